@@ -1,0 +1,26 @@
+PYTHON ?= python3
+
+.PHONY: demo test lint bench
+
+demo: .venv-demo/ready
+	@.venv-demo/bin/convexmatch demo
+
+test: .venv-dev/ready
+	.venv-dev/bin/pytest -q
+
+lint: .venv-dev/ready
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+	.venv-dev/bin/lint-imports
+
+# One part alone: make bench PARTS=core
+bench: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks $(PARTS)
+
+# Each environment holds the extra that it is named after; the demo needs none.
+.PRECIOUS: .venv-%/ready
+.venv-%/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-$*
+	.venv-$*/bin/pip install --quiet --disable-pip-version-check -e ".$(if $(filter demo,$*),,[$*])"
+	@touch $@

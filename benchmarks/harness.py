@@ -1,0 +1,71 @@
+"""Timing, inputs and the table that every part prints."""
+
+import functools
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+SORT = "`np.sort` of 10^7"
+
+
+class Line(NamedTuple):
+    """One comparison. It meets its target if `measured / against` is at most `target`."""
+
+    case: str
+    measured: float
+    yardstick: str
+    against: float
+    target: float | None = None
+    unit: str = "s"
+
+    def __str__(self):
+        ratio = self.measured / self.against
+        goal = verdict = ""
+        if self.target is not None:
+            goal, verdict = f"{self.target:g}", "met" if ratio <= self.target else "**missed**"
+        measured, against = (f"{value:.3g} {self.unit}" for value in (self.measured, self.against))
+        return row([self.case, measured, self.yardstick, against, f"{ratio:.3g}", goal, verdict])
+
+
+def row(cells):
+    return "| " + " | ".join(cells) + " |"
+
+
+def heading(cells):
+    return row(cells) + "\n" + "|---" * len(cells) + "|"
+
+
+def print_lines(lines):
+    print(heading(["Case", "Measured", "Yardstick", "Its figure", "Ratio", "At most", ""]))
+    for line in lines:
+        print(line, flush=True)
+
+
+def seconds(call, repeats=5):
+    """The best of several runs. One run before them loads or compiles the kernels."""
+    times = []
+    for _ in range(repeats + 1):
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times[1:])
+
+
+@functools.cache
+def sort_seconds():
+    values = np.random.default_rng(0).permutation(10**7)
+    return seconds(lambda: np.sort(values))
+
+
+def ranges(count, longest=100, *, shuffled=False):
+    """Starts uniform in [0, count), lengths uniform in 1..longest."""
+    rng = np.random.default_rng(count + longest)
+    first = rng.integers(0, count, count)
+    if not shuffled:
+        first.sort()
+    return first, first + rng.integers(0, longest, count)
+
+
+def random_weights(first, last):
+    return np.random.default_rng(1).random((last - first + 1).sum())

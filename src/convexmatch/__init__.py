@@ -1,0 +1,26 @@
+"""Certified maximum induced matchings in convex bipartite graphs.
+
+The names in `__all__` are the public surface. The modules below this one are not.
+"""
+
+from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
+from convexmatch.api.verifying import verify
+from convexmatch.errors import CertificateError, InputError
+from convexmatch.graphs.convex import ConvexGraph
+from convexmatch.graphs.cover import ChainCover
+from convexmatch.graphs.results import InducedMatching, Solution
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CertificateError",
+    "ChainCover",
+    "ConvexGraph",
+    "InducedMatching",
+    "InputError",
+    "Solution",
+    "max_induced_matching",
+    "min_chain_cover",
+    "solve",
+    "verify",
+]

@@ -1,0 +1,94 @@
+"""Minimum chain cover from the cardinality sweep (Klemz and Rote, section 4)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from convexmatch.algorithms.cardinality import Sweep
+from convexmatch.graphs.chains import Pieces
+from convexmatch.runtime.arrays import Array, index_type, offsets_of
+from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.sorting import sort_keys
+
+
+def chain_cover(swept: Sweep) -> Pieces:
+    """At most two pieces a row, ordered by chain and within a chain by last column."""
+    first, last, before = swept.first, swept.last, swept.before
+    index = index_type(2 * len(first))
+    level, guests = np.zeros((2, len(first)), index)
+    sizes = np.zeros(swept.size, index)
+    _count(first, last, before, level, guests, sizes)
+    slots = offsets_of(sizes)
+    by_last = sort_keys(last).order
+    chain, row = np.empty((2, slots[-1]), index)
+    begin, end = np.empty((2, slots[-1]), first.dtype)
+    names = swept.by_first.order
+    _place(first, last, before, level, guests, by_last, names, slots, chain, row, begin, end)
+    extend_left(chain, begin, end)
+    return Pieces(chain, row, begin, end)
+
+
+@kernel
+def _count(
+    first: Array, last: Array, before: Array, level: Array, guests: Array, sizes: Array
+) -> None:
+    """Find each row's top level, from 0, and count the pieces of each chain.
+
+    A row that overlaps the row before it has a lower piece too, which ends where that row does.
+    It is that row's guest, and will be placed next to it.
+    """
+    for row in range(len(first)):
+        if first[row] > last[row]:
+            continue
+        host = before[row]
+        if host >= 0:
+            level[row] = level[host] + 1
+            if last[host] >= first[row]:
+                guests[host] += 1
+                sizes[level[host]] += 1
+        sizes[level[row]] += 1
+
+
+@kernel
+def _place(
+    first: Array,
+    last: Array,
+    before: Array,
+    level: Array,
+    guests: Array,
+    by_last: Array,
+    names: Array,
+    slots: Array,
+    chain: Array,
+    owner: Array,
+    begin: Array,
+    end: Array,
+) -> None:
+    """Write the pieces. Once a row is placed, `guests` holds its next guest's slot."""
+    for k in range(len(by_last)):
+        row = by_last[k]
+        left, host = first[row], before[row]
+        if left > last[row]:
+            continue
+        if host >= 0 and last[host] >= left:  # the host ends earlier, so it is placed already
+            at = guests[host]
+            guests[host] += 1
+            chain[at], owner[at], begin[at], end[at] = level[host], names[row], left, last[host]
+            left = last[host] + 1
+        at = slots[level[row]]
+        slots[level[row]] += 1 + guests[row]
+        guests[row] = at + 1
+        chain[at], owner[at], begin[at], end[at] = level[row], names[row], left, last[row]
+
+
+@kernel
+def extend_left(chain: Array, begin: Array, end: Array) -> None:
+    """Nest pieces that are ordered by chain and end: `begin` goes from the paper's B to B-hat."""
+    shorter = seen = 0  # the leftmost begin among the pieces that end earlier, and among all
+    for k in range(len(chain)):
+        if k == 0 or chain[k] != chain[k - 1]:
+            shorter = seen = 2**63 - 1
+        elif end[k] != end[k - 1]:
+            shorter = seen
+        begin[k] = min(int(begin[k]), shorter)
+        seen = min(seen, int(begin[k]))

@@ -1,0 +1,35 @@
+"""Check a whole answer: a matching, and the cover that proves it optimal."""
+
+from __future__ import annotations
+
+from convexmatch.check.line import Line
+from convexmatch.check.matching import Claim, check_on_line, same_weight
+from convexmatch.check.pieces import check_pieces
+from convexmatch.errors import CertificateError
+from convexmatch.graphs.base import Graph
+from convexmatch.graphs.chains import Chains, Pieces
+from convexmatch.graphs.convex import ConvexGraph
+from convexmatch.runtime.arrays import Number
+
+
+def check_matching(graph: Graph, claim: Claim) -> Number:
+    """Return the weight of an induced matching, or raise CertificateError."""
+    assert isinstance(graph, ConvexGraph)
+    return check_on_line(Line(graph._rows, graph._describe), claim)
+
+
+def check_optimal(graph: Graph, weight: Number, proof: Chains) -> None:
+    """Raise CertificateError unless `proof` shows that no matching weighs more than `weight`."""
+    assert isinstance(graph, ConvexGraph)
+    assert isinstance(proof, Pieces)
+    line = Line(graph._rows, graph._describe)
+    bound: Number = check_pieces(line, proof)
+    advice = ""
+    if line.rows.weights is not None:  # a matching has one edge at most in each chain
+        bound *= line.rows.weights.max(initial=0).item()
+        advice = "; this cover is for the graph without its weights (weight=None)"
+    if not same_weight(bound, weight, len(line.rows)):
+        raise CertificateError(
+            f"the cover does not prove the matching optimal: the matching has weight {weight}, "
+            f"but the cover allows {bound}{advice}"
+        )

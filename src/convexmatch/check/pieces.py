@@ -1,0 +1,104 @@
+"""Check any chain cover that is made of intervals (Klemz and Rote, section 5).
+
+Each test is one pass. Pieces are sorted only if they do not come in an order that serves.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from convexmatch.check.line import Line
+from convexmatch.errors import CertificateError
+from convexmatch.graphs.chains import Pieces
+from convexmatch.runtime.arrays import Array, first_true
+from convexmatch.runtime.jit import kernel, prefetch
+from convexmatch.runtime.sorting import order_by, sort_keys
+
+_FINE, _UNORDERED, _CROSSING = range(3)
+_FIRST, _LAST, _REACH = range(3)
+
+
+def check_pieces(line: Line, pieces: Pieces) -> int:
+    """Return the number of chains in a valid cover, or raise."""
+    if (empty := pieces.last < pieces.first).any():
+        if (at := first_true(pieces.last < pieces.first - 1)) is not None:
+            raise CertificateError(f"chain {pieces.chain[at]} has a piece that runs backwards")
+        _check_union(line, pieces.select(~empty))
+        _check_nesting(line, pieces.select(~empty))
+        return len(np.unique(pieces.chain))
+    _check_union(line, pieces)
+    return _check_nesting(line, pieces)
+
+
+def _check_union(line: Line, pieces: Pieces) -> None:
+    """Every piece lies within its row, and every edge lies in a piece."""
+    rows = line.rows
+    table = np.empty((len(rows), 3), rows.first.dtype)
+    table[:, _FIRST], table[:, _LAST], table[:, _REACH] = rows.first, rows.last, rows.first - 1
+    at = _extend_reach(table, pieces.row, pieces.first, pieces.last)
+    if at >= 0:
+        row = int(pieces.row[at])
+        place = f"chain {pieces.chain[at]} is not a subgraph: a piece"
+        if not 0 <= row < len(rows) or rows.last[row] < rows.first[row]:
+            raise CertificateError(f"{place} is in row {row}, which has no edges or does not exist")
+        raise CertificateError(
+            f"{place} leaves its row, whose edges run from {line.describe(row, rows.first[row])} "
+            f"to {line.describe(row, rows.last[row])}"
+        )
+    if (table[:, _REACH] < rows.last).any():
+        rising = pieces.select(sort_keys(pieces.first).order)
+        _extend_reach(table, rising.row, rising.first, rising.last)
+        if (short := first_true(table[:, _REACH] < rows.last)) is not None:
+            edge = line.describe(short, int(table[short, _REACH]) + 1)
+            raise CertificateError(f"the edge {edge} is not covered by any chain")
+
+
+def _check_nesting(line: Line, pieces: Pieces) -> int:
+    """The pieces of each chain are nested. Return the number of chains."""
+    verdict, one, other = _scan_chains(pieces.chain, pieces.first, pieces.last)
+    if verdict != _FINE:
+        pieces = pieces.select(order_by(pieces.chain, pieces.last))
+        verdict, one, other = _scan_chains(pieces.chain, pieces.first, pieces.last)
+    if verdict != _FINE:
+        raise CertificateError(
+            f"chain {pieces.chain[one]} is not a chain: its pieces are not nested, as the edges "
+            f"{line.describe(pieces.row[one], pieces.first[one])} and "
+            f"{line.describe(pieces.row[other], pieces.last[other])} show"
+        )
+    return int(one)
+
+
+@kernel
+def _extend_reach(table: Array, row: Array, first: Array, last: Array) -> int:
+    """Grow each row's covered prefix. Return a piece that is not within its row, or -1."""
+    for k in range(len(row)):
+        if k + 16 < len(row):
+            prefetch(table, row[k + 16])
+        at = row[k]
+        if not 0 <= at < len(table) or first[k] < table[at, _FIRST] or last[k] > table[at, _LAST]:
+            return k
+        if first[k] <= table[at, _REACH] + 1:
+            table[at, _REACH] = max(table[at, _REACH], last[k])
+    return -1
+
+
+@kernel
+def _scan_chains(chain: Array, first: Array, last: Array) -> tuple[int, int, int]:
+    """For pieces ordered by chain and last column: no piece starts after a shorter one.
+
+    Return (_FINE, chains, 0), (_CROSSING, piece, piece) or (_UNORDERED, 0, 0).
+    """
+    chains = 0
+    leftmost = shorter = -1  # the piece that starts first: of all, and of those that end earlier
+    for k in range(len(chain)):
+        if k == 0 or chain[k] > chain[k - 1]:
+            chains, leftmost, shorter = chains + 1, k, -1
+        elif chain[k] < chain[k - 1] or last[k] < last[k - 1]:
+            return _UNORDERED, 0, 0
+        elif last[k] > last[k - 1]:
+            shorter = leftmost
+        if shorter >= 0 and first[shorter] < first[k]:
+            return _CROSSING, shorter, k
+        if first[k] < first[leftmost]:
+            leftmost = k
+    return _FINE, chains, 0

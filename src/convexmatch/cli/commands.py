@@ -1,0 +1,118 @@
+"""The commands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import polars as pl
+import typer
+
+import convexmatch as cm
+from convexmatch.cli.job import Job, command
+from convexmatch.files import proofs, reports
+from convexmatch.files.certificate import encode, read_certificate
+
+app = typer.Typer(
+    name="convexmatch",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+CertificateFile = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Save the proof, for 'convexmatch verify'.")
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"convexmatch {cm.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Pair ranges with points so that no chosen range covers another pair's point."""
+
+
+@app.command()
+@command
+def demo(job: Job) -> None:
+    """Solve a small example of radios and channels."""
+    examples = Path(cm.__file__).with_name("examples")
+    job.path = str(examples / "radios.csv")
+    job.options = replace(job.options, points=str(examples / "channels.csv"))
+    job.console.say("Each radio hears a band. Which radios can each have a channel, all at once,")
+    job.console.say("with no radio hearing another's channel?")
+    loaded = job.load()
+    solution = cm.solve(loaded.graph)
+    job.deliver(reports.solution_report(loaded, solution), _summary(solution))
+    job.console.say("On your own files, with the columns name,low,high and name,point:")
+    job.console.say("  convexmatch solve radios.csv --points channels.csv")
+    job.console.say(f"The example's two files are in {examples}")
+
+
+@app.command()
+@command
+def solve(job: Job, certificate: CertificateFile = None) -> None:
+    """Choose the most pairs, or the heaviest, that do not interfere."""
+    loaded = job.load(certificate)
+    solution = cm.solve(loaded.graph)
+    files: dict[str, Iterable[bytes]] = {}
+    if certificate:
+        files[certificate] = encode(proofs.solution_content(solution))
+    job.deliver(reports.solution_report(loaded, solution), _summary(solution), files)
+
+
+@app.command()
+@command
+def cover(
+    job: Job,
+    edges: Annotated[bool, typer.Option("--edges", help="List pairs, not pieces.")] = False,
+) -> None:
+    """List the chains that prove a matching optimal."""
+    loaded = job.load()
+    solution = cm.solve(loaded.graph)
+    if solution.cover is None:
+        raise cm.InputError("covers ignore weights; give --unweighted")
+    job.deliver(reports.cover_report(loaded, solution.cover, edges=edges), _summary(solution))
+
+
+@app.command()
+@command
+def verify(
+    job: Job,
+    certificate: Annotated[str, typer.Argument(metavar="CERTIFICATE", help="The saved proof.")],
+) -> None:
+    """Check a certificate against the input, read with the same flags, without solving."""
+    loaded = job.load(also_read=certificate)
+    try:
+        verdict = proofs.check_certificate(loaded.graph, read_certificate(certificate))
+    except cm.CertificateError as error:
+        hint = "Is this the input it was written for, read with the same flags?"
+        raise cm.CertificateError(f"{certificate}: {error}. {hint}") from None
+    facts = {"status": "certified" if verdict.optimal else "feasible"} | verdict.facts
+    shown = ", ".join(f"{name} {value}" for name, value in verdict.facts.items())
+    proved = "it is optimal" if verdict.optimal else "it holds no proof of optimality"
+    report = reports.Report(facts, None, [pl.DataFrame([facts])], 1)
+    job.deliver(report, f"Verified: the answer is valid ({shown}), and {proved}.")
+
+
+def _summary(solution: cm.Solution) -> str:
+    matching = solution.matching
+    answer = f"{len(matching):,} pair{'s' * (len(matching) != 1)}"
+    if matching._graph._weighted:
+        answer += f" of total weight {matching.weight}"
+    if solution.status == "certified":
+        return f"{answer}, certified optimal: checked against a chain cover of equal weight."
+    if solution.status == "optimal":
+        return f"{answer}, checked; optimal by an exact method, which gives no proof."
+    return f"{answer}, checked but only feasible: the best may be as high as {solution.bound}."

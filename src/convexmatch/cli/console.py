@@ -1,0 +1,79 @@
+"""Standard error: messages, and progress on a terminal."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from typing import Any
+
+from convexmatch.files.formats import printable
+
+_QUIET_SECONDS = 1.0  # quick work shows no progress
+
+
+class Console:
+    """Says things as plain text. The progress line appears once the work has taken a while."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._state: tuple[str, float | None] = ("Working", None)
+        self._display: Any = None
+        self._timer: threading.Timer | None = None
+        if sys.stderr.isatty():
+            self._timer = threading.Timer(_QUIET_SECONDS, self._appear)
+            self._timer.daemon = True
+            self._timer.start()
+
+    def say(self, message: str) -> None:
+        """Write one line."""
+        with self._lock:
+            if self._display:
+                self._display.console.out(printable(message), highlight=False)
+            else:
+                print(printable(message), file=sys.stderr, flush=True)
+
+    def warn(self, message: str) -> None:
+        """Write one line about something that did not stop the work."""
+        self.say(f"warning: {message}")
+
+    def progress(self, activity: str, fraction: float | None) -> None:
+        """Note what is being done."""
+        with self._lock:
+            self._state = activity, fraction
+            self._refresh()
+
+    def end_progress(self) -> None:
+        """Clear the progress line for good."""
+        with self._lock:
+            if self._timer:
+                self._timer.cancel()
+            if self._display:
+                self._display.stop()
+            self._timer = self._display = None
+
+    def _appear(self) -> None:
+        from rich import progress
+        from rich.console import Console as Terminal
+
+        with self._lock:
+            if self._timer:
+                self._display = progress.Progress(
+                    progress.SpinnerColumn(),
+                    progress.TextColumn("{task.description}", markup=False),
+                    progress.BarColumn(),
+                    progress.TaskProgressColumn(),
+                    console=Terminal(stderr=True),
+                    transient=True,
+                    redirect_stdout=False,
+                    redirect_stderr=False,
+                )
+                self._display.add_task("")
+                self._refresh()
+                self._display.start()
+
+    def _refresh(self) -> None:
+        if self._display:
+            activity, fraction = self._state
+            task = self._display.tasks[0]
+            task.description, task.completed = printable(activity), fraction or 0
+            task.total = None if fraction is None else 1

@@ -1,0 +1,130 @@
+"""The certificate file: one JSON object of flat arrays, described in docs/formats.md."""
+
+from __future__ import annotations
+
+import array
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files.options import Options
+from convexmatch.files.reports import in_batches
+from convexmatch.files.source import as_text, display_name, read_bytes
+from convexmatch.graphs.validation import COLUMN_LIMIT
+from convexmatch.runtime.arrays import Array, Number
+
+FORMAT, VERSION = "convexmatch-certificate", 1
+
+
+def encode(content: dict[str, Any]) -> Iterator[bytes]:
+    """A certificate file with this content, in which arrays may be of any length."""
+    yield from _encode({"format": FORMAT, "version": VERSION} | content, "\n")
+    yield b"\n"
+
+
+def _encode(value: Any, indent: str) -> Iterator[bytes]:
+    if isinstance(value, dict):
+        for number, (key, item) in enumerate(value.items()):
+            yield f'{"," if number else "{"}{indent} "{key}": '.encode()
+            yield from _encode(item, indent + " ")
+        yield f"{indent}}}".encode()
+    elif isinstance(value, np.ndarray):
+        for part in in_batches(len(value)):
+            text = pl.DataFrame([value[part]]).write_csv(include_header=False, line_terminator=",")
+            yield (("," if part.start else "[") + text[:-1]).encode()
+        yield b"]"
+    else:
+        yield json.dumps(value).encode()
+
+
+@dataclass(frozen=True)
+class Section:
+    """An object in a certificate file, whose fields are checked for type as they are read."""
+
+    source: str
+    content: dict[str, Any]
+    path: str = ""
+
+    def __contains__(self, key: str) -> bool:
+        return self.content.get(key) is not None
+
+    def damaged(self, key: str, problem: str) -> InputError:
+        """The error for a field that is not as the format says."""
+        return InputError(
+            f"{self.source} is a damaged certificate: '{self.path}{key}' {problem}; "
+            "write it again with --certificate"
+        )
+
+    def section(self, key: str) -> Section:
+        """A nested object."""
+        if not isinstance(content := self.content.get(key), dict):
+            raise self.damaged(key, "is missing or is not an object")
+        return Section(self.source, content, f"{self.path}{key}.")
+
+    def choice(self, key: str, *allowed: str) -> str:
+        """One of a few words."""
+        if (word := self.content.get(key)) not in allowed:
+            raise self.damaged(key, f"must be one of {', '.join(allowed)}")
+        return str(word)
+
+    def number(self, key: str) -> Number:
+        """A finite number."""
+        value: Number = self.content.get(key, math.nan)
+        if not (type(value) is float and math.isfinite(value)) and not (
+            type(value) is int and abs(value) < 2**63
+        ):
+            raise self.damaged(key, "is missing or is not a number")
+        return value
+
+    def numbers(self, key: str) -> Array:
+        """A list of numbers, as int64 if all are integers."""
+        values = self.content.get(key)
+        if isinstance(values, list):
+            for code in "qd":
+                try:
+                    return np.frombuffer(array.array(code, values), code).astype(code)
+                except (TypeError, OverflowError):
+                    continue
+        raise self.damaged(key, "is missing or is not a list of numbers")
+
+    def integers(self, *keys: str) -> list[Array]:
+        """Lists of integers, all of one length."""
+        lists = [self.numbers(key) for key in keys]
+        for key, values in zip(keys, lists, strict=True):
+            if (
+                values.dtype.kind != "i"
+                or ((values < -COLUMN_LIMIT) | (values > COLUMN_LIMIT)).any()
+            ):
+                raise self.damaged(key, "must hold integers within ±2^62")
+            if len(values) != len(lists[0]):
+                raise self.damaged(key, f"is not as long as '{keys[0]}'")
+        return [values.astype(np.int64) for values in lists]
+
+
+def read_certificate(path: str) -> Section:
+    """Open a certificate of any version that has been released."""
+    source = display_name(path)
+    try:
+        content = json.loads(as_text(read_bytes(path), source, Options()))
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{source} is not a certificate, or is damaged ({error}); "
+            "write it again with --certificate"
+        ) from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError(f"{source} is not a certificate; write one with --certificate")
+    certificate = Section(source, content)
+    if (version := certificate.number("version")) != VERSION:
+        raise InputError(
+            f"{source} has format version {version}, and this release reads version {VERSION}; "
+            "upgrade convexmatch"
+        )
+    return certificate

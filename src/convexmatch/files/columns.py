@@ -1,0 +1,73 @@
+"""From a table's cells to typed arrays."""
+
+from __future__ import annotations
+
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files.layout import is_value
+from convexmatch.files.numbers import read_numbers
+from convexmatch.files.options import Options
+from convexmatch.files.table import Table
+from convexmatch.files.times import LOOKS_LIKE_TIME, note_zone, read_times
+from convexmatch.runtime.arrays import Array, index_type
+
+
+def typed(
+    table: Table, options: Options, positions: list[int], weights: int | None = None
+) -> dict[int, Array]:
+    """Read columns of positions, which may be times, and one of weights, which may not."""
+    arrays, numbers, times = {}, {}, {}
+    for at in positions if weights is None else [*positions, weights]:
+        cells = table.filled(at, "value" if at in positions else "weight")
+        if cells.dtype in (pl.Decimal, pl.Categorical, pl.Enum, pl.Null):
+            cells = cells.cast(pl.String)
+        if cells.dtype != pl.String:
+            arrays[at] = _from_typed(table, at, cells, times_allowed=at in positions)
+        elif not (whole := cells.cast(pl.Int64, strict=False)).has_nulls():
+            arrays[at] = whole.to_numpy()
+        elif at in positions and cells.head(1).str.contains(LOOKS_LIKE_TIME).item():
+            times[at] = cells
+        else:
+            numbers[at] = cells
+    arrays |= read_numbers(table, numbers, options) if numbers else {}
+    return arrays | (read_times(table, times, options) if times else {})
+
+
+def _from_typed(table: Table, column: int, cells: pl.Series, *, times_allowed: bool) -> Array:
+    dtype = cells.dtype
+    if dtype.is_integer() or dtype == pl.Boolean:
+        whole = cells.cast(pl.Int64, strict=False)
+        table.require(column, whole.is_not_null(), "is past int64; use a coarser unit")
+        return whole.to_numpy()
+    if dtype.is_float():
+        table.require(column, cells.is_finite(), "is not a finite number; correct it")
+        return cells.cast(pl.Float64).to_numpy()
+    if not (times_allowed and dtype.is_temporal()):
+        raise InputError(
+            f"{table.source}: column {table.title(column)} holds {dtype}; it must hold numbers"
+        )
+    if dtype == pl.Time:
+        return cells.to_physical().to_numpy().view("m8[ns]")
+    if dtype != pl.Duration:
+        zoned = getattr(dtype, "time_zone", None) is not None
+        note_zone(table, column, pl.Series([zoned]).head(len(cells)))
+    return cells.to_numpy()
+
+
+def holds_values(table: Table, column: int) -> bool:
+    """Whether a column starts with numbers, dates or times rather than with names."""
+    cells = table.columns[column]
+    if cells.dtype != pl.String:
+        return cells.dtype.is_numeric() or cells.dtype.is_temporal()
+    sample = cells.head(20).drop_nulls().to_list()
+    return 2 * sum(map(is_value, sample)) > len(sample)
+
+
+def number_keys(keys: pl.DataFrame) -> tuple[Array, pl.DataFrame]:
+    """Number the distinct rows by first appearance. Return each row's number, and those rows."""
+    rows = keys.with_row_index(" position")
+    first = rows.select(pl.first(" position").over(keys.columns)).to_series()
+    new = first == rows[" position"]
+    numbers = (new.cum_sum() - 1).gather(first).to_numpy()
+    return numbers.astype(index_type(len(numbers))), keys.filter(new)

@@ -1,0 +1,217 @@
+"""From text to a table. Clean text goes straight to Polars' reader."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files.layout import VALUE, Layout, Recogniser, Record, find_layout, usual_width
+from convexmatch.files.options import Options
+from convexmatch.files.records import (
+    BLANKS,
+    GAPS,
+    Dialect,
+    escaped,
+    from_line,
+    split_records,
+    whole,
+)
+from convexmatch.files.table import Table, shorten
+from convexmatch.runtime.memory import require_memory
+
+MOST_COLUMNS = 100_000
+_SAMPLE = re.compile(rb"(?:(?:[ \t]*(?:[#%][^\n]*)?\n)*+[^\n]*\n){0,60}")
+_SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[ \t,;]*\n', re.IGNORECASE)
+_BED_START = re.compile(
+    rb"(?:#[^\n]*\n)*?(?:track +\w+=|browser +\w|#?chrom\tchromStart|chr\w+\t\d+\t\d+\s)"
+)
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": BLANKS, " ": BLANKS}
+_UNICODE_SPACE_STARTS = (b"\x0b", b"\x0c", b"\xc2", b"\xe1", b"\xe2", b"\xe3")
+
+Rows = tuple[list[pl.Series], Sequence[int] | pl.Series]
+
+
+def read_delimited(
+    text: bytes, source: str, options: Options, recognise: Recogniser, *, bed: bool
+) -> Table:
+    """Read text of any delimiter. Every line is a row, or is known to be none, or is reported."""
+    sample = _SAMPLE.match(text)
+    assert sample
+    head, first_line, stated = sample[0], 1, options.delimiter
+    if declared := _SEP_LINE.match(head):
+        head, first_line, stated = head[declared.end() :], 2, stated or declared[1].decode()
+    bed = bed or (options.kind is None and bool(_BED_START.match(head)))
+    dialect, records, layout = _sniff(head, first_line, stated, bed, recognise, options.header)
+    if layout.width > MOST_COLUMNS:
+        raise InputError(
+            f"{source} has {layout.width:,} columns, and the limit is {MOST_COLUMNS:,}; "
+            "check its line ends, or give a large graph as a list of edges"
+        )
+    table = empty_table(source, layout, options)
+    table.delimiter, table.bed = dialect.delimiter, bed
+    table.comments = [" ".join(record.cells) for record in records if record.comment]
+    start = max(layout.first_line, first_line)
+    if layout.width:
+        table.columns, table.lines = _read_clean(text, start, dialect, layout.width) or _read_any(
+            from_line(text, start), start, dialect, layout, source, options
+        )
+    return table
+
+
+def empty_table(source: str, layout: Layout, options: Options) -> Table:
+    """A table with this layout, which says what it skipped and awaits its rows."""
+    if skipped := layout.skipped:
+        shown = shorten(" ".join(filter(None, skipped[0].cells)))
+        options.warn(
+            f"{source}: took {len(skipped)} line(s) from line {skipped[0].line} "
+            f"as a title, not as rows: {shown!r}"
+        )
+    return Table(source, [], layout.titles, range(0), header_unsure=layout.unsure)
+
+
+def _sniff(
+    head: bytes,
+    first_line: int,
+    stated: str | None,
+    bed: bool,
+    recognise: Recogniser,
+    header: bool | None,
+) -> tuple[Dialect, list[Record], Layout]:
+    """Choose the delimiter that shows a known header, or else the most regular rows."""
+    candidates = [mark for mark in "\t;,|" if mark.encode() in head] + [GAPS, BLANKS]
+    if stated is not None:
+        if stated.lower() not in _NAMED_DELIMITERS and not re.fullmatch(r"[\t!#-~]", stated):
+            raise InputError(f"{stated!r} is no delimiter; give --delimiter a sign, tab or space")
+        candidates = [_NAMED_DELIMITERS.get(stated.lower(), stated)]
+    best = None
+    for delimiter in candidates:
+        dialect = Dialect(delimiter, bed)
+        records = [
+            Record(line, [cell or "" for cell in cells], comment, text.count("\n") + 1)
+            for line, text, cells, comment in split_records(head, dialect, first_line).iter_rows()
+        ]
+        layout = find_layout(records, recognise, header)
+        rows = [record for record in records if record.line >= layout.first_line]
+        width, share = usual_width(rows)
+        known = layout.recognised and (width in (0, layout.width) or layout.width > 1 < width)
+        splits = min(width, layout.width) > 1 and share >= 0.5
+        if delimiter == BLANKS and any(re.search(r"\d:\d", " ".join(r.cells)) for r in rows[:1]):
+            splits = splits and width > 2  # one timestamp, not a date and a time
+        score = (
+            known,
+            splits,
+            splits and not dialect.aligned,
+            round(share, 1) if splits else width < 2,
+        )
+        if best is None or score > best[0]:
+            best = score, dialect, records, layout
+        if known and share == 1 and width == layout.width > 1:
+            break
+    assert best
+    return best[1:]
+
+
+def _read_clean(text: bytes, start: int, dialect: Dialect, width: int) -> Rows | None:
+    """The fast path, for one row a line with no comments and plain quoting; None if it is not."""
+    if dialect.aligned and (width > 1 or b" " in text or b"\t" in text):
+        return None
+    delimiter = " " if dialect.aligned else dialect.delimiter
+    if quoted := not dialect.bed and b'"' in text:
+        mark = escaped(delimiter)
+        cell = rf'"(?:[^"\s](?:[^"\n]*[^"\s])?)?"|[^"{mark}\n]*'
+        if not whole(text).str.contains(rf"^(?:(?:{cell})[{mark}\n])*$").item():
+            return None
+    try:
+        frame = pl.read_csv(
+            text,
+            has_header=False,
+            separator=delimiter,
+            quote_char='"' if quoted else None,
+            skip_lines=start - 1,
+            schema={str(column): pl.String for column in range(width)},
+        )
+    except (pl.exceptions.PolarsError, OSError):
+        return None
+    padding = (b" ", b"\t", *_UNICODE_SPACE_STARTS)
+    if quoted or any(space in text for space in padding if space != delimiter.encode()):
+        frame = frame.select(pl.all().str.strip_chars().replace("", None))
+    suspect = dialect.bed or any(marker in text for marker in (b"#", b"%", b"/"))
+    if suspect and frame["0"].str.contains(dialect.comment).any():
+        return None
+    lines: Sequence[int] | pl.Series = range(start, start + frame.height)
+    if all(column.has_nulls() for column in frame):
+        kept = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        frame, lines = frame.filter(kept), kept.arg_true() + start
+    return frame.get_columns(), lines
+
+
+def _read_any(
+    text: bytes, start: int, dialect: Dialect, layout: Layout, source: str, options: Options
+) -> Rows:
+    """The general path: comments, stray quotes, cells with line breaks, ragged rows."""
+    records = _without_comments(
+        split_records(text, dialect, start), dialect, layout, source, options
+    )
+    width, cells = layout.width, pl.col("cells")
+    require_memory(16 * width * records.height, f"reading {source}", "check its delimiter")
+    misfit = cells.list.slice(width).list.drop_nulls().list.len() > 0
+    if dialect.aligned:
+        misfit |= cells.list.len() < width
+    if not dialect.bed and (odd := records.filter(misfit)).height:
+        _require_loose_text(odd, dialect, layout, source)
+        options.warn(
+            f"{source}: {odd.height:,} line(s), first line {odd['line'][0]}, have more cells than "
+            "the header; the surplus was kept as part of the last column"
+        )
+        mark = escaped(dialect.delimiter)
+        rest = pl.col("text").str.replace(f"^(?:[^{mark}]*{mark}){{{width - 1}}}", "")
+        mended = pl.concat_list(cells.list.head(width - 1), rest.str.strip_chars())
+        records = records.with_columns(cells=pl.when(misfit).then(mended).otherwise(cells))
+    frame = records.select(
+        cells.list.get(at, null_on_oob=True).alias(str(at)) for at in range(width)
+    )
+    return frame.get_columns(), records["line"]
+
+
+def _require_loose_text(odd: pl.DataFrame, dialect: Dialect, layout: Layout, source: str) -> None:
+    """Surplus cells pass only as free text, after columns of values, with the delimiter in it."""
+    last = layout.width - 1
+    possible = not dialect.aligned and layout.value_columns and last not in layout.value_columns
+    excused = pl.lit(False)
+    if possible and layout.titles and layout.titles[last]:
+        excused = ~pl.col("cells").list.get(last).str.contains(VALUE).fill_null(True)
+        excused &= ~pl.col("text").str.contains('"', literal=True)
+    if (bad := odd.filter(~excused)).height:
+        line, text, cells, _ = bad.row(0)
+        raise InputError(
+            f"{source}, line {line}: {shorten(text)!r} has {len(cells)} cell(s) where the table "
+            f"has {layout.width}; put quotes round any cell that holds the delimiter, "
+            "or name the delimiter with --delimiter"
+        )
+
+
+def _without_comments(
+    records: pl.DataFrame, dialect: Dialect, layout: Layout, source: str, options: Options
+) -> pl.DataFrame:
+    """Drop comments. `#1,5,9` is a row with an odd name, and `# a,5,9` a row put aside."""
+    comment, cells = pl.col("comment"), pl.col("cells")
+    if dialect.bed or not records["comment"].any():
+        return records.filter(~comment)
+    fits = comment & (cells.list.len() == layout.width)
+    for at in sorted(layout.value_columns)[:10]:
+        fits &= cells.list.get(at, null_on_oob=True).str.contains(VALUE).fill_null(False)
+    named = pl.col("text").str.contains(r"^[ \t]*(?:#+|%+|//+)[^#%/ \t]")
+    if (kept := records.filter(fits & named)["line"]).len():
+        options.warn(
+            f"{source}: {kept.len():,} line(s), first line {kept[0]}, start like a comment but fit "
+            "the table, and were read as rows; put a space after the mark to make a comment"
+        )
+    if layout.value_columns and (aside := records.filter(fits & ~named)["line"]).len():
+        options.warn(
+            f"{source}: {aside.len():,} line(s), first line {aside[0]}, look like rows but were "
+            "skipped as comments; put quotes round the first cell to keep one"
+        )
+    return records.filter(~comment | (fits & named))

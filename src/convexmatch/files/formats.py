@@ -1,0 +1,103 @@
+"""Reports as CSV, JSON or an aligned table. Users' text stays text in all three."""
+
+from __future__ import annotations
+
+import io
+import json
+import re
+from collections.abc import Iterator
+
+import polars as pl
+
+from convexmatch.files.reports import Report
+from convexmatch.runtime.progress import report as progress
+
+SHORT_TABLE = 20
+_CONTROLS = [*range(0x20), *range(0x7F, 0xA0), *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
+_ESCAPES = {chr(code): f"\\u{code:04x}" for code in _CONTROLS}
+_CONTROL = re.compile("[" + "".join(_ESCAPES.values()) + "]")
+_FORMULA = r"^(?:\s*[-=+@]|[\t\r\n])"
+_NUMBER = r"^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"
+
+
+def printable(text: str) -> str:
+    r"""Text that a terminal shows and does not obey.
+
+    >>> print(printable("\x1b[2Jradio"))
+    \u001b[2Jradio
+    """
+    return _CONTROL.sub(lambda found: _ESCAPES[found[0]], text)
+
+
+def as_csv(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
+    """CSV, in which text that a spreadsheet would run gets a leading apostrophe."""
+    text = pl.col(pl.String)
+    risky = text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER)
+    guarded = pl.when(risky).then("'" + text).otherwise(text).name.keep()
+    for number, batch in enumerate(_batches(report)):
+        batch = _plain_times(batch.with_columns(guarded))
+        if terminal:
+            batch = batch.with_columns(text.str.replace_many(_ESCAPES))
+        buffer = io.BytesIO()
+        batch.write_csv(buffer, include_header=number == 0)
+        yield buffer.getvalue()
+
+
+def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
+    """One JSON object, with every label exact."""
+    if report.key is None:
+        yield f"{json.dumps(report.facts)}\n".encode()
+        return
+    yield f'{json.dumps(report.facts)[:-1]}, "{report.key}": ['.encode()
+    separator = "\n"
+    for batch in _batches(report):
+        if batch.height:
+            lines = _plain_times(batch).write_ndjson().rstrip("\n").split("\n")
+            yield (separator + ",\n".join(map(printable, lines) if terminal else lines)).encode()
+            separator = ",\n"
+    yield b"\n]}\n"
+
+
+def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
+    """Aligned columns for reading; the first lines only, if `short`."""
+    widths: dict[str, int] = {}
+    for batch in _batches(report):
+        more = short and max(batch.height, report.lines) > SHORT_TABLE
+        shown = _plain_times(batch.head(SHORT_TABLE) if short else batch)
+        cells = shown.select(pl.all().cast(pl.String).fill_null("").str.replace_many(_ESCAPES))
+        if not widths:
+            cells = pl.concat([pl.DataFrame({name: name for name in cells.columns}), cells])
+        for column in cells:
+            longest = column.str.len_chars().to_numpy().max(initial=0)
+            widths[column.name] = max(widths.get(column.name, 0), min(int(longest), 60))
+        padded = [
+            pl.col(name).str.pad_start(width)
+            if shown[name].dtype.is_numeric()
+            else pl.col(name).str.pad_end(width)
+            for name, width in widths.items()
+        ]
+        lines = cells.select(pl.concat_str(padded, separator="  ").str.strip_chars_end() + "\n")
+        yield lines.to_series().str.join().item().encode()
+        if more:
+            yield b"... and more; see them all with -o FILE or --format table\n"
+            return
+
+
+def _batches(report: Report) -> Iterator[pl.DataFrame]:
+    done = 0
+    for batch in report.batches:
+        progress("Writing", done / max(report.lines, 1))
+        yield batch
+        done += batch.height
+
+
+def _plain_times(batch: pl.DataFrame) -> pl.DataFrame:
+    """Timestamps and times of day as ISO text, with no zeros after the seconds."""
+    span = pl.col(pl.Duration)
+    size = span.abs()
+    clock = (pl.lit(0).cast(pl.Datetime("ns")) + size).dt.to_string(":%M:%S%.f")
+    sign = pl.when(span.dt.total_nanoseconds() < 0).then(pl.lit("-")).otherwise(pl.lit(""))
+    return batch.with_columns(
+        pl.col(pl.Datetime).dt.to_string("%Y-%m-%dT%H:%M:%S%.f"),
+        (sign + size.dt.total_hours().cast(pl.String).str.zfill(2) + clock).name.keep(),
+    )

@@ -1,0 +1,44 @@
+"""How to read an input. Each field is a flag of every command."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Kind = Literal["ranges", "bed"]
+
+_TABLE, _RANGES, _POINTS, _TEXT = "Input", "Ranges", "Points", "How the file is written"
+
+
+def _flag(panel: str, text: str, metavar: str | None = None, default: Any = None) -> Any:
+    return field(
+        default=default, metadata={"help": text, "metavar": metavar, "rich_help_panel": panel}
+    )
+
+
+@dataclass(frozen=True)
+class Options:
+    """Everything is detected unless it is given here. A COLUMN is a name, or a number from 1."""
+
+    kind: Kind | None = _flag(_TABLE, "What the input holds. Detected if not given.")
+    weight: str | None = _flag(_TABLE, "The column of weights; for BED, 'score'.", "COLUMN")
+    unweighted: bool = _flag(_TABLE, "Ignore all weights.", default=False)
+    name: str | None = _flag(_RANGES, "The column of names.", "COLUMN")
+    low: str | None = _flag(_RANGES, "The column of low ends.", "COLUMN")
+    high: str | None = _flag(_RANGES, "The column of high ends.", "COLUMN")
+    closed: Literal["both", "left", "right", "neither"] | None = _flag(
+        _RANGES, "Which ends belong to a range: both by default, left for BED."
+    )
+    by: list[str] | None = _flag(_RANGES, "One graph for each value in this column.", "COLUMN")
+    points: str | None = _flag(_POINTS, "The points. Without it, every integer is one.", "FILE")
+    point: str | None = _flag(_POINTS, "The column of positions.", "COLUMN")
+    point_name: str | None = _flag(_POINTS, "The column of names.", "COLUMN")
+    point_weight: str | None = _flag(_POINTS, "The column of weights.", "COLUMN")
+    header: bool | None = _flag(_TEXT, "Whether the input's first row names its columns.")
+    delimiter: str | None = _flag(_TEXT, "A character, 'tab' or 'space'.", "TEXT")
+    encoding: str | None = _flag(_TEXT, "For text that is not Unicode, such as cp1251.", "NAME")
+    decimal: Literal["point", "comma"] | None = _flag(_TEXT, "The decimal mark.")
+    dates: Literal["dmy", "mdy"] | None = _flag(_TEXT, "Whether the day or the month is first.")
+    sheet: str | None = _flag(_TEXT, "The input's sheet in an Excel workbook.", "NAME")
+    warn: Callable[[str], None] = field(default=lambda _: None, repr=False)

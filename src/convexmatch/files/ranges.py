@@ -1,0 +1,182 @@
+"""From tables of ranges and points to a graph. BED files are such tables too."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files import names
+from convexmatch.files.columns import number_keys, typed
+from convexmatch.files.loaded import Loaded, faults_located
+from convexmatch.files.options import Options
+from convexmatch.files.roles import Roles, point_roles, range_roles
+from convexmatch.files.table import Table
+from convexmatch.files.times import as_series
+from convexmatch.graphs.convex import ConvexGraph
+from convexmatch.graphs.groups import Groups
+from convexmatch.graphs.ranges import Ranges, place
+from convexmatch.runtime.arrays import Array
+
+
+@dataclass(frozen=True)
+class Items:
+    """A table of ranges or of points, with its columns read."""
+
+    table: Table
+    roles: Roles
+    positions: list[Array]
+    weights: Array | None
+    labels: pl.Series | None
+
+    @classmethod
+    def read(cls, table: Table, roles: Roles, options: Options) -> Items:
+        """Read the columns that have a role."""
+        arrays = typed(table, options, roles.positions, roles.weight)
+        weights = None if roles.weight is None else arrays[roles.weight]
+        labels = None if roles.name is None else table.text(roles.name)
+        return cls(table, roles, [arrays[at] for at in roles.positions], weights, labels)
+
+    @property
+    def keys(self) -> pl.DataFrame:
+        """The columns that say which group an item is in."""
+        for at in self.roles.keys:
+            self.table.filled(at, "group")
+        return pl.DataFrame({str(k): self.table.text(at) for k, at in enumerate(self.roles.keys)})
+
+    @property
+    def unit(self) -> str | None:
+        """The unit in the header of the positions."""
+        titles = self.table.titles
+        return names.unit(titles[self.roles.positions[0]]) if titles else None
+
+
+class RangeInput(Loaded):
+    """Ranges, over points or over the integers, in one graph or in one for each group."""
+
+    graph: ConvexGraph
+
+    def __init__(self, table: Table, point_table: Table | None, options: Options) -> None:
+        self.ranges = ranges = Items.read(table, range_roles(table, options), options)
+        self.points = points = None
+        if point_table is not None:
+            roles = point_roles(point_table, table, ranges.roles.keys, options)
+            self.points = points = Items.read(point_table, roles, options)
+            _check_together(ranges, points, options)
+        self.low, self.high = ranges.positions if points else _in_seconds(ranges)
+        self.groups, self.group_keys = _group(ranges, points)
+        self.closed = options.closed or ("left" if table.bed else "both")
+        given = Ranges(
+            self.low,
+            self.high,
+            points.positions[0] if points else None,
+            self.closed,
+            ranges.weights,
+            points.weights if points else None,
+            self.groups,
+        )
+        with faults_located(row=table, point=point_table):
+            self.graph = ConvexGraph._from_placed(place(given))
+        self.graph._row_side.labels = ranges.labels
+        if points:
+            self.graph._column_side.labels = points.labels
+            if len(table) and not self.graph._rows.edge_count:
+                options.warn(self._why_no_edges(points))
+
+    def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
+        points = self.points
+        at = self.graph._column_side.index(columns)
+        facts = {"row": self.row_names(rows), "column": self.column_names(columns)}
+        if self.groups:
+            facts["group"] = self.group_names(self.groups.of_row[rows])
+        facts |= {"low": as_series(self.low[rows]), "high": as_series(self.high[rows])}
+        if points and points.labels is not None:
+            facts["point"] = as_series(self.positions(columns))
+        if self.graph._rows.weights is not None:
+            facts["weight"] = pl.Series(self.graph._rows.weights_of(rows, columns))
+        facts["row_index"] = pl.Series(rows, dtype=pl.Int64)
+        if points:
+            facts["column_index"] = pl.Series(at, dtype=pl.Int64)
+        return pl.DataFrame(facts)
+
+    def row_names(self, rows: Array) -> pl.Series:
+        """The names of some ranges, or else their numbers."""
+        labels = self.ranges.labels
+        return pl.Series(rows, dtype=pl.Int64) if labels is None else labels.gather(rows)
+
+    def column_names(self, columns: Array) -> pl.Series:
+        """The names of some columns, or else their positions."""
+        if self.points and self.points.labels is not None:
+            return self.points.labels.gather(self.graph._column_side.index(columns))
+        return as_series(self.positions(columns))
+
+    def positions(self, columns: Array) -> Array:
+        """Where some columns are, in the user's units."""
+        at = self.graph._column_side.index(columns).astype(np.int64)
+        if self.points:
+            return self.points.positions[0][at]
+        return at.view(self.low.dtype) if self.low.dtype.kind in "mM" else at
+
+    def group_names(self, groups: Array) -> pl.Series:
+        """The names of some groups."""
+        keys = self.group_keys
+        if keys.width > 1:
+            keys = keys.select(pl.concat_str(pl.all(), separator=" / "))
+        return keys.to_series().gather(groups)
+
+    def _why_no_edges(self, points: Items) -> str:
+        message = f"no range holds any point: the ranges span {self.low.min()} to {self.high.max()}"
+        if not len(values := points.positions[0]):
+            return f"{message}, and {points.table.source} has no points"
+        message += f", and the points span {values.min()} to {values.max()}"
+        groups = self.groups
+        if groups and groups.of_point is not None and groups.of_point.min() > groups.of_row.max():
+            ours, theirs = self.group_names(np.array([0, groups.of_point[0]]))
+            return f"{message}; they share no group, such as {ours!r} or {theirs!r}"
+        return f"{message}; are they in the same unit?"
+
+
+def _in_seconds(ranges: Items) -> list[Array]:
+    """Without points, timestamps have a column each second, however finely they are stored."""
+    bounds = []
+    for at, values in zip(ranges.roles.positions, ranges.positions, strict=True):
+        if values.dtype.kind in "mM" and values.dtype != "M8[D]":
+            seconds = values.astype(f"{values.dtype.kind}8[s]")
+            whole = pl.Series(seconds == values)
+            ranges.table.require(at, whole, "has a fraction of a second; give --points")
+            values = seconds
+        bounds.append(values)
+    if bounds[0].dtype.kind == bounds[1].dtype.kind:
+        return [values.astype(np.result_type(*bounds), copy=False) for values in bounds]
+    return bounds
+
+
+def _check_together(ranges: Items, points: Items, options: Options) -> None:
+    both = f"{ranges.table.source} and {points.table.source}"
+    if {ranges.table.zoned, points.table.zoned} == {True, False}:
+        raise InputError(f"of {both}, only one gives time zones; give them in both, or in neither")
+    if ranges.unit and points.unit and ranges.unit.lower() != points.unit.lower():
+        options.warn(f"{both} are in {ranges.unit} and {points.unit}; units are not converted")
+    if ranges.roles.keys and not points.roles.keys and ranges.table.bed:
+        options.warn(f"{points.table.source} names no chromosome, so its points are on all of them")
+    if points.table.bed and options.point is None:
+        lengths = typed(points.table, options, [2])[2] - points.positions[0]
+        if longer := int((lengths > 1).sum()):
+            options.warn(
+                f"{points.table.source}: {longer:,} of the points are longer than one base; "
+                "each counts at its start"
+            )
+
+
+def _group(ranges: Items, points: Items | None) -> tuple[Groups | None, pl.DataFrame]:
+    """Number the groups, those of the ranges first, and list their keys."""
+    keys, count = ranges.keys, len(ranges.table)
+    if not keys.width:
+        return None, keys
+    if points is None or not points.roles.keys:
+        numbers, distinct = number_keys(keys)
+        return Groups(distinct.height, numbers), distinct
+    numbers, distinct = number_keys(pl.concat([keys, points.keys], how="vertical_relaxed"))
+    return Groups(distinct.height, numbers[:count], numbers[count:]), distinct

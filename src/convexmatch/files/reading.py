@@ -1,0 +1,50 @@
+"""The one way from a path to a table, whatever the file's format."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import replace
+
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files.delimited import read_delimited
+from convexmatch.files.layout import Recogniser
+from convexmatch.files.names import BED
+from convexmatch.files.options import Options
+from convexmatch.files.source import as_text, display_name
+from convexmatch.files.table import Table, from_frame
+from convexmatch.runtime.memory import require_memory
+
+
+def read_table(data: bytes, path: str, options: Options, recognise: Recogniser) -> Table:
+    """Read the bytes of a file. `recognise` tells a header of understood names."""
+    source = display_name(path)
+    if data.startswith(b"PAR1"):
+        return _read_parquet(data, source)
+    bed = options.kind == "bed" or (
+        options.kind is None and path.lower().removesuffix(".gz").endswith(".bed")
+    )
+    table = read_delimited(as_text(data, source, options), source, options, recognise, bed=bed)
+    return _as_bed(table) if table.bed else table
+
+
+def _read_parquet(data: bytes, source: str) -> Table:
+    try:
+        scan = pl.scan_parquet(io.BytesIO(data))
+        cells = scan.select(pl.len()).collect().item() * scan.collect_schema().len()
+        require_memory(32 * cells, f"reading {source}", "split it into independent parts")
+        return from_frame(scan.collect(), source, first_row=1)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"{source} is a damaged Parquet file ({reason}); write it again") from None
+
+
+def _as_bed(table: Table) -> Table:
+    """BED's columns are known by their position."""
+    if not len(table):
+        return replace(table, columns=[pl.Series([], dtype=pl.String)] * 6, titles=list(BED))
+    if len(table.columns) < 3:
+        raise table.row_error(0, "BED needs a chromosome, a start and an end, separated by tabs")
+    titles = [*BED, *[""] * len(table.columns)][: len(table.columns)]
+    return replace(table, titles=titles)

@@ -1,0 +1,86 @@
+"""Results as tables in the input's own words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from convexmatch.files.loaded import Loaded
+from convexmatch.files.ranges import RangeInput
+from convexmatch.graphs.chains import Pieces
+from convexmatch.graphs.cover import ChainCover
+from convexmatch.graphs.results import Solution
+from convexmatch.graphs.rows import Rows
+from convexmatch.runtime.arrays import Array, offsets_of
+
+BATCH = 500_000
+
+
+@dataclass(frozen=True)
+class Report:
+    """A few facts and one long table, which comes in at least one batch."""
+
+    facts: dict[str, Any]
+    key: str | None  # what JSON calls the table; None if it only repeats the facts
+    batches: Iterable[pl.DataFrame]
+    lines: int  # at most
+
+
+def in_batches(count: int) -> Iterator[slice]:
+    """Slices that make up `range(count)`; one, if it is empty."""
+    return (slice(start, start + BATCH) for start in range(0, max(count, 1), BATCH))
+
+
+def solution_report(loaded: Loaded, solution: Solution) -> Report:
+    """The chosen pairs."""
+    rows, columns, weight = solution.matching._chosen
+    facts = {"status": solution.status, "size": len(rows), "weight": weight}
+    batches = (loaded.pairs(rows[part], columns[part]) for part in in_batches(len(rows)))
+    return Report(facts | {"bound": solution.bound}, "pairs", batches, len(rows))
+
+
+def cover_report(loaded: Loaded, cover: ChainCover, *, edges: bool) -> Report:
+    """The chains: as pieces of ranges where the input has ranges, and otherwise edge by edge."""
+    chains = cover._chains
+    facts = {"status": "certified", "chains": len(cover), "weight": cover.weight}
+
+    def headed(chain: Array, lines: pl.DataFrame) -> pl.DataFrame:
+        head = pl.DataFrame({"chain": chain, "multiplicity": chains.multiplicities[chain]})
+        return head.hstack(lines)
+
+    def batches() -> Iterator[Pieces]:
+        return chains.batches() if len(cover) else iter([Pieces(*np.empty((4, 0), np.int64))])
+
+    if isinstance(loaded, RangeInput) and not edges:
+        spans = (headed(batch.chain, _spans(loaded, batch)) for batch in batches())
+        return Report(facts, "pieces", spans, int(chains.offsets[-1]))
+
+    def listed() -> Iterator[pl.DataFrame]:
+        for batch in batches():
+            for part in _by_edges(batch):
+                piece, rows, columns = cover._edges(part)
+                yield headed(part.chain[piece], loaded.pairs(rows, columns))
+
+    return Report(facts, "edges", listed(), chains.edge_count)
+
+
+def _spans(loaded: RangeInput, pieces: Pieces) -> pl.DataFrame:
+    lines = loaded.pairs(pieces.row, pieces.first).rename({"column": "first"})
+    lines = lines.with_columns(last=loaded.column_names(pieces.last))
+    return lines.select("row", "first", "last", pl.col("^group$"), "row_index")
+
+
+def _by_edges(pieces: Pieces) -> Iterator[Pieces]:
+    """Runs of pieces with about a batch of edges each."""
+    rows = Rows.plain(pieces.first, pieces.last)
+    if len(rows):
+        rows.select(np.array([(rows.last / 2 - rows.first / 2).argmax()])).require_room(
+            200, "listing one row's"
+        )
+    bounds = np.flatnonzero(np.diff(offsets_of(rows.lengths)[:-1] // BATCH)) + 1
+    for start, stop in zip([0, *bounds], [*bounds, len(rows)], strict=True):
+        yield pieces.select(slice(start, stop))

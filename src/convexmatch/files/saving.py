@@ -1,0 +1,71 @@
+"""Output files are written whole or not at all, and never over an input."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from convexmatch.errors import InputError
+
+
+def check_outputs(outputs: list[str], inputs: list[str]) -> None:
+    """Refuse paths that cannot or must not be written, before any work is done."""
+    taken = {_identity(path): "an input" for path in inputs}
+    for path in outputs:
+        target = Path(os.path.realpath(path))
+        if os.path.isdir(path) or path.endswith(os.sep) or not path:
+            raise InputError(f"cannot write {path!r}: it is a folder; give a file name")
+        if _is_stream(path):
+            continue
+        if not os.path.isdir(target.parent):
+            raise InputError(f"cannot write {path}: its folder does not exist; create it first")
+        if not os.access(target if os.path.exists(target) else target.parent, os.W_OK):
+            raise InputError(f"cannot write {path}: permission denied; choose another place")
+        if (identity := _identity(path)) in taken:
+            raise InputError(f"{path} is also {taken[identity]}; choose another name for it")
+        taken[identity] = "another output"
+
+
+def save_all(files: dict[str, Iterable[bytes]]) -> None:
+    """Write each file beside its place, and move them in only when all are complete."""
+    drafts: dict[str, Path] = {}
+    path = ""
+    try:
+        for path, chunks in files.items():
+            if _is_stream(path):
+                with open(path, "wb") as stream:
+                    stream.writelines(chunks)
+                continue
+            draft = Path(os.path.realpath(path)).with_name(f".{secrets.token_hex(8)}.part")
+            with open(draft, "xb") as file:
+                drafts[path] = draft
+                with contextlib.suppress(FileNotFoundError):
+                    shutil.copymode(path, draft)
+                file.writelines(chunks)
+        for path, draft in drafts.items():
+            draft.replace(os.path.realpath(path))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def _is_stream(path: str) -> bool:
+    """Devices and pipes cannot be replaced, only written to."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _identity(path: str) -> object:
+    """The same value for every name of one file, links and standard input included."""
+    try:
+        status = os.fstat(0) if path == "-" else os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino

@@ -1,0 +1,1 @@
+"""Graph and result types, their validation, and adapters for other libraries."""

@@ -1,0 +1,59 @@
+"""What all graph types share: the way back from ids to the caller's names."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from convexmatch.graphs.sides import MISSING, Side
+from convexmatch.runtime.arrays import Array
+
+
+class Graph(ABC):
+    """A bipartite graph whose rows and columns the caller can recognise."""
+
+    _row_side: Side
+    _column_side: Side
+
+    @property
+    @abstractmethod
+    def _row_count(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def _weighted(self) -> bool: ...
+
+    @abstractmethod
+    def _unweighted(self) -> Self:
+        """The same graph without its weights."""
+
+    def _ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """The ids of untrusted indices. Those that name nothing make no edge."""
+        return self._with_rows(self._row_side.locate(rows), self._column_side.locate, columns)
+
+    def _find(self, pairs: list[tuple[Any, Any]]) -> tuple[Array, Array]:
+        """The ids of untrusted labels."""
+        rows = self._row_side.find([row for row, _ in pairs])
+        return self._with_rows(rows, self._column_side.find, [column for _, column in pairs])
+
+    def _with_rows(
+        self, rows: Array, look_up: Callable[[Any, Array], Array], columns: Any
+    ) -> tuple[Array, Array]:
+        if not self._row_count:
+            return rows, np.full(len(rows), MISSING)
+        return rows, look_up(columns, np.clip(rows, 0, self._row_count - 1))
+
+    def _indices(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Edges as positions in the caller's input."""
+        return self._row_side.index(rows), self._column_side.index(columns)
+
+    def _pairs(self, rows: Array, columns: Array) -> list[tuple[Any, Any]]:
+        """Edges in the caller's labels."""
+        return list(zip(self._row_side.name(rows), self._column_side.name(columns), strict=True))
+
+    def _describe(self, row: int, column: int) -> str:
+        """One edge, for a message."""
+        return repr(self._pairs(np.array([row]), np.array([column]))[0])

@@ -1,0 +1,95 @@
+"""The stored forms of a chain cover."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from convexmatch.graphs.rows import Rows
+from convexmatch.runtime.arrays import Array, Number
+from convexmatch.runtime.sorting import Sorted, sort_keys
+
+_PIECES_PER_BATCH = 500_000
+
+
+class Chains(ABC):
+    """Chains numbered from 0, which can be written out as pieces a few at a time."""
+
+    @property
+    @abstractmethod
+    def weight(self) -> Number:
+        """The sum of the multiplicities."""
+
+    @property
+    @abstractmethod
+    def multiplicities(self) -> Array:
+        """How often each chain counts."""
+
+    @property
+    @abstractmethod
+    def offsets(self) -> Array:
+        """At most how many pieces come before each chain, and last of all their total."""
+
+    @property
+    @abstractmethod
+    def edge_count(self) -> int:
+        """At most how many edges the chains hold together."""
+
+    @abstractmethod
+    def pieces(self, start: int, stop: int) -> Pieces:
+        """The pieces of the chains from `start` to before `stop`, ordered by chain."""
+
+    def batches(self) -> Iterator[Pieces]:
+        """All pieces, in parts of bounded size that hold whole chains."""
+        start, offsets = 0, self.offsets
+        while start < len(offsets) - 1:
+            stop = int(np.searchsorted(offsets[:-1], offsets[start] + _PIECES_PER_BATCH))
+            yield self.pieces(start, stop)
+            start = stop
+
+
+@dataclass(frozen=True)
+class Pieces(Chains):
+    """Piece k puts the columns `first[k]..last[k]` of `row[k]` into `chain[k]`."""
+
+    chain: Array
+    row: Array
+    first: Array
+    last: Array
+
+    def select(self, which: Array | slice) -> Pieces:
+        """Some of the pieces."""
+        return Pieces(self.chain[which], self.row[which], self.first[which], self.last[which])
+
+    @property
+    def edge_count(self) -> int:
+        return Rows.plain(self.first, self.last).edge_count
+
+    @cached_property
+    def _by_chain(self) -> Sorted:
+        return sort_keys(self.chain)
+
+    @cached_property
+    def offsets(self) -> Array:
+        keys = self._by_chain.keys
+        starts = np.ones(len(keys) + 1, bool)
+        np.not_equal(keys[1:], keys[:-1], out=starts[1:-1])
+        return np.flatnonzero(starts)
+
+    @property
+    def weight(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def multiplicities(self) -> Array:
+        return np.broadcast_to(1, self.weight)
+
+    def pieces(self, start: int, stop: int) -> Pieces:
+        bounds = self.offsets[start : stop + 1]
+        at = self._by_chain.source(np.arange(bounds[0], bounds[-1]))
+        chain = np.repeat(np.arange(start, stop), np.diff(bounds))
+        return Pieces(chain, self.row[at], self.first[at], self.last[at])

@@ -1,0 +1,160 @@
+"""The convex bipartite graph in compact form."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from convexmatch.errors import ItemError
+from convexmatch.graphs.base import Graph
+from convexmatch.graphs.ranges import Placed, Ranges, place
+from convexmatch.graphs.rows import Rows
+from convexmatch.graphs.sides import Side, as_labels
+from convexmatch.graphs.validation import (
+    as_integers,
+    as_weights,
+    require_length,
+    require_within_limit,
+)
+from convexmatch.runtime.arrays import NARROW, Array, read_only
+from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.threads import run_sliced
+
+
+class ConvexGraph(Graph):
+    """A bipartite graph in which each row is joined to a range of consecutive columns.
+
+    Row i holds the columns `first[i]..last[i]`, both included. Columns are any integers within
+    ±2^62, rows come in any order, and `last == first - 1` is an empty row. `weights` has one
+    entry per edge, row after row; an int64 or float64 array is used in place, not copied.
+
+    >>> ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    <ConvexGraph: 3 rows, 7 edges>
+    """
+
+    def __init__(
+        self, first: ArrayLike, last: ArrayLike, *, weights: ArrayLike | None = None
+    ) -> None:
+        remedy = "for ranges over points, use ConvexGraph.from_ranges"
+        starts, ends = as_integers(first, "first", remedy), as_integers(last, "last", remedy)
+        require_length(ends, len(starts), "last", "entry of first")
+        self._rows = with_weights(Rows.plain(*_private_copy(starts, ends)), weights)
+        self._row_side = self._column_side = Side()
+        self._column_count: int | None = None  # known only when the columns are points
+        self._group_starts: Array | None = None  # the first column of each group
+
+    @classmethod
+    def from_ranges(
+        cls,
+        low: ArrayLike,
+        high: ArrayLike,
+        points: ArrayLike | None = None,
+        *,
+        closed: Literal["both", "left", "right", "neither"] = "both",
+        row_weights: ArrayLike | None = None,
+        column_weights: ArrayLike | None = None,
+        row_labels: Iterable[Any] | None = None,
+        column_labels: Iterable[Any] | None = None,
+    ) -> ConvexGraph:
+        """Join each range to the points in it.
+
+        Bounds and points are integers, floats or `datetime64`, in any order. Without `points`,
+        every integer is one. `closed` says which ends belong to a range. An edge weighs its
+        row's weight plus its column's. Without labels, results name a range or a point by its
+        position in the input.
+
+        >>> ConvexGraph.from_ranges([2.40, 2.43], [2.44, 2.48], points=[2.462, 2.412, 2.437])
+        <ConvexGraph: 2 rows, 4 edges>
+        """
+        placed = place(Ranges(low, high, points, closed, row_weights, column_weights))
+        graph = cls._from_placed(placed)
+        graph._row_side = Side(as_labels(row_labels, len(placed.first), "row_labels", "range"))
+        graph._column_side.labels = as_labels(
+            column_labels, placed.column_count or 0, "column_labels", "entry of points"
+        )
+        return graph
+
+    @classmethod
+    def _from_placed(cls, placed: Placed) -> ConvexGraph:
+        graph = cls(placed.first, placed.last, weights=placed.weights)
+        graph._column_side = placed.columns
+        graph._column_count = placed.column_count
+        graph._group_starts = placed.group_starts
+        return graph
+
+    @property
+    def first(self) -> Array:
+        """Each row's first column. Points are numbered from 0 in rising order."""
+        return read_only(self._rows.first.astype(np.int64, copy=False))
+
+    @property
+    def last(self) -> Array:
+        """Each row's last column."""
+        return read_only(self._rows.last.astype(np.int64, copy=False))
+
+    @property
+    def weights(self) -> Array | None:
+        """One weight per edge, row after row, or None."""
+        return self._rows.weights
+
+    @property
+    def _row_count(self) -> int:
+        return len(self._rows)
+
+    @property
+    def _weighted(self) -> bool:
+        return self._rows.weights is not None
+
+    def _unweighted(self) -> Self:
+        plain = copy.copy(self)
+        plain._rows = self._rows.unweighted()
+        return plain
+
+    def __repr__(self) -> str:
+        kind = "" if self.weights is None else "weighted "
+        return f"<ConvexGraph: {len(self._rows):,} rows, {self._rows.edge_count:,} {kind}edges>"
+
+
+def with_weights(rows: Rows, weights: ArrayLike | None) -> Rows:
+    """Validate the caller's weights, if there are any, and attach them."""
+    if weights is None:
+        return rows
+    values = as_weights(weights)
+    require_length(values, rows.edge_count, "weights", "edge, row after row")
+    return Rows.weighted(rows.first, rows.last, values)
+
+
+def _private_copy(first: Array, last: Array) -> tuple[Array, Array]:
+    """Validated copies, as int32 if they fit: the caller may change the originals later."""
+    first, last = read_only(np.ascontiguousarray(first)), read_only(np.ascontiguousarray(last))
+    starts, ends = np.empty((2, len(first)), np.int32)
+    if all(run_sliced(lambda at: _copy(first[at], last[at], starts[at], ends[at]), len(first))):
+        return starts, ends
+    starts, ends = first.astype(np.int64), last.astype(np.int64)
+    require_within_limit(starts, "first")
+    require_within_limit(ends, "last")
+    if (swapped := ends < starts - 1).any():
+        row = int(swapped.argmax())
+        raise ItemError(
+            "row",
+            row,
+            f"first ({starts[row]}) is above last ({ends[row]}); swap them, "
+            "or write an empty row as last = first - 1",
+        )
+    return starts, ends
+
+
+@kernel
+def _copy(first: Array, last: Array, first_out: Array, last_out: Array) -> bool:
+    """Copy into int32 arrays. Return whether every row is valid and fits."""
+    fits = True
+    for k in range(len(first)):
+        left, right = first[k], last[k]
+        fits &= (left > -NARROW) & (left < NARROW) & (right >= left - 1) & (right < NARROW)
+        first_out[k] = np.int32(left)
+        last_out[k] = np.int32(right)
+    return fits

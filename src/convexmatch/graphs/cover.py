@@ -1,0 +1,114 @@
+"""The chain cover as users see it."""
+
+from __future__ import annotations
+
+import itertools
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar, overload
+
+from numpy.typing import ArrayLike
+
+from convexmatch.errors import ItemError
+from convexmatch.graphs.base import Graph
+from convexmatch.graphs.chains import Chains, Pieces
+from convexmatch.graphs.rows import Rows
+from convexmatch.graphs.validation import as_integers, require_length, require_within_limit
+from convexmatch.runtime.arrays import Array, Number, first_true
+
+T = TypeVar("T")
+
+
+class OnDemand(Sequence[T]):
+    """A sequence whose items are made when they are asked for."""
+
+    @abstractmethod
+    def _item(self, index: int) -> T: ...
+
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[T]: ...
+    def __getitem__(self, index: int | slice) -> T | list[T]:
+        at = range(len(self))[index]
+        return self._item(at) if isinstance(at, int) else [self._item(k) for k in at]
+
+
+class Chain:
+    """A subgraph in which no two edges can be matched together, counted `multiplicity` times."""
+
+    def __init__(self, cover: ChainCover, pieces: Pieces, multiplicity: Number) -> None:
+        self._cover = cover
+        self._pieces = pieces
+        self.multiplicity = multiplicity
+
+    def edges(self) -> list[tuple[Any, Any]]:
+        """The chain's edges as `(row, column)` labels."""
+        Rows.plain(self._pieces.first, self._pieces.last).require_room(150, "listing a chain's")
+        _, rows, columns = self._cover._edges(self._pieces)
+        if self._cover._graph is None:
+            return list(zip(rows.tolist(), columns.tolist(), strict=True))
+        return self._cover._graph._pairs(rows, columns)
+
+    def __repr__(self) -> str:
+        return f"<Chain: {len(self._pieces.row):,} pieces, multiplicity {self.multiplicity}>"
+
+
+class ChainCover(OnDemand[Chain]):
+    """Chains that cover every edge as often as it weighs. No matching outweighs such a cover.
+
+    It is kept compact: a chain is made when it is asked for.
+    """
+
+    def __init__(self, graph: Graph | None, chains: Chains) -> None:
+        self._graph = graph
+        self._chains = chains
+
+    @classmethod
+    def from_pieces(
+        cls, chain: ArrayLike, row: ArrayLike, first: ArrayLike, last: ArrayLike
+    ) -> ChainCover:
+        """An unweighted cover from elsewhere, for `verify` to check.
+
+        Piece k puts the columns `first[k]..last[k]` of row `row[k]` into the chain numbered
+        `chain[k]`. Pieces come in any order, and columns are numbered as in `ConvexGraph.first`.
+
+        >>> ChainCover.from_pieces(chain=[0, 1], row=[0, 1], first=[0, 2], last=[1, 3])
+        <ChainCover: weight 2>
+        """
+        arrays: list[Array] = []
+        for name, values in {"chain": chain, "row": row, "first": first, "last": last}.items():
+            arrays.append(as_integers(values, name, "give integers", "piece").astype("i8"))
+            require_length(arrays[-1], len(arrays[0]), name, "entry of chain")
+            require_within_limit(arrays[-1], name, "piece")
+        pieces = Pieces(*arrays)
+        if (at := first_true(pieces.last < pieces.first - 1)) is not None:
+            raise ItemError("piece", at, "first is above last; swap them")
+        return cls(None, pieces)
+
+    @property
+    def weight(self) -> Number:
+        """The sum of the multiplicities."""
+        return self._chains.weight
+
+    def _edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
+        """For every edge in some pieces: its piece, and its row and column in the graph."""
+        piece, columns = Rows.plain(pieces.first, pieces.last).edges()
+        return piece, pieces.row[piece], columns
+
+    def _item(self, index: int) -> Chain:
+        pieces = self._chains.pieces(index, index + 1)
+        return Chain(self, pieces, self._chains.multiplicities[index].item())
+
+    def __iter__(self) -> Iterator[Chain]:
+        multiplicities = self._chains.multiplicities
+        for batch in self._chains.batches():
+            for start, stop in itertools.pairwise(batch.offsets.tolist()):
+                multiplicity = multiplicities[batch.chain[start]].item()
+                yield Chain(self, batch.select(slice(start, stop)), multiplicity)
+
+    def __len__(self) -> int:
+        return len(self._chains.multiplicities)
+
+    def __repr__(self) -> str:
+        return f"<ChainCover: weight {self.weight}>"

@@ -1,0 +1,210 @@
+"""Place ranges on the columns that they cover."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import InputError, ItemError
+from convexmatch.graphs.groups import Groups, Repeated, side_by_side
+from convexmatch.graphs.rows import Rows
+from convexmatch.graphs.sides import Listed, Side
+from convexmatch.graphs.validation import (
+    EXACT_IN_FLOAT,
+    as_finite,
+    as_integers,
+    as_weights,
+    require_length,
+    require_within_limit,
+)
+from convexmatch.runtime.arrays import INT64_MAX, Array, first_true, offsets_of, runs
+from convexmatch.runtime.sorting import search, sort_keys
+
+# Whether the low and the high end are left out.
+_OPEN_ENDS = {
+    "both": (False, False),
+    "left": (False, True),
+    "right": (True, False),
+    "neither": (True, True),
+}
+_GIVE_POINTS = "give the points that the ranges may cover (--points on the command line)"
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """Ranges and points as the caller gave them."""
+
+    low: Any
+    high: Any
+    points: Any = None
+    closed: str = "both"
+    row_weights: Any = None
+    column_weights: Any = None
+    groups: Groups | None = None
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Rows over numbered columns, and the way back to the caller's points."""
+
+    first: Array
+    last: Array
+    columns: Side
+    column_count: int | None = None
+    group_starts: Array | None = None
+    weights: Array | None = None
+
+
+class Ticks(Side):
+    """Columns that are every day, second or other tick of a time type."""
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        super().__init__()
+        self.dtype = dtype
+
+    def name(self, ids: Array) -> list[Any]:
+        return list(ids.astype(np.int64).view(self.dtype))
+
+    def find(self, names: Any, rows: Array | None = None) -> Array:
+        try:
+            times = np.array(names, self.dtype.char)
+        except (TypeError, ValueError):
+            return super().find(names, rows)
+        ticks = times.astype(self.dtype)
+        return super().find(np.where(ticks == times, ticks.view(np.int64), INT64_MAX).tolist())
+
+
+def place(ranges: Ranges) -> Placed:
+    """Validate ranges and find the columns and the edge weights of each."""
+    low, high, points = comparable(ranges)
+    if (row := first_true(low > high)) is not None:
+        raise ItemError(
+            "row",
+            row,
+            f"the low end ({low[row]}) is above the high end ({high[row]}); swap them, "
+            "or for a range that wraps round use --period (CircularGraph in Python)",
+        )
+    placed = place_ends(low, high, points, ranges)
+    rows = Rows.plain(placed.first, placed.last)
+    return replace(placed, weights=edge_weights(rows, placed.columns, ranges))
+
+
+def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:
+    """Finite bounds and points that are all numbers, or all times in one unit."""
+    if not isinstance(ranges.closed, str) or ranges.closed not in _OPEN_ENDS:
+        raise InputError(f"closed is {ranges.closed!r}; use one of {', '.join(_OPEN_ENDS)}")
+    arrays = [as_finite(ranges.low, "the low end"), as_finite(ranges.high, "the high end")]
+    require_length(arrays[1], len(arrays[0]), "high", "entry of low")
+    if ranges.points is not None:
+        arrays.append(as_finite(ranges.points, "the value", "point"))
+    filled = [array for array in arrays if len(array)]
+    kinds = {array.dtype.kind.replace("f", "i") for array in filled}
+    if len(kinds) > 1:
+        raise InputError("bounds and points must be all numbers, all dates or all times of day")
+    unit = np.result_type(*filled) if filled else np.dtype(np.int64)
+    if unit.kind in "mM":
+        converted = [array.astype(unit) for array in arrays]
+        for array, same in zip(arrays, converted, strict=True):
+            if (same.astype(array.dtype) != array).any():
+                raise InputError(f"some times do not fit {unit}; give all in one coarser unit")
+        arrays = converted
+    elif not filled or not len(arrays[0]):
+        arrays[:2] = [np.empty(0, unit)] * 2
+    return arrays[0], arrays[1], arrays[2] if len(arrays) > 2 else None
+
+
+def place_ends(low: Array, high: Array, points: Array | None, ranges: Ranges) -> Placed:
+    """The first column at or after each low end, and the last at or before each high end."""
+    if points is None:
+        return _over_integers(low, high, ranges)
+    if points.dtype.kind in "mM":
+        low, high, points = low.view(np.int64), high.view(np.int64), points.view(np.int64)
+    open_low, open_high = _OPEN_ENDS[ranges.closed]
+    order = np.argsort(points, kind="stable")
+    rising, count = points[order], len(points)
+    first = _points_before(rising, low, ties=open_low)
+    stop = _points_before(rising, high, ties=not open_high)
+    stop = np.where(low == high, np.maximum(first, stop), stop)
+    groups = ranges.groups
+    if groups is None:
+        return Placed(first, stop - 1, Listed(order, Side()), count)
+    shift = groups.of_row.astype(np.int64) * count
+    if groups.of_point is None:
+        starts = np.arange(groups.count) * count
+        columns = Repeated(order, groups.of_row)
+        return Placed(first + shift, stop + shift - 1, columns, groups.count * count, starts)
+    # Each point keeps its rank within its own group's stretch of one long line.
+    line = sort_keys(groups.of_point[order].astype(np.int64) * count + np.arange(count))
+    return Placed(
+        search(line.keys, first + shift),
+        search(line.keys, stop + shift) - 1,
+        Listed(line.arrange(order), Side()),
+        count,
+        offsets_of(np.bincount(groups.of_point, minlength=groups.count))[:-1],
+    )
+
+
+def _over_integers(low: Array, high: Array, ranges: Ranges) -> Placed:
+    columns = Side()
+    if low.dtype.kind in "mM":
+        columns, low, high = Ticks(low.dtype), low.view(np.int64), high.view(np.int64)
+    first = as_integers(low, "the low end", _GIVE_POINTS).astype(np.int64, copy=False)
+    last = as_integers(high, "the high end", _GIVE_POINTS).astype(np.int64, copy=False)
+    require_within_limit(first, "the low end")
+    require_within_limit(last, "the high end")
+    open_low, open_high = _OPEN_ENDS[ranges.closed]
+    if open_low or open_high:
+        first, last = first + open_low, last - (open_high & ~((first == last) & open_low))
+    if ranges.groups is None:
+        return Placed(first, last, columns)
+    first, last, shifted = side_by_side(first, last, ranges.groups)
+    return Placed(first, last, shifted, None, shifted.group_starts)
+
+
+def _points_before(points: Array, bounds: Array, *, ties: bool) -> Array:
+    """How many of the sorted points lie below each bound, or at it too. Nothing is rounded."""
+    if points.dtype.kind == bounds.dtype.kind:
+        return search(points, bounds, after_ties=ties)
+    top = np.nextafter(2.0**63, 0)
+    if points.dtype.kind == "i":
+        whole = np.clip(np.floor(bounds) if ties else np.ceil(bounds), -top, top).astype(np.int64)
+        return np.where(bounds > top, len(points), search(points, whole, after_ties=ties))
+    nearest = np.minimum(bounds.astype(np.float64), top)
+    if (np.abs(nearest) >= EXACT_IN_FLOAT).any():
+        back = nearest.astype(np.int64)
+        overshot = back > bounds if ties else back < bounds
+        nearest = np.where(overshot, np.nextafter(nearest, -np.inf if ties else np.inf), nearest)
+    return search(points, nearest, after_ties=ties)
+
+
+def edge_weights(rows: Rows, columns: Side, ranges: Ranges) -> Array | None:
+    """Each edge's row weight plus its column weight, row after row."""
+    if ranges.row_weights is None and ranges.column_weights is None:
+        return None
+    if ranges.column_weights is not None and ranges.points is None:
+        raise InputError("column_weights go with points; give the points too")
+    of_row = _weights_for(ranges.row_weights, len(rows), "row_weights", "row")
+    rows.require_room(8 if ranges.column_weights is None else 32, "weighing")
+    weights = np.repeat(of_row, rows.lengths)
+    if ranges.column_weights is None:
+        return weights
+    of_column = _weights_for(ranges.column_weights, len(ranges.points), "column_weights", "point")
+    added = of_column[columns.index(runs(rows.first, rows.lengths))]
+    with np.errstate(over="ignore"):
+        total: Array = weights + added
+    if total.dtype.kind == "i":
+        wrapped = ((total ^ weights) & (total ^ added)) < 0
+        if (edge := first_true(wrapped)) is not None:
+            row = int(np.searchsorted(offsets_of(rows.lengths), edge, "right")) - 1
+            raise ItemError("row", row, "its weight plus a point's passes int64; scale them down")
+    return total
+
+
+def _weights_for(values: Any, count: int, name: str, item: str) -> Array:
+    if values is None:
+        return np.zeros(count, np.int64)
+    weights = as_weights(as_finite(values, "the weight", item))
+    require_length(weights, count, name, item)
+    return weights

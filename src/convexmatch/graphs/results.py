@@ -1,0 +1,73 @@
+"""What the solvers return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from convexmatch.graphs.base import Graph
+from convexmatch.graphs.cover import ChainCover
+from convexmatch.graphs.rows import Pairs
+from convexmatch.runtime.arrays import Array, Number, read_only
+
+Status: TypeAlias = Literal["certified", "optimal", "feasible"]
+
+
+class InducedMatching:
+    """Pairs of a row and a column, such that no chosen row holds another pair's column.
+
+    `rows` and `columns` index the caller's input, `pairs` holds the labels, and `weight` is the
+    total weight, or the number of pairs if the graph has no weights.
+    """
+
+    def __init__(self, graph: Graph, chosen: Pairs) -> None:
+        self._graph = graph
+        self._chosen = chosen
+        self._indices = [
+            indices.astype(np.int64, copy=False)
+            for indices in graph._indices(chosen.rows, chosen.columns)
+        ]
+
+    @property
+    def rows(self) -> Array:
+        """The position of each pair's row in the input."""
+        return read_only(self._indices[0])
+
+    @property
+    def columns(self) -> Array:
+        """The position of each pair's column in the input; without points, the integer itself."""
+        return read_only(self._indices[1])
+
+    @cached_property
+    def pairs(self) -> list[tuple[Any, Any]]:
+        """The pairs as `(row, column)` labels."""
+        return self._graph._pairs(self._chosen.rows, self._chosen.columns)
+
+    @property
+    def weight(self) -> Number:
+        """The total weight."""
+        return self._chosen.weight
+
+    def __len__(self) -> int:
+        return len(self._chosen.rows)
+
+    def __repr__(self) -> str:
+        return f"<InducedMatching: {len(self):,} pairs, weight {self.weight}>"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A matching, and how far it can be trusted. No matching weighs more than `bound`.
+
+    `status` is "certified" (the checker accepted `cover` as a proof of optimality), "optimal"
+    (an exact method, with the matching checked but no such proof) or "feasible" (the search
+    stopped before it closed the gap to `bound`).
+    """
+
+    matching: InducedMatching
+    cover: ChainCover | None
+    bound: Number
+    status: Status

@@ -1,0 +1,101 @@
+"""One side of a graph, as the algorithms number it and as the caller knows it.
+
+A vertex has three names: the *id* that the arrays hold, its *index* in the caller's input, and
+its *label*, which is the index unless the caller gave labels.
+"""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import CertificateError, InputError
+from convexmatch.graphs.validation import COLUMN_LIMIT, require_length
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.sorting import lookup
+
+MISSING = -COLUMN_LIMIT - 2  # the id of a vertex that the graph does not have
+
+Labels = Any  # a list, or an array or series that has `take`-style indexing and `tolist`
+
+
+class Side:
+    """Vertices whose ids are their indices."""
+
+    def __init__(self, labels: Labels | None = None) -> None:
+        self.labels = labels
+
+    def index(self, ids: Array) -> Array:
+        """The caller's index of each id."""
+        return ids
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        """The id of each index, or MISSING. In a graph of groups, `rows` tell the group."""
+        return indices
+
+    def name(self, ids: Array) -> list[Any]:
+        """The label of each id."""
+        indices = self.index(ids)
+        if isinstance(self.labels, list):
+            return list(map(self.labels.__getitem__, indices.tolist()))
+        found = indices if self.labels is None else self.labels[indices]
+        if isinstance(found, np.ndarray):  # tolist() would turn nanoseconds into bare integers
+            return list(found) if found.dtype.kind in "mM" else list(found.tolist())
+        return list(found.to_list())
+
+    def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
+        """The id of each label, or MISSING."""
+        if self.labels is None:
+            indices = [name if _is_column(name) else MISSING for name in names]
+            return self.locate(np.array(indices, np.int64), rows)
+        labels = Side(self.labels).name(np.arange(len(self.labels)))
+        try:
+            last = dict(zip(labels, range(len(labels)), strict=True))
+            indices = [last.get(name, MISSING) for name in names]
+        except TypeError as error:
+            raise CertificateError(f"labels must be hashable: {error}") from None
+        if len(last) < len(labels):
+            repeated = {label for at, label in enumerate(labels) if last[label] != at}
+            if unclear := [name for name in names if name in repeated]:
+                raise InputError(
+                    f"several vertices are labelled {unclear[0]!r}, so plain pairs are ambiguous; "
+                    "pass the InducedMatching itself"
+                )
+        return self.locate(np.array(indices, np.int64), rows)
+
+
+class Listed(Side):
+    """Vertices that were sorted or picked out: id k is vertex `order[k]` of another side."""
+
+    def __init__(self, order: Array, base: Side) -> None:
+        super().__init__(base.labels)
+        self.order = order
+        self.base = base
+
+    def index(self, ids: Array) -> Array:
+        return self.base.index(self.order[ids])
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        found = lookup(self.order, self.base.locate(indices, rows)).astype(np.int64)
+        return np.where(found < 0, MISSING, found)
+
+
+def as_labels(labels: Any, count: int, name: str, each: str) -> Labels | None:
+    """A private copy of the caller's labels."""
+    if labels is None:
+        return None
+    try:
+        copy = np.array(labels) if hasattr(labels, "__array__") else list(labels)
+    except TypeError:
+        raise InputError(f"{name} must be a sequence of labels") from None
+    if isinstance(copy, np.ndarray) and copy.ndim != 1:
+        raise InputError(f"{name} must be a flat sequence, but its shape is {copy.shape}")
+    require_length(copy, count, name, each)
+    return copy
+
+
+def _is_column(name: Any) -> bool:
+    return isinstance(name, numbers.Real) and abs(name) <= COLUMN_LIMIT and name % 1 == 0  # type: ignore[operator]

@@ -1,0 +1,154 @@
+"""Turn callers' sequences into arrays that an unchecked kernel can safely read."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import InputError, ItemError
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, exact_sum, first_true, read_only
+from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.threads import run_sliced
+
+COLUMN_LIMIT = 2**62
+EXACT_IN_FLOAT = 2**53
+
+
+def as_vector(values: Any, name: str, item: str = "row") -> Array:
+    """A 1-D array of signed integers, float64, datetime64 or timedelta64."""
+    try:
+        array = np.asarray(values)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a flat sequence of numbers") from None
+    if array.ndim != 1:
+        raise InputError(f"{name} must be a flat sequence, but its shape is {array.shape}")
+    if np.ma.isMaskedArray(values) and (at := first_true(np.ma.getmaskarray(values))) is not None:
+        raise ItemError(item, at, f"{name} is masked; fill in the missing value")
+    kind = array.dtype.kind
+    if not len(array) and kind not in "mM":
+        return np.empty(0, np.int64)
+    # NumPy turns a list that mixes large integers with floats into rounded floats.
+    if kind == "O" or (
+        kind == "f" and isinstance(values, list | tuple) and (np.abs(array) >= EXACT_IN_FLOAT).any()
+    ):
+        return _from_objects(list(values), name, item)
+    if kind == "u" and (at := first_true(array > INT64_MAX)) is not None:
+        raise ItemError(item, at, f"{name} is {array[at]}, past int64; use a coarser unit")
+    if kind not in "biufmM":
+        raise InputError(f"{name} must hold numbers, not {array.dtype}; convert it first")
+    if kind in "mM" or array.dtype == np.int32:
+        return array
+    return array.astype(np.float64 if kind == "f" else np.int64, copy=False)
+
+
+def _from_objects(values: list[Any], name: str, item: str) -> Array:
+    if all(isinstance(value, datetime.date) for value in values):
+        if any(getattr(value, "tzinfo", None) for value in values):
+            raise InputError(f"{name} has time zones; convert it to datetime64 in UTC")
+        return np.array(values, "datetime64")
+    for at, value in enumerate(values):
+        if isinstance(value, complex) or not isinstance(value, numbers.Number | np.bool_):
+            raise ItemError(item, at, f"{name} is {value!r}; it must be a number")
+        if isinstance(value, numbers.Integral) and abs(int(value)) > INT64_MAX:
+            raise ItemError(item, at, f"{name} is {value}, past int64; use a coarser unit")
+    if all(abs(value) <= INT64_MAX and value == int(value) for value in values) and any(
+        isinstance(value, numbers.Integral) for value in values
+    ):
+        return np.array([int(value) for value in values], np.int64)
+    for at, value in enumerate(values):
+        if isinstance(value, numbers.Integral) and int(float(value)) != value:
+            raise ItemError(
+                item, at, f"{name} {value} would be rounded among floats; use integers only"
+            )
+    return np.array(values, np.float64)
+
+
+def as_finite(values: Any, name: str, item: str = "row") -> Array:
+    """Like `as_vector`, without NaN, NaT or infinity."""
+    array = as_vector(values, name, item)
+    if array.dtype.kind != "i" and (at := first_true(~np.isfinite(array))) is not None:
+        raise ItemError(item, at, f"{name} is {array[at]}; give a finite value")
+    return array
+
+
+def as_integers(values: Any, name: str, remedy: str, item: str = "row") -> Array:
+    """An int32 or int64 array; floats pass if they are whole."""
+    array = as_finite(values, name, item)
+    if array.dtype.kind == "i":
+        return array
+    if array.dtype.kind != "f":
+        raise InputError(f"{name} must hold integers, not {array.dtype}; {remedy}")
+    if (at := first_true(array != np.floor(array))) is not None:
+        raise ItemError(item, at, f"{name} is {array[at]}, not a whole number; {remedy}")
+    require_within_limit(array, name, item)
+    return array.astype(np.int64)
+
+
+def require_within_limit(array: Array, name: str, item: str = "row") -> None:
+    """Refuse columns beyond ±2^62."""
+    if len(array) and (array.min() < -COLUMN_LIMIT or array.max() > COLUMN_LIMIT):
+        at = int(((array < -COLUMN_LIMIT) | (array > COLUMN_LIMIT)).argmax())
+        raise ItemError(item, at, f"{name} is {array[at]}, beyond ±2^62; use a coarser unit")
+
+
+def require_length(values: Any, count: int, name: str, each: str) -> None:
+    """Refuse a sequence that does not have one entry for each of something."""
+    if len(values) != count:
+        raise InputError(
+            f"{name} has {len(values):,} entries, but {count:,} are needed: one for each {each}"
+        )
+
+
+def as_weights(values: Any, name: str = "the weight", item: str = "edge") -> Array:
+    """Read-only int64 or float64 weights. An array of either type is not copied."""
+    array = as_vector(values, name, item)
+    if array.dtype.kind in "mM":
+        raise InputError(f"weights must be numbers, not {array.dtype}; convert them first")
+    wide = np.float64 if array.dtype.kind == "f" else np.int64
+    return read_only(np.ascontiguousarray(array, wide))
+
+
+def check_weights(weights: Array, offsets: Array) -> Number:
+    """Refuse NaN, infinity, and weights whose total over one edge a row could overflow.
+
+    Return the largest weight, or 0.
+    """
+    whole = weights.dtype.kind == "i"
+    limit = INT64_MAX if whole else float(np.finfo(np.float64).max) / 4
+    bits = weights.view(np.int64)
+    extremes = np.max(run_sliced(lambda part: _extremes(bits[part]), len(bits)), axis=0)
+    found: list[Number] = extremes.view(weights.dtype).tolist()
+    largest, magnitude = found
+    if largest * (len(offsets) - 1) <= limit and (whole or math.isfinite(magnitude)):
+        return largest
+    if (edge := first_true(~np.isfinite(weights))) is not None:
+        row = int(np.searchsorted(offsets, edge, "right")) - 1
+        raise ItemError("row", row, f"a weight is {weights[edge]}; give finite weights")
+    filled = np.flatnonzero(np.diff(offsets))
+    heaviest = np.maximum(np.maximum.reduceat(weights, offsets[filled]), 0)
+    if exact_sum(heaviest) > limit if whole else (heaviest / limit).sum() > 1:
+        raise ItemError(
+            "row",
+            int(filled[heaviest.argmax()]),
+            f"with the weight {heaviest.max()} the total could overflow {weights.dtype}; "
+            + ("scale the weights down or give them as floats" if whole else "scale them down"),
+        )
+    return largest
+
+
+@kernel
+def _extremes(bits: Array) -> tuple[int, int]:
+    """The largest word, and the largest without its sign bit.
+
+    Positive floats compare as their bits do, with infinity and NaN on top, and integer maxima
+    are vectorised where float maxima are not.
+    """
+    largest = magnitude = 0
+    for k in range(len(bits)):
+        largest = max(largest, bits[k])
+        magnitude = max(magnitude, bits[k] & (2**63 - 1))
+    return largest, magnitude

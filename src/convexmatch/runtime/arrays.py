@@ -1,0 +1,82 @@
+"""Small array routines that several layers need."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.threads import ITEMS_PER_THREAD, run_sliced
+
+Array: TypeAlias = NDArray[Any]
+Number: TypeAlias = int | float
+
+INT64_MAX = 2**63 - 1
+NARROW = 2**30  # int32 holds values within this, and their differences too
+
+
+def index_type(largest: int) -> type[np.signedinteger[Any]]:
+    """The narrowest type for values up to this magnitude."""
+    return np.int32 if largest < NARROW else np.int64
+
+
+def read_only(array: Array) -> Array:
+    """A view that cannot be written to. Kernels then compile once, whoever owns the data."""
+    view = array.view(np.ndarray)
+    view.flags.writeable = False
+    return view
+
+
+def first_true(mask: Array) -> int | None:
+    """The position of the first true element, if there is one."""
+    return int(mask.argmax()) if mask.any() else None
+
+
+def offsets_of(lengths: Array) -> Array:
+    """Where each run starts when runs lie end to end, and last of all their total."""
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def runs(starts: Array, lengths: Array) -> Array:
+    """Consecutive integers from each start, end to end.
+
+    >>> runs(np.array([7, 2]), np.array([2, 3])).tolist()
+    [7, 8, 2, 3, 4]
+    """
+    offsets = offsets_of(lengths)
+    values = np.repeat(starts - offsets[:-1], lengths)
+    values += np.arange(offsets[-1])
+    return values
+
+
+def owners(lengths: Array) -> Array:
+    """For runs that lie end to end, the run that each element belongs to."""
+    return np.repeat(np.arange(len(lengths), dtype=index_type(len(lengths))), lengths)
+
+
+def exact_sum(values: Array) -> int:
+    """The sum of integers, even where it passes int64."""
+    if values.dtype.itemsize < 8:
+        return int(values.sum(dtype=np.int64))
+    return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
+
+
+def take(values: Array, positions: Array) -> Array:
+    """`values[positions]` on all cores, for positions known to be in range."""
+    if len(positions) < ITEMS_PER_THREAD:
+        small: Array = values[positions]
+        return small
+    out = np.empty(len(positions), values.dtype)
+    source, wanted = read_only(values), read_only(positions)
+    run_sliced(lambda part: _take(source, wanted[part], out[part]), len(out))
+    return out
+
+
+@kernel
+def _take(values: Array, positions: Array, out: Array) -> None:
+    for k in range(len(positions)):
+        out[k] = values[np.uint64(positions[k])]

@@ -1,0 +1,97 @@
+"""Answers straight from the definitions, and random graphs to ask about.
+
+Here a graph is a dict from (row, column) to weight.
+"""
+
+import functools
+import itertools
+from collections import Counter
+
+import numpy as np
+
+import convexmatch as cm
+
+
+def independent(edges, one, other):
+    return (one[0], other[1]) not in edges and (other[0], one[1]) not in edges
+
+
+def is_induced(edges, pairs):
+    return all(pair in edges for pair in pairs) and all(
+        independent(edges, *two) for two in itertools.combinations(pairs, 2)
+    )
+
+
+def optimum(edges):
+    @functools.cache
+    def best(left):
+        if not left:
+            return 0
+        rest = tuple(edge for edge in left[1:] if independent(edges, left[0], edge))
+        return max(best(left[1:]), edges[left[0]] + best(rest))
+
+    return best(tuple(edge for edge, weight in edges.items() if weight > 0))
+
+
+def assert_best(edges, matching):
+    assert is_induced(edges, matching.pairs)
+    assert all(edges[pair] > 0 for pair in matching.pairs)
+    assert sum(edges[pair] for pair in matching.pairs) == matching.weight == optimum(edges)
+
+
+def assert_cover(edges, cover):
+    """Each chain is a subgraph with no two independent edges, and together they cover enough."""
+    covered, total = Counter(), 0
+    for chain in cover:
+        inside = set(chain.edges())
+        assert inside <= set(edges)
+        assert not any(independent(inside, *two) for two in itertools.combinations(inside, 2))
+        assert chain.multiplicity > 0
+        covered.update(dict.fromkeys(inside, chain.multiplicity))
+        total += chain.multiplicity
+    assert total == cover.weight
+    assert all(covered[edge] >= weight for edge, weight in edges.items())
+
+
+def edges_of(first, last, weights=None):
+    pairs = [
+        (row, column)
+        for row, (left, right) in enumerate(zip(first, last, strict=True))
+        for column in range(left, right + 1)
+    ]
+    return dict(zip(pairs, [1] * len(pairs) if weights is None else weights, strict=True))
+
+
+def random_weights(rng, count, kind):
+    """Floats are multiples of 1/8, so that their sums are exact."""
+    if kind is None:
+        return None
+    values = rng.integers(-3, rng.choice([3, 10, 100]), count)
+    return (values if kind is int else values / 8).tolist()
+
+
+def random_rows(rng, most_rows=9):
+    count = rng.integers(0, most_rows + 1)
+    first = rng.integers(0, rng.integers(1, 2 * most_rows), count) - rng.integers(0, 5)
+    return first, first + rng.integers(-1, rng.integers(1, 9), count)
+
+
+def convex_cases(count, kind=None, most_rows=9, seed=0):
+    """Pairs of a ConvexGraph and its dict."""
+    rng = np.random.default_rng(seed)
+    for _ in range(count):
+        first, last = random_rows(rng, most_rows)
+        weights = random_weights(rng, (last - first + 1).sum(), kind)
+        yield cm.ConvexGraph(first, last, weights=weights), edges_of(first, last, weights)
+
+
+def recursion(first, last, weights):
+    """The plain twin of both sweeps: the paper's M for every edge, row after row."""
+    first, last = np.asarray(first), np.asarray(last)
+    rows, columns = np.array(list(edges_of(first, last)), int).reshape(-1, 2).T
+    weights = np.asarray(weights)
+    earlier = np.zeros_like(weights)
+    for edge in np.argsort(columns):
+        before = (last[rows] < columns[edge]) & (columns < first[rows[edge]])
+        earlier[edge] = (earlier + weights)[before].max(initial=0)
+    return earlier

@@ -1,0 +1,64 @@
+"""Certificate files: frozen samples, forgeries and damage."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+FROZEN = Path(__file__).with_name("frozen")
+RANGES = "name,low,high\na,0,1\nb,1,3\nc,3,4\n"
+
+
+@pytest.fixture
+def certificate(run):
+    run("solve r --certificate c", r=RANGES)
+    return json.loads(Path("c").read_text())
+
+
+@pytest.mark.parametrize("case", json.loads((FROZEN / "cases.json").read_text()), ids=str)
+def test_every_released_format_still_opens(run, monkeypatch, case):
+    monkeypatch.chdir(FROZEN)
+    assert run(f"verify {case['arguments']} --format json").json == case["verdict"]
+
+
+def test_verify_does_not_solve(run, certificate, monkeypatch):
+    monkeypatch.delattr("convexmatch.algorithms.cardinality._sweep")
+    assert run("verify r c --format json").json["status"] == "certified"
+
+
+def test_a_changed_input_is_rejected(run, certificate):
+    assert run("verify r c", r=RANGES + "d,9,9\n").refused("('d', 9) is not covered", code=1)
+    assert run("verify r c --closed left", r=RANGES).refused("same flags", code=1)
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "word"),
+    [
+        ({"size": 4}, 1, "claims 4 pairs"),
+        ({"weight": 2.5}, 1, "weight 2.5"),
+        ({"pieces": None}, 1, "holds no cover"),
+        ({"pairs": {"row": [0, 1], "column": [0, 2]}, "size": 2, "weight": 2}, 1, "allows 3"),
+        ({"pairs": {"row": [0, 1, 2], "column": [0, 1, 4]}}, 1, "interfere"),
+        ({"pairs": {"row": [0, 1, -1], "column": [0, 2, 4]}}, 1, "not an edge"),
+        ({"pairs": {"row": [0], "column": []}}, 2, "'pairs.column' is not as long"),
+        ({"pairs": {"row": [0.5], "column": [0]}}, 2, "'pairs.row' must hold integers"),
+        ({"pairs": {"row": [10**400], "column": [0]}}, 2, "'pairs.row'"),
+        ({"pairs": []}, 2, "'pairs' is missing"),
+        ({"version": 2}, 2, "upgrade"),
+        ({"format": "other"}, 2, "not a certificate"),
+    ],
+)
+def test_tampering(run, certificate, change, code, word):
+    assert run("verify r c", c=json.dumps(certificate | change)).refused(word, code=code)
+
+
+def test_a_certificate_without_a_proof_is_not_called_optimal(run, certificate):
+    bare = json.dumps(certificate | {"pieces": None, "status": "optimal"})
+    result = run("verify r c --format json", c=bare)
+    assert result.json["status"] == "feasible"
+    assert "no proof" in result.err
+
+
+@pytest.mark.parametrize("text", ["", '{"format": "convexmatch-cert', "[" * 10**5, RANGES], ids=len)
+def test_unreadable_certificates(run, text):
+    assert run("verify r c", r=RANGES, c=text).refused("not a certificate")

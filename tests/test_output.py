@@ -1,0 +1,59 @@
+"""What is written, and what is never written."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from convexmatch import InputError
+from convexmatch.files.saving import save_all
+
+RANGES = "name,low,high\na,0,1\nb,1,3\nc,3,4\n"
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["-o r", "-o ./r", "-o link", "-o hard", "-o p", "--certificate r", "-o x --certificate x"],
+)
+def test_inputs_are_never_overwritten(run, flags):
+    run("solve r", r=RANGES, p="point\n1\n")
+    os.symlink("r", "link")
+    os.link("r", "hard")
+    assert run(f"solve r --points p {flags}").refused("is also")
+    assert Path("r").read_text() == RANGES
+    assert sorted(os.listdir()) == ["hard", "link", "p", "r"]
+
+
+@pytest.mark.parametrize("target", ["missing/out.csv", ".", "out.xlsx"])
+def test_an_impossible_output_stops_all_outputs(run, target):
+    assert run(f"solve r -o {target} --certificate c", r=RANGES).refused("cannot write")
+    assert os.listdir() == ["r"]
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt(), OSError(28, "No space left on device")])
+def test_a_failure_halfway_leaves_everything_as_it_was(tmp_path, fault):
+    def failing():
+        yield b"half"
+        raise fault
+
+    old = tmp_path / "old"
+    old.write_text("kept")
+    with pytest.raises((KeyboardInterrupt, InputError)):
+        save_all({str(old): [b"new"], str(tmp_path / "other"): failing()})
+    assert (old.read_text(), os.listdir(tmp_path)) == ("kept", ["old"])
+
+
+def test_the_file_name_chooses_the_format_and_the_mode_is_kept(run):
+    run("solve r -o out.json", r=RANGES, out_json="")
+    os.chmod("out.json", 0o600)
+    assert run("solve r -o out.json").out == ""
+    assert Path("out.json").read_text() == run("solve r --format json").out
+    assert os.stat("out.json").st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize("format", ["csv", "json", "table"])
+def test_batches_join_seamlessly(run, format, request):
+    text = "low,high\n" + "".join(f"{k},{k}\n" for k in range(8))
+    whole = run(f"solve r --format {format}", r=text).out
+    request.getfixturevalue("large_paths")
+    assert run(f"solve r --format {format}").out == whole

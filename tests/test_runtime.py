@@ -1,0 +1,68 @@
+"""Sorting, and the two tiers of kernels."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from convexmatch.runtime.sorting import lookup, order_by, sort_keys
+
+SOLVE = "import convexmatch as cm; print(len(cm.max_induced_matching(cm.ConvexGraph([0], [1]))))"
+
+
+def python(code, **environment):
+    command = [sys.executable, "-c", code]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+@pytest.mark.usefixtures("tier", "large_paths")
+@pytest.mark.parametrize("reach", [1, 3, 5000, 2**40, 2**63 - 1])
+def test_sorting_is_numpys_stable_sort(reach):
+    rng = np.random.default_rng(0)
+    keys = rng.choice(rng.integers(-reach, reach, 60), 200)
+    result = sort_keys(keys)
+    assert result.order.tolist() == np.argsort(keys, kind="stable").tolist()
+    assert result.keys.tolist() == sorted(keys)
+    assert order_by(keys % 3, keys).tolist() == np.lexsort((keys, keys % 3)).tolist()
+    assert lookup(keys, np.array([keys[9], reach])).tolist() == [[*keys].index(keys[9]), -1]
+
+
+def test_a_small_run_loads_nothing_heavy():
+    heavy = "{'numba', 'scipy', 'polars', 'matplotlib', 'rich', 'networkx'}"
+    assert python(f"{SOLVE}; import sys; print({heavy} & set(sys.modules))") == "1\nset()"
+
+
+def test_a_large_run_is_compiled():
+    code = "import convexmatch as cm, sys; r = range(10**5); cm.ConvexGraph(r, r)"
+    assert python(f"{code}; print('numba' in sys.modules)") == "True"
+
+
+def test_a_damaged_cache_is_bypassed(tmp_path):
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "CONVEXMATCH_KERNELS": "compiled"}
+    assert python(SOLVE, **settings) == "1"
+    indexes = list(tmp_path.rglob("*.nbi"))
+    assert indexes
+    for index in indexes:
+        index.write_bytes(b"")
+    assert python(SOLVE, **settings) == "1"
+
+
+def test_no_cache_folder_is_writable():
+    locked = (
+        "from numba.core import caching\n"
+        "def refuse(self): raise PermissionError\n"
+        "caching._CacheLocator.ensure_cache_path = refuse\n"
+    )
+    assert python(locked + SOLVE, CONVEXMATCH_KERNELS="compiled") == "1"
+
+
+def test_compiled_kernels_check_bounds_in_this_suite(monkeypatch):
+    from convexmatch.runtime import arrays, jit
+
+    monkeypatch.setattr(jit, "patience", -1)
+    with pytest.raises(IndexError):
+        arrays._take(np.zeros(2), np.array([2]), np.zeros(1))
