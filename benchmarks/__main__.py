@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-PARTS = ["core"]
+PARTS = ["core", "ordering"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

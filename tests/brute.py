@@ -95,3 +95,35 @@ def recursion(first, last, weights):
         before = (last[rows] < columns[edge]) & (columns < first[rows[edge]])
         earlier[edge] = (earlier + weights)[before].max(initial=0)
     return earlier
+
+
+def as_matrix(rows, columns):
+    return np.array([[column in row for column in range(columns)] for row in map(set, rows)])
+
+
+def matrix_edges(matrix):
+    return {
+        (row, column): matrix[row, column].item() for row, column in np.argwhere(matrix).tolist()
+    }
+
+
+def _runs(matrix, circular):
+    """The number of runs of ones along the last axis."""
+    line = matrix if circular else np.concatenate([matrix, np.zeros_like(matrix[..., :1])], axis=-1)
+    return (line & ~np.roll(line, 1, axis=-1)).sum(axis=-1)
+
+
+def is_order(matrix, order, circular=False):
+    return sorted(order) == list(range(matrix.shape[1])) and bool(
+        (_runs(matrix[:, order] != 0, circular) <= 1).all()
+    )
+
+
+@functools.cache
+def _permutations(count):
+    return np.array(list(itertools.permutations(range(count))), int)
+
+
+def has_order(matrix, circular=False):
+    orders = _permutations(matrix.shape[1])
+    return bool((_runs((matrix != 0)[:, orders], circular) <= 1).all(axis=0).any())

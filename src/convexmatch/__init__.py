@@ -3,9 +3,11 @@
 The names in `__all__` are the public surface. The modules below this one are not.
 """
 
+from convexmatch.api.ordering import convex_order
 from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
 from convexmatch.api.verifying import verify
-from convexmatch.errors import CertificateError, InputError
+from convexmatch.errors import CertificateError, InputError, NotConvexError
+from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.cover import ChainCover
 from convexmatch.graphs.results import InducedMatching, Solution
@@ -13,12 +15,15 @@ from convexmatch.graphs.results import InducedMatching, Solution
 __version__ = "0.1.0"
 
 __all__ = [
+    "BipartiteGraph",
     "CertificateError",
     "ChainCover",
     "ConvexGraph",
     "InducedMatching",
     "InputError",
+    "NotConvexError",
     "Solution",
+    "convex_order",
     "max_induced_matching",
     "min_chain_cover",
     "solve",

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
 
 class InputError(ValueError):
     """The input cannot be used. The message names the place and the remedy."""
@@ -9,6 +14,49 @@ class InputError(ValueError):
 
 class CertificateError(ValueError):
     """A matching, cover or schedule is wrong. The message names the pair or chain at fault."""
+
+
+@dataclass(frozen=True)
+class Obstruction:
+    """Labels of rows and columns that alone admit no order of the columns.
+
+    If `minimal`, removing any one of them admits an order.
+    """
+
+    rows: list[Any]
+    columns: list[Any]
+    minimal: bool
+    _edges: Any = field(repr=False, compare=False)  # positions in `rows` and in `columns`
+
+    def __str__(self) -> str:
+        def listed(labels: list[Any]) -> str:
+            more = f" and {len(labels) - 12:,} more" if len(labels) > 12 else ""
+            return ", ".join(map(repr, labels[:12])) + more
+
+        return (
+            f"the rows {listed(self.rows)} cannot all be consecutive in any order of the columns "
+            f"{listed(self.columns)}" + ("" if self.minimal else " (this set is not minimal)")
+        )
+
+
+class NotConvexError(InputError):
+    """The graph has no order of the kind that was needed. `obstruction` shows why."""
+
+    def __init__(self, summary: str, advice: str, find: Callable[[], Obstruction]) -> None:
+        super().__init__(summary)
+        self._advice = advice
+        self._find = find
+
+    @cached_property
+    def obstruction(self) -> Obstruction:
+        """A small part that has no order. It is worked out when it, or the message, is read."""
+        return self._find()
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}: {self.obstruction}. {self._advice}".rstrip()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.args[0], self._advice, self._find), self.__dict__
 
 
 class ItemError(InputError):

@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.check.answer import check_matching, check_optimal
+from convexmatch.check.answer import check_line, check_matching, check_optimal
 from convexmatch.check.matching import Claim
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.graphs.adapters import as_graph
+from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
+from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.cover import ChainCover
 from convexmatch.graphs.results import InducedMatching
+from convexmatch.graphs.sides import Side
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
 
@@ -52,16 +55,57 @@ def check_claim(graph: Graph, claim: Claim, cover: ChainCover | None) -> Number:
     report("Checking")
     weight = check_matching(graph, claim)
     if cover is not None:
-        check_optimal(graph, weight, cover._chains)
+        check_optimal(
+            check_line(*_arranged(graph, cover._graph, cover._arrangement)), weight, cover._chains
+        )
     return weight
 
 
 def claim_from(graph: Graph, origin: Graph, rows: Array, columns: Array) -> Claim:
     """Edges of the graph that an answer came from, as edges of the graph to check it against."""
-    ids = rows, columns
-    if origin is not graph:
+    if origin is graph:
+        ids = rows, columns
+    elif _by_index(graph, origin):
         ids = graph._ids(origin._row_side.index(rows), origin._column_side.index(columns))
+    else:
+        ids = graph._find(origin._row_side.name(rows), origin._column_side.name(columns))
     return Claim(*ids, lambda k: origin._describe(rows[k], columns[k]))
+
+
+def _by_index(graph: Graph, origin: Graph) -> bool:
+    """Whether vertices correspond by their place in the input. If not, they do by label."""
+    if not isinstance(graph, BipartiteGraph):  # its labels may repeat
+        return not isinstance(origin, BipartiteGraph) or origin._row_side is graph._row_side
+    sides = [graph._row_side, graph._column_side, origin._row_side, origin._column_side]
+    same = [one.same_labels(other) for one, other in zip(sides[:2], sides[2:], strict=True)]
+    return all(same)
+
+
+def _arranged(
+    graph: Graph, origin: Graph | None, arrangement: Arrangement | None
+) -> tuple[Graph, Arrangement | None]:
+    """An arrangement of the graph that a proof came from, as one of the graph to check."""
+    if arrangement is None or origin is None or origin is graph:
+        return graph, arrangement
+    graph, origin = graph._as_bipartite(), origin._as_bipartite()
+    count, by_index = origin._row_count, _by_index(graph, origin)
+
+    def translate(side: Side, ids: Array, targets: list[tuple[Side, int, int]]) -> Array:
+        found = np.full(len(ids), -1)
+        for target, start, size in targets:
+            at = target.locate(side.index(ids)) if by_index else target.find(side.name(ids))
+            found = np.where((at >= 0) & (at < size), at + start, found)
+        return found
+
+    rows = [(graph._row_side, 0, graph._row_count)]
+    columns = [(graph._column_side, graph._row_count, graph._edges.column_count)]
+    if graph._one_name_space:  # an unmarked node may have come out on the other side
+        rows = columns = rows + columns
+    vertex = np.r_[
+        translate(origin._row_side, np.arange(count), rows),
+        translate(origin._column_side, np.arange(origin._edges.column_count), columns),
+    ]
+    return graph, Arrangement(vertex[arrangement.rows], vertex[arrangement.columns])
 
 
 def claim_by_index(graph: Graph, rows: Array, columns: Array) -> Claim:
@@ -71,10 +115,8 @@ def claim_by_index(graph: Graph, rows: Array, columns: Array) -> Claim:
 
 def _claim_by_label(graph: Graph, pairs: Any) -> Claim:
     try:
-        listed = [
-            (row, column)
-            for row, column in (pairs.tolist() if isinstance(pairs, np.ndarray) else pairs)
-        ]
+        listed = pairs.tolist() if isinstance(pairs, np.ndarray) else list(pairs)
+        rows, columns = [row for row, _ in listed], [column for _, column in listed]
     except (TypeError, ValueError):
         raise CertificateError("the matching must be a list of (row, column) pairs") from None
-    return Claim(*graph._find(listed), lambda k: repr(listed[k]))
+    return Claim(*graph._find(rows, columns), lambda k: repr((rows[k], columns[k])))

@@ -1,11 +1,15 @@
-"""Check a whole answer: a matching, and the cover that proves it optimal."""
+"""Check a whole answer, on any kind of graph: a matching, and the cover that proves it optimal."""
 
 from __future__ import annotations
 
+import numpy as np
+
+from convexmatch.check.edges import check_arrangement, check_on_edges
 from convexmatch.check.line import Line
 from convexmatch.check.matching import Claim, check_on_line, same_weight
 from convexmatch.check.pieces import check_pieces
 from convexmatch.errors import CertificateError
+from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.chains import Chains, Pieces
 from convexmatch.graphs.convex import ConvexGraph
@@ -14,15 +18,25 @@ from convexmatch.runtime.arrays import Number
 
 def check_matching(graph: Graph, claim: Claim) -> Number:
     """Return the weight of an induced matching, or raise CertificateError."""
-    assert isinstance(graph, ConvexGraph)
-    return check_on_line(Line(graph._rows, graph._describe), claim)
+    if isinstance(graph, ConvexGraph):
+        return check_on_line(Line(graph._rows, graph._describe), claim)
+    return check_on_edges(graph._as_bipartite()._edges, claim)
 
 
-def check_optimal(graph: Graph, weight: Number, proof: Chains) -> None:
+def check_line(graph: Graph, arrangement: Arrangement | None) -> Line:
+    """The graph as a convex one: in the arrangement given, or else in its own order."""
+    if arrangement is None and isinstance(graph, ConvexGraph):
+        return Line(graph._rows, graph._describe)
+    graph = graph._as_bipartite()
+    if arrangement is None:
+        vertices = np.arange(graph._row_count + graph._edges.column_count)
+        arrangement = Arrangement(*np.split(vertices, [graph._row_count]))
+    return check_arrangement(graph, arrangement)
+
+
+def check_optimal(line: Line, weight: Number, proof: Chains) -> None:
     """Raise CertificateError unless `proof` shows that no matching weighs more than `weight`."""
-    assert isinstance(graph, ConvexGraph)
     assert isinstance(proof, Pieces)
-    line = Line(graph._rows, graph._describe)
     bound: Number = check_pieces(line, proof)
     advice = ""
     if line.rows.weights is not None:  # a matching has one edge at most in each chain

@@ -11,6 +11,8 @@ import polars as pl
 import typer
 
 import convexmatch as cm
+from convexmatch.api.ordering import ordered_columns
+from convexmatch.api.solving import checked, solve_convex
 from convexmatch.cli.job import Job, command
 from convexmatch.files import proofs, reports
 from convexmatch.files.certificate import encode, read_certificate
@@ -62,10 +64,19 @@ def demo(job: Job) -> None:
 
 @app.command()
 @command
-def solve(job: Job, certificate: CertificateFile = None) -> None:
+def solve(
+    job: Job,
+    certificate: CertificateFile = None,
+    general: Annotated[
+        bool, typer.Option("--general", help="Solve what is not convex by integer programming.")
+    ] = False,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop --general after about this long.")
+    ] = None,
+) -> None:
     """Choose the most pairs, or the heaviest, that do not interfere."""
     loaded = job.load(certificate)
-    solution = cm.solve(loaded.graph)
+    solution = cm.solve(loaded.graph, general=general, time_limit=time_limit)
     files: dict[str, Iterable[bytes]] = {}
     if certificate:
         files[certificate] = encode(proofs.solution_content(solution))
@@ -80,10 +91,20 @@ def cover(
 ) -> None:
     """List the chains that prove a matching optimal."""
     loaded = job.load()
-    solution = cm.solve(loaded.graph)
+    solution = checked(loaded.graph, solve_convex(loaded.graph))
     if solution.cover is None:
         raise cm.InputError("covers ignore weights; give --unweighted")
     job.deliver(reports.cover_report(loaded, solution.cover, edges=edges), _summary(solution))
+
+
+@app.command()
+@command
+def order(job: Job) -> None:
+    """List the columns in an order that makes every row consecutive."""
+    loaded = job.load()
+    columns = ordered_columns(loaded.graph)[1]
+    summary = f"{len(columns):,} columns, in an order that makes every row consecutive."
+    job.deliver(reports.order_report(loaded, columns), summary)
 
 
 @app.command()

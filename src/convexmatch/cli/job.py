@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, get_type_hints
 import typer
 
 from convexmatch.cli.console import Console
-from convexmatch.errors import CertificateError, InputError
+from convexmatch.errors import CertificateError, InputError, NotConvexError
 from convexmatch.files import formats
 from convexmatch.files.loaded import Loaded
 from convexmatch.files.loading import load
@@ -23,7 +23,7 @@ from convexmatch.files.saving import check_outputs, save_all
 from convexmatch.runtime import progress
 
 Format = Literal["table", "csv", "json"]
-NO, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+NO, BAD_INPUT, PIPE_CLOSED = 1, 2, 141
 _NOT_WRITTEN = (".xlsx", ".xls", ".parquet", ".gz", ".tsv", ".bed", ".png", ".svg", ".pdf")
 
 _INPUT = Annotated[str, typer.Argument(metavar="INPUT", help="A file, or - for standard input.")]
@@ -137,12 +137,12 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
         return 0
     except CertificateError as error:
         code, message = NO, f"Rejected: {error}"
+    except NotConvexError as error:
+        code, message = NO, f"Not convex: {error}"
     except InputError as error:
         code, message = BAD_INPUT, f"error: {error}"
     except MemoryError:
         code, message = BAD_INPUT, "error: out of memory; split the input into independent parts"
-    except KeyboardInterrupt:
-        return INTERRUPTED
     except OSError as error:  # files report their own errors, so this is standard output
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again as it exits
         if isinstance(error, BrokenPipeError):

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import sys
+
+INTERRUPTED = 130
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -12,7 +15,7 @@ def main(arguments: list[str] | None = None) -> int:
 
         app(arguments, prog_name="convexmatch")
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     except SystemExit as stop:
         return int(stop.code or 0)
     return 0
@@ -20,4 +23,8 @@ def main(arguments: list[str] | None = None) -> int:
 
 def run() -> None:
     """Run the command as a process."""
-    sys.exit(main())
+    code = main()
+    if code == INTERRUPTED:  # a solver may still be running on another thread
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from convexmatch.files.names import TICKS
+
 # A number, date or time in any spelling.
 VALUE = (
     r"^[-+\x{2212}]?[.,]?\d[\d\s.,:/'\x{2019}+TZ-]*(?:[eE][-+]?\d+|[AaPp][Mm]|UTC)?$"
@@ -121,4 +123,12 @@ def _stands_out(first: Record, rows: list[Record]) -> bool:
     """Whether a first line of unknown names differs enough from the rows to be a header."""
     columns = _value_columns(rows)
     named = {at for at in columns if at < len(first.cells) and first.cells[at]}
-    return bool(named) and not named & first.values
+    if named and not named & first.values:
+        return True
+    # The header of a matrix: an empty corner, or labels that all differ above rows of ticks.
+    labels = first.cells[1:]
+    if len(labels) < 2 or not rows or len(set(labels)) < len(labels):
+        return False
+    ticks = [all(cell.lower() in TICKS for cell in row.cells[1:] if cell) for row in [first, *rows]]
+    corner = not first.cells[0] and all(row.cells[0] for row in rows)
+    return corner or (len(labels) > 2 and not ticks[0] and all(ticks[1:]))

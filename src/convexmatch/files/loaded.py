@@ -11,6 +11,8 @@ import polars as pl
 from convexmatch.errors import InputError, ItemError
 from convexmatch.files.table import Table
 from convexmatch.graphs.base import Graph
+from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.sides import Side
 from convexmatch.runtime.arrays import Array
 
 
@@ -22,6 +24,42 @@ class Loaded(ABC):
     @abstractmethod
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         """One line for each edge, which begins with its `row` and its `column`."""
+
+    @abstractmethod
+    def column_names(self, columns: Array) -> pl.Series:
+        """The names of some columns."""
+
+    def columns(self, columns: Array) -> pl.DataFrame:
+        """One line for each column."""
+        return pl.DataFrame({"column": self.column_names(columns)})
+
+
+class LabelledInput(Loaded):
+    """A graph from a list of edges or a matrix."""
+
+    graph: BipartiteGraph
+
+    def __init__(self, graph: BipartiteGraph) -> None:
+        self.graph = graph
+
+    def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
+        graph = self.graph
+        facts = {"row": _names(graph._row_side, rows), "column": self.column_names(columns)}
+        if graph._weighted:
+            facts["weight"] = pl.Series(graph._edges.weights_of(graph._edges.find(rows, columns)))
+        indices = graph._indices(rows, columns)
+        facts["row_index"] = pl.Series(indices[0], dtype=pl.Int64)
+        if graph._sources is None:
+            facts["column_index"] = pl.Series(indices[1], dtype=pl.Int64)
+        return pl.DataFrame(facts)
+
+    def column_names(self, columns: Array) -> pl.Series:
+        return _names(self.graph._column_side, columns)
+
+
+def _names(side: Side, ids: Array) -> pl.Series:
+    labels: pl.Series | None = side.labels
+    return pl.Series(ids, dtype=pl.Int64) if labels is None else labels.gather(ids)
 
 
 @contextlib.contextmanager

@@ -6,13 +6,17 @@ from dataclasses import replace
 
 import polars as pl
 
+from convexmatch.errors import InputError
 from convexmatch.files import names
+from convexmatch.files.edges import read_edges
+from convexmatch.files.kinds import detect_kind
 from convexmatch.files.layout import Recogniser, is_value
 from convexmatch.files.loaded import Loaded
+from convexmatch.files.matrix import read_matrix, read_matrix_market
 from convexmatch.files.options import Options
 from convexmatch.files.ranges import RangeInput
 from convexmatch.files.reading import read_table
-from convexmatch.files.source import display_name, read_bytes
+from convexmatch.files.source import as_text, display_name, read_bytes
 from convexmatch.files.table import Table
 from convexmatch.runtime.progress import report
 
@@ -20,8 +24,24 @@ from convexmatch.runtime.progress import report
 def load(path: str, options: Options) -> Loaded:
     """Read an input, and the files that go with it."""
     report(f"Reading {display_name(path)}")
-    table = read_table(read_bytes(path), path, options, _input_header(options))
-    return RangeInput(_or_empty(table, "low", "high"), _read_points(options), options)
+    data, source = read_bytes(path), display_name(path)
+    if data[:40].replace(b"\0", b"").lower().find(b"%%matrixmarket") in range(4):
+        _refuse_range_flags(options, f"{source} is a matrix")
+        return read_matrix_market(as_text(data, source, options), source, options)
+    table = read_table(data, path, options, _input_header(options))
+    del data
+    kind = detect_kind(table, options)
+    if kind in ("ranges", "bed"):
+        return RangeInput(_or_empty(table, "low", "high"), _read_points(options), options)
+    _refuse_range_flags(options, f"{source} is read as {kind}")
+    if kind == "edges":
+        return read_edges(_or_empty(table, "row", "column"), options)
+    return read_matrix(table, options)
+
+
+def _refuse_range_flags(options: Options, reason: str) -> None:
+    if flags := options.flags_of_ranges:
+        raise InputError(f"{flags[0]} is for ranges, but {reason}; leave it out")
 
 
 def _read_points(options: Options) -> Table | None:
@@ -37,8 +57,11 @@ def _read_points(options: Options) -> Table | None:
 
 
 def _input_header(options: Options) -> Recogniser:
-    chosen = _has_title(list(filter(None, [options.low, options.high])))
-    return lambda cells: len(cells) > 1 and (chosen(cells) or bool(names.bound_pairs(cells)))
+    flags = [options.low, options.high, options.row, options.column]
+    chosen = _has_title(list(filter(None, flags)))
+    return lambda cells: (
+        len(cells) > 1 and bool(chosen(cells) or names.bound_pairs(cells) or names.edge_pair(cells))
+    )
 
 
 def _has_title(titles: list[str]) -> Recogniser:

@@ -19,7 +19,15 @@ BOUNDS = (
     ("lo", "hi"),
     ("from", "to"),
     ("from", "until"),
+    ("left", "right"),
 )
+EDGE_ENDS = (
+    *(("row", "column"), ("row", "col"), ("source", "target"), ("source", "destination")),
+    *(("src", "dst"), ("from", "to"), ("left", "right"), ("u", "v"), ("node1", "node2")),
+)
+# Cells of a matrix that mean yes or no.
+TICKS = dict.fromkeys(("1", "1.0", "x", "true", "yes", "y"), "1")
+TICKS |= dict.fromkeys(("0", "0.0", "-", ".", "false", "no", "n"), "0")
 NAME = ("name", "label", "id")
 WEIGHT = ("weight", "weights")
 POINT = (
@@ -63,6 +71,15 @@ def bound_pairs(titles: list[str]) -> list[tuple[int, int]]:
         if pairs:
             return list(pairs)
     return []
+
+
+def edge_pair(titles: list[str]) -> tuple[int, int] | None:
+    """The two columns that are named as the ends of an edge."""
+    keys = [" ".join(words(title)).removesuffix(" id") for title in titles[:200]]
+    for one, other in EDGE_ENDS:
+        if one in keys and other in keys:
+            return keys.index(one), keys.index(other)
+    return None
 
 
 def _plain(key: tuple[str, ...], word: str) -> str | None:

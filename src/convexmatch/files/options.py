@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
-Kind = Literal["ranges", "bed"]
+Kind = Literal["ranges", "bed", "edges", "matrix"]
 
-_TABLE, _RANGES, _POINTS, _TEXT = "Input", "Ranges", "Points", "How the file is written"
+_TABLE, _RANGES, _POINTS, _EDGES = "Input", "Ranges", "Points", "Edge lists"
+_TEXT = "How the file is written"
 
 
 def _flag(panel: str, text: str, metavar: str | None = None, default: Any = None) -> Any:
@@ -35,6 +36,8 @@ class Options:
     point: str | None = _flag(_POINTS, "The column of positions.", "COLUMN")
     point_name: str | None = _flag(_POINTS, "The column of names.", "COLUMN")
     point_weight: str | None = _flag(_POINTS, "The column of weights.", "COLUMN")
+    row: str | None = _flag(_EDGES, "The column of each edge's row.", "COLUMN")
+    column: str | None = _flag(_EDGES, "The column of each edge's column.", "COLUMN")
     header: bool | None = _flag(_TEXT, "Whether the input's first row names its columns.")
     delimiter: str | None = _flag(_TEXT, "A character, 'tab' or 'space'.", "TEXT")
     encoding: str | None = _flag(_TEXT, "For text that is not Unicode, such as cp1251.", "NAME")
@@ -42,3 +45,13 @@ class Options:
     dates: Literal["dmy", "mdy"] | None = _flag(_TEXT, "Whether the day or the month is first.")
     sheet: str | None = _flag(_TEXT, "The input's sheet in an Excel workbook.", "NAME")
     warn: Callable[[str], None] = field(default=lambda _: None, repr=False)
+
+    @property
+    def flags_of_ranges(self) -> list[str]:
+        """The flags that were given and make sense only for ranges."""
+        return [
+            "--" + flag.name.replace("_", "-")
+            for flag in fields(self)
+            if flag.metadata.get("rich_help_panel") in (_RANGES, _POINTS)
+            and getattr(self, flag.name)
+        ]

@@ -9,10 +9,12 @@ from convexmatch.api.verifying import check_claim, claim_by_index
 from convexmatch.check.matching import same_weight
 from convexmatch.errors import CertificateError
 from convexmatch.files.certificate import Section
+from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.chains import Pieces
 from convexmatch.graphs.cover import ChainCover
 from convexmatch.graphs.results import Solution
+from convexmatch.graphs.sides import Side
 from convexmatch.runtime.arrays import Array, Number
 
 
@@ -38,13 +40,21 @@ def solution_content(solution: Solution) -> dict[str, Any]:
     if cover is not None:
         pieces = cover._chains
         assert isinstance(pieces, Pieces)
+        content |= _order(cover._arrangement)
+        side = graph._column_side if cover._arrangement is None else Side()
         content["pieces"] = {
             "chain": pieces.chain,
             "row": pieces.row,
-            "first": graph._column_side.index(pieces.first),
-            "last": graph._column_side.index(pieces.last),
+            "first": side.index(pieces.first),
+            "last": side.index(pieces.last),
         }
     return content
+
+
+def _order(arrangement: Arrangement | None) -> dict[str, Any]:
+    if arrangement is None:
+        return {}
+    return {"order": {"rows": arrangement.rows, "columns": arrangement.columns}}
 
 
 def _edges(graph: Graph, rows: Array, columns: Array) -> dict[str, Array]:
@@ -69,12 +79,20 @@ def check_certificate(graph: Graph, certificate: Section) -> Verdict:
     return Verdict({"size": size, "weight": claimed}, optimal=cover is not None)
 
 
+def _read_order(certificate: Section) -> Arrangement | None:
+    if "order" not in certificate:
+        return None
+    order = certificate.section("order")
+    return Arrangement(*order.integers("rows"), *order.integers("columns"))
+
+
 def _cover(graph: Graph, certificate: Section) -> ChainCover | None:
     if "pieces" not in certificate:
         return None
+    arrangement = _read_order(certificate)
     chain, row, first, last = certificate.section("pieces").integers(
         "chain", "row", "first", "last"
     )
-    return ChainCover(
-        graph, Pieces(chain, row, graph._ids(row, first)[1], graph._ids(row, last)[1])
-    )
+    if arrangement is None:
+        first, last = graph._ids(row, first)[1], graph._ids(row, last)[1]
+    return ChainCover(graph, Pieces(chain, row, first, last), arrangement)

@@ -101,6 +101,12 @@ class RangeInput(Loaded):
             facts["column_index"] = pl.Series(at, dtype=pl.Int64)
         return pl.DataFrame(facts)
 
+    def columns(self, columns: Array) -> pl.DataFrame:
+        lines, starts = super().columns(columns), self.graph._group_starts
+        if starts is None:
+            return lines
+        return lines.with_columns(group=self.group_names(starts.searchsorted(columns, "right") - 1))
+
     def row_names(self, rows: Array) -> pl.Series:
         """The names of some ranges, or else their numbers."""
         labels = self.ranges.labels

@@ -43,6 +43,15 @@ def solution_report(loaded: Loaded, solution: Solution) -> Report:
     return Report(facts | {"bound": solution.bound}, "pairs", batches, len(rows))
 
 
+def order_report(loaded: Loaded, columns: Array) -> Report:
+    """The columns in order."""
+    batches = (
+        loaded.columns(columns[part]).with_row_index("position", part.start)
+        for part in in_batches(len(columns))
+    )
+    return Report({"status": "convex"}, "order", batches, len(columns))
+
+
 def cover_report(loaded: Loaded, cover: ChainCover, *, edges: bool) -> Report:
     """The chains: as pieces of ranges where the input has ranges, and otherwise edge by edge."""
     chains = cover._chains

@@ -1,17 +1,46 @@
-"""Take a graph in whatever form the caller holds it."""
+"""Take a graph in whatever form the caller holds it, without importing the caller's library."""
 
 from __future__ import annotations
 
+import sys
 from typing import Any
+
+import numpy as np
 
 from convexmatch.errors import InputError
 from convexmatch.graphs.base import Graph
+from convexmatch.graphs.matrices import from_dense, from_sparse
+from convexmatch.graphs.networks import Network
 
 
 def as_graph(graph: Any, weight: str | None) -> Graph:
     """One of our own graphs, with weights unless `weight` is None."""
     if weight is not None and not isinstance(weight, str):
         raise InputError("weight must be an attribute's name, or None to ignore weights")
-    if not isinstance(graph, Graph):
-        raise InputError(f"a {type(graph).__name__} is not a graph; build a ConvexGraph")
-    return graph._unweighted() if weight is None else graph
+    if isinstance(graph, Graph):
+        return graph._unweighted() if weight is None and graph._weighted else graph
+    if (network := as_network(graph, weight)) is not None:
+        return network.split()
+    if _is_a(graph, "scipy.sparse", "sparray") or _is_a(graph, "scipy.sparse", "spmatrix"):
+        return from_sparse(graph, weighted=weight is not None)
+    # A list of tuples is more likely edges than a matrix, and must not be misread as one.
+    nested = isinstance(graph, list) and set(map(type, graph)) <= {list, np.ndarray}
+    if isinstance(graph, np.ndarray) or nested:
+        return from_dense(graph, weighted=weight is not None)
+    raise InputError(
+        f"a {type(graph).__name__} is not a graph; pass a NetworkX or igraph graph, a SciPy "
+        "sparse matrix or a 2-D array, or build a ConvexGraph or BipartiteGraph.from_edges"
+    )
+
+
+def as_network(graph: Any, weight: str | None) -> Network | None:
+    """The nodes and edges of a NetworkX or igraph graph; None for anything else."""
+    if _is_a(graph, "networkx", "Graph"):
+        return Network.from_networkx(graph, weight)
+    if _is_a(graph, "igraph", "Graph"):
+        return Network.from_igraph(graph, weight)
+    return None
+
+
+def _is_a(value: object, module: str, name: str) -> bool:
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from convexmatch.graphs.sides import MISSING, Side
 from convexmatch.runtime.arrays import Array
+
+if TYPE_CHECKING:
+    from convexmatch.graphs.bipartite import BipartiteGraph
 
 
 class Graph(ABC):
@@ -30,14 +33,17 @@ class Graph(ABC):
     def _unweighted(self) -> Self:
         """The same graph without its weights."""
 
+    @abstractmethod
+    def _as_bipartite(self) -> BipartiteGraph:
+        """The same graph, edge by edge."""
+
     def _ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """The ids of untrusted indices. Those that name nothing make no edge."""
         return self._with_rows(self._row_side.locate(rows), self._column_side.locate, columns)
 
-    def _find(self, pairs: list[tuple[Any, Any]]) -> tuple[Array, Array]:
+    def _find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
         """The ids of untrusted labels."""
-        rows = self._row_side.find([row for row, _ in pairs])
-        return self._with_rows(rows, self._column_side.find, [column for _, column in pairs])
+        return self._with_rows(self._row_side.find(rows), self._column_side.find, columns)
 
     def _with_rows(
         self, rows: Array, look_up: Callable[[Any, Array], Array], columns: Any

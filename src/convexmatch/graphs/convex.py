@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from convexmatch.errors import ItemError
 from convexmatch.graphs.base import Graph
+from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.ranges import Placed, Ranges, place
-from convexmatch.graphs.rows import Rows
+from convexmatch.graphs.rows import FEWER_EDGES, Rows
 from convexmatch.graphs.sides import Side, as_labels
 from convexmatch.graphs.validation import (
     as_integers,
@@ -22,6 +23,7 @@ from convexmatch.graphs.validation import (
 )
 from convexmatch.runtime.arrays import NARROW, Array, read_only
 from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.threads import run_sliced
 
 
@@ -113,6 +115,15 @@ class ConvexGraph(Graph):
         plain = copy.copy(self)
         plain._rows = self._rows.unweighted()
         return plain
+
+    def _as_bipartite(self) -> BipartiteGraph:
+        return BipartiteGraph._spelled_out(self, self._rows)
+
+    def _all_columns(self) -> Array:
+        """Every point; without points, every integer from the first that is used to the last."""
+        low, high = self._rows.extent if self._column_count is None else (0, self._column_count - 1)
+        require_memory(50 * (high - low), f"listing {high - low + 1:,} columns", FEWER_EDGES)
+        return np.arange(low, high + 1)
 
     def __repr__(self) -> str:
         kind = "" if self.weights is None else "weighted "

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, overload
 from numpy.typing import ArrayLike
 
 from convexmatch.errors import ItemError
+from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.chains import Chains, Pieces
 from convexmatch.graphs.rows import Rows
@@ -60,9 +61,12 @@ class ChainCover(OnDemand[Chain]):
     It is kept compact: a chain is made when it is asked for.
     """
 
-    def __init__(self, graph: Graph | None, chains: Chains) -> None:
+    def __init__(
+        self, graph: Graph | None, chains: Chains, arrangement: Arrangement | None = None
+    ) -> None:
         self._graph = graph
         self._chains = chains
+        self._arrangement = arrangement  # of a graph that came in no order
 
     @classmethod
     def from_pieces(
@@ -94,7 +98,9 @@ class ChainCover(OnDemand[Chain]):
     def _edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
         """For every edge in some pieces: its piece, and its row and column in the graph."""
         piece, columns = Rows.plain(pieces.first, pieces.last).edges()
-        return piece, pieces.row[piece], columns
+        if self._graph is None or self._arrangement is None:
+            return piece, pieces.row[piece], columns
+        return piece, *self._arrangement.lift(pieces.row[piece], columns, self._graph._row_count)
 
     def _item(self, index: int) -> Chain:
         pieces = self._chains.pieces(index, index + 1)

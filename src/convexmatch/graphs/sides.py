@@ -19,7 +19,7 @@ from convexmatch.runtime.sorting import lookup
 
 MISSING = -COLUMN_LIMIT - 2  # the id of a vertex that the graph does not have
 
-Labels = Any  # a list, or an array or series that has `take`-style indexing and `tolist`
+Labels = Any  # a list, a NumPy array or a Polars series
 
 
 class Side:
@@ -41,17 +41,20 @@ class Side:
         indices = self.index(ids)
         if isinstance(self.labels, list):
             return list(map(self.labels.__getitem__, indices.tolist()))
-        found = indices if self.labels is None else self.labels[indices]
-        if isinstance(found, np.ndarray):  # tolist() would turn nanoseconds into bare integers
-            return list(found) if found.dtype.kind in "mM" else list(found.tolist())
-        return list(found.to_list())
+        return _listed(indices if self.labels is None else self.labels[indices])
+
+    def same_labels(self, other: Side) -> bool:
+        """Whether equal indices mean equal labels on both."""
+        if self.labels is None or other.labels is None or self.labels is other.labels:
+            return self.labels is other.labels
+        return _listed(self.labels) == _listed(other.labels)
 
     def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
         """The id of each label, or MISSING."""
         if self.labels is None:
             indices = [name if _is_column(name) else MISSING for name in names]
             return self.locate(np.array(indices, np.int64), rows)
-        labels = Side(self.labels).name(np.arange(len(self.labels)))
+        labels = _listed(self.labels)
         try:
             last = dict(zip(labels, range(len(labels)), strict=True))
             indices = [last.get(name, MISSING) for name in names]
@@ -95,6 +98,12 @@ def as_labels(labels: Any, count: int, name: str, each: str) -> Labels | None:
         raise InputError(f"{name} must be a flat sequence, but its shape is {copy.shape}")
     require_length(copy, count, name, each)
     return copy
+
+
+def _listed(labels: Labels) -> list[Any]:
+    if isinstance(labels, np.ndarray) and labels.dtype.kind not in "mM":  # times keep their type
+        return list(labels.tolist())
+    return list(labels.to_list() if hasattr(labels, "to_list") else labels)
 
 
 def _is_column(name: Any) -> bool:

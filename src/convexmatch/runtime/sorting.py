@@ -103,8 +103,8 @@ def _radix_pass(current: Sorted, low: int, shift: int, bits: int) -> Sorted:
 
 @helper
 def _digit(key: int, low: int, shift: int, buckets: int) -> np.uint64:
-    # The difference may wrap round; its bits are still those of the true one.
-    return np.uint64(((np.int64(key) - low) >> shift) & (buckets - 1))
+    distance = np.uint64(np.int64(key)) - np.uint64(np.int64(low))  # it may pass int64
+    return (distance >> np.uint64(shift)) & np.uint64(buckets - 1)
 
 
 @kernel

@@ -1,0 +1,70 @@
+"""Sort the components of a bipartite graph by the fastest method that solves them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from convexmatch.algorithms.ordering import as_rows, find_order
+from convexmatch.graphs.adjacency import Adjacency, Arrangement
+from convexmatch.graphs.rows import Rows
+from convexmatch.runtime.arrays import Array
+
+
+@dataclass(frozen=True)
+class Laid:
+    """Components with their columns in order, and the vertices behind its rows and columns."""
+
+    graph: Adjacency
+    arrangement: Arrangement
+
+
+class Components:
+    """The components of a graph. Each call takes out those that it can order."""
+
+    def __init__(self, graph: Adjacency) -> None:
+        self.graph = graph
+        self.left = np.ones(graph.row_count + graph.column_count, bool)  # by vertex
+
+    @cached_property
+    def _labels(self) -> tuple[int, Array]:
+        from scipy.sparse.csgraph import connected_components
+
+        count, labels = connected_components(self.graph.as_network(), directed=False)
+        return count, labels
+
+    def take_convex(self) -> tuple[Rows, Arrangement]:
+        """The components that are convex on either side, as one convex graph."""
+        graph = self.graph
+        if (whole := find_order(graph)).solved.all():
+            self.left[:] = False
+            rows = np.arange(graph.row_count)
+            columns = whole.columns.astype(np.int64) + graph.row_count
+            return as_rows(graph.renumbered(whole.columns)), Arrangement(rows, columns)
+        one, other = self._take(flipped=False), self._take(flipped=True)
+        arrangement = Arrangement(
+            np.r_[one.arrangement.rows, other.arrangement.rows],
+            np.r_[one.arrangement.columns, other.arrangement.columns],
+        )
+        return as_rows(one.graph.beside(other.graph)), arrangement
+
+    def rest(self) -> tuple[Laid, Array]:
+        """What is left, in no order, and the component of each of its rows."""
+        rows, columns = np.split(np.arange(len(self.left)), [self.graph.row_count])
+        rows, columns = rows[self.left[rows]], columns[self.left[columns]]
+        graph = self.graph.select(rows, columns - self.graph.row_count)
+        return Laid(graph, Arrangement(rows, columns)), self._labels[1][rows]
+
+    def _take(self, *, flipped: bool) -> Laid:
+        rest = self.rest()[0]
+        graph, rows, columns = rest.graph, rest.arrangement.rows, rest.arrangement.columns
+        if flipped:
+            graph, rows, columns = graph.transposed(), columns, rows
+        count, labels = self._labels
+        ordering = find_order(graph, labels[columns], count)
+        self.left &= ~ordering.solved[labels]
+        solved = np.flatnonzero(~self.left[rows])
+        arrangement = Arrangement(rows[solved], columns[ordering.columns])
+        return Laid(graph.select(solved, ordering.columns), arrangement)

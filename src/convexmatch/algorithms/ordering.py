@@ -1,0 +1,67 @@
+"""Find an order of the columns in which every row is consecutive."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.pq_tree import NONE, reduce_all
+from convexmatch.graphs.adjacency import Adjacency
+from convexmatch.graphs.rows import Rows
+from convexmatch.runtime.arrays import Array, read_only
+from convexmatch.runtime.jit import kernel
+
+
+class Ordering(NamedTuple):
+    """The columns of the parts that have an order, and a row at fault in each of the others."""
+
+    columns: Array
+    culprits: Array
+
+    @property
+    def solved(self) -> Array:
+        """Whether each part has an order."""
+        solved: Array = self.culprits == NONE
+        return solved
+
+
+def find_order(graph: Adjacency, part: Array | None = None, parts: int = 1) -> Ordering:
+    """Order the whole graph, or each of its parts: `part` numbers them for each column."""
+    if part is None:
+        if _spans(graph)[2]:
+            return Ordering(np.arange(graph.column_count), np.array([NONE]))
+        part = np.zeros(graph.column_count, np.int32)
+    return Ordering(*reduce_all(graph, part, parts))
+
+
+def as_rows(graph: Adjacency) -> Rows:
+    """The compact form of a graph whose columns are numbered in a convex order."""
+    first, last, consecutive = _spans(graph)
+    if not consecutive:
+        raise AssertionError("the order that was found leaves a gap in a row")
+    if graph.weights is None:
+        return Rows.plain(first, last)
+    starts = graph.offsets[:-1]
+    weights = np.empty_like(graph.weights)
+    weights[np.repeat(starts - first, graph.lengths) + graph.columns] = graph.weights
+    return Rows(first, last, read_only(weights), starts, graph.ceiling)
+
+
+def _spans(graph: Adjacency) -> tuple[Array, Array, bool]:
+    first, last = np.empty((2, graph.row_count), graph.columns.dtype)
+    return first, last, _find_spans(graph.offsets, graph.columns, first, last)
+
+
+@kernel
+def _find_spans(offsets: Array, columns: Array, first: Array, last: Array) -> bool:
+    """Find each row's ends. Stop and return False at a row with a gap."""
+    for row in range(len(first)):
+        own = columns[offsets[row] : offsets[row + 1]]
+        low, high = (int(own[0]), int(own[0])) if len(own) else (0, -1)
+        for k in range(len(own)):
+            low, high = min(low, int(own[k])), max(high, int(own[k]))
+        if high - low + 1 != len(own):
+            return False
+        first[row], last[row] = low, high
+    return True

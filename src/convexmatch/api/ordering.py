@@ -1,0 +1,86 @@
+"""Orders of the columns, and the reason when there is none."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from convexmatch.algorithms.components import Components
+from convexmatch.algorithms.obstruction import Shrinker
+from convexmatch.algorithms.ordering import find_order
+from convexmatch.check.edges import check_order
+from convexmatch.errors import NotConvexError, Obstruction
+from convexmatch.graphs.adapters import as_graph
+from convexmatch.graphs.adjacency import Arrangement
+from convexmatch.graphs.base import Graph
+from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.convex import ConvexGraph
+from convexmatch.graphs.rows import Rows
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.progress import report
+
+
+def convex_order(graph: Any) -> list[Any]:
+    """List the columns in an order that makes each row consecutive, in all but linear time.
+
+    The given order is returned if it works. If none does, `NotConvexError` says why. Where the
+    sides of a NetworkX or igraph graph are not marked, each component's columns are a side that
+    can be ordered.
+
+    >>> import convexmatch as cm
+    >>> cm.convex_order(cm.BipartiteGraph.from_edges("aabbcc", "xyxzzw")) in (
+    ...     ["y", "x", "z", "w"], ["w", "z", "x", "y"])
+    True
+    """
+    known, columns = ordered_columns(as_graph(graph, None))
+    return known._column_side.name(columns)
+
+
+def ordered_columns(graph: Graph) -> tuple[Graph, Array]:
+    """A checked order, and the graph whose ids it is given in."""
+    if isinstance(graph, ConvexGraph):
+        return graph, graph._all_columns()
+    report("Ordering the columns")
+    graph = graph._as_bipartite()
+    ordering = find_order(graph._edges)
+    if ordering.solved.all():
+        check_order(graph, ordering.columns)
+        return graph, ordering.columns
+    if graph._sides_given:
+        summary = "no order of the columns makes every row consecutive"
+        advice = "Solving needs less: each component may be ordered on either side."
+        raise not_convex(graph, np.arange(graph._row_count), summary, advice)
+    graph = graph._with_sides(arrange(graph, "")[1])
+    check_order(graph, columns := np.arange(graph._edges.column_count))
+    return graph, columns
+
+
+def arrange(graph: BipartiteGraph, advice: str) -> tuple[Rows, Arrangement]:
+    """The whole graph as a convex one, or NotConvexError with this advice."""
+    report("Ordering the columns")
+    components = Components(graph._edges)
+    arranged = components.take_convex()
+    refuse_rest(graph, components, advice)
+    return arranged
+
+
+def refuse_rest(graph: BipartiteGraph, components: Components, advice: str) -> None:
+    """Raise NotConvexError if some component is left without an order."""
+    if components.left.any():
+        rows = np.flatnonzero(components.left[: graph._row_count])
+        raise not_convex(graph, rows, "the graph is not convex on either side", advice)
+
+
+def not_convex(graph: BipartiteGraph, rows: Array, summary: str, advice: str) -> NotConvexError:
+    """The error for rows that admit no order. Its obstruction is found when it is read."""
+    return NotConvexError(summary, advice, partial(_obstruction, graph, rows))
+
+
+def _obstruction(graph: BipartiteGraph, rows: Array) -> Obstruction:
+    edges = graph._edges.unweighted()
+    found = Shrinker(edges.select(rows), rows, np.arange(edges.column_count))
+    minimal = found.shrink()
+    names = graph._row_side.name(found.rows), graph._column_side.name(found.columns)
+    return Obstruction(*names, minimal, (found.graph.rows, found.graph.columns))

@@ -1,0 +1,85 @@
+"""Checks against a graph's own edges, so that a fault in finding an order cannot pass."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from convexmatch.check.line import Line
+from convexmatch.check.matching import Claim, total
+from convexmatch.errors import CertificateError
+from convexmatch.graphs.adjacency import Adjacency, Arrangement, positions_in
+from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.rows import Rows
+from convexmatch.runtime.arrays import Array, Number, first_true, offsets_of, read_only, take
+
+
+def check_on_edges(edges: Adjacency, claim: Claim) -> Number:
+    """Return the weight of an induced matching in any bipartite graph, or raise."""
+    pair_at = []  # for each end of each edge, the pair that uses this vertex, or -1
+    for ids, ends, count in (
+        (claim.rows, edges.rows, edges.row_count),
+        (claim.columns, edges.columns, edges.column_count),
+    ):
+        claim.refuse_stray(first_true((ids < 0) | (ids >= count)))
+        users = positions_in(ids, count)
+        if (twice := first_true(users[ids] != np.arange(len(ids)))) is not None:
+            raise claim.clash(twice, users[ids[twice]])
+        pair_at.append(take(users, ends))
+    induced = np.flatnonzero((pair_at[0] >= 0) & (pair_at[1] >= 0))
+    one, other = pair_at[0][induced], pair_at[1][induced]
+    claim.refuse_stray(first_true(np.bincount(one[one == other], minlength=len(claim.rows)) == 0))
+    if (at := first_true(one != other)) is not None:
+        raise claim.clash(one[at], other[at])
+    return total(edges.weights_of(induced))
+
+
+def check_arrangement(graph: BipartiteGraph, arrangement: Arrangement) -> Line:
+    """Return the convex graph that has exactly the graph's edges in this arrangement, or raise."""
+    edges, listed = graph._edges, np.r_[arrangement.rows, arrangement.columns]
+    count, row_count = edges.row_count + edges.column_count, len(arrangement.rows)
+    if ((listed < 0) | (listed >= count)).any():
+        raise CertificateError("the order names a vertex that the graph does not have")
+    place = positions_in(listed, count)
+    if (twice := first_true(place[listed] != np.arange(len(listed)))) is not None:
+        raise CertificateError(f"the order lists {graph._vertex_name(listed[twice])} twice")
+
+    one = np.repeat(place[: edges.row_count], edges.lengths)
+    other = take(place[edges.row_count :], edges.columns)
+    rows, columns = np.minimum(one, other), np.maximum(one, other) - row_count
+    if (at := first_true((rows < 0) | (rows >= row_count) | (columns < 0))) is not None:
+        edge = graph._describe(edges.rows[at], edges.columns[at])
+        raise CertificateError(f"the order has no place for the edge {edge}")
+
+    lengths = np.bincount(rows, minlength=row_count)
+    first, last = np.full(row_count, count, place.dtype), np.full(row_count, -1, place.dtype)
+    np.minimum.at(first, rows, columns)
+    np.maximum.at(last, rows, columns)
+    first[lengths == 0] = 0
+    if (row := first_true(last - first + 1 != lengths)) is not None:
+        name = graph._vertex_name(arrangement.rows[row])
+        raise CertificateError(f"the neighbours of {name} are not consecutive in the order")
+
+    def describe(row: int, column: int) -> str:
+        lifted = arrangement.lift(np.array(row), np.array(column), edges.row_count)
+        return graph._describe(*map(int, lifted))
+
+    if edges.weights is None:
+        return Line(Rows.plain(first, last), describe)
+    starts, weights = offsets_of(lengths)[:-1], np.empty_like(edges.weights)
+    weights[starts[rows] + (columns - first[rows])] = edges.weights
+    return Line(Rows(first, last, read_only(weights), starts, edges.ceiling), describe)
+
+
+def check_order(graph: BipartiteGraph, order: Array) -> None:
+    """Raise CertificateError unless `order` lists each column once, and no row has a gap."""
+    edges = graph._edges
+    if len(order) != edges.column_count or ((order < 0) | (order >= len(order))).any():
+        raise CertificateError("the order does not list the graph's columns")
+    place = positions_in(order, len(order))
+    if (place < 0).any():
+        raise CertificateError("the order lists a column twice")
+    rows = np.flatnonzero(edges.lengths)
+    places, starts = take(place, edges.columns), edges.offsets[rows]
+    span = np.maximum.reduceat(places, starts) - np.minimum.reduceat(places, starts) + 1
+    if (at := first_true(span != edges.lengths[rows])) is not None:
+        raise CertificateError(f"{graph._vertex_name(rows[at])} is not consecutive in the order")

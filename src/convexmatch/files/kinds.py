@@ -1,0 +1,80 @@
+"""Tell what a table holds. Where it could hold two things, ask."""
+
+from __future__ import annotations
+
+import re
+
+from convexmatch.errors import InputError
+from convexmatch.files import names
+from convexmatch.files.columns import holds_values
+from convexmatch.files.options import Kind, Options
+from convexmatch.files.table import Table
+
+_EDGE_FILE = re.compile(r"\.(?:edges|edgelist|el)(?:\.gz)?$|(?:^|[/\\])out\.[^/\\]+$")
+
+
+def detect_kind(table: Table, options: Options) -> Kind:
+    """The kind that the flags, the header or the cells show."""
+    if options.kind or table.bed:
+        return options.kind or "bed"
+    if options.row or options.column:
+        return "edges"
+    if options.flags_of_ranges or not table.columns:
+        return "ranges"
+    kinds = _by_cells(table) if table.titles is None else _by_header(table)
+    if len(kinds) == 1:
+        return kinds[0]
+    if kinds:
+        choices = " or ".join(f"--kind {kind}" for kind in kinds)
+        raise InputError(
+            f"{table.source} could be read in several ways: {table.listing()}. Choose with "
+            f"{choices}; --low and --high choose the columns of ranges"
+        )
+    raise InputError(
+        f"cannot tell what {table.source} holds: {table.listing()}. For ranges, call two columns "
+        "low and high, or give --low and --high; otherwise give --kind edges or --kind matrix"
+    )
+
+
+def _by_header(table: Table) -> list[Kind]:
+    assert table.titles is not None
+    bounds, ends = names.bound_pairs(table.titles), names.edge_pair(table.titles)
+    values = [holds_values(table, at) for at in range(min(len(table.columns), 50))]
+    if ends and (not bounds or ends in bounds):
+        both_ways = names.words(table.titles[ends[0]]) in (("from",), ("left",))
+        if both_ways and all(holds_values(table, at) for at in ends):
+            return ["ranges", "edges"]
+        return ["edges"]
+    ticks = len(values) > 2 and all(_holds_ticks(table, at) for at in range(1, len(values)))
+    if bounds:  # a matrix may well have columns called low and high
+        return ["ranges", "matrix"] if ticks and len(values) > 4 else ["ranges"]
+    if ticks or (not table.titles[0] and len(values) > 3 and all(values[1:])):
+        return ["matrix"] if len(values) > 3 or not table.titles[0] else ["ranges", "matrix"]
+    if values[:2] == [False, False] and values[2:] in ([], [True]):
+        return ["edges"]
+    return ["ranges", "edges"] if len(values) == 2 else []
+
+
+def _by_cells(table: Table) -> list[Kind]:
+    if any(line.startswith("%") for line in table.comments) or _EDGE_FILE.search(table.source):
+        return ["edges"]
+    width = len(table.columns)
+    values = [holds_values(table, at) for at in range(min(width, 50))]
+    if width > 2 and all(_holds_ticks(table, at) for at in range(1, len(values))):
+        return ["matrix"] if width > 3 else ["ranges", "edges", "matrix"]
+    if width in (2, 3) and all(values):
+        return ["ranges", "edges"]
+    if values == [False, True, True]:
+        repeats = table.columns[0].n_unique() < len(table)
+        return ["ranges", "bed", "edges"] if repeats else ["ranges"]
+    if values in ([True, True, False], [False, True, True, True]):
+        return ["ranges"] if width == 3 else ["ranges", "bed", "matrix"]
+    if width in (2, 3) and values[2:] in ([], [True]):
+        return ["edges"]
+    return ["ranges", "bed"] if values[:3] == [False, True, True] else []
+
+
+def _holds_ticks(table: Table, column: int) -> bool:
+    """Whether a column starts with nothing but yes and no, in any spelling."""
+    sample = table.text(column).head(200).drop_nulls().unique().to_list()
+    return len(table) > 0 and all(str(cell).lower() in names.TICKS for cell in sample)

@@ -1,0 +1,65 @@
+"""Graphs from dense and sparse matrices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import InputError, ItemError
+from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.edge_lists import from_edge_list
+from convexmatch.graphs.sides import Side
+from convexmatch.graphs.validation import as_finite, as_weights
+from convexmatch.runtime.arrays import Array
+
+
+def from_dense(matrix: Any, *, weighted: bool) -> BipartiteGraph:
+    """Every entry but zero is an edge. Masked entries are none."""
+    try:
+        array = np.asarray(np.ma.filled(matrix, 0))
+    except ValueError:
+        raise InputError("the rows of a matrix must all have the same length") from None
+    if array.ndim != 2 or array.dtype.kind not in "biuf":
+        raise InputError(
+            f"a matrix must be a 2-D array of numbers, not {array.ndim}-D of {array.dtype}; "
+            "for a list of edges, use BipartiteGraph.from_edges"
+        )
+    rows, columns = np.nonzero(array)
+    return from_entries(rows, columns, array[rows, columns], array.shape, weighted=weighted)
+
+
+def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteGraph:
+    """Every stored entry is an edge, a zero too, and repeated entries add up."""
+    if matrix.ndim != 2:
+        raise InputError(f"a sparse matrix must be 2-D, but its shape is {matrix.shape}")
+    try:
+        entries = matrix.tocoo()
+    except ValueError as error:
+        raise InputError(f"the sparse matrix is inconsistent ({error}); build it again") from None
+    for ids, count in zip(entries.coords, matrix.shape, strict=True):
+        if len(ids) != len(entries.data) or ((ids < 0) | (ids >= count)).any():
+            raise InputError("the sparse matrix has entries outside its shape; build it again")
+    rows, columns = entries.coords
+    return from_entries(rows, columns, entries.data, matrix.shape, weighted=weighted)
+
+
+def from_entries(
+    rows: Array, columns: Array, values: Array, shape: Any, *, weighted: bool, origin: int = 0
+) -> BipartiteGraph:
+    """A matrix of ones has no weights. Messages count rows and columns from `origin`."""
+    try:
+        weights = as_finite(values, "the value", "edge")
+        edges, _ = from_edge_list(
+            rows, columns, as_weights(weights) if weighted else None, shape, add_repeats=True
+        )
+    except ItemError as error:
+        place = f"row {rows[error.index] + origin}, column {columns[error.index] + origin}"
+        raise InputError(f"the entry in {place}: {error.problem}") from None
+    if edges.weights is not None and ((edges.weights == 1).all() or _all_true(values)):
+        edges = edges.unweighted()
+    return BipartiteGraph._of(edges, Side(), Side())
+
+
+def _all_true(values: Array) -> bool:
+    return values.dtype == bool and bool(values.all())

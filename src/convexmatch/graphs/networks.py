@@ -1,0 +1,155 @@
+"""Graphs from NetworkX and igraph, whose two sides may not be marked."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import InputError, ItemError
+from convexmatch.graphs.adjacency import positions_in
+from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.edge_lists import from_edge_list
+from convexmatch.graphs.sides import Listed, Side
+from convexmatch.graphs.validation import as_finite, as_weights
+from convexmatch.runtime.arrays import Array, first_true
+
+UNMARKED, ROW, COLUMN = -1, 0, 1
+_SIDE_ATTRIBUTES = ("bipartite", "type")
+
+
+@dataclass(frozen=True)
+class Network:
+    """An undirected graph on nodes numbered from 0."""
+
+    labels: list[Any] | None
+    ends: Array  # two nodes for each edge
+    weights: list[Any] | None  # None where an edge has none
+    marks: Array
+
+    @classmethod
+    def from_networkx(cls, graph: Any, weight: str | None) -> Network:
+        """Read a NetworkX graph or multigraph."""
+        _refuse_directed(graph, "to_undirected")
+        nodes = list(graph)
+        number = dict(zip(nodes, range(len(nodes)), strict=True))
+        one, other, weights = tuple(zip(*graph.edges(data=weight or "weight"), strict=True)) or (
+            [(), (), ()]
+        )
+        ends = np.fromiter(map(number.__getitem__, itertools.chain(one, other)), np.int64)
+        marks = {name: list(dict(graph.nodes(data=name)).values()) for name in _SIDE_ATTRIBUTES}
+        given = None if weight is None else list(weights)
+        return cls(nodes, ends.reshape(2, -1), given, _read_marks(marks, len(nodes)))
+
+    @classmethod
+    def from_igraph(cls, graph: Any, weight: str | None) -> Network:
+        """Read an igraph graph. Vertices are labelled by `name`, if they have that."""
+        _refuse_directed(graph, "as_undirected")
+        known = graph.vs.attributes()
+        ends = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
+        weights = graph.es[weight] if weight in graph.es.attributes() else None
+        marks = {name: graph.vs[name] for name in _SIDE_ATTRIBUTES if name in known}
+        labels = graph.vs["name"] if "name" in known else None
+        return cls(labels, ends, weights, _read_marks(marks, graph.vcount()))
+
+    def names(self, nodes: Any) -> list[Any]:
+        """The labels of some nodes."""
+        return Side(self.labels).name(np.asarray(nodes))
+
+    def split(self) -> BipartiteGraph:
+        """Find the two sides. In an unmarked component, the first node is a row."""
+        is_column = self._colour()
+        rows, columns = np.flatnonzero(~is_column), np.flatnonzero(is_column)
+        ends = np.where(is_column[self.ends[0]], self.ends[::-1], self.ends)
+        try:
+            edges, _ = from_edge_list(
+                positions_in(rows, len(is_column))[ends[0]],
+                positions_in(columns, len(is_column))[ends[1]],
+                self._weights(),
+                (len(rows), len(columns)),
+            )
+        except ItemError as error:
+            edge = tuple(self.names(self.ends[:, error.index]))
+            raise InputError(f"the edge {edge!r}: {error.problem}") from None
+        nodes = Side(self.labels)
+        graph = BipartiteGraph._of(edges, Listed(rows, nodes), Listed(columns, nodes))
+        graph._one_name_space = True
+        graph._sides_given = bool((self.marks != UNMARKED).any())
+        return graph
+
+    def _weights(self) -> Array | None:
+        if self.weights is None or self.weights.count(None) == len(self.weights):
+            return None
+        filled = [1 if weight is None else weight for weight in self.weights]
+        return as_weights(as_finite(filled, "the weight", "edge"))
+
+    def _colour(self) -> Array:
+        """Whether each node is a column.
+
+        In the double cover each node has two copies, and edges join opposite copies. There, a
+        component splits into its two colourings, unless it has an odd cycle.
+        """
+        from scipy.sparse import coo_array, csgraph
+
+        count, (one, other) = len(self.marks), self.ends
+        joins = np.r_[one, other], np.r_[other, one] + count
+        double = coo_array((np.ones(2 * len(one)), joins), shape=(2 * count, 2 * count)).tocsr()
+        part, opposite = csgraph.connected_components(double, directed=False)[1].reshape(2, count)
+        if (node := first_true(part == opposite)) is not None:
+            before = csgraph.breadth_first_order(double, node, directed=False)[1]
+            raise self._odd_cycle(node, before)
+        # Each component follows its first marked node, or else its first node.
+        order = np.argsort(self.marks == UNMARKED, kind="stable")
+        component = np.minimum(part, opposite)
+        leaders = np.full(2 * count, count)
+        np.minimum.at(leaders, component[order], np.arange(count))
+        leader = order[leaders[component]]
+        is_column: Array = (part != part[leader]) != (self.marks[leader] == COLUMN)
+        if (node := first_true((self.marks != UNMARKED) & (is_column != self.marks))) is not None:
+            named = " and ".join(map(repr, self.names([leader[node], node])))
+            raise InputError(
+                f"the sides given for the nodes {named} contradict the edges that connect them; "
+                "correct the 'bipartite' or 'type' attribute, or remove it"
+            )
+        return is_column
+
+    def _odd_cycle(self, start: int, before: Array) -> InputError:
+        """Walk from one copy of a node to the other; the first node met twice closes the cycle."""
+        count = len(self.marks)
+        seen: dict[int, int] = {}
+        at = start + count
+        while at % count not in seen:
+            seen[at % count] = len(seen)
+            at = int(before[at])
+        cycle = list(seen)[seen[at % count] :]
+        shown = " - ".join(map(repr, self.names([*cycle, cycle[0]][:21]))) + " ..." * (
+            len(cycle) > 20
+        )
+        return InputError(
+            f"the graph is not bipartite: it has an odd cycle of length {len(cycle)}, {shown}; "
+            "remove an edge of that cycle"
+        )
+
+
+def _refuse_directed(graph: Any, method: str) -> None:
+    if graph.is_directed():
+        raise InputError(f"the graph is directed; pass graph.{method}() to ignore directions")
+
+
+def _read_marks(attributes: dict[str, list[Any]], count: int) -> Array:
+    """0 or False marks a row, and 1 or True a column. Any other `type` is not about sides."""
+    for name, values in attributes.items():
+        sides: dict[Any, int] = {None: UNMARKED, 0: ROW, 1: COLUMN, "0": ROW, "1": COLUMN}
+        try:
+            marks = np.fromiter(map(sides.__getitem__, values), np.int8, count)
+        except (KeyError, TypeError) as error:
+            if name == "type":
+                continue
+            raise InputError(
+                f"a node's 'bipartite' attribute is {error}; use 0 for rows and 1 for columns"
+            ) from None
+        if (marks != UNMARKED).any():
+            return marks
+    return np.full(count, UNMARKED, np.int8)
