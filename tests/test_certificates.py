@@ -62,3 +62,24 @@ def test_a_certificate_without_a_proof_is_not_called_optimal(run, certificate):
 @pytest.mark.parametrize("text", ["", '{"format": "convexmatch-cert', "[" * 10**5, RANGES], ids=len)
 def test_unreadable_certificates(run, text):
     assert run("verify r c", r=RANGES, c=text).refused("not a certificate")
+
+
+@pytest.mark.parametrize("flags", ["", "--points p", "--kind edges"])
+def test_a_weighted_certificate_fails_once_a_weight_is_raised_enough(run, flags):
+    text = "low,high,weight\n0,1,{}\n1,1,5\n3,4,2\n"
+    run(f"solve r --certificate c {flags}", r=text.format(1), p="point\n3\n1\n")
+    assert run(f"verify r c {flags} --format json").json["status"] == "certified"
+    assert run(f"verify r c {flags}", r=text.format(2)).code == 0
+    assert run(f"verify r c {flags}", r=text.format(5.5)).refused("whole weight", code=1)
+
+
+def test_schedule_certificates(run):
+    text = "site,low,high\na,0,1\nb,0,1\na,1,2\n"
+    answer = run("schedule r --by site --certificate c --format json", r=text).json
+    assert (answer["status"], answer["rounds"], len(answer["pairs"])) == ("certified", 3, 6)
+    assert {pair["round"] for pair in answer["pairs"] if pair["group"] == "b"} <= {0, 1, 2}
+    assert run("verify r c --by site --format json").json["rounds"] == 3
+    assert run("verify r c").refused("interfere", code=1)
+    assert run("verify r c --by site", r=text + "b,7,7\n").refused("in no round", code=1)
+    fewer = json.dumps(json.loads(Path("c").read_text()) | {"rounds": 2})
+    assert run("verify r c --by site", r=text, c=fewer).refused("claims 2 rounds", code=1)

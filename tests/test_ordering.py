@@ -73,6 +73,13 @@ def test_large_hidden_orders(shape):
         assert is_order(matrix, cm.convex_order(matrix))
 
 
+@pytest.mark.usefixtures("tier", "large_paths")
+def test_paths_for_large_inputs():
+    matrix = hidden_order(np.random.default_rng(2), 50, 60, "medium")
+    matrix[3] = False
+    assert is_order(matrix, cm.convex_order(matrix))
+
+
 def test_the_given_order_is_kept():
     assert cm.convex_order(as_matrix([[1, 2], [2, 3]], 5)) == [0, 1, 2, 3, 4]
     assert cm.convex_order(cm.ConvexGraph([4, 2], [5, 2])) == [2, 3, 4, 5]

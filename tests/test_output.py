@@ -57,3 +57,11 @@ def test_batches_join_seamlessly(run, format, request):
     whole = run(f"solve r --format {format}", r=text).out
     request.getfixturevalue("large_paths")
     assert run(f"solve r --format {format}").out == whole
+
+
+def test_a_huge_listing_is_announced_first(run, monkeypatch):
+    monkeypatch.setattr("convexmatch.cli.job._HUGE", 2)
+    result = run("cover r --format json", r="low,high,weight\n0,1,2\n1,2,5\n5,5,1\n")
+    assert result.err.startswith("warning: writing up to")
+    chains = {piece["chain"]: piece["multiplicity"] for piece in result.json["pieces"]}
+    assert sum(chains.values()) == result.json["weight"] == 8

@@ -53,11 +53,10 @@ def test_components_convex_on_either_side(build, kind):
         solution = cm.solve(graph, weight=weight)
         assert_best(edges, solution.matching)
         assert cm.max_induced_matching(graph, weight=weight).pairs == solution.matching.pairs
-        if kind is None:
-            assert_cover(edges, cm.min_chain_cover(graph, weight=weight))
-            reordered = build(dict(reversed(edges.items())))
-            cm.verify(reordered, solution.matching, solution.cover, weight=weight)
-            cm.verify(graph, solution.matching.pairs, solution.cover, weight=weight)
+        assert_cover(edges, cm.min_chain_cover(graph, weight=weight))
+        reordered = build(dict(reversed(edges.items())))
+        cm.verify(reordered, solution.matching, solution.cover, weight=weight)
+        cm.verify(graph, solution.matching.pairs, solution.cover, weight=weight)
 
 
 def test_verify_uses_the_callers_own_edges():

@@ -4,6 +4,7 @@ The names in `__all__` are the public surface. The modules below this one are no
 """
 
 from convexmatch.api.ordering import convex_order
+from convexmatch.api.scheduling import schedule
 from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
 from convexmatch.api.verifying import verify
 from convexmatch.errors import CertificateError, InputError, NotConvexError
@@ -11,6 +12,7 @@ from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.cover import ChainCover
 from convexmatch.graphs.results import InducedMatching, Solution
+from convexmatch.graphs.schedule import Schedule
 
 __version__ = "0.1.0"
 
@@ -22,10 +24,12 @@ __all__ = [
     "InducedMatching",
     "InputError",
     "NotConvexError",
+    "Schedule",
     "Solution",
     "convex_order",
     "max_induced_matching",
     "min_chain_cover",
+    "schedule",
     "solve",
     "verify",
 ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convexmatch.algorithms.ordering import find_order
+from convexmatch.algorithms.ordering import first_failure
 from convexmatch.algorithms.pq_tree import NONE
 from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.runtime.arrays import Array
@@ -37,7 +37,7 @@ class Shrinker:
     def _culprit(self, graph: Adjacency) -> int:
         self.spent += len(graph.columns) + graph.column_count + _COST_OF_A_TRIAL
         report("Looking for a small obstruction", min(self.spent / EFFORT, 1))
-        return int(find_order(graph).culprits[0])
+        return first_failure(graph)
 
     def _keep(self, rows: Array, columns: Array) -> None:
         self.graph = self.graph.select(rows, columns)

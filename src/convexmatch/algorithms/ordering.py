@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from convexmatch.algorithms import locality
 from convexmatch.algorithms.pq_tree import NONE, reduce_all
 from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.graphs.rows import Rows
@@ -14,25 +15,28 @@ from convexmatch.runtime.jit import kernel
 
 
 class Ordering(NamedTuple):
-    """The columns of the parts that have an order, and a row at fault in each of the others."""
+    """The columns of the parts that have an order, and whether each part has one."""
 
     columns: Array
-    culprits: Array
-
-    @property
-    def solved(self) -> Array:
-        """Whether each part has an order."""
-        solved: Array = self.culprits == NONE
-        return solved
+    solved: Array
 
 
 def find_order(graph: Adjacency, part: Array | None = None, parts: int = 1) -> Ordering:
     """Order the whole graph, or each of its parts: `part` numbers them for each column."""
     if part is None:
         if _spans(graph)[2]:
-            return Ordering(np.arange(graph.column_count), np.array([NONE]))
+            return Ordering(np.arange(graph.column_count), np.array([True]))
         part = np.zeros(graph.column_count, np.int32)
-    return Ordering(*reduce_all(graph, part, parts))
+    columns = np.arange(graph.column_count)
+    if graph.column_count >= locality.WORTH_IT_FROM:
+        graph, columns = locality.clustered(graph)
+    order, culprits = reduce_all(graph, part[columns], parts)
+    return Ordering(columns[order], culprits == NONE)
+
+
+def first_failure(graph: Adjacency) -> int:
+    """The first row that admits no order together with the rows before it, or NONE."""
+    return int(reduce_all(graph, np.zeros(graph.column_count, np.int32), 1)[1][0])
 
 
 def as_rows(graph: Adjacency) -> Rows:

@@ -29,6 +29,7 @@ END, OTHER_END, CHILDREN, IS_Q, UP, RANK, NAME = range(7)
 SEEN_IN, FULL_COUNT, FULL_HEAD, PARTIAL, OTHER_PARTIAL = range(7, 12)
 # `work` lists the full nodes, each one's next full sibling, and the nodes that were seen.
 FULL, NEXT_FULL, SEEN = range(3)
+_AHEAD = 16
 NEXT_NODE = 0  # the one entry of `state`
 
 
@@ -73,8 +74,12 @@ def _run(
 
     for row in range(len(offsets) - 1):
         start, stop = offsets[row], offsets[row + 1]
-        for edge in range(min(start + 24, len(columns)), min(stop + 24, len(columns))):
-            prefetch(link, columns[edge])
+        # The leaves and their parents lie all over memory, so ask for them a few rows ahead.
+        for edge in range(start, min(stop, len(columns) - 2 * _AHEAD)):
+            prefetch(link, columns[edge + 2 * _AHEAD])
+            parent = link[columns[edge + _AHEAD], PARENT]
+            prefetch(inner, parent)
+            prefetch(link, parent)
         if stop - start < 2 or (len(culprits) > 1 and culprits[part[columns[start]]] != NONE):
             continue
         if not _reduce(link, inner, work, state, columns[start:stop], row):

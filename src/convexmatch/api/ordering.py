@@ -52,13 +52,20 @@ def ordered_columns(graph: Graph) -> tuple[Graph, Array]:
         summary = "no order of the columns makes every row consecutive"
         advice = "Solving needs less: each component may be ordered on either side."
         raise not_convex(graph, np.arange(graph._row_count), summary, advice)
-    graph = graph._with_sides(arrange(graph, "")[1])
+    graph = graph._with_sides(_arrange(graph, "")[1])
     check_order(graph, columns := np.arange(graph._edges.column_count))
     return graph, columns
 
 
-def arrange(graph: BipartiteGraph, advice: str) -> tuple[Rows, Arrangement]:
-    """The whole graph as a convex one, or NotConvexError with this advice."""
+def as_line(graph: Graph, purpose: str) -> tuple[Graph, Rows, Arrangement | None]:
+    """The whole graph as a convex one, and the graph whose ids the arrangement is given in."""
+    if isinstance(graph, ConvexGraph):
+        return graph, graph._rows, None
+    graph = graph._as_bipartite()
+    return graph, *_arrange(graph, f"{purpose} are exact only for convex graphs.")
+
+
+def _arrange(graph: BipartiteGraph, advice: str) -> tuple[Rows, Arrangement]:
     report("Ordering the columns")
     components = Components(graph._edges)
     arranged = components.take_convex()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,12 @@ import numpy as np
 from convexmatch.algorithms import convex
 from convexmatch.algorithms.components import Components
 from convexmatch.algorithms.general import solve_general
-from convexmatch.api.ordering import arrange, refuse_rest
+from convexmatch.api.ordering import as_line, refuse_rest
 from convexmatch.api.verifying import verify
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters import as_graph
-from convexmatch.graphs.adjacency import Arrangement
+from convexmatch.graphs.adjacency import Arrangement, lifted
 from convexmatch.graphs.base import Graph
-from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.chains import Chains
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.cover import ChainCover
@@ -26,7 +26,6 @@ from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
 
 _TRY_GENERAL = "Use --general (general=True in Python) for an exact but possibly slow search."
-NO_COVER = "Chain covers are exact only for convex graphs."
 
 
 def max_induced_matching(
@@ -96,11 +95,8 @@ def checked(graph: Graph, solution: Solution) -> Solution:
 
 def solve_convex(graph: Graph) -> Solution:
     """An unchecked solution with a cover, for a graph that is convex or can be ordered so."""
-    if isinstance(graph, ConvexGraph):
-        return _solve(graph, False, None, prove=True)
-    graph = graph._as_bipartite()
-    rows, arrangement = arrange(graph, NO_COVER)
-    pairs, chains = _on_line(rows, None, prove=True)
+    graph, rows, arrangement = as_line(graph, "Chain covers")
+    pairs, chains = _on_line(rows, graph._group_starts, prove=True)
     return _solution(graph, _lifted(graph, [(arrangement, pairs)]), chains, arrangement)
 
 
@@ -133,9 +129,9 @@ def _on_line(rows: Rows, group_starts: Array | None, *, prove: bool) -> tuple[Pa
     return convex.match(rows, group_starts), None
 
 
-def _lifted(graph: BipartiteGraph, parts: list[tuple[Arrangement, Pairs]]) -> Pairs:
+def _lifted(graph: Graph, parts: Sequence[tuple[Arrangement | None, Pairs]]) -> Pairs:
     """The pairs of all parts, on the caller's own sides."""
-    edges = [laid.lift(pairs.rows, pairs.columns, graph._row_count) for laid, pairs in parts]
+    edges = [lifted(laid, pairs.rows, pairs.columns, graph._row_count) for laid, pairs in parts]
     rows, columns = np.concatenate(edges, axis=1)
     return Pairs(rows, columns, sum(pairs.weight for _, pairs in parts))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from convexmatch.check.answer import check_line, check_matching, check_optimal
 from convexmatch.check.matching import Claim
+from convexmatch.check.rounds import check_rounds
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.graphs.adapters import as_graph
 from convexmatch.graphs.adjacency import Arrangement
@@ -16,14 +17,15 @@ from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.cover import ChainCover
 from convexmatch.graphs.results import InducedMatching
+from convexmatch.graphs.schedule import Schedule
 from convexmatch.graphs.sides import Side
-from convexmatch.runtime.arrays import Array, Number
+from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 
 
 def verify(
     graph: Any,
-    matching: InducedMatching | Iterable[tuple[Any, Any]],
+    matching: InducedMatching | Schedule | Iterable[tuple[Any, Any]],
     cover: ChainCover | None = None,
     *,
     weight: str | None = "weight",
@@ -31,7 +33,8 @@ def verify(
     """Check an answer without solving anything. Return, or raise `CertificateError`.
 
     `matching` is an `InducedMatching` or plain `(row, column)` labels. Without a cover, this
-    checks only that it is an induced matching; with one, also that none is better.
+    checks only that it is an induced matching; with one, also that none is better. A
+    `Schedule` in its place is checked with its bottleneck.
 
     >>> import convexmatch as cm
     >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
@@ -42,26 +45,25 @@ def verify(
     """
     if cover is not None and not isinstance(cover, ChainCover):
         raise InputError("cover must be a ChainCover; build one with ChainCover.from_pieces")
+    report("Checking")
+    if isinstance(matching, Schedule):
+        if cover is not None:
+            raise InputError("a schedule carries its own proof; leave the cover out")
+        arranged = _arranged(as_graph(graph, None), matching._graph, matching._arrangement)
+        check_rounds(check_line(*arranged), matching._rounds)
+        return
     known = as_graph(graph, weight)
     if isinstance(matching, InducedMatching):
-        claim = claim_from(known, matching._graph, matching._chosen.rows, matching._chosen.columns)
+        claim = _claim_from(known, matching._graph, matching._chosen.rows, matching._chosen.columns)
     else:
         claim = _claim_by_label(known, matching)
-    check_claim(known, claim, cover)
-
-
-def check_claim(graph: Graph, claim: Claim, cover: ChainCover | None) -> Number:
-    """Check a matching, and its cover if it has one. Return the matching's true weight."""
-    report("Checking")
-    weight = check_matching(graph, claim)
+    total = check_matching(known, claim)
     if cover is not None:
-        check_optimal(
-            check_line(*_arranged(graph, cover._graph, cover._arrangement)), weight, cover._chains
-        )
-    return weight
+        line = check_line(*_arranged(known, cover._graph, cover._arrangement))
+        check_optimal(line, total, cover._chains)
 
 
-def claim_from(graph: Graph, origin: Graph, rows: Array, columns: Array) -> Claim:
+def _claim_from(graph: Graph, origin: Graph, rows: Array, columns: Array) -> Claim:
     """Edges of the graph that an answer came from, as edges of the graph to check it against."""
     if origin is graph:
         ids = rows, columns
@@ -106,11 +108,6 @@ def _arranged(
         translate(origin._column_side, np.arange(origin._edges.column_count), columns),
     ]
     return graph, Arrangement(vertex[arrangement.rows], vertex[arrangement.columns])
-
-
-def claim_by_index(graph: Graph, rows: Array, columns: Array) -> Claim:
-    """Pairs that are given as positions in the input."""
-    return Claim(*graph._ids(rows, columns), lambda k: f"(row {rows[k]}, column {columns[k]})")
 
 
 def _claim_by_label(graph: Graph, pairs: Any) -> Claim:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from convexmatch.check.edges import check_arrangement, check_on_edges
+from convexmatch.check.levels import check_levels
 from convexmatch.check.line import Line
 from convexmatch.check.matching import Claim, check_on_line, same_weight
 from convexmatch.check.pieces import check_pieces
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
-from convexmatch.graphs.chains import Chains, Pieces
+from convexmatch.graphs.chains import Chains, Levels, Pieces
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.runtime.arrays import Number
 
@@ -34,14 +35,17 @@ def check_line(graph: Graph, arrangement: Arrangement | None) -> Line:
     return check_arrangement(graph, arrangement)
 
 
-def check_optimal(line: Line, weight: Number, proof: Chains) -> None:
+def check_optimal(line: Line, weight: Number, proof: Chains | Levels) -> None:
     """Raise CertificateError unless `proof` shows that no matching weighs more than `weight`."""
-    assert isinstance(proof, Pieces)
-    bound: Number = check_pieces(line, proof)
     advice = ""
-    if line.rows.weights is not None:  # a matching has one edge at most in each chain
-        bound *= line.rows.weights.max(initial=0).item()
-        advice = "; this cover is for the graph without its weights (weight=None)"
+    if isinstance(proof, Levels):
+        bound = check_levels(line, proof)
+    else:
+        assert isinstance(proof, Pieces)
+        bound = check_pieces(line, proof)
+        if line.rows.weights is not None:  # a matching has one edge at most in each chain
+            bound *= line.rows.weights.max(initial=0).item()
+            advice = "; this cover is for the graph without its weights (weight=None)"
     if not same_weight(bound, weight, len(line.rows)):
         raise CertificateError(
             f"the cover does not prove the matching optimal: the matching has weight {weight}, "

@@ -7,7 +7,7 @@ import numpy as np
 from convexmatch.check.line import Line
 from convexmatch.check.matching import Claim, total
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.adjacency import Adjacency, Arrangement, positions_in
+from convexmatch.graphs.adjacency import Adjacency, Arrangement, lifted, positions_in
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.rows import Rows
 from convexmatch.runtime.arrays import Array, Number, first_true, offsets_of, read_only, take
@@ -60,8 +60,8 @@ def check_arrangement(graph: BipartiteGraph, arrangement: Arrangement) -> Line:
         raise CertificateError(f"the neighbours of {name} are not consecutive in the order")
 
     def describe(row: int, column: int) -> str:
-        lifted = arrangement.lift(np.array(row), np.array(column), edges.row_count)
-        return graph._describe(*map(int, lifted))
+        ends = lifted(arrangement, np.array(row), np.array(column), edges.row_count)
+        return graph._describe(*map(int, ends))
 
     if edges.weights is None:
         return Line(Rows.plain(first, last), describe)

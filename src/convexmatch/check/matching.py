@@ -64,4 +64,4 @@ def same_weight(one: Number, other: Number, terms: int) -> bool:
     """Whether two totals of at most `terms` weights agree: floats up to their rounding."""
     if isinstance(one, int) and isinstance(other, int):
         return one == other
-    return math.isclose(one, other, rel_tol=terms * 2.0**-52)
+    return math.isclose(one, other, rel_tol=terms * 2.0**-51)

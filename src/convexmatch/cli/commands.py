@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import polars as pl
 import typer
@@ -77,9 +77,7 @@ def solve(
     """Choose the most pairs, or the heaviest, that do not interfere."""
     loaded = job.load(certificate)
     solution = cm.solve(loaded.graph, general=general, time_limit=time_limit)
-    files: dict[str, Iterable[bytes]] = {}
-    if certificate:
-        files[certificate] = encode(proofs.solution_content(solution))
+    files = _certificate(certificate, lambda: proofs.solution_content(solution))
     job.deliver(reports.solution_report(loaded, solution), _summary(solution), files)
 
 
@@ -88,13 +86,30 @@ def solve(
 def cover(
     job: Job,
     edges: Annotated[bool, typer.Option("--edges", help="List pairs, not pieces.")] = False,
+    certificate: CertificateFile = None,
 ) -> None:
     """List the chains that prove a matching optimal."""
-    loaded = job.load()
+    loaded = job.load(certificate)
     solution = checked(loaded.graph, solve_convex(loaded.graph))
-    if solution.cover is None:
-        raise cm.InputError("covers ignore weights; give --unweighted")
-    job.deliver(reports.cover_report(loaded, solution.cover, edges=edges), _summary(solution))
+    assert solution.cover is not None
+    files = _certificate(certificate, lambda: proofs.solution_content(solution))
+    job.deliver(
+        reports.cover_report(loaded, solution.cover, edges=edges), _summary(solution), files
+    )
+
+
+@app.command()
+@command
+def schedule(job: Job, certificate: CertificateFile = None) -> None:
+    """Put every pair in one of the fewest rounds, with no interference within a round."""
+    loaded = job.load(certificate)
+    rounds = cm.schedule(loaded.graph)
+    summary = (
+        f"{_count(len(rounds), 'round')} for {_count(len(rounds._rounds.rows), 'pair')}, "
+        "certified fewest: checked against as many pairs that all interfere."
+    )
+    files = _certificate(certificate, lambda: proofs.schedule_content(rounds))
+    job.deliver(reports.schedule_report(loaded, rounds), summary, files)
 
 
 @app.command()
@@ -127,9 +142,19 @@ def verify(
     job.deliver(report, f"Verified: the answer is valid ({shown}), and {proved}.")
 
 
+def _certificate(
+    path: str | None, content: Callable[[], dict[str, Any]]
+) -> dict[str, Iterable[bytes]]:
+    return {} if path is None else {path: encode(content())}
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
 def _summary(solution: cm.Solution) -> str:
     matching = solution.matching
-    answer = f"{len(matching):,} pair{'s' * (len(matching) != 1)}"
+    answer = _count(len(matching), "pair")
     if matching._graph._weighted:
         answer += f" of total weight {matching.weight}"
     if solution.status == "certified":

@@ -21,9 +21,11 @@ from convexmatch.files.options import Options
 from convexmatch.files.reports import Report
 from convexmatch.files.saving import check_outputs, save_all
 from convexmatch.runtime import progress
+from convexmatch.runtime.memory import format_size
 
 Format = Literal["table", "csv", "json"]
 NO, BAD_INPUT, PIPE_CLOSED = 1, 2, 141
+_HUGE = 10_000_000  # lines
 _NOT_WRITTEN = (".xlsx", ".xls", ".parquet", ".gz", ".tsv", ".bed", ".png", ".svg", ".pdf")
 
 _INPUT = Annotated[str, typer.Argument(metavar="INPUT", help="A file, or - for standard input.")]
@@ -62,6 +64,9 @@ class Job:
         self, report: Report, summary: str, files: dict[str, Iterable[bytes]] | None = None
     ) -> None:
         """Write the result and any other files, and then sum up."""
+        if report.lines > _HUGE and (self.output or self.format or not sys.stdout.isatty()):
+            size = format_size(40 * report.lines)
+            self.console.warn(f"writing up to {report.lines:,} lines, roughly {size}")
         if self.output is not None:
             save_all({self.output: self._render(report, terminal=False)} | (files or {}))
         else:

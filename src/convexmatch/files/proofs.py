@@ -5,17 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from convexmatch.api.verifying import check_claim, claim_by_index
-from convexmatch.check.matching import same_weight
+from convexmatch.check.answer import check_line, check_matching, check_optimal
+from convexmatch.check.matching import Claim, same_weight
+from convexmatch.check.rounds import check_rounds
 from convexmatch.errors import CertificateError
 from convexmatch.files.certificate import Section
 from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
-from convexmatch.graphs.chains import Pieces
-from convexmatch.graphs.cover import ChainCover
+from convexmatch.graphs.chains import Levels, Pieces
 from convexmatch.graphs.results import Solution
-from convexmatch.graphs.sides import Side
+from convexmatch.graphs.schedule import Rounds, Schedule
 from convexmatch.runtime.arrays import Array, Number
+from convexmatch.runtime.progress import report
 
 
 @dataclass(frozen=True)
@@ -26,73 +27,103 @@ class Verdict:
     optimal: bool
 
 
+@dataclass(frozen=True)
+class _Numbering:
+    """A file numbers vertices as its `order` lists them if it has one, else as the input does."""
+
+    graph: Graph
+    arrangement: Arrangement | None = None
+
+    @classmethod
+    def read(cls, graph: Graph, certificate: Section) -> _Numbering:
+        if "order" not in certificate:
+            return cls(graph)
+        order = certificate.section("order")
+        return cls(graph, Arrangement(*order.integers("rows"), *order.integers("columns")))
+
+    @property
+    def order(self) -> dict[str, Any]:
+        return {} if self.arrangement is None else {"order": vars(self.arrangement)}
+
+    def stored(self, columns: Array) -> Array:
+        return columns if self.arrangement else self.graph._column_side.index(columns)
+
+    def ids(self, rows: Array, columns: Array) -> Array:
+        return columns if self.arrangement else self.graph._ids(rows, columns)[1]
+
+
 def solution_content(solution: Solution) -> dict[str, Any]:
     """The fields of a matching's certificate."""
     matching, cover = solution.matching, solution.cover
-    graph = matching._graph
-    content = {
-        "kind": "matching",
-        "status": solution.status,
-        "size": len(matching),
-        "weight": matching.weight,
-        "pairs": _edges(graph, matching._chosen.rows, matching._chosen.columns),
+    rows, columns, weight = matching._chosen
+    content: dict[str, Any] = {"kind": "matching", "status": solution.status}
+    content |= {"size": len(rows), "weight": weight}
+    content["pairs"] = {"row": rows, "column": _Numbering(matching._graph).stored(columns)}
+    if cover is None:
+        return content
+    numbering, proof = _Numbering(matching._graph, cover._arrangement), cover._chains
+    content |= numbering.order
+    if isinstance(proof, Levels):
+        return content | {"levels": {"total": proof.total, "start": proof.table}}
+    assert isinstance(proof, Pieces)
+    ends = {"first": numbering.stored(proof.first), "last": numbering.stored(proof.last)}
+    return content | {"pieces": {"chain": proof.chain, "row": proof.row} | ends}
+
+
+def schedule_content(schedule: Schedule) -> dict[str, Any]:
+    """The fields of a schedule's certificate."""
+    rounds, numbering = schedule._rounds, _Numbering(schedule._graph, schedule._arrangement)
+    columns = numbering.stored(rounds.columns), numbering.stored(rounds.bottleneck_columns)
+    return {
+        "kind": "schedule",
+        "rounds": len(schedule),
+        **numbering.order,
+        "pairs": {"row": rounds.rows, "column": columns[0], "round": rounds.numbers},
+        "bottleneck": {"row": rounds.bottleneck_rows, "column": columns[1]},
     }
-    if cover is not None:
-        pieces = cover._chains
-        assert isinstance(pieces, Pieces)
-        content |= _order(cover._arrangement)
-        side = graph._column_side if cover._arrangement is None else Side()
-        content["pieces"] = {
-            "chain": pieces.chain,
-            "row": pieces.row,
-            "first": side.index(pieces.first),
-            "last": side.index(pieces.last),
-        }
-    return content
-
-
-def _order(arrangement: Arrangement | None) -> dict[str, Any]:
-    if arrangement is None:
-        return {}
-    return {"order": {"rows": arrangement.rows, "columns": arrangement.columns}}
-
-
-def _edges(graph: Graph, rows: Array, columns: Array) -> dict[str, Array]:
-    return {"row": graph._row_side.index(rows), "column": graph._column_side.index(columns)}
 
 
 def check_certificate(graph: Graph, certificate: Section) -> Verdict:
     """Raise CertificateError unless everything that the certificate says of this graph is true."""
-    certificate.choice("kind", "matching")
+    report("Checking")
+    if certificate.choice("kind", "matching", "schedule") == "schedule":
+        return _check_schedule(graph._unweighted(), certificate)
     status = certificate.choice("status", "certified", "optimal", "feasible")
     size, claimed = certificate.number("size"), certificate.number("weight")
-    claim = claim_by_index(graph, *certificate.section("pairs").integers("row", "column"))
-    cover = _cover(graph, certificate)
-    if cover is None and status == "certified":
+    rows, columns = certificate.section("pairs").integers("row", "column")
+    numbering = _Numbering.read(graph, certificate)
+    proof = _read_cover(numbering, certificate)
+    if proof is None and status == "certified":
         raise CertificateError("it claims to be certified, but holds no cover")
-    weight = check_claim(graph, claim, cover)
-    if size != len(claim.rows) or not same_weight(weight, claimed, len(claim.rows)):
+    claim = Claim(*graph._ids(rows, columns), lambda k: f"(row {rows[k]}, column {columns[k]})")
+    weight = check_matching(graph, claim)
+    if proof is not None:
+        check_optimal(check_line(graph, numbering.arrangement), weight, proof)
+    if size != len(rows) or not same_weight(weight, claimed, len(rows)):
         raise CertificateError(
             f"it claims {size} pairs of weight {claimed}, "
-            f"but it lists {len(claim.rows)} pairs of weight {weight}"
+            f"but it lists {len(rows)} pairs of weight {weight}"
         )
-    return Verdict({"size": size, "weight": claimed}, optimal=cover is not None)
+    return Verdict({"size": size, "weight": claimed}, optimal=proof is not None)
 
 
-def _read_order(certificate: Section) -> Arrangement | None:
-    if "order" not in certificate:
-        return None
-    order = certificate.section("order")
-    return Arrangement(*order.integers("rows"), *order.integers("columns"))
-
-
-def _cover(graph: Graph, certificate: Section) -> ChainCover | None:
+def _read_cover(numbering: _Numbering, certificate: Section) -> Pieces | Levels | None:
+    if "levels" in certificate:
+        levels = certificate.section("levels")
+        return Levels(levels.numbers("start"), levels.number("total"))
     if "pieces" not in certificate:
         return None
-    arrangement = _read_order(certificate)
     chain, row, first, last = certificate.section("pieces").integers(
         "chain", "row", "first", "last"
     )
-    if arrangement is None:
-        first, last = graph._ids(row, first)[1], graph._ids(row, last)[1]
-    return ChainCover(graph, Pieces(chain, row, first, last), arrangement)
+    return Pieces(chain, row, numbering.ids(row, first), numbering.ids(row, last))
+
+
+def _check_schedule(graph: Graph, certificate: Section) -> Verdict:
+    claimed, numbering = certificate.number("rounds"), _Numbering.read(graph, certificate)
+    rows, columns, numbers = certificate.section("pairs").integers("row", "column", "round")
+    narrow = certificate.section("bottleneck").integers("row", "column")
+    rounds = Rounds(rows, numbering.ids(rows, columns), numbers, narrow[0], numbering.ids(*narrow))
+    if (count := check_rounds(check_line(graph, numbering.arrangement), rounds)) != claimed:
+        raise CertificateError(f"it claims {claimed} rounds, but it lists {count}")
+    return Verdict({"rounds": count}, optimal=True)

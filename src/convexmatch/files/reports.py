@@ -15,6 +15,7 @@ from convexmatch.graphs.chains import Pieces
 from convexmatch.graphs.cover import ChainCover
 from convexmatch.graphs.results import Solution
 from convexmatch.graphs.rows import Rows
+from convexmatch.graphs.schedule import Schedule
 from convexmatch.runtime.arrays import Array, offsets_of
 
 BATCH = 500_000
@@ -41,6 +42,19 @@ def solution_report(loaded: Loaded, solution: Solution) -> Report:
     facts = {"status": solution.status, "size": len(rows), "weight": weight}
     batches = (loaded.pairs(rows[part], columns[part]) for part in in_batches(len(rows)))
     return Report(facts | {"bound": solution.bound}, "pairs", batches, len(rows))
+
+
+def schedule_report(loaded: Loaded, schedule: Schedule) -> Report:
+    """Every pair with its round."""
+    rounds = schedule._rounds
+
+    def batch(part: slice) -> pl.DataFrame:
+        lines = loaded.pairs(*schedule._lift(rounds.rows[part], rounds.columns[part]))
+        return lines.insert_column(2, pl.Series("round", rounds.numbers[part]))
+
+    batches = map(batch, in_batches(len(rounds.rows)))
+    facts = {"status": "certified", "rounds": len(schedule)}
+    return Report(facts, "pairs", batches, len(rounds.rows))
 
 
 def order_report(loaded: Loaded, columns: Array) -> Report:

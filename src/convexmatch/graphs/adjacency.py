@@ -108,10 +108,15 @@ class Arrangement:
     rows: Array
     columns: Array
 
-    def lift(self, rows: Array, columns: Array, row_count: int) -> tuple[Array, Array]:
-        """Edges of the convex graph, as edges of the caller's."""
-        one, other = self.rows[rows], self.columns[columns]
-        return np.minimum(one, other), np.maximum(one, other) - row_count
+
+def lifted(
+    arrangement: Arrangement | None, rows: Array, columns: Array, row_count: int
+) -> tuple[Array, Array]:
+    """Edges of a convex graph, as edges of the graph that was arranged into it, if one was."""
+    if arrangement is None:
+        return rows, columns
+    one, other = arrangement.rows[rows], arrangement.columns[columns]
+    return np.minimum(one, other), np.maximum(one, other) - row_count
 
 
 def positions_in(order: Array, count: int) -> Array:

@@ -20,6 +20,7 @@ class Graph(ABC):
 
     _row_side: Side
     _column_side: Side
+    _group_starts: Array | None = None  # in a convex graph of groups, the first column of each
 
     @property
     @abstractmethod

@@ -16,6 +16,14 @@ from convexmatch.runtime.sorting import Sorted, sort_keys
 _PIECES_PER_BATCH = 500_000
 
 
+@dataclass(frozen=True)
+class Levels:
+    """A weighted cover in O(m): the level at which each edge's span begins, row after row."""
+
+    table: Array
+    total: Number
+
+
 class Chains(ABC):
     """Chains numbered from 0, which can be written out as pieces a few at a time."""
 

@@ -47,7 +47,6 @@ class ConvexGraph(Graph):
         self._rows = with_weights(Rows.plain(*_private_copy(starts, ends)), weights)
         self._row_side = self._column_side = Side()
         self._column_count: int | None = None  # known only when the columns are points
-        self._group_starts: Array | None = None  # the first column of each group
 
     @classmethod
     def from_ranges(

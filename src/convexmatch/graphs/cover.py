@@ -10,7 +10,7 @@ from typing import Any, TypeVar, overload
 from numpy.typing import ArrayLike
 
 from convexmatch.errors import ItemError
-from convexmatch.graphs.adjacency import Arrangement
+from convexmatch.graphs.adjacency import Arrangement, lifted
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.chains import Chains, Pieces
 from convexmatch.graphs.rows import Rows
@@ -98,9 +98,8 @@ class ChainCover(OnDemand[Chain]):
     def _edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
         """For every edge in some pieces: its piece, and its row and column in the graph."""
         piece, columns = Rows.plain(pieces.first, pieces.last).edges()
-        if self._graph is None or self._arrangement is None:
-            return piece, pieces.row[piece], columns
-        return piece, *self._arrangement.lift(pieces.row[piece], columns, self._graph._row_count)
+        row_count = self._graph._row_count if self._graph else 0
+        return piece, *lifted(self._arrangement, pieces.row[piece], columns, row_count)
 
     def _item(self, index: int) -> Chain:
         pieces = self._chains.pieces(index, index + 1)

@@ -11,9 +11,9 @@ from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.graphs.sides import Labels
 from convexmatch.graphs.validation import check_weights
 from convexmatch.runtime.arrays import Array, first_true, index_type, read_only, take
-from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.jit import kernel, prefetch
 from convexmatch.runtime.memory import require_memory
-from convexmatch.runtime.sorting import sort_keys
+from convexmatch.runtime.sorting import lookup, sort_keys
 
 
 def number_labels(labels: Any, name: str) -> tuple[Array, Labels]:
@@ -75,8 +75,9 @@ def from_edge_list(
     rows, sources = by_row.keys, by_row.order
     columns = by_row.arrange(columns.astype(index_type(shape[1])))
     weights = None if weights is None else by_row.arrange(weights)
-    original = np.empty(len(rows), sources.dtype)
-    if _find_repeats(rows, columns, np.full(shape[1], -1, sources.dtype), original):
+    if _has_repeats(rows, columns, np.full(shape[1], -1, rows.dtype)):
+        keys = rows * np.int64(shape[1]) + columns
+        original = lookup(keys, keys)
         kept = original == np.arange(len(rows))
         if weights is not None:
             weights = (_added if add_repeats else _agreed)(weights, original, sources)[kept]
@@ -116,15 +117,11 @@ def _added(weights: Array, original: Array, sources: Array) -> Array:
 
 
 @kernel
-def _find_repeats(rows: Array, columns: Array, latest: Array, original: Array) -> int:
-    """For edges in order of row, find the first copy of each. Return how many are repeats."""
-    repeats = start = 0
+def _has_repeats(rows: Array, columns: Array, latest_row: Array) -> bool:
+    """Whether an edge occurs twice among edges in order of row."""
+    repeated = False
     for edge in range(len(rows)):
-        if rows[edge] != rows[start]:
-            start = edge
-        if latest[columns[edge]] >= start:
-            repeats += 1
-        else:
-            latest[columns[edge]] = edge
-        original[edge] = latest[columns[edge]]
-    return repeats
+        prefetch(latest_row, columns[min(edge + 32, len(rows) - 1)])
+        repeated |= latest_row[columns[edge]] == rows[edge]
+        latest_row[columns[edge]] = rows[edge]
+    return repeated

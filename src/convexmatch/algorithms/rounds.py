@@ -1,0 +1,207 @@
+"""Split all edges into the fewest induced matchings, and prove that no fewer will do.
+
+This is Dilworth's theorem for the order in which one edge precedes another. docs/algorithms.md
+has the proofs.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from convexmatch.algorithms.gaps import close_gaps
+from convexmatch.graphs.rows import Rows
+from convexmatch.graphs.schedule import Rounds
+from convexmatch.runtime.arrays import Array, index_type, offsets_of
+from convexmatch.runtime.jit import helper, kernel
+from convexmatch.runtime.sorting import order_by, sort_keys
+
+NONE = -1
+_WORD, _SHIFT = 32, 5  # bits in a word of the tree; half of int64, so that signs never matter
+
+
+def fewest_rounds(graph: Rows) -> Rounds:
+    """In O(m log n) time and O(n + m) memory. Edges are numbered row after row."""
+    graph.require_room(90, "scheduling")
+    rows, columns = graph.edges()
+    if not len(rows):
+        return Rounds(rows, columns, rows, rows, columns)
+    first, last, ends = close_gaps(graph)
+    width, index = int(ends[-1]) + 2, index_type(len(rows))
+    origins = offsets_of(graph.lengths)[:-1] - first  # an edge is its row's origin plus its column
+
+    sizes = [width // _WORD + 1]
+    while sizes[-1] > 1:
+        sizes.append(sizes[-1] // _WORD + 1)
+    number, after = np.empty(len(rows), index), np.full(len(rows), NONE, index)
+    openers = np.empty(len(rows), index)
+    count = _assign(
+        first, last, origins, sort_keys(first).order, np.empty(len(first), np.int64),
+        np.zeros(sum(sizes), np.int64), offsets_of(np.array(sizes)), np.full(width, NONE, index),
+        np.empty(len(rows), index), number, after, openers,
+    )  # fmt: skip
+
+    reached, passed = np.zeros(len(rows), bool), first.copy()
+    by_last = order_by(last, first)
+    _search(
+        first, last, origins, rows, by_last, last[by_last].searchsorted(np.arange(width + 1)),
+        after, openers, count, first.copy(), np.zeros(width, first.dtype), passed, reached,
+    )  # fmt: skip
+    reached &= np.arange(len(rows)) >= (origins + passed)[rows]
+    by_round = sort_keys(number)
+    return Rounds(
+        by_round.arrange(rows), by_round.arrange(columns), by_round.keys,
+        rows[reached], columns[reached],
+    )  # fmt: skip
+
+
+@kernel
+def _assign(
+    first: Array,
+    last: Array,
+    origins: Array,
+    by_first: Array,
+    open_rows: Array,
+    tree: Array,
+    tiers: Array,
+    free: Array,
+    below: Array,
+    number: Array,
+    after: Array,
+    openers: Array,
+) -> int:
+    """Give each edge its round's `number`, and link it to the edge `after` it in that round.
+
+    Invariant: a round is free once the row of its last edge has ended. `free[j]` heads the stack,
+    linked by `below`, of the free rounds' last edges in column j, and `tree` holds those j.
+    """
+    rounds = waiting = count = 0
+    for column in range(len(free)):
+        while waiting < len(by_first) and first[by_first[waiting]] == column:
+            open_rows[count] = by_first[waiting]
+            waiting, count = waiting + 1, count + 1
+        kept = 0
+        for k in range(count):
+            row = open_rows[k]
+            if last[row] >= column:
+                open_rows[kept] = row
+                kept += 1
+                continue
+            for key in range(first[row], last[row] + 1):
+                if free[key] == NONE:
+                    _toggle(tree, tiers, key)
+                below[origins[row] + key], free[key] = free[key], origins[row] + key
+        count = kept
+        for k in range(count):
+            edge = origins[open_rows[k]] + column
+            key = _largest_below(tree, tiers, int(first[open_rows[k]]))
+            if key == NONE:
+                number[edge], openers[rounds] = rounds, edge
+                rounds += 1
+                continue
+            earlier = free[key]
+            number[edge], after[earlier], free[key] = number[earlier], edge, below[earlier]
+            if free[key] == NONE:
+                _toggle(tree, tiers, key)
+    return rounds
+
+
+@helper
+def _toggle(tree: Array, tiers: Array, key: int) -> None:
+    """Add a key or take it out. A bit in one tier says that a word in the tier below is not 0."""
+    for tier in range(len(tiers) - 1):
+        word, bit = tiers[tier] + (key >> _SHIFT), 1 << (key & (_WORD - 1))
+        tree[word] ^= bit
+        if tree[word] & ~bit:
+            return
+        key >>= _SHIFT
+
+
+@helper
+def _largest_below(tree: Array, tiers: Array, key: int) -> int:
+    for tier in range(len(tiers) - 1):
+        lower = int(tree[tiers[tier] + (key >> _SHIFT)]) & ((1 << (key & (_WORD - 1))) - 1)
+        key >>= _SHIFT
+        if lower:
+            key = key << _SHIFT | _top_bit(lower)
+            for down in range(tier - 1, -1, -1):
+                key = key << _SHIFT | _top_bit(int(tree[tiers[down] + key]))
+            return key
+    return NONE
+
+
+@helper
+def _top_bit(word: int) -> int:
+    bit = 0
+    for half in range(_SHIFT - 1, -1, -1):
+        bit += int(word >> (bit + (1 << half)) != 0) << half
+    return bit
+
+
+@kernel
+def _search(
+    first: Array,
+    last: Array,
+    origins: Array,
+    row_of: Array,
+    by_last: Array,
+    ending: Array,
+    after: Array,
+    stack: Array,
+    depth: int,
+    looked: Array,
+    cut: Array,
+    passed: Array,
+    reached: Array,
+) -> None:
+    """König's alternating search, from the edges on the `stack`, which opened the rounds.
+
+    An edge that is `reached` passes all edges that precede it, and passing an edge reaches the
+    one after it in its round. Row i is passed left of `passed[i]`, and has `looked` at the rows
+    that end left of `looked[i]`; rows that end at j are passed left of `cut[j]`. All three only
+    grow, so the search takes O(n + m).
+    """
+    ended = 0  # the rows that end left of this column are passed whole
+    while depth:
+        depth -= 1
+        edge = stack[depth]
+        reached[edge] = True
+        row = row_of[edge]
+        left, column = int(first[row]), int(edge - origins[row])
+        for end in range(ended, left):
+            depth = _pass(
+                first, origins, by_last, ending, after, stack, depth, passed, end, end + 1
+            )
+        ended = max(ended, left)
+        for end in range(max(int(looked[row]), ended), column):
+            if cut[end] < left:
+                cut[end] = left
+                depth = _pass(
+                    first, origins, by_last, ending, after, stack, depth, passed, end, left
+                )
+        looked[row] = max(looked[row], column)
+
+
+@helper
+def _pass(
+    first: Array,
+    origins: Array,
+    by_last: Array,
+    ending: Array,
+    after: Array,
+    stack: Array,
+    depth: int,
+    passed: Array,
+    end: int,
+    stop: int,
+) -> int:
+    """Pass the edges left of `stop` in the rows that end at `end`. Return the stack's depth."""
+    for k in range(ending[end], ending[end + 1]):
+        row = by_last[k]
+        if first[row] >= stop:
+            break
+        for column in range(passed[row], stop):
+            # No round could be saved, so every edge that is passed has one after it.
+            stack[depth] = after[origins[row] + column]
+            depth += 1
+        passed[row] = max(passed[row], stop)
+    return depth

@@ -1,0 +1,120 @@
+"""The chains of a minimum-weight cover, made on demand from the weighted sweep's table.
+
+docs/algorithms.md has the construction and its proof.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from convexmatch.algorithms.chain_cover import extend_left
+from convexmatch.graphs.chains import Chains, Levels, Pieces
+from convexmatch.graphs.rows import Rows
+from convexmatch.runtime.arrays import Array, Number, offsets_of, owners, runs
+from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.sorting import order_by
+
+
+@dataclass(frozen=True)
+class LevelChains(Levels, Chains):
+    """One chain for each distinct value of M. Chain k holds the edges with M <= floors[k] < W."""
+
+    rows: Rows
+
+    @property
+    def weight(self) -> Number:
+        return self.total
+
+    @cached_property
+    def floors(self) -> Array:
+        """The level at which each chain begins."""
+        table = self.table
+        distinct = np.unique(np.r_[table[:1], table[1:][table[1:] != table[:-1]]])
+        floors: Array = distinct[distinct < self.total]
+        return floors
+
+    @cached_property
+    def multiplicities(self) -> Array:
+        return np.diff(self.floors, append=self.total)
+
+    @cached_property
+    def _reach(self) -> tuple[Array, Array]:
+        """For each row, the first chain that it can be in, and the one after the last."""
+        rows = self.rows
+        low, high = np.zeros((2, len(rows)), self.table.dtype)
+        _find_reach(rows.starts, rows.lengths, self.table, self._weights, low, high)
+        return self.floors.searchsorted(low), self.floors.searchsorted(high)
+
+    @property
+    def _weights(self) -> Array:
+        assert self.rows.weights is not None
+        return self.rows.weights
+
+    @cached_property
+    def offsets(self) -> Array:
+        opened, closed = (np.bincount(end, minlength=len(self.floors) + 1) for end in self._reach)
+        return offsets_of(np.cumsum(opened - closed)[:-1])
+
+    @property
+    def edge_count(self) -> int:
+        low, high = self._reach
+        return int(((high - low) * self.rows.lengths.astype(np.float64)).sum())
+
+    def pieces(self, start: int, stop: int) -> Pieces:
+        low, high = (end.clip(start, stop) for end in self._reach)
+        taking_part = np.flatnonzero(low < high)
+        low, counts = low[taking_part], (high - low)[taking_part]
+        row, chain = taking_part[owners(counts)], runs(low, counts)
+        begin, end = np.empty((2, len(row)), np.int64)
+        rows = self.rows
+        _cut_rows(
+            row, self.floors[chain], rows.first, rows.last, rows.starts,
+            self.table, self._weights, begin, end,
+        )  # fmt: skip
+        pieces = Pieces(chain, row, begin, end).select(begin <= end)
+        pieces = pieces.select(order_by(pieces.chain, pieces.last))
+        extend_left(pieces.chain, pieces.first, pieces.last)
+        return pieces
+
+
+@kernel
+def _find_reach(
+    starts: Array, lengths: Array, table: Array, weights: Array, low: Array, high: Array
+) -> None:
+    """Each row's smallest M and largest W."""
+    for row in range(len(starts)):
+        if lengths[row]:
+            low[row] = high[row] = table[starts[row]]
+        for edge in range(starts[row], starts[row] + lengths[row]):
+            high[row] = max(high[row], table[edge] + weights[edge])
+
+
+@kernel
+def _cut_rows(
+    row: Array,
+    floor: Array,
+    first: Array,
+    last: Array,
+    starts: Array,
+    table: Array,
+    weights: Array,
+    begin: Array,
+    end: Array,
+) -> None:
+    """Find B, the first column with W above the floor, and E, the last with M at most that.
+
+    A row's floors come together and rise, so both only move to the right.
+    """
+    left = right = 0
+    for k in range(len(row)):
+        origin, stop = int(starts[row[k]]) - int(first[row[k]]), int(last[row[k]]) + 1
+        if k == 0 or row[k] != row[k - 1]:
+            left = right = int(first[row[k]])
+        while left < stop and table[origin + left] + weights[origin + left] <= floor[k]:
+            left += 1
+        while right < stop and table[origin + right] <= floor[k]:
+            right += 1
+        begin[k], end[k] = left, right - 1

@@ -1,0 +1,32 @@
+"""Schedules."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from convexmatch.algorithms.rounds import fewest_rounds
+from convexmatch.api.ordering import as_line
+from convexmatch.api.verifying import verify
+from convexmatch.graphs.adapters import as_graph
+from convexmatch.graphs.schedule import Schedule
+from convexmatch.runtime.progress import report
+
+
+def schedule(graph: Any) -> Schedule:
+    """Put every edge in one of the fewest rounds, each an induced matching, and check the proof.
+
+    This is a minimum strong edge colouring, in O(m log n). Weights are ignored. The graph must
+    be convex, or have an order that makes it so.
+
+    >>> import convexmatch as cm
+    >>> rounds = cm.schedule(cm.ConvexGraph(first=[0, 1], last=[1, 2]))
+    >>> list(rounds)
+    [[(0, 0), (1, 2)], [(0, 1)], [(1, 1)]]
+    >>> rounds.bottleneck
+    [(0, 0), (0, 1), (1, 1)]
+    """
+    known, rows, arrangement = as_line(as_graph(graph, None), "Schedules")
+    report("Scheduling")
+    result = Schedule(known, fewest_rounds(rows), arrangement)
+    verify(known, result)
+    return result

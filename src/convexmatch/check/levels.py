@@ -1,0 +1,119 @@
+"""Check a weighted cover in its compact form, a level for each edge, in O(n + m).
+
+An edge spans the levels from its own up to that plus its weight. If every span lies between 0
+and the total, and wholly above the spans of the edges that precede it, then the spans of any
+induced matching are disjoint, and it weighs no more than the total.
+
+This walks the columns and keeps no history. The solver walks the rows by their last column.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from convexmatch.check.line import Line
+from convexmatch.errors import CertificateError
+from convexmatch.graphs.chains import Levels
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only
+from convexmatch.runtime.jit import helper, kernel
+from convexmatch.runtime.sorting import sort_keys
+
+_FINE = -1
+
+
+def check_levels(line: Line, levels: Levels) -> Number:
+    """Return a weight that no induced matching exceeds, or raise."""
+    rows, table, total = line.rows, levels.table, levels.total
+    if rows.weights is None:
+        raise CertificateError("the cover is for a weighted graph, and this one has no weights")
+    if len(table) != len(rows.weights):
+        raise CertificateError(
+            f"the cover is for {len(table):,} edges, and the graph has {len(rows.weights):,}"
+        )
+    if not total >= 0:
+        raise CertificateError(f"the cover weighs {total}, less than the empty matching")
+    whole = rows.weights.dtype.kind == "i"
+    if whole and len(table) and not (table.dtype.kind == "i" and isinstance(total, int)):
+        raise CertificateError("the weights are integers, and the cover's levels are not")
+    total = total if whole else float(total)
+    by_first = sort_keys(rows.first)
+    # Rows that are open at one time end within the longest row's length, so a ring holds them.
+    ring = np.zeros(1 << int(rows.lengths.max(initial=0)).bit_length(), rows.weights.dtype)
+    row, column = _walk(
+        by_first.keys, by_first.arrange(rows.last), by_first.arrange(rows.starts),
+        rows.weights, read_only(table.astype(ring.dtype, copy=False)), total,
+        INT64_MAX if whole else math.inf, ring, np.empty((len(rows), 2), np.int64),
+    )  # fmt: skip
+    if row != _FINE:
+        edge = line.describe(by_first.order[row], column)
+        raise CertificateError(
+            f"the cover does not cover the edge {edge} for its whole weight: its span of levels "
+            f"must lie within 0 to {total}, above those of the edges that precede it"
+        )
+    return total
+
+
+@helper
+def _first_fault(
+    levels: Array,
+    weights: Array,
+    ring: Array,
+    left: int,
+    need: Number,
+    total: Number,
+    limit: Number,
+) -> int:
+    """Where in a row a span begins too low or ends too high. Each test fails on NaN."""
+    for k in range(len(levels)):
+        level, weight = levels[k], weights[k]
+        if not (level >= need and weight <= limit - level and level + weight <= total):
+            return k
+        need = max(need, ring[np.uint64((left + k) & (len(ring) - 1))])
+    return _FINE
+
+
+@kernel
+def _walk(
+    first: Array,
+    last: Array,
+    starts: Array,
+    weights: Array,
+    table: Array,
+    total: Number,
+    limit: Number,
+    ring: Array,
+    open_rows: Array,
+) -> tuple[int, int]:
+    """Return an edge whose span is wrong, or (_FINE, 0).
+
+    Invariant: of the edges left of `column`, `finished` is the highest top in the rows that have
+    ended, and the ring's entry for a later column is the highest in the rows that end there.
+    """
+    mask, finished = len(ring) - 1, ring[0]
+    row = count = column = 0
+    while row < len(first) or count:
+        if not count:
+            column = int(first[row])
+        while row < len(first) and first[row] == column:
+            start, stop = starts[row], starts[row] + (int(last[row]) - column + 1)
+            k = _first_fault(
+                table[start:stop], weights[start:stop], ring, column, finished, total, limit
+            )
+            if k != _FINE:
+                return row, column + k
+            open_rows[count, 0], open_rows[count, 1] = start - column, last[row]
+            count += int(stop > start)
+            row += 1
+        kept = 0
+        for at in range(count):
+            origin, end = open_rows[at, 0], open_rows[at, 1]
+            edge, slot = np.uint64(origin + column), np.uint64(end & mask)
+            ring[slot] = max(ring[slot], table[edge] + weights[edge])
+            open_rows[kept, 0], open_rows[kept, 1] = origin, end
+            kept += int(end > column)
+        finished = max(finished, ring[column & mask])
+        ring[column & mask] = 0
+        count, column = kept, column + 1
+    return _FINE, 0
