@@ -44,17 +44,18 @@ def assert_minimal(matrix, found, circular=False):
 
 
 @pytest.mark.usefixtures("tier")
-def test_matches_exhaustive_search():
+@pytest.mark.parametrize("circular", [False, True])
+def test_matches_exhaustive_search(circular):
     refused = 0
     for matrix in small_matrices(700):
-        if has_order(matrix):
-            assert is_order(matrix, cm.convex_order(matrix))
+        if has_order(matrix, circular):
+            assert is_order(matrix, cm.convex_order(matrix, circular=circular), circular)
             continue
         with pytest.raises(cm.NotConvexError) as caught:
-            cm.convex_order(matrix)
-        assert_minimal(matrix, caught.value.obstruction)
+            cm.convex_order(matrix, circular=circular)
+        assert_minimal(matrix, caught.value.obstruction, circular)
         refused += 1
-    assert refused > 50
+    assert refused > 30
 
 
 def test_every_set_of_three_rows_on_five_columns():

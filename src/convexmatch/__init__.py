@@ -9,10 +9,12 @@ from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
 from convexmatch.api.verifying import verify
 from convexmatch.errors import CertificateError, InputError, NotConvexError
 from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.cover import ChainCover
 from convexmatch.graphs.results import InducedMatching, Solution
 from convexmatch.graphs.schedule import Schedule
+from convexmatch.graphs.triad import TriadGraph
 
 __version__ = "0.1.0"
 
@@ -20,12 +22,14 @@ __all__ = [
     "BipartiteGraph",
     "CertificateError",
     "ChainCover",
+    "CircularGraph",
     "ConvexGraph",
     "InducedMatching",
     "InputError",
     "NotConvexError",
     "Schedule",
     "Solution",
+    "TriadGraph",
     "convex_order",
     "max_induced_matching",
     "min_chain_cover",

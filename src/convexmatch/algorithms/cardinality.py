@@ -6,9 +6,11 @@ Nothing is indexed by column, so the size of the coordinates costs nothing.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from convexmatch.graphs.adjacency import positions_in
 from convexmatch.graphs.rows import Pairs, Rows
 from convexmatch.runtime.arrays import Array, index_type
 from convexmatch.runtime.jit import kernel
@@ -41,6 +43,24 @@ class Sweep:
         rows, columns = np.empty((2, self.size), np.int64)
         _trace(self.first, self.last, self.before, self.final_row, rows, columns)
         return Pairs(self.by_first.source(rows), columns, self.size)
+
+    @cached_property
+    def levels(self) -> Array:
+        """Each sorted row's largest M: the pairs that can come before its last edge."""
+        levels = np.empty_like(self.before)
+        _count_back(self.before, levels)
+        return levels
+
+    @cached_property
+    def _places(self) -> Array:
+        return positions_in(self.by_first.order, len(self.before))
+
+    def earlier(self, rows: Array, columns: Array) -> Array:
+        """The paper's M for some edges of the rows as they were given."""
+        at = self._places[rows]
+        before = self.before[at]
+        counts: Array = self.levels[at] - ((before != NO_ROW) & (self.last[before] >= columns))
+        return counts
 
 
 def sweep(rows: Rows) -> Sweep:
@@ -117,3 +137,9 @@ def _trace(first: Array, last: Array, before: Array, row: int, rows: Array, colu
         rows[k] = row
         columns[k] = first[row] if earlier == NO_ROW else max(first[row], last[earlier] + 1)
         row = earlier
+
+
+@kernel
+def _count_back(before: Array, levels: Array) -> None:
+    for row in range(len(before)):
+        levels[row] = 0 if before[row] == NO_ROW else levels[before[row]] + 1

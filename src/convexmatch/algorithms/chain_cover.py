@@ -15,7 +15,7 @@ def chain_cover(swept: Sweep) -> Pieces:
     """At most two pieces a row, ordered by chain and within a chain by last column."""
     first, last, before = swept.first, swept.last, swept.before
     index = index_type(2 * len(first))
-    level, guests = np.zeros((2, len(first)), index)
+    level, guests = swept.levels, np.zeros(len(first), index)
     sizes = np.zeros(swept.size, index)
     _count(first, last, before, level, guests, sizes)
     slots = offsets_of(sizes)
@@ -32,7 +32,7 @@ def chain_cover(swept: Sweep) -> Pieces:
 def _count(
     first: Array, last: Array, before: Array, level: Array, guests: Array, sizes: Array
 ) -> None:
-    """Find each row's top level, from 0, and count the pieces of each chain.
+    """Count the pieces of each chain.
 
     A row that overlaps the row before it has a lower piece too, which ends where that row does.
     It is that row's guest, and will be placed next to it.
@@ -41,11 +41,9 @@ def _count(
         if first[row] > last[row]:
             continue
         host = before[row]
-        if host >= 0:
-            level[row] = level[host] + 1
-            if last[host] >= first[row]:
-                guests[host] += 1
-                sizes[level[host]] += 1
+        if host >= 0 and last[host] >= first[row]:
+            guests[host] += 1
+            sizes[level[host]] += 1
         sizes[level[row]] += 1
 
 

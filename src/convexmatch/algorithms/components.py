@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from convexmatch.algorithms.ordering import as_rows, find_order
+from convexmatch.algorithms.circular_order import as_arcs, find_circular_order
+from convexmatch.algorithms.ordering import Ordering, as_rows, find_order
 from convexmatch.graphs.adjacency import Adjacency, Arrangement
+from convexmatch.graphs.arcs import Arcs
 from convexmatch.graphs.rows import Rows
 from convexmatch.runtime.arrays import Array
 
@@ -50,6 +53,16 @@ class Components:
         )
         return as_rows(one.graph.beside(other.graph)), arrangement
 
+    def take_circular(self) -> Iterator[tuple[Arcs, Arrangement]]:
+        """Of the rest, the components that are circular on one side, and then on the other."""
+        for flipped in (False, True):
+            if self.left.any():
+                laid = self._take(flipped=flipped, find=find_circular_order)
+                if laid.graph.row_count:
+                    circles = self._labels[1][laid.arrangement.columns]
+                    bounds = np.flatnonzero(np.diff(circles, prepend=-1, append=-1))
+                    yield as_arcs(laid.graph, bounds), laid.arrangement
+
     def rest(self) -> tuple[Laid, Array]:
         """What is left, in no order, and the component of each of its rows."""
         rows, columns = np.split(np.arange(len(self.left)), [self.graph.row_count])
@@ -57,13 +70,13 @@ class Components:
         graph = self.graph.select(rows, columns - self.graph.row_count)
         return Laid(graph, Arrangement(rows, columns)), self._labels[1][rows]
 
-    def _take(self, *, flipped: bool) -> Laid:
+    def _take(self, *, flipped: bool, find: Callable[..., Ordering] = find_order) -> Laid:
         rest = self.rest()[0]
         graph, rows, columns = rest.graph, rest.arrangement.rows, rest.arrangement.columns
         if flipped:
             graph, rows, columns = graph.transposed(), columns, rows
         count, labels = self._labels
-        ordering = find_order(graph, labels[columns], count)
+        ordering = find(graph, labels[columns], count)
         self.left &= ~ordering.solved[labels]
         solved = np.flatnonzero(~self.left[rows])
         arrangement = Arrangement(rows[solved], columns[ordering.columns])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from convexmatch.algorithms.circular_order import first_circular_failure
 from convexmatch.algorithms.ordering import first_failure
 from convexmatch.algorithms.pq_tree import NONE
 from convexmatch.graphs.adjacency import Adjacency
@@ -23,6 +24,7 @@ class Shrinker:
     graph: Adjacency
     rows: Array
     columns: Array
+    circular: bool
     spent: int = 0
 
     def shrink(self) -> bool:
@@ -30,6 +32,7 @@ class Shrinker:
         for _ in range(2):
             self._keep_neighbourhood()
         used = np.bincount(self.graph.columns, minlength=len(self.columns)) > 0
+        used[used.argmin()] = True  # on a circle, one column outside every row can matter
         self._keep(np.arange(len(self.rows)), np.flatnonzero(used))
         # A row that is needed stays needed when columns go, so one round of each is enough.
         return self._thin(of_rows=True) and self._thin(of_rows=False)
@@ -37,7 +40,7 @@ class Shrinker:
     def _culprit(self, graph: Adjacency) -> int:
         self.spent += len(graph.columns) + graph.column_count + _COST_OF_A_TRIAL
         report("Looking for a small obstruction", min(self.spent / EFFORT, 1))
-        return first_failure(graph)
+        return first_circular_failure(graph) if self.circular else first_failure(graph)
 
     def _keep(self, rows: Array, columns: Array) -> None:
         self.graph = self.graph.select(rows, columns)

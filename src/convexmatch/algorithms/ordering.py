@@ -24,7 +24,7 @@ class Ordering(NamedTuple):
 def find_order(graph: Adjacency, part: Array | None = None, parts: int = 1) -> Ordering:
     """Order the whole graph, or each of its parts: `part` numbers them for each column."""
     if part is None:
-        if _spans(graph)[2]:
+        if is_in_order(graph):
             return Ordering(np.arange(graph.column_count), np.array([True]))
         part = np.zeros(graph.column_count, np.int32)
     columns = np.arange(graph.column_count)
@@ -32,6 +32,11 @@ def find_order(graph: Adjacency, part: Array | None = None, parts: int = 1) -> O
         graph, columns = locality.clustered(graph)
     order, culprits = reduce_all(graph, part[columns], parts)
     return Ordering(columns[order], culprits == NONE)
+
+
+def is_in_order(graph: Adjacency) -> bool:
+    """Whether every row is consecutive as the columns are numbered."""
+    return _spans(graph)[2]
 
 
 def first_failure(graph: Adjacency) -> int:

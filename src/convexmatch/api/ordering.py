@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from convexmatch.algorithms.circular_order import find_circular_order
 from convexmatch.algorithms.components import Components
 from convexmatch.algorithms.obstruction import Shrinker
 from convexmatch.algorithms.ordering import find_order
@@ -16,45 +17,57 @@ from convexmatch.graphs.adapters import as_graph
 from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.rows import Rows
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 
 
-def convex_order(graph: Any) -> list[Any]:
+def convex_order(graph: Any, *, circular: bool = False) -> list[Any]:
     """List the columns in an order that makes each row consecutive, in all but linear time.
 
-    The given order is returned if it works. If none does, `NotConvexError` says why. Where the
-    sides of a NetworkX or igraph graph are not marked, each component's columns are a side that
-    can be ordered.
+    With `circular`, a row may wrap round from the last column to the first. The given order is
+    returned if it works. If none does, `NotConvexError` says why. Where the sides of a NetworkX
+    or igraph graph are not marked, the columns are a side that can be ordered.
 
     >>> import convexmatch as cm
     >>> cm.convex_order(cm.BipartiteGraph.from_edges("aabbcc", "xyxzzw")) in (
     ...     ["y", "x", "z", "w"], ["w", "z", "x", "y"])
     True
     """
-    known, columns = ordered_columns(as_graph(graph, None))
+    known = graph if circular and isinstance(graph, CircularGraph) else as_graph(graph, None)
+    known, columns = ordered_columns(known, circular=circular)
     return known._column_side.name(columns)
 
 
-def ordered_columns(graph: Graph) -> tuple[Graph, Array]:
+def ordered_columns(graph: Graph, *, circular: bool) -> tuple[Graph, Array]:
     """A checked order, and the graph whose ids it is given in."""
-    if isinstance(graph, ConvexGraph):
+    if isinstance(graph, ConvexGraph) or (circular and isinstance(graph, CircularGraph)):
         return graph, graph._all_columns()
     report("Ordering the columns")
     graph = graph._as_bipartite()
-    ordering = find_order(graph._edges)
-    if ordering.solved.all():
-        check_order(graph, ordering.columns)
-        return graph, ordering.columns
-    if graph._sides_given:
-        summary = "no order of the columns makes every row consecutive"
+    find = find_circular_order if circular else find_order
+    ordering = find(graph._edges)
+    if not ordering.solved.all() and not graph._sides_given:
+        other = graph._with_sides(_other_sides(graph))
+        if (attempt := find(other._edges)).solved.all():
+            graph, ordering = other, attempt
+        elif not circular:
+            _arrange(graph, "")  # it names a component that has no order on either side
+    if not ordering.solved.all():
+        summary = f"no {'circular ' * circular}order of the columns makes every row consecutive"
         advice = "Solving needs less: each component may be ordered on either side."
-        raise not_convex(graph, np.arange(graph._row_count), summary, advice)
-    graph = graph._with_sides(_arrange(graph, "")[1])
-    check_order(graph, columns := np.arange(graph._edges.column_count))
-    return graph, columns
+        raise not_convex(graph, np.arange(graph._row_count), summary, advice, circular=circular)
+    check_order(graph, ordering.columns, circular=circular)
+    return graph, ordering.columns
+
+
+def _other_sides(graph: BipartiteGraph) -> Arrangement:
+    """Sides on which each convex component is in order; the others have theirs exchanged."""
+    components = Components(graph._edges)
+    convex, rest = components.take_convex()[1], components.rest()[0].arrangement
+    return Arrangement(np.r_[convex.rows, rest.columns], np.r_[convex.columns, rest.rows])
 
 
 def as_line(graph: Graph, purpose: str) -> tuple[Graph, Rows, Arrangement | None]:
@@ -80,14 +93,16 @@ def refuse_rest(graph: BipartiteGraph, components: Components, advice: str) -> N
         raise not_convex(graph, rows, "the graph is not convex on either side", advice)
 
 
-def not_convex(graph: BipartiteGraph, rows: Array, summary: str, advice: str) -> NotConvexError:
+def not_convex(
+    graph: BipartiteGraph, rows: Array, summary: str, advice: str, *, circular: bool = False
+) -> NotConvexError:
     """The error for rows that admit no order. Its obstruction is found when it is read."""
-    return NotConvexError(summary, advice, partial(_obstruction, graph, rows))
+    return NotConvexError(summary, advice, partial(_obstruction, graph, rows, circular))
 
 
-def _obstruction(graph: BipartiteGraph, rows: Array) -> Obstruction:
+def _obstruction(graph: BipartiteGraph, rows: Array, circular: bool) -> Obstruction:
     edges = graph._edges.unweighted()
-    found = Shrinker(edges.select(rows), rows, np.arange(edges.column_count))
+    found = Shrinker(edges.select(rows), rows, np.arange(edges.column_count), circular)
     minimal = found.shrink()
     names = graph._row_side.name(found.rows), graph._column_side.name(found.columns)
     return Obstruction(*names, minimal, (found.graph.rows, found.graph.columns))

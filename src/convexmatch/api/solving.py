@@ -6,26 +6,31 @@ import numbers
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from convexmatch.algorithms import convex
+from convexmatch.algorithms.circular import match_circles
 from convexmatch.algorithms.components import Components
 from convexmatch.algorithms.general import solve_general
+from convexmatch.algorithms.triad import match_triad
 from convexmatch.api.ordering import as_line, refuse_rest
 from convexmatch.api.verifying import verify
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters import as_graph
 from convexmatch.graphs.adjacency import Arrangement, lifted
 from convexmatch.graphs.base import Graph
+from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.chains import Chains
+from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.cover import ChainCover
 from convexmatch.graphs.results import InducedMatching, Solution, Status
-from convexmatch.graphs.rows import Pairs, Rows
+from convexmatch.graphs.rows import Pairs, Rows, joined
+from convexmatch.graphs.triad import TriadGraph
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
 
-_TRY_GENERAL = "Use --general (general=True in Python) for an exact but possibly slow search."
+_TRY_GENERAL = (
+    "Nor is it circular. Use --general (general=True in Python) for an exact but slower search."
+)
 
 
 def max_induced_matching(
@@ -41,9 +46,9 @@ def max_induced_matching(
     `weight` names a NetworkX or igraph attribute, and None ignores the weights of any graph.
     Edges of weight 0 or less are never chosen. The same input always gives the same pairs.
 
-    A component that has no order raises `NotConvexError`, unless `general` lets an integer
-    program take it, for at most about `time_limit` seconds. Use `solve` to learn whether it
-    finished.
+    A component with no linear or circular order raises `NotConvexError`, unless `general` lets an
+    integer program take it, for at most about `time_limit` seconds. Use `solve` to learn whether
+    it finished.
 
     >>> import convexmatch as cm
     >>> cm.max_induced_matching(cm.ConvexGraph([1, 0], [2, 1], weights=[6, 2, 9, -1])).pairs
@@ -105,15 +110,26 @@ def _solve(graph: Graph, general: bool, time_limit: float | None, *, prove: bool
         raise InputError(f"the time limit is {time_limit!r}; give a number of seconds")
     if isinstance(graph, ConvexGraph):
         return _solution(graph, *_on_line(graph._rows, graph._group_starts, prove=prove))
-    graph = graph._as_bipartite()
+    report("Solving")
+    if isinstance(graph, CircularGraph):
+        return _solution(graph, match_circles(graph._arcs))
+    if isinstance(graph, TriadGraph):
+        return _solution(graph, match_triad(graph._edges, graph._triad))
+    return _by_components(graph._as_bipartite(), general, time_limit, prove=prove)
+
+
+def _by_components(
+    graph: BipartiteGraph, general: bool, time_limit: float | None, *, prove: bool
+) -> Solution:
     report("Ordering the columns")
     components = Components(graph._edges)
     rows, arrangement = components.take_convex()
     all_convex = not components.left.any()
+    circles = list(components.take_circular())
     if not general:
         refuse_rest(graph, components, _TRY_GENERAL)
     pairs, chains = _on_line(rows, None, prove=prove and all_convex)
-    parts = [(arrangement, pairs)]
+    parts = [(arrangement, pairs), *((laid, match_circles(arcs)) for arcs, laid in circles)]
     gap: Number = 0
     if components.left.any():
         rest, component = components.rest()
@@ -131,9 +147,12 @@ def _on_line(rows: Rows, group_starts: Array | None, *, prove: bool) -> tuple[Pa
 
 def _lifted(graph: Graph, parts: Sequence[tuple[Arrangement | None, Pairs]]) -> Pairs:
     """The pairs of all parts, on the caller's own sides."""
-    edges = [lifted(laid, pairs.rows, pairs.columns, graph._row_count) for laid, pairs in parts]
-    rows, columns = np.concatenate(edges, axis=1)
-    return Pairs(rows, columns, sum(pairs.weight for _, pairs in parts))
+    return joined(
+        [
+            Pairs(*lifted(laid, pairs.rows, pairs.columns, graph._row_count), pairs.weight)
+            for laid, pairs in parts
+        ]
+    )
 
 
 def _solution(

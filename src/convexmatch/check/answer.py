@@ -7,12 +7,13 @@ import numpy as np
 from convexmatch.check.edges import check_arrangement, check_on_edges
 from convexmatch.check.levels import check_levels
 from convexmatch.check.line import Line
-from convexmatch.check.matching import Claim, check_on_line, same_weight
+from convexmatch.check.matching import Claim, check_on_circles, check_on_line, same_weight
 from convexmatch.check.pieces import check_pieces
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.chains import Chains, Levels, Pieces
+from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.runtime.arrays import Number
 
@@ -21,6 +22,8 @@ def check_matching(graph: Graph, claim: Claim) -> Number:
     """Return the weight of an induced matching, or raise CertificateError."""
     if isinstance(graph, ConvexGraph):
         return check_on_line(Line(graph._rows, graph._describe), claim)
+    if isinstance(graph, CircularGraph):
+        return check_on_circles(graph._arcs, claim)
     return check_on_edges(graph._as_bipartite()._edges, claim)
 
 

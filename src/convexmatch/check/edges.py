@@ -11,6 +11,7 @@ from convexmatch.graphs.adjacency import Adjacency, Arrangement, lifted, positio
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.rows import Rows
 from convexmatch.runtime.arrays import Array, Number, first_true, offsets_of, read_only, take
+from convexmatch.runtime.sorting import lookup
 
 
 def check_on_edges(edges: Adjacency, claim: Claim) -> Number:
@@ -70,7 +71,7 @@ def check_arrangement(graph: BipartiteGraph, arrangement: Arrangement) -> Line:
     return Line(Rows(first, last, read_only(weights), starts, edges.ceiling), describe)
 
 
-def check_order(graph: BipartiteGraph, order: Array) -> None:
+def check_order(graph: BipartiteGraph, order: Array, *, circular: bool = False) -> None:
     """Raise CertificateError unless `order` lists each column once, and no row has a gap."""
     edges = graph._edges
     if len(order) != edges.column_count or ((order < 0) | (order >= len(order))).any():
@@ -81,5 +82,10 @@ def check_order(graph: BipartiteGraph, order: Array) -> None:
     rows = np.flatnonzero(edges.lengths)
     places, starts = take(place, edges.columns), edges.offsets[rows]
     span = np.maximum.reduceat(places, starts) - np.minimum.reduceat(places, starts) + 1
-    if (at := first_true(span != edges.lengths[rows])) is not None:
+    broken = span != edges.lengths[rows]
+    if circular:  # then a row is one arc if just one of its columns lacks the next
+        keys = edges.rows * np.int64(len(order))
+        ends = lookup(keys + places, keys + (places + 1) % len(order)) < 0
+        broken = np.bincount(edges.rows[ends], minlength=edges.row_count)[rows] > 1
+    if (at := first_true(broken)) is not None:
         raise CertificateError(f"{graph._vertex_name(rows[at])} is not consecutive in the order")

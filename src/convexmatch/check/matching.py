@@ -6,8 +6,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from convexmatch.check.line import Line
 from convexmatch.errors import CertificateError
+from convexmatch.graphs.arcs import Arcs
 from convexmatch.runtime.arrays import Array, Number, exact_sum, first_true
 from convexmatch.runtime.sorting import sort_keys
 
@@ -41,6 +44,28 @@ def check_on_line(line: Line, claim: Claim) -> Number:
     if (at := first_true(neighbours_clash(line, claim.rows[order], claim.columns[order]))) is None:
         return total(line.rows.weights_of(claim.rows, claim.columns))
     raise claim.clash(order[at], order[at + 1])
+
+
+def check_on_circles(arcs: Arcs, claim: Claim) -> Number:
+    """Return the weight of an induced matching in a circular-convex graph, or raise."""
+    rows, columns = claim.rows, claim.columns
+    claim.refuse_stray(first_true((rows < 0) | (rows >= len(arcs.rows))))
+    circle = arcs.circle[rows]
+    claim.refuse_stray(
+        first_true((columns < arcs.bounds[circle]) | (columns >= arcs.bounds[circle + 1]))
+    )
+    unrolled = arcs.unrolled(rows, columns)
+    claim.refuse_stray(first_true(unrolled > arcs.rows.last[rows]))
+    # An arc that holds another chosen column holds the next one or the one before.
+    one = sort_keys(columns).order
+    opens = np.flatnonzero(np.diff(circle[one], prepend=-1))
+    other = np.roll(one, -1)
+    other[np.roll(opens, -1) - 1] = one[opens]
+    for holder, held in ((one, other), (other, one)):
+        holds = arcs.unrolled(rows[holder], columns[held]) <= arcs.rows.last[rows[holder]]
+        if (at := first_true(holds & (one != other))) is not None:
+            raise claim.clash(one[at], other[at])
+    return total(arcs.rows.weights_of(rows, unrolled))
 
 
 def neighbours_clash(line: Line, rows: Array, columns: Array) -> Array:

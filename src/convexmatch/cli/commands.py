@@ -114,12 +114,16 @@ def schedule(job: Job, certificate: CertificateFile = None) -> None:
 
 @app.command()
 @command
-def order(job: Job) -> None:
+def order(
+    job: Job,
+    circular: Annotated[bool, typer.Option("--circular", help="Let rows wrap round.")] = False,
+) -> None:
     """List the columns in an order that makes every row consecutive."""
     loaded = job.load()
-    columns = ordered_columns(loaded.graph)[1]
-    summary = f"{len(columns):,} columns, in an order that makes every row consecutive."
-    job.deliver(reports.order_report(loaded, columns), summary)
+    columns = ordered_columns(loaded.graph, circular=circular)[1]
+    order = "a circular order" if circular else "an order"
+    summary = f"{_count(len(columns), 'column')}, in {order} that makes every row consecutive."
+    job.deliver(reports.order_report(loaded, columns, circular=circular), summary)
 
 
 @app.command()

@@ -54,7 +54,11 @@ class Job:
             raise InputError(f"cannot write {self.output}: results are .csv or .json files")
         if "-" in outputs:
             raise InputError("standard output carries the result; give the other outputs names")
-        inputs = [path for path in (self.path, self.options.points, also_read) if path is not None]
+        inputs = [
+            path
+            for path in (self.path, self.options.points, self.options.legs, also_read)
+            if path is not None
+        ]
         if inputs.count("-") > 1:
             raise InputError("only one file can be standard input; save the others to files")
         check_outputs([path for path in (self.output, *outputs) if path is not None], inputs)

@@ -46,7 +46,7 @@ class LabelledInput(Loaded):
         graph = self.graph
         facts = {"row": _names(graph._row_side, rows), "column": self.column_names(columns)}
         if graph._weighted:
-            facts["weight"] = pl.Series(graph._edges.weights_of(graph._edges.find(rows, columns)))
+            facts["weight"] = pl.Series(graph._weights_of(rows, columns))
         indices = graph._indices(rows, columns)
         facts["row_index"] = pl.Series(indices[0], dtype=pl.Int64)
         if graph._sources is None:

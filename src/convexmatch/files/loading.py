@@ -11,7 +11,8 @@ from convexmatch.files import names
 from convexmatch.files.edges import read_edges
 from convexmatch.files.kinds import detect_kind
 from convexmatch.files.layout import Recogniser, is_value
-from convexmatch.files.loaded import Loaded
+from convexmatch.files.legs import with_legs
+from convexmatch.files.loaded import LabelledInput, Loaded
 from convexmatch.files.matrix import read_matrix, read_matrix_market
 from convexmatch.files.options import Options
 from convexmatch.files.ranges import RangeInput
@@ -24,6 +25,15 @@ from convexmatch.runtime.progress import report
 def load(path: str, options: Options) -> Loaded:
     """Read an input, and the files that go with it."""
     report(f"Reading {display_name(path)}")
+    loaded = _read_input(path, options)
+    if options.legs is None:
+        return loaded
+    if not isinstance(loaded, LabelledInput):
+        raise InputError("--legs is for a list of edges or a matrix, not for ranges; leave it out")
+    return with_legs(loaded, _read_companion(options.legs, options, ["leg"]))
+
+
+def _read_input(path: str, options: Options) -> Loaded:
     data, source = read_bytes(path), display_name(path)
     if data[:40].replace(b"\0", b"").lower().find(b"%%matrixmarket") in range(4):
         _refuse_range_flags(options, f"{source} is a matrix")
@@ -47,13 +57,15 @@ def _refuse_range_flags(options: Options, reason: str) -> None:
 def _read_points(options: Options) -> Table | None:
     if options.points is None:
         return None
+    chosen = filter(None, [options.point, options.point_name, options.point_weight])
+    titles = [*names.POINT, *names.WEIGHT, *names.NAME, *chosen]
+    return _or_empty(_read_companion(options.points, options, titles), "point")
+
+
+def _read_companion(path: str, options: Options, titles: list[str]) -> Table:
+    """A second file, which is written like the input but has a layout of its own."""
     own = replace(options, kind=None, header=None, sheet=None)
-    chosen = [options.point, options.point_name, options.point_weight]
-    usual = [*names.POINT, *names.WEIGHT, *names.NAME]
-    recognise = _has_title([*usual, *filter(None, chosen)])
-    return _or_empty(
-        read_table(read_bytes(options.points), options.points, own, recognise), "point"
-    )
+    return read_table(read_bytes(path), path, own, _has_title(titles))
 
 
 def _input_header(options: Options) -> Recogniser:

@@ -25,12 +25,14 @@ class Options:
     kind: Kind | None = _flag(_TABLE, "What the input holds. Detected if not given.")
     weight: str | None = _flag(_TABLE, "The column of weights; for BED, 'score'.", "COLUMN")
     unweighted: bool = _flag(_TABLE, "Ignore all weights.", default=False)
+    legs: str | None = _flag(_TABLE, "For a triad: a table of leg and column.", "FILE")
     name: str | None = _flag(_RANGES, "The column of names.", "COLUMN")
     low: str | None = _flag(_RANGES, "The column of low ends.", "COLUMN")
     high: str | None = _flag(_RANGES, "The column of high ends.", "COLUMN")
     closed: Literal["both", "left", "right", "neither"] | None = _flag(
         _RANGES, "Which ends belong to a range: both by default, left for BED."
     )
+    period: str | None = _flag(_RANGES, "Ranges wrap round after this: 360, or 24:00.", "P")
     by: list[str] | None = _flag(_RANGES, "One graph for each value in this column.", "COLUMN")
     points: str | None = _flag(_POINTS, "The points. Without it, every integer is one.", "FILE")
     point: str | None = _flag(_POINTS, "The column of positions.", "COLUMN")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -15,8 +16,10 @@ from convexmatch.files.options import Options
 from convexmatch.files.roles import Roles, point_roles, range_roles
 from convexmatch.files.table import Table
 from convexmatch.files.times import as_series
+from convexmatch.graphs.compact import CompactGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.groups import Groups
+from convexmatch.graphs.periodic import place_on_circle
 from convexmatch.graphs.ranges import Ranges, place
 from convexmatch.runtime.arrays import Array
 
@@ -56,7 +59,7 @@ class Items:
 class RangeInput(Loaded):
     """Ranges, over points or over the integers, in one graph or in one for each group."""
 
-    graph: ConvexGraph
+    graph: CompactGraph
 
     def __init__(self, table: Table, point_table: Table | None, options: Options) -> None:
         self.ranges = ranges = Items.read(table, range_roles(table, options), options)
@@ -77,8 +80,12 @@ class RangeInput(Loaded):
             points.weights if points else None,
             self.groups,
         )
+        self.period = None if options.period is None else _read_period(given, options)
         with faults_located(row=table, point=point_table):
-            self.graph = ConvexGraph._from_placed(place(given))
+            if self.period is None:
+                self.graph = ConvexGraph._from_placed(place(given))
+            else:
+                self.graph = place_on_circle(given, self.period)._simplest()
         self.graph._row_side.labels = ranges.labels
         if points:
             self.graph._column_side.labels = points.labels
@@ -94,8 +101,8 @@ class RangeInput(Loaded):
         facts |= {"low": as_series(self.low[rows]), "high": as_series(self.high[rows])}
         if points and points.labels is not None:
             facts["point"] = as_series(self.positions(columns))
-        if self.graph._rows.weights is not None:
-            facts["weight"] = pl.Series(self.graph._rows.weights_of(rows, columns))
+        if self.graph._weighted:
+            facts["weight"] = pl.Series(self.graph._weights_of(rows, columns))
         facts["row_index"] = pl.Series(rows, dtype=pl.Int64)
         if points:
             facts["column_index"] = pl.Series(at, dtype=pl.Int64)
@@ -157,6 +164,34 @@ def _in_seconds(ranges: Items) -> list[Array]:
     if bounds[0].dtype.kind == bounds[1].dtype.kind:
         return [values.astype(np.result_type(*bounds), copy=False) for values in bounds]
     return bounds
+
+
+def _read_period(ranges: Ranges, options: Options) -> Any:
+    """The period as a number, or as a duration where the ranges are times of day."""
+    cell = Table("--period", [pl.Series([options.period])], None, [1])
+    kind = ranges.low.dtype.kind
+    try:
+        period = typed(cell, options, [0])[0][0]
+    except InputError:
+        period = np.datetime64("NaT")
+    clock = period.dtype.kind == "m"
+    if (
+        "M" in (kind, period.dtype.kind)
+        or period <= 0
+        or (len(ranges.low) and clock != (kind == "m"))
+    ):
+        raise InputError(
+            f"--period {options.period}: give a positive number for ranges of numbers, or a "
+            "duration like 24:00 for times of day; dates cannot wrap"
+        )
+    if not len(ranges.low):
+        return 1
+    given = [values for values in (ranges.low, ranges.high, ranges.points) if values is not None]
+    if (
+        ends := np.concatenate(given[: 2 + (given[-1].dtype.kind == kind)])
+    ).max() > ends.min() + period:
+        options.warn(f"the values span {ends.min()} to {ends.max()}, more than one --period")
+    return period
 
 
 def _check_together(ranges: Items, points: Items, options: Options) -> None:

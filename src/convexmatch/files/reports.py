@@ -57,13 +57,13 @@ def schedule_report(loaded: Loaded, schedule: Schedule) -> Report:
     return Report(facts, "pairs", batches, len(rounds.rows))
 
 
-def order_report(loaded: Loaded, columns: Array) -> Report:
+def order_report(loaded: Loaded, columns: Array, *, circular: bool) -> Report:
     """The columns in order."""
     batches = (
         loaded.columns(columns[part]).with_row_index("position", part.start)
         for part in in_batches(len(columns))
     )
-    return Report({"status": "convex"}, "order", batches, len(columns))
+    return Report({"status": "circular" if circular else "convex"}, "order", batches, len(columns))
 
 
 def cover_report(loaded: Loaded, cover: ChainCover, *, edges: bool) -> Report:

@@ -18,7 +18,7 @@ def as_graph(graph: Any, weight: str | None) -> Graph:
     if weight is not None and not isinstance(weight, str):
         raise InputError("weight must be an attribute's name, or None to ignore weights")
     if isinstance(graph, Graph):
-        return graph._unweighted() if weight is None and graph._weighted else graph
+        return graph._weighted_by(weight)._simplest()
     if (network := as_network(graph, weight)) is not None:
         return network.split()
     if _is_a(graph, "scipy.sparse", "sparray") or _is_a(graph, "scipy.sparse", "spmatrix"):

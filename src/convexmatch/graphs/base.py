@@ -34,6 +34,18 @@ class Graph(ABC):
     def _unweighted(self) -> Self:
         """The same graph without its weights."""
 
+    def _weighted_by(self, weight: str | None) -> Graph:
+        """The graph that a call with this `weight` argument is about."""
+        return self._unweighted() if weight is None and self._weighted else self
+
+    def _simplest(self) -> Graph:
+        """The same graph in the form that is easiest to solve."""
+        return self
+
+    @abstractmethod
+    def _weights_of(self, rows: Array, columns: Array) -> Array:
+        """The weights of some edges."""
+
     @abstractmethod
     def _as_bipartite(self) -> BipartiteGraph:
         """The same graph, edge by edge."""

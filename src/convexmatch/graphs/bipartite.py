@@ -66,15 +66,14 @@ class BipartiteGraph(Graph):
 
     @classmethod
     def _of(cls, edges: Adjacency, rows: Side, columns: Side) -> BipartiteGraph:
-        graph = cls.__new__(cls)
+        graph = BipartiteGraph.__new__(BipartiteGraph)
         graph._edges, graph._row_side, graph._column_side = edges, rows, columns
         return graph
 
     @classmethod
-    def _spelled_out(cls, graph: Graph, rows: Rows, columns: Array | None = None) -> BipartiteGraph:
-        """A compact graph, edge by edge. `columns` replace those of `rows`, if given."""
-        if columns is None:
-            columns = rows.edges()[1]
+    def _spelled_out(cls, graph: Graph, rows: Rows) -> BipartiteGraph:
+        """A convex graph edge by edge, on the columns that it uses."""
+        columns = rows.edges()[1]
         rising = sort_keys(columns).keys
         used = rising[np.flatnonzero(np.diff(rising, prepend=MISSING))]
         ids = search(used, columns).astype(index_type(len(used)))
@@ -93,6 +92,9 @@ class BipartiteGraph(Graph):
         plain = copy.copy(self)
         plain._edges = self._edges.unweighted()
         return plain
+
+    def _weights_of(self, rows: Array, columns: Array) -> Array:
+        return self._edges.weights_of(self._edges.find(rows, columns))
 
     def _as_bipartite(self) -> BipartiteGraph:
         return self
@@ -144,6 +146,6 @@ class BipartiteGraph(Graph):
     def __repr__(self) -> str:
         edges = self._edges
         return (
-            f"<BipartiteGraph: {edges.row_count:,} rows, {edges.column_count:,} columns, "
+            f"<{type(self).__name__}: {edges.row_count:,} rows, {edges.column_count:,} columns, "
             f"{len(edges.columns):,} {'weighted ' * self._weighted}edges>"
         )

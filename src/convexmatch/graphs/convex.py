@@ -2,32 +2,29 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from convexmatch.errors import ItemError
-from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.compact import CompactGraph, with_weights
 from convexmatch.graphs.ranges import Placed, Ranges, place
-from convexmatch.graphs.rows import FEWER_EDGES, Rows
+from convexmatch.graphs.rows import Rows
 from convexmatch.graphs.sides import Side, as_labels
 from convexmatch.graphs.validation import (
     as_integers,
-    as_weights,
     require_length,
     require_within_limit,
 )
 from convexmatch.runtime.arrays import NARROW, Array, read_only
 from convexmatch.runtime.jit import kernel
-from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.threads import run_sliced
 
 
-class ConvexGraph(Graph):
+class ConvexGraph(CompactGraph):
     """A bipartite graph in which each row is joined to a range of consecutive columns.
 
     Row i holds the columns `first[i]..last[i]`, both included. Columns are any integers within
@@ -46,7 +43,6 @@ class ConvexGraph(Graph):
         require_length(ends, len(starts), "last", "entry of first")
         self._rows = with_weights(Rows.plain(*_private_copy(starts, ends)), weights)
         self._row_side = self._column_side = Side()
-        self._column_count: int | None = None  # known only when the columns are points
 
     @classmethod
     def from_ranges(
@@ -102,40 +98,8 @@ class ConvexGraph(Graph):
         """One weight per edge, row after row, or None."""
         return self._rows.weights
 
-    @property
-    def _row_count(self) -> int:
-        return len(self._rows)
-
-    @property
-    def _weighted(self) -> bool:
-        return self._rows.weights is not None
-
-    def _unweighted(self) -> Self:
-        plain = copy.copy(self)
-        plain._rows = self._rows.unweighted()
-        return plain
-
     def _as_bipartite(self) -> BipartiteGraph:
         return BipartiteGraph._spelled_out(self, self._rows)
-
-    def _all_columns(self) -> Array:
-        """Every point; without points, every integer from the first that is used to the last."""
-        low, high = self._rows.extent if self._column_count is None else (0, self._column_count - 1)
-        require_memory(50 * (high - low), f"listing {high - low + 1:,} columns", FEWER_EDGES)
-        return np.arange(low, high + 1)
-
-    def __repr__(self) -> str:
-        kind = "" if self.weights is None else "weighted "
-        return f"<ConvexGraph: {len(self._rows):,} rows, {self._rows.edge_count:,} {kind}edges>"
-
-
-def with_weights(rows: Rows, weights: ArrayLike | None) -> Rows:
-    """Validate the caller's weights, if there are any, and attach them."""
-    if weights is None:
-        return rows
-    values = as_weights(weights)
-    require_length(values, rows.edge_count, "weights", "edge, row after row")
-    return Rows.weighted(rows.first, rows.last, values)
 
 
 def _private_copy(first: Array, last: Array) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,7 +20,7 @@ from convexmatch.graphs.validation import (
     require_length,
     require_within_limit,
 )
-from convexmatch.runtime.arrays import INT64_MAX, Array, first_true, offsets_of, runs
+from convexmatch.runtime.arrays import INT64_MAX, Array, first_true, offsets_of
 from convexmatch.runtime.sorting import search, sort_keys
 
 # Whether the low and the high end are left out.
@@ -87,8 +88,13 @@ def place(ranges: Ranges) -> Placed:
             "or for a range that wraps round use --period (CircularGraph in Python)",
         )
     placed = place_ends(low, high, points, ranges)
-    rows = Rows.plain(placed.first, placed.last)
-    return replace(placed, weights=edge_weights(rows, placed.columns, ranges))
+    # With both ends open, a range of no width ends before it is empty.
+    rows = Rows.plain(
+        placed.first,
+        np.maximum(placed.last, placed.first - 1) if ranges.closed == "neither" else placed.last,
+    )
+    weights = edge_weights(rows, ranges, lambda: placed.columns.index(rows.edges()[1]))
+    return replace(placed, last=rows.last, weights=weights)
 
 
 def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:
@@ -126,7 +132,6 @@ def place_ends(low: Array, high: Array, points: Array | None, ranges: Ranges) ->
     rising, count = points[order], len(points)
     first = _points_before(rising, low, ties=open_low)
     stop = _points_before(rising, high, ties=not open_high)
-    stop = np.where(low == high, np.maximum(first, stop), stop)
     groups = ranges.groups
     if groups is None:
         return Placed(first, stop - 1, Listed(order, Side()), count)
@@ -156,7 +161,7 @@ def _over_integers(low: Array, high: Array, ranges: Ranges) -> Placed:
     require_within_limit(last, "the high end")
     open_low, open_high = _OPEN_ENDS[ranges.closed]
     if open_low or open_high:
-        first, last = first + open_low, last - (open_high & ~((first == last) & open_low))
+        first, last = first + open_low, last - open_high
     if ranges.groups is None:
         return Placed(first, last, columns)
     first, last, shifted = side_by_side(first, last, ranges.groups)
@@ -179,7 +184,7 @@ def _points_before(points: Array, bounds: Array, *, ties: bool) -> Array:
     return search(points, nearest, after_ties=ties)
 
 
-def edge_weights(rows: Rows, columns: Side, ranges: Ranges) -> Array | None:
+def edge_weights(rows: Rows, ranges: Ranges, points_of_edges: Callable[[], Array]) -> Array | None:
     """Each edge's row weight plus its column weight, row after row."""
     if ranges.row_weights is None and ranges.column_weights is None:
         return None
@@ -191,7 +196,7 @@ def edge_weights(rows: Rows, columns: Side, ranges: Ranges) -> Array | None:
     if ranges.column_weights is None:
         return weights
     of_column = _weights_for(ranges.column_weights, len(ranges.points), "column_weights", "point")
-    added = of_column[columns.index(runs(rows.first, rows.lengths))]
+    added = of_column[points_of_edges()]
     with np.errstate(over="ignore"):
         total: Array = weights + added
     if total.dtype.kind == "i":

@@ -30,6 +30,16 @@ class Pairs(NamedTuple):
     weight: Number
 
 
+def joined(parts: list[Pairs]) -> Pairs:
+    """The pairs of all the parts."""
+    none = np.empty(0, np.int64)
+    return Pairs(
+        np.concatenate([none, *(part.rows for part in parts)]),
+        np.concatenate([none, *(part.columns for part in parts)]),
+        sum(part.weight for part in parts),
+    )
+
+
 @dataclass(frozen=True)
 class Rows:
     """Row i holds columns `first[i]..last[i]`, and its weights begin at `starts[i]`.
@@ -84,6 +94,12 @@ class Rows:
         """Some of the rows. The weights are shared, not copied."""
         starts = self.starts if self.weights is None else self.starts[which]
         return Rows(self.first[which], self.last[which], self.weights, starts, self.ceiling)
+
+    def clipped(self, low: int, high: int) -> Rows:
+        """The rows within `low..high`. Select only those that are not left empty."""
+        first = np.maximum(self.first, low)
+        starts = self.starts if self.weights is None else self.starts + (first - self.first)
+        return Rows(first, np.minimum(self.last, high), self.weights, starts, self.ceiling)
 
     def require_room(self, bytes_per_edge: int, work: str, remedy: str = FEWER_EDGES) -> None:
         """Refuse `work` on every edge if there are too many."""

@@ -1,0 +1,160 @@
+"""Induced matchings in triad-convex graphs, in O(n + m + c^3) for c rows through the centre.
+
+Chosen central rows all hold the centre, so either one is matched there, or up to three are, each
+on a leg of its own. What a leg then adds is the weighted sweep's M, swept from the leg's tip.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convexmatch.algorithms.weighted import heaviest
+from convexmatch.graphs.adjacency import Adjacency
+from convexmatch.graphs.rows import Pairs, Rows, joined
+from convexmatch.graphs.triad import CENTRE, Triad
+from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
+from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.progress import report
+
+IMPOSSIBLE = -1  # gains are never negative
+
+
+@dataclass(frozen=True)
+class _Leg:
+    """A leg on columns numbered -depth. The central rows come first, then a stand-in for none."""
+
+    rows: Rows
+    names: Array
+    columns: Array  # by depth
+    table: Array
+    central: int
+
+    @classmethod
+    def of(cls, graph: Adjacency, triad: Triad, leg: int, central: Array) -> _Leg:
+        own = np.flatnonzero((triad.far[:, leg] > 0) & (triad.far[:, CENTRE] < 0))
+        names = np.r_[central, graph.row_count, own]
+        first = -np.r_[np.maximum(triad.far[central, leg], 0), 0, triad.far[own, leg]]
+        last = -np.r_[np.zeros(len(central) + 1, np.int64), triad.near[own, leg]]
+        offsets, origin = offsets_of(last - first + 1), np.zeros(graph.row_count + 1, np.int64)
+        origin[names] = offsets[:-1] - first
+        edges = np.flatnonzero(triad.leg[graph.columns] == leg)
+        given = graph.weights_of(edges)
+        weights, table = np.zeros((2, offsets[-1]), given.dtype)
+        weights[origin[graph.rows[edges]] - triad.depth[graph.columns[edges]]] = given
+        rows = Rows(first, last, read_only(weights), offsets[:-1], graph.ceiling)
+        heaviest(rows, table=table)
+        columns = np.zeros(triad.depth.max() + 1, np.int64)
+        columns[triad.depth[triad.leg == leg]] = np.flatnonzero(triad.leg == leg)
+        return cls(rows, names, columns, table, len(central))
+
+    @property
+    def reach(self) -> Array:
+        """How far out each central row goes."""
+        return -self.rows.first[: self.central + 1]
+
+    @property
+    def unmatched(self) -> Array:
+        """What the leg adds beyond each central row, if that is not matched on it."""
+        added: Array = self.table[self.rows.starts[: self.central + 1] + self.reach]
+        return added
+
+    def gains(self) -> Array:
+        """Row by row, what the leg adds if the other chosen rows reach 0, 1, ... into it."""
+        weights, start = self.rows.weights, self.rows.starts[self.central]
+        assert weights is not None
+        gains = np.full(start + self.reach.max() + 1, IMPOSSIBLE, weights.dtype)
+        _suffix_maxima(self.rows.starts, self.reach[:-1], weights, self.table, gains)
+        gains[start + self.reach] = self.unmatched
+        return gains
+
+    def pairs(self, row: int, blocked: int) -> Pairs:
+        """The pairs behind one gain."""
+        parts, depth = [], 0
+        if row != self.central:
+            depths = np.arange(blocked + 1, self.reach[row] + 1)
+            weights = self.rows.weights_of(np.full(len(depths), row), -depths)
+            totals = weights + self.table[self.rows.starts[row] + self.reach[row] - depths]
+            at = np.where(weights > 0, totals, IMPOSSIBLE).argmax()
+            depth, blocked = int(depths[at]), int(self.reach[row])
+            parts.append(Pairs(np.array([row]), np.array([-depth]), weights[at].item()))
+        rest = self.rows.clipped(int(self.rows.first.min()), -blocked - 1)
+        kept = np.flatnonzero((self.rows.last < -depth) & (rest.first <= rest.last))
+        outer = heaviest(rest.select(kept))
+        found = joined([*parts, outer._replace(rows=kept[outer.rows])])
+        return Pairs(self.names[found.rows], self.columns[-found.columns], found.weight)
+
+
+def match_triad(graph: Adjacency, triad: Triad) -> Pairs:
+    """A best induced matching."""
+    if not len(graph.columns):
+        return joined([])
+    at_centre = np.flatnonzero(triad.leg[graph.columns] == CENTRE)
+    central = graph.rows[at_centre]
+    legs = [_Leg.of(graph, triad, leg, central) for leg in range(3)]
+    none, reach = len(central), np.array([leg.reach for leg in legs])
+    weight, chosen = _best_three(legs, reach)
+    weights = graph.weights_of(at_centre)
+    alone = np.where(weights > 0, weights + sum(leg.unmatched[:-1] for leg in legs), IMPOSSIBLE)
+    if none and alone.max() > weight:
+        row = int(alone.argmax())
+        edge = Pairs(central[[row]], graph.columns[at_centre[[row]]], weights[row].item())
+        return joined([edge, *(leg.pairs(none, int(leg.reach[row])) for leg in legs)])
+    return joined(
+        [
+            leg.pairs(chosen[k], int(leg.reach[np.delete(chosen, k)].max()))
+            for k, leg in enumerate(legs)
+        ]
+    )
+
+
+def _best_three(legs: list[_Leg], reach: Array) -> tuple[Number, Array]:
+    """The best choice of a central row, or none, for each leg; and its weight."""
+    gains, count = [leg.gains() for leg in legs], reach.shape[1]
+    starts = np.array([leg.rows.starts[:count] for leg in legs])
+    limit = reach.copy()  # a row can be matched on a leg where the others stay below this
+    limit[:, -1] = reach.max(axis=1) + 1
+    best, chosen = np.full(1, IMPOSSIBLE, gains[0].dtype), np.zeros(3, np.int64)
+    _try_first.expect(count**3 // 8)
+    for row in range(count):
+        report("Trying the central rows", row / count)
+        _try_first(row, reach, limit, starts, gains[0], gains[1], gains[2], best, chosen)
+    return best.item(), chosen
+
+
+@kernel
+def _suffix_maxima(starts: Array, reach: Array, weights: Array, table: Array, gains: Array) -> None:
+    """For each central row and each o, the best C + M at a depth beyond o."""
+    for row in range(len(reach)):
+        for step in range(reach[row]):  # from the tip inward
+            edge, slot = starts[row] + step, starts[row] + reach[row] - step - 1
+            total = weights[edge] + table[edge] if weights[edge] > 0 else gains[slot]
+            gains[slot] = max(gains[slot + 1], total)
+
+
+@kernel
+def _try_first(
+    x: int,
+    reach: Array,
+    limit: Array,
+    starts: Array,
+    gains_x: Array,
+    gains_y: Array,
+    gains_z: Array,
+    best: Array,
+    chosen: Array,
+) -> None:
+    """With row x on the first leg, try all rows y and z on the other two."""
+    for y in range(reach.shape[1]):
+        if reach[0, y] >= limit[0, x] or reach[1, x] >= limit[1, y]:
+            continue
+        on_z = max(reach[2, x], reach[2, y])
+        for z in range(reach.shape[1]):
+            on_x, on_y = max(reach[0, y], reach[0, z]), max(reach[1, x], reach[1, z])
+            if (on_x >= limit[0, x]) | (on_y >= limit[1, y]) | (on_z >= limit[2, z]):
+                continue
+            one, two = gains_x[starts[0, x] + on_x], gains_y[starts[1, y] + on_y]
+            three = gains_z[starts[2, z] + on_z]
+            if min(one, two, three) >= 0 and one + two + three > best[0]:
+                best[0], chosen[0], chosen[1], chosen[2] = one + two + three, x, y, z

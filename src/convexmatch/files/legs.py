@@ -1,0 +1,35 @@
+"""The legs of a triad, from a table with one line for each column."""
+
+from __future__ import annotations
+
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files.loaded import LabelledInput
+from convexmatch.files.table import Table
+from convexmatch.graphs.triad import TriadGraph
+
+
+def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
+    """Each line has a `leg` and a `column`, from the centre outward. One `leg` is `centre`."""
+    at = [table.named(["leg"]), table.named(["column"])] if table.titles else [0, 1]
+    if at[0] is None or at[1] is None or len(table.columns) < 2:
+        raise InputError(f"{table.source} needs the columns leg and column; {table.listing()}")
+    legs = table.filled(at[0], "leg").cast(pl.String)
+    labels = loaded.graph._column_side.labels
+    columns = table.filled(at[1], "column").cast(
+        pl.Int64 if labels is None else labels.dtype, strict=False
+    )
+    table.require(at[1], columns.is_not_null(), "is not a column of the input; give its number")
+    central = legs.str.to_lowercase().is_in(["centre", "center"])
+    names = legs.filter(~central).unique(maintain_order=True)
+    if central.sum() != 1 or len(names) > 3:
+        raise InputError(
+            f"{table.source} has {central.sum()} centre(s) and {len(names)} leg(s); "
+            "give one line whose leg is 'centre', and three legs at most"
+        )
+    paths = [columns.filter(legs == name).to_list() for name in names] + [[]] * (3 - len(names))
+    try:
+        return LabelledInput(TriadGraph(loaded.graph, columns.filter(central).item(), paths))
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None

@@ -1,0 +1,65 @@
+"""Place ranges that repeat with a period, such as shifts or compass sectors, on a circle."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import InputError
+from convexmatch.graphs.arcs import Arcs
+from convexmatch.graphs.circular import CircularGraph
+from convexmatch.graphs.compact import with_weights
+from convexmatch.graphs.groups import Shifted
+from convexmatch.graphs.ranges import Placed, Ranges, comparable, edge_weights, place_ends
+from convexmatch.graphs.rows import Rows
+from convexmatch.graphs.validation import COLUMN_LIMIT
+from convexmatch.runtime.arrays import Array
+
+
+def place_on_circle(ranges: Ranges, period: Any) -> CircularGraph:
+    """Positions count modulo `period`. A range wraps if its low end is above its high end."""
+    low, high, points = comparable(ranges)
+    turns = high - low if low.dtype.kind == "m" else high.astype(np.longdouble) - low
+    low, high = low % period, high % period
+    if points is None:
+        placed = _over_one_period(low, high, period, ranges)
+    else:
+        placed = place_ends(low, high, points % period, ranges)
+    bounds = np.r_[0 if placed.group_starts is None else placed.group_starts, placed.column_count]
+    circle = np.zeros(len(low), np.int64) if ranges.groups is None else ranges.groups.of_row
+    start, size = bounds[circle], np.diff(bounds)[circle]
+    laps = np.where(turns > period, 2, (low > high) | (turns == period))
+    lengths = np.minimum(placed.last - placed.first + 1 + (laps > 0) * size, size)
+    lengths = np.where(laps == 2, size, np.maximum(lengths, 0))
+    first = np.where(lengths > 0, start + (placed.first - start) % np.maximum(size, 1), 0)
+    rows = Rows.plain(first, first + lengths - 1)
+    weights = edge_weights(
+        rows, ranges, lambda: placed.columns.index(Arcs(rows, bounds).edge_columns())
+    )
+    graph = CircularGraph.__new__(CircularGraph)
+    graph._lay_out(with_weights(rows, weights), bounds, placed.columns)
+    graph._group_starts = placed.group_starts
+    return graph
+
+
+def _over_one_period(low: Array, high: Array, period: Any, ranges: Ranges) -> Placed:
+    placed = place_ends(low, high, None, replace(ranges, groups=None))
+    size = period / np.ones((), low.dtype) if low.dtype.kind == "m" else period
+    count = 1 if ranges.groups is None else ranges.groups.count
+    if size % 1 or int(size) * count > COLUMN_LIMIT:
+        raise InputError(f"the period {period} is fractional or too long; give --points")
+    placed = replace(placed, column_count=int(size) * count)
+    if ranges.groups is None:
+        return placed
+    zeros = np.zeros(count, np.int64)
+    columns = Shifted(zeros, zeros + int(size), np.arange(count), ranges.groups)
+    shift = columns.group_starts[ranges.groups.of_row]
+    return Placed(
+        placed.first + shift,
+        placed.last + shift,
+        columns,
+        placed.column_count,
+        columns.group_starts,
+    )
