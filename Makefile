@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench picture
 
 demo: .venv-demo/ready
 	@.venv-demo/bin/convexmatch demo
@@ -24,3 +24,6 @@ bench: .venv-bench/ready
 	$(PYTHON) -m venv .venv-$*
 	.venv-$*/bin/pip install --quiet --disable-pip-version-check -e ".$(if $(filter demo,$*),,[$*])"
 	@touch $@
+
+picture: .venv-plot/ready
+	.venv-plot/bin/convexmatch demo --plot docs/demo.png

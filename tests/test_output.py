@@ -65,3 +65,18 @@ def test_a_huge_listing_is_announced_first(run, monkeypatch):
     assert result.err.startswith("warning: writing up to")
     chains = {piece["chain"]: piece["multiplicity"] for piece in result.json["pieces"]}
     assert sum(chains.values()) == result.json["weight"] == 8
+
+
+def test_formulas_stay_text_in_csv_and_exact_in_json(run):
+    names = ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "-5", "a=b"]
+    text = "name,low,high\n" + "".join(
+        f'"{name}",{k - 9},{k - 9}\n' for k, name in enumerate(names)
+    )
+    cells = [line.split(",")[:2] for line in run("solve r", r=text).out.splitlines()[1:]]
+    assert [name for name, _ in cells] == [*("'" + name for name in names[:5]), "-5", "a=b"]
+    assert cells[0][1] == "-9"
+    assert [row for row, _ in run("solve r --format json").pairs] == names
+
+
+def test_messages_hold_no_terminal_escapes(run):
+    assert run(["solve", "\x1b[2J[red]"]).refused("\\u001b[2J[red]")

@@ -15,6 +15,7 @@ from convexmatch.graphs.cover import ChainCover
 from convexmatch.graphs.results import InducedMatching, Solution
 from convexmatch.graphs.schedule import Schedule
 from convexmatch.graphs.triad import TriadGraph
+from convexmatch.plotting.figures import plot
 
 __version__ = "0.1.0"
 
@@ -33,6 +34,7 @@ __all__ = [
     "convex_order",
     "max_induced_matching",
     "min_chain_cover",
+    "plot",
     "schedule",
     "solve",
     "verify",

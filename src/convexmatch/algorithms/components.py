@@ -47,11 +47,7 @@ class Components:
             columns = whole.columns.astype(np.int64) + graph.row_count
             return as_rows(graph.renumbered(whole.columns)), Arrangement(rows, columns)
         one, other = self._take(flipped=False), self._take(flipped=True)
-        arrangement = Arrangement(
-            np.r_[one.arrangement.rows, other.arrangement.rows],
-            np.r_[one.arrangement.columns, other.arrangement.columns],
-        )
-        return as_rows(one.graph.beside(other.graph)), arrangement
+        return as_rows(one.graph.beside(other.graph)), one.arrangement.beside(other.arrangement)
 
     def take_circular(self) -> Iterator[tuple[Arcs, Arrangement]]:
         """Of the rest, the components that are circular on one side, and then on the other."""

@@ -67,7 +67,7 @@ def _other_sides(graph: BipartiteGraph) -> Arrangement:
     """Sides on which each convex component is in order; the others have theirs exchanged."""
     components = Components(graph._edges)
     convex, rest = components.take_convex()[1], components.rest()[0].arrangement
-    return Arrangement(np.r_[convex.rows, rest.columns], np.r_[convex.columns, rest.rows])
+    return convex.beside(Arrangement(rest.columns, rest.rows))
 
 
 def as_line(graph: Graph, purpose: str) -> tuple[Graph, Rows, Arrangement | None]:

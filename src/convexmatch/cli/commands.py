@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import polars as pl
 import typer
@@ -14,8 +14,10 @@ import convexmatch as cm
 from convexmatch.api.ordering import ordered_columns
 from convexmatch.api.solving import checked, solve_convex
 from convexmatch.cli.job import Job, command
+from convexmatch.cli.picture import Picture, PlotFile, Window
 from convexmatch.files import proofs, reports
 from convexmatch.files.certificate import encode, read_certificate
+from convexmatch.runtime.text import counted
 
 app = typer.Typer(
     name="convexmatch",
@@ -47,16 +49,17 @@ def _main(
 
 @app.command()
 @command
-def demo(job: Job) -> None:
+def demo(job: Job, plot: PlotFile = None) -> None:
     """Solve a small example of radios and channels."""
-    examples = Path(cm.__file__).with_name("examples")
+    examples, picture = Path(cm.__file__).with_name("examples"), Picture(job, plot)
     job.path = str(examples / "radios.csv")
     job.options = replace(job.options, points=str(examples / "channels.csv"))
+    loaded = job.load(plot)
     job.console.say("Each radio hears a band. Which radios can each have a channel, all at once,")
     job.console.say("with no radio hearing another's channel?")
-    loaded = job.load()
     solution = cm.solve(loaded.graph)
-    job.deliver(reports.solution_report(loaded, solution), _summary(solution))
+    files = picture.files(loaded.graph, solution)
+    job.deliver(reports.solution_report(loaded, solution), _summary(solution), files)
     job.console.say("On your own files, with the columns name,low,high and name,point:")
     job.console.say("  convexmatch solve radios.csv --points channels.csv")
     job.console.say(f"The example's two files are in {examples}")
@@ -67,6 +70,8 @@ def demo(job: Job) -> None:
 def solve(
     job: Job,
     certificate: CertificateFile = None,
+    plot: PlotFile = None,
+    window: Window = None,
     general: Annotated[
         bool, typer.Option("--general", help="Solve what is not convex by integer programming.")
     ] = False,
@@ -75,9 +80,10 @@ def solve(
     ] = None,
 ) -> None:
     """Choose the most pairs, or the heaviest, that do not interfere."""
-    loaded = job.load(certificate)
-    solution = cm.solve(loaded.graph, general=general, time_limit=time_limit)
-    files = _certificate(certificate, lambda: proofs.solution_content(solution))
+    picture, loaded = Picture(job, plot, window), job.load(certificate, plot)
+    with picture.or_obstruction(loaded.graph):
+        solution = cm.solve(loaded.graph, general=general, time_limit=time_limit)
+    files = _certificate(certificate, solution) | picture.files(loaded.graph, solution)
     job.deliver(reports.solution_report(loaded, solution), _summary(solution), files)
 
 
@@ -85,30 +91,39 @@ def solve(
 @command
 def cover(
     job: Job,
-    edges: Annotated[bool, typer.Option("--edges", help="List pairs, not pieces.")] = False,
     certificate: CertificateFile = None,
+    plot: PlotFile = None,
+    window: Window = None,
+    edges: Annotated[bool, typer.Option("--edges", help="List pairs, not pieces.")] = False,
 ) -> None:
     """List the chains that prove a matching optimal."""
-    loaded = job.load(certificate)
-    solution = checked(loaded.graph, solve_convex(loaded.graph))
-    assert solution.cover is not None
-    files = _certificate(certificate, lambda: proofs.solution_content(solution))
-    job.deliver(
-        reports.cover_report(loaded, solution.cover, edges=edges), _summary(solution), files
+    picture, loaded = Picture(job, plot, window), job.load(certificate, plot)
+    with picture.or_obstruction(loaded.graph):
+        solution = checked(loaded.graph, solve_convex(loaded.graph))
+    chains = solution.cover
+    assert chains is not None
+    summary = (
+        f"{counted(len(chains), 'chain')} of total weight {chains.weight}, "
+        "certified minimum: checked against a matching of equal weight."
     )
+    files = _certificate(certificate, solution) | picture.files(loaded.graph, chains)
+    job.deliver(reports.cover_report(loaded, chains, edges=edges), summary, files)
 
 
 @app.command()
 @command
-def schedule(job: Job, certificate: CertificateFile = None) -> None:
+def schedule(
+    job: Job, certificate: CertificateFile = None, plot: PlotFile = None, window: Window = None
+) -> None:
     """Put every pair in one of the fewest rounds, with no interference within a round."""
-    loaded = job.load(certificate)
-    rounds = cm.schedule(loaded.graph)
+    picture, loaded = Picture(job, plot, window), job.load(certificate, plot)
+    with picture.or_obstruction(loaded.graph):
+        rounds = cm.schedule(loaded.graph)
     summary = (
-        f"{_count(len(rounds), 'round')} for {_count(len(rounds._rounds.rows), 'pair')}, "
+        f"{counted(len(rounds), 'round')} for {counted(len(rounds._rounds.rows), 'pair')}, "
         "certified fewest: checked against as many pairs that all interfere."
     )
-    files = _certificate(certificate, lambda: proofs.schedule_content(rounds))
+    files = _certificate(certificate, rounds) | picture.files(loaded.graph, rounds)
     job.deliver(reports.schedule_report(loaded, rounds), summary, files)
 
 
@@ -116,14 +131,18 @@ def schedule(job: Job, certificate: CertificateFile = None) -> None:
 @command
 def order(
     job: Job,
+    plot: PlotFile = None,
+    window: Window = None,
     circular: Annotated[bool, typer.Option("--circular", help="Let rows wrap round.")] = False,
 ) -> None:
     """List the columns in an order that makes every row consecutive."""
-    loaded = job.load()
-    columns = ordered_columns(loaded.graph, circular=circular)[1]
+    picture, loaded = Picture(job, plot, window), job.load(plot)
+    with picture.or_obstruction(loaded.graph):
+        columns = ordered_columns(loaded.graph, circular=circular)[1]
     order = "a circular order" if circular else "an order"
-    summary = f"{_count(len(columns), 'column')}, in {order} that makes every row consecutive."
-    job.deliver(reports.order_report(loaded, columns, circular=circular), summary)
+    summary = f"{counted(len(columns), 'column')}, in {order} that makes every row consecutive."
+    report = reports.order_report(loaded, columns, circular=circular)
+    job.deliver(report, summary, picture.files(loaded.graph, None))
 
 
 @app.command()
@@ -146,19 +165,17 @@ def verify(
     job.deliver(report, f"Verified: the answer is valid ({shown}), and {proved}.")
 
 
-def _certificate(
-    path: str | None, content: Callable[[], dict[str, Any]]
-) -> dict[str, Iterable[bytes]]:
-    return {} if path is None else {path: encode(content())}
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+def _certificate(path: str | None, result: cm.Solution | cm.Schedule) -> dict[str, Iterable[bytes]]:
+    if path is None:
+        return {}
+    if isinstance(result, cm.Schedule):
+        return {path: encode(proofs.schedule_content(result))}
+    return {path: encode(proofs.solution_content(result))}
 
 
 def _summary(solution: cm.Solution) -> str:
     matching = solution.matching
-    answer = _count(len(matching), "pair")
+    answer = counted(len(matching), "pair")
     if matching._graph._weighted:
         answer += f" of total weight {matching.weight}"
     if solution.status == "certified":

@@ -6,7 +6,7 @@ import sys
 import threading
 from typing import Any
 
-from convexmatch.files.formats import printable
+from convexmatch.runtime.text import printable
 
 _QUIET_SECONDS = 1.0  # quick work shows no progress
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.layout import is_value
+from convexmatch.files.layout import is_tick, is_value
 from convexmatch.files.numbers import read_numbers
 from convexmatch.files.options import Options
 from convexmatch.files.table import Table
@@ -32,6 +34,12 @@ def typed(
             numbers[at] = cells
     arrays |= read_numbers(table, numbers, options) if numbers else {}
     return arrays | (read_times(table, times, options) if times else {})
+
+
+def flag_values(flag: str, texts: Sequence[str], options: Options) -> Array:
+    """Numbers or times given on the command line, read as cells are."""
+    table = Table(flag, [pl.Series(texts)], None, range(1, len(texts) + 1), "value")
+    return typed(table, options, [0])[0]
 
 
 def _from_typed(table: Table, column: int, cells: pl.Series, *, times_allowed: bool) -> Array:
@@ -62,6 +70,12 @@ def holds_values(table: Table, column: int) -> bool:
         return cells.dtype.is_numeric() or cells.dtype.is_temporal()
     sample = cells.head(20).drop_nulls().to_list()
     return 2 * sum(map(is_value, sample)) > len(sample)
+
+
+def holds_ticks(table: Table, column: int) -> bool:
+    """Whether a column starts with nothing but yes and no, in any spelling."""
+    sample = table.text(column).head(200).drop_nulls().unique().to_list()
+    return len(table) > 0 and all(is_tick(str(cell)) for cell in sample)
 
 
 def number_keys(keys: pl.DataFrame) -> tuple[Array, pl.DataFrame]:

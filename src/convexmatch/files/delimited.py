@@ -19,8 +19,9 @@ from convexmatch.files.records import (
     split_records,
     whole,
 )
-from convexmatch.files.table import Table, shorten
+from convexmatch.files.table import Table
 from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.text import shorten
 
 MOST_COLUMNS = 100_000
 _SAMPLE = re.compile(rb"(?:(?:[ \t]*(?:[#%][^\n]*)?\n)*+[^\n]*\n){0,60}")
@@ -97,13 +98,16 @@ def _sniff(
         rows = [record for record in records if record.line >= layout.first_line]
         width, share = usual_width(rows)
         known = layout.recognised and (width in (0, layout.width) or layout.width > 1 < width)
+        # White space after a true delimiter is only padding.
+        loose = any(record.cells[0].endswith((",", ";", "|")) for record in records[:1])
+        known &= not loose
         splits = min(width, layout.width) > 1 and share >= 0.5
         if delimiter == BLANKS and any(re.search(r"\d:\d", " ".join(r.cells)) for r in rows[:1]):
             splits = splits and width > 2  # one timestamp, not a date and a time
         score = (
             known,
             splits,
-            splits and not dialect.aligned,
+            splits and not dialect.aligned and not loose,
             round(share, 1) if splits else width < 2,
         )
         if best is None or score > best[0]:

@@ -4,29 +4,17 @@ from __future__ import annotations
 
 import io
 import json
-import re
 from collections.abc import Iterator
 
 import polars as pl
 
 from convexmatch.files.reports import Report
 from convexmatch.runtime.progress import report as progress
+from convexmatch.runtime.text import ESCAPES, printable
 
 SHORT_TABLE = 20
-_CONTROLS = [*range(0x20), *range(0x7F, 0xA0), *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
-_ESCAPES = {chr(code): f"\\u{code:04x}" for code in _CONTROLS}
-_CONTROL = re.compile("[" + "".join(_ESCAPES.values()) + "]")
 _FORMULA = r"^(?:\s*[-=+@]|[\t\r\n])"
 _NUMBER = r"^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"
-
-
-def printable(text: str) -> str:
-    r"""Text that a terminal shows and does not obey.
-
-    >>> print(printable("\x1b[2Jradio"))
-    \u001b[2Jradio
-    """
-    return _CONTROL.sub(lambda found: _ESCAPES[found[0]], text)
 
 
 def as_csv(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
@@ -37,7 +25,7 @@ def as_csv(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
     for number, batch in enumerate(_batches(report)):
         batch = _plain_times(batch.with_columns(guarded))
         if terminal:
-            batch = batch.with_columns(text.str.replace_many(_ESCAPES))
+            batch = batch.with_columns(text.str.replace_many(ESCAPES))
         buffer = io.BytesIO()
         batch.write_csv(buffer, include_header=number == 0)
         yield buffer.getvalue()
@@ -64,7 +52,7 @@ def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
     for batch in _batches(report):
         more = short and max(batch.height, report.lines) > SHORT_TABLE
         shown = _plain_times(batch.head(SHORT_TABLE) if short else batch)
-        cells = shown.select(pl.all().cast(pl.String).fill_null("").str.replace_many(_ESCAPES))
+        cells = shown.select(pl.all().cast(pl.String).fill_null("").str.replace_many(ESCAPES))
         if not widths:
             cells = pl.concat([pl.DataFrame({name: name for name in cells.columns}), cells])
         for column in cells:

@@ -6,7 +6,7 @@ import re
 
 from convexmatch.errors import InputError
 from convexmatch.files import names
-from convexmatch.files.columns import holds_values
+from convexmatch.files.columns import holds_ticks, holds_values
 from convexmatch.files.options import Kind, Options
 from convexmatch.files.table import Table
 
@@ -45,7 +45,10 @@ def _by_header(table: Table) -> list[Kind]:
         if both_ways and all(holds_values(table, at) for at in ends):
             return ["ranges", "edges"]
         return ["edges"]
-    ticks = len(values) > 2 and all(_holds_ticks(table, at) for at in range(1, len(values)))
+    others = [at for at in range(len(values)) if not holds_ticks(table, at)]
+    ticks = len(values) > 2 and (
+        others in ([], [0]) or (len(others) == 1 and not values[others[0]])
+    )
     if bounds:  # a matrix may well have columns called low and high
         return ["ranges", "matrix"] if ticks and len(values) > 4 else ["ranges"]
     if ticks or (not table.titles[0] and len(values) > 3 and all(values[1:])):
@@ -60,7 +63,7 @@ def _by_cells(table: Table) -> list[Kind]:
         return ["edges"]
     width = len(table.columns)
     values = [holds_values(table, at) for at in range(min(width, 50))]
-    if width > 2 and all(_holds_ticks(table, at) for at in range(1, len(values))):
+    if width > 2 and all(holds_ticks(table, at) for at in range(1, len(values))):
         return ["matrix"] if width > 3 else ["ranges", "edges", "matrix"]
     if width in (2, 3) and all(values):
         return ["ranges", "edges"]
@@ -72,9 +75,3 @@ def _by_cells(table: Table) -> list[Kind]:
     if width in (2, 3) and values[2:] in ([], [True]):
         return ["edges"]
     return ["ranges", "bed"] if values[:3] == [False, True, True] else []
-
-
-def _holds_ticks(table: Table, column: int) -> bool:
-    """Whether a column starts with nothing but yes and no, in any spelling."""
-    sample = table.text(column).head(200).drop_nulls().unique().to_list()
-    return len(table) > 0 and all(str(cell).lower() in names.TICKS for cell in sample)

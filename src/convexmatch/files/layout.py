@@ -16,6 +16,7 @@ VALUE = (
     r"|^(?:\d\d?[ -][A-Za-z]{3,9}|[A-Za-z]{3,9}\.? \d\d?,)[ -]\d\d"
 )
 _VALUE = re.compile(re.sub(r"\\x\{(\w+)\}", r"\\u\1", VALUE))
+_ONE_OR_ZERO = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
 _MOST_TITLE_LINES = 30
 
 Recogniser = Callable[[list[str]], bool]
@@ -56,6 +57,11 @@ class Layout:
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, date or time."""
     return len(cell) < 400 and bool(_VALUE.search(cell))
+
+
+def is_tick(cell: str) -> bool:
+    """Whether a cell says yes or no."""
+    return cell.lower() in TICKS or bool(_ONE_OR_ZERO.fullmatch(cell))
 
 
 def usual_width(records: list[Record]) -> tuple[int, float]:
@@ -129,6 +135,6 @@ def _stands_out(first: Record, rows: list[Record]) -> bool:
     labels = first.cells[1:]
     if len(labels) < 2 or not rows or len(set(labels)) < len(labels):
         return False
-    ticks = [all(cell.lower() in TICKS for cell in row.cells[1:] if cell) for row in [first, *rows]]
+    ticks = [all(is_tick(cell) for cell in row.cells[1:] if cell) for row in [first, *rows]]
     corner = not first.cells[0] and all(row.cells[0] for row in rows)
     return corner or (len(labels) > 2 and not ticks[0] and all(ticks[1:]))

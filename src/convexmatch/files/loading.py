@@ -40,6 +40,8 @@ def _read_input(path: str, options: Options) -> Loaded:
         return read_matrix_market(as_text(data, source, options), source, options)
     table = read_table(data, path, options, _input_header(options))
     del data
+    if not len(table):
+        options.warn(f"{source} has no rows")
     kind = detect_kind(table, options)
     if kind in ("ranges", "bed"):
         return RangeInput(_or_empty(table, "low", "high"), _read_points(options), options)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +11,14 @@ import polars as pl
 
 from convexmatch.errors import InputError
 from convexmatch.files import names
-from convexmatch.files.columns import typed
+from convexmatch.files.columns import holds_ticks, holds_values, typed
 from convexmatch.files.loaded import LabelledInput
 from convexmatch.files.options import Options
 from convexmatch.files.records import whole
-from convexmatch.files.table import Table, shorten
+from convexmatch.files.table import Table
 from convexmatch.graphs.matrices import from_dense, from_sparse
 from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.text import shorten
 
 _WHOLE = r"-?[0-9]{1,19}"
 _REAL = r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -27,34 +29,43 @@ class _Cells(Table):
     """All the cells of a matrix as one column, which still knows where each came from."""
 
     matrix: Table | None = None
-    skip: int = 0
+    origins: Sequence[int] = ()
 
     def cell_error(self, row: int, column: int, problem: str) -> InputError:
         assert self.matrix is not None
         column, row = divmod(row, len(self.matrix))
-        return self.matrix.cell_error(row, column + self.skip, problem)
+        return self.matrix.cell_error(row, self.origins[column], problem)
 
 
 def read_matrix(table: Table, options: Options) -> LabelledInput:
     """A cell is an edge, and its weight, unless it is empty, 0 or a word for no."""
-    text = [table.text(at).cast(pl.String) for at in range(len(table.columns))]
-    # Under a header the first column has the labels, unless it looks like the others.
-    unnamed = table.titles is not None and not table.titles[0]
-    ticked = bool(text) and text[0].drop_nulls().str.to_lowercase().is_in(names.TICKS).all()
-    numeric = bool(text) and not text[0].cast(pl.Float64, strict=False).has_nulls()
-    skip = int(bool(text) and (unnamed or not (ticked or (numeric and table.titles is None))))
-    cells = pl.concat([pl.Series([], dtype=pl.String), *text[skip:]]).fill_null("0")
+    labels = _label_column(table)
+    columns = [at for at in range(len(table.columns)) if at != labels]
+    text = [table.text(at).cast(pl.String) for at in columns]
+    cells = pl.concat([pl.Series([], dtype=pl.String), *text]).fill_null("0")
     cells = cells.str.to_lowercase().replace(names.TICKS)
-    stack = _Cells(table.source, [cells], None, range(len(cells)), matrix=table, skip=skip)
+    stack = _Cells(table.source, [cells], None, range(len(cells)), matrix=table, origins=columns)
     stack.delimiter = table.delimiter
-    values = typed(stack, options, [], 0)[0].reshape(len(text) - skip, len(table)).T
+    values = typed(stack, options, [], 0)[0].reshape(len(columns), len(table)).T
     try:
         graph = from_dense(values, weighted=not options.unweighted)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
-    graph._row_side.labels = table.text(0) if skip else None
-    graph._column_side.labels = pl.Series(table.titles[skip:]) if table.titles else None
+    if labels is not None:
+        graph._row_side.labels = table.text(labels)
+    if table.titles:
+        graph._column_side.labels = pl.Series([table.titles[at] for at in columns], dtype=pl.String)
     return LabelledInput(graph)
+
+
+def _label_column(table: Table) -> int | None:
+    """The first column, unless it looks like the others; then one of text, if any."""
+    if not table.columns or (table.titles and not table.titles[0]):
+        return 0 if table.columns else None
+    for at in (*range(min(len(table.columns), 50)), len(table.columns) - 1):
+        if not holds_ticks(table, at) and not holds_values(table, at):
+            return at
+    return 0 if table.titles and not holds_ticks(table, 0) else None
 
 
 def read_matrix_market(text: bytes, source: str, options: Options) -> LabelledInput:

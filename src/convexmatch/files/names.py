@@ -26,8 +26,8 @@ EDGE_ENDS = (
     *(("src", "dst"), ("from", "to"), ("left", "right"), ("u", "v"), ("node1", "node2")),
 )
 # Cells of a matrix that mean yes or no.
-TICKS = dict.fromkeys(("1", "1.0", "x", "true", "yes", "y"), "1")
-TICKS |= dict.fromkeys(("0", "0.0", "-", ".", "false", "no", "n"), "0")
+TICKS = dict.fromkeys(("x", "true", "yes", "y"), "1")
+TICKS |= dict.fromkeys(("-", ".", "false", "no", "n"), "0")
 NAME = ("name", "label", "id")
 WEIGHT = ("weight", "weights")
 POINT = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import polars as pl
 
 from convexmatch.errors import InputError
 from convexmatch.files import names
-from convexmatch.files.columns import number_keys, typed
+from convexmatch.files.columns import flag_values, number_keys, typed
 from convexmatch.files.loaded import Loaded, faults_located
 from convexmatch.files.options import Options
 from convexmatch.files.roles import Roles, point_roles, range_roles
@@ -87,6 +87,9 @@ class RangeInput(Loaded):
             else:
                 self.graph = place_on_circle(given, self.period)._simplest()
         self.graph._row_side.labels = ranges.labels
+        titles = self.group_names(np.arange(self.groups.count)) if self.groups else None
+        unit = ranges.unit or (points.unit if points else None) or ""
+        self.graph._units = replace(self.graph._units, title=unit, group_names=titles)
         if points:
             self.graph._column_side.labels = points.labels
             if len(table) and not self.graph._rows.edge_count:
@@ -168,12 +171,8 @@ def _in_seconds(ranges: Items) -> list[Array]:
 
 def _read_period(ranges: Ranges, options: Options) -> Any:
     """The period as a number, or as a duration where the ranges are times of day."""
-    cell = Table("--period", [pl.Series([options.period])], None, [1])
     kind = ranges.low.dtype.kind
-    try:
-        period = typed(cell, options, [0])[0][0]
-    except InputError:
-        period = np.datetime64("NaT")
+    period = flag_values("--period", [options.period or "0"], options)[0]
     clock = period.dtype.kind == "m"
     if (
         "M" in (kind, period.dtype.kind)

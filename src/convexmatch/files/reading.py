@@ -9,6 +9,7 @@ import polars as pl
 
 from convexmatch.errors import InputError
 from convexmatch.files.delimited import read_delimited
+from convexmatch.files.excel import LINE_BREAK, sheet_as_text
 from convexmatch.files.layout import Recogniser
 from convexmatch.files.names import BED
 from convexmatch.files.options import Options
@@ -22,10 +23,21 @@ def read_table(data: bytes, path: str, options: Options, recognise: Recogniser) 
     source = display_name(path)
     if data.startswith(b"PAR1"):
         return _read_parquet(data, source)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _read_workbook(data, source, options, recognise)
     bed = options.kind == "bed" or (
         options.kind is None and path.lower().removesuffix(".gz").endswith(".bed")
     )
     table = read_delimited(as_text(data, source, options), source, options, recognise, bed=bed)
+    return _as_bed(table) if table.bed else table
+
+
+def _read_workbook(data: bytes, source: str, options: Options, recognise: Recogniser) -> Table:
+    text, tabbed = sheet_as_text(data, source, options), replace(options, delimiter="tab")
+    table = read_delimited(text, source, tabbed, recognise, bed=options.kind == "bed")
+    table.unit = "row"
+    table.columns = [cells.str.replace_all(LINE_BREAK, "\n") for cells in table.columns]
+    table.titles = table.titles and [title.replace(LINE_BREAK, " ") for title in table.titles]
     return _as_bed(table) if table.bed else table
 
 

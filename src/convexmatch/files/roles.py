@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from convexmatch.errors import InputError
@@ -88,6 +89,8 @@ def point_roles(table: Table, ranges: Table, keys: list[int], options: Options) 
             f"{table.source}: cannot tell which column holds the points; {table.listing()}. "
             "Call it point, or choose it with --point"
         )
+    if table.titles and options.point is None and re.match(r"\W*\d", table.titles[found_at[0]]):
+        options.warn(f"{table.source}: took {table.title(found_at[0])} as a header, not as a point")
     return _finish(table, options, found_at, name, weight, own_keys)
 
 

@@ -9,6 +9,7 @@ import polars as pl
 
 from convexmatch.errors import InputError
 from convexmatch.files.names import words
+from convexmatch.runtime.text import shorten
 
 
 @dataclass
@@ -106,8 +107,3 @@ def from_frame(frame: pl.DataFrame, source: str, first_row: int = 0) -> Table:
     """A table from a source that has column names and types."""
     lines = range(first_row, first_row + frame.height)
     return Table(source, frame.get_columns(), frame.columns, lines, "row")
-
-
-def shorten(text: str) -> str:
-    """Text cut to a length that suits a message."""
-    return text if len(text) <= 60 else text[:57] + "..."

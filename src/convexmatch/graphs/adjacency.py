@@ -108,6 +108,20 @@ class Arrangement:
     rows: Array
     columns: Array
 
+    def beside(self, other: Arrangement) -> Arrangement:
+        """These components and then others."""
+        return Arrangement(np.r_[self.rows, other.rows], np.r_[self.columns, other.columns])
+
+
+def lowered(
+    arrangement: Arrangement, rows: Array, columns: Array, row_count: int
+) -> tuple[Array, Array]:
+    """Edges of a graph, as edges of the convex graph that all its vertices are arranged into."""
+    listed = np.r_[arrangement.rows, arrangement.columns]
+    place = positions_in(listed, len(listed))
+    one, other = place[rows], place[columns + row_count]
+    return np.minimum(one, other), np.maximum(one, other) - len(arrangement.rows)
+
 
 def lifted(
     arrangement: Arrangement | None, rows: Array, columns: Array, row_count: int

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convexmatch.errors import InputError
-from convexmatch.graphs.adjacency import Adjacency, Arrangement, positions_in
+from convexmatch.graphs.adjacency import Adjacency, Arrangement, lowered
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.edge_lists import from_edge_list, number_labels
 from convexmatch.graphs.rows import Rows
@@ -127,21 +127,23 @@ class BipartiteGraph(Graph):
             self._row_side.index(np.arange(count)),
             self._column_side.index(np.arange(edges.column_count)),
         ]
-        place = positions_in(np.r_[arrangement.rows, arrangement.columns], len(nodes))
-        ends = np.sort([place[edges.rows], place[edges.columns + count]], axis=0)
+        rows, columns = lowered(arrangement, edges.rows, edges.columns, count)
         shape = len(arrangement.rows), len(arrangement.columns)
         names = Side(self._row_side.labels)
         return self._of(
-            from_edge_list(ends[0], ends[1] - shape[0], None, shape)[0],
+            from_edge_list(rows, columns, None, shape)[0],
             Listed(nodes[arrangement.rows], names),
             Listed(nodes[arrangement.columns], names),
         )
 
+    def _vertex_label(self, vertex: int) -> Any:
+        if vertex < self._row_count:
+            return self._row_side.name(np.array([vertex]))[0]
+        return self._column_side.name(np.array([vertex - self._row_count]))[0]
+
     def _vertex_name(self, vertex: int) -> str:
         """One vertex, for a message."""
-        if vertex < self._row_count:
-            return f"row {self._row_side.name(np.array([vertex]))[0]!r}"
-        return f"column {self._column_side.name(np.array([vertex - self._row_count]))[0]!r}"
+        return f"{'row' if vertex < self._row_count else 'column'} {self._vertex_label(vertex)!r}"
 
     def __repr__(self) -> str:
         edges = self._edges

@@ -11,7 +11,7 @@ from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.graphs.arcs import Arcs, thinnest_gap, turned
 from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.compact import CompactGraph, with_weights
+from convexmatch.graphs.compact import CompactGraph, Units, with_weights
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.rows import FEWER_EDGES, Rows
 from convexmatch.graphs.sides import MISSING, Side
@@ -44,6 +44,7 @@ class CircularGraph(CompactGraph):
         require_length(ends[1], len(ends[0]), "last", "entry of first")
         rows = Rows.plain(ends[0], ends[1] + size * (ends[1] < ends[0]))
         self._lay_out(with_weights(rows, weights), np.array([0, size]), Side())
+        self._units = Units(period=size)
 
     def _lay_out(self, rows: Rows, bounds: Array, columns: Side) -> None:
         self._rows, self._bounds, self._column_count = rows, bounds, int(bounds[-1])
@@ -74,7 +75,7 @@ class CircularGraph(CompactGraph):
         line = ConvexGraph.__new__(ConvexGraph)
         line._rows, line._column_count = turned(self._rows, size, cut), self._column_count
         line._row_side, line._column_side = self._row_side, Turned(self._column_side, size, cut)
-        line._group_starts = self._group_starts
+        line._group_starts, line._units = self._group_starts, self._units
         return line
 
 

@@ -3,22 +3,46 @@
 from __future__ import annotations
 
 import copy
-from typing import Self
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from convexmatch.graphs.base import Graph
+from convexmatch.graphs.groups import Groups
 from convexmatch.graphs.rows import FEWER_EDGES, Rows
+from convexmatch.graphs.sides import Labels
 from convexmatch.graphs.validation import as_weights, require_length
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.memory import require_memory
+
+
+@dataclass(frozen=True)
+class Units:
+    """The ranges as the caller gave them, kept for pictures."""
+
+    dtype: np.dtype[Any] = field(default=np.dtype(np.int64))
+    bounds: tuple[Array, Array] | None = None
+    points: Array | None = None
+    period: Any = None
+    groups: Groups | None = None
+    group_names: Labels | None = None
+    title: str = ""
+
+    @property
+    def tick(self) -> float:
+        """The distance between columns where every integer is one. Times count in days."""
+        if self.dtype.kind not in "mM":
+            return 1
+        return float(np.ones((), self.dtype.str.replace("M8", "m8")) / np.timedelta64(1, "D"))
 
 
 class CompactGraph(Graph):
     """A convex or a circular-convex graph."""
 
     _rows: Rows
+    _units = Units()
     _column_count: int | None = None  # None where every integer is a column
 
     @property

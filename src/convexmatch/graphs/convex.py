@@ -80,7 +80,7 @@ class ConvexGraph(CompactGraph):
         graph = cls(placed.first, placed.last, weights=placed.weights)
         graph._column_side = placed.columns
         graph._column_count = placed.column_count
-        graph._group_starts = placed.group_starts
+        graph._group_starts, graph._units = placed.group_starts, placed.units
         return graph
 
     @property

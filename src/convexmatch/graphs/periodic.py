@@ -12,7 +12,7 @@ from convexmatch.graphs.arcs import Arcs
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.compact import with_weights
 from convexmatch.graphs.groups import Shifted
-from convexmatch.graphs.ranges import Placed, Ranges, comparable, edge_weights, place_ends
+from convexmatch.graphs.ranges import Placed, Ranges, comparable, edge_weights, place_ends, units_of
 from convexmatch.graphs.rows import Rows
 from convexmatch.graphs.validation import COLUMN_LIMIT
 from convexmatch.runtime.arrays import Array
@@ -26,7 +26,8 @@ def place_on_circle(ranges: Ranges, period: Any) -> CircularGraph:
     if points is None:
         placed = _over_one_period(low, high, period, ranges)
     else:
-        placed = place_ends(low, high, points % period, ranges)
+        points = points % period
+        placed = place_ends(low, high, points, ranges)
     bounds = np.r_[0 if placed.group_starts is None else placed.group_starts, placed.column_count]
     circle = np.zeros(len(low), np.int64) if ranges.groups is None else ranges.groups.of_row
     start, size = bounds[circle], np.diff(bounds)[circle]
@@ -41,6 +42,11 @@ def place_on_circle(ranges: Ranges, period: Any) -> CircularGraph:
     graph = CircularGraph.__new__(CircularGraph)
     graph._lay_out(with_weights(rows, weights), bounds, placed.columns)
     graph._group_starts = placed.group_starts
+    whole = turns >= period
+    units = units_of(
+        np.where(whole, 0 * period, low), np.where(whole, period, high), points, ranges
+    )
+    graph._units = replace(units, dtype=low.dtype, period=period)
     return graph
 
 

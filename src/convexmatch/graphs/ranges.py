@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from convexmatch.errors import InputError, ItemError
+from convexmatch.graphs.compact import Units
 from convexmatch.graphs.groups import Groups, Repeated, side_by_side
 from convexmatch.graphs.rows import Rows
 from convexmatch.graphs.sides import Listed, Side
@@ -56,6 +57,7 @@ class Placed:
     column_count: int | None = None
     group_starts: Array | None = None
     weights: Array | None = None
+    units: Units = field(default_factory=Units)
 
 
 class Ticks(Side):
@@ -94,7 +96,14 @@ def place(ranges: Ranges) -> Placed:
         np.maximum(placed.last, placed.first - 1) if ranges.closed == "neither" else placed.last,
     )
     weights = edge_weights(rows, ranges, lambda: placed.columns.index(rows.edges()[1]))
-    return replace(placed, last=rows.last, weights=weights)
+    return replace(
+        placed, last=rows.last, weights=weights, units=units_of(low, high, points, ranges)
+    )
+
+
+def units_of(low: Array, high: Array, points: Array | None, ranges: Ranges) -> Units:
+    """What a picture needs. Without points, the columns themselves show the ranges."""
+    return Units(low.dtype, None if points is None else (low, high), points, groups=ranges.groups)
 
 
 def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:

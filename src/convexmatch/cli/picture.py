@@ -1,0 +1,62 @@
+"""The flags --plot and --window."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Annotated
+
+import typer
+
+from convexmatch.cli.job import Job
+from convexmatch.errors import InputError, NotConvexError
+from convexmatch.files.columns import flag_values
+from convexmatch.files.saving import save_all
+from convexmatch.graphs.base import Graph
+from convexmatch.plotting import figures
+
+PlotFile = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Draw the result as .png, .svg or .pdf.")
+]
+Window = Annotated[
+    tuple[str, str] | None, typer.Option(metavar="LOW HIGH", help="Zoom --plot to this stretch.")
+]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The picture that a command was asked for, if any."""
+
+    job: Job
+    path: str | None
+    window: tuple[str, str] | None = None
+
+    def __post_init__(self) -> None:
+        if self.path is None and self.window:
+            raise InputError("--window zooms a picture; give --plot FILE too")
+        if self.path is not None:
+            if self._format not in figures.FORMATS:
+                raise InputError(f"cannot draw {self.path}: name a .png, .svg or .pdf file")
+            figures.require_matplotlib()
+
+    @property
+    def _format(self) -> str:
+        return (self.path or "").rpartition(".")[2].lower()
+
+    def files(self, graph: Graph, result: figures.Result | None) -> dict[str, Iterable[bytes]]:
+        """The file to save, by its name."""
+        if self.path is None:
+            return {}
+        window = self.window and flag_values("--window", self.window, self.job.options)
+        warn = self.job.console.warn
+        return {self.path: [figures.picture(graph, result, window, self._format, warn)]}
+
+    @contextlib.contextmanager
+    def or_obstruction(self, graph: Graph) -> Iterator[None]:
+        """If the graph turns out to have no order, draw the reason instead."""
+        try:
+            yield
+        except NotConvexError as error:
+            save_all(self.files(graph, error))
+            raise

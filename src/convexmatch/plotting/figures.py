@@ -1,0 +1,128 @@
+"""Pictures on the caller's axes, and as files."""
+
+from __future__ import annotations
+
+import importlib.util
+import io
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
+from convexmatch.graphs.adapters import as_graph
+from convexmatch.graphs.base import Graph
+from convexmatch.graphs.cover import ChainCover
+from convexmatch.graphs.results import InducedMatching, Solution
+from convexmatch.graphs.schedule import Schedule
+from convexmatch.graphs.sides import Side
+from convexmatch.graphs.validation import as_finite
+from convexmatch.plotting.bars import Panel
+from convexmatch.plotting.obstruction import draw_obstruction
+from convexmatch.plotting.scene import on_axis, scene_of
+from convexmatch.plotting.style import texts
+from convexmatch.runtime.progress import report
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_PANELS = 8
+FORMATS = ("png", "svg", "pdf")
+_WIDTH = 9  # inches
+
+Result = Solution | InducedMatching | ChainCover | Schedule | NotConvexError | Obstruction
+
+
+def plot(
+    graph: Any,
+    result: Result | None = None,
+    *,
+    ax: Axes | None = None,
+    window: tuple[Any, Any] | None = None,
+) -> Axes:
+    """Draw the rows as bars over the columns, and return the Matplotlib axes.
+
+    A matching or solution stands out, a cover is coloured by chain and a schedule by round. An
+    obstruction, or the error that holds it, shows as its matrix. `window` zooms to the rows
+    between two positions, in the graph's own units. This needs the `plot` extra.
+
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> cm.plot(graph, cm.solve(graph)).get_title("left")
+    '3 pairs'
+    """
+    require_matplotlib()
+    (height, draw), *_ = _panels(as_graph(graph, None), result, window)
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(_WIDTH, height), layout="constrained")[1]
+    draw(ax)
+    return ax
+
+
+def require_matplotlib() -> None:
+    """Refuse at once if pictures cannot be drawn."""
+    if importlib.util.find_spec("matplotlib") is None:
+        raise missing_extra("drawing a picture", "plot")
+
+
+def picture(
+    graph: Graph, result: Result | None, window: Any, form: str, warn: Callable[[str], None]
+) -> bytes:
+    """A file in one of FORMATS, with a panel for each of the first groups."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    report("Drawing")
+    heights, painters = zip(*_panels(graph, result, window, warn), strict=True)
+    file = io.BytesIO()
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "convexmatch", "text.usetex": False}
+    with rc_context(settings), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = Figure((_WIDTH, sum(heights)), dpi=130, layout="constrained")
+        axes = figure.subplots(len(heights), height_ratios=heights, squeeze=False)
+        for draw, ax in zip(painters, axes[:, 0], strict=True):
+            draw(ax)
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
+        figure.savefig(file, format=form, metadata=undated)
+    if form != "svg" and any("missing from font" in str(item.message) for item in caught):
+        warn("the picture's font lacks some characters of the names; an .svg file shows them")
+    return file.getvalue()
+
+
+def _panels(
+    graph: Graph, result: Result | None, window: Any, warn: Callable[[str], None] = print
+) -> list[tuple[float, Callable[[Any], None]]]:
+    """The height of each panel, and what draws it."""
+    if result is not None and not isinstance(result, Result):
+        raise InputError(f"cannot draw a {type(result).__name__}; pass a result of this package")
+    if isinstance(result, NotConvexError | Obstruction):
+        found = result if isinstance(result, Obstruction) else result.obstruction
+        return [(5, lambda ax: draw_obstruction(ax, found))]
+    scene = scene_of(graph, result.matching if isinstance(result, Solution) else result)
+    limits = None
+    if window is not None:
+        ends = as_finite(window, "window", "end")
+        times = {ends.dtype.kind, scene.units.dtype.kind} - {"i", "f"}
+        if (
+            len(ends) != 2
+            or ends[0] >= ends[1]
+            or (times and ends.dtype.kind != scene.units.dtype.kind)
+        ):
+            raise InputError("the window must be a low and a high end, in the units of the ranges")
+        limits = tuple(on_axis(ends))
+    groups, names = scene.units.groups, scene.units.group_names
+    if groups is None or not len(groups.of_row):
+        whole = Panel(scene, None, limits)
+        return [(whole.height, whole.draw)]
+    if (count := int(groups.of_row.max()) + 1) > MOST_PANELS:
+        warn(f"the picture shows the first {MOST_PANELS} of {count:,} groups")
+    shown = np.arange(min(count, MOST_PANELS))
+    panels = [Panel(scene, group, limits) for group in shown.tolist()]
+    return [
+        (panel.height, partial(panel.draw, heading=name))
+        for panel, name in zip(panels, texts(Side(names).name(shown)), strict=True)
+    ]

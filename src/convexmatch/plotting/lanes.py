@@ -1,0 +1,31 @@
+"""Pack many bars into few horizontal lanes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.jit import kernel
+
+
+def pack(low: Array, high: Array) -> Array:
+    """A lane for each bar, such that bars in one lane do not touch."""
+    lanes = np.empty(len(low), np.int64)
+    _assign(low, high, np.argsort(low, kind="stable"), np.empty(min(len(low), _MOST_LANES)), lanes)
+    return lanes
+
+
+_MOST_LANES = 1000  # more than a picture has pixels for; further bars share the lanes
+
+
+@kernel
+def _assign(low: Array, high: Array, order: Array, ends: Array, lanes: Array) -> None:
+    used = 0
+    for k in range(len(order)):
+        bar, lane = order[k], 0
+        while lane < used and ends[lane] >= low[bar]:
+            lane += 1
+        if lane == len(ends):
+            lanes[bar] = k % len(ends)
+        else:
+            lanes[bar], ends[lane], used = lane, high[bar], max(used, lane + 1)

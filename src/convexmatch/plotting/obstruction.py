@@ -1,0 +1,27 @@
+"""Draw an obstruction as its matrix."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import Obstruction
+from convexmatch.plotting.bars import MOST_NAMES
+from convexmatch.plotting.style import CHOSEN, PLAIN_TEXT, texts
+
+
+def draw_obstruction(ax: Any, obstruction: Obstruction) -> None:
+    """Filled cells are edges. No order of the columns brings them together in every row."""
+    rows, columns = obstruction._edges
+    height, width = len(obstruction.rows), len(obstruction.columns)
+    if max(height, width) <= MOST_NAMES:
+        ax.barh(rows, 0.9, 0.9, columns - 0.45, color=CHOSEN)
+        ax.set_yticks(np.arange(height), texts(obstruction.rows), **PLAIN_TEXT)
+        ax.set_xticks(np.arange(width), texts(obstruction.columns), rotation=90, **PLAIN_TEXT)
+        ax.set_aspect("equal")
+    else:
+        ax.plot(columns, rows, "s", color=CHOSEN, ms=1, rasterized=True)
+    ax.set(xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5))
+    note = "" if obstruction.minimal else " (not minimal)"
+    ax.set_title(f"No order of these columns closes the gaps in every row{note}")

@@ -1,0 +1,18 @@
+"""Colours and text that all pictures share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from convexmatch.runtime.text import printable, shorten
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
+CHOSEN, MUTED, INK = COLOURS[0], "#C8C8C8", "#111111"
+PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def texts(labels: Iterable[Any]) -> list[str]:
+    """Labels as short lines of text."""
+    return [shorten(printable("" if label is None else str(label)), 32) for label in labels]

@@ -1,0 +1,113 @@
+"""Whatever the bytes, the readers give an answer, an InputError or a CertificateError."""
+
+import contextlib
+import gzip
+import io
+from pathlib import Path
+
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from test_reading import CLEAN, SAME, workbook
+
+import convexmatch as cm
+from convexmatch.files import delimited, formats, proofs, reports
+from convexmatch.files.certificate import read_certificate
+from convexmatch.files.layout import Layout
+from convexmatch.files.loading import load
+from convexmatch.files.options import Options
+from convexmatch.files.records import Dialect
+
+FROZEN = Path(__file__).with_name("frozen")
+PARQUET = io.BytesIO()
+pl.read_csv(CLEAN.encode()).write_parquet(PARQUET)
+SAMPLES = [
+    *(form if isinstance(form, bytes) else form.encode() for form in SAME.values()),
+    *(
+        gzip.compress(CLEAN.encode(), mtime=0),
+        PARQUET.getvalue(),
+        workbook([["low", "high"], [1, 2]]),
+    ),
+    *((FROZEN / name).read_bytes() for name in ("regions.bed", "edges.csv", "points.csv")),
+    b"start,end,weight\n2024-01-05 10:00,13/02/2024,1.5\n",
+    b"start,end\n22:00,6:30 am\n",
+    b",x,y\na,1,0\nb,x,2.5\n",
+    b"% bip\n1 1 2\n1 2 3\n",
+    b"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 2.5\n2 1 1\n",
+    b"%%MatrixMarket matrix array integer general\n1 2\n1\n2\n",
+]
+TOKENS = b'\n \r , ; \t " # % - . 0 9 e [ ] { } : null 1e999 99999999999999999999 \0 \xff'.split(
+    b" "
+)
+FLAGS = [{}, {}, {"kind": "ranges"}, {"kind": "bed"}, {"kind": "edges"}, {"kind": "matrix"}]
+FLAGS += [
+    {"by": ["1"]},
+    {"period": "24:00"},
+    {"period": "360"},
+    {"header": True},
+    {"header": False},
+]
+
+
+@st.composite
+def damaged(draw, samples):
+    data = draw(st.sampled_from(samples))
+    for _ in range(draw(st.integers(1, 3))):
+        at = draw(st.integers(0, len(data)))
+        new = draw(st.sampled_from([b"", b" ", *TOKENS]) | st.binary(max_size=2))
+        data = data[:at] + new + data[at + draw(st.sampled_from([0, 0, 1, 1, 2, 7, 999])) :]
+    return data
+
+
+@settings(max_examples=500)
+@given(data=damaged(SAMPLES), flags=st.sampled_from(FLAGS), as_points=st.booleans())
+def test_readers(tmp_path, data, flags, as_points):
+    (path := tmp_path / "input").write_bytes(data)
+    with contextlib.suppress(cm.InputError):
+        if as_points:
+            loaded = load(str(FROZEN / "ranges.csv"), Options(points=str(path)))
+        else:
+            loaded = load(str(path), Options(**flags))
+        report = reports.solution_report(loaded, cm.solve(loaded.graph, weight=None))
+        assert b"".join(formats.as_csv(report)).startswith(b"row,column")
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "flags"),
+    [
+        ("regions.bed", "v1-bed.json", {}),
+        ("regions.bed", "v1-schedule.json", {}),
+        ("ranges.csv", "v1-levels.json", {"points": str(FROZEN / "points.csv")}),
+        ("edges.csv", "v1-order-pieces.json", {"unweighted": True}),
+        ("edges.csv", "v1-order-schedule.json", {}),
+    ],
+)
+def test_certificates(tmp_path, source, name, flags):
+    """Damage may be harmless, but never changes what is proved."""
+    graph, path = load(str(FROZEN / source), Options(**flags)).graph, tmp_path / "certificate"
+    truth = proofs.check_certificate(graph, read_certificate(str(FROZEN / name)))
+
+    @settings(max_examples=300)
+    @given(damaged([(FROZEN / name).read_bytes()]))
+    def check(data):
+        path.write_bytes(data)
+        with contextlib.suppress(cm.InputError, cm.CertificateError):
+            assert proofs.check_certificate(graph, read_certificate(str(path))) == truth
+
+    check()
+
+
+CELLS = st.sampled_from(
+    ["", "a", "1", " a ", '""', '"a,b"', '" a"', '"a""b"', 'a"b', "#", "\u00a0"]
+)
+
+
+@settings(max_examples=200)
+@given(st.lists(st.lists(CELLS, min_size=2, max_size=3), min_size=1, max_size=4))
+def test_the_fast_path_reads_what_the_general_one_reads(rows):
+    text, commas = "".join(",".join(row) + "\n" for row in rows).encode(), Dialect(",")
+    if fast := delimited._read_clean(text, 1, commas, 3):
+        layout = Layout(None, 1, 3, set(), [])
+        general = delimited._read_any(text, 1, commas, layout, "text", Options())
+        assert [*map(list, fast[0]), list(fast[1])] == [*map(list, general[0]), list(general[1])]

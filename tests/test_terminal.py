@@ -1,0 +1,80 @@
+"""The command as a process: terminals, closed pipes and Ctrl-C."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+pty = pytest.importorskip("pty")
+COMMAND = [sys.executable, "-m", "convexmatch"]
+
+
+@contextlib.contextmanager
+def on_a_terminal(*arguments):
+    ours, theirs = pty.openpty()
+    process = subprocess.Popen(
+        [*COMMAND, *map(str, arguments)],
+        stdout=theirs,
+        stderr=theirs,
+        env=os.environ | {"TERM": "xterm"},
+        # A test run in the background inherits an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(theirs)
+
+    def read(until=None):
+        screen = b""
+        with contextlib.suppress(OSError):
+            while not (until and until in screen) and (chunk := os.read(ours, 4096)):
+                screen += chunk
+        return screen
+
+    try:
+        yield process, read
+    finally:
+        process.kill()
+        process.wait()
+        os.close(ours)
+
+
+def test_a_terminal_gets_a_short_table_of_harmless_text(tmp_path):
+    rows = "".join(f"\x1b[41m[bold]r{k},{k},{k}\n" for k in range(50))
+    (tmp_path / "r").write_text("name,low,high\n" + rows)
+    with on_a_terminal("solve", tmp_path / "r") as (process, read):
+        screen = read()
+        assert process.wait() == 0
+    assert screen.count(b"\\u001b[41m[bold]r") == 20
+    assert b"\x1b[41m" not in screen
+    assert b"-o FILE" in screen
+
+
+def test_long_work_shows_progress_and_stops_quietly_on_ctrl_c(tmp_path):
+    edges = np.random.default_rng(0).integers(0, 400, (2000, 2))
+    np.savetxt(tmp_path / "g.edges", edges, "%d")
+    arguments = (
+        "solve",
+        tmp_path / "g.edges",
+        "--general",
+        "--time-limit",
+        120,
+        "-o",
+        tmp_path / "o",
+    )
+    with on_a_terminal(*arguments) as (process, read):
+        assert b"integer program" in read(until=b"integer program")
+        process.send_signal(signal.SIGINT)
+        assert b"Traceback" not in read()
+        assert process.wait() == 130
+    assert os.listdir(tmp_path) == ["g.edges"]
+
+
+def test_a_closed_pipe_ends_quietly(tmp_path):
+    (tmp_path / "r").write_text("low,high\n0,20000\n")
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*COMMAND, "cover", tmp_path / "r", "--edges"], **pipes) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
