@@ -175,7 +175,7 @@ def test_no_row_is_dropped_or_mended_silently(run, text, names, warning):
         ("low,high\n1,2\n3\0,4\n", ["line 3", "NUL"]),
         (b"\x1f\x8b\x08\0broken", ["damaged gzip"]),
         (b"PAR1 broken", ["damaged Parquet"]),
-        (b"PK\x03\x04 broken", ["not a readable workbook"]),
+        (b"PK\x03\x04 broken", ["not a readable .xlsx workbook"]),
     ],
 )
 def test_faults_are_located(run, text, words):

@@ -31,6 +31,14 @@ def test_sorting_is_numpys_stable_sort(reach):
     assert lookup(keys, np.array([keys[9], reach])).tolist() == [[*keys].index(keys[9]), -1]
 
 
+@pytest.mark.usefixtures("tier", "large_paths")
+@pytest.mark.parametrize("span", [1, 7, 8, 300])
+def test_nearly_sorted_keys_take_one_counting_pass(span, monkeypatch):
+    monkeypatch.delattr("convexmatch.runtime.sorting._radix_pass")
+    keys = np.r_[span, 0, np.random.default_rng(0).integers(0, span, 200)] - 5
+    assert sort_keys(keys).order.tolist() == np.argsort(keys, kind="stable").tolist()
+
+
 def test_a_small_run_loads_nothing_heavy():
     heavy = "{'numba', 'scipy', 'polars', 'matplotlib', 'rich', 'networkx'}"
     assert python(f"{SOLVE}; import sys; print({heavy} & set(sys.modules))") == "1\nset()"

@@ -15,14 +15,17 @@ from convexmatch.graphs.rows import Pairs, Rows
 from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
 from convexmatch.runtime.jit import helper, kernel, prefetch
 from convexmatch.runtime.memory import require_memory
-from convexmatch.runtime.sorting import sort_keys
+from convexmatch.runtime.sorting import Sorted, sort_keys
 
 # A record says: this edge gave some column its best W so far. BEFORE is the record of the edge
 # matched before it, OLDER the record that the column had until then. Record 0 is "no edge".
 ROW, COLUMN, BEFORE, OLDER = range(4)
 # A column is WATCHED if a row starts right after it. At a RESTART column sums begin anew.
 WATCHED, RESTART = 1, 2
-_AHEAD = 6  # rows between asking memory for weights and reading them
+_AHEAD = 12  # rows between asking memory for weights and reading them
+
+
+_SPLIT = "solve independent parts of the input one at a time"
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,21 @@ class _Line:
     """Rows sorted by last column, on columns from 1 with no long gaps."""
 
     first: Array
-    last: Array
+    by_last: Sorted
     starts: Array
     marks: Array
     ends: Array  # the last column of each stretch whose sums stand alone
+
+    @classmethod
+    def of(cls, rows: Rows, *, apart: bool) -> _Line:
+        first, last, ends = close_gaps(rows, always=apart)
+        by_last = sort_keys(last)
+        marks = np.zeros(int(by_last.keys[-1]) + 1, np.uint8)
+        marks[first - 1] = WATCHED
+        if apart:
+            marks[ends[:-1] + 1] = RESTART
+        starts = by_last.arrange(rows.starts)
+        return cls(by_last.arrange(first), by_last, starts, marks, ends if apart else ends[-1:])
 
 
 def heaviest(rows: Rows, *, table: Array | None = None, apart: bool = False) -> Pairs:
@@ -42,61 +56,58 @@ def heaviest(rows: Rows, *, table: Array | None = None, apart: bool = False) -> 
     `table`, if given, receives every edge's M, row after row. With `apart`, each connected
     component is summed from zero, so that its floats round the same whatever else is there.
     """
-    weights = rows.weights
+    assert rows.weights is not None
+    if not (rows.first <= rows.last).any():
+        return Pairs(np.empty(0, np.int64), np.empty(0, np.int64), rows.weights[:0].sum().item())
+    line = _Line.of(rows, apart=apart)
+    records, finals, total = _run(line, rows, table)
+    chosen, columns = np.empty((2, min(len(rows), len(records))), records.dtype)
+    start = _trace(records, finals, chosen, columns)
+    del records
+    along = columns[start:] - line.first[chosen[start:]]
+    chosen = line.by_last.source(chosen[start:])
+    return Pairs(chosen, rows.first[chosen] + along, total)
+
+
+def _run(line: _Line, rows: Rows, table: Array | None) -> tuple[Array, Array, Number]:
+    """Sweep, with more room whenever that asks. Return the records, the final ones, the weight."""
+    weights, count, edges, width = rows.weights, len(rows), rows.edge_count, len(line.marks)
     assert weights is not None
-    lengths = rows.lengths
-    if not lengths.any():
-        return Pairs(np.empty(0, np.int64), np.empty(0, np.int64), weights.dtype.type(0).item())
-    first, last, ends = close_gaps(rows, always=apart)
-    by_last = sort_keys(last)
-    marks = np.zeros(int(by_last.keys[-1]) + 1, np.uint8)
-    marks[first - 1] = WATCHED
-    if apart:
-        marks[ends[:-1] + 1] = RESTART
-    else:
-        ends = ends[-1:]
-    line = _Line(by_last.arrange(first), by_last.keys, by_last.arrange(rows.starts), marks, ends)
     if table is None:
         table, places = np.empty(0, weights.dtype), line.starts
     else:
-        places = by_last.arrange(offsets_of(lengths)[:-1])
-    chosen, columns, total = _solve(line, weights, rows.ceiling, lengths, table, places)
-    chosen = by_last.source(chosen)
-    return Pairs(chosen, rows.first[chosen] + (columns - first[chosen]), total)
-
-
-def _solve(
-    line: _Line, weights: Array, ceiling: Number, lengths: Array, table: Array, places: Array
-) -> tuple[Array, Array, Number]:
-    """Run the sweep, giving it more room for records whenever it asks, and trace the pairs."""
-    count, longest, edges = len(lengths), int(lengths.max()), int(lengths.sum(dtype=np.int64))
-    index = index_type(max(len(line.marks), count, edges + 1))
-    require_memory(len(line.marks) * 16, f"solving on {len(line.marks):,} columns", _SPLIT)
-    best, newest = np.zeros(len(line.marks), weights.dtype), np.zeros(len(line.marks), index)
-    stack = np.empty(min(longest, count) + 1, index)
+        places = line.by_last.arrange(offsets_of(rows.lengths)[:-1])
+    index = index_type(max(width, count, edges + 1))
+    require_memory(width * 16, f"solving on {width:,} columns", _SPLIT)
+    stack = np.empty(min(int(rows.lengths.max()), count) + 1, index)
+    best, newest = np.zeros(width, weights.dtype), np.zeros(width, index)
     records, values = np.zeros((1, 4), index), np.zeros(1, weights.dtype)
-    row, used = 0, 1
+    row, used, filled = 0, 1, 0
     _sweep.expect(edges)
     while row < count:
-        room = 2 * used + count + len(stack)
+        room = 2 * (used + count) + len(stack)  # typical inputs need about one record a row
         require_memory(room * (4 * stack.itemsize + 8), f"solving {edges:,} edges", _SPLIT)
         records, values = _grown(records, used, room), _grown(values, used, room)
-        row, used = _sweep(
-            line.first, line.last, line.starts, weights, ceiling, line.marks,
-            best, newest, records, values, stack, table, places, row, used,
+        row, used, filled = _sweep(
+            line.first, line.by_last.keys, line.starts, weights, rows.ceiling, line.marks,
+            best, newest, records, values, stack, table, places, row, used, filled,
         )  # fmt: skip
-    rows, columns = np.empty((2, min(count, used)), np.int64)
-    start = _trace(records, newest[line.ends], rows, columns)
-    return rows[start:], columns[start:], best[line.ends].sum().item()
-
-
-_SPLIT = "solve independent parts of the input one at a time"
+    return records[:used], newest[line.ends], best[line.ends].sum().item()
 
 
 def _grown(array: Array, used: int, room: int) -> Array:
     larger = np.empty((room, *array.shape[1:]), array.dtype)
     larger[:used] = array[:used]
     return larger
+
+
+@helper
+def _extend(marks: Array, best: Array, newest: Array, filled: int, right: int) -> int:
+    """Columns that no row has reached yet inherit from the one before."""
+    for j in range(filled + 1, right + 1):
+        if marks[j] != RESTART:
+            best[j], newest[j] = best[j - 1], newest[j - 1]
+    return right
 
 
 @helper
@@ -125,7 +136,8 @@ def _sweep(
     places: Array,
     resume: int,
     used: int,
-) -> tuple[int, int]:
+    filled: int,
+) -> tuple[int, int, int]:
     """Take the rows from `resume` on, until done or short of records. Return where it stands.
 
     Invariant: `best[j]` is the largest W in the rows so far at columns up to j. For a watched
@@ -135,21 +147,21 @@ def _sweep(
     An edge whose W is more than `ceiling` below the best so far is in no best matching, as that
     best could replace it and its successor. Such edges are left out, unless the table is wanted.
     """
-    filled = int(last[resume - 1]) if resume else 0
+    floor = values[0]
     for row in range(resume, len(first)):
         left, right, start = int(first[row]), int(last[row]), int(starts[row])
-        if used + len(stack) > len(values):  # a row adds one record a watched column, and one
-            return row, used
-        if row + _AHEAD < len(first):
-            for k in range(0, min(last[row + _AHEAD] - first[row + _AHEAD] + 8, 128), 8):
-                prefetch(weights, starts[row + _AHEAD] + k)
-        for j in range(filled + 1, right + 1):
-            if marks[j] != RESTART:
-                best[j], newest[j] = best[j - 1], newest[j - 1]
-        filled = right
-        floor = values[0] if len(table) else max(best[right] - ceiling, values[0])
-        if best[left - 1] < floor - ceiling:
+        ahead = min(row + _AHEAD, len(first) - 1)
+        # Without a branch: a row that is already hopeless asks for weights that are at hand.
+        hopeful = best[min(first[ahead] - 1, filled)] >= floor - ceiling
+        for k in range(0, 32, 8):
+            prefetch(weights, (starts[ahead] if hopeful else 0) + k)
+        if best[min(left - 1, filled)] < floor - ceiling:
             continue
+        if used + len(stack) > len(values):  # a row adds one record a watched column, and one
+            return row, used, filled
+        filled = _extend(marks, best, newest, filled, right)
+        if not len(table):
+            floor = max(best[right] - ceiling, values[0])
         own, rivals = weights[start : start + right - left + 1], best[left : right + 1]
         if not len(table) and not _may_improve(own, rivals, best[left - 1], floor):
             continue
@@ -181,7 +193,7 @@ def _sweep(
                     records[used, BEFORE], records[used, OLDER] = top_before, older
                     used += 1
             begin, depth = stop, depth - 1
-    return len(first), used
+    return len(first), used, _extend(marks, best, newest, filled, len(best) - 1)
 
 
 @kernel
@@ -192,6 +204,8 @@ def _trace(records: Array, finals: Array, rows: Array, columns: Array) -> int:
         record = finals[k]
         while record and at:
             at -= 1
+            for back in range(48, 64, 4):  # the path leads to earlier records, a few at a time
+                prefetch(records, record - back)
             rows[at], columns[at] = records[record, ROW], records[record, COLUMN]
             record = records[record, BEFORE]
     return at

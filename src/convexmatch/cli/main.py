@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import os
 import sys
 
@@ -23,8 +25,10 @@ def main(arguments: list[str] | None = None) -> int:
 
 def run() -> None:
     """Run the command as a process."""
+    # The work is in arrays, so looking for cycles among the libraries' objects only costs time.
+    gc.disable()
     code = main()
-    if code == INTERRUPTED:  # a solver may still be running on another thread
-        sys.stderr.flush()
-        os._exit(code)
-    sys.exit(code)
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError):
+            stream.flush()
+    os._exit(code)  # no need to unload anything, or to wait for an interrupted solver's thread

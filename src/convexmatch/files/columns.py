@@ -26,7 +26,7 @@ def typed(
             cells = cells.cast(pl.String)
         if cells.dtype != pl.String:
             arrays[at] = _from_typed(table, at, cells, times_allowed=at in positions)
-        elif not (whole := cells.cast(pl.Int64, strict=False)).has_nulls():
+        elif not (whole := _as_integers(cells)).has_nulls():
             arrays[at] = whole.to_numpy()
         elif at in positions and cells.head(1).str.contains(LOOKS_LIKE_TIME).item():
             times[at] = cells
@@ -34,6 +34,12 @@ def typed(
             numbers[at] = cells
     arrays |= read_numbers(table, numbers, options) if numbers else {}
     return arrays | (read_times(table, times, options) if times else {})
+
+
+def _as_integers(cells: pl.Series) -> pl.Series:
+    """Null where a cell is not a plain integer. As a query, this runs on all cores."""
+    query = cells.to_frame().lazy().select(pl.first().cast(pl.Int64, strict=False))
+    return query.collect(engine="streaming").to_series()
 
 
 def flag_values(flag: str, texts: Sequence[str], options: Options) -> Array:

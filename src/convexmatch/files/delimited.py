@@ -20,10 +20,12 @@ from convexmatch.files.records import (
     whole,
 )
 from convexmatch.files.table import Table
+from convexmatch.runtime.jit import load_compiler_early
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.text import shorten
 
 MOST_COLUMNS = 100_000
+_LARGE = 32 << 20  # this much text is sure to need compiled kernels
 _SAMPLE = re.compile(rb"(?:(?:[ \t]*(?:[#%][^\n]*)?\n)*+[^\n]*\n){0,60}")
 _SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[ \t,;]*\n', re.IGNORECASE)
 _BED_START = re.compile(
@@ -39,6 +41,8 @@ def read_delimited(
     text: bytes, source: str, options: Options, recognise: Recogniser, *, bed: bool
 ) -> Table:
     """Read text of any delimiter. Every line is a row, or is known to be none, or is reported."""
+    if len(text) > _LARGE:
+        load_compiler_early()
     sample = _SAMPLE.match(text)
     assert sample
     head, first_line, stated = sample[0], 1, options.delimiter
@@ -55,6 +59,7 @@ def read_delimited(
     table.delimiter, table.bed = dialect.delimiter, bed
     table.comments = [" ".join(record.cells) for record in records if record.comment]
     start = max(layout.first_line, first_line)
+    start = next((record.line for record in records if record.line >= start), start)
     if layout.width:
         table.columns, table.lines = _read_clean(text, start, dialect, layout.width) or _read_any(
             from_line(text, start), start, dialect, layout, source, options

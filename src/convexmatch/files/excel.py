@@ -5,12 +5,12 @@ from __future__ import annotations
 import io
 import re
 import zipfile
-import zlib
 from typing import Any
 
 import polars as pl
 
 from convexmatch.errors import InputError, missing_extra
+from convexmatch.files.native import damage_reported
 from convexmatch.files.options import Options
 from convexmatch.runtime.memory import require_memory
 
@@ -24,21 +24,13 @@ def sheet_as_text(data: bytes, source: str, options: Options) -> bytes:
         import fastexcel
     except ImportError:
         raise missing_extra(f"reading the workbook {source}", "excel") from None
-    try:
+    unreadable = f"{source} is not a readable .xlsx workbook", "save it again, or as CSV"
+    with damage_reported(*unreadable):
         _require_room(data, source)
         book = fastexcel.read_excel(data)
-        name = _choose(book.sheet_names, source, options)
+    name = _choose(book.sheet_names, source, options)
+    with damage_reported(*unreadable):
         text, numbers = (_cells(book, name, kind) for kind in ("string", "float"))
-    except InputError:
-        raise
-    except BaseException as error:
-        damage = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, OSError)
-        if not isinstance(error, (*damage, ValueError, RuntimeError)) and not _is_panic(error):
-            raise
-        reason = str(error).partition("\n")[0]
-        raise InputError(
-            f"{source} is not a readable workbook ({reason}); save it as CSV"
-        ) from None
     if not text.width:
         return b"\n"
     cells = pl.DataFrame(map(_unrounded, text, numbers)).select(
@@ -48,11 +40,6 @@ def sheet_as_text(data: bytes, source: str, options: Options) -> bytes:
         .str.strip_chars()
     )
     return cells.write_csv(include_header=False, separator="\t").encode()
-
-
-def _is_panic(error: BaseException) -> bool:
-    """Each Rust library has a PanicException of its own, which is not an Exception."""
-    return type(error).__name__ == "PanicException"
 
 
 def _require_room(data: bytes, source: str) -> None:

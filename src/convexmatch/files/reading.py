@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import polars as pl
 
-from convexmatch.errors import InputError
 from convexmatch.files.delimited import read_delimited
 from convexmatch.files.excel import LINE_BREAK, sheet_as_text
 from convexmatch.files.layout import Recogniser
 from convexmatch.files.names import BED
+from convexmatch.files.native import damage_reported
 from convexmatch.files.options import Options
 from convexmatch.files.source import as_text, display_name
 from convexmatch.files.table import Table, from_frame
@@ -42,14 +42,11 @@ def _read_workbook(data: bytes, source: str, options: Options, recognise: Recogn
 
 
 def _read_parquet(data: bytes, source: str) -> Table:
-    try:
+    with damage_reported(f"{source} is a damaged Parquet file", "write it again"):
         scan = pl.scan_parquet(io.BytesIO(data))
         cells = scan.select(pl.len()).collect().item() * scan.collect_schema().len()
         require_memory(32 * cells, f"reading {source}", "split it into independent parts")
         return from_frame(scan.collect(), source, first_row=1)
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        reason = str(error).partition("\n")[0]
-        raise InputError(f"{source} is a damaged Parquet file ({reason}); write it again") from None
 
 
 def _as_bed(table: Table) -> Table:

@@ -6,6 +6,7 @@ changes only in a kernel's own file, so keep its helpers and constants beside it
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import os
 import threading
@@ -73,6 +74,19 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
 
 def prefetch(array: np.ndarray[Any, Any], index: int) -> None:
     """In a compiled kernel, start loading `array[index]`. Any index is safe."""
+
+
+def load_compiler_early() -> None:
+    """Import Numba on another thread, while this one waits for a large input."""
+    if patience < np.inf:
+        threading.Thread(target=_load_compiler, daemon=True).start()
+
+
+def _load_compiler() -> None:
+    with _lock, contextlib.suppress(ImportError, AttributeError):  # a head start, no more
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
 
 
 def _compile(function: Callable[..., Any], *, cache: bool) -> Any:

@@ -52,7 +52,10 @@ def sort_keys(keys: Array) -> Sorted:
         order = np.argsort(keys, kind="stable").astype(np.int32)
         return Sorted(keys[order], order)
     low = int(keys.min())
-    width = (int(keys.max()) - low).bit_length()
+    span = int(keys.max()) - low
+    width = span.bit_length()
+    if span <= 2 * len(keys) and _is_local(keys):
+        return _counting_sort(keys, low, span)
     passes = -(-width // _DIGIT_BITS)
     bits = -(-width // passes)
     result = Sorted(keys, None)
@@ -84,6 +87,22 @@ def lookup(values: Array, wanted: Array) -> Array:
     known = sort_keys(values)
     at = np.minimum(search(known.keys, wanted), len(values) - 1)
     return np.where(known.keys[at] == wanted, known.source(at), -1)
+
+
+def _is_local(keys: Array) -> bool:
+    """Whether neighbours have close keys, going by a sample, so that one pass stays in the cache."""
+    step = len(keys) // 100 + 1
+    return bool(np.median(np.abs(keys[1::step] - keys[:-1:step])) < 1 << _DIGIT_BITS)
+
+
+def _counting_sort(keys: Array, low: int, span: int) -> Sorted:
+    keys, order = read_only(keys), Sorted(keys, None).order
+    slots = np.zeros((1 << span.bit_length()) + 1, order.dtype)
+    _count(keys, low, 0, slots[1:])
+    np.cumsum(slots[: span + 1], out=slots[: span + 1])
+    out = np.empty_like(keys), np.empty_like(order)
+    _scatter(keys, order, low, 0, slots[:-1], *out)
+    return Sorted(*out)
 
 
 def _radix_pass(current: Sorted, low: int, shift: int, bits: int) -> Sorted:
