@@ -18,7 +18,7 @@ PICTURE = Path(__file__).parent.parent / "docs" / "peers.png"
 
 
 def like_transcripts(count):
-    """Long, heavily nested ranges: genes of lognormal length, in variants, over scattered points."""
+    """Long, heavily nested ranges: variants of genes of lognormal length, over points."""
     rng = np.random.default_rng(count)
     gene = rng.integers(0, count // 3, count)
     centre = rng.uniform(0, 30_000 * count, count)[gene]

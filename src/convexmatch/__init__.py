@@ -8,6 +8,7 @@ from convexmatch.api.scheduling import schedule
 from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
 from convexmatch.api.verifying import verify
 from convexmatch.errors import CertificateError, InputError, NotConvexError
+from convexmatch.frames.solving import solve_frame
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
@@ -37,5 +38,6 @@ __all__ = [
     "plot",
     "schedule",
     "solve",
+    "solve_frame",
     "verify",
 ]

@@ -82,8 +82,7 @@ def _better(one: Pairs, other: Pairs) -> Pairs:
 
 
 def _match_some(rows: Rows, kept: Array) -> Pairs:
-    pairs = match(rows.select(kept))
-    return pairs._replace(rows=np.flatnonzero(kept)[pairs.rows])
+    return match(rows.select(kept)).renamed(np.flatnonzero(kept))
 
 
 def _match_with(rows: Rows, size: int, row: int, column: int) -> Pairs:

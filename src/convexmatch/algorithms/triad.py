@@ -81,8 +81,7 @@ class _Leg:
             parts.append(Pairs(np.array([row]), np.array([-depth]), weights[at].item()))
         rest = self.rows.clipped(int(self.rows.first.min()), -blocked - 1)
         kept = np.flatnonzero((self.rows.last < -depth) & (rest.first <= rest.last))
-        outer = heaviest(rest.select(kept))
-        found = joined([*parts, outer._replace(rows=kept[outer.rows])])
+        found = joined([*parts, heaviest(rest.select(kept)).renamed(kept)])
         return Pairs(self.names[found.rows], self.columns[-found.columns], found.weight)
 
 

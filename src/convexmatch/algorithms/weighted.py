@@ -14,7 +14,7 @@ from convexmatch.algorithms.gaps import close_gaps
 from convexmatch.graphs.rows import Pairs, Rows
 from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
 from convexmatch.runtime.jit import helper, kernel, prefetch
-from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import Sorted, sort_keys
 
 # A record says: this edge gave some column its best W so far. BEFORE is the record of the edge
@@ -23,9 +23,6 @@ ROW, COLUMN, BEFORE, OLDER = range(4)
 # A column is WATCHED if a row starts right after it. At a RESTART column sums begin anew.
 WATCHED, RESTART = 1, 2
 _AHEAD = 12  # rows between asking memory for weights and reading them
-
-
-_SPLIT = "solve independent parts of the input one at a time"
 
 
 @dataclass(frozen=True)
@@ -78,7 +75,7 @@ def _run(line: _Line, rows: Rows, table: Array | None) -> tuple[Array, Array, Nu
     else:
         places = line.by_last.arrange(offsets_of(rows.lengths)[:-1])
     index = index_type(max(width, count, edges + 1))
-    require_memory(width * 16, f"solving on {width:,} columns", _SPLIT)
+    require_memory(width * 16, f"solving on {width:,} columns", SPLIT_IT)
     stack = np.empty(min(int(rows.lengths.max()), count) + 1, index)
     best, newest = np.zeros(width, weights.dtype), np.zeros(width, index)
     records, values = np.zeros((1, 4), index), np.zeros(1, weights.dtype)
@@ -86,7 +83,7 @@ def _run(line: _Line, rows: Rows, table: Array | None) -> tuple[Array, Array, Nu
     _sweep.expect(edges)
     while row < count:
         room = 2 * (used + count) + len(stack)  # typical inputs need about one record a row
-        require_memory(room * (4 * stack.itemsize + 8), f"solving {edges:,} edges", _SPLIT)
+        require_memory(room * (4 * stack.itemsize + 8), f"solving {edges:,} edges", SPLIT_IT)
         records, values = _grown(records, used, room), _grown(values, used, room)
         row, used, filled = _sweep(
             line.first, line.by_last.keys, line.starts, weights, rows.ceiling, line.marks,

@@ -12,7 +12,7 @@ from convexmatch.files.numbers import read_numbers
 from convexmatch.files.options import Options
 from convexmatch.files.table import Table
 from convexmatch.files.times import LOOKS_LIKE_TIME, note_zone, read_times
-from convexmatch.runtime.arrays import Array, index_type
+from convexmatch.runtime.arrays import Array
 
 
 def typed(
@@ -72,7 +72,7 @@ def _from_typed(table: Table, column: int, cells: pl.Series, *, times_allowed: b
 def holds_values(table: Table, column: int) -> bool:
     """Whether a column starts with numbers, dates or times rather than with names."""
     cells = table.columns[column]
-    if cells.dtype != pl.String:
+    if table.typed:
         return cells.dtype.is_numeric() or cells.dtype.is_temporal()
     sample = cells.head(20).drop_nulls().to_list()
     return 2 * sum(map(is_value, sample)) > len(sample)
@@ -82,12 +82,3 @@ def holds_ticks(table: Table, column: int) -> bool:
     """Whether a column starts with nothing but yes and no, in any spelling."""
     sample = table.text(column).head(200).drop_nulls().unique().to_list()
     return len(table) > 0 and all(is_tick(str(cell)) for cell in sample)
-
-
-def number_keys(keys: pl.DataFrame) -> tuple[Array, pl.DataFrame]:
-    """Number the distinct rows by first appearance. Return each row's number, and those rows."""
-    rows = keys.with_row_index(" position")
-    first = rows.select(pl.first(" position").over(keys.columns)).to_series()
-    new = first == rows[" position"]
-    numbers = (new.cum_sum() - 1).gather(first).to_numpy()
-    return numbers.astype(index_type(len(numbers))), keys.filter(new)

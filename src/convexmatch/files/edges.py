@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from convexmatch.errors import InputError
 from convexmatch.files import names
-from convexmatch.files.columns import holds_values, number_keys, typed
+from convexmatch.files.columns import holds_values, typed
+from convexmatch.files.keys import number_keys
 from convexmatch.files.loaded import LabelledInput, faults_located
 from convexmatch.files.options import Options
 from convexmatch.files.table import Table

@@ -18,6 +18,10 @@ def _flag(panel: str, text: str, metavar: str | None = None, default: Any = None
     )
 
 
+def _say_nothing(message: str) -> None:
+    pass
+
+
 @dataclass(frozen=True)
 class Options:
     """Everything is detected unless it is given here. A COLUMN is a name, or a number from 1."""
@@ -46,7 +50,7 @@ class Options:
     decimal: Literal["point", "comma"] | None = _flag(_TEXT, "The decimal mark.")
     dates: Literal["dmy", "mdy"] | None = _flag(_TEXT, "Whether the day or the month is first.")
     sheet: str | None = _flag(_TEXT, "The input's sheet in an Excel workbook.", "NAME")
-    warn: Callable[[str], None] = field(default=lambda _: None, repr=False)
+    warn: Callable[[str], None] = field(default_factory=lambda: _say_nothing, repr=False)
 
     @property
     def flags_of_ranges(self) -> list[str]:

@@ -10,7 +10,8 @@ import polars as pl
 
 from convexmatch.errors import InputError
 from convexmatch.files import names
-from convexmatch.files.columns import flag_values, number_keys, typed
+from convexmatch.files.columns import flag_values, typed
+from convexmatch.files.keys import number_keys
 from convexmatch.files.loaded import Loaded, faults_located
 from convexmatch.files.options import Options
 from convexmatch.files.roles import Roles, point_roles, range_roles
@@ -97,7 +98,6 @@ class RangeInput(Loaded):
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         points = self.points
-        at = self.graph._column_side.index(columns)
         facts = {"row": self.row_names(rows), "column": self.column_names(columns)}
         if self.groups:
             facts["group"] = self.group_names(self.groups.of_row[rows])
@@ -108,7 +108,9 @@ class RangeInput(Loaded):
             facts["weight"] = pl.Series(self.graph._weights_of(rows, columns))
         facts["row_index"] = pl.Series(rows, dtype=pl.Int64)
         if points:
-            facts["column_index"] = pl.Series(at, dtype=pl.Int64)
+            facts["column_index"] = pl.Series(
+                self.graph._column_side.index(columns), dtype=pl.Int64
+            )
         return pl.DataFrame(facts)
 
     def columns(self, columns: Array) -> pl.DataFrame:

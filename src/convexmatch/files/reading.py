@@ -14,7 +14,7 @@ from convexmatch.files.names import BED
 from convexmatch.files.native import damage_reported
 from convexmatch.files.options import Options
 from convexmatch.files.source import as_text, display_name
-from convexmatch.files.table import Table, from_frame
+from convexmatch.files.table import Table
 from convexmatch.runtime.memory import require_memory
 
 
@@ -46,7 +46,9 @@ def _read_parquet(data: bytes, source: str) -> Table:
         scan = pl.scan_parquet(io.BytesIO(data))
         cells = scan.select(pl.len()).collect().item() * scan.collect_schema().len()
         require_memory(32 * cells, f"reading {source}", "split it into independent parts")
-        return from_frame(scan.collect(), source, first_row=1)
+        frame = scan.collect()
+    rows = range(1, frame.height + 1)
+    return Table(source, frame.get_columns(), frame.columns, rows, "row", typed=True)
 
 
 def _as_bed(table: Table) -> Table:

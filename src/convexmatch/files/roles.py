@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+import polars as pl
+
 from convexmatch.errors import InputError
 from convexmatch.files import names
 from convexmatch.files.columns import holds_values
 from convexmatch.files.options import Options
 from convexmatch.files.table import Table
 
+_TEXT = (pl.String, pl.Categorical, pl.Enum)
 _INDEX_TITLES = ((), ("unnamed", "0"), ("index",), ("index", "level", "0"))
 
 
@@ -80,7 +83,7 @@ def point_roles(table: Table, ranges: Table, keys: list[int], options: Options) 
     if options.point is not None or table.bed:
         found_at = [table.chosen(options.point or "start", "--point")]
     else:
-        values = [at for at in spare if holds_values(table, at) or not len(table)]
+        values = [at for at in spare if holds_values(table, at)]
         titles = table.titles or [""] * len(table.columns)
         usual = [at for at in spare if set(names.words(titles[at])) & set(names.POINT)]
         found_at = [at for at in usual if at in values] or values or usual or spare
@@ -96,19 +99,17 @@ def point_roles(table: Table, ranges: Table, keys: list[int], options: Options) 
 
 def _spare(table: Table, taken: set[int | None]) -> list[int]:
     """The columns without a role so far, other than empty ones and an unnamed index."""
-    return [
-        at
-        for at, cells in enumerate(table.columns)
-        if at not in taken
-        and (cells.null_count() < len(cells) or not len(cells))
-        and not (
-            table.titles and names.words(table.titles[at]) in _INDEX_TITLES and _counts(table, at)
+    spare = []
+    for at, cells in enumerate(table.columns):
+        empty = not table.typed and 0 < len(cells) == cells.null_count()
+        unnamed = (
+            table.titles
+            and len(table.columns) > 1
+            and names.words(table.titles[at]) in _INDEX_TITLES
         )
-    ]
-
-
-def _counts(table: Table, column: int) -> bool:
-    return len(table.columns) > 1 and holds_values(table, column)
+        if at not in taken and not empty and not (unnamed and holds_values(table, at)):
+            spare.append(at)
+    return spare
 
 
 def _finish(
@@ -122,6 +123,8 @@ def _finish(
     """Without a column called name, the first spare one of text, or one in front, has the names."""
     if name is None and not table.bed:
         spare = _spare(table, {weight, *positions, *keys})
-        likely = [at for at in spare if not holds_values(table, at)]
-        name = next(iter(likely + [at for at in spare if at == 0]), None)
+        likely = [
+            at for at in spare if not holds_values(table, at) and table.columns[at].dtype in _TEXT
+        ]
+        name = next(iter(likely + [at for at in spare if at == 0 and holds_values(table, 0)]), None)
     return Roles(positions, name, None if options.unweighted else weight, keys)

@@ -23,6 +23,7 @@ class Table:
     unit: str = "line"
     delimiter: str = ""
     comments: list[str] = field(default_factory=list)  # those above the first row
+    typed: bool = False  # the source says which columns hold numbers
     bed: bool = False
     zoned: bool | None = None  # whether its timestamps have zones, once one has been read
     header_unsure: bool = False  # nothing told the first row from a header
@@ -101,9 +102,3 @@ class Table:
                 "names must be text or numbers"
             )
         return cells.cast(pl.String) if cells.dtype in (pl.Categorical, pl.Enum, pl.Null) else cells
-
-
-def from_frame(frame: pl.DataFrame, source: str, first_row: int = 0) -> Table:
-    """A table from a source that has column names and types."""
-    lines = range(first_row, first_row + frame.height)
-    return Table(source, frame.get_columns(), frame.columns, lines, "row")

@@ -66,7 +66,11 @@ def note_zone(table: Table, column: int, zoned: pl.Series) -> None:
 
 def as_series(values: Array) -> pl.Series:
     """Numbers, dates or times of day as a column. Polars has no unit coarser than 1 ms."""
-    coarse = values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] in ("m", "s")
+    coarse = (
+        values.dtype.kind in "mM"
+        and values.dtype != "M8[D]"
+        and np.can_cast(values.dtype, f"{values.dtype.kind}8[s]")
+    )
     return pl.Series(values.astype(f"{values.dtype.kind}8[ms]") if coarse else values)
 
 

@@ -21,7 +21,7 @@ def as_graph(graph: Any, weight: str | None) -> Graph:
         return graph._weighted_by(weight)._simplest()
     if (network := as_network(graph, weight)) is not None:
         return network.split()
-    if _is_a(graph, "scipy.sparse", "sparray") or _is_a(graph, "scipy.sparse", "spmatrix"):
+    if is_a(graph, "scipy.sparse", "sparray") or is_a(graph, "scipy.sparse", "spmatrix"):
         return from_sparse(graph, weighted=weight is not None)
     # A list of tuples is more likely edges than a matrix, and must not be misread as one.
     nested = isinstance(graph, list) and set(map(type, graph)) <= {list, np.ndarray}
@@ -35,12 +35,13 @@ def as_graph(graph: Any, weight: str | None) -> Graph:
 
 def as_network(graph: Any, weight: str | None) -> Network | None:
     """The nodes and edges of a NetworkX or igraph graph; None for anything else."""
-    if _is_a(graph, "networkx", "Graph"):
+    if is_a(graph, "networkx", "Graph"):
         return Network.from_networkx(graph, weight)
-    if _is_a(graph, "igraph", "Graph"):
+    if is_a(graph, "igraph", "Graph"):
         return Network.from_igraph(graph, weight)
     return None
 
 
-def _is_a(value: object, module: str, name: str) -> bool:
+def is_a(value: object, module: str, name: str) -> bool:
+    """`isinstance` for a class of a library that may not be imported, or even installed."""
     return isinstance(value, getattr(sys.modules.get(module), name, ()))

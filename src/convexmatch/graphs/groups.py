@@ -8,7 +8,7 @@ import numpy as np
 
 from convexmatch.graphs.sides import MISSING, Listed, Side
 from convexmatch.graphs.validation import COLUMN_LIMIT
-from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of
+from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of, take
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by, search
 
@@ -76,7 +76,7 @@ def side_by_side(first: Array, last: Array, groups: Groups) -> tuple[Array, Arra
     if exact_sum(high[used]) - exact_sum(low[used]) + len(used) >= COLUMN_LIMIT:
         return _squeezed(first, last, groups)
     columns = Shifted(low[used], high[used] - low[used] + 1, used, groups)
-    shift = (columns.group_starts - low)[groups.of_row]
+    shift = take(columns.group_starts - low, groups.of_row)
     return first + shift, last + shift, columns
 
 

@@ -114,19 +114,22 @@ def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:
     require_length(arrays[1], len(arrays[0]), "high", "entry of low")
     if ranges.points is not None:
         arrays.append(as_finite(ranges.points, "the value", "point"))
-    filled = [array for array in arrays if len(array)]
+    filled = [array for array in arrays if len(array)] or arrays[:1]
     kinds = {array.dtype.kind.replace("f", "i") for array in filled}
     if len(kinds) > 1:
         raise InputError("bounds and points must be all numbers, all dates or all times of day")
-    unit = np.result_type(*filled) if filled else np.dtype(np.int64)
+    unit = np.result_type(*filled)
     if unit.kind in "mM":
         converted = [array.astype(unit) for array in arrays]
         for array, same in zip(arrays, converted, strict=True):
             if (same.astype(array.dtype) != array).any():
                 raise InputError(f"some times do not fit {unit}; give all in one coarser unit")
         arrays = converted
-    elif not filled or not len(arrays[0]):
-        arrays[:2] = [np.empty(0, unit)] * 2
+    else:
+        arrays = [
+            array if len(array) or array.dtype.kind in "if" else np.empty(0, unit)
+            for array in arrays
+        ]
     return arrays[0], arrays[1], arrays[2] if len(arrays) > 2 else None
 
 

@@ -26,10 +26,11 @@ class InducedMatching:
     def __init__(self, graph: Graph, chosen: Pairs) -> None:
         self._graph = graph
         self._chosen = chosen
-        self._indices = [
-            indices.astype(np.int64, copy=False)
-            for indices in graph._indices(chosen.rows, chosen.columns)
-        ]
+
+    @cached_property
+    def _indices(self) -> list[Array]:
+        both = self._graph._indices(self._chosen.rows, self._chosen.columns)
+        return [indices.astype(np.int64, copy=False) for indices in both]
 
     @property
     def rows(self) -> Array:

@@ -29,6 +29,10 @@ class Pairs(NamedTuple):
     columns: Array
     weight: Number
 
+    def renamed(self, names: Array) -> Pairs:
+        """The pairs of some selected rows, with the rows' numbers before the selection."""
+        return self._replace(rows=names[self.rows])
+
 
 def joined(parts: list[Pairs]) -> Pairs:
     """The pairs of all the parts."""

@@ -29,7 +29,7 @@ def as_vector(values: Any, name: str, item: str = "row") -> Array:
     if np.ma.isMaskedArray(values) and (at := first_true(np.ma.getmaskarray(values))) is not None:
         raise ItemError(item, at, f"{name} is masked; fill in the missing value")
     kind = array.dtype.kind
-    if not len(array) and kind not in "mM":
+    if not len(array) and not (kind in "fmM" and isinstance(values, np.ndarray)):
         return np.empty(0, np.int64)
     # NumPy turns a list that mixes large integers with floats into rounded floats.
     if kind == "O" or (

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from convexmatch.errors import InputError
 
+SPLIT_IT = "solve independent parts of the input one at a time"
 _ALWAYS_FITS = 64 << 20
 
 

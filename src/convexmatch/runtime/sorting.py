@@ -90,7 +90,7 @@ def lookup(values: Array, wanted: Array) -> Array:
 
 
 def _is_local(keys: Array) -> bool:
-    """Whether neighbours have close keys, going by a sample, so that one pass stays in the cache."""
+    """Whether a sample of neighbours have close keys, so that one pass stays in the cache."""
     step = len(keys) // 100 + 1
     return bool(np.median(np.abs(keys[1::step] - keys[:-1:step])) < 1 << _DIGIT_BITS)
 

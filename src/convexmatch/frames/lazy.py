@@ -1,0 +1,58 @@
+"""Solve a Dask table: bring each group into one partition, and solve partitions as tables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files.options import Options
+from convexmatch.files.roles import range_roles
+from convexmatch.frames.local import as_table, solve_locally
+from convexmatch.graphs.adapters import is_a
+
+_POSITION = "__convexmatch_position__"
+
+
+def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
+    """A lazy table of the pairs that the local call would give. Nothing is computed here."""
+    empty = as_table(frame._meta, "the table")
+    roles = range_roles(empty, options)
+    for at in roles.positions if roles.weight is None else [*roles.positions, roles.weight]:
+        if empty.columns[at].dtype in (pl.String, pl.Categorical):  # partitions might disagree
+            raise InputError(f"column {empty.title(at)} holds text; convert it to numbers or dates")
+    spread = is_a(points, "dask.dataframe", "DataFrame")
+    meta = solve_locally(
+        frame._meta, points._meta if spread else points, options, np.empty(0, np.int64)
+    )
+
+    # The shuffle loses the order of the rows, which breaks ties and gives `row_index`.
+    numbered = frame.assign(**{_POSITION: 1})
+    numbered[_POSITION] = numbered[_POSITION].cumsum() - 1
+    keys = [frame.columns[at] for at in roles.keys]
+    gathered = numbered.shuffle(on=keys) if keys else numbered.repartition(npartitions=1)
+    shared = points.repartition(npartitions=1) if spread else _Whole(points)
+    return gathered.map_partitions(
+        _solve_partition,
+        shared,
+        _Whole(options),
+        _Whole(meta.dtypes),
+        meta=meta,
+        clear_divisions=True,
+    )
+
+
+class _Whole:
+    """Keeps Dask from splitting or aligning a value that every partition needs."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _solve_partition(part: Any, points: Any, options: _Whole, types: _Whole) -> Any:
+    part = part.sort_values(_POSITION)
+    numbers = part.pop(_POSITION).to_numpy("int64")
+    points = points.value if isinstance(points, _Whole) else points
+    return solve_locally(part, points, options.value, numbers).astype(types.value)

@@ -1,0 +1,59 @@
+"""The public call on tables. Polars is imported only when it is made."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal, TypeVar
+
+from convexmatch.errors import InputError
+from convexmatch.files.options import Options
+from convexmatch.graphs.adapters import is_a
+
+Frame = TypeVar("Frame")
+
+
+def solve_frame(
+    frame: Frame,
+    *,
+    by: str | Sequence[str] | None,
+    points: Any = None,
+    closed: Literal["both", "left", "right", "neither"] = "both",
+    name: str | None = None,
+    low: str | None = None,
+    high: str | None = None,
+    weight: str | None = "weight",
+    point: str | None = None,
+    point_name: str | None = None,
+    point_weight: str | None = None,
+) -> Frame:
+    """Find a best induced matching in each group of a Polars, pandas or Dask table of ranges.
+
+    Columns are found as on the command line, or named by the arguments; `weight=None` ignores
+    all weights, and `by=None` makes one group. `points` is a table or a sequence. If it has the
+    `by` columns, each group has its own points; otherwise all groups have all of them.
+
+    The result is the same kind of table, lazy for Dask, with one line for each pair.
+
+    >>> import polars as pl
+    >>> ranges = pl.DataFrame({"site": ["n", "n", "s"], "low": [0, 1, 0], "high": [1, 3, 9]})
+    >>> solve_frame(ranges, by="site").select("site", "row", "column").rows()
+    [('n', 0, 0), ('n', 1, 2), ('s', 2, 0)]
+    """
+    keys = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
+    columns = {"name": name, "low": low, "high": high, "weight": weight, "point": point}
+    columns |= {"point_name": point_name, "point_weight": point_weight}
+    for value in [*keys, *columns.values()]:
+        if value is not None and not isinstance(value, str):
+            raise InputError(f"{value!r} is not a column's name; name columns with strings")
+    chosen: dict[str, Any] = columns | {"weight": None if weight == "weight" else weight}
+    options = Options(by=keys, closed=closed, unweighted=weight is None, **chosen)  # type: ignore[arg-type]
+    result: Frame
+    if is_a(frame, "dask.dataframe", "DataFrame"):
+        from convexmatch.frames.lazy import solve_lazily
+
+        result = solve_lazily(frame, points, options)
+    else:
+        from convexmatch.frames.local import solve_locally
+
+        result = solve_locally(frame, points, options)
+    return result
