@@ -35,6 +35,18 @@ def test_one_path_in_many_forms(run, text, flags):
     assert order in (["x", "y", "z"], ["z", "y", "x"])
 
 
+@pytest.mark.parametrize(
+    ("text", "pairs"),
+    [
+        ("radio,channel\na,1\nb,2\n", [("a", "1"), ("b", "2")]),
+        ("item,p,q\na,1,0\nb,0,1\n", [("a", "p"), ("b", "q")]),
+        ("name,from,to\na,1,5\n", [("a", 1)]),
+    ],
+)
+def test_kinds_that_the_cells_settle(run, text, pairs):
+    assert run("solve g --format json", g=text).pairs == pairs
+
+
 def test_konect(run):
     text = "% bip unweighted\n% 3 2 2\n1 1 \n2 2 \n2 3 \n"
     assert run("solve g --format json", g=text).pairs == [("1", "1"), ("2", "2")]
@@ -64,7 +76,7 @@ def test_matrix_market(run, text, weight):
 
 def test_not_convex(run):
     assert run("solve g", g=HARD).refused(
-        "Not convex", "the rows 'g", "columns 'A'", "--general", code=1
+        "not convex", "the rows 'g", "columns 'A'", "--general", code=1
     )
     assert run("order g").refused("no order", code=1)
     assert run("cover g").refused("only for convex", code=1)
@@ -83,6 +95,10 @@ def test_a_cover_is_in_the_callers_sides(run):
 @pytest.mark.parametrize(
     ("text", "flags", "words"),
     [
+        ("name,low\na,1\n", "", ["'name', 'low'", "--high"]),
+        ("source,weight\na,1\n", "", ["cannot tell"]),
+        ("chr1\tx\ty\nchr1\t1\t5\n", "--kind bed", ["line 1", "'x'"]),
+        ("chr1\t-1\t5\n", "--kind bed", ["line 1", "counts from 0"]),
         ("1,2\n3,4\n", "", ["--kind ranges or --kind edges"]),
         ("from,to\n1,2\n", "", ["--kind ranges or --kind edges"]),
         ("a,x,1\na,x,2\n", "", ["line 2", "repeated"]),

@@ -78,3 +78,13 @@ def test_a_closed_pipe_ends_quietly(tmp_path):
     with subprocess.Popen([*COMMAND, "cover", tmp_path / "r", "--edges"], **pipes) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_standard_output_by_name_is_appended_to(tmp_path):
+    (tmp_path / "r").write_text("low,high\n0,1\n")
+    (tmp_path / "log").write_text("kept\n")
+    with open(tmp_path / "log", "a") as log:
+        subprocess.run(
+            [*COMMAND, "solve", tmp_path / "r", "-o", "/dev/stdout"], stdout=log, check=True
+        )
+    assert (tmp_path / "log").read_text().startswith("kept\nrow,column")

@@ -20,7 +20,7 @@ from convexmatch.runtime.arrays import INT64_MAX, Array, Number, offsets_of
 from convexmatch.runtime.progress import report
 from convexmatch.runtime.sorting import sort_keys
 
-_LAPS, _WEIGHTED_LAPS = 8, 3  # more laps round a fractional bound on the count down
+_MOST_UNROLLED = 4_000_000  # rows
 
 
 def match_circles(arcs: Arcs) -> Pairs:
@@ -104,7 +104,11 @@ def _unroll(
     A matching of the circle leads from any of its edges to the same edge a lap later, so it
     weighs no more than M gains between them, nor than M gains a lap over several.
     """
-    count, laps = len(rows), _LAPS if rows.weights is None else _WEIGHTED_LAPS
+    # More laps round a fractional bound on a count down; they pay if many edges are in doubt.
+    count, doubtful = len(rows), int(rows.lengths[rows.last >= size].sum())
+    most = 1 if rows.weights is not None else max(min(doubtful // 8, _MOST_UNROLLED // count), 1)
+    steps = 2 ** np.arange(most.bit_length())[:, None]
+    laps = 2 + int(steps.max())  # the first lap only lets M settle
     if isinstance(rows.ceiling, int) and rows.ceiling * count * laps > INT64_MAX:
         return lambda own, _: np.full(len(own), np.inf), None
     shifts = np.repeat(np.arange(laps) * size, count)
@@ -121,10 +125,9 @@ def _unroll(
         earlier = replace(line, weights=table, starts=offsets_of(line.lengths)).weights_of
 
     def bound(own: Array, columns: Array) -> Array:
-        lap = np.arange(1, laps)[:, None]
-        levels = earlier(own + lap * count, columns + lap * size)
-        gains = levels[1:] - levels[0]
-        least: Array = (gains if rows.weights is not None else gains // lap[:-1]).min(axis=0)
+        start = earlier(own + count, columns + size)
+        gains = earlier(own + (1 + steps) * count, columns + (1 + steps) * size) - start
+        least: Array = (gains if rows.weights is not None else gains // steps).min(axis=0)
         return least
 
     if not len(pairs.rows):

@@ -82,15 +82,15 @@ def _arrange(graph: BipartiteGraph, advice: str) -> tuple[Rows, Arrangement]:
     report("Ordering the columns")
     components = Components(graph._edges)
     arranged = components.take_convex()
-    refuse_rest(graph, components, advice)
+    refuse_rest(graph, components, "convex", advice)
     return arranged
 
 
-def refuse_rest(graph: BipartiteGraph, components: Components, advice: str) -> None:
+def refuse_rest(graph: BipartiteGraph, components: Components, wanted: str, advice: str) -> None:
     """Raise NotConvexError if some component is left without an order."""
     if components.left.any():
         rows = np.flatnonzero(components.left[: graph._row_count])
-        raise not_convex(graph, rows, "the graph is not convex on either side", advice)
+        raise not_convex(graph, rows, f"the graph is not {wanted} on either side", advice)
 
 
 def not_convex(

@@ -28,9 +28,7 @@ from convexmatch.graphs.triad import TriadGraph
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
 
-_TRY_GENERAL = (
-    "Nor is it circular. Use --general (general=True in Python) for an exact but slower search."
-)
+_TRY_GENERAL = "Use --general (general=True in Python) for an exact but slower search."
 
 
 def max_induced_matching(
@@ -127,7 +125,7 @@ def _by_components(
     all_convex = not components.left.any()
     circles = list(components.take_circular())
     if not general:
-        refuse_rest(graph, components, _TRY_GENERAL)
+        refuse_rest(graph, components, "convex or circular", _TRY_GENERAL)
     pairs, chains = _on_line(rows, None, prove=prove and all_convex)
     parts = [(arrangement, pairs), *((laid, match_circles(arcs)) for arcs, laid in circles)]
     gap: Number = 0

@@ -147,7 +147,7 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
     except CertificateError as error:
         code, message = NO, f"Rejected: {error}"
     except NotConvexError as error:
-        code, message = NO, f"Not convex: {error}"
+        code, message = NO, f"No: {error}"
     except InputError as error:
         code, message = BAD_INPUT, f"error: {error}"
     except MemoryError:

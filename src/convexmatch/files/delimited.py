@@ -99,7 +99,7 @@ def _sniff(
             Record(line, [cell or "" for cell in cells], comment, text.count("\n") + 1)
             for line, text, cells, comment in split_records(head, dialect, first_line).iter_rows()
         ]
-        layout = find_layout(records, recognise, header)
+        layout = find_layout(records, recognise, header, guess=not bed)
         rows = [record for record in records if record.line >= layout.first_line]
         width, share = usual_width(rows)
         known = layout.recognised and (width in (0, layout.width) or layout.width > 1 < width)

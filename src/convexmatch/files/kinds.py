@@ -10,6 +10,7 @@ from convexmatch.files.columns import holds_ticks, holds_values
 from convexmatch.files.options import Kind, Options
 from convexmatch.files.table import Table
 
+_OF_RANGES = {word for pair in names.BOUNDS for word in pair} | {*names.POINT} - {"x", "value"}
 _EDGE_FILE = re.compile(r"\.(?:edges|edgelist|el)(?:\.gz)?$|(?:^|[/\\])out\.[^/\\]+$")
 
 
@@ -43,7 +44,7 @@ def _by_header(table: Table) -> list[Kind]:
     if ends and (not bounds or ends in bounds):
         both_ways = names.words(table.titles[ends[0]]) in (("from",), ("left",))
         if both_ways and all(holds_values(table, at) for at in ends):
-            return ["ranges", "edges"]
+            return ["ranges", "edges"] if table.named(["name"]) is None else ["ranges"]
         return ["edges"]
     others = [at for at in range(len(values)) if not holds_ticks(table, at)]
     ticks = len(values) > 2 and (
@@ -51,11 +52,14 @@ def _by_header(table: Table) -> list[Kind]:
     )
     if bounds:  # a matrix may well have columns called low and high
         return ["ranges", "matrix"] if ticks and len(values) > 4 else ["ranges"]
+    named = [at for at in range(len(values)) if set(names.words(table.titles[at])) & _OF_RANGES]
+    if len(values) < 4 and table.titles[0] and (named or table.named(names.WEIGHT) == 1):
+        return []  # more likely ranges that lack a column than anything else
     if ticks or (not table.titles[0] and len(values) > 3 and all(values[1:])):
-        return ["matrix"] if len(values) > 3 or not table.titles[0] else ["ranges", "matrix"]
-    if values[:2] == [False, False] and values[2:] in ([], [True]):
-        return ["edges"]
-    return ["ranges", "edges"] if len(values) == 2 else []
+        return ["matrix"]
+    if values == [True, True]:
+        return ["ranges", "edges"]
+    return ["edges"] if len(values) == 2 or values == [False, False, True] else []
 
 
 def _by_cells(table: Table) -> list[Kind]:

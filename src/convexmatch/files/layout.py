@@ -73,8 +73,13 @@ def usual_width(records: list[Record]) -> tuple[int, float]:
     return width, counts[width] / counts.total()
 
 
-def find_layout(records: list[Record], recognise: Recogniser, header: bool | None) -> Layout:
-    """Tell title, header and rows apart. `header` is the user's word on whether there is one."""
+def find_layout(
+    records: list[Record], recognise: Recogniser, header: bool | None, *, guess: bool = True
+) -> Layout:
+    """Tell title, header and rows apart. `header` is the user's word on whether there is one.
+
+    Without `guess`, a line is a header only if its names are understood.
+    """
     body = [record for record in records if not record.comment]
     width = usual_width(records)[0]
     known = None if header is False else _known_header(records, body, recognise, width)
@@ -87,7 +92,7 @@ def find_layout(records: list[Record], recognise: Recogniser, header: bool | Non
     while full > 1 and body[start].filled == 1 and body[start].cells[0] and not body[start].values:
         start += 1
     above, rows = body[:start], body[start:]
-    if rows and (_stands_out(rows[0], rows[1:]) if header is None else header):
+    if rows and (guess and _stands_out(rows[0], rows[1:]) if header is None else header):
         return _with_header(rows[0], rows[1:], above, False)
     first_line = above[-1].line + above[-1].height if above else 1
     values = _value_columns(rows)

@@ -39,6 +39,8 @@ class Items:
     def read(cls, table: Table, roles: Roles, options: Options) -> Items:
         """Read the columns that have a role."""
         arrays = typed(table, options, roles.positions, roles.weight)
+        if table.bed and 1 in arrays and arrays[1].dtype.kind == "i":
+            table.require(1, pl.Series(arrays[1] >= 0), "is negative; BED counts from 0")
         weights = None if roles.weight is None else arrays[roles.weight]
         labels = None if roles.name is None else table.text(roles.name)
         return cls(table, roles, [arrays[at] for at in roles.positions], weights, labels)

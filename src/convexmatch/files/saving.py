@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterable
@@ -19,7 +20,7 @@ def check_outputs(outputs: list[str], inputs: list[str]) -> None:
         target = Path(os.path.realpath(path))
         if os.path.isdir(path) or path.endswith(os.sep) or not path:
             raise InputError(f"cannot write {path!r}: it is a folder; give a file name")
-        if _is_stream(path):
+        if os.path.exists(path) and not os.path.isfile(path):
             continue
         if not os.path.isdir(target.parent):
             raise InputError(f"cannot write {path}: its folder does not exist; create it first")
@@ -37,7 +38,7 @@ def save_all(files: dict[str, Iterable[bytes]]) -> None:
     try:
         for path, chunks in files.items():
             if _is_stream(path):
-                with open(path, "wb") as stream:
+                with open(path, "ab") as stream:
                     stream.writelines(chunks)
                 continue
             draft = Path(os.path.realpath(path)).with_name(f".{secrets.token_hex(8)}.part")
@@ -58,8 +59,9 @@ def save_all(files: dict[str, Iterable[bytes]]) -> None:
 
 
 def _is_stream(path: str) -> bool:
-    """Devices and pipes cannot be replaced, only written to."""
-    return os.path.exists(path) and not os.path.isfile(path)
+    """Devices, pipes and names for open descriptors cannot be replaced, only written to."""
+    descriptor = re.fullmatch(r"/dev/std(?:out|err)|/(?:dev|proc/self)/fd/\d+", path)
+    return bool(descriptor) or (os.path.exists(path) and not os.path.isfile(path))
 
 
 def _identity(path: str) -> object:

@@ -7,15 +7,15 @@ import numpy as np
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.jit import kernel
 
+_MOST_LANES = 1000  # more than a picture has pixels for; further bars share the lanes
+
 
 def pack(low: Array, high: Array) -> Array:
     """A lane for each bar, such that bars in one lane do not touch."""
     lanes = np.empty(len(low), np.int64)
+    _assign.expect(len(low) ** 2 // 50)
     _assign(low, high, np.argsort(low, kind="stable"), np.empty(min(len(low), _MOST_LANES)), lanes)
     return lanes
-
-
-_MOST_LANES = 1000  # more than a picture has pixels for; further bars share the lanes
 
 
 @kernel

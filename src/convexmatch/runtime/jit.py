@@ -46,7 +46,7 @@ class kernel(Generic[P, R]):
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self._work <= patience:
-            self._work += max((a.size for a in args if isinstance(a, np.ndarray)), default=1)
+            self._work += max((len(a) for a in args if isinstance(a, np.ndarray)), default=1)
         if self._work <= patience:
             with np.errstate(over="ignore", invalid="ignore"):
                 return self._function(*args, **kwargs)
