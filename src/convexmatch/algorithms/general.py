@@ -33,7 +33,8 @@ def solve_general(
         opens[np.diff(programs, prepend=-1) > 0], opens[sizes[order][opens] > _EDGES_PER_PROGRAM]
     )
     batches = np.split(order, cuts[1:])
-    rows, columns, gap = [], [], 0
+    rows, columns = [], []
+    gap: Number = 0
     for done, batch in enumerate(batches):
         report("Solving the integer program", done / len(batches) if len(batches) > 1 else None)
         part = graph.select(batch)
@@ -42,7 +43,7 @@ def solve_general(
         edges, short = _solve(part, (deadline - time.monotonic()) / (len(batches) - done))
         rows.append(batch[part.rows[edges]])
         columns.append(used[part.columns[edges]])
-        gap += short  # type: ignore[assignment]
+        gap += short
     chosen = np.concatenate(rows), np.concatenate(columns)
     return Pairs(*chosen, graph.weights_of(graph.find(*chosen)).sum().item()), gap
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,8 +14,9 @@ import typer
 import convexmatch as cm
 from convexmatch.api.ordering import ordered_columns
 from convexmatch.api.solving import checked, solve_convex
-from convexmatch.cli.job import Job, command
+from convexmatch.cli.job import Job
 from convexmatch.cli.picture import Picture, PlotFile, Window
+from convexmatch.cli.wrapper import command
 from convexmatch.files import proofs, reports
 from convexmatch.files.certificate import encode, read_certificate
 from convexmatch.runtime.text import counted
@@ -48,7 +50,7 @@ def _main(
 
 
 @app.command()
-@command
+@partial(command, reads=False)
 def demo(job: Job, plot: PlotFile = None) -> None:
     """Solve a small example of radios and channels."""
     examples, picture = Path(cm.__file__).with_name("examples"), Picture(job, plot)

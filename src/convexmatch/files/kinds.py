@@ -11,7 +11,8 @@ from convexmatch.files.options import Kind, Options
 from convexmatch.files.table import Table
 
 _OF_RANGES = {word for pair in names.BOUNDS for word in pair} | {*names.POINT} - {"x", "value"}
-_EDGE_FILE = re.compile(r"\.(?:edges|edgelist|el)(?:\.gz)?$|(?:^|[/\\])out\.[^/\\]+$")
+_EDGE_FILE = re.compile(r"\.(?:edges|edgelist|el)(?:\.gz)?$")
+_KONECT = re.compile(r"%\s*(?:bip|a?sym)\b")
 
 
 def detect_kind(table: Table, options: Options) -> Kind:
@@ -41,17 +42,18 @@ def _by_header(table: Table) -> list[Kind]:
     assert table.titles is not None
     bounds, ends = names.bound_pairs(table.titles), names.edge_pair(table.titles)
     values = [holds_values(table, at) for at in range(min(len(table.columns), 50))]
-    if ends and (not bounds or ends in bounds):
-        both_ways = names.words(table.titles[ends[0]]) in (("from",), ("left",))
-        if both_ways and all(holds_values(table, at) for at in ends):
-            return ["ranges", "edges"] if table.named(["name"]) is None else ["ranges"]
-        return ["edges"]
     others = [at for at in range(len(values)) if not holds_ticks(table, at)]
     ticks = len(values) > 2 and (
         others in ([], [0]) or (len(others) == 1 and not values[others[0]])
     )
-    if bounds:  # a matrix may well have columns called low and high
-        return ["ranges", "matrix"] if ticks and len(values) > 4 else ["ranges"]
+    if ticks and (bounds or ends) and len(values) > 4:  # a matrix may have columns of any name
+        return ["ranges" if bounds else "edges", "matrix"]
+    if ends and (not bounds or ends in bounds):
+        if bounds and all(holds_values(table, at) for at in ends):  # from and to, left and right
+            return ["ranges", "edges"] if table.named(["name"]) is None else ["ranges"]
+        return ["edges"]
+    if bounds:
+        return ["ranges"]
     named = [at for at in range(len(values)) if set(names.words(table.titles[at])) & _OF_RANGES]
     if len(values) < 4 and table.titles[0] and (named or table.named(names.WEIGHT) == 1):
         return []  # more likely ranges that lack a column than anything else
@@ -63,7 +65,7 @@ def _by_header(table: Table) -> list[Kind]:
 
 
 def _by_cells(table: Table) -> list[Kind]:
-    if any(line.startswith("%") for line in table.comments) or _EDGE_FILE.search(table.source):
+    if any(map(_KONECT.match, table.comments)) or _EDGE_FILE.search(table.source):
         return ["edges"]
     width = len(table.columns)
     values = [holds_values(table, at) for at in range(min(width, 50))]

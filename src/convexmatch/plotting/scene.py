@@ -61,15 +61,14 @@ def scene_of(graph: Graph, result: InducedMatching | ChainCover | Schedule | Non
     if isinstance(graph, CompactGraph):
         return _with_marks(_of_ranges(graph), kind, title, marks, graph)
     assert isinstance(graph, BipartiteGraph)
-    if not isinstance(result, ChainCover | Schedule) or result._graph is not None:
+    if isinstance(result, ChainCover | Schedule):
+        if (arrangement := result._arrangement) is None:
+            raise InputError("a cover from pieces can be drawn only on a ConvexGraph")
+    else:
         arrangement = _arrange(graph)
-        if kind == "pair":
-            rows, columns = lowered(arrangement, marks.row, marks.first, graph._row_count)
-            marks = Pieces(marks.chain, rows, columns, columns)
-        elif isinstance(result, ChainCover | Schedule) and result._arrangement is not None:
-            arrangement = result._arrangement
-        return _with_marks(_of_edges(graph, arrangement), kind, title, marks, None)
-    raise InputError("a cover from pieces can be drawn only on a ConvexGraph")
+        rows, columns = lowered(arrangement, marks.row, marks.first, graph._row_count)
+        marks = Pieces(marks.chain, rows, columns, columns)
+    return _with_marks(_of_edges(graph, arrangement), kind, title, marks, None)
 
 
 def _marks(result: InducedMatching | ChainCover | Schedule | None) -> tuple[str, str, Pieces]:
@@ -85,9 +84,9 @@ def _marks(result: InducedMatching | ChainCover | Schedule | None) -> tuple[str,
         return "", "", none
     offsets = result._chains.offsets
     shown = min(len(result), int(offsets.searchsorted(MOST_PIECES)))
-    title = counted(len(result), "chain") + f", of which {shown:,} are drawn" * (
-        shown < len(result)
-    )
+    title = counted(len(result), "chain")
+    if shown < len(result):
+        title += f", of which {shown:,} are drawn"
     return "chain", title, result._chains.pieces(0, shown) if shown else none
 
 

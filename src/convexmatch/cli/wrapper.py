@@ -1,0 +1,101 @@
+"""What all commands share on the outside: their flags and their exit codes."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import inspect
+import os
+from collections.abc import Callable
+from typing import Annotated, Any, get_type_hints
+
+import typer
+
+from convexmatch.cli.console import Console
+from convexmatch.cli.job import Format, Job
+from convexmatch.errors import CertificateError, InputError, NotConvexError
+from convexmatch.files.options import Options
+from convexmatch.runtime import progress
+
+NO, BAD_INPUT, PIPE_CLOSED = 1, 2, 141
+
+_INPUT = Annotated[str, typer.Argument(metavar="INPUT", help="A file, or - for standard input.")]
+_OUTPUT = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result here.")
+]
+_FORMAT = Annotated[
+    Format | None,
+    typer.Option("--format", help="By default a short table on a terminal, otherwise CSV."),
+]
+
+
+def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..., None]:
+    """Give a function of a Job the shared flags, and turn its errors into exit codes.
+
+    If it `reads`, it gets the input and a flag for each field of Options as well.
+    """
+    hints = get_type_hints(function, include_extras=True)
+    own = [
+        parameter.replace(annotation=hints[name], kind=parameter.KEYWORD_ONLY)
+        for name, parameter in list(inspect.signature(function).parameters.items())[1:]
+    ]
+    flags = _reading_flags() if reads else []
+    parameters = [_parameter("path", _INPUT)] * reads + own
+    parameters += [_parameter("output", _OUTPUT, None), _parameter("format", _FORMAT, None), *flags]
+
+    @functools.wraps(function)
+    def run(*, output: str | None, format: Format | None, path: str = "", **given: Any) -> None:
+        console = Console()
+        options = Options(**{flag.name: given.pop(flag.name) for flag in flags}, warn=console.warn)
+        job = Job(console, path, options, None if output == "-" else output, format)
+        if code := _exit_code(lambda: function(job, **given), console):
+            raise typer.Exit(code)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _parameter(name: str, hint: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)
+
+
+@functools.cache
+def _reading_flags() -> list[inspect.Parameter]:
+    hints = get_type_hints(Options)
+    flags = []
+    for field in dataclasses.fields(Options):
+        if field.metadata:
+            name = "--" + field.name.replace("_", "-")
+            if hints[field.name] == bool | None:
+                name += "/--no" + name[1:]
+            option = typer.Option(name, **field.metadata)
+            flags.append(
+                _parameter(field.name, Annotated[hints[field.name], option], field.default)
+            )
+    return flags
+
+
+def _exit_code(work: Callable[[], None], console: Console) -> int:
+    listening = progress.listener.set(console.progress)
+    try:
+        work()
+        return 0
+    except CertificateError as error:
+        code, message = NO, f"Rejected: {error}"
+    except NotConvexError as error:
+        code, message = NO, str(error)
+    except InputError as error:
+        code, message = BAD_INPUT, f"error: {error}"
+    except MemoryError:
+        code, message = BAD_INPUT, "error: out of memory; split the input into independent parts"
+    except OSError as error:  # files report their own errors, so this is standard output
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again as it exits
+        if isinstance(error, BrokenPipeError):
+            return PIPE_CLOSED
+        code, message = BAD_INPUT, f"error: cannot write the result: {error.strerror}"
+    finally:
+        progress.listener.reset(listening)
+        console.end_progress()
+    console.say(message)
+    return code
