@@ -106,7 +106,7 @@ def _unroll(
     """
     # More laps round a fractional bound on a count down; they pay if many edges are in doubt.
     count, doubtful = len(rows), int(rows.lengths[rows.last >= size].sum())
-    most = 1 if rows.weights is not None else max(min(doubtful // 8, _MOST_UNROLLED // count), 1)
+    most = 1 if rows.weights is not None else max(min(doubtful // 64, _MOST_UNROLLED // count), 1)
     steps = 2 ** np.arange(most.bit_length())[:, None]
     laps = 2 + int(steps.max())  # the first lap only lets M settle
     if isinstance(rows.ceiling, int) and rows.ceiling * count * laps > INT64_MAX:

@@ -25,7 +25,7 @@ def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | No
     """The chosen pairs. `numbers` are the rows' positions, if this is part of a larger table."""
     table = as_table(frame, "the table")
     if numbers is None:
-        options = replace(options, warn=lambda message: warnings.warn(message, stacklevel=7))
+        options = replace(options, warn=lambda message: warnings.warn(message, stacklevel=5))
     else:
         table.lines = pl.Series(numbers)
     loaded = RangeInput(table, None if points is None else _as_points(points), options)
