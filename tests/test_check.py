@@ -98,6 +98,11 @@ def test_an_unweighted_cover_proves_nothing_about_weights():
     assert not accepts(graph, plain.matching, plain.cover)
 
 
+def test_a_solution_is_checked_with_its_cover():
+    assert accepts(GRAPH, cm.solve(GRAPH))
+    assert not accepts(cm.ConvexGraph([0, 1, 3, 9], [1, 3, 4, 9]), cm.solve(GRAPH))
+
+
 def test_solve_does_not_trust_the_sweep(monkeypatch):
     from convexmatch.algorithms.cardinality import Sweep
 

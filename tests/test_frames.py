@@ -79,6 +79,12 @@ def test_types_and_names_are_kept():
     assert (pairs.row[0], pairs.row_index.tolist()) == ("007", [0, 1, 2])
 
 
+def test_odd_column_names_and_unlike_keys():
+    frame = pl.DataFrame({"^g.*$": [1, 2], "low": [0, 0], "high": [5, 5]})
+    points = pl.DataFrame({"^g.*$": ["2", "x"], "point": [3, 4]})
+    assert cm.solve_frame(frame, by="^g.*$", points=points).row(0)[:3] == (2, 1, 3)
+
+
 def test_points_as_a_sequence_and_no_groups():
     frame = pl.DataFrame({"start": [0.5, 2.5], "end": [3, 4]})
     assert cm.solve_frame(frame, by=None, points=[4, 1])["column"].to_list() == [1, 4]

@@ -52,6 +52,11 @@ def test_an_arc_that_wraps_is_two_bars():
     assert boxes(draw(cm.CircularGraph([8], [1], 10)), 0) == [(7.55, 9.45), (-0.45, 1.45)]
 
 
+def test_months_are_drawn_in_days():
+    months = np.array(["1970-02", "1970-03"], "M8[M]")
+    assert np.mean(boxes(draw(cm.ConvexGraph.from_ranges(months[:1], months[1:])), 0)) == 45
+
+
 def test_other_graphs():
     path, cycle = nx.path_graph(7), nx.cycle_graph(6)
     for result in (None, cm.solve(path), cm.min_chain_cover(path), cm.schedule(path)):

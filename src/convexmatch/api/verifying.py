@@ -16,7 +16,7 @@ from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.cover import ChainCover
-from convexmatch.graphs.results import InducedMatching
+from convexmatch.graphs.results import InducedMatching, Solution
 from convexmatch.graphs.schedule import Schedule
 from convexmatch.graphs.sides import Side
 from convexmatch.runtime.arrays import Array
@@ -25,7 +25,7 @@ from convexmatch.runtime.progress import report
 
 def verify(
     graph: Any,
-    matching: InducedMatching | Schedule | Iterable[tuple[Any, Any]],
+    matching: InducedMatching | Solution | Schedule | Iterable[tuple[Any, Any]],
     cover: ChainCover | None = None,
     *,
     weight: str | None = "weight",
@@ -34,7 +34,7 @@ def verify(
 
     `matching` is an `InducedMatching` or plain `(row, column)` labels. Without a cover, this
     checks only that it is an induced matching; with one, also that none is better. A
-    `Schedule` in its place is checked with its bottleneck.
+    `Solution` or a `Schedule` in its place is checked with the proof that it holds.
 
     >>> import convexmatch as cm
     >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
@@ -46,6 +46,8 @@ def verify(
     if cover is not None and not isinstance(cover, ChainCover):
         raise InputError("cover must be a ChainCover; build one with ChainCover.from_pieces")
     report("Checking")
+    if isinstance(matching, Solution):
+        matching, cover = matching.matching, matching.cover if cover is None else cover
     if isinstance(matching, Schedule):
         if cover is not None:
             raise InputError("a schedule carries its own proof; leave the cover out")

@@ -222,5 +222,11 @@ def _group(ranges: Items, points: Items | None) -> tuple[Groups | None, pl.DataF
     if points is None or not points.roles.keys:
         numbers, distinct = number_keys(keys)
         return Groups(distinct.height, numbers), distinct
-    numbers, distinct = number_keys(pl.concat([keys, points.keys], how="vertical_relaxed"))
+    both = [keys, points.keys]
+    for ours, theirs in zip(*both, strict=True):  # keys of unlike types are compared as text
+        if ours.dtype != theirs.dtype and not (
+            ours.dtype.is_numeric() and theirs.dtype.is_numeric()
+        ):
+            both = [frame.cast({ours.name: pl.String}) for frame in both]
+    numbers, distinct = number_keys(pl.concat(both, how="vertical_relaxed"))
     return Groups(distinct.height, numbers[:count], numbers[count:]), distinct

@@ -28,6 +28,10 @@ class Table:
     zoned: bool | None = None  # whether its timestamps have zones, once one has been read
     header_unsure: bool = False  # nothing told the first row from a header
 
+    def __post_init__(self) -> None:
+        # Polars would take a name like ^a$ for a pattern.
+        self.columns = [cells.alias("cells") for cells in self.columns]
+
     def __len__(self) -> int:
         return len(self.lines)
 

@@ -43,17 +43,13 @@ def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | No
         raise InputError(f"the result has its own column {clash.pop()!r}; rename the group's")
     own = keys | dict(zip(("low", "high"), roles.positions, strict=True))
     own |= {} if roles.name is None else {"row": roles.name}
+    titles = [*keys, *pairs.columns]
     if isinstance(frame, pl.DataFrame):
-        taken = {title: frame.to_series(at).gather(rows) for title, at in own.items()}
-        return pairs.with_columns(**taken).select(pl.selectors.by_name(*keys, *pairs.columns))
-    return sys.modules["pandas"].DataFrame(
-        {
-            title: frame.iloc[:, own[title]].array.take(rows)
-            if title in own
-            else pairs[title].to_numpy()
-            for title in [*keys, *pairs.columns]
-        }
-    )
+        taken = {title: table.columns[at].gather(rows) for title, at in own.items()}
+        return pl.DataFrame({title: (taken if title in own else pairs)[title] for title in titles})
+    result = {title: pairs[title].to_numpy() for title in pairs.columns if title not in own}
+    result |= {title: frame.iloc[:, at].array.take(rows) for title, at in own.items()}
+    return sys.modules["pandas"].DataFrame({title: result[title] for title in titles})
 
 
 def as_table(frame: Any, source: str) -> Table:

@@ -35,7 +35,9 @@ class Units:
         """The distance between columns where every integer is one. Times count in days."""
         if self.dtype.kind not in "mM":
             return 1
-        return float(np.ones((), self.dtype.str.replace("M8", "m8")) / np.timedelta64(1, "D"))
+        one = np.ones((), self.dtype)
+        span = one - np.datetime64("1970-01-01") if self.dtype.kind == "M" else one
+        return float(span / np.timedelta64(1, "D"))
 
 
 class CompactGraph(Graph):
