@@ -47,7 +47,8 @@ def verify(
         raise InputError("cover must be a ChainCover; build one with ChainCover.from_pieces")
     report("Checking")
     if isinstance(matching, Solution):
-        matching, cover = matching.matching, matching.cover if cover is None else cover
+        cover = matching.cover if cover is None else cover
+        matching = matching.matching
     if isinstance(matching, Schedule):
         if cover is not None:
             raise InputError("a schedule carries its own proof; leave the cover out")
