@@ -101,6 +101,7 @@ def test_a_cover_is_in_the_callers_sides(run):
         ("chr1\t-1\t5\n", "--kind bed", ["line 1", "counts from 0"]),
         ("item,t,u,v,w\na,1,0,1,0\n", "", ["--kind edges or --kind matrix"]),
         ("% bands\n1 2\n", "", ["--kind ranges or --kind edges"]),
+        (MARKET + "array real symmetric\n1 3\n1\n2\n3\n", "", ["must be square"]),
         ("1,2\n3,4\n", "", ["--kind ranges or --kind edges"]),
         ("from,to\n1,2\n", "", ["--kind ranges or --kind edges"]),
         ("a,x,1\na,x,2\n", "", ["line 2", "repeated"]),

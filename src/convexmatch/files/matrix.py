@@ -73,7 +73,9 @@ def read_matrix_market(text: bytes, source: str, options: Options) -> LabelledIn
     from scipy import io as market
 
     try:
-        row_count, column_count, entries, form, field, _ = market.mminfo(io.BytesIO(text))
+        row_count, column_count, entries, form, field, symmetry = market.mminfo(io.BytesIO(text))
+        if symmetry != "general" and row_count != column_count:
+            raise ValueError(f"a {symmetry} matrix must be square")
         _check_entries(text, source, form, field)
         require_memory(
             100 * (row_count + column_count) + 60 * entries,
@@ -81,7 +83,9 @@ def read_matrix_market(text: bytes, source: str, options: Options) -> LabelledIn
             "check its line of sizes",
         )
         # SciPy's reader can crash on an array with no rows, and there is nothing to read.
-        matrix = market.mmread(io.BytesIO(text)) if row_count * column_count else None
+        matrix = (
+            market.mmread(io.BytesIO(text), spmatrix=False) if row_count * column_count else None
+        )
     except InputError:
         raise
     except (ValueError, OverflowError, RuntimeError) as error:

@@ -180,7 +180,7 @@ def _read_period(ranges: Ranges, options: Options) -> Any:
     clock = period.dtype.kind == "m"
     if (
         "M" in (kind, period.dtype.kind)
-        or period <= 0
+        or period <= 0 * period
         or (len(ranges.low) and clock != (kind == "m"))
     ):
         raise InputError(
