@@ -10,9 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.graphs.adjacency import positions_in
 from convexmatch.graphs.rows import Pairs, Rows
-from convexmatch.runtime.arrays import Array, index_type
+from convexmatch.runtime.arrays import Array, index_type, positions_in
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import Sorted, sort_keys
 

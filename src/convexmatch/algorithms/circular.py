@@ -13,7 +13,7 @@ import numpy as np
 
 from convexmatch.algorithms.cardinality import sweep
 from convexmatch.algorithms.convex import match
-from convexmatch.algorithms.weighted import heaviest
+from convexmatch.algorithms.weighted import heaviest_with_table
 from convexmatch.graphs.arcs import Arcs, thinnest_gap, turned
 from convexmatch.graphs.rows import Pairs, Rows, joined
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, offsets_of
@@ -119,9 +119,7 @@ def _unroll(
         swept = sweep(line)
         pairs, earlier = swept.matching(), swept.earlier
     else:
-        line.require_room(8, "unrolling")
-        table = np.empty(line.edge_count, line.weights.dtype)
-        pairs = heaviest(line, table=table)
+        pairs, table = heaviest_with_table(line, "unrolling")
         earlier = replace(line, weights=table, starts=offsets_of(line.lengths)).weights_of
 
     def bound(own: Array, columns: Array) -> Array:

@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from convexmatch.algorithms.ordering import Ordering, find_order, first_failure, is_in_order
-from convexmatch.graphs.adjacency import Adjacency, positions_in
+from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.graphs.arcs import Arcs
 from convexmatch.graphs.rows import Rows
-from convexmatch.runtime.arrays import Array, offsets_of, read_only, runs
+from convexmatch.runtime.arrays import Array, offsets_of, positions_in, read_only, runs
 from convexmatch.runtime.sorting import order_by, sort_keys
 
 

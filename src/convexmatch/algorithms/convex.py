@@ -10,7 +10,7 @@ import numpy as np
 
 from convexmatch.algorithms.cardinality import sweep
 from convexmatch.algorithms.chain_cover import chain_cover
-from convexmatch.algorithms.weighted import heaviest
+from convexmatch.algorithms.weighted import heaviest, heaviest_with_table
 from convexmatch.algorithms.weighted_cover import LevelChains
 from convexmatch.graphs.chains import Chains, Pieces
 from convexmatch.graphs.rows import Pairs, Rows, joined
@@ -38,9 +38,7 @@ def match_and_cover(rows: Rows, group_starts: Array | None = None) -> tuple[Pair
     """A best induced matching, and a chain cover of the same weight."""
     _require_room(rows, 90)
     if rows.weights is not None:
-        rows.require_room(8, "a proof for")
-        table = np.empty(len(rows.weights), rows.weights.dtype)
-        pairs = heaviest(rows, table=table)
+        pairs, table = heaviest_with_table(rows, "a proof for")
         chains = LevelChains(table, pairs.weight, rows)
         return match(rows, group_starts) if _sums_apart(rows, group_starts) else pairs, chains
     if not (cuts := _cuts(rows, group_starts)):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convexmatch.algorithms.weighted import heaviest
+from convexmatch.algorithms.weighted import heaviest, heaviest_with_table
 from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.graphs.rows import Pairs, Rows, joined
 from convexmatch.graphs.triad import CENTRE, Triad
@@ -41,10 +41,10 @@ class _Leg:
         origin[names] = offsets[:-1] - first
         edges = np.flatnonzero(triad.leg[graph.columns] == leg)
         given = graph.weights_of(edges)
-        weights, table = np.zeros((2, offsets[-1]), given.dtype)
+        weights = np.zeros(offsets[-1], given.dtype)
         weights[origin[graph.rows[edges]] - triad.depth[graph.columns[edges]]] = given
         rows = Rows(first, last, read_only(weights), offsets[:-1], graph.ceiling)
-        heaviest(rows, table=table)
+        table = heaviest_with_table(rows, "sweeping a leg's")[1]
         columns = np.zeros(triad.depth.max() + 1, np.int64)
         columns[triad.depth[triad.leg == leg]] = np.flatnonzero(triad.leg == leg)
         return cls(rows, names, columns, table, len(central))

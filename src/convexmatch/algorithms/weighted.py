@@ -47,12 +47,24 @@ class _Line:
         return cls(by_last.arrange(first), by_last, starts, marks, ends if apart else ends[-1:])
 
 
-def heaviest(rows: Rows, *, table: Array | None = None, apart: bool = False) -> Pairs:
+def heaviest(rows: Rows, *, apart: bool = False) -> Pairs:
     """A heaviest induced matching, from left to right.
 
-    `table`, if given, receives every edge's M, row after row. With `apart`, each connected
-    component is summed from zero, so that its floats round the same whatever else is there.
+    With `apart`, each connected component is summed from zero, so that its floats round the same
+    whatever else is there.
     """
+    return _solve(rows, None, apart=apart)
+
+
+def heaviest_with_table(rows: Rows, work: str) -> tuple[Pairs, Array]:
+    """The same, and every edge's M, row after row. `work` names the purpose, if it is too large."""
+    assert rows.weights is not None
+    rows.require_room(8, work)
+    table = np.empty(rows.edge_count, rows.weights.dtype)
+    return _solve(rows, table, apart=False), table
+
+
+def _solve(rows: Rows, table: Array | None, *, apart: bool) -> Pairs:
     assert rows.weights is not None
     if not (rows.first <= rows.last).any():
         return Pairs(np.empty(0, np.int64), np.empty(0, np.int64), rows.weights[:0].sum().item())

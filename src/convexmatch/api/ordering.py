@@ -50,11 +50,14 @@ def ordered_columns(graph: Graph, *, circular: bool) -> tuple[Graph, Array]:
     find = find_circular_order if circular else find_order
     ordering = find(graph._edges)
     if not ordering.solved.all() and not graph._sides_given:
-        other = graph._with_sides(_other_sides(graph))
+        # Take the sides on which the convex components are in order, and exchange the others'.
+        components = Components(graph._edges)
+        convex, rest = components.take_convex()[1], components.rest()[0].arrangement
+        other = graph._with_sides(convex.beside(Arrangement(rest.columns, rest.rows)))
         if (attempt := find(other._edges)).solved.all():
             graph, ordering = other, attempt
         elif not circular:
-            _arrange(graph, "")  # it names a component that has no order on either side
+            refuse_rest(graph, components, "convex", "")
     if not ordering.solved.all():
         summary = f"no {'circular ' * circular}order of the columns makes every row consecutive"
         advice = "Solving needs less: each component may be ordered on either side."
@@ -63,27 +66,16 @@ def ordered_columns(graph: Graph, *, circular: bool) -> tuple[Graph, Array]:
     return graph, ordering.columns
 
 
-def _other_sides(graph: BipartiteGraph) -> Arrangement:
-    """Sides on which each convex component is in order; the others have theirs exchanged."""
-    components = Components(graph._edges)
-    convex, rest = components.take_convex()[1], components.rest()[0].arrangement
-    return convex.beside(Arrangement(rest.columns, rest.rows))
-
-
 def as_line(graph: Graph, purpose: str) -> tuple[Graph, Rows, Arrangement | None]:
     """The whole graph as a convex one, and the graph whose ids the arrangement is given in."""
     if isinstance(graph, ConvexGraph):
         return graph, graph._rows, None
-    graph = graph._as_bipartite()
-    return graph, *_arrange(graph, f"{purpose} are exact only for convex graphs.")
-
-
-def _arrange(graph: BipartiteGraph, advice: str) -> tuple[Rows, Arrangement]:
     report("Ordering the columns")
+    graph = graph._as_bipartite()
     components = Components(graph._edges)
-    arranged = components.take_convex()
-    refuse_rest(graph, components, "convex", advice)
-    return arranged
+    rows, arrangement = components.take_convex()
+    refuse_rest(graph, components, "convex", f"{purpose} are exact only for convex graphs.")
+    return graph, rows, arrangement
 
 
 def refuse_rest(graph: BipartiteGraph, components: Components, wanted: str, advice: str) -> None:

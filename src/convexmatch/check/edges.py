@@ -7,10 +7,18 @@ import numpy as np
 from convexmatch.check.line import Line
 from convexmatch.check.matching import Claim, total
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.adjacency import Adjacency, Arrangement, lifted, positions_in
+from convexmatch.graphs.adjacency import Adjacency, Arrangement, lifted
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.rows import Rows
-from convexmatch.runtime.arrays import Array, Number, first_true, offsets_of, read_only, take
+from convexmatch.runtime.arrays import (
+    Array,
+    Number,
+    first_true,
+    offsets_of,
+    positions_in,
+    read_only,
+    take,
+)
 from convexmatch.runtime.sorting import lookup
 
 
@@ -80,12 +88,14 @@ def check_order(graph: BipartiteGraph, order: Array, *, circular: bool = False) 
     if (place < 0).any():
         raise CertificateError("the order lists a column twice")
     rows = np.flatnonzero(edges.lengths)
-    places, starts = take(place, edges.columns), edges.offsets[rows]
-    span = np.maximum.reduceat(places, starts) - np.minimum.reduceat(places, starts) + 1
-    broken = span != edges.lengths[rows]
-    if circular:  # then a row is one arc if just one of its columns lacks the next
+    places = take(place, edges.columns)
+    if circular:  # a row is one arc if just one of its columns lacks the next
         keys = edges.rows * np.int64(len(order))
         ends = lookup(keys + places, keys + (places + 1) % len(order)) < 0
         broken = np.bincount(edges.rows[ends], minlength=edges.row_count)[rows] > 1
+    else:
+        starts = edges.offsets[rows]
+        span = np.maximum.reduceat(places, starts) - np.minimum.reduceat(places, starts) + 1
+        broken = span != edges.lengths[rows]
     if (at := first_true(broken)) is not None:
         raise CertificateError(f"{graph._vertex_name(rows[at])} is not consecutive in the order")

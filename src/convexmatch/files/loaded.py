@@ -12,7 +12,6 @@ from convexmatch.errors import InputError, ItemError
 from convexmatch.files.table import Table
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.sides import Side
 from convexmatch.runtime.arrays import Array
 
 
@@ -44,7 +43,10 @@ class LabelledInput(Loaded):
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         graph = self.graph
-        facts = {"row": _names(graph._row_side, rows), "column": self.column_names(columns)}
+        facts = {
+            "row": names_of(graph._row_side.labels, rows),
+            "column": self.column_names(columns),
+        }
         if graph._weighted:
             facts["weight"] = pl.Series(graph._weights_of(rows, columns))
         indices = graph._indices(rows, columns)
@@ -54,12 +56,12 @@ class LabelledInput(Loaded):
         return pl.DataFrame(facts)
 
     def column_names(self, columns: Array) -> pl.Series:
-        return _names(self.graph._column_side, columns)
+        return names_of(self.graph._column_side.labels, columns)
 
 
-def _names(side: Side, ids: Array) -> pl.Series:
-    labels: pl.Series | None = side.labels
-    return pl.Series(ids, dtype=pl.Int64) if labels is None else labels.gather(ids)
+def names_of(labels: pl.Series | None, indices: Array) -> pl.Series:
+    """Some labels, or where there are none, the numbers themselves."""
+    return pl.Series(indices, dtype=pl.Int64) if labels is None else labels.gather(indices)
 
 
 @contextlib.contextmanager

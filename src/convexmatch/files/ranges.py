@@ -12,7 +12,7 @@ from convexmatch.errors import InputError
 from convexmatch.files import names
 from convexmatch.files.columns import flag_values, typed
 from convexmatch.files.keys import number_keys
-from convexmatch.files.loaded import Loaded, faults_located
+from convexmatch.files.loaded import Loaded, faults_located, names_of
 from convexmatch.files.options import Options
 from convexmatch.files.roles import Roles, point_roles, range_roles
 from convexmatch.files.table import Table
@@ -73,22 +73,21 @@ class RangeInput(Loaded):
             _check_together(ranges, points, options)
         self.low, self.high = ranges.positions if points else _in_seconds(ranges)
         self.groups, self.group_keys = _group(ranges, points)
-        self.closed = options.closed or ("left" if table.bed else "both")
         given = Ranges(
             self.low,
             self.high,
             points.positions[0] if points else None,
-            self.closed,
+            options.closed or ("left" if table.bed else "both"),
             ranges.weights,
             points.weights if points else None,
             self.groups,
         )
-        self.period = None if options.period is None else _read_period(given, options)
+        period = None if options.period is None else _read_period(given, options)
         with faults_located(row=table, point=point_table):
-            if self.period is None:
+            if period is None:
                 self.graph = ConvexGraph._from_placed(place(given))
             else:
-                self.graph = place_on_circle(given, self.period)._simplest()
+                self.graph = place_on_circle(given, period)._simplest()
         self.graph._row_side.labels = ranges.labels
         titles = self.group_names(np.arange(self.groups.count)) if self.groups else None
         unit = ranges.unit or (points.unit if points else None) or ""
@@ -100,7 +99,7 @@ class RangeInput(Loaded):
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         points = self.points
-        facts = {"row": self.row_names(rows), "column": self.column_names(columns)}
+        facts = {"row": names_of(self.ranges.labels, rows), "column": self.column_names(columns)}
         if self.groups:
             facts["group"] = self.group_names(self.groups.of_row[rows])
         facts |= {"low": as_series(self.low[rows]), "high": as_series(self.high[rows])}
@@ -120,11 +119,6 @@ class RangeInput(Loaded):
         if starts is None:
             return lines
         return lines.with_columns(group=self.group_names(starts.searchsorted(columns, "right") - 1))
-
-    def row_names(self, rows: Array) -> pl.Series:
-        """The names of some ranges, or else their numbers."""
-        labels = self.ranges.labels
-        return pl.Series(rows, dtype=pl.Int64) if labels is None else labels.gather(rows)
 
     def column_names(self, columns: Array) -> pl.Series:
         """The names of some columns, or else their positions."""

@@ -8,7 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of, owners, runs, take
+from convexmatch.runtime.arrays import (
+    Array,
+    Number,
+    index_type,
+    offsets_of,
+    owners,
+    positions_in,
+    runs,
+    take,
+)
 from convexmatch.runtime.sorting import Sorted, search, sort_keys
 
 
@@ -131,10 +140,3 @@ def lifted(
         return rows, columns
     one, other = arrangement.rows[rows], arrangement.columns[columns]
     return np.minimum(one, other), np.maximum(one, other) - row_count
-
-
-def positions_in(order: Array, count: int) -> Array:
-    """Where each of `range(count)` stands in `order`, or -1."""
-    positions = np.full(count, -1, index_type(count))
-    positions[order] = np.arange(len(order), dtype=positions.dtype)
-    return positions

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,14 +65,20 @@ class CircularGraph(CompactGraph):
         edges = Adjacency(offsets_of(rows.lengths), columns, count, rows.weights, rows.ceiling)
         return BipartiteGraph._of(edges, self._row_side, self._column_side)
 
+    @cached_property
+    def _free_gap(self) -> int | None:
+        """On a single circle, a column that no row reaches from the one before."""
+        if len(self._bounds) > 2:
+            return None
+        ones = np.ones(len(self._rows), np.int64)
+        cut, crossing = thinnest_gap(self._rows, max(int(self._bounds[-1]), 1), ones)
+        return None if crossing else cut
+
     def _simplest(self) -> CompactGraph:
         """The circle cut open, if no row crosses some gap."""
+        if (cut := self._free_gap) is None:
+            return self
         size = max(int(self._bounds[-1]), 1)
-        if len(self._bounds) > 2:
-            return self
-        cut, crossing = thinnest_gap(self._rows, size, np.ones(len(self._rows), np.int64))
-        if crossing:
-            return self
         line = ConvexGraph.__new__(ConvexGraph)
         line._rows, line._column_count = turned(self._rows, size, cut), self._column_count
         line._row_side, line._column_side = self._row_side, Turned(self._column_side, size, cut)

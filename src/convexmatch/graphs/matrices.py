@@ -26,7 +26,7 @@ def from_dense(matrix: Any, *, weighted: bool) -> BipartiteGraph:
             "for a list of edges, use BipartiteGraph.from_edges"
         )
     rows, columns = np.nonzero(array)
-    return from_entries(rows, columns, array[rows, columns], array.shape, weighted=weighted)
+    return _from_entries(rows, columns, array[rows, columns], array.shape, weighted=weighted)
 
 
 def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteGraph:
@@ -41,20 +41,20 @@ def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteGraph:
         if len(ids) != len(entries.data) or ((ids < 0) | (ids >= count)).any():
             raise InputError("the sparse matrix has entries outside its shape; build it again")
     rows, columns = entries.coords
-    return from_entries(rows, columns, entries.data, matrix.shape, weighted=weighted)
+    return _from_entries(rows, columns, entries.data, matrix.shape, weighted=weighted)
 
 
-def from_entries(
-    rows: Array, columns: Array, values: Array, shape: Any, *, weighted: bool, origin: int = 0
+def _from_entries(
+    rows: Array, columns: Array, values: Array, shape: Any, *, weighted: bool
 ) -> BipartiteGraph:
-    """A matrix of ones has no weights. Messages count rows and columns from `origin`."""
+    """A matrix of ones has no weights."""
     try:
         weights = as_finite(values, "the value", "edge")
         edges, _ = from_edge_list(
             rows, columns, as_weights(weights) if weighted else None, shape, add_repeats=True
         )
     except ItemError as error:
-        place = f"row {rows[error.index] + origin}, column {columns[error.index] + origin}"
+        place = f"row {rows[error.index]}, column {columns[error.index]}"
         raise InputError(f"the entry in {place}: {error.problem}") from None
     if edges.weights is not None and ((edges.weights == 1).all() or _all_true(values)):
         edges = edges.unweighted()

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.adjacency import positions_in
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.edge_lists import from_edge_list
 from convexmatch.graphs.sides import Listed, Side
 from convexmatch.graphs.validation import as_finite, as_weights
-from convexmatch.runtime.arrays import Array, first_true
+from convexmatch.runtime.arrays import Array, first_true, positions_in
 
 UNMARKED, ROW, COLUMN = -1, 0, 1
 _SIDE_ATTRIBUTES = ("bipartite", "type")

@@ -105,10 +105,10 @@ class Rows:
         starts = self.starts if self.weights is None else self.starts + (first - self.first)
         return Rows(first, np.minimum(self.last, high), self.weights, starts, self.ceiling)
 
-    def require_room(self, bytes_per_edge: int, work: str, remedy: str = FEWER_EDGES) -> None:
+    def require_room(self, bytes_per_edge: int, work: str) -> None:
         """Refuse `work` on every edge if there are too many."""
         count = self.edge_count
-        require_memory(count * bytes_per_edge, f"{work} {count:,} edges", remedy)
+        require_memory(count * bytes_per_edge, f"{work} {count:,} edges", FEWER_EDGES)
 
     def edges(self) -> tuple[Array, Array]:
         """The row and the column of every edge, row after row."""

@@ -77,7 +77,7 @@ class Panel:
     def draw(self, ax: Any, heading: str = "") -> None:
         """Fill the axes."""
         scene, bars = self.scene, self.bars
-        self._boxes(ax, bars, self._lane_of(bars), 0.6, self.pad, MUTED, "range")
+        self._draw_ranges(ax, bars, MUTED, "range")
         if scene.kind == "pair":
             self._draw_pairs(ax)
         elif scene.kind:
@@ -100,12 +100,14 @@ class Panel:
         if scene.kind == "pair":
             ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
+    def _draw_ranges(self, ax: Any, bars: Bars, colour: str, label: str) -> None:
+        bars = _sample(bars)
+        self._boxes(ax, bars, self._lane_of(bars), 0.6, self.pad, colour, label)
+
     def _draw_pairs(self, ax: Any) -> None:
-        chosen, marks = (
-            self.bars.select(np.isin(self.bars.row, self.marks.row)),
-            _sample(self.marks),
-        )
-        self._boxes(ax, chosen, self._lane_of(chosen), 0.6, self.pad, CHOSEN, "chosen range")
+        chosen = self.bars.select(np.isin(self.bars.row, self.marks.row))
+        self._draw_ranges(ax, chosen, CHOSEN, "chosen range")
+        marks = _sample(self.marks)
         few = len(marks.row) <= MOST_NAMES
         if few:  # each line meets just one chosen bar: that is the whole problem
             ax.vlines(marks.low, 0, 1, INK, ":", lw=1, transform=ax.get_xaxis_transform())
@@ -146,12 +148,9 @@ class Panel:
     ) -> None:
         from matplotlib.collections import PolyCollection
 
-        step = len(lanes) // (MOST_SHAPES + 1) + 1
         left, right = bars.low - pad, bars.high + pad
         top, bottom = lanes - height / 2, lanes + height / 2
-        corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])[
-            ..., ::step
-        ]
+        corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
         boxes = PolyCollection(
             corners.transpose(2, 0, 1),  # type: ignore[arg-type]
             color=colour,

@@ -58,6 +58,13 @@ def owners(lengths: Array) -> Array:
     return np.repeat(np.arange(len(lengths), dtype=index_type(len(lengths))), lengths)
 
 
+def positions_in(order: Array, count: int) -> Array:
+    """Where each of `range(count)` stands in `order`, or -1."""
+    positions = np.full(count, -1, index_type(count))
+    positions[order] = np.arange(len(order), dtype=positions.dtype)
+    return positions
+
+
 def exact_sum(values: Array) -> int:
     """The sum of integers, even where it passes int64."""
     if values.dtype.itemsize < 8:
