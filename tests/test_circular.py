@@ -154,6 +154,21 @@ def test_overnight_shifts(run):
     assert run("schedule r --period 24:00 --points p --format json").json["rounds"] == 3
 
 
+@pytest.mark.parametrize(
+    ("points", "period"), [("03:00", "24:00"), ("2.5", "360"), ("", "24:00"), ("", "360")]
+)
+def test_a_period_with_no_ranges(run, points, period):
+    files = {"r": "start,end\n", "p": f"point\n{points}\n"}
+    assert run(f"solve r --points p --period {period} --format json", **files).pairs == []
+
+
+def test_a_period_that_does_not_fit_the_values(run):
+    assert "span 1 to 900" in run("solve r --period 360", r="low,high\n1,900\n").err
+    assert run("solve r --period 9 --points p", p="time\n03:00\n").refused("all numbers")
+    assert run("solve r --period 9", r="low,high\n1,03:00\n").refused("all numbers")
+    assert run("solve r --period 9 --points p", r="low,high\n").refused("24:00")
+
+
 def test_circular_order_from_the_command(run):
     assert run("order g", g="a,x\na,y\nb,y\nb,z\nc,z\nc,x\n").refused("no order", code=1)
     assert len(run("order g --circular --format json").json["order"]) == 3

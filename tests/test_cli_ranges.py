@@ -52,6 +52,14 @@ def test_names_of_the_bounds(run, bounds, flags):
     assert run(f"solve r --format json {flags}", r=text).pairs == PAIRS
 
 
+@pytest.mark.parametrize("unused", [[["a"]], [{"a": 1}], [b"a"]])
+def test_an_unused_column_may_hold_anything(run, unused):
+    parquet = io.BytesIO()
+    pl.DataFrame({"low": [1], "high": [2], "tags": unused}).write_parquet(parquet)
+    assert run("solve r --format json", r=parquet.getvalue()).pairs == [(0, 1)]
+    assert run("solve r --name tags").refused("names must be text")
+
+
 def test_half_open_ranges(run):
     text = "low,high\n0,1\n1,2\n2,2\n"
     assert run("solve r --format json --closed left", r=text).pairs == [(0, 0), (1, 1)]

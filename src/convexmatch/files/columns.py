@@ -80,5 +80,7 @@ def holds_values(table: Table, column: int) -> bool:
 
 def holds_ticks(table: Table, column: int) -> bool:
     """Whether a column starts with nothing but yes and no, in any spelling."""
+    if not table.is_plain(column):
+        return False
     sample = table.text(column).head(200).drop_nulls().unique().to_list()
     return len(table) > 0 and all(is_tick(str(cell)) for cell in sample)

@@ -169,25 +169,23 @@ def _in_seconds(ranges: Items) -> list[Array]:
 
 def _read_period(ranges: Ranges, options: Options) -> Any:
     """The period as a number, or as a duration where the ranges are times of day."""
-    kind = ranges.low.dtype.kind
     period = flag_values("--period", [options.period or "0"], options)[0]
+    given = (ranges.low, ranges.high, ranges.points)
+    filled = [values for values in given if values is not None and len(values)]
+    kind = filled[0].dtype.kind if filled else period.dtype.kind
     clock = period.dtype.kind == "m"
-    if (
-        "M" in (kind, period.dtype.kind)
-        or period <= 0 * period
-        or (len(ranges.low) and clock != (kind == "m"))
-    ):
+    if "M" in (kind, period.dtype.kind) or period <= 0 * period or clock != (kind == "m"):
         raise InputError(
             f"--period {options.period}: give a positive number for ranges of numbers, or a "
             "duration like 24:00 for times of day; dates cannot wrap"
         )
-    if not len(ranges.low):
-        return 1
-    given = [values for values in (ranges.low, ranges.high, ranges.points) if values is not None]
-    if (
-        ends := np.concatenate(given[: 2 + (given[-1].dtype.kind == kind)])
-    ).max() > ends.min() + period:
-        options.warn(f"the values span {ends.min()} to {ends.max()}, more than one --period")
+    if not filled:
+        return 1  # there is nothing to place, and empty columns are read as integers
+    # Values of another kind are refused when the ranges are placed.
+    alike = [values for values in filled if values.dtype.kind in ("m" if clock else "if")]
+    low, high = min(map(np.min, alike)), max(map(np.max, alike))
+    if high - period > low:
+        options.warn(f"the values span {low} to {high}, more than one --period")
     return period
 
 

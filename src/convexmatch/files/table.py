@@ -97,10 +97,15 @@ class Table:
         self.require(column, present, f"gives no {what}; fill it in or remove the row")
         return cells
 
+    def is_plain(self, column: int) -> bool:
+        """Whether a column holds single values, rather than lists, bytes or objects."""
+        dtype = self.columns[column].dtype
+        return not dtype.is_nested() and dtype not in (pl.Binary, pl.Object)
+
     def text(self, column: int) -> pl.Series:
         """A column of names. Numbers and dates from a typed source keep their type."""
         cells = self.columns[column]
-        if cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Object):
+        if not self.is_plain(column):
             raise InputError(
                 f"{self.source}: column {self.title(column)} holds {cells.dtype}; "
                 "names must be text or numbers"
