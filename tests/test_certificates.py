@@ -22,7 +22,7 @@ def test_every_released_format_still_opens(run, monkeypatch, case):
 
 
 def test_verify_does_not_solve(run, certificate, monkeypatch):
-    monkeypatch.delattr("convexmatch.algorithms.cardinality._sweep")
+    monkeypatch.delattr("convexmatch.algorithms.line.cardinality._sweep")
     assert run("verify r c --format json").json["status"] == "certified"
 
 

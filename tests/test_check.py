@@ -104,7 +104,7 @@ def test_a_solution_is_checked_with_its_cover():
 
 
 def test_solve_does_not_trust_the_sweep(monkeypatch):
-    from convexmatch.algorithms.cardinality import Sweep
+    from convexmatch.algorithms.line.cardinality import Sweep
 
     honest = Sweep.matching
     monkeypatch.setattr(

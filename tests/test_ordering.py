@@ -8,7 +8,8 @@ import pytest
 from brute import as_matrix, has_order, is_order
 
 import convexmatch as cm
-from convexmatch.algorithms import obstruction, ordering
+from convexmatch.algorithms.order import linear as ordering
+from convexmatch.algorithms.order import obstruction
 
 
 def small_matrices(count, seed=0):

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.algorithms.circular_order import find_circular_order
-from convexmatch.algorithms.components import Components
-from convexmatch.algorithms.obstruction import Shrinker
-from convexmatch.algorithms.ordering import find_order
+from convexmatch.algorithms.order.circular import find_circular_order
+from convexmatch.algorithms.order.components import Components
+from convexmatch.algorithms.order.linear import find_order
+from convexmatch.algorithms.order.obstruction import Shrinker
 from convexmatch.check.edges import check_order
 from convexmatch.errors import NotConvexError, Obstruction
 from convexmatch.graphs.adapters import as_graph

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from convexmatch.algorithms.rounds import fewest_rounds
+from convexmatch.algorithms.line.rounds import fewest_rounds
 from convexmatch.api.ordering import as_line
 from convexmatch.api.verifying import verify
 from convexmatch.graphs.adapters import as_graph

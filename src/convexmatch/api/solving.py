@@ -6,11 +6,11 @@ import numbers
 from collections.abc import Sequence
 from typing import Any
 
-from convexmatch.algorithms import convex
-from convexmatch.algorithms.circular import match_circles
-from convexmatch.algorithms.components import Components
-from convexmatch.algorithms.general import solve_general
-from convexmatch.algorithms.triad import match_triad
+from convexmatch.algorithms.beyond.circles import match_circles
+from convexmatch.algorithms.beyond.general import solve_general
+from convexmatch.algorithms.beyond.triads import match_triad
+from convexmatch.algorithms.line import choice as convex
+from convexmatch.algorithms.order.components import Components
 from convexmatch.api.ordering import as_line, refuse_rest
 from convexmatch.api.verifying import verify
 from convexmatch.errors import InputError

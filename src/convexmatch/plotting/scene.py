@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.components import Components
+from convexmatch.algorithms.order.components import Components
 from convexmatch.errors import InputError
 from convexmatch.graphs.adjacency import Arrangement, lowered
 from convexmatch.graphs.base import Graph

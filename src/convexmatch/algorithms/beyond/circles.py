@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from convexmatch.algorithms.cardinality import sweep
-from convexmatch.algorithms.convex import match
-from convexmatch.algorithms.weighted import heaviest_with_table
+from convexmatch.algorithms.line.cardinality import sweep
+from convexmatch.algorithms.line.choice import match
+from convexmatch.algorithms.line.weighted import heaviest_with_table
 from convexmatch.graphs.arcs import Arcs, thinnest_gap, turned
 from convexmatch.graphs.rows import Pairs, Rows, joined
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, offsets_of

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms import locality
-from convexmatch.algorithms.pq_tree import NONE, reduce_all
+from convexmatch.algorithms.order import locality
+from convexmatch.algorithms.order.pq_tree import NONE, reduce_all
 from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.graphs.rows import Rows
 from convexmatch.runtime.arrays import Array, read_only

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from convexmatch.algorithms.ordering import Ordering, find_order, first_failure, is_in_order
+from convexmatch.algorithms.order.linear import Ordering, find_order, first_failure, is_in_order
 from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.graphs.arcs import Arcs
 from convexmatch.graphs.rows import Rows

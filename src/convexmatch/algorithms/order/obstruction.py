@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convexmatch.algorithms.circular_order import first_circular_failure
-from convexmatch.algorithms.ordering import first_failure
-from convexmatch.algorithms.pq_tree import NONE
+from convexmatch.algorithms.order.circular import first_circular_failure
+from convexmatch.algorithms.order.linear import first_failure
+from convexmatch.algorithms.order.pq_tree import NONE
 from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convexmatch.algorithms.weighted import heaviest, heaviest_with_table
+from convexmatch.algorithms.line.weighted import heaviest, heaviest_with_table
 from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.graphs.rows import Pairs, Rows, joined
 from convexmatch.graphs.triad import CENTRE, Triad

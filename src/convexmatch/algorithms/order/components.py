@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.algorithms.circular_order import as_arcs, find_circular_order
-from convexmatch.algorithms.ordering import Ordering, as_rows, find_order
+from convexmatch.algorithms.order.circular import as_arcs, find_circular_order
+from convexmatch.algorithms.order.linear import Ordering, as_rows, find_order
 from convexmatch.graphs.adjacency import Adjacency, Arrangement
 from convexmatch.graphs.arcs import Arcs
 from convexmatch.graphs.rows import Rows

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.algorithms.chain_cover import extend_left
+from convexmatch.algorithms.line.chain_cover import extend_left
 from convexmatch.graphs.chains import Chains, Levels, Pieces
 from convexmatch.graphs.rows import Rows
 from convexmatch.runtime.arrays import Array, Number, offsets_of, owners, runs

@@ -8,10 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from convexmatch.algorithms.cardinality import sweep
-from convexmatch.algorithms.chain_cover import chain_cover
-from convexmatch.algorithms.weighted import heaviest, heaviest_with_table
-from convexmatch.algorithms.weighted_cover import LevelChains
+from convexmatch.algorithms.line.cardinality import sweep
+from convexmatch.algorithms.line.chain_cover import chain_cover
+from convexmatch.algorithms.line.weighted import heaviest, heaviest_with_table
+from convexmatch.algorithms.line.weighted_cover import LevelChains
 from convexmatch.graphs.chains import Chains, Pieces
 from convexmatch.graphs.rows import Pairs, Rows, joined
 from convexmatch.runtime.arrays import INT64_MAX, Array

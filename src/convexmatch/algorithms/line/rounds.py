@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from convexmatch.algorithms.gaps import close_gaps
+from convexmatch.algorithms.line.gaps import close_gaps
 from convexmatch.graphs.rows import Rows
 from convexmatch.graphs.schedule import Rounds
 from convexmatch.runtime.arrays import Array, index_type, offsets_of

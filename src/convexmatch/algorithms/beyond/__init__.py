@@ -1,0 +1,1 @@
+"""Graphs that are not convex: circles, triads, and any other."""

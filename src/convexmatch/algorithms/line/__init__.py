@@ -1,0 +1,1 @@
+"""Convex graphs: matchings, chain covers and rounds."""
