@@ -12,11 +12,11 @@ from convexmatch.frames.solving import solve_frame
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
-from convexmatch.graphs.cover import ChainCover
-from convexmatch.graphs.results import InducedMatching, Solution
-from convexmatch.graphs.schedule import Schedule
 from convexmatch.graphs.triad import TriadGraph
 from convexmatch.plotting.figures import plot
+from convexmatch.results.cover import ChainCover
+from convexmatch.results.matching import InducedMatching, Solution
+from convexmatch.results.schedule import Schedule
 
 __version__ = "0.1.0"
 

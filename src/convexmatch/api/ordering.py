@@ -12,14 +12,14 @@ from convexmatch.algorithms.order.components import Components
 from convexmatch.algorithms.order.linear import find_order
 from convexmatch.algorithms.order.obstruction import Shrinker
 from convexmatch.check.edges import check_order
+from convexmatch.core.adjacency import Arrangement
+from convexmatch.core.rows import Rows
 from convexmatch.errors import NotConvexError, Obstruction
-from convexmatch.graphs.adapters import as_graph
-from convexmatch.graphs.adjacency import Arrangement
+from convexmatch.graphs.adapters.choice import as_graph
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
-from convexmatch.graphs.rows import Rows
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 

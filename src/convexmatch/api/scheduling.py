@@ -7,8 +7,8 @@ from typing import Any
 from convexmatch.algorithms.line.rounds import fewest_rounds
 from convexmatch.api.ordering import as_line
 from convexmatch.api.verifying import verify
-from convexmatch.graphs.adapters import as_graph
-from convexmatch.graphs.schedule import Schedule
+from convexmatch.graphs.adapters.choice import as_graph
+from convexmatch.results.schedule import Schedule
 from convexmatch.runtime.progress import report
 
 

@@ -13,18 +13,18 @@ from convexmatch.algorithms.line import choice as convex
 from convexmatch.algorithms.order.components import Components
 from convexmatch.api.ordering import as_line, refuse_rest
 from convexmatch.api.verifying import verify
+from convexmatch.core.adjacency import Arrangement, lifted
+from convexmatch.core.chains import Chains
+from convexmatch.core.rows import Pairs, Rows, joined
 from convexmatch.errors import InputError
-from convexmatch.graphs.adapters import as_graph
-from convexmatch.graphs.adjacency import Arrangement, lifted
+from convexmatch.graphs.adapters.choice import as_graph
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.chains import Chains
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
-from convexmatch.graphs.cover import ChainCover
-from convexmatch.graphs.results import InducedMatching, Solution, Status
-from convexmatch.graphs.rows import Pairs, Rows, joined
 from convexmatch.graphs.triad import TriadGraph
+from convexmatch.results.cover import ChainCover
+from convexmatch.results.matching import InducedMatching, Solution, Status
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
 

@@ -10,15 +10,15 @@ import numpy as np
 from convexmatch.check.answer import check_line, check_matching, check_optimal
 from convexmatch.check.matching import Claim
 from convexmatch.check.rounds import check_rounds
+from convexmatch.core.adjacency import Arrangement
 from convexmatch.errors import CertificateError, InputError
-from convexmatch.graphs.adapters import as_graph
-from convexmatch.graphs.adjacency import Arrangement
+from convexmatch.graphs.adapters.choice import as_graph
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.cover import ChainCover
-from convexmatch.graphs.results import InducedMatching, Solution
-from convexmatch.graphs.schedule import Schedule
 from convexmatch.graphs.sides import Side
+from convexmatch.results.cover import ChainCover
+from convexmatch.results.matching import InducedMatching, Solution
+from convexmatch.results.schedule import Schedule
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 

@@ -9,10 +9,10 @@ from convexmatch.check.levels import check_levels
 from convexmatch.check.line import Line
 from convexmatch.check.matching import Claim, check_on_circles, check_on_line, same_weight
 from convexmatch.check.pieces import check_pieces
+from convexmatch.core.adjacency import Arrangement
+from convexmatch.core.chains import Chains, Levels, Pieces
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
-from convexmatch.graphs.chains import Chains, Levels, Pieces
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.runtime.arrays import Number

@@ -6,10 +6,10 @@ import numpy as np
 
 from convexmatch.check.line import Line
 from convexmatch.check.matching import Claim, total
+from convexmatch.core.adjacency import Adjacency, Arrangement, lifted
+from convexmatch.core.rows import Rows
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.adjacency import Adjacency, Arrangement, lifted
 from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.rows import Rows
 from convexmatch.runtime.arrays import (
     Array,
     Number,

@@ -14,8 +14,8 @@ import math
 import numpy as np
 
 from convexmatch.check.line import Line
+from convexmatch.core.chains import Levels
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.chains import Levels
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only
 from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.sorting import sort_keys

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convexmatch.graphs.rows import Rows
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, first_true
 
 

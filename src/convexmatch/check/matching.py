@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexmatch.check.line import Line
+from convexmatch.core.arcs import Arcs
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.arcs import Arcs
 from convexmatch.runtime.arrays import Array, Number, exact_sum, first_true
 from convexmatch.runtime.sorting import sort_keys
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from convexmatch.check.line import Line
+from convexmatch.core.chains import Pieces
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.chains import Pieces
 from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.jit import kernel, prefetch
 from convexmatch.runtime.sorting import order_by, sort_keys

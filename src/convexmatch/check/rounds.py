@@ -7,7 +7,7 @@ import numpy as np
 from convexmatch.check.line import Line
 from convexmatch.check.matching import neighbours_clash
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.schedule import Rounds
+from convexmatch.results.schedule import Rounds
 from convexmatch.runtime.arrays import Array, first_true, offsets_of
 from convexmatch.runtime.sorting import order_by, search, sort_keys
 

@@ -16,7 +16,7 @@ from convexmatch.files.loaded import LabelledInput
 from convexmatch.files.options import Options
 from convexmatch.files.records import whole
 from convexmatch.files.table import Table
-from convexmatch.graphs.matrices import from_dense, from_sparse
+from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.text import shorten
 

@@ -8,13 +8,13 @@ from typing import Any
 from convexmatch.check.answer import check_line, check_matching, check_optimal
 from convexmatch.check.matching import Claim, same_weight
 from convexmatch.check.rounds import check_rounds
+from convexmatch.core.adjacency import Arrangement
+from convexmatch.core.chains import Levels, Pieces
 from convexmatch.errors import CertificateError
 from convexmatch.files.certificate import Section
-from convexmatch.graphs.adjacency import Arrangement
 from convexmatch.graphs.base import Graph
-from convexmatch.graphs.chains import Levels, Pieces
-from convexmatch.graphs.results import Solution
-from convexmatch.graphs.schedule import Rounds, Schedule
+from convexmatch.results.matching import Solution
+from convexmatch.results.schedule import Rounds, Schedule
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
 

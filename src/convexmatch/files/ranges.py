@@ -21,7 +21,7 @@ from convexmatch.graphs.compact import CompactGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.groups import Groups
 from convexmatch.graphs.periodic import place_on_circle
-from convexmatch.graphs.ranges import Ranges, place
+from convexmatch.graphs.placing import Ranges, place
 from convexmatch.runtime.arrays import Array
 
 

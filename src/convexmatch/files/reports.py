@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from convexmatch.core.chains import Pieces
+from convexmatch.core.rows import Rows
 from convexmatch.files.loaded import Loaded
 from convexmatch.files.ranges import RangeInput
-from convexmatch.graphs.chains import Pieces
-from convexmatch.graphs.cover import ChainCover
-from convexmatch.graphs.results import Solution
-from convexmatch.graphs.rows import Rows
-from convexmatch.graphs.schedule import Schedule
+from convexmatch.results.cover import ChainCover
+from convexmatch.results.matching import Solution
+from convexmatch.results.schedule import Schedule
 from convexmatch.runtime.arrays import Array, offsets_of
 
 BATCH = 500_000

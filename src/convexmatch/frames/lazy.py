@@ -11,7 +11,7 @@ from convexmatch.errors import InputError
 from convexmatch.files.options import Options
 from convexmatch.files.roles import range_roles
 from convexmatch.frames.local import as_table, solve_locally
-from convexmatch.graphs.adapters import is_a
+from convexmatch.graphs.adapters.choice import is_a
 
 _POSITION = "__convexmatch_position__"
 

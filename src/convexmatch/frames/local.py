@@ -16,7 +16,7 @@ from convexmatch.files.options import Options
 from convexmatch.files.ranges import RangeInput
 from convexmatch.files.table import Table
 from convexmatch.files.times import as_series
-from convexmatch.graphs.adapters import is_a
+from convexmatch.graphs.adapters.choice import is_a
 from convexmatch.graphs.validation import as_vector
 from convexmatch.runtime.arrays import Array
 

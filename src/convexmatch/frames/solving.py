@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 
 from convexmatch.errors import InputError
 from convexmatch.files.options import Options
-from convexmatch.graphs.adapters import is_a
+from convexmatch.graphs.adapters.choice import is_a
 
 Frame = TypeVar("Frame")
 

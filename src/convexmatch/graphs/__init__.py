@@ -1,1 +1,1 @@
-"""Graph and result types, their validation, and adapters for other libraries."""
+"""The public graph types, the records behind them, and their labels."""

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.arcs import Arcs, thinnest_gap, turned
+from convexmatch.core.rows import FEWER_EDGES, Rows
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.adjacency import Adjacency
-from convexmatch.graphs.arcs import Arcs, thinnest_gap, turned
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.compact import CompactGraph, Units, with_weights
 from convexmatch.graphs.convex import ConvexGraph
-from convexmatch.graphs.rows import FEWER_EDGES, Rows
 from convexmatch.graphs.sides import MISSING, Side
 from convexmatch.graphs.validation import COLUMN_LIMIT, as_integers, require_length
 from convexmatch.runtime.arrays import Array, first_true, index_type, offsets_of

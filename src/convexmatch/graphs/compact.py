@@ -9,9 +9,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from convexmatch.core.rows import FEWER_EDGES, Rows
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.groups import Groups
-from convexmatch.graphs.rows import FEWER_EDGES, Rows
 from convexmatch.graphs.sides import Labels
 from convexmatch.graphs.validation import as_weights, require_length
 from convexmatch.runtime.arrays import Array

@@ -8,11 +8,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from convexmatch.core.rows import Rows
 from convexmatch.errors import ItemError
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.compact import CompactGraph, with_weights
-from convexmatch.graphs.ranges import Placed, Ranges, place
-from convexmatch.graphs.rows import Rows
+from convexmatch.graphs.placing import Placed, Ranges, place
 from convexmatch.graphs.sides import Side, as_labels
 from convexmatch.graphs.validation import (
     as_integers,

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from convexmatch.core.adjacency import Adjacency
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.adjacency import Adjacency
 from convexmatch.graphs.sides import Labels
 from convexmatch.graphs.validation import check_weights
 from convexmatch.runtime.arrays import Array, first_true, index_type, read_only, take

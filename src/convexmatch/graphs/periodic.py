@@ -7,13 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from convexmatch.core.arcs import Arcs
+from convexmatch.core.rows import Rows
 from convexmatch.errors import InputError
-from convexmatch.graphs.arcs import Arcs
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.compact import with_weights
 from convexmatch.graphs.groups import Shifted
-from convexmatch.graphs.ranges import Placed, Ranges, comparable, edge_weights, place_ends, units_of
-from convexmatch.graphs.rows import Rows
+from convexmatch.graphs.placing import (
+    Placed,
+    Ranges,
+    comparable,
+    edge_weights,
+    place_ends,
+    units_of,
+)
 from convexmatch.graphs.validation import COLUMN_LIMIT
 from convexmatch.runtime.arrays import Array
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from convexmatch.errors import InputError
-from convexmatch.graphs.adapters import as_graph, as_network
+from convexmatch.graphs.adapters.choice import as_graph, as_network
+from convexmatch.graphs.adapters.networks import COLUMN, UNMARKED
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.networks import COLUMN, UNMARKED
 from convexmatch.graphs.sides import Side
 from convexmatch.runtime.arrays import Array, first_true, owners, runs
 

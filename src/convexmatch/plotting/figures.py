@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
-from convexmatch.graphs.adapters import as_graph
+from convexmatch.graphs.adapters.choice import as_graph
 from convexmatch.graphs.base import Graph
-from convexmatch.graphs.cover import ChainCover
-from convexmatch.graphs.results import InducedMatching, Solution
-from convexmatch.graphs.schedule import Schedule
 from convexmatch.graphs.sides import Side
 from convexmatch.graphs.validation import as_finite
 from convexmatch.plotting.bars import Panel
 from convexmatch.plotting.obstruction import draw_obstruction
 from convexmatch.plotting.scene import on_axis, scene_of
 from convexmatch.plotting.style import texts
+from convexmatch.results.cover import ChainCover
+from convexmatch.results.matching import InducedMatching, Solution
+from convexmatch.results.schedule import Schedule
 from convexmatch.runtime.progress import report
 
 if TYPE_CHECKING:

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.order.components import Components
+from convexmatch.core.adjacency import Arrangement, lowered
+from convexmatch.core.chains import Pieces
 from convexmatch.errors import InputError
-from convexmatch.graphs.adjacency import Arrangement, lowered
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.chains import Pieces
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.compact import CompactGraph, Units
-from convexmatch.graphs.cover import ChainCover
-from convexmatch.graphs.results import InducedMatching
-from convexmatch.graphs.schedule import Schedule
 from convexmatch.graphs.sides import Side
+from convexmatch.results.cover import ChainCover
+from convexmatch.results.matching import InducedMatching
+from convexmatch.results.schedule import Schedule
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 

@@ -14,8 +14,8 @@ import numpy as np
 from convexmatch.algorithms.line.cardinality import sweep
 from convexmatch.algorithms.line.choice import match
 from convexmatch.algorithms.line.weighted import heaviest_with_table
-from convexmatch.graphs.arcs import Arcs, thinnest_gap, turned
-from convexmatch.graphs.rows import Pairs, Rows, joined
+from convexmatch.core.arcs import Arcs, thinnest_gap, turned
+from convexmatch.core.rows import Pairs, Rows, joined
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, offsets_of
 from convexmatch.runtime.progress import report
 from convexmatch.runtime.sorting import sort_keys

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.graphs.adjacency import Adjacency
-from convexmatch.graphs.rows import Pairs
+from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.rows import Pairs
 from convexmatch.runtime.arrays import Array, Number, offsets_of
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.progress import report

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexmatch.algorithms.line.weighted import heaviest, heaviest_with_table
-from convexmatch.graphs.adjacency import Adjacency
-from convexmatch.graphs.rows import Pairs, Rows, joined
+from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.rows import Pairs, Rows, joined
 from convexmatch.graphs.triad import CENTRE, Triad
 from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
 from convexmatch.runtime.jit import kernel

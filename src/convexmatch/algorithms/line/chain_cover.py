@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from convexmatch.algorithms.line.cardinality import Sweep
-from convexmatch.graphs.chains import Pieces
+from convexmatch.core.chains import Pieces
 from convexmatch.runtime.arrays import Array, index_type, offsets_of
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import sort_keys

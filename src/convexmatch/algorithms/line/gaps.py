@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from convexmatch.graphs.rows import Rows
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, index_type
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import sort_keys

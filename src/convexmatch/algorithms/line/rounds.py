@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from convexmatch.algorithms.line.gaps import close_gaps
-from convexmatch.graphs.rows import Rows
-from convexmatch.graphs.schedule import Rounds
+from convexmatch.core.rows import Rows
+from convexmatch.results.schedule import Rounds
 from convexmatch.runtime.arrays import Array, index_type, offsets_of
 from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.sorting import order_by, sort_keys

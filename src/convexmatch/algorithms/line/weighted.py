@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexmatch.algorithms.line.gaps import close_gaps
-from convexmatch.graphs.rows import Pairs, Rows
+from convexmatch.core.rows import Pairs, Rows
 from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
 from convexmatch.runtime.jit import helper, kernel, prefetch
 from convexmatch.runtime.memory import SPLIT_IT, require_memory

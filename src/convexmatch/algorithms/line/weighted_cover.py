@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from convexmatch.algorithms.line.chain_cover import extend_left
-from convexmatch.graphs.chains import Chains, Levels, Pieces
-from convexmatch.graphs.rows import Rows
+from convexmatch.core.chains import Chains, Levels, Pieces
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, Number, offsets_of, owners, runs
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by

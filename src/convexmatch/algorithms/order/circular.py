@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from convexmatch.algorithms.order.linear import Ordering, find_order, first_failure, is_in_order
-from convexmatch.graphs.adjacency import Adjacency
-from convexmatch.graphs.arcs import Arcs
-from convexmatch.graphs.rows import Rows
+from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.arcs import Arcs
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, offsets_of, positions_in, read_only, runs
 from convexmatch.runtime.sorting import order_by, sort_keys
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from convexmatch.algorithms.order.circular import as_arcs, find_circular_order
 from convexmatch.algorithms.order.linear import Ordering, as_rows, find_order
-from convexmatch.graphs.adjacency import Adjacency, Arrangement
-from convexmatch.graphs.arcs import Arcs
-from convexmatch.graphs.rows import Rows
+from convexmatch.core.adjacency import Adjacency, Arrangement
+from convexmatch.core.arcs import Arcs
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array
 
 

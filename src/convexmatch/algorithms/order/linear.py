@@ -8,8 +8,8 @@ import numpy as np
 
 from convexmatch.algorithms.order import locality
 from convexmatch.algorithms.order.pq_tree import NONE, reduce_all
-from convexmatch.graphs.adjacency import Adjacency
-from convexmatch.graphs.rows import Rows
+from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, read_only
 from convexmatch.runtime.jit import kernel
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from convexmatch.graphs.adjacency import Adjacency
+from convexmatch.core.adjacency import Adjacency
 from convexmatch.runtime.arrays import Array, offsets_of, positions_in
 from convexmatch.runtime.jit import kernel, prefetch
 from convexmatch.runtime.sorting import sort_keys

@@ -9,7 +9,7 @@ import numpy as np
 from convexmatch.algorithms.order.circular import first_circular_failure
 from convexmatch.algorithms.order.linear import first_failure
 from convexmatch.algorithms.order.pq_tree import NONE
-from convexmatch.graphs.adjacency import Adjacency
+from convexmatch.core.adjacency import Adjacency
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 

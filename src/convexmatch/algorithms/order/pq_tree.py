@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from convexmatch.graphs.adjacency import Adjacency
+from convexmatch.core.adjacency import Adjacency
 from convexmatch.runtime.arrays import Array, index_type
 from convexmatch.runtime.jit import helper, kernel, prefetch
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.graphs.adjacency import Arrangement, lifted
+from convexmatch.core.adjacency import Arrangement, lifted
 from convexmatch.graphs.base import Graph
-from convexmatch.graphs.cover import OnDemand
+from convexmatch.results.cover import OnDemand
 from convexmatch.runtime.arrays import Array
 
 

@@ -9,11 +9,11 @@ from typing import Any, TypeVar, overload
 
 from numpy.typing import ArrayLike
 
+from convexmatch.core.adjacency import Arrangement, lifted
+from convexmatch.core.chains import Chains, Pieces
+from convexmatch.core.rows import Rows
 from convexmatch.errors import ItemError
-from convexmatch.graphs.adjacency import Arrangement, lifted
 from convexmatch.graphs.base import Graph
-from convexmatch.graphs.chains import Chains, Pieces
-from convexmatch.graphs.rows import Rows
 from convexmatch.graphs.validation import as_integers, require_length, require_within_limit
 from convexmatch.runtime.arrays import Array, Number, first_true
 

@@ -8,9 +8,9 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from convexmatch.core.rows import Pairs
 from convexmatch.graphs.base import Graph
-from convexmatch.graphs.cover import ChainCover
-from convexmatch.graphs.rows import Pairs
+from convexmatch.results.cover import ChainCover
 from convexmatch.runtime.arrays import Array, Number, read_only
 
 Status: TypeAlias = Literal["certified", "optimal", "feasible"]

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from convexmatch.core.rows import Rows
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.compact import Units
 from convexmatch.graphs.groups import Groups, Repeated, side_by_side
-from convexmatch.graphs.rows import Rows
 from convexmatch.graphs.sides import Listed, Side
 from convexmatch.graphs.validation import (
     EXACT_IN_FLOAT,

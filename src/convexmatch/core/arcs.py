@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.graphs.rows import Rows
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array
 
 

@@ -1,0 +1,1 @@
+"""The bare arrays. They are all that the algorithms and the checkers see."""

@@ -1,0 +1,1 @@
+"""Other libraries' graphs, one file a family."""
