@@ -36,7 +36,7 @@ def large_paths(monkeypatch):
     monkeypatch.setattr("convexmatch.runtime.arrays.ITEMS_PER_THREAD", 2)
     monkeypatch.setattr("convexmatch.core.chains._PIECES_PER_BATCH", 3)
     monkeypatch.setattr("convexmatch.algorithms.order.locality.WORTH_IT_FROM", 2)
-    monkeypatch.setattr("convexmatch.files.reports.BATCH", 3)
+    monkeypatch.setattr("convexmatch.files.outputs.reports.BATCH", 3)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1, 2}, raising=False)
 
 

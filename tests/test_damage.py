@@ -12,12 +12,15 @@ from hypothesis import strategies as st
 from test_reading import CLEAN, SAME, workbook
 
 import convexmatch as cm
-from convexmatch.files import delimited, formats, proofs, reports
-from convexmatch.files.certificate import read_certificate
-from convexmatch.files.layout import Layout
-from convexmatch.files.loading import load
+from convexmatch.files.certificates import proofs
+from convexmatch.files.certificates.json_file import read_certificate
+from convexmatch.files.inputs.choice import load
 from convexmatch.files.options import Options
-from convexmatch.files.records import Dialect
+from convexmatch.files.outputs import reports
+from convexmatch.files.outputs import text as formats
+from convexmatch.files.tables import delimited
+from convexmatch.files.tables.header import Layout
+from convexmatch.files.tables.splitting import Dialect
 
 FROZEN = Path(__file__).with_name("frozen")
 PARQUET = io.BytesIO()

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from convexmatch import InputError
-from convexmatch.files.saving import save_all
+from convexmatch.files.outputs.saving import save_all
 
 RANGES = "name,low,high\na,0,1\nb,1,3\nc,3,4\n"
 

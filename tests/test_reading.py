@@ -183,14 +183,14 @@ def test_faults_are_located(run, text, words):
 
 
 def test_a_clean_file_takes_the_fast_path(run, monkeypatch):
-    monkeypatch.delattr("convexmatch.files.delimited._read_any")
+    monkeypatch.delattr("convexmatch.files.tables.delimited._read_any")
     for form in ("crlf", "quoted", "padded", "header under a title", "empty rows", "no header"):
         assert run("solve r --format json", r=SAME[form]).pairs == ANSWER
 
 
 def test_sizes_beyond_the_limits_are_refused(run, monkeypatch):
     assert run("solve r", r="1," * 100_001 + "\n").refused("limit is 100,000")
-    monkeypatch.setattr("convexmatch.files.source.available_memory", lambda: 800)
+    monkeypatch.setattr("convexmatch.files.tables.source.available_memory", lambda: 800)
     assert run("solve r", r=CLEAN * 9).refused("the limit for a file here is 100")
 
 

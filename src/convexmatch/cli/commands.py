@@ -17,8 +17,9 @@ from convexmatch.api.solving import checked, solve_convex
 from convexmatch.cli.job import Job
 from convexmatch.cli.picture import Picture, PlotFile, Window
 from convexmatch.cli.wrapper import command
-from convexmatch.files import proofs, reports
-from convexmatch.files.certificate import encode, read_certificate
+from convexmatch.files.certificates import proofs
+from convexmatch.files.certificates.json_file import encode, read_certificate
+from convexmatch.files.outputs import reports
 from convexmatch.runtime.text import counted
 
 app = typer.Typer(

@@ -9,12 +9,12 @@ from typing import Literal
 
 from convexmatch.cli.console import Console
 from convexmatch.errors import InputError
-from convexmatch.files import formats
-from convexmatch.files.loaded import Loaded
-from convexmatch.files.loading import load
+from convexmatch.files.inputs.base import Loaded
+from convexmatch.files.inputs.choice import load
 from convexmatch.files.options import Options
-from convexmatch.files.reports import Report
-from convexmatch.files.saving import check_outputs, save_all
+from convexmatch.files.outputs import text as formats
+from convexmatch.files.outputs.reports import Report
+from convexmatch.files.outputs.saving import check_outputs, save_all
 from convexmatch.runtime.memory import format_size
 
 Format = Literal["table", "csv", "json"]

@@ -11,8 +11,8 @@ import typer
 
 from convexmatch.cli.job import Job
 from convexmatch.errors import InputError, NotConvexError
-from convexmatch.files.columns import flag_values
-from convexmatch.files.saving import save_all
+from convexmatch.files.outputs.saving import save_all
+from convexmatch.files.tables.cells import flag_values
 from convexmatch.graphs.base import Graph
 from convexmatch.plotting import figures
 

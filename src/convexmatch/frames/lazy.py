@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from convexmatch.errors import InputError
+from convexmatch.files.inputs.roles import range_roles
 from convexmatch.files.options import Options
-from convexmatch.files.roles import range_roles
 from convexmatch.frames.local import as_table, solve_locally
 from convexmatch.graphs.adapters.choice import is_a
 

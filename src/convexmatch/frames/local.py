@@ -12,10 +12,10 @@ import polars as pl
 
 from convexmatch.api.solving import max_induced_matching
 from convexmatch.errors import InputError
+from convexmatch.files.inputs.ranges import RangeInput
 from convexmatch.files.options import Options
-from convexmatch.files.ranges import RangeInput
-from convexmatch.files.table import Table
-from convexmatch.files.times import as_series
+from convexmatch.files.tables.table import Table
+from convexmatch.files.tables.times import as_series
 from convexmatch.graphs.adapters.choice import is_a
 from convexmatch.graphs.validation import as_vector
 from convexmatch.runtime.arrays import Array

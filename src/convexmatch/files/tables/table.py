@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.names import words
+from convexmatch.files.tables.names import words
 from convexmatch.runtime.text import shorten
 
 

@@ -10,12 +10,12 @@ import numpy as np
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files import names
-from convexmatch.files.columns import holds_ticks, holds_values, typed
-from convexmatch.files.loaded import LabelledInput
+from convexmatch.files.inputs.base import LabelledInput
 from convexmatch.files.options import Options
-from convexmatch.files.records import whole
-from convexmatch.files.table import Table
+from convexmatch.files.tables import names
+from convexmatch.files.tables.cells import holds_ticks, holds_values, typed
+from convexmatch.files.tables.splitting import whole
+from convexmatch.files.tables.table import Table
 from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.text import shorten

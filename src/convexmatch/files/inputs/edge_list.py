@@ -6,12 +6,12 @@ import re
 from dataclasses import replace
 
 from convexmatch.errors import InputError
-from convexmatch.files import names
-from convexmatch.files.columns import holds_values, typed
-from convexmatch.files.keys import number_keys
-from convexmatch.files.loaded import LabelledInput, faults_located
+from convexmatch.files.inputs.base import LabelledInput, faults_located
 from convexmatch.files.options import Options
-from convexmatch.files.table import Table
+from convexmatch.files.tables import names
+from convexmatch.files.tables.cells import holds_values, typed
+from convexmatch.files.tables.keys import number_keys
+from convexmatch.files.tables.table import Table
 from convexmatch.graphs.bipartite import BipartiteGraph
 
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.layout import is_tick, is_value
-from convexmatch.files.numbers import read_numbers
 from convexmatch.files.options import Options
-from convexmatch.files.table import Table
-from convexmatch.files.times import LOOKS_LIKE_TIME, note_zone, read_times
+from convexmatch.files.tables.header import is_tick, is_value
+from convexmatch.files.tables.numbers import read_numbers
+from convexmatch.files.tables.table import Table
+from convexmatch.files.tables.times import LOOKS_LIKE_TIME, note_zone, read_times
 from convexmatch.runtime.arrays import Array
 
 

@@ -8,9 +8,16 @@ from collections.abc import Sequence
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.layout import VALUE, Layout, Recogniser, Record, find_layout, usual_width
 from convexmatch.files.options import Options
-from convexmatch.files.records import (
+from convexmatch.files.tables.header import (
+    VALUE,
+    Layout,
+    Recogniser,
+    Record,
+    find_layout,
+    usual_width,
+)
+from convexmatch.files.tables.splitting import (
     BLANKS,
     GAPS,
     Dialect,
@@ -19,7 +26,7 @@ from convexmatch.files.records import (
     split_records,
     whole,
 )
-from convexmatch.files.table import Table
+from convexmatch.files.tables.table import Table
 from convexmatch.runtime.jit import load_compiler_early
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.text import shorten

@@ -5,8 +5,8 @@ from __future__ import annotations
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.loaded import LabelledInput
-from convexmatch.files.table import Table
+from convexmatch.files.inputs.base import LabelledInput
+from convexmatch.files.tables.table import Table
 from convexmatch.graphs.triad import TriadGraph
 
 

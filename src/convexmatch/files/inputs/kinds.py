@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 
 from convexmatch.errors import InputError
-from convexmatch.files import names
-from convexmatch.files.columns import holds_ticks, holds_values
 from convexmatch.files.options import Kind, Options
-from convexmatch.files.table import Table
+from convexmatch.files.tables import names
+from convexmatch.files.tables.cells import holds_ticks, holds_values
+from convexmatch.files.tables.table import Table
 
 _OF_RANGES = {word for pair in names.BOUNDS for word in pair} | {*names.POINT} - {"x", "value"}
 _EDGE_FILE = re.compile(r"\.(?:edges|edgelist|el)(?:\.gz)?$")

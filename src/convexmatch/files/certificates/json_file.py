@@ -14,8 +14,8 @@ import polars as pl
 
 from convexmatch.errors import InputError
 from convexmatch.files.options import Options
-from convexmatch.files.reports import in_batches
-from convexmatch.files.source import as_text, display_name, read_bytes
+from convexmatch.files.outputs.reports import in_batches
+from convexmatch.files.tables.source import as_text, display_name, read_bytes
 from convexmatch.graphs.validation import COLUMN_LIMIT
 from convexmatch.runtime.arrays import Array, Number
 

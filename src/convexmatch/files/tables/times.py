@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from convexmatch.files.options import Options
-from convexmatch.files.table import Table
+from convexmatch.files.tables.table import Table
 from convexmatch.runtime.arrays import Array
 
 _DATE = (

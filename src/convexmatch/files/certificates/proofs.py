@@ -11,7 +11,7 @@ from convexmatch.check.rounds import check_rounds
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Levels, Pieces
 from convexmatch.errors import CertificateError
-from convexmatch.files.certificate import Section
+from convexmatch.files.certificates.json_file import Section
 from convexmatch.graphs.base import Graph
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Rounds, Schedule

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files import names
-from convexmatch.files.columns import holds_values
 from convexmatch.files.options import Options
-from convexmatch.files.table import Table
+from convexmatch.files.tables import names
+from convexmatch.files.tables.cells import holds_values
+from convexmatch.files.tables.table import Table
 
 _TEXT = (pl.String, pl.Categorical, pl.Enum)
 _INDEX_TITLES = ((), ("unnamed", "0"), ("index",), ("index", "level", "0"))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from convexmatch.errors import InputError, ItemError
-from convexmatch.files.table import Table
+from convexmatch.files.tables.table import Table
 from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.runtime.arrays import Array

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from convexmatch.files.reports import Report
+from convexmatch.files.outputs.reports import Report
 from convexmatch.runtime.progress import report as progress
 from convexmatch.runtime.text import ESCAPES, printable
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import polars as pl
 
-from convexmatch.files.delimited import read_delimited
-from convexmatch.files.excel import LINE_BREAK, sheet_as_text
-from convexmatch.files.layout import Recogniser
-from convexmatch.files.names import BED
-from convexmatch.files.native import damage_reported
 from convexmatch.files.options import Options
-from convexmatch.files.source import as_text, display_name
-from convexmatch.files.table import Table
+from convexmatch.files.tables.damage import damage_reported
+from convexmatch.files.tables.delimited import read_delimited
+from convexmatch.files.tables.header import Recogniser
+from convexmatch.files.tables.names import BED
+from convexmatch.files.tables.source import as_text, display_name
+from convexmatch.files.tables.table import Table
+from convexmatch.files.tables.workbook import LINE_BREAK, sheet_as_text
 from convexmatch.runtime.memory import require_memory
 
 

@@ -11,8 +11,8 @@ import polars as pl
 
 from convexmatch.core.chains import Pieces
 from convexmatch.core.rows import Rows
-from convexmatch.files.loaded import Loaded
-from convexmatch.files.ranges import RangeInput
+from convexmatch.files.inputs.base import Loaded
+from convexmatch.files.inputs.ranges import RangeInput
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Schedule

@@ -7,18 +7,18 @@ from dataclasses import replace
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files import names
-from convexmatch.files.edges import read_edges
-from convexmatch.files.kinds import detect_kind
-from convexmatch.files.layout import Recogniser, is_value
-from convexmatch.files.legs import with_legs
-from convexmatch.files.loaded import LabelledInput, Loaded
-from convexmatch.files.matrix import read_matrix, read_matrix_market
+from convexmatch.files.inputs.base import LabelledInput, Loaded
+from convexmatch.files.inputs.edge_list import read_edges
+from convexmatch.files.inputs.kinds import detect_kind
+from convexmatch.files.inputs.legs import with_legs
+from convexmatch.files.inputs.matrix import read_matrix, read_matrix_market
+from convexmatch.files.inputs.ranges import RangeInput
 from convexmatch.files.options import Options
-from convexmatch.files.ranges import RangeInput
-from convexmatch.files.reading import read_table
-from convexmatch.files.source import as_text, display_name, read_bytes
-from convexmatch.files.table import Table
+from convexmatch.files.tables import names
+from convexmatch.files.tables.containers import read_table
+from convexmatch.files.tables.header import Recogniser, is_value
+from convexmatch.files.tables.source import as_text, display_name, read_bytes
+from convexmatch.files.tables.table import Table
 from convexmatch.runtime.progress import report
 
 

@@ -9,14 +9,14 @@ import numpy as np
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files import names
-from convexmatch.files.columns import flag_values, typed
-from convexmatch.files.keys import number_keys
-from convexmatch.files.loaded import Loaded, faults_located, names_of
+from convexmatch.files.inputs.base import Loaded, faults_located, names_of
+from convexmatch.files.inputs.roles import Roles, point_roles, range_roles
 from convexmatch.files.options import Options
-from convexmatch.files.roles import Roles, point_roles, range_roles
-from convexmatch.files.table import Table
-from convexmatch.files.times import as_series
+from convexmatch.files.tables import names
+from convexmatch.files.tables.cells import flag_values, typed
+from convexmatch.files.tables.keys import number_keys
+from convexmatch.files.tables.table import Table
+from convexmatch.files.tables.times import as_series
 from convexmatch.graphs.compact import CompactGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.groups import Groups

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from convexmatch.files.names import TICKS
+from convexmatch.files.tables.names import TICKS
 
 # A number, date or time in any spelling.
 VALUE = (

@@ -10,8 +10,8 @@ from typing import Any
 import polars as pl
 
 from convexmatch.errors import InputError, missing_extra
-from convexmatch.files.native import damage_reported
 from convexmatch.files.options import Options
+from convexmatch.files.tables.damage import damage_reported
 from convexmatch.runtime.memory import require_memory
 
 LINE_BREAK = "\ue000"  # stands for a line break in a cell, so that a row stays one line

@@ -1,0 +1,1 @@
+"""From proofs to bytes, and back."""
