@@ -16,10 +16,10 @@ from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.rows import Rows
 from convexmatch.errors import NotConvexError, Obstruction
 from convexmatch.graphs.adapters.choice import as_graph
-from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
+from convexmatch.graphs.records import Graph
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 

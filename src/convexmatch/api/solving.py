@@ -18,10 +18,10 @@ from convexmatch.core.chains import Chains
 from convexmatch.core.rows import Pairs, Rows, joined
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.choice import as_graph
-from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
+from convexmatch.graphs.records import Graph
 from convexmatch.graphs.triad import TriadGraph
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution, Status

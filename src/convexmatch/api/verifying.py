@@ -13,8 +13,8 @@ from convexmatch.check.rounds import check_rounds
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.graphs.adapters.choice import as_graph
-from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.records import Graph
 from convexmatch.graphs.sides import Side
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution

@@ -12,9 +12,9 @@ from convexmatch.check.pieces import check_pieces
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Chains, Levels, Pieces
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.base import Graph
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
+from convexmatch.graphs.records import Graph
 from convexmatch.runtime.arrays import Number
 
 

@@ -13,7 +13,7 @@ from convexmatch.cli.job import Job
 from convexmatch.errors import InputError, NotConvexError
 from convexmatch.files.outputs.saving import save_all
 from convexmatch.files.tables.cells import flag_values
-from convexmatch.graphs.base import Graph
+from convexmatch.graphs.records import Graph
 from convexmatch.plotting import figures
 
 PlotFile = Annotated[

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from convexmatch.core.adjacency import Adjacency, Arrangement, lowered
 from convexmatch.core.rows import Rows
 from convexmatch.errors import InputError
-from convexmatch.graphs.base import Graph
 from convexmatch.graphs.edge_lists import from_edge_list, number_labels
+from convexmatch.graphs.records import Graph
 from convexmatch.graphs.sides import MISSING, Listed, Side
 from convexmatch.graphs.validation import as_finite, as_weights, require_length
 from convexmatch.runtime.arrays import Array, index_type, offsets_of

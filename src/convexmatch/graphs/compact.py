@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convexmatch.core.rows import FEWER_EDGES, Rows
-from convexmatch.graphs.base import Graph
-from convexmatch.graphs.groups import Groups
+from convexmatch.graphs.ranges.groups import Groups
+from convexmatch.graphs.records import Graph
 from convexmatch.graphs.sides import Labels
 from convexmatch.graphs.validation import as_weights, require_length
 from convexmatch.runtime.arrays import Array

@@ -12,7 +12,7 @@ from convexmatch.core.rows import Rows
 from convexmatch.errors import ItemError
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.compact import CompactGraph, with_weights
-from convexmatch.graphs.placing import Placed, Ranges, place
+from convexmatch.graphs.ranges.line import Placed, Ranges, place
 from convexmatch.graphs.sides import Side, as_labels
 from convexmatch.graphs.validation import (
     as_integers,

@@ -12,8 +12,8 @@ import numpy as np
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.choice import as_graph, as_network
 from convexmatch.graphs.adapters.networks import COLUMN, UNMARKED
-from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.records import Graph
 from convexmatch.graphs.sides import Side
 from convexmatch.runtime.arrays import Array, first_true, owners, runs
 

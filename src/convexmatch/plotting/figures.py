@@ -13,7 +13,7 @@ import numpy as np
 
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
 from convexmatch.graphs.adapters.choice import as_graph
-from convexmatch.graphs.base import Graph
+from convexmatch.graphs.records import Graph
 from convexmatch.graphs.sides import Side
 from convexmatch.graphs.validation import as_finite
 from convexmatch.plotting.bars import Panel

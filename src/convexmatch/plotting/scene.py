@@ -12,10 +12,10 @@ from convexmatch.algorithms.order.components import Components
 from convexmatch.core.adjacency import Arrangement, lowered
 from convexmatch.core.chains import Pieces
 from convexmatch.errors import InputError
-from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.compact import CompactGraph, Units
+from convexmatch.graphs.records import Graph
 from convexmatch.graphs.sides import Side
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching

@@ -13,7 +13,7 @@ from convexmatch.core.adjacency import Arrangement, lifted
 from convexmatch.core.chains import Chains, Pieces
 from convexmatch.core.rows import Rows
 from convexmatch.errors import ItemError
-from convexmatch.graphs.base import Graph
+from convexmatch.graphs.records import Graph
 from convexmatch.graphs.validation import as_integers, require_length, require_within_limit
 from convexmatch.runtime.arrays import Array, Number, first_true
 

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from convexmatch.core.rows import Pairs
-from convexmatch.graphs.base import Graph
+from convexmatch.graphs.records import Graph
 from convexmatch.results.cover import ChainCover
 from convexmatch.runtime.arrays import Array, Number, read_only
 

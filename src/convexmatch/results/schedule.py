@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.core.adjacency import Arrangement, lifted
-from convexmatch.graphs.base import Graph
+from convexmatch.graphs.records import Graph
 from convexmatch.results.cover import OnDemand
 from convexmatch.runtime.arrays import Array
 

@@ -12,7 +12,7 @@ from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Levels, Pieces
 from convexmatch.errors import CertificateError
 from convexmatch.files.certificates.json_file import Section
-from convexmatch.graphs.base import Graph
+from convexmatch.graphs.records import Graph
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Rounds, Schedule
 from convexmatch.runtime.arrays import Array, Number

@@ -10,8 +10,8 @@ import polars as pl
 
 from convexmatch.errors import InputError, ItemError
 from convexmatch.files.tables.table import Table
-from convexmatch.graphs.base import Graph
 from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.records import Graph
 from convexmatch.runtime.arrays import Array
 
 

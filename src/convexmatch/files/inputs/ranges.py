@@ -19,9 +19,9 @@ from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.times import as_series
 from convexmatch.graphs.compact import CompactGraph
 from convexmatch.graphs.convex import ConvexGraph
-from convexmatch.graphs.groups import Groups
-from convexmatch.graphs.periodic import place_on_circle
-from convexmatch.graphs.placing import Ranges, place
+from convexmatch.graphs.ranges.circle import place_on_circle
+from convexmatch.graphs.ranges.groups import Groups
+from convexmatch.graphs.ranges.line import Ranges, place
 from convexmatch.runtime.arrays import Array
 
 

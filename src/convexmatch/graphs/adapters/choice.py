@@ -10,7 +10,7 @@ import numpy as np
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
 from convexmatch.graphs.adapters.networks import Network
-from convexmatch.graphs.base import Graph
+from convexmatch.graphs.records import Graph
 
 
 def as_graph(graph: Any, weight: str | None) -> Graph:

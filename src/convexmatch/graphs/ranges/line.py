@@ -11,7 +11,7 @@ import numpy as np
 from convexmatch.core.rows import Rows
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.compact import Units
-from convexmatch.graphs.groups import Groups, Repeated, side_by_side
+from convexmatch.graphs.ranges.groups import Groups, Repeated, side_by_side
 from convexmatch.graphs.sides import Listed, Side
 from convexmatch.graphs.validation import (
     EXACT_IN_FLOAT,

@@ -12,8 +12,8 @@ from convexmatch.core.rows import Rows
 from convexmatch.errors import InputError
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.compact import with_weights
-from convexmatch.graphs.groups import Shifted
-from convexmatch.graphs.placing import (
+from convexmatch.graphs.ranges.groups import Shifted
+from convexmatch.graphs.ranges.line import (
     Placed,
     Ranges,
     comparable,
