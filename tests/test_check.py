@@ -7,6 +7,7 @@ import pytest
 from brute import convex_cases, is_induced, optimum
 
 import convexmatch as cm
+from convexmatch.graphs.faces import record_of
 
 pytestmark = pytest.mark.usefixtures("tier")
 GRAPH = cm.ConvexGraph([0, 1, 3], [1, 3, 4])
@@ -41,7 +42,7 @@ def test_covers_are_judged_as_the_definition_judges_them():
     verdicts = set()
     for graph, edges in convex_cases(900, most_rows=6):
         solution = cm.solve(graph)
-        own = solution.cover._chains
+        own = record_of(solution.cover).chains
         pieces = rng.permutation(np.column_stack([own.chain, own.row, own.first, own.last]))
         if len(pieces):
             pieces[rng.integers(len(pieces)), rng.integers(4)] += rng.integers(-1, 2)

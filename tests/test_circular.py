@@ -8,6 +8,7 @@ from test_check import accepts
 from test_graphs import TESTS
 
 import convexmatch as cm
+from convexmatch.graphs.faces import record_of
 
 
 def circular_cases(count, kind, most=10):
@@ -54,7 +55,7 @@ def test_checker_agrees_with_the_definition():
     rng = np.random.default_rng(1)
     verdicts = set()
     for graph, edges in circular_cases(600, None):
-        pool = [*edges, (0, -1), (0, graph._column_count), (0, 0), (99, 0)]
+        pool = [*edges, (0, -1), (0, record_of(graph).column_count), (0, 0), (99, 0)]
         pairs = [pool[k] for k in rng.integers(0, len(pool), rng.integers(0, 4))]
         verdicts.add(verdict := is_induced(edges, pairs))
         assert accepts(graph, pairs) == verdict

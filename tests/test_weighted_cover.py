@@ -10,12 +10,14 @@ from brute import assert_cover, convex_cases, edges_of, independent, optimum, re
 from scipy.optimize import linprog
 
 import convexmatch as cm
+from convexmatch.graphs.faces import face_on, record_of
 
 pytestmark = pytest.mark.usefixtures("tier")
 
 
 def forged(cover, **changes):
-    return cm.ChainCover(cover._graph, replace(cover._chains, **changes))
+    record = record_of(cover)
+    return face_on(cm.ChainCover, replace(record, chains=replace(record.chains, **changes)))
 
 
 @pytest.mark.parametrize("kind", [int, float])
@@ -41,7 +43,9 @@ def test_table_is_the_plain_recursions():
     last = first + rng.integers(-1, 25, 120)
     weights = rng.normal(0.5, size=(last - first + 1).sum())
     solution = cm.solve(cm.ConvexGraph(first, last, weights=weights))
-    assert solution.cover._chains.table.tolist() == recursion(first, last, weights).tolist()
+    assert (
+        record_of(solution.cover).chains.table.tolist() == recursion(first, last, weights).tolist()
+    )
     assert solution.cover.weight == solution.matching.weight
 
 
@@ -85,7 +89,7 @@ def test_forged_tables_are_judged_as_the_definition_judges_them():
     verdicts = set()
     for graph, edges in convex_cases(500, int):
         solution = cm.solve(graph)
-        table = solution.cover._chains.table.copy()
+        table = record_of(solution.cover).chains.table.copy()
         table[rng.random(len(table)) < 0.1] += rng.integers(-2, 3)
         low = dict(zip(edges, table, strict=True))
         valid = all(0 <= low[e] <= solution.bound - edges[e] for e in edges) and all(

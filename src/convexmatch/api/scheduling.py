@@ -7,8 +7,9 @@ from typing import Any
 from convexmatch.algorithms.line.rounds import fewest_rounds
 from convexmatch.api.ordering import as_line
 from convexmatch.api.verifying import verify
-from convexmatch.graphs.adapters.choice import as_graph
-from convexmatch.results.schedule import Schedule
+from convexmatch.graphs.adapters.choice import as_record
+from convexmatch.graphs.faces import face_on
+from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.progress import report
 
 
@@ -25,8 +26,8 @@ def schedule(graph: Any) -> Schedule:
     >>> rounds.bottleneck
     [(0, 0), (0, 1), (1, 1)]
     """
-    known, rows, arrangement = as_line(as_graph(graph, None), "Schedules")
+    known, rows, arrangement = as_line(as_record(graph, None), "Schedules")
     report("Scheduling")
-    result = Schedule(known, fewest_rounds(rows), arrangement)
+    result = face_on(Schedule, ScheduleRecord(known, fewest_rounds(rows), arrangement))
     verify(known, result)
     return result

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.check.answer import check_line, check_matching, check_optimal
+from convexmatch.check.answer import check_matching, check_optimal
+from convexmatch.check.edges import check_arrangement
 from convexmatch.check.matching import Claim
 from convexmatch.check.rounds import check_rounds
+from convexmatch.check.subjects import Line, Listing
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.errors import CertificateError, InputError
-from convexmatch.graphs.adapters.choice import as_graph
-from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.adapters.choice import as_record
+from convexmatch.graphs.faces import record_of
+from convexmatch.graphs.records import ConvexRecord, EdgeRecord, GraphRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution
@@ -52,48 +54,62 @@ def verify(
     if isinstance(matching, Schedule):
         if cover is not None:
             raise InputError("a schedule carries its own proof; leave the cover out")
-        arranged = _arranged(as_graph(graph, None), matching._graph, matching._arrangement)
-        check_rounds(check_line(*arranged), matching._rounds)
+        plan = record_of(matching)
+        arranged = _arranged(as_record(graph, None), plan.graph, plan.arrangement)
+        check_rounds(line_of(*arranged), plan.rounds)
         return
-    known = as_graph(graph, weight)
+    known = as_record(graph, weight)
     if isinstance(matching, InducedMatching):
-        claim = _claim_from(known, matching._graph, matching._chosen.rows, matching._chosen.columns)
+        claim = _claim_from(known, record_of(matching).graph, *record_of(matching).chosen[:2])
     else:
         claim = _claim_by_label(known, matching)
-    total = check_matching(known, claim)
+    total = check_matching(known.bare, claim)
     if cover is not None:
-        line = check_line(*_arranged(known, cover._graph, cover._arrangement))
-        check_optimal(line, total, cover._chains)
+        proof = record_of(cover)
+        line = line_of(*_arranged(known, proof.graph, proof.arrangement))
+        check_optimal(line, total, proof.chains)
 
 
-def _claim_from(graph: Graph, origin: Graph, rows: Array, columns: Array) -> Claim:
+def listing_of(graph: EdgeRecord) -> Listing:
+    """A graph as the checkers take it."""
+    return Listing(graph.edges, graph.describe, graph.vertex_name)
+
+
+def line_of(graph: GraphRecord, arrangement: Arrangement | None) -> Line:
+    """The graph as a checked convex one: in the arrangement given, or else in its own order."""
+    if arrangement is None and isinstance(graph, ConvexRecord):
+        return Line(graph.rows, graph.describe)
+    return check_arrangement(listing_of(graph.by_edges()), arrangement)
+
+
+def _claim_from(graph: GraphRecord, origin: GraphRecord, rows: Array, columns: Array) -> Claim:
     """Edges of the graph that an answer came from, as edges of the graph to check it against."""
     if origin is graph:
         ids = rows, columns
     elif _by_index(graph, origin):
-        ids = graph._ids(origin._row_side.index(rows), origin._column_side.index(columns))
+        ids = graph.ids(origin.row_side.index(rows), origin.column_side.index(columns))
     else:
-        ids = graph._find(origin._row_side.name(rows), origin._column_side.name(columns))
-    return Claim(*ids, lambda k: origin._describe(rows[k], columns[k]))
+        ids = graph.find(origin.row_side.name(rows), origin.column_side.name(columns))
+    return Claim(*ids, lambda k: origin.describe(rows[k], columns[k]))
 
 
-def _by_index(graph: Graph, origin: Graph) -> bool:
+def _by_index(graph: GraphRecord, origin: GraphRecord) -> bool:
     """Whether vertices correspond by their place in the input. If not, they do by label."""
-    if not isinstance(graph, BipartiteGraph):  # its labels may repeat
-        return not isinstance(origin, BipartiteGraph) or origin._row_side is graph._row_side
-    sides = [graph._row_side, graph._column_side, origin._row_side, origin._column_side]
+    if not isinstance(graph, EdgeRecord):  # its labels may repeat
+        return not isinstance(origin, EdgeRecord) or origin.row_side is graph.row_side
+    sides = [graph.row_side, graph.column_side, origin.row_side, origin.column_side]
     same = [one.same_labels(other) for one, other in zip(sides[:2], sides[2:], strict=True)]
     return all(same)
 
 
 def _arranged(
-    graph: Graph, origin: Graph | None, arrangement: Arrangement | None
-) -> tuple[Graph, Arrangement | None]:
+    graph: GraphRecord, origin: GraphRecord | None, arrangement: Arrangement | None
+) -> tuple[GraphRecord, Arrangement | None]:
     """An arrangement of the graph that a proof came from, as one of the graph to check."""
     if arrangement is None or origin is None or origin is graph:
         return graph, arrangement
-    graph, origin = graph._as_bipartite(), origin._as_bipartite()
-    count, by_index = origin._row_count, _by_index(graph, origin)
+    graph, origin = graph.by_edges(), origin.by_edges()
+    count, by_index = origin.row_count, _by_index(graph, origin)
 
     def translate(side: Side, ids: Array, targets: list[tuple[Side, int, int]]) -> Array:
         found = np.full(len(ids), -1)
@@ -102,21 +118,21 @@ def _arranged(
             found = np.where((at >= 0) & (at < size), at + start, found)
         return found
 
-    rows = [(graph._row_side, 0, graph._row_count)]
-    columns = [(graph._column_side, graph._row_count, graph._edges.column_count)]
-    if graph._one_name_space:  # an unmarked node may have come out on the other side
+    rows = [(graph.row_side, 0, graph.row_count)]
+    columns = [(graph.column_side, graph.row_count, graph.edges.column_count)]
+    if graph.one_name_space:  # an unmarked node may have come out on the other side
         rows = columns = rows + columns
     vertex = np.r_[
-        translate(origin._row_side, np.arange(count), rows),
-        translate(origin._column_side, np.arange(origin._edges.column_count), columns),
+        translate(origin.row_side, np.arange(count), rows),
+        translate(origin.column_side, np.arange(origin.edges.column_count), columns),
     ]
     return graph, Arrangement(vertex[arrangement.rows], vertex[arrangement.columns])
 
 
-def _claim_by_label(graph: Graph, pairs: Any) -> Claim:
+def _claim_by_label(graph: GraphRecord, pairs: Any) -> Claim:
     try:
         listed = pairs.tolist() if isinstance(pairs, np.ndarray) else list(pairs)
         rows, columns = [row for row, _ in listed], [column for _, column in listed]
     except (TypeError, ValueError):
         raise CertificateError("the matching must be a list of (row, column) pairs") from None
-    return Claim(*graph._find(rows, columns), lambda k: repr((rows[k], columns[k])))
+    return Claim(*graph.find(rows, columns), lambda k: repr((rows[k], columns[k])))

@@ -2,40 +2,26 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from convexmatch.check.edges import check_arrangement, check_on_edges
+from convexmatch.check.edges import check_on_edges
 from convexmatch.check.levels import check_levels
-from convexmatch.check.line import Line
 from convexmatch.check.matching import Claim, check_on_circles, check_on_line, same_weight
 from convexmatch.check.pieces import check_pieces
-from convexmatch.core.adjacency import Arrangement
+from convexmatch.check.subjects import Line
+from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.arcs import Arcs
 from convexmatch.core.chains import Chains, Levels, Pieces
+from convexmatch.core.rows import Rows
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.circular import CircularGraph
-from convexmatch.graphs.convex import ConvexGraph
-from convexmatch.graphs.records import Graph
 from convexmatch.runtime.arrays import Number
 
 
-def check_matching(graph: Graph, claim: Claim) -> Number:
+def check_matching(graph: Rows | Arcs | Adjacency, claim: Claim) -> Number:
     """Return the weight of an induced matching, or raise CertificateError."""
-    if isinstance(graph, ConvexGraph):
-        return check_on_line(Line(graph._rows, graph._describe), claim)
-    if isinstance(graph, CircularGraph):
-        return check_on_circles(graph._arcs, claim)
-    return check_on_edges(graph._as_bipartite()._edges, claim)
-
-
-def check_line(graph: Graph, arrangement: Arrangement | None) -> Line:
-    """The graph as a convex one: in the arrangement given, or else in its own order."""
-    if arrangement is None and isinstance(graph, ConvexGraph):
-        return Line(graph._rows, graph._describe)
-    graph = graph._as_bipartite()
-    if arrangement is None:
-        vertices = np.arange(graph._row_count + graph._edges.column_count)
-        arrangement = Arrangement(*np.split(vertices, [graph._row_count]))
-    return check_arrangement(graph, arrangement)
+    if isinstance(graph, Rows):
+        return check_on_line(graph, claim)
+    if isinstance(graph, Arcs):
+        return check_on_circles(graph, claim)
+    return check_on_edges(graph, claim)
 
 
 def check_optimal(line: Line, weight: Number, proof: Chains | Levels) -> None:

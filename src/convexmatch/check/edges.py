@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from convexmatch.check.line import Line
 from convexmatch.check.matching import Claim, total
+from convexmatch.check.subjects import Line, Listing
 from convexmatch.core.adjacency import Adjacency, Arrangement, lifted
 from convexmatch.core.rows import Rows
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.runtime.arrays import (
     Array,
     Number,
@@ -42,21 +41,22 @@ def check_on_edges(edges: Adjacency, claim: Claim) -> Number:
     return total(edges.weights_of(induced))
 
 
-def check_arrangement(graph: BipartiteGraph, arrangement: Arrangement) -> Line:
+def check_arrangement(graph: Listing, arrangement: Arrangement | None) -> Line:
     """Return the convex graph that has exactly the graph's edges in this arrangement, or raise."""
-    edges, listed = graph._edges, np.r_[arrangement.rows, arrangement.columns]
-    count, row_count = edges.row_count + edges.column_count, len(arrangement.rows)
+    edges, count = graph.edges, graph.edges.row_count + graph.edges.column_count
+    arrangement = arrangement or Arrangement(*np.split(np.arange(count), [edges.row_count]))
+    listed, row_count = np.r_[arrangement.rows, arrangement.columns], len(arrangement.rows)
     if ((listed < 0) | (listed >= count)).any():
         raise CertificateError("the order names a vertex that the graph does not have")
     place = positions_in(listed, count)
     if (twice := first_true(place[listed] != np.arange(len(listed)))) is not None:
-        raise CertificateError(f"the order lists {graph._vertex_name(listed[twice])} twice")
+        raise CertificateError(f"the order lists {graph.vertex_name(listed[twice])} twice")
 
     one = np.repeat(place[: edges.row_count], edges.lengths)
     other = take(place[edges.row_count :], edges.columns)
     rows, columns = np.minimum(one, other), np.maximum(one, other) - row_count
     if (at := first_true((rows < 0) | (rows >= row_count) | (columns < 0))) is not None:
-        edge = graph._describe(edges.rows[at], edges.columns[at])
+        edge = graph.describe(edges.rows[at], edges.columns[at])
         raise CertificateError(f"the order has no place for the edge {edge}")
 
     lengths = np.bincount(rows, minlength=row_count)
@@ -65,12 +65,12 @@ def check_arrangement(graph: BipartiteGraph, arrangement: Arrangement) -> Line:
     np.maximum.at(last, rows, columns)
     first[lengths == 0] = 0
     if (row := first_true(last - first + 1 != lengths)) is not None:
-        name = graph._vertex_name(arrangement.rows[row])
+        name = graph.vertex_name(arrangement.rows[row])
         raise CertificateError(f"the neighbours of {name} are not consecutive in the order")
 
     def describe(row: int, column: int) -> str:
         ends = lifted(arrangement, np.array(row), np.array(column), edges.row_count)
-        return graph._describe(*map(int, ends))
+        return graph.describe(*map(int, ends))
 
     if edges.weights is None:
         return Line(Rows.plain(first, last), describe)
@@ -79,9 +79,9 @@ def check_arrangement(graph: BipartiteGraph, arrangement: Arrangement) -> Line:
     return Line(Rows(first, last, read_only(weights), starts, edges.ceiling), describe)
 
 
-def check_order(graph: BipartiteGraph, order: Array, *, circular: bool = False) -> None:
+def check_order(graph: Listing, order: Array, *, circular: bool = False) -> None:
     """Raise CertificateError unless `order` lists each column once, and no row has a gap."""
-    edges = graph._edges
+    edges = graph.edges
     if len(order) != edges.column_count or ((order < 0) | (order >= len(order))).any():
         raise CertificateError("the order does not list the graph's columns")
     place = positions_in(order, len(order))
@@ -98,4 +98,4 @@ def check_order(graph: BipartiteGraph, order: Array, *, circular: bool = False) 
         span = np.maximum.reduceat(places, starts) - np.minimum.reduceat(places, starts) + 1
         broken = span != edges.lengths[rows]
     if (at := first_true(broken)) is not None:
-        raise CertificateError(f"{graph._vertex_name(rows[at])} is not consecutive in the order")
+        raise CertificateError(f"{graph.vertex_name(rows[at])} is not consecutive in the order")

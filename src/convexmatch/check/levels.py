@@ -10,10 +10,11 @@ This walks the columns and keeps no history. The solver walks the rows by their 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.check.line import Line
+from convexmatch.check.subjects import Line
 from convexmatch.core.chains import Levels
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only
@@ -21,6 +22,16 @@ from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.sorting import sort_keys
 
 _FINE = -1
+
+
+class _Stated(NamedTuple):
+    """The rows by first column, and each edge's weight and level."""
+
+    first: Array
+    last: Array
+    starts: Array
+    weights: Array
+    table: Array
 
 
 def check_levels(line: Line, levels: Levels) -> Number:
@@ -41,11 +52,12 @@ def check_levels(line: Line, levels: Levels) -> Number:
     by_first = sort_keys(rows.first)
     # Rows that are open at one time end within the longest row's length, so a ring holds them.
     ring = np.zeros(1 << int(rows.lengths.max(initial=0)).bit_length(), rows.weights.dtype)
-    row, column = _walk(
+    spans = _Stated(
         by_first.keys, by_first.arrange(rows.last), by_first.arrange(rows.starts),
-        rows.weights, read_only(table.astype(ring.dtype, copy=False)), total,
-        INT64_MAX if whole else math.inf, ring, np.empty((len(rows), 2), np.int64),
+        rows.weights, read_only(table.astype(ring.dtype, copy=False)),
     )  # fmt: skip
+    limit, open_rows = INT64_MAX if whole else math.inf, np.empty((len(rows), 2), np.int64)
+    row, column = _walk(spans, total, limit, ring, open_rows)
     if row != _FINE:
         edge = line.describe(by_first.order[row], column)
         raise CertificateError(
@@ -76,21 +88,14 @@ def _first_fault(
 
 @kernel
 def _walk(
-    first: Array,
-    last: Array,
-    starts: Array,
-    weights: Array,
-    table: Array,
-    total: Number,
-    limit: Number,
-    ring: Array,
-    open_rows: Array,
+    spans: _Stated, total: Number, limit: Number, ring: Array, open_rows: Array
 ) -> tuple[int, int]:
     """Return an edge whose span is wrong, or (_FINE, 0).
 
     Invariant: of the edges left of `column`, `finished` is the highest top in the rows that have
     ended, and the ring's entry for a later column is the highest in the rows that end there.
     """
+    first, last, starts, weights, table = spans
     mask, finished = len(ring) - 1, ring[0]
     row = count = column = 0
     while row < len(first) or count:

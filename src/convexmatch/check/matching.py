@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convexmatch.check.line import Line
+from convexmatch.check.subjects import first_stray
 from convexmatch.core.arcs import Arcs
+from convexmatch.core.rows import Rows
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import Array, Number, exact_sum, first_true
 from convexmatch.runtime.sorting import sort_keys
@@ -36,13 +37,13 @@ class Claim:
         )
 
 
-def check_on_line(line: Line, claim: Claim) -> Number:
+def check_on_line(graph: Rows, claim: Claim) -> Number:
     """Return the weight of an induced matching in a convex graph, or raise."""
-    claim.refuse_stray(line.first_stray(claim.rows, claim.columns))
+    claim.refuse_stray(first_stray(graph, claim.rows, claim.columns))
     # Independence is transitive from left to right, so neighbours are enough.
     order = sort_keys(claim.columns).order
-    if (at := first_true(neighbours_clash(line, claim.rows[order], claim.columns[order]))) is None:
-        return total(line.rows.weights_of(claim.rows, claim.columns))
+    if (at := first_true(neighbours_clash(graph, claim.rows[order], claim.columns[order]))) is None:
+        return total(graph.weights_of(claim.rows, claim.columns))
     raise claim.clash(order[at], order[at + 1])
 
 
@@ -68,10 +69,10 @@ def check_on_circles(arcs: Arcs, claim: Claim) -> Number:
     return total(arcs.rows.weights_of(rows, unrolled))
 
 
-def neighbours_clash(line: Line, rows: Array, columns: Array) -> Array:
+def neighbours_clash(graph: Rows, rows: Array, columns: Array) -> Array:
     """For edges in rising order of column: whether each fails to precede the next."""
-    clash: Array = line.rows.last[rows[:-1]] >= columns[1:]
-    clash |= columns[:-1] >= line.rows.first[rows[1:]]
+    clash: Array = graph.last[rows[:-1]] >= columns[1:]
+    clash |= columns[:-1] >= graph.first[rows[1:]]
     return clash
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from convexmatch.check.line import Line
+from convexmatch.check.subjects import Line
 from convexmatch.core.chains import Pieces
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import Array, first_true

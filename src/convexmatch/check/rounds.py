@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from convexmatch.check.line import Line
 from convexmatch.check.matching import neighbours_clash
+from convexmatch.check.subjects import Line, first_stray
+from convexmatch.core.rounds import Rounds
 from convexmatch.errors import CertificateError
-from convexmatch.results.schedule import Rounds
 from convexmatch.runtime.arrays import Array, first_true, offsets_of
 from convexmatch.runtime.sorting import order_by, search, sort_keys
 
@@ -25,7 +25,7 @@ def check_rounds(line: Line, rounds: Rounds) -> int:
     order = order_by(numbers, columns)
     rows, columns, numbers = rows[order], columns[order], numbers[order]
     together = numbers[1:] == numbers[:-1]
-    if (at := first_true(together & neighbours_clash(line, rows, columns))) is not None:
+    if (at := first_true(together & neighbours_clash(line.rows, rows, columns))) is not None:
         one, other = (line.describe(rows[k], columns[k]) for k in (at, at + 1))
         raise CertificateError(f"in round {numbers[at]}, the pairs {one} and {other} interfere")
 
@@ -42,7 +42,7 @@ def check_rounds(line: Line, rounds: Rounds) -> int:
 
 def _count_uses(line: Line, offsets: Array, rows: Array, columns: Array, place: str) -> Array:
     """How often each edge is listed, which must be once at most."""
-    if (at := line.first_stray(rows, columns)) is not None:
+    if (at := first_stray(line.rows, rows, columns)) is not None:
         raise CertificateError(f"pair {at} of {place} is not an edge of the graph")
     uses = np.bincount(offsets[rows] + (columns - line.rows.first[rows]), minlength=offsets[-1])
     if (edge := first_true(uses > 1)) is not None:

@@ -20,6 +20,7 @@ from convexmatch.cli.wrapper import command
 from convexmatch.files.certificates import proofs
 from convexmatch.files.certificates.json_file import encode, read_certificate
 from convexmatch.files.outputs import reports
+from convexmatch.graphs.faces import record_of
 from convexmatch.runtime.text import counted
 
 app = typer.Typer(
@@ -122,12 +123,13 @@ def schedule(
     picture, loaded = Picture(job, plot, window), job.load(certificate, plot)
     with picture.or_obstruction(loaded.graph):
         rounds = cm.schedule(loaded.graph)
+    report = reports.schedule_report(loaded, rounds)
     summary = (
-        f"{counted(len(rounds), 'round')} for {counted(len(rounds._rounds.rows), 'pair')}, "
+        f"{counted(len(rounds), 'round')} for {counted(report.lines, 'pair')}, "
         "certified fewest: checked against as many pairs that all interfere."
     )
     files = _certificate(certificate, rounds) | picture.files(loaded.graph, rounds)
-    job.deliver(reports.schedule_report(loaded, rounds), summary, files)
+    job.deliver(report, summary, files)
 
 
 @app.command()
@@ -179,7 +181,7 @@ def _certificate(path: str | None, result: cm.Solution | cm.Schedule) -> dict[st
 def _summary(solution: cm.Solution) -> str:
     matching = solution.matching
     answer = counted(len(matching), "pair")
-    if matching._graph._weighted:
+    if record_of(matching).graph.weighted:
         answer += f" of total weight {matching.weight}"
     if solution.status == "certified":
         return f"{answer}, certified optimal: checked against a chain cover of equal weight."

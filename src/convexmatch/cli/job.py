@@ -12,7 +12,7 @@ from convexmatch.errors import InputError
 from convexmatch.files.inputs.base import Loaded
 from convexmatch.files.inputs.choice import load
 from convexmatch.files.options import Options
-from convexmatch.files.outputs import text as formats
+from convexmatch.files.outputs import text
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.outputs.saving import check_outputs, save_all
 from convexmatch.runtime.memory import format_size
@@ -69,7 +69,7 @@ class Job:
     def _render(self, report: Report, *, terminal: bool) -> Iterator[bytes]:
         named_json = (self.output or "").lower().endswith(".json")
         if self.format == "json" or (self.format is None and named_json):
-            return formats.as_json(report, terminal=terminal)
+            return text.as_json(report, terminal=terminal)
         if self.format == "table" or (self.format is None and terminal):
-            return formats.as_table(report, short=self.format is None)
-        return formats.as_csv(report, terminal=terminal)
+            return text.as_table(report, short=self.format is None)
+        return text.as_csv(report, terminal=terminal)

@@ -13,7 +13,7 @@ from convexmatch.cli.job import Job
 from convexmatch.errors import InputError, NotConvexError
 from convexmatch.files.outputs.saving import save_all
 from convexmatch.files.tables.cells import flag_values
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.records import GraphRecord
 from convexmatch.plotting import figures
 
 PlotFile = Annotated[
@@ -44,7 +44,9 @@ class Picture:
     def _format(self) -> str:
         return (self.path or "").rpartition(".")[2].lower()
 
-    def files(self, graph: Graph, result: figures.Result | None) -> dict[str, Iterable[bytes]]:
+    def files(
+        self, graph: GraphRecord, result: figures.Result | None
+    ) -> dict[str, Iterable[bytes]]:
         """The file to save, by its name."""
         if self.path is None:
             return {}
@@ -53,7 +55,7 @@ class Picture:
         return {self.path: [figures.picture(graph, result, window, self._format, warn)]}
 
     @contextlib.contextmanager
-    def or_obstruction(self, graph: Graph) -> Iterator[None]:
+    def or_obstruction(self, graph: GraphRecord) -> Iterator[None]:
         """If the graph turns out to have no order, draw the reason instead."""
         try:
             yield

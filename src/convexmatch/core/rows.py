@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.graphs.validation import check_weights
+from convexmatch.core.weights import check_weights
 from convexmatch.runtime.arrays import (
     Array,
     Number,
@@ -19,29 +18,8 @@ from convexmatch.runtime.arrays import (
 )
 from convexmatch.runtime.memory import require_memory
 
+COLUMN_LIMIT = 2**62
 FEWER_EDGES = "give only the points that matter (--points on the command line)"
-
-
-class Pairs(NamedTuple):
-    """Chosen edges, and their total weight."""
-
-    rows: Array
-    columns: Array
-    weight: Number
-
-    def renamed(self, names: Array) -> Pairs:
-        """The pairs of some selected rows, with the rows' numbers before the selection."""
-        return self._replace(rows=names[self.rows])
-
-
-def joined(parts: list[Pairs]) -> Pairs:
-    """The pairs of all the parts."""
-    none = np.empty(0, np.int64)
-    return Pairs(
-        np.concatenate([none, *(part.rows for part in parts)]),
-        np.concatenate([none, *(part.columns for part in parts)]),
-        sum(part.weight for part in parts),
-    )
 
 
 @dataclass(frozen=True)

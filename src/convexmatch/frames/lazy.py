@@ -18,14 +18,14 @@ _POSITION = "__convexmatch_position__"
 
 def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
     """A lazy table of the pairs that the local call would give. Nothing is computed here."""
-    empty = as_table(frame._meta, "the table")
+    empty = as_table(_no_rows(frame), "the table")
     roles = range_roles(empty, options)
     for at in roles.positions if roles.weight is None else [*roles.positions, roles.weight]:
         if empty.columns[at].dtype in (pl.String, pl.Categorical):  # partitions might disagree
             raise InputError(f"column {empty.title(at)} holds text; convert it to numbers or dates")
     spread = is_a(points, "dask.dataframe", "DataFrame")
     meta = solve_locally(
-        frame._meta, points._meta if spread else points, options, np.empty(0, np.int64)
+        _no_rows(frame), _no_rows(points) if spread else points, options, np.empty(0, np.int64)
     )
 
     # The shuffle loses the order of the rows, which breaks ties and gives `row_index`.
@@ -42,6 +42,10 @@ def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
         meta=meta,
         clear_divisions=True,
     )
+
+
+def _no_rows(frame: Any) -> Any:
+    return frame._meta  # noqa: SLF001
 
 
 class _Whole:

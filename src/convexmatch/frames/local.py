@@ -17,6 +17,7 @@ from convexmatch.files.options import Options
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.times import as_series
 from convexmatch.graphs.adapters.choice import is_a
+from convexmatch.graphs.faces import record_of
 from convexmatch.graphs.validation import as_vector
 from convexmatch.runtime.arrays import Array
 
@@ -27,9 +28,9 @@ def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | No
     if numbers is None:
         options = replace(options, warn=lambda message: warnings.warn(message, stacklevel=5))
     else:
-        table.lines = pl.Series(numbers)
+        table = replace(table, lines=pl.Series(numbers))
     loaded = RangeInput(table, None if points is None else _as_points(points), options)
-    rows, columns, _ = max_induced_matching(loaded.graph)._chosen
+    rows, columns, _ = record_of(max_induced_matching(loaded.graph)).chosen
     roles, pairs = loaded.ranges.roles, loaded.pairs(rows, columns).drop("group", strict=False)
     if numbers is not None:
         positions = pl.Series(numbers[rows])

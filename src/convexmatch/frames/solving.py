@@ -12,7 +12,7 @@ from convexmatch.graphs.adapters.choice import is_a
 Frame = TypeVar("Frame")
 
 
-def solve_frame(
+def solve_frame(  # noqa: PLR0913
     frame: Frame,
     *,
     by: str | Sequence[str] | None,

@@ -1,77 +1,16 @@
-"""What graphs share whose rows are given by their two ends."""
+"""From the two ends of each row, and weights, to rows that a kernel can trust."""
 
 from __future__ import annotations
-
-import copy
-from dataclasses import dataclass, field
-from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from convexmatch.core.rows import FEWER_EDGES, Rows
-from convexmatch.graphs.ranges.groups import Groups
-from convexmatch.graphs.records import Graph
-from convexmatch.graphs.sides import Labels
-from convexmatch.graphs.validation import as_weights, require_length
-from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.memory import require_memory
-
-
-@dataclass(frozen=True)
-class Units:
-    """The ranges as the caller gave them, kept for pictures."""
-
-    dtype: np.dtype[Any] = field(default=np.dtype(np.int64))
-    bounds: tuple[Array, Array] | None = None
-    points: Array | None = None
-    period: Any = None
-    groups: Groups | None = None
-    group_names: Labels | None = None
-    title: str = ""
-
-    @property
-    def tick(self) -> float:
-        """The distance between columns where every integer is one. Times count in days."""
-        if self.dtype.kind not in "mM":
-            return 1
-        one = np.ones((), self.dtype)
-        span = one - np.datetime64("1970-01-01") if self.dtype.kind == "M" else one
-        return float(span / np.timedelta64(1, "D"))
-
-
-class CompactGraph(Graph):
-    """A convex or a circular-convex graph."""
-
-    _rows: Rows
-    _units = Units()
-    _column_count: int | None = None  # None where every integer is a column
-
-    @property
-    def _row_count(self) -> int:
-        return len(self._rows)
-
-    @property
-    def _weighted(self) -> bool:
-        return self._rows.weights is not None
-
-    def _unweighted(self) -> Self:
-        plain = copy.copy(self)
-        plain._rows = self._rows.unweighted()
-        return plain
-
-    def _weights_of(self, rows: Array, columns: Array) -> Array:
-        return self._rows.weights_of(rows, columns)
-
-    def _all_columns(self) -> Array:
-        """Every point; without points, every integer from the first that is used to the last."""
-        low, high = self._rows.extent if self._column_count is None else (0, self._column_count - 1)
-        require_memory(50 * (high - low), f"listing {high - low + 1:,} columns", FEWER_EDGES)
-        return np.arange(low, high + 1)
-
-    def __repr__(self) -> str:
-        edges = f"{self._rows.edge_count:,} {'weighted ' * self._weighted}edges"
-        return f"<{type(self).__name__}: {len(self._rows):,} rows, {edges}>"
+from convexmatch.core.rows import Rows
+from convexmatch.errors import ItemError
+from convexmatch.graphs.validation import as_weights, require_length, require_within_limit
+from convexmatch.runtime.arrays import NARROW, Array, read_only
+from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.threads import run_sliced
 
 
 def with_weights(rows: Rows, weights: ArrayLike | None) -> Rows:
@@ -81,3 +20,35 @@ def with_weights(rows: Rows, weights: ArrayLike | None) -> Rows:
     values = as_weights(weights)
     require_length(values, rows.edge_count, "weights", "edge, row after row")
     return Rows.weighted(rows.first, rows.last, values)
+
+
+def private_rows(first: Array, last: Array) -> Rows:
+    """Validated copies, as int32 if they fit: the caller may change the originals later."""
+    first, last = read_only(np.ascontiguousarray(first)), read_only(np.ascontiguousarray(last))
+    starts, ends = np.empty((2, len(first)), np.int32)
+    if all(run_sliced(lambda at: _copy(first[at], last[at], starts[at], ends[at]), len(first))):
+        return Rows.plain(starts, ends)
+    starts, ends = first.astype(np.int64), last.astype(np.int64)
+    require_within_limit(starts, "first")
+    require_within_limit(ends, "last")
+    if (swapped := ends < starts - 1).any():
+        row = int(swapped.argmax())
+        raise ItemError(
+            "row",
+            row,
+            f"first ({starts[row]}) is above last ({ends[row]}); swap them, "
+            "or write an empty row as last = first - 1",
+        )
+    return Rows.plain(starts, ends)
+
+
+@kernel
+def _copy(first: Array, last: Array, first_out: Array, last_out: Array) -> bool:
+    """Copy into int32 arrays. Return whether every row is valid and fits."""
+    fits = True
+    for k in range(len(first)):
+        left, right = first[k], last[k]
+        fits &= (left > -NARROW) & (left < NARROW) & (right >= left - 1) & (right < NARROW)
+        first_out[k] = np.int32(left)
+        last_out[k] = np.int32(right)
+    return fits

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.weights import check_weights
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.sides import Labels
-from convexmatch.graphs.validation import check_weights
 from convexmatch.runtime.arrays import Array, first_true, index_type, read_only, take
 from convexmatch.runtime.jit import kernel, prefetch
 from convexmatch.runtime.memory import require_memory

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from convexmatch.core.rows import COLUMN_LIMIT
 from convexmatch.errors import CertificateError, InputError
-from convexmatch.graphs.validation import COLUMN_LIMIT, require_length
-from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.arrays import INT64_MAX, Array
 from convexmatch.runtime.sorting import lookup
 
 MISSING = -COLUMN_LIMIT - 2  # the id of a vertex that the graph does not have
@@ -86,7 +86,41 @@ class Listed(Side):
         return np.where(found < 0, MISSING, found)
 
 
-def as_labels(labels: Any, count: int, name: str, each: str) -> Labels | None:
+class Turned(Side):
+    """The columns of a circle, counted from `cut`."""
+
+    def __init__(self, base: Side, size: int, cut: int) -> None:
+        super().__init__(base.labels)
+        self.base, self.size, self.cut = base, size, cut
+
+    def index(self, ids: Array) -> Array:
+        return self.base.index((ids.astype(np.int64) + self.cut) % self.size)
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        ids = self.base.locate(indices, rows)
+        return np.where((ids < 0) | (ids >= self.size), MISSING, (ids - self.cut) % self.size)
+
+
+class Ticks(Side):
+    """Columns that are every day, second or other tick of a time type."""
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        super().__init__()
+        self.dtype = dtype
+
+    def name(self, ids: Array) -> list[Any]:
+        return list(ids.astype(np.int64).view(self.dtype))
+
+    def find(self, names: Any, rows: Array | None = None) -> Array:
+        try:
+            times = np.array(names, self.dtype.char)
+        except (TypeError, ValueError):
+            return super().find(names, rows)
+        ticks = times.astype(self.dtype)
+        return super().find(np.where(ticks == times, ticks.view(np.int64), INT64_MAX).tolist())
+
+
+def as_labels(labels: Any, name: str) -> Labels | None:
     """A private copy of the caller's labels."""
     if labels is None:
         return None
@@ -96,7 +130,6 @@ def as_labels(labels: Any, count: int, name: str, each: str) -> Labels | None:
         raise InputError(f"{name} must be a sequence of labels") from None
     if isinstance(copy, np.ndarray) and copy.ndim != 1:
         raise InputError(f"{name} must be a flat sequence, but its shape is {copy.shape}")
-    require_length(copy, count, name, each)
     return copy
 
 

@@ -4,33 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from convexmatch.core.triad import CENTRE, Triad
 from convexmatch.errors import InputError
-from convexmatch.graphs.adapters.choice import as_graph, as_network
+from convexmatch.graphs.adapters.choice import as_network, as_record
 from convexmatch.graphs.adapters.networks import COLUMN, UNMARKED
 from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.records import EdgeRecord, TriadRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.runtime.arrays import Array, first_true, owners, runs
-
-CENTRE = 3  # the centre counts as a fourth leg, with the one depth 0
-
-
-@dataclass(frozen=True)
-class Triad:
-    """The `leg` and `depth` of each column, and how `near` and `far` each row is on each leg.
-
-    Depths count from 1 outward. Where a row is not on a leg, `far` is -1.
-    """
-
-    leg: Array
-    depth: Array
-    near: Array
-    far: Array
 
 
 class TriadGraph(BipartiteGraph):
@@ -55,50 +42,51 @@ class TriadGraph(BipartiteGraph):
         if repeated:
             label = Counter(labels).most_common(1)[0][0]
             raise InputError(f"the column {label!r} is on the triad twice; list it once")
-        self._labels, self._lengths = labels, np.array([*map(len, paths), 1])
-        self._network = None  # kept, as a later call may name another attribute as the weight
-        self._adopt(graph, "weight")
+        self._record = on_triad(graph, labels, np.array([*map(len, paths), 1]), "weight")
 
-    def _adopt(self, graph: Any, weight: str) -> None:
-        if (network := as_network(graph, weight)) is None:
-            inner = as_graph(graph, weight)._as_bipartite()
-        else:
-            self._network = graph
-            if (network.marks == UNMARKED).all():
-                nodes = Side(network.labels).find(self._labels)
-                network.marks[nodes[(nodes >= 0) & (nodes < len(network.marks))]] = COLUMN
-            inner = network.split()
-        for name in ("_edges", "_row_side", "_column_side", "_sources", "_one_name_space"):
-            setattr(self, name, getattr(inner, name))
-        self._triad = self._locate()
 
-    def _weighted_by(self, weight: str | None) -> Graph:
-        if self._network is None or weight in (None, "weight"):
-            return super()._weighted_by(weight)
-        other = self._unweighted()
-        other._adopt(self._network, weight)
-        return other
+def on_triad(graph: Any, labels: list[Any], lengths: Array, weight: str) -> TriadRecord:
+    """`labels` are the three legs and then the centre, and `lengths` how many each has."""
+    reweigh = None
+    if (network := as_network(graph, weight)) is None:
+        inner = as_record(graph, weight).by_edges()
+    else:
+        reweigh = partial(on_triad, graph, labels, lengths)
+        if (network.marks == UNMARKED).all():
+            on_it = np.isin(np.arange(len(network.marks)), Side(network.labels).find(labels))
+            network = replace(network, marks=np.where(on_it, COLUMN, UNMARKED))
+        inner = network.split()
+    return TriadRecord(
+        inner.edges,
+        inner.sources,
+        inner.one_name_space,
+        row_side=inner.row_side,
+        column_side=inner.column_side,
+        triad=_locate(inner, labels, lengths),
+        reweigh=reweigh,
+    )
 
-    def _locate(self) -> Triad:
-        edges = self._edges
-        ids = self._column_side.find(self._labels)
-        known = (ids >= 0) & (ids < edges.column_count)  # a column with no edges may be unknown
-        leg, depth = np.full((2, edges.column_count), -1)
-        leg[ids[known]] = owners(self._lengths)[known]
-        depth[ids[known]] = runs(np.array([1, 1, 1, 0]), self._lengths)[known]
-        if (at := first_true(leg[edges.columns] < 0)) is not None:
-            name = self._vertex_name(edges.row_count + edges.columns[at])
-            raise InputError(f"{name} is not on the triad; add it to a leg")
-        slots, depths = edges.rows * np.int64(4) + leg[edges.columns], depth[edges.columns]
-        counts = np.bincount(slots, minlength=4 * edges.row_count).reshape(-1, 4)
-        near, far = np.full(counts.shape, len(self._labels)), np.full(counts.shape, -1)
-        np.minimum.at(near.ravel(), slots, depths)
-        np.maximum.at(far.ravel(), slots, depths)
-        used, central = counts > 0, counts[:, CENTRE:] > 0
-        broken = (used & ((far - near + 1 != counts) | (central & (near > 1)))).any(axis=1)
-        if (row := first_true(broken | (~central[:, 0] & (used.sum(axis=1) > 1)))) is not None:
-            raise InputError(
-                f"{self._vertex_name(row)} is not connected on the triad; check the order of the "
-                "legs, or solve the graph without them"
-            )
-        return Triad(leg, depth, near, far)
+
+def _locate(graph: EdgeRecord, labels: list[Any], lengths: Array) -> Triad:
+    edges = graph.edges
+    ids = graph.column_side.find(labels)
+    known = (ids >= 0) & (ids < edges.column_count)  # a column with no edges may be unknown
+    leg, depth = np.full((2, edges.column_count), -1)
+    leg[ids[known]] = owners(lengths)[known]
+    depth[ids[known]] = runs(np.array([1, 1, 1, 0]), lengths)[known]
+    if (at := first_true(leg[edges.columns] < 0)) is not None:
+        name = graph.vertex_name(edges.row_count + edges.columns[at])
+        raise InputError(f"{name} is not on the triad; add it to a leg")
+    slots, depths = edges.rows * np.int64(4) + leg[edges.columns], depth[edges.columns]
+    counts = np.bincount(slots, minlength=4 * edges.row_count).reshape(-1, 4)
+    near, far = np.full(counts.shape, len(labels)), np.full(counts.shape, -1)
+    np.minimum.at(near.ravel(), slots, depths)
+    np.maximum.at(far.ravel(), slots, depths)
+    used, central = counts > 0, counts[:, CENTRE:] > 0
+    broken = (used & ((far - near + 1 != counts) | (central & (near > 1)))).any(axis=1)
+    if (row := first_true(broken | (~central[:, 0] & (used.sum(axis=1) > 1)))) is not None:
+        raise InputError(
+            f"{graph.vertex_name(row)} is not connected on the triad; check the order of the "
+            "legs, or solve the graph without them"
+        )
+    return Triad(leg, depth, near, far)

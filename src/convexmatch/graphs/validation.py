@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import datetime
-import math
 import numbers
 from typing import Any
 
 import numpy as np
 
+from convexmatch.core.rows import COLUMN_LIMIT
 from convexmatch.errors import InputError, ItemError
-from convexmatch.runtime.arrays import INT64_MAX, Array, Number, exact_sum, first_true, read_only
-from convexmatch.runtime.jit import kernel
-from convexmatch.runtime.threads import run_sliced
-
-COLUMN_LIMIT = 2**62
-EXACT_IN_FLOAT = 2**53
+from convexmatch.runtime.arrays import (
+    EXACT_IN_FLOAT,
+    INT64_MAX,
+    Array,
+    first_true,
+    read_only,
+)
 
 
 def as_vector(values: Any, name: str, item: str = "row") -> Array:
@@ -110,45 +111,3 @@ def as_weights(values: Any, name: str = "the weight", item: str = "edge") -> Arr
         raise InputError(f"weights must be numbers, not {array.dtype}; convert them first")
     wide = np.float64 if array.dtype.kind == "f" else np.int64
     return read_only(np.ascontiguousarray(array, wide))
-
-
-def check_weights(weights: Array, offsets: Array) -> Number:
-    """Refuse NaN, infinity, and weights whose total over one edge a row could overflow.
-
-    Return the largest weight, or 0.
-    """
-    whole = weights.dtype.kind == "i"
-    limit = INT64_MAX if whole else float(np.finfo(np.float64).max) / 4
-    bits = weights.view(np.int64)
-    extremes = np.max(run_sliced(lambda part: _extremes(bits[part]), len(bits)), axis=0)
-    found: list[Number] = extremes.view(weights.dtype).tolist()
-    largest, magnitude = found
-    if largest * (len(offsets) - 1) <= limit and (whole or math.isfinite(magnitude)):
-        return largest
-    if (edge := first_true(~np.isfinite(weights))) is not None:
-        row = int(np.searchsorted(offsets, edge, "right")) - 1
-        raise ItemError("row", row, f"a weight is {weights[edge]}; give finite weights")
-    filled = np.flatnonzero(np.diff(offsets))
-    heaviest = np.maximum(np.maximum.reduceat(weights, offsets[filled]), 0)
-    if exact_sum(heaviest) > limit if whole else (heaviest / limit).sum() > 1:
-        raise ItemError(
-            "row",
-            int(filled[heaviest.argmax()]),
-            f"with the weight {heaviest.max()} the total could overflow {weights.dtype}; "
-            + ("scale the weights down or give them as floats" if whole else "scale them down"),
-        )
-    return largest
-
-
-@kernel
-def _extremes(bits: Array) -> tuple[int, int]:
-    """The largest word, and the largest without its sign bit.
-
-    Positive floats compare as their bits do, with infinity and NaN on top, and integer maxima
-    are vectorised where float maxima are not.
-    """
-    largest = magnitude = 0
-    for k in range(len(bits)):
-        largest = max(largest, bits[k])
-        magnitude = max(magnitude, bits[k] & (2**63 - 1))
-    return largest, magnitude

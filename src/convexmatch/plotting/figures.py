@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
-from convexmatch.graphs.adapters.choice import as_graph
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.adapters.choice import as_record
+from convexmatch.graphs.records import GraphRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.graphs.validation import as_finite
 from convexmatch.plotting.bars import Panel
@@ -54,7 +54,7 @@ def plot(
     '3 pairs'
     """
     require_matplotlib()
-    (height, draw), *_ = _panels(as_graph(graph, None), result, window)
+    (height, draw), *_ = _panels(as_record(graph, None), result, window)
     if ax is None:
         from matplotlib import pyplot
 
@@ -70,7 +70,7 @@ def require_matplotlib() -> None:
 
 
 def picture(
-    graph: Graph, result: Result | None, window: Any, form: str, warn: Callable[[str], None]
+    graph: GraphRecord, result: Result | None, window: Any, form: str, warn: Callable[[str], None]
 ) -> bytes:
     """A file in one of FORMATS, with a panel for each of the first groups."""
     from matplotlib import rc_context
@@ -94,7 +94,7 @@ def picture(
 
 
 def _panels(
-    graph: Graph, result: Result | None, window: Any, warn: Callable[[str], None] = print
+    graph: GraphRecord, result: Result | None, window: Any, warn: Callable[[str], None] = print
 ) -> list[tuple[float, Callable[[Any], None]]]:
     """The height of each panel, and what draws it."""
     if result is not None and not isinstance(result, Result):
@@ -114,7 +114,7 @@ def _panels(
         ):
             raise InputError("the window must be a low and a high end, in the units of the ranges")
         limits = tuple(on_axis(ends))
-    groups, names = scene.units.groups, scene.units.group_names
+    groups = scene.units.groups
     if groups is None or not len(groups.of_row):
         whole = Panel(scene, None, limits)
         return [(whole.height, whole.draw)]
@@ -124,5 +124,5 @@ def _panels(
     panels = [Panel(scene, group, limits) for group in shown.tolist()]
     return [
         (panel.height, partial(panel.draw, heading=name))
-        for panel, name in zip(panels, texts(Side(names).name(shown)), strict=True)
+        for panel, name in zip(panels, texts(Side(groups.names).name(shown)), strict=True)
     ]

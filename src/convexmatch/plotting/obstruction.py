@@ -13,7 +13,7 @@ from convexmatch.plotting.style import CHOSEN, PLAIN_TEXT, texts
 
 def draw_obstruction(ax: Any, obstruction: Obstruction) -> None:
     """Filled cells are edges. No order of the columns brings them together in every row."""
-    rows, columns = obstruction._edges
+    rows, columns = obstruction._edges  # noqa: SLF001
     height, width = len(obstruction.rows), len(obstruction.columns)
     if max(height, width) <= MOST_NAMES:
         ax.barh(rows, 0.9, 0.9, columns - 0.45, color=CHOSEN)

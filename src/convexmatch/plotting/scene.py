@@ -12,14 +12,13 @@ from convexmatch.algorithms.order.components import Components
 from convexmatch.core.adjacency import Arrangement, lowered
 from convexmatch.core.chains import Pieces
 from convexmatch.errors import InputError
-from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.circular import CircularGraph
-from convexmatch.graphs.compact import CompactGraph, Units
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.faces import record_of
+from convexmatch.graphs.records import CircularRecord, CompactRecord, EdgeRecord, GraphRecord
 from convexmatch.graphs.sides import Side
-from convexmatch.results.cover import ChainCover
+from convexmatch.graphs.units import Units
+from convexmatch.results.cover import ChainCover, CoverRecord
 from convexmatch.results.matching import InducedMatching
-from convexmatch.results.schedule import Schedule
+from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 
@@ -54,19 +53,20 @@ class Scene:
     units: Units
 
 
-def scene_of(graph: Graph, result: InducedMatching | ChainCover | Schedule | None) -> Scene:
+def scene_of(graph: GraphRecord, result: InducedMatching | ChainCover | Schedule | None) -> Scene:
     """A result is drawn on the graph that it came from."""
-    graph = graph if result is None or result._graph is None else result._graph
+    record: Any = None if result is None else record_of(result)
+    graph = graph if record is None or record.graph is None else record.graph
     kind, title, marks = _marks(result)
-    if isinstance(graph, CompactGraph):
+    if isinstance(graph, CompactRecord):
         return _with_marks(_of_ranges(graph), kind, title, marks, graph)
-    assert isinstance(graph, BipartiteGraph)
-    if isinstance(result, ChainCover | Schedule):
-        if (arrangement := result._arrangement) is None:
+    assert isinstance(graph, EdgeRecord)
+    if isinstance(record, CoverRecord | ScheduleRecord):
+        if (arrangement := record.arrangement) is None:
             raise InputError("a cover from pieces can be drawn only on a ConvexGraph")
     else:
         arrangement = _arrange(graph)
-        rows, columns = lowered(arrangement, marks.row, marks.first, graph._row_count)
+        rows, columns = lowered(arrangement, marks.row, marks.first, graph.row_count)
         marks = Pieces(marks.chain, rows, columns, columns)
     return _with_marks(_of_edges(graph, arrangement), kind, title, marks, None)
 
@@ -74,24 +74,25 @@ def scene_of(graph: Graph, result: InducedMatching | ChainCover | Schedule | Non
 def _marks(result: InducedMatching | ChainCover | Schedule | None) -> tuple[str, str, Pieces]:
     none = Pieces(*np.empty((4, 0), np.int64))
     if isinstance(result, InducedMatching):
-        rows, columns, weight = result._chosen
-        title = counted(len(rows), "pair") + f" of weight {weight:,.10g}" * result._graph._weighted
+        rows, columns, weight = record_of(result).chosen
+        title = counted(len(rows), "pair")
+        title += f" of weight {weight:,.10g}" * record_of(result).graph.weighted
         return "pair", title, Pieces(np.zeros_like(rows), rows, columns, columns)
     if isinstance(result, Schedule):
-        rows, columns, numbers = result._rounds[:3]
+        rows, columns, numbers = record_of(result).rounds[:3]
         return "round", counted(len(result), "round"), Pieces(numbers, rows, columns, columns)
     if result is None:
         return "", "", none
-    offsets = result._chains.offsets
-    shown = min(len(result), int(offsets.searchsorted(MOST_PIECES)))
+    chains = record_of(result).chains
+    shown = min(len(result), int(chains.offsets.searchsorted(MOST_PIECES)))
     title = counted(len(result), "chain")
     if shown < len(result):
         title += f", of which {shown:,} are drawn"
-    return "chain", title, result._chains.pieces(0, shown) if shown else none
+    return "chain", title, chains.pieces(0, shown) if shown else none
 
 
 def _with_marks(
-    scene: Scene, kind: str, title: str, marks: Pieces, graph: CompactGraph | None
+    scene: Scene, kind: str, title: str, marks: Pieces, graph: CompactRecord | None
 ) -> Scene:
     low, high = (
         ends.astype(float) if graph is None else _positions(graph, ends)
@@ -101,33 +102,33 @@ def _with_marks(
     return replace(scene, marks=bars, kind=kind, title=title)
 
 
-def _of_ranges(graph: CompactGraph) -> Scene:
-    units, rows = graph._units, graph._rows
+def _of_ranges(graph: CompactRecord) -> Scene:
+    units, rows = graph.units, graph.rows
     everyone = np.arange(len(rows))
     if units.points is not None and units.bounds is not None:
         bars = Bars(everyone, on_axis(units.bounds[0]), on_axis(units.bounds[1]), everyone)
     else:
         filled = everyone[rows.first <= rows.last]
         last = rows.last[filled]
-        if isinstance(graph, CircularGraph):
-            last = graph._arcs.wrapped(filled, last)
+        if isinstance(graph, CircularRecord):
+            last = graph.bare.wrapped(filled, last)
         bars = Bars(filled, _positions(graph, rows.first[filled]), _positions(graph, last), filled)
-    labels = graph._column_side.labels
+    labels = graph.column_side.labels
     names = None if labels is None else Side(labels).name
     points = None if units.points is None else on_axis(units.points)
-    return Scene(_unwrapped(bars, units), bars, "", "", graph._row_side.name, points, names, units)
+    return Scene(_unwrapped(bars, units), bars, "", "", graph.row_side.name, points, names, units)
 
 
-def _arrange(graph: BipartiteGraph) -> Arrangement:
+def _arrange(graph: EdgeRecord) -> Arrangement:
     """Convex components in order, and the others as they come."""
-    components = Components(graph._edges)
+    components = Components(graph.edges)
     convex = components.take_convex()[1]
     return convex.beside(components.rest()[0].arrangement) if components.left.any() else convex
 
 
-def _of_edges(graph: BipartiteGraph, arrangement: Arrangement) -> Scene:
+def _of_edges(graph: EdgeRecord, arrangement: Arrangement) -> Scene:
     """Each run of consecutive columns in a row is a bar."""
-    edges, count = graph._edges, graph._row_count
+    edges, count = graph.edges, graph.row_count
     rows, columns = lowered(arrangement, edges.rows, edges.columns, count)
     keys = np.sort(rows * np.int64(len(arrangement.columns) + 1) + columns)
     rows, columns = np.divmod(keys, len(arrangement.columns) + 1)
@@ -137,7 +138,7 @@ def _of_edges(graph: BipartiteGraph, arrangement: Arrangement) -> Scene:
     )
 
     def namer(vertices: Array) -> Namer:
-        return lambda at: list(map(graph._vertex_label, vertices[at].tolist()))
+        return lambda at: list(map(graph.vertex_label, vertices[at].tolist()))
 
     points = np.arange(len(arrangement.columns), dtype=float)
     return Scene(
@@ -145,8 +146,8 @@ def _of_edges(graph: BipartiteGraph, arrangement: Arrangement) -> Scene:
     )
 
 
-def _positions(graph: CompactGraph, columns: Array) -> Array:
-    at, units = graph._column_side.index(columns).astype(np.int64), graph._units
+def _positions(graph: CompactRecord, columns: Array) -> Array:
+    at, units = graph.column_side.index(columns).astype(np.int64), graph.units
     if units.points is not None:
         return on_axis(units.points[at])
     return on_axis(at.view(units.dtype) if units.dtype.kind in "mM" else at)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from abc import abstractmethod
-from collections.abc import Iterator, Sequence
-from typing import Any, TypeVar, overload
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -13,32 +13,32 @@ from convexmatch.core.adjacency import Arrangement, lifted
 from convexmatch.core.chains import Chains, Pieces
 from convexmatch.core.rows import Rows
 from convexmatch.errors import ItemError
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.faces import Face, face_on
+from convexmatch.graphs.records import GraphRecord
 from convexmatch.graphs.validation import as_integers, require_length, require_within_limit
+from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import Array, Number, first_true
 
-T = TypeVar("T")
 
+@dataclass(frozen=True)
+class CoverRecord:
+    """Chains in the ids of a graph, or of the convex one that it was arranged into."""
 
-class OnDemand(Sequence[T]):
-    """A sequence whose items are made when they are asked for."""
+    graph: GraphRecord | None
+    chains: Chains
+    arrangement: Arrangement | None = None
 
-    @abstractmethod
-    def _item(self, index: int) -> T: ...
-
-    @overload
-    def __getitem__(self, index: int) -> T: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[T]: ...
-    def __getitem__(self, index: int | slice) -> T | list[T]:
-        at = range(len(self))[index]
-        return self._item(at) if isinstance(at, int) else [self._item(k) for k in at]
+    def edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
+        """For every edge in some pieces: its piece, and its row and column in the graph."""
+        piece, columns = Rows.plain(pieces.first, pieces.last).edges()
+        row_count = self.graph.row_count if self.graph else 0
+        return piece, *lifted(self.arrangement, pieces.row[piece], columns, row_count)
 
 
 class Chain:
     """A subgraph in which no two edges can be matched together, counted `multiplicity` times."""
 
-    def __init__(self, cover: ChainCover, pieces: Pieces, multiplicity: Number) -> None:
+    def __init__(self, cover: CoverRecord, pieces: Pieces, multiplicity: Number) -> None:
         self._cover = cover
         self._pieces = pieces
         self.multiplicity = multiplicity
@@ -46,27 +46,20 @@ class Chain:
     def edges(self) -> list[tuple[Any, Any]]:
         """The chain's edges as `(row, column)` labels."""
         Rows.plain(self._pieces.first, self._pieces.last).require_room(150, "listing a chain's")
-        _, rows, columns = self._cover._edges(self._pieces)
-        if self._cover._graph is None:
+        _, rows, columns = self._cover.edges(self._pieces)
+        if self._cover.graph is None:
             return list(zip(rows.tolist(), columns.tolist(), strict=True))
-        return self._cover._graph._pairs(rows, columns)
+        return self._cover.graph.pairs(rows, columns)
 
     def __repr__(self) -> str:
         return f"<Chain: {len(self._pieces.row):,} pieces, multiplicity {self.multiplicity}>"
 
 
-class ChainCover(OnDemand[Chain]):
+class ChainCover(Face[CoverRecord], OnDemand[Chain]):
     """Chains that cover every edge as often as it weighs. No matching outweighs such a cover.
 
     It is kept compact: a chain is made when it is asked for.
     """
-
-    def __init__(
-        self, graph: Graph | None, chains: Chains, arrangement: Arrangement | None = None
-    ) -> None:
-        self._graph = graph
-        self._chains = chains
-        self._arrangement = arrangement  # of a graph that came in no order
 
     @classmethod
     def from_pieces(
@@ -88,32 +81,26 @@ class ChainCover(OnDemand[Chain]):
         pieces = Pieces(*arrays)
         if (at := first_true(pieces.last < pieces.first - 1)) is not None:
             raise ItemError("piece", at, "first is above last; swap them")
-        return cls(None, pieces)
+        return face_on(cls, CoverRecord(None, pieces))
 
     @property
     def weight(self) -> Number:
         """The sum of the multiplicities."""
-        return self._chains.weight
-
-    def _edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
-        """For every edge in some pieces: its piece, and its row and column in the graph."""
-        piece, columns = Rows.plain(pieces.first, pieces.last).edges()
-        row_count = self._graph._row_count if self._graph else 0
-        return piece, *lifted(self._arrangement, pieces.row[piece], columns, row_count)
+        return self._record.chains.weight
 
     def _item(self, index: int) -> Chain:
-        pieces = self._chains.pieces(index, index + 1)
-        return Chain(self, pieces, self._chains.multiplicities[index].item())
+        pieces = self._record.chains.pieces(index, index + 1)
+        return Chain(self._record, pieces, self._record.chains.multiplicities[index].item())
 
     def __iter__(self) -> Iterator[Chain]:
-        multiplicities = self._chains.multiplicities
-        for batch in self._chains.batches():
+        multiplicities = self._record.chains.multiplicities
+        for batch in self._record.chains.batches():
             for start, stop in itertools.pairwise(batch.offsets.tolist()):
                 multiplicity = multiplicities[batch.chain[start]].item()
-                yield Chain(self, batch.select(slice(start, stop)), multiplicity)
+                yield Chain(self._record, batch.select(slice(start, stop)), multiplicity)
 
     def __len__(self) -> int:
-        return len(self._chains.multiplicities)
+        return len(self._record.chains.multiplicities)
 
     def __repr__(self) -> str:
         return f"<ChainCover: weight {self.weight}>"

@@ -1,4 +1,4 @@
-"""What the solvers return."""
+"""Matchings, and how far they can be trusted."""
 
 from __future__ import annotations
 
@@ -8,28 +8,33 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from convexmatch.core.rows import Pairs
-from convexmatch.graphs.records import Graph
+from convexmatch.core.pairs import Pairs
+from convexmatch.graphs.faces import Face
+from convexmatch.graphs.records import GraphRecord
 from convexmatch.results.cover import ChainCover
 from convexmatch.runtime.arrays import Array, Number, read_only
 
 Status: TypeAlias = Literal["certified", "optimal", "feasible"]
 
 
-class InducedMatching:
+@dataclass(frozen=True)
+class MatchingRecord:
+    """Pairs, in the ids of a graph."""
+
+    graph: GraphRecord
+    chosen: Pairs
+
+
+class InducedMatching(Face[MatchingRecord]):
     """Pairs of a row and a column, such that no chosen row holds another pair's column.
 
     `rows` and `columns` index the caller's input, `pairs` holds the labels, and `weight` is the
     total weight, or the number of pairs if the graph has no weights.
     """
 
-    def __init__(self, graph: Graph, chosen: Pairs) -> None:
-        self._graph = graph
-        self._chosen = chosen
-
     @cached_property
     def _indices(self) -> list[Array]:
-        both = self._graph._indices(self._chosen.rows, self._chosen.columns)
+        both = self._record.graph.indices(*self._record.chosen[:2])
         return [indices.astype(np.int64, copy=False) for indices in both]
 
     @property
@@ -45,15 +50,15 @@ class InducedMatching:
     @cached_property
     def pairs(self) -> list[tuple[Any, Any]]:
         """The pairs as `(row, column)` labels."""
-        return self._graph._pairs(self._chosen.rows, self._chosen.columns)
+        return self._record.graph.pairs(*self._record.chosen[:2])
 
     @property
     def weight(self) -> Number:
         """The total weight."""
-        return self._chosen.weight
+        return self._record.chosen.weight
 
     def __len__(self) -> int:
-        return len(self._chosen.rows)
+        return len(self._record.chosen.rows)
 
     def __repr__(self) -> str:
         return f"<InducedMatching: {len(self):,} pairs, weight {self.weight}>"

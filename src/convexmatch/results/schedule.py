@@ -2,51 +2,52 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from convexmatch.core.adjacency import Arrangement, lifted
-from convexmatch.graphs.records import Graph
-from convexmatch.results.cover import OnDemand
+from convexmatch.core.rounds import Rounds
+from convexmatch.graphs.faces import Face
+from convexmatch.graphs.records import GraphRecord
+from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import Array
 
 
-class Rounds(NamedTuple):
-    """Edges of a convex graph with their rounds, and the edges of the bottleneck."""
+@dataclass(frozen=True)
+class ScheduleRecord:
+    """Rounds in order, in the ids of a graph or of the convex one that it was arranged into."""
 
-    rows: Array
-    columns: Array
-    numbers: Array
-    bottleneck_rows: Array
-    bottleneck_columns: Array
+    graph: GraphRecord
+    rounds: Rounds
+    arrangement: Arrangement | None = None
+
+    def lift(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Edges of the rounds, as edges of the graph."""
+        return lifted(self.arrangement, rows, columns, self.graph.row_count)
 
 
-class Schedule(OnDemand[list[tuple[Any, Any]]]):
+class Schedule(Face[ScheduleRecord], OnDemand[list[tuple[Any, Any]]]):
     """A sequence of rounds. Each is a list of `(row, column)` labels and an induced matching."""
-
-    def __init__(self, graph: Graph, rounds: Rounds, arrangement: Arrangement | None) -> None:
-        self._graph = graph
-        self._rounds = rounds  # ordered by number
-        self._arrangement = arrangement
 
     @cached_property
     def bottleneck(self) -> list[tuple[Any, Any]]:
         """As many pairs as there are rounds, of which no two can share a round."""
-        rounds = self._rounds
-        return self._graph._pairs(*self._lift(rounds.bottleneck_rows, rounds.bottleneck_columns))
+        rounds = self._record.rounds
+        return self._pairs(rounds.bottleneck_rows, rounds.bottleneck_columns)
 
-    def _lift(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        return lifted(self._arrangement, rows, columns, self._graph._row_count)
+    def _pairs(self, rows: Array, columns: Array) -> list[tuple[Any, Any]]:
+        return self._record.graph.pairs(*self._record.lift(rows, columns))
 
     def _item(self, index: int) -> list[tuple[Any, Any]]:
-        rows, columns, numbers = self._rounds[:3]
+        rows, columns, numbers = self._record.rounds[:3]
         part = slice(*numbers.searchsorted(np.array([index, index + 1], numbers.dtype)))
-        return self._graph._pairs(*self._lift(rows[part], columns[part]))
+        return self._pairs(rows[part], columns[part])
 
     def __len__(self) -> int:
-        return len(self._rounds.bottleneck_rows)
+        return len(self._record.rounds.bottleneck_rows)
 
     def __repr__(self) -> str:
-        return f"<Schedule: {len(self):,} rounds, {len(self._rounds.rows):,} pairs>"
+        return f"<Schedule: {len(self):,} rounds, {len(self._record.rounds.rows):,} pairs>"

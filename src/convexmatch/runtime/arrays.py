@@ -14,6 +14,7 @@ Array: TypeAlias = NDArray[Any]
 Number: TypeAlias = int | float
 
 INT64_MAX = 2**63 - 1
+EXACT_IN_FLOAT = 2**53
 NARROW = 2**30  # int32 holds values within this, and their differences too
 
 

@@ -28,7 +28,7 @@ _unregistered: list[Callable[..., Any]] = []
 
 
 class kernel(Generic[P, R]):
-    """Decorate a function of arrays and numbers that Python code calls.
+    """Decorate a function of arrays, numbers and named tuples of those, that Python code calls.
 
     A kernel checks no bounds and releases the GIL. It writes into arrays that the caller
     allocated and returns only numbers: returning arrays turns Ctrl-C into a SystemError.
@@ -46,7 +46,7 @@ class kernel(Generic[P, R]):
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self._work <= patience:
-            self._work += max((len(a) for a in args if isinstance(a, np.ndarray)), default=1)
+            self._work += _longest(args)
         if self._work <= patience:
             with np.errstate(over="ignore", invalid="ignore"):
                 return self._function(*args, **kwargs)
@@ -64,6 +64,12 @@ class kernel(Generic[P, R]):
             self._compiled = _compile(self._function, cache=False)
             result = self._compiled(*args, **kwargs)
         return result
+
+
+def _longest(value: object) -> int:
+    if isinstance(value, tuple):
+        return max(map(_longest, value), default=1)
+    return len(value) if isinstance(value, np.ndarray) else 1
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:

@@ -15,7 +15,8 @@ from convexmatch.algorithms.line.cardinality import sweep
 from convexmatch.algorithms.line.choice import match
 from convexmatch.algorithms.line.weighted import heaviest_with_table
 from convexmatch.core.arcs import Arcs, thinnest_gap, turned
-from convexmatch.core.rows import Pairs, Rows, joined
+from convexmatch.core.pairs import Pairs, joined
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, offsets_of
 from convexmatch.runtime.progress import report
 from convexmatch.runtime.sorting import sort_keys

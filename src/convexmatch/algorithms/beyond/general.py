@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import threading
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
-from convexmatch.core.rows import Pairs
+from convexmatch.core.pairs import Pairs
 from convexmatch.runtime.arrays import Array, Number, offsets_of
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.progress import report
@@ -114,30 +114,27 @@ def _program(graph: Adjacency, weights: Array, seconds: float) -> Any:
     )
 
 
+class _Side(NamedTuple):
+    offsets: Array
+    neighbours: Array
+    blocked: Array
+
+
 def _greedy(graph: Adjacency, weights: Array) -> Array:
     """Take edges by their weight for each edge that they touch."""
     rows, columns, turned = graph.rows, graph.columns, graph.unweighted().transposed()
     order = np.argsort(-weights / (graph.lengths[rows] + turned.lengths[columns]), kind="stable")
     taken = np.zeros(len(weights), bool)
-    _take_free(
-        order[weights[order] > 0], rows, graph.offsets, columns, turned.offsets, turned.columns,
-        np.zeros(graph.row_count, bool), np.zeros(graph.column_count, bool), taken,
-    )  # fmt: skip
+    of_row = _Side(graph.offsets, columns, np.zeros(graph.row_count, bool))
+    of_column = _Side(turned.offsets, turned.columns, np.zeros(graph.column_count, bool))
+    _take_free(order[weights[order] > 0], rows, of_row, of_column, taken)
     return np.flatnonzero(taken)
 
 
 @kernel
-def _take_free(
-    order: Array,
-    rows: Array,
-    row_offsets: Array,
-    columns: Array,
-    column_offsets: Array,
-    column_rows: Array,
-    row_blocked: Array,
-    column_blocked: Array,
-    taken: Array,
-) -> None:
+def _take_free(order: Array, rows: Array, of_row: _Side, of_column: _Side, taken: Array) -> None:
+    row_offsets, columns, row_blocked = of_row
+    column_offsets, column_rows, column_blocked = of_column
     for edge in order:
         row, column = rows[edge], columns[edge]
         if not row_blocked[row] and not column_blocked[column]:

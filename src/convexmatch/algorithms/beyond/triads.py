@@ -7,13 +7,15 @@ on a leg of its own. What a leg then adds is the weighted sweep's M, swept from 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from convexmatch.algorithms.line.weighted import heaviest, heaviest_with_table
 from convexmatch.core.adjacency import Adjacency
-from convexmatch.core.rows import Pairs, Rows, joined
-from convexmatch.graphs.triad import CENTRE, Triad
+from convexmatch.core.pairs import Pairs, joined
+from convexmatch.core.rows import Rows
+from convexmatch.core.triad import CENTRE, Triad
 from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.progress import report
@@ -85,6 +87,17 @@ class _Leg:
         return Pairs(self.names[found.rows], self.columns[-found.columns], found.weight)
 
 
+class _Central(NamedTuple):
+    """By leg and central row: its reach, its limit, and where its gains start."""
+
+    reach: Array
+    limit: Array
+    starts: Array
+    gains_x: Array
+    gains_y: Array
+    gains_z: Array
+
+
 def match_triad(graph: Adjacency, triad: Triad) -> Pairs:
     """A best induced matching."""
     if not len(graph.columns):
@@ -118,7 +131,7 @@ def _best_three(legs: list[_Leg], reach: Array) -> tuple[Number, Array]:
     _try_first.expect(count**3 // 8)
     for row in range(count):
         report("Trying the central rows", row / count)
-        _try_first(row, reach, limit, starts, gains[0], gains[1], gains[2], best, chosen)
+        _try_first(row, _Central(reach, limit, starts, *gains), best, chosen)
     return best.item(), chosen
 
 
@@ -133,18 +146,9 @@ def _suffix_maxima(starts: Array, reach: Array, weights: Array, table: Array, ga
 
 
 @kernel
-def _try_first(
-    x: int,
-    reach: Array,
-    limit: Array,
-    starts: Array,
-    gains_x: Array,
-    gains_y: Array,
-    gains_z: Array,
-    best: Array,
-    chosen: Array,
-) -> None:
+def _try_first(x: int, central: _Central, best: Array, chosen: Array) -> None:
     """With row x on the first leg, try all rows y and z on the other two."""
+    reach, limit, starts, gains_x, gains_y, gains_z = central
     for y in range(reach.shape[1]):
         if reach[0, y] >= limit[0, x] or reach[1, x] >= limit[1, y]:
             continue

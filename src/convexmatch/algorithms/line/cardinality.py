@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.core.rows import Pairs, Rows
+from convexmatch.core.pairs import Pairs
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, index_type, positions_in
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import Sorted, sort_keys

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from convexmatch.algorithms.line.cardinality import Sweep
@@ -11,32 +13,46 @@ from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import sort_keys
 
 
+class _Swept(NamedTuple):
+    """For each row in order of first column: what the sweep found, and its `guests`."""
+
+    first: Array
+    last: Array
+    before: Array
+    level: Array
+    guests: Array
+
+
+class _Written(NamedTuple):
+    chain: Array
+    row: Array
+    begin: Array
+    end: Array
+
+
 def chain_cover(swept: Sweep) -> Pieces:
     """At most two pieces a row, ordered by chain and within a chain by last column."""
-    first, last, before = swept.first, swept.last, swept.before
-    index = index_type(2 * len(first))
-    level, guests = swept.levels, np.zeros(len(first), index)
+    index = index_type(2 * len(swept.first))
+    rows = _Swept(
+        swept.first, swept.last, swept.before, swept.levels, np.zeros_like(swept.before, index)
+    )
     sizes = np.zeros(swept.size, index)
-    _count(first, last, before, level, guests, sizes)
-    slots = offsets_of(sizes)
-    by_last = sort_keys(last).order
-    chain, row = np.empty((2, slots[-1]), index)
-    begin, end = np.empty((2, slots[-1]), first.dtype)
-    names = swept.by_first.order
-    _place(first, last, before, level, guests, by_last, names, slots, chain, row, begin, end)
-    extend_left(chain, begin, end)
-    return Pieces(chain, row, begin, end)
+    _count(rows, sizes)
+    slots, by_last = offsets_of(sizes), sort_keys(swept.last).order
+    out = _Written(*np.empty((2, slots[-1]), index), *np.empty((2, slots[-1]), swept.first.dtype))
+    _place(rows, by_last, swept.by_first.order, slots, out)
+    extend_left(out.chain, out.begin, out.end)
+    return Pieces(*out)
 
 
 @kernel
-def _count(
-    first: Array, last: Array, before: Array, level: Array, guests: Array, sizes: Array
-) -> None:
+def _count(rows: _Swept, sizes: Array) -> None:
     """Count the pieces of each chain.
 
     A row that overlaps the row before it has a lower piece too, which ends where that row does.
     It is that row's guest, and will be placed next to it.
     """
+    first, last, before, level, guests = rows
     for row in range(len(first)):
         if first[row] > last[row]:
             continue
@@ -48,21 +64,10 @@ def _count(
 
 
 @kernel
-def _place(
-    first: Array,
-    last: Array,
-    before: Array,
-    level: Array,
-    guests: Array,
-    by_last: Array,
-    names: Array,
-    slots: Array,
-    chain: Array,
-    owner: Array,
-    begin: Array,
-    end: Array,
-) -> None:
+def _place(rows: _Swept, by_last: Array, names: Array, slots: Array, out: _Written) -> None:
     """Write the pieces. Once a row is placed, `guests` holds its next guest's slot."""
+    first, last, before, level, guests = rows
+    chain, owner, begin, end = out
     for k in range(len(by_last)):
         row = by_last[k]
         left, host = first[row], before[row]

@@ -13,7 +13,8 @@ from convexmatch.algorithms.line.chain_cover import chain_cover
 from convexmatch.algorithms.line.weighted import heaviest, heaviest_with_table
 from convexmatch.algorithms.line.weighted_cover import LevelChains
 from convexmatch.core.chains import Chains, Pieces
-from convexmatch.core.rows import Pairs, Rows, joined
+from convexmatch.core.pairs import Pairs, joined
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import INT64_MAX, Array
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.threads import run_each, thread_count

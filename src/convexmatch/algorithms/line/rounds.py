@@ -6,17 +6,50 @@ has the proofs.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from convexmatch.algorithms.line.gaps import close_gaps
+from convexmatch.core.rounds import Rounds
 from convexmatch.core.rows import Rows
-from convexmatch.results.schedule import Rounds
 from convexmatch.runtime.arrays import Array, index_type, offsets_of
 from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.sorting import order_by, sort_keys
 
 NONE = -1
 _WORD, _SHIFT = 32, 5  # bits in a word of the tree; half of int64, so that signs never matter
+
+
+class _Edges(NamedTuple):
+    """An edge is its row's origin plus its column. `after` leads to the next in its round."""
+
+    first: Array
+    last: Array
+    origins: Array
+    row_of: Array
+    after: Array
+
+
+class _Free(NamedTuple):
+    """`heads[j]` begins the stack, linked by `below`, of the free rounds' last edges in column j.
+
+    `tree` is the set of those j, as words of bits that begin at `tiers`.
+    """
+
+    heads: Array
+    below: Array
+    tree: Array
+    tiers: Array
+
+
+class _Passing(NamedTuple):
+    """The rows that end at j are `by_last[ending[j]:ending[j + 1]]`."""
+
+    by_last: Array
+    ending: Array
+    passed: Array
+    stack: Array
 
 
 def fewest_rounds(graph: Rows) -> Rounds:
@@ -27,25 +60,23 @@ def fewest_rounds(graph: Rows) -> Rounds:
         return Rounds(rows, columns, rows, rows, columns)
     first, last, ends = close_gaps(graph)
     width, index = int(ends[-1]) + 2, index_type(len(rows))
-    origins = offsets_of(graph.lengths)[:-1] - first  # an edge is its row's origin plus its column
+    origins = offsets_of(graph.lengths)[:-1] - first
 
     sizes = [width // _WORD + 1]
     while sizes[-1] > 1:
         sizes.append(sizes[-1] // _WORD + 1)
-    number, after = np.empty(len(rows), index), np.full(len(rows), NONE, index)
-    openers = np.empty(len(rows), index)
-    count = _assign(
-        first, last, origins, sort_keys(first).order, np.empty(len(first), np.int64),
-        np.zeros(sum(sizes), np.int64), offsets_of(np.array(sizes)), np.full(width, NONE, index),
-        np.empty(len(rows), index), number, after, openers,
-    )  # fmt: skip
+    edges = _Edges(first, last, origins, rows, np.full(len(rows), NONE, index))
+    number, openers, below = (np.empty(len(rows), index) for _ in range(3))
+    tree, tiers = np.zeros(sum(sizes), np.int64), offsets_of(np.array(sizes))
+    free = _Free(np.full(width, NONE, index), below, tree, tiers)
+    open_rows = np.empty(len(first), np.int64)
+    count = _assign(edges, sort_keys(first).order, open_rows, free, number, openers)
+    del free, below
 
     reached, passed = np.zeros(len(rows), bool), first.copy()
     by_last = order_by(last, first)
-    _search(
-        first, last, origins, rows, by_last, last[by_last].searchsorted(np.arange(width + 1)),
-        after, openers, count, first.copy(), np.zeros(width, first.dtype), passed, reached,
-    )  # fmt: skip
+    passing = _Passing(by_last, last[by_last].searchsorted(np.arange(width + 1)), passed, openers)
+    _search(edges, passing, count, first.copy(), np.zeros(width, first.dtype), reached)
     reached &= np.arange(len(rows)) >= (origins + passed)[rows]
     by_round = sort_keys(number)
     return Rounds(
@@ -56,24 +87,14 @@ def fewest_rounds(graph: Rows) -> Rounds:
 
 @kernel
 def _assign(
-    first: Array,
-    last: Array,
-    origins: Array,
-    by_first: Array,
-    open_rows: Array,
-    tree: Array,
-    tiers: Array,
-    free: Array,
-    below: Array,
-    number: Array,
-    after: Array,
-    openers: Array,
+    edges: _Edges, by_first: Array, open_rows: Array, pool: _Free, number: Array, openers: Array
 ) -> int:
-    """Give each edge its round's `number`, and link it to the edge `after` it in that round.
+    """Give each edge its round's `number`, and link it to the edge after it in that round.
 
-    Invariant: a round is free once the row of its last edge has ended. `free[j]` heads the stack,
-    linked by `below`, of the free rounds' last edges in column j, and `tree` holds those j.
+    Invariant: a round is free once the row of its last edge has ended.
     """
+    first, last, origins, _, after = edges
+    free, below, tree, tiers = pool
     rounds = waiting = count = 0
     for column in range(len(free)):
         while waiting < len(by_first) and first[by_first[waiting]] == column:
@@ -139,19 +160,7 @@ def _top_bit(word: int) -> int:
 
 @kernel
 def _search(
-    first: Array,
-    last: Array,
-    origins: Array,
-    row_of: Array,
-    by_last: Array,
-    ending: Array,
-    after: Array,
-    stack: Array,
-    depth: int,
-    looked: Array,
-    cut: Array,
-    passed: Array,
-    reached: Array,
+    edges: _Edges, passing: _Passing, depth: int, looked: Array, cut: Array, reached: Array
 ) -> None:
     """König's alternating search, from the edges on the `stack`, which opened the rounds.
 
@@ -163,38 +172,25 @@ def _search(
     ended = 0  # the rows that end left of this column are passed whole
     while depth:
         depth -= 1
-        edge = stack[depth]
+        edge = passing.stack[depth]
         reached[edge] = True
-        row = row_of[edge]
-        left, column = int(first[row]), int(edge - origins[row])
+        row = edges.row_of[edge]
+        left, column = int(edges.first[row]), int(edge - edges.origins[row])
         for end in range(ended, left):
-            depth = _pass(
-                first, origins, by_last, ending, after, stack, depth, passed, end, end + 1
-            )
+            depth = _pass(edges, passing, depth, end, end + 1)
         ended = max(ended, left)
         for end in range(max(int(looked[row]), ended), column):
             if cut[end] < left:
                 cut[end] = left
-                depth = _pass(
-                    first, origins, by_last, ending, after, stack, depth, passed, end, left
-                )
+                depth = _pass(edges, passing, depth, end, left)
         looked[row] = max(looked[row], column)
 
 
 @helper
-def _pass(
-    first: Array,
-    origins: Array,
-    by_last: Array,
-    ending: Array,
-    after: Array,
-    stack: Array,
-    depth: int,
-    passed: Array,
-    end: int,
-    stop: int,
-) -> int:
+def _pass(edges: _Edges, passing: _Passing, depth: int, end: int, stop: int) -> int:
     """Pass the edges left of `stop` in the rows that end at `end`. Return the stack's depth."""
+    first, _, origins, _, after = edges
+    by_last, ending, passed, stack = passing
     for k in range(ending[end], ending[end + 1]):
         row = by_last[k]
         if first[row] >= stop:

@@ -7,11 +7,13 @@ order two cheap tests show for most rows that no best matching needs them.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from convexmatch.algorithms.line.gaps import close_gaps
-from convexmatch.core.rows import Pairs, Rows
+from convexmatch.core.pairs import Pairs
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
 from convexmatch.runtime.jit import helper, kernel, prefetch
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
@@ -45,6 +47,29 @@ class _Line:
             marks[ends[:-1] + 1] = RESTART
         starts = by_last.arrange(rows.starts)
         return cls(by_last.arrange(first), by_last, starts, marks, ends if apart else ends[-1:])
+
+
+class _ByLast(NamedTuple):
+    """The rows by last column. Their weights begin at `starts`, and their M at `places`."""
+
+    first: Array
+    last: Array
+    starts: Array
+    places: Array
+    weights: Array
+    ceiling: Number
+
+
+class _Columns(NamedTuple):
+    marks: Array
+    best: Array
+    newest: Array
+
+
+class _History(NamedTuple):
+    records: Array
+    values: Array  # the W of each record
+    stack: Array  # one column's records, while a row reads them
 
 
 def heaviest(rows: Rows, *, apart: bool = False) -> Pairs:
@@ -91,16 +116,16 @@ def _run(line: _Line, rows: Rows, table: Array | None) -> tuple[Array, Array, Nu
     stack = np.empty(min(int(rows.lengths.max()), count) + 1, index)
     best, newest = np.zeros(width, weights.dtype), np.zeros(width, index)
     records, values = np.zeros((1, 4), index), np.zeros(1, weights.dtype)
+    by_last = _ByLast(line.first, line.by_last.keys, line.starts, places, weights, rows.ceiling)
+    columns = _Columns(line.marks, best, newest)
     row, used, filled = 0, 1, 0
     _sweep.expect(edges)
     while row < count:
         room = 2 * (used + count) + len(stack)  # typical inputs need about one record a row
         require_memory(room * (4 * stack.itemsize + 8), f"solving {edges:,} edges", SPLIT_IT)
         records, values = _grown(records, used, room), _grown(values, used, room)
-        row, used, filled = _sweep(
-            line.first, line.by_last.keys, line.starts, weights, rows.ceiling, line.marks,
-            best, newest, records, values, stack, table, places, row, used, filled,
-        )  # fmt: skip
+        history = _History(records, values, stack)
+        row, used, filled = _sweep(by_last, columns, history, table, row, used, filled)
     return records[:used], newest[line.ends], best[line.ends].sum().item()
 
 
@@ -130,19 +155,10 @@ def _may_improve(weights: Array, best: Array, earlier: Number, floor: Number) ->
 
 @kernel
 def _sweep(
-    first: Array,
-    last: Array,
-    starts: Array,
-    weights: Array,
-    ceiling: Number,
-    marks: Array,
-    best: Array,
-    newest: Array,
-    records: Array,
-    values: Array,
-    stack: Array,
+    rows: _ByLast,
+    columns: _Columns,
+    history: _History,
     table: Array,
-    places: Array,
     resume: int,
     used: int,
     filled: int,
@@ -156,6 +172,9 @@ def _sweep(
     An edge whose W is more than `ceiling` below the best so far is in no best matching, as that
     best could replace it and its successor. Such edges are left out, unless the table is wanted.
     """
+    first, last, starts, places, weights, ceiling = rows
+    marks, best, newest = columns
+    records, values, stack = history
     floor = values[0]
     for row in range(resume, len(first)):
         left, right, start = int(first[row]), int(last[row]), int(starts[row])

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,16 @@ from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, Number, offsets_of, owners, runs
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by
+
+
+class _Spans(NamedTuple):
+    """Rows, and for each edge the level at which its span begins and how long that is."""
+
+    first: Array
+    last: Array
+    starts: Array
+    table: Array
+    weights: Array
 
 
 @dataclass(frozen=True)
@@ -43,15 +54,15 @@ class LevelChains(Levels, Chains):
     @cached_property
     def _reach(self) -> tuple[Array, Array]:
         """For each row, the first chain that it can be in, and the one after the last."""
-        rows = self.rows
-        low, high = np.zeros((2, len(rows)), self.table.dtype)
-        _find_reach(rows.starts, rows.lengths, self.table, self._weights, low, high)
+        low, high = np.zeros((2, len(self.rows)), self.table.dtype)
+        _find_reach(self._spans, low, high)
         return self.floors.searchsorted(low), self.floors.searchsorted(high)
 
     @property
-    def _weights(self) -> Array:
-        assert self.rows.weights is not None
-        return self.rows.weights
+    def _spans(self) -> _Spans:
+        rows = self.rows
+        assert rows.weights is not None
+        return _Spans(rows.first, rows.last, rows.starts, self.table, rows.weights)
 
     @cached_property
     def offsets(self) -> Array:
@@ -69,11 +80,7 @@ class LevelChains(Levels, Chains):
         low, counts = low[taking_part], (high - low)[taking_part]
         row, chain = taking_part[owners(counts)], runs(low, counts)
         begin, end = np.empty((2, len(row)), np.int64)
-        rows = self.rows
-        _cut_rows(
-            row, self.floors[chain], rows.first, rows.last, rows.starts,
-            self.table, self._weights, begin, end,
-        )  # fmt: skip
+        _cut_rows(self._spans, row, self.floors[chain], begin, end)
         pieces = Pieces(chain, row, begin, end).select(begin <= end)
         pieces = pieces.select(order_by(pieces.chain, pieces.last))
         extend_left(pieces.chain, pieces.first, pieces.last)
@@ -81,33 +88,23 @@ class LevelChains(Levels, Chains):
 
 
 @kernel
-def _find_reach(
-    starts: Array, lengths: Array, table: Array, weights: Array, low: Array, high: Array
-) -> None:
+def _find_reach(spans: _Spans, low: Array, high: Array) -> None:
     """Each row's smallest M and largest W."""
+    first, last, starts, table, weights = spans
     for row in range(len(starts)):
-        if lengths[row]:
+        if first[row] <= last[row]:
             low[row] = high[row] = table[starts[row]]
-        for edge in range(starts[row], starts[row] + lengths[row]):
+        for edge in range(starts[row], starts[row] + (last[row] - first[row]) + 1):
             high[row] = max(high[row], table[edge] + weights[edge])
 
 
 @kernel
-def _cut_rows(
-    row: Array,
-    floor: Array,
-    first: Array,
-    last: Array,
-    starts: Array,
-    table: Array,
-    weights: Array,
-    begin: Array,
-    end: Array,
-) -> None:
+def _cut_rows(spans: _Spans, row: Array, floor: Array, begin: Array, end: Array) -> None:
     """Find B, the first column with W above the floor, and E, the last with M at most that.
 
     A row's floors come together and rise, so both only move to the right.
     """
+    first, last, starts, table, weights = spans
     left = right = 0
     for k in range(len(row)):
         origin, stop = int(starts[row[k]]) - int(first[row[k]]), int(last[row[k]]) + 1

@@ -14,6 +14,8 @@ their parent through union-find, so merging costs nothing either.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
@@ -33,6 +35,13 @@ _AHEAD = 16
 NEXT_NODE = 0  # the one entry of `state`
 
 
+class _Tree(NamedTuple):
+    link: Array
+    inner: Array
+    work: Array
+    state: Array
+
+
 def reduce_all(graph: Adjacency, part: Array, parts: int) -> tuple[Array, Array]:
     """Order the columns of each part, which must hold whole rows.
 
@@ -46,25 +55,16 @@ def reduce_all(graph: Adjacency, part: Array, parts: int) -> tuple[Array, Array]
     link, inner = np.empty((nodes, 4), index), np.empty((nodes, 12), index)
     work = np.empty((3, 2 * leaves + parts), index)  # a tree has fewer than two nodes a leaf
     culprits, order = np.full(parts, NONE, index), np.empty(leaves, index)
-    state = np.array([leaves], index)
-    count = _run(
-        graph.offsets, graph.columns, part.astype(index), link, inner, work, state, culprits, order
-    )
+    tree = _Tree(link, inner, work, np.array([leaves], index))
+    count = _run(graph.offsets, graph.columns, part.astype(index), tree, culprits, order)
     return order[:count], culprits
 
 
 @kernel
 def _run(
-    offsets: Array,
-    columns: Array,
-    part: Array,
-    link: Array,
-    inner: Array,
-    work: Array,
-    state: Array,
-    culprits: Array,
-    order: Array,
+    offsets: Array, columns: Array, part: Array, tree: _Tree, culprits: Array, order: Array
 ) -> int:
+    link, inner, work, state = tree
     leaves = len(part)
     for _ in range(len(culprits)):
         _new_node(link, inner, state, 0)

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from convexmatch.core.rows import COLUMN_LIMIT
 from convexmatch.errors import InputError
 from convexmatch.files.options import Options
 from convexmatch.files.outputs.reports import in_batches
 from convexmatch.files.tables.source import as_text, display_name, read_bytes
-from convexmatch.graphs.validation import COLUMN_LIMIT
 from convexmatch.runtime.arrays import Array, Number
 
 FORMAT, VERSION = "convexmatch-certificate", 1

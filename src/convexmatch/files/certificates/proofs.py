@@ -5,16 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from convexmatch.check.answer import check_line, check_matching, check_optimal
+from convexmatch.api.verifying import line_of
+from convexmatch.check.answer import check_matching, check_optimal
 from convexmatch.check.matching import Claim, same_weight
 from convexmatch.check.rounds import check_rounds
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Levels, Pieces
+from convexmatch.core.rounds import Rounds
 from convexmatch.errors import CertificateError
 from convexmatch.files.certificates.json_file import Section
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.faces import record_of
+from convexmatch.graphs.records import GraphRecord
 from convexmatch.results.matching import Solution
-from convexmatch.results.schedule import Rounds, Schedule
+from convexmatch.results.schedule import Schedule
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
 
@@ -31,11 +34,11 @@ class Verdict:
 class _Numbering:
     """A file numbers vertices as its `order` lists them if it has one, else as the input does."""
 
-    graph: Graph
+    graph: GraphRecord
     arrangement: Arrangement | None = None
 
     @classmethod
-    def read(cls, graph: Graph, certificate: Section) -> _Numbering:
+    def read(cls, graph: GraphRecord, certificate: Section) -> _Numbering:
         if "order" not in certificate:
             return cls(graph)
         order = certificate.section("order")
@@ -46,22 +49,23 @@ class _Numbering:
         return {} if self.arrangement is None else {"order": vars(self.arrangement)}
 
     def stored(self, columns: Array) -> Array:
-        return columns if self.arrangement else self.graph._column_side.index(columns)
+        return columns if self.arrangement else self.graph.column_side.index(columns)
 
     def ids(self, rows: Array, columns: Array) -> Array:
-        return columns if self.arrangement else self.graph._ids(rows, columns)[1]
+        return columns if self.arrangement else self.graph.ids(rows, columns)[1]
 
 
 def solution_content(solution: Solution) -> dict[str, Any]:
     """The fields of a matching's certificate."""
-    matching, cover = solution.matching, solution.cover
-    rows, columns, weight = matching._chosen
+    matching = record_of(solution.matching)
+    rows, columns, weight = matching.chosen
     content: dict[str, Any] = {"kind": "matching", "status": solution.status}
     content |= {"size": len(rows), "weight": weight}
-    content["pairs"] = {"row": rows, "column": _Numbering(matching._graph).stored(columns)}
-    if cover is None:
+    content["pairs"] = {"row": rows, "column": _Numbering(matching.graph).stored(columns)}
+    if solution.cover is None:
         return content
-    numbering, proof = _Numbering(matching._graph, cover._arrangement), cover._chains
+    cover = record_of(solution.cover)
+    numbering, proof = _Numbering(matching.graph, cover.arrangement), cover.chains
     content |= numbering.order
     if isinstance(proof, Levels):
         return content | {"levels": {"total": proof.total, "start": proof.table}}
@@ -72,7 +76,8 @@ def solution_content(solution: Solution) -> dict[str, Any]:
 
 def schedule_content(schedule: Schedule) -> dict[str, Any]:
     """The fields of a schedule's certificate."""
-    rounds, numbering = schedule._rounds, _Numbering(schedule._graph, schedule._arrangement)
+    plan = record_of(schedule)
+    rounds, numbering = plan.rounds, _Numbering(plan.graph, plan.arrangement)
     columns = numbering.stored(rounds.columns), numbering.stored(rounds.bottleneck_columns)
     return {
         "kind": "schedule",
@@ -83,11 +88,11 @@ def schedule_content(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def check_certificate(graph: Graph, certificate: Section) -> Verdict:
+def check_certificate(graph: GraphRecord, certificate: Section) -> Verdict:
     """Raise CertificateError unless everything that the certificate says of this graph is true."""
     report("Checking")
     if certificate.choice("kind", "matching", "schedule") == "schedule":
-        return _check_schedule(graph._unweighted(), certificate)
+        return _check_schedule(graph.unweighted(), certificate)
     status = certificate.choice("status", "certified", "optimal", "feasible")
     size, claimed = certificate.number("size"), certificate.number("weight")
     rows, columns = certificate.section("pairs").integers("row", "column")
@@ -95,10 +100,10 @@ def check_certificate(graph: Graph, certificate: Section) -> Verdict:
     proof = _read_cover(numbering, certificate)
     if proof is None and status == "certified":
         raise CertificateError("it claims to be certified, but holds no cover")
-    claim = Claim(*graph._ids(rows, columns), lambda k: f"(row {rows[k]}, column {columns[k]})")
-    weight = check_matching(graph, claim)
+    claim = Claim(*graph.ids(rows, columns), lambda k: f"(row {rows[k]}, column {columns[k]})")
+    weight = check_matching(graph.bare, claim)
     if proof is not None:
-        check_optimal(check_line(graph, numbering.arrangement), weight, proof)
+        check_optimal(line_of(graph, numbering.arrangement), weight, proof)
     if size != len(rows) or not same_weight(weight, claimed, len(rows)):
         raise CertificateError(
             f"it claims {size} pairs of weight {claimed}, "
@@ -119,11 +124,11 @@ def _read_cover(numbering: _Numbering, certificate: Section) -> Pieces | Levels 
     return Pieces(chain, row, numbering.ids(row, first), numbering.ids(row, last))
 
 
-def _check_schedule(graph: Graph, certificate: Section) -> Verdict:
+def _check_schedule(graph: GraphRecord, certificate: Section) -> Verdict:
     claimed, numbering = certificate.number("rounds"), _Numbering.read(graph, certificate)
     rows, columns, numbers = certificate.section("pairs").integers("row", "column", "round")
     narrow = certificate.section("bottleneck").integers("row", "column")
     rounds = Rounds(rows, numbering.ids(rows, columns), numbers, narrow[0], numbering.ids(*narrow))
-    if (count := check_rounds(check_line(graph, numbering.arrangement), rounds)) != claimed:
+    if (count := check_rounds(line_of(graph, numbering.arrangement), rounds)) != claimed:
         raise CertificateError(f"it claims {claimed} rounds, but it lists {count}")
     return Verdict({"rounds": count}, optimal=True)

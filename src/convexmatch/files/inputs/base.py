@@ -10,15 +10,14 @@ import polars as pl
 
 from convexmatch.errors import InputError, ItemError
 from convexmatch.files.tables.table import Table
-from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.records import EdgeRecord, GraphRecord
 from convexmatch.runtime.arrays import Array
 
 
 class Loaded(ABC):
     """A graph read from a file. Rows and columns are given to it as the graph's ids."""
 
-    graph: Graph
+    graph: GraphRecord
 
     @abstractmethod
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
@@ -36,27 +35,27 @@ class Loaded(ABC):
 class LabelledInput(Loaded):
     """A graph from a list of edges or a matrix."""
 
-    graph: BipartiteGraph
+    graph: EdgeRecord
 
-    def __init__(self, graph: BipartiteGraph) -> None:
+    def __init__(self, graph: EdgeRecord) -> None:
         self.graph = graph
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         graph = self.graph
         facts = {
-            "row": names_of(graph._row_side.labels, rows),
+            "row": names_of(graph.row_side.labels, rows),
             "column": self.column_names(columns),
         }
-        if graph._weighted:
-            facts["weight"] = pl.Series(graph._weights_of(rows, columns))
-        indices = graph._indices(rows, columns)
+        if graph.weighted:
+            facts["weight"] = pl.Series(graph.weights_of(rows, columns))
+        indices = graph.indices(rows, columns)
         facts["row_index"] = pl.Series(indices[0], dtype=pl.Int64)
-        if graph._sources is None:
+        if graph.sources is None:
             facts["column_index"] = pl.Series(indices[1], dtype=pl.Int64)
         return pl.DataFrame(facts)
 
     def column_names(self, columns: Array) -> pl.Series:
-        return names_of(self.graph._column_side.labels, columns)
+        return names_of(self.graph.column_side.labels, columns)
 
 
 def names_of(labels: pl.Series | None, indices: Array) -> pl.Series:

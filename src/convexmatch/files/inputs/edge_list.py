@@ -12,7 +12,7 @@ from convexmatch.files.tables import names
 from convexmatch.files.tables.cells import holds_values, typed
 from convexmatch.files.tables.keys import number_keys
 from convexmatch.files.tables.table import Table
-from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.bipartite import from_numbered
 
 
 def read_edges(table: Table, options: Options) -> LabelledInput:
@@ -46,7 +46,7 @@ def read_edges(table: Table, options: Options) -> LabelledInput:
     columns, column_labels = number_keys(table.text(column).to_frame())
     with faults_located(edge=table):
         labels = row_labels.to_series(), column_labels.to_series()
-        return LabelledInput(BipartiteGraph._from_list(rows, columns, weights, *labels))
+        return LabelledInput(from_numbered(rows, columns, weights, *labels))
 
 
 def _settle_header(table: Table, options: Options) -> Table:

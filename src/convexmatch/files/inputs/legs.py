@@ -7,6 +7,7 @@ import polars as pl
 from convexmatch.errors import InputError
 from convexmatch.files.inputs.base import LabelledInput
 from convexmatch.files.tables.table import Table
+from convexmatch.graphs.faces import record_of
 from convexmatch.graphs.triad import TriadGraph
 
 
@@ -16,7 +17,7 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
     if at[0] is None or at[1] is None or len(table.columns) < 2:
         raise InputError(f"{table.source} needs the columns leg and column; {table.listing()}")
     legs = table.filled(at[0], "leg").cast(pl.String)
-    labels = loaded.graph._column_side.labels
+    labels = loaded.graph.column_side.labels
     columns = table.filled(at[1], "column").cast(
         pl.Int64 if labels is None else labels.dtype, strict=False
     )
@@ -30,6 +31,7 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
         )
     paths = [columns.filter(legs == name).to_list() for name in names] + [[]] * (3 - len(names))
     try:
-        return LabelledInput(TriadGraph(loaded.graph, columns.filter(central).item(), paths))
+        triad = TriadGraph(loaded.graph, columns.filter(central).item(), paths)
+        return LabelledInput(record_of(triad))
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None

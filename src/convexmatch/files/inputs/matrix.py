@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -17,6 +17,7 @@ from convexmatch.files.tables.cells import holds_ticks, holds_values, typed
 from convexmatch.files.tables.splitting import whole
 from convexmatch.files.tables.table import Table
 from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
+from convexmatch.graphs.sides import Side
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.text import shorten
 
@@ -44,18 +45,18 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     text = [table.text(at).cast(pl.String) for at in columns]
     cells = pl.concat([pl.Series([], dtype=pl.String), *text]).fill_null("0")
     cells = cells.str.to_lowercase().replace(names.TICKS)
-    stack = _Cells(table.source, [cells], None, range(len(cells)), matrix=table, origins=columns)
-    stack.delimiter = table.delimiter
+    stack = _Cells(
+        table.source, [cells], None, range(len(cells)),
+        delimiter=table.delimiter, matrix=table, origins=columns,
+    )  # fmt: skip
     values = typed(stack, options, [], 0)[0].reshape(len(columns), len(table)).T
     try:
         graph = from_dense(values, weighted=not options.unweighted)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
-    if labels is not None:
-        graph._row_side.labels = table.text(labels)
-    if table.titles:
-        graph._column_side.labels = pl.Series([table.titles[at] for at in columns], dtype=pl.String)
-    return LabelledInput(graph)
+    rows = Side(None if labels is None else table.text(labels))
+    titles = table.titles and pl.Series([table.titles[at] for at in columns], dtype=pl.String)
+    return LabelledInput(replace(graph, row_side=rows, column_side=Side(titles)))
 
 
 def _label_column(table: Table) -> int | None:
@@ -96,9 +97,8 @@ def read_matrix_market(text: bytes, source: str, options: Options) -> LabelledIn
     graph = (from_dense if isinstance(matrix, np.ndarray) else from_sparse)(
         matrix, weighted=weighted
     )
-    graph._row_side.labels = pl.Series(np.arange(row_count) + 1)
-    graph._column_side.labels = pl.Series(np.arange(column_count) + 1)
-    return LabelledInput(graph)
+    rows, columns = (Side(pl.Series(np.arange(size) + 1)) for size in (row_count, column_count))
+    return LabelledInput(replace(graph, row_side=rows, column_side=columns))
 
 
 def _check_entries(text: bytes, source: str, form: str, field: str) -> None:

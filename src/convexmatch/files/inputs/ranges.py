@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,10 @@ from convexmatch.files.tables.cells import flag_values, typed
 from convexmatch.files.tables.keys import number_keys
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.times import as_series
-from convexmatch.graphs.compact import CompactGraph
-from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.ranges.circle import place_on_circle
-from convexmatch.graphs.ranges.groups import Groups
 from convexmatch.graphs.ranges.line import Ranges, place
+from convexmatch.graphs.records import CompactRecord
+from convexmatch.graphs.units import Groups
 from convexmatch.runtime.arrays import Array
 
 
@@ -62,7 +61,7 @@ class Items:
 class RangeInput(Loaded):
     """Ranges, over points or over the integers, in one graph or in one for each group."""
 
-    graph: CompactGraph
+    graph: CompactRecord
 
     def __init__(self, table: Table, point_table: Table | None, options: Options) -> None:
         self.ranges = ranges = Items.read(table, range_roles(table, options), options)
@@ -72,7 +71,7 @@ class RangeInput(Loaded):
             self.points = points = Items.read(point_table, roles, options)
             _check_together(ranges, points, options)
         self.low, self.high = ranges.positions if points else _in_seconds(ranges)
-        self.groups, self.group_keys = _group(ranges, points)
+        self.groups = _group(ranges, points)
         given = Ranges(
             self.low,
             self.high,
@@ -80,22 +79,19 @@ class RangeInput(Loaded):
             options.closed or ("left" if table.bed else "both"),
             ranges.weights,
             points.weights if points else None,
+            ranges.labels,
+            points.labels if points else None,
             self.groups,
+            ranges.unit or (points.unit if points else None) or "",
         )
         period = None if options.period is None else _read_period(given, options)
         with faults_located(row=table, point=point_table):
             if period is None:
-                self.graph = ConvexGraph._from_placed(place(given))
+                self.graph = place(given)
             else:
-                self.graph = place_on_circle(given, period)._simplest()
-        self.graph._row_side.labels = ranges.labels
-        titles = self.group_names(np.arange(self.groups.count)) if self.groups else None
-        unit = ranges.unit or (points.unit if points else None) or ""
-        self.graph._units = replace(self.graph._units, title=unit, group_names=titles)
-        if points:
-            self.graph._column_side.labels = points.labels
-            if len(table) and not self.graph._rows.edge_count:
-                options.warn(self._why_no_edges(points))
+                self.graph = place_on_circle(given, period).simplest()
+        if points and len(table) and not self.graph.rows.edge_count:
+            options.warn(self._why_no_edges(points))
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         points = self.points
@@ -105,17 +101,15 @@ class RangeInput(Loaded):
         facts |= {"low": as_series(self.low[rows]), "high": as_series(self.high[rows])}
         if points and points.labels is not None:
             facts["point"] = as_series(self.positions(columns))
-        if self.graph._weighted:
-            facts["weight"] = pl.Series(self.graph._weights_of(rows, columns))
+        if self.graph.weighted:
+            facts["weight"] = pl.Series(self.graph.weights_of(rows, columns))
         facts["row_index"] = pl.Series(rows, dtype=pl.Int64)
         if points:
-            facts["column_index"] = pl.Series(
-                self.graph._column_side.index(columns), dtype=pl.Int64
-            )
+            facts["column_index"] = pl.Series(self.graph.column_side.index(columns), dtype=pl.Int64)
         return pl.DataFrame(facts)
 
     def columns(self, columns: Array) -> pl.DataFrame:
-        lines, starts = super().columns(columns), self.graph._group_starts
+        lines, starts = super().columns(columns), self.graph.group_starts
         if starts is None:
             return lines
         return lines.with_columns(group=self.group_names(starts.searchsorted(columns, "right") - 1))
@@ -123,22 +117,19 @@ class RangeInput(Loaded):
     def column_names(self, columns: Array) -> pl.Series:
         """The names of some columns, or else their positions."""
         if self.points and self.points.labels is not None:
-            return self.points.labels.gather(self.graph._column_side.index(columns))
+            return self.points.labels.gather(self.graph.column_side.index(columns))
         return as_series(self.positions(columns))
 
     def positions(self, columns: Array) -> Array:
         """Where some columns are, in the user's units."""
-        at = self.graph._column_side.index(columns).astype(np.int64)
+        at = self.graph.column_side.index(columns).astype(np.int64)
         if self.points:
             return self.points.positions[0][at]
         return at.view(self.low.dtype) if self.low.dtype.kind in "mM" else at
 
     def group_names(self, groups: Array) -> pl.Series:
         """The names of some groups."""
-        keys = self.group_keys
-        if keys.width > 1:
-            keys = keys.select(pl.concat_str(pl.all(), separator=" / "))
-        return keys.to_series().gather(groups)
+        return names_of(self.groups.names if self.groups else None, groups)
 
     def _why_no_edges(self, points: Items) -> str:
         message = f"no range holds any point: the ranges span {self.low.min()} to {self.high.max()}"
@@ -206,14 +197,14 @@ def _check_together(ranges: Items, points: Items, options: Options) -> None:
             )
 
 
-def _group(ranges: Items, points: Items | None) -> tuple[Groups | None, pl.DataFrame]:
-    """Number the groups, those of the ranges first, and list their keys."""
+def _group(ranges: Items, points: Items | None) -> Groups | None:
+    """Number the groups, those of the ranges first."""
     keys, count = ranges.keys, len(ranges.table)
     if not keys.width:
-        return None, keys
+        return None
     if points is None or not points.roles.keys:
         numbers, distinct = number_keys(keys)
-        return Groups(distinct.height, numbers), distinct
+        return Groups(distinct.height, numbers, None, _names(distinct))
     both = [keys, points.keys]
     for ours, theirs in zip(*both, strict=True):  # keys of unlike types are compared as text
         if ours.dtype != theirs.dtype and not (
@@ -221,4 +212,9 @@ def _group(ranges: Items, points: Items | None) -> tuple[Groups | None, pl.DataF
         ):
             both = [frame.cast({ours.name: pl.String}) for frame in both]
     numbers, distinct = number_keys(pl.concat(both, how="vertical_relaxed"))
-    return Groups(distinct.height, numbers[:count], numbers[count:]), distinct
+    return Groups(distinct.height, numbers[:count], numbers[count:], _names(distinct))
+
+
+def _names(keys: pl.DataFrame) -> pl.Series:
+    joined = keys.select(pl.concat_str(pl.all(), separator=" / ")) if keys.width > 1 else keys
+    return joined.to_series()

@@ -13,6 +13,7 @@ from convexmatch.core.chains import Pieces
 from convexmatch.core.rows import Rows
 from convexmatch.files.inputs.base import Loaded
 from convexmatch.files.inputs.ranges import RangeInput
+from convexmatch.graphs.faces import record_of
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Schedule
@@ -38,7 +39,7 @@ def in_batches(count: int) -> Iterator[slice]:
 
 def solution_report(loaded: Loaded, solution: Solution) -> Report:
     """The chosen pairs."""
-    rows, columns, weight = solution.matching._chosen
+    rows, columns, weight = record_of(solution.matching).chosen
     facts = {"status": solution.status, "size": len(rows), "weight": weight}
     batches = (loaded.pairs(rows[part], columns[part]) for part in in_batches(len(rows)))
     return Report(facts | {"bound": solution.bound}, "pairs", batches, len(rows))
@@ -46,10 +47,11 @@ def solution_report(loaded: Loaded, solution: Solution) -> Report:
 
 def schedule_report(loaded: Loaded, schedule: Schedule) -> Report:
     """Every pair with its round."""
-    rounds = schedule._rounds
+    plan = record_of(schedule)
+    rounds = plan.rounds
 
     def batch(part: slice) -> pl.DataFrame:
-        lines = loaded.pairs(*schedule._lift(rounds.rows[part], rounds.columns[part]))
+        lines = loaded.pairs(*plan.lift(rounds.rows[part], rounds.columns[part]))
         return lines.insert_column(2, pl.Series("round", rounds.numbers[part]))
 
     batches = map(batch, in_batches(len(rounds.rows)))
@@ -68,7 +70,7 @@ def order_report(loaded: Loaded, columns: Array, *, circular: bool) -> Report:
 
 def cover_report(loaded: Loaded, cover: ChainCover, *, edges: bool) -> Report:
     """The chains: as pieces of ranges where the input has ranges, and otherwise edge by edge."""
-    chains = cover._chains
+    chains = record_of(cover).chains
     facts = {"status": "certified", "chains": len(cover), "weight": cover.weight}
 
     def headed(chain: Array, lines: pl.DataFrame) -> pl.DataFrame:
@@ -85,7 +87,7 @@ def cover_report(loaded: Loaded, cover: ChainCover, *, edges: bool) -> Report:
     def listed() -> Iterator[pl.DataFrame]:
         for batch in batches():
             for part in _by_edges(batch):
-                piece, rows, columns = cover._edges(part)
+                piece, rows, columns = record_of(cover).edges(part)
                 yield headed(part.chain[piece], loaded.pairs(rows, columns))
 
     return Report(facts, "edges", listed(), chains.edge_count)

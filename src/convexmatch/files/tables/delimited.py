@@ -41,7 +41,7 @@ _BED_START = re.compile(
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": BLANKS, " ": BLANKS}
 _UNICODE_SPACE_STARTS = (b"\x0b", b"\x0c", b"\xc2", b"\xe1", b"\xe2", b"\xe3")
 
-Rows = tuple[list[pl.Series], Sequence[int] | pl.Series]
+_Body = tuple[list[pl.Series], Sequence[int] | pl.Series]
 
 
 def read_delimited(
@@ -130,7 +130,7 @@ def _sniff(
     return best[1:]
 
 
-def _read_clean(text: bytes, start: int, dialect: Dialect, width: int) -> Rows | None:
+def _read_clean(text: bytes, start: int, dialect: Dialect, width: int) -> _Body | None:
     """The fast path, for one row a line with no comments and plain quoting; None if it is not."""
     if dialect.aligned and (width > 1 or b" " in text or b"\t" in text):
         return None
@@ -166,7 +166,7 @@ def _read_clean(text: bytes, start: int, dialect: Dialect, width: int) -> Rows |
 
 def _read_any(
     text: bytes, start: int, dialect: Dialect, layout: Layout, source: str, options: Options
-) -> Rows:
+) -> _Body:
     """The general path: comments, stray quotes, cells with line breaks, ragged rows."""
     records = _without_comments(
         split_records(text, dialect, start), dialect, layout, source, options

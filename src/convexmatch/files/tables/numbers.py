@@ -7,8 +7,7 @@ import polars as pl
 
 from convexmatch.files.options import Options
 from convexmatch.files.tables.table import Table
-from convexmatch.graphs.validation import EXACT_IN_FLOAT
-from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array
 
 _SPACERS = r"\x{20}\x{a0}\x{202f}\x{2009}'\x{2019}"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal and the thousands mark

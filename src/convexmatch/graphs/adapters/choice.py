@@ -10,15 +10,18 @@ import numpy as np
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
 from convexmatch.graphs.adapters.networks import Network
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.faces import record_of
+from convexmatch.graphs.records import Graph, GraphRecord
 
 
-def as_graph(graph: Any, weight: str | None) -> Graph:
-    """One of our own graphs, with weights unless `weight` is None."""
+def as_record(graph: Any, weight: str | None) -> GraphRecord:
+    """The record of any graph, with weights unless `weight` is None."""
     if weight is not None and not isinstance(weight, str):
         raise InputError("weight must be an attribute's name, or None to ignore weights")
     if isinstance(graph, Graph):
-        return graph._weighted_by(weight)._simplest()
+        graph = record_of(graph)
+    if isinstance(graph, GraphRecord):
+        return graph.weighted_by(weight).simplest()
     if (network := as_network(graph, weight)) is not None:
         return network.split()
     if is_a(graph, "scipy.sparse", "sparray") or is_a(graph, "scipy.sparse", "spmatrix"):

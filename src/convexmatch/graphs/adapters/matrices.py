@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.edge_lists import from_edge_list
-from convexmatch.graphs.sides import Side
+from convexmatch.graphs.records import EdgeRecord
 from convexmatch.graphs.validation import as_finite, as_weights
 from convexmatch.runtime.arrays import Array
 
 
-def from_dense(matrix: Any, *, weighted: bool) -> BipartiteGraph:
+def from_dense(matrix: Any, *, weighted: bool) -> EdgeRecord:
     """Every entry but zero is an edge. Masked entries are none."""
     try:
         array = np.asarray(np.ma.filled(matrix, 0))
@@ -29,7 +28,7 @@ def from_dense(matrix: Any, *, weighted: bool) -> BipartiteGraph:
     return _from_entries(rows, columns, array[rows, columns], array.shape, weighted=weighted)
 
 
-def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteGraph:
+def from_sparse(matrix: Any, *, weighted: bool) -> EdgeRecord:
     """Every stored entry is an edge, a zero too, and repeated entries add up."""
     if matrix.ndim != 2:
         raise InputError(f"a sparse matrix must be 2-D, but its shape is {matrix.shape}")
@@ -46,7 +45,7 @@ def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteGraph:
 
 def _from_entries(
     rows: Array, columns: Array, values: Array, shape: Any, *, weighted: bool
-) -> BipartiteGraph:
+) -> EdgeRecord:
     """A matrix of ones has no weights."""
     try:
         weights = as_finite(values, "the value", "edge")
@@ -58,7 +57,7 @@ def _from_entries(
         raise InputError(f"the entry in {place}: {error.problem}") from None
     if edges.weights is not None and ((edges.weights == 1).all() or _all_true(values)):
         edges = edges.unweighted()
-    return BipartiteGraph._of(edges, Side(), Side())
+    return EdgeRecord(edges)
 
 
 def _all_true(values: Array) -> bool:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.edge_lists import from_edge_list
+from convexmatch.graphs.records import EdgeRecord
 from convexmatch.graphs.sides import Listed, Side
 from convexmatch.graphs.validation import as_finite, as_weights
 from convexmatch.runtime.arrays import Array, first_true, positions_in
@@ -57,7 +57,7 @@ class Network:
         """The labels of some nodes."""
         return Side(self.labels).name(np.asarray(nodes))
 
-    def split(self) -> BipartiteGraph:
+    def split(self) -> EdgeRecord:
         """Find the two sides. In an unmarked component, the first node is a row."""
         is_column = self._colour()
         rows, columns = np.flatnonzero(~is_column), np.flatnonzero(is_column)
@@ -73,10 +73,13 @@ class Network:
             edge = tuple(self.names(self.ends[:, error.index]))
             raise InputError(f"the edge {edge!r}: {error.problem}") from None
         nodes = Side(self.labels)
-        graph = BipartiteGraph._of(edges, Listed(rows, nodes), Listed(columns, nodes))
-        graph._one_name_space = True
-        graph._sides_given = bool((self.marks != UNMARKED).any())
-        return graph
+        return EdgeRecord(
+            edges,
+            one_name_space=True,
+            sides_given=bool((self.marks != UNMARKED).any()),
+            row_side=Listed(rows, nodes),
+            column_side=Listed(columns, nodes),
+        )
 
     def _weights(self) -> Array | None:
         if self.weights is None or self.weights.count(None) == len(self.weights):

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from convexmatch.core.arcs import Arcs
-from convexmatch.core.rows import Rows
+from convexmatch.core.rows import COLUMN_LIMIT, Rows
 from convexmatch.errors import InputError
-from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.compact import with_weights
 from convexmatch.graphs.ranges.groups import Shifted
 from convexmatch.graphs.ranges.line import (
@@ -21,11 +20,12 @@ from convexmatch.graphs.ranges.line import (
     place_ends,
     units_of,
 )
-from convexmatch.graphs.validation import COLUMN_LIMIT
+from convexmatch.graphs.records import CircularRecord
+from convexmatch.graphs.sides import Side
 from convexmatch.runtime.arrays import Array
 
 
-def place_on_circle(ranges: Ranges, period: Any) -> CircularGraph:
+def place_on_circle(ranges: Ranges, period: Any) -> CircularRecord:
     """Positions count modulo `period`. A range wraps if its low end is above its high end."""
     low, high, points = comparable(ranges)
     turns = high - low if low.dtype.kind == "m" else high.astype(np.longdouble) - low
@@ -46,15 +46,18 @@ def place_on_circle(ranges: Ranges, period: Any) -> CircularGraph:
     weights = edge_weights(
         rows, ranges, lambda: placed.columns.index(Arcs(rows, bounds).edge_columns())
     )
-    graph = CircularGraph.__new__(CircularGraph)
-    graph._lay_out(with_weights(rows, weights), bounds, placed.columns)
-    graph._group_starts = placed.group_starts
     whole = turns >= period
     units = units_of(
         np.where(whole, 0 * period, low), np.where(whole, period, high), points, ranges
     )
-    graph._units = replace(units, dtype=low.dtype, period=period)
-    return graph
+    return CircularRecord(
+        with_weights(rows, weights),
+        placed.column_count,
+        replace(units, dtype=low.dtype, period=period),
+        row_side=Side(ranges.row_labels),
+        column_side=placed.columns,
+        group_starts=placed.group_starts,
+    )
 
 
 def _over_one_period(low: Array, high: Array, period: Any, ranges: Ranges) -> Placed:

@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from convexmatch.core.rows import COLUMN_LIMIT
 from convexmatch.graphs.sides import MISSING, Listed, Side
-from convexmatch.graphs.validation import COLUMN_LIMIT
+from convexmatch.graphs.units import Groups
 from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of, take
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by, search
 
 
-@dataclass(frozen=True)
-class Groups:
-    """The group, from 0, of each row and each point. Points without groups serve them all."""
-
-    count: int
-    of_row: Array
-    of_point: Array | None = None
-
-
 class Repeated(Side):
     """The same sorted points, once for each group."""
 
-    def __init__(self, order: Array, group_of_row: Array) -> None:
-        super().__init__()
-        self.points = Listed(order, Side())
+    def __init__(self, points: Listed, group_of_row: Array) -> None:
+        super().__init__(points.labels)
+        self.points = points
         self.group_of_row = group_of_row
 
     def index(self, ids: Array) -> Array:

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from convexmatch.core.rows import Rows
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.compact import Units
-from convexmatch.graphs.ranges.groups import Groups, Repeated, side_by_side
-from convexmatch.graphs.sides import Listed, Side
+from convexmatch.graphs.compact import private_rows, with_weights
+from convexmatch.graphs.ranges.groups import Repeated, side_by_side
+from convexmatch.graphs.records import ConvexRecord
+from convexmatch.graphs.sides import Labels, Listed, Side, Ticks
+from convexmatch.graphs.units import Groups, Units
 from convexmatch.graphs.validation import (
-    EXACT_IN_FLOAT,
     as_finite,
     as_integers,
     as_weights,
     require_length,
     require_within_limit,
 )
-from convexmatch.runtime.arrays import INT64_MAX, Array, first_true, offsets_of
+from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array, first_true, offsets_of
 from convexmatch.runtime.sorting import search, sort_keys
 
 # Whether the low and the high end are left out.
@@ -44,7 +45,10 @@ class Ranges:
     closed: str = "both"
     row_weights: Any = None
     column_weights: Any = None
+    row_labels: Labels | None = None
+    column_labels: Labels | None = None
     groups: Groups | None = None
+    title: str = ""  # of the axis
 
 
 @dataclass(frozen=True)
@@ -56,30 +60,9 @@ class Placed:
     columns: Side
     column_count: int | None = None
     group_starts: Array | None = None
-    weights: Array | None = None
-    units: Units = field(default_factory=Units)
 
 
-class Ticks(Side):
-    """Columns that are every day, second or other tick of a time type."""
-
-    def __init__(self, dtype: np.dtype[Any]) -> None:
-        super().__init__()
-        self.dtype = dtype
-
-    def name(self, ids: Array) -> list[Any]:
-        return list(ids.astype(np.int64).view(self.dtype))
-
-    def find(self, names: Any, rows: Array | None = None) -> Array:
-        try:
-            times = np.array(names, self.dtype.char)
-        except (TypeError, ValueError):
-            return super().find(names, rows)
-        ticks = times.astype(self.dtype)
-        return super().find(np.where(ticks == times, ticks.view(np.int64), INT64_MAX).tolist())
-
-
-def place(ranges: Ranges) -> Placed:
+def place(ranges: Ranges) -> ConvexRecord:
     """Validate ranges and find the columns and the edge weights of each."""
     low, high, points = comparable(ranges)
     if (row := first_true(low > high)) is not None:
@@ -91,19 +74,25 @@ def place(ranges: Ranges) -> Placed:
         )
     placed = place_ends(low, high, points, ranges)
     # With both ends open, a range of no width ends before it is empty.
-    rows = Rows.plain(
+    rows = private_rows(
         placed.first,
         np.maximum(placed.last, placed.first - 1) if ranges.closed == "neither" else placed.last,
     )
     weights = edge_weights(rows, ranges, lambda: placed.columns.index(rows.edges()[1]))
-    return replace(
-        placed, last=rows.last, weights=weights, units=units_of(low, high, points, ranges)
+    return ConvexRecord(
+        with_weights(rows, weights),
+        placed.column_count,
+        units_of(low, high, points, ranges),
+        row_side=Side(ranges.row_labels),
+        column_side=placed.columns,
+        group_starts=placed.group_starts,
     )
 
 
 def units_of(low: Array, high: Array, points: Array | None, ranges: Ranges) -> Units:
     """What a picture needs. Without points, the columns themselves show the ranges."""
-    return Units(low.dtype, None if points is None else (low, high), points, groups=ranges.groups)
+    bounds = None if points is None else (low, high)
+    return Units(low.dtype, bounds, points, groups=ranges.groups, title=ranges.title)
 
 
 def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:
@@ -114,6 +103,11 @@ def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:
     require_length(arrays[1], len(arrays[0]), "high", "entry of low")
     if ranges.points is not None:
         arrays.append(as_finite(ranges.points, "the value", "point"))
+    if ranges.row_labels is not None:
+        require_length(ranges.row_labels, len(arrays[0]), "row_labels", "range")
+    if ranges.column_labels is not None:
+        count = 0 if ranges.points is None else len(arrays[2])
+        require_length(ranges.column_labels, count, "column_labels", "entry of points")
     filled = [array for array in arrays if len(array)] or arrays[:1]
     kinds = {array.dtype.kind.replace("f", "i") for array in filled}
     if len(kinds) > 1:
@@ -144,20 +138,20 @@ def place_ends(low: Array, high: Array, points: Array | None, ranges: Ranges) ->
     rising, count = points[order], len(points)
     first = _points_before(rising, low, ties=open_low)
     stop = _points_before(rising, high, ties=not open_high)
-    groups = ranges.groups
+    groups, named = ranges.groups, Side(ranges.column_labels)
     if groups is None:
-        return Placed(first, stop - 1, Listed(order, Side()), count)
+        return Placed(first, stop - 1, Listed(order, named), count)
     shift = groups.of_row.astype(np.int64) * count
     if groups.of_point is None:
         starts = np.arange(groups.count) * count
-        columns = Repeated(order, groups.of_row)
+        columns = Repeated(Listed(order, named), groups.of_row)
         return Placed(first + shift, stop + shift - 1, columns, groups.count * count, starts)
     # Each point keeps its rank within its own group's stretch of one long line.
     line = sort_keys(groups.of_point[order].astype(np.int64) * count + np.arange(count))
     return Placed(
         search(line.keys, first + shift),
         search(line.keys, stop + shift) - 1,
-        Listed(line.arrange(order), Side()),
+        Listed(line.arrange(order), named),
         count,
         offsets_of(np.bincount(groups.of_point, minlength=groups.count))[:-1],
     )

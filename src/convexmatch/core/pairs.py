@@ -1,0 +1,31 @@
+"""The bare arrays of a matching."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.runtime.arrays import Array, Number
+
+
+class Pairs(NamedTuple):
+    """Chosen edges, and their total weight."""
+
+    rows: Array
+    columns: Array
+    weight: Number
+
+    def renamed(self, names: Array) -> Pairs:
+        """The pairs of some selected rows, with the rows' numbers before the selection."""
+        return self._replace(rows=names[self.rows])
+
+
+def joined(parts: list[Pairs]) -> Pairs:
+    """The pairs of all the parts."""
+    none = np.empty(0, np.int64)
+    return Pairs(
+        np.concatenate([none, *(part.rows for part in parts)]),
+        np.concatenate([none, *(part.columns for part in parts)]),
+        sum(part.weight for part in parts),
+    )
