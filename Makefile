@@ -6,7 +6,7 @@ demo: .venv-demo/ready
 	@.venv-demo/bin/convexmatch demo
 
 test: .venv-dev/ready
-	.venv-dev/bin/pytest -q
+	.venv-dev/bin/pytest -q -n auto --maxprocesses 4
 
 lint: .venv-dev/ready
 	.venv-dev/bin/ruff check .

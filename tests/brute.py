@@ -5,11 +5,27 @@ Here a graph is a dict from (row, column) to weight.
 
 import functools
 import itertools
+import operator
 from collections import Counter
 
 import numpy as np
 
 import convexmatch as cm
+
+TESTS = {
+    "both": (operator.le, operator.le),
+    "left": (operator.le, operator.lt),
+    "right": (operator.lt, operator.le),
+    "neither": (operator.lt, operator.lt),
+}
+
+
+def accepts(*arguments, **options):
+    try:
+        cm.verify(*arguments, **options)
+    except cm.CertificateError:
+        return False
+    return True
 
 
 def independent(edges, one, other):

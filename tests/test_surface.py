@@ -6,15 +6,14 @@ frozen/surface.json may only be added to. A later parameter or flag must be opti
 import inspect
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 import typer
+from samples import FROZEN
 
 import convexmatch as cm
 from convexmatch.cli.commands import app
 
-FROZEN = Path(__file__).with_name("frozen")
 SURFACE = json.loads((FROZEN / "surface.json").read_text())
 
 

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 import pytest
+from samples import FROZEN
 
-FROZEN = Path(__file__).with_name("frozen")
 RANGES = "name,low,high\na,0,1\nb,1,3\nc,3,4\n"
 
 

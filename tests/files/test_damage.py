@@ -3,13 +3,12 @@
 import contextlib
 import gzip
 import io
-from pathlib import Path
 
 import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_reading import CLEAN, SAME, workbook
+from samples import CLEAN, FROZEN, SAME, workbook
 
 import convexmatch as cm
 from convexmatch.files.certificates import proofs
@@ -22,7 +21,6 @@ from convexmatch.files.tables import delimited
 from convexmatch.files.tables.header import Layout
 from convexmatch.files.tables.splitting import Dialect
 
-FROZEN = Path(__file__).with_name("frozen")
 PARQUET = io.BytesIO()
 pl.read_csv(CLEAN.encode()).write_parquet(PARQUET)
 SAMPLES = [

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from brute import convex_cases, is_induced, optimum
+from brute import accepts, convex_cases, is_induced, optimum
 
 import convexmatch as cm
 from convexmatch.graphs.faces import record_of
@@ -12,14 +12,6 @@ from convexmatch.graphs.faces import record_of
 pytestmark = pytest.mark.usefixtures("tier")
 GRAPH = cm.ConvexGraph([0, 1, 3], [1, 3, 4])
 BEST = [(0, 0), (1, 2), (2, 4)]
-
-
-def accepts(*arguments, **options):
-    try:
-        cm.verify(*arguments, **options)
-    except cm.CertificateError:
-        return False
-    return True
 
 
 def cover_of(pieces):

@@ -1,20 +1,12 @@
 """Building convex graphs: what is accepted, and what is refused."""
 
-import operator
-
 import numpy as np
 import pytest
-from brute import assert_best, assert_cover
+from brute import TESTS, assert_best, assert_cover
 
 import convexmatch as cm
 
 NAN = float("nan")
-TESTS = {
-    "both": (operator.le, operator.le),
-    "left": (operator.le, operator.lt),
-    "right": (operator.lt, operator.le),
-    "neither": (operator.lt, operator.lt),
-}
 
 
 @pytest.mark.parametrize(

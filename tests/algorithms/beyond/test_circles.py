@@ -3,9 +3,16 @@
 import networkx as nx
 import numpy as np
 import pytest
-from brute import assert_best, assert_cover, edges_of, is_induced, optimum, random_weights
-from test_check import accepts
-from test_graphs import TESTS
+from brute import (
+    TESTS,
+    accepts,
+    assert_best,
+    assert_cover,
+    edges_of,
+    is_induced,
+    optimum,
+    random_weights,
+)
 
 import convexmatch as cm
 from convexmatch.graphs.faces import record_of
