@@ -1,7 +1,5 @@
 """All that bad input raises."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property

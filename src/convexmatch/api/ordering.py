@@ -1,7 +1,5 @@
 """Orders of the columns, and the reason when there is none."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any
 

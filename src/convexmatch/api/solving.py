@@ -1,7 +1,5 @@
 """Matchings and covers."""
 
-from __future__ import annotations
-
 import numbers
 from collections.abc import Sequence
 from typing import Any
@@ -149,12 +147,8 @@ def _on_line(rows: Rows, group_starts: Array | None, *, prove: bool) -> tuple[Pa
 
 def _lifted(graph: GraphRecord, parts: Sequence[tuple[Arrangement | None, Pairs]]) -> Pairs:
     """The pairs of all parts, on the caller's own sides."""
-    return joined(
-        [
-            Pairs(*lifted(laid, pairs.rows, pairs.columns, graph.row_count), pairs.weight)
-            for laid, pairs in parts
-        ]
-    )
+    count = graph.row_count
+    return joined([Pairs(*lifted(laid, *own[:2], count), own.weight) for laid, own in parts])
 
 
 def _solution(

@@ -1,7 +1,5 @@
 """Bring an answer into a graph's own ids, and hand it to the checkers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

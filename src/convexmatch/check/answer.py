@@ -1,7 +1,5 @@
 """Check a whole answer, on any kind of graph: a matching, and the cover that proves it optimal."""
 
-from __future__ import annotations
-
 from convexmatch.check.edges import check_on_edges
 from convexmatch.check.levels import check_levels
 from convexmatch.check.matching import Claim, check_on_circles, check_on_line, same_weight

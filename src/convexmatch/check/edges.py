@@ -1,7 +1,5 @@
 """Checks against a graph's own edges, so that a fault in finding an order cannot pass."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from convexmatch.check.matching import Claim, total

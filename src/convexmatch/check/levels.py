@@ -7,8 +7,6 @@ induced matching are disjoint, and it weighs no more than the total.
 This walks the columns and keeps no history. The solver walks the rows by their last column.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

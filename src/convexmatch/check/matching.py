@@ -1,7 +1,5 @@
 """Check that pairs are an induced matching (Klemz and Rote, section 5)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -3,8 +3,6 @@
 Each test is one pass. Pieces are sorted only if they do not come in an order that serves.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from convexmatch.check.subjects import Line

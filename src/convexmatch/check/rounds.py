@@ -1,7 +1,5 @@
 """Check a schedule and its bottleneck by sorting, without comparing all pairs."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from convexmatch.check.matching import neighbours_clash

@@ -1,7 +1,5 @@
 """The graphs that a proof is about: bare arrays, and ways to name their parts in a message."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

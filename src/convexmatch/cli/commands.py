@@ -1,7 +1,5 @@
 """The commands."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial

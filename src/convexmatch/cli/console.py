@@ -1,7 +1,5 @@
 """Standard error: messages, and progress on a terminal."""
 
-from __future__ import annotations
-
 import sys
 import threading
 from typing import Any

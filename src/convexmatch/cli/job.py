@@ -1,7 +1,5 @@
 """One run of a command: its input, and where its results go."""
 
-from __future__ import annotations
-
 import dataclasses
 import sys
 from collections.abc import Iterable, Iterator

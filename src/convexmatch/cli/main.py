@@ -1,7 +1,5 @@
 """The entry point."""
 
-from __future__ import annotations
-
 import contextlib
 import gc
 import os

@@ -1,7 +1,5 @@
 """The flags --plot and --window."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

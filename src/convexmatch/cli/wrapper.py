@@ -1,7 +1,5 @@
 """What all commands share on the outside: their flags and their exit codes."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 import inspect

@@ -1,7 +1,5 @@
 """The bare arrays of a circular-convex graph."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 

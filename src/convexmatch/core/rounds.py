@@ -1,7 +1,5 @@
 """The bare arrays of a schedule."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from convexmatch.runtime.arrays import Array

@@ -1,7 +1,5 @@
 """The bare arrays of a triad: three legs of columns that meet in a centre."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from convexmatch.runtime.arrays import Array

@@ -1,7 +1,5 @@
 """The limits that keep sums of weights finite and exact."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

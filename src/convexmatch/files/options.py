@@ -1,7 +1,5 @@
 """How to read an input. Each field is a flag of every command."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal

@@ -1,7 +1,5 @@
 """Solve a Dask table: bring each group into one partition, and solve partitions as tables."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

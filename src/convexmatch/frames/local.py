@@ -1,7 +1,5 @@
 """Solve a Polars or pandas table that is in memory."""
 
-from __future__ import annotations
-
 import sys
 import warnings
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The public call on tables. Polars is imported only when it is made."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 

@@ -1,7 +1,5 @@
 """The circular-convex bipartite graph."""
 
-from __future__ import annotations
-
 import numbers
 
 import numpy as np

@@ -1,7 +1,5 @@
 """From the two ends of each row, and weights, to rows that a kernel can trust."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 

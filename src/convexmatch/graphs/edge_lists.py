@@ -1,7 +1,5 @@
 """From lists of edges, with labels and repeats, to adjacency arrays."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

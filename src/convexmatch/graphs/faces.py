@@ -1,7 +1,5 @@
 """Public graphs and results are thin faces, each on one internal record that is built whole."""
 
-from __future__ import annotations
-
 from typing import Any, Generic, TypeVar
 
 R = TypeVar("R", covariant=True)

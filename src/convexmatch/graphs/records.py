@@ -274,14 +274,9 @@ class CircularRecord(CompactRecord):
         cut, crossing = thinnest_gap(self.rows, size, np.ones(len(self.rows), np.int64))
         if crossing:
             return None
-        return ConvexRecord(
-            turned(self.rows, size, cut),
-            self.column_count,
-            self.units,
-            row_side=self.row_side,
-            column_side=Turned(self.column_side, size, cut),
-            group_starts=self.group_starts,
-        )
+        sides = {"row_side": self.row_side, "column_side": Turned(self.column_side, size, cut)}
+        rows, count = turned(self.rows, size, cut), self.column_count
+        return ConvexRecord(rows, count, self.units, group_starts=self.group_starts, **sides)
 
 
 R = TypeVar("R", bound=GraphRecord, covariant=True)

@@ -1,10 +1,8 @@
 """The triad-convex bipartite graph."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
@@ -56,15 +54,8 @@ def on_triad(graph: Any, labels: list[Any], lengths: Array, weight: str) -> Tria
             on_it = np.isin(np.arange(len(network.marks)), Side(network.labels).find(labels))
             network = replace(network, marks=np.where(on_it, COLUMN, UNMARKED))
         inner = network.split()
-    return TriadRecord(
-        inner.edges,
-        inner.sources,
-        inner.one_name_space,
-        row_side=inner.row_side,
-        column_side=inner.column_side,
-        triad=_locate(inner, labels, lengths),
-        reweigh=reweigh,
-    )
+    kept = {field.name: getattr(inner, field.name) for field in fields(EdgeRecord)}
+    return TriadRecord(**kept, triad=_locate(inner, labels, lengths), reweigh=reweigh)
 
 
 def _locate(graph: EdgeRecord, labels: list[Any], lengths: Array) -> Triad:

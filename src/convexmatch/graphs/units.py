@@ -1,7 +1,5 @@
 """What a graph of ranges remembers of its input, beyond the rows."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any
 

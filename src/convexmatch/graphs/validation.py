@@ -1,7 +1,5 @@
 """Turn callers' sequences into arrays that an unchecked kernel can safely read."""
 
-from __future__ import annotations
-
 import datetime
 import numbers
 from typing import Any

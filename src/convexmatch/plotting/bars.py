@@ -1,7 +1,5 @@
 """Draw a scene: ranges as bars over the points."""
 
-from __future__ import annotations
-
 import importlib
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Pack many bars into few horizontal lanes."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from convexmatch.runtime.arrays import Array

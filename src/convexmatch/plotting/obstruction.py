@@ -1,7 +1,5 @@
 """Draw an obstruction as its matrix."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Colours and text that all pictures share."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Matchings, and how far they can be trusted."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypeAlias

@@ -1,7 +1,5 @@
 """Results that are too large to list until they are asked for."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import TypeVar, overload

@@ -1,7 +1,5 @@
 """Every edge in a round, and the proof that fewer rounds cannot do."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any

@@ -1,7 +1,5 @@
 """Small array routines that several layers need."""
 
-from __future__ import annotations
-
 from typing import Any, TypeAlias
 
 import numpy as np

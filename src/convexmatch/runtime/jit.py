@@ -4,8 +4,6 @@ Importing Numba takes longer than solving a small input in plain Python. Numba's
 changes only in a kernel's own file, so keep its helpers and constants beside it.
 """
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import os

@@ -1,7 +1,5 @@
 """Refuse work that cannot fit in memory, before any of it is allocated."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import re

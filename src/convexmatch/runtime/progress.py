@@ -1,7 +1,5 @@
 """Long work says what it is doing here. The library shows nothing; the command listens."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextvars import ContextVar
 

@@ -1,7 +1,5 @@
 """Stable sorting of integer keys in linear time, by radix passes on all cores."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

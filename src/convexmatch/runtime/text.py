@@ -1,7 +1,5 @@
 """Users' text, made fit to show."""
 
-from __future__ import annotations
-
 import re
 
 # Control characters, and the marks that make a terminal reorder the text around them.

@@ -1,7 +1,5 @@
 """Work on several cores. Threads live for one call, so forking stays safe."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Sequence
 from typing import TypeVar

@@ -4,8 +4,6 @@ Either no row that crosses the cut is matched, or one edge of such a row is. Bot
 graph. One sweep over several laps bounds every such edge, which rules most of them out.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Induced matchings in any bipartite graph: an integer program, with a greedy answer in reserve."""
 
-from __future__ import annotations
-
 import math
 import threading
 import time

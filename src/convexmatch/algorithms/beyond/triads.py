@@ -113,12 +113,8 @@ def match_triad(graph: Adjacency, triad: Triad) -> Pairs:
         row = int(alone.argmax())
         edge = Pairs(central[[row]], graph.columns[at_centre[[row]]], weights[row].item())
         return joined([edge, *(leg.pairs(none, int(leg.reach[row])) for leg in legs)])
-    return joined(
-        [
-            leg.pairs(chosen[k], int(leg.reach[np.delete(chosen, k)].max()))
-            for k, leg in enumerate(legs)
-        ]
-    )
+    blocked = [int(leg.reach[np.delete(chosen, k)].max()) for k, leg in enumerate(legs)]
+    return joined(list(map(_Leg.pairs, legs, chosen, blocked)))
 
 
 def _best_three(legs: list[_Leg], reach: Array) -> tuple[Number, Array]:

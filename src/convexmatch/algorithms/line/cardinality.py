@@ -3,8 +3,6 @@
 Nothing is indexed by column, so the size of the coordinates costs nothing.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Minimum chain cover from the cardinality sweep (Klemz and Rote, section 4)."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -23,13 +21,6 @@ class _Swept(NamedTuple):
     guests: Array
 
 
-class _Written(NamedTuple):
-    chain: Array
-    row: Array
-    begin: Array
-    end: Array
-
-
 def chain_cover(swept: Sweep) -> Pieces:
     """At most two pieces a row, ordered by chain and within a chain by last column."""
     index = index_type(2 * len(swept.first))
@@ -39,10 +30,11 @@ def chain_cover(swept: Sweep) -> Pieces:
     sizes = np.zeros(swept.size, index)
     _count(rows, sizes)
     slots, by_last = offsets_of(sizes), sort_keys(swept.last).order
-    out = _Written(*np.empty((2, slots[-1]), index), *np.empty((2, slots[-1]), swept.first.dtype))
-    _place(rows, by_last, swept.by_first.order, slots, out)
-    extend_left(out.chain, out.begin, out.end)
-    return Pieces(*out)
+    chain, row = np.empty((2, slots[-1]), index)
+    begin, end = np.empty((2, slots[-1]), swept.first.dtype)
+    _place(rows, by_last, swept.by_first.order, slots, (chain, row, begin, end))
+    extend_left(chain, begin, end)
+    return Pieces(chain, row, begin, end)
 
 
 @kernel
@@ -64,7 +56,9 @@ def _count(rows: _Swept, sizes: Array) -> None:
 
 
 @kernel
-def _place(rows: _Swept, by_last: Array, names: Array, slots: Array, out: _Written) -> None:
+def _place(
+    rows: _Swept, by_last: Array, names: Array, slots: Array, out: tuple[Array, ...]
+) -> None:
     """Write the pieces. Once a row is placed, `guests` holds its next guest's slot."""
     first, last, before, level, guests = rows
     chain, owner, begin, end = out

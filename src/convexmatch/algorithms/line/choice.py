@@ -1,7 +1,5 @@
 """Choose the sweep that a convex graph needs, and share its groups among the cores."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable
 from typing import TypeVar

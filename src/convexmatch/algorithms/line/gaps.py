@@ -1,7 +1,5 @@
 """Renumber columns so that arrays over them take O(n + m) room, however far apart rows lie."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from convexmatch.core.rows import Rows

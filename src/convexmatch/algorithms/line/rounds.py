@@ -4,8 +4,6 @@ This is Dilworth's theorem for the order in which one edge precedes another. doc
 has the proofs.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

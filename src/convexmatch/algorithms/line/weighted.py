@@ -4,9 +4,6 @@ This evaluates the paper's recursion W = C + M with the rows taken by their last
 order two cheap tests show for most rows that no best matching needs them.
 """
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +14,7 @@ from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
 from convexmatch.runtime.jit import helper, kernel, prefetch
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
-from convexmatch.runtime.sorting import Sorted, sort_keys
+from convexmatch.runtime.sorting import sort_keys
 
 # A record says: this edge gave some column its best W so far. BEFORE is the record of the edge
 # matched before it, OLDER the record that the column had until then. Record 0 is "no edge".
@@ -27,30 +24,8 @@ WATCHED, RESTART = 1, 2
 _AHEAD = 12  # rows between asking memory for weights and reading them
 
 
-@dataclass(frozen=True)
-class _Line:
-    """Rows sorted by last column, on columns from 1 with no long gaps."""
-
-    first: Array
-    by_last: Sorted
-    starts: Array
-    marks: Array
-    ends: Array  # the last column of each stretch whose sums stand alone
-
-    @classmethod
-    def of(cls, rows: Rows, *, apart: bool) -> _Line:
-        first, last, ends = close_gaps(rows, always=apart)
-        by_last = sort_keys(last)
-        marks = np.zeros(int(by_last.keys[-1]) + 1, np.uint8)
-        marks[first - 1] = WATCHED
-        if apart:
-            marks[ends[:-1] + 1] = RESTART
-        starts = by_last.arrange(rows.starts)
-        return cls(by_last.arrange(first), by_last, starts, marks, ends if apart else ends[-1:])
-
-
 class _ByLast(NamedTuple):
-    """The rows by last column. Their weights begin at `starts`, and their M at `places`."""
+    """Rows by last column, counted from 1. Their weights begin at `starts`, their M at `places`."""
 
     first: Array
     last: Array
@@ -93,40 +68,44 @@ def _solve(rows: Rows, table: Array | None, *, apart: bool) -> Pairs:
     assert rows.weights is not None
     if not (rows.first <= rows.last).any():
         return Pairs(np.empty(0, np.int64), np.empty(0, np.int64), rows.weights[:0].sum().item())
-    line = _Line.of(rows, apart=apart)
-    records, finals, total = _run(line, rows, table)
+    first, last, ends = close_gaps(rows, always=apart)
+    by_last = sort_keys(last)
+    marks = np.zeros(int(by_last.keys[-1]) + 1, np.uint8)
+    marks[first - 1] = WATCHED
+    if apart:
+        marks[ends[:-1] + 1] = RESTART
+    first, starts = by_last.arrange(first), by_last.arrange(rows.starts)
+    places = starts if table is None else by_last.arrange(offsets_of(rows.lengths)[:-1])
+    line = _ByLast(first, by_last.keys, starts, places, rows.weights, rows.ceiling)
+    records, finals, total = _run(line, marks, ends if apart else ends[-1:], rows, table)
     chosen, columns = np.empty((2, min(len(rows), len(records))), records.dtype)
     start = _trace(records, finals, chosen, columns)
     del records
     along = columns[start:] - line.first[chosen[start:]]
-    chosen = line.by_last.source(chosen[start:])
+    chosen = by_last.source(chosen[start:])
     return Pairs(chosen, rows.first[chosen] + along, total)
 
 
-def _run(line: _Line, rows: Rows, table: Array | None) -> tuple[Array, Array, Number]:
-    """Sweep, with more room whenever that asks. Return the records, the final ones, the weight."""
-    weights, count, edges, width = rows.weights, len(rows), rows.edge_count, len(line.marks)
-    assert weights is not None
-    if table is None:
-        table, places = np.empty(0, weights.dtype), line.starts
-    else:
-        places = line.by_last.arrange(offsets_of(rows.lengths)[:-1])
+def _run(
+    line: _ByLast, marks: Array, ends: Array, rows: Rows, table: Array | None
+) -> tuple[Array, Array, Number]:
+    """Sweep, with more room whenever that asks. Return the records, those at `ends`, the weight."""
+    weights, count, edges, width = line.weights, len(rows), rows.edge_count, len(marks)
+    table = np.empty(0, weights.dtype) if table is None else table
     index = index_type(max(width, count, edges + 1))
     require_memory(width * 16, f"solving on {width:,} columns", SPLIT_IT)
     stack = np.empty(min(int(rows.lengths.max()), count) + 1, index)
     best, newest = np.zeros(width, weights.dtype), np.zeros(width, index)
     records, values = np.zeros((1, 4), index), np.zeros(1, weights.dtype)
-    by_last = _ByLast(line.first, line.by_last.keys, line.starts, places, weights, rows.ceiling)
-    columns = _Columns(line.marks, best, newest)
     row, used, filled = 0, 1, 0
     _sweep.expect(edges)
     while row < count:
         room = 2 * (used + count) + len(stack)  # typical inputs need about one record a row
         require_memory(room * (4 * stack.itemsize + 8), f"solving {edges:,} edges", SPLIT_IT)
         records, values = _grown(records, used, room), _grown(values, used, room)
-        history = _History(records, values, stack)
-        row, used, filled = _sweep(by_last, columns, history, table, row, used, filled)
-    return records[:used], newest[line.ends], best[line.ends].sum().item()
+        columns, history = _Columns(marks, best, newest), _History(records, values, stack)
+        row, used, filled = _sweep(line, columns, history, table, row, used, filled)
+    return records[:used], newest[ends], best[ends].sum().item()
 
 
 def _grown(array: Array, used: int, room: int) -> Array:

@@ -3,8 +3,6 @@
 docs/algorithms.md has the construction and its proof.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple

@@ -4,8 +4,6 @@ Take one column, and replace each row that holds it by its complement. The order
 every row consecutive are the circular orders of the original rows.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Sort the components of a bipartite graph by the fastest method that solves them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property

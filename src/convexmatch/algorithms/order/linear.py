@@ -1,7 +1,5 @@
 """Find an order of the columns in which every row is consecutive."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -3,8 +3,6 @@
 The PQ-tree follows links from column to column. On shuffled input each link is a cache miss.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from convexmatch.core.adjacency import Adjacency

@@ -1,7 +1,5 @@
 """Shrink a graph that has no order to a minimal one that has none: a Tucker submatrix."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

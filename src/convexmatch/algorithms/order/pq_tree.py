@@ -12,8 +12,6 @@ Siblings form a list whose links have no direction, so reversing costs nothing, 
 their parent through union-find, so merging costs nothing either.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -223,12 +221,8 @@ def _dissolve(
                     link, inner, work, node, row
                 )
                 if outside != NONE:
-                    near_end, toward_below, outside, inside = (
-                        toward_below,
-                        near_end,
-                        inside,
-                        outside,
-                    )
+                    near_end, toward_below = toward_below, near_end
+                    outside, inside = inside, outside
                 if not whole or outside != NONE or below not in (NONE, inside):
                     return False
             elif below != inner[node, END] and below != inner[node, OTHER_END]:

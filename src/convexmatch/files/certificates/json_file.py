@@ -97,10 +97,8 @@ class Section:
         """Lists of integers, all of one length."""
         lists = [self.numbers(key) for key in keys]
         for key, values in zip(keys, lists, strict=True):
-            if (
-                values.dtype.kind != "i"
-                or ((values < -COLUMN_LIMIT) | (values > COLUMN_LIMIT)).any()
-            ):
+            beyond = (values < -COLUMN_LIMIT) | (values > COLUMN_LIMIT)
+            if values.dtype.kind != "i" or beyond.any():
                 raise self.damaged(key, "must hold integers within ±2^62")
             if len(values) != len(lists[0]):
                 raise self.damaged(key, f"is not as long as '{keys[0]}'")

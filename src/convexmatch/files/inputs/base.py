@@ -1,7 +1,5 @@
 """An input that has become a graph, and can describe that graph's edges in its own words."""
 
-from __future__ import annotations
-
 import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """From the paths and flags of a command to a graph."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import polars as pl

@@ -1,7 +1,5 @@
 """From a list of edges to a graph."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 

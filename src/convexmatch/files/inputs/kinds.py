@@ -1,7 +1,5 @@
 """Tell what a table holds. Where it could hold two things, ask."""
 
-from __future__ import annotations
-
 import re
 
 from convexmatch.errors import InputError

@@ -1,7 +1,5 @@
 """The legs of a triad, from a table with one line for each column."""
 
-from __future__ import annotations
-
 import polars as pl
 
 from convexmatch.errors import InputError

@@ -1,7 +1,5 @@
 """From a labelled matrix, or a Matrix Market file, to a graph."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Which column of a table of ranges or points holds what."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

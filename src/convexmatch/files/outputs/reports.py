@@ -1,7 +1,5 @@
 """Results as tables in the input's own words."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any

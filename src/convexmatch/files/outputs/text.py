@@ -1,7 +1,5 @@
 """Reports as CSV, JSON or an aligned table. Users' text stays text in all three."""
 
-from __future__ import annotations
-
 import io
 import json
 from collections.abc import Iterator

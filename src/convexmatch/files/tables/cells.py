@@ -1,7 +1,5 @@
 """From a table's cells to typed arrays."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import polars as pl

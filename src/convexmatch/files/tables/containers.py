@@ -1,7 +1,5 @@
 """The one way from a path to a table, whatever the file's format."""
 
-from __future__ import annotations
-
 import io
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Readers written in Rust may panic on damaged bytes. Make that an ordinary error."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 from collections.abc import Iterator

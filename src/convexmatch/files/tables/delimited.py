@@ -1,7 +1,5 @@
 """From text to a table. Clean text goes straight to Polars' reader."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

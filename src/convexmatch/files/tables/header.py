@@ -1,7 +1,5 @@
 """Find the header, and where the rows begin, from the first lines of a table."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Callable

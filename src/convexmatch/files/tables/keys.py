@@ -1,7 +1,5 @@
 """Number the distinct keys of a table: groups, or the labels of a list of edges."""
 
-from __future__ import annotations
-
 import numpy as np
 import polars as pl
 

@@ -1,7 +1,5 @@
 """The column names that are understood without a flag."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

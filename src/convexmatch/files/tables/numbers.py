@@ -1,7 +1,5 @@
 """From cells to numbers, in any common spelling, with integers kept exact."""
 
-from __future__ import annotations
-
 import numpy as np
 import polars as pl
 

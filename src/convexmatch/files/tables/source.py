@@ -1,7 +1,5 @@
 """From a path to bytes, and from bytes to UTF-8 text whose lines end in a line feed."""
 
-from __future__ import annotations
-
 import codecs
 import gzip
 import io

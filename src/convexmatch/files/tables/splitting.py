@@ -1,7 +1,5 @@
 """Split text into records and cells, as leniently as spreadsheets do, with no loop over rows."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

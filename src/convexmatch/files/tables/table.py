@@ -1,7 +1,5 @@
 """A tidy table that remembers where each of its cells came from."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """From cells to dates, timestamps and times of day, and back."""
 
-from __future__ import annotations
-
 import numpy as np
 import polars as pl
 

@@ -1,7 +1,5 @@
 """From an Excel workbook to tab-separated text, which is then read like any other."""
 
-from __future__ import annotations
-
 import io
 import re
 import zipfile

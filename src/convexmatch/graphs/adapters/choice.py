@@ -1,7 +1,5 @@
 """Take a graph in whatever form the caller holds it, without importing the caller's library."""
 
-from __future__ import annotations
-
 import sys
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Graphs from dense and sparse matrices."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -55,10 +53,7 @@ def _from_entries(
     except ItemError as error:
         place = f"row {rows[error.index]}, column {columns[error.index]}"
         raise InputError(f"the entry in {place}: {error.problem}") from None
-    if edges.weights is not None and ((edges.weights == 1).all() or _all_true(values)):
+    ticks = values.dtype == bool and values.all()
+    if edges.weights is not None and (ticks or (edges.weights == 1).all()):
         edges = edges.unweighted()
     return EdgeRecord(edges)
-
-
-def _all_true(values: Array) -> bool:
-    return values.dtype == bool and bool(values.all())

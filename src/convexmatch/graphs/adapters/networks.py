@@ -73,13 +73,9 @@ class Network:
             edge = tuple(self.names(self.ends[:, error.index]))
             raise InputError(f"the edge {edge!r}: {error.problem}") from None
         nodes = Side(self.labels)
-        return EdgeRecord(
-            edges,
-            one_name_space=True,
-            sides_given=bool((self.marks != UNMARKED).any()),
-            row_side=Listed(rows, nodes),
-            column_side=Listed(columns, nodes),
-        )
+        sides: Any = {"row_side": Listed(rows, nodes), "column_side": Listed(columns, nodes)}
+        marked = bool((self.marks != UNMARKED).any())
+        return EdgeRecord(edges, one_name_space=True, sides_given=marked, **sides)
 
     def _weights(self) -> Array | None:
         if self.weights is None or self.weights.count(None) == len(self.weights):
@@ -126,9 +122,8 @@ class Network:
             seen[at % count] = len(seen)
             at = int(before[at])
         cycle = list(seen)[seen[at % count] :]
-        shown = " - ".join(map(repr, self.names([*cycle, cycle[0]][:21]))) + " ..." * (
-            len(cycle) > 20
-        )
+        shown = " - ".join(map(repr, self.names([*cycle, cycle[0]][:21])))
+        shown += " ..." * (len(cycle) > 20)
         return InputError(
             f"the graph is not bipartite: it has an odd cycle of length {len(cycle)}, {shown}; "
             "remove an edge of that cycle"

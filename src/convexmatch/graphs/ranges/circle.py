@@ -1,7 +1,5 @@
 """Place ranges that repeat with a period, such as shifts or compass sectors, on a circle."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 
@@ -12,16 +10,9 @@ from convexmatch.core.rows import COLUMN_LIMIT, Rows
 from convexmatch.errors import InputError
 from convexmatch.graphs.compact import with_weights
 from convexmatch.graphs.ranges.groups import Shifted
-from convexmatch.graphs.ranges.line import (
-    Placed,
-    Ranges,
-    comparable,
-    edge_weights,
-    place_ends,
-    units_of,
-)
+from convexmatch.graphs.ranges.line import Placed, Ranges, comparable, edge_weights, place_ends
 from convexmatch.graphs.records import CircularRecord
-from convexmatch.graphs.sides import Side
+from convexmatch.graphs.units import Units
 from convexmatch.runtime.arrays import Array
 
 
@@ -47,17 +38,9 @@ def place_on_circle(ranges: Ranges, period: Any) -> CircularRecord:
         rows, ranges, lambda: placed.columns.index(Arcs(rows, bounds).edge_columns())
     )
     whole = turns >= period
-    units = units_of(
-        np.where(whole, 0 * period, low), np.where(whole, period, high), points, ranges
-    )
-    return CircularRecord(
-        with_weights(rows, weights),
-        placed.column_count,
-        replace(units, dtype=low.dtype, period=period),
-        row_side=Side(ranges.row_labels),
-        column_side=placed.columns,
-        group_starts=placed.group_starts,
-    )
+    ends = np.where(whole, 0 * period, low), np.where(whole, period, high)
+    units = Units(low.dtype, ends, points, period, ranges.groups, ranges.title)
+    return placed.record(CircularRecord, with_weights(rows, weights), ranges, units)
 
 
 def _over_one_period(low: Array, high: Array, period: Any, ranges: Ranges) -> Placed:

@@ -1,7 +1,5 @@
 """Many graphs as one: each group gets a stretch of columns of its own."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from convexmatch.core.rows import COLUMN_LIMIT

@@ -1,10 +1,8 @@
 """Place ranges on the columns that they cover."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from convexmatch.core.rows import Rows
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.compact import private_rows, with_weights
 from convexmatch.graphs.ranges.groups import Repeated, side_by_side
-from convexmatch.graphs.records import ConvexRecord
+from convexmatch.graphs.records import CompactRecord, ConvexRecord
 from convexmatch.graphs.sides import Labels, Listed, Side, Ticks
 from convexmatch.graphs.units import Groups, Units
 from convexmatch.graphs.validation import (
@@ -25,6 +23,7 @@ from convexmatch.graphs.validation import (
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array, first_true, offsets_of
 from convexmatch.runtime.sorting import search, sort_keys
 
+R = TypeVar("R", bound=CompactRecord)
 # Whether the low and the high end are left out.
 _OPEN_ENDS = {
     "both": (False, False),
@@ -61,6 +60,12 @@ class Placed:
     column_count: int | None = None
     group_starts: Array | None = None
 
+    def record(self, kind: type[R], rows: Rows, ranges: Ranges, units: Units) -> R:
+        """The graph of these columns and some finished rows."""
+        units = replace(units, bounds=None) if units.points is None else units  # the rows show them
+        sides = {"row_side": Side(ranges.row_labels), "column_side": self.columns}
+        return kind(rows, self.column_count, units, group_starts=self.group_starts, **sides)
+
 
 def place(ranges: Ranges) -> ConvexRecord:
     """Validate ranges and find the columns and the edge weights of each."""
@@ -79,20 +84,8 @@ def place(ranges: Ranges) -> ConvexRecord:
         np.maximum(placed.last, placed.first - 1) if ranges.closed == "neither" else placed.last,
     )
     weights = edge_weights(rows, ranges, lambda: placed.columns.index(rows.edges()[1]))
-    return ConvexRecord(
-        with_weights(rows, weights),
-        placed.column_count,
-        units_of(low, high, points, ranges),
-        row_side=Side(ranges.row_labels),
-        column_side=placed.columns,
-        group_starts=placed.group_starts,
-    )
-
-
-def units_of(low: Array, high: Array, points: Array | None, ranges: Ranges) -> Units:
-    """What a picture needs. Without points, the columns themselves show the ranges."""
-    bounds = None if points is None else (low, high)
-    return Units(low.dtype, bounds, points, groups=ranges.groups, title=ranges.title)
+    units = Units(low.dtype, (low, high), points, None, ranges.groups, ranges.title)
+    return placed.record(ConvexRecord, with_weights(rows, weights), ranges, units)
 
 
 def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:
