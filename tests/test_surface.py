@@ -46,7 +46,7 @@ def test_parameters(name):
         if not released.startswith("*"):
             assert (order[place], parameter.kind) == (called, parameter.POSITIONAL_OR_KEYWORD)
         assert not default or repr(parameter.default) == default
-    assert all(added.default is not added.empty for added in today.values())
+    assert all(p.default is not p.empty or p.kind == p.VAR_KEYWORD for p in today.values())
 
 
 @pytest.mark.parametrize("name", SURFACE["attributes"])

@@ -8,6 +8,7 @@ from convexmatch.api.scheduling import schedule
 from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
 from convexmatch.api.verifying import verify
 from convexmatch.errors import CertificateError, InputError, NotConvexError
+from convexmatch.files.reading import read
 from convexmatch.frames.solving import solve_frame
 from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.circular import CircularGraph
@@ -36,6 +37,7 @@ __all__ = [
     "max_induced_matching",
     "min_chain_cover",
     "plot",
+    "read",
     "schedule",
     "solve",
     "solve_frame",

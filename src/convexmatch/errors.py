@@ -1,13 +1,47 @@
 """All that bad input raises."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+_SWITCHES = "header|no-header|unweighted|skip-blank|general|circular|all-columns"
+_WORDS = "ranges|bed|edges|graph|matrix|point|comma|dmy|mdy|ymd|both|left|right|neither|row"
+_FLAG = re.compile(
+    r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""  # users' text stays as it is
+    rf"|(?<![^\s(])--(?:({_SWITCHES})\b|([a-z]+(?:-[a-z]+)*)"
+    rf"(?: ({_WORDS}|\d[\w:.]*\b|'[^']*')(?!\w))?)"
+)
+
+
+def as_arguments(message: str) -> str:
+    """Messages are written with the command's flags. This spells them as Python's arguments.
+
+    >>> as_arguments("give --kind edges, --no-header or --point-name, not '--low'")
+    "give kind='edges', header=False or point_name=, not '--low'"
+    """
+
+    def spell(found: re.Match[str]) -> str:
+        switch, flag, value = found.groups()
+        if switch:
+            return f"{switch.removeprefix('no-').replace('-', '_')}={not switch.startswith('no-')}"
+        shown = repr(value.strip("'")) if value else ""
+        return f"{flag.replace('-', '_')}={shown}" if flag else found[0]
+
+    return _FLAG.sub(spell, message)
+
 
 class InputError(ValueError):
     """The input cannot be used. The message names the place and the remedy."""
+
+    def __init__(self, message: str, *parts: object) -> None:
+        super().__init__(as_arguments(message), *parts)
+        self.written = message
+
+    def for_command(self) -> str:
+        """The message with the command's flags in place of Python's arguments."""
+        return self.written
 
 
 class CertificateError(ValueError):
@@ -50,8 +84,11 @@ class NotConvexError(InputError):
         """A small part that has no order. It is worked out when it, or the message, is read."""
         return self._find()
 
+    def for_command(self) -> str:
+        return f"{self.written}: {self.obstruction}. {self._advice}".rstrip()
+
     def __str__(self) -> str:
-        return f"{self.args[0]}: {self.obstruction}. {self._advice}".rstrip()
+        return as_arguments(self.for_command())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.args[0], self._advice, self._find), self.__dict__
@@ -66,8 +103,11 @@ class ItemError(InputError):
         self.index = index
         self.problem = problem
 
-    def __str__(self) -> str:
+    def for_command(self) -> str:
         return f"{self.kind} {self.index}: {self.problem}"
+
+    def __str__(self) -> str:
+        return as_arguments(self.for_command())
 
 
 def missing_extra(purpose: str, extra: str) -> InputError:

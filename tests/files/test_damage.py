@@ -34,6 +34,18 @@ SAMPLES = [
     b"start,end,weight\n2024-01-05 10:00,13/02/2024,1.5\n",
     b"start,end\n22:00,6:30 am\n",
     b",x,y\na,1,0\nb,x,2.5\n",
+    b"##fileformat=VCFv4\nc\t5\tv\tAC\tA\t.\t.\tEND=9\n",
+    b"##gff-version 3\nc\ts\tgene\t1\t5\t.\t+\t.\tID=g\n",
+    b"name,band\na,2.4-2.5 GHz\nb,900 MHz to inf\n",
+    b"region\nchr1:5-9\n",
+    b"date,start,duration\n20240131,10 PM,1h30m\n",
+    b"day,centre,width\nMon,9:00,1:00\n",
+    b"centre (MHz),width (kHz)\n2.5,20\nTotal,20\n",
+    b'[{"low": 1, "high": 2.5}, {"low": 3, "high": 4}]',
+    b"p edge 3 2\ne 1 2\ne 2 3\n",
+    b"0 1 {'weight': 2}\n1 2 {}\n",
+    b'*Vertices 2 1\n1 "a"\n*Edges\n1 2\n',
+    b"graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] ]",
     b"% bip\n1 1 2\n1 2 3\n",
     b"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 2.5\n2 1 1\n",
     b"%%MatrixMarket matrix array integer general\n1 2\n1\n2\n",
@@ -43,6 +55,8 @@ TOKENS = b'\n \r , ; \t " # % - . 0 9 e [ ] { } : null 1e999 9999999999999999999
 )
 FLAGS = [{}, {}, {"kind": "ranges"}, {"kind": "bed"}, {"kind": "edges"}, {"kind": "matrix"}]
 FLAGS += [
+    {"kind": "graph"},
+    {"skip_blank": True},
     {"by": ["1"]},
     {"period": "24:00"},
     {"period": "360"},
@@ -108,7 +122,7 @@ CELLS = st.sampled_from(
 @given(st.lists(st.lists(CELLS, min_size=2, max_size=3), min_size=1, max_size=4))
 def test_the_fast_path_reads_what_the_general_one_reads(rows):
     text, commas = "".join(",".join(row) + "\n" for row in rows).encode(), Dialect(",")
-    if fast := delimited._read_clean(text, 1, commas, 3):
+    if fast := delimited.read_clean(text, 1, commas, 3):
         layout = Layout(None, 1, 3, set(), [])
-        general = delimited._read_any(text, 1, commas, layout, "text", Options())
+        general = delimited._read_any(text, 1, commas, layout, "text", Options(), {"#"})
         assert [*map(list, fast[0]), list(fast[1])] == [*map(list, general[0]), list(general[1])]

@@ -30,7 +30,7 @@ from convexmatch.results.matching import InducedMatching, MatchingRecord, Soluti
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
 
-_TRY_GENERAL = "Use --general (general=True in Python) for an exact but slower search."
+_TRY_GENERAL = "Use --general for an exact but slower search."
 
 
 def max_induced_matching(

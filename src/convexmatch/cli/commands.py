@@ -55,7 +55,7 @@ def demo(job: Job, plot: PlotFile = None) -> None:
     """Solve a small example of radios and channels."""
     examples, picture = Path(cm.__file__).with_name("examples"), Picture(job, plot)
     job.path = str(examples / "radios.csv")
-    job.options = replace(job.options, points=str(examples / "channels.csv"))
+    job.options = replace(job.options.silent(), points=str(examples / "channels.csv"))
     loaded = job.load(plot)
     job.console.say("Each radio hears a band. Which radios can each have a channel, all at once,")
     job.console.say("with no radio hearing another's channel?")

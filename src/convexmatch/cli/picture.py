@@ -3,14 +3,14 @@
 import contextlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from convexmatch.cli.job import Job
 from convexmatch.errors import InputError, NotConvexError
 from convexmatch.files.outputs.saving import save_all
-from convexmatch.files.tables.cells import flag_values
+from convexmatch.files.tables.cells import flag_table, typed
 from convexmatch.graphs.records import GraphRecord
 from convexmatch.plotting import figures
 
@@ -48,7 +48,10 @@ class Picture:
         """The file to save, by its name."""
         if self.path is None:
             return {}
-        window = self.window and flag_values("--window", self.window, self.job.options)
+        window: Any = (
+            self.window
+            and typed(flag_table("--window", self.window), self.job.options, [0])[0].array
+        )
         warn = self.job.console.warn
         return {self.path: [figures.picture(graph, result, window, self._format, warn)]}
 

@@ -44,7 +44,8 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
     @functools.wraps(function)
     def run(*, output: str | None, format: Format | None, path: str = "", **given: Any) -> None:
         console = Console()
-        options = Options(**{flag.name: given.pop(flag.name) for flag in flags}, warn=console.warn)
+        chosen = {flag.name: given.pop(flag.name) for flag in flags}
+        options = Options(**chosen, say=console.say, warn=console.warn)
         job = Job(console, path, options, None if output == "-" else output, format)
         if code := _exit_code(lambda: function(job, **given), console):
             raise typer.Exit(code)
@@ -82,9 +83,9 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
     except CertificateError as error:
         code, message = NO, f"Rejected: {error}"
     except NotConvexError as error:
-        code, message = NO, str(error)
+        code, message = NO, error.for_command()
     except InputError as error:
-        code, message = BAD_INPUT, f"error: {error}"
+        code, message = BAD_INPUT, f"error: {error.for_command()}"
     except MemoryError:
         code, message = BAD_INPUT, "error: out of memory; split the input into independent parts"
     except OSError as error:  # files report their own errors, so this is standard output

@@ -19,7 +19,7 @@ from convexmatch.runtime.arrays import (
 from convexmatch.runtime.memory import require_memory
 
 COLUMN_LIMIT = 2**62
-FEWER_EDGES = "give only the points that matter (--points on the command line)"
+FEWER_EDGES = "give only the points that matter with --points"
 
 
 @dataclass(frozen=True)

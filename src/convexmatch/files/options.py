@@ -1,10 +1,17 @@
 """How to read an input. Each field is a flag of every command."""
 
+import datetime
+import numbers
+import os
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal, Self, get_args, get_origin, get_type_hints
 
-Kind = Literal["ranges", "bed", "edges", "matrix"]
+import numpy as np
+
+from convexmatch.errors import InputError
+
+Kind = Literal["ranges", "bed", "edges", "graph", "matrix"]
 
 _TABLE, _RANGES, _POINTS, _EDGES = "Input", "Ranges", "Points", "Edge lists"
 _TEXT = "How the file is written"
@@ -32,23 +39,33 @@ class Options:
     low: str | None = _flag(_RANGES, "The column of low ends.", "COLUMN")
     high: str | None = _flag(_RANGES, "The column of high ends.", "COLUMN")
     closed: Literal["both", "left", "right", "neither"] | None = _flag(
-        _RANGES, "Which ends belong to a range: both by default, left for BED."
+        _RANGES, "Which ends belong to a range: both by default, left for BED and durations."
     )
-    period: str | None = _flag(_RANGES, "Ranges wrap round after this: 360, or 24:00.", "P")
+    period: str | None = _flag(_RANGES, "Ranges wrap round after this: 360, 24:00 or 7d.", "P")
     by: list[str] | None = _flag(_RANGES, "One graph for each value in this column.", "COLUMN")
+    skip_blank: bool = _flag(
+        _RANGES, "Leave out rows with no ends, and say how many.", default=False
+    )
     points: str | None = _flag(_POINTS, "The points. Without it, every integer is one.", "FILE")
     point: str | None = _flag(_POINTS, "The column of positions.", "COLUMN")
     point_name: str | None = _flag(_POINTS, "The column of names.", "COLUMN")
     point_weight: str | None = _flag(_POINTS, "The column of weights.", "COLUMN")
+    point_sheet: str | None = _flag(_POINTS, "The points' sheet in an Excel workbook.", "NAME")
     row: str | None = _flag(_EDGES, "The column of each edge's row.", "COLUMN")
     column: str | None = _flag(_EDGES, "The column of each edge's column.", "COLUMN")
     header: bool | None = _flag(_TEXT, "Whether the input's first row names its columns.")
     delimiter: str | None = _flag(_TEXT, "A character, 'tab' or 'space'.", "TEXT")
     encoding: str | None = _flag(_TEXT, "For text that is not Unicode, such as cp1251.", "NAME")
     decimal: Literal["point", "comma"] | None = _flag(_TEXT, "The decimal mark.")
-    dates: Literal["dmy", "mdy"] | None = _flag(_TEXT, "Whether the day or the month is first.")
+    dates: Literal["dmy", "mdy", "ymd"] | None = _flag(_TEXT, "The order of day, month and year.")
     sheet: str | None = _flag(_TEXT, "The input's sheet in an Excel workbook.", "NAME")
+    sheet_flag: str = "--sheet"  # what chooses the sheet of the file that is being read
+    say: Callable[[str], None] = field(default_factory=lambda: _say_nothing, repr=False)
     warn: Callable[[str], None] = field(default_factory=lambda: _say_nothing, repr=False)
+
+    def silent(self) -> Self:
+        """The same options, for a reading that is only tried."""
+        return replace(self, say=_say_nothing, warn=_say_nothing)
 
     @property
     def flags_of_ranges(self) -> list[str]:
@@ -59,3 +76,33 @@ class Options:
             if flag.metadata.get("rich_help_panel") in (_RANGES, _POINTS)
             and getattr(self, flag.name)
         ]
+
+
+def from_arguments(given: dict[str, Any]) -> Options:
+    """Options from Python, where a column may be a number and a period a duration."""
+    hints, chosen = get_type_hints(Options), {}
+    known = [flag.name for flag in fields(Options) if flag.metadata]
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(f"there is no option {name!r}; the options are {', '.join(known)}")
+        if value is None:
+            continue
+        hint = (get_args(hints[name]) or [bool])[0]
+        if hint is bool or get_origin(hint) is Literal:
+            if value not in (allowed := get_args(hint) or (True, False)):
+                raise InputError(f"{name} is {value!r}; use one of {', '.join(map(repr, allowed))}")
+            chosen[name] = value
+        elif hint is str:
+            chosen[name] = _as_text(name, value)
+        else:
+            several = value if isinstance(value, list | tuple) else [value]
+            chosen[name] = [_as_text(name, own) for own in several]
+    return Options(**chosen)
+
+
+def _as_text(name: str, value: Any) -> str:
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        return f"{np.timedelta64(value) / np.timedelta64(1, 's'):.6f}s"
+    if not isinstance(value, str | os.PathLike | numbers.Real) or isinstance(value, bool):
+        raise InputError(f"{name} is {value!r}; give text or a number")
+    return str(value)

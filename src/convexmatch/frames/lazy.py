@@ -8,18 +8,22 @@ import polars as pl
 from convexmatch.errors import InputError
 from convexmatch.files.inputs.roles import range_roles
 from convexmatch.files.options import Options
-from convexmatch.frames.local import as_table, solve_locally
-from convexmatch.graphs.adapters.choice import is_a
+from convexmatch.files.tables.data_frames import typed_table
+from convexmatch.frames.local import solve_locally
+from convexmatch.runtime.foreign import is_a
 
 _POSITION = "__convexmatch_position__"
 
 
 def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
     """A lazy table of the pairs that the local call would give. Nothing is computed here."""
-    empty = as_table(_no_rows(frame), "the table")
-    roles = range_roles(empty, options)
-    for at in roles.positions if roles.weight is None else [*roles.positions, roles.weight]:
-        if empty.columns[at].dtype in (pl.String, pl.Categorical):  # partitions might disagree
+    empty = typed_table(_no_rows(frame), "the table")
+    roles = range_roles(empty, options, by_chromosome=False)
+    for at in [*roles.ends.columns, *[roles.weight] * (roles.weight is not None)]:
+        if at is not None and empty.columns[at].dtype in (
+            pl.String,
+            pl.Categorical,
+        ):  # partitions might disagree
             raise InputError(f"column {empty.title(at)} holds text; convert it to numbers or dates")
     spread = is_a(points, "dask.dataframe", "DataFrame")
     meta = solve_locally(

@@ -1,21 +1,25 @@
 """The public call on tables. Polars is imported only when it is made."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal, TypeVar
 
 from convexmatch.errors import InputError
-from convexmatch.files.options import Options
-from convexmatch.graphs.adapters.choice import is_a
+from convexmatch.files.options import from_arguments
+from convexmatch.files.reading import warnings_of_caller
+from convexmatch.runtime.foreign import is_a
 
 Frame = TypeVar("Frame")
+# A "both" that can be told from the caller's own: a duration or a bracket may say otherwise.
+_BOTH: Any = type("Default", (str,), {})("both")
 
 
 def solve_frame(  # noqa: PLR0913
     frame: Frame,
     *,
-    by: str | Sequence[str] | None,
+    by: str | Sequence[str] | None = None,
     points: Any = None,
-    closed: Literal["both", "left", "right", "neither"] = "both",
+    closed: Literal["both", "left", "right", "neither"] = _BOTH,
     name: str | None = None,
     low: str | None = None,
     high: str | None = None,
@@ -23,11 +27,13 @@ def solve_frame(  # noqa: PLR0913
     point: str | None = None,
     point_name: str | None = None,
     point_weight: str | None = None,
+    period: Any = None,
 ) -> Frame:
     """Find a best induced matching in each group of a Polars, pandas or Dask table of ranges.
 
     Columns are found as on the command line, or named by the arguments; `weight=None` ignores
-    all weights, and `by=None` makes one group. `points` is a table or a sequence. If it has the
+    all weights, and `by=None` makes one group. With `period`, a number or a duration, ranges
+    wrap round. `points` is a table or a sequence. If it has the
     `by` columns, each group has its own points; otherwise all groups have all of them.
 
     The result is the same kind of table, lazy for Dask, with one line for each pair.
@@ -44,7 +50,8 @@ def solve_frame(  # noqa: PLR0913
         if value is not None and not isinstance(value, str):
             raise InputError(f"{value!r} is not a column's name; name columns with strings")
     chosen: dict[str, Any] = columns | {"weight": None if weight == "weight" else weight}
-    options = Options(by=keys, closed=closed, unweighted=weight is None, **chosen)  # type: ignore[arg-type]
+    chosen |= {"closed": None if closed is _BOTH else closed, "period": period}
+    options = from_arguments(chosen | {"by": keys, "unweighted": weight is None})
     result: Frame
     if is_a(frame, "dask.dataframe", "DataFrame"):
         from convexmatch.frames.lazy import solve_lazily
@@ -53,5 +60,6 @@ def solve_frame(  # noqa: PLR0913
     else:
         from convexmatch.frames.local import solve_locally
 
-        result = solve_locally(frame, points, options)
+        with warnings_of_caller() as warn:
+            result = solve_locally(frame, points, replace(options, warn=warn))
     return result

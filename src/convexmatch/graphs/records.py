@@ -18,7 +18,7 @@ from convexmatch.graphs.edge_lists import from_edge_list
 from convexmatch.graphs.faces import Face
 from convexmatch.graphs.sides import MISSING, Listed, Side, Turned
 from convexmatch.graphs.units import Units
-from convexmatch.runtime.arrays import Array, index_type, offsets_of
+from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import search, sort_keys
 
@@ -43,8 +43,18 @@ class GraphRecord(ABC):
 
     @property
     @abstractmethod
+    def edge_count(self) -> int:
+        """The number of edges."""
+
+    @property
+    @abstractmethod
     def weighted(self) -> bool:
         """Whether the edges have weights."""
+
+    @property
+    def ceiling(self) -> Number:
+        """The largest weight, or 0."""
+        return self.bare.rows.ceiling if isinstance(self.bare, Arcs) else self.bare.ceiling
 
     @abstractmethod
     def unweighted(self) -> Self:
@@ -115,6 +125,10 @@ class EdgeRecord(GraphRecord):
     def weighted(self) -> bool:
         return self.edges.weights is not None
 
+    @property
+    def edge_count(self) -> int:
+        return len(self.edges.columns)
+
     def unweighted(self) -> Self:
         return replace(self, edges=self.edges.unweighted())
 
@@ -174,7 +188,7 @@ class EdgeRecord(GraphRecord):
     def __str__(self) -> str:
         return (
             f"{self.row_count:,} rows, {self.edges.column_count:,} columns, "
-            f"{len(self.edges.columns):,} {'weighted ' * self.weighted}edges"
+            f"{self.edge_count:,} {'weighted ' * self.weighted}edges"
         )
 
 
@@ -207,6 +221,10 @@ class CompactRecord(GraphRecord):
     def weighted(self) -> bool:
         return self.rows.weights is not None
 
+    @property
+    def edge_count(self) -> int:
+        return self.rows.edge_count
+
     def unweighted(self) -> Self:
         return replace(self, rows=self.rows.unweighted())
 
@@ -220,7 +238,7 @@ class CompactRecord(GraphRecord):
         return np.arange(low, high + 1)
 
     def __str__(self) -> str:
-        edges = f"{self.rows.edge_count:,} {'weighted ' * self.weighted}edges"
+        edges = f"{self.edge_count:,} {'weighted ' * self.weighted}edges"
         return f"{len(self.rows):,} rows, {edges}"
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,26 @@ from convexmatch.runtime.sorting import lookup
 
 MISSING = -COLUMN_LIMIT - 2  # the id of a vertex that the graph does not have
 
-Labels = Any  # a list, a NumPy array or a Polars series
+Labels = Any  # a list, a NumPy array, a Polars series or Ticks
+
+
+@dataclass(frozen=True)
+class Ticks:
+    """The labels of columns that are every day, second or other tick of a time type."""
+
+    dtype: np.dtype[Any]
+
+    def __getitem__(self, indices: Array) -> Array:
+        return indices.astype(np.int64).view(self.dtype)
+
+    def indices(self, names: Any) -> list[Any]:
+        """The tick of each time. What is no tick stays as it is."""
+        try:
+            times = np.array(names, self.dtype.char)
+        except (TypeError, ValueError):
+            return list(names)
+        ticks = times.astype(self.dtype)
+        return list(np.where(ticks == times, ticks.view(np.int64), INT64_MAX).tolist())
 
 
 class Side:
@@ -27,6 +47,11 @@ class Side:
 
     def __init__(self, labels: Labels | None = None) -> None:
         self.labels = labels
+
+    @property
+    def named(self) -> bool:
+        """Whether the labels are a list of their own, rather than a way to write the indices."""
+        return self.labels is not None and not isinstance(self.labels, Ticks)
 
     def index(self, ids: Array) -> Array:
         """The caller's index of each id."""
@@ -45,13 +70,14 @@ class Side:
 
     def same_labels(self, other: Side) -> bool:
         """Whether equal indices mean equal labels on both."""
-        if self.labels is None or other.labels is None or self.labels is other.labels:
+        if self.labels is other.labels or not (self.named and other.named):
             return self.labels is other.labels
         return _listed(self.labels) == _listed(other.labels)
 
     def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
         """The id of each label, or MISSING."""
-        if self.labels is None:
+        if not self.named:
+            names = names if self.labels is None else self.labels.indices(names)
             indices = [name if _is_column(name) else MISSING for name in names]
             return self.locate(np.array(indices, np.int64), rows)
         labels = _listed(self.labels)
@@ -101,23 +127,40 @@ class Turned(Side):
         return np.where((ids < 0) | (ids >= self.size), MISSING, (ids - self.cut) % self.size)
 
 
-class Ticks(Side):
-    """Columns that are every day, second or other tick of a time type."""
+class Relabelled(Side):
+    """The vertices of another side, under other labels."""
 
-    def __init__(self, dtype: np.dtype[Any]) -> None:
-        super().__init__()
-        self.dtype = dtype
+    def __init__(self, base: Side, labels: Labels) -> None:
+        super().__init__(labels)
+        self.base = base
+
+    def index(self, ids: Array) -> Array:
+        return self.base.index(ids)
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        return self.base.locate(indices, rows)
+
+
+class Among(Side):
+    """A side that was built from part of the caller's input: index k of `inner` is `kept[k]`."""
+
+    def __init__(self, inner: Side, kept: Array) -> None:
+        super().__init__(inner.labels)
+        self.inner, self.kept = inner, kept
+
+    def index(self, ids: Array) -> Array:
+        found: Array = self.kept[self.inner.index(ids)]
+        return found
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        at = lookup(self.kept, indices).astype(np.int64)
+        return np.where(at < 0, MISSING, self.inner.locate(at, rows))
 
     def name(self, ids: Array) -> list[Any]:
-        return list(ids.astype(np.int64).view(self.dtype))
+        return self.inner.name(ids)
 
-    def find(self, names: Any, rows: Array | None = None) -> Array:
-        try:
-            times = np.array(names, self.dtype.char)
-        except (TypeError, ValueError):
-            return super().find(names, rows)
-        ticks = times.astype(self.dtype)
-        return super().find(np.where(ticks == times, ticks.view(np.int64), INT64_MAX).tolist())
+    def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
+        return self.inner.find(names, rows)
 
 
 def as_labels(labels: Any, name: str) -> Labels | None:

@@ -113,8 +113,7 @@ def _of_ranges(graph: CompactRecord) -> Scene:
         if isinstance(graph, CircularRecord):
             last = graph.bare.wrapped(filled, last)
         bars = Bars(filled, _positions(graph, rows.first[filled]), _positions(graph, last), filled)
-    labels = graph.column_side.labels
-    names = None if labels is None else Side(labels).name
+    names = Side(graph.column_side.labels).name if graph.column_side.named else None
     points = None if units.points is None else on_axis(units.points)
     return Scene(_unwrapped(bars, units), bars, "", "", graph.row_side.name, points, names, units)
 

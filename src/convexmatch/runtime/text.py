@@ -1,6 +1,7 @@
 """Users' text, made fit to show."""
 
 import re
+from collections.abc import Sequence
 
 # Control characters, and the marks that make a terminal reorder the text around them.
 _CONTROLS = [*range(0x20), *range(0x7F, 0xA0), *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
@@ -20,6 +21,15 @@ def printable(text: str) -> str:
 def shorten(text: str, most: int = 60) -> str:
     """Text cut to a length that suits a message."""
     return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """Some names, and a count of the rest.
+
+    >>> listed(["a", "b", "c"], 2)
+    'a, b and 1 more'
+    """
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" * (len(names) > most))
 
 
 def counted(number: int, thing: str) -> str:

@@ -22,8 +22,9 @@ def test_demo(run):
 def test_results_and_summary_go_to_different_streams(run):
     result = run("solve r.csv", r_csv=RANGES)
     assert result.out == "row,column,low,high,row_index\na,0,0,1,0\nb,2,1,3,1\nc,4,3,4,2\n"
-    assert result.err.startswith("3 pairs, certified optimal")
-    assert result.err.count("\n") == 1
+    read, summary = result.err.splitlines()
+    assert read == "Read 3 ranges from r.csv: name 'name', 'low' to 'high', ends included."
+    assert summary.startswith("3 pairs, certified optimal")
 
 
 def test_containers(run, monkeypatch):

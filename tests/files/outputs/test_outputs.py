@@ -62,7 +62,7 @@ def test_batches_join_seamlessly(run, format, request):
 def test_a_huge_listing_is_announced_first(run, monkeypatch):
     monkeypatch.setattr("convexmatch.cli.job._HUGE", 2)
     result = run("cover r --format json", r="low,high,weight\n0,1,2\n1,2,5\n5,5,1\n")
-    assert result.err.startswith("warning: writing up to")
+    assert result.err.splitlines()[1].startswith("warning: writing up to")
     chains = {piece["chain"]: piece["multiplicity"] for piece in result.json["pieces"]}
     assert sum(chains.values()) == result.json["weight"] == 8
 

@@ -120,7 +120,7 @@ def test_no_row_is_dropped_or_mended_silently(run, text, names, warning):
         ("name,low,high\na,1,2\nb,1,000,2,000\nc,3,4\n", ["line 3", "5 cell(s)"]),
         ("low,high,name\n1,2,a\n1,5,2,5,b\n3,4,c\n", ["line 3", "5 cell(s)"]),
         ("name low high\na 1 2\nb 3\nc 5 6\n", ["line 3", "2 cell(s)"]),
-        ("name,low,high\na,1,2\nTotal,,\n", ["line 3", "empty cell"]),
+        ("name,low,high\na,1,2\nb,,\n", ["line 3", "empty cell"]),
         ("low,high\n1,2\nlow,high\n3,4\n", ["line 3", "'low' is not a number"]),
         ("low;high\n1,5;2,5\n1.5;3\n", ["line 3", "--decimal"]),
         ("low,high\n0,9223372036854775808\n", ["line 2", "past int64"]),

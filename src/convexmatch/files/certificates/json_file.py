@@ -16,7 +16,8 @@ from convexmatch.core.rows import COLUMN_LIMIT
 from convexmatch.errors import InputError
 from convexmatch.files.options import Options
 from convexmatch.files.outputs.reports import in_batches
-from convexmatch.files.tables.source import as_text, display_name, read_bytes
+from convexmatch.files.tables.encoding import as_text
+from convexmatch.files.tables.source import display_name, open_source
 from convexmatch.runtime.arrays import Array, Number
 
 FORMAT, VERSION = "convexmatch-certificate", 1
@@ -109,7 +110,7 @@ def read_certificate(path: str) -> Section:
     """Open a certificate of any version that has been released."""
     source = display_name(path)
     try:
-        content = json.loads(as_text(read_bytes(path), source, Options()))
+        content = json.loads(as_text(open_source(path).data, source, Options()))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

@@ -61,7 +61,10 @@ def solution_content(solution: Solution) -> dict[str, Any]:
     rows, columns, weight = matching.chosen
     content: dict[str, Any] = {"kind": "matching", "status": solution.status}
     content |= {"size": len(rows), "weight": weight}
-    content["pairs"] = {"row": rows, "column": _Numbering(matching.graph).stored(columns)}
+    content["pairs"] = {
+        "row": matching.graph.row_side.index(rows),
+        "column": _Numbering(matching.graph).stored(columns),
+    }
     if solution.cover is None:
         return content
     cover = record_of(solution.cover)

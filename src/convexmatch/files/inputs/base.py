@@ -2,20 +2,23 @@
 
 import contextlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import polars as pl
 
 from convexmatch.errors import InputError, ItemError
 from convexmatch.files.tables.table import Table
 from convexmatch.graphs.records import EdgeRecord, GraphRecord
+from convexmatch.graphs.sides import Labels
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.text import counted, listed
 
 
 class Loaded(ABC):
     """A graph read from a file. Rows and columns are given to it as the graph's ids."""
 
     graph: GraphRecord
+    statements: list[str]  # what was read, one line a file
 
     @abstractmethod
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
@@ -35,13 +38,13 @@ class LabelledInput(Loaded):
 
     graph: EdgeRecord
 
-    def __init__(self, graph: EdgeRecord) -> None:
-        self.graph = graph
+    def __init__(self, graph: EdgeRecord, *statements: str) -> None:
+        self.graph, self.statements = graph, list(statements)
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         graph = self.graph
         facts = {
-            "row": names_of(graph.row_side.labels, rows),
+            "row": names_of(graph.row_side.labels, graph.row_side.index(rows)),
             "column": self.column_names(columns),
         }
         if graph.weighted:
@@ -53,12 +56,33 @@ class LabelledInput(Loaded):
         return pl.DataFrame(facts)
 
     def column_names(self, columns: Array) -> pl.Series:
-        return names_of(self.graph.column_side.labels, columns)
+        side = self.graph.column_side
+        return names_of(side.labels, side.index(columns))
 
 
-def names_of(labels: pl.Series | None, indices: Array) -> pl.Series:
+def names_of(labels: Labels | None, indices: Array) -> pl.Series:
     """Some labels, or where there are none, the numbers themselves."""
-    return pl.Series(indices, dtype=pl.Int64) if labels is None else labels.gather(indices)
+    if isinstance(labels, pl.Series):
+        return labels.gather(indices)
+    return pl.Series(indices if labels is None else labels[indices], dtype=pl.Int64)
+
+
+def statement(
+    what: str, table: Table, parts: list[str], used: Collection[int | None], form: str | None = None
+) -> str:
+    """The line that says what was read from a table, and what was not."""
+    unused = [
+        table.label(at)
+        for at, cells in enumerate(table.columns)
+        if at not in used and cells.null_count() < len(cells)
+    ]
+    line = f"Read {what} from {table.source}{f' as {form}' if form else ''}: {', '.join(parts)}"
+    line += f"; unused: {listed(unused)}" * bool(unused)
+    return (
+        line
+        + f"; {counted(table.comment_count, 'comment')} skipped" * bool(table.comment_count)
+        + "."
+    )
 
 
 @contextlib.contextmanager
@@ -69,5 +93,5 @@ def faults_located(**tables: Table | None) -> Iterator[None]:
     except ItemError as error:
         table = tables.get(error.kind)
         if table is None:
-            raise InputError(str(error)) from None
+            raise InputError(error.for_command()) from None
         raise table.row_error(error.index, error.problem) from None

@@ -1,50 +1,84 @@
 """From a list of edges to a graph."""
 
 import re
-from dataclasses import replace
+
+import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.inputs.base import LabelledInput, faults_located
-from convexmatch.files.options import Options
-from convexmatch.files.tables import names
-from convexmatch.files.tables.cells import holds_values, typed
+from convexmatch.files.inputs.base import LabelledInput, faults_located, statement
+from convexmatch.files.inputs.ordinary import ordinary_graph, warn_of_shared_names
+from convexmatch.files.inputs.vocabulary import TWO_SIDES, WEIGHT, edge_pair
+from convexmatch.files.options import Kind, Options
+from convexmatch.files.tables.cells import read_weights
+from convexmatch.files.tables.columns import holds_values
 from convexmatch.files.tables.keys import number_keys
 from convexmatch.files.tables.table import Table
+from convexmatch.files.tables.titles import words
 from convexmatch.graphs.bipartite import from_numbered
+from convexmatch.graphs.records import EdgeRecord
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.text import counted
 
 
-def read_edges(table: Table, options: Options) -> LabelledInput:
-    """Each line joins a row to a column; the two have separate names, so `1 1` is an edge."""
+def read_edges(
+    table: Table, options: Options, kind: Kind, form: str | None = None
+) -> LabelledInput:
+    """Each line joins a row to a column, or in a `graph` two nodes. `form` names a format."""
     if len(table.columns) < 2:
         raise InputError(f"{table.source} needs a row and a column on each line; {table.listing()}")
     if table.header_unsure and len(table) > 1:
         table = _settle_header(table, options)
-    if any(re.match(r"%\s*a?sym\b", line) for line in table.comments):
-        options.warn(f"{table.source} is marked as not bipartite; each node is read as two")
-    weight = table.pick(options.weight, "--weight", names.WEIGHT)
-    unnamed_index = bool(table.titles) and len(table.columns) > 2 and not (table.titles or [""])[0]
+    weight = table.pick(options.weight, "--weight", WEIGHT)
+    unnamed_index = bool(table.titles) and len(table.columns) > 2 and not table.heading(0)
     spare = [at for at in range(unnamed_index, len(table.columns)) if at != weight]
-    usual = names.edge_pair(table.titles or []) or (spare * 2)[:2]
+    usual = edge_pair(table.titles or []) or (spare * 2)[:2]
     row = usual[0] if options.row is None else table.chosen(options.row, "--row")
     column = usual[1] if options.column is None else table.chosen(options.column, "--column")
     if row == column:
         raise InputError(f"{table.source}: choose two different columns with --row and --column")
-    if weight is None and not options.unweighted:
-        extra = [at for at in spare if at not in (row, column) and holds_values(table, at)]
-        if extra and table.titles is None:
-            weight = extra[0]
-        elif extra:
-            options.warn(f"{table.source}: column {table.title(extra[0])} is unused; see --weight")
-    weights = None
-    if weight is not None and not options.unweighted:
-        weights = typed(table, options, [], weight)[weight]
+    if weight is None and table.titles is None:
+        extra = (at for at in spare if at not in (row, column) and holds_values(table, at))
+        weight = next(extra, None)
+    weight = None if options.unweighted else weight
+    weights = None if weight is None else read_weights(table, options, weight)
     table.filled(row, "row")
     table.filled(column, "column")
-    rows, row_labels = number_keys(table.text(row).to_frame())
-    columns, column_labels = number_keys(table.text(column).to_frame())
     with faults_located(edge=table):
-        labels = row_labels.to_series(), column_labels.to_series()
-        return LabelledInput(from_numbered(rows, columns, weights, *labels))
+        if kind == "graph":
+            graph = ordinary_graph(table.text(row), table.text(column), weights)
+            parts = [
+                f"an undirected graph on the names in {table.label(row)} and {table.label(column)}"
+            ]
+        else:
+            graph = _bipartite(table, row, column, weights, options)
+            parts = [f"rows in {table.label(row)}", f"columns in {table.label(column)}"]
+    parts += [] if weight is None else [f"weight {table.label(weight)}"]
+    if repeats := len(table) - graph.edge_count:
+        parts.append(f"{counted(repeats, 'repeat')} counted once")
+    count = counted(len(table), "edge")
+    return LabelledInput(graph, statement(count, table, parts, {row, column, weight}, form))
+
+
+def _bipartite(
+    table: Table, row: int, column: int, weights: Array | None, options: Options
+) -> EdgeRecord:
+    """The two sides have separate names, so `1 1` is an edge."""
+    (rows, ours), (columns, theirs) = (
+        number_keys(table.text(at).to_frame()) for at in (row, column)
+    )
+    labels = ours.to_series(), theirs.to_series()
+    if options.kind is None and not _says_separate(table.heading(row), table.heading(column)):
+        one, other = (own.cast(pl.String) for own in labels)
+        if len(shared := one.filter(one.is_in(other.implode()))):
+            warn_of_shared_names(table.source, shared[0], "edges", options)
+    return from_numbered(rows, columns, weights, *labels)
+
+
+def _says_separate(row: str, column: str) -> bool:
+    """`radio` and `channel` are two kinds of thing; `gene1` and `gene2` are one."""
+    names = [" ".join(words(title)) for title in (row, column)]
+    stems = {re.sub(r"\d| [ab]$", "", name).strip() for name in names}
+    return tuple(names) in TWO_SIDES or not (edge_pair([row, column]) or len(stems) == 1)
 
 
 def _settle_header(table: Table, options: Options) -> Table:
@@ -56,7 +90,7 @@ def _settle_header(table: Table, options: Options) -> Table:
     numbered = [column.str.contains("[0-9]").all() for column in rest[:2]]
     if all(numbered) and not re.search("[0-9]", "".join(first[:2])):
         options.warn(f"{table.source}: took {first} as a header; give --no-header if it is an edge")
-        return replace(table, columns=rest, titles=first, lines=table.lines[1:])
+        return table.with_header()
     if not any(numbered) or not re.search("[0-9]", "".join(first[:2])):
         options.warn(f"{table.source}: took {first} as an edge; give --header if it is a header")
     return table

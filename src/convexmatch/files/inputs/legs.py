@@ -3,10 +3,11 @@
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.inputs.base import LabelledInput
+from convexmatch.files.inputs.base import LabelledInput, statement
 from convexmatch.files.tables.table import Table
 from convexmatch.graphs.faces import record_of
 from convexmatch.graphs.triad import TriadGraph
+from convexmatch.runtime.text import counted
 
 
 def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
@@ -30,6 +31,10 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
     paths = [columns.filter(legs == name).to_list() for name in names] + [[]] * (3 - len(names))
     try:
         triad = TriadGraph(loaded.graph, columns.filter(central).item(), paths)
-        return LabelledInput(record_of(triad))
+        return LabelledInput(
+            record_of(triad),
+            *loaded.statements,
+            statement(counted(len(table), "column"), table, ["on a triad"], at),
+        )
     except InputError as error:
-        raise InputError(f"{table.source}: {error}") from None
+        raise InputError(f"{table.source}: {error.for_command()}") from None

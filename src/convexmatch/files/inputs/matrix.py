@@ -1,6 +1,6 @@
-"""From a labelled matrix, or a Matrix Market file, to a graph."""
+"""From a matrix of ticks or counts to a graph."""
 
-import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,22 +8,23 @@ import numpy as np
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.inputs.base import LabelledInput
+from convexmatch.files.inputs.base import LabelledInput, statement
+from convexmatch.files.inputs.ordinary import as_ordinary, warn_of_shared_names
+from convexmatch.files.inputs.vocabulary import titled
 from convexmatch.files.options import Options
-from convexmatch.files.tables import names
-from convexmatch.files.tables.cells import holds_ticks, holds_values, typed
-from convexmatch.files.tables.splitting import whole
+from convexmatch.files.tables.cells import read_weights
+from convexmatch.files.tables.columns import holds_ticks, holds_values
+from convexmatch.files.tables.shapes import MISSING, TICKS, is_missing, is_tick
 from convexmatch.files.tables.table import Table
-from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
+from convexmatch.files.tables.titles import NAME
+from convexmatch.files.tables.totals import TOTAL, without_totals
+from convexmatch.graphs.adapters.matrices import from_dense
 from convexmatch.graphs.sides import Side
-from convexmatch.runtime.memory import require_memory
-from convexmatch.runtime.text import shorten
-
-_WHOLE = r"-?[0-9]{1,19}"
-_REAL = r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.text import counted, listed
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Cells(Table):
     """All the cells of a matrix as one column, which still knows where each came from."""
 
@@ -37,78 +38,99 @@ class _Cells(Table):
 
 
 def read_matrix(table: Table, options: Options) -> LabelledInput:
-    """A cell is an edge, and its weight, unless it is empty, 0 or a word for no."""
-    labels = _label_column(table)
+    """A cell is an edge, and its weight, unless it is empty, 0, missing or a word for no."""
+    table = without_totals(_settle_header(table, options), options)
+    labels = label_column(table)
     columns = [at for at in range(len(table.columns)) if at != labels]
-    text = [table.text(at).cast(pl.String) for at in columns]
-    cells = pl.concat([pl.Series([], dtype=pl.String), *text]).fill_null("0")
-    cells = cells.str.to_lowercase().replace(names.TICKS)
-    stack = _Cells(
-        table.source, [cells], None, range(len(cells)),
-        delimiter=table.delimiter, matrix=table, origins=columns,
-    )  # fmt: skip
-    values = typed(stack, options, [], 0)[0].reshape(len(columns), len(table)).T
+    values = _values(table, columns, options)
+    last = table.heading(columns[-1]) if len(columns) > 1 else ""
+    if TOTAL.fullmatch(last) and np.allclose(values[:, :-1].sum(axis=1), values[:, -1], atol=0):
+        options.warn(f"{table.source}: skipped {last!r} as a column of totals")
+        columns, values = columns[:-1], values[:, :-1]
     try:
         graph = from_dense(values, weighted=not options.unweighted)
     except InputError as error:
-        raise InputError(f"{table.source}: {error}") from None
-    rows = Side(None if labels is None else table.text(labels))
+        raise InputError(f"{table.source}: {error.for_command()}") from None
     titles = table.titles and pl.Series([table.titles[at] for at in columns], dtype=pl.String)
-    return LabelledInput(replace(graph, row_side=rows, column_side=Side(titles)))
+    names = None if labels is None else table.text(labels)
+    graph = replace(graph, row_side=Side(names), column_side=Side(titles))
+    parts = ["no row names" if labels is None else f"row names in {table.label(labels)}"]
+    parts += [f"columns {table.title(columns[0])} to {table.title(columns[-1])}"] if columns else []
+    parts.append("cells are weights" if graph.weighted else "no weights")
+    if options.kind == "graph":
+        graph, parts = as_ordinary(graph, table.source), [*parts, "as an undirected graph"]
+    elif is_square(table):
+        warn_of_shared_names(table.source, table.heading(columns[0]), "matrix", options)
+    size = f"a {len(table):,} x {len(columns):,} matrix"
+    return LabelledInput(graph, statement(size, table, parts, {labels, *columns}))
 
 
-def _label_column(table: Table) -> int | None:
-    """The first column, unless it looks like the others; then one of text, if any."""
+def is_square(table: Table) -> bool:
+    """Whether the rows have the same names as the columns."""
+    if not table.titles or not 1 < len(table) == len(table.columns) - 1 or not table.is_plain(0):
+        return False
+    return set(table.columns[0].cast(pl.String)) == set(table.titles[1:])
+
+
+def label_column(table: Table) -> int | None:
+    """The column of text. Numbers in the first are names if it is called so, or none repeats."""
     if not table.columns or (table.titles and not table.titles[0]):
         return 0 if table.columns else None
     for at in (*range(min(len(table.columns), 50)), len(table.columns) - 1):
         if not holds_ticks(table, at) and not holds_values(table, at):
             return at
-    return 0 if table.titles and not holds_ticks(table, 0) else None
+    if not table.titles or holds_ticks(table, 0):
+        return None
+    distinct = table.columns[0].n_unique() == len(table)
+    counts = "0" in table.sample(0, 200)[1:]  # numbers for names may start at 0, but no more
+    return 0 if titled(table.titles[:1], NAME) or (distinct and not counts) else None
 
 
-def read_matrix_market(text: bytes, source: str, options: Options) -> LabelledInput:
-    """Rows and columns keep the file's numbers, from 1."""
-    from scipy import io as market
-
-    try:
-        row_count, column_count, entries, form, field, symmetry = market.mminfo(io.BytesIO(text))
-        if symmetry != "general" and row_count != column_count:
-            raise ValueError(f"a {symmetry} matrix must be square")
-        _check_entries(text, source, form, field)
-        require_memory(
-            100 * (row_count + column_count) + 60 * entries,
-            f"{source}, with {row_count:,} rows, {column_count:,} columns and {entries:,} entries,",
-            "check its line of sizes",
+def _values(table: Table, columns: list[int], options: Options) -> Array:
+    text = [table.text(at).cast(pl.String) for at in columns]
+    cells = pl.concat([pl.Series([], dtype=pl.String), *text]).fill_null("0")
+    cells = cells.str.to_lowercase().str.strip_suffix("\ufe0f").replace(TICKS)
+    if (missing := cells.str.contains(MISSING) & (cells != "?")).any():
+        column, row = divmod(missing.arg_max() or 0, len(table))
+        options.warn(
+            f"{table.source}: {counted(int(missing.sum()), 'cell')} like {text[column][row]!r}, "
+            f"first in {table.unit} {table.lines[row]}, taken as no edge"
         )
-        # SciPy's reader can crash on an array with no rows, and there is nothing to read.
-        matrix = (
-            market.mmread(io.BytesIO(text), spmatrix=False) if row_count * column_count else None
-        )
-    except InputError:
-        raise
-    except (ValueError, OverflowError, RuntimeError) as error:
-        raise InputError(f"{source} is not valid Matrix Market: {error}") from None
-    weighted = not options.unweighted and field != "pattern"
-    if matrix is None:
-        matrix = np.zeros((row_count, column_count))
-    graph = (from_dense if isinstance(matrix, np.ndarray) else from_sparse)(
-        matrix, weighted=weighted
+        cells = cells.zip_with(~missing, pl.Series(["0"]))
+    places = range(len(cells))
+    stack = _Cells(
+        table.source,
+        [cells],
+        None,
+        places,
+        delimiter=table.delimiter,
+        matrix=table,
+        origins=columns,
     )
-    rows, columns = (Side(pl.Series(np.arange(size) + 1)) for size in (row_count, column_count))
-    return LabelledInput(replace(graph, row_side=rows, column_side=columns))
+    return read_weights(stack, options, 0).reshape(len(columns), len(table)).T
 
 
-def _check_entries(text: bytes, source: str, form: str, field: str) -> None:
-    """SciPy reads the 2 of `2,5` and drops the rest, so look at every line first."""
-    if field == "complex":
-        raise InputError(f"{source} has complex entries; weights must be real")
-    value = {"pattern": [], "integer": [_WHOLE]}.get(field, [_REAL])
-    entry = r"[ \t]+".join([_WHOLE] * (2 if form == "coordinate" else 0) + value)
-    lines = whole(text).str.split("\n").explode().str.strip_chars()
-    numbers = (~lines.str.contains("^(?:%|$)")).arg_true().slice(1)  # after the line of sizes
-    if (bad := numbers.filter(~lines.gather(numbers).str.contains(f"^{entry}$"))).len():
+def _settle_header(table: Table, options: Options) -> Table:
+    """Labels may be numbers, such as years. They then rise, and stand apart from the cells."""
+    if table.titles is not None or options.header is not None or table.typed or len(table) < 2:
+        return table
+    labels = [cells[0] or "" for cells in table.columns[1:]]
+    if len(labels) < 2 or len(set(labels)) < len(labels) or not all(labels):
+        return table
+    if not any(
+        is_tick(label) or is_missing(label) or re.match(r"[-+.,\d]+$", label) for label in labels
+    ):
+        return table.with_header()
+    numbers = pl.Series(labels).cast(pl.Float64, strict=False)
+    if numbers.has_nulls() or not numbers.is_sorted():
+        return table
+    body = pl.concat([cells[1:] for cells in table.columns[1:]]).cast(pl.Float64, strict=False)
+    if (body < numbers[0]).all() and numbers[0] >= 1000:
+        options.warn(f"{table.source}: took line {table.lines[0]} as a header; see --no-header")
+        return table.with_header()
+    if len(labels) > 2 and numbers.diff().drop_nulls().n_unique() == 1:
         raise InputError(
-            f"{source}, line {bad[0] + 1}: {shorten(lines[bad[0]])!r} is not an entry of a "
-            f"{field} {form} matrix; correct the line, or the file's first line"
+            f"{table.source}, {table.unit} {table.lines[0]}: {listed(labels, 4)} may be the "
+            "columns' names, or a row of weights; give --header or --no-header"
         )
+    return table

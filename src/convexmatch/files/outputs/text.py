@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from convexmatch.files.outputs.reports import Report
+from convexmatch.files.tables.times import plain_times
 from convexmatch.runtime.progress import report as progress
 from convexmatch.runtime.text import ESCAPES, printable
 
@@ -21,7 +22,7 @@ def as_csv(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
     risky = text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER)
     guarded = pl.when(risky).then("'" + text).otherwise(text).name.keep()
     for number, batch in enumerate(_batches(report)):
-        batch = _plain_times(batch.with_columns(guarded))
+        batch = plain_times(batch.with_columns(guarded))
         if terminal:
             batch = batch.with_columns(text.str.replace_many(ESCAPES))
         buffer = io.BytesIO()
@@ -38,7 +39,7 @@ def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
     separator = "\n"
     for batch in _batches(report):
         if batch.height:
-            lines = _plain_times(batch).write_ndjson().rstrip("\n").split("\n")
+            lines = plain_times(batch).write_ndjson().rstrip("\n").split("\n")
             yield (separator + ",\n".join(map(printable, lines) if terminal else lines)).encode()
             separator = ",\n"
     yield b"\n]}\n"
@@ -49,7 +50,7 @@ def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
     widths: dict[str, int] = {}
     for batch in _batches(report):
         more = short and max(batch.height, report.lines) > SHORT_TABLE
-        shown = _plain_times(batch.head(SHORT_TABLE) if short else batch)
+        shown = plain_times(batch.head(SHORT_TABLE) if short else batch)
         cells = shown.select(pl.all().cast(pl.String).fill_null("").str.replace_many(ESCAPES))
         if not widths:
             cells = pl.concat([pl.DataFrame({name: name for name in cells.columns}), cells])
@@ -75,15 +76,3 @@ def _batches(report: Report) -> Iterator[pl.DataFrame]:
         progress("Writing", done / max(report.lines, 1))
         yield batch
         done += batch.height
-
-
-def _plain_times(batch: pl.DataFrame) -> pl.DataFrame:
-    """Timestamps and times of day as ISO text, with no zeros after the seconds."""
-    span = pl.col(pl.Duration)
-    size = span.abs()
-    clock = (pl.lit(0).cast(pl.Datetime("ns")) + size).dt.to_string(":%M:%S%.f")
-    sign = pl.when(span.dt.total_nanoseconds() < 0).then(pl.lit("-")).otherwise(pl.lit(""))
-    return batch.with_columns(
-        pl.col(pl.Datetime).dt.to_string("%Y-%m-%dT%H:%M:%S%.f"),
-        (sign + size.dt.total_hours().cast(pl.String).str.zfill(2) + clock).name.keep(),
-    )

@@ -1,5 +1,6 @@
 """From text to a table. Clean text goes straight to Polars' reader."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -8,15 +9,17 @@ import polars as pl
 from convexmatch.errors import InputError
 from convexmatch.files.options import Options
 from convexmatch.files.tables.header import (
-    VALUE,
     Layout,
     Recogniser,
     Record,
     find_layout,
     usual_width,
+    with_corner,
 )
+from convexmatch.files.tables.shapes import ERROR, VALUE
 from convexmatch.files.tables.splitting import (
     BLANKS,
+    COMMENT,
     GAPS,
     Dialect,
     escaped,
@@ -25,86 +28,96 @@ from convexmatch.files.tables.splitting import (
     whole,
 )
 from convexmatch.files.tables.table import Table
-from convexmatch.runtime.jit import load_compiler_early
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.text import shorten
 
 MOST_COLUMNS = 100_000
-_LARGE = 32 << 20  # this much text is sure to need compiled kernels
 _SAMPLE = re.compile(rb"(?:(?:[ \t]*(?:[#%][^\n]*)?\n)*+[^\n]*\n){0,60}")
 _SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[ \t,;]*\n', re.IGNORECASE)
-_BED_START = re.compile(
-    rb"(?:#[^\n]*\n)*?(?:track +\w+=|browser +\w|#?chrom\tchromStart|chr\w+\t\d+\t\d+\s)"
-)
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": BLANKS, " ": BLANKS}
 _UNICODE_SPACE_STARTS = (b"\x0b", b"\x0c", b"\xc2", b"\xe1", b"\xe2", b"\xe3")
 
-_Body = tuple[list[pl.Series], Sequence[int] | pl.Series]
+_Body = tuple[list[pl.Series], Sequence[int] | pl.Series, int]  # columns, lines, comments
 
 
-def read_delimited(
-    text: bytes, source: str, options: Options, recognise: Recogniser, *, bed: bool
-) -> Table:
+def read_delimited(text: bytes, source: str, options: Options, recognise: Recogniser) -> Table:
     """Read text of any delimiter. Every line is a row, or is known to be none, or is reported."""
-    if len(text) > _LARGE:
-        load_compiler_early()
-    sample = _SAMPLE.match(text)
-    assert sample
-    head, first_line, stated = sample[0], 1, options.delimiter
+    head, first_line, stated = head_of(text), 1, options.delimiter
     if declared := _SEP_LINE.match(head):
         head, first_line, stated = head[declared.end() :], 2, stated or declared[1].decode()
-    bed = bed or (options.kind is None and bool(_BED_START.match(head)))
-    dialect, records, layout = _sniff(head, first_line, stated, bed, recognise, options.header)
+    dialect, records, layout = _sniff(head, first_line, stated, recognise, options.header)
     if layout.width > MOST_COLUMNS:
         raise InputError(
             f"{source} has {layout.width:,} columns, and the limit is {MOST_COLUMNS:,}; "
             "check its line ends, or give a large graph as a list of edges"
         )
-    table = empty_table(source, layout, options)
-    table.delimiter, table.bed = dialect.delimiter, bed
-    table.comments = [" ".join(record.cells) for record in records if record.comment]
-    start = max(layout.first_line, first_line)
-    start = next((record.line for record in records if record.line >= start), start)
-    if layout.width:
-        table.columns, table.lines = _read_clean(text, start, dialect, layout.width) or _read_any(
-            from_line(text, start), start, dialect, layout, source, options
-        )
-    return table
-
-
-def empty_table(source: str, layout: Layout, options: Options) -> Table:
-    """A table with this layout, which says what it skipped and awaits its rows."""
     if skipped := layout.skipped:
         shown = shorten(" ".join(filter(None, skipped[0].cells)))
         options.warn(
             f"{source}: took {len(skipped)} line(s) from line {skipped[0].line} "
             f"as a title, not as rows: {shown!r}"
         )
-    return Table(source, [], layout.titles, range(0), header_unsure=layout.unsure)
+    above = [*itertools.takewhile(lambda record: record.comment, records)]
+    start = max(layout.first_line, first_line)
+    start = next((record.line for record in records if record.line >= start), start)
+    body: _Body = [], range(0), 0
+    if layout.width:
+        marks = {"#", *(record.cells[0][:1] for record in above)}
+        body = read_clean(text, start, dialect, layout.width) or _read_any(
+            from_line(text, start), start, dialect, layout, source, options, marks
+        )
+    before = sum(record.comment and record.line < layout.first_line - 1 for record in records)
+    return Table(
+        source,
+        body[0],
+        layout.titles,
+        body[1],
+        delimiter=dialect.delimiter,
+        comments=[" ".join(record.cells) for record in above],
+        comment_count=body[2] + before,
+        has_errors=b"#" in text and bool(re.search(ERROR.encode(), text)),
+        header_unsure=layout.unsure,
+    )
+
+
+def head_of(text: bytes) -> bytes:
+    """The first lines of a text: sixty, and the comments among them."""
+    sample = _SAMPLE.match(text)
+    assert sample
+    return sample[0]
+
+
+def named_delimiter(stated: str) -> str:
+    """The delimiter that a flag stands for."""
+    if stated.lower() not in _NAMED_DELIMITERS and not re.fullmatch(r"[\t!#-~]", stated):
+        raise InputError(f"{stated!r} is no delimiter; give --delimiter a sign, tab or space")
+    return _NAMED_DELIMITERS.get(stated.lower(), stated)
 
 
 def _sniff(
     head: bytes,
     first_line: int,
     stated: str | None,
-    bed: bool,
     recognise: Recogniser,
     header: bool | None,
 ) -> tuple[Dialect, list[Record], Layout]:
     """Choose the delimiter that shows a known header, or else the most regular rows."""
-    candidates = [mark for mark in "\t;,|" if mark.encode() in head] + [GAPS, BLANKS]
+    candidates = [mark for mark in "\t;,|" if mark.encode() in head]
+    candidates += [GAPS] * (b"  " in head or b"\t" in head or b'" ' not in head) + [BLANKS]
     if stated is not None:
-        if stated.lower() not in _NAMED_DELIMITERS and not re.fullmatch(r"[\t!#-~]", stated):
-            raise InputError(f"{stated!r} is no delimiter; give --delimiter a sign, tab or space")
-        candidates = [_NAMED_DELIMITERS.get(stated.lower(), stated)]
+        candidates = [named_delimiter(stated)]
     best = None
     for delimiter in candidates:
-        dialect = Dialect(delimiter, bed)
+        dialect = Dialect(delimiter)
         records = [
-            Record(line, [cell or "" for cell in cells], comment, text.count("\n") + 1)
+            Record(
+                line, [cell or "" for cell in cells], comment, text.count("\n") + 1, text[0] == '"'
+            )
             for line, text, cells, comment in split_records(head, dialect, first_line).iter_rows()
         ]
-        layout = find_layout(records, recognise, header, guess=not bed)
+        if header is not False:
+            records = with_corner(records, recognise, blanks=delimiter in ("\t", GAPS, BLANKS))
+        layout = find_layout(records, recognise, header)
         rows = [record for record in records if record.line >= layout.first_line]
         width, share = usual_width(rows)
         known = layout.recognised and (width in (0, layout.width) or layout.width > 1 < width)
@@ -128,12 +141,14 @@ def _sniff(
     return best[1:]
 
 
-def _read_clean(text: bytes, start: int, dialect: Dialect, width: int) -> _Body | None:
+def read_clean(
+    text: bytes, start: int, dialect: Dialect, width: int, keep: int = MOST_COLUMNS
+) -> _Body | None:
     """The fast path, for one row a line with no comments and plain quoting; None if it is not."""
     if dialect.aligned and (width > 1 or b" " in text or b"\t" in text):
         return None
     delimiter = " " if dialect.aligned else dialect.delimiter
-    if quoted := not dialect.bed and b'"' in text:
+    if quoted := dialect.quoting and b'"' in text:
         mark = escaped(delimiter)
         cell = rf'"(?:[^"\s](?:[^"\n]*[^"\s])?)?"|[^"{mark}\n]*'
         if not whole(text).str.contains(rf"^(?:(?:{cell})[{mark}\n])*$").item():
@@ -145,6 +160,7 @@ def _read_clean(text: bytes, start: int, dialect: Dialect, width: int) -> _Body 
             separator=delimiter,
             quote_char='"' if quoted else None,
             skip_lines=start - 1,
+            columns=None if width <= keep else range(keep),
             schema={str(column): pl.String for column in range(width)},
         )
     except (pl.exceptions.PolarsError, OSError):
@@ -152,29 +168,34 @@ def _read_clean(text: bytes, start: int, dialect: Dialect, width: int) -> _Body 
     padding = (b" ", b"\t", *_UNICODE_SPACE_STARTS)
     if quoted or any(space in text for space in padding if space != delimiter.encode()):
         frame = frame.select(pl.all().str.strip_chars().replace("", None))
-    suspect = dialect.bed or any(marker in text for marker in (b"#", b"%", b"/"))
+    suspect = dialect.comment != COMMENT or any(marker in text for marker in (b"#", b"%", b"/"))
     if suspect and frame["0"].str.contains(dialect.comment).any():
         return None
     lines: Sequence[int] | pl.Series = range(start, start + frame.height)
     if all(column.has_nulls() for column in frame):
         kept = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         frame, lines = frame.filter(kept), kept.arg_true() + start
-    return frame.get_columns(), lines
+    return frame.get_columns(), lines, 0
 
 
 def _read_any(
-    text: bytes, start: int, dialect: Dialect, layout: Layout, source: str, options: Options
+    text: bytes,
+    start: int,
+    dialect: Dialect,
+    layout: Layout,
+    source: str,
+    options: Options,
+    marks: set[str],
 ) -> _Body:
     """The general path: comments, stray quotes, cells with line breaks, ragged rows."""
-    records = _without_comments(
-        split_records(text, dialect, start), dialect, layout, source, options
-    )
+    everything = split_records(text, dialect, start)
+    records = _without_comments(everything, marks, layout, source, options)
     width, cells = layout.width, pl.col("cells")
     require_memory(16 * width * records.height, f"reading {source}", "check its delimiter")
     misfit = cells.list.slice(width).list.drop_nulls().list.len() > 0
     if dialect.aligned:
         misfit |= cells.list.len() < width
-    if not dialect.bed and (odd := records.filter(misfit)).height:
+    if (odd := records.filter(misfit)).height:
         _require_loose_text(odd, dialect, layout, source)
         options.warn(
             f"{source}: {odd.height:,} line(s), first line {odd['line'][0]}, have more cells than "
@@ -187,7 +208,7 @@ def _read_any(
     frame = records.select(
         cells.list.get(at, null_on_oob=True).alias(str(at)) for at in range(width)
     )
-    return frame.get_columns(), records["line"]
+    return frame.get_columns(), records["line"], everything.height - records.height
 
 
 def _require_loose_text(odd: pl.DataFrame, dialect: Dialect, layout: Layout, source: str) -> None:
@@ -208,22 +229,27 @@ def _require_loose_text(odd: pl.DataFrame, dialect: Dialect, layout: Layout, sou
 
 
 def _without_comments(
-    records: pl.DataFrame, dialect: Dialect, layout: Layout, source: str, options: Options
+    records: pl.DataFrame, marks: set[str], layout: Layout, source: str, options: Options
 ) -> pl.DataFrame:
-    """Drop comments. `#1,5,9` is a row with an odd name, and `# a,5,9` a row put aside."""
+    """Drop comments. `#1,5,9` is a row with an odd name, and `# a,5,9` a row put aside.
+
+    A line that fits the table is a row too if its mark is not among the file's `marks`.
+    """
     comment, cells = pl.col("comment"), pl.col("cells")
-    if dialect.bed or not records["comment"].any():
+    if not records["comment"].any():
         return records.filter(~comment)
     fits = comment & (cells.list.len() == layout.width)
-    for at in sorted(layout.value_columns)[:10]:
-        fits &= cells.list.get(at, null_on_oob=True).str.contains(VALUE).fill_null(False)
+    if values := sorted(layout.value_columns)[:10]:
+        found = (cells.list.get(at, null_on_oob=True).str.contains(VALUE) for at in values)
+        fits &= pl.any_horizontal(found).fill_null(False)
     named = pl.col("text").str.contains(r"^[ \t]*(?:#+|%+|//+)[^#%/ \t]")
+    named |= ~pl.col("text").str.strip_chars().str.head(1).is_in(list(marks))
     if (kept := records.filter(fits & named)["line"]).len():
         options.warn(
             f"{source}: {kept.len():,} line(s), first line {kept[0]}, start like a comment but fit "
-            "the table, and were read as rows; put a space after the mark to make a comment"
+            "the table, and were read as rows; start a comment with # and a space"
         )
-    if layout.value_columns and (aside := records.filter(fits & ~named)["line"]).len():
+    if (aside := records.filter(fits & ~named)["line"]).len():
         options.warn(
             f"{source}: {aside.len():,} line(s), first line {aside[0]}, look like rows but were "
             "skipped as comments; put quotes round the first cell to keep one"

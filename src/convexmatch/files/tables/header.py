@@ -1,20 +1,14 @@
 """Find the header, and where the rows begin, from the first lines of a table."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from convexmatch.files.tables.names import TICKS
+from convexmatch.files.tables.shapes import is_missing, is_tick, is_value
+from convexmatch.files.tables.titles import NAME, words
+from convexmatch.files.tables.units import known_unit
 
-# A number, date or time in any spelling.
-VALUE = (
-    r"^[-+\x{2212}]?[.,]?\d[\d\s.,:/'\x{2019}+TZ-]*(?:[eE][-+]?\d+|[AaPp][Mm]|UTC)?$"
-    r"|^(?:\d\d?[ -][A-Za-z]{3,9}|[A-Za-z]{3,9}\.? \d\d?,)[ -]\d\d"
-)
-_VALUE = re.compile(re.sub(r"\\x\{(\w+)\}", r"\\u\1", VALUE))
-_ONE_OR_ZERO = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
 _MOST_TITLE_LINES = 30
 
 Recogniser = Callable[[list[str]], bool]
@@ -27,6 +21,7 @@ class Record(NamedTuple):
     cells: list[str]
     comment: bool = False
     height: int = 1
+    quoted: bool = False  # its first cell is
 
     @property
     def filled(self) -> int:
@@ -52,16 +47,6 @@ class Layout:
     unsure: bool = False  # the first row may be a header all the same
 
 
-def is_value(cell: str) -> bool:
-    """Whether a cell looks like a number, date or time."""
-    return len(cell) < 400 and bool(_VALUE.search(cell))
-
-
-def is_tick(cell: str) -> bool:
-    """Whether a cell says yes or no."""
-    return cell.lower() in TICKS or bool(_ONE_OR_ZERO.fullmatch(cell))
-
-
 def usual_width(records: list[Record]) -> tuple[int, float]:
     """The commonest number of cells, and the share of the records that have it."""
     counts = Counter(len(record.cells) for record in records if not record.comment)
@@ -71,13 +56,8 @@ def usual_width(records: list[Record]) -> tuple[int, float]:
     return width, counts[width] / counts.total()
 
 
-def find_layout(
-    records: list[Record], recognise: Recogniser, header: bool | None, *, guess: bool = True
-) -> Layout:
-    """Tell title, header and rows apart. `header` is the user's word on whether there is one.
-
-    Without `guess`, a line is a header only if its names are understood.
-    """
+def find_layout(records: list[Record], recognise: Recogniser, header: bool | None) -> Layout:
+    """Tell title, header and rows apart. `header` is the user's word on whether there is one."""
     body = [record for record in records if not record.comment]
     width = usual_width(records)[0]
     known = None if header is False else _known_header(records, body, recognise, width)
@@ -90,7 +70,7 @@ def find_layout(
     while full > 1 and body[start].filled == 1 and body[start].cells[0] and not body[start].values:
         start += 1
     above, rows = body[:start], body[start:]
-    if rows and (guess and _stands_out(rows[0], rows[1:]) if header is None else header):
+    if rows and (_stands_out(rows[0], rows[1:]) if header is None else header):
         return _with_header(rows[0], rows[1:], above, False)
     first_line = above[-1].line + above[-1].height if above else 1
     values = _value_columns(rows)
@@ -116,15 +96,44 @@ def _known_header(
 
 
 def _with_header(header: Record, rows: list[Record], above: list[Record], known: bool) -> Layout:
-    first_line = header.line + header.height
-    return Layout(header.cells, first_line, len(header.cells), _value_columns(rows), above, known)
+    """A header may go on in the line above it, and give its units in the line below."""
+    titles, end = header.cells, header
+    if above and above[-1].line + above[-1].height == header.line and above[-1].filled > 1:
+        upper = above[-1].cells
+        if len(upper) == len(titles) and not above[-1].values and not all(titles):
+            titles, above = [own or top for own, top in zip(titles, upper, strict=True)], above[:-1]
+    if known and rows and len(rows[0].cells) == len(titles) and rows[0].filled:
+        units = [cell.strip("()[]") for cell in rows[0].cells]
+        named = all(known_unit(unit) and not is_missing(unit) for unit in filter(None, units))
+        if named and _value_columns(rows[1:]):
+            titles = [f"{t} ({unit})" if unit else t for t, unit in zip(titles, units, strict=True)]
+            end, rows = rows[0], rows[1:]
+    return Layout(titles, end.line + end.height, len(titles), _value_columns(rows), above, known)
+
+
+def with_corner(records: list[Record], recognise: Recogniser, *, blanks: bool) -> list[Record]:
+    """R writes row names with no title above them. Give such a header its empty first cell.
+
+    `blanks` says that white space or tabs separate the cells, as R has it by default.
+    """
+    first, *rows = [record for record in records if not record.comment] or [Record(0, [])]
+    names = [row.cells[0] for row in rows]
+    short = {len(row.cells) - len(first.cells) for row in rows} == {1} and len(first.cells) > 1
+    if not short or len(set(names)) < len(names) or not any(row.cells[-1] for row in rows):
+        return records
+    counted = names == [str(number + 1) for number in range(len(names))]
+    plain = blanks and not first.values and (counted or not recognise(first.cells))
+    if not plain and not all(row.quoted for row in [first, *rows]):
+        return records
+    return [first._replace(cells=["", *r.cells]) if r is first else r for r in records]
 
 
 def _value_columns(rows: list[Record]) -> set[int]:
     """The columns in which most of the filled cells are values."""
     votes: Counter[int] = Counter()
     for row in rows[:20]:
-        votes.update({at: 1 if is_value(cell) else -1 for at, cell in enumerate(row.cells) if cell})
+        cells = [(at, cell) for at, cell in enumerate(row.cells) if cell and not is_missing(cell)]
+        votes.update({at: 1 if is_value(cell) else -1 for at, cell in cells})
     return {at for at, lead in votes.items() if lead > 0}
 
 
@@ -138,6 +147,9 @@ def _stands_out(first: Record, rows: list[Record]) -> bool:
     labels = first.cells[1:]
     if len(labels) < 2 or not rows or len(set(labels)) < len(labels):
         return False
+    if words(first.cells[0]) in [(name,) for name in NAME]:
+        return True
     ticks = [all(is_tick(cell) for cell in row.cells[1:] if cell) for row in [first, *rows]]
     corner = not first.cells[0] and all(row.cells[0] for row in rows)
-    return corner or (len(labels) > 2 and not ticks[0] and all(ticks[1:]))
+    sparse = len(labels) > 2 or not all(all(row.cells) for row in rows)
+    return corner or (sparse and not ticks[0] and all(ticks[1:]))

@@ -18,12 +18,17 @@ def _spelling(decimal: str, thousands: str) -> str:
     return rf"^[-+\x{{2212}}]?(?:{digits})(?:[eE][-+]?[0-9]+)?$"
 
 
-def read_numbers(table: Table, cells: dict[int, pl.Series], options: Options) -> dict[int, Array]:
-    """Read columns of text, which share one decimal mark, as int64 or float64."""
-    if options.decimal != "comma" and (table.delimiter != ";" or options.decimal):
-        floats = {at: text.cast(pl.Float64, strict=False) for at, text in cells.items()}
-        if not any(column.has_nulls() for column in floats.values()):
-            return {at: _narrowest(table, at, cells[at], floats[at]) for at in cells}
+def read_numbers(
+    table: Table, columns: dict[int, tuple[pl.Series, pl.Series]], options: Options
+) -> dict[int, Array]:
+    """Read columns of text, which share one decimal mark, as int64 or float64.
+
+    Each comes with its cast to floats, which is null where a cell is not plainly a number.
+    """
+    cells, floats = ({at: both[k] for at, both in columns.items()} for k in (0, 1))
+    plain_mark = options.decimal != "comma" and (table.delimiter != ";" or options.decimal)
+    if plain_mark and not any(column.has_nulls() for column in floats.values()):
+        return {at: _narrowest(table, at, cells[at], floats[at]) for at in cells}
     mark = options.decimal or _decimal_mark(table, cells)
     decimal, thousands = _MARKS[mark]
     numbers = {}

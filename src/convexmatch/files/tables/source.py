@@ -1,28 +1,51 @@
-"""From a path to bytes, and from bytes to UTF-8 text whose lines end in a line feed."""
+"""From a path to bytes, whatever they are packed in."""
 
-import codecs
+import bz2
 import gzip
 import io
+import lzma
 import os
 import re
 import sys
+import zipfile
 import zlib
-from typing import BinaryIO
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, BinaryIO
 
 from convexmatch.errors import InputError
-from convexmatch.files.options import Options
+from convexmatch.runtime.jit import load_compiler_early
 from convexmatch.runtime.memory import available_memory, format_size
+from convexmatch.runtime.text import listed
 
 MEMORY_PER_BYTE = 8  # what reading and solving take, for each byte of a file
 _CHUNK = 16 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_STREAMS: dict[str, tuple[bytes, Callable[[BinaryIO], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh\d(?:1AY&SY|\x17rE8P)", bz2.open),
+    "xz": (rb"\xfd7zXZ", lzma.open),
+}
+_PACKED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
+_DAMAGE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
 )
-_PACKED = re.compile(rb"BZh\d1AY&SY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf")
+_LARGE = 32 << 20  # this much text is sure to need compiled kernels
+_MOST_LAYERS = 3
+
+
+@dataclass(frozen=True)
+class Source:
+    """The unpacked bytes of a file. `suffix` is its extension, under any compression."""
+
+    name: str
+    suffix: str
+    data: bytes
 
 
 def display_name(path: str) -> str:
@@ -30,8 +53,8 @@ def display_name(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
-def read_bytes(path: str) -> bytes:
-    """The whole file, or standard input for "-"; unpacked if it is gzipped."""
+def open_source(path: str) -> Source:
+    """The whole file, or standard input for "-"."""
     name = display_name(path)
     limit = available_memory() // MEMORY_PER_BYTE
     try:
@@ -44,17 +67,41 @@ def read_bytes(path: str) -> bytes:
                 data = file.read() if size else _read_limited(file, limit, name)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}; check the path") from None
-    if data.startswith(b"\x1f\x8b"):
+    for _ in range(_MOST_LAYERS):
+        form = next((form for form, (mark, _) in _STREAMS.items() if re.match(mark, data)), "zip")
         try:
-            data = _read_limited(gzip.GzipFile(fileobj=io.BytesIO(data)), limit, name)
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{name} is a damaged gzip file ({error}); get it again") from None
-    if _PACKED.match(data):
-        raise InputError(f"{name} is compressed with something other than gzip; unpack it first")
-    return data
+            if form != "zip":
+                data = _read_limited(_STREAMS[form][1](io.BytesIO(data)), limit, name)
+            elif data.startswith(b"PK") and (member := _only_member(data, name)):
+                path, data = member.name, _read_limited(member, limit, name)
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            raise InputError(f"{name} is a damaged {form} file ({error}); get it again") from None
+    if len(data) > _LARGE:
+        load_compiler_early()
+    return Source(name, os.path.splitext(_PACKED_SUFFIX.sub("", path.lower()))[1], data)
 
 
-def _read_limited(stream: BinaryIO | gzip.GzipFile, limit: int, name: str) -> bytes:
+def _only_member(data: bytes, name: str) -> Any:
+    """The file in a zip archive; None if this is a workbook, or no archive."""
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = [
+        own for own in archive.namelist() if not re.search(r"^__MACOSX/|/$|\.DS_Store$", own)
+    ]
+    if {"[Content_Types].xml", "mimetype"} & set(members):
+        return None
+    if len(members) != 1:
+        raise InputError(
+            f"{name} is a zip archive of {len(members)} files ({listed(members, 5)}); "
+            "unpack it, and name the one to read"
+        )
+    return archive.open(members[0])
+
+
+def _read_limited(stream: Any, limit: int, name: str) -> bytes:
     collected = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         _refuse_beyond(collected.tell() + len(chunk), limit, name)
@@ -69,55 +116,3 @@ def _refuse_beyond(size: int, limit: int, name: str) -> None:
             f"{format_size(size * MEMORY_PER_BYTE)} of memory; the limit for a file here is "
             f"{format_size(limit)}. Split it into independent parts"
         )
-
-
-def as_text(data: bytes, name: str, options: Options) -> bytes:
-    """UTF-8 without a mark, in which every line, the last too, ends in a line feed."""
-    data = _as_utf8(data, name, options)
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS tools
-    if (at := data.find(b"\0")) >= 0:
-        line = data.count(b"\n", 0, at) + 1
-        raise InputError(
-            f"{name}, line {line}: a NUL byte, so this is not text; "
-            "save the table as CSV, or name its encoding with --encoding"
-        )
-    return data if data.endswith(b"\n") else data + b"\n"
-
-
-def _as_utf8(data: bytes, name: str, options: Options) -> bytes:
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    encoding = marked or options.encoding or _wide_encoding(data)
-    if encoding is None and data.isascii():
-        return data
-    try:
-        try:
-            text = data.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
-            # Several whole UTF-8 characters beside the bad byte mean damage, not a code page.
-            if encoding or not data.decode("utf-8", "ignore").isascii():
-                raise
-            text = data.decode("cp1252")
-            options.warn(
-                f"{name} is not UTF-8 and was read as Windows-1252; "
-                "if names look wrong, give --encoding"
-            )
-        return text.lstrip("\ufeff").encode()
-    except LookupError:
-        raise InputError(f"--encoding {encoding} is not known; try utf-8 or cp1252") from None
-    except UnicodeError as error:
-        before = data[: getattr(error, "start", 0)].decode("latin-1")
-        line = len(re.findall("\r\0?\n|\r|\n", before)) + 1
-        raise InputError(
-            f"{name}, line {line}: the bytes are not valid {encoding or 'UTF-8'}; "
-            "save the file as UTF-8, or name its encoding with --encoding"
-        ) from None
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 without a mark shows as a zero in every other byte."""
-    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) > max(4 * min(even, odd), min(len(data), 2000) // 8):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None

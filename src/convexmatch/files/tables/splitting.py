@@ -5,28 +5,26 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from convexmatch.files.tables.shapes import ERROR
+
 GAPS, BLANKS = "gaps", "blanks"  # aligned columns: two or more spaces, or any white space
+TABS = "tabs"  # or any white space, in a line that has too few of them
 COMMENT = r"^[ \t]*(?:#|%|//)"
-BED_COMMENT = r"^[ \t]*#|^(?:track|browser)(?:[ \t]+[^0-9 \t]|[ \t]*$)"
 _QUOTED = r'"(?:[^"]|"")*"'
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """How a text separates its cells. BED has no quoting, and comments of its own."""
+    """How a text separates its cells. A format with a specification brings its own."""
 
     delimiter: str
-    bed: bool = False
+    comment: str = COMMENT
+    quoting: bool = True
 
     @property
     def aligned(self) -> bool:
         """Whether runs of white space separate the cells, so that none can be empty."""
         return self.delimiter in (GAPS, BLANKS)
-
-    @property
-    def comment(self) -> str:
-        """A pattern for the lines that look like comments."""
-        return BED_COMMENT if self.bed else COMMENT
 
 
 def escaped(character: str) -> str:
@@ -41,14 +39,14 @@ def whole(text: bytes) -> pl.Series:
 
 def split_records(text: bytes, dialect: Dialect, first_line: int = 1) -> pl.DataFrame:
     """The records that hold anything: their `line`, `text`, `cells` and whether a `comment`."""
-    mark = "" if dialect.aligned else escaped(dialect.delimiter)
+    mark = "" if dialect.aligned or dialect.delimiter == TABS else escaped(dialect.delimiter)
     pad = " *" if dialect.delimiter == "\t" else r"[ \t]*"
     if dialect.aligned:
         pad = ""
         bare = r"[^ \t\n]+(?: [^ \t\n]+)*" if dialect.delimiter == GAPS else r"[^ \t\n]+"
     else:
         bare = rf"[^{mark}\n]*"
-    quoting = not dialect.bed and b'"' in text
+    quoting = dialect.quoting and b'"' in text
     cell = f"(?:{pad}{_QUOTED}{pad}|{bare})" if quoting else bare
 
     if quoting and not dialect.aligned:  # a quoted cell may hold line breaks
@@ -65,6 +63,11 @@ def split_records(text: bytes, dialect: Dialect, first_line: int = 1) -> pl.Data
     item = pl.element()
     if dialect.aligned:
         pieces = record.str.extract_all(cell)
+    elif dialect.delimiter == TABS:
+        tabbed = record.str.contains(r"^[^ \t]+ *\t *[^ \t]+ *\t")
+        pieces = (
+            pl.when(tabbed).then(record.str.split("\t")).otherwise(record.str.extract_all(r"\S+"))
+        )
     elif quoting:
         pieces = (record + dialect.delimiter).str.extract_all(cell + mark)
         item = item.str.strip_suffix(dialect.delimiter)
@@ -76,7 +79,7 @@ def split_records(text: bytes, dialect: Dialect, first_line: int = 1) -> pl.Data
         item = pl.when(item.str.contains(f"^{_QUOTED}$")).then(inner).otherwise(item)
     return records.with_columns(
         cells=pieces.list.eval(item.replace("", None)),
-        comment=record.str.contains(dialect.comment),
+        comment=record.str.contains(dialect.comment) & ~record.str.contains(f"^{ERROR}"),
     ).filter(pl.col("cells").list.drop_nulls().list.len() > 0)
 
 

@@ -1,16 +1,20 @@
 """A tidy table that remembers where each of its cells came from."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from typing import Self
 
+import numpy as np
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.tables.names import words
-from convexmatch.runtime.text import shorten
+from convexmatch.files.tables.shapes import ERROR, is_missing
+from convexmatch.files.tables.titles import words
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.text import listed, shorten
 
 
-@dataclass
+@dataclass(frozen=True)
 class Table:
     """Cells by column, as text unless the source has types. An empty cell is null."""
 
@@ -20,30 +24,69 @@ class Table:
     lines: Sequence[int] | pl.Series  # the place of each row in the source
     unit: str = "line"
     delimiter: str = ""
-    comments: list[str] = field(default_factory=list)  # those above the first row
+    comments: Sequence[str] = ()  # those above the first row
+    comment_count: int = 0
     typed: bool = False  # the source says which columns hold numbers
-    bed: bool = False
-    zoned: bool | None = None  # whether its timestamps have zones, once one has been read
+    has_errors: bool = False  # some cell may be a spreadsheet's error, such as #N/A
     header_unsure: bool = False  # nothing told the first row from a header
+    kept: Array | None = None  # if rows were left out, the number that each of the others had
 
     def __post_init__(self) -> None:
         # Polars would take a name like ^a$ for a pattern.
-        self.columns = [cells.alias("cells") for cells in self.columns]
+        object.__setattr__(self, "columns", [cells.alias("cells") for cells in self.columns])
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def where(self, wanted: pl.Series) -> Self:
+        """Some of the rows."""
+        at = wanted.arg_true().to_numpy().astype(np.int64)
+        return replace(
+            self,
+            columns=[cells.gather(at) for cells in self.columns],
+            lines=pl.Series(self.lines, dtype=pl.Int64).gather(at),
+            kept=at if self.kept is None else self.kept[at],
+        )
+
+    def with_header(self) -> Self:
+        """The table whose first row is its header."""
+        titles, rest = [cells[0] or "" for cells in self.columns], [c[1:] for c in self.columns]
+        return replace(self, columns=rest, titles=titles, lines=self.lines[1:])
+
+    def with_parts(self, column: int, parts: Iterable[pl.Series]) -> Self:
+        """The table with parts of one column's cells added at the end, under that one's title."""
+        columns = [*self.columns, *parts]
+        titles = self.titles or [""] * len(self.columns)
+        title = titles[column] or f"column {column + 1}"
+        return replace(
+            self, columns=columns, titles=titles + [title] * (len(columns) - len(titles))
+        )
+
+    def heading(self, column: int) -> str:
+        """A column's header cell, which may be empty."""
+        return self.titles[column] if self.titles else ""
+
+    def sample(self, column: int, count: int = 20) -> list[str]:
+        """The first cells of a column that hold anything, as text."""
+        if not self.is_plain(column):
+            return []
+        cells = map(str, self.columns[column].head(max(count, 200)).drop_nulls().head(count))
+        return [cell for cell in cells if not is_missing(cell)]
 
     def title(self, column: int) -> str:
         """A column as messages name it."""
         named = self.titles and self.titles[column]
         return repr(shorten(named)) if named else str(column + 1)
 
+    def label(self, column: int) -> str:
+        """The same, where nothing else says that it is a column."""
+        return self.title(column) if self.heading(column) else f"column {column + 1}"
+
     def listing(self) -> str:
         """The columns, for a message."""
         if self.titles is None:
             return f"it has {len(self.columns)} column(s) and no header"
-        shown = [self.title(column) for column in range(min(len(self.columns), 12))]
-        return f"its columns are {', '.join(shown)}" + (", ..." if len(self.columns) > 12 else "")
+        return f"its columns are {listed([*map(self.title, range(len(self.columns)))])}"
 
     def named(self, names: Iterable[str]) -> int | None:
         """The column with the first of these names that occurs, whatever its case or unit."""
@@ -60,12 +103,16 @@ class Table:
                 return found[0]
         return None
 
+    def find(self, choice: str) -> int | None:
+        """The column of this name, or of this number from 1."""
+        numbered = choice.isdecimal() and len(choice) < 10 and 1 <= int(choice) <= len(self.columns)
+        column = self.named([choice])
+        return int(choice) - 1 if column is None and numbered else column
+
     def chosen(self, choice: str, flag: str) -> int:
-        """The column that a flag names, or numbers from 1."""
-        if (column := self.named([choice])) is not None:
+        """The column that a flag chooses."""
+        if (column := self.find(choice)) is not None:
             return column
-        if choice.isdecimal() and len(choice) < 10 and 1 <= int(choice) <= len(self.columns):
-            return int(choice) - 1
         raise InputError(f"{self.source} has no column {choice!r} for {flag}; {self.listing()}")
 
     def pick(self, choice: str | None, flag: str, names: Iterable[str]) -> int | None:
@@ -93,6 +140,14 @@ class Table:
         cells = self.columns[column]
         present = cells.is_not_nan() if cells.dtype.is_float() else cells.is_not_null()
         self.require(column, present, f"gives no {what}; fill it in or remove the row")
+        return self.sound(column)
+
+    def sound(self, column: int) -> pl.Series:
+        """A column in which no cell may be a spreadsheet's error."""
+        cells = self.columns[column]
+        if self.has_errors and cells.dtype == pl.String:
+            fine = ~cells.str.contains(f"^{ERROR}$").fill_null(False)
+            self.require(column, fine, "is a spreadsheet's error; correct it or remove the row")
         return cells
 
     def is_plain(self, column: int) -> bool:
@@ -102,7 +157,7 @@ class Table:
 
     def text(self, column: int) -> pl.Series:
         """A column of names. Numbers and dates from a typed source keep their type."""
-        cells = self.columns[column]
+        cells = self.sound(column)
         if not self.is_plain(column):
             raise InputError(
                 f"{self.source}: column {self.title(column)} holds {cells.dtype}; "

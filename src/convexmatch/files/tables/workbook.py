@@ -1,8 +1,10 @@
 """From an Excel workbook to tab-separated text, which is then read like any other."""
 
+import datetime
 import io
 import re
 import zipfile
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -10,55 +12,130 @@ import polars as pl
 from convexmatch.errors import InputError, missing_extra
 from convexmatch.files.options import Options
 from convexmatch.files.tables.damage import damage_reported
+from convexmatch.files.tables.delimited import read_delimited
+from convexmatch.files.tables.header import Recogniser
+from convexmatch.files.tables.source import Source
+from convexmatch.files.tables.splitting import whole
+from convexmatch.files.tables.table import Table
 from convexmatch.runtime.memory import require_memory
 
 LINE_BREAK = "\ue000"  # stands for a line break in a cell, so that a row stays one line
 _SIZE = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,7})"')
+_PLACE = r'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3}\d{1,7})"[^>/]*>'  # of a cell that is not empty
+# The two records in which an .xls file stores #N/A and its like, with the cell's row.
+_OLD_ERROR = re.compile(
+    rb"\x05\x02\x08\x00(..).....\x01|\x06\x00.\x00(..)....\x02\x00.\x00\x00\x00\xff\xff", re.S
+)
+# A time of day is stored as a moment just after the workbook's first day began.
+_EPOCHS = {False: datetime.datetime(1899, 12, 31), True: datetime.datetime(1904, 1, 1)}
+_LONGEST_CLOCK = datetime.timedelta(days=31)
 
 
-def sheet_as_text(data: bytes, source: str, options: Options) -> bytes:
-    """One line for each row of the chosen sheet, or of the first."""
+def read_workbook(source: Source, options: Options, recognise: Recogniser) -> Table:
+    """The chosen sheet, or the first."""
+    text, tabbed = _as_text(source.data, source.name, options), replace(options, delimiter="tab")
+    table = read_delimited(text, source.name, tabbed, recognise)
+    return replace(
+        table,
+        columns=[cells.str.replace_all(LINE_BREAK, "\n") for cells in table.columns],
+        titles=table.titles and [title.replace(LINE_BREAK, " ") for title in table.titles],
+        unit="row",
+    )
+
+
+def _as_text(data: bytes, source: str, options: Options) -> bytes:
     try:
         import fastexcel
     except ImportError:
         raise missing_extra(f"reading the workbook {source}", "excel") from None
-    unreadable = f"{source} is not a readable .xlsx workbook", "save it again, or as CSV"
+    old = not data.startswith(b"PK")
+    unreadable = (
+        f"{source} is not a readable .xls{'x' * (not old)} workbook",
+        "save it again, or as CSV",
+    )
     with damage_reported(*unreadable):
-        _require_room(data, source)
-        book = fastexcel.read_excel(data)
+        book = fastexcel.read_excel(data if old else _prepared(data, source))
     name = _choose(book.sheet_names, source, options)
     with damage_reported(*unreadable):
         text, numbers = (_cells(book, name, kind) for kind in ("string", "float"))
     if not text.width:
         return b"\n"
-    cells = pl.DataFrame(map(_unrounded, text, numbers)).select(
-        pl.all()
-        .str.replace(r"^1899-12-3[01] (\d\d:)", "$1")  # how a time of day is stored
-        .str.replace_all(r"\r\n?|\n", LINE_BREAK)
-        .str.strip_chars()
+    if old:
+        _refuse_old_errors(data, text, source)
+    cells = _plain_times(pl.DataFrame(map(_unrounded, text, numbers))).select(
+        pl.all().str.replace_all(r"\r\n?|\n", LINE_BREAK).str.strip_chars()
     )
     return cells.write_csv(include_header=False, separator="\t").encode()
 
 
-def _require_room(data: bytes, source: str) -> None:
-    """The reader holds a sheet as a full rectangle, however few of its cells are used."""
+def _prepared(data: bytes, source: str) -> bytes:
+    """The workbook with its error cells as text, as the reader would make them empty."""
+    work, remedy = f"reading {source}", "clear stray cells, or save the table as CSV"
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        size = 4 * sum(entry.file_size for entry in archive.infolist())
-        for entry in archive.infolist():
-            with archive.open(entry) as part:
-                if corner := _SIZE.search(part.read(4096)):
-                    width = sum(26**k * (code - 64) for k, code in enumerate(corner[1][::-1]))
-                    size = max(size, 100 * width * int(corner[2]))
-    require_memory(size, f"reading {source}", "clear stray cells, or save the table as CSV")
+        require_memory(4 * sum(entry.file_size for entry in archive.infolist()), work, remedy)
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheets = {name: part for name, part in parts.items() if re.search(r"sheets/.*\.xml$", name)}
+    for part in sheets.values():
+        require_memory(100 * _area(part), work, remedy)
+    if not any(b' t="e"' in part for part in sheets.values()):
+        return data
+    mended = io.BytesIO()
+    with zipfile.ZipFile(mended, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part.replace(b' t="e"', b' t="str"') if name in sheets else part)
+    return mended.getvalue()
+
+
+def _area(sheet: bytes) -> int:
+    """The reader holds a sheet as a full rectangle. Some programs overstate its size."""
+
+    def number(letters: bytes) -> int:
+        return sum(26**k * (code - 64) for k, code in enumerate(letters[::-1]))
+
+    corner = _SIZE.search(sheet[:4096])
+    if corner and (stated := number(corner[1]) * int(corner[2])) <= len(sheet):
+        return stated
+    places = whole(sheet).str.extract_all(_PLACE).explode().drop_nulls().str.extract(_PLACE)
+    letters = places.str.extract("([A-Z]+)").unique()
+    width = max((number(own.encode()) for own in letters), default=0)
+    return width * int(places.str.extract(r"(\d+)").cast(pl.Int64).to_numpy().max(initial=0))
+
+
+def _refuse_old_errors(data: bytes, cells: pl.DataFrame, source: str) -> None:
+    for found in _OLD_ERROR.finditer(data):
+        row = int.from_bytes(found[1] or found[2], "little")
+        if row < cells.height and None in cells.row(row):
+            raise InputError(
+                f"{source}, row {row + 1}: a cell holds an error, such as #N/A; "
+                "correct it, or if its column is not needed save the file as .xlsx"
+            )
+
+
+def _plain_times(cells: pl.DataFrame) -> pl.DataFrame:
+    """Times of day as hours, which may pass 24; and dates as such, if no cell has a time too."""
+    stamp = r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d"
+    text = pl.all()
+    moment = text.str.to_datetime("%F %T%.f", strict=False, time_unit="ms")
+    from_1904 = cells.select(text.str.starts_with("1904-01-01 ").any()).row(0)
+    since = moment - _EPOCHS[any(from_1904)]
+    clock = since.dt.total_hours().cast(pl.String) + text.str.slice(13)
+    is_clock = text.str.contains(stamp) & since.is_between(datetime.timedelta(0), _LONGEST_CLOCK)
+    cells = cells.select(pl.when(is_clock).then(clock).otherwise(text).name.keep())
+    timed = text.str.contains(stamp) & ~text.str.ends_with(" 00:00:00")
+    if any(cells.select(timed.any()).row(0)):
+        return cells
+    return cells.select(text.str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
 
 
 def _choose(sheets: list[str], source: str, options: Options) -> str:
+    flag = options.sheet_flag
     if options.sheet is None and sheets:
         if len(sheets) > 1:
-            options.warn(f"{source} has several sheets; read {sheets[0]!r}, or see --sheet")
+            advice = f", or see {flag}" * bool(flag)
+            options.warn(f"{source} has several sheets; read {sheets[0]!r}{advice}")
         return sheets[0]
     if options.sheet not in sheets:
-        raise InputError(f"{source} has no sheet {options.sheet!r}; give --sheet one of {sheets}")
+        raise InputError(f"{source} has no sheet {options.sheet!r}; give {flag} one of {sheets}")
     return options.sheet
 
 

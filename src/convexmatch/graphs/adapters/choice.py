@@ -1,6 +1,5 @@
 """Take a graph in whatever form the caller holds it, without importing the caller's library."""
 
-import sys
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.graphs.faces import record_of
 from convexmatch.graphs.records import Graph, GraphRecord
+from convexmatch.runtime.foreign import is_a
 
 
 def as_record(graph: Any, weight: str | None) -> GraphRecord:
@@ -41,8 +41,3 @@ def as_network(graph: Any, weight: str | None) -> Network | None:
     if is_a(graph, "igraph", "Graph"):
         return Network.from_igraph(graph, weight)
     return None
-
-
-def is_a(value: object, module: str, name: str) -> bool:
-    """`isinstance` for a class of a library that may not be imported, or even installed."""
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))

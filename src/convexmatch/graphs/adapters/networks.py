@@ -11,7 +11,7 @@ import numpy as np
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.edge_lists import from_edge_list
 from convexmatch.graphs.records import EdgeRecord
-from convexmatch.graphs.sides import Listed, Side
+from convexmatch.graphs.sides import Labels, Listed, Side
 from convexmatch.graphs.validation import as_finite, as_weights
 from convexmatch.runtime.arrays import Array, first_true, positions_in
 
@@ -23,10 +23,11 @@ _SIDE_ATTRIBUTES = ("bipartite", "type")
 class Network:
     """An undirected graph on nodes numbered from 0."""
 
-    labels: list[Any] | None
+    labels: Labels | None
     ends: Array  # two nodes for each edge
-    weights: list[Any] | None  # None where an edge has none
+    weights: list[Any] | Array | None  # None where an edge has none
     marks: Array
+    listed: bool = False  # the caller knows an edge by its place in a list
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None) -> Network:
@@ -63,25 +64,35 @@ class Network:
         rows, columns = np.flatnonzero(~is_column), np.flatnonzero(is_column)
         ends = np.where(is_column[self.ends[0]], self.ends[::-1], self.ends)
         try:
-            edges, _ = from_edge_list(
+            edges, sources = from_edge_list(
                 positions_in(rows, len(is_column))[ends[0]],
                 positions_in(columns, len(is_column))[ends[1]],
                 self._weights(),
                 (len(rows), len(columns)),
             )
         except ItemError as error:
+            if self.listed:
+                raise
             edge = tuple(self.names(self.ends[:, error.index]))
             raise InputError(f"the edge {edge!r}: {error.problem}") from None
         nodes = Side(self.labels)
         sides: Any = {"row_side": Listed(rows, nodes), "column_side": Listed(columns, nodes)}
         marked = bool((self.marks != UNMARKED).any())
-        return EdgeRecord(edges, one_name_space=True, sides_given=marked, **sides)
+        return EdgeRecord(
+            edges,
+            sources if self.listed else None,
+            one_name_space=True,
+            sides_given=marked,
+            **sides,
+        )
 
     def _weights(self) -> Array | None:
-        if self.weights is None or self.weights.count(None) == len(self.weights):
-            return None
-        filled = [1 if weight is None else weight for weight in self.weights]
-        return as_weights(as_finite(filled, "the weight", "edge"))
+        given = self.weights
+        if isinstance(given, list):
+            given = (
+                None if given.count(None) == len(given) else [1 if w is None else w for w in given]
+            )
+        return None if given is None else as_weights(as_finite(given, "the weight", "edge"))
 
     def _colour(self) -> Array:
         """Whether each node is a column.

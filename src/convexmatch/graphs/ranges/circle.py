@@ -53,7 +53,9 @@ def _over_one_period(low: Array, high: Array, period: Any, ranges: Ranges) -> Pl
     if ranges.groups is None:
         return placed
     zeros = np.zeros(count, np.int64)
-    columns = Shifted(zeros, zeros + int(size), np.arange(count), ranges.groups)
+    columns = Shifted(
+        zeros, zeros + int(size), np.arange(count), ranges.groups, placed.columns.labels
+    )
     shift = columns.group_starts[ranges.groups.of_row]
     return Placed(
         placed.first + shift,

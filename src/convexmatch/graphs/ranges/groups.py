@@ -3,7 +3,7 @@
 import numpy as np
 
 from convexmatch.core.rows import COLUMN_LIMIT
-from convexmatch.graphs.sides import MISSING, Listed, Side
+from convexmatch.graphs.sides import MISSING, Labels, Listed, Side
 from convexmatch.graphs.units import Groups
 from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of, take
 from convexmatch.runtime.jit import kernel
@@ -30,8 +30,10 @@ class Repeated(Side):
 class Shifted(Side):
     """Stretches of integers laid end to end: `sizes[k]` of them from `values[k]` on."""
 
-    def __init__(self, values: Array, sizes: Array, group: Array, groups: Groups) -> None:
-        super().__init__()
+    def __init__(
+        self, values: Array, sizes: Array, group: Array, groups: Groups, labels: Labels | None
+    ) -> None:
+        super().__init__(labels)
         self.values, self.sizes, self.group = values, sizes, group
         self.group_of_row = groups.of_row
         self.starts = offsets_of(sizes)
@@ -56,19 +58,23 @@ class Shifted(Side):
         return np.where(inside, self.starts[stretch] + (indices - start), MISSING)
 
 
-def side_by_side(first: Array, last: Array, groups: Groups) -> tuple[Array, Array, Shifted]:
+def side_by_side(
+    first: Array, last: Array, groups: Groups, labels: Labels | None
+) -> tuple[Array, Array, Shifted]:
     """Shift rows over the integers so that no two groups share a column."""
     low, high = np.full(groups.count, INT64_MAX), np.full(groups.count, -INT64_MAX)
     _extents(first, last, groups.of_row, low, high)
     used = np.flatnonzero(low <= high)
     if exact_sum(high[used]) - exact_sum(low[used]) + len(used) >= COLUMN_LIMIT:
-        return _squeezed(first, last, groups)
-    columns = Shifted(low[used], high[used] - low[used] + 1, used, groups)
+        return _squeezed(first, last, groups, labels)
+    columns = Shifted(low[used], high[used] - low[used] + 1, used, groups, labels)
     shift = take(columns.group_starts - low, groups.of_row)
     return first + shift, last + shift, columns
 
 
-def _squeezed(first: Array, last: Array, groups: Groups) -> tuple[Array, Array, Shifted]:
+def _squeezed(
+    first: Array, last: Array, groups: Groups, labels: Labels | None
+) -> tuple[Array, Array, Shifted]:
     """For groups too wide to lie end to end: shorten the long stretches where no row ends.
 
     The columns of such a stretch are twins, and every answer uses only the first of them.
@@ -83,7 +89,7 @@ def _squeezed(first: Array, last: Array, groups: Groups) -> tuple[Array, Array, 
     placed = np.empty_like(ends)
     placed[order] = offsets_of(sizes)[:-1]
     kept = sizes > 0
-    columns = Shifted(values[kept], sizes[kept], group[kept], groups)
+    columns = Shifted(values[kept], sizes[kept], group[kept], groups, labels)
     return placed[: len(first)], placed[len(first) : 2 * len(first)], columns
 
 

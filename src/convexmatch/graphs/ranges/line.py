@@ -31,7 +31,7 @@ _OPEN_ENDS = {
     "right": (True, False),
     "neither": (True, True),
 }
-_GIVE_POINTS = "give the points that the ranges may cover (--points on the command line)"
+_GIVE_POINTS = "give the points that the ranges may cover with --points"
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def place(ranges: Ranges) -> ConvexRecord:
             "row",
             row,
             f"the low end ({low[row]}) is above the high end ({high[row]}); swap them, "
-            "or for a range that wraps round use --period (CircularGraph in Python)",
+            "or for a range that wraps round use a CircularGraph",
         )
     placed = place_ends(low, high, points, ranges)
     # With both ends open, a range of no width ends before it is empty.
@@ -153,7 +153,7 @@ def place_ends(low: Array, high: Array, points: Array | None, ranges: Ranges) ->
 def _over_integers(low: Array, high: Array, ranges: Ranges) -> Placed:
     columns = Side()
     if low.dtype.kind in "mM":
-        columns, low, high = Ticks(low.dtype), low.view(np.int64), high.view(np.int64)
+        columns, low, high = Side(Ticks(low.dtype)), low.view(np.int64), high.view(np.int64)
     first = as_integers(low, "the low end", _GIVE_POINTS).astype(np.int64, copy=False)
     last = as_integers(high, "the high end", _GIVE_POINTS).astype(np.int64, copy=False)
     require_within_limit(first, "the low end")
@@ -163,7 +163,7 @@ def _over_integers(low: Array, high: Array, ranges: Ranges) -> Placed:
         first, last = first + open_low, last - open_high
     if ranges.groups is None:
         return Placed(first, last, columns)
-    first, last, shifted = side_by_side(first, last, ranges.groups)
+    first, last, shifted = side_by_side(first, last, ranges.groups, columns.labels)
     return Placed(first, last, shifted, None, shifted.group_starts)
 
 

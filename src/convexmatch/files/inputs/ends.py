@@ -1,0 +1,206 @@
+"""Which columns say where a range begins and ends, and in what form."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files.inputs.vocabulary import (
+    BOUNDS,
+    CENTRES,
+    DAYS,
+    DURATIONS,
+    LOOSE,
+    MOMENTS,
+    PLAIN,
+    RADII,
+    SPAN_TITLES,
+    STARTS,
+    WIDTHS,
+    NamedPair,
+    bound_pairs,
+    titled,
+)
+from convexmatch.files.options import Options
+from convexmatch.files.tables.cells import flag_table, read_durations
+from convexmatch.files.tables.columns import (
+    holds_clocks,
+    holds_dates,
+    holds_spans,
+    holds_values,
+    holds_weekdays,
+    mostly,
+)
+from convexmatch.files.tables.shapes import ends_of, is_measured, is_value
+from convexmatch.files.tables.table import Table
+from convexmatch.files.tables.titles import words
+
+Form = Literal["pair", "cell", "duration", "width", "radius", "point"]
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The columns of one form. Those with times of day may each have a column of `days`."""
+
+    form: Form
+    columns: tuple[int, ...]
+    days: tuple[int, ...] = ()
+
+    def flags(self, table: Table) -> str:
+        """The flags that choose these columns."""
+        named = zip(("--low", "--high"), self.columns, strict=False)
+        return " ".join(f"{flag} {table.title(at)}" for flag, at in named)
+
+    def describe(self, table: Table) -> str:
+        """The columns and their roles, in words."""
+        titles = [table.label(at) for at in self.columns]
+        if self.days:
+            titles[0] = f"{table.label(self.days[0])} {titles[0]}"
+        if len(self.days) > 1:
+            titles[1] = f"{table.label(self.days[1])} {titles[1]}"
+        return {
+            "pair": "{} to {}",
+            "cell": "both ends in {}",
+            "duration": "from {} for {}",
+            "width": "centre {} and width {}",
+            "radius": "centre {} and radius {}",
+            "point": "position {}",
+        }[self.form].format(*titles)
+
+
+def find_ends(table: Table, options: Options, spare: list[int]) -> Ends:
+    """The ends that the flags choose, or the only ones that the table shows."""
+    found = _chosen(table, options) if options.low or options.high else readings(table)
+    if not found and not (options.low or options.high) and (not table.titles or options.kind):
+        values = [at for at in spare if holds_values(table, at)]
+        found = [Ends("pair", tuple(values))] * (len(values) == 2)
+    if len(found) == 1:
+        return with_days(table, found[0], options)
+    choices = " or ".join(ends.flags(table) for ends in found[:4])
+    raise InputError(
+        f"{table.source}: cannot tell which columns hold the two ends of the ranges; "
+        f"{table.listing()}. "
+        + (f"Give {choices}" if found else "Call them low and high, or give --low and --high")
+    )
+
+
+def readings(table: Table) -> list[Ends]:
+    """The ranges that the header or the cells show. If there are several, none stands out."""
+    named = bound_pairs(table.titles or [])
+    pairs = [pair for pair in named if _measures(table, pair.low) and _measures(table, pair.high)]
+    if any(holds_clocks(table, pair.low) for pair in pairs):  # dates then go with the times
+        pairs = [pair for pair in pairs if pair.low not in _day_columns(table)]
+    found = _strongest(pairs) or _by_length(table) or _in_one_cell(table)
+    return found or _strongest([pair for pair in named if pair.rank != LOOSE or not len(table)])
+
+
+def names_ends(titles: list[str]) -> bool:
+    """Whether a line of cells is a header of ranges."""
+    starts, centres = titled(titles, STARTS), titled(titles, CENTRES)
+    lengths = (starts and titled(titles, DURATIONS)) or (centres and titled(titles, WIDTHS))
+    return bool(bound_pairs(titles) or (lengths and not any(map(is_value, titles))))
+
+
+def with_days(table: Table, ends: Ends, options: Options) -> Ends:
+    """Times of day belong to the date beside them, unless that groups them or they repeat."""
+    if not holds_clocks(table, ends.columns[0]):
+        return ends
+    taken = [table.find(name) for name in options.by or []]
+    days = [at for at in _day_columns(table) if at not in (*taken, *ends.columns)]
+    if options.period is not None:
+        days = [at for at in days if holds_weekdays(table, at) and _is_a_week(options)]
+    if len(days) > 1 and ends.form == "pair":
+        both = [p[:2] for p in bound_pairs(table.titles or []) if {p.low, p.high} <= set(days)]
+        if len(both) == 1:
+            return replace(ends, days=both[0])
+    days = [at for at in days if not holds_weekdays(table, at)] or days
+    plain = [at for at in days if set(words(table.heading(at))) <= DAYS | STARTS]
+    if len(days := plain or days) > 1:
+        raise InputError(
+            f"{table.source}: the times of day may belong to {table.label(days[0])} or to "
+            f"{table.label(days[1])}; call the right one date, and the other something else"
+        )
+    return replace(ends, days=tuple(days))
+
+
+def _is_a_week(options: Options) -> bool:
+    period = read_durations(flag_table("--period", [options.period or ""]), options, 0)
+    return bool(period[0] >= np.timedelta64(7, "D"))
+
+
+def _day_columns(table: Table) -> list[int]:
+    named = titled(table.titles, DAYS) if table.titles else range(min(len(table.columns), 50))
+    return [at for at in named if holds_dates(table, at) or holds_weekdays(table, at)]
+
+
+def _measures(table: Table, column: int) -> bool:
+    text = table.columns[column].dtype == pl.String
+    measured = text and (mostly(table, column, is_measured) or holds_weekdays(table, column))
+    return measured or holds_values(table, column)
+
+
+def _strongest(pairs: list[NamedPair]) -> list[Ends]:
+    bare = [pair for pair in pairs if not pair.rest and pair.rank != LOOSE]
+    if any(pair.rank == PLAIN for pair in bare):
+        pairs = bare
+    elif bare:
+        pairs = [*bare, *(pair for pair in pairs if pair.rank == PLAIN)]
+    elif any(pair.rank != LOOSE and pair.general for pair in pairs):
+        pairs = [pair for pair in pairs if pair.rank != LOOSE]
+    return [Ends("pair", pair[:2]) for pair in pairs]
+
+
+def _by_length(table: Table) -> list[Ends]:
+    """A start with a duration, or a centre with a width."""
+
+    def columns(wanted: set[str]) -> list[int]:
+        found = [
+            at for at in titled(table.titles, wanted) if _measures(table, at) or not len(table)
+        ]
+        return [at for at in found if holds_clocks(table, at)] or found
+
+    def lengths(wanted: set[str]) -> list[int]:
+        named = titled(table.titles, wanted)
+        return [at for at in named if mostly(table, at, re.compile(r"\d").search) or not len(table)]
+
+    starts = columns(STARTS)
+    forms: list[tuple[Form, list[int], list[int]]] = [
+        ("duration", starts, lengths(DURATIONS) or lengths(WIDTHS)),
+        ("width", columns(CENTRES), lengths(WIDTHS)),
+        ("radius", columns(CENTRES), lengths(RADII)),
+        ("duration", columns(MOMENTS), lengths({"duration", "dauer"})),
+    ]
+    for form, ones, others in forms:
+        if found := [Ends(form, (a, b)) for a in ones if a not in others for b in others]:
+            return found
+    return []
+
+
+def _in_one_cell(table: Table) -> list[Ends]:
+    """`2024-03` and `555-1234` have a dash too, so plain numbers must rise, or be called ranges."""
+
+    def rises(cell: str) -> bool:
+        ends = ends_of(cell) or ("", "")
+        return not all(map(str.isdecimal, ends)) or int(ends[0]) <= int(ends[1])
+
+    spans = [at for at in range(min(len(table.columns), 50)) if holds_spans(table, at)]
+    named = [at for at in spans if at in titled(table.titles, SPAN_TITLES)]
+    rising = [at for at in spans if all(map(rises, table.sample(at)))]
+    return [Ends("cell", (at,)) for at in named or rising]
+
+
+def _chosen(table: Table, options: Options) -> list[Ends]:
+    low = table.pick(options.low, "--low", [low for low, _ in BOUNDS])
+    if low is not None and options.high in (None, options.low) and holds_spans(table, low):
+        return [Ends("cell", (low,))]
+    high = table.pick(options.high, "--high", [high for _, high in BOUNDS])
+    if low is None or high is None:
+        return [ends for ends in readings(table) if {low, high} & set(ends.columns)]
+    named = [ends for ends in _by_length(table) if ends.columns == (low, high)]
+    lasts = words(table.heading(high))[:1] == ("duration",) and low not in titled(
+        table.titles, DURATIONS
+    )
+    return named or [Ends("duration" if lasts else "pair", (low, high))]

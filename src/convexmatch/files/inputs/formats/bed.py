@@ -1,0 +1,57 @@
+"""The BED family: fields between tabs or spaces, counted from 0, with the end left out."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from convexmatch.files.inputs.features import Features
+from convexmatch.files.options import Options
+from convexmatch.files.tables.delimited import MOST_COLUMNS, head_of, named_delimiter
+from convexmatch.files.tables.fields import first_row, read_fields
+from convexmatch.files.tables.source import Source
+from convexmatch.files.tables.splitting import TABS, Dialect
+from convexmatch.files.tables.table import Table
+
+_FIRST = ["chrom", "start", "end", "name", "score", "strand"]
+_BLOCKS = ["thickStart", "thickEnd", "itemRgb", "blockCount", "blockSizes", "blockStarts"]
+_PEAK = ["signalValue", "pValue", "qValue"]
+_VALUES = "bedGraph", [*_FIRST[:3], "value"]
+BED_COLUMNS = {
+    ".bed": ("BED", _FIRST + _BLOCKS),
+    **{f".bed{count}": ("BED", _FIRST + _BLOCKS) for count in (3, 4, 5, 6, 9, 12)},
+    ".narrowpeak": ("narrowPeak", [*_FIRST, *_PEAK, "peak"]),
+    ".broadpeak": ("broadPeak", _FIRST + _PEAK),
+    ".gappedpeak": ("gappedPeak", _FIRST + _BLOCKS + _PEAK),
+    **dict.fromkeys([".bedgraph", ".bdg", ".bg"], _VALUES),
+}
+_NOT_A_FEATURE = (
+    r"^[ \t]*#|^(?:track|browser)(?:[ \t]+[^0-9 \t]|[ \t]*$)"
+    r"|^[^\s,;]+[\s,;]+(?i:[a-z_]*(?:start|begin|low)[a-z_]*[\s,;]+[a-z_]*(?:end|stop|high))"
+)
+_NEEDS = "BED needs a chromosome, a start and an end, separated by tabs"
+
+
+def read_bed(source: Source, options: Options) -> Table:
+    """A track line's type, or else the extension, names the further columns."""
+    dialect = Dialect(TABS, _NOT_A_FEATURE, quoting=False)
+    first = first_row(source.data, dialect)[1]
+    if options.delimiter is not None:
+        dialect = replace(dialect, delimiter=named_delimiter(options.delimiter))
+    elif signs := re.match(rb"[^\s,;|]+([,;|]) ?\d+\1 ?\d", first):
+        dialect = replace(dialect, delimiter=signs[1].decode())
+    table = read_fields(source.data, source.name, dialect, 3, MOST_COLUMNS, _NEEDS)
+    stated = re.search(rb"(?m)^track .*\btype=(\w+)", head_of(source.data))
+    return as_bed(table, f".{stated[1].decode().lower()}" if stated else source.suffix)
+
+
+def as_bed(table: Table, suffix: str = ".bed") -> Table:
+    """BED's columns are known by their position."""
+    if isinstance(table, Features):
+        return table
+    if not len(table):
+        table = replace(table, columns=[pl.Series([], dtype=pl.String)] * len(_FIRST))
+    if len(table.columns) < 3:
+        raise table.row_error(0, _NEEDS)
+    name, titles = BED_COLUMNS.get(suffix, BED_COLUMNS[".bed"])
+    return Features.of(table, titles, format=name, origin=0, low=1, high=2)

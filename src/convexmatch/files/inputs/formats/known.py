@@ -1,0 +1,113 @@
+"""Pick a format by its signature or its extension, or name one that is not read."""
+
+import re
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from convexmatch.errors import InputError
+from convexmatch.files.inputs.base import Loaded
+from convexmatch.files.inputs.formats.attribute_list import read_attribute_list
+from convexmatch.files.inputs.formats.bed import BED_COLUMNS, read_bed
+from convexmatch.files.inputs.formats.dimacs import read_dimacs
+from convexmatch.files.inputs.formats.gff import read_gff
+from convexmatch.files.inputs.formats.konect import read_konect
+from convexmatch.files.inputs.formats.matrix_market import read_matrix_market
+from convexmatch.files.inputs.formats.through_networkx import (
+    read_gexf,
+    read_gml,
+    read_graph6,
+    read_graphml,
+    read_pajek,
+)
+from convexmatch.files.inputs.formats.vcf import read_vcf
+from convexmatch.files.options import Options
+from convexmatch.files.tables.source import Source
+from convexmatch.files.tables.table import Table
+
+_HEAD = 1 << 16
+_COMMENTS = rb"(?:[ \t]*(?:#[^\n]*)?\n)*+"
+
+
+class Format(NamedTuple):
+    """`kinds` are the values of --kind under which it is still read as this format, if not all."""
+
+    read: Callable[[Source, Options], Table | Loaded]
+    suffixes: Collection[str]
+    signature: bytes
+    kinds: Collection[str] | None = None
+
+
+_BED = Format(
+    read_bed,
+    BED_COLUMNS,
+    _COMMENTS + rb"(?:track +\w+=|browser +\w|chrom\tchromStart|chr[^a-z\s]\S*[ \t]+\d+[ \t]+\d+\s)"
+    rb"|(?:#[^\n]*\n)*?#chrom\tchromStart",
+    ["bed"],
+)
+_FORMATS = (
+    Format(read_vcf, [".vcf"], rb"##fileformat=VCF|(?:##[^\n]*\n)*#?CHROM\tPOS\tID\tREF\tALT"),
+    Format(
+        read_gff,
+        [".gff", ".gff2", ".gff3", ".gtf"],
+        rb"##gff-version|"
+        + _COMMENTS
+        + rb"(?:[^\t\n]+\t){3}\d+\t\d+\t[-+.\deE]+\t[-+.?]\t[.012]\t",
+    ),
+    Format(read_matrix_market, [], rb"(?i)\s*%%? ?matrixmarket"),
+    Format(read_konect, [], rb"%\s*(?:bip|a?sym)\b", ["edges", "graph"]),
+    Format(
+        read_attribute_list,
+        [],
+        _COMMENTS + rb"[^\s{\[]\S*?[ \t,;]\S+?[ \t,;]\{(?:\}|'[^\n]*\})\n",
+        ["edges", "graph"],
+    ),
+    Format(read_dimacs, [".col", ".clq", ".dimacs"], rb"(?:c\b[^\n]*\n|\n)*+p +[a-z]+ +\d+ +\d+\s"),
+    Format(read_graphml, [".graphml"], rb"(?s)\s*<.{0,2000}?(?<=<)graphml\b"),
+    Format(read_gexf, [".gexf"], rb"(?s)\s*<.{0,2000}?(?<=<)gexf\b"),
+    Format(read_gml, [".gml"], _COMMENTS + rb"(?:(?:Creator|Version)\b[^\n]*\n)*\s*graph\s*\["),
+    Format(read_pajek, [".net", ".paj"], rb"(?i)(?:%[^\n]*\n|\s)*+\*(?:network|vertices)\b"),
+    Format(read_graph6, [".g6", ".s6"], rb">>(?:graph|sparse)6<<"),
+)
+_CONVERT, _TABLE = "convert it to BED", "save its table as CSV"
+_UNREAD = (
+    ("BAM", rb"BAM\x01", "", _CONVERT),
+    ("CRAM", rb"CRAM[\x01-\x04]", "", _CONVERT),
+    ("SAM, or a Picard interval list", rb"@(?:HD\tVN|SQ\tSN):", ".sam", _CONVERT),
+    ("BCF", rb"BCF[\x02\x04]", "", "convert it to VCF"),
+    ("bigBed", rb"\xeb\xf2\x89\x87", "", _CONVERT),
+    ("bigWig", rb"\x26\xfc\x8f\x88", "", "convert it to bedGraph"),
+    ("WIG", rb"(?:track [^\n]*\n)?(?:fixed|variable)Step ", ".wig", "convert it to bedGraph"),
+    ("PLINK's genotypes", rb"\x6c\x1b\x01", "", "give the variants as VCF"),
+    ("FASTA or FASTQ", rb">[^>\n]*\n[ACGTN]{9}", ".fa .fasta .fq .fastq", "give positions as BED"),
+    ("a Burmeister context", rb"B\r?\n[^\n]*\n\d+\r?\n\d+\r?\n", ".cxt", "save it as a CSV matrix"),
+    ("Graphviz", rb"(?:strict )?(?:di)?graph [^\n\[]*\{", ".dot .gv", "save it as GraphML"),
+    ("a METIS graph", rb"(?!)", ".metis", "save it as a list of edges"),
+    ("iCalendar or vCard", rb"BEGIN:VC(?:ALENDAR|ARD)", ".ics", _TABLE),
+    ("HTML", rb"(?i)\s*<(?:!doctype html|html|table)", "", _TABLE),
+    ("XML", rb"(?s)\s*<\?xml(?!.{0,2000}?<(?:graphml|gexf))", "", _TABLE),
+    ("PDF", rb"%PDF-", "", _TABLE),
+    ("SQLite", rb"SQLite format 3", "", _TABLE),
+    ("HDF5", rb"\x89HDF", "", _TABLE),
+    ("a NumPy array", rb"\x93NUMPY", ".npz", _TABLE),
+    ("R's own format", rb"RD[XA][23]\n|X\n\0\0\0", "", _TABLE),
+    ("a pickle", rb"\x80[\x04\x05]\x95", "", _TABLE),
+    ("Zstandard", rb"\x28\xb5\x2f\xfd", "", "unpack it first"),
+    ("7-Zip or RAR", rb"7z\xbc\xaf|Rar!\x1a", "", "unpack it first"),
+    ("a tar archive", rb"(?s).{257}ustar[\0 ]", "", "unpack it first"),
+)
+
+
+def known_format(source: Source, kind: str | None) -> Format | None:
+    """The format of a text. BED's first line is a weaker sign than another format's extension."""
+    head = source.data[:_HEAD]
+    found = [form for form in _FORMATS if re.match(form.signature, head)]
+    found += [form for form in (*_FORMATS, _BED) if source.suffix in form.suffixes]
+    found += [_BED] * (kind == "bed" or bool(re.match(_BED.signature, head)))
+    return next((f for f in found if kind is None or f.kinds is None or kind in f.kinds), None)
+
+
+def refuse_unread(source: Source) -> None:
+    """Name a format that is recognised and not read."""
+    for name, signature, suffixes, remedy in _UNREAD:
+        if re.match(signature, source.data[:4096]) or source.suffix in suffixes.split():
+            raise InputError(f"{source.name} is {name}, which convexmatch does not read; {remedy}")

@@ -1,0 +1,74 @@
+"""The groups of two tables: chromosomes, or the values of --by."""
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files.inputs.base import names_of
+from convexmatch.files.inputs.features import Features
+from convexmatch.files.inputs.items import Items
+from convexmatch.files.options import Options
+from convexmatch.files.tables.cells import typed
+from convexmatch.files.tables.keys import number_keys
+from convexmatch.graphs.units import Groups
+from convexmatch.runtime.text import listed
+
+
+def number_groups(ranges: Items, points: Items | None) -> Groups | None:
+    """Number the groups, those of the ranges first."""
+    keys, count = ranges.keys, len(ranges.table)
+    if not keys.width:
+        return None
+    if points is None or not points.keys.width:
+        numbers, distinct = number_keys(keys)
+        return Groups(distinct.height, numbers, None, _names(distinct))
+    both = [keys, points.keys]
+    for ours, theirs in zip(*both, strict=True):  # keys of unlike types are compared as text
+        if ours.dtype != theirs.dtype and not (
+            ours.dtype.is_numeric() and theirs.dtype.is_numeric()
+        ):
+            both = [frame.cast({ours.name: pl.String}) for frame in both]
+    numbers, distinct = number_keys(pl.concat(both, how="vertical_relaxed"))
+    return Groups(distinct.height, numbers[:count], numbers[count:], _names(distinct))
+
+
+def check_chromosomes(
+    ranges: Items, points: Items, groups: Groups | None, options: Options
+) -> None:
+    """Say where the two files' chromosomes do not meet, or where a point is more than a base."""
+    table, chromosome, sources = (
+        points.table,
+        points.roles.chromosome,
+        [ranges.table.source, points.table.source],
+    )
+    if chromosome is not None and chromosome not in points.roles.keys:
+        names = table.text(chromosome).cast(pl.String).str.replace(r":[\d,]+$", "")
+        if names.n_unique() > 1:
+            raise InputError(
+                f"{table.source} has points on several chromosomes; give {sources[0]} a column "
+                "called chrom, or name its column of chromosomes with --by"
+            )
+    elif ranges.roles.chromosome is not None and not points.roles.keys:
+        options.warn(f"{table.source} names no chromosome, so its points are on all of them")
+    elif chromosome is not None and groups and groups.of_point is not None:
+        has = [
+            np.bincount(own, minlength=groups.count) > 0 for own in (groups.of_row, groups.of_point)
+        ]
+        for side, things in enumerate(["points", "ranges"]):
+            if len(alone := np.flatnonzero(has[side] & ~has[1 - side])) and has[1 - side].any():
+                shown = listed([*map(repr, names_of(groups.names, alone))], 5)
+                options.warn(
+                    f"{sources[1 - side]} has no {things} on {shown}, which {sources[side]} names"
+                )
+    if isinstance(table, Features) and not table.with_high and options.point is None:
+        lengths = typed(table, options, [table.high])[table.high].array - points.ends[0].array
+        if longer := int((lengths + table.origin > 1).sum()):
+            options.warn(
+                f"{table.source}: {longer:,} of the points are longer than one base; "
+                "each counts at its start"
+            )
+
+
+def _names(keys: pl.DataFrame) -> pl.Series:
+    joined = keys.select(pl.concat_str(pl.all(), separator=" / ")) if keys.width > 1 else keys
+    return joined.to_series()

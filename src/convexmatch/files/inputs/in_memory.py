@@ -1,0 +1,45 @@
+"""What Python's callers give instead of files, and the graph that they get back."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.files.inputs.base import Loaded
+from convexmatch.files.inputs.ranges import RangeInput
+from convexmatch.files.tables.data_frames import typed_table
+from convexmatch.files.tables.table import Table
+from convexmatch.files.tables.times import as_series
+from convexmatch.graphs.public import face_for
+from convexmatch.graphs.records import Graph
+from convexmatch.graphs.sides import Among, Relabelled, Side
+from convexmatch.graphs.validation import as_vector
+from convexmatch.runtime.foreign import is_a
+
+
+def as_points(points: Any) -> Table | None:
+    """A table or a sequence of points."""
+    if points is None:
+        return None
+    if is_a(points, "dask.dataframe", "DataFrame"):
+        raise InputError("the points are a Dask table and the ranges are not; compute them first")
+    if not hasattr(points, "columns"):
+        points = pl.DataFrame({"point": as_series(as_vector(points, "points", "point"))})
+    return typed_table(points, "the table of points")
+
+
+def public_graph(loaded: Loaded) -> Graph[Any]:
+    """The graph, labelled as the command's output is: a point with no name by its position."""
+    graph = loaded.graph
+    if isinstance(loaded, RangeInput):
+        rows, columns = graph.row_side, graph.column_side
+        if (kept := loaded.ranges.table.kept) is not None:
+            rows = Among(rows if rows.named else Side(kept), kept)
+        if points := loaded.points:
+            if points.labels is None:
+                columns = Relabelled(columns, points.end(0, np.arange(len(points.table))))
+            columns = columns if points.table.kept is None else Among(columns, points.table.kept)
+        graph = replace(graph, row_side=rows, column_side=columns)
+    return face_for(graph)

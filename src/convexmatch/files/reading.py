@@ -1,0 +1,53 @@
+"""The public call that reads a file or a table. Polars is imported only when it is made."""
+
+import contextlib
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from convexmatch.errors import as_arguments
+from convexmatch.files.options import from_arguments
+from convexmatch.graphs.records import Graph
+
+
+def read(source: Any, *, points: Any = None, **options: Any) -> Graph[Any]:
+    """Read a graph from a path, or from a Polars or pandas table, as the command does.
+
+    `points` is a path, a table or a sequence. The options are the command's reading flags under
+    the same names: `kind="edges"`, `by="site"`, `skip_blank=True`, `header=False` and so on.
+    Results carry the input's labels. Doubts become warnings, and the line that says what was read
+    goes to the logger "convexmatch", at the level INFO.
+
+    >>> import convexmatch as cm, polars as pl
+    >>> radios = pl.DataFrame({"name": ["a", "b"], "band": ["2402-2419", "2415-2429"]})
+    >>> cm.solve(cm.read(radios, points=[2412, 2422])).matching.pairs
+    [('a', 2412), ('b', 2422)]
+    """
+    import logging
+
+    from convexmatch.files.inputs.choice import load
+    from convexmatch.files.inputs.in_memory import as_points, public_graph
+    from convexmatch.files.tables.data_frames import typed_table
+
+    is_path = isinstance(points, str | os.PathLike)
+    with warnings_of_caller() as warn:
+        chosen = from_arguments(options | {"points": points if is_path else None})
+        log = logging.getLogger("convexmatch")
+        chosen = replace(chosen, say=lambda line: log.info("%s", line), warn=warn)
+        given = (
+            os.fspath(source)
+            if isinstance(source, str | os.PathLike)
+            else typed_table(source, "the table")
+        )
+        return public_graph(load(given, chosen, None if is_path else as_points(points)))
+
+
+@contextlib.contextmanager
+def warnings_of_caller() -> Iterator[Callable[[str], None]]:
+    """Collect messages, and warn of them at the line that made the public call."""
+    messages: list[str] = []
+    yield messages.append
+    for message in messages:
+        warnings.warn(as_arguments(message), stacklevel=4)

@@ -1,0 +1,66 @@
+"""What a column holds, going by its type or by its first cells."""
+
+import re
+from collections.abc import Callable
+
+import polars as pl
+
+from convexmatch.files.tables.shapes import WEEKDAY, ends_of, is_tick, is_value
+from convexmatch.files.tables.table import Table
+from convexmatch.files.tables.times import LOOKS_LIKE_TIME
+
+_CLOCK = re.compile(rf"(?i)(?:{WEEKDAY})?\d+(?:[:h]\d\d[:.\d]*\s?(?:[ap]\.?m\.?)?|\s?[ap]\.?m\.?)")
+
+
+def mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:
+    """Whether more than half of a column's first cells pass a test."""
+    sample = table.sample(column)
+    return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
+
+
+def holds_values(table: Table, column: int) -> bool:
+    """Numbers, dates or times, rather than names. A source with types has no numbers as text."""
+    dtype = table.columns[column].dtype
+    if dtype != pl.String:
+        return dtype.is_numeric() or dtype.is_temporal()
+    return mostly(table, column, is_value) and not (table.typed and holds_integers(table, column))
+
+
+def holds_integers(table: Table, column: int) -> bool:
+    """Whole numbers, which may as well be names."""
+    return mostly(table, column, lambda cell: re.fullmatch(r"-?\d+(?:\.0)?", cell))
+
+
+def holds_ticks(table: Table, column: int) -> bool:
+    """Nothing but yes and no, in any spelling."""
+    plain = len(table) > 0 and table.is_plain(column)
+    return plain and all(map(is_tick, set(table.sample(column, 200))))
+
+
+def holds_spans(table: Table, column: int) -> bool:
+    """Both ends of a range in each cell."""
+    return table.columns[column].dtype == pl.String and mostly(table, column, ends_of)
+
+
+def holds_clocks(table: Table, column: int) -> bool:
+    """Times of day with no day, or ranges of them."""
+
+    def is_clock(cell: str) -> bool:
+        found = _CLOCK.fullmatch((ends_of(cell) or [cell])[0])
+        return bool(found and not found["weekday"])
+
+    return table.columns[column].dtype == pl.Time or mostly(table, column, is_clock)
+
+
+def holds_weekdays(table: Table, column: int) -> bool:
+    """The names of days."""
+    return mostly(table, column, lambda cell: re.fullmatch(WEEKDAY, cell, re.I))
+
+
+def holds_dates(table: Table, column: int) -> bool:
+    """Dates, with a time or without. `20240131` counts, so ask only under a fitting header."""
+    if table.columns[column].dtype in (pl.Date, pl.Datetime):
+        return True
+    dated = re.compile(rf"{LOOKS_LIKE_TIME}|^[12]\d{{3}}[01]\d[0-3]\d$")
+    timeless = holds_clocks(table, column) or holds_weekdays(table, column)
+    return not timeless and mostly(table, column, dated.search)

@@ -1,0 +1,29 @@
+"""The public type for each kind of record."""
+
+from typing import Any
+
+from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.circular import CircularGraph
+from convexmatch.graphs.convex import ConvexGraph
+from convexmatch.graphs.faces import face_on
+from convexmatch.graphs.records import (
+    CircularRecord,
+    ConvexRecord,
+    EdgeRecord,
+    Graph,
+    GraphRecord,
+    TriadRecord,
+)
+from convexmatch.graphs.triad import TriadGraph
+
+_TYPES: dict[type, type[Graph[Any]]] = {
+    ConvexRecord: ConvexGraph,
+    CircularRecord: CircularGraph,
+    EdgeRecord: BipartiteGraph,
+    TriadRecord: TriadGraph,
+}
+
+
+def face_for(record: GraphRecord) -> Graph[Any]:
+    """A public graph on a record."""
+    return face_on(_TYPES.get(type(record), Graph), record)

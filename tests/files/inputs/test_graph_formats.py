@@ -1,0 +1,124 @@
+"""Ordinary graphs, the formats that hold them, and matrices as people write them."""
+
+import sys
+
+import networkx as nx
+import pytest
+
+PATH = "".join(f"{k} {k + 1}\n" for k in range(7))
+MARKET = "%%MatrixMarket matrix "
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "weight"),
+    [
+        (PATH, "--kind graph", 3),
+        (PATH + "1 0\n", "--kind graph", 3),
+        (
+            "Source,Target,Type,Weight\na,b,Undirected,1\nb,c,Undirected,1\nc,d,Undirected,1\n",
+            "",
+            1,
+        ),
+        ("0 1 {}\n2 1 {'weight': 3}\n2 3 {}\n", "", 3),
+        ("a b {'k': 'x, y', 'cost': np.float64(2.5)}\nc d {}\n", "--weight cost", 3.5),
+        ("% sym unweighted\n1 2\n2 3\n3 4\n", "", 1),
+        ("% bip positive\n1 1 1\t1246573330\n1 2 1\t1246573331\n2 1 1\t12\n2 2 1\t13\n", "", 1),
+        ("# Undirected graph: g\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n3\t4\n", "", 1),
+        ("# FromNodeId\tToNodeId\n1\t10\n2\t11\n3\t12\n4\t13\n", "", 4),
+        ("c demo\np edge 4 3\ne 1 2\ne 2 3\ne 3 4\n", "", 1),
+        ("p sp 2 2\na 1 2 7\na 2 1 7\n", "", 7),
+        ("p tw 5 2\n1 2\n4 5\n", "", 2),
+        ('*Vertices 4 2\n1 "a"\n2 "a"\n3 "x y"\n4 "z"\n*Edges\n1 3\n2 4\n', "", 2),
+        ("*Vertices 4\n*Arcs\n*Edges\n1 2 2.5\n2 3\n3 4\n", "", 2.5),
+        (",a,b,c,d\na,0,1,0,0\nb,1,0,1,0\nc,0,1,0,1\nd,0,0,1,0\n", "--kind graph", 1),
+        (MARKET + "coordinate pattern symmetric\n4 4 3\n2 1\n3 2\n4 3\n", "--kind graph", 1),
+        ("row,column\nb,y\n% fat,x\n", "", 2),
+    ],
+)
+def test_graphs(run, text, flags, weight):
+    assert run(f"solve g --format json --certificate c {flags}", g=text).json["weight"] == weight
+    assert run(f"verify g c {flags}").code == 0
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf", "gml", "net", "g6", "s6"])
+def test_what_networkx_writes(run, suffix):
+    graph = nx.relabel_nodes(nx.path_graph(8), "abcdefgh".__getitem__)
+    graph["b"]["c"]["weight"] = 5
+    write = {"net": "pajek", "g6": "graph6", "s6": "sparse6"}.get(suffix, suffix)
+    getattr(nx, f"write_{write}")(graph, "g")
+    result = run("solve g --format json")
+    if suffix in ("g6", "s6"):
+        assert result.json["size"] == 3
+    else:
+        assert (result.json["weight"], {*result.pairs[0]}) == (6, {"b", "c"})
+
+
+def test_the_extra_is_named(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "networkx", None)
+    assert run("solve g.g6", g_g6="A_\n").refused("convexmatch[graphs]")
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "warned"),
+    [
+        ("a b\nb c\n", "--no-header", True),
+        ("source,target\na,b\nb,c\n", "", True),
+        ("gene1,gene2\na,b\nb,c\n", "--header", True),
+        ("% asym\n1 2\n2 3\n", "", True),
+        (MARKET + "coordinate pattern symmetric\n2 2 1\n2 1\n", "", True),
+        (",a,b\na,0,1\nb,1,0\n", "", True),
+        ("source,target\na,b\nb,c\n", "--kind edges", False),
+        ("row,column\n1,1\n", "", False),
+        ("% bip\n1 1\n", "", False),
+        ("source,target\na,x\n", "", False),
+    ],
+)
+def test_shared_names_are_warned_of(run, text, flags, warned):
+    result = run(f"solve g {flags}", g=text)
+    assert (result.code, "--kind graph" in result.err) == (0, warned)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "weight", "said"),
+    [
+        ("%MatrixMarket matrix coordinate integer general\n3 3 2\n1 1 5\n2 2 7\n", "", 12, ""),
+        (
+            MARKET.lower() + "coordinate real general\n2 2 2\n% x\n1 1 +5.0e+00\n2 2 7D0\n",
+            "",
+            12,
+            "",
+        ),
+        (MARKET + "coordinate real symmetric\n2 2 2\n1 2 3\n2 1 3\n", "", 6, ""),
+        ('"x" "y"\n"a" 1 1\n"b" 1 0\n"c" 0 1\n', "", 2, ""),
+        ("x\ty\tz\na\t1\t1\t0\nb\t1\t0\t0\nc\t0\t1\t1\n", "", 2, ""),
+        ('"","x","y","z"\n"a",0,NA,1\n"b",1,0,0\n', "", 2, "'NA', first in line 2"),
+        ("site,p,q,r,s\na,5,0,0,1\nb,0,2,0,0\nc,3,0,0,0\n", "", 7, "row names in 'site'"),
+        ("site,p,q,r,Total\na,5,0,0,5\nb,0,2,0,2\nTotal,5,2,0,7\n", "", 7, "column of totals"),
+        ("name,2022,2023,2024\na,5,0,0\nb,0,2,0\n", "", 7, "columns '2022' to '2024'"),
+        ("site,2022,2023,2024\na,5,0,0\nb,0,2,0\n", "--kind matrix", 7, "as a header"),
+        ("p,q,r\n5,0,0\n0,2,0\n0,0,3\n", "--kind matrix", 10, "no row names"),
+        ("who,Mon,Tue\na,x,\nb,,x\n", "--kind matrix", 2, ""),
+        ("name,Mon,Tue,Wed\na,✓,,\nb,✗,✓,✔\n", "", 2, ""),
+    ],
+)
+def test_matrices(run, text, flags, weight, said):
+    result = run(f"solve g --format json {flags}", g=text)
+    assert (result.json["weight"], said in result.err) == (weight, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (MARKET + "array real symmetric\n3 3\n1\n0\n", ["6 values"]),
+        ("p edge 4 3\ne 1 2\n", ["announces 3 edges"]),
+        ("p edge 2 1\ne 1 9\n", ["line 2", "no node"]),
+        ("*Vertices 2\n*Edgeslist\n1 2\n", ["*edgeslist"]),
+        ("*Vertices 2\n*Edges\n1 3\n", ["'3'"]),
+        (">>graph6<<A_\nA_\n", ["2 graphs"]),
+        ("<graphml><graph>", ["as GraphML"]),
+        ("a b {}\nc d e {}\n", ["line 2"]),
+        ("a b {'weight': 1}\nb a {'weight': 2}\n", ["line 2", "repeated"]),
+    ],
+)
+def test_refusals(run, text, words):
+    assert run("solve g", g=text).refused(*words)
