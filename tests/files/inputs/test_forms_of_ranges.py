@@ -40,6 +40,7 @@ RANGES = "name,low,high\na,1,5\nb,7,9\n"
         ("First,Last,Start Date,End Date\naa,bb,2024-01-01,2024-01-05", "2024-01-01", "2024-01-05"),
         ("id,check_in,check_out\n1,2025-01-01,2025-01-03", "2025-01-01", "2025-01-03"),
         ("name,low,high,start_date,end_date\na,1,2,2025-01-01,2025-01-03", 1, 2),
+        ("2m,144,148", 144, 148),
         ("Von;Bis\n1;5", 1, 5),
         ("low_mhz,high_ghz\n900,2.41", 900, 2410),
         ("name,low,high\n,kHz,MHz\na,5,1", 5, 1000),
@@ -66,6 +67,7 @@ def test_the_two_ends(run, text, low, high):
         ("start,duration\n1,5", "--closed both", 6),
         ('range\n"[1, 5)"', "", 4),
         ("centre,width\n10,5", "", 5),
+        ("start (inclusive),end (exclusive)\n1,5", "", 4),
         ("start_date,end_date\n20240131,20240201", "", 2),
         ("start,end\n20240131,20240201", "", 71),
         ("start,end\nFri,Mon", "--period 7d", 4),
@@ -167,6 +169,7 @@ def test_refusals(run, ranges, points, words):
         "start,end\n03/04/2024,05/06/2024\n",
         'low,high\n"1,000",5000\n',
         "name,start,end\nearly,07:00,14:00\noff,,\n",
+        "Date,Start,End\n45300,09:00,17:00\n",
         "start,end\n10 PM,6 AM\n",
         "start,end\nFri 18:00,Mon 06:00\n",
         "low,high,weight\n1,2,0\n",
@@ -175,7 +178,7 @@ def test_refusals(run, ranges, points, words):
     ],
 )
 def test_every_remedy_works_when_followed(run, text):
-    remedy = r"--(?:kind|dates|decimal|period) [\w:]+|--low '.*?' --high '.*?'"
+    remedy = r"--(?:kind|dates|decimal|period) [\w:]+|--by '.*?'|--low '.*?' --high '.*?'"
     remedy += "|--(?:skip-blank|unweighted|header|no-header)"
     offered = re.findall(remedy, run("solve r", r=text).err)
     assert offered

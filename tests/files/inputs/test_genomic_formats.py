@@ -23,6 +23,7 @@ POINTS = {
     "p.bed": lambda base: f"c\t{base - 1}\t{base}\n",
     "p.vcf": lambda base: f"##fileformat=VCFv4.0\nc\t{base}\tv\tA\tC\t.\t.\t.\tGT\t0/1\n",
     "p.gff": lambda base: f"c\ts\tsnp\t{base}\t{base}\t.\t.\t.\t.\n",
+    "p.tsv": lambda base: f"chrom\tpos (1-based)\nc\t{base}\n",
     "p.csv": lambda base: f"position\nchr9:1\nchr9:2\nc:{base}\n",
 }
 

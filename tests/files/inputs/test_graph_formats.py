@@ -96,6 +96,8 @@ def test_shared_names_are_warned_of(run, text, flags, warned):
         ("site,p,q,r,Total\na,5,0,0,5\nb,0,2,0,2\nTotal,5,2,0,7\n", "", 7, "column of totals"),
         ("name,2022,2023,2024\na,5,0,0\nb,0,2,0\n", "", 7, "columns '2022' to '2024'"),
         ("site,2022,2023,2024\na,5,0,0\nb,0,2,0\n", "--kind matrix", 7, "as a header"),
+        ("p,q,r,site\n5,0,0,a\n0,2,0,b\n", "", 7, "row names in 'site'"),
+        ("door,Open,Close\na,1,0\nb,0,1\n", "", 2, "matrix"),
         ("p,q,r\n5,0,0\n0,2,0\n0,0,3\n", "--kind matrix", 10, "no row names"),
         ("who,Mon,Tue\na,x,\nb,,x\n", "--kind matrix", 2, ""),
         ("name,Mon,Tue,Wed\na,✓,,\nb,✗,✓,✔\n", "", 2, ""),

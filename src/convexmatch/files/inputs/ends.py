@@ -33,6 +33,7 @@ from convexmatch.files.tables.columns import (
     holds_values,
     holds_weekdays,
     mostly,
+    value_columns,
 )
 from convexmatch.files.tables.shapes import ends_of, is_measured, is_value
 from convexmatch.files.tables.table import Table
@@ -75,7 +76,7 @@ def find_ends(table: Table, options: Options, spare: list[int]) -> Ends:
     """The ends that the flags choose, or the only ones that the table shows."""
     found = _chosen(table, options) if options.low or options.high else readings(table)
     if not found and not (options.low or options.high) and (not table.titles or options.kind):
-        values = [at for at in spare if holds_values(table, at)]
+        values = value_columns(table, spare)
         found = [Ends("pair", tuple(values))] * (len(values) == 2)
     if len(found) == 1:
         return with_days(table, found[0], options)
@@ -133,7 +134,9 @@ def _is_a_week(options: Options) -> bool:
 
 def _day_columns(table: Table) -> list[int]:
     named = titled(table.titles, DAYS) if table.titles else range(min(len(table.columns), 50))
-    return [at for at in named if holds_dates(table, at) or holds_weekdays(table, at)]
+    plain = [at for at in named if {*words(table.heading(at))} <= DAYS and table.heading(at)]
+    days = [at for at in named if holds_dates(table, at) or holds_weekdays(table, at)]
+    return days or [at for at in plain if table.sample(at)]  # unreadable days must not vanish
 
 
 def _measures(table: Table, column: int) -> bool:

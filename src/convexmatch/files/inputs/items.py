@@ -13,6 +13,7 @@ from convexmatch.files.inputs.roles import Roles
 from convexmatch.files.inputs.vocabulary import DAYS, titled
 from convexmatch.files.options import Options
 from convexmatch.files.tables.cells import Values, read_durations, typed
+from convexmatch.files.tables.columns import holds_dates, holds_weekdays
 from convexmatch.files.tables.shapes import LOCUS, MISSING, SPANS
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.times import as_series, as_weekdays, calendar, coarsest
@@ -135,6 +136,12 @@ def _read(table: Table, roles: Roles, options: Options) -> Items:
         parts = list(range(len(table.columns), len(parted.columns)))
         keys = [parts.pop(0) if at == columns[0] else at for at in keys]
         columns = parts[-2:] if ends.form == "cell" else parts[-1:]
+    for at in ends.days:
+        if len(table) and not holds_dates(table, at) and not holds_weekdays(table, at):
+            remedy = (
+                f"write it like 2024-03-31, or solve each day apart with --by {table.title(at)}"
+            )
+            raise table.cell_error(0, at, f"is no date, and the times belong to it; {remedy}")
     lengthy = ends.form in ("duration", "width", "radius")
     read = typed(parted, options, [*columns[: 2 - lengthy], *ends.days], roles.weight)
     weights = None if roles.weight is None else read[roles.weight].array
@@ -145,6 +152,8 @@ def _read(table: Table, roles: Roles, options: Options) -> Items:
     ]:
         if dates := as_dates(parted, at, read[at]):
             read[at], compact = dates, not ends.days
+        elif at in ends.days and read[at].array.dtype.kind not in "mM" and len(table):
+            raise table.cell_error(0, at, "is no date; correct it")
     values = _on_days([read[at] for at in columns if at in read], [read[at] for at in ends.days])
     if lengthy:
         values = _from_length(table, options, ends, values[0])
@@ -200,7 +209,7 @@ def _on_days(values: list[Values], days: list[Values]) -> list[Values]:
     if kinds == "Mm" and not days:  # as in 2024-03-01 22:00 - 06:00
         days = [Values(values[0].array.astype("M8[D]"))]
         values = [replace(values[0], array=values[0].array - days[0].array), values[1]]
-    if not days or not len(days[0].array) or "i" in kinds or "f" in kinds:
+    if not days or {*kinds, *(day.array.dtype.kind for day in days)} - {"m", "M"}:
         return values
     placed = []
     for own, day in zip(values, [days[0], days[-1]], strict=False):

@@ -24,6 +24,7 @@ from convexmatch.files.tables.columns import (
     holds_ticks,
     holds_values,
     mostly,
+    value_columns,
 )
 from convexmatch.files.tables.shapes import MISSING, is_measured
 from convexmatch.files.tables.table import Table
@@ -67,6 +68,8 @@ def _by_header(table: Table) -> list[Kind]:
     ticks = len(values) > 2 and (
         others in ([], [0]) or (len(others) == 1 and not values[others[0]])
     )
+    if ticks and all(pair.rank == LOOSE for pair in bound_pairs(table.titles)):
+        found = []
     if ticks and (found or ends) and len(values) > 4:  # a matrix may have columns of any name
         return ["ranges" if found else "edges", "matrix"]
     if ends:
@@ -117,14 +120,15 @@ def _unless_labels(table: Table, ends: Ends) -> list[Kind]:
 
 def _holds_counts(table: Table, values: list[bool]) -> bool:
     """Names down one side and numbers in the rest, under an empty corner or with many zeros."""
-    blank = [not table.sample(at) for at in range(len(values))]
-    if len(values) < 3 or not all(map(max, values[1:], blank[1:])):
+    names = [at for at, numeric in enumerate(values) if not numeric and not holds_ticks(table, at)]
+    if len(values) < 4 or len(names) > 1 or (table.heading(0) and not names):
         return False
-    if not table.heading(0) and table.titles and len(values) > 3:
+    if not table.heading(0) and names in ([], [0]):
         return True
-    head = [table.columns[at].head(200).cast(pl.String) for at in range(1, len(values))]
+    counts = [at for at in range(len(values)) if at not in names]
+    head = [table.columns[at].head(200).cast(pl.String) for at in counts]
     empty = pl.concat(head).str.contains(rf"^0(?:[.,]0*)?$|{MISSING}").fill_null(True)
-    return len(values) > 3 and not values[0] and 4 * empty.sum() >= len(empty)
+    return 4 * empty.sum() >= len(empty)
 
 
 def _as_names(table: Table, values: list[bool]) -> list[Kind]:
@@ -138,7 +142,8 @@ def _as_names(table: Table, values: list[bool]) -> list[Kind]:
 
 def _by_cells(table: Table) -> list[Kind]:
     width = len(table.columns)
-    values = [holds_values(table, at) for at in range(min(width, 50))]
+    numeric = value_columns(table, range(min(width, 50)))
+    values = [at in numeric for at in range(min(width, 50))]
     if width > 2 and all(holds_ticks(table, at) for at in range(1, len(values))):
         return ["matrix"] if width > 3 else ["ranges", "edges", "matrix"]
     if found := readings(table):

@@ -11,7 +11,7 @@ from convexmatch.files.inputs.ends import Ends, find_ends, with_days
 from convexmatch.files.inputs.features import Features
 from convexmatch.files.inputs.vocabulary import ACCESSION, POINT, WEIGHT, chromosome_column, titled
 from convexmatch.files.options import Options
-from convexmatch.files.tables.columns import holds_clocks, holds_values, mostly
+from convexmatch.files.tables.columns import holds_clocks, holds_values, mostly, value_columns
 from convexmatch.files.tables.shapes import LOCUS, SPANS, is_measured
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.titles import NAME, words
@@ -62,7 +62,9 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
     if chromosome is not None and chromosome not in keys:
         keys.insert(0, chromosome)
     origin = _origin(table, ends, chromosome) if by_chromosome or ends.form == "cell" else None
-    closed = options.closed or ("left" if origin == 0 or ends.form == "duration" else "both")
+    exclusive = re.search(r"(?i)[(\[]excl", table.heading(ends.columns[-1]))
+    half_open = origin == 0 or ends.form == "duration" or (by_chromosome and exclusive)
+    closed = options.closed or ("left" if half_open else "both")
     if origin is None and chromosome is not None and options.closed == "left":
         origin = 0
     roles = Roles(ends, name, weight, keys, chromosome, origin, closed)
@@ -153,6 +155,8 @@ def _origin(table: Table, ends: Ends, chromosome: int | None) -> int | None:
     """UCSC's column names count from 0; Bioconductor's, and `chr1:100-200`, count from 1."""
     if isinstance(table, Features) or chromosome is None:
         return table.origin if isinstance(table, Features) else None
+    if stated := re.search(r"(?i)\b([01])[- ]?based", table.heading(ends.columns[0])):
+        return int(stated[1])
     if "".join(words(table.heading(ends.columns[0]))) in _UCSC_STARTS:
         return 0
     return 1 if chromosome in ends.columns or table.heading(chromosome) == "seqnames" else None
@@ -177,6 +181,7 @@ def _finished(table: Table, options: Options, roles: Roles) -> Roles:
     if name is None and not isinstance(table, Features):
         spare = [at for at in _spare(table, roles.used) if table.heading(at).lower() != "strand"]
         text = [at for at in spare if table.columns[at].dtype in _TEXT]
-        likely = [at for at in text if table.typed or not holds_values(table, at)]
+        values = value_columns(table, [*text, *roles.ends.columns])
+        likely = [at for at in text if table.typed or at not in values]
         name = next(iter(likely + [at for at in spare if at == 0 and holds_values(table, 0)]), None)
     return replace(roles, name=name, weight=None if options.unweighted else roles.weight)

@@ -52,7 +52,8 @@ def over_points(ranges: Items, points: Items, options: Options) -> list[Array]:
         known, unknown = (points, ranges) if origins[0] is None else (ranges, points)
         options.warn(
             f"{unknown.table.source} does not say whether bases count from 0 or 1; they are taken "
-            f"to count from {known.roles.origin}, as in {known.table.source}"
+            f"to count from {known.roles.origin}, as in {known.table.source}. To say so, "
+            "end the column's name on (0-based) or (1-based)"
         )
     return [_finite(low, high, placed), _finite(high, low, placed), placed]
 

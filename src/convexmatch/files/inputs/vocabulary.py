@@ -29,7 +29,7 @@ CENTRES = {"centre", "center", "middle", "mid", "midpoint", "carrier", "frequenc
 WIDTHS = {"width", "bandwidth", "bw", "span", "size"}
 RADII = {"radius", "tolerance"}
 SPAN_TITLES = {"range", "interval", "region", "locus", "window", "shift", "band", "hours", "period"}
-DAYS = {"date", "day", "weekday", "datum", "tag"}
+DAYS = {"date", "day", "weekday", "datum", "wochentag"}
 WEIGHT = ("weight", "weights")
 POINT = (
     *("point", "points", "position", "pos", "location", "coordinate", "value", "x"),

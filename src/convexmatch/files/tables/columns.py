@@ -1,13 +1,14 @@
 """What a column holds, going by its type or by its first cells."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import polars as pl
 
 from convexmatch.files.tables.shapes import WEEKDAY, ends_of, is_tick, is_value
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.times import LOOKS_LIKE_TIME
+from convexmatch.files.tables.units import KNOWN_UNIT
 
 _CLOCK = re.compile(rf"(?i)(?:{WEEKDAY})?\d+(?:[:h]\d\d[:.\d]*\s?(?:[ap]\.?m\.?)?|\s?[ap]\.?m\.?)")
 
@@ -64,3 +65,11 @@ def holds_dates(table: Table, column: int) -> bool:
     dated = re.compile(rf"{LOOKS_LIKE_TIME}|^[12]\d{{3}}[01]\d[0-3]\d$")
     timeless = holds_clocks(table, column) or holds_weekdays(table, column)
     return not timeless and mostly(table, column, dated.search)
+
+
+def value_columns(table: Table, among: Iterable[int]) -> list[int]:
+    """The columns of values. A lone one like `2m`, `70cm` beside plain numbers holds names."""
+    values = [at for at in among if holds_values(table, at)]
+    with_units = [at for at in values if mostly(table, at, re.compile(rf"\d{KNOWN_UNIT}$").search)]
+    lone = len(with_units) == 1 and len(values) > 2
+    return [at for at in values if not (lone and at in with_units)]

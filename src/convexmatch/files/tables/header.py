@@ -103,8 +103,10 @@ def _with_header(header: Record, rows: list[Record], above: list[Record], known:
         if len(upper) == len(titles) and not above[-1].values and not all(titles):
             titles, above = [own or top for own, top in zip(titles, upper, strict=True)], above[:-1]
     if known and rows and len(rows[0].cells) == len(titles) and rows[0].filled:
-        units = [cell.strip("()[]") for cell in rows[0].cells]
-        named = all(known_unit(unit) and not is_missing(unit) for unit in filter(None, units))
+        units = [cell.strip("()[]-") for cell in rows[0].cells]
+        named = any(units) and all(
+            known_unit(unit) and not is_missing(unit) for unit in filter(None, units)
+        )
         if named and _value_columns(rows[1:]):
             titles = [f"{t} ({unit})" if unit else t for t, unit in zip(titles, units, strict=True)]
             end, rows = rows[0], rows[1:]

@@ -61,7 +61,8 @@ def any_unit(text: str) -> Unit:
 
 def unit_of(title: str) -> Unit | None:
     """The unit that a header cell gives in brackets, or as its last word."""
-    if (found := BRACKETED.search(title[:200])) and found[1].strip():
+    found = BRACKETED.search(title[:200])
+    if found and not re.match(r"(?i)\s*(?:$|incl|excl|[01][- ]?based)", found[1]):
         return any_unit(found[1])
     *before, last = words(title) or [""]
     # In freq_min and start_day, the last word is no unit.
