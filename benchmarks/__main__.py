@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-PARTS = ["core", "weighted", "ordering", "proofs", "wider", "frames", "command", "scaling", "peers"]
+PARTS = [
+    "core",
+    "weighted",
+    "ranges",
+    "ordering",
+    "proofs",
+    "wider",
+    "frames",
+    "command",
+    "scaling",
+    "peers",
+]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

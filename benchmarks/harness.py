@@ -1,7 +1,10 @@
 """Timing, inputs and the table that every part prints."""
 
+import ctypes
 import functools
+import re
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -42,14 +45,37 @@ def print_lines(lines):
         print(line, flush=True)
 
 
-def seconds(call, repeats=5):
+def seconds(call, repeats=5, *, warm=True):
     """The best of several runs. One run before them loads or compiles the kernels."""
     times = []
-    for _ in range(repeats + 1):
+    for _ in range(repeats + warm):
         start = time.perf_counter()
         call()
         times.append(time.perf_counter() - start)
-    return min(times[1:])
+    return min(times[warm:])
+
+
+def compared(case, call, yardstick, other, target=None, repeats=5):
+    """Time a call and its yardstick in turns, so that both meet the machine in the same moods."""
+    turns = [[seconds(own, 1, warm=not turn) for own in (call, other)] for turn in range(repeats)]
+    measured, against = map(min, zip(*turns, strict=True))
+    return Line(case, measured, yardstick, against, target)
+
+
+def peak_bytes(call):
+    """The rise in resident memory during a call, after one that loaded the kernels. Linux only."""
+
+    def resident(field):
+        return 1024 * int(re.search(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[1])
+
+    if not Path("/proc/self/clear_refs").exists():
+        return None
+    call()
+    ctypes.CDLL(None).malloc_trim(0)  # or the call would reuse freed memory unseen
+    Path("/proc/self/clear_refs").write_text("5")
+    before = resident("VmRSS")
+    call()
+    return resident("VmHWM") - before
 
 
 @functools.cache

@@ -1,12 +1,11 @@
 """Growth and memory."""
 
 import itertools
-import re
 from pathlib import Path
 
 import convexmatch as cm
 from benchmarks.core import time_call
-from benchmarks.harness import Line, print_lines, random_weights, ranges
+from benchmarks.harness import Line, peak_bytes, print_lines, random_weights, ranges
 
 
 def growth(case, powers, *, weighted=False, **shape):
@@ -24,17 +23,8 @@ def growth(case, powers, *, weighted=False, **shape):
         )
 
 
-def resident(field):
-    return 1024 * int(re.search(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[1])
-
-
 def peak(case, function, first, last, weights=None):
-    """The rise in resident memory during one call, after one that loaded the kernels."""
-    for _ in range(2):
-        Path("/proc/self/clear_refs").write_text("5")
-        before = resident("VmRSS")
-        function(cm.ConvexGraph(first, last, weights=weights))
-        used = (resident("VmHWM") - before) / len(first)
+    used = peak_bytes(lambda: function(cm.ConvexGraph(first, last, weights=weights))) / len(first)
     allowed = 48 + (0 if weights is None else weights.nbytes / len(first))
     yardstick = "48" if weights is None else "48 and the weights"
     return Line(f"peak memory a row, {case}", used, yardstick, allowed, 1, "B")

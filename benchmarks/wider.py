@@ -60,7 +60,7 @@ def lines():
     rng = np.random.default_rng(0)
     first = rng.integers(0, 360, 1000)
     deep = first, first + rng.integers(60, 120, 1000), 360
-    yield circle("1,000 weighted arcs of 60..120 on 360 columns", *deep)
+    yield circle("1,000 weighted arcs of 60..120 on 360 columns", *deep, 500)
     yield circle("the same without weights", *deep, weighted=False)
     yield triad(300, 10**5)
 

@@ -127,7 +127,6 @@ def test_dates_in_mixed_units():
         ([0], [2], {"column_weights": [1]}, "give the points"),
         ([0], [2], {"points": np.array([1], "M8[D]")}, "all numbers, all dates"),
         ([0], [2], {"points": [1], "row_weights": [2**62], "column_weights": [2**62]}, "int64"),
-        ([0], [10**15], {"row_weights": [1]}, "would need about 8.0 PB"),
     ],
 )
 def test_bad_ranges_are_named(low, high, options, message):

@@ -74,3 +74,10 @@ def test_compiled_kernels_check_bounds_in_this_suite(monkeypatch):
     monkeypatch.setattr(jit, "patience", -1)
     with pytest.raises(IndexError):
         arrays._take(np.zeros(2), np.array([2]), np.zeros(1))
+
+
+def test_a_change_in_another_files_helper_is_not_served_from_the_cache():
+    from convexmatch.algorithms.line import implicit
+    from convexmatch.runtime import heap, jit
+
+    assert heap.__file__ in jit._files_used(implicit._sweep.__wrapped__)

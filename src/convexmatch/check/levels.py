@@ -35,12 +35,14 @@ class _Stated(NamedTuple):
 def check_levels(line: Line, levels: Levels) -> Number:
     """Return a weight that no induced matching exceeds, or raise."""
     rows, table, total = line.rows, levels.table, levels.total
-    if rows.weights is None:
+    if not rows.weighted:
         raise CertificateError("the cover is for a weighted graph, and this one has no weights")
-    if len(table) != len(rows.weights):
+    if len(table) != rows.edge_count:
         raise CertificateError(
-            f"the cover is for {len(table):,} edges, and the graph has {len(rows.weights):,}"
+            f"the cover is for {len(table):,} edges, and the graph has {rows.edge_count:,}"
         )
+    rows = rows.spelled_out("checking")
+    assert rows.weights is not None
     if not total >= 0:
         raise CertificateError(f"the cover weighs {total}, less than the empty matching")
     whole = rows.weights.dtype.kind == "i"

@@ -27,6 +27,13 @@ class Claim:
         if stray is not None:
             raise CertificateError(f"the pair {self.show(stray)} is not an edge of the graph")
 
+    def refuse_unusable(self, usable: Array | bool) -> None:
+        """Raise unless every pair may be chosen."""
+        if (at := first_true(~np.atleast_1d(usable))) is not None:
+            raise CertificateError(
+                f"the pair {self.show(at)} is ruled out by a guard, a pin or a ban"
+            )
+
     def clash(self, one: int, other: int) -> CertificateError:
         """The error for two pairs that cannot be chosen together."""
         return CertificateError(
@@ -38,6 +45,7 @@ class Claim:
 def check_on_line(graph: Rows, claim: Claim) -> Number:
     """Return the weight of an induced matching in a convex graph, or raise."""
     claim.refuse_stray(first_stray(graph, claim.rows, claim.columns))
+    claim.refuse_unusable(graph.usable is None or graph.usable.hold(claim.rows, claim.columns))
     # Independence is transitive from left to right, so neighbours are enough.
     order = sort_keys(claim.columns).order
     if (at := first_true(neighbours_clash(graph, claim.rows[order], claim.columns[order]))) is None:
@@ -55,6 +63,7 @@ def check_on_circles(arcs: Arcs, claim: Claim) -> Number:
     )
     unrolled = arcs.unrolled(rows, columns)
     claim.refuse_stray(first_true(unrolled > arcs.rows.last[rows]))
+    claim.refuse_unusable(arcs.rows.usable is None or arcs.rows.usable.hold(rows, unrolled))
     # An arc that holds another chosen column holds the next one or the one before.
     one = sort_keys(columns).order
     opens = np.flatnonzero(np.diff(circle[one], prepend=-1))

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.core.rows import Rows
-from convexmatch.runtime.arrays import Array
+from convexmatch.core.rows import Parts, Rows
+from convexmatch.runtime.arrays import Array, first_true
 
 
 @dataclass(frozen=True)
@@ -44,26 +44,20 @@ class Arcs:
         return self.wrapped(*self.rows.edges())
 
 
-def thinnest_gap(rows: Rows, size: int, loads: Array) -> tuple[int, float]:
-    """On one circle: the column before which the crossing rows have the least load, and that load.
-
-    Only a row's start can add to the load, so the gaps before starts are enough.
-    """
+def free_gap(rows: Rows, size: int) -> int | None:
+    """On one circle: the first column that no row reaches from the one before, if there is one."""
     filled = rows.first <= rows.last
-    first, last, loads = rows.first[filled].astype(np.int64), rows.last[filled], loads[filled]
-    gaps = np.unique(np.r_[0, first])
-
-    def load_below(ends: Array, limits: Array) -> Array:
-        order = np.argsort(ends)
-        below: Array = np.r_[0, np.cumsum(loads[order])][ends[order].searchsorted(limits)]
-        return below
-
-    direct = load_below(first, gaps) - load_below(last, gaps)
-    crossing = direct + loads.sum() - load_below(last, gaps + size)
-    return int(gaps[crossing.argmin()]), float(crossing.min())
+    first, last = np.sort(rows.first[filled]).astype(np.int64), np.sort(rows.last[filled])
+    gaps = np.r_[0, first]  # a gap is free only if the one before some start is
+    direct = first.searchsorted(gaps) - last.searchsorted(gaps)
+    at = first_true(direct + len(last) - last.searchsorted(gaps + size) == 0)
+    return None if at is None else int(gaps[at])
 
 
 def turned(rows: Rows, size: int, cut: int) -> Rows:
     """Rows on one circle, renumbered so that column `cut` is 0."""
     first = (rows.first.astype(np.int64) - cut) % size
-    return replace(rows, first=first, last=first + (rows.last - rows.first))
+    if (parts := rows.usable) is not None:
+        shift = (first - rows.first)[parts.row]
+        parts = Parts(parts.row, parts.first + shift, parts.last + shift)
+    return replace(rows, first=first, last=first + (rows.last - rows.first), usable=parts)

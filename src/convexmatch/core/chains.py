@@ -24,6 +24,19 @@ class Levels:
     total: Number
 
 
+@dataclass(frozen=True)
+class Steps:
+    """A weighted cover in about one entry a row: edges, each with the level at which its span ends.
+
+    The span of any edge begins at the highest `top` among the steps that precede it.
+    """
+
+    row: Array
+    column: Array
+    top: Array
+    total: Number
+
+
 class Chains(ABC):
     """Chains numbered from 0, which can be written out as pieces a few at a time."""
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,16 +18,45 @@ from convexmatch.runtime.arrays import (
     runs,
 )
 from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.sorting import search
 
 COLUMN_LIMIT = 2**62
+_FEW = 50_000  # more rows are compiled for in any case
 FEWER_EDGES = "give only the points that matter with --points"
+
+
+class Parts(NamedTuple):
+    """The columns `first[k]..last[k]` of `row[k]`, by row and from left to right. None is empty."""
+
+    row: Array
+    first: Array
+    last: Array
+
+    def hold(self, rows: Array, columns: Array) -> Array:
+        """Whether each of some edges lies in a part."""
+        if not len(self.row):
+            return np.zeros(len(rows), bool)
+        at, stop = search(self.row, rows), search(self.row, rows, after_ties=True)
+        last = len(self.row) - 1
+        for power in reversed(range(int((stop - at).max(initial=0)).bit_length())):
+            ahead = at + (1 << power)
+            at = np.where(
+                (ahead < stop) & (self.first[np.minimum(ahead, last)] <= columns), ahead, at
+            )
+        found = np.minimum(at, last)
+        held: Array = (at < stop) & (self.first[found] <= columns) & (columns <= self.last[found])
+        return held
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Row i holds columns `first[i]..last[i]`, and its weights begin at `starts[i]`.
+    """Row i holds the columns `first[i]..last[i]`, which share a type.
 
-    `first` and `last` share a type. No weight is above `ceiling`.
+    An edge weighs its entry of `weights`, where the row's entries begin at `starts[i]`, plus
+    `row_weights[i]`; either may be missing. With `row_weights`, an entry is a column's, and rows
+    share it. No weight is above `ceiling`.
+
+    Only the edges in the `usable` parts, if there are such, may be chosen. All edges interfere.
     """
 
     first: Array
@@ -34,6 +64,8 @@ class Rows:
     weights: Array | None
     starts: Array
     ceiling: Number = 1
+    row_weights: Array | None = None
+    usable: Parts | None = None
 
     @classmethod
     def plain(cls, first: Array, last: Array) -> Rows:
@@ -41,10 +73,26 @@ class Rows:
         return cls(first, last, None, np.empty(0, np.int64))
 
     @classmethod
-    def weighted(cls, first: Array, last: Array, weights: Array) -> Rows:
+    def with_weights(cls, first: Array, last: Array, weights: Array) -> Rows:
         """Rows with int64 or float64 weights, row after row. Bad weights are refused."""
         offsets = offsets_of(last - first + 1)
         return cls(first, last, read_only(weights), offsets[:-1], check_weights(weights, offsets))
+
+    @property
+    def weighted(self) -> bool:
+        """Whether the edges have weights."""
+        return self.weights is not None or self.row_weights is not None
+
+    @property
+    def implicit(self) -> bool:
+        """Whether what an edge is worth is worked out, rather than listed or the same for all."""
+        return self.row_weights is not None or self.usable is not None
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The type of the weights."""
+        given = self.weights if self.row_weights is None else self.row_weights
+        return np.dtype(np.int64) if given is None else given.dtype
 
     def __len__(self) -> int:
         return len(self.first)
@@ -70,18 +118,43 @@ class Rows:
 
     def unweighted(self) -> Rows:
         """The same rows without their weights."""
-        return Rows.plain(self.first, self.last)
+        return replace(Rows.plain(self.first, self.last), usable=self.usable)
 
     def select(self, which: Array) -> Rows:
-        """Some of the rows. The weights are shared, not copied."""
+        """Some of the rows, with all their edges usable. `weights` is shared, not copied."""
         starts = self.starts if self.weights is None else self.starts[which]
-        return Rows(self.first[which], self.last[which], self.weights, starts, self.ceiling)
+        own = None if self.row_weights is None else self.row_weights[which]
+        return Rows(self.first[which], self.last[which], self.weights, starts, self.ceiling, own)
 
     def clipped(self, low: int, high: int) -> Rows:
         """The rows within `low..high`. Select only those that are not left empty."""
         first = np.maximum(self.first, low)
         starts = self.starts if self.weights is None else self.starts + (first - self.first)
-        return Rows(first, np.minimum(self.last, high), self.weights, starts, self.ceiling)
+        return replace(self, first=first, last=np.minimum(self.last, high), starts=starts)
+
+    def spelled_out(self, work: str) -> Rows:
+        """The rows with a weight for each edge, row after row. One that is not usable weighs 0."""
+        if not self.implicit:
+            return self
+        self.require_room(8 if self.weights is None and self.usable is None else 64, work)
+        if self.weights is None and self.row_weights is not None and self.usable is None:
+            weights = np.repeat(self.row_weights, self.lengths)
+        else:
+            edges = self.edges()
+            weights = self.weights_of(*edges)
+            weights = weights if self.usable is None else weights * self.usable.hold(*edges)
+        starts = offsets_of(self.lengths)[:-1]
+        return Rows(self.first, self.last, read_only(weights), starts, self.ceiling)
+
+    @property
+    def effort(self) -> int:
+        """About how many steps a sweep over few rows takes, from how much they overlap."""
+        if len(self) > _FEW:
+            return len(self)
+        overlaps = np.sort(self.first).searchsorted(self.last, "right").sum() - len(self) ** 2 // 2
+        return (
+            len(self) + (max(int(overlaps), 0) + self.edge_count * (self.weights is not None)) // 40
+        )
 
     def require_room(self, bytes_per_edge: int, work: str) -> None:
         """Refuse `work` on every edge if there are too many."""
@@ -95,7 +168,8 @@ class Rows:
 
     def weights_of(self, rows: Array, columns: Array) -> Array:
         """The weights of some edges; ones, if the rows have none."""
+        own = None if self.row_weights is None else self.row_weights[rows]
         if self.weights is None:
-            return np.ones(len(rows), np.int64)
+            return np.ones(len(rows), np.int64) if own is None else own
         found: Array = self.weights[self.starts[rows] + (columns - self.first[rows])]
-        return found
+        return found if own is None else found + own

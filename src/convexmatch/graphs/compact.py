@@ -17,7 +17,7 @@ def with_weights(rows: Rows, weights: ArrayLike | None) -> Rows:
         return rows
     values = as_weights(weights)
     require_length(values, rows.edge_count, "weights", "edge, row after row")
-    return Rows.weighted(rows.first, rows.last, values)
+    return Rows.with_weights(rows.first, rows.last, values)
 
 
 def private_rows(first: Array, last: Array) -> Rows:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -78,5 +79,9 @@ class ConvexGraph(Graph[ConvexRecord]):
 
     @property
     def weights(self) -> Array | None:
-        """One weight per edge, row after row, or None."""
-        return self._record.rows.weights
+        """One weight per edge, row after row, or None.
+
+        From weights on rows and columns it is made when it is read, if it fits in memory.
+        """
+        rows = self._record.rows
+        return replace(rows, usable=None).spelled_out("listing the weights of").weights

@@ -11,7 +11,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from convexmatch.core.adjacency import Adjacency, Arrangement, lowered
-from convexmatch.core.arcs import Arcs, thinnest_gap, turned
+from convexmatch.core.arcs import Arcs, free_gap, turned
 from convexmatch.core.rows import FEWER_EDGES, Rows
 from convexmatch.core.triad import Triad
 from convexmatch.graphs.edge_lists import from_edge_list
@@ -53,7 +53,7 @@ class GraphRecord(ABC):
 
     @property
     def ceiling(self) -> Number:
-        """The largest weight, or 0."""
+        """No weight is above it, and it is not below 0."""
         return self.bare.rows.ceiling if isinstance(self.bare, Arcs) else self.bare.ceiling
 
     @abstractmethod
@@ -219,7 +219,7 @@ class CompactRecord(GraphRecord):
 
     @property
     def weighted(self) -> bool:
-        return self.rows.weights is not None
+        return self.rows.weighted
 
     @property
     def edge_count(self) -> int:
@@ -254,7 +254,7 @@ class ConvexRecord(CompactRecord):
 
     def by_edges(self) -> EdgeRecord:
         """Only the columns that some row holds are kept."""
-        rows, columns = self.rows, self.rows.edges()[1]
+        rows, columns = self.rows.spelled_out("listing"), self.rows.edges()[1]
         rising = sort_keys(columns).keys
         used = rising[np.flatnonzero(np.diff(rising, prepend=MISSING))]
         ids = search(used, columns).astype(index_type(len(used)))
@@ -274,7 +274,7 @@ class CircularRecord(CompactRecord):
         return self.rows.weights_of(rows, self.bare.unrolled(rows, columns))
 
     def by_edges(self) -> EdgeRecord:
-        rows, count = self.rows, self.column_count or 0
+        rows, count = self.rows.spelled_out("listing"), self.column_count or 0
         require_memory(100 * count, f"ordering {count:,} columns", FEWER_EDGES)
         columns = self.bare.edge_columns().astype(index_type(count))
         edges = Adjacency(offsets_of(rows.lengths), columns, count, rows.weights, rows.ceiling)
@@ -289,8 +289,7 @@ class CircularRecord(CompactRecord):
         if len(self.bare.bounds) > 2:
             return None
         size = self.column_count or 1
-        cut, crossing = thinnest_gap(self.rows, size, np.ones(len(self.rows), np.int64))
-        if crossing:
+        if (cut := free_gap(self.rows, size)) is None:
             return None
         sides = {"row_side": self.row_side, "column_side": Turned(self.column_side, size, cut)}
         rows, count = turned(self.rows, size, cut), self.column_count

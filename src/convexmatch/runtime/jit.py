@@ -1,14 +1,16 @@
 """Kernels that are interpreted until enough work has come their way, and then compiled.
 
-Importing Numba takes longer than solving a small input in plain Python. Numba's cache notices
-changes only in a kernel's own file, so keep its helpers and constants beside it.
+Importing Numba takes longer than solving a small input in plain Python.
 """
 
 import contextlib
 import functools
+import inspect
 import os
 import threading
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
@@ -22,7 +24,7 @@ patience: float = {"compiled": -1, "interpreted": np.inf}.get(
 )
 
 _lock = threading.Lock()
-_unregistered: list[Callable[..., Any]] = []
+_unregistered: list[tuple[Callable[..., Any], bool]] = []
 
 
 class kernel(Generic[P, R]):
@@ -38,6 +40,9 @@ class kernel(Generic[P, R]):
         self._work = 0
         self._compiled: Any = None
 
+    def _interpret(self, *args: Any) -> R:
+        return self._function(*args)  # type: ignore[call-arg]
+
     def expect(self, work: int) -> None:
         """Announce work that the sizes of the arguments do not show."""
         self._work += work
@@ -47,7 +52,7 @@ class kernel(Generic[P, R]):
             self._work += _longest(args)
         if self._work <= patience:
             with np.errstate(over="ignore", invalid="ignore"):
-                return self._function(*args, **kwargs)
+                return self._interpret(*args)
         with _lock:
             if self._compiled is None:
                 self._compiled = _compile(self._function, cache=True)
@@ -64,6 +69,22 @@ class kernel(Generic[P, R]):
         return result
 
 
+class scalar_kernel(kernel[P, R]):
+    """A kernel that touches one element at a time, and never lets an integer wrap round.
+
+    It is interpreted on memory views, which is several times faster than on NumPy's scalars.
+    """
+
+    def _interpret(self, *args: Any) -> R:
+        return super()._interpret(*map(_viewed, args))
+
+
+def _viewed(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return getattr(type(value), "_make", tuple)(map(_viewed, value))
+    return value.data if isinstance(value, np.ndarray) else value
+
+
 def _longest(value: object) -> int:
     if isinstance(value, tuple):
         return max(map(_longest, value), default=1)
@@ -72,8 +93,19 @@ def _longest(value: object) -> int:
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
     """Decorate a function that kernels call; it runs in its caller's tier."""
-    _unregistered.append(function)
+    _unregistered.append((function, False))
     return function
+
+
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
+    """Decorate a helper that takes so many arrays that calling it would cost more than it does."""
+    _unregistered.append((function, True))
+    return function
+
+
+def unsigned(index: int) -> int:
+    """An index that is not negative. A compiled kernel then skips the test for counting back."""
+    return index
 
 
 def prefetch(array: np.ndarray[Any, Any], index: int) -> None:
@@ -97,9 +129,14 @@ def _compile(function: Callable[..., Any], *, cache: bool) -> Any:
     import numba
     from numba.extending import register_jitable
 
-    _teach_prefetch()
+    _teach_intrinsics()
     while _unregistered:
-        register_jitable(_nrt=False)(_unregistered.pop())
+        waiting, forced = _unregistered.pop()
+        register_jitable(_nrt=False, forceinline=forced)(waiting)
+    # Numba's cache notices changes only in a kernel's own file, but it goes by the kernel's name.
+    if others := sorted(_files_used(function) - {function.__code__.co_filename}):
+        digest = zlib.crc32(b"".join(Path(name).read_bytes() for name in others))
+        function.__qualname__ = f"{function.__name__}_{digest:x}"
     # Kernels allocate nothing, so they can do without reference counts.
     try:
         return numba.njit(function, nogil=True, cache=cache, _nrt=False)
@@ -107,8 +144,16 @@ def _compile(function: Callable[..., Any], *, cache: bool) -> Any:
         return numba.njit(function, nogil=True, _nrt=False)
 
 
+def _files_used(function: Callable[..., Any]) -> set[str]:
+    """The source files of a function, and of this package's functions that it calls."""
+    called = (function.__globals__.get(name) for name in function.__code__.co_names)
+    ours = (own for own in called if inspect.isfunction(own) and own is not function)
+    found = (_files_used(own) for own in ours if own.__module__.startswith("convexmatch."))
+    return {name for name in [function.__code__.co_filename] if os.path.isfile(name)}.union(*found)
+
+
 @functools.cache
-def _teach_prefetch() -> None:
+def _teach_intrinsics() -> None:
     from llvmlite import ir
     from numba import types
     from numba.core import cgutils
@@ -124,6 +169,7 @@ def _teach_prefetch() -> None:
         builder.call(instruction, [address, word(0), word(3), word(1)])  # read, keep, data
 
     load = intrinsic(lambda _, array, index: (types.void(array, types.intp), emit))
+    overload(unsigned, jit_options={"_nrt": False})(lambda index: lambda index: np.uint64(index))
     overload(prefetch, jit_options={"_nrt": False})(
         lambda array, index: lambda array, index: load(array, index)
     )

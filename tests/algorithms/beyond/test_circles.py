@@ -2,6 +2,7 @@
 
 import networkx as nx
 import numpy as np
+import polars as pl
 import pytest
 from brute import (
     TESTS,
@@ -86,7 +87,7 @@ def test_size_of_coordinates_does_not_matter():
     assert len(cm.solve(graph).matching) == 10
 
 
-def test_weights_too_large_to_unroll():
+def test_weights_whose_bounds_would_overflow():
     graph = cm.CircularGraph([0, 1, 2], [1, 2, 0], 3, weights=[2**61 + k for k in range(6)])
     assert_best({(k // 2, (k + 1) // 2 % 3): 2**61 + k for k in range(6)}, cm.solve(graph).matching)
 
@@ -180,3 +181,73 @@ def test_a_period_that_does_not_fit_the_values(run):
 def test_circular_order_from_the_command(run):
     assert run("order g", g="a,x\na,y\nb,y\nb,z\nc,z\nc,x\n").refused("no order", code=1)
     assert len(run("order g --circular --format json").json["order"]) == 3
+
+
+def by_every_edge(first, last, size, weights):
+    """The plain twin: for each edge of each row, solve the line that choosing it leaves."""
+    edges = {(r, c % size): w for (r, c), w in edges_of(first, last, weights).items()}
+    best = 0
+    for (row, column), weight in edges.items():
+        low, high = (first - column - 1) % size, (first - column - 1) % size + last - first
+        rest = [
+            (r, x, edges[r, (x + column + 1) % size])
+            for r in np.flatnonzero(high < size - 1)
+            for x in range(low[r], high[r] + 1)
+            if (row, (x + column + 1) % size) not in edges
+        ]
+        graph = cm.BipartiteGraph.from_edges(*np.array(rest, int).reshape(-1, 3).T)
+        best = max(best, weight + cm.max_induced_matching(graph).weight)
+    return best
+
+
+@pytest.mark.usefixtures("tier")
+@pytest.mark.parametrize("kind", ["edges", "rows", "points", "none"])
+def test_deep_overlaps_match_the_plain_search(kind):
+    rng = np.random.default_rng(3)
+    for _ in range(2):
+        first, size = rng.integers(0, 40, 25), 40
+        last = first + rng.integers(4, 14, 25)
+        own, added = rng.integers(1, 99, 25), rng.integers(0, 50, size) * (kind == "points")
+        rows, columns = np.array([*edges_of(first, last)]).T
+        weights = {"edges": rng.integers(1, 99, len(rows)), "none": rows * 0 + 1}
+        weights = weights.get(kind, own[rows] + added[columns % size])
+        if kind in ("edges", "none"):
+            graph = cm.CircularGraph(
+                first, last % size, size, weights=weights if kind == "edges" else None
+            )
+        else:
+            ranges = pl.DataFrame({"low": first, "high": last % size, "weight": own})
+            points = (
+                pl.DataFrame({"point": range(size), "weight": added}) if kind == "points" else None
+            )
+            graph = cm.read(ranges, points=points, period=size)
+        assert cm.solve(graph).matching.weight == by_every_edge(first, last, size, weights)
+
+
+@pytest.mark.usefixtures("tier", "large_paths")
+@pytest.mark.parametrize("shared", [False, True])
+def test_many_weighted_circles_at_once(shared):
+    rng = np.random.default_rng(4)
+    ranges = pl.DataFrame(rng.integers(0, [12, 9, 9, 9], (70, 4)), ["g", "low", "high", "weight"])
+    points = pl.DataFrame(
+        rng.integers(0, [14, 9, 9], (8 if shared else 70, 3)), ["g", "point", "weight"]
+    )
+    pairs = cm.solve_frame(ranges, by="g", period=9, points=points.drop("g") if shared else points)
+    for (group,), own in ranges.group_by("g"):
+        edges = {
+            (row, column): weight + added
+            for row, (_, low, high, weight) in enumerate(own.rows())
+            for column, (site, x, added) in enumerate(points.rows())
+            if (shared or site == group) and (x - low) % 9 <= (high - low) % 9
+        }
+        assert pairs.filter(g=group)["weight"].sum() == optimum(edges)
+
+
+def test_weighted_shifts_list_no_seconds():
+    scale = 2**58
+    ranges = pl.DataFrame({"low": np.arange(16) * scale, "weight": range(1, 17)})
+    ranges = ranges.with_columns(high=(pl.col("low") + 2 * scale + 5) % (16 * scale))
+    small = cm.CircularGraph(
+        np.arange(16) * 2, (np.arange(16) * 2 + 4) % 32, 32, weights=np.repeat(range(1, 17), 5)
+    )
+    assert cm.solve(cm.read(ranges, period=16 * scale)).bound == cm.solve(small).bound

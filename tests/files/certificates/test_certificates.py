@@ -44,7 +44,7 @@ def test_a_changed_input_is_rejected(run, certificate):
         ({"pairs": {"row": [0.5], "column": [0]}}, 2, "'pairs.row' must hold integers"),
         ({"pairs": {"row": [10**400], "column": [0]}}, 2, "'pairs.row'"),
         ({"pairs": []}, 2, "'pairs' is missing"),
-        ({"version": 2}, 2, "upgrade"),
+        ({"version": 3}, 2, "upgrade"),
         ({"format": "other"}, 2, "not a certificate"),
     ],
 )
@@ -69,7 +69,7 @@ def test_a_weighted_certificate_fails_once_a_weight_is_raised_enough(run, flags)
     text = "low,high,weight\n0,1,{}\n1,1,5\n3,4,2\n"
     run(f"solve r --certificate c {flags}", r=text.format(1), p="point\n3\n1\n")
     assert run(f"verify r c {flags} --format json").json["status"] == "certified"
-    assert run(f"verify r c {flags}", r=text.format(2)).code == 0
+    assert run(f"verify r c {flags}", r=text.format(0)).code == 0
     assert run(f"verify r c {flags}", r=text.format(5.5)).refused("whole weight", code=1)
 
 
@@ -83,3 +83,35 @@ def test_schedule_certificates(run):
     assert run("verify r c --by site", r=text + "b,7,7\n").refused("in no round", code=1)
     fewer = json.dumps(json.loads(Path("c").read_text()) | {"rounds": 2})
     assert run("verify r c --by site", r=text, c=fewer).refused("claims 2 rounds", code=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "command", "version"),
+    [
+        (RANGES, "solve", 1),
+        ("row,column,weight\na,x,2\n", "solve", 1),
+        ("low,high,weight\n0,9,2\n", "schedule", 1),
+        ("low,high,weight\n0,9000000000000,2\n", "solve", 2),
+        ("low,high,weight\n0,9000000000000,2\n", "cover", 2),
+    ],
+)
+def test_only_steps_need_version_2(run, text, command, version):
+    assert run(f"{command} r --certificate c", r=text).code == 0
+    assert json.loads(Path("c").read_text())["version"] == version
+    assert run("verify r c --format json").json["status"] == "certified"
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "word"),
+    [
+        ({"top": [2]}, 2, "'steps.top' is not as long"),
+        ({"top": [2, 4]}, 1, "whole weight"),
+        ({"total": 9}, 1, "allows 9"),
+        ({"column": [0, 99]}, 1, "step 1 of the cover is not an edge"),
+    ],
+)
+def test_tampering_with_steps(run, change, code, word):
+    run("solve r --certificate c", r="low,high,weight\n0,1,2\n5,9,3\n")
+    content = json.loads(Path("c").read_text())
+    content["steps"] |= change
+    assert run("verify r c", c=json.dumps(content)).refused(word, code=code)

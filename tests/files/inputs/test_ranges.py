@@ -165,7 +165,6 @@ def test_ranges_that_miss_every_point_say_why(run):
         ("low,high\n0,NaN\n", "", ["line 2", "'high'", "'NaN'"]),
         ("low,high\n0,\n", "", ["line 2", "'high'", "empty"]),
         ("low,high,weight\n0,0,9000000000000000000\n2,2,9000000000000000000\n", "", ["int64"]),
-        ("low,high,weight\n0,1000000000000000,1\n", "", ["8.0 PB", "--points"]),
         ("low,top\n0,1\n", "", ["'low', 'top'", "--high"]),
         ("low,high\n0,1\n", "--by site", ["no column 'site' for --by"]),
         ("g,low,high\na,0,1\n,0,1\n", "--by g", ["line 3", "no group"]),

@@ -1,133 +1,323 @@
 """Induced matchings in circular-convex graphs, by cutting the circle open.
 
-Either no row that crosses the cut is matched, or one edge of such a row is. Both leave a convex
-graph. One sweep over several laps bounds every such edge, which rules most of them out.
+Either no row that crosses the cut is matched, or some edge of one is, and both leave a line. One
+pass of the front bounds a whole set of such edges: it starts as the most lenient of them allows,
+and ends on their own copies a lap later. A set whose best matching does not close is split.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
+import itertools
+from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.line.cardinality import sweep
-from convexmatch.algorithms.line.choice import match
-from convexmatch.algorithms.line.weighted import heaviest_with_table
-from convexmatch.core.arcs import Arcs, thinnest_gap, turned
-from convexmatch.core.pairs import Pairs, joined
-from convexmatch.core.rows import Rows
-from convexmatch.runtime.arrays import INT64_MAX, Array, Number, offsets_of
+from convexmatch.algorithms.line.front import (
+    BEFORE,
+    COLUMN,
+    FULL,
+    HEAD,
+    NO_EDGE,
+    TAG,
+    USED,
+    Front,
+    Parted,
+    advance,
+    clear,
+    new_front,
+    offer,
+    parted,
+    walk,
+)
+from convexmatch.core.arcs import Arcs
+from convexmatch.core.pairs import Pairs
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, runs
+from convexmatch.runtime.heap import SIZE, Heap, empty, pop, push
+from convexmatch.runtime.jit import inlined, scalar_kernel
 from convexmatch.runtime.progress import report
-from convexmatch.runtime.sorting import sort_keys
+from convexmatch.runtime.threads import run_each, thread_count
 
-_MOST_UNROLLED = 4_000_000  # rows
+# A set: the edges in the columns LOW..HIGH of the crossing rows whose ranks are NEAR..FAR.
+LOW, HIGH, NEAR, FAR = range(4)
+# Where a search stands: its circle, its open sets (-1 before it begins), and the row at its cut.
+CIRCLE, OPEN, CUT = range(3)
+_BEST_FIRST = 1024  # with more open sets, the newest goes first, which keeps their number down
+_BETWEEN_REPORTS = 2_000_000  # rows
+
+
+class _Circles(NamedTuple):
+    """Circle c has the parts from `offsets[c]` on, and its `counts[c]` pairs go there too."""
+
+    offsets: Array
+    sizes: Array
+    weights: Array
+    counts: Array
+    parts: Array
+    along: Array  # how far into its row each pair is
+
+
+class _Search(NamedTuple):
+    """The crossing rows by their `reach` past the cut, each row's `rank` in that, and the sets."""
+
+    reach: Array
+    rank: Array
+    sets: Array
+    bounds: Array
+    state: Array
+
+
+class _Lap(NamedTuple):
+    """One circle, cut before column `origin`. Row v counts from the cut, negative before it."""
+
+    start: int
+    rows: int
+    cut: int
+    origin: int
+    size: int
 
 
 def match_circles(arcs: Arcs) -> Pairs:
     """A best induced matching of all the circles."""
-    filled = np.flatnonzero(arcs.rows.first <= arcs.rows.last)
-    by_circle = sort_keys(arcs.circle[filled])
-    members = np.split(by_circle.arrange(filled), np.flatnonzero(np.diff(by_circle.keys)) + 1)
-    parts = []
-    for own in members if len(filled) else []:
-        circle = arcs.circle[own[0]]
-        start, size = int(arcs.bounds[circle]), int(arcs.sizes[circle])
-        pairs = _match_circle(turned(arcs.rows.select(own), size, start), size)
-        parts.append(Pairs(own[pairs.rows], pairs.columns + start, pairs.weight))
-    return joined(parts)
+    rows, names = parted(arcs.rows)
+    offsets, count = rows.first.searchsorted(arcs.bounds), len(arcs.sizes)
+    weights, counts = np.zeros(count, rows.own.dtype), np.zeros(count, np.int64)
+    circles = _Circles(
+        offsets, arcs.sizes.astype(np.int64), weights, counts, *np.empty((2, len(names)), np.int64)
+    )
+    _search.expect(arcs.rows.effort)
+    threads = min(thread_count(8 * len(names)), count)
+    ends = [
+        *offsets.searchsorted(np.arange(threads) * len(names) // max(threads, 1)).tolist(),
+        count,
+    ]
+    run_each(lambda share: _solve(rows, circles, *share), [*itertools.pairwise(ends)] or [(0, 0)])
+    chosen = runs(offsets[:-1], counts)
+    rows_of = circles.parts[chosen]
+    columns = arcs.wrapped(names[rows_of], rows.first[rows_of] + circles.along[chosen])
+    return Pairs(names[rows_of], columns, weights.sum().item())
 
 
-def _match_circle(rows: Rows, size: int) -> Pairs:
-    # The columns from one row's end to the next lie in the same rows: they are twins.
-    twins = np.unique(np.r_[0, rows.first, (rows.last + 1) % size])
-    if rows.weights is not None:
-        return _search(rows, size, twins)
-    first, laps = twins.searchsorted(rows.first), (rows.last + 1) // size
-    last = twins.searchsorted((rows.last + 1) % size) + laps * len(twins) - 1
-    pairs = _search(Rows.plain(first, last), len(twins), np.arange(len(twins)))
-    return pairs._replace(columns=twins[pairs.columns])
+def _solve(rows: Parted, circles: _Circles, start: int, stop: int) -> None:
+    """Solve some of the circles, with pauses for progress, Ctrl-C and more room."""
+    most = int(np.diff(circles.offsets[start : stop + 1]).max(initial=0))
+    room = (
+        _BEST_FIRST + 3 * most + 2
+    )  # each split leaves out a crossing row, or a start in two laps
+    sets, bounds = np.empty((room, 4), np.int64), np.empty(room, rows.own.dtype)
+    reach, rank = np.empty((2, most + 1), np.int64)
+    search = _Search(reach, rank, sets, bounds, np.array([start, -1, 0]))
+    front, budget = new_front(2 * most, 8 * most + 16, bounds.dtype), 50_000
+    while search.state[CIRCLE] < stop:
+        report("Solving round the circle", (search.state[CIRCLE] - start) / (stop - start) or None)
+        _search.expect(_search(rows, circles, search, front, stop, budget) // 8)
+        budget = min(2 * budget, _BETWEEN_REPORTS)
+        if front.state[FULL]:
+            front = new_front(2 * most, 4 * len(front.values), bounds.dtype)
 
 
-def _search(rows: Rows, size: int, twins: Array) -> Pairs:
-    cut = thinnest_gap(rows, size, rows.lengths)[0]
-    rows = turned(rows, size, cut)
-    crossing = np.flatnonzero(rows.last >= size)
-    best = _match_some(rows, rows.last < size)
-    if len(crossing):
-        bound, promising = _unroll(rows, size)
-        if promising is not None:
-            best = _better(best, _match_with(rows, size, *promising))
-        floats = rows.weights is not None and rows.weights.dtype.kind == "f"
-        slack = 1 + len(rows) * 2.0**-52 if floats else 1
-        beside: dict[tuple[int, int, int], Number] = {}  # the weight of the other pairs
-        for done, row in enumerate(crossing.tolist()):
-            columns = np.arange(rows.first[row], rows.last[row] + 1)
-            own = np.full(len(columns), row)
-            weights, bounds = rows.weights_of(own, columns), bound(own, columns)
-            kinds = twins.searchsorted((columns + cut) % size, "right")
-            hopeful = np.flatnonzero((weights > 0) & (bounds > best.weight * slack))
-            for k in hopeful[np.argsort(-weights[hopeful], kind="stable")].tolist():
-                key, weight = (rows.first[row], rows.last[row], kinds[k]), weights[k].item()
-                if bounds[k] > best.weight * slack and (
-                    key not in beside or weight + beside[key] > best.weight
-                ):
-                    report("Solving round the circle", done / len(crossing))
-                    found = _match_with(rows, size, row, int(columns[k]))
-                    best, beside[key] = _better(best, found), found.weight - weight
-    return best._replace(columns=(best.columns + cut) % size)
+@scalar_kernel
+def _search(
+    rows: Parted, circles: _Circles, search: _Search, front: Front, stop: int, budget: int
+) -> int:
+    """Go on until done, out of budget or out of room. Return how many rows were swept."""
+    state, bounds, spent = search.state, search.bounds, 0
+    while state[CIRCLE] < stop and spent < budget:
+        circle = state[CIRCLE]
+        start, size = int(circles.offsets[circle]), int(circles.sizes[circle])
+        count = int(circles.offsets[circle + 1]) - start
+        if state[OPEN] == 0 or count == 0:
+            state[CIRCLE], state[OPEN] = circle + 1, -1
+            continue
+        if state[OPEN] < 0:
+            state[CUT] = _thinnest_gap(rows, start, count, size, search.rank)
+        lap = _Lap(start, count, int(state[CUT]), int(rows.first[start + state[CUT]]), size)
+        if state[OPEN] < 0:
+            _begin(rows, lap, search, front.waiting)
+        at = int(state[OPEN]) - 1
+        for other in range(at - 1 if at < _BEST_FIRST else -1, -1, -1):
+            at = other if bounds[other] > bounds[at] else at
+        chosen = _get(search, at)
+        top, row, column, record = circles.weights[circle], 0, 0, NO_EDGE
+        if bounds[at] > top:
+            top, row, column, record = _sweep(rows, lap, search, front, chosen, top)
+            spent += 2 * count
+            if front.state[FULL]:
+                break
+        state[OPEN] -= 1
+        _put(search, at, _get(search, state[OPEN]), bounds[state[OPEN]])
+        last = row, column, record
+        if top > circles.weights[circle] and not _split(
+            rows, lap, search, front, chosen, last, top
+        ):
+            circles.weights[circle] = top
+            circles.counts[circle] = _keep(rows, lap, circles, front, row, column, record)
+    return spent
 
 
-def _better(one: Pairs, other: Pairs) -> Pairs:
-    return other if other.weight > one.weight else one
+@inlined
+def _row(lap: _Lap, v: int) -> tuple[int, int]:
+    """The part that is row v, and how far its columns are moved."""
+    at = lap.cut + v
+    turns = int(at >= lap.rows) - int(at < 0)
+    return lap.start + at - turns * lap.rows, turns * lap.size - lap.origin
 
 
-def _match_some(rows: Rows, kept: Array) -> Pairs:
-    return match(rows.select(kept)).renamed(np.flatnonzero(kept))
+@inlined
+def _get(search: _Search, at: int) -> tuple[int, int, int, int]:
+    sets = search.sets
+    return int(sets[at, LOW]), int(sets[at, HIGH]), int(sets[at, NEAR]), int(sets[at, FAR])
 
 
-def _match_with(rows: Rows, size: int, row: int, column: int) -> Pairs:
-    """The best matching that has this edge: without its row's columns, and its column's rows."""
-    line = turned(rows, size, column + 1)
-    before, after = column - int(rows.first[row]), int(rows.last[row]) - column
-    rest = line.clipped(after, size - 2 - before)
-    others = _match_some(rest, (line.last < size - 1) & (rest.first <= rest.last))
-    edge = np.array([row]), np.array([column])
-    own = Pairs(*edge, rows.weights_of(*edge).item())
-    return joined([own, others._replace(columns=others.columns + column + 1)])
+@inlined
+def _put(search: _Search, at: int, edges: tuple[int, int, int, int], bound: Number) -> None:
+    sets = search.sets
+    sets[at, LOW], sets[at, HIGH], sets[at, NEAR], sets[at, FAR] = edges
+    search.bounds[at] = bound
 
 
-def _unroll(
-    rows: Rows, size: int
-) -> tuple[Callable[[Array, Array], Array], tuple[int, int] | None]:
-    """Solve several laps in a line. Return a bound for edges, and an edge of the middle lap.
+@inlined
+def _thinnest_gap(rows: Parted, start: int, count: int, size: int, change: Array) -> int:
+    """The row before whose first column the fewest rows cross."""
+    first = rows.first[start : start + count]
+    for k in range(count + 1):
+        change[k] = 0
+    for k in range(count):
+        end = int(rows.last[start + k])
+        wraps = end - size >= first[0]
+        end, low, span = end - size * wraps, 0 if wraps else k, count if wraps else count - k
+        while span > 1:  # the last row that starts by that end
+            low, span = low + (span >> 1) * int(first[low + (span >> 1)] <= end), span - (span >> 1)
+        change[0] += int(wraps)
+        change[k + 1] += 1
+        change[low + 1] -= 1
+    best, least, crossing = 0, count + 1, 0
+    for k in range(count):
+        crossing += change[k]
+        if crossing < least and (k == 0 or first[k] > first[k - 1]):
+            best, least = k, crossing
+    return best
 
-    A matching of the circle leads from any of its edges to the same edge a lap later, so it
-    weighs no more than M gains between them, nor than M gains a lap over several.
+
+@inlined
+def _begin(rows: Parted, lap: _Lap, search: _Search, heap: Heap) -> None:
+    """Rank the crossing rows. Open the set of all their edges, and then that of none."""
+    for v in range(lap.rows):
+        part, shift = _row(lap, v - lap.rows)
+        search.rank[v] = -1
+        if rows.last[part] + shift >= 0:
+            push(heap, int(rows.last[part]) + shift, (v, 0, 0), rows.own[part])
+    crossing = int(heap.state[SIZE])
+    for rank in range(crossing):
+        search.reach[rank], search.rank[heap.items[heap.slots[0], 0]] = heap.keys[0], rank
+        pop(heap)
+    _put(search, 0, (-lap.size, lap.size - 1, 0, crossing - 1), rows.limit)
+    search.state[OPEN] = 1 + int(crossing > 0)
+    _put(search, search.state[OPEN] - 1, (-1, 0, 0, -1), rows.limit)
+
+
+@inlined
+def _sweep(
+    rows: Parted,
+    lap: _Lap,
+    search: _Search,
+    front: Front,
+    edges: tuple[int, int, int, int],
+    top: Number,
+) -> tuple[Number, int, int, int]:
+    """A set's bound if it is above `top`; and the row, column and record before its last edge.
+
+    For the set of no edges, the row is -1.
     """
-    # More laps round a fractional bound on a count down; they pay if many edges are in doubt.
-    count, doubtful = len(rows), int(rows.lengths[rows.last >= size].sum())
-    most = 1 if rows.weights is not None else max(min(doubtful // 64, _MOST_UNROLLED // count), 1)
-    steps = 2 ** np.arange(most.bit_length())[:, None]
-    laps = 2 + int(steps.max())  # the first lap only lets M settle
-    if isinstance(rows.ceiling, int) and rows.ceiling * count * laps > INT64_MAX:
-        return lambda own, _: np.full(len(own), np.inf), None
-    shifts = np.repeat(np.arange(laps) * size, count)
-    line = rows.select(np.tile(np.arange(count), laps))
-    line = replace(line, first=line.first + shifts, last=line.last + shifts)
-    earlier: Callable[[Array, Array], Array]
-    if line.weights is None:
-        swept = sweep(line)
-        pairs, earlier = swept.matching(), swept.earlier
+    low, high, near, far = edges
+    beyond, stop = 0, lap.rows
+    if near <= far:  # the limits are those of the rows that have edges in these columns
+        beyond, least, stop = lap.size, high + 1, -lap.rows
+        for v in range(lap.rows):
+            if near <= search.rank[v] <= far:
+                part, shift = _row(lap, v - lap.rows)
+                if rows.high[part] + shift >= low and rows.low[part] + shift <= high:
+                    beyond = min(beyond, int(rows.last[part]) + shift + 1)
+                    least, stop = min(least, int(rows.low[part]) + shift), v + 1
+        low = max(low, least)
+    front.state[USED] = 0
+    clear(front)
+    row, column, record = -1, 0, NO_EDGE
+    for v in range(-lap.rows, stop):
+        part, shift = _row(lap, v)
+        begin, end = int(rows.low[part]) + shift, int(rows.high[part]) + shift
+        closes = v >= 0 and near <= search.rank[v] <= far
+        fits = end >= beyond and rows.last[part] + shift < high + lap.size
+        if rows.first[part] + shift <= low or not (closes or fits):
+            continue
+        advance(front, int(rows.first[part]) + shift)
+        if closes:
+            span = max(begin, low + lap.size), min(end, high + lap.size)
+            found, place, before = walk(front, rows, part, shift, span, top, v, False)
+            if found > top:
+                top, row, column, record = found, v, place, before
+        if fits:
+            offer(front, rows, part, shift, max(begin, beyond), v)
+    if near <= far:
+        empty(front.waiting)
+        return top, row, column, record
+    advance(front, INT64_MAX)
+    if front.tops[front.state[HEAD]] > top:
+        top, record = front.tops[front.state[HEAD]], int(front.entries[front.state[HEAD]])
+    return top, row, column, record
+
+
+@inlined
+def _split(
+    rows: Parted,
+    lap: _Lap,
+    search: _Search,
+    front: Front,
+    edges: tuple[int, int, int, int],
+    last: tuple[int, int, int],
+    bound: Number,
+) -> bool:
+    """If the last edge, a lap earlier, does not precede the first, open two sets that part them."""
+    (low, high, near, far), (row, column, first) = edges, last
+    if row < 0 or first == NO_EDGE:
+        return False
+    while front.records[first, BEFORE] != NO_EDGE:
+        first = front.records[first, BEFORE]
+    start = stop = int(front.records[first, TAG])  # the rows from the first's that start too early
+    while (
+        stop < lap.rows and rows.first[_row(lap, stop)[0]] + _row(lap, stop)[1] <= column - lap.size
+    ):
+        stop += 1
+    rank = lower = int(
+        search.rank[row]
+    )  # and the crossing rows up to the last's that reach too far
+    while lower >= near and search.reach[lower] >= front.records[first, COLUMN]:
+        lower -= 1
+    if start == stop and lower == rank:
+        return False
+    at = int(search.state[OPEN])
+    if stop - start > rank - lower:
+        part, shift = _row(lap, (start + stop) // 2)
+        middle = int(rows.first[part]) + shift
+        _put(search, at, (low, middle - 1, near, far), bound)
+        _put(search, at + 1, (middle, high, near, far), bound)
     else:
-        pairs, table = heaviest_with_table(line, "unrolling")
-        earlier = replace(line, weights=table, starts=offsets_of(line.lengths)).weights_of
+        middle = (lower + rank) // 2 + 1
+        _put(search, at, (low, high, near, middle - 1), bound)
+        _put(search, at + 1, (low, high, middle, far), bound)
+    search.state[OPEN] += 2
+    return True
 
-    def bound(own: Array, columns: Array) -> Array:
-        start = earlier(own + count, columns + size)
-        gains = earlier(own + (1 + steps) * count, columns + (1 + steps) * size) - start
-        least: Array = (gains if rows.weights is not None else gains // steps).min(axis=0)
-        return least
 
-    if not len(pairs.rows):
-        return bound, None
-    lap, row = divmod(int(pairs.rows[len(pairs.rows) // 2]), count)
-    return bound, (row, int(pairs.columns[len(pairs.rows) // 2]) - lap * size)
+@inlined
+def _keep(
+    rows: Parted, lap: _Lap, circles: _Circles, front: Front, row: int, column: int, record: int
+) -> int:
+    """Write a matching down, and return its size."""
+    count, crossing = 0, row >= 0
+    while crossing or record != NO_EDGE:
+        if not crossing:
+            row, column = int(front.records[record, TAG]), int(front.records[record, COLUMN])
+            record = int(front.records[record, BEFORE])
+        part, shift = _row(lap, row)
+        circles.parts[lap.start + count] = part
+        circles.along[lap.start + count] = column - (rows.first[part] + shift)
+        count, crossing = count + 1, False
+    return count

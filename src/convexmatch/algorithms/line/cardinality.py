@@ -10,7 +10,7 @@ import numpy as np
 
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
-from convexmatch.runtime.arrays import Array, index_type, positions_in
+from convexmatch.runtime.arrays import Array, index_type
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import Sorted, sort_keys
 
@@ -48,17 +48,6 @@ class Sweep:
         levels = np.empty_like(self.before)
         _count_back(self.before, levels)
         return levels
-
-    @cached_property
-    def _places(self) -> Array:
-        return positions_in(self.by_first.order, len(self.before))
-
-    def earlier(self, rows: Array, columns: Array) -> Array:
-        """The paper's M for some edges of the rows as they were given."""
-        at = self._places[rows]
-        before = self.before[at]
-        counts: Array = self.levels[at] - ((before != NO_ROW) & (self.last[before] >= columns))
-        return counts
 
 
 def sweep(rows: Rows) -> Sweep:

@@ -8,6 +8,8 @@ import numpy as np
 
 from convexmatch.algorithms.line.cardinality import sweep
 from convexmatch.algorithms.line.chain_cover import chain_cover
+from convexmatch.algorithms.line.implicit import sweep_front
+from convexmatch.algorithms.line.step_cover import StepChains
 from convexmatch.algorithms.line.weighted import heaviest, heaviest_with_table
 from convexmatch.algorithms.line.weighted_cover import LevelChains
 from convexmatch.core.chains import Chains, Pieces
@@ -22,10 +24,12 @@ T = TypeVar("T")
 
 def match(rows: Rows, group_starts: Array | None = None) -> Pairs:
     """A best induced matching. `group_starts` are the columns at which groups begin."""
-    _require_room(rows, 28 if rows.weights is None else 90)
+    _require_room(rows, 90 if rows.weighted or rows.implicit else 28)
     apart = _sums_apart(rows, group_starts)
 
     def solve(part: Rows) -> Pairs:
+        if part.implicit:
+            return sweep_front(part, apart=apart).matching()
         return sweep(part).matching() if part.weights is None else heaviest(part, apart=apart)
 
     if not (cuts := _cuts(rows, group_starts)):
@@ -36,9 +40,14 @@ def match(rows: Rows, group_starts: Array | None = None) -> Pairs:
 def match_and_cover(rows: Rows, group_starts: Array | None = None) -> tuple[Pairs, Chains]:
     """A best induced matching, and a chain cover of the same weight."""
     _require_room(rows, 90)
-    if rows.weights is not None:
-        pairs, table = heaviest_with_table(rows, "a proof for")
-        chains = LevelChains(table, pairs.weight, rows)
+    if rows.implicit or rows.weighted:
+        chains: Chains
+        if rows.implicit:
+            swept = sweep_front(rows)
+            pairs, chains = swept.matching(), StepChains(**vars(swept.steps()), rows=rows)
+        else:
+            pairs, table = heaviest_with_table(rows, "a proof for")
+            chains = LevelChains(table, pairs.weight, rows)
         return match(rows, group_starts) if _sums_apart(rows, group_starts) else pairs, chains
     if not (cuts := _cuts(rows, group_starts)):
         return _count_and_cover(rows)
@@ -58,13 +67,13 @@ def _count_and_cover(rows: Rows) -> tuple[Pairs, Pieces]:
 
 def _sums_apart(rows: Rows, group_starts: Array | None) -> bool:
     """A group's answer must not depend on how the floats of other groups round."""
-    return group_starts is not None and rows.weights is not None and rows.weights.dtype.kind == "f"
+    return group_starts is not None and rows.dtype.kind == "f"
 
 
 def _cuts(rows: Rows, group_starts: Array | None) -> list[int]:
     """Columns between groups that share the rows out about evenly, going by a sample."""
     threads = thread_count(len(rows))
-    if group_starts is None or threads < 2 or len(group_starts) < 2:
+    if group_starts is None or threads < 2 or len(group_starts) < 2 or rows.usable:
         return []
     sample = np.sort(rows.first[:: len(rows) // 1000 + 1])
     shares = sample.searchsorted(group_starts[1:]) / len(sample)

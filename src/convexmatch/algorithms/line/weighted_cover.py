@@ -68,9 +68,14 @@ class LevelChains(Levels, Chains):
         return offsets_of(np.cumsum(opened - closed)[:-1])
 
     @property
+    def chains_of_rows(self) -> Array:
+        """At most how many chains each row is in."""
+        counts: Array = self._reach[1] - self._reach[0]
+        return counts
+
+    @property
     def edge_count(self) -> int:
-        low, high = self._reach
-        return int(((high - low) * self.rows.lengths.astype(np.float64)).sum())
+        return int((self.chains_of_rows * self.rows.lengths.astype(np.float64)).sum())
 
     def pieces(self, start: int, stop: int) -> Pieces:
         low, high = (end.clip(start, stop) for end in self._reach)

@@ -20,12 +20,15 @@ from convexmatch.files.tables.encoding import as_text
 from convexmatch.files.tables.source import display_name, open_source
 from convexmatch.runtime.arrays import Array, Number
 
-FORMAT, VERSION = "convexmatch-certificate", 1
+FORMAT, VERSIONS = "convexmatch-certificate", (1, 2)
 
 
 def encode(content: dict[str, Any]) -> Iterator[bytes]:
-    """A certificate file with this content, in which arrays may be of any length."""
-    yield from _encode({"format": FORMAT, "version": VERSION} | content, "\n")
+    """A certificate file with this content, in which arrays may be of any length.
+
+    It has version 1, which every release reads, unless the content needs a later one.
+    """
+    yield from _encode({"format": FORMAT, "version": 1} | content, "\n")
     yield b"\n"
 
 
@@ -121,9 +124,9 @@ def read_certificate(path: str) -> Section:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{source} is not a certificate; write one with --certificate")
     certificate = Section(source, content)
-    if (version := certificate.number("version")) != VERSION:
+    if (version := certificate.number("version")) not in VERSIONS:
         raise InputError(
-            f"{source} has format version {version}, and this release reads version {VERSION}; "
+            f"{source} has format version {version}, and this release reads up to {VERSIONS[-1]}; "
             "upgrade convexmatch"
         )
     return certificate

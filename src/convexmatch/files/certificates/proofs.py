@@ -10,7 +10,7 @@ from convexmatch.check.answer import check_matching, check_optimal
 from convexmatch.check.matching import Claim, same_weight
 from convexmatch.check.rounds import check_rounds
 from convexmatch.core.adjacency import Arrangement
-from convexmatch.core.chains import Levels, Pieces
+from convexmatch.core.chains import Levels, Pieces, Steps
 from convexmatch.core.rounds import Rounds
 from convexmatch.errors import CertificateError
 from convexmatch.files.certificates.json_file import Section
@@ -70,6 +70,9 @@ def solution_content(solution: Solution) -> dict[str, Any]:
     cover = record_of(solution.cover)
     numbering, proof = _Numbering(matching.graph, cover.arrangement), cover.chains
     content |= numbering.order
+    if isinstance(proof, Steps):
+        steps = {"row": proof.row, "column": numbering.stored(proof.column), "top": proof.top}
+        return content | {"version": 2, "steps": {"total": proof.total} | steps}
     if isinstance(proof, Levels):
         return content | {"levels": {"total": proof.total, "start": proof.table}}
     assert isinstance(proof, Pieces)
@@ -115,7 +118,13 @@ def check_certificate(graph: GraphRecord, certificate: Section) -> Verdict:
     return Verdict({"size": size, "weight": claimed}, optimal=proof is not None)
 
 
-def _read_cover(numbering: _Numbering, certificate: Section) -> Pieces | Levels | None:
+def _read_cover(numbering: _Numbering, certificate: Section) -> Pieces | Levels | Steps | None:
+    if "steps" in certificate and certificate.number("version") >= 2:
+        steps = certificate.section("steps")
+        (row, column), top = steps.integers("row", "column"), steps.numbers("top")
+        if len(top) != len(row):
+            raise steps.damaged("top", "is not as long as 'row'")
+        return Steps(row, numbering.ids(row, column), top, steps.number("total"))
     if "levels" in certificate:
         levels = certificate.section("levels")
         return Levels(levels.numbers("start"), levels.number("total"))

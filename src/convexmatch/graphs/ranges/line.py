@@ -1,6 +1,5 @@
 """Place ranges on the columns that they cover."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -8,15 +7,15 @@ import numpy as np
 
 from convexmatch.core.rows import Rows
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.compact import private_rows, with_weights
+from convexmatch.graphs.compact import private_rows
 from convexmatch.graphs.ranges.groups import Repeated, side_by_side
+from convexmatch.graphs.ranges.sums import weights_for, with_sums
 from convexmatch.graphs.records import CompactRecord, ConvexRecord
 from convexmatch.graphs.sides import Labels, Listed, Side, Ticks
 from convexmatch.graphs.units import Groups, Units
 from convexmatch.graphs.validation import (
     as_finite,
     as_integers,
-    as_weights,
     require_length,
     require_within_limit,
 )
@@ -83,9 +82,9 @@ def place(ranges: Ranges) -> ConvexRecord:
         placed.first,
         np.maximum(placed.last, placed.first - 1) if ranges.closed == "neither" else placed.last,
     )
-    weights = edge_weights(rows, ranges, lambda: placed.columns.index(rows.edges()[1]))
+    rows = with_sums(rows, ranges.row_weights, column_weights(ranges), placed.columns)
     units = Units(low.dtype, (low, high), points, None, ranges.groups, ranges.title)
-    return placed.record(ConvexRecord, with_weights(rows, weights), ranges, units)
+    return placed.record(ConvexRecord, rows, ranges, units)
 
 
 def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:
@@ -183,32 +182,10 @@ def _points_before(points: Array, bounds: Array, *, ties: bool) -> Array:
     return search(points, nearest, after_ties=ties)
 
 
-def edge_weights(rows: Rows, ranges: Ranges, points_of_edges: Callable[[], Array]) -> Array | None:
-    """Each edge's row weight plus its column weight, row after row."""
-    if ranges.row_weights is None and ranges.column_weights is None:
-        return None
-    if ranges.column_weights is not None and ranges.points is None:
-        raise InputError("column_weights go with points; give the points too")
-    of_row = _weights_for(ranges.row_weights, len(rows), "row_weights", "row")
-    rows.require_room(8 if ranges.column_weights is None else 32, "weighing")
-    weights = np.repeat(of_row, rows.lengths)
+def column_weights(ranges: Ranges) -> Array | None:
+    """The checked weights of the points, if they have any."""
     if ranges.column_weights is None:
-        return weights
-    of_column = _weights_for(ranges.column_weights, len(ranges.points), "column_weights", "point")
-    added = of_column[points_of_edges()]
-    with np.errstate(over="ignore"):
-        total: Array = weights + added
-    if total.dtype.kind == "i":
-        wrapped = ((total ^ weights) & (total ^ added)) < 0
-        if (edge := first_true(wrapped)) is not None:
-            row = int(np.searchsorted(offsets_of(rows.lengths), edge, "right")) - 1
-            raise ItemError("row", row, "its weight plus a point's passes int64; scale them down")
-    return total
-
-
-def _weights_for(values: Any, count: int, name: str, item: str) -> Array:
-    if values is None:
-        return np.zeros(count, np.int64)
-    weights = as_weights(as_finite(values, "the weight", item))
-    require_length(weights, count, name, item)
-    return weights
+        return None
+    if ranges.points is None:
+        raise InputError("column_weights go with points; give the points too")
+    return weights_for(ranges.column_weights, len(ranges.points), "column_weights", "point")

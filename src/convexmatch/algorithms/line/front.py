@@ -1,0 +1,203 @@
+"""The front: the paper's recursion W = C + M, evaluated without visiting every edge.
+
+Rows come by their first column. Of the edges left of it, the front keeps those that no other beats
+on both W and the end of its row, so W rises with that end. Along a row, M changes only just after
+one of those ends. Within such a stretch only the first column matters, and those heavier than it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.core.rows import Rows
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only
+from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
+from convexmatch.runtime.jit import inlined, scalar_kernel, unsigned
+from convexmatch.runtime.memory import SPLIT_IT, require_memory
+from convexmatch.runtime.sorting import sort_keys
+
+NO_EDGE = 0  # the record that every matching starts from
+TAG, BEFORE, COLUMN = range(3)  # of a record
+END = COLUMN  # a waiting edge has its column as its key, and here the end of its row
+HEAD, USED, FULL = range(3)  # of a front's state
+
+
+class Parted(NamedTuple):
+    """Usable parts `low..high` of rows, by the rows' first columns.
+
+    Part k's weights are `own[k]`, plus `weights` from `starts[k]` on, which is at `first[k]`.
+    `heavier` leads from each weight to the next that is larger. No sum passes `limit`.
+    """
+
+    first: Array
+    last: Array
+    low: Array
+    high: Array
+    own: Array
+    starts: Array
+    weights: Array
+    heavier: Array
+    limit: Number
+
+
+class Front(NamedTuple):
+    """The front is `ends`, `tops` and `entries` from the head on; it grows to the left.
+
+    An entry is a record: an edge that joined the front, with the record matched before it. An
+    edge waits in the heap until the rows start right of it.
+    """
+
+    ends: Array
+    tops: Array
+    entries: Array
+    records: Array
+    values: Array  # the W of each record
+    waiting: Heap
+    state: Array
+
+
+def parted(rows: Rows) -> tuple[Parted, Array]:
+    """The rows in the form that the front takes, and the row of each part."""
+    parts, names = rows.usable, None
+    if parts is not None:
+        names = parts.row
+    elif not (filled := rows.first <= rows.last).all():
+        names = np.flatnonzero(filled)
+    rows = rows if names is None else rows.select(names)
+    by_first = sort_keys(rows.first)
+
+    def arranged(values: Array) -> Array:
+        return np.ascontiguousarray(by_first.arrange(values), np.int64)
+
+    first, last = by_first.keys.astype(np.int64), arranged(rows.last)
+    low, high = (first, last) if parts is None else (arranged(parts.first), arranged(parts.last))
+    own = np.full(len(rows), not rows.weighted, rows.dtype)
+    own = own if rows.row_weights is None else by_first.arrange(rows.row_weights)
+    weights = read_only(own[:0]) if rows.weights is None else rows.weights
+    heavier = np.empty(len(weights), np.int64)
+    if len(weights):
+        _find_heavier(weights, heavier)
+    starts = first if rows.weights is None else arranged(rows.starts)
+    limit = INT64_MAX if rows.dtype.kind == "i" else np.inf
+    sorted_rows = Parted(first, last, low, high, own, starts, weights, heavier, limit)
+    return sorted_rows, by_first.order if names is None else names[by_first.order]
+
+
+def new_front(rows: int, room: int, dtype: Any) -> Front:
+    """A front for this many rows, with room for so many records and waiting edges."""
+    require_memory(24 * room, f"solving {rows:,} weighted ranges", SPLIT_IT)
+    ends, entries = np.empty((2, rows + 2), np.int64)  # one entry for each end, a base and a guard
+    records, values = np.empty((room, 3), np.int64), np.empty(room, dtype)
+    waiting, state = new_heap(room, dtype), np.zeros(3, np.int64)
+    return Front(ends, np.empty(rows + 2, dtype), entries, records, values, waiting, state)
+
+
+@scalar_kernel
+def _find_heavier(weights: Array, heavier: Array) -> None:
+    for at in range(len(weights) - 1, -1, -1):
+        ahead = at + 1
+        while ahead < len(weights) and weights[ahead] <= weights[at]:
+            ahead = heavier[ahead]
+        heavier[at] = ahead
+
+
+@inlined
+def clear(front: Front) -> None:
+    """Start anew from W = 0. The records stay."""
+    head = len(front.ends) - 2
+    front.ends[head], front.ends[head + 1] = -INT64_MAX - 1, INT64_MAX
+    front.tops[head], front.entries[head], front.state[HEAD] = 0, NO_EDGE, head
+    front.state[USED] = max(front.state[USED], NO_EDGE + 1)
+
+
+@inlined
+def advance(front: Front, left: int) -> None:
+    """Let the edges left of a column join. Of the rows that end left of it, one entry is enough."""
+    (keys, slots, items, values, state), records = front.waiting, front.records
+    for _ in range(state[SIZE]):
+        if keys[0] >= left:
+            break
+        used, slot = front.state[USED], slots[0]
+        if used == len(records):
+            front.state[FULL] = True
+        elif join(front, items[slot, END], values[slot], used):
+            records[used, TAG], records[used, BEFORE] = items[slot, TAG], items[slot, BEFORE]
+            records[used, COLUMN], front.values[used] = keys[0], values[slot]
+            front.state[USED] = used + 1
+        pop(front.waiting)
+    front.state[HEAD] = entry_before(front, left)
+
+
+@inlined
+def entry_before(front: Front, column: int) -> int:
+    """The place of the best entry whose row ends left of a column."""
+    ends, at = front.ends, int(front.state[HEAD])
+    span = len(ends) - 1 - at
+    while span > 1:
+        half = span >> 1
+        at, span = at + half * int(ends[unsigned(at + half)] < column), span - half
+    return at
+
+
+@inlined
+def join(front: Front, end: int, top: Number, entry: int) -> bool:
+    """Put an entry in its place and drop those that it beats, unless it is beaten itself."""
+    ends, tops, entries = front.ends, front.tops, front.entries
+    head, at = int(front.state[HEAD]), entry_before(front, end + 1)
+    if tops[at] >= top:
+        return False
+    stays = at - int(ends[at] == end)
+    while at + 2 < len(ends) and tops[at + 1] <= top:
+        at += 1
+    shift = at - 1 - stays  # the entries before it move by this, which is -1 at least
+    for k in range(stays - head + 1 if shift else 0):
+        at_old = head + k if shift < 0 else stays - k
+        old, new = unsigned(at_old), unsigned(at_old + shift)
+        ends[new], tops[new], entries[new] = ends[old], tops[old], entries[old]
+    ends[at], tops[at], entries[at], front.state[HEAD] = end, top, entry, head + shift
+    return True
+
+
+@inlined
+def offer(front: Front, rows: Parted, part: int, shift: int, low: int, tag: int) -> None:
+    """From column `low` on, let the edges of a part wait that would raise the front at its end."""
+    end = int(rows.last[part]) + shift
+    floor = front.tops[entry_before(front, end + 1)]
+    walk(front, rows, part, shift, (low, int(rows.high[part]) + shift), floor, tag, True)
+
+
+@inlined
+def walk(
+    front: Front,
+    rows: Parted,
+    part: int,
+    shift: int,
+    span: tuple[int, int],
+    top: Number,
+    tag: int,
+    queue: bool,
+) -> tuple[Number, int, int]:
+    """The largest W in a span of columns if it is above `top`, its column, and the record before.
+
+    The part's columns are moved by `shift`. With `queue`, each new largest W is left waiting.
+    """
+    first, end = int(rows.first[part]) + shift, int(rows.last[part]) + shift
+    (column, high), own, weights = span, rows.own[part], rows.weights
+    ends, tops = front.ends, front.tops
+    at, best_column, best_before = entry_before(front, column), 0, NO_EDGE
+    while column <= high:  # one stretch of equal M after another
+        stop, earlier = min(int(ends[unsigned(at + 1)]), high), tops[unsigned(at)]
+        along = column - first
+        while along <= stop - first:
+            weight, ahead = own, stop - first + 1
+            if len(weights):
+                place = unsigned(rows.starts[part] + along)
+                weight, ahead = own + weights[place], int(rows.heavier[place] - rows.starts[part])
+            total = earlier + min(weight, rows.limit - earlier)
+            if total > top and weight > 0:
+                top, best_column, best_before = total, first + along, int(front.entries[at])
+                if queue and not push(front.waiting, best_column, (tag, best_before, end), top):
+                    front.state[FULL] = True
+            along = ahead
+        column, at = stop + 1, at + 1
+    return top, best_column, best_before

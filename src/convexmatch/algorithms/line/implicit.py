@@ -1,0 +1,101 @@
+"""Heaviest matchings from weights on rows and columns, or among usable edges, by the front."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convexmatch.algorithms.line.front import (
+    BEFORE,
+    COLUMN,
+    FULL,
+    HEAD,
+    NO_EDGE,
+    TAG,
+    USED,
+    Front,
+    Parted,
+    advance,
+    clear,
+    new_front,
+    offer,
+    parted,
+)
+from convexmatch.core.chains import Steps
+from convexmatch.core.pairs import Pairs
+from convexmatch.core.rows import Rows
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number
+from convexmatch.runtime.jit import scalar_kernel
+
+
+@dataclass(frozen=True)
+class Joined:
+    """The edges that ever joined the front, and the best of each stretch that was summed alone."""
+
+    records: Array
+    values: Array
+    finals: Array
+    names: Array  # the row of each part
+
+    @property
+    def total(self) -> Number:
+        """The weight of a heaviest induced matching."""
+        weight: Number = self.values[self.finals].sum().item()
+        return weight
+
+    def matching(self) -> Pairs:
+        """That matching, from left to right."""
+        chosen = np.empty(len(self.names), np.int64)
+        chosen = chosen[_trace(self.records, self.finals, chosen) :]
+        return Pairs(
+            self.names[self.records[chosen, TAG]], self.records[chosen, COLUMN], self.total
+        )
+
+    def steps(self) -> Steps:
+        """The proof that none is heavier, if all was summed as one."""
+        records, tops = self.records[NO_EDGE + 1 :], self.values[NO_EDGE + 1 :]
+        return Steps(self.names[records[:, TAG]], records[:, COLUMN].copy(), tops, self.total)
+
+
+def sweep_front(rows: Rows, *, apart: bool = False) -> Joined:
+    """With `apart`, each connected component is summed from zero."""
+    parts, names = parted(rows)
+    finals, count, room = np.empty(len(names) + 1, np.int64), -1, len(names) + 4
+    _sweep.expect(3 * rows.effort)
+    while count < 0:
+        room *= 4
+        front = new_front(len(names), room, rows.dtype)
+        count = _sweep(parts, front, apart, finals)
+    used = front.state[USED]
+    return Joined(front.records[:used], front.values[:used], finals[:count], names)
+
+
+@scalar_kernel
+def _sweep(rows: Parted, front: Front, apart: bool, finals: Array) -> int:
+    """Fill `finals` with the best record of each stretch. Return their number, or -1 if full."""
+    front.values[NO_EDGE], count, reach = 0, 0, -INT64_MAX
+    clear(front)
+    for part in range(len(rows.first) + 1):
+        done = part == len(rows.first)
+        left = INT64_MAX if done else int(rows.first[part])
+        advance(front, left)
+        if front.state[FULL]:
+            return -1
+        if done or (apart and left > reach):
+            finals[count], count = front.entries[front.state[HEAD]], count + 1
+            clear(front)
+        if not done:
+            offer(front, rows, part, 0, int(rows.low[part]), part)
+            reach = max(reach, int(rows.last[part]))
+    return count
+
+
+@scalar_kernel
+def _trace(records: Array, finals: Array, chosen: Array) -> int:
+    """Fill `chosen` with records from the back; return where they begin."""
+    at = len(chosen)
+    for k in range(len(finals) - 1, -1, -1):
+        record = finals[k]
+        while record != NO_EDGE:
+            at -= 1
+            chosen[at], record = record, records[record, BEFORE]
+    return at

@@ -1,0 +1,107 @@
+"""The chains of a cover that is stored as steps, worked out when they are first asked for."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from convexmatch.algorithms.line.front import (
+    HEAD,
+    NO_EDGE,
+    Front,
+    clear,
+    entry_before,
+    join,
+    new_front,
+)
+from convexmatch.algorithms.line.weighted_cover import LevelChains
+from convexmatch.core.chains import Chains, Pieces, Steps
+from convexmatch.core.rows import Parts, Rows
+from convexmatch.runtime.arrays import Array, Number
+from convexmatch.runtime.jit import scalar_kernel
+from convexmatch.runtime.sorting import search, sort_keys
+
+
+@dataclass(frozen=True)
+class StepChains(Steps, Chains):
+    """The steps give a table of levels, and that gives the chains."""
+
+    rows: Rows
+
+    @property
+    def weight(self) -> Number:
+        return self.total
+
+    @property
+    def multiplicities(self) -> Array:
+        return self._levels.multiplicities
+
+    @property
+    def offsets(self) -> Array:
+        return self._levels.offsets
+
+    @property
+    def edge_count(self) -> int:
+        return int(
+            (
+                self._levels.chains_of_rows * (self.rows.last - self.rows.first.astype(float) + 1)
+            ).sum()
+        )
+
+    def pieces(self, start: int, stop: int) -> Pieces:
+        pieces, twins = self._levels.pieces(start, stop), self._twins
+        if twins is None:
+            return pieces
+        return replace(pieces, first=twins[pieces.first], last=twins[pieces.last + 1] - 1)
+
+    @cached_property
+    def _twins(self) -> Array | None:
+        """Where each run of columns begins that weigh the same and lie in the same rows."""
+        rows, parts = self.rows, self.rows.usable or self.rows
+        if rows.weights is not None:
+            return None
+        return np.unique(np.r_[rows.first, rows.last + np.int64(1), parts.first, parts.last + 1])
+
+    @cached_property
+    def _levels(self) -> LevelChains:
+        """The table has one column for each run of twins."""
+        rows, columns, twins = self.rows, self.column, self._twins
+        if twins is not None:
+
+            def number(ends: Array) -> Array:
+                return search(twins, ends, after_ties=True) - 1
+
+            parts = rows.usable and Parts(rows.usable.row, *map(number, rows.usable[1:]))
+            rows = replace(rows, first=number(rows.first), last=number(rows.last), usable=parts)
+            columns = number(columns)
+        rows.require_room(16, "listing the chains of")
+        rows = rows.spelled_out("listing the chains of")
+        table = np.empty(rows.edge_count, rows.dtype)
+        first, last = rows.first.astype(np.int64), rows.last.astype(np.int64)
+        steps = columns, last[self.row], self.top
+        front = new_front(len(rows), 1, rows.dtype)
+        _fill(first, last, rows.starts, sort_keys(first).order, steps, front, table)
+        return LevelChains(table, self.total, rows)
+
+
+@scalar_kernel
+def _fill(
+    first: Array,
+    last: Array,
+    starts: Array,
+    order: Array,
+    steps: tuple[Array, Array, Array],
+    front: Front,
+    table: Array,
+) -> None:
+    """Replay the steps, which come by column, and read each edge's M off the front."""
+    (columns, ends, tops), step = steps, 0
+    clear(front)
+    for row in order:
+        while step < len(columns) and columns[step] < first[row]:
+            join(front, ends[step], tops[step], NO_EDGE)
+            step += 1
+        at = front.state[HEAD] = entry_before(front, first[row])
+        for column in range(first[row], last[row] + 1):
+            at += int(front.ends[at + 1] < column)
+            table[starts[row] + column - first[row]] = front.tops[at]

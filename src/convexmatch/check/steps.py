@@ -1,0 +1,193 @@
+"""Check a weighted cover that is given as steps, without visiting every edge.
+
+Let Φ(x, y) be the highest top among the steps with a column left of x and a row that ends left of
+y, or 0. Suppose that Φ(L, j) + C ≤ Φ(j + 1, R + 1) for each usable edge, of weight C in column j of
+a row L..R. Then Φ gains at least its weight with each pair of an induced matching, so none weighs
+more than the highest top. As Φ never falls, an edge needs no test if one left of it in its row has
+the same Φ(L, j) and weighs as much.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.check.subjects import Line, first_stray
+from convexmatch.core.chains import Steps
+from convexmatch.core.rows import Rows
+from convexmatch.errors import CertificateError
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only, take
+from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
+from convexmatch.runtime.jit import inlined, scalar_kernel, unsigned
+from convexmatch.runtime.memory import SPLIT_IT, require_memory
+from convexmatch.runtime.sorting import sort_keys
+
+_FINE, _FULL = -1, -2
+_LAST = INT64_MAX
+
+
+class _Tested(NamedTuple):
+    """Usable parts of rows, by first column. `larger` leads to the next larger weight."""
+
+    first: Array
+    last: Array
+    low: Array
+    high: Array
+    own: Array
+    starts: Array
+    weights: Array
+    larger: Array
+
+
+class _Stair(NamedTuple):
+    """Φ(x, ·) for the current x: from `head[0]` on, ends and tops that both rise."""
+
+    ends: Array
+    tops: Array
+    head: Array
+
+
+def check_steps(line: Line, steps: Steps) -> Number:
+    """Return a weight that no induced matching of usable edges exceeds, or raise."""
+    rows, total, dtype = line.rows, steps.total, line.rows.dtype
+    if dtype.kind == "i" and not (
+        isinstance(total, int) and (steps.top.dtype.kind == "i" or not len(steps.top))
+    ):
+        raise CertificateError("the weights are integers, and the cover's levels are not")
+    total, tops = total if dtype.kind == "i" else float(total), steps.top.astype(dtype)
+    if not (total >= 0 and (tops <= total).all()):
+        raise CertificateError(
+            f"the cover weighs {total}, less than nothing or than one of its steps"
+        )
+    if (at := first_stray(rows, steps.row, steps.column)) is not None:
+        raise CertificateError(f"step {at} of the cover is not an edge of the graph")
+    by_column = sort_keys(steps.column.astype(np.int64))
+    ends = by_column.arrange(rows.last[steps.row].astype(np.int64))
+    given = by_column.keys, ends, by_column.arrange(tops)
+
+    tested, names = _sorted(rows)
+    stair = _Stair(
+        np.empty(len(ends) + 2, np.int64), np.empty(len(ends) + 2, dtype), np.empty(1, np.int64)
+    )
+    part, room = _FULL, len(names) + 16
+    _test.expect(3 * rows.effort)
+    while part == _FULL:
+        require_memory(40 * room, f"checking {len(rows):,} weighted ranges", SPLIT_IT)
+        limit = INT64_MAX if dtype.kind == "i" else math.inf
+        part, column = _test(tested, given, stair, new_heap(room, dtype), limit)
+        room *= 4
+    if part != _FINE:
+        raise CertificateError(
+            f"the cover does not cover the edge {line.describe(names[part], column)} for its whole "
+            "weight: no step lies that far above those that precede it"
+        )
+    return total
+
+
+def _sorted(rows: Rows) -> tuple[_Tested, Array]:
+    parts = rows.usable
+    order = sort_keys(rows.first if parts is None else rows.first[parts.row]).order
+    names = order if parts is None else parts.row[order]
+    first, last = (
+        take(ends, names).astype(np.int64, copy=False) for ends in (rows.first, rows.last)
+    )
+    low, high = (first, last) if parts is None else (parts.first[order], parts.last[order])
+    own = np.full(len(names), 0 if rows.weighted else 1, rows.dtype)
+    own = own if rows.row_weights is None else take(rows.row_weights, names)
+    if rows.weights is None:
+        return _Tested(first, last, low, high, own, first, read_only(own[:0]), first[:0]), names
+    larger, stack = np.empty((2, len(rows.weights)), np.int64)
+    _find_larger(rows.weights, larger, stack)
+    return _Tested(first, last, low, high, own, rows.starts[names], rows.weights, larger), names
+
+
+@scalar_kernel
+def _find_larger(weights: Array, larger: Array, stack: Array) -> None:
+    depth = 0
+    for at in range(len(weights)):
+        while depth and weights[stack[depth - 1]] < weights[at]:
+            depth -= 1
+            larger[stack[depth]] = at
+        stack[depth], larger[at], depth = at, len(weights), depth + 1
+
+
+@scalar_kernel
+def _test(
+    rows: _Tested, steps: tuple[Array, Array, Array], stair: _Stair, due: Heap, limit: Number
+) -> tuple[int, int]:
+    """Return a part and a column whose edge fails, or _FINE, or _FULL if `due` needs more room.
+
+    An edge that Φ does not cover yet is `due` once all steps up to its column are in, and no more.
+    """
+    (columns, step_ends, step_tops), (ends, tops, head) = steps, stair
+    head[0] = len(ends) - 2
+    ends[-2], tops[-2], ends[-1] = -_LAST, 0, _LAST
+    step = 0
+    for part in range(len(rows.first) + 1):
+        left = int(rows.first[part]) if part < len(rows.first) else _LAST
+        while True:
+            next_step = int(columns[step]) if step < len(columns) else _LAST
+            if due.state[SIZE] and due.keys[0] < min(left, next_step):
+                column, slot = due.keys[0], due.slots[0]
+                end, owner = due.items[slot, 0], due.items[slot, 1]
+                late = step > 0 and columns[step - 1] > column
+                if late or not due.values[slot] <= tops[_below(stair, end + 1)]:
+                    return owner, column
+                pop(due)
+            elif next_step < left:
+                _raise(stair, step_ends[step], step_tops[step])
+                step += 1
+            else:
+                break
+        if left == _LAST:
+            break
+        head[0] = _below(stair, left)
+        column, high, end = int(rows.low[part]), int(rows.high[part]), int(rows.last[part])
+        at, covered = _below(stair, column), tops[_below(stair, end + 1)]
+        while column <= high:
+            stop, level = min(int(ends[at + 1]), high), tops[at]
+            while column <= stop:
+                weight, ahead = rows.own[part], stop + 1
+                if len(rows.weights):
+                    place = rows.starts[part] + (column - left)
+                    weight, ahead = (
+                        weight + rows.weights[place],
+                        column + rows.larger[place] - place,
+                    )
+                if weight > limit - level:
+                    return part, column
+                if level + weight > covered:
+                    covered = level + weight
+                    if not push(due, column, (end, part, 0), covered):
+                        return _FULL, 0
+                column = ahead
+            column, at = stop + 1, at + 1
+    return _FINE, 0
+
+
+@inlined
+def _below(stair: _Stair, y: int) -> int:
+    """The place of Φ(x, y)."""
+    at = int(stair.head[0])
+    while stair.ends[unsigned(at + 1)] < y:
+        at += 1
+    return at
+
+
+@inlined
+def _raise(stair: _Stair, end: int, top: Number) -> None:
+    """Take in a step: make room on its left, and close up over the steps that it hides."""
+    ends, tops, head = stair
+    at = hidden = _below(stair, end + 1)
+    if top <= tops[at]:
+        return
+    while hidden + 2 < len(ends) and tops[hidden + 1] <= top:
+        hidden += 1
+    shift = hidden - at - int(ends[at] < end)
+    if shift < 0:
+        for k in range(head[0], at + 1):
+            ends[k - 1], tops[k - 1] = ends[k], tops[k]
+    elif shift:
+        for k in range(hidden - 1, head[0] + shift - 1, -1):
+            ends[k], tops[k] = ends[k - shift], tops[k - shift]
+    ends[hidden], tops[hidden], head[0] = end, top, head[0] + shift
