@@ -10,6 +10,7 @@ PARTS = [
     "ordering",
     "proofs",
     "wider",
+    "general",
     "frames",
     "command",
     "scaling",

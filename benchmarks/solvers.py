@@ -19,9 +19,14 @@ def tight_model(first, last):
 
 
 def highs(first, last):
+    return highs_on(*tight_model(first, last))
+
+
+def highs_on(one, other, seconds=np.inf):
+    """The best size in a graph with these edges; None if time ran out."""
     from scipy import optimize, sparse
 
-    ends = np.concatenate(tight_model(first, last))
+    ends = np.concatenate([one, other])
     count, vertices = len(ends) // 2, ends.max() + 1
     touch = sparse.coo_array((np.ones(len(ends)), (ends, np.tile(np.arange(count), 2))))
     matrix = sparse.block_array(
@@ -33,28 +38,36 @@ def highs(first, last):
         integrality=1,
         bounds=(0, 1),
         constraints=(matrix, 0, upper),
-        options={"mip_rel_gap": 0},
+        options={"mip_rel_gap": 0, "time_limit": seconds},
     )
-    return round(-result.fun)
+    return round(-result.fun) if result.status == 0 else None
 
 
 def cp_sat(first, last):
+    return cp_sat_on(*tight_model(first, last))
+
+
+def cp_sat_on(one, other, seconds=np.inf):
+    """The same by CP-SAT, with the best settings that we know."""
     from ortools.sat.python import cp_model
 
-    model, (rows, columns) = cp_model.CpModel(), tight_model(first, last)
-    used = [model.new_bool_var("") for _ in range(columns.max() + 1)]
-    chosen, at = [model.new_bool_var("") for _ in rows], [[] for _ in used]
-    for edge, row, column in zip(chosen, rows, columns, strict=True):
-        at[row].append(edge)
-        at[column].append(edge)
-        model.add(used[row] + used[column] - edge <= 1)
+    model = cp_model.CpModel()
+    used = [model.new_bool_var("") for _ in range(max(one.max(), other.max()) + 1)]
+    chosen, at = [model.new_bool_var("") for _ in one], [[] for _ in used]
+    for edge, u, v in zip(chosen, one, other, strict=True):
+        at[u].append(edge)
+        at[v].append(edge)
+        model.add(used[u] + used[v] - edge <= 1)
+        model.add_bool_or(~used[u], ~used[v], edge)
     for vertex, edges in zip(used, at, strict=True):
         model.add_exactly_one([~vertex, *edges])
     model.maximize(cp_model.LinearExpr.sum(chosen))
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 8  # fewer leave out the subsolvers that prove bounds
-    assert solver.solve(model) == cp_model.OPTIMAL
-    return round(solver.objective_value)
+    settings = solver.parameters
+    settings.num_workers, settings.max_time_in_seconds = 1, seconds
+    settings.optimize_with_core, settings.max_presolve_iterations = True, 1
+    settings.linearization_level = settings.symmetry_level = settings.cp_model_probing_level = 0
+    return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else None
 
 
 def sage_order(rows, columns):

@@ -49,6 +49,22 @@ def optimum(edges):
     return best(tuple(edge for edge, weight in edges.items() if weight > 0))
 
 
+def network_optimum(graph):
+    """The same for a NetworkX graph, in which any edge between two pairs makes them clash."""
+
+    @functools.cache
+    def best(free):
+        for u in sorted(free, key=str)[:1]:
+            ways = [best(free - {u})]
+            for other in set(graph[u]) & free:
+                weight = graph[u][other].get("weight", 1)
+                ways.append(weight + best(free - set(graph[u]) - set(graph[other])))
+            return max(ways)
+        return 0
+
+    return best(frozenset(graph))
+
+
 def assert_best(edges, matching):
     assert is_induced(edges, matching.pairs)
     assert all(edges[pair] > 0 for pair in matching.pairs)

@@ -51,7 +51,7 @@ def ordered_columns(graph: GraphRecord, *, circular: bool) -> tuple[GraphRecord,
     if not ordering.solved.all() and not graph.sides_given:
         # Take the sides on which the convex components are in order, and exchange the others'.
         components = Components(graph.edges)
-        convex, rest = components.take_convex()[1], components.rest()[0].arrangement
+        convex, rest = components.take_convex()[1], components.rest().arrangement
         other = graph.with_sides(convex.beside(Arrangement(rest.columns, rest.rows)))
         if (attempt := find(other.edges)).solved.all():
             graph, ordering = other, attempt

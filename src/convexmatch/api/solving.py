@@ -1,28 +1,36 @@
 """Matchings and covers."""
 
+import math
 import numbers
+import time
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from convexmatch.algorithms.beyond.circles import match_circles
-from convexmatch.algorithms.beyond.general import solve_general
+from convexmatch.algorithms.beyond.general.search import match_any
 from convexmatch.algorithms.beyond.triads import match_triad
 from convexmatch.algorithms.line.choice import match, match_and_cover
 from convexmatch.algorithms.order.components import Components
+from convexmatch.algorithms.order.layers import layers
 from convexmatch.api.ordering import as_line, refuse_rest
 from convexmatch.api.verifying import verify
 from convexmatch.core.adjacency import Arrangement, lifted
 from convexmatch.core.chains import Chains
 from convexmatch.core.pairs import Pairs, joined
 from convexmatch.core.rows import Rows
+from convexmatch.core.undirected import Undirected
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.choice import as_record
+from convexmatch.graphs.adapters.networks import Network
 from convexmatch.graphs.faces import face_on
 from convexmatch.graphs.records import (
     CircularRecord,
     ConvexRecord,
     EdgeRecord,
     GraphRecord,
+    OrdinaryRecord,
     TriadRecord,
 )
 from convexmatch.results.cover import ChainCover, CoverRecord
@@ -30,7 +38,8 @@ from convexmatch.results.matching import InducedMatching, MatchingRecord, Soluti
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
 
-_TRY_GENERAL = "Use --general for an exact but slower search."
+_TRY_GENERAL = "Use --general for an exact search that takes any graph, and may be slower."
+_FEW_EDGES = 200  # the general search settles these sooner than a circular order is found
 
 
 def max_induced_matching(
@@ -46,9 +55,9 @@ def max_induced_matching(
     `weight` names a NetworkX or igraph attribute, and None ignores the weights of any graph.
     Edges of weight 0 or less are never chosen. The same input always gives the same pairs.
 
-    A component with no linear or circular order raises `NotConvexError`, unless `general` lets an
-    integer program take it, for at most about `time_limit` seconds. Use `solve` to learn whether
-    it finished.
+    A component with no linear or circular order raises `NotConvexError`, and an odd cycle
+    `InputError`. With `general`, any undirected graph is searched, for at most `time_limit`
+    seconds. Use `solve` to learn whether the search finished.
 
     >>> import convexmatch as cm
     >>> cm.max_induced_matching(cm.ConvexGraph([1, 0], [2, 1], weights=[6, 2, 9, -1])).pairs
@@ -115,27 +124,55 @@ def _solve(graph: GraphRecord, general: bool, time_limit: float | None, *, prove
         return _solution(graph, match_circles(graph.bare))
     if isinstance(graph, TriadRecord):
         return _solution(graph, match_triad(graph.edges, graph.triad))
-    return _by_components(graph.by_edges(), general, time_limit, prove=prove)
+    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    if not isinstance(graph, OrdinaryRecord):
+        return _solution(graph, *_by_components(graph.by_edges(), general, deadline, prove=prove))
+    if not general:
+        raise graph.refusal("use --general for an exact search that takes any graph")
+    return _solution(graph, *_ordinary(graph.bare, deadline))
 
 
 def _by_components(
-    graph: EdgeRecord, general: bool, time_limit: float | None, *, prove: bool
-) -> Solution:
+    graph: EdgeRecord, general: bool, deadline: float, *, prove: bool
+) -> tuple[Pairs, Chains | None, Arrangement | None, Number]:
     report("Ordering the columns")
     components = Components(graph.edges)
     rows, arrangement = components.take_convex()
     all_convex = not components.left.any()
-    circles = list(components.take_circular())
+    circles = [] if general and graph.edge_count <= _FEW_EDGES else [*components.take_circular()]
     if not general:
         refuse_rest(graph, components, "convex or circular", _TRY_GENERAL)
     pairs, chains = _on_line(rows, None, prove=prove and all_convex)
     parts = [(arrangement, pairs), *((laid, match_circles(arcs)) for arcs, laid in circles)]
     gap: Number = 0
     if components.left.any():
-        rest, component = components.rest()
-        pairs, gap = solve_general(rest.graph, component, time_limit)
-        parts.append((rest.arrangement, pairs))
-    return _solution(graph, _lifted(graph, parts), chains, arrangement, gap)
+        rest = components.rest()
+        (one, other, weight), gap = _searched(Undirected.of(rest.graph), deadline)
+        parts.append((rest.arrangement, Pairs(one, other - rest.graph.row_count, weight)))
+    return _lifted(graph, parts), chains, arrangement, gap
+
+
+def _ordinary(graph: Undirected, deadline: float) -> tuple[Pairs, None, None, Number]:
+    """The components that do have two sides may well have an order, too."""
+    found = layers(graph)
+    odd = np.isin(found.component, found.component[graph.one[found.odd_edges(graph)]])
+    if (~odd[graph.one]).sum() <= _FEW_EDGES:
+        pairs, gap = _searched(graph, deadline)
+        return pairs, None, None, gap
+    even = np.flatnonzero(~odd)
+    part = graph.select(even)[0]
+    marks = (found.depth[even] % 2).astype(np.int8)
+    sides = Network(None, np.array([part.one, part.other]), part.weights, marks).split()
+    pairs, _, _, gap = _by_components(sides, True, deadline, prove=False)
+    ends = even[np.sort(sides.indices(pairs.rows, pairs.columns), axis=0)]
+    (one, other, weight), more = _searched(graph.select(rest := np.flatnonzero(odd))[0], deadline)
+    both = [Pairs(ends[0], ends[1], pairs.weight), Pairs(rest[one], rest[other], weight)]
+    return joined(both), None, None, gap + more
+
+
+def _searched(graph: Undirected, deadline: float) -> tuple[Pairs, Number]:
+    edges, gap = match_any(graph, deadline)
+    return Pairs(graph.one[edges], graph.other[edges], graph.worth[edges].sum().item()), gap
 
 
 def _on_line(rows: Rows, group_starts: Array | None, *, prove: bool) -> tuple[Pairs, Chains | None]:

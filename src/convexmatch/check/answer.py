@@ -1,6 +1,6 @@
 """Check a whole answer, on any kind of graph: a matching, and the cover that proves it optimal."""
 
-from convexmatch.check.edges import check_on_edges
+from convexmatch.check.edges import check_on_edges, check_on_network
 from convexmatch.check.levels import check_levels
 from convexmatch.check.matching import Claim, check_on_circles, check_on_line, same_weight
 from convexmatch.check.pieces import check_pieces
@@ -10,16 +10,19 @@ from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.arcs import Arcs
 from convexmatch.core.chains import Chains, Levels, Pieces, Steps
 from convexmatch.core.rows import Rows
+from convexmatch.core.undirected import Undirected
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import Number
 
 
-def check_matching(graph: Rows | Arcs | Adjacency, claim: Claim) -> Number:
+def check_matching(graph: Rows | Arcs | Adjacency | Undirected, claim: Claim) -> Number:
     """Return the weight of an induced matching, or raise CertificateError."""
     if isinstance(graph, Rows):
         return check_on_line(graph, claim)
     if isinstance(graph, Arcs):
         return check_on_circles(graph, claim)
+    if isinstance(graph, Undirected):
+        return check_on_network(graph, claim)
     return check_on_edges(graph, claim)
 
 

@@ -6,11 +6,13 @@ from convexmatch.check.matching import Claim, total
 from convexmatch.check.subjects import Line, Listing
 from convexmatch.core.adjacency import Adjacency, Arrangement, lifted
 from convexmatch.core.rows import Rows
+from convexmatch.core.undirected import Undirected
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import (
     Array,
     Number,
     first_true,
+    index_type,
     offsets_of,
     positions_in,
     read_only,
@@ -21,22 +23,39 @@ from convexmatch.runtime.sorting import lookup
 
 def check_on_edges(edges: Adjacency, claim: Claim) -> Number:
     """Return the weight of an induced matching in any bipartite graph, or raise."""
-    pair_at = []  # for each end of each edge, the pair that uses this vertex, or -1
-    for ids, ends, count in (
-        (claim.rows, edges.rows, edges.row_count),
-        (claim.columns, edges.columns, edges.column_count),
-    ):
-        claim.refuse_stray(first_true((ids < 0) | (ids >= count)))
-        users = positions_in(ids, count)
-        if (twice := first_true(users[ids] != np.arange(len(ids)))) is not None:
-            raise claim.clash(twice, users[ids[twice]])
-        pair_at.append(take(users, ends))
-    induced = np.flatnonzero((pair_at[0] >= 0) & (pair_at[1] >= 0))
-    one, other = pair_at[0][induced], pair_at[1][induced]
+    at_rows = take(_users(claim, claim.rows, edges.row_count), edges.rows)
+    at_columns = take(_users(claim, claim.columns, edges.column_count), edges.columns)
+    return total(edges.weights_of(_induced(claim, at_rows, at_columns)))
+
+
+def check_on_network(graph: Undirected, claim: Claim) -> Number:
+    """Return the weight of an induced matching in any graph, or raise."""
+    claim.refuse_stray(first_true(claim.rows == claim.columns))
+    users = _users(claim, np.r_[claim.rows, claim.columns], graph.count)
+    edges = _induced(claim, take(users, graph.one), take(users, graph.other))
+    return len(edges) if graph.weights is None else total(graph.weights[edges])
+
+
+def _users(claim: Claim, vertices: Array, count: int) -> Array:
+    """For each vertex the pair that uses it, or -1. `vertices` list the pairs once or twice."""
+    pairs = np.arange(len(vertices)) % max(len(claim.rows), 1)
+    if (stray := first_true((vertices < 0) | (vertices >= count))) is not None:
+        claim.refuse_stray(pairs[stray])
+    users = np.full(count, -1, index_type(len(pairs)))
+    users[vertices] = pairs
+    if (twice := first_true(users[vertices] != pairs)) is not None:
+        raise claim.clash(pairs[twice], users[vertices[twice]])
+    return users
+
+
+def _induced(claim: Claim, at_one: Array, at_other: Array) -> Array:
+    """The edges between used vertices, given the pair at each end. They must be the pairs."""
+    induced = np.flatnonzero((at_one >= 0) & (at_other >= 0))
+    one, other = at_one[induced], at_other[induced]
     claim.refuse_stray(first_true(np.bincount(one[one == other], minlength=len(claim.rows)) == 0))
     if (at := first_true(one != other)) is not None:
         raise claim.clash(one[at], other[at])
-    return total(edges.weights_of(induced))
+    return induced
 
 
 def check_arrangement(graph: Listing, arrangement: Arrangement | None) -> Line:

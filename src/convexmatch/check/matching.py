@@ -38,7 +38,7 @@ class Claim:
         """The error for two pairs that cannot be chosen together."""
         return CertificateError(
             f"the pairs {self.show(one)} and {self.show(other)} interfere: "
-            "the row of one is joined to the column of the other"
+            "an end of one is joined to an end of the other"
         )
 
 

@@ -75,10 +75,10 @@ def solve(
     plot: PlotFile = None,
     window: Window = None,
     general: Annotated[
-        bool, typer.Option("--general", help="Solve what is not convex by integer programming.")
+        bool, typer.Option("--general", help="Search any graph, also one that is not convex.")
     ] = False,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop --general after about this long.")
+        float | None, typer.Option(metavar="SECONDS", help="Stop --general after this long.")
     ] = None,
 ) -> None:
     """Choose the most pairs, or the heaviest, that do not interfere."""

@@ -77,6 +77,7 @@ def _reading_flags() -> list[inspect.Parameter]:
 
 def _exit_code(work: Callable[[], None], console: Console) -> int:
     listening = progress.listener.set(console.progress)
+    advising = progress.adviser.set(lambda message: console.say(f"note: {message}"))
     try:
         work()
         return 0
@@ -95,6 +96,7 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
         code, message = BAD_INPUT, f"error: cannot write the result: {error.strerror}"
     finally:
         progress.listener.reset(listening)
+        progress.adviser.reset(advising)
         console.end_progress()
     console.say(message)
     return code

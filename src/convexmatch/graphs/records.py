@@ -14,6 +14,8 @@ from convexmatch.core.adjacency import Adjacency, Arrangement, lowered
 from convexmatch.core.arcs import Arcs, free_gap, turned
 from convexmatch.core.rows import FEWER_EDGES, Rows
 from convexmatch.core.triad import Triad
+from convexmatch.core.undirected import Undirected
+from convexmatch.errors import InputError
 from convexmatch.graphs.edge_lists import from_edge_list
 from convexmatch.graphs.faces import Face
 from convexmatch.graphs.sides import MISSING, Listed, Side, Turned
@@ -33,7 +35,7 @@ class GraphRecord(ABC):
 
     @property
     @abstractmethod
-    def bare(self) -> Rows | Arcs | Adjacency:
+    def bare(self) -> Rows | Arcs | Adjacency | Undirected:
         """The arrays that algorithms and checkers take."""
 
     @property
@@ -52,9 +54,9 @@ class GraphRecord(ABC):
         """Whether the edges have weights."""
 
     @property
+    @abstractmethod
     def ceiling(self) -> Number:
         """No weight is above it, and it is not below 0."""
-        return self.bare.rows.ceiling if isinstance(self.bare, Arcs) else self.bare.ceiling
 
     @abstractmethod
     def unweighted(self) -> Self:
@@ -114,7 +116,7 @@ class EdgeRecord(GraphRecord):
     sides_given: bool = True
 
     @property
-    def bare(self) -> Adjacency:
+    def bare(self) -> Adjacency | Undirected:
         return self.edges
 
     @property
@@ -128,6 +130,10 @@ class EdgeRecord(GraphRecord):
     @property
     def edge_count(self) -> int:
         return len(self.edges.columns)
+
+    @property
+    def ceiling(self) -> Number:
+        return self.edges.ceiling
 
     def unweighted(self) -> Self:
         return replace(self, edges=self.edges.unweighted())
@@ -193,6 +199,33 @@ class EdgeRecord(GraphRecord):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class OrdinaryRecord(EdgeRecord):
+    """A graph that is not bipartite. Both sides are all nodes, and an edge's row is the earlier."""
+
+    odd_cycle: str  # in words
+
+    @cached_property
+    def bare(self) -> Undirected:
+        return Undirected.of(self.edges, shared=True)
+
+    def refusal(self, remedy: str) -> InputError:
+        """The error for work that needs two sides."""
+        return InputError(f"the graph is not bipartite: it has {self.odd_cycle}; {remedy}")
+
+    def by_edges(self) -> EdgeRecord:
+        raise self.refusal("remove an edge of that cycle, or only solve the graph, with --general")
+
+    def _either_way(
+        self, look_up: Callable[[Any, Any], tuple[Array, Array]], one: Any, other: Any
+    ) -> tuple[Array, Array]:
+        ends = look_up(one, other)
+        return np.minimum(*ends), np.maximum(*ends)
+
+    def __str__(self) -> str:
+        return f"{self.row_count:,} nodes, {self.edge_count:,} {'weighted ' * self.weighted}edges"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class TriadRecord(EdgeRecord):
     """A graph whose columns lie on a triad."""
 
@@ -224,6 +257,10 @@ class CompactRecord(GraphRecord):
     @property
     def edge_count(self) -> int:
         return self.rows.edge_count
+
+    @property
+    def ceiling(self) -> Number:
+        return self.rows.ceiling
 
     def unweighted(self) -> Self:
         return replace(self, rows=self.rows.unweighted())

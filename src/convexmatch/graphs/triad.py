@@ -53,7 +53,7 @@ def on_triad(graph: Any, labels: list[Any], lengths: Array, weight: str) -> Tria
         if (network.marks == UNMARKED).all():
             on_it = np.isin(np.arange(len(network.marks)), Side(network.labels).find(labels))
             network = replace(network, marks=np.where(on_it, COLUMN, UNMARKED))
-        inner = network.split()
+        inner = network.split().by_edges()
     kept = {field.name: getattr(inner, field.name) for field in fields(EdgeRecord)}
     return TriadRecord(**kept, triad=_locate(inner, labels, lengths), reweigh=reweigh)
 

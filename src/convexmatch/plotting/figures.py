@@ -13,12 +13,14 @@ import numpy as np
 
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
 from convexmatch.graphs.adapters.choice import as_record
-from convexmatch.graphs.records import GraphRecord
+from convexmatch.graphs.faces import record_of
+from convexmatch.graphs.records import GraphRecord, OrdinaryRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.graphs.validation import as_finite
 from convexmatch.plotting.bars import Panel
+from convexmatch.plotting.network import draw_network
 from convexmatch.plotting.obstruction import draw_obstruction
-from convexmatch.plotting.scene import on_axis, scene_of
+from convexmatch.plotting.scene import marks_of, on_axis, scene_of
 from convexmatch.plotting.style import texts
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution
@@ -102,7 +104,13 @@ def _panels(
     if isinstance(result, NotConvexError | Obstruction):
         found = result if isinstance(result, Obstruction) else result.obstruction
         return [(5, lambda ax: draw_obstruction(ax, found))]
-    scene = scene_of(graph, result.matching if isinstance(result, Solution) else result)
+    result = result.matching if isinstance(result, Solution) else result
+    graph = record_of(result).graph if isinstance(result, InducedMatching) else graph
+    if isinstance(graph, OrdinaryRecord):
+        title, marks = marks_of(result)[1:]
+        given: Any = {"graph": graph.bare, "names": graph.vertex_label, "title": title}
+        return [(7, partial(draw_network, chosen=np.array([marks.row, marks.first]), **given))]
+    scene = scene_of(graph, result)
     limits = None
     if window is not None:
         ends = as_finite(window, "window", "end")

@@ -57,7 +57,7 @@ def scene_of(graph: GraphRecord, result: InducedMatching | ChainCover | Schedule
     """A result is drawn on the graph that it came from."""
     record: Any = None if result is None else record_of(result)
     graph = graph if record is None or record.graph is None else record.graph
-    kind, title, marks = _marks(result)
+    kind, title, marks = marks_of(result)
     if isinstance(graph, CompactRecord):
         return _with_marks(_of_ranges(graph), kind, title, marks, graph)
     assert isinstance(graph, EdgeRecord)
@@ -71,7 +71,8 @@ def scene_of(graph: GraphRecord, result: InducedMatching | ChainCover | Schedule
     return _with_marks(_of_edges(graph, arrangement), kind, title, marks, None)
 
 
-def _marks(result: InducedMatching | ChainCover | Schedule | None) -> tuple[str, str, Pieces]:
+def marks_of(result: InducedMatching | ChainCover | Schedule | None) -> tuple[str, str, Pieces]:
+    """What a result puts on a graph: the kind of its marks, a title, and the marks."""
     none = Pieces(*np.empty((4, 0), np.int64))
     if isinstance(result, InducedMatching):
         rows, columns, weight = record_of(result).chosen
@@ -122,7 +123,7 @@ def _arrange(graph: EdgeRecord) -> Arrangement:
     """Convex components in order, and the others as they come."""
     components = Components(graph.edges)
     convex = components.take_convex()[1]
-    return convex.beside(components.rest()[0].arrangement) if components.left.any() else convex
+    return convex.beside(components.rest().arrangement) if components.left.any() else convex
 
 
 def _of_edges(graph: EdgeRecord, arrangement: Arrangement) -> Scene:

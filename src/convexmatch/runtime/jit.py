@@ -40,7 +40,13 @@ class kernel(Generic[P, R]):
         self._work = 0
         self._compiled: Any = None
 
-    def _interpret(self, *args: Any) -> R:
+    @property
+    def loaded(self) -> bool:
+        """Whether the next call is compiled at no further cost."""
+        return self._compiled is not None and self._work > patience
+
+    def interpreted(self, *args: Any) -> R:
+        """Call the kernel as plain Python, however much work it has seen."""
         return self._function(*args)  # type: ignore[call-arg]
 
     def expect(self, work: int) -> None:
@@ -52,7 +58,7 @@ class kernel(Generic[P, R]):
             self._work += _longest(args)
         if self._work <= patience:
             with np.errstate(over="ignore", invalid="ignore"):
-                return self._interpret(*args)
+                return self.interpreted(*args)
         with _lock:
             if self._compiled is None:
                 self._compiled = _compile(self._function, cache=True)
@@ -75,8 +81,8 @@ class scalar_kernel(kernel[P, R]):
     It is interpreted on memory views, which is several times faster than on NumPy's scalars.
     """
 
-    def _interpret(self, *args: Any) -> R:
-        return super()._interpret(*map(_viewed, args))
+    def interpreted(self, *args: Any) -> R:
+        return super().interpreted(*map(_viewed, args))
 
 
 def _viewed(value: Any) -> Any:
@@ -106,6 +112,11 @@ def inlined(function: Callable[P, R]) -> Callable[P, R]:
 def unsigned(index: int) -> int:
     """An index that is not negative. A compiled kernel then skips the test for counting back."""
     return index
+
+
+def bit_count(word: int) -> int:
+    """The number of ones in a word that is not negative."""
+    return word.bit_count()
 
 
 def prefetch(array: np.ndarray[Any, Any], index: int) -> None:
@@ -169,6 +180,8 @@ def _teach_intrinsics() -> None:
         builder.call(instruction, [address, word(0), word(3), word(1)])  # read, keep, data
 
     load = intrinsic(lambda _, array, index: (types.void(array, types.intp), emit))
+    ones = intrinsic(lambda _, word: (types.int64(types.int64), lambda c, b, s, a: b.ctpop(a[0])))
+    overload(bit_count, jit_options={"_nrt": False})(lambda word: lambda word: ones(word))
     overload(unsigned, jit_options={"_nrt": False})(lambda index: lambda index: np.uint64(index))
     overload(prefetch, jit_options={"_nrt": False})(
         lambda array, index: lambda array, index: load(array, index)

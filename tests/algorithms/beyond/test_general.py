@@ -1,11 +1,29 @@
-"""Graphs with no order, by integer programming."""
+"""Any graph: the sweep over blocked sets, and the solvers behind it."""
 
+import itertools
+import re
+import sys
+import threading
+
+import igraph
+import networkx as nx
 import numpy as np
+import psutil
 import pytest
-from brute import assert_best, matrix_edges, optimum
+from brute import (
+    accepts,
+    assert_best,
+    edges_of,
+    matrix_edges,
+    network_optimum,
+    optimum,
+    random_weights,
+)
 from scipy.linalg import block_diag
 
 import convexmatch as cm
+from convexmatch.algorithms.beyond.general import attempts, search
+from convexmatch.runtime.progress import listener
 
 CUBE = np.array([[i ^ j in (0, 1, 2) for j in range(4)] for i in range(4)])
 HARD = np.array([[(j - i) % 7 in (0, 1, 3) for j in range(7)] for i in range(7)])
@@ -45,11 +63,177 @@ def test_with_no_time_the_answer_is_valid_and_the_bound_honest():
     assert 0 < len(solution.matching) <= optimum(matrix_edges(HARD)) <= solution.bound
 
 
-def test_integers_past_the_solvers_precision_are_not_called_optimal():
+def test_large_integers_are_exact_in_the_sweep_and_bounded_in_a_solver(request):
     matrix = HARD * (2**58 + np.arange(49).reshape(7, 7))
+    assert_best(matrix_edges(matrix), cm.solve(matrix, general=True).matching)
+    request.getfixturevalue("low_caps")
     solution = cm.solve(matrix, general=True)
     assert solution.status == "feasible"
     assert solution.matching.weight <= optimum(matrix_edges(matrix)) <= solution.bound
+
+
+@pytest.fixture
+def low_caps(monkeypatch):
+    """Caps that strike on any graph."""
+    monkeypatch.setattr(search, "FIRST_TRY", (1, 10**6, 0))
+    monkeypatch.setattr(search, "_TINY", 4)
+    for name in ("SURVEY", "LAST_TRY"):
+        monkeypatch.setattr(attempts, name, (1, 10**6, 0))
+    monkeypatch.setattr(attempts, "RISING", [(2, 10**6, 0)])
+
+
+@pytest.fixture(params=["CP-SAT", "HiGHS"])
+def solver(request, monkeypatch):
+    if request.param == "HiGHS":
+        monkeypatch.setitem(sys.modules, "ortools", None)
+    return request.param
+
+
+def networks(count, kind, most=13):
+    rng = np.random.default_rng(1)
+    for seed in range(count):
+        size = int(rng.integers(3, most))
+        graph = [
+            nx.gnp_random_graph(size, rng.uniform(0.1, 0.7), seed),
+            nx.random_labeled_tree(size, seed=seed),
+            nx.random_geometric_graph(size, 0.4, seed=seed),
+            nx.bipartite.random_graph(size // 2, size - size // 2, 0.5, seed),
+            nx.disjoint_union(nx.cycle_graph(size), nx.complete_graph(seed % 4)),
+        ][seed % 5]
+        weights = random_weights(rng, len(graph.edges), kind) or []
+        nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=False)), "weight")
+        yield graph
+
+
+def assert_honest(graph, solution):
+    pairs = solution.matching.pairs
+    nodes = [node for pair in pairs for node in pair]
+    assert {*map(frozenset, graph.subgraph(nodes).edges)} == {*map(frozenset, pairs)}
+    assert len(nodes) == len(set(nodes))
+    weights = [graph.edges[pair].get("weight", 1) for pair in pairs]
+    assert all(weight > 0 for weight in weights)
+    assert sum(weights) == solution.matching.weight <= network_optimum(graph) <= solution.bound
+    assert (solution.status == "feasible") == (solution.matching.weight < solution.bound)
+
+
+@pytest.mark.usefixtures("tier")
+@pytest.mark.parametrize("kind", [None, int])
+def test_any_graph_matches_brute_force(kind):
+    for graph in networks(150, kind):
+        solution = cm.solve(graph, general=True)
+        assert_honest(graph, solution)
+        assert solution.status != "feasible"
+
+
+@pytest.mark.usefixtures("low_caps")
+@pytest.mark.parametrize("kind", [None, int, float])
+def test_bounds_stay_honest_when_caps_strike(kind, monkeypatch):
+    monkeypatch.setattr(search, "by_solver", lambda standing: None)
+    solutions = [(graph, cm.solve(graph, general=True)) for graph in networks(100, kind, 16)]
+    for graph, solution in solutions:
+        assert_honest(graph, solution)
+    assert sum(solution.status == "feasible" for _, solution in solutions) > 3
+
+
+@pytest.mark.filterwarnings("ignore:solving with HiGHS")
+@pytest.mark.usefixtures("low_caps", "solver")
+@pytest.mark.parametrize("kind", [None, int, float])
+def test_solvers_finish_what_the_sweep_cannot(kind):
+    parts = [*networks(25, kind, 16)]
+    solution = cm.solve(nx.disjoint_union_all(parts), general=True)
+    assert (solution.status, solution.bound) == ("optimal", sum(map(network_optimum, parts)))
+
+
+@pytest.mark.filterwarnings("ignore:solving with HiGHS")
+@pytest.mark.usefixtures("low_caps", "solver")
+def test_tiny_floats():
+    solution = cm.solve(HARD * 1e-320, general=True)
+    assert (len(solution.matching), solution.status) == (3, "optimal")
+
+
+def test_a_bare_install_names_the_extra(low_caps, monkeypatch, run):
+    monkeypatch.setitem(sys.modules, "ortools", None)
+    graph = nx.gnm_random_graph(16, 40, seed=0)
+    text = "".join(f"{u} {v}\n" for u, v in graph.edges)
+    result = run("solve g --kind graph --general --format json --certificate c", g=text)
+    assert (result.json["size"], "convexmatch[general]" in result.err) == (
+        network_optimum(graph),
+        True,
+    )
+    assert run("verify g c --kind graph").code == 0
+    assert run("solve g --kind graph").refused("odd cycle", "--general")
+
+
+def test_the_petersen_graph():
+    for graph in (nx.petersen_graph(), igraph.Graph.Famous("Petersen")):
+        solution = cm.solve(graph, general=True)
+        assert (len(solution.matching), solution.status, solution.cover) == (3, "optimal", None)
+        with pytest.raises(cm.InputError, match=r"odd cycle of length 5.*general=True"):
+            cm.solve(graph)
+
+
+def test_the_checker_agrees_with_the_definition():
+    rng, verdicts = np.random.default_rng(2), set()
+    for graph in networks(300, None):
+        pool = [*graph.edges, *(edge[::-1] for edge in graph.edges), (0, 0), (0, 1), (0, 99)]
+        pairs = [pool[k] for k in rng.integers(0, len(pool), rng.integers(0, 4))]
+        nodes = [node for pair in pairs for node in pair]
+        induced = {*map(frozenset, graph.subgraph(nodes).edges)} == {*map(frozenset, pairs)}
+        verdicts.add(valid := induced and len(set(nodes)) == len(nodes))
+        assert accepts(graph, pairs) == valid
+    assert verdicts == {True, False}
+
+
+def test_bipartite_components_beside_an_odd_one_keep_their_own_method(monkeypatch):
+    monkeypatch.setattr(search, "by_solver", None)
+    graph = nx.disjoint_union_all([nx.complete_graph(3), nx.path_graph(302), nx.cycle_graph(100)])
+    assert cm.solve(graph, general=True).bound == 1 + 101 + 33
+
+
+@pytest.mark.parametrize("shape", ["near convex", "tree", "grid"])
+def test_the_sweep_finds_an_order_among_shuffled_labels(shape, monkeypatch):
+    monkeypatch.setattr(search, "by_solver", None)
+    rng = np.random.default_rng(3)
+    first = rng.integers(0, 1500, 1500)
+    edges = [*edges_of(first, first + rng.integers(0, 20, 1500))]
+    graph = {
+        "near convex": nx.Graph((row, -1 - column) for row, column in edges if rng.random() > 0.02),
+        "tree": nx.random_labeled_tree(30_000, seed=0),
+        "grid": nx.convert_node_labels_to_integers(nx.grid_2d_graph(8, 40)),
+    }[shape]
+    shuffled = nx.Graph(rng.permutation(np.array(graph.edges)).tolist())
+    one, other = (cm.solve(own, general=True) for own in (graph, shuffled))
+    assert (one.status, other.status, one.bound) == ("optimal", "optimal", other.bound)
+    assert cm.solve(shuffled, general=True).matching.pairs == other.matching.pairs
+
+
+@pytest.mark.filterwarnings("ignore:solving with HiGHS")
+@pytest.mark.usefixtures("low_caps", "solver")
+def test_ctrl_c_leaves_no_solver_running():
+    calls = itertools.count()
+
+    def interrupt(activity, _):
+        if "integer program" in activity and next(calls) == 10:
+            assert re.search(r"best \d+, bound \d+", activity)
+            raise KeyboardInterrupt
+
+    before = set(threading.enumerate()), psutil.Process().children()
+    listening = listener.set(interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        cm.solve(nx.gnm_random_graph(400, 2000, seed=0), general=True)
+    listener.reset(listening)
+    assert set(threading.enumerate()) <= before[0]
+    assert set(psutil.Process().children()) <= set(before[1])
+
+
+@pytest.mark.filterwarnings("ignore:solving with HiGHS")
+@pytest.mark.usefixtures("low_caps", "solver")
+def test_a_time_limit_ends_the_search():
+    solution = cm.solve(nx.gnm_random_graph(400, 2000, seed=0), general=True, time_limit=1)
+    assert (solution.status, 0 < len(solution.matching) < solution.bound < 200) == (
+        "feasible",
+        True,
+    )
 
 
 @pytest.mark.parametrize("limit", [-1, float("nan"), "5"])

@@ -174,7 +174,7 @@ def marked(edges, **sides):
     ("graph", "message"),
     [
         (nx.Graph(["ta", "ab", "bc", "ca"]), "odd cycle of length 3, 'a' - '[bc]' - '[bc]' - 'a'"),
-        (nx.Graph([(0, 0)]), "odd cycle of length 1"),
+        (nx.Graph([(0, 0)]), "the node 0 has a loop"),
         (marked(["ab"], a=0, b=0), "'a' and 'b' contradict"),
         (marked(["ab"], a="top"), "'bipartite' attribute is 'top'"),
         (nx.DiGraph([(0, 1)]), "to_undirected"),

@@ -57,15 +57,15 @@ class Components:
                     bounds = np.flatnonzero(np.diff(circles, prepend=-1, append=-1))
                     yield as_arcs(laid.graph, bounds), laid.arrangement
 
-    def rest(self) -> tuple[Laid, Array]:
-        """What is left, in no order, and the component of each of its rows."""
+    def rest(self) -> Laid:
+        """What is left, in no order."""
         rows, columns = np.split(np.arange(len(self.left)), [self.graph.row_count])
         rows, columns = rows[self.left[rows]], columns[self.left[columns]]
         graph = self.graph.select(rows, columns - self.graph.row_count)
-        return Laid(graph, Arrangement(rows, columns)), self._labels[1][rows]
+        return Laid(graph, Arrangement(rows, columns))
 
     def _take(self, *, flipped: bool, find: Callable[..., Ordering] = find_order) -> Laid:
-        rest = self.rest()[0]
+        rest = self.rest()
         graph, rows, columns = rest.graph, rest.arrangement.rows, rest.arrangement.columns
         if flipped:
             graph, rows, columns = graph.transposed(), columns, rows

@@ -165,7 +165,7 @@ def read_clean(
         )
     except (pl.exceptions.PolarsError, OSError):
         return None
-    padding = (b" ", b"\t", *_UNICODE_SPACE_STARTS)
+    padding = (b" ", b"\t", *_UNICODE_SPACE_STARTS[: 2 if text.isascii() else None])
     if quoted or any(space in text for space in padding if space != delimiter.encode()):
         frame = frame.select(pl.all().str.strip_chars().replace("", None))
     suspect = dialect.comment != COMMENT or any(marker in text for marker in (b"#", b"%", b"/"))

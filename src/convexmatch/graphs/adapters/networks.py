@@ -10,7 +10,7 @@ import numpy as np
 
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.edge_lists import from_edge_list
-from convexmatch.graphs.records import EdgeRecord
+from convexmatch.graphs.records import EdgeRecord, OrdinaryRecord
 from convexmatch.graphs.sides import Labels, Listed, Side
 from convexmatch.graphs.validation import as_finite, as_weights
 from convexmatch.runtime.arrays import Array, first_true, positions_in
@@ -59,31 +59,51 @@ class Network:
         return Side(self.labels).name(np.asarray(nodes))
 
     def split(self) -> EdgeRecord:
-        """Find the two sides. In an unmarked component, the first node is a row."""
-        is_column = self._colour()
-        rows, columns = np.flatnonzero(~is_column), np.flatnonzero(is_column)
-        ends = np.where(is_column[self.ends[0]], self.ends[::-1], self.ends)
+        """Find the two sides, if any. In an unmarked component, the first node is a row."""
         try:
-            edges, sources = from_edge_list(
-                positions_in(rows, len(is_column))[ends[0]],
-                positions_in(columns, len(is_column))[ends[1]],
-                self._weights(),
-                (len(rows), len(columns)),
+            if (loop := first_true(self.ends[0] == self.ends[1])) is not None:
+                (node,) = self.names(self.ends[0, [loop]])
+                raise ItemError("edge", loop, f"the node {node!r} has a loop; remove that edge")
+            is_column = self._colour()
+            return (
+                self._ordinary(is_column)
+                if isinstance(is_column, str)
+                else self._bipartite(is_column)
             )
         except ItemError as error:
             if self.listed:
                 raise
             edge = tuple(self.names(self.ends[:, error.index]))
             raise InputError(f"the edge {edge!r}: {error.problem}") from None
-        nodes = Side(self.labels)
-        sides: Any = {"row_side": Listed(rows, nodes), "column_side": Listed(columns, nodes)}
-        marked = bool((self.marks != UNMARKED).any())
+
+    def _bipartite(self, is_column: Array) -> EdgeRecord:
+        rows, columns = np.flatnonzero(~is_column), np.flatnonzero(is_column)
+        ends = np.where(is_column[self.ends[0]], self.ends[::-1], self.ends)
+        edges, sources = from_edge_list(
+            positions_in(rows, len(is_column))[ends[0]],
+            positions_in(columns, len(is_column))[ends[1]],
+            self._weights(),
+            (len(rows), len(columns)),
+        )
         return EdgeRecord(
             edges,
             sources if self.listed else None,
             one_name_space=True,
-            sides_given=marked,
-            **sides,
+            sides_given=bool((self.marks != UNMARKED).any()),
+            row_side=Listed(rows, Side(self.labels)),
+            column_side=Listed(columns, Side(self.labels)),
+        )
+
+    def _ordinary(self, odd_cycle: str) -> OrdinaryRecord:
+        (rows, columns), count, nodes = (
+            np.sort(self.ends, axis=0),
+            len(self.marks),
+            Side(self.labels),
+        )
+        edges, sources = from_edge_list(rows, columns, self._weights(), (count, count))
+        kept = sources if self.listed else None
+        return OrdinaryRecord(
+            edges, kept, True, odd_cycle=odd_cycle, row_side=nodes, column_side=nodes
         )
 
     def _weights(self) -> Array | None:
@@ -94,8 +114,8 @@ class Network:
             )
         return None if given is None else as_weights(as_finite(given, "the weight", "edge"))
 
-    def _colour(self) -> Array:
-        """Whether each node is a column.
+    def _colour(self) -> Array | str:
+        """Whether each node is a column; or else an odd cycle, in words.
 
         In the double cover each node has two copies, and edges join opposite copies. There, a
         component splits into its two colourings, unless it has an odd cycle.
@@ -108,7 +128,7 @@ class Network:
         part, opposite = csgraph.connected_components(double, directed=False)[1].reshape(2, count)
         if (node := first_true(part == opposite)) is not None:
             before = csgraph.breadth_first_order(double, node, directed=False)[1]
-            raise self._odd_cycle(node, before)
+            return self._odd_cycle(node, before)
         # Each component follows its first marked node, or else its first node.
         order = np.argsort(self.marks == UNMARKED, kind="stable")
         component = np.minimum(part, opposite)
@@ -124,7 +144,7 @@ class Network:
             )
         return is_column
 
-    def _odd_cycle(self, start: int, before: Array) -> InputError:
+    def _odd_cycle(self, start: int, before: Array) -> str:
         """Walk from one copy of a node to the other; the first node met twice closes the cycle."""
         count = len(self.marks)
         seen: dict[int, int] = {}
@@ -135,10 +155,7 @@ class Network:
         cycle = list(seen)[seen[at % count] :]
         shown = " - ".join(map(repr, self.names([*cycle, cycle[0]][:21])))
         shown += " ..." * (len(cycle) > 20)
-        return InputError(
-            f"the graph is not bipartite: it has an odd cycle of length {len(cycle)}, {shown}; "
-            "remove an edge of that cycle"
-        )
+        return f"an odd cycle of length {len(cycle)}, {shown}"
 
 
 def _refuse_directed(graph: Any, method: str) -> None:

@@ -1,0 +1,1 @@
+"""Any graph. The sweep takes what is long and thin, and a solver what is tangled."""

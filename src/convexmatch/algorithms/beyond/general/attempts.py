@@ -1,0 +1,147 @@
+"""The sweep over blocked sets, tried in a few orders under a rising cap."""
+
+import math
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.beyond.general.blocked_sets import BITS, Course, is_loaded, sweep_sets
+from convexmatch.algorithms.beyond.general.estimates import heaviest_at
+from convexmatch.algorithms.beyond.general.programs import has_cp_sat
+from convexmatch.algorithms.beyond.general.standing import Standing
+from convexmatch.algorithms.beyond.general.vertex_orders import (
+    by_fiedler,
+    by_frontier,
+    by_subtrees,
+    far_search,
+)
+from convexmatch.runtime.arrays import Array, offsets_of, positions_in
+
+# A cap on the states, and the work that a component may take: a sum, and more for each edge.
+FIRST_TRY = 64, 50_000, 300
+SURVEY = 24, 5_000_000, 10_000
+RISING = ((256, 5_000_000, 10_000), (4096, 10_000_000, 20_000))
+LAST_TRY = 16_384, 1_000_000_000, 100_000  # worth it only where HiGHS would be next
+_ORDERS_SURVEYED = 4
+_WIDEST = 32 * BITS
+_FEW_EDGES = 5_000  # under a time limit, these are not worth waiting for the compiler
+
+
+class _Plan(NamedTuple):
+    """An order, with each vertex's step in it and that of its last edge.
+
+    By component, `widths` are the most vertices that may be blocked at one time, and `areas` sum
+    that number over the edges.
+    """
+
+    order: Array
+    step: Array
+    last: Array
+    widths: Array
+    areas: Array
+
+
+class Sweeps:
+    """Attempts on the components that are still open."""
+
+    def __init__(self, standing: Standing) -> None:
+        self.standing, graph = standing, standing.graph
+        self.worthy = np.flatnonzero(graph.worth > 0)
+        self.heaviest = graph.worth[:0] if graph.weights is None else heaviest_at(graph)
+        now, deadline = time.monotonic(), standing.deadline
+        self.compiled = is_loaded() or math.isinf(deadline) or len(graph.one) > _FEW_EDGES
+        share = 1 / 8 if not self.compiled else 1 / 2 if len(graph.one) <= _FEW_EDGES else 7 / 8
+        self.deadline = now + share * (deadline - now)  # the solver gets the rest
+
+    def _going_on(self) -> bool:
+        return self.standing.going_on("Sweeping") and time.monotonic() < self.deadline
+
+    def in_other_orders(self, given: Array) -> None:
+        """Survey the narrowest orders under a low cap, and raise it for the one that lost least."""
+        standing, orders, areas = self.standing, [], []
+        for keys in self._orders(given):
+            if not standing.open.any() or not self._going_on():
+                return
+            orders.append(keys)
+            areas.append(self._plan(keys).areas)
+        ranks, stacked = np.argsort(areas, axis=0, kind="stable"), np.array(orders, float)
+        areas_by_rank, vertices = np.sort(areas, axis=0), np.arange(standing.graph.count)
+        least = np.full(len(standing.values), np.inf)
+        best = stacked[ranks[0][standing.component], vertices]
+        for rank, area in zip(ranks[:_ORDERS_SURVEYED], areas_by_rank, strict=False):
+            if (standing.open & (area <= 4 * areas_by_rank[0])).any():
+                keys = stacked[rank[standing.component], vertices]
+                loss = self.attempt(keys, *SURVEY)
+                best = np.where((loss < least)[standing.component], keys, best)
+                least = np.minimum(loss, least)
+        for attempt in RISING if has_cp_sat() else (*RISING, LAST_TRY):
+            self.attempt(best, *attempt)
+
+    def _orders(self, given: Array) -> Iterator[Array]:
+        graph = self.standing.graph
+        yield given
+        found = far_search(graph)
+        yield by_subtrees(found)
+        if len(graph.one) == graph.count - len(self.standing.values):  # a forest needs no other
+            return
+        yield by_frontier(graph, found)
+        for keys in (positions_in(found.order, graph.count), by_fiedler(graph, found)):
+            yield keys
+            if not len(found.odd_edges(graph)):  # one side can decide on all edges
+                for side in (0, 1):
+                    yield np.where(found.depth % 2 == side, keys, np.inf)
+
+    def _plan(self, keys: Array) -> _Plan:
+        graph, component, count = (
+            self.standing.graph,
+            self.standing.component,
+            self.standing.graph.count,
+        )
+        order = np.lexsort((keys, component))
+        step = positions_in(order, count).astype(np.int64)
+        ends = graph.one[self.worthy], graph.other[self.worthy]
+        decided = np.minimum(step[ends[0]], step[ends[1]])
+        last, first, blockable = np.full(count, -1), np.full(count, count), np.full(count, count)
+        for end in ends:
+            np.maximum.at(last, end, decided)
+            np.minimum.at(first, end, decided)
+        np.minimum.at(blockable, graph.one, first[graph.other])
+        np.minimum.at(blockable, graph.other, first[graph.one])
+        live = last >= 0
+        changes = np.bincount(blockable[live], minlength=count + 1) - np.bincount(
+            last[live] + 1, minlength=count + 1
+        )
+        width = changes.cumsum()[:count]
+        starts = offsets_of(np.bincount(component))[:-1]
+        area = np.add.reduceat(np.bincount(decided, minlength=count) * width, starts)
+        return _Plan(order, step, last, np.maximum.reduceat(width, starts), area)
+
+    def attempt(self, keys: Array, cap: int, fixed: int, per_edge: int) -> Array:
+        """Sweep in an order. Return by component how much the cap may have lost."""
+        standing, loss = self.standing, np.full(len(self.standing.values), np.inf)
+        if not standing.open.any() or not self._going_on():
+            return loss
+        order, step, last, widths, _ = self._plan(keys)
+        tried = standing.open & (widths <= _WIDEST)
+        if not tried.any():
+            return loss
+        kept = tried[standing.component[order]]
+        renumbered = kept.cumsum() - 1
+        sizes = np.bincount(standing.component)[tried]
+        course = Course(
+            *standing.graph.incidence, standing.graph.worth, self.heaviest, order[kept],
+            renumbered[step], np.where(last < 0, -1, renumbered[last]), offsets_of(sizes),
+        )  # fmt: skip
+        allowance = fixed + per_edge * standing.edge_counts[tried]
+        found = sweep_sets(
+            course, int(widths[tried].max()), cap, allowance, self._going_on, compiled=self.compiled
+        )
+        standing.take(found.chosen)
+        finished = found.values >= 0
+        done, slack = np.flatnonzero(tried)[finished], found.slack[finished]
+        ahead = standing.values[done] - found.values[finished]  # an earlier attempt may have won
+        standing.narrow(done, np.maximum(slack * (1 + 1e-9) - ahead, 0) * (slack > 0))
+        loss[done] = slack
+        return loss

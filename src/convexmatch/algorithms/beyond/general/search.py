@@ -1,0 +1,45 @@
+"""Induced matchings in any graph, by the cheapest method that settles each component."""
+
+import numpy as np
+
+from convexmatch.algorithms.beyond.general.attempts import FIRST_TRY, Sweeps
+from convexmatch.algorithms.beyond.general.estimates import greedy, upper_bounds, without_twins
+from convexmatch.algorithms.beyond.general.solvers import by_solver
+from convexmatch.algorithms.beyond.general.standing import Standing
+from convexmatch.algorithms.order.layers import layers
+from convexmatch.core.undirected import Undirected
+from convexmatch.runtime.arrays import Array, Number, positions_in
+
+_TINY = 24  # vertices; any order serves
+
+
+def match_any(whole: Undirected, deadline: float) -> tuple[Array, Number]:
+    """The edges of an induced matching, and how much heavier the best may be.
+
+    `deadline` is a time of `time.monotonic`. Until it strikes, nothing depends on the clock.
+    """
+    if not len(whole.one):
+        return np.empty(0, np.int64), 0
+    graph, edges, found, given = (
+        whole,
+        np.arange(len(whole.one)),
+        layers(whole),
+        np.arange(whole.count),
+    )
+    if whole.count > _TINY:  # renumbered by layers, neighbours lie together in memory
+        given = found.order
+        if whole.weights is None:
+            given = given[positions_in(without_twins(whole), whole.count)[given] >= 0]
+        graph, edges = whole.select(given)
+        found = layers(graph)
+    standing = Standing(graph, found, deadline)
+    sweeps = Sweeps(standing)
+    sweeps.attempt(given, *FIRST_TRY)
+    if standing.open.any():
+        standing.take(greedy(graph))
+        bounds = upper_bounds(graph, found.component, len(standing.values))
+        standing.bounds = np.minimum(standing.bounds, bounds)
+        sweeps.in_other_orders(given)
+    if standing.open.any() and standing.going_on("Solving"):
+        by_solver(standing)
+    return edges[standing.chosen], standing.gap

@@ -1,0 +1,49 @@
+"""Breadth-first search: the components of a graph, and whether each has two sides."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.core.undirected import Undirected
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.jit import scalar_kernel
+
+
+class Layers(NamedTuple):
+    """The vertices in `order`, component after component; and by vertex, what the search found."""
+
+    order: Array
+    component: Array
+    depth: Array
+    parent: Array
+
+    def odd_edges(self, graph: Undirected) -> Array:
+        """The edges within a layer. Each closes an odd cycle."""
+        return np.flatnonzero(self.depth[graph.one] == self.depth[graph.other])
+
+
+def layers(graph: Undirected, roots: Array | None = None) -> Layers:
+    """Search each component from the first of the `roots` that lies in it; by default, of all."""
+    found = Layers(*np.full((4, graph.count), -1))
+    offsets, neighbours, _ = graph.incidence
+    _search(offsets, neighbours, np.arange(graph.count) if roots is None else roots, found)
+    return found
+
+
+@scalar_kernel
+def _search(offsets: Array, neighbours: Array, roots: Array, found: Layers) -> None:
+    order, component, depth, parent = found
+    done = reached = components = 0
+    for root in roots:
+        if depth[root] >= 0:
+            continue
+        order[reached], depth[root], reached = root, 0, reached + 1
+        while done < reached:
+            vertex, done = order[done], done + 1
+            component[vertex] = components
+            for at in range(offsets[vertex], offsets[vertex + 1]):
+                other = neighbours[at]
+                if depth[other] < 0:
+                    order[reached], reached = other, reached + 1
+                    depth[other], parent[other] = depth[vertex] + 1, vertex
+        components += 1
