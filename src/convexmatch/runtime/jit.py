@@ -7,6 +7,7 @@ import contextlib
 import functools
 import inspect
 import os
+import sys
 import threading
 import zlib
 from collections.abc import Callable
@@ -44,6 +45,20 @@ class kernel(Generic[P, R]):
     def loaded(self) -> bool:
         """Whether the next call is compiled at no further cost."""
         return self._compiled is not None and self._work > patience
+
+    @functools.cached_property
+    def cached(self) -> bool:
+        """Whether an earlier run seems to have compiled it. Asking Numba would mean loading it."""
+        source = Path(self._function.__code__.co_filename)
+        index = f"{source.stem}.{_cache_name(self._function)}-*.py3{sys.version_info.minor}.nbi"
+        found = [*source.parent.glob(f"__pycache__/{index}")]
+        chosen = os.environ.get("NUMBA_CACHE_DIR")
+        if chosen or not found:
+            home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+            found = [*Path(chosen or f"{home}/numba").glob(f"{source.parent.name}_*/{index}")]
+        with contextlib.suppress(OSError):
+            return any(path.stat().st_mtime >= source.stat().st_mtime for path in found)
+        return False
 
     def interpreted(self, *args: Any) -> R:
         """Call the kernel as plain Python, however much work it has seen."""
@@ -144,15 +159,19 @@ def _compile(function: Callable[..., Any], *, cache: bool) -> Any:
     while _unregistered:
         waiting, forced = _unregistered.pop()
         register_jitable(_nrt=False, forceinline=forced)(waiting)
-    # Numba's cache notices changes only in a kernel's own file, but it goes by the kernel's name.
-    if others := sorted(_files_used(function) - {function.__code__.co_filename}):
-        digest = zlib.crc32(b"".join(Path(name).read_bytes() for name in others))
-        function.__qualname__ = f"{function.__name__}_{digest:x}"
+    function.__qualname__ = _cache_name(function)
     # Kernels allocate nothing, so they can do without reference counts.
     try:
         return numba.njit(function, nogil=True, cache=cache, _nrt=False)
     except RuntimeError:  # no folder is writable
         return numba.njit(function, nogil=True, _nrt=False)
+
+
+def _cache_name(function: Callable[..., Any]) -> str:
+    """Numba's cache notices changes only in a kernel's own file, but goes by the kernel's name."""
+    others = sorted(_files_used(function) - {function.__code__.co_filename})
+    digest = zlib.crc32(b"".join(Path(name).read_bytes() for name in others))
+    return function.__name__ + f"_{digest:x}" * bool(others)
 
 
 def _files_used(function: Callable[..., Any]) -> set[str]:

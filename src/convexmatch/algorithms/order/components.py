@@ -28,6 +28,7 @@ class Components:
     def __init__(self, graph: Adjacency) -> None:
         self.graph = graph
         self.left = np.ones(graph.row_count + graph.column_count, bool)  # by vertex
+        self._rest: Laid | None = None
 
     @cached_property
     def _labels(self) -> tuple[int, Array]:
@@ -59,6 +60,14 @@ class Components:
 
     def rest(self) -> Laid:
         """What is left, in no order."""
+        if (
+            self._rest is None
+            or self._rest.graph.row_count + self._rest.graph.column_count != self.left.sum()
+        ):
+            self._rest = self._select_rest()
+        return self._rest
+
+    def _select_rest(self) -> Laid:
         rows, columns = np.split(np.arange(len(self.left)), [self.graph.row_count])
         rows, columns = rows[self.left[rows]], columns[self.left[columns]]
         graph = self.graph.select(rows, columns - self.graph.row_count)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.beyond.general.blocked_sets import BITS, Course, is_loaded, sweep_sets
+from convexmatch.algorithms.beyond.general.blocked_sets import BITS, Course, is_compiled, sweep_sets
 from convexmatch.algorithms.beyond.general.estimates import heaviest_at
 from convexmatch.algorithms.beyond.general.programs import has_cp_sat
 from convexmatch.algorithms.beyond.general.standing import Standing
@@ -18,6 +18,8 @@ from convexmatch.algorithms.beyond.general.vertex_orders import (
     far_search,
 )
 from convexmatch.runtime.arrays import Array, offsets_of, positions_in
+from convexmatch.runtime.jit import scalar_kernel, unsigned
+from convexmatch.runtime.sorting import order_by
 
 # A cap on the states, and the work that a component may take: a sum, and more for each edge.
 FIRST_TRY = 64, 50_000, 300
@@ -43,15 +45,24 @@ class _Plan(NamedTuple):
     areas: Array
 
 
+class _Reach(NamedTuple):
+    """By vertex, the steps of its `last` and `first` edge, and the first that can block it."""
+
+    last: Array
+    first: Array
+    blockable: Array
+    decided: Array  # by step, how many edges
+
+
 class Sweeps:
     """Attempts on the components that are still open."""
 
     def __init__(self, standing: Standing) -> None:
         self.standing, graph = standing, standing.graph
-        self.worthy = np.flatnonzero(graph.worth > 0)
+        self.worthy = graph.worth > 0
         self.heaviest = graph.worth[:0] if graph.weights is None else heaviest_at(graph)
         now, deadline = time.monotonic(), standing.deadline
-        self.compiled = is_loaded() or math.isinf(deadline) or len(graph.one) > _FEW_EDGES
+        self.compiled = is_compiled() or math.isinf(deadline) or len(graph.one) > _FEW_EDGES
         share = 1 / 8 if not self.compiled else 1 / 2 if len(graph.one) <= _FEW_EDGES else 7 / 8
         self.deadline = now + share * (deadline - now)  # the solver gets the rest
 
@@ -66,7 +77,7 @@ class Sweeps:
                 return
             orders.append(keys)
             areas.append(self._plan(keys).areas)
-        ranks, stacked = np.argsort(areas, axis=0, kind="stable"), np.array(orders, float)
+        ranks, stacked = np.argsort(areas, axis=0, kind="stable"), np.array(orders)
         areas_by_rank, vertices = np.sort(areas, axis=0), np.arange(standing.graph.count)
         least = np.full(len(standing.values), np.inf)
         best = stacked[ranks[0][standing.component], vertices]
@@ -91,7 +102,7 @@ class Sweeps:
             yield keys
             if not len(found.odd_edges(graph)):  # one side can decide on all edges
                 for side in (0, 1):
-                    yield np.where(found.depth % 2 == side, keys, np.inf)
+                    yield keys + graph.count * (found.depth % 2 != side)
 
     def _plan(self, keys: Array) -> _Plan:
         graph, component, count = (
@@ -99,23 +110,23 @@ class Sweeps:
             self.standing.component,
             self.standing.graph.count,
         )
-        order = np.lexsort((keys, component))
+        order = order_by(component, keys)
         step = positions_in(order, count).astype(np.int64)
-        ends = graph.one[self.worthy], graph.other[self.worthy]
-        decided = np.minimum(step[ends[0]], step[ends[1]])
-        last, first, blockable = np.full(count, -1), np.full(count, count), np.full(count, count)
-        for end in ends:
-            np.maximum.at(last, end, decided)
-            np.minimum.at(first, end, decided)
-        np.minimum.at(blockable, graph.one, first[graph.other])
-        np.minimum.at(blockable, graph.other, first[graph.one])
+        reach = _Reach(
+            np.full(count, -1),
+            np.full(count, count),
+            np.full(count, count),
+            np.zeros(count, np.int64),
+        )
+        _find_reach(graph.one, graph.other, self.worthy, step, reach)
+        last, _, blockable, decided = reach
         live = last >= 0
         changes = np.bincount(blockable[live], minlength=count + 1) - np.bincount(
             last[live] + 1, minlength=count + 1
         )
         width = changes.cumsum()[:count]
         starts = offsets_of(np.bincount(component))[:-1]
-        area = np.add.reduceat(np.bincount(decided, minlength=count) * width, starts)
+        area = np.add.reduceat(decided * width, starts)
         return _Plan(order, step, last, np.maximum.reduceat(width, starts), area)
 
     def attempt(self, keys: Array, cap: int, fixed: int, per_edge: int) -> Array:
@@ -145,3 +156,18 @@ class Sweeps:
         standing.narrow(done, np.maximum(slack * (1 + 1e-9) - ahead, 0) * (slack > 0))
         loss[done] = slack
         return loss
+
+
+@scalar_kernel
+def _find_reach(one: Array, other: Array, worthy: Array, step: Array, reach: _Reach) -> None:
+    last, first, blockable, decided = reach
+    for edge in range(len(one)):
+        if worthy[edge]:
+            u, v = unsigned(one[edge]), unsigned(other[edge])
+            at = min(step[u], step[v])
+            last[u], last[v] = max(last[u], at), max(last[v], at)
+            first[u], first[v] = min(first[u], at), min(first[v], at)
+            decided[at] += 1
+    for edge in range(len(one)):
+        u, v = unsigned(one[edge]), unsigned(other[edge])
+        blockable[u], blockable[v] = min(blockable[u], first[v]), min(blockable[v], first[u])

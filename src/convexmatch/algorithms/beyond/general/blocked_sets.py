@@ -113,9 +113,9 @@ def sweep_sets(
     return outcome
 
 
-def is_loaded() -> bool:
-    """Whether the sweep is compiled already."""
-    return _sweep.loaded
+def is_compiled() -> bool:
+    """Whether the sweep can be had without waiting for the compiler."""
+    return _sweep.loaded or _sweep.cached
 
 
 @scalar_kernel

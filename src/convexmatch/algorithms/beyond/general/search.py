@@ -1,5 +1,7 @@
 """Induced matchings in any graph, by the cheapest method that settles each component."""
 
+import math
+
 import numpy as np
 
 from convexmatch.algorithms.beyond.general.attempts import FIRST_TRY, Sweeps
@@ -10,6 +12,7 @@ from convexmatch.algorithms.order.layers import layers
 from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import Array, Number, positions_in
 
+_LARGE = 100_000  # edges
 _TINY = 24  # vertices; any order serves
 
 
@@ -35,11 +38,20 @@ def match_any(whole: Undirected, deadline: float) -> tuple[Array, Number]:
     standing = Standing(graph, found, deadline)
     sweeps = Sweeps(standing)
     sweeps.attempt(given, *FIRST_TRY)
-    if standing.open.any():
-        standing.take(greedy(graph))
-        bounds = upper_bounds(graph, found.component, len(standing.values))
-        standing.bounds = np.minimum(standing.bounds, bounds)
-        sweeps.in_other_orders(given)
+    # Estimates take about as long as the sweep, so on a large graph they wait unless time is short.
+    early = math.isfinite(deadline) or len(graph.one) < _LARGE
+    if early:
+        _estimate(standing)
+    sweeps.in_other_orders(given)
+    if not early:
+        _estimate(standing)
     if standing.open.any() and standing.going_on("Solving"):
         by_solver(standing)
     return edges[standing.chosen], standing.gap
+
+
+def _estimate(standing: Standing) -> None:
+    if standing.open.any():
+        standing.take(greedy(standing.graph))
+        bounds = upper_bounds(standing.graph, standing.component, len(standing.values))
+        standing.bounds = np.minimum(standing.bounds, bounds)

@@ -53,7 +53,9 @@ class Standing:
 
     def going_on(self, activity: str) -> bool:
         """Show how things stand, and say whether there is time."""
-        if listener.get() and (self.bounds < INT64_MAX).all():
+        if not listener.get() or (self.bounds >= INT64_MAX).any():
+            report(activity)
+        else:
             best = self.values.sum().item()
             report(f"{activity}: best {best:,.10g}, bound {best + self.gap:,.10g}")
         return time.monotonic() < self.deadline

@@ -1,13 +1,13 @@
 """Orders of the vertices in which few have edges both before and after any point.
 
-Each function gives a key for every vertex. Only the order of the keys within a component matters.
+Each function gives an integer key for every vertex. Only the order of the keys within a component matters.
 """
 
 import numpy as np
 
 from convexmatch.algorithms.order.layers import Layers, layers
 from convexmatch.core.undirected import Undirected
-from convexmatch.runtime.arrays import Array, offsets_of
+from convexmatch.runtime.arrays import Array, offsets_of, positions_in
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
 from convexmatch.runtime.jit import scalar_kernel
 
@@ -39,7 +39,7 @@ def by_fiedler(graph: Undirected, found: Layers) -> Array:
             keys -= (np.bincount(found.component, keys * degrees) / volumes)[found.component]
             keys /= np.sqrt(np.bincount(found.component, keys * keys) + 1e-300)[found.component]
         keys = (keys + 2 * (means @ keys)) / 3
-    return keys
+    return positions_in(np.argsort(keys, kind="stable"), graph.count)
 
 
 def by_subtrees(found: Layers) -> Array:
