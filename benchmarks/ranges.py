@@ -1,4 +1,6 @@
-"""Weights on ranges and points."""
+"""Weights on ranges and points, explanations and turns."""
+
+import functools
 
 import numpy as np
 
@@ -37,6 +39,13 @@ def lines():
     )
     by_length = call(match, *ranges, row_weights=ranges[1] - ranges[0] + 1)
     yield compared("weight = length, depth 50", by_length, PLAIN, call(match, *ranges), repeats=2)
+    for name, weights in (("unweighted", {}), ("weighted", {"row_weights": own})):
+        solved = call(cm.solve, *ranges, **weights)
+        yield compared(
+            f"`explain`, {name}", call(cm.explain, *ranges, **weights), "`solve`", solved, 4
+        )
+    turns = call(functools.partial(cm.schedule, each="row"), *ranges)
+    yield compared("one turn for each row", turns, "`solve`", call(cm.solve, *ranges), repeats=2)
     for depth, function in ((1, match), (5, match), (50, match), (20_000, match), (50, cm.solve)):
         if used := peak_bytes(call(function, *spread(depth), row_weights=own)):
             case = f"peak memory a row, depth {depth:,}" + ", `solve`" * (function is cm.solve)

@@ -24,7 +24,7 @@ def examples():
     with pytest.raises(cm.NotConvexError) as caught:
         cm.convex_order(cm.CircularGraph([0, 1, 2], [1, 2, 0], 3))
     found = [graph, solution, solution.matching, solution.cover, solution.cover[0]]
-    found += [cm.schedule(graph), caught.value, caught.value.obstruction]
+    found += [cm.schedule(graph), cm.explain(graph)[0], caught.value, caught.value.obstruction]
     return {type(item).__name__: item for item in found}
 
 

@@ -3,7 +3,9 @@
 The names in `__all__` are the public surface. The modules below this one are not.
 """
 
+from convexmatch.api.explaining import explain
 from convexmatch.api.ordering import convex_order
+from convexmatch.api.restricting import restrict
 from convexmatch.api.scheduling import schedule
 from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
 from convexmatch.api.verifying import verify
@@ -34,10 +36,12 @@ __all__ = [
     "Solution",
     "TriadGraph",
     "convex_order",
+    "explain",
     "max_induced_matching",
     "min_chain_cover",
     "plot",
     "read",
+    "restrict",
     "schedule",
     "solve",
     "solve_frame",

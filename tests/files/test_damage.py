@@ -19,6 +19,7 @@ from convexmatch.files.outputs import reports
 from convexmatch.files.outputs import text as formats
 from convexmatch.files.tables import delimited
 from convexmatch.files.tables.header import Layout
+from convexmatch.files.tables.source import open_source
 from convexmatch.files.tables.splitting import Dialect
 
 PARQUET = io.BytesIO()
@@ -101,14 +102,16 @@ def test_readers(tmp_path, data, flags, as_points):
 def test_certificates(tmp_path, source, name, flags):
     """Damage may be harmless, but never changes what is proved."""
     graph, path = load(str(FROZEN / source), Options(**flags)).graph, tmp_path / "certificate"
-    truth = proofs.check_certificate(graph, read_certificate(str(FROZEN / name)))
+    truth = proofs.check_certificate(graph, read_certificate(open_source(str(FROZEN / name))))
 
     @settings(max_examples=300)
     @given(damaged([(FROZEN / name).read_bytes()]))
     def check(data):
         path.write_bytes(data)
         with contextlib.suppress(cm.InputError, cm.CertificateError):
-            assert proofs.check_certificate(graph, read_certificate(str(path))) == truth
+            assert (
+                proofs.check_certificate(graph, read_certificate(open_source(str(path)))) == truth
+            )
 
     check()
 

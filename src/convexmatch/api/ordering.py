@@ -17,7 +17,9 @@ from convexmatch.errors import NotConvexError, Obstruction
 from convexmatch.graphs.adapters.choice import as_record
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records import CircularRecord, ConvexRecord, EdgeRecord, GraphRecord
+from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.graphs.records.compact import CircularRecord, ConvexRecord
+from convexmatch.graphs.records.listed import EdgeRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 
@@ -71,7 +73,7 @@ def as_line(graph: GraphRecord, purpose: str) -> tuple[GraphRecord, Rows, Arrang
         return graph, graph.rows, None
     report("Ordering the columns")
     graph = graph.by_edges()
-    components = Components(graph.edges)
+    components = Components(graph.worth)
     rows, arrangement = components.take_convex()
     refuse_rest(graph, components, "convex", f"{purpose} are exact only for convex graphs.")
     return graph, rows, arrangement

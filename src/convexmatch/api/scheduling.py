@@ -1,21 +1,26 @@
 """Schedules."""
 
-from typing import Any
+from typing import Any, Literal
 
 from convexmatch.algorithms.line.rounds import fewest_rounds
+from convexmatch.algorithms.line.turns import one_turn_each
 from convexmatch.api.ordering import as_line
-from convexmatch.api.verifying import verify
+from convexmatch.api.verifying import takers_of, verify
+from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.choice import as_record
 from convexmatch.graphs.faces import face_on
 from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.progress import report
 
 
-def schedule(graph: Any) -> Schedule:
+def schedule(graph: Any, *, each: Literal["pair", "row"] = "pair") -> Schedule:
     """Put every edge in one of the fewest rounds, each an induced matching, and check the proof.
 
     This is a minimum strong edge colouring, in O(m log n). Weights are ignored. The graph must
     be convex, or have an order that makes it so.
+
+    With `each="row"`, every row that has a usable edge gets one pair instead, in O(n log n). The
+    rounds are then few, and `status` says whether they are as few as the checked `bound`.
 
     >>> import convexmatch as cm
     >>> rounds = cm.schedule(cm.ConvexGraph(first=[0, 1], last=[1, 2]))
@@ -24,8 +29,16 @@ def schedule(graph: Any) -> Schedule:
     >>> rounds.bottleneck
     [(0, 0), (0, 1), (1, 1)]
     """
+    if each not in ("pair", "row"):
+        raise InputError(f"each is {each!r}; use 'pair' or 'row'")
     known, rows, arrangement = as_line(as_record(graph, None), "Schedules")
     report("Scheduling")
-    result = face_on(Schedule, ScheduleRecord(known, fewest_rounds(rows), arrangement))
+    rows = rows.by_worth()
+    rounds = (
+        fewest_rounds(rows)
+        if each == "pair"
+        else one_turn_each(rows, takers_of(known, arrangement))
+    )
+    result = face_on(Schedule, ScheduleRecord(known, rounds, arrangement))
     verify(known, result)
     return result

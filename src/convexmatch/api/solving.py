@@ -25,14 +25,9 @@ from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.choice import as_record
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.graphs.faces import face_on
-from convexmatch.graphs.records import (
-    CircularRecord,
-    ConvexRecord,
-    EdgeRecord,
-    GraphRecord,
-    OrdinaryRecord,
-    TriadRecord,
-)
+from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.graphs.records.compact import CircularRecord, ConvexRecord
+from convexmatch.graphs.records.listed import EdgeRecord, OrdinaryRecord, TriadRecord
 from convexmatch.results.cover import ChainCover, CoverRecord
 from convexmatch.results.matching import InducedMatching, MatchingRecord, Solution, Status
 from convexmatch.runtime.arrays import Array, Number
@@ -123,7 +118,7 @@ def _solve(graph: GraphRecord, general: bool, time_limit: float | None, *, prove
     if isinstance(graph, CircularRecord):
         return _solution(graph, match_circles(graph.bare))
     if isinstance(graph, TriadRecord):
-        return _solution(graph, match_triad(graph.edges, graph.triad))
+        return _solution(graph, match_triad(graph.worth, graph.triad))
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     if not isinstance(graph, OrdinaryRecord):
         return _solution(graph, *_by_components(graph.by_edges(), general, deadline, prove=prove))
@@ -136,7 +131,7 @@ def _by_components(
     graph: EdgeRecord, general: bool, deadline: float, *, prove: bool
 ) -> tuple[Pairs, Chains | None, Arrangement | None, Number]:
     report("Ordering the columns")
-    components = Components(graph.edges)
+    components = Components(graph.worth)
     rows, arrangement = components.take_convex()
     all_convex = not components.left.any()
     circles = [] if general and graph.edge_count <= _FEW_EDGES else [*components.take_circular()]
@@ -195,6 +190,9 @@ def _solution(
     arrangement: Arrangement | None = None,
     gap: Number = 0,
 ) -> Solution:
+    if graph.pins:  # a pin that weighs nothing is in no heaviest matching, but clashes with none
+        rows, columns = (own[~np.isin(graph.pins[0], pairs.rows)] for own in graph.pins)
+        pairs = joined([pairs, Pairs(rows, columns, graph.weights_of(rows, columns).sum().item())])
     cover = None if chains is None else face_on(ChainCover, CoverRecord(graph, chains, arrangement))
     status: Status = "certified" if cover is not None else "feasible" if gap else "optimal"
     matching = face_on(InducedMatching, MatchingRecord(graph, pairs))

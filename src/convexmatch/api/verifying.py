@@ -8,19 +8,23 @@ import numpy as np
 from convexmatch.check.answer import check_matching, check_optimal
 from convexmatch.check.edges import check_arrangement
 from convexmatch.check.matching import Claim
-from convexmatch.check.rounds import check_rounds
+from convexmatch.check.rounds import check_rounds, check_turns
 from convexmatch.check.subjects import Line, Listing
 from convexmatch.core.adjacency import Arrangement
+from convexmatch.core.rounds import Rounds, Turns
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.graphs.adapters.choice import as_record
 from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records import ConvexRecord, EdgeRecord, GraphRecord
+from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.graphs.records.compact import ConvexRecord
+from convexmatch.graphs.records.listed import EdgeRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution
 from convexmatch.results.schedule import Schedule
-from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.arrays import Array, Number, first_true
 from convexmatch.runtime.progress import report
+from convexmatch.runtime.sorting import lookup
 
 
 def verify(
@@ -54,23 +58,66 @@ def verify(
             raise InputError("a schedule carries its own proof; leave the cover out")
         plan = record_of(matching)
         arranged = _arranged(as_record(graph, None), plan.graph, plan.arrangement)
-        check_rounds(line_of(*arranged), plan.rounds)
+        check_schedule(*arranged, plan.rounds)
         return
     known = as_record(graph, weight)
     if isinstance(matching, InducedMatching):
         claim = _claim_from(known, record_of(matching).graph, *record_of(matching).chosen[:2])
     else:
         claim = _claim_by_label(known, matching)
-    total = check_matching(known.bare, claim)
+    total = check_pairs(known, claim)
     if cover is not None:
         proof = record_of(cover)
         line = line_of(*_arranged(known, proof.graph, proof.arrangement))
-        check_optimal(line, total, proof.chains)
+        check_optimal(line, without_losses(known, total), proof.chains)
+
+
+def check_pairs(graph: GraphRecord, claim: Claim) -> Number:
+    """Return the weight of an induced matching that heeds all guards, pins and bans, or raise."""
+    total = check_matching(graph.bare, claim)
+    if isinstance(graph, EdgeRecord) and graph.usable is not None:
+        claim.refuse_unusable(graph.standing(claim.rows, claim.columns)[1])
+    if graph.pins and (at := first_true(missing_pins(graph, claim))) is not None:
+        pin = graph.describe(graph.pins[0][at], graph.pins[1][at])
+        raise CertificateError(f"the pinned pair {pin} is missing")
+    return total
+
+
+def missing_pins(graph: GraphRecord, claim: Claim) -> Array:
+    """Which of a graph's pins are not among some pairs."""
+    rows, columns = graph.pins or np.empty((2, 0), np.int64)
+    at = lookup(rows, claim.rows)
+    held = at[(at >= 0) & (np.r_[columns, 0][at] == claim.columns)]
+    return ~np.isin(np.arange(len(rows)), held)
+
+
+def without_losses(graph: GraphRecord, weight: Number) -> Number:
+    """A matching's weight without the pins below 0, which all have and no cover counts."""
+    lost: Number = np.minimum(graph.weights_of(*graph.pins), 0).sum().item() if graph.pins else 0
+    return weight - lost
+
+
+def check_schedule(
+    graph: GraphRecord, arrangement: Arrangement | None, rounds: Rounds | Turns
+) -> int:
+    """Return the number of rounds in a schedule whose proof holds, or raise."""
+    line = line_of(graph, arrangement)
+    line = line._replace(rows=line.rows.by_worth())
+    if isinstance(rounds, Rounds):
+        return check_rounds(line, rounds)
+    return check_turns(line, rounds, takers_of(graph, arrangement))
+
+
+def takers_of(graph: GraphRecord, arrangement: Arrangement | None) -> Array:
+    """Which rows of the convex graph, and then which columns, are the caller's rows."""
+    if arrangement is None:
+        return np.ones(graph.row_count, bool)
+    return np.concatenate([arrangement.rows, arrangement.columns]) < graph.row_count
 
 
 def listing_of(graph: EdgeRecord) -> Listing:
     """A graph as the checkers take it."""
-    return Listing(graph.edges, graph.describe, graph.vertex_name)
+    return Listing(graph.worth, graph.describe, graph.vertex_name)
 
 
 def line_of(graph: GraphRecord, arrangement: Arrangement | None) -> Line:

@@ -3,31 +3,32 @@
 import numpy as np
 
 from convexmatch.check.matching import neighbours_clash
+from convexmatch.check.steps import check_steps
 from convexmatch.check.subjects import Line, first_stray
-from convexmatch.core.rounds import Rounds
+from convexmatch.core.rounds import Rounds, Turns, with_shares
+from convexmatch.core.rows import Rows
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import Array, first_true, offsets_of
 from convexmatch.runtime.sorting import order_by, search, sort_keys
+
+_LARGEST_SHARE = 2**31
 
 
 def check_rounds(line: Line, rounds: Rounds) -> int:
     """Return the number of rounds in a schedule that is valid and shortest, or raise."""
     rows, columns, numbers = rounds[:3]
-    if (edges := line.rows.edge_count) > 2 * len(rows) + 1000:  # too many to look for a gap in
+    parts = line.rows.parts
+    edges = Rows.plain(parts.first, parts.last).edge_count
+    if edges > 2 * len(rows) + 1000:  # too many to look for a gap in
         raise CertificateError(f"the schedule has {len(rows):,} pairs for {edges:,} edges")
+    line.rows.require_room(24, "checking")
     offsets = offsets_of(line.rows.lengths)
-    uses = _count_uses(line, offsets, rows, columns, "the schedule")
-    if (edge := first_true(uses == 0)) is not None:
+    unused = _count_uses(line, offsets, rows, columns, "the schedule") == 0
+    if line.rows.usable is not None:
+        unused &= parts.hold(*line.rows.edges())
+    if (edge := first_true(unused)) is not None:
         raise CertificateError(f"the edge {_name(line, offsets, edge)} is in no round")
-
-    order = order_by(numbers, columns)
-    rows, columns, numbers = rows[order], columns[order], numbers[order]
-    together = numbers[1:] == numbers[:-1]
-    if (at := first_true(together & neighbours_clash(line.rows, rows, columns))) is not None:
-        one, other = (line.describe(rows[k], columns[k]) for k in (at, at + 1))
-        raise CertificateError(f"in round {numbers[at]}, the pairs {one} and {other} interfere")
-
-    count = len(numbers) - int(together.sum())
+    count = _count_rounds(line, rows, columns, numbers)
     _count_uses(line, offsets, rounds.bottleneck_rows, rounds.bottleneck_columns, "the bottleneck")
     _check_dependent(line, rounds.bottleneck_rows, rounds.bottleneck_columns)
     if len(rounds.bottleneck_rows) != count:
@@ -38,10 +39,64 @@ def check_rounds(line: Line, rounds: Rounds) -> int:
     return count
 
 
-def _count_uses(line: Line, offsets: Array, rows: Array, columns: Array, place: str) -> Array:
-    """How often each edge is listed, which must be once at most."""
+def check_turns(line: Line, turns: Turns, takers: Array) -> int:
+    """Return the number of rounds if all have one turn and the bound holds, or raise.
+
+    `takers` says which rows, and then which columns, are to have a turn.
+    """
+    rows, columns, numbers, shares, steps = turns
+    _require_usable(line, rows, columns, "the schedule")
+    parts, count = line.rows.parts, len(line.rows)
+    able = np.bincount(parts.row, minlength=len(takers)) > 0
+    if len(takers) > count:
+        ends = [
+            np.bincount(own + count, minlength=len(takers) + 1)
+            for own in (parts.first, parts.last + 1)
+        ]
+        able |= np.cumsum(ends[0] - ends[1])[:-1] > 0
+    due = takers & able
+    had = np.bincount(np.where(takers[rows], rows, columns + count), minlength=len(takers))
+    if (at := first_true(had != due)) is not None:
+        holds = (
+            parts.row == at
+            if at < count
+            else (parts.first <= at - count) & (at - count <= parts.last)
+        )
+        part = int(holds.argmax())
+        edge = line.describe(parts.row[part], parts.first[part] if at < count else at - count)
+        raise CertificateError(f"the row of the edge {edge} has {had[at]} turns, not one")
+    if (
+        len(shares) != len(takers)
+        or ((shares < 0) | (shares > _LARGEST_SHARE) | (~due & (shares != 0))).any()
+    ):
+        raise CertificateError(
+            "the witness must give each row that has a turn a share, and no other"
+        )
+    check_steps(line._replace(rows=with_shares(line.rows, shares)), steps)
+    return _count_rounds(line, rows, columns, numbers)
+
+
+def _count_rounds(line: Line, rows: Array, columns: Array, numbers: Array) -> int:
+    """Each round must be an induced matching."""
+    order = order_by(numbers, columns)
+    rows, columns, numbers = rows[order], columns[order], numbers[order]
+    together = numbers[1:] == numbers[:-1]
+    if (at := first_true(together & neighbours_clash(line.rows, rows, columns))) is not None:
+        one, other = (line.describe(rows[k], columns[k]) for k in (at, at + 1))
+        raise CertificateError(f"in round {numbers[at]}, the pairs {one} and {other} interfere")
+    return len(numbers) - int(together.sum())
+
+
+def _require_usable(line: Line, rows: Array, columns: Array, place: str) -> None:
     if (at := first_stray(line.rows, rows, columns)) is not None:
         raise CertificateError(f"pair {at} of {place} is not an edge of the graph")
+    if (parts := line.rows.usable) and (at := first_true(~parts.hold(rows, columns))) is not None:
+        raise CertificateError(f"pair {at} of {place} is ruled out by a guard, a pin or a ban")
+
+
+def _count_uses(line: Line, offsets: Array, rows: Array, columns: Array, place: str) -> Array:
+    """How often each edge is listed, which must be once at most."""
+    _require_usable(line, rows, columns, place)
     uses = np.bincount(offsets[rows] + (columns - line.rows.first[rows]), minlength=offsets[-1])
     if (edge := first_true(uses > 1)) is not None:
         raise CertificateError(f"{place} lists the edge {_name(line, offsets, edge)} twice")

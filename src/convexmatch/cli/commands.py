@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
-import polars as pl
 import typer
 
 import convexmatch as cm
@@ -14,12 +13,15 @@ from convexmatch.api.ordering import ordered_columns
 from convexmatch.api.solving import checked, solve_convex
 from convexmatch.cli.job import Job
 from convexmatch.cli.picture import Picture, PlotFile, Window
+from convexmatch.cli.summaries import schedule_summary, solution_summary
+from convexmatch.cli.verifying import verify_certificate, verify_plan
 from convexmatch.cli.wrapper import command
 from convexmatch.files.certificates import proofs
-from convexmatch.files.certificates.json_file import encode, read_certificate
+from convexmatch.files.certificates.json_file import encode, is_certificate
 from convexmatch.files.outputs import reports
+from convexmatch.files.tables.source import open_source
 from convexmatch.graphs.faces import record_of
-from convexmatch.runtime.text import counted
+from convexmatch.runtime.text import counted, listed
 
 app = typer.Typer(
     name="convexmatch",
@@ -31,6 +33,12 @@ app = typer.Typer(
 
 CertificateFile = Annotated[
     str | None, typer.Option(metavar="FILE", help="Save the proof, for 'convexmatch verify'.")
+]
+General = Annotated[
+    bool, typer.Option("--general", help="Search any graph, also one that is not convex.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop --general after this long.")
 ]
 
 
@@ -61,7 +69,7 @@ def demo(job: Job, plot: PlotFile = None) -> None:
     job.console.say("with no radio hearing another's channel?")
     solution = cm.solve(loaded.graph)
     files = picture.files(loaded.graph, solution)
-    job.deliver(reports.solution_report(loaded, solution), _summary(solution), files)
+    job.deliver(reports.solution_report(loaded, solution), solution_summary(solution), files)
     job.console.say("On your own files, with the columns name,low,high and name,point:")
     job.console.say("  convexmatch solve radios.csv --points channels.csv")
     job.console.say(f"The example's two files are in {examples}")
@@ -74,19 +82,26 @@ def solve(
     certificate: CertificateFile = None,
     plot: PlotFile = None,
     window: Window = None,
-    general: Annotated[
-        bool, typer.Option("--general", help="Search any graph, also one that is not convex.")
-    ] = False,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop --general after this long.")
-    ] = None,
+    general: General = False,
+    time_limit: TimeLimit = None,
 ) -> None:
     """Choose the most pairs, or the heaviest, that do not interfere."""
     picture, loaded = Picture(job, plot, window), job.load(certificate, plot)
     with picture.or_obstruction(loaded.graph):
         solution = cm.solve(loaded.graph, general=general, time_limit=time_limit)
     files = _certificate(certificate, solution) | picture.files(loaded.graph, solution)
-    job.deliver(reports.solution_report(loaded, solution), _summary(solution), files)
+    job.deliver(reports.solution_report(loaded, solution), solution_summary(solution), files)
+
+
+@app.command()
+@command
+def explain(job: Job, general: General = False, time_limit: TimeLimit = None) -> None:
+    """List every row: whether it is chosen, who blocks it, and what having it would cost."""
+    loaded = job.load()
+    reasons = cm.explain(loaded.graph, general=general, time_limit=time_limit)
+    solution = record_of(reasons).solution
+    summary = f"{counted(len(reasons), 'row')} explained. {solution_summary(solution)}"
+    job.deliver(reports.explanation_report(loaded, reasons), summary)
 
 
 @app.command()
@@ -115,17 +130,25 @@ def cover(
 @app.command()
 @command
 def schedule(
-    job: Job, certificate: CertificateFile = None, plot: PlotFile = None, window: Window = None
+    job: Job,
+    certificate: CertificateFile = None,
+    plot: PlotFile = None,
+    window: Window = None,
+    each: Annotated[Literal["pair", "row"], typer.Option(help="What gets one turn.")] = "pair",
 ) -> None:
-    """Put every pair in one of the fewest rounds, with no interference within a round."""
+    """Give every pair, or every row, a turn in one of the fewest rounds."""
     picture, loaded = Picture(job, plot, window), job.load(certificate, plot)
     with picture.or_obstruction(loaded.graph):
-        rounds = cm.schedule(loaded.graph)
+        rounds = cm.schedule(loaded.graph, each=each)
     report = reports.schedule_report(loaded, rounds)
-    summary = (
-        f"{counted(len(rounds), 'round')} for {counted(report.lines, 'pair')}, "
-        "certified fewest: checked against as many pairs that all interfere."
-    )
+    if each == "row" and report.left_out and len(names := report.left_out()["row"]):
+        shown = listed([*map(repr, names.head(12))]) + f" and {len(names) - 12:,} more" * (
+            len(names) > 12
+        )
+        job.console.warn(
+            f"{counted(len(names), 'row')} can have no turn, for want of a usable pair: {shown}"
+        )
+    summary = schedule_summary(rounds, report.lines, each)
     files = _certificate(certificate, rounds) | picture.files(loaded.graph, rounds)
     job.deliver(report, summary, files)
 
@@ -152,20 +175,13 @@ def order(
 @command
 def verify(
     job: Job,
-    certificate: Annotated[str, typer.Argument(metavar="CERTIFICATE", help="The saved proof.")],
+    certificate: Annotated[
+        str, typer.Argument(metavar="PLAN", help="A saved proof, or a table of pairs.")
+    ],
 ) -> None:
-    """Check a certificate against the input, read with the same flags, without solving."""
-    loaded = job.load(also_read=certificate)
-    try:
-        verdict = proofs.check_certificate(loaded.graph, read_certificate(certificate))
-    except cm.CertificateError as error:
-        hint = "Is this the input it was written for, read with the same flags?"
-        raise cm.CertificateError(f"{certificate}: {error}. {hint}") from None
-    facts = {"status": "certified" if verdict.optimal else "feasible"} | verdict.facts
-    shown = ", ".join(f"{name} {value}" for name, value in verdict.facts.items())
-    proved = "it is optimal" if verdict.optimal else "it holds no proof of optimality"
-    report = reports.Report(facts, None, [pl.DataFrame([facts])], 1)
-    job.deliver(report, f"Verified: the answer is valid ({shown}), and {proved}.")
+    """Check a certificate, or a plan of your own, against the input read with the same flags."""
+    loaded, source = job.load(also_read=certificate), open_source(certificate)
+    (verify_certificate if is_certificate(source) else verify_plan)(job, loaded, source)
 
 
 def _certificate(path: str | None, result: cm.Solution | cm.Schedule) -> dict[str, Iterable[bytes]]:
@@ -174,15 +190,3 @@ def _certificate(path: str | None, result: cm.Solution | cm.Schedule) -> dict[st
     if isinstance(result, cm.Schedule):
         return {path: encode(proofs.schedule_content(result))}
     return {path: encode(proofs.solution_content(result))}
-
-
-def _summary(solution: cm.Solution) -> str:
-    matching = solution.matching
-    answer = counted(len(matching), "pair")
-    if record_of(matching).graph.weighted:
-        answer += f" of total weight {matching.weight}"
-    if solution.status == "certified":
-        return f"{answer}, certified optimal: checked against a chain cover of equal weight."
-    if solution.status == "optimal":
-        return f"{answer}, checked; optimal by an exact method, which gives no proof."
-    return f"{answer}, checked but only feasible: the best may be as high as {solution.bound}."

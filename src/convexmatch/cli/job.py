@@ -2,7 +2,7 @@
 
 import dataclasses
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Literal
 
 from convexmatch.cli.console import Console
@@ -10,14 +10,12 @@ from convexmatch.errors import InputError
 from convexmatch.files.inputs.base import Loaded
 from convexmatch.files.inputs.choice import load
 from convexmatch.files.options import Options
-from convexmatch.files.outputs import text
+from convexmatch.files.outputs.choice import Format, Target
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.outputs.saving import check_outputs, save_all
 from convexmatch.runtime.memory import format_size
 
-Format = Literal["table", "csv", "json"]
 _HUGE = 10_000_000  # lines
-_NOT_WRITTEN = (".xlsx", ".xls", ".parquet", ".gz", ".tsv", ".bed", ".png", ".svg", ".pdf")
 
 
 @dataclasses.dataclass
@@ -29,22 +27,39 @@ class Job:
     options: Options
     output: str | None
     format: Format | None
+    all_columns: bool = False
+    notes: list[str] = dataclasses.field(default_factory=list)  # what was read
 
     def load(self, *outputs: str | None, also_read: str | None = None) -> Loaded:
         """Read the input, once it is clear that the result and these files can be written."""
-        if self.output and not self.format and self.output.lower().endswith(_NOT_WRITTEN):
-            raise InputError(f"cannot write {self.output}: results are .csv or .json files")
+        target = Target.of(self.output, self.format)
         if "-" in outputs:
             raise InputError("standard output carries the result; give the other outputs names")
         inputs = [
             path
-            for path in (self.path, self.options.points, self.options.legs, also_read)
+            for path in (
+                self.path,
+                self.options.points,
+                self.options.legs,
+                self.options.pin,
+                self.options.ban,
+                also_read,
+            )
             if path is not None
         ]
         if inputs.count("-") > 1:
             raise InputError("only one file can be standard input; save the others to files")
         check_outputs([path for path in (self.output, *outputs) if path is not None], inputs)
-        return load(self.path, self.options)
+        loaded = load(
+            self.path, dataclasses.replace(self.options, carry=self._carry(target.format))
+        )
+        self.notes += loaded.statements
+        return loaded
+
+    def _carry(self, form: str | None) -> Literal["text", "typed"] | None:
+        if not self.all_columns and form != "xlsx":
+            return None
+        return "typed" if form in ("xlsx", "parquet", "json", "jsonl") else "text"
 
     def deliver(
         self, report: Report, summary: str, files: dict[str, Iterable[bytes]] | None = None
@@ -53,21 +68,15 @@ class Job:
         if report.lines > _HUGE and (self.output or self.format or not sys.stdout.isatty()):
             size = format_size(40 * report.lines)
             self.console.warn(f"writing up to {report.lines:,} lines, roughly {size}")
+        target, notes = Target.of(self.output, self.format), [summary, *self.notes]
         if self.output is not None:
-            save_all({self.output: self._render(report, terminal=False)} | (files or {}))
+            save_all({self.output: target.render(report, notes)} | (files or {}))
         else:
             save_all(files or {})
             if terminal := sys.stdout.isatty():
                 self.console.end_progress()
-            sys.stdout.buffer.writelines(self._render(report, terminal=terminal))
+            sys.stdout.buffer.writelines(target.render(report, notes, terminal=terminal))
             sys.stdout.buffer.flush()
         self.console.end_progress()
-        self.console.say(summary)
-
-    def _render(self, report: Report, *, terminal: bool) -> Iterator[bytes]:
-        named_json = (self.output or "").lower().endswith(".json")
-        if self.format == "json" or (self.format is None and named_json):
-            return text.as_json(report, terminal=terminal)
-        if self.format == "table" or (self.format is None and terminal):
-            return text.as_table(report, short=self.format is None)
-        return text.as_csv(report, terminal=terminal)
+        if summary:
+            self.console.say(summary)

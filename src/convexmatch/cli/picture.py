@@ -11,7 +11,7 @@ from convexmatch.cli.job import Job
 from convexmatch.errors import InputError, NotConvexError
 from convexmatch.files.outputs.saving import save_all
 from convexmatch.files.tables.cells import flag_table, typed
-from convexmatch.graphs.records import GraphRecord
+from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.plotting import figures
 
 PlotFile = Annotated[

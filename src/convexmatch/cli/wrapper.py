@@ -10,20 +10,30 @@ from typing import Annotated, Any, get_type_hints
 import typer
 
 from convexmatch.cli.console import Console
-from convexmatch.cli.job import Format, Job
+from convexmatch.cli.job import Job
 from convexmatch.errors import CertificateError, InputError, NotConvexError
 from convexmatch.files.options import Options
+from convexmatch.files.outputs.choice import Format
 from convexmatch.runtime import progress
 
 NO, BAD_INPUT, PIPE_CLOSED = 1, 2, 141
 
 _INPUT = Annotated[str, typer.Argument(metavar="INPUT", help="A file, or - for standard input.")]
 _OUTPUT = Annotated[
-    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result here.")
+    str | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write the result here, in the format that the name says.",
+    ),
 ]
 _FORMAT = Annotated[
     Format | None,
     typer.Option("--format", help="By default a short table on a terminal, otherwise CSV."),
+]
+_ALL_COLUMNS = Annotated[
+    bool, typer.Option("--all-columns", help="Carry the input's other columns along.")
 ]
 
 
@@ -40,13 +50,21 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
     flags = _reading_flags() if reads else []
     parameters = [_parameter("path", _INPUT)] * reads + own
     parameters += [_parameter("output", _OUTPUT, None), _parameter("format", _FORMAT, None), *flags]
+    parameters += [_parameter("all_columns", _ALL_COLUMNS, False)] * reads
 
     @functools.wraps(function)
     def run(*, output: str | None, format: Format | None, path: str = "", **given: Any) -> None:
         console = Console()
         chosen = {flag.name: given.pop(flag.name) for flag in flags}
         options = Options(**chosen, say=console.say, warn=console.warn)
-        job = Job(console, path, options, None if output == "-" else output, format)
+        job = Job(
+            console,
+            path,
+            options,
+            None if output == "-" else output,
+            format,
+            given.pop("all_columns", False),
+        )
         if code := _exit_code(lambda: function(job, **given), console):
             raise typer.Exit(code)
 

@@ -89,6 +89,20 @@ class Adjacency:
         keys = self._edge_keys
         return keys.source(search(keys.keys, rows * np.int64(self.column_count) + columns))
 
+    def locate(self, rows: Array, columns: Array) -> Array:
+        """The same for any pairs, with -1 for one that is no edge."""
+        known = (
+            (rows >= 0) & (rows < self.row_count) & (columns >= 0) & (columns < self.column_count)
+        )
+        keys, wanted = (
+            self._edge_keys,
+            np.where(known, rows * np.int64(self.column_count) + columns, -1),
+        )
+        if not len(keys.keys):
+            return np.full(len(rows), -1)
+        at = np.minimum(search(keys.keys, wanted), len(keys.keys) - 1)
+        return np.where(keys.keys[at] == wanted, keys.source(at), -1)
+
     @cached_property
     def _edge_keys(self) -> Sorted:
         return sort_keys(self.rows * np.int64(self.column_count) + self.columns)

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.core.rows import Parts, Rows
+from convexmatch.core.parts import Parts
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, first_true
 
 
@@ -38,6 +39,15 @@ class Arcs:
         """Columns of the rows' own circles, counted on from each row's first."""
         behind = columns < self.rows.first[rows]
         return np.where(behind, columns + self.sizes[self.circle[rows]], columns)
+
+    def split(self, parts: Parts) -> Parts:
+        """Parts of unrolled rows, on the true columns. One that wraps becomes two."""
+        circle = self.circle[parts.row]
+        end, size = self.bounds[circle + 1], self.sizes[circle]
+        first = np.r_[parts.first, np.maximum(parts.first, end) - size]
+        return Parts.tidy(
+            np.tile(parts.row, 2), first, np.r_[np.minimum(parts.last, end - 1), parts.last - size]
+        )
 
     def edge_columns(self) -> Array:
         """The column of every edge, row after row."""

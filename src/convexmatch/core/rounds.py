@@ -1,8 +1,13 @@
 """The bare arrays of a schedule."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from convexmatch.runtime.arrays import Array
+import numpy as np
+
+from convexmatch.core.chains import Steps
+from convexmatch.core.rows import Rows
+from convexmatch.runtime.arrays import Array, exact_sum, read_only
 
 
 class Rounds(NamedTuple):
@@ -13,3 +18,31 @@ class Rounds(NamedTuple):
     numbers: Array
     bottleneck_rows: Array
     bottleneck_columns: Array
+
+
+class Turns(NamedTuple):
+    """One edge for each row, with its round, and the witness that fewer rounds cannot do.
+
+    The witness gives the rows a `share` each, and `steps` prove how much one round can hold. In a
+    graph that was ordered, some of the caller's rows may be columns; their shares come after.
+    """
+
+    rows: Array
+    columns: Array
+    numbers: Array
+    shares: Array
+    steps: Steps
+
+    @property
+    def bound(self) -> int:
+        """No schedule has fewer rounds."""
+        return -(-exact_sum(self.shares) // max(int(self.steps.total), 1))
+
+
+def with_shares(rows: Rows, shares: Array) -> Rows:
+    """The rows with the shares as their weights."""
+    own, of_columns = shares[: len(rows)], shares[len(rows) :]
+    weighed = replace(rows, row_weights=own, ceiling=2 * int(shares.max(initial=0)))
+    if not of_columns.any():
+        return weighed
+    return replace(weighed, weights=read_only(of_columns), starts=rows.first.astype(np.int64))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from convexmatch.core.parts import Parts
 from convexmatch.core.weights import check_weights
 from convexmatch.runtime.arrays import (
     Array,
@@ -18,34 +19,10 @@ from convexmatch.runtime.arrays import (
     runs,
 )
 from convexmatch.runtime.memory import require_memory
-from convexmatch.runtime.sorting import search
 
 COLUMN_LIMIT = 2**62
 _FEW = 50_000  # more rows are compiled for in any case
 FEWER_EDGES = "give only the points that matter with --points"
-
-
-class Parts(NamedTuple):
-    """The columns `first[k]..last[k]` of `row[k]`, by row and from left to right. None is empty."""
-
-    row: Array
-    first: Array
-    last: Array
-
-    def hold(self, rows: Array, columns: Array) -> Array:
-        """Whether each of some edges lies in a part."""
-        if not len(self.row):
-            return np.zeros(len(rows), bool)
-        at, stop = search(self.row, rows), search(self.row, rows, after_ties=True)
-        last = len(self.row) - 1
-        for power in reversed(range(int((stop - at).max(initial=0)).bit_length())):
-            ahead = at + (1 << power)
-            at = np.where(
-                (ahead < stop) & (self.first[np.minimum(ahead, last)] <= columns), ahead, at
-            )
-        found = np.minimum(at, last)
-        held: Array = (at < stop) & (self.first[found] <= columns) & (columns <= self.last[found])
-        return held
 
 
 @dataclass(frozen=True)
@@ -115,6 +92,27 @@ class Rows:
         if not filled.any():
             return 0, -1
         return int(self.first[filled].min()), int(self.last[filled].max())
+
+    @property
+    def parts(self) -> Parts:
+        """The usable parts: whole rows, unless some edges are not usable."""
+        return self.usable or Parts.tidy(np.arange(len(self)), self.first, self.last)
+
+    def by_worth(self) -> Rows:
+        """Rows whose weights say only which edges are usable, as rows with usable parts."""
+        if self.weights is None:
+            return self
+        usable = Parts.of_edges(*(ends[self.weights > 0] for ends in self.edges()))
+        return replace(self.unweighted(), usable=usable)
+
+    def mirrored(self) -> Rows:
+        """The rows with every column negated. The weights are listed backwards."""
+        parts = self.usable and Parts.tidy(self.usable.row, -self.usable.last, -self.usable.first)
+        turned = replace(self, first=-self.last, last=-self.first, usable=parts)
+        if self.weights is None:
+            return turned
+        starts = len(self.weights) - self.starts - self.lengths
+        return replace(turned, weights=read_only(self.weights[::-1].copy()), starts=starts)
 
     def unweighted(self) -> Rows:
         """The same rows without their weights."""

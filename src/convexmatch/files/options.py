@@ -14,6 +14,7 @@ from convexmatch.errors import InputError
 Kind = Literal["ranges", "bed", "edges", "graph", "matrix"]
 
 _TABLE, _RANGES, _POINTS, _EDGES = "Input", "Ranges", "Points", "Edge lists"
+_PLAN = "Pins and bans"
 _TEXT = "How the file is written"
 
 
@@ -35,6 +36,12 @@ class Options:
     weight: str | None = _flag(_TABLE, "The column of weights; for BED, 'score'.", "COLUMN")
     unweighted: bool = _flag(_TABLE, "Ignore all weights.", default=False)
     legs: str | None = _flag(_TABLE, "For a triad: a table of leg and column.", "FILE")
+    pin: str | None = _flag(
+        _PLAN, "Pairs that every answer must hold; an earlier result serves.", "FILE"
+    )
+    ban: str | None = _flag(
+        _PLAN, "Pairs that no answer may hold. An empty cell means any.", "FILE"
+    )
     name: str | None = _flag(_RANGES, "The column of names.", "COLUMN")
     low: str | None = _flag(_RANGES, "The column of low ends.", "COLUMN")
     high: str | None = _flag(_RANGES, "The column of high ends.", "COLUMN")
@@ -42,6 +49,9 @@ class Options:
         _RANGES, "Which ends belong to a range: both by default, left for BED and durations."
     )
     period: str | None = _flag(_RANGES, "Ranges wrap round after this: 360, 24:00 or 7d.", "P")
+    guard: str | None = _flag(
+        _RANGES, "Keep this clear beside a chosen range: 0.2, 200kHz, 0:15.", "D"
+    )
     by: list[str] | None = _flag(_RANGES, "One graph for each value in this column.", "COLUMN")
     skip_blank: bool = _flag(
         _RANGES, "Leave out rows with no ends, and say how many.", default=False
@@ -60,6 +70,8 @@ class Options:
     dates: Literal["dmy", "mdy", "ymd"] | None = _flag(_TEXT, "The order of day, month and year.")
     sheet: str | None = _flag(_TEXT, "The input's sheet in an Excel workbook.", "NAME")
     sheet_flag: str = "--sheet"  # what chooses the sheet of the file that is being read
+    titled: bool = True  # lines above the rows may be a title
+    carry: Literal["text", "typed"] | None = None  # how the other columns join the result
     say: Callable[[str], None] = field(default_factory=lambda: _say_nothing, repr=False)
     warn: Callable[[str], None] = field(default_factory=lambda: _say_nothing, repr=False)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from convexmatch.errors import as_arguments
 from convexmatch.files.options import from_arguments
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.records.base import Graph
 
 
 def read(source: Any, *, points: Any = None, **options: Any) -> Graph[Any]:

@@ -9,6 +9,7 @@ import polars as pl
 
 from convexmatch.api.solving import max_induced_matching
 from convexmatch.errors import InputError
+from convexmatch.files.inputs.base import free_title
 from convexmatch.files.inputs.in_memory import as_points
 from convexmatch.files.inputs.ranges import RangeInput
 from convexmatch.files.options import Options
@@ -23,7 +24,9 @@ def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | No
     if numbers is not None:
         table = replace(table, lines=pl.Series(numbers))
     try:
-        loaded = RangeInput(table, as_points(points), options, by_chromosome=False)
+        loaded = RangeInput(
+            table, as_points(points), replace(options, carry=None), by_chromosome=False
+        )
     except InputError as error:
         if not re.search("--(?:skip-blank|dates|decimal)", error.for_command()):
             raise
@@ -44,6 +47,10 @@ def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | No
     own = keys | dict(zip(("low", "high"), roles.ends.columns * plain, strict=False))
     own |= {} if roles.name is None else {"row": roles.name}
     titles = [*keys, *pairs.columns]
+    for at, title in enumerate(frame.columns if options.carry else []):
+        if at not in roles.used:
+            titles.append(free_title(str(title), titles) if title in titles else title)
+            own[titles[-1]] = at
     if isinstance(frame, pl.DataFrame):
         taken = {title: table.columns[at].gather(rows) for title, at in own.items()}
         return pl.DataFrame({title: (taken if title in own else pairs)[title] for title in titles})

@@ -28,12 +28,15 @@ def solve_frame(  # noqa: PLR0913
     point_name: str | None = None,
     point_weight: str | None = None,
     period: Any = None,
+    guard: Any = 0,
+    all_columns: bool = False,
 ) -> Frame:
     """Find a best induced matching in each group of a Polars, pandas or Dask table of ranges.
 
     Columns are found as on the command line, or named by the arguments; `weight=None` ignores
     all weights, and `by=None` makes one group. With `period`, a number or a duration, ranges
-    wrap round. `points` is a table or a sequence. If it has the
+    wrap round, and with `guard` they keep that distance clear. `all_columns` carries the table's
+    other columns along. `points` is a table or a sequence. If it has the
     `by` columns, each group has its own points; otherwise all groups have all of them.
 
     The result is the same kind of table, lazy for Dask, with one line for each pair.
@@ -50,8 +53,13 @@ def solve_frame(  # noqa: PLR0913
         if value is not None and not isinstance(value, str):
             raise InputError(f"{value!r} is not a column's name; name columns with strings")
     chosen: dict[str, Any] = columns | {"weight": None if weight == "weight" else weight}
-    chosen |= {"closed": None if closed is _BOTH else closed, "period": period}
+    chosen |= {
+        "closed": None if closed is _BOTH else closed,
+        "period": period,
+        "guard": guard or None,
+    }
     options = from_arguments(chosen | {"by": keys, "unweighted": weight is None})
+    options = replace(options, carry="text" if all_columns else None)
     result: Frame
     if is_a(frame, "dask.dataframe", "DataFrame"):
         from convexmatch.frames.lazy import solve_lazily

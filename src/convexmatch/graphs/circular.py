@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from convexmatch.core.rows import COLUMN_LIMIT, Rows
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.compact import with_weights
-from convexmatch.graphs.records import CircularRecord, Graph
+from convexmatch.graphs.records.base import Graph
+from convexmatch.graphs.records.compact import CircularRecord
 from convexmatch.graphs.units import Units
 from convexmatch.graphs.validation import as_integers, require_length
 from convexmatch.runtime.arrays import first_true

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from convexmatch.graphs.compact import private_rows, with_weights
 from convexmatch.graphs.faces import face_on
 from convexmatch.graphs.ranges.line import Ranges, place
-from convexmatch.graphs.records import ConvexRecord, Graph
+from convexmatch.graphs.records.base import Graph
+from convexmatch.graphs.records.compact import ConvexRecord
 from convexmatch.graphs.sides import as_labels
 from convexmatch.graphs.validation import (
     as_integers,
@@ -41,7 +42,7 @@ class ConvexGraph(Graph[ConvexRecord]):
         self._record = ConvexRecord(with_weights(private_rows(starts, ends), weights))
 
     @classmethod
-    def from_ranges(
+    def from_ranges(  # noqa: PLR0913
         cls,
         low: ArrayLike,
         high: ArrayLike,
@@ -52,6 +53,7 @@ class ConvexGraph(Graph[ConvexRecord]):
         column_weights: ArrayLike | None = None,
         row_labels: Iterable[Any] | None = None,
         column_labels: Iterable[Any] | None = None,
+        guard: Any = 0,
     ) -> ConvexGraph:
         """Join each range to the points in it.
 
@@ -60,11 +62,16 @@ class ConvexGraph(Graph[ConvexRecord]):
         row's weight plus its column's. Without labels, results name a range or a point by its
         position in the input.
 
+        With a `guard`, a number or a duration, a chosen range also keeps that distance clear on
+        both sides. It still takes its own point only from within itself.
+
         >>> ConvexGraph.from_ranges([2.40, 2.43], [2.44, 2.48], points=[2.462, 2.412, 2.437])
         <ConvexGraph: 2 rows, 4 edges>
         """
         labels = as_labels(row_labels, "row_labels"), as_labels(column_labels, "column_labels")
-        ranges = Ranges(low, high, points, closed, row_weights, column_weights, *labels)
+        ranges = Ranges(
+            low, high, points, closed, row_weights, column_weights, *labels, guard=guard
+        )
         return face_on(cls, place(ranges))
 
     @property

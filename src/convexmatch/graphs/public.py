@@ -6,14 +6,9 @@ from convexmatch.graphs.bipartite import BipartiteGraph
 from convexmatch.graphs.circular import CircularGraph
 from convexmatch.graphs.convex import ConvexGraph
 from convexmatch.graphs.faces import face_on
-from convexmatch.graphs.records import (
-    CircularRecord,
-    ConvexRecord,
-    EdgeRecord,
-    Graph,
-    GraphRecord,
-    TriadRecord,
-)
+from convexmatch.graphs.records.base import Graph, GraphRecord
+from convexmatch.graphs.records.compact import CircularRecord, ConvexRecord
+from convexmatch.graphs.records.listed import EdgeRecord, TriadRecord
 from convexmatch.graphs.triad import TriadGraph
 
 _TYPES: dict[type, type[Graph[Any]]] = {

@@ -6,6 +6,7 @@ its *label*, which is the index unless the caller gave labels.
 
 from __future__ import annotations
 
+import itertools
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,8 +16,8 @@ import numpy as np
 
 from convexmatch.core.rows import COLUMN_LIMIT
 from convexmatch.errors import CertificateError, InputError
-from convexmatch.runtime.arrays import INT64_MAX, Array
-from convexmatch.runtime.sorting import lookup
+from convexmatch.runtime.arrays import INT64_MAX, Array, owners, runs
+from convexmatch.runtime.sorting import lookup, search, sort_keys
 
 MISSING = -COLUMN_LIMIT - 2  # the id of a vertex that the graph does not have
 
@@ -73,6 +74,28 @@ class Side:
         if self.labels is other.labels or not (self.named and other.named):
             return self.labels is other.labels
         return _listed(self.labels) == _listed(other.labels)
+
+    def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
+        """Every vertex that has one of some labels: the label's place, and the vertex's index."""
+        if not self.named:
+            plain = names if self.labels is None else self.labels.indices(names)
+            which = np.flatnonzero([*map(_is_column, plain)])
+            return which, np.array([plain[at] for at in which.tolist()], np.int64)
+        wanted = dict(zip(names, itertools.count()))
+        labels = _listed(self.labels)
+        codes = sort_keys(
+            np.fromiter(map(wanted.get, labels, itertools.repeat(-1)), np.int64, len(labels))
+        )
+        own = np.array([*map(wanted.__getitem__, names)], np.int64)
+        start = search(codes.keys, own)
+        counts = search(codes.keys, own, after_ties=True) - start
+        return owners(counts).astype(np.int64), codes.order[runs(start, counts)].astype(np.int64)
+
+    def find_all(self, names: Sequence[Any]) -> tuple[Array, Array]:
+        """The same with ids, for a side that has no groups."""
+        which, indices = self.indices_of(names)
+        ids = self.locate(indices)
+        return which[ids >= 0], ids[ids >= 0]
 
     def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
         """The id of each label, or MISSING."""
@@ -158,6 +181,10 @@ class Among(Side):
 
     def name(self, ids: Array) -> list[Any]:
         return self.inner.name(ids)
+
+    def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
+        which, indices = self.inner.indices_of(names)
+        return which, self.kept[indices]
 
     def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
         return self.inner.find(names, rows)

@@ -14,7 +14,8 @@ import numpy as np
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
 from convexmatch.graphs.adapters.choice import as_record
 from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records import GraphRecord, OrdinaryRecord
+from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.graphs.records.listed import OrdinaryRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.graphs.validation import as_finite
 from convexmatch.plotting.bars import Panel

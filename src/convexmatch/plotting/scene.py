@@ -13,7 +13,9 @@ from convexmatch.core.adjacency import Arrangement, lowered
 from convexmatch.core.chains import Pieces
 from convexmatch.errors import InputError
 from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records import CircularRecord, CompactRecord, EdgeRecord, GraphRecord
+from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.graphs.records.compact import CircularRecord, CompactRecord
+from convexmatch.graphs.records.listed import EdgeRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.graphs.units import Units
 from convexmatch.results.cover import ChainCover, CoverRecord

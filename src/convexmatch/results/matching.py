@@ -1,5 +1,6 @@
 """Matchings, and how far they can be trusted."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -8,7 +9,7 @@ import numpy as np
 
 from convexmatch.core.pairs import Pairs
 from convexmatch.graphs.faces import Face
-from convexmatch.graphs.records import GraphRecord
+from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.results.cover import ChainCover
 from convexmatch.runtime.arrays import Array, Number, read_only
 
@@ -54,6 +55,9 @@ class InducedMatching(Face[MatchingRecord]):
     def weight(self) -> Number:
         """The total weight."""
         return self._record.chosen.weight
+
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        return iter(self.pairs)
 
     def __len__(self) -> int:
         return len(self._record.chosen.rows)

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from convexmatch.core.adjacency import Arrangement, lifted
-from convexmatch.core.rounds import Rounds
+from convexmatch.core.rounds import Rounds, Turns
 from convexmatch.graphs.faces import Face
-from convexmatch.graphs.records import GraphRecord
+from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import Array
 
@@ -19,7 +19,7 @@ class ScheduleRecord:
     """Rounds in order, in the ids of a graph or of the convex one that it was arranged into."""
 
     graph: GraphRecord
-    rounds: Rounds
+    rounds: Rounds | Turns
     arrangement: Arrangement | None = None
 
     def lift(self, rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -32,9 +32,33 @@ class Schedule(Face[ScheduleRecord], OnDemand[list[tuple[Any, Any]]]):
 
     @cached_property
     def bottleneck(self) -> list[tuple[Any, Any]]:
-        """As many pairs as there are rounds, of which no two can share a round."""
+        """As many pairs as there are rounds, of which no two can share a round.
+
+        With one turn for each row: the pairs of the rows that are the reason for `bound`.
+        """
         rounds = self._record.rounds
-        return self._pairs(rounds.bottleneck_rows, rounds.bottleneck_columns)
+        if isinstance(rounds, Rounds):
+            return self._pairs(rounds.bottleneck_rows, rounds.bottleneck_columns)
+        count = (
+            len(rounds.shares)
+            if self._record.arrangement is None
+            else len(self._record.arrangement.rows)
+        )
+        reason = rounds.shares[rounds.rows] > 0
+        if count < len(rounds.shares):
+            reason |= rounds.shares[count + rounds.columns] > 0
+        return self._pairs(rounds.rows[reason], rounds.columns[reason])
+
+    @property
+    def bound(self) -> int:
+        """No schedule has fewer rounds. The checker has accepted that."""
+        rounds = self._record.rounds
+        return len(self) if isinstance(rounds, Rounds) else rounds.bound
+
+    @property
+    def status(self) -> Literal["certified", "feasible"]:
+        """Whether the rounds are as few as `bound`, or may be more than are needed."""
+        return "certified" if self.bound == len(self) else "feasible"
 
     def _pairs(self, rows: Array, columns: Array) -> list[tuple[Any, Any]]:
         return self._record.graph.pairs(*self._record.lift(rows, columns))
@@ -45,7 +69,8 @@ class Schedule(Face[ScheduleRecord], OnDemand[list[tuple[Any, Any]]]):
         return self._pairs(rows[part], columns[part])
 
     def __len__(self) -> int:
-        return len(self._record.rounds.bottleneck_rows)
+        numbers = self._record.rounds.numbers
+        return int(numbers[-1]) + 1 if len(numbers) else 0
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self):,} rounds, {len(self._record.rounds.rows):,} pairs>"

@@ -16,7 +16,7 @@ from brute import (
 )
 
 import convexmatch as cm
-from convexmatch.core.rows import Parts
+from convexmatch.core.parts import Parts
 from convexmatch.graphs.faces import face_on, record_of
 
 pytestmark = pytest.mark.usefixtures("tier")

@@ -24,7 +24,7 @@ def test_inputs_are_never_overwritten(run, flags):
     assert sorted(os.listdir()) == ["hard", "link", "p", "r"]
 
 
-@pytest.mark.parametrize("target", ["missing/out.csv", ".", "out.xlsx"])
+@pytest.mark.parametrize("target", ["missing/out.csv", ".", "out.xls", "out.xlsx.gz"])
 def test_an_impossible_output_stops_all_outputs(run, target):
     assert run(f"solve r -o {target} --certificate c", r=RANGES).refused("cannot write")
     assert os.listdir() == ["r"]

@@ -27,6 +27,7 @@ class _Edges(NamedTuple):
     origins: Array
     row_of: Array
     after: Array
+    usable: Array
 
 
 class _Free(NamedTuple):
@@ -54,8 +55,9 @@ def fewest_rounds(graph: Rows) -> Rounds:
     """In O(m log n) time and O(n + m) memory. Edges are numbered row after row."""
     graph.require_room(90, "scheduling")
     rows, columns = graph.edges()
-    if not len(rows):
-        return Rounds(rows, columns, rows, rows, columns)
+    usable = np.ones(len(rows), bool) if graph.usable is None else graph.usable.hold(rows, columns)
+    if not usable.any():
+        return Rounds(*np.empty((5, 0), np.int64))
     first, last, ends = close_gaps(graph)
     width, index = int(ends[-1]) + 2, index_type(len(rows))
     origins = offsets_of(graph.lengths)[:-1] - first
@@ -63,7 +65,7 @@ def fewest_rounds(graph: Rows) -> Rounds:
     sizes = [width // _WORD + 1]
     while sizes[-1] > 1:
         sizes.append(sizes[-1] // _WORD + 1)
-    edges = _Edges(first, last, origins, rows, np.full(len(rows), NONE, index))
+    edges = _Edges(first, last, origins, rows, np.full(len(rows), NONE, index), usable)
     number, openers, below = (np.empty(len(rows), index) for _ in range(3))
     tree, tiers = np.zeros(sum(sizes), np.int64), offsets_of(np.array(sizes))
     free = _Free(np.full(width, NONE, index), below, tree, tiers)
@@ -76,11 +78,11 @@ def fewest_rounds(graph: Rows) -> Rounds:
     passing = _Passing(by_last, last[by_last].searchsorted(np.arange(width + 1)), passed, openers)
     _search(edges, passing, count, first.copy(), np.zeros(width, first.dtype), reached)
     reached &= np.arange(len(rows)) >= (origins + passed)[rows]
+    bottleneck = rows[reached], columns[reached]
+    if graph.usable is not None:
+        rows, columns, number = rows[usable], columns[usable], number[usable]
     by_round = sort_keys(number)
-    return Rounds(
-        by_round.arrange(rows), by_round.arrange(columns), by_round.keys,
-        rows[reached], columns[reached],
-    )  # fmt: skip
+    return Rounds(by_round.arrange(rows), by_round.arrange(columns), by_round.keys, *bottleneck)
 
 
 @kernel
@@ -91,7 +93,7 @@ def _assign(
 
     Invariant: a round is free once the row of its last edge has ended.
     """
-    first, last, origins, _, after = edges
+    first, last, origins, _, after, usable = edges
     free, below, tree, tiers = pool
     rounds = waiting = count = 0
     for column in range(len(free)):
@@ -106,12 +108,16 @@ def _assign(
                 kept += 1
                 continue
             for key in range(first[row], last[row] + 1):
+                if not usable[origins[row] + key]:
+                    continue
                 if free[key] == NONE:
                     _toggle(tree, tiers, key)
                 below[origins[row] + key], free[key] = free[key], origins[row] + key
         count = kept
         for k in range(count):
             edge = origins[open_rows[k]] + column
+            if not usable[edge]:
+                continue
             key = _largest_below(tree, tiers, int(first[open_rows[k]]))
             if key == NONE:
                 number[edge], openers[rounds] = rounds, edge
@@ -187,7 +193,7 @@ def _search(
 @helper
 def _pass(edges: _Edges, passing: _Passing, depth: int, end: int, stop: int) -> int:
     """Pass the edges left of `stop` in the rows that end at `end`. Return the stack's depth."""
-    first, _, origins, _, after = edges
+    first, _, origins, _, after, usable = edges
     by_last, ending, passed, stack = passing
     for k in range(ending[end], ending[end + 1]):
         row = by_last[k]
@@ -195,7 +201,8 @@ def _pass(edges: _Edges, passing: _Passing, depth: int, end: int, stop: int) -> 
             break
         for column in range(passed[row], stop):
             # No round could be saved, so every edge that is passed has one after it.
-            stack[depth] = after[origins[row] + column]
-            depth += 1
+            if usable[origins[row] + column]:
+                stack[depth] = after[origins[row] + column]
+                depth += 1
         passed[row] = max(passed[row], stop)
     return depth

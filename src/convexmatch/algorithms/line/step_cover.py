@@ -16,7 +16,8 @@ from convexmatch.algorithms.line.front import (
 )
 from convexmatch.algorithms.line.weighted_cover import LevelChains
 from convexmatch.core.chains import Chains, Pieces, Steps
-from convexmatch.core.rows import Parts, Rows
+from convexmatch.core.parts import Parts
+from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.jit import scalar_kernel
 from convexmatch.runtime.sorting import search, sort_keys

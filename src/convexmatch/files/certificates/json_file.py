@@ -5,6 +5,7 @@ from __future__ import annotations
 import array
 import json
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +18,7 @@ from convexmatch.errors import InputError
 from convexmatch.files.options import Options
 from convexmatch.files.outputs.reports import in_batches
 from convexmatch.files.tables.encoding import as_text
-from convexmatch.files.tables.source import display_name, open_source
+from convexmatch.files.tables.source import Source
 from convexmatch.runtime.arrays import Array, Number
 
 FORMAT, VERSIONS = "convexmatch-certificate", (1, 2)
@@ -109,11 +110,19 @@ class Section:
         return [values.astype(np.int64) for values in lists]
 
 
-def read_certificate(path: str) -> Section:
+def is_certificate(file: Source) -> bool:
+    """Whether a file means to be a certificate. JSON that is no list of pairs is taken for one."""
+    head = file.data[:4000].replace(b"\0", b"")
+    is_object = re.match(rb"[\s\xef\xbb\xbf\xfe\xff]*(?:\{|\[\s*\[\s*\[|\Z)", head)
+    lists_pairs = re.search(rb'\{\s*"(?:row|column)"\s*:\s*[^\s\[]|"(?:pairs|rows)"\s*:\s*\[', head)
+    return bool(is_object) and (not lists_pairs or FORMAT.encode() in head)
+
+
+def read_certificate(file: Source) -> Section:
     """Open a certificate of any version that has been released."""
-    source = display_name(path)
+    source = file.name
     try:
-        content = json.loads(as_text(open_source(path).data, source, Options()))
+        content = json.loads(as_text(file.data, source, Options()))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

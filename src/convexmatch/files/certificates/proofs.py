@@ -5,17 +5,24 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from convexmatch.api.verifying import line_of
-from convexmatch.check.answer import check_matching, check_optimal
+import numpy as np
+
+from convexmatch.api.verifying import (
+    check_pairs,
+    check_schedule,
+    line_of,
+    takers_of,
+    without_losses,
+)
+from convexmatch.check.answer import check_optimal
 from convexmatch.check.matching import Claim, same_weight
-from convexmatch.check.rounds import check_rounds
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Levels, Pieces, Steps
-from convexmatch.core.rounds import Rounds
+from convexmatch.core.rounds import Rounds, Turns
 from convexmatch.errors import CertificateError
 from convexmatch.files.certificates.json_file import Section
 from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records import GraphRecord
+from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Schedule
 from convexmatch.runtime.arrays import Array, Number
@@ -71,8 +78,7 @@ def solution_content(solution: Solution) -> dict[str, Any]:
     numbering, proof = _Numbering(matching.graph, cover.arrangement), cover.chains
     content |= numbering.order
     if isinstance(proof, Steps):
-        steps = {"row": proof.row, "column": numbering.stored(proof.column), "top": proof.top}
-        return content | {"version": 2, "steps": {"total": proof.total} | steps}
+        return content | _stored_steps(proof, numbering)
     if isinstance(proof, Levels):
         return content | {"levels": {"total": proof.total, "start": proof.table}}
     assert isinstance(proof, Pieces)
@@ -84,20 +90,37 @@ def schedule_content(schedule: Schedule) -> dict[str, Any]:
     """The fields of a schedule's certificate."""
     plan = record_of(schedule)
     rounds, numbering = plan.rounds, _Numbering(plan.graph, plan.arrangement)
-    columns = numbering.stored(rounds.columns), numbering.stored(rounds.bottleneck_columns)
-    return {
-        "kind": "schedule",
-        "rounds": len(schedule),
-        **numbering.order,
-        "pairs": {"row": rounds.rows, "column": columns[0], "round": rounds.numbers},
-        "bottleneck": {"row": rounds.bottleneck_rows, "column": columns[1]},
+    pairs = {
+        "row": rounds.rows,
+        "column": numbering.stored(rounds.columns),
+        "round": rounds.numbers,
     }
+    content = {"kind": "schedule", "rounds": len(schedule), **numbering.order, "pairs": pairs}
+    if isinstance(rounds, Rounds):
+        columns = numbering.stored(rounds.bottleneck_columns)
+        return content | {"bottleneck": {"row": rounds.bottleneck_rows, "column": columns}}
+    holders = np.flatnonzero(rounds.shares)
+    witness = {"bound": rounds.bound, "shares": {"row": holders, "share": rounds.shares[holders]}}
+    return content | {"kind": "turns"} | witness | _stored_steps(rounds.steps, numbering)
+
+
+def _stored_steps(steps: Steps, numbering: _Numbering) -> dict[str, Any]:
+    edges = {"row": steps.row, "column": numbering.stored(steps.column), "top": steps.top}
+    return {"version": 2, "steps": {"total": steps.total} | edges}
+
+
+def _read_steps(numbering: _Numbering, certificate: Section) -> Steps:
+    steps = certificate.section("steps")
+    (row, column), top = steps.integers("row", "column"), steps.numbers("top")
+    if len(top) != len(row):
+        raise steps.damaged("top", "is not as long as 'row'")
+    return Steps(row, numbering.ids(row, column), top, steps.number("total"))
 
 
 def check_certificate(graph: GraphRecord, certificate: Section) -> Verdict:
     """Raise CertificateError unless everything that the certificate says of this graph is true."""
     report("Checking")
-    if certificate.choice("kind", "matching", "schedule") == "schedule":
+    if certificate.choice("kind", "matching", "schedule", "turns") != "matching":
         return _check_schedule(graph.unweighted(), certificate)
     status = certificate.choice("status", "certified", "optimal", "feasible")
     size, claimed = certificate.number("size"), certificate.number("weight")
@@ -107,9 +130,9 @@ def check_certificate(graph: GraphRecord, certificate: Section) -> Verdict:
     if proof is None and status == "certified":
         raise CertificateError("it claims to be certified, but holds no cover")
     claim = Claim(*graph.ids(rows, columns), lambda k: f"(row {rows[k]}, column {columns[k]})")
-    weight = check_matching(graph.bare, claim)
+    weight = check_pairs(graph, claim)
     if proof is not None:
-        check_optimal(line_of(graph, numbering.arrangement), weight, proof)
+        check_optimal(line_of(graph, numbering.arrangement), without_losses(graph, weight), proof)
     if size != len(rows) or not same_weight(weight, claimed, len(rows)):
         raise CertificateError(
             f"it claims {size} pairs of weight {claimed}, "
@@ -120,11 +143,7 @@ def check_certificate(graph: GraphRecord, certificate: Section) -> Verdict:
 
 def _read_cover(numbering: _Numbering, certificate: Section) -> Pieces | Levels | Steps | None:
     if "steps" in certificate and certificate.number("version") >= 2:
-        steps = certificate.section("steps")
-        (row, column), top = steps.integers("row", "column"), steps.numbers("top")
-        if len(top) != len(row):
-            raise steps.damaged("top", "is not as long as 'row'")
-        return Steps(row, numbering.ids(row, column), top, steps.number("total"))
+        return _read_steps(numbering, certificate)
     if "levels" in certificate:
         levels = certificate.section("levels")
         return Levels(levels.numbers("start"), levels.number("total"))
@@ -139,8 +158,24 @@ def _read_cover(numbering: _Numbering, certificate: Section) -> Pieces | Levels 
 def _check_schedule(graph: GraphRecord, certificate: Section) -> Verdict:
     claimed, numbering = certificate.number("rounds"), _Numbering.read(graph, certificate)
     rows, columns, numbers = certificate.section("pairs").integers("row", "column", "round")
-    narrow = certificate.section("bottleneck").integers("row", "column")
-    rounds = Rounds(rows, numbering.ids(rows, columns), numbers, narrow[0], numbering.ids(*narrow))
-    if (count := check_rounds(line_of(graph, numbering.arrangement), rounds)) != claimed:
+    edges = rows, numbering.ids(rows, columns), numbers
+    rounds: Rounds | Turns
+    if certificate.choice("kind", "schedule", "turns") == "schedule":
+        narrow = certificate.section("bottleneck").integers("row", "column")
+        rounds = Rounds(*edges, narrow[0], numbering.ids(*narrow))
+    else:
+        holders, given = certificate.section("shares").integers("row", "share")
+        shares = np.zeros(len(takers_of(graph, numbering.arrangement)), np.int64)
+        if ((holders < 0) | (holders >= len(shares))).any():
+            raise CertificateError("the witness gives a share to a row that does not exist")
+        shares[holders] = given
+        rounds = Turns(*edges, shares, _read_steps(numbering, certificate))
+    if (count := check_schedule(graph, numbering.arrangement, rounds)) != claimed:
         raise CertificateError(f"it claims {claimed} rounds, but it lists {count}")
-    return Verdict({"rounds": count}, optimal=True)
+    if isinstance(rounds, Rounds):
+        return Verdict({"rounds": count}, optimal=True)
+    if (stated := certificate.number("bound")) != rounds.bound:
+        raise CertificateError(
+            f"it claims the bound {stated}, but its witness shows {rounds.bound}"
+        )
+    return Verdict({"rounds": count, "bound": rounds.bound}, optimal=count == rounds.bound)

@@ -1,17 +1,30 @@
 """An input that has become a graph, and can describe that graph's edges in its own words."""
 
 import contextlib
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
+from typing import Self
 
 import polars as pl
 
 from convexmatch.errors import InputError, ItemError
+from convexmatch.files.options import Options
+from convexmatch.files.tables.cells import typed
+from convexmatch.files.tables.columns import holds_values
 from convexmatch.files.tables.table import Table
-from convexmatch.graphs.records import EdgeRecord, GraphRecord
+from convexmatch.files.tables.times import as_series
+from convexmatch.files.tables.units import unit_of
+from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.graphs.records.listed import EdgeRecord
 from convexmatch.graphs.sides import Labels
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted, listed
+
+OWN_TITLES = {
+    *("row", "column", "group", "low", "high", "point", "weight", "row_index", "column_index"),
+    *("round", "chain", "multiplicity", "chosen", "loss", "blocked_by", "blockers"),
+}
 
 
 class Loaded(ABC):
@@ -28,6 +41,17 @@ class Loaded(ABC):
     def column_names(self, columns: Array) -> pl.Series:
         """The names of some columns."""
 
+    def rows(self, rows: Array) -> pl.DataFrame:
+        """One line for each row."""
+        side = self.graph.row_side
+        return pl.DataFrame({"row": names_of(side.labels, side.index(rows))})
+
+    def on(self, graph: GraphRecord) -> Self:
+        """The same input under pins and bans."""
+        other = copy.copy(self)
+        other.graph = graph
+        return other
+
     def columns(self, columns: Array) -> pl.DataFrame:
         """One line for each column."""
         return pl.DataFrame({"column": self.column_names(columns)})
@@ -38,7 +62,10 @@ class LabelledInput(Loaded):
 
     graph: EdgeRecord
 
-    def __init__(self, graph: EdgeRecord, *statements: str) -> None:
+    def __init__(
+        self, graph: EdgeRecord, *statements: str, others: pl.DataFrame | None = None
+    ) -> None:
+        self.others = others  # the columns to carry along, by edge
         self.graph, self.statements = graph, list(statements)
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
@@ -53,7 +80,7 @@ class LabelledInput(Loaded):
         facts["row_index"] = pl.Series(indices[0], dtype=pl.Int64)
         if graph.sources is None:
             facts["column_index"] = pl.Series(indices[1], dtype=pl.Int64)
-        return pl.DataFrame(facts)
+        return beside(pl.DataFrame(facts), self.others, indices[0])
 
     def column_names(self, columns: Array) -> pl.Series:
         side = self.graph.column_side
@@ -65,6 +92,55 @@ def names_of(labels: Labels | None, indices: Array) -> pl.Series:
     if isinstance(labels, pl.Series):
         return labels.gather(indices)
     return pl.Series(indices if labels is None else labels[indices], dtype=pl.Int64)
+
+
+def carried(table: Table, used: Collection[int | None], options: Options) -> pl.DataFrame | None:
+    """The columns without a role, if they are wanted in the result."""
+    if options.carry is None:
+        return None
+    others: dict[str, pl.Series] = {}
+    for at, cells in enumerate(table.columns):
+        if at not in used and table.is_plain(at) and (table.heading(at) or cells.count()):
+            title = free_title(table.heading(at) or f"column {at + 1}", {*others, *OWN_TITLES})
+            others[title] = cells if options.carry == "text" else _as_values(table, at, options)
+    return pl.DataFrame(others) if others else None
+
+
+def free_title(title: str, taken: Collection[str]) -> str:
+    """A title for a carried column, which must not take the place of one of the result's own."""
+    while title in taken:
+        title += "_input"
+    return title
+
+
+def beside(lines: pl.DataFrame, others: pl.DataFrame | None, at: Array) -> pl.DataFrame:
+    """Some lines, with the columns that they carry."""
+    return lines if others is None else lines.hstack([cells.gather(at) for cells in others])
+
+
+def _as_values(table: Table, column: int, options: Options) -> pl.Series:
+    """Numbers and dates where all cells are such, and nothing is lost: `007` stays text."""
+    cells = table.columns[column]
+    if (
+        table.typed
+        or not holds_values(table, column)
+        or cells.str.contains(r"^(?:0\d+|\+\d+)$|[^\d.mM]$").any()
+    ):
+        return cells
+    try:
+        values = typed(table.where(cells.is_not_null()), options.silent(), [column])[column]
+    except InputError:
+        return cells
+    if values.unit != unit_of(table.heading(column)) or values.weekly or values.zoned:
+        return cells
+    read = as_series(values.array)
+    return read.gather(
+        cells.is_not_null()
+        .cum_sum()
+        .cast(pl.Int64)
+        .zip_with(cells.is_not_null(), pl.Series([None], dtype=pl.Int64))
+        - 1
+    )
 
 
 def statement(

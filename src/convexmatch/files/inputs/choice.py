@@ -3,17 +3,21 @@
 from dataclasses import replace
 from typing import get_args
 
+import numpy as np
 import polars as pl
 
+from convexmatch.check.matching import Claim
 from convexmatch.errors import InputError
 from convexmatch.files.inputs.base import LabelledInput, Loaded
 from convexmatch.files.inputs.edge_list import read_edges
 from convexmatch.files.inputs.ends import names_ends
+from convexmatch.files.inputs.features import Features
 from convexmatch.files.inputs.formats.bed import as_bed
 from convexmatch.files.inputs.formats.known import known_format, refuse_unread
 from convexmatch.files.inputs.kinds import possible_kinds
 from convexmatch.files.inputs.legs import with_legs
 from convexmatch.files.inputs.matrix import read_matrix
+from convexmatch.files.inputs.plans import Plan, has_row, is_header, read_plan
 from convexmatch.files.inputs.ranges import RangeInput
 from convexmatch.files.inputs.vocabulary import POINT, WEIGHT, edge_pair
 from convexmatch.files.options import Kind, Options
@@ -25,6 +29,7 @@ from convexmatch.files.tables.source import Source, display_name, open_source
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.titles import NAME, words
 from convexmatch.files.tables.totals import without_totals
+from convexmatch.graphs.restricting import restricted
 from convexmatch.runtime.progress import report
 
 _TRIAL_BYTES = 200_000
@@ -48,6 +53,12 @@ def load(path: str | Table, options: Options, points: Table | None = None) -> Lo
         loaded = with_legs(loaded, read_companion(options.legs, options, ["leg"]))
     for line in loaded.statements:
         options.say(line)
+    if options.pin is not None or options.ban is not None:
+        pins, bans = (
+            _plan_or_none(own, loaded, what, options)
+            for own, what in ((options.pin, "pin"), (options.ban, "ban"))
+        )
+        loaded = loaded.on(restricted(loaded.graph, pins, bans))
     graph = loaded.graph
     if graph.weighted and graph.edge_count and graph.ceiling <= 0:
         options.warn(
@@ -55,6 +66,33 @@ def load(path: str | Table, options: Options, points: Table | None = None) -> Lo
             "give --unweighted to count pairs instead"
         )
     return loaded
+
+
+def load_plan(source: Source, loaded: Loaded, what: str, options: Options) -> Plan:
+    """Read a table of pairs, and say what was read. Our own files are in no local spelling."""
+    own = Options(dates=options.dates, warn=options.warn, titled=False, sheet_flag="")
+    source = _decoded(source, replace(own, encoding=options.encoding))
+    table = _contents(source, own, is_header(loaded))
+    if isinstance(table, Loaded):
+        raise InputError(
+            f"{source.name} holds a graph, where a table of pairs is needed; check the paths"
+        )
+    if (
+        table.titles
+        and not isinstance(table, Features)
+        and table.titles[0] != "row"
+        and has_row(loaded, table.titles[0])
+    ):
+        table = read_table(source, replace(own, header=False), is_header(loaded))
+    plan = read_plan(_or_empty(table, "row", "column"), loaded, what, own)
+    options.say(plan.statement)
+    return plan
+
+
+def _plan_or_none(path: str | None, loaded: Loaded, what: str, options: Options) -> Claim:
+    if path is None:
+        return Claim(np.empty(0, np.int64), np.empty(0, np.int64), str)
+    return load_plan(open_source(path), loaded, what, options).claim
 
 
 def read_companion(path: str, options: Options, titles: list[str]) -> Table:
@@ -65,7 +103,10 @@ def read_companion(path: str, options: Options, titles: list[str]) -> Table:
 def _opened(path: str, options: Options) -> Source:
     """The file's bytes; if it is text, as UTF-8."""
     report(f"Reading {display_name(path)}")
-    source = open_source(path)
+    return _decoded(open_source(path), options)
+
+
+def _decoded(source: Source, options: Options) -> Source:
     refuse_unread(source)
     if is_binary(source):
         return source

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.inputs.base import LabelledInput, faults_located, statement
+from convexmatch.files.inputs.base import LabelledInput, carried, faults_located, statement
 from convexmatch.files.inputs.ordinary import ordinary_graph, warn_of_shared_names
 from convexmatch.files.inputs.vocabulary import TWO_SIDES, WEIGHT, edge_pair
 from convexmatch.files.options import Kind, Options
@@ -15,7 +15,7 @@ from convexmatch.files.tables.keys import number_keys
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.titles import words
 from convexmatch.graphs.bipartite import from_numbered
-from convexmatch.graphs.records import EdgeRecord
+from convexmatch.graphs.records.listed import EdgeRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 
@@ -55,8 +55,10 @@ def read_edges(
     parts += [] if weight is None else [f"weight {table.label(weight)}"]
     if repeats := len(table) - graph.edge_count:
         parts.append(f"{counted(repeats, 'repeat')} counted once")
-    count = counted(len(table), "edge")
-    return LabelledInput(graph, statement(count, table, parts, {row, column, weight}, form))
+    count, used = counted(len(table), "edge"), {row, column, weight}
+    return LabelledInput(
+        graph, statement(count, table, parts, used, form), others=carried(table, used, options)
+    )
 
 
 def _bipartite(

@@ -13,7 +13,7 @@ from convexmatch.files.tables.data_frames import typed_table
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.times import as_series
 from convexmatch.graphs.public import face_for
-from convexmatch.graphs.records import Graph
+from convexmatch.graphs.records.base import Graph
 from convexmatch.graphs.sides import Among, Relabelled, Side
 from convexmatch.graphs.validation import as_vector
 from convexmatch.runtime.foreign import is_a

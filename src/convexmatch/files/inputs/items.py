@@ -14,11 +14,12 @@ from convexmatch.files.inputs.vocabulary import DAYS, titled
 from convexmatch.files.options import Options
 from convexmatch.files.tables.cells import Values, read_durations, typed
 from convexmatch.files.tables.columns import holds_dates, holds_weekdays
-from convexmatch.files.tables.shapes import LOCUS, MISSING, SPANS
+from convexmatch.files.tables.shapes import LOCUS, NO_VALUE, SPANS
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.times import as_series, as_weekdays, calendar, coarsest
-from convexmatch.files.tables.units import KNOWN_UNIT, Unit, added, finest
+from convexmatch.files.tables.units import KNOWN_UNIT, Unit, finest
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.decimals import added
 from convexmatch.runtime.text import counted
 
 _BASES = Unit("bp", "bp")
@@ -121,7 +122,7 @@ def _blank(table: Table, ends: Ends) -> pl.Series:
     blank = pl.repeat(True, len(table), eager=True)
     for cells in (table.columns[at] for at in ends.columns):
         if cells.dtype == pl.String:
-            blank &= cells.str.contains(MISSING).fill_null(True)
+            blank &= cells.str.contains(NO_VALUE).fill_null(True)
         else:
             blank &= cells.is_nan().fill_null(True) if cells.dtype.is_float() else cells.is_null()
     return blank

@@ -26,7 +26,7 @@ from convexmatch.files.tables.columns import (
     mostly,
     value_columns,
 )
-from convexmatch.files.tables.shapes import MISSING, is_measured
+from convexmatch.files.tables.shapes import NO_VALUE, is_measured
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.titles import NAME
 from convexmatch.files.tables.units import unit_of
@@ -127,7 +127,7 @@ def _holds_counts(table: Table, values: list[bool]) -> bool:
         return True
     counts = [at for at in range(len(values)) if at not in names]
     head = [table.columns[at].head(200).cast(pl.String) for at in counts]
-    empty = pl.concat(head).str.contains(rf"^0(?:[.,]0*)?$|{MISSING}").fill_null(True)
+    empty = pl.concat(head).str.contains(rf"^0(?:[.,]0*)?$|{NO_VALUE}").fill_null(True)
     return 4 * empty.sum() >= len(empty)
 
 

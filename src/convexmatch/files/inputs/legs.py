@@ -35,6 +35,7 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
             record_of(triad),
             *loaded.statements,
             statement(counted(len(table), "column"), table, ["on a triad"], at),
+            others=loaded.others,
         )
     except InputError as error:
         raise InputError(f"{table.source}: {error.for_command()}") from None

@@ -14,7 +14,7 @@ from convexmatch.files.inputs.vocabulary import titled
 from convexmatch.files.options import Options
 from convexmatch.files.tables.cells import read_weights
 from convexmatch.files.tables.columns import holds_ticks, holds_values
-from convexmatch.files.tables.shapes import MISSING, TICKS, is_missing, is_tick
+from convexmatch.files.tables.shapes import NO_VALUE, TICKS, is_missing, is_tick
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.titles import NAME
 from convexmatch.files.tables.totals import TOTAL, without_totals
@@ -90,7 +90,7 @@ def _values(table: Table, columns: list[int], options: Options) -> Array:
     text = [table.text(at).cast(pl.String) for at in columns]
     cells = pl.concat([pl.Series([], dtype=pl.String), *text]).fill_null("0")
     cells = cells.str.to_lowercase().str.strip_suffix("\ufe0f").replace(TICKS)
-    if (missing := cells.str.contains(MISSING) & (cells != "?")).any():
+    if (missing := cells.str.contains(NO_VALUE) & (cells != "?")).any():
         column, row = divmod(missing.arg_max() or 0, len(table))
         options.warn(
             f"{table.source}: {counted(int(missing.sum()), 'cell')} like {text[column][row]!r}, "

@@ -8,7 +8,7 @@ from convexmatch.files.inputs.base import names_of
 from convexmatch.files.options import Options
 from convexmatch.files.tables.keys import number_keys
 from convexmatch.graphs.adapters.networks import UNMARKED, Network
-from convexmatch.graphs.records import EdgeRecord
+from convexmatch.graphs.records.listed import EdgeRecord
 from convexmatch.runtime.arrays import Array
 
 

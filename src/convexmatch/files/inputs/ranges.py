@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from convexmatch.errors import InputError
-from convexmatch.files.inputs.base import Loaded, faults_located, names_of
+from convexmatch.files.inputs.base import Loaded, beside, carried, faults_located, names_of
 from convexmatch.files.inputs.features import Features
 from convexmatch.files.inputs.grouping import check_chromosomes, number_groups
 from convexmatch.files.inputs.items import Items, read_items
@@ -23,7 +23,7 @@ from convexmatch.files.tables.times import plain_times
 from convexmatch.files.tables.units import finest
 from convexmatch.graphs.ranges.circle import place_on_circle
 from convexmatch.graphs.ranges.line import Ranges, place
-from convexmatch.graphs.records import CompactRecord
+from convexmatch.graphs.records.compact import CompactRecord
 from convexmatch.runtime.arrays import Array, first_true
 
 
@@ -57,7 +57,7 @@ class RangeInput(Loaded):
         )
         units = [items.unit for items in (ranges, points) if items and items.unit]
         self.unit = finest(units) or next(iter(units), None)
-        self._ticks = low.dtype
+        self.ticks = low.dtype
         given = Ranges(
             low,
             high,
@@ -69,6 +69,9 @@ class RangeInput(Loaded):
             points.labels if points else None,
             self.groups,
             self.unit.name if self.unit else "",
+            read_length("--guard", options.guard, low, self.unit, options)
+            if options.guard and len(low)
+            else 0,
         )
         with faults_located(row=ranges.table, point=points.table if points else None):
             if options.period is None:
@@ -76,8 +79,15 @@ class RangeInput(Loaded):
                 self.graph = place(given)
             else:
                 self.graph = place_on_circle(given, self._period(given, options)).simplest()
+        self.others = carried(ranges.table, ranges.roles.used, options)
         self.statements = [items.statement() for items in (ranges, points) if items]
-        if points and len(low) and not self.graph.rows.edge_count:
+        if (
+            points
+            and len(low)
+            and not (
+                self.graph.rows.edge_count if not options.guard else len(self.graph.rows.parts.row)
+            )
+        ):
             options.warn(self._why_no_edges(points))
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
@@ -98,7 +108,17 @@ class RangeInput(Loaded):
         facts["row_index"] = indices
         if points:
             facts["column_index"] = names_of(points.table.kept, spots)
-        return pl.DataFrame(facts)
+        return beside(pl.DataFrame(facts), self.others, rows)
+
+    def rows(self, rows: Array) -> pl.DataFrame:
+        ranges, indices = self.ranges, names_of(self.ranges.table.kept, rows)
+        facts = {"row": indices if ranges.labels is None else ranges.labels.gather(rows)}
+        if self.groups:
+            facts["group"] = self.group_names(self.groups.of_row[rows])
+        facts |= {"low": ranges.end(0, rows), "high": ranges.end(1, rows)}
+        if ranges.weights is not None:
+            facts["weight"] = pl.Series(ranges.weights[rows])
+        return beside(pl.DataFrame(facts | {"row_index": indices}), self.others, rows)
 
     def columns(self, columns: Array) -> pl.DataFrame:
         lines, starts = super().columns(columns), self.graph.group_starts
@@ -113,7 +133,7 @@ class RangeInput(Loaded):
         """The names of some points, or else their positions as their file would write them."""
         if not self.points:
             return self.ranges.shown(
-                indices.view(self._ticks) if self._ticks.kind in "mM" else indices
+                indices.view(self.ticks) if self.ticks.kind in "mM" else indices
             )
         labels = self.points.labels
         return self.points.end(0, indices) if labels is None else labels.gather(indices)

@@ -85,7 +85,7 @@ def over_integers(ranges: Items) -> list[Array]:
 def read_length(flag: str, text: str, like: Array, unit: Unit | None, options: Options) -> Any:
     """A length on the command line, in the scale of some positions that are in `unit`."""
     table = flag_table(flag, [text])
-    if like.dtype.kind in "mM":
+    if like.dtype.kind in "mM" and text.strip("0."):
         return read_durations(table, options, 0)[0]
     length = typed(table, options, [0])[0]
     if length.array.dtype.kind not in "if" or length.infinite is not None:

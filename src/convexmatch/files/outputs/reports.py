@@ -1,23 +1,30 @@
 """Results as tables in the input's own words."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from convexmatch.core.chains import Pieces
+from convexmatch.core.rounds import Turns
 from convexmatch.core.rows import Rows
 from convexmatch.files.inputs.base import Loaded
 from convexmatch.files.inputs.ranges import RangeInput
+from convexmatch.files.outputs.bed import feature_lines
 from convexmatch.graphs.faces import record_of
+from convexmatch.graphs.records.listed import OrdinaryRecord
+from convexmatch.graphs.sides import MISSING
 from convexmatch.results.cover import ChainCover
+from convexmatch.results.explanation import Explanation
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Schedule
-from convexmatch.runtime.arrays import Array, offsets_of
+from convexmatch.runtime.arrays import Array, offsets_of, owners
 
 BATCH = 500_000
+MOST_BLOCKERS = 10
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,8 @@ class Report:
     key: str | None  # what JSON calls the table; None if it only repeats the facts
     batches: Iterable[pl.DataFrame]
     lines: int  # at most
+    left_out: Callable[[], pl.DataFrame] | None = None  # the rows that have no pair
+    features: Callable[[], Iterable[pl.DataFrame]] | None = None  # the pairs as lines of BED
 
 
 def in_batches(count: int) -> Iterator[slice]:
@@ -40,7 +49,66 @@ def solution_report(loaded: Loaded, solution: Solution) -> Report:
     rows, columns, weight = record_of(solution.matching).chosen
     facts = {"status": solution.status, "size": len(rows), "weight": weight}
     batches = (loaded.pairs(rows[part], columns[part]) for part in in_batches(len(rows)))
-    return Report(facts | {"bound": solution.bound}, "pairs", batches, len(rows))
+    features = partial(_features, loaded, rows, columns, None)
+    left_out = partial(rows_without, loaded, rows, columns)
+    return Report(
+        facts | {"bound": solution.bound}, "pairs", batches, len(rows), left_out, features
+    )
+
+
+def rows_without(loaded: Loaded, rows: Array, columns: Array) -> pl.DataFrame:
+    """The rows that are in none of some pairs."""
+    out = np.ones(loaded.graph.row_count, bool)
+    out[np.r_[rows, columns] if isinstance(loaded.graph, OrdinaryRecord) else rows] = False
+    return loaded.rows(np.flatnonzero(out))
+
+
+def _features(
+    loaded: Loaded, rows: Array, columns: Array, rounds: Array | None
+) -> Iterator[pl.DataFrame]:
+    for part in in_batches(len(rows)):
+        lines = feature_lines(loaded, rows[part], columns[part])
+        yield lines if rounds is None else lines.with_columns(round=pl.Series(rounds[part]))
+
+
+def explanation_report(loaded: Loaded, explanation: Explanation) -> Report:
+    """Every row. `blockers` counts all, and `blocked_by` names the first few."""
+    record, every = record_of(explanation), np.arange(len(explanation))
+
+    def batch(rows: Array) -> pl.DataFrame:
+        columns, (counts, others) = record.columns[rows], record.blocked_by(rows, MOST_BLOCKERS)
+        has, lines = columns != MISSING, loaded.rows(rows)
+        places = pl.Series(np.cumsum(has) - 1).set(pl.Series(~has), None)
+        named = pl.DataFrame(
+            {
+                "line": owners(np.minimum(counts, MOST_BLOCKERS)),
+                "blocked_by": loaded.rows(others)["row"],
+            }
+        )
+        lists = named.group_by("line").agg("blocked_by")
+        lists = pl.DataFrame(
+            {"line": pl.Series(np.arange(len(rows))).cast(lists["line"].dtype)}
+        ).join(lists, "line", "left", maintain_order="left")
+        facts = {
+            "chosen": pl.Series(record.chosen[rows]),
+            "column": loaded.column_names(columns[has]).gather(places),
+            "loss": pl.Series(record.losses[rows]).set(pl.Series(record.losses[rows] < 0), None),
+            "blocked_by": lists["blocked_by"].fill_null([]),
+            "blockers": pl.Series(counts),
+        }
+        return pl.DataFrame(
+            [
+                lines["row"],
+                *(own.alias(name) for name, own in facts.items()),
+                *lines.get_columns()[1:],
+            ]
+        )
+
+    matching = record.solution.matching
+    facts = {"status": record.solution.status, "size": len(matching), "weight": matching.weight}
+    return Report(
+        facts, "rows", (batch(every[part]) for part in in_batches(len(every))), len(every)
+    )
 
 
 def schedule_report(loaded: Loaded, schedule: Schedule) -> Report:
@@ -53,8 +121,16 @@ def schedule_report(loaded: Loaded, schedule: Schedule) -> Report:
         return lines.insert_column(2, pl.Series("round", rounds.numbers[part]))
 
     batches = map(batch, in_batches(len(rounds.rows)))
-    facts = {"status": "certified", "rounds": len(schedule)}
-    return Report(facts, "pairs", batches, len(rounds.rows))
+    facts: dict[str, Any] = {"status": schedule.status, "rounds": len(schedule)}
+    facts |= {"bound": schedule.bound} if isinstance(rounds, Turns) else {}
+    return Report(
+        facts,
+        "pairs",
+        batches,
+        len(rounds.rows),
+        lambda: rows_without(loaded, *plan.lift(rounds.rows, rounds.columns)),
+        lambda: _features(loaded, *plan.lift(rounds.rows, rounds.columns), rounds.numbers),
+    )
 
 
 def order_report(loaded: Loaded, columns: Array, *, circular: bool) -> Report:

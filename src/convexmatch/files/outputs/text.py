@@ -1,4 +1,4 @@
-"""Reports as CSV, JSON or an aligned table. Users' text stays text in all three."""
+"""Reports as CSV, TSV, JSON, JSON Lines or an aligned table. Users' text stays text in all."""
 
 import io
 import json
@@ -16,17 +16,17 @@ _FORMULA = r"^(?:\s*[-=+@]|[\t\r\n])"
 _NUMBER = r"^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"
 
 
-def as_csv(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
+def as_csv(report: Report, *, terminal: bool = False, separator: str = ",") -> Iterator[bytes]:
     """CSV, in which text that a spreadsheet would run gets a leading apostrophe."""
     text = pl.col(pl.String)
     risky = text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER)
     guarded = pl.when(risky).then("'" + text).otherwise(text).name.keep()
     for number, batch in enumerate(_batches(report)):
-        batch = plain_times(batch.with_columns(guarded))
+        batch = plain_times(without_lists(batch).with_columns(guarded))
         if terminal:
             batch = batch.with_columns(text.str.replace_many(ESCAPES))
         buffer = io.BytesIO()
-        batch.write_csv(buffer, include_header=number == 0)
+        batch.write_csv(buffer, include_header=number == 0, separator=separator)
         yield buffer.getvalue()
 
 
@@ -45,12 +45,31 @@ def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
     yield b"\n]}\n"
 
 
+def as_json_lines(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
+    """One JSON object a line."""
+    for batch in _batches(report):
+        text = plain_times(batch).write_ndjson()
+        yield ("\n".join(map(printable, text.split("\n"))) if terminal else text).encode()
+
+
+def without_lists(batch: pl.DataFrame) -> pl.DataFrame:
+    """Lists of names as text. One that was cut says so."""
+    if "blocked_by" not in batch.columns:
+        return batch
+    names = pl.col("blocked_by")
+    rest = pl.col("blockers") - names.list.len()
+    more = pl.when(rest > 0).then(pl.format(" and {} more", rest)).otherwise(pl.lit(""))
+    return batch.with_columns(
+        (names.cast(pl.List(pl.String)).list.join("; ") + more).replace("", None)
+    )
+
+
 def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
     """Aligned columns for reading; the first lines only, if `short`."""
     widths: dict[str, int] = {}
     for batch in _batches(report):
         more = short and max(batch.height, report.lines) > SHORT_TABLE
-        shown = plain_times(batch.head(SHORT_TABLE) if short else batch)
+        shown = plain_times(without_lists(batch.head(SHORT_TABLE) if short else batch))
         cells = shown.select(pl.all().cast(pl.String).fill_null("").str.replace_many(ESCAPES))
         if not widths:
             cells = pl.concat([pl.DataFrame({name: name for name in cells.columns}), cells])

@@ -14,8 +14,9 @@ from convexmatch.files.tables.shapes import INFINITE
 from convexmatch.files.tables.table import Table
 from convexmatch.files.tables.times import LOOKS_LIKE_TIME, coarsest, read_times
 from convexmatch.files.tables.titles import words
-from convexmatch.files.tables.units import Unit, any_unit, finest, known_unit, scaled, unit_of
+from convexmatch.files.tables.units import Unit, any_unit, finest, known_unit, unit_of
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.decimals import scaled
 
 _WITH_UNIT = r"^(?P<number>.*[0-9.,])\s*(?P<unit>[^0-9\s.,+-][^0-9]*)$"
 _PARTS = {"w(?:ks?|eeks?)?": 604800, "d(?:ays?)?": 86400, "h(?:rs?|ours?)?": 3600}

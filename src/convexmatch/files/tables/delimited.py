@@ -45,7 +45,7 @@ def read_delimited(text: bytes, source: str, options: Options, recognise: Recogn
     head, first_line, stated = head_of(text), 1, options.delimiter
     if declared := _SEP_LINE.match(head):
         head, first_line, stated = head[declared.end() :], 2, stated or declared[1].decode()
-    dialect, records, layout = _sniff(head, first_line, stated, recognise, options.header)
+    dialect, records, layout = _sniff(head, first_line, stated, recognise, options)
     if layout.width > MOST_COLUMNS:
         raise InputError(
             f"{source} has {layout.width:,} columns, and the limit is {MOST_COLUMNS:,}; "
@@ -99,7 +99,7 @@ def _sniff(
     first_line: int,
     stated: str | None,
     recognise: Recogniser,
-    header: bool | None,
+    options: Options,
 ) -> tuple[Dialect, list[Record], Layout]:
     """Choose the delimiter that shows a known header, or else the most regular rows."""
     candidates = [mark for mark in "\t;,|" if mark.encode() in head]
@@ -115,9 +115,9 @@ def _sniff(
             )
             for line, text, cells, comment in split_records(head, dialect, first_line).iter_rows()
         ]
-        if header is not False:
+        if options.header is not False:
             records = with_corner(records, recognise, blanks=delimiter in ("\t", GAPS, BLANKS))
-        layout = find_layout(records, recognise, header)
+        layout = find_layout(records, recognise, options.header, titled=options.titled)
         rows = [record for record in records if record.line >= layout.first_line]
         width, share = usual_width(rows)
         known = layout.recognised and (width in (0, layout.width) or layout.width > 1 < width)

@@ -56,7 +56,9 @@ def usual_width(records: list[Record]) -> tuple[int, float]:
     return width, counts[width] / counts.total()
 
 
-def find_layout(records: list[Record], recognise: Recogniser, header: bool | None) -> Layout:
+def find_layout(
+    records: list[Record], recognise: Recogniser, header: bool | None, *, titled: bool = True
+) -> Layout:
     """Tell title, header and rows apart. `header` is the user's word on whether there is one."""
     body = [record for record in records if not record.comment]
     width = usual_width(records)[0]
@@ -65,7 +67,7 @@ def find_layout(records: list[Record], recognise: Recogniser, header: bool | Non
         above = [record for record in body if record.line < known.line]
         return _with_header(known, body[len(above) + (not known.comment) :], above, True)
 
-    full = max((record.filled for record in body[-5:]), default=0)
+    full = max((record.filled for record in body[-5:]), default=0) * titled
     start = 0
     while full > 1 and body[start].filled == 1 and body[start].cells[0] and not body[start].values:
         start += 1

@@ -7,7 +7,7 @@ from convexmatch.files.tables.units import KNOWN_UNIT
 WEEKDAY = r"(?P<weekday>mon|tue|wed|thu|fri|sat|sun)(?:s|nes|rs?|ur)?(?:day)?\b\.?,?\s*"
 INFINITE = "(?i:[-+\N{MINUS SIGN}]?(?:inf|infinity|\N{INFINITY}))"
 ERROR = r"#(?:N/A|NV|(?:DIV/0|VALUE|WERT|REF|BEZUG|NUM|ZAHL|NULL|SPILL|CALC)!|NAME\?)"
-MISSING = r"(?i)^(?:na|n/a|nan|none|null|nil|-+|\?)$"
+NO_VALUE = r"(?i)^(?:na|n/a|nan|none|null|nil|-+|\?)$"
 TICKS = dict.fromkeys(["x", "true", "yes", "y", *"✓✔☑✅√●•■"], "1")
 TICKS |= dict.fromkeys(["false", "no", "n", *"-.☐○□✗✘❌\N{EN DASH}"], "0")
 
@@ -67,4 +67,4 @@ def is_tick(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     """Whether a cell says that it has no value, or that its formula failed."""
-    return bool(re.match(MISSING, cell) or re.fullmatch(ERROR, cell))
+    return bool(re.match(NO_VALUE, cell) or re.fullmatch(ERROR, cell))

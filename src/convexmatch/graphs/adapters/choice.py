@@ -8,7 +8,7 @@ from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records import Graph, GraphRecord
+from convexmatch.graphs.records.base import Graph, GraphRecord
 from convexmatch.runtime.foreign import is_a
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.edge_lists import from_edge_list
-from convexmatch.graphs.records import EdgeRecord, OrdinaryRecord
+from convexmatch.graphs.records.listed import EdgeRecord, OrdinaryRecord
 from convexmatch.graphs.sides import Labels, Listed, Side
 from convexmatch.graphs.validation import as_finite, as_weights
 from convexmatch.runtime.arrays import Array, first_true, positions_in

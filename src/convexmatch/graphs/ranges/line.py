@@ -5,12 +5,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from convexmatch.core.rows import Rows
+from convexmatch.core.parts import Parts
+from convexmatch.core.rows import COLUMN_LIMIT, Rows
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.compact import private_rows
 from convexmatch.graphs.ranges.groups import Repeated, side_by_side
+from convexmatch.graphs.ranges.guards import as_guard, widened
 from convexmatch.graphs.ranges.sums import weights_for, with_sums
-from convexmatch.graphs.records import CompactRecord, ConvexRecord
+from convexmatch.graphs.records.compact import CompactRecord, ConvexRecord
 from convexmatch.graphs.sides import Labels, Listed, Side, Ticks
 from convexmatch.graphs.units import Groups, Units
 from convexmatch.graphs.validation import (
@@ -47,6 +49,7 @@ class Ranges:
     column_labels: Labels | None = None
     groups: Groups | None = None
     title: str = ""  # of the axis
+    guard: Any = 0
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Placed:
     def record(self, kind: type[R], rows: Rows, ranges: Ranges, units: Units) -> R:
         """The graph of these columns and some finished rows."""
         units = replace(units, bounds=None) if units.points is None else units  # the rows show them
-        sides = {"row_side": Side(ranges.row_labels), "column_side": self.columns}
+        sides: Any = {"row_side": Side(ranges.row_labels), "column_side": self.columns}
         return kind(rows, self.column_count, units, group_starts=self.group_starts, **sides)
 
 
@@ -76,15 +79,37 @@ def place(ranges: Ranges) -> ConvexRecord:
             f"the low end ({low[row]}) is above the high end ({high[row]}); swap them, "
             "or for a range that wraps round use a CircularGraph",
         )
-    placed = place_ends(low, high, points, ranges)
+    ends, doubled = guarded(low, high, points, ranges)
+    placed = place_ends(*ends, doubled)
     # With both ends open, a range of no width ends before it is empty.
-    rows = private_rows(
-        placed.first,
-        np.maximum(placed.last, placed.first - 1) if ranges.closed == "neither" else placed.last,
-    )
+    first, count = placed.first, len(low)
+    last = np.maximum(placed.last, first - 1) if ranges.closed == "neither" else placed.last
+    rows = private_rows(first[:count], last[:count])
+    if doubled is not ranges:
+        rows = replace(rows, usable=Parts.tidy(np.arange(count), first[count:], last[count:]))
     rows = with_sums(rows, ranges.row_weights, column_weights(ranges), placed.columns)
     units = Units(low.dtype, (low, high), points, None, ranges.groups, ranges.title)
     return placed.record(ConvexRecord, rows, ranges, units)
+
+
+def guarded(
+    low: Array, high: Array, points: Array | None, ranges: Ranges
+) -> tuple[tuple[Array, Array, Array | None], Ranges]:
+    """The ends and points to place. With a guard, the ranges come widened, and then as they are."""
+    if (guard := as_guard(ranges.guard, low)) is None:
+        return (low, high, points), ranges
+    reach = [guard, guard]
+    if points is None:  # only whole steps count
+        step = np.ones(1, low.dtype.str.replace("M", "m"))[0] if guard.dtype.kind == "m" else 1
+        whole = [
+            -(-guard // step) if left_out else guard // step
+            for left_out in _OPEN_ENDS[ranges.closed]
+        ]
+        reach = [min(int(own), COLUMN_LIMIT) * step for own in whole]
+    both = np.r_[widened(low, -reach[0]), low], np.r_[widened(high, reach[1]), high]
+    groups = ranges.groups and replace(ranges.groups, of_row=np.tile(ranges.groups.of_row, 2))
+    plain = Ranges(*both, points, ranges.closed)
+    return comparable(plain), replace(ranges, groups=groups)
 
 
 def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:

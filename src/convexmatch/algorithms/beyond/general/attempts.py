@@ -110,7 +110,7 @@ class Sweeps:
             self.standing.component,
             self.standing.graph.count,
         )
-        order = order_by(component, keys)
+        order = order_by(component, keys).astype(np.int64)
         step = positions_in(order, count).astype(np.int64)
         reach = _Reach(
             np.full(count, -1),

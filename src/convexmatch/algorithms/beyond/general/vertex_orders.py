@@ -1,6 +1,6 @@
 """Orders of the vertices in which few have edges both before and after any point.
 
-Each function gives an integer key for every vertex. Only the order of the keys within a component matters.
+Each function gives an integer key for every vertex, of which only the order in a component counts.
 """
 
 import numpy as np

@@ -1,0 +1,102 @@
+"""Witnesses that one turn for each row needs many rounds.
+
+Give each row a share. If no induced matching holds more than T, then there are at least as many
+rounds as T goes into the sum of all shares. The front finds T, with its proof.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from convexmatch.algorithms.line.implicit import sweep_front
+from convexmatch.core.chains import Steps
+from convexmatch.core.parts import Parts
+from convexmatch.core.rounds import Turns, with_shares
+from convexmatch.core.rows import Rows
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.jit import scalar_kernel
+from convexmatch.runtime.sorting import order_by, search, sort_keys
+
+_FEW_ROWS = 48  # for linear programming
+_MOST_PROGRAMS = 150
+_SCALE = 720_720  # turns fractions with small denominators into integers
+
+
+def best_witness(rows: Rows, size: int) -> tuple[Array, Steps]:
+    """Rows nested in one another need a round each. Of those at one gap, a round takes two."""
+    parts = rows.parts
+    opens = np.diff(parts.row, prepend=-1) > 0
+    able, low, high = parts.row[opens], parts.first[opens], parts.last[np.roll(opens, -1)]
+    sets = [able[:0]]
+    if len(able):
+        first, last = rows.first[able].astype(np.int64), rows.last[able].astype(np.int64)
+        starts, ends = sort_keys(first).keys, sort_keys(last).keys
+        gap = starts[(np.arange(len(able)) - search(ends, starts - 1)).argmax()]
+        sets = [able[_nested(low, high)], able[(first <= gap) & (last >= gap - 1)]]
+    found = [_witness(rows, np.bincount(own, minlength=size)) for own in sets]
+    return max(found, key=lambda witness: witness[0].sum() / max(witness[1].total, 1))
+
+
+def tightened(rows: Rows, turns: Turns, takers: Array) -> Turns:
+    """Try the best shares of all for the rows round the last round's, by column generation."""
+    from scipy.optimize import linprog
+
+    count = len(rows)
+    who = np.where(takers[turns.rows], turns.rows, turns.columns + count)
+    middle = rows.first[turns.rows] / 2 + rows.last[turns.rows] / 2
+    near = np.sort(np.argsort(np.abs(middle - middle[-1]), kind="stable")[:_FEW_ROWS])
+    members, parts = who[near], rows.parts
+    wanted = np.isin(parts.row, members) | ~takers[parts.row]
+    kept, row = np.unique(parts.row[wanted], return_inverse=True)
+    some = replace(rows.select(kept), usable=Parts(row, parts.first[wanted], parts.last[wanted]))
+    rounds = [turns.numbers[near] == number for number in np.unique(turns.numbers[near])]
+    shares = np.zeros(len(takers), np.int64)
+    for _ in range(_MOST_PROGRAMS):
+        solved: Any = linprog(-np.ones(len(near)), np.array(rounds, float), np.ones(len(rounds)))
+        if -solved.fun <= turns.bound + 1e-6:
+            return turns
+        shares[members] = np.round(solved.x * _SCALE)
+        pairs = sweep_front(with_shares(some, np.r_[shares[kept], shares[count:]])).matching()
+        if -(-shares.sum() // pairs.weight) >= math.ceil(-solved.fun - 1e-6):
+            break
+        chosen = kept[pairs.rows]
+        rounds.append(np.isin(members, np.where(takers[chosen], chosen, pairs.columns + count)))
+    better = turns._replace(shares=shares, steps=_witness(rows, shares)[1])
+    return better if better.bound > turns.bound else turns
+
+
+def _witness(rows: Rows, shares: Array) -> tuple[Array, Steps]:
+    parts = rows.parts
+    if not shares[len(rows) :].any():  # the others add no step
+        rows = replace(rows, usable=parts.select(shares[parts.row] > 0))
+    return shares, sweep_front(with_shares(rows, shares)).steps()
+
+
+def _nested(low: Array, high: Array) -> Array:
+    """A longest sequence of intervals, each within the one before."""
+    order = order_by(low, -high)
+    tails, before = np.empty((2, len(order)), np.int64)
+    return order[tails[: _longest_fall(high[order], tails, before)]]
+
+
+@scalar_kernel
+def _longest_fall(values: Array, tails: Array, before: Array) -> int:
+    """Patience sorting. Leave the places of a longest sequence that never rises in `tails`."""
+    length = 0
+    for at in range(len(values)):
+        start, stop = 0, length
+        while start < stop:
+            middle = (start + stop) >> 1
+            start, stop = (
+                (middle + 1, stop) if values[tails[middle]] >= values[at] else (start, middle)
+            )
+        tails[start], before[at], length = (
+            at,
+            tails[start - 1] if start else -1,
+            max(length, start + 1),
+        )
+    for place in range(length - 2, -1, -1):
+        tails[place] = before[tails[place + 1]]
+    return length

@@ -1,0 +1,49 @@
+"""Pins and bans."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from convexmatch.errors import InputError
+from convexmatch.graphs.adapters.choice import as_record
+from convexmatch.graphs.naming import claim_of
+from convexmatch.graphs.public import face_for
+from convexmatch.graphs.records.base import Graph, GraphRecord
+from convexmatch.graphs.restricting import restricted
+from convexmatch.results.matching import Solution
+from convexmatch.runtime.foreign import is_a
+
+
+def restrict(
+    graph: Any, *, pin: Iterable[tuple[Any, Any]] = (), ban: Iterable[tuple[Any, Any]] = ()
+) -> Graph[Any]:
+    """The graph in which every answer holds the pinned pairs, and no banned one.
+
+    Both are `(row, column)` labels; an earlier matching serves as `pin`. In a ban, None means any
+    row or any column. A banned edge is never chosen, but still interferes. Every function takes
+    the result, and a convex one stays certified.
+
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> cm.solve(cm.restrict(graph, pin=[(0, 0)], ban=[(None, 2)])).matching.pairs
+    [(0, 0), (1, 3)]
+    """
+    try:
+        pins, bans = [*(pin.matching if isinstance(pin, Solution) else pin)], [*ban]
+    except TypeError:
+        raise InputError("pin and ban must be lists of (row, column) labels") from None
+    return face_for(_restricted(graph, pins, bans, "weight"))
+
+
+def _restricted(graph: Any, pins: list[Any], bans: list[Any], weight: str) -> GraphRecord:
+    known = as_record(graph, weight)
+    result = restricted(known, claim_of(known, pins, "pin"), claim_of(known, bans, "ban"))
+    has_attributes = (
+        known.reweigh or is_a(graph, "networkx", "Graph") or is_a(graph, "igraph", "Graph")
+    )
+    return (
+        replace(result, reweigh=partial(_restricted, graph, pins, bans))
+        if has_attributes
+        else result
+    )

@@ -1,0 +1,88 @@
+"""Why each row is in the answer, or is not."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.blockers import blockers
+from convexmatch.graphs.faces import Face, record_of
+from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.graphs.sides import MISSING
+from convexmatch.results.matching import Solution
+from convexmatch.results.on_demand import OnDemand
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number
+
+_BATCH = 10_000
+
+
+class Reason(NamedTuple):
+    """One row. If it is left out, `column` is its best one if it had to be in, `loss` is what the
+    total would then drop by, and `blocked_by` lists the chosen rows that clash with that pair."""
+
+    row: Any
+    chosen: bool
+    column: Any
+    loss: Number | None
+    blocked_by: list[Any]
+
+
+@dataclass(frozen=True)
+class ExplanationRecord:
+    """By row: whether it is chosen, its column or MISSING, and its loss or -1 for unknown."""
+
+    graph: GraphRecord
+    solution: Solution
+    chosen: Array
+    columns: Array
+    losses: Array
+
+    @cached_property
+    def _blockers(self) -> Callable[[Array, Array, int], tuple[Array, Array]]:
+        return blockers(self.graph.bare, record_of(self.solution.matching).chosen)
+
+    def blocked_by(self, rows: Array, most: int = INT64_MAX) -> tuple[Array, Array]:
+        """How many chosen rows block each of some rows, and the first of those, end to end."""
+        counts = np.zeros(len(rows), np.int64)
+        out = ~self.chosen[rows] & (self.columns[rows] != MISSING)
+        counts[out], pairs = self._blockers(rows[out], self.columns[rows[out]], most)
+        return counts, record_of(self.solution.matching).chosen.rows[pairs]
+
+
+class Explanation(Face[ExplanationRecord], OnDemand[Reason]):
+    """One `Reason` for each row, in the input's order."""
+
+    def _item(self, index: int) -> Reason:
+        return next(self._reasons(np.array([index])))
+
+    def __iter__(self) -> Iterator[Reason]:
+        for start in range(0, len(self), _BATCH):
+            yield from self._reasons(np.arange(start, min(start + _BATCH, len(self))))
+
+    def _reasons(self, rows: Array) -> Iterator[Reason]:
+        record, graph = self._record, self._record.graph
+        columns, (counts, others) = record.columns[rows], record.blocked_by(rows)
+        names, blocking = (
+            iter(graph.column_side.name(columns[columns != MISSING])),
+            iter(graph.row_side.name(others)),
+        )
+        facts = (
+            record.chosen[rows].tolist(),
+            columns.tolist(),
+            record.losses[rows].tolist(),
+            counts.tolist(),
+        )
+        for row, chosen, column, loss, count in zip(graph.row_side.name(rows), *facts, strict=True):
+            label = None if column == MISSING else next(names)
+            yield Reason(
+                row, chosen, label, None if loss < 0 else loss, [*itertools.islice(blocking, count)]
+            )
+
+    def __len__(self) -> int:
+        return len(self._record.chosen)
+
+    def __repr__(self) -> str:
+        return f"<Explanation: {len(self):,} rows, {self._record.chosen.sum():,} chosen>"
