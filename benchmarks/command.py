@@ -1,16 +1,20 @@
 """The command, as a whole process."""
 
 import compileall
+import functools
+import importlib.util
 import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 import convexmatch
 from benchmarks.harness import Line, print_lines, ranges, seconds
+from benchmarks.ordering import hidden_order
 
 COMMAND = Path(sys.executable).with_name("convexmatch")
 
@@ -36,7 +40,71 @@ def lines(folder):
     numpy = process(sys.executable, "-c", "import numpy", repeats=15)
     solve = process(COMMAND, "solve", small, repeats=15, NUMBA_CACHE_DIR=str(folder / "cache"))
     assert not (folder / "cache").exists()
-    yield Line("`solve`, 3 rows, empty cache", solve, "`import numpy`", numpy, 5)
+    yield Line("`solve`, 3 rows, empty cache", solve, "`import numpy`", numpy, 4.3)
+    yield from genome(folder)
+    yield from first_runs(folder)
+
+
+def genome(folder):
+    """Shuffled features on 24 chromosomes of 10^8 bases."""
+    rng, paths = (
+        np.random.default_rng(0),
+        [str(folder / name) for name in ("ranges.bed", "points.bed")],
+    )
+    for path, count, longest in zip(paths, (10**6, 5 * 10**6), (10**4, 1), strict=True):
+        start = pl.Series(rng.integers(0, 10**8, count))
+        pl.select(
+            chrom=pl.format("chr{}", pl.Series(rng.integers(1, 25, count))),
+            start=start,
+            end=start + pl.Series(rng.integers(1, longest + 1, count)),
+            name=pl.format("n{}", pl.int_range(count)),
+        ).write_csv(path, separator="\t", include_header=False)
+    case = "`solve`, BED of 10^6 ranges and 5·10^6 points"
+    solve = process(COMMAND, "solve", paths[0], "--points", paths[1], "-o", folder / "pairs.csv")
+    read = (
+        f"import polars; [polars.read_csv(p, separator='\\t', has_header=False) for p in {paths}]"
+    )
+    yield Line(case, solve, "Polars reading both", process(sys.executable, "-c", read), 3)
+    if importlib.util.find_spec("bioframe"):
+        tables = f"(bioframe.read_table(p, schema='bed4') for p in {paths})"
+        join = process(
+            sys.executable,
+            "-c",
+            f"import bioframe; bioframe.overlap(*{tables}, how='inner')",
+            repeats=1,
+        )
+        yield Line("the same", solve, "bioframe: reading and the overlap join alone", join)
+
+
+def first_runs(folder):
+    first, last = ranges(50_000, shuffled=True)
+    tables = {"50,000 ranges": (pl.DataFrame({"low": first, "high": last}), 1.5)}
+    for case, count in (
+        ("an edge list of 50,000 lines", 4_760),
+        ("an edge list of 50,000 rows", 50_000),
+    ):
+        tables[case] = (
+            pl.DataFrame(dict(zip(("row", "column"), hidden_order(count), strict=True))),
+            4,
+        )
+    for case, (table, target) in tables.items():
+        table.write_csv(path := folder / "first.csv")
+        command = [COMMAND, "solve", path, "-o", folder / "pairs.csv"]
+        with tempfile.TemporaryDirectory() as cache:
+            run = functools.partial(
+                subprocess.run,
+                command,
+                check=True,
+                capture_output=True,
+                env=os.environ | {"NUMBA_CACHE_DIR": cache},
+            )
+            yield Line(
+                f"first run, {case}",
+                seconds(run, 1, warm=False),
+                "a later run",
+                seconds(run, 2, warm=False),
+                target,
+            )
 
 
 def main():

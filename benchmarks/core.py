@@ -1,8 +1,6 @@
 """Matchings in convex graphs."""
 
-import os
-import subprocess
-import sys
+import numpy as np
 
 import convexmatch as cm
 from benchmarks.harness import (
@@ -21,24 +19,29 @@ def time_call(function, first, last, weights=None, repeats=5):
     return seconds(lambda: function(cm.ConvexGraph(first, last, weights=weights)), repeats)
 
 
-def plain_sort_seconds():
-    """NumPy's AVX-512 sort is slow on some processors. This shows whether it is on this one."""
-    code = "from benchmarks.harness import sort_seconds; print(sort_seconds())"
-    settings = os.environ | {"NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR"}
-    return float(subprocess.check_output([sys.executable, "-c", code], env=settings))
+def over_points(dtype):
+    """Shuffled ranges of lengths to 10^4 and as many points, on coordinates to 10^9."""
+    rng = np.random.default_rng(0)
+    low, points = (rng.uniform(0, 10**9, 10**7).astype(dtype) for _ in range(2))
+    high = low + rng.uniform(0, 10**4, 10**7).astype(dtype)
+    return seconds(
+        lambda: cm.max_induced_matching(cm.ConvexGraph.from_ranges(low, high, points)), 4
+    )
 
 
 def lines():
-    match = cm.max_induced_matching
-    yield Line("10^7 rows, sorted", time_call(match, *ranges(10**7)), SORT, sort_seconds(), 1.5)
+    match, sort = cm.max_induced_matching, sort_seconds()
+    yield Line("10^7 ranges and 10^7 points, shuffled", over_points(np.int64), SORT, sort, 8)
+    yield Line("the same as floats", over_points(np.float64), SORT, sort, 10)
+    yield Line("10^7 rows, sorted", time_call(match, *ranges(10**7)), SORT, sort, 1)
     shuffled = ranges(10**7, shuffled=True)
-    yield Line("10^7 rows, shuffled", time_call(match, *shuffled), SORT, sort_seconds(), 4)
-    yield Line("the same, `solve`", time_call(cm.solve, *shuffled), SORT, sort_seconds(), 15)
-    yield Line("the yardstick without AVX-512", plain_sort_seconds(), SORT, sort_seconds())
+    yield Line("10^7 rows, shuffled", time_call(match, *shuffled), SORT, sort, 2)
+    yield Line("the same, `solve`", time_call(cm.solve, *shuffled), SORT, sort, 5)
     rows = ranges(10**6)
     weights = random_weights(*rows)
-    measured = time_call(match, *rows, weights)
-    yield Line("10^6 weighted rows, sorted", measured, "`weights.sum()`", seconds(weights.sum), 5)
+    total = "`weights.sum()`", seconds(weights.sum, 20)
+    yield Line("10^6 sorted rows, 5·10^7 edge weights", time_call(match, *rows, weights), *total, 5)
+    yield Line("the same, `solve`", time_call(cm.solve, *rows, weights), *total, 25)
 
 
 def main():

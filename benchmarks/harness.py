@@ -2,7 +2,10 @@
 
 import ctypes
 import functools
+import os
 import re
+import subprocess
+import sys
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -80,8 +83,22 @@ def peak_bytes(call):
 
 @functools.cache
 def sort_seconds():
-    values = np.random.default_rng(0).permutation(10**7)
-    return seconds(lambda: np.sort(values))
+    """NumPy's AVX-512 sort is slow on some processors, so this is the faster of two."""
+    code = (
+        "import numpy as np; from benchmarks.harness import seconds;"
+        "values = np.random.default_rng(0).permutation(10**7);"
+        "print(seconds(lambda: np.sort(values), 9))"
+    )
+    without = {"NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR AVX512F AVX512_SKX"}
+    return min(
+        float(
+            subprocess.run(
+                [sys.executable, "-c", code], env=os.environ | own, capture_output=True
+            ).stdout
+            or "inf"
+        )
+        for own in ({}, without)
+    )
 
 
 def ranges(count, longest=100, *, shuffled=False):

@@ -25,7 +25,7 @@ def time_order(count):
 
 def lines():
     large = time_order(10**6)
-    yield Line("`convex_order`, 10^6 rows", large, SORT, sort_seconds(), 15)
+    yield Line("`convex_order`, 10^6 rows", large, SORT, sort_seconds(), 7)
     yield Line("the same", large, "10^5 rows", time_order(10**5), 15)
 
 

@@ -7,7 +7,8 @@ import sys
 import numpy as np
 import pytest
 
-from convexmatch.runtime.sorting import lookup, order_by, sort_keys
+from convexmatch.runtime.directory import Directory
+from convexmatch.runtime.sorting import lookup, order_by, sort_keys, sort_values
 
 SOLVE = "import convexmatch as cm; print(len(cm.max_induced_matching(cm.ConvexGraph([0], [1]))))"
 
@@ -39,13 +40,42 @@ def test_nearly_sorted_keys_take_one_counting_pass(span, monkeypatch):
     assert sort_keys(keys).order.tolist() == np.argsort(keys, kind="stable").tolist()
 
 
+@pytest.mark.usefixtures("tier", "large_paths")
+@pytest.mark.parametrize("shape", ["integers", "wide", "floats", "crowded", "extreme", "equal"])
+def test_sorting_and_searching_any_numbers(shape):
+    rng = np.random.default_rng(0)
+    values = {
+        "integers": rng.integers(-50, 50, 400),
+        "wide": rng.choice([-(2**63), 2**63 - 9, 5], 400) + rng.integers(0, 9, 400),
+        "floats": rng.normal(size=400).round(1),
+        "crowded": np.r_[1e30, rng.choice([0.0, -0.0, 1.5, -2.5, -1e-320], 399)],
+        "extreme": rng.choice([1.7e308, -1.7e308, 0, 5e-324], 400),
+        "equal": np.ones(400),
+    }[shape]
+    points, needles = values[:300], values[200:]
+    result = sort_values(points)
+    assert result.order.tolist() == np.argsort(points, kind="stable").tolist()
+    for side in ("left", "right"):
+        found = Directory.of(result.keys).search(needles, after_ties=side == "right")
+        assert found.tolist() == np.sort(points).searchsorted(needles, side).tolist()
+
+
+def test_compiling_is_announced(tmp_path):
+    listen = (
+        "from convexmatch.runtime.progress import listener; listener.set(lambda a, _: print(a))"
+    )
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "CONVEXMATCH_KERNELS": "compiled"}
+    runs = [python(f"{listen}; {SOLVE}", **settings) for _ in range(2)]
+    assert ["Compiling" in shown for shown in runs] == [True, False]
+
+
 def test_a_small_run_loads_nothing_heavy():
     heavy = "{'numba', 'scipy', 'polars', 'matplotlib', 'rich', 'networkx'}"
     assert python(f"{SOLVE}; import sys; print({heavy} & set(sys.modules))") == "1\nset()"
 
 
 def test_a_large_run_is_compiled():
-    code = "import convexmatch as cm, sys; r = range(10**5); cm.ConvexGraph(r, r)"
+    code = "import convexmatch as cm, sys; r = range(10**6); cm.ConvexGraph(r, r)"
     assert python(f"{code}; print('numba' in sys.modules)") == "True"
 
 

@@ -16,7 +16,7 @@ from convexmatch.check.subjects import Line
 from convexmatch.core.chains import Levels
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only
-from convexmatch.runtime.jit import helper, kernel
+from convexmatch.runtime.jit import helper, kernel, unsigned
 from convexmatch.runtime.sorting import sort_keys
 
 _FINE = -1
@@ -82,7 +82,7 @@ def _first_fault(
         level, weight = levels[k], weights[k]
         if not (level >= need and weight <= limit - level and level + weight <= total):
             return k
-        need = max(need, ring[np.uint64((left + k) & (len(ring) - 1))])
+        need = max(need, ring[unsigned((left + k) & (len(ring) - 1))])
     return _FINE
 
 
@@ -114,7 +114,7 @@ def _walk(
         kept = 0
         for at in range(count):
             origin, end = open_rows[at, 0], open_rows[at, 1]
-            edge, slot = np.uint64(origin + column), np.uint64(end & mask)
+            edge, slot = unsigned(origin + column), unsigned(end & mask)
             ring[slot] = max(ring[slot], table[edge] + weights[edge])
             open_rows[kept, 0], open_rows[kept, 1] = origin, end
             kept += int(end > column)

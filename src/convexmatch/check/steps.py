@@ -18,7 +18,7 @@ from convexmatch.core.rows import Rows
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only, take
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
-from convexmatch.runtime.jit import inlined, scalar_kernel, unsigned
+from convexmatch.runtime.jit import inlined, kernel, unsigned
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
 
@@ -101,7 +101,7 @@ def _sorted(rows: Rows) -> tuple[_Tested, Array]:
     return _Tested(first, last, low, high, own, rows.starts[names], rows.weights, larger), names
 
 
-@scalar_kernel
+@kernel
 def _find_larger(weights: Array, larger: Array, stack: Array) -> None:
     depth = 0
     for at in range(len(weights)):
@@ -111,7 +111,7 @@ def _find_larger(weights: Array, larger: Array, stack: Array) -> None:
         stack[depth], larger[at], depth = at, len(weights), depth + 1
 
 
-@scalar_kernel
+@kernel
 def _test(
     rows: _Tested, steps: tuple[Array, Array, Array], stair: _Stair, due: Heap, limit: Number
 ) -> tuple[int, int]:

@@ -43,10 +43,10 @@ def private_rows(first: Array, last: Array) -> Rows:
 @kernel
 def _copy(first: Array, last: Array, first_out: Array, last_out: Array) -> bool:
     """Copy into int32 arrays. Return whether every row is valid and fits."""
-    fits = True
+    all_fit = True
     for k in range(len(first)):
         left, right = first[k], last[k]
-        fits &= (left > -NARROW) & (left < NARROW) & (right >= left - 1) & (right < NARROW)
-        first_out[k] = np.int32(left)
-        last_out[k] = np.int32(right)
-    return fits
+        fits = (left > -NARROW) & (left < NARROW) & (right >= left - 1) & (right < NARROW)
+        first_out[k], last_out[k] = left * fits, right * fits
+        all_fit &= fits
+    return all_fit

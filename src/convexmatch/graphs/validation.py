@@ -69,6 +69,8 @@ def _from_objects(values: list[Any], name: str, item: str) -> Array:
 def as_finite(values: Any, name: str, item: str = "row") -> Array:
     """Like `as_vector`, without NaN, NaT or infinity."""
     array = as_vector(values, name, item)
+    if array.dtype.kind == "f" and np.isfinite(np.einsum("i->", array)):  # one pass, and no mask
+        return array
     if array.dtype.kind != "i" and (at := first_true(~np.isfinite(array))) is not None:
         raise ItemError(item, at, f"{name} is {array[at]}; give a finite value")
     return array

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.jit import compiler_is_loaded, kernel, unsigned
 from convexmatch.runtime.threads import ITEMS_PER_THREAD, run_sliced
 
 Array: TypeAlias = NDArray[Any]
@@ -73,10 +73,11 @@ def exact_sum(values: Array) -> int:
 
 def take(values: Array, positions: Array) -> Array:
     """`values[positions]` on all cores, for positions known to be in range."""
-    if len(positions) < ITEMS_PER_THREAD:
+    if len(positions) < ITEMS_PER_THREAD * (1 if compiler_is_loaded() else 10):
         small: Array = values[positions]
         return small
     out = np.empty(len(positions), values.dtype)
+    _take.expect(10 * len(out))
     source, wanted = read_only(values), read_only(positions)
     run_sliced(lambda part: _take(source, wanted[part], out[part]), len(out))
     return out
@@ -85,4 +86,4 @@ def take(values: Array, positions: Array) -> Array:
 @kernel
 def _take(values: Array, positions: Array, out: Array) -> None:
     for k in range(len(positions)):
-        out[k] = values[np.uint64(positions[k])]
+        out[k] = values[unsigned(positions[k])]

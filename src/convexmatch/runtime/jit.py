@@ -16,13 +16,19 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
+from convexmatch.runtime import progress
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
 # Array elements that a kernel may interpret before compiling is the better deal.
 patience: float = {"compiled": -1, "interpreted": np.inf}.get(
-    os.environ.get("CONVEXMATCH_KERNELS", ""), 40_000
+    os.environ.get("CONVEXMATCH_KERNELS", ""), 100_000
 )
+_COLD = 3  # times as many, if the kernel is in no cache yet
+
+# Kernels allocate nothing, so they can do without reference counts.
+_OPTIONS: Any = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
 
 _lock = threading.Lock()
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
@@ -32,7 +38,8 @@ class kernel(Generic[P, R]):
     """Decorate a function of arrays, numbers and named tuples of those, that Python code calls.
 
     A kernel checks no bounds and releases the GIL. It writes into arrays that the caller
-    allocated and returns only numbers: returning arrays turns Ctrl-C into a SystemError.
+    allocated and returns only numbers: returning arrays turns Ctrl-C into a SystemError. It
+    touches one element at a time, and lets no integer wrap round.
     """
 
     def __init__(self, function: Callable[P, R]) -> None:
@@ -44,7 +51,7 @@ class kernel(Generic[P, R]):
     @property
     def loaded(self) -> bool:
         """Whether the next call is compiled at no further cost."""
-        return self._compiled is not None and self._work > patience
+        return self._compiled is not None and patience < np.inf
 
     @functools.cached_property
     def cached(self) -> bool:
@@ -61,18 +68,20 @@ class kernel(Generic[P, R]):
         return False
 
     def interpreted(self, *args: Any) -> R:
-        """Call the kernel as plain Python, however much work it has seen."""
-        return self._function(*args)  # type: ignore[call-arg]
+        """Call the kernel as plain Python, however much work it has seen.
+
+        It gets memory views, whose elements are several times faster than NumPy's scalars.
+        """
+        return self._function(*map(_viewed, args))  # type: ignore[call-arg]
 
     def expect(self, work: int) -> None:
         """Announce work that the sizes of the arguments do not show."""
         self._work += work
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        if self._work <= patience:
+        if self._compiled is None or patience == np.inf:
             self._work += _longest(args)
-        if self._work <= patience:
-            with np.errstate(over="ignore", invalid="ignore"):
+            if self._work <= patience or (self._work <= _COLD * patience and not self.cached):
                 return self.interpreted(*args)
         with _lock:
             if self._compiled is None:
@@ -88,16 +97,6 @@ class kernel(Generic[P, R]):
             self._compiled = _compile(self._function, cache=False)
             result = self._compiled(*args, **kwargs)
         return result
-
-
-class scalar_kernel(kernel[P, R]):
-    """A kernel that touches one element at a time, and never lets an integer wrap round.
-
-    It is interpreted on memory views, which is several times faster than on NumPy's scalars.
-    """
-
-    def interpreted(self, *args: Any) -> R:
-        return super().interpreted(*map(_viewed, args))
 
 
 def _viewed(value: Any) -> Any:
@@ -138,6 +137,11 @@ def prefetch(array: np.ndarray[Any, Any], index: int) -> None:
     """In a compiled kernel, start loading `array[index]`. Any index is safe."""
 
 
+def compiler_is_loaded() -> bool:
+    """Whether Numba's import has been paid for."""
+    return "numba" in sys.modules
+
+
 def load_compiler_early() -> None:
     """Import Numba on another thread, while this one waits for a large input."""
     if patience < np.inf:
@@ -155,16 +159,15 @@ def _compile(function: Callable[..., Any], *, cache: bool) -> Any:
     import numba
     from numba.extending import register_jitable
 
-    _teach_intrinsics()
+    _set_up_compiler()
     while _unregistered:
         waiting, forced = _unregistered.pop()
         register_jitable(_nrt=False, forceinline=forced)(waiting)
     function.__qualname__ = _cache_name(function)
-    # Kernels allocate nothing, so they can do without reference counts.
     try:
-        return numba.njit(function, nogil=True, cache=cache, _nrt=False)
+        return numba.njit(function, cache=cache, **_OPTIONS)
     except RuntimeError:  # no folder is writable
-        return numba.njit(function, nogil=True, _nrt=False)
+        return numba.njit(function, **_OPTIONS)
 
 
 def _cache_name(function: Callable[..., Any]) -> str:
@@ -183,11 +186,20 @@ def _files_used(function: Callable[..., Any]) -> set[str]:
 
 
 @functools.cache
-def _teach_intrinsics() -> None:
+def _set_up_compiler() -> None:
     from llvmlite import ir
     from numba import types
-    from numba.core import cgutils
+    from numba.core import cgutils, event
     from numba.extending import intrinsic, overload
+
+    class Notice(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            progress.interject("Compiling, on this first run only")
+
+        def on_end(self, _: Any) -> None:
+            progress.interject(None)
+
+    event.register("numba:compile", Notice())
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         array = context.make_array(signature.args[0])(context, builder, args[0])

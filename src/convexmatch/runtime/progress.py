@@ -10,6 +10,7 @@ listener: ContextVar[Callable[[str, float | None], None] | None] = ContextVar(
 
 
 adviser: ContextVar[Callable[[str], None] | None] = ContextVar("adviser", default=None)
+_doing: ContextVar[list[tuple[str, float | None]]] = ContextVar("doing")
 
 
 def advise(message: str) -> None:
@@ -23,4 +24,14 @@ def advise(message: str) -> None:
 def report(activity: str, fraction: float | None = None) -> None:
     """Say what is being done, and what share of it is finished if that is known."""
     if show := listener.get():
+        _doing.set([(activity, fraction)])
         show(activity, fraction)
+
+
+def interject(activity: str | None) -> None:
+    """Say that something has come between; or with None, that it is over."""
+    if show := listener.get():
+        stack = _doing.get([("Working", None)])
+        stack = [*stack, (activity, None)] if activity else stack[:-1] or stack
+        _doing.set(stack)
+        show(*stack[-1])

@@ -1,11 +1,13 @@
 """Stable sorting of integer keys in linear time, by radix passes on all cores."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
-from convexmatch.runtime.arrays import Array, index_type, offsets_of, read_only, take
-from convexmatch.runtime.jit import helper, kernel
+from convexmatch.runtime.arrays import INT64_MAX, Array, index_type, offsets_of, read_only, take
+from convexmatch.runtime.directory import Directory, Scale, cell_of
+from convexmatch.runtime.jit import compiler_is_loaded, helper, kernel, unsigned
 from convexmatch.runtime.threads import run_each, run_sliced, slices
 
 RADIX_FROM = 100_000  # fewer keys are not worth a kernel, and go to NumPy
@@ -34,6 +36,14 @@ class Sorted:
         return positions if self.moved is None else take(self.moved, positions)
 
 
+def is_large(keys: Array) -> bool:
+    """Whether kernels pay. NumPy sorts a million keys in less time than Numba takes to load."""
+    if large := len(keys) >= RADIX_FROM * (1 if compiler_is_loaded() else 10):
+        for own in (_count, _scatter):
+            own.expect(10 * len(keys))
+    return large
+
+
 def is_sorted(keys: Array) -> bool:
     """Whether the keys never fall. Unsorted ones nearly always show it at the start."""
     head = keys[:1000]
@@ -46,7 +56,7 @@ def sort_keys(keys: Array) -> Sorted:
     """Sort integers, keeping equal ones in their order."""
     if is_sorted(keys):
         return Sorted(keys, None)
-    if len(keys) < RADIX_FROM:
+    if not is_large(keys):
         order = np.argsort(keys, kind="stable").astype(np.int32)
         return Sorted(keys[order], order)
     low = int(keys.min())
@@ -62,6 +72,40 @@ def sort_keys(keys: Array) -> Sorted:
     return result
 
 
+def sort_values(values: Array) -> Sorted:
+    """Sort finite numbers of any spread, keeping equal ones in their order.
+
+    Two radix passes over their places on a coarse scale leave only neighbours to be exchanged.
+    """
+    if is_sorted(values):
+        return Sorted(values, None)
+    if is_large(values):
+        values, cells = read_only(values), np.empty(len(values), np.int32)
+        scale = Scale.of(values.min(), values.max(), 1 << 2 * _DIGIT_BITS)
+        _cells.expect(10 * len(values))
+        run_sliced(lambda part: _cells(values[part], scale, cells[part]), len(values))
+        rough = sort_keys(cells)
+        keys, order = take(values, rough.order), rough.order
+        cuts = [
+            *rough.keys.searchsorted(rough.keys[[part.start for part in slices(len(keys))]]),
+            len(keys),
+        ]
+        _settle.expect(10 * len(values))
+        if all(
+            run_each(
+                lambda ends: _settle(keys[slice(*ends)], order[slice(*ends)]),
+                [*itertools.pairwise(cuts)],
+            )
+        ):
+            return Sorted(keys, order)
+        # They crowd into a few places. Floats of one sign compare as their bits do.
+        bits = (values + 0).view(np.int64) if values.dtype.kind == "f" else None
+        order = sort_keys(values if bits is None else bits ^ ((bits >> 63) & INT64_MAX)).order
+    else:
+        order = np.argsort(values, kind="stable").astype(np.int32)
+    return Sorted(take(values, order), order)
+
+
 def order_by(major: Array, minor: Array) -> Array:
     """The stable order by one key, with ties broken by another."""
     inner = sort_keys(minor)
@@ -69,13 +113,10 @@ def order_by(major: Array, minor: Array) -> Array:
 
 
 def search(haystack: Array, needles: Array, *, after_ties: bool = False) -> Array:
-    """`np.searchsorted`, kept within the cache by looking the needles up in rising order."""
-    if len(haystack) < RADIX_FROM or is_sorted(needles):
+    """`np.searchsorted`, without its cache misses."""
+    if len(haystack) < RADIX_FROM or not is_large(needles) or is_sorted(needles):
         return np.searchsorted(haystack, needles, "right" if after_ties else "left")
-    order = sort_keys(needles).order if needles.dtype.kind == "i" else np.argsort(needles)
-    found = np.empty(len(needles), np.int64)
-    found[order] = np.searchsorted(haystack, needles[order], "right" if after_ties else "left")
-    return found
+    return Directory.of(haystack).search(needles, after_ties=after_ties).astype(np.int64)
 
 
 def lookup(values: Array, wanted: Array) -> Array:
@@ -119,9 +160,9 @@ def _radix_pass(current: Sorted, low: int, shift: int, bits: int) -> Sorted:
 
 
 @helper
-def _digit(key: int, low: int, shift: int, buckets: int) -> np.uint64:
-    distance = np.uint64(np.int64(key)) - np.uint64(np.int64(low))  # it may pass int64
-    return (distance >> np.uint64(shift)) & np.uint64(buckets - 1)
+def _digit(key: int, low: int, shift: int, buckets: int) -> int:
+    distance = unsigned(key + 0) - unsigned(low)  # it may pass int64
+    return (distance >> unsigned(shift)) & unsigned(buckets - 1)
 
 
 @kernel
@@ -136,6 +177,27 @@ def _scatter(
 ) -> None:
     for k in range(len(keys)):
         digit = _digit(keys[k], low, shift, len(slots))
-        at = np.uint64(slots[digit])
+        at = unsigned(slots[digit])
         slots[digit] += 1
         keys_out[at], order_out[at] = keys[k], order[k]
+
+
+@kernel
+def _cells(values: Array, scale: Scale, cells: Array) -> None:
+    for k in range(len(values)):
+        cells[k] = cell_of(values[k], scale)
+
+
+@kernel
+def _settle(keys: Array, order: Array) -> bool:
+    """Insertion sort. Give up, and return False, if it takes more than a few moves a key."""
+    moves = 8 * len(keys)
+    for k in range(1, len(keys)):
+        if keys[k] < keys[k - 1]:
+            key, source, at = keys[k], order[k], k
+            while at and keys[at - 1] > key:
+                keys[at], order[at], at = keys[at - 1], order[at - 1], at - 1
+            keys[at], order[at], moves = key, source, moves - (k - at)
+            if moves < 0:
+                return False
+    return True

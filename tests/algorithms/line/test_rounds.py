@@ -74,5 +74,5 @@ def test_forgeries_are_judged_as_the_definition_judges_them():
 
 
 def test_too_many_edges_are_refused_with_their_count():
-    with pytest.raises(cm.InputError, match=r"1,000,000,000,000,001 edges .*--points"):
+    with pytest.raises(cm.InputError, match=r"1,000,000,000,000,001 edges .*points="):
         cm.schedule(cm.ConvexGraph([0], [10**15]))

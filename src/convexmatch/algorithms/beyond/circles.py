@@ -31,7 +31,7 @@ from convexmatch.core.arcs import Arcs
 from convexmatch.core.pairs import Pairs
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, runs
 from convexmatch.runtime.heap import SIZE, Heap, empty, pop, push
-from convexmatch.runtime.jit import inlined, scalar_kernel
+from convexmatch.runtime.jit import inlined, kernel
 from convexmatch.runtime.progress import report
 from convexmatch.runtime.threads import run_each, thread_count
 
@@ -113,7 +113,7 @@ def _solve(rows: Parted, circles: _Circles, start: int, stop: int) -> None:
             front = new_front(2 * most, 4 * len(front.values), bounds.dtype)
 
 
-@scalar_kernel
+@kernel
 def _search(
     rows: Parted, circles: _Circles, search: _Search, front: Front, stop: int, budget: int
 ) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
-from convexmatch.runtime.jit import inlined, scalar_kernel, unsigned
+from convexmatch.runtime.jit import inlined, kernel, unsigned
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
 
@@ -92,7 +92,7 @@ def new_front(rows: int, room: int, dtype: Any) -> Front:
     return Front(ends, np.empty(rows + 2, dtype), entries, records, values, waiting, state)
 
 
-@scalar_kernel
+@kernel
 def _find_heavier(weights: Array, heavier: Array) -> None:
     for at in range(len(weights) - 1, -1, -1):
         ahead = at + 1

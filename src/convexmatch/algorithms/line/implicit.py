@@ -24,7 +24,7 @@ from convexmatch.core.chains import Steps
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number
-from convexmatch.runtime.jit import scalar_kernel
+from convexmatch.runtime.jit import kernel
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def sweep_front(rows: Rows, *, apart: bool = False) -> Joined:
     return Joined(front.records[:used], front.values[:used], finals[:count], names)
 
 
-@scalar_kernel
+@kernel
 def _sweep(rows: Parted, front: Front, apart: bool, finals: Array) -> int:
     """Fill `finals` with the best record of each stretch. Return their number, or -1 if full."""
     front.values[NO_EDGE], count, reach = 0, 0, -INT64_MAX
@@ -89,7 +89,7 @@ def _sweep(rows: Parted, front: Front, apart: bool, finals: Array) -> int:
     return count
 
 
-@scalar_kernel
+@kernel
 def _trace(records: Array, finals: Array, chosen: Array) -> int:
     """Fill `chosen` with records from the back; return where they begin."""
     at = len(chosen)

@@ -19,7 +19,7 @@ from convexmatch.core.chains import Chains, Pieces, Steps
 from convexmatch.core.parts import Parts
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, Number
-from convexmatch.runtime.jit import scalar_kernel
+from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import search, sort_keys
 
 
@@ -85,7 +85,7 @@ class StepChains(Steps, Chains):
         return LevelChains(table, self.total, rows)
 
 
-@scalar_kernel
+@kernel
 def _fill(
     first: Array,
     last: Array,

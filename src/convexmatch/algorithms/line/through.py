@@ -21,7 +21,7 @@ from convexmatch.algorithms.line.front import (
 from convexmatch.algorithms.line.weighted import heaviest_with_table
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, positions_in, take
-from convexmatch.runtime.jit import scalar_kernel
+from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.threads import run_each
 
 
@@ -102,7 +102,7 @@ def _stretches(rows: Rows) -> tuple[Parted, Array, _Stretches, Number]:
             return parts, names, found, front.tops[front.state[HEAD]].item()
 
 
-@scalar_kernel
+@kernel
 def _note(rows: Parted, front: Front, found: _Stretches) -> bool:
     """Sweep, and note each part's stretches. Return False if there is no room."""
     used = 0
@@ -125,7 +125,7 @@ def _note(rows: Parted, front: Front, found: _Stretches) -> bool:
     return not front.state[FULL]
 
 
-@scalar_kernel
+@kernel
 def _combine(
     rows: Parted, before: _Stretches, after: _Stretches, twin: Array, columns: Array, weights: Array
 ) -> None:

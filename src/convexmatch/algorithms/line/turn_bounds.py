@@ -16,7 +16,7 @@ from convexmatch.core.parts import Parts
 from convexmatch.core.rounds import Turns, with_shares
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.jit import scalar_kernel
+from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by, search, sort_keys
 
 _FEW_ROWS = 48  # for linear programming
@@ -81,7 +81,7 @@ def _nested(low: Array, high: Array) -> Array:
     return order[tails[: _longest_fall(high[order], tails, before)]]
 
 
-@scalar_kernel
+@kernel
 def _longest_fall(values: Array, tails: Array, before: Array) -> int:
     """Patience sorting. Leave the places of a longest sequence that never rises in `tails`."""
     length = 0

@@ -16,7 +16,7 @@ from convexmatch.core.rounds import Turns
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import INT64_MAX, Array, offsets_of, positions_in, runs
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
-from convexmatch.runtime.jit import helper, scalar_kernel
+from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.sorting import order_by, search, sort_keys
 
 # Among the rounds that can take a row, prefer the one whose last pair has:
@@ -119,7 +119,7 @@ def _for_columns(rows: Rows) -> Array:
     return np.array(fewest_rounds(replace(rows, usable=usable))[:3])
 
 
-@scalar_kernel
+@kernel
 def _assign(
     queue: _Queue, rule: int, tree: _Tree, busy: Heap, columns: Array, numbers: Array
 ) -> None:

@@ -12,7 +12,7 @@ from convexmatch.algorithms.line.gaps import close_gaps
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
-from convexmatch.runtime.jit import helper, kernel, prefetch
+from convexmatch.runtime.jit import helper, kernel, prefetch, unsigned
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
 
@@ -183,9 +183,10 @@ def _sweep(
             earlier = values[stack[depth]]
             stop = int(last[records[stack[depth - 1], ROW]]) + 1 if depth else right + 1
             if len(table):
-                table[places[row] + begin - left : places[row] + stop - left] = earlier
+                for place in range(places[row] + begin - left, places[row] + stop - left):
+                    table[unsigned(place)] = earlier
             for j in range(begin, stop):
-                total, rival = own[np.uint64(j - left)] + earlier, best[np.uint64(j)]
+                total, rival = own[unsigned(j - left)] + earlier, best[unsigned(j)]
                 if max(total, top) <= rival or max(total, top) < floor:
                     continue
                 if total > top:

@@ -6,7 +6,7 @@ import numpy as np
 
 from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.jit import scalar_kernel
+from convexmatch.runtime.jit import kernel
 
 
 class Layers(NamedTuple):
@@ -30,7 +30,7 @@ def layers(graph: Undirected, roots: Array | None = None) -> Layers:
     return found
 
 
-@scalar_kernel
+@kernel
 def _search(offsets: Array, neighbours: Array, roots: Array, found: Layers) -> None:
     order, component, depth, parent = found
     done = reached = components = 0

@@ -88,7 +88,7 @@ def _run(
     count = 0
     for k in range(len(culprits)):
         if culprits[k] == NONE:
-            count = _read_leaves(link, inner, work[FULL], leaves + k, order, count)
+            count = _read_leaves(link, inner, work, leaves + k, order, count)
     return count
 
 
@@ -281,19 +281,19 @@ def _gather_full(link: Array, inner: Array, work: Array, state: Array, node: int
 
 @helper
 def _read_leaves(
-    link: Array, inner: Array, stack: Array, root: int, order: Array, count: int
+    link: Array, inner: Array, work: Array, root: int, order: Array, count: int
 ) -> int:
-    stack[0], depth = root, 1
+    work[FULL, 0], depth = root, 1
     while depth:
         depth -= 1
-        node = int(stack[depth])
+        node = int(work[FULL, depth])
         if node < len(order):
             order[count] = node
             count += 1
             continue
         behind, child = NONE, int(inner[node, END])
         while child != NONE:
-            stack[depth] = child
+            work[FULL, depth] = child
             depth, behind, child = depth + 1, child, _beyond(link, child, behind)
     return count
 

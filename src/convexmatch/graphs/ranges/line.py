@@ -1,6 +1,8 @@
 """Place ranges on the columns that they cover."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,7 +24,8 @@ from convexmatch.graphs.validation import (
     require_within_limit,
 )
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array, first_true, offsets_of
-from convexmatch.runtime.sorting import search, sort_keys
+from convexmatch.runtime.directory import Directory
+from convexmatch.runtime.sorting import is_large, search, sort_keys, sort_values
 
 R = TypeVar("R", bound=CompactRecord)
 # Whether the low and the high end are left out.
@@ -151,11 +154,15 @@ def place_ends(low: Array, high: Array, points: Array | None, ranges: Ranges) ->
     if points.dtype.kind in "mM":
         low, high, points = low.view(np.int64), high.view(np.int64), points.view(np.int64)
     open_low, open_high = _OPEN_ENDS[ranges.closed]
-    order = np.argsort(points, kind="stable")
-    rising, count = points[order], len(points)
-    first = _points_before(rising, low, ties=open_low)
-    stop = _points_before(rising, high, ties=not open_high)
-    groups, named = ranges.groups, Side(ranges.column_labels)
+    groups, named, count = ranges.groups, Side(ranges.column_labels), len(points)
+    apart = groups and _in_lanes(low, high, points, groups)
+    low, high, points = apart or (low, high, points)
+    rising = sort_values(points)
+    order, before = rising.order, _counter(rising.keys, low)
+    first, stop = before(low, open_low), before(high, not open_high)
+    if groups and apart and groups.of_point is not None:
+        starts = offsets_of(np.bincount(groups.of_point, minlength=groups.count))[:-1]
+        return Placed(first, stop - 1, Listed(order, named), count, starts)
     if groups is None:
         return Placed(first, stop - 1, Listed(order, named), count)
     shift = groups.of_row.astype(np.int64) * count
@@ -191,20 +198,42 @@ def _over_integers(low: Array, high: Array, ranges: Ranges) -> Placed:
     return Placed(first, last, shifted, None, shifted.group_starts)
 
 
-def _points_before(points: Array, bounds: Array, *, ties: bool) -> Array:
-    """How many of the sorted points lie below each bound, or at it too. Nothing is rounded."""
+def _in_lanes(
+    low: Array, high: Array, points: Array, groups: Groups
+) -> tuple[Array, Array, Array] | None:
+    """Integers of groups that have their own points, shifted so that no two groups mingle."""
+    arrays = low, high, points
+    if groups.of_point is None or not all(len(own) and own.dtype.kind == "i" for own in arrays):
+        return None
+    least = min(int(own.min()) for own in arrays)
+    span = max(int(own.max()) for own in arrays) - least + 1
+    if abs(least) + span * groups.count > COLUMN_LIMIT:
+        return None
+    shift = groups.of_row * np.int64(span)
+    return low + shift, high + shift, points + groups.of_point * np.int64(span)
+
+
+def _counter(points: Array, asked: Array) -> Callable[[Array, bool], Array]:
+    """A function that counts the sorted points below each of some bounds, or at it too."""
+    if len(points) > 1000 and is_large(asked):
+        return partial(_points_before, points, Directory.of(points).search)
+    return partial(_points_before, points, partial(search, points))
+
+
+def _points_before(points: Array, find: Callable[..., Array], bounds: Array, ties: bool) -> Array:
+    """Where one is a float and the other an integer, nothing may be rounded."""
     if points.dtype.kind == bounds.dtype.kind:
-        return search(points, bounds, after_ties=ties)
+        return find(bounds, after_ties=ties)
     top = np.nextafter(2.0**63, 0)
     if points.dtype.kind == "i":
         whole = np.clip(np.floor(bounds) if ties else np.ceil(bounds), -top, top).astype(np.int64)
-        return np.where(bounds > top, len(points), search(points, whole, after_ties=ties))
+        return np.where(bounds > top, len(points), find(whole, after_ties=ties))
     nearest = np.minimum(bounds.astype(np.float64), top)
     if (np.abs(nearest) >= EXACT_IN_FLOAT).any():
         back = nearest.astype(np.int64)
         overshot = back > bounds if ties else back < bounds
         nearest = np.where(overshot, np.nextafter(nearest, -np.inf if ties else np.inf), nearest)
-    return search(points, nearest, after_ties=ties)
+    return find(nearest, after_ties=ties)
 
 
 def column_weights(ranges: Ranges) -> Array | None:

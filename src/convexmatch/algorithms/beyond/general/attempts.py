@@ -18,7 +18,7 @@ from convexmatch.algorithms.beyond.general.vertex_orders import (
     far_search,
 )
 from convexmatch.runtime.arrays import Array, offsets_of, positions_in
-from convexmatch.runtime.jit import scalar_kernel, unsigned
+from convexmatch.runtime.jit import kernel, unsigned
 from convexmatch.runtime.sorting import order_by
 
 # A cap on the states, and the work that a component may take: a sum, and more for each edge.
@@ -158,7 +158,7 @@ class Sweeps:
         return loss
 
 
-@scalar_kernel
+@kernel
 def _find_reach(one: Array, other: Array, worthy: Array, step: Array, reach: _Reach) -> None:
     last, first, blockable, decided = reach
     for edge in range(len(one)):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number
-from convexmatch.runtime.jit import bit_count, helper, inlined, scalar_kernel, unsigned
+from convexmatch.runtime.jit import bit_count, helper, inlined, kernel, unsigned
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 
 BITS = 63  # in a word; the sign is left alone
@@ -118,7 +118,7 @@ def is_compiled() -> bool:
     return _sweep.loaded or _sweep.cached
 
 
-@scalar_kernel
+@kernel
 def _sweep(
     course: Course,
     states: _States,

@@ -4,7 +4,7 @@ import numpy as np
 
 from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import INT64_MAX, Array, offsets_of, owners, runs
-from convexmatch.runtime.jit import scalar_kernel
+from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import lookup
 
 
@@ -72,7 +72,7 @@ def _densities(graph: Undirected) -> tuple[Array, Array]:
     return touches, graph.worth / (graph.worth.max(initial=0) or 1) / touches
 
 
-@scalar_kernel
+@kernel
 def _take_free(
     order: Array,
     one: Array,

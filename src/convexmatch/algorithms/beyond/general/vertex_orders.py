@@ -9,7 +9,7 @@ from convexmatch.algorithms.order.layers import Layers, layers
 from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import Array, offsets_of, positions_in
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
-from convexmatch.runtime.jit import scalar_kernel
+from convexmatch.runtime.jit import kernel
 
 _SMOOTHING_EFFORT = 30_000_000  # edges visited
 
@@ -63,21 +63,21 @@ def by_frontier(graph: Undirected, found: Layers) -> Array:
     return np.asarray(keys)
 
 
-@scalar_kernel
+@kernel
 def _add_up(order: Array, parent: Array, sizes: Array) -> None:
     for at in range(len(order) - 1, -1, -1):
         if parent[order[at]] >= 0:
             sizes[parent[order[at]]] += sizes[order[at]]
 
 
-@scalar_kernel
+@kernel
 def _add_down(order: Array, parent: Array, starts: Array) -> None:
     for vertex in order:
         if parent[vertex] >= 0:
             starts[vertex] += starts[parent[vertex]]
 
 
-@scalar_kernel
+@kernel
 def _grow(
     offsets: Array,
     neighbours: Array,
