@@ -157,17 +157,34 @@ def _load_compiler() -> None:
 
 def _compile(function: Callable[..., Any], *, cache: bool) -> Any:
     import numba
-    from numba.extending import register_jitable
 
     _set_up_compiler()
     while _unregistered:
-        waiting, forced = _unregistered.pop()
-        register_jitable(_nrt=False, forceinline=forced)(waiting)
+        _register(*_unregistered.pop())
     function.__qualname__ = _cache_name(function)
     try:
         return numba.njit(function, cache=cache, **_OPTIONS)
     except RuntimeError:  # no folder is writable
         return numba.njit(function, **_OPTIONS)
+
+
+def _register(function: Callable[..., Any], inline: bool) -> None:
+    """Let kernels call a helper. It takes every integer as int64, and so is compiled once."""
+    from numba import types
+    from numba.core.typing import templates
+
+    options = _OPTIONS | {"forceinline": inline, "no_cpython_wrapper": True}
+    plain: Any = templates.make_overload_template(
+        function, lambda *_, **__: function, options, strict=False, inline="never"
+    )
+
+    class Widening(plain):  # type: ignore[misc]
+        def generic(self, args: Any, keywords: Any) -> Any:
+            wide = (types.int64 if own in types.signed_domain else own for own in args)
+            return super().generic(tuple(wide), keywords)
+
+    templates.infer(Widening)
+    templates.infer_global(function, types.Function(Widening))
 
 
 def _cache_name(function: Callable[..., Any]) -> str:

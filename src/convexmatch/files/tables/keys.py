@@ -6,6 +6,8 @@ import polars as pl
 from convexmatch.runtime.arrays import Array, index_type, read_only
 from convexmatch.runtime.jit import kernel
 
+_SAMPLE, _FEW = 20_000, 500
+
 
 def number_keys(keys: pl.DataFrame) -> tuple[Array, pl.DataFrame]:
     """Number the distinct rows by first appearance. Return each row's number, and those rows."""
@@ -18,6 +20,11 @@ def number_keys(keys: pl.DataFrame) -> tuple[Array, pl.DataFrame]:
 
 def _codes(keys: pl.DataFrame) -> Array:
     """For each row an integer below the number of rows, equal where the rows are."""
+    if keys.dtypes == [pl.String] and len(few := keys.to_series()[:_SAMPLE].unique()) < _FEW:
+        # Chromosomes and sites: a look-up in a small table beats grouping.
+        known = keys.to_series().cast(pl.Enum(few.drop_nulls()), strict=False)
+        if not known.null_count():
+            return known.to_physical().to_numpy()
     if keys.height and keys.width == 1 and keys.dtypes[0] in (pl.Int32, pl.Int64):
         values = keys.to_series().to_numpy()
         if int(values.max()) - int(low := values.min()) < len(values):  # no hashing needed
