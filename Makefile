@@ -1,12 +1,15 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint bench picture
+.PHONY: demo test test-oldest lint bench picture
 
 demo: .venv-demo/ready
 	@.venv-demo/bin/convexmatch demo
 
 test: .venv-dev/ready
 	.venv-dev/bin/pytest -q -n auto --maxprocesses 4
+
+test-oldest: .venv-oldest/ready
+	.venv-oldest/bin/pytest -q -n auto --maxprocesses 4
 
 lint: .venv-dev/ready
 	.venv-dev/bin/ruff check .
@@ -23,6 +26,13 @@ bench: .venv-bench/ready
 .venv-%/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-$*
 	.venv-$*/bin/pip install --quiet --disable-pip-version-check -e ".$(if $(filter demo,$*),,[$*])"
+	@touch $@
+
+# Every lower bound in pyproject.toml becomes a pin.
+.venv-oldest/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-oldest
+	sed '/^requires/d' $< | grep -o '"[^"]*>=[^"]*"' | sed 's/"//g; s/\[.*\]//; s/>=/==/' > $(@D)/pins
+	.venv-oldest/bin/pip install --quiet --disable-pip-version-check -c $(@D)/pins -e ".[test]"
 	@touch $@
 
 picture: .venv-plot/ready

@@ -1,5 +1,6 @@
 import json
 import os
+from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +9,9 @@ from hypothesis import HealthCheck, settings
 
 # Numba ignores the bounds check when it finds a kernel in its usual cache.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
-os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent.parent / ".numba_cache")
+os.environ["NUMBA_CACHE_DIR"] = str(
+    Path(__file__).parent.parent / ".numba_cache" / version("numba")
+)
 os.environ.pop("CONVEXMATCH_KERNELS", None)
 
 settings.register_profile(

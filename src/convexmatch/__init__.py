@@ -1,49 +1,26 @@
 """Certified maximum induced matchings in convex bipartite graphs.
 
-The names in `__all__` are the public surface. The modules below this one are not.
+The names in `__all__` are the public surface. They are loaded on first use, so that the command
+can set up its process before NumPy starts.
 """
 
-from convexmatch.api.explaining import explain
-from convexmatch.api.ordering import convex_order
-from convexmatch.api.restricting import restrict
-from convexmatch.api.scheduling import schedule
-from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
-from convexmatch.api.verifying import verify
-from convexmatch.errors import CertificateError, InputError, NotConvexError
-from convexmatch.files.reading import read
-from convexmatch.frames.solving import solve_frame
-from convexmatch.graphs.bipartite import BipartiteGraph
-from convexmatch.graphs.circular import CircularGraph
-from convexmatch.graphs.convex import ConvexGraph
-from convexmatch.graphs.triad import TriadGraph
-from convexmatch.plotting.figures import plot
-from convexmatch.results.cover import ChainCover
-from convexmatch.results.matching import InducedMatching, Solution
-from convexmatch.results.schedule import Schedule
+import convexmatch.runtime.forks  # noqa: F401  (it has to see every fork)
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "BipartiteGraph",
-    "CertificateError",
-    "ChainCover",
-    "CircularGraph",
-    "ConvexGraph",
-    "InducedMatching",
-    "InputError",
-    "NotConvexError",
-    "Schedule",
-    "Solution",
-    "TriadGraph",
-    "convex_order",
-    "explain",
-    "max_induced_matching",
-    "min_chain_cover",
-    "plot",
-    "read",
-    "restrict",
-    "schedule",
-    "solve",
-    "solve_frame",
-    "verify",
-]
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from convexmatch.surface import *  # noqa: F403
+else:
+
+    def __getattr__(name):
+        import importlib
+
+        surface = importlib.import_module("convexmatch.surface")
+        globals().update({own: getattr(surface, own) for own in ["__all__", *surface.__all__]})
+        if name not in globals():
+            raise AttributeError(f"module 'convexmatch' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__():
+        return sorted({*__getattr__("__all__"), *globals()})

@@ -39,7 +39,7 @@ def check_optimal(line: Line, weight: Number, proof: Chains | Levels | Steps) ->
         if line.rows.weighted:  # a matching has one edge at most in each chain
             bound *= _heaviest(line.rows)
             advice = "; this cover is for the graph without its weights (weight=None)"
-    if not same_weight(bound, weight, len(line.rows)):
+    if not same_weight(weight, bound, len(line.rows)):
         raise CertificateError(
             f"the cover does not prove the matching optimal: the matching has weight {weight}, "
             f"but the cover allows {bound}{advice}"

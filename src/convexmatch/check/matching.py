@@ -93,8 +93,8 @@ def total(weights: Array) -> Number:
         return -math.inf
 
 
-def same_weight(one: Number, other: Number, terms: int) -> bool:
-    """Whether two totals of at most `terms` weights agree: floats up to their rounding."""
-    if isinstance(one, int) and isinstance(other, int):
-        return one == other
-    return math.isclose(one, other, rel_tol=terms * 2.0**-51)
+def same_weight(computed: Number, other: Number, terms: int) -> bool:
+    """Whether two totals of at most `terms` weights agree. Only floats may differ by rounding."""
+    if isinstance(computed, int):
+        return computed == other
+    return math.isclose(computed, other, rel_tol=terms * 2.0**-51)

@@ -1,5 +1,6 @@
 """Standard error: messages, and progress on a terminal."""
 
+import contextlib
 import sys
 import threading
 from typing import Any
@@ -28,7 +29,8 @@ class Console:
             if self._display:
                 self._display.console.out(printable(message), highlight=False)
             else:
-                print(printable(message), file=sys.stderr, flush=True)
+                with contextlib.suppress(OSError):  # nobody listens; the exit code still tells
+                    print(printable(message), file=sys.stderr, flush=True)
 
     def warn(self, message: str) -> None:
         """Write one line about something that did not stop the work."""

@@ -30,6 +30,10 @@ class Job:
     all_columns: bool = False
     notes: list[str] = dataclasses.field(default_factory=list)  # what was read
 
+    def __post_init__(self) -> None:
+        if self.output is None and sys.stdout is None:
+            raise InputError("standard output is closed; name a file for the result with -o")
+
     def load(self, *outputs: str | None, also_read: str | None = None) -> Loaded:
         """Read the input, once it is clear that the result and these files can be written."""
         target = Target.of(self.output, self.format)
@@ -75,8 +79,19 @@ class Job:
             save_all(files or {})
             if terminal := sys.stdout.isatty():
                 self.console.end_progress()
-            sys.stdout.buffer.writelines(target.render(report, notes, terminal=terminal))
-            sys.stdout.buffer.flush()
+            for chunk in target.render(report, notes, terminal=terminal):
+                _print(chunk)
         self.console.end_progress()
         if summary:
             self.console.say(summary)
+
+
+def _print(chunk: bytes) -> None:
+    try:
+        sys.stdout.buffer.write(chunk)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        problem = f"cannot write the result: {error.strerror or error}"
+        raise InputError(f"{problem}; name a file for it with -o") from None

@@ -1,9 +1,12 @@
-"""The entry point."""
+"""The entry point. It imports nothing heavy before the process is set up."""
 
 import contextlib
 import gc
 import os
+import signal
 import sys
+
+from convexmatch.cli.confinement import address_limit, run_confined
 
 INTERRUPTED = 130
 
@@ -11,7 +14,7 @@ INTERRUPTED = 130
 def main(arguments: list[str] | None = None) -> int:
     """Run the command with these arguments, and return its exit code."""
     try:
-        from convexmatch.cli.commands import app  # here, so that Ctrl-C during imports is quiet
+        from convexmatch.cli.commands import app
 
         app(arguments, prog_name="convexmatch")
     except KeyboardInterrupt:
@@ -23,10 +26,26 @@ def main(arguments: list[str] | None = None) -> int:
 
 def run() -> None:
     """Run the command as a process."""
+    # A library that is interrupted while it loads reports a broken installation.
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
     # The work is in arrays, so looking for cycles among the libraries' objects only costs time.
     gc.disable()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused, and slow to start
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    limit = address_limit()
+    code = _load_and_run() if limit is None else run_confined(_load_and_run, limit)
+    os._exit(code)  # no need to unload anything, or to wait for an interrupted solver's thread
+
+
+def _load_and_run() -> int:
+    import convexmatch.cli.commands  # noqa: F401
+
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     code = main()
-    for stream in (sys.stdout, sys.stderr):
+    for stream in filter(None, (sys.stdout, sys.stderr)):
         with contextlib.suppress(OSError):
             stream.flush()
-    os._exit(code)  # no need to unload anything, or to wait for an interrupted solver's thread
+    return code

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import inspect
-import os
 from collections.abc import Callable
 from typing import Annotated, Any, get_type_hints
 
@@ -57,15 +56,9 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
         console = Console()
         chosen = {flag.name: given.pop(flag.name) for flag in flags}
         options = Options(**chosen, say=console.say, warn=console.warn)
-        job = Job(
-            console,
-            path,
-            options,
-            None if output == "-" else output,
-            format,
-            given.pop("all_columns", False),
-        )
-        if code := _exit_code(lambda: function(job, **given), console):
+        carry, output = given.pop("all_columns", False), None if output == "-" else output
+        job = functools.partial(Job, console, path, options, output, format, carry)
+        if code := _exit_code(lambda: function(job(), **given), console):
             raise typer.Exit(code)
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -107,11 +100,10 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
         code, message = BAD_INPUT, f"error: {error.for_command()}"
     except MemoryError:
         code, message = BAD_INPUT, "error: out of memory; split the input into independent parts"
-    except OSError as error:  # files report their own errors, so this is standard output
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again as it exits
-        if isinstance(error, BrokenPipeError):
-            return PIPE_CLOSED
-        code, message = BAD_INPUT, f"error: cannot write the result: {error.strerror}"
+    except BrokenPipeError:
+        return PIPE_CLOSED
+    except OSError as error:
+        code, message = BAD_INPUT, f"error: the system refused: {error}"
     finally:
         progress.listener.reset(listening)
         progress.adviser.reset(advising)

@@ -10,6 +10,7 @@ from typing import Any
 from convexmatch.errors import as_arguments
 from convexmatch.files.options import from_arguments
 from convexmatch.graphs.records.base import Graph
+from convexmatch.runtime.forks import require_polars
 
 
 def read(source: Any, *, points: Any = None, **options: Any) -> Graph[Any]:
@@ -31,6 +32,7 @@ def read(source: Any, *, points: Any = None, **options: Any) -> Graph[Any]:
     from convexmatch.files.inputs.in_memory import as_points, public_graph
     from convexmatch.files.tables.data_frames import typed_table
 
+    require_polars()
     is_path = isinstance(points, str | os.PathLike)
     with warnings_of_caller() as warn:
         chosen = from_arguments(options | {"points": points if is_path else None})

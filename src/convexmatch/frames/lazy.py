@@ -11,12 +11,14 @@ from convexmatch.files.options import Options
 from convexmatch.files.tables.data_frames import typed_table
 from convexmatch.frames.local import solve_locally
 from convexmatch.runtime.foreign import is_a
+from convexmatch.runtime.forks import require_polars
 
 _POSITION = "__convexmatch_position__"
 
 
 def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
     """A lazy table of the pairs that the local call would give. Nothing is computed here."""
+    require_polars()
     empty = typed_table(_no_rows(frame), "the table")
     roles = range_roles(empty, options, by_chromosome=False)
     for at in [*roles.ends.columns, *[roles.weight] * (roles.weight is not None)]:
@@ -36,11 +38,13 @@ def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
     keys = [frame.columns[at] for at in roles.keys]
     gathered = numbered.shuffle(on=keys) if keys else numbered.repartition(npartitions=1)
     shared = points.repartition(npartitions=1) if spread else _Whole(points)
+    # Categories may be unknown until a partition is read, and casting to those would erase values.
+    types = {title: own for title, own in meta.dtypes.items() if own.name != "category"}
     return gathered.map_partitions(
         _solve_partition,
         shared,
         _Whole(options),
-        _Whole(meta.dtypes),
+        _Whole(types),
         meta=meta,
         clear_divisions=True,
     )

@@ -16,10 +16,12 @@ from convexmatch.files.options import Options
 from convexmatch.files.tables.data_frames import typed_table
 from convexmatch.graphs.faces import record_of
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.forks import require_polars
 
 
 def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | None = None) -> Any:
     """The chosen pairs. `numbers` are the rows' positions, if this is part of a larger table."""
+    require_polars()
     table = typed_table(frame, "the table")
     if numbers is not None:
         table = replace(table, lines=pl.Series(numbers))

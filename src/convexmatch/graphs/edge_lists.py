@@ -9,6 +9,7 @@ from convexmatch.core.weights import check_weights
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.sides import Labels
 from convexmatch.runtime.arrays import Array, first_true, index_type, read_only, take
+from convexmatch.runtime.foreign import plain_integers
 from convexmatch.runtime.jit import kernel, prefetch
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import lookup, sort_keys
@@ -17,7 +18,7 @@ from convexmatch.runtime.sorting import lookup, sort_keys
 def number_labels(labels: Any, name: str) -> tuple[Array, Labels]:
     """Number the distinct labels: integers in rising order, others by first appearance."""
     if hasattr(labels, "__array__"):
-        values = np.asarray(labels)
+        values = np.asarray(plain_integers(labels))
         if values.ndim != 1:
             raise InputError(f"{name} must be a flat sequence, but its shape is {values.shape}")
         if np.can_cast(values.dtype, np.int64) and values.dtype != bool:

@@ -17,6 +17,7 @@ import numpy as np
 from convexmatch.core.rows import COLUMN_LIMIT
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.runtime.arrays import INT64_MAX, Array, owners, runs
+from convexmatch.runtime.foreign import plain_integers
 from convexmatch.runtime.sorting import lookup, search, sort_keys
 
 MISSING = -COLUMN_LIMIT - 2  # the id of a vertex that the graph does not have
@@ -195,6 +196,7 @@ def as_labels(labels: Any, name: str) -> Labels | None:
     if labels is None:
         return None
     try:
+        labels = plain_integers(labels)
         copy = np.array(labels) if hasattr(labels, "__array__") else list(labels)
     except TypeError:
         raise InputError(f"{name} must be a sequence of labels") from None

@@ -15,12 +15,15 @@ from convexmatch.runtime.arrays import (
     first_true,
     read_only,
 )
+from convexmatch.runtime.foreign import has_zone, plain_sequence
+
+_ALL = "give all times one, or none"
 
 
 def as_vector(values: Any, name: str, item: str = "row") -> Array:
     """A 1-D array of signed integers, float64, datetime64 or timedelta64."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(plain_sequence(values))
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a flat sequence of numbers") from None
     if array.ndim != 1:
@@ -34,7 +37,7 @@ def as_vector(values: Any, name: str, item: str = "row") -> Array:
     if kind == "O" or (
         kind == "f" and isinstance(values, list | tuple) and (np.abs(array) >= EXACT_IN_FLOAT).any()
     ):
-        return _from_objects(list(values), name, item)
+        return _from_objects(list(array if kind == "O" else values), name, item)
     if kind == "u" and (at := first_true(array > INT64_MAX)) is not None:
         raise ItemError(item, at, f"{name} is {array[at]}, past int64; use a coarser unit")
     if kind not in "biufmM":
@@ -46,8 +49,13 @@ def as_vector(values: Any, name: str, item: str = "row") -> Array:
 
 def _from_objects(values: list[Any], name: str, item: str) -> Array:
     if all(isinstance(value, datetime.date) for value in values):
-        if any(getattr(value, "tzinfo", None) for value in values):
-            raise InputError(f"{name} has time zones; convert it to datetime64 in UTC")
+        zoned = np.array([getattr(value, "tzinfo", None) is not None for value in values])
+        if (at := first_true(zoned != zoned[0])) is not None:
+            raise ItemError(
+                item, at, f"{name} differs from the first in having a time zone; {_ALL}"
+            )
+        if zoned[0]:
+            values = [value.astimezone(datetime.UTC).replace(tzinfo=None) for value in values]
         return np.array(values, "datetime64")
     for at, value in enumerate(values):
         if isinstance(value, complex) or not isinstance(value, numbers.Number | np.bool_):
@@ -64,6 +72,13 @@ def _from_objects(values: list[Any], name: str, item: str) -> Array:
                 item, at, f"{name} {value} would be rounded among floats; use integers only"
             )
     return np.array(values, np.float64)
+
+
+def require_like_zones(sequences: dict[str, Any]) -> None:
+    """Times with a zone are compared in UTC, and cannot be compared with times that have none."""
+    names = {has_zone(own): name for name, own in sequences.items() if own is not None and len(own)}
+    if len(names) > 1:
+        raise InputError(f"{names[True]} have a time zone and {names[False]} do not; {_ALL}")
 
 
 def as_finite(values: Any, name: str, item: str = "row") -> Array:

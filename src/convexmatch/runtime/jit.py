@@ -31,6 +31,7 @@ _COLD = 3  # times as many, if the kernel is in no cache yet
 _OPTIONS: Any = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
 
 _lock = threading.Lock()
+_held_for_fork: list[Any] = []
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
 
 
@@ -153,6 +154,26 @@ def _load_compiler() -> None:
         from numba.core.registry import cpu_target
 
         cpu_target.target_context.refresh()
+
+
+def _before_fork() -> None:
+    """Wait for any thread that compiles: a child would inherit its locks, and not the thread."""
+    _lock.acquire()
+    _held_for_fork.append(_lock)
+    if compiler := sys.modules.get("numba.core.compiler_lock"):
+        compiler.global_compiler_lock.acquire()
+        _held_for_fork.append(compiler.global_compiler_lock)
+
+
+def _after_fork() -> None:
+    for _ in range(len(_held_for_fork)):
+        _held_for_fork.pop().release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork
+    )
 
 
 def _compile(function: Callable[..., Any], *, cache: bool) -> Any:

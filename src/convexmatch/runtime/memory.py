@@ -1,19 +1,29 @@
 """Refuse work that cannot fit in memory, before any of it is allocated."""
 
 import contextlib
-import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from convexmatch.errors import InputError
 
 SPLIT_IT = "solve independent parts of the input one at a time"
-_ALWAYS_FITS = 64 << 20
+ALWAYS_FITS = 64 << 20
+_OWN_GROUPS = "proc/self/cgroup"
+_GROUP_FILES = {  # by version
+    1: (
+        "sys/fs/cgroup/memory",
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        r"(?m)^total_(?:in)?active_file (\d+)",
+    ),
+    2: ("sys/fs/cgroup", "memory.max", "memory.current", r"(?m)^(?:in)?active_file (\d+)"),
+}
 
 
 def require_memory(size: int, work: str, remedy: str) -> None:
     """Raise InputError unless `size` more bytes are to be had."""
-    if size > _ALWAYS_FITS and size > (free := available_memory()):
+    if size > ALWAYS_FITS and size > (free := available_memory()):
         raise InputError(
             f"{work} would need about {format_size(size)} of memory, "
             f"and {format_size(free)} is available; {remedy}"
@@ -21,20 +31,32 @@ def require_memory(size: int, work: str, remedy: str) -> None:
 
 
 def available_memory() -> int:
-    """The tightest of the limits that the system, the container and the process have."""
-    limits = [1 << 40]
-    with contextlib.suppress(AttributeError, OSError, ValueError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for path, pattern, unit in (
-        ("/proc/meminfo", r"MemAvailable:\s+(\d+)", 1024),
-        ("/proc/self/limits", r"Max address space\s+(\d+)", 1),
-        ("/sys/fs/cgroup/memory.max", r"(\d+)", 1),
-        ("/sys/fs/cgroup/memory/memory.limit_in_bytes", r"(\d+)", 1),
-    ):
-        with contextlib.suppress(OSError):
-            if found := re.search(pattern, Path(path).read_text()):
-                limits.append(int(found[1]) * unit)
-    return min(limits)
+    """What is left under the tightest limit: the system's, a control group's or the process's."""
+    import psutil
+
+    left = [psutil.virtual_memory().available, *_left_in_groups()]
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        used = process.memory_info()
+        for kind, own in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                left.append(limit - own)
+    return max(0, int(min(left)))
+
+
+def _left_in_groups(root: Path = Path("/")) -> Iterator[int]:
+    """A job's limit may be set on its own control group, or on any above it."""
+    try:
+        groups = re.findall(r"(?m)^\d+:(|.*memory[^:]*):/(.*)", (root / _OWN_GROUPS).read_text())
+    except OSError:
+        return
+    for controller, path in groups:
+        top, limit, usage, cache = _GROUP_FILES[1 if controller else 2]
+        for folder in (root / top / own for own in (Path(path), *Path(path).parents)):
+            with contextlib.suppress(OSError, ValueError):  # no such group, or a limit of "max"
+                left = int((folder / limit).read_text()) - int((folder / usage).read_text())
+                cached = re.findall(cache, (folder / "memory.stat").read_text())
+                yield left + sum(map(int, cached))  # cached files give way
 
 
 def format_size(size: float) -> str:

@@ -148,7 +148,8 @@ def test_a_clean_file_takes_the_fast_path(run, monkeypatch):
 
 def test_sizes_beyond_the_limits_are_refused(run, monkeypatch):
     assert run("solve r", r="1," * 100_001 + "\n").refused("limit is 100,000")
-    monkeypatch.setattr("convexmatch.files.tables.source.available_memory", lambda: 800)
+    monkeypatch.setattr("convexmatch.files.tables.source.available_memory", lambda: 2500)
+    monkeypatch.setattr("convexmatch.files.tables.source.ALWAYS_FITS", 0)
     assert run("solve r", r=CLEAN * 9).refused("the limit for a file here is 100")
 
 

@@ -138,7 +138,7 @@ def check_certificate(graph: GraphRecord, certificate: Section) -> Verdict:
             f"it claims {size} pairs of weight {claimed}, "
             f"but it lists {len(rows)} pairs of weight {weight}"
         )
-    return Verdict({"size": size, "weight": claimed}, optimal=proof is not None)
+    return Verdict({"size": size, "weight": weight}, optimal=proof is not None)
 
 
 def _read_cover(numbering: _Numbering, certificate: Section) -> Pieces | Levels | Steps | None:

@@ -22,8 +22,9 @@ from convexmatch.files.inputs.ranges import RangeInput
 from convexmatch.files.inputs.vocabulary import POINT, WEIGHT, edge_pair
 from convexmatch.files.options import Kind, Options
 from convexmatch.files.tables.containers import is_binary, is_workbook, read_table
-from convexmatch.files.tables.encoding import as_text
+from convexmatch.files.tables.encoding import as_text, refuse_long_lines
 from convexmatch.files.tables.header import Recogniser
+from convexmatch.files.tables.json_records import is_json
 from convexmatch.files.tables.shapes import is_value
 from convexmatch.files.tables.source import Source, display_name, open_source
 from convexmatch.files.tables.table import Table
@@ -114,8 +115,12 @@ def _decoded(source: Source, options: Options) -> Source:
 
 
 def _contents(source: Source, options: Options, recognise: Recogniser) -> Table | Loaded:
-    if not is_binary(source) and (form := known_format(source, options.kind)):
-        return form.read(source, options)
+    if not is_binary(source):
+        form = known_format(source, options.kind)
+        if not (form.any_lines if form else is_json(source.data, source.suffix)):
+            refuse_long_lines(source.data, source.name)
+        if form:
+            return form.read(source, options)
     table = read_table(source, options, recognise)
     return as_bed(table) if options.kind == "bed" else table
 

@@ -1,5 +1,7 @@
 """The groups of two tables: chromosomes, or the values of --by."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
@@ -23,13 +25,37 @@ def number_groups(ranges: Items, points: Items | None) -> Groups | None:
         numbers, distinct = number_keys(keys)
         return Groups(distinct.height, numbers, None, _names(distinct))
     both = [keys, points.keys]
-    for ours, theirs in zip(*both, strict=True):  # keys of unlike types are compared as text
-        if ours.dtype != theirs.dtype and not (
-            ours.dtype.is_numeric() and theirs.dtype.is_numeric()
-        ):
-            both = [frame.cast({ours.name: pl.String}) for frame in both]
+    for title in keys.columns:
+        alike = _comparable(keys[title], points.keys[title])
+        both = [frame.with_columns(own) for frame, own in zip(both, alike, strict=True)]
     numbers, distinct = number_keys(pl.concat(both, how="vertical_relaxed"))
     return Groups(distinct.height, numbers[:count], numbers[count:], _names(distinct))
+
+
+def _comparable(*keys: pl.Series) -> list[pl.Series]:
+    """Numbers compare with numbers and times with times. Other unlike types compare as text."""
+    types = [own.dtype for own in keys]
+    if types[0] == types[1] or all(own.is_numeric() for own in types):
+        return [*keys]
+    # Polars would join two units of time in the coarser, and so merge keys that differ.
+    unit: Any = next(
+        (u for u in ("ns", "us") if u in [getattr(t, "time_unit", 0) for t in types]), "ms"
+    )
+    if all(own == pl.Duration for own in types):
+        return [own.cast(pl.Duration(unit)) for own in keys]
+    if not all(own in (pl.Date, pl.Datetime) for own in types):
+        return [_as_text(own) for own in keys]
+    zoned = {getattr(own, "time_zone", None) is not None for own in types}
+    if len(zoned) > 1:
+        raise InputError(
+            "the groups are times, which have a zone in only one of the ranges and the points; "
+            "give them one in both, or in neither"
+        )
+    return [own.cast(pl.Datetime(unit, "UTC" if True in zoned else None)) for own in keys]
+
+
+def _as_text(keys: pl.Series) -> pl.Series:
+    return keys.dt.to_string("polars") if keys.dtype == pl.Duration else keys.cast(pl.String)
 
 
 def check_chromosomes(
@@ -70,5 +96,6 @@ def check_chromosomes(
 
 
 def _names(keys: pl.DataFrame) -> pl.Series:
-    joined = keys.select(pl.concat_str(pl.all(), separator=" / ")) if keys.width > 1 else keys
-    return joined.to_series()
+    if keys.width > 1:
+        keys = pl.DataFrame([*map(_as_text, keys)]).select(pl.concat_str(pl.all(), separator=" / "))
+    return keys.to_series()

@@ -16,7 +16,7 @@ from convexmatch.graphs.public import face_for
 from convexmatch.graphs.records.base import Graph
 from convexmatch.graphs.sides import Among, Relabelled, Side
 from convexmatch.graphs.validation import as_vector
-from convexmatch.runtime.foreign import is_a
+from convexmatch.runtime.foreign import has_zone, is_a
 
 
 def as_points(points: Any) -> Table | None:
@@ -26,7 +26,10 @@ def as_points(points: Any) -> Table | None:
     if is_a(points, "dask.dataframe", "DataFrame"):
         raise InputError("the points are a Dask table and the ranges are not; compute them first")
     if not hasattr(points, "columns"):
-        points = pl.DataFrame({"point": as_series(as_vector(points, "points", "point"))})
+        cells = as_series(as_vector(points, "points", "point"))
+        if has_zone(points):
+            cells = cells.dt.replace_time_zone("UTC")
+        points = pl.DataFrame({"point": cells})
     return typed_table(points, "the table of points")
 
 

@@ -5,7 +5,8 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable
+import signal
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from convexmatch.errors import InputError
@@ -33,6 +34,13 @@ def save_all(files: dict[str, Iterable[bytes]]) -> None:
     """Write each file beside its place, and move them in only when all are complete."""
     drafts: dict[str, Path] = {}
     path = ""
+
+    def clean_up() -> None:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+    restore = _before_termination(clean_up)
     try:
         for path, chunks in files.items():
             if _is_stream(path):
@@ -40,8 +48,8 @@ def save_all(files: dict[str, Iterable[bytes]]) -> None:
                     stream.writelines(chunks)
                 continue
             draft = Path(os.path.realpath(path)).with_name(f".{secrets.token_hex(8)}.part")
+            drafts[path] = draft
             with open(draft, "xb") as file:
-                drafts[path] = draft
                 with contextlib.suppress(FileNotFoundError):
                     shutil.copymode(path, draft)
                 file.writelines(chunks)
@@ -50,10 +58,27 @@ def save_all(files: dict[str, Iterable[bytes]]) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
+        problem = f"cannot write {path}: {error.strerror or error}"
+        raise InputError(f"{problem}; choose another place") from None
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        clean_up()
+        restore.close()
+
+
+def _before_termination(clean_up: Callable[[], None]) -> contextlib.ExitStack:
+    """Until the result is closed, a signal that would end the process cleans up first."""
+
+    def handle(number: int, _: object) -> None:
+        clean_up()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    restore = contextlib.ExitStack()
+    for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            with contextlib.suppress(ValueError):  # not the main thread
+                restore.callback(signal.signal, number, signal.signal(number, handle))
+    return restore
 
 
 def _is_stream(path: str) -> bool:

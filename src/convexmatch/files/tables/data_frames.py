@@ -28,7 +28,11 @@ def typed_table(frame: Any, source: str, first: int = 0) -> Table:
 def _from_pandas(column: Any) -> pl.Series:
     """A column that cannot be converted is an error only if it is used."""
     try:
+        if is_a(column.dtype, "pandas", "DatetimeTZDtype") and not hasattr(column.dtype.tz, "key"):
+            column = column.dt.tz_convert("UTC")  # Polars knows named zones only
         return pl.Series("", column, nan_to_null=True)
+    except OverflowError:  # as text, a number that is too large is refused by its row
+        return pl.Series(column.map(str).where(column.notna(), None).tolist(), strict=False)
     except ImportError:  # without PyArrow
         values = column.astype(object).where(column.notna(), None).tolist()
         return pl.Series(values, strict=False)

@@ -45,12 +45,14 @@ def read_delimited(text: bytes, source: str, options: Options, recognise: Recogn
     head, first_line, stated = head_of(text), 1, options.delimiter
     if declared := _SEP_LINE.match(head):
         head, first_line, stated = head[declared.end() :], 2, stated or declared[1].decode()
-    dialect, records, layout = _sniff(head, first_line, stated, recognise, options)
-    if layout.width > MOST_COLUMNS:
-        raise InputError(
-            f"{source} has {layout.width:,} columns, and the limit is {MOST_COLUMNS:,}; "
-            "check its line ends, or give a large graph as a list of edges"
+    if b'"' not in head:  # splitting lines as wide as this would take minutes
+        marks = [named_delimiter(stated)] if stated else ",;\t|"
+        lines = head.splitlines() or [b""]
+        _require_width(
+            max(min(line.count(m.encode()) for line in lines) for m in marks) + 1, source
         )
+    dialect, records, layout = _sniff(head, first_line, stated, recognise, options)
+    _require_width(layout.width, source)
     if skipped := layout.skipped:
         shown = shorten(" ".join(filter(None, skipped[0].cells)))
         options.warn(
@@ -78,6 +80,14 @@ def read_delimited(text: bytes, source: str, options: Options, recognise: Recogn
         has_errors=b"#" in text and bool(re.search(ERROR.encode(), text)),
         header_unsure=layout.unsure,
     )
+
+
+def _require_width(width: int, source: str) -> None:
+    if width > MOST_COLUMNS:
+        raise InputError(
+            f"{source} has {width:,} columns, and the limit is {MOST_COLUMNS:,}; "
+            "check its line ends, or give a large graph as a list of edges"
+        )
 
 
 def head_of(text: bytes) -> bytes:

@@ -5,7 +5,9 @@ import re
 
 from convexmatch.errors import InputError
 from convexmatch.files.options import Options
+from convexmatch.runtime.memory import format_size
 
+LONGEST_LINE = 4_000_000  # bytes
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,6 +30,19 @@ def as_text(data: bytes, name: str, options: Options) -> bytes:
             "save the table as CSV, or name its encoding with --encoding"
         )
     return data if data.endswith(b"\n") else data + b"\n"
+
+
+def refuse_long_lines(text: bytes, name: str) -> None:
+    """Looks at one line end for each LONGEST_LINE bytes, and so costs nothing."""
+    start = 0
+    while len(text) - start > LONGEST_LINE + 1:
+        if (end := text.rfind(b"\n", start, start + LONGEST_LINE + 1)) < 0:
+            line = text.count(b"\n", 0, start) + 1
+            raise InputError(
+                f"{name}, line {line}: longer than the limit of {format_size(LONGEST_LINE)}; "
+                "check that this is a table, with one row on each line"
+            )
+        start = end + 1
 
 
 def _as_utf8(data: bytes, name: str, options: Options) -> bytes:

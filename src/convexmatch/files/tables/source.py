@@ -1,6 +1,7 @@
 """From a path to bytes, whatever they are packed in."""
 
 import bz2
+import functools
 import gzip
 import io
 import lzma
@@ -15,10 +16,10 @@ from typing import Any, BinaryIO
 
 from convexmatch.errors import InputError
 from convexmatch.runtime.jit import load_compiler_early
-from convexmatch.runtime.memory import available_memory, format_size
+from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_size
 from convexmatch.runtime.text import listed
 
-MEMORY_PER_BYTE = 8  # what reading and solving take, for each byte of a file
+MEMORY_PER_BYTE = 25  # the most that reading and solving take, for each byte of a file
 _CHUNK = 16 << 20
 _STREAMS: dict[str, tuple[bytes, Callable[[BinaryIO], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -56,9 +57,11 @@ def display_name(path: str) -> str:
 def open_source(path: str) -> Source:
     """The whole file, or standard input for "-"."""
     name = display_name(path)
-    limit = available_memory() // MEMORY_PER_BYTE
+    limit = functools.cache(lambda: available_memory() // MEMORY_PER_BYTE)
     try:
         if path == "-":
+            if sys.stdin is None:
+                raise InputError("standard input is closed; pipe a file in, or give its name")
             data = _read_limited(sys.stdin.buffer, limit, name)
         else:
             with open(path, "rb") as file:
@@ -66,7 +69,7 @@ def open_source(path: str) -> Source:
                 _refuse_beyond(size, limit, name)
                 data = file.read() if size else _read_limited(file, limit, name)
     except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror}; check the path") from None
+        raise InputError(f"cannot read {name}: {error.strerror or error}; check the path") from None
     for _ in range(_MOST_LAYERS):
         form = next((form for form, (mark, _) in _STREAMS.items() if re.match(mark, data)), "zip")
         try:
@@ -101,7 +104,7 @@ def _only_member(data: bytes, name: str) -> Any:
     return archive.open(members[0])
 
 
-def _read_limited(stream: Any, limit: int, name: str) -> bytes:
+def _read_limited(stream: Any, limit: Callable[[], int], name: str) -> bytes:
     collected = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         _refuse_beyond(collected.tell() + len(chunk), limit, name)
@@ -109,10 +112,10 @@ def _read_limited(stream: Any, limit: int, name: str) -> bytes:
     return collected.getvalue()
 
 
-def _refuse_beyond(size: int, limit: int, name: str) -> None:
-    if size > limit:
+def _refuse_beyond(size: int, limit: Callable[[], int], name: str) -> None:
+    if size * MEMORY_PER_BYTE > ALWAYS_FITS and size > limit():
         raise InputError(
             f"{name} holds at least {format_size(size)} and would need about "
             f"{format_size(size * MEMORY_PER_BYTE)} of memory; the limit for a file here is "
-            f"{format_size(limit)}. Split it into independent parts"
+            f"{format_size(limit())}. Split it into independent parts"
         )

@@ -27,7 +27,7 @@ def from_dense(matrix: Any, *, weighted: bool) -> EdgeRecord:
 
 
 def from_sparse(matrix: Any, *, weighted: bool) -> EdgeRecord:
-    """Every stored entry is an edge, a zero too, and repeated entries add up."""
+    """Every stored entry is an edge, a zero too unless it is padding. Repeated entries add up."""
     if matrix.ndim != 2:
         raise InputError(f"a sparse matrix must be 2-D, but its shape is {matrix.shape}")
     try:
@@ -37,8 +37,9 @@ def from_sparse(matrix: Any, *, weighted: bool) -> EdgeRecord:
     for ids, count in zip(entries.coords, matrix.shape, strict=True):
         if len(ids) != len(entries.data) or ((ids < 0) | (ids >= count)).any():
             raise InputError("the sparse matrix has entries outside its shape; build it again")
-    rows, columns = entries.coords
-    return _from_entries(rows, columns, entries.data, matrix.shape, weighted=weighted)
+    meant = entries.data != 0 if matrix.format in ("bsr", "dia") else slice(None)
+    rows, columns, values = (own[meant] for own in (*entries.coords, entries.data))
+    return _from_entries(rows, columns, values, matrix.shape, weighted=weighted)
 
 
 def _from_entries(

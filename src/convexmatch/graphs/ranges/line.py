@@ -21,6 +21,7 @@ from convexmatch.graphs.validation import (
     as_finite,
     as_integers,
     require_length,
+    require_like_zones,
     require_within_limit,
 )
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array, first_true, offsets_of
@@ -123,6 +124,9 @@ def comparable(ranges: Ranges) -> tuple[Array, Array, Array | None]:
     require_length(arrays[1], len(arrays[0]), "high", "entry of low")
     if ranges.points is not None:
         arrays.append(as_finite(ranges.points, "the value", "point"))
+    require_like_zones(
+        {"the low ends": ranges.low, "the high ends": ranges.high, "the points": ranges.points}
+    )
     if ranges.row_labels is not None:
         require_length(ranges.row_labels, len(arrays[0]), "row_labels", "range")
     if ranges.column_labels is not None:

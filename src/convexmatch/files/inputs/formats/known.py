@@ -36,6 +36,11 @@ class Format(NamedTuple):
     signature: bytes
     kinds: Collection[str] | None = None
 
+    @property
+    def any_lines(self) -> bool:
+        """Whether a whole graph may stand on one line."""
+        return self.read in (read_graphml, read_gexf, read_gml, read_graph6)
+
 
 _BED = Format(
     read_bed,
@@ -58,7 +63,7 @@ _FORMATS = (
     Format(
         read_attribute_list,
         [],
-        _COMMENTS + rb"[^\s{\[]\S*?[ \t,;]\S+?[ \t,;]\{(?:\}|'[^\n]*\})\n",
+        _COMMENTS + rb"[^\s{\[]\S{0,500}?[ \t,;]\S{1,500}?[ \t,;]\{(?:\}|'[^\n]*\})\n",
         ["edges", "graph"],
     ),
     Format(read_dimacs, [".col", ".clq", ".dimacs"], rb"(?:c\b[^\n]*\n|\n)*+p +[a-z]+ +\d+ +\d+\s"),
@@ -108,6 +113,11 @@ def known_format(source: Source, kind: str | None) -> Format | None:
 
 def refuse_unread(source: Source) -> None:
     """Name a format that is recognised and not read."""
+    if re.match(rb'\W*format"\s*:\s*"convexmatch-certificate"', source.data[:100]):
+        raise InputError(
+            f"{source.name} is a certificate, not an input; "
+            f"it comes second, as in: convexmatch verify INPUT {source.name}"
+        )
     for name, signature, suffixes, remedy in _UNREAD:
         if re.match(signature, source.data[:4096]) or source.suffix in suffixes.split():
             raise InputError(f"{source.name} is {name}, which convexmatch does not read; {remedy}")

@@ -1,0 +1,67 @@
+"""Run under `ulimit -v` or `ulimit -d`.
+
+Libraries reserve far more addresses than they use, and abort when they are refused. So the work
+runs in a child with few threads, and the parent turns an abort into one line.
+"""
+
+import contextlib
+import os
+import signal
+import sys
+from collections.abc import Callable
+
+LEAST_ADDRESSES = 400 * 10**6
+_AMPLE = 16 * 10**9  # enough for a thread on each core
+_ARENA_MAX = -8  # glibc's number for that setting
+
+
+def address_limit() -> int | None:
+    """The limit in bytes, if there is one."""
+    if sys.platform != "linux":  # no other system enforces it
+        return None
+    import resource
+
+    limits = {resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)}
+    return min(limits - {resource.RLIM_INFINITY}, default=None)
+
+
+def run_confined(work: Callable[[], int], limit: int) -> int:
+    """Return the exit code of `work`, or 2 if it does not fit."""
+    if limit >= LEAST_ADDRESSES:
+        finished, tell = os.pipe()
+        if not (child := os.fork()):
+            _work_in_child(work, limit, tell)
+        os.close(tell)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, lambda number, _: os.kill(child, number))
+        answer = os.read(finished, 1)
+        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        if answer or code == 128 + signal.SIGINT or -code in (signal.SIGTERM, signal.SIGHUP):
+            return code if code >= 0 else 128 - code
+    print(
+        f"error: out of memory under a limit of {limit // 10**6:,} MB (ulimit); raise it. "
+        f"The smallest run needs {LEAST_ADDRESSES // 10**6} MB, and one with a large input more",
+        file=sys.stderr,
+        flush=True,
+    )
+    return 2
+
+
+def _work_in_child(work: Callable[[], int], limit: int, tell: int) -> None:
+    code = 2
+    try:
+        # Our own messages get through, and what a dying library writes does not.
+        own = os.dup(sys.stderr.fileno())
+        sys.stderr = open(own, "w", errors="backslashreplace")  # noqa: SIM115
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+        os.environ["RUST_BACKTRACE"] = "0"
+        if limit < _AMPLE:
+            import ctypes
+
+            os.environ.setdefault("POLARS_MAX_THREADS", "1")
+            with contextlib.suppress(AttributeError):
+                ctypes.CDLL(None).mallopt(_ARENA_MAX, 1)
+        code = work()
+        os.write(tell, b".")
+    finally:
+        os._exit(code)

@@ -1,0 +1,40 @@
+"""Polars' threads do not survive a fork, and a child that waits for them waits for ever."""
+
+import os
+import sys
+
+_used = _lost = False
+
+
+def require_polars() -> None:
+    """Call this before work that needs Polars."""
+    global _used
+    if _lost:
+        raise RuntimeError(
+            "this process was forked from one that had used Polars, which would hang here; "
+            'start the workers with spawn: multiprocessing.get_context("spawn").Pool()'
+        )
+    _used = True
+
+
+def _before_fork() -> None:
+    """The caller may have used Polars too. Linux shows that in the names of the threads."""
+    global _used
+    if _used or "polars" not in sys.modules:
+        return
+    try:
+        for task in os.listdir("/proc/self/task"):
+            with open(f"/proc/self/task/{task}/comm") as file:
+                name, _, number = file.read().strip().rpartition("-")
+            _used |= name in ("polars", "async-executor") and number.isdecimal()
+    except OSError:
+        return
+
+
+def _in_child() -> None:
+    global _lost
+    _lost = _used
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_child=_in_child)

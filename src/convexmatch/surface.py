@@ -1,0 +1,44 @@
+"""The public names. The modules that they come from are not public."""
+
+from convexmatch.api.explaining import explain
+from convexmatch.api.ordering import convex_order
+from convexmatch.api.restricting import restrict
+from convexmatch.api.scheduling import schedule
+from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
+from convexmatch.api.verifying import verify
+from convexmatch.errors import CertificateError, InputError, NotConvexError
+from convexmatch.files.reading import read
+from convexmatch.frames.solving import solve_frame
+from convexmatch.graphs.bipartite import BipartiteGraph
+from convexmatch.graphs.circular import CircularGraph
+from convexmatch.graphs.convex import ConvexGraph
+from convexmatch.graphs.triad import TriadGraph
+from convexmatch.plotting.figures import plot
+from convexmatch.results.cover import ChainCover
+from convexmatch.results.matching import InducedMatching, Solution
+from convexmatch.results.schedule import Schedule
+
+__all__ = [
+    "BipartiteGraph",
+    "CertificateError",
+    "ChainCover",
+    "CircularGraph",
+    "ConvexGraph",
+    "InducedMatching",
+    "InputError",
+    "NotConvexError",
+    "Schedule",
+    "Solution",
+    "TriadGraph",
+    "convex_order",
+    "explain",
+    "max_induced_matching",
+    "min_chain_cover",
+    "plot",
+    "read",
+    "restrict",
+    "schedule",
+    "solve",
+    "solve_frame",
+    "verify",
+]
