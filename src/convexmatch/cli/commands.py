@@ -1,6 +1,6 @@
 """The commands."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +11,7 @@ import typer
 import convexmatch as cm
 from convexmatch.api.ordering import ordered_columns
 from convexmatch.api.solving import checked, solve_convex
+from convexmatch.cli.help import Command, Group
 from convexmatch.cli.job import Job
 from convexmatch.cli.picture import Picture, PlotFile, Window
 from convexmatch.cli.summaries import schedule_summary, solution_summary
@@ -25,6 +26,8 @@ from convexmatch.runtime.text import counted, listed
 
 app = typer.Typer(
     name="convexmatch",
+    cls=Group,
+    epilog="Start with: convexmatch demo",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -42,6 +45,10 @@ TimeLimit = Annotated[
 ]
 
 
+def _with_example(arguments: str) -> Callable[[Callable[..., None]], object]:
+    return app.command(cls=Command, epilog=f"Example: convexmatch {arguments}")
+
+
 def _show_version(wanted: bool) -> None:
     if wanted:
         print(f"convexmatch {cm.__version__}")
@@ -57,7 +64,7 @@ def _main(
     """Pair ranges with points so that no chosen range covers another pair's point."""
 
 
-@app.command()
+@_with_example("demo --plot demo.png")
 @partial(command, reads=False)
 def demo(job: Job, plot: PlotFile = None) -> None:
     """Solve a small example of radios and channels."""
@@ -75,7 +82,7 @@ def demo(job: Job, plot: PlotFile = None) -> None:
     job.console.say(f"The example's two files are in {examples}")
 
 
-@app.command()
+@_with_example("solve radios.csv --points channels.csv -o pairs.xlsx")
 @command
 def solve(
     job: Job,
@@ -93,7 +100,7 @@ def solve(
     job.deliver(reports.solution_report(loaded, solution), solution_summary(solution), files)
 
 
-@app.command()
+@_with_example("explain radios.csv --points channels.csv")
 @command
 def explain(job: Job, general: General = False, time_limit: TimeLimit = None) -> None:
     """List every row: whether it is chosen, who blocks it, and what having it would cost."""
@@ -104,7 +111,7 @@ def explain(job: Job, general: General = False, time_limit: TimeLimit = None) ->
     job.deliver(reports.explanation_report(loaded, reasons), summary)
 
 
-@app.command()
+@_with_example("cover radios.csv --points channels.csv --plot proof.png")
 @command
 def cover(
     job: Job,
@@ -127,7 +134,7 @@ def cover(
     job.deliver(reports.cover_report(loaded, chains, edges=edges), summary, files)
 
 
-@app.command()
+@_with_example("schedule radios.csv --points channels.csv --each row")
 @command
 def schedule(
     job: Job,
@@ -153,7 +160,7 @@ def schedule(
     job.deliver(report, summary, files)
 
 
-@app.command()
+@_with_example("order edges.csv")
 @command
 def order(
     job: Job,
@@ -171,7 +178,7 @@ def order(
     job.deliver(report, summary, picture.files(loaded.graph, None))
 
 
-@app.command()
+@_with_example("verify radios.csv plan.csv --points channels.csv")
 @command
 def verify(
     job: Job,

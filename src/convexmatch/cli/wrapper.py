@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any, get_type_hints
+from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 import typer
 
@@ -16,6 +16,15 @@ from convexmatch.files.outputs.choice import Format
 from convexmatch.runtime import progress
 
 NO, BAD_INPUT, PIPE_CLOSED = 1, 2, 141
+
+
+def _option(name: str, hint: Any, **settings: Any) -> Any:
+    """A long choice lists its words in the text, where they have room."""
+    words = [word for own in get_args(hint) if get_origin(own) is Literal for word in get_args(own)]
+    if len(words) > 2:
+        settings |= {"metavar": "WORD", "help": f"{settings['help']} One of: {', '.join(words)}."}
+    return typer.Option(name, **settings)
+
 
 _INPUT = Annotated[str, typer.Argument(metavar="INPUT", help="A file, or - for standard input.")]
 _OUTPUT = Annotated[
@@ -29,7 +38,7 @@ _OUTPUT = Annotated[
 ]
 _FORMAT = Annotated[
     Format | None,
-    typer.Option("--format", help="By default a short table on a terminal, otherwise CSV."),
+    _option("--format", Format | None, help="By default a short table on a terminal, else CSV."),
 ]
 _ALL_COLUMNS = Annotated[
     bool, typer.Option("--all-columns", help="Carry the input's other columns along.")
@@ -79,7 +88,7 @@ def _reading_flags() -> list[inspect.Parameter]:
             name = "--" + field.name.replace("_", "-")
             if hints[field.name] == bool | None:
                 name += "/--no" + name[1:]
-            option = typer.Option(name, **field.metadata)
+            option = _option(name, hints[field.name], **field.metadata)
             flags.append(
                 _parameter(field.name, Annotated[hints[field.name], option], field.default)
             )

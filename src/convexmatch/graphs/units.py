@@ -29,6 +29,7 @@ class Units:
     period: Any = None
     groups: Groups | None = None
     title: str = ""
+    guard: Any = None
 
     @property
     def tick(self) -> float:

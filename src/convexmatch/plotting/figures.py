@@ -11,18 +11,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from convexmatch.algorithms.order.components import Components
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
 from convexmatch.graphs.adapters.choice import as_record
-from convexmatch.graphs.faces import record_of
 from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.listed import OrdinaryRecord
+from convexmatch.graphs.records.compact import CircularRecord
+from convexmatch.graphs.records.listed import EdgeRecord, OrdinaryRecord, TriadRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.graphs.validation import as_finite
-from convexmatch.plotting.bars import Panel
+from convexmatch.plotting.bars import RowLanes
+from convexmatch.plotting.blocks import NumberedLanes
+from convexmatch.plotting.marks import Marks, marks_of
 from convexmatch.plotting.network import draw_network
 from convexmatch.plotting.obstruction import draw_obstruction
-from convexmatch.plotting.scene import marks_of, on_axis, scene_of
-from convexmatch.plotting.style import texts
+from convexmatch.plotting.overview import Overview
+from convexmatch.plotting.panel import Panel
+from convexmatch.plotting.scene import on_axis, scene_of
+from convexmatch.plotting.style import MOST_NAMES, texts
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution
 from convexmatch.results.schedule import Schedule
@@ -32,6 +37,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_PANELS = 8
+MOST_BARS = 300
 FORMATS = ("png", "svg", "pdf")
 _WIDTH = 9  # inches
 
@@ -45,9 +51,10 @@ def plot(
     ax: Axes | None = None,
     window: tuple[Any, Any] | None = None,
 ) -> Axes:
-    """Draw the rows as bars over the columns, and return the Matplotlib axes.
+    """Draw a graph and a result, and return the Matplotlib axes.
 
-    A matching or solution stands out, a cover is coloured by chain and a schedule by round. An
+    A matching or solution stands out, and each chain or round has a numbered lane. A large input
+    shows as an overview, and a graph with no order of its columns as nodes and lines. An
     obstruction, or the error that holds it, shows as its matrix. `window` zooms to the rows
     between two positions, in the graph's own units. This needs the `plot` extra.
 
@@ -106,12 +113,13 @@ def _panels(
         found = result if isinstance(result, Obstruction) else result.obstruction
         return [(5, lambda ax: draw_obstruction(ax, found))]
     result = result.matching if isinstance(result, Solution) else result
-    graph = record_of(result).graph if isinstance(result, InducedMatching) else graph
-    if isinstance(graph, OrdinaryRecord):
-        title, marks = marks_of(result)[1:]
-        given: Any = {"graph": graph.bare, "names": graph.vertex_label, "title": title}
-        return [(7, partial(draw_network, chosen=np.array([marks.row, marks.first]), **given))]
-    scene = scene_of(graph, result)
+    marks = marks_of(result)
+    # A circle may have been cut open for solving; the caller's own still knows its pins.
+    if marks.graph and not (isinstance(graph, CircularRecord) and graph.simplest() is marks.graph):
+        graph = marks.graph
+    if isinstance(graph, EdgeRecord) and _is_network(graph, marks):
+        return [(6, partial(draw_network, graph=graph, result=marks))]
+    scene = scene_of(graph, marks)
     limits = None
     if window is not None:
         ends = as_finite(window, "window", "end")
@@ -125,13 +133,38 @@ def _panels(
         limits = tuple(on_axis(ends))
     groups = scene.units.groups
     if groups is None or not len(groups.of_row):
-        whole = Panel(scene, None, limits)
-        return [(whole.height, whole.draw)]
+        return [_view(Panel(scene, None, limits), "")]
     if (count := int(groups.of_row.max()) + 1) > MOST_PANELS:
         warn(f"the picture shows the first {MOST_PANELS} of {count:,} groups")
-    shown = np.arange(min(count, MOST_PANELS))
-    panels = [Panel(scene, group, limits) for group in shown.tolist()]
-    return [
-        (panel.height, partial(panel.draw, heading=name))
-        for panel, name in zip(panels, texts(Side(groups.names).name(shown)), strict=True)
-    ]
+    names = texts(Side(groups.names).name(np.arange(min(count, MOST_PANELS))))
+    return [_view(Panel(scene, group, limits), name) for group, name in enumerate(names)]
+
+
+def _is_network(graph: EdgeRecord, marks: Marks) -> bool:
+    """Bars suit a graph that was given as rows and columns, and whose columns have an order."""
+    if isinstance(graph, OrdinaryRecord) or (
+        marks.kind in ("pair", "round") and not graph.sides_given
+    ):
+        return True
+    if marks.kind not in ("", "pair"):
+        return False
+    components = Components(graph.edges)
+    components.take_convex()
+    return isinstance(graph, TriadRecord) or bool(components.left.any())
+
+
+def _view(panel: Panel, heading: str) -> tuple[float, Callable[[Any], None]]:
+    kind = panel.scene.result.kind
+    view: Overview | RowLanes | NumberedLanes
+    if kind == "round" or (kind == "chain" and len(np.unique(panel.marks.number)) <= MOST_NAMES):
+        view = NumberedLanes(panel)
+    elif kind == "chain" or len(np.unique(panel.bars.row)) > MOST_BARS:
+        view = Overview(panel)
+    else:
+        view = RowLanes(panel)
+
+    def draw(ax: Any) -> None:
+        view.draw(ax)
+        panel.frame(ax, heading)
+
+    return view.height, draw

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from convexmatch.errors import Obstruction
-from convexmatch.plotting.bars import MOST_NAMES
-from convexmatch.plotting.style import CHOSEN, PLAIN_TEXT, texts
+from convexmatch.plotting.style import CHOSEN, MOST_NAMES, PLAIN_TEXT, texts
 
 
 def draw_obstruction(ax: Any, obstruction: Obstruction) -> None:

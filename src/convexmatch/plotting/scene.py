@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,24 +12,19 @@ from convexmatch.algorithms.order.components import Components
 from convexmatch.core.adjacency import Arrangement, lowered
 from convexmatch.core.chains import Pieces
 from convexmatch.errors import InputError
-from convexmatch.graphs.faces import record_of
 from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.graphs.records.compact import CircularRecord, CompactRecord
 from convexmatch.graphs.records.listed import EdgeRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.graphs.units import Units
-from convexmatch.results.cover import ChainCover, CoverRecord
-from convexmatch.results.matching import InducedMatching
-from convexmatch.results.schedule import Schedule, ScheduleRecord
+from convexmatch.plotting.marks import Marks
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.text import counted
 
-MOST_PIECES = 5_000_000
 Namer = Callable[[Array], list[Any]]
 
 
 class Bars(NamedTuple):
-    """Stretches of rows along the axis. `number` is a chain or a round, where there is one."""
+    """Stretches of rows along the axis. `number` is a chain, a round or a pair's place."""
 
     row: Array
     low: Array
@@ -43,112 +38,123 @@ class Bars(NamedTuple):
 
 @dataclass(frozen=True)
 class Scene:
-    """Rows as bars, and the `marks` that a result puts on them."""
+    """Rows as bars, and what a result and the constraints put on them."""
 
+    graph: GraphRecord
+    result: Marks
     bars: Bars
+    reach: Bars  # the bars with their guards
     marks: Bars
-    kind: str  # of the marks: "", "pair", "chain" or "round"
-    title: str
+    pins: Bars
+    barred: Bars  # edges that are not usable
     row_names: Namer
     points: Array | None  # None where every integer is a column
     point_names: Namer | None
     units: Units
 
 
-def scene_of(graph: GraphRecord, result: InducedMatching | ChainCover | Schedule | None) -> Scene:
-    """A result is drawn on the graph that it came from."""
-    record: Any = None if result is None else record_of(result)
-    graph = graph if record is None or record.graph is None else record.graph
-    kind, title, marks = marks_of(result)
+def scene_of(graph: GraphRecord, result: Marks) -> Scene:
+    """A list of edges, which must be convex, is first put in order."""
     if isinstance(graph, CompactRecord):
-        return _with_marks(_of_ranges(graph), kind, title, marks, graph)
+        return _of_ranges(graph, result)
     assert isinstance(graph, EdgeRecord)
-    if isinstance(record, CoverRecord | ScheduleRecord):
-        if (arrangement := record.arrangement) is None:
-            raise InputError("a cover from pieces can be drawn only on a ConvexGraph")
-    else:
-        arrangement = _arrange(graph)
-        rows, columns = lowered(arrangement, marks.row, marks.first, graph.row_count)
-        marks = Pieces(marks.chain, rows, columns, columns)
-    return _with_marks(_of_edges(graph, arrangement), kind, title, marks, None)
+    if result.kind in ("", "pair"):
+        return _of_edges(graph, Components(graph.edges).take_convex()[1], result)
+    if result.arrangement is None:
+        raise InputError("a cover from pieces can be drawn only on a ConvexGraph")
+    return _of_edges(graph, result.arrangement, result)
 
 
-def marks_of(result: InducedMatching | ChainCover | Schedule | None) -> tuple[str, str, Pieces]:
-    """What a result puts on a graph: the kind of its marks, a title, and the marks."""
-    none = Pieces(*np.empty((4, 0), np.int64))
-    if isinstance(result, InducedMatching):
-        rows, columns, weight = record_of(result).chosen
-        title = counted(len(rows), "pair")
-        title += f" of weight {weight:,.10g}" * record_of(result).graph.weighted
-        return "pair", title, Pieces(np.zeros_like(rows), rows, columns, columns)
-    if isinstance(result, Schedule):
-        rows, columns, numbers = record_of(result).rounds[:3]
-        return "round", counted(len(result), "round"), Pieces(numbers, rows, columns, columns)
-    if result is None:
-        return "", "", none
-    chains = record_of(result).chains
-    shown = min(len(result), int(chains.offsets.searchsorted(MOST_PIECES)))
-    title = counted(len(result), "chain")
-    if shown < len(result):
-        title += f", of which {shown:,} are drawn"
-    return "chain", title, chains.pieces(0, shown) if shown else none
-
-
-def _with_marks(
-    scene: Scene, kind: str, title: str, marks: Pieces, graph: CompactRecord | None
-) -> Scene:
-    low, high = (
-        ends.astype(float) if graph is None else _positions(graph, ends)
-        for ends in (marks.first, marks.last)
-    )
-    bars = _unwrapped(Bars(marks.row, low, high, marks.chain), scene.units)
-    return replace(scene, marks=bars, kind=kind, title=title)
-
-
-def _of_ranges(graph: CompactRecord) -> Scene:
+def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
     units, rows = graph.units, graph.rows
     everyone = np.arange(len(rows))
-    if units.points is not None and units.bounds is not None:
-        bars = Bars(everyone, on_axis(units.bounds[0]), on_axis(units.bounds[1]), everyone)
+
+    def placed(own: GraphRecord, pieces: Pieces) -> Bars:
+        assert isinstance(own, CompactRecord)
+        low, high = (_positions(own, pieces.row, ends) for ends in (pieces.first, pieces.last))
+        return _unwrapped(Bars(pieces.row, low, high, pieces.chain), units)
+
+    if units.bounds is not None and (units.points is not None or units.guard is not None):
+        given = Bars(everyone, on_axis(units.bounds[0]), on_axis(units.bounds[1]), everyone)
+        bars, reach = _unwrapped(given, units), _unwrapped(_guarded(given, units), units)
     else:
         filled = everyone[rows.first <= rows.last]
-        last = rows.last[filled]
-        if isinstance(graph, CircularRecord):
-            last = graph.bare.wrapped(filled, last)
-        bars = Bars(filled, _positions(graph, rows.first[filled]), _positions(graph, last), filled)
-    names = Side(graph.column_side.labels).name if graph.column_side.named else None
-    points = None if units.points is None else on_axis(units.points)
-    return Scene(_unwrapped(bars, units), bars, "", "", graph.row_side.name, points, names, units)
-
-
-def _arrange(graph: EdgeRecord) -> Arrangement:
-    """Convex components in order, and the others as they come."""
-    components = Components(graph.edges)
-    convex = components.take_convex()[1]
-    return convex.beside(components.rest().arrangement) if components.left.any() else convex
-
-
-def _of_edges(graph: EdgeRecord, arrangement: Arrangement) -> Scene:
-    """Each run of consecutive columns in a row is a bar."""
-    edges, count = graph.edges, graph.row_count
-    rows, columns = lowered(arrangement, edges.rows, edges.columns, count)
-    keys = np.sort(rows * np.int64(len(arrangement.columns) + 1) + columns)
-    rows, columns = np.divmod(keys, len(arrangement.columns) + 1)
-    opens, closes = np.diff(keys, prepend=-2) > 1, np.diff(keys, append=2**62) > 1
-    bars = Bars(
-        rows[opens], columns[opens].astype(float), columns[closes].astype(float), rows[opens]
+        bars = reach = placed(graph, Pieces(filled, filled, rows.first[filled], rows.last[filled]))
+    row, column = graph.pins or np.empty((2, 0), np.int64)
+    return Scene(
+        graph,
+        result,
+        bars,
+        reach,
+        placed(result.graph or graph, result.pieces),
+        placed(graph, Pieces(row, row, column, column)),
+        placed(graph, _unusable(graph)),
+        graph.row_side.name,
+        None if units.points is None else on_axis(units.points),
+        Side(graph.column_side.labels).name if graph.column_side.named else None,
+        units,
     )
+
+
+def _guarded(bars: Bars, units: Units) -> Bars:
+    if units.guard is None:
+        return bars
+    guard = on_axis(np.array([units.guard]))[0]
+    low, high = bars.low - guard, bars.high + guard
+    if units.period is not None:
+        period = on_axis(np.array([units.period]))[0]
+        whole = high - low + period * (bars.low > bars.high) >= period
+        low, high = np.where(whole, 0, low % period), np.where(whole, period, high % period)
+    return bars._replace(low=low, high=high)
+
+
+def _unusable(graph: CompactRecord) -> Pieces:
+    """The stretches between each row's usable parts."""
+    rows, parts = graph.rows, graph.rows.usable
+    if parts is None:
+        return Pieces(*np.empty((4, 0), np.int64))
+    row = np.r_[np.arange(len(rows)), parts.row]
+    first, last = np.r_[rows.first, parts.last + 1], np.r_[rows.last, parts.first - 1]
+    row, first, last = np.sort(row), first[np.lexsort((first, row))], last[np.lexsort((last, row))]
+    return Pieces(row, row, first, last).select(first <= last)
+
+
+def _of_edges(graph: EdgeRecord, arrangement: Arrangement, result: Marks) -> Scene:
+    edges, pieces, width = graph.edges, result.pieces, np.int64(len(arrangement.columns) + 1)
+
+    def runs(rows: Array, columns: Array) -> Bars:
+        """Each run of consecutive columns in a row is a bar."""
+        rows, columns = lowered(arrangement, rows, columns, graph.row_count)
+        keys = np.sort(rows * width + columns)
+        rows, columns = np.divmod(keys, width)
+        opens, closes = np.diff(keys, prepend=-2) > 1, np.diff(keys, append=2**62) > 1
+        return Bars(rows[opens], columns[opens] * 1.0, columns[closes] * 1.0, rows[opens])
 
     def namer(vertices: Array) -> Namer:
         return lambda at: list(map(graph.vertex_label, vertices[at].tolist()))
 
-    points = np.arange(len(arrangement.columns), dtype=float)
+    if result.kind == "pair":
+        rows, columns = lowered(arrangement, pieces.row, pieces.first, graph.row_count)
+        pieces = Pieces(pieces.chain, rows, columns, columns)
+    barred = np.empty(0, int) if graph.usable is None else np.flatnonzero(~graph.usable)
     return Scene(
-        bars, bars, "", "", namer(arrangement.rows), points, namer(arrangement.columns), Units()
+        graph,
+        result,
+        bars := runs(edges.rows, edges.columns),
+        bars,
+        Bars(pieces.row, pieces.first * 1.0, pieces.last * 1.0, pieces.chain),
+        runs(*(graph.pins or np.empty((2, 0), np.int64))),
+        runs(edges.rows[barred], edges.columns[barred]),
+        namer(arrangement.rows),
+        np.arange(len(arrangement.columns), dtype=float),
+        namer(arrangement.columns),
+        Units(),
     )
 
 
-def _positions(graph: CompactRecord, columns: Array) -> Array:
+def _positions(graph: CompactRecord, rows: Array, columns: Array) -> Array:
+    if isinstance(graph, CircularRecord):
+        columns = graph.bare.wrapped(rows, columns)
     at, units = graph.column_side.index(columns).astype(np.int64), graph.units
     if units.points is not None:
         return on_axis(units.points[at])

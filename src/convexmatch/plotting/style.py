@@ -8,6 +8,8 @@ from convexmatch.runtime.text import printable, shorten
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
 CHOSEN, MUTED, INK = COLOURS[0], "#C8C8C8", "#111111"
+PALE = "#A9CFE8"
+MOST_NAMES = 60  # rows or points; beyond this, names would run into each other
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 

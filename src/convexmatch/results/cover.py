@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from convexmatch.core.adjacency import Arrangement, lifted
@@ -16,8 +17,10 @@ from convexmatch.errors import ItemError
 from convexmatch.graphs.faces import Face, face_on
 from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.graphs.validation import as_integers, require_length, require_within_limit
+from convexmatch.results.display import Displayed
 from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import Array, Number, first_true
+from convexmatch.runtime.text import counted
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,15 @@ class CoverRecord:
         row_count = self.graph.row_count if self.graph else 0
         return piece, *lifted(self.arrangement, pieces.row[piece], columns, row_count)
 
+    def labelled(self, pieces: Pieces) -> list[tuple[Any, Any]]:
+        """The edges in some pieces, as the caller names them."""
+        _, rows, columns = self.edges(pieces)
+        if self.graph is None:
+            return list(zip(rows.tolist(), columns.tolist(), strict=True))
+        return self.graph.pairs(rows, columns)
 
-class Chain:
+
+class Chain(Displayed):
     """A subgraph in which no two edges can be matched together, counted `multiplicity` times."""
 
     def __init__(self, cover: CoverRecord, pieces: Pieces, multiplicity: Number) -> None:
@@ -46,20 +56,28 @@ class Chain:
     def edges(self) -> list[tuple[Any, Any]]:
         """The chain's edges as `(row, column)` labels."""
         Rows.plain(self._pieces.first, self._pieces.last).require_room(150, "listing a chain's")
-        _, rows, columns = self._cover.edges(self._pieces)
-        if self._cover.graph is None:
-            return list(zip(rows.tolist(), columns.tolist(), strict=True))
-        return self._cover.graph.pairs(rows, columns)
+        return self._cover.labelled(self._pieces)
 
-    def __repr__(self) -> str:
-        return f"<Chain: {len(self._pieces.row):,} pieces, multiplicity {self.multiplicity}>"
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        return iter(self.edges())
+
+    def _summary(self) -> str:
+        count = Rows.plain(self._pieces.first, self._pieces.last).edge_count
+        return counted(count, "pair") + f", multiplicity {self.multiplicity}"
+
+    def _head(self, count: int) -> list[tuple[Any, Any]]:
+        own = self._pieces.select(slice(count))
+        last = np.minimum(own.last, own.first.astype(np.int64) + count)
+        return self._cover.labelled(Pieces(own.chain, own.row, own.first, last))[:count]
 
 
-class ChainCover(Face[CoverRecord], OnDemand[Chain]):
+class ChainCover(Face[CoverRecord], OnDemand[Chain], Displayed):
     """Chains that cover every edge as often as it weighs. No matching outweighs such a cover.
 
     It is kept compact: a chain is made when it is asked for.
     """
+
+    _titles = ("chain", "row", "column")
 
     @classmethod
     def from_pieces(
@@ -71,7 +89,7 @@ class ChainCover(Face[CoverRecord], OnDemand[Chain]):
         `chain[k]`. Pieces come in any order, and columns are numbered as in `ConvexGraph.first`.
 
         >>> ChainCover.from_pieces(chain=[0, 1], row=[0, 1], first=[0, 2], last=[1, 3])
-        <ChainCover: weight 2>
+        <ChainCover: 2 chains, weight 2; (0, 0, 0), (0, 0, 1), (1, 1, 2), ...>
         """
         arrays: list[Array] = []
         for name, values in {"chain": chain, "row": row, "first": first, "last": last}.items():
@@ -102,5 +120,9 @@ class ChainCover(Face[CoverRecord], OnDemand[Chain]):
     def __len__(self) -> int:
         return len(self._record.chains.multiplicities)
 
-    def __repr__(self) -> str:
-        return f"<ChainCover: weight {self.weight}>"
+    def _summary(self) -> str:
+        return f"{counted(len(self), 'chain')}, weight {self.weight}"
+
+    def _head(self, count: int) -> list[tuple[Any, ...]]:
+        chains = enumerate(self[:count])
+        return [(at, *pair) for at, own in chains for pair in own._head(count)][:count]

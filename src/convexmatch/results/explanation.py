@@ -12,9 +12,11 @@ from convexmatch.algorithms.blockers import blockers
 from convexmatch.graphs.faces import Face, record_of
 from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.graphs.sides import MISSING
+from convexmatch.results.display import Displayed
 from convexmatch.results.matching import Solution
 from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number
+from convexmatch.runtime.text import counted
 
 _BATCH = 10_000
 
@@ -52,8 +54,10 @@ class ExplanationRecord:
         return counts, record_of(self.solution.matching).chosen.rows[pairs]
 
 
-class Explanation(Face[ExplanationRecord], OnDemand[Reason]):
+class Explanation(Face[ExplanationRecord], OnDemand[Reason], Displayed):
     """One `Reason` for each row, in the input's order."""
+
+    _titles = Reason._fields
 
     def _item(self, index: int) -> Reason:
         return next(self._reasons(np.array([index])))
@@ -84,5 +88,8 @@ class Explanation(Face[ExplanationRecord], OnDemand[Reason]):
     def __len__(self) -> int:
         return len(self._record.chosen)
 
-    def __repr__(self) -> str:
-        return f"<Explanation: {len(self):,} rows, {self._record.chosen.sum():,} chosen>"
+    def _summary(self) -> str:
+        return f"{counted(len(self), 'row')}, {self._record.chosen.sum():,} chosen"
+
+    def _head(self, count: int) -> list[tuple[Any, ...]]:
+        return [*map(tuple, self._reasons(np.arange(min(count, len(self)))))]

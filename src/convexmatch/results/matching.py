@@ -11,7 +11,9 @@ from convexmatch.core.pairs import Pairs
 from convexmatch.graphs.faces import Face
 from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.results.cover import ChainCover
+from convexmatch.results.display import Displayed
 from convexmatch.runtime.arrays import Array, Number, read_only
+from convexmatch.runtime.text import counted
 
 Status: TypeAlias = Literal["certified", "optimal", "feasible"]
 
@@ -24,7 +26,7 @@ class MatchingRecord:
     chosen: Pairs
 
 
-class InducedMatching(Face[MatchingRecord]):
+class InducedMatching(Face[MatchingRecord], Displayed):
     """Pairs of a row and a column, such that no chosen row holds another pair's column.
 
     `rows` and `columns` index the caller's input, `pairs` holds the labels, and `weight` is the
@@ -62,12 +64,15 @@ class InducedMatching(Face[MatchingRecord]):
     def __len__(self) -> int:
         return len(self._record.chosen.rows)
 
-    def __repr__(self) -> str:
-        return f"<InducedMatching: {len(self):,} pairs, weight {self.weight}>"
+    def _summary(self) -> str:
+        return counted(len(self), "pair") + f", weight {self.weight}" * self._record.graph.weighted
+
+    def _head(self, count: int) -> list[tuple[Any, Any]]:
+        return self._record.graph.pairs(*(own[:count] for own in self._record.chosen[:2]))
 
 
-@dataclass(frozen=True)
-class Solution:
+@dataclass(frozen=True, repr=False)
+class Solution(Displayed):
     """A matching, and how far it can be trusted. No matching weighs more than `bound`.
 
     `status` is "certified" (the checker accepted `cover` as a proof of optimality), "optimal"
@@ -79,3 +84,13 @@ class Solution:
     cover: ChainCover | None
     bound: Number
     status: Status
+
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        return iter(self.matching)
+
+    def _summary(self) -> str:
+        gap = f", bound {self.bound}" * (self.status == "feasible")
+        return f"{self.matching._summary()}, {self.status}{gap}"
+
+    def _head(self, count: int) -> list[tuple[Any, Any]]:
+        return self.matching._head(count)

@@ -10,8 +10,10 @@ from convexmatch.core.adjacency import Arrangement, lifted
 from convexmatch.core.rounds import Rounds, Turns
 from convexmatch.graphs.faces import Face
 from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.results.display import Displayed
 from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.text import counted
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,10 @@ class ScheduleRecord:
         return lifted(self.arrangement, rows, columns, self.graph.row_count)
 
 
-class Schedule(Face[ScheduleRecord], OnDemand[list[tuple[Any, Any]]]):
+class Schedule(Face[ScheduleRecord], OnDemand[list[tuple[Any, Any]]], Displayed):
     """A sequence of rounds. Each is a list of `(row, column)` labels and an induced matching."""
+
+    _titles = ("round", "row", "column")
 
     @cached_property
     def bottleneck(self) -> list[tuple[Any, Any]]:
@@ -72,5 +76,11 @@ class Schedule(Face[ScheduleRecord], OnDemand[list[tuple[Any, Any]]]):
         numbers = self._record.rounds.numbers
         return int(numbers[-1]) + 1 if len(numbers) else 0
 
-    def __repr__(self) -> str:
-        return f"<Schedule: {len(self):,} rounds, {len(self._record.rounds.rows):,} pairs>"
+    def _summary(self) -> str:
+        pairs = counted(len(self._record.rounds.rows), "pair")
+        return f"{counted(len(self), 'round')}, {pairs}, {self.status}"
+
+    def _head(self, count: int) -> list[tuple[Any, ...]]:
+        rows, columns, numbers = (own[:count] for own in self._record.rounds[:3])
+        lines = zip(numbers.tolist(), self._pairs(rows, columns), strict=True)
+        return [(number, *pair) for number, pair in lines]

@@ -46,11 +46,9 @@ def read_delimited(text: bytes, source: str, options: Options, recognise: Recogn
     if declared := _SEP_LINE.match(head):
         head, first_line, stated = head[declared.end() :], 2, stated or declared[1].decode()
     if b'"' not in head:  # splitting lines as wide as this would take minutes
-        marks = [named_delimiter(stated)] if stated else ",;\t|"
-        lines = head.splitlines() or [b""]
-        _require_width(
-            max(min(line.count(m.encode()) for line in lines) for m in marks) + 1, source
-        )
+        signs, lines = [named_delimiter(stated)] if stated else ",;\t|", head.splitlines() or [b""]
+        fewest = (min(line.count(sign.encode()) for line in lines) for sign in signs)
+        _require_width(max(fewest) + 1, source)
     dialect, records, layout = _sniff(head, first_line, stated, recognise, options)
     _require_width(layout.width, source)
     if skipped := layout.skipped:

@@ -29,7 +29,7 @@ def place_on_circle(ranges: Ranges, period: Any) -> CircularRecord:
     """Positions count modulo `period`. A range wraps if its low end is above its high end."""
     low, high, points = comparable(ranges)
     count, doubled = len(low), ranges
-    if as_guard(ranges.guard, low) is not None:
+    if (guard := as_guard(ranges.guard, low)) is not None:
         unwrapped = np.where(low > high, widened(high, period), high)
         (low, high, points), doubled = guarded(low, unwrapped, points, ranges)
     fits = low.dtype.kind == "m" or np.abs(np.r_[low, high, 0]).max() < 2**62
@@ -53,7 +53,7 @@ def place_on_circle(ranges: Ranges, period: Any) -> CircularRecord:
         low, high, whole = low[count:], high[count:], whole[count:]
     rows = with_sums(rows, ranges.row_weights, column_weights(ranges), placed.columns, bounds)
     ends = np.where(whole, 0 * period, low), np.where(whole, period, high)
-    units = Units(low.dtype, ends, points, period, ranges.groups, ranges.title)
+    units = Units(low.dtype, ends, points, period, ranges.groups, ranges.title, guard)
     return placed.record(CircularRecord, rows, ranges, units)
 
 

@@ -92,7 +92,8 @@ def place(ranges: Ranges) -> ConvexRecord:
     if doubled is not ranges:
         rows = replace(rows, usable=Parts.tidy(np.arange(count), first[count:], last[count:]))
     rows = with_sums(rows, ranges.row_weights, column_weights(ranges), placed.columns)
-    units = Units(low.dtype, (low, high), points, None, ranges.groups, ranges.title)
+    guard = as_guard(ranges.guard, low)
+    units = Units(low.dtype, (low, high), points, None, ranges.groups, ranges.title, guard)
     return placed.record(ConvexRecord, rows, ranges, units)
 
 

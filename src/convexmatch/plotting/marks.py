@@ -1,0 +1,61 @@
+"""Any result as numbered pieces of rows, and the title for those that a picture shows."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from convexmatch.core.adjacency import Arrangement
+from convexmatch.core.chains import Pieces
+from convexmatch.graphs.faces import record_of
+from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.results.cover import ChainCover
+from convexmatch.results.matching import InducedMatching
+from convexmatch.results.schedule import Schedule
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.text import counted
+
+MOST_PIECES = 5_000_000
+
+
+class Marks(NamedTuple):
+    """`pieces.chain` numbers the pairs, chains or rounds. `weights` go by those numbers."""
+
+    kind: Literal["", "pair", "chain", "round"]
+    total: int
+    pieces: Pieces
+    weights: Array | None = None
+    graph: GraphRecord | None = None
+    arrangement: Arrangement | None = None
+
+    def title(self, numbers: Array) -> str:
+        """Count the items that have one of these numbers."""
+        if not self.kind:
+            return ""
+        shown = np.unique(numbers)
+        title = f"{len(shown):,} of " * (len(shown) < self.total) + counted(self.total, self.kind)
+        if self.weights is not None:
+            title += f", weighing {self.weights[shown].sum():,.10g}"
+        return title
+
+
+def marks_of(result: InducedMatching | ChainCover | Schedule | None) -> Marks:
+    """What a result puts on its graph."""
+    none = Pieces(*np.empty((4, 0), np.int64))
+    if result is None:
+        return Marks("", 0, none)
+    if isinstance(result, InducedMatching):
+        graph, (rows, columns, _) = record_of(result).graph, record_of(result).chosen
+        weights = graph.weights_of(rows, columns) if graph.weighted else None
+        pairs = Pieces(np.arange(len(rows)), rows, columns, columns)
+        return Marks("pair", len(rows), pairs, weights, graph)
+    if isinstance(result, Schedule):
+        plan = record_of(result)
+        rows, columns, numbers = plan.rounds[:3]
+        turns = Pieces(numbers, rows, columns, columns)
+        return Marks("round", len(result), turns, None, plan.graph, plan.arrangement)
+    cover = record_of(result)
+    chains = cover.chains
+    shown = min(len(result), int(chains.offsets.searchsorted(MOST_PIECES)))
+    pieces = chains.pieces(0, shown) if shown else none
+    weights = chains.multiplicities if (chains.multiplicities != 1).any() else None
+    return Marks("chain", len(result), pieces, weights, cover.graph, cover.arrangement)

@@ -1,0 +1,108 @@
+"""One pair of axes: which part of a scene it shows, and the frame round it."""
+
+import importlib
+from typing import Any
+
+import numpy as np
+
+from convexmatch.plotting.scene import Bars, Scene, on_axis
+from convexmatch.plotting.style import INK, MOST_NAMES, PLAIN_TEXT, texts
+from convexmatch.runtime.arrays import Array
+
+MOST_SHAPES = 200_000  # of a kind; beyond this, an even sample is drawn
+_MOST_VECTORS = 5_000  # more shapes than this are pixels, in SVG and PDF too
+_MOST_TICKS = 500
+
+
+class Panel:
+    """One group of a scene, within a window."""
+
+    def __init__(self, scene: Scene, group: int | None, window: tuple[float, float] | None) -> None:
+        self.scene, self._group, units = scene, group, scene.units
+        points = np.arange(0 if scene.points is None else len(scene.points))
+        if units.groups is not None and group is not None and units.groups.of_point is not None:
+            points = points[units.groups.of_point == group]
+        at = np.empty(0) if scene.points is None else scene.points[points]
+        # A bar over whole numbers is widened, so that one column shows as a cell.
+        self.pad = 0.45 * units.tick if scene.points is None or units.points is None else 0.0
+        self.seams = np.empty(0)
+        if units.period is not None:
+            self.seams = np.r_[0, on_axis(np.array([units.period]))] - self.pad / 0.9
+        self.window = -np.inf, np.inf
+        reach = self.within(scene.reach)
+        ends = np.r_[reach.low, reach.high, self.seams, at if not len(reach.row) else []]
+        left, right = self.window = window or ((ends.min(), ends.max()) if len(ends) else (0, 1))
+        margin = 0 if window else (right - left or 1) / 50 + self.pad
+        self.limits = left - margin, right + margin
+        self.bars, self.marks = self.within(scene.bars), self.within(scene.marks)
+        seen = (at >= self.limits[0]) & (at <= self.limits[1])
+        self.points, self.at = points[seen], at[seen]
+
+    def within(self, bars: Bars) -> Bars:
+        """The bars that this panel shows."""
+        shown = (bars.high >= self.window[0]) & (bars.low <= self.window[1])
+        if self.scene.units.groups is not None and self._group is not None:
+            shown &= self.scene.units.groups.of_row[bars.row] == self._group
+        return bars.select(shown)
+
+    def boxes(self, ax: Any, bars: Bars, lanes: Array, height: Any = 0.6, **style: Any) -> None:
+        """Draw bars at their heights."""
+        from matplotlib.collections import PolyCollection
+
+        top, bottom = lanes - height / 2, lanes + height / 2
+        pad = style.pop("pad", self.pad)
+        left, right = bars.low - pad, bars.high + pad
+        corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
+        shapes: Any = corners.transpose(2, 0, 1)[:: len(lanes) // (MOST_SHAPES + 1) + 1]
+        style = {"lw": 0.6, "rasterized": len(lanes) > _MOST_VECTORS} | style  # a line at least
+        ax.add_collection(PolyCollection(shapes, **style), autolim=False)
+
+    def frame(self, ax: Any, heading: str) -> None:
+        """The title, the axis with its points, and a key to whatever has a label."""
+        title = ": ".join(filter(None, [heading, self.scene.result.title(self.marks.number)]))
+        ax.set_title(title, loc="left", **PLAIN_TEXT)
+        ax.spines[["top", "right", "left"]].set_visible(False)
+        ax.tick_params(axis="y", length=0)
+        ax.set_xlim(self.limits)
+        across = {"transform": ax.get_xaxis_transform()}
+        if len(self.seams):
+            label = "wraps round: both\nlines are one place"
+            ax.vlines(self.seams, 0, 1, "#D55E00", "--", lw=1.5, label=label, **across)
+        if len(self.at) <= MOST_NAMES:
+            ax.vlines(self.at, 0, 1, "0.9", lw=0.8, zorder=0, **across)
+        elif len(self.at) <= _MOST_TICKS:
+            ax.plot(self.at, 0 * self.at, "|", color=INK, mew=0.4, label="point", **across)
+        self._scale(ax)
+        self._name_points(ax)
+        if ax.get_legend_handles_labels()[0]:
+            ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+
+    def _scale(self, ax: Any) -> None:
+        dates: Any = importlib.import_module("matplotlib.dates")  # it has no type hints
+
+        kind, title, span = self.scene.units.dtype.kind, self.scene.units.title, np.ptp(self.limits)
+        if kind == "M":
+            ax.xaxis.set_major_locator(locator := dates.AutoDateLocator())
+            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        elif kind == "m":
+            ax.xaxis.set_major_locator(dates.AutoDateLocator())
+            clock = dates.DateFormatter("%H:%M")
+            ax.xaxis.set_major_formatter(
+                clock if span < 2 else lambda days, _: f"day {days // 1 + 1:.0f}"
+            )
+        else:
+            size, unit = 1.0, ""
+            if title.endswith(("bp", "bp)")) and span > 5e3:
+                size, unit = (1e6, " Mb") if max(self.limits) > 1e6 else (1e3, " kb")
+                title = title.removesuffix("(bp)").removesuffix("bp").strip() or "position"
+            ax.locator_params(axis="x", nbins=6, integer=bool(self.pad), min_n_ticks=1)
+            ax.xaxis.set_major_formatter(lambda value, _: f"{value / size:,.12g}{unit}")
+        ax.set_xlabel(texts([title])[0], **PLAIN_TEXT)
+
+    def _name_points(self, ax: Any) -> None:
+        if self.scene.point_names and 0 < len(self.at) <= MOST_NAMES:
+            names, span = texts(self.scene.point_names(self.points)), np.ptp(self.limits)
+            gap = np.diff(np.sort(self.at)).min(initial=np.inf)
+            crowded = gap < span * max(map(len, names)) / 85
+            axis = ax if self.scene.units.points is None else ax.secondary_xaxis("top")
+            axis.set_xticks(self.at, names, size=8, rotation=90 * crowded, **PLAIN_TEXT)
