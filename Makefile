@@ -35,5 +35,6 @@ bench: .venv-bench/ready
 	.venv-oldest/bin/pip install --quiet --disable-pip-version-check -c $(@D)/pins -e ".[test]"
 	@touch $@
 
-picture: .venv-plot/ready
-	.venv-plot/bin/convexmatch demo --plot docs/demo.png
+picture: .venv-dev/ready
+	REDRAW=1 .venv-dev/bin/pytest -q tests/test_docs.py
+	.venv-dev/bin/convexmatch demo --plot docs/demo.png

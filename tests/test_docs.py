@@ -1,9 +1,12 @@
 """The examples in the README and the docs do what they show."""
 
 import doctest
+import os
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,7 +14,7 @@ import pytest
 import convexmatch
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -23,6 +26,19 @@ def pages_with(language):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
+def keep_pictures(page):
+    """`make picture` replaces each picture on a page by the one that its examples drew."""
+    for name in re.findall(r"!\[.*]\((.*)\)", page.read_text()) * ("REDRAW" in os.environ):
+        if Path(name).exists():
+            shutil.copy(name, page.parent / name)
+
+
+def in_a_shell(line):
+    command = f"convexmatch() {{ '{sys.executable}' -m convexmatch \"$@\"; }}; {line}"
+    done = subprocess.run(command, shell=True, capture_output=True, text=True, check=True)
+    return done.stdout + done.stderr
+
+
 @pages_with("pycon")
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -30,6 +46,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
     examples = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     assert doctest.DocTestRunner(optionflags=flags).run(examples).failed == 0
+    keep_pictures(page)
 
 
 @pages_with("console")
@@ -42,10 +59,10 @@ def test_command_examples(page, run):
         if program == "cat" and not Path(arguments[0]).exists():
             Path(arguments[0]).write_text(shown)
             continue
-        printed = (
-            Path(arguments[0]).read_text() if program == "cat" else "".join(run(arguments)[1:])
-        )
+        plain = program == "convexmatch" and "|" not in arguments
+        printed = "".join(run(arguments)[1:]) if plain else in_a_shell(line)
         assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+    keep_pictures(page)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

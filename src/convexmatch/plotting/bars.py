@@ -52,9 +52,10 @@ class RowLanes:
         alone = _clipped(_alone(reach, panel.pad / 0.9), chosen, panel.pad)
         self._boxes(ax, alone, "stretch it has to itself", color=CHOSEN, pad=0)
         if scene.units.guard is not None:
-            self._boxes(ax, reach, "its guard", height=0.14, color=CHOSEN, zorder=0.5)
+            self._boxes(ax, reach, "its guard", height=0.14, color=INK, zorder=0.5)
         if self.named:
-            barred = _clipped(panel.within(scene.barred), panel.bars, 0)
+            barred = panel.within(scene.barred)
+            barred = _clipped(barred.select(~np.isin(barred.row, scene.pins.row)), panel.bars, 0)
             width = panel.pad or float(np.ptp(panel.limits)) / 120
             style = {"facecolor": "none", "edgecolor": "#D55E00", "hatch": "xxxxx", "pad": width}
             self._boxes(ax, barred, "ruled out by a ban or pin", **style)

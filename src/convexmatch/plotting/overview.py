@@ -26,7 +26,7 @@ class Overview:
         at = np.r_[edges[:-1], low[low >= edges[0]]]  # depth peaks where a range or a bin starts
         depth, deepest = low.searchsorted(at, "right") - high.searchsorted(at), np.zeros(_BINS)
         np.maximum.at(deepest, edges[1:-1].searchsorted(at, "right"), depth)
-        label = f"most ranges on one\nspot ({len(np.unique(bars.row)):,} in all)"
+        label = f"ranges that overlap\n(of {len(np.unique(bars.row)):,})"
         ax.stairs(deepest, edges, fill=True, color=MUTED, label=label)
         top = max(deepest.max(), 1)
         ax.set_ylim(0, top * (2.2 if kind else 1.05))

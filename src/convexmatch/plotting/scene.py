@@ -74,7 +74,7 @@ def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
         low, high = (_positions(own, pieces.row, ends) for ends in (pieces.first, pieces.last))
         return _unwrapped(Bars(pieces.row, low, high, pieces.chain), units)
 
-    if units.bounds is not None and (units.points is not None or units.guard is not None):
+    if units.bounds is not None:
         given = Bars(everyone, on_axis(units.bounds[0]), on_axis(units.bounds[1]), everyone)
         bars, reach = _unwrapped(given, units), _unwrapped(_guarded(given, units), units)
     else:

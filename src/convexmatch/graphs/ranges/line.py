@@ -68,7 +68,8 @@ class Placed:
 
     def record(self, kind: type[R], rows: Rows, ranges: Ranges, units: Units) -> R:
         """The graph of these columns and some finished rows."""
-        units = replace(units, bounds=None) if units.points is None else units  # the rows show them
+        if units.points is None and units.guard is None:  # the rows show them
+            units = replace(units, bounds=None)
         sides: Any = {"row_side": Side(ranges.row_labels), "column_side": self.columns}
         return kind(rows, self.column_count, units, group_starts=self.group_starts, **sides)
 

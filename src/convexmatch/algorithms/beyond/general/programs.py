@@ -40,7 +40,11 @@ def by_cp_sat(
         graph.worth, _EXACT // graph.count if graph.worth.dtype.kind == "i" else 2**30
     )
     model, count = cp_model.CpModel(), len(costs)
-    model.proto.parse_text_format(_as_text(graph, costs, start))
+    if hasattr(model.proto, "parse_text_format"):
+        model.proto.parse_text_format(_as_text(graph, costs, start))
+    else:  # before OR-Tools 9.15
+        parse = importlib.import_module("google.protobuf.text_format").Parse
+        parse(_as_text(graph, costs, start), model.proto)
 
     class Watcher(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:

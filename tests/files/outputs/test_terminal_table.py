@@ -1,0 +1,13 @@
+"""The short table fits the terminal."""
+
+import polars as pl
+
+from convexmatch.files.outputs.reports import Report
+from convexmatch.files.outputs.text import as_table
+
+
+def test_indices_go_first_and_numbers_are_never_cut(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    table = pl.DataFrame({"row": "r" * 50, "column": 10**18, "row_index": 7})
+    lines = b"".join(as_table(Report({}, "pairs", [table], 1), short=True)).decode().splitlines()
+    assert lines[1:] == ["r" * 16 + f"...  {10**18}", "Too wide to show: row_index"]
