@@ -24,7 +24,7 @@ os.wait()
 HOLD = """
 import threading, time
 from numba.core.compiler_lock import global_compiler_lock
-from convexmatch.runtime import jit
+from convexmatch.runtime import compiler, jit
 jit.patience, held = -1, threading.Event()
 def hold():
     with {lock}:
@@ -43,7 +43,7 @@ FRAME, GRAPH = "len(cm.solve_frame(frame))", "len(cm.solve(cm.ConvexGraph([0], [
         ("cm.solve_frame(frame)", FRAME, "spawn"),
         ("frame.group_by('low').len()", "cm.read(frame)", "spawn"),
         ("cm.solve_frame(frame)", GRAPH, "1\n"),
-        (HOLD.format(lock="jit._lock"), GRAPH, "1\n"),
+        (HOLD.format(lock="compiler.lock"), GRAPH, "1\n"),
         (HOLD.format(lock="global_compiler_lock"), GRAPH, "1\n"),
     ],
     ids=["ours", "the caller's", "no table", "our lock", "Numba's lock"],

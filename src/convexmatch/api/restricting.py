@@ -11,7 +11,6 @@ from convexmatch.graphs.naming import claim_of
 from convexmatch.graphs.public import face_for
 from convexmatch.graphs.records.base import Graph, GraphRecord
 from convexmatch.graphs.restricting import restricted
-from convexmatch.results.matching import Solution
 from convexmatch.runtime.foreign import is_a
 
 
@@ -30,7 +29,7 @@ def restrict(
     [(0, 0), (1, 3)]
     """
     try:
-        pins, bans = [*(pin.matching if isinstance(pin, Solution) else pin)], [*ban]
+        pins, bans = [*pin], [*ban]
     except TypeError:
         raise InputError("pin and ban must be lists of (row, column) labels") from None
     return face_for(_restricted(graph, pins, bans, "weight"))

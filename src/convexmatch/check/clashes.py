@@ -34,11 +34,9 @@ def clashes(
         uses = np.bincount(ends.keys, minlength=network.count)
         degrees = network.degrees[ends.keys]
         reached = near[runs(offsets[ends.keys], degrees)]
-        holders, start, counts = (
-            np.repeat(others, degrees),
-            offsets_of(uses)[reached],
-            uses[reached],
-        )
+        holders = np.repeat(others, degrees)
+        start = offsets_of(uses)[reached]
+        counts = uses[reached]
     # A clash turns up four times at most, and an edge twice with itself.
     enough = np.flatnonzero(offsets_of(counts)[:-1] <= 4 * most + 2 * len(rows))
     found = np.c_[

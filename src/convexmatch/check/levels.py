@@ -16,7 +16,8 @@ from convexmatch.check.subjects import Line
 from convexmatch.core.chains import Levels
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only
-from convexmatch.runtime.jit import helper, kernel, unsigned
+from convexmatch.runtime.intrinsics import unsigned
+from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.sorting import sort_keys
 
 _FINE = -1

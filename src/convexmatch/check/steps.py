@@ -18,7 +18,8 @@ from convexmatch.core.rows import Rows
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only, take
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
-from convexmatch.runtime.jit import inlined, kernel, unsigned
+from convexmatch.runtime.intrinsics import unsigned
+from convexmatch.runtime.jit import inlined, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
 
@@ -150,10 +151,8 @@ def _test(
                 weight, ahead = rows.own[part], stop + 1
                 if len(rows.weights):
                     place = rows.starts[part] + (column - left)
-                    weight, ahead = (
-                        weight + rows.weights[place],
-                        column + rows.larger[place] - place,
-                    )
+                    weight = weight + rows.weights[place]
+                    ahead = column + rows.larger[place] - place
                 if weight > limit - level:
                     return part, column
                 if level + weight > covered:

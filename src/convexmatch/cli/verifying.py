@@ -59,10 +59,8 @@ def verify_plan(job: Job, loaded: Loaded, source: Source) -> None:
 def _compare_rounds(job: Job, graph: GraphRecord, claim: Claim, rounds: Array) -> None:
     count, once = len(np.unique(rounds)), len(np.unique(claim.rows)) == len(claim.rows)
     best = cm.schedule(graph, each="row" if once else "pair")
-    due, had = (
-        len(record_of(best).rounds.rows),
-        np.unique([claim.rows, claim.columns], axis=1).shape[1],
-    )
+    due = len(record_of(best).rounds.rows)
+    had = np.unique([claim.rows, claim.columns], axis=1).shape[1]
     if had < due:
         of_all = counted(due, "row" if once else "pair")
         raise cm.CertificateError(f"no pairs interfere, but {due - had:,} of {of_all} have no turn")

@@ -94,10 +94,8 @@ class Adjacency:
         known = (
             (rows >= 0) & (rows < self.row_count) & (columns >= 0) & (columns < self.column_count)
         )
-        keys, wanted = (
-            self._edge_keys,
-            np.where(known, rows * np.int64(self.column_count) + columns, -1),
-        )
+        keys = self._edge_keys
+        wanted = np.where(known, rows * np.int64(self.column_count) + columns, -1)
         if not len(keys.keys):
             return np.full(len(rows), -1)
         at = np.minimum(search(keys.keys, wanted), len(keys.keys) - 1)

@@ -74,10 +74,8 @@ class Parts(NamedTuple):
         if not (held := self.hold(rows, columns)).any():
             return self
         rows, columns = np.unique([rows[held], columns[held]], axis=1)
-        row, first, last = (
-            np.r_[self.row, rows],
-            np.r_[self.first, columns + 1],
-            np.r_[self.last, columns - 1],
-        )
+        row = np.r_[self.row, rows]
+        first = np.r_[self.first, columns + 1]
+        last = np.r_[self.last, columns - 1]
         by_first = order_by(row, first)
         return Parts.tidy(row[by_first], first[by_first], last[order_by(row, last)])

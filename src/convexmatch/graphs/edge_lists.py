@@ -10,7 +10,8 @@ from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.sides import Labels
 from convexmatch.runtime.arrays import Array, first_true, index_type, read_only, take
 from convexmatch.runtime.foreign import plain_integers
-from convexmatch.runtime.jit import kernel, prefetch
+from convexmatch.runtime.intrinsics import prefetch
+from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import lookup, sort_keys
 

@@ -75,11 +75,9 @@ def claim_of(
         first = order[np.unique(which[order], return_index=True)[1]]
         which, own, ids = which[first], own[first], ids[first]
     whole = np.flatnonzero(no_column)
-    which, own, ids = (
-        np.r_[which, whole],
-        np.r_[own, row_ids[whole]],
-        np.r_[ids, np.full(len(whole), ANY)],
-    )
+    which = np.r_[which, whole]
+    own = np.r_[own, row_ids[whole]]
+    ids = np.r_[ids, np.full(len(whole), ANY)]
     if isinstance(graph, OrdinaryRecord):
         own, ids = np.minimum(own, ids), np.maximum(own, ids)
         wild = own == ANY  # a node is both a row and a column

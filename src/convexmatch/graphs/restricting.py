@@ -99,10 +99,8 @@ def _usable_parts(graph: CompactRecord, pins: Claim, bans: Claim) -> Parts:
     covered, banned = whole.select(np.isin(whole.row, pins.rows)), bans.columns[bans.rows == ANY]
     parts = parts.select(~out[parts.row]).without_edges(bans.rows, bans.columns)
     parts = parts.without_columns(np.r_[covered.first, banned], np.r_[covered.last, banned])
-    row, first, last = (
-        np.r_[parts.row, pins.rows],
-        np.r_[parts.first, pins.columns],
-        np.r_[parts.last, pins.columns],
-    )
+    row = np.r_[parts.row, pins.rows]
+    first = np.r_[parts.first, pins.columns]
+    last = np.r_[parts.last, pins.columns]
     shift = bare.unrolled(row, first) - first if isinstance(bare, Arcs) else 0
     return Parts.tidy(row, first + shift, last + shift)

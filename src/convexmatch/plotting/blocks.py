@@ -48,11 +48,7 @@ class NumberedLanes:
         shown = slice(None, None, len(self.numbers) // (MOST_NAMES + 1) + 1)
         labels = [
             f"{result.kind} {number}"
-            + (
-                ""
-                if result.weights is None
-                else f" \N{MULTIPLICATION SIGN} {result.weights[number]:,.6g}"
-            )
+            + ("" if result.weights is None else f"\nmultiplicity {result.weights[number]:,.6g}")
             for number in self.numbers[shown].tolist()
         ]
         ax.set_yticks((self.tops + (self.levels - 1) / 2)[shown], labels, size=9)

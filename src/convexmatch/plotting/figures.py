@@ -14,8 +14,7 @@ import numpy as np
 from convexmatch.algorithms.order.components import Components
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
 from convexmatch.graphs.adapters.choice import as_record
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.compact import CircularRecord
+from convexmatch.graphs.records.base import Graph, GraphRecord
 from convexmatch.graphs.records.listed import EdgeRecord, OrdinaryRecord, TriadRecord
 from convexmatch.graphs.sides import Side
 from convexmatch.graphs.validation import as_finite
@@ -64,7 +63,8 @@ def plot(
     '3 pairs'
     """
     require_matplotlib()
-    (height, draw), *_ = _panels(as_record(graph, None), result, window)
+    known = as_record(graph, "weight" if isinstance(graph, Graph) else None)
+    (height, draw), *_ = _panels(known, result, window)
     if ax is None:
         from matplotlib import pyplot
 
@@ -114,9 +114,7 @@ def _panels(
         return [(5, lambda ax: draw_obstruction(ax, found))]
     result = result.matching if isinstance(result, Solution) else result
     marks = marks_of(result)
-    # A circle may have been cut open for solving; the caller's own still knows its pins.
-    if marks.graph and not (isinstance(graph, CircularRecord) and graph.simplest() is marks.graph):
-        graph = marks.graph
+    graph = marks.graph or graph
     if isinstance(graph, EdgeRecord) and _is_network(graph, marks):
         return [(6, partial(draw_network, graph=graph, result=marks))]
     scene = scene_of(graph, marks)

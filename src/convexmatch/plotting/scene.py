@@ -69,9 +69,8 @@ def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
     units, rows = graph.units, graph.rows
     everyone = np.arange(len(rows))
 
-    def placed(own: GraphRecord, pieces: Pieces) -> Bars:
-        assert isinstance(own, CompactRecord)
-        low, high = (_positions(own, pieces.row, ends) for ends in (pieces.first, pieces.last))
+    def placed(pieces: Pieces) -> Bars:
+        low, high = (_positions(graph, pieces.row, ends) for ends in (pieces.first, pieces.last))
         return _unwrapped(Bars(pieces.row, low, high, pieces.chain), units)
 
     if units.bounds is not None:
@@ -79,16 +78,16 @@ def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
         bars, reach = _unwrapped(given, units), _unwrapped(_guarded(given, units), units)
     else:
         filled = everyone[rows.first <= rows.last]
-        bars = reach = placed(graph, Pieces(filled, filled, rows.first[filled], rows.last[filled]))
+        bars = reach = placed(Pieces(filled, filled, rows.first[filled], rows.last[filled]))
     row, column = graph.pins or np.empty((2, 0), np.int64)
     return Scene(
         graph,
         result,
         bars,
         reach,
-        placed(result.graph or graph, result.pieces),
-        placed(graph, Pieces(row, row, column, column)),
-        placed(graph, _unusable(graph)),
+        placed(result.pieces),
+        placed(Pieces(row, row, column, column)),
+        placed(_unusable(graph)),
         graph.row_side.name,
         None if units.points is None else on_axis(units.points),
         Side(graph.column_side.labels).name if graph.column_side.named else None,

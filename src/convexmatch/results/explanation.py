@@ -69,10 +69,8 @@ class Explanation(Face[ExplanationRecord], OnDemand[Reason], Displayed):
     def _reasons(self, rows: Array) -> Iterator[Reason]:
         record, graph = self._record, self._record.graph
         columns, (counts, others) = record.columns[rows], record.blocked_by(rows)
-        names, blocking = (
-            iter(graph.column_side.name(columns[columns != MISSING])),
-            iter(graph.row_side.name(others)),
-        )
+        names = iter(graph.column_side.name(columns[columns != MISSING]))
+        blocking = iter(graph.row_side.name(others))
         facts = (
             record.chosen[rows].tolist(),
             columns.tolist(),

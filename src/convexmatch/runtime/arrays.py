@@ -5,7 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from convexmatch.runtime.jit import compiler_is_loaded, kernel, unsigned
+from convexmatch.runtime.intrinsics import unsigned
+from convexmatch.runtime.jit import compiler_is_loaded, kernel
 from convexmatch.runtime.threads import ITEMS_PER_THREAD, run_sliced
 
 Array: TypeAlias = NDArray[Any]

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from convexmatch.runtime.arrays import Array, Number, index_type, read_only
-from convexmatch.runtime.jit import helper, kernel, prefetch, unsigned
+from convexmatch.runtime.intrinsics import prefetch, unsigned
+from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.threads import run_sliced
 
 _BLOCK = 64  # needles whose memory is asked for together

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.jit import inlined, unsigned
+from convexmatch.runtime.intrinsics import unsigned
+from convexmatch.runtime.jit import inlined
 
 SIZE, _TAKEN = range(2)
 

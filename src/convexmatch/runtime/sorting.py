@@ -7,7 +7,8 @@ import numpy as np
 
 from convexmatch.runtime.arrays import INT64_MAX, Array, index_type, offsets_of, read_only, take
 from convexmatch.runtime.directory import Directory, Scale, cell_of
-from convexmatch.runtime.jit import compiler_is_loaded, helper, kernel, unsigned
+from convexmatch.runtime.intrinsics import unsigned
+from convexmatch.runtime.jit import compiler_is_loaded, helper, kernel
 from convexmatch.runtime.threads import run_each, run_sliced, slices
 
 RADIX_FROM = 100_000  # fewer keys are not worth a kernel, and go to NumPy

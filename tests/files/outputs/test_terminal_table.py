@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from convexmatch.files.outputs.aligned import as_table
 from convexmatch.files.outputs.reports import Report
-from convexmatch.files.outputs.text import as_table
 
 
 def test_indices_go_first_and_numbers_are_never_cut(monkeypatch):

@@ -98,9 +98,8 @@ def match_circles(arcs: Arcs) -> Pairs:
 def _solve(rows: Parted, circles: _Circles, start: int, stop: int) -> None:
     """Solve some of the circles, with pauses for progress, Ctrl-C and more room."""
     most = int(np.diff(circles.offsets[start : stop + 1]).max(initial=0))
-    room = (
-        _BEST_FIRST + 3 * most + 2
-    )  # each split leaves out a crossing row, or a start in two laps
+    # Each split leaves out a crossing row, or a start in two laps.
+    room = _BEST_FIRST + 3 * most + 2
     sets, bounds = np.empty((room, 4), np.int64), np.empty(room, rows.own.dtype)
     reach, rank = np.empty((2, most + 1), np.int64)
     search = _Search(reach, rank, sets, bounds, np.array([start, -1, 0]))
@@ -285,9 +284,8 @@ def _split(
         stop < lap.rows and rows.first[_row(lap, stop)[0]] + _row(lap, stop)[1] <= column - lap.size
     ):
         stop += 1
-    rank = lower = int(
-        search.rank[row]
-    )  # and the crossing rows up to the last's that reach too far
+    # And the crossing rows up to the last's that reach too far.
+    rank = lower = int(search.rank[row])
     while lower >= near and search.reach[lower] >= front.records[first, COLUMN]:
         lower -= 1
     if start == stop and lower == rank:

@@ -12,7 +12,8 @@ import numpy as np
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
-from convexmatch.runtime.jit import inlined, kernel, unsigned
+from convexmatch.runtime.intrinsics import unsigned
+from convexmatch.runtime.jit import inlined, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
 

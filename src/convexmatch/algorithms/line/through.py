@@ -142,10 +142,8 @@ def _combine(
                 place = rows.starts[part] + (column - first)
                 while rows.heavier[place] - rows.starts[part] <= stop - first:
                     place = rows.heavier[place]
-                weight, column = (
-                    weight + rows.weights[place],
-                    first + int(place - rows.starts[part]),
-                )
+                weight = weight + rows.weights[place]
+                column = first + int(place - rows.starts[part])
             total = before.levels[one] + weight + after.levels[two]
             if start == rows.low[part] or total > weights[part]:
                 columns[part], weights[part] = column, total

@@ -93,10 +93,8 @@ def _queue(rows: Rows) -> tuple[_Queue, Array, Array]:
     names = np.flatnonzero(counts)
     names = names[order_by(rows.first[names], rows.last[names])]
     first, last = rows.first[names].astype(np.int64), rows.last[names].astype(np.int64)
-    parts, offsets = (
-        parts.select(runs(offsets_of(counts)[names], counts[names])),
-        offsets_of(counts[names]),
-    )
+    parts = parts.select(runs(offsets_of(counts)[names], counts[names]))
+    offsets = offsets_of(counts[names])
     opens = np.r_[True, first[1:] > np.maximum.accumulate(last)[:-1]]
     by_last, component = sort_keys(last), np.cumsum(opens) - 1
     leaf = positions_in(by_last.order, len(names)).astype(np.int64)
@@ -132,20 +130,16 @@ def _assign(
             merit = columns[done] if rule == _LATEST_COLUMN else queue.last[done]
             _enter(tree, size + queue.leaf[done], -merit if rule == _EARLIEST_END else merit, done)
             pop(busy)
-        before, part = (
-            _best(tree, size + queue.lowest[row], size + queue.limit[row]),
-            queue.offsets[row],
-        )
+        before = _best(tree, size + queue.lowest[row], size + queue.limit[row])
+        part = queue.offsets[row]
         if before < 0:
             columns[row], numbers[row], rounds = queue.low[part], rounds, rounds + 1
         else:
             _enter(tree, size + queue.leaf[before], _NONE, before)
             while queue.high[part] <= queue.last[before]:
                 part += 1
-            columns[row], numbers[row] = (
-                max(queue.low[part], queue.last[before] + 1),
-                numbers[before],
-            )
+            columns[row] = max(queue.low[part], queue.last[before] + 1)
+            numbers[row] = numbers[before]
         push(busy, columns[row], (row, 0, 0), 0)
 
 

@@ -12,7 +12,8 @@ from convexmatch.algorithms.line.gaps import close_gaps
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
-from convexmatch.runtime.jit import helper, kernel, prefetch, unsigned
+from convexmatch.runtime.intrinsics import prefetch, unsigned
+from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.runtime.arrays import Array, offsets_of, positions_in
-from convexmatch.runtime.jit import kernel, prefetch
+from convexmatch.runtime.intrinsics import prefetch
+from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import sort_keys
 from convexmatch.runtime.threads import run_sliced
 

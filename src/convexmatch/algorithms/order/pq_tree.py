@@ -18,7 +18,8 @@ import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.runtime.arrays import Array, index_type
-from convexmatch.runtime.jit import helper, kernel, prefetch
+from convexmatch.runtime.intrinsics import prefetch
+from convexmatch.runtime.jit import helper, kernel
 
 NONE = -1
 # `link` describes every node as a child. FULL_IN is the last row in which it was full.

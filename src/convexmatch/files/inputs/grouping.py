@@ -38,9 +38,8 @@ def _comparable(*keys: pl.Series) -> list[pl.Series]:
     if types[0] == types[1] or all(own.is_numeric() for own in types):
         return [*keys]
     # Polars would join two units of time in the coarser, and so merge keys that differ.
-    unit: Any = next(
-        (u for u in ("ns", "us") if u in [getattr(t, "time_unit", 0) for t in types]), "ms"
-    )
+    units = {getattr(own, "time_unit", None) for own in types}
+    unit: Any = "ns" if "ns" in units else "us" if "us" in units else "ms"
     if all(own == pl.Duration for own in types):
         return [own.cast(pl.Duration(unit)) for own in keys]
     if not all(own in (pl.Date, pl.Datetime) for own in types):
@@ -62,11 +61,9 @@ def check_chromosomes(
     ranges: Items, points: Items, groups: Groups | None, options: Options
 ) -> None:
     """Say where the two files' chromosomes do not meet, or where a point is more than a base."""
-    table, chromosome, sources = (
-        points.table,
-        points.roles.chromosome,
-        [ranges.table.source, points.table.source],
-    )
+    table = points.table
+    chromosome = points.roles.chromosome
+    sources = [ranges.table.source, points.table.source]
     if chromosome is not None and chromosome not in points.roles.keys:
         names = table.text(chromosome).cast(pl.String).str.replace(r":[\d,]+$", "")
         if names.n_unique() > 1:

@@ -83,18 +83,8 @@ def read_plan(table: Table, loaded: Loaded, what: str, options: Options) -> Plan
 def _with_roles(table: Table, loaded: Loaded, what: str) -> tuple[Table, dict[str, int]]:
     if isinstance(table, Features) and isinstance(loaded, RangeInput):
         return _from_bed(table, loaded)
-    titles = (
-        "row",
-        "column",
-        "group",
-        "low",
-        "high",
-        "point",
-        "row_index",
-        "column_index",
-        "round",
-        "chosen",
-    )
+    titles = ["row", "column", "group", "low", "high", "point"]
+    titles += ["row_index", "column_index", "round", "chosen"]
     roles = {title: at for title in titles if (at := table.named([title])) is not None}
     if len(table.columns) == 2 and not {"row", "column"} <= set(roles):
         turned = roles.get("column") == 0 or roles.get("row") == 1

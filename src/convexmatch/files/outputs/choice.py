@@ -10,9 +10,10 @@ from typing import Literal, Self
 import polars as pl
 
 from convexmatch.errors import InputError
+from convexmatch.files.outputs.aligned import as_table
 from convexmatch.files.outputs.bed import as_features
 from convexmatch.files.outputs.reports import Report
-from convexmatch.files.outputs.text import as_csv, as_json, as_json_lines, as_table
+from convexmatch.files.outputs.text import as_csv, as_json, as_json_lines
 from convexmatch.files.outputs.workbook import as_workbook, require_writer
 from convexmatch.runtime.memory import require_memory
 
@@ -20,19 +21,8 @@ Format = Literal["table", "csv", "json", "tsv", "jsonl", "bed"]
 _BY_SUFFIX = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".tsv": "tsv", ".tab": "tsv"}
 _BY_SUFFIX |= {".bed": "bed", ".xlsx": "xlsx", ".parquet": "parquet", ".pq": "parquet"}
 _NOT_WRITTEN = (
-    *(
-        ".xls",
-        ".xlsm",
-        ".xlsb",
-        ".ods",
-        ".arrow",
-        ".feather",
-        ".vcf",
-        ".gff",
-        ".gff3",
-        ".gtf",
-        ".bam",
-    ),
+    *(".xls", ".xlsm", ".xlsb", ".ods", ".arrow", ".feather"),
+    *(".vcf", ".gff", ".gff3", ".gtf", ".bam"),
     *(".mtx", ".graphml", ".gml", ".xml", ".html", ".docx", ".png", ".svg", ".pdf"),
     *(".zip", ".bz2", ".xz", ".zst", ".bgz", ".gz"),
 )

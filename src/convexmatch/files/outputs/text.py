@@ -1,8 +1,7 @@
-"""Reports as CSV, TSV, JSON, JSON Lines or an aligned table. Users' text stays text in all."""
+"""Reports as CSV, TSV, JSON or JSON Lines. Users' text stays text in all."""
 
 import io
 import json
-import shutil
 from collections.abc import Iterator
 
 import polars as pl
@@ -12,8 +11,6 @@ from convexmatch.files.tables.times import plain_times
 from convexmatch.runtime.progress import report as progress
 from convexmatch.runtime.text import ESCAPES, printable
 
-SHORT_TABLE = 20
-_NARROWEST = 14
 _FORMULA = r"^(?:\s*[-=+@]|[\t\r\n])"
 _NUMBER = r"^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"
 
@@ -23,7 +20,7 @@ def as_csv(report: Report, *, terminal: bool = False, separator: str = ",") -> I
     text = pl.col(pl.String)
     risky = text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER)
     guarded = pl.when(risky).then("'" + text).otherwise(text).name.keep()
-    for number, batch in enumerate(_batches(report)):
+    for number, batch in enumerate(with_progress(report)):
         batch = plain_times(without_lists(batch).with_columns(guarded))
         if terminal:
             batch = batch.with_columns(text.str.replace_many(ESCAPES))
@@ -39,7 +36,7 @@ def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
         return
     yield f'{json.dumps(report.facts)[:-1]}, "{report.key}": ['.encode()
     separator = "\n"
-    for batch in _batches(report):
+    for batch in with_progress(report):
         if batch.height:
             lines = plain_times(batch).write_ndjson().rstrip("\n").split("\n")
             yield (separator + ",\n".join(map(printable, lines) if terminal else lines)).encode()
@@ -49,7 +46,7 @@ def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
 
 def as_json_lines(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
     """One JSON object a line."""
-    for batch in _batches(report):
+    for batch in with_progress(report):
         text = plain_times(batch).write_ndjson()
         yield ("\n".join(map(printable, text.split("\n"))) if terminal else text).encode()
 
@@ -66,59 +63,8 @@ def without_lists(batch: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
-    """Aligned columns for reading; the first lines only, if `short`."""
-    widths: dict[str, int] = {}
-    hidden: list[str] = []
-    for batch in _batches(report):
-        more = short and max(batch.height, report.lines) > SHORT_TABLE
-        shown = plain_times(without_lists(batch.head(SHORT_TABLE) if short else batch))
-        cells = shown.select(pl.all().cast(pl.String).fill_null("").str.replace_many(ESCAPES))
-        if not widths:
-            cells = pl.concat([pl.DataFrame({name: name for name in cells.columns}), cells])
-        for column in cells:
-            longest = column.str.len_chars().to_numpy().max(initial=0)
-            widths[column.name] = max(widths.get(column.name, 0), min(int(longest), 60))
-        if short:
-            cells, widths, hidden = _fitted(cells, widths, shown.schema)
-        padded = [
-            pl.col(name).str.pad_start(width)
-            if shown[name].dtype.is_numeric()
-            else pl.col(name).str.pad_end(width)
-            for name, width in widths.items()
-        ]
-        lines = cells.select(pl.concat_str(padded, separator="  ").str.strip_chars_end() + "\n")
-        yield lines.to_series().str.join().item().encode()
-        if hidden:
-            yield f"Too wide to show: {printable(', '.join(hidden))}\n".encode()
-        if more:
-            yield b"... and more; see them all with -o FILE or --format table\n"
-            return
-
-
-def _fitted(
-    cells: pl.DataFrame, widths: dict[str, int], types: pl.Schema
-) -> tuple[pl.DataFrame, dict[str, int], list[str]]:
-    """Fit the terminal: hide the indices, cut the widest text, and then hide from the right."""
-    room, kept = shutil.get_terminal_size().columns + 2, dict(widths)
-    while (excess := sum(kept.values()) + 2 * len(kept) - room) > 0 and len(kept) > 1:
-        indices = [name for name in kept if name.endswith("_index")]
-        texts = [name for name in kept if types[name] == pl.String and kept[name] > _NARROWEST]
-        if indices or not texts:
-            del kept[(indices or [*kept])[-1]]
-        else:
-            widest = max(texts, key=kept.__getitem__)
-            kept[widest] = max(kept[widest] - min(excess, 4), _NARROWEST)
-    cut = [
-        pl.when(pl.col(name).str.len_chars() > width)
-        .then(pl.col(name).str.head(width - 3) + "...")
-        .otherwise(pl.col(name))
-        for name, width in kept.items()
-    ]
-    return cells.select(cut), kept, [name for name in widths if name not in kept]
-
-
-def _batches(report: Report) -> Iterator[pl.DataFrame]:
+def with_progress(report: Report) -> Iterator[pl.DataFrame]:
+    """The batches, with word of how far the writing is."""
     done = 0
     for batch in report.batches:
         progress("Writing", done / max(report.lines, 1))

@@ -42,9 +42,7 @@ def as_workbook(report: Report, notes: list[str]) -> Iterator[bytes]:
                 f"a sheet holds {_MOST_ROWS:,} rows, fewer than the result; write .csv or .parquet"
             )
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        book.set_properties(
-            {"created": datetime.datetime(2000, 1, 1)}
-        )  # the same result, the same bytes
+        book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # so that bytes repeat
         sheet = _sheet(book, (report.key or "result").capitalize())
         _write(book, sheet, 0, without_lists(pl.concat(lines)))
         sheet.freeze_panes(1, 0)

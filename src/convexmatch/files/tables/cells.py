@@ -52,10 +52,8 @@ def typed(
     """Read columns of positions, which may be times or infinite, and one of weights."""
     found, numbers, times, factors = {}, {}, {}, {}
     for at in positions if weights is None else [*positions, weights]:
-        cells, position = (
-            table.filled(at, "value" if at in positions else "weight"),
-            at in positions,
-        )
+        cells = table.filled(at, "value" if at in positions else "weight")
+        position = at in positions
         found[at] = Values(np.empty(0), unit_of(table.heading(at)) if position else None)
         if cells.dtype in (pl.Decimal, pl.Categorical, pl.Enum, pl.Null):
             cells = cells.cast(pl.String)

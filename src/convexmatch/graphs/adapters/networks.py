@@ -95,11 +95,9 @@ class Network:
         )
 
     def _ordinary(self, odd_cycle: str) -> OrdinaryRecord:
-        (rows, columns), count, nodes = (
-            np.sort(self.ends, axis=0),
-            len(self.marks),
-            Side(self.labels),
-        )
+        (rows, columns) = np.sort(self.ends, axis=0)
+        count = len(self.marks)
+        nodes = Side(self.labels)
         edges, sources = from_edge_list(rows, columns, self._weights(), (count, count))
         kept = sources if self.listed else None
         return OrdinaryRecord(

@@ -18,7 +18,8 @@ from convexmatch.algorithms.beyond.general.vertex_orders import (
     far_search,
 )
 from convexmatch.runtime.arrays import Array, offsets_of, positions_in
-from convexmatch.runtime.jit import kernel, unsigned
+from convexmatch.runtime.intrinsics import unsigned
+from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by
 
 # A cap on the states, and the work that a component may take: a sum, and more for each edge.
@@ -105,11 +106,9 @@ class Sweeps:
                     yield keys + graph.count * (found.depth % 2 != side)
 
     def _plan(self, keys: Array) -> _Plan:
-        graph, component, count = (
-            self.standing.graph,
-            self.standing.component,
-            self.standing.graph.count,
-        )
+        graph = self.standing.graph
+        component = self.standing.component
+        count = self.standing.graph.count
         order = order_by(component, keys).astype(np.int64)
         step = positions_in(order, count).astype(np.int64)
         reach = _Reach(

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number
-from convexmatch.runtime.jit import bit_count, helper, inlined, kernel, unsigned
+from convexmatch.runtime.intrinsics import bit_count, unsigned
+from convexmatch.runtime.jit import helper, inlined, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 
 BITS = 63  # in a word; the sign is left alone
@@ -96,11 +97,9 @@ def sweep_sets(
         np.empty(words, np.int64),
         INT64_MAX if dtype.kind == "i" else np.inf,
     )
-    trail, state, pause = (
-        np.empty((len(course.order) + 16 * room, 3), np.int64),
-        np.zeros(8, np.int64),
-        50_000,
-    )
+    trail = np.empty((len(course.order) + 16 * room, 3), np.int64)
+    state = np.zeros(8, np.int64)
+    pause = 50_000
     run = _sweep if compiled else _sweep.interpreted
     while state[_COMPONENT] < count and going_on():
         _sweep.expect(
@@ -291,10 +290,8 @@ def _rank(states: _States, count: int, words: int) -> int:
             middle, stop = min(start + run, count), min(start + 2 * run, count)
             left, right = start, middle
             for out in range(start, stop):
-                one, two = (
-                    ranking[source + min(left, stop - 1)],
-                    ranking[source + min(right, stop - 1)],
-                )
+                one = ranking[source + min(left, stop - 1)]
+                two = ranking[source + min(right, stop - 1)]
                 ahead = (values[one] > values[two]) | (
                     (values[one] == values[two]) & (sizes[one] <= sizes[two])
                 )

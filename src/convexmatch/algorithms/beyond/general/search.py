@@ -23,12 +23,10 @@ def match_any(whole: Undirected, deadline: float) -> tuple[Array, Number]:
     """
     if not len(whole.one):
         return np.empty(0, np.int64), 0
-    graph, edges, found, given = (
-        whole,
-        np.arange(len(whole.one)),
-        layers(whole),
-        np.arange(whole.count),
-    )
+    graph = whole
+    edges = np.arange(len(whole.one))
+    found = layers(whole)
+    given = np.arange(whole.count)
     if whole.count > _TINY:  # renumbered by layers, neighbours lie together in memory
         given = found.order
         if whole.weights is None:

@@ -1,0 +1,66 @@
+"""Reports as an aligned table, for people to read."""
+
+import shutil
+from collections.abc import Iterator
+
+import polars as pl
+
+from convexmatch.files.outputs.reports import Report
+from convexmatch.files.outputs.text import with_progress, without_lists
+from convexmatch.files.tables.times import plain_times
+from convexmatch.runtime.text import ESCAPES, printable
+
+SHORT_TABLE = 20
+_NARROWEST = 14
+
+
+def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
+    """Aligned columns for reading; the first lines only, if `short`."""
+    widths: dict[str, int] = {}
+    hidden: list[str] = []
+    for batch in with_progress(report):
+        more = short and max(batch.height, report.lines) > SHORT_TABLE
+        shown = plain_times(without_lists(batch.head(SHORT_TABLE) if short else batch))
+        cells = shown.select(pl.all().cast(pl.String).fill_null("").str.replace_many(ESCAPES))
+        if not widths:
+            cells = pl.concat([pl.DataFrame({name: name for name in cells.columns}), cells])
+        for column in cells:
+            longest = column.str.len_chars().to_numpy().max(initial=0)
+            widths[column.name] = max(widths.get(column.name, 0), min(int(longest), 60))
+        if short:
+            cells, widths, hidden = _fitted(cells, widths, shown.schema)
+        padded = [
+            pl.col(name).str.pad_start(width)
+            if shown[name].dtype.is_numeric()
+            else pl.col(name).str.pad_end(width)
+            for name, width in widths.items()
+        ]
+        lines = cells.select(pl.concat_str(padded, separator="  ").str.strip_chars_end() + "\n")
+        yield lines.to_series().str.join().item().encode()
+        if hidden:
+            yield f"Too wide to show: {printable(', '.join(hidden))}\n".encode()
+        if more:
+            yield b"... and more; see them all with -o FILE or --format table\n"
+            return
+
+
+def _fitted(
+    cells: pl.DataFrame, widths: dict[str, int], types: pl.Schema
+) -> tuple[pl.DataFrame, dict[str, int], list[str]]:
+    """Fit the terminal: hide the indices, cut the widest text, and then hide from the right."""
+    room, kept = shutil.get_terminal_size().columns + 2, dict(widths)
+    while (excess := sum(kept.values()) + 2 * len(kept) - room) > 0 and len(kept) > 1:
+        indices = [name for name in kept if name.endswith("_index")]
+        texts = [name for name in kept if types[name] == pl.String and kept[name] > _NARROWEST]
+        if indices or not texts:
+            del kept[(indices or [*kept])[-1]]
+        else:
+            widest = max(texts, key=kept.__getitem__)
+            kept[widest] = max(kept[widest] - min(excess, 4), _NARROWEST)
+    cut = [
+        pl.when(pl.col(name).str.len_chars() > width)
+        .then(pl.col(name).str.head(width - 3) + "...")
+        .otherwise(pl.col(name))
+        for name, width in kept.items()
+    ]
+    return cells.select(cut), kept, [name for name in widths if name not in kept]

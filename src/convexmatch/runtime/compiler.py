@@ -1,0 +1,113 @@
+"""Numba: loading it, compiling with it, and forking while it works."""
+
+import contextlib
+import functools
+import inspect
+import os
+import sys
+import threading
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from convexmatch.runtime import intrinsics, progress
+
+# Kernels allocate nothing, so they can do without reference counts.
+_OPTIONS: Any = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
+
+lock = threading.Lock()
+_held_for_fork: list[Any] = []
+unregistered: list[tuple[Callable[..., Any], bool]] = []
+
+
+def load() -> None:
+    """Import Numba and set it up."""
+    with lock, contextlib.suppress(ImportError, AttributeError):  # a head start, no more
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
+
+
+def _before_fork() -> None:
+    """Wait for any thread that compiles: a child would inherit its locks, and not the thread."""
+    lock.acquire()
+    _held_for_fork.append(lock)
+    if compiler := sys.modules.get("numba.core.compiler_lock"):
+        compiler.global_compiler_lock.acquire()
+        _held_for_fork.append(compiler.global_compiler_lock)
+
+
+def _after_fork() -> None:
+    for _ in range(len(_held_for_fork)):
+        _held_for_fork.pop().release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork
+    )
+
+
+def compiled(function: Callable[..., Any], *, cache: bool) -> Any:
+    """The function, to be compiled or loaded when it is called."""
+    import numba
+
+    _set_up_compiler()
+    while unregistered:
+        _register(*unregistered.pop())
+    function.__qualname__ = cache_name(function)
+    try:
+        return numba.njit(function, cache=cache, **_OPTIONS)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(function, **_OPTIONS)
+
+
+def _register(function: Callable[..., Any], inline: bool) -> None:
+    """Let kernels call a helper. It takes every integer as int64, and so is compiled once."""
+    from numba import types
+    from numba.core.typing import templates
+
+    options = _OPTIONS | {"forceinline": inline, "no_cpython_wrapper": True}
+    plain: Any = templates.make_overload_template(
+        function, lambda *_, **__: function, options, strict=False, inline="never"
+    )
+
+    class Widening(plain):  # type: ignore[misc]
+        def generic(self, args: Any, keywords: Any) -> Any:
+            wide = (types.int64 if own in types.signed_domain else own for own in args)
+            return super().generic(tuple(wide), keywords)
+
+    templates.infer(Widening)
+    templates.infer_global(function, types.Function(Widening))
+
+
+def cache_name(function: Callable[..., Any]) -> str:
+    """Numba's cache notices changes only in a kernel's own file, but goes by the kernel's name."""
+    others = sorted(_files_used(function) - {function.__code__.co_filename})
+    digest = zlib.crc32(b"".join(Path(name).read_bytes() for name in others))
+    return function.__name__ + f"_{digest:x}" * bool(others)
+
+
+def _files_used(function: Callable[..., Any]) -> set[str]:
+    """The source files of a function, and of this package's functions that it calls."""
+    called = (function.__globals__.get(name) for name in function.__code__.co_names)
+    ours = (own for own in called if inspect.isfunction(own) and own is not function)
+    found = (_files_used(own) for own in ours if own.__module__.startswith("convexmatch."))
+    return {name for name in [function.__code__.co_filename] if os.path.isfile(name)}.union(*found)
+
+
+@functools.cache
+def _set_up_compiler() -> None:
+    from numba.core import event
+
+    class Notice(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            progress.interject("Compiling, on this first run only")
+
+        def on_end(self, _: Any) -> None:
+            progress.interject(None)
+
+    event.register("numba:compile", Notice())
+
+    intrinsics.teach_compiler()

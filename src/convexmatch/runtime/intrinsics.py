@@ -1,0 +1,44 @@
+"""Operations that are plain Python when interpreted, and single instructions when compiled."""
+
+from typing import Any
+
+import numpy as np
+
+
+def unsigned(index: int) -> int:
+    """An index that is not negative. A compiled kernel then skips the test for counting back."""
+    return index
+
+
+def bit_count(word: int) -> int:
+    """The number of ones in a word that is not negative."""
+    return word.bit_count()
+
+
+def prefetch(array: np.ndarray[Any, Any], index: int) -> None:
+    """In a compiled kernel, start loading `array[index]`. Any index is safe."""
+
+
+def teach_compiler() -> None:
+    """Give Numba its versions of the functions above."""
+    from llvmlite import ir
+    from numba import types
+    from numba.core import cgutils
+    from numba.extending import intrinsic, overload
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        array = context.make_array(signature.args[0])(context, builder, args[0])
+        offset = builder.mul(args[1], builder.extract_value(array.strides, 0))
+        address = cgutils.pointer_add(builder, array.data, offset, cgutils.voidptr_t)
+        word = ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        instruction = builder.module.declare_intrinsic("llvm.prefetch", [address.type], shape)
+        builder.call(instruction, [address, word(0), word(3), word(1)])  # read, keep, data
+
+    load = intrinsic(lambda _, array, index: (types.void(array, types.intp), emit))
+    ones = intrinsic(lambda _, word: (types.int64(types.int64), lambda c, b, s, a: b.ctpop(a[0])))
+    overload(bit_count, jit_options={"_nrt": False})(lambda word: lambda word: ones(word))
+    overload(unsigned, jit_options={"_nrt": False})(lambda index: lambda index: np.uint64(index))
+    overload(prefetch, jit_options={"_nrt": False})(
+        lambda array, index: lambda array, index: load(array, index)
+    )
