@@ -12,7 +12,6 @@ from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.intrinsics import prefetch
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by, sort_keys
-from convexmatch.runtime.threads import run_both
 
 _FINE, _UNORDERED, _CROSSING = range(3)
 _FIRST, _LAST, _REACH = range(3)
@@ -26,9 +25,8 @@ def check_pieces(line: Line, pieces: Pieces) -> int:
         _check_union(line, pieces.select(~empty))
         _check_nesting(line, pieces.select(~empty))
         return len(np.unique(pieces.chain))
-    return run_both(
-        lambda: _check_union(line, pieces), lambda: _check_nesting(line, pieces), len(pieces.row)
-    )[1]
+    _check_union(line, pieces)
+    return _check_nesting(line, pieces)
 
 
 def _check_union(line: Line, pieces: Pieces) -> None:

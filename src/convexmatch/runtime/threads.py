@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -37,12 +37,3 @@ def slices(items: int) -> list[slice]:
 def run_sliced(function: Callable[[slice], R], items: int) -> list[R]:
     """Call `function` on slices that together make `range(items)`."""
     return run_each(function, slices(items))
-
-
-def run_both(one: Callable[[], T], other: Callable[[], R], items: int) -> tuple[T, R]:
-    """Two passes over this many items, at the same time if that pays. The first's error wins."""
-    if thread_count(items) == 1:
-        return one(), other()
-    both: list[Callable[[], Any]] = [one, other]
-    first, second = run_each(lambda call: call(), both)
-    return first, second

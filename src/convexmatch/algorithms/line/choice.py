@@ -17,7 +17,7 @@ from convexmatch.core.pairs import Pairs, joined
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import INT64_MAX, Array
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
-from convexmatch.runtime.threads import run_both, run_each, thread_count
+from convexmatch.runtime.threads import run_each, thread_count
 
 T = TypeVar("T")
 
@@ -62,7 +62,7 @@ def match_and_cover(rows: Rows, group_starts: Array | None = None) -> tuple[Pair
 
 def _count_and_cover(rows: Rows) -> tuple[Pairs, Pieces]:
     swept = sweep(rows)
-    return run_both(swept.matching, lambda: chain_cover(swept), len(rows))
+    return swept.matching(), chain_cover(swept)
 
 
 def _sums_apart(rows: Rows, group_starts: Array | None) -> bool:
