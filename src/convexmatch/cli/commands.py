@@ -149,9 +149,7 @@ def schedule(
         rounds = cm.schedule(loaded.graph, each=each)
     report = reports.schedule_report(loaded, rounds)
     if each == "row" and report.left_out and len(names := report.left_out()["row"]):
-        shown = listed([*map(repr, names.head(12))]) + f" and {len(names) - 12:,} more" * (
-            len(names) > 12
-        )
+        shown = listed([*map(repr, names.head(12))], 12, of=len(names))
         job.console.warn(
             f"{counted(len(names), 'row')} can have no turn, for want of a usable pair: {shown}"
         )

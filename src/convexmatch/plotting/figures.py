@@ -115,8 +115,10 @@ def _panels(
     result = result.matching if isinstance(result, Solution) else result
     marks = marks_of(result)
     graph = marks.graph or graph
-    if isinstance(graph, EdgeRecord) and _is_network(graph, marks):
-        return [(6, partial(draw_network, graph=graph, result=marks))]
+    if isinstance(graph, EdgeRecord):
+        if (in_order := _for_bars(graph, marks)) is None:
+            return [(6, partial(draw_network, graph=graph, result=marks))]
+        marks = in_order
     scene = scene_of(graph, marks)
     limits = None
     if window is not None:
@@ -138,17 +140,18 @@ def _panels(
     return [_view(Panel(scene, group, limits), name) for group, name in enumerate(names)]
 
 
-def _is_network(graph: EdgeRecord, marks: Marks) -> bool:
-    """Bars suit a graph that was given as rows and columns, and whose columns have an order."""
-    if isinstance(graph, OrdinaryRecord) or (
-        marks.kind in ("pair", "round") and not graph.sides_given
-    ):
-        return True
-    if marks.kind not in ("", "pair"):
-        return False
+def _for_bars(graph: EdgeRecord, marks: Marks) -> Marks | None:
+    """The marks with the order to draw bars in; None if nodes and lines suit the graph better."""
+    sideless = marks.kind in ("pair", "round") and not graph.sides_given
+    if isinstance(graph, OrdinaryRecord) or sideless:
+        return None
+    if marks.kind in ("chain", "round"):  # these bring their own
+        return marks
+    if isinstance(graph, TriadRecord):
+        return None
     components = Components(graph.edges)
-    components.take_convex()
-    return isinstance(graph, TriadRecord) or bool(components.left.any())
+    arrangement = components.take_convex()[1]
+    return None if components.left.any() else marks._replace(arrangement=arrangement)
 
 
 def _view(panel: Panel, heading: str) -> tuple[float, Callable[[Any], None]]:

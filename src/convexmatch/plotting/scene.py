@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.order.components import Components
 from convexmatch.core.adjacency import Arrangement, lowered
 from convexmatch.core.chains import Pieces
 from convexmatch.errors import InputError
@@ -54,12 +53,10 @@ class Scene:
 
 
 def scene_of(graph: GraphRecord, result: Marks) -> Scene:
-    """A list of edges, which must be convex, is first put in order."""
+    """A list of edges is laid out in the arrangement that comes with the result."""
     if isinstance(graph, CompactRecord):
         return _of_ranges(graph, result)
     assert isinstance(graph, EdgeRecord)
-    if result.kind in ("", "pair"):
-        return _of_edges(graph, Components(graph.edges).take_convex()[1], result)
     if result.arrangement is None:
         raise InputError("a cover from pieces can be drawn only on a ConvexGraph")
     return _of_edges(graph, result.arrangement, result)

@@ -23,13 +23,14 @@ def shorten(text: str, most: int = 60) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
 
 
-def listed(names: Sequence[str], most: int = 12) -> str:
-    """Some names, and a count of the rest.
+def listed(names: Sequence[str], most: int = 12, *, of: int = 0) -> str:
+    """Some names, and a count of the rest. They may be only the first `of` so many.
 
     >>> listed(["a", "b", "c"], 2)
     'a, b and 1 more'
     """
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" * (len(names) > most))
+    rest = (of or len(names)) - most
+    return ", ".join(names[:most]) + f" and {rest:,} more" * (rest > 0)
 
 
 def counted(number: int, thing: str) -> str:
