@@ -16,7 +16,7 @@ from brute import (
 )
 
 import convexmatch as cm
-from convexmatch.graphs.faces import record_of
+from convexmatch.records.wrappers import record_of
 
 
 def circular_cases(count, kind, most=10):

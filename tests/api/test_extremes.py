@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import convexmatch as cm
-from convexmatch.graphs.faces import record_of
+from convexmatch.records.wrappers import record_of
 
 
 @pytest.mark.parametrize(

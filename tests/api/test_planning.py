@@ -22,7 +22,7 @@ from brute import (
 
 import convexmatch as cm
 from convexmatch.core.rounds import Turns
-from convexmatch.graphs.faces import face_on, record_of
+from convexmatch.records.wrappers import face_on, record_of
 
 KINDS = [
     "plain",

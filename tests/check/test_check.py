@@ -7,7 +7,7 @@ import pytest
 from brute import accepts, convex_cases, is_induced, optimum
 
 import convexmatch as cm
-from convexmatch.graphs.faces import record_of
+from convexmatch.records.wrappers import record_of
 
 pytestmark = pytest.mark.usefixtures("tier")
 GRAPH = cm.ConvexGraph([0, 1, 3], [1, 3, 4])

@@ -15,9 +15,9 @@ from convexmatch.core.stretches import Stretches
 from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.decomposition import as_listed
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.compact import CompactRecord
-from convexmatch.graphs.records.ordinary import OrdinaryRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.listed import OrdinaryRecord
 from convexmatch.runtime.arrays import Array, first_true
 
 

@@ -11,10 +11,10 @@ from convexmatch.api.solving import checked, solve_parts
 from convexmatch.core.rows import Rows
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import Decomposition, Part, decompose, decompose_by_order
-from convexmatch.graphs.faces import face_on, record_of
-from convexmatch.graphs.records.compact import CircularRecord, ConvexRecord
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.sides import MISSING
+from convexmatch.records.compact import CircularRecord, ConvexRecord
+from convexmatch.records.listed import ListedRecord
+from convexmatch.records.sides import MISSING
+from convexmatch.records.wrappers import face_on, record_of
 from convexmatch.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord
 from convexmatch.runtime.arrays import INT64_MAX, Array
 from convexmatch.runtime.deadline import Deadline

@@ -16,11 +16,11 @@ from convexmatch.graphs.decomposition import (
     decompose_by_order,
     refuse_rest,
 )
-from convexmatch.graphs.faces import record_of
 from convexmatch.graphs.not_convex import not_convex
 from convexmatch.graphs.public.circular import CircularGraph
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.compact import CircularRecord, ConvexRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CircularRecord, ConvexRecord
+from convexmatch.records.wrappers import record_of
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 

@@ -15,9 +15,9 @@ from convexmatch.check.clashes import clashes
 from convexmatch.check.matching import Claim, same_weight
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.decomposition import as_listed
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.compact import CompactRecord
-from convexmatch.graphs.records.ordinary import OrdinaryRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.listed import OrdinaryRecord
 from convexmatch.results.matching import Solution
 from convexmatch.runtime.arrays import Array, Number, distinct, first_true
 from convexmatch.runtime.deadline import Deadline

@@ -9,8 +9,8 @@ from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, is_network
 from convexmatch.graphs.naming import claim_of
 from convexmatch.graphs.public.choosing import face_for
-from convexmatch.graphs.records.base import BaseGraph, GraphRecord
 from convexmatch.graphs.restricting import at_distance, restricted
+from convexmatch.records.base import BaseGraph, GraphRecord
 
 
 def restrict(

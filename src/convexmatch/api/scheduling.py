@@ -24,12 +24,10 @@ from convexmatch.graphs.decomposition import (
     decompose_for_rounds,
     ids_in,
 )
-from convexmatch.graphs.faces import face_on
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.records.compact import CircularRecord
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.records.ordinary import OrdinaryRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CircularRecord
+from convexmatch.records.listed import BipartiteRecord, ListedRecord, OrdinaryRecord
+from convexmatch.records.wrappers import face_on
 from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline

@@ -12,8 +12,8 @@ from convexmatch.core.pairs import Gaps, Pairs, joined
 from convexmatch.core.undirected import Undirected, as_undirected
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import Decomposition, as_convex, as_listed, decompose
-from convexmatch.graphs.faces import face_on
-from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.wrappers import face_on
 from convexmatch.results.cliques import CliqueCover, CliqueCoverRecord
 from convexmatch.results.cover import ChainCover, CoverRecord
 from convexmatch.results.matching import InducedMatching, MatchingRecord, Solution

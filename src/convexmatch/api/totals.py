@@ -7,9 +7,9 @@ import numpy as np
 from convexmatch.api.scheduling import plan_rounds
 from convexmatch.api.verifying import check_plan
 from convexmatch.errors import InputError
-from convexmatch.graphs.faces import face_on, record_of
 from convexmatch.graphs.parts import rows_alone
-from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.wrappers import face_on, record_of
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Schedule

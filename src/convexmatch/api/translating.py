@@ -13,11 +13,10 @@ from convexmatch.core.rounds import Colouring
 from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import CertificateError, quoted
 from convexmatch.graphs.decomposition import as_bipartite
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.records.compact import CompactRecord
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.sides import Side
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.listed import BipartiteRecord, ListedRecord
+from convexmatch.records.sides import Side
 from convexmatch.results.cliques import CliqueCoverRecord
 from convexmatch.results.matching import MatchingRecord
 from convexmatch.runtime.arrays import Array, first_true

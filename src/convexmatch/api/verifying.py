@@ -27,11 +27,10 @@ from convexmatch.core.rounds import Colouring, Rounds, Turns, as_demands
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, with_demands
 from convexmatch.graphs.decomposition import as_bipartite, as_listed
-from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.records.compact import CircularRecord, CompactRecord, ConvexRecord
-from convexmatch.graphs.records.listed import ListedRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CircularRecord, CompactRecord, ConvexRecord
+from convexmatch.records.listed import BipartiteRecord, ListedRecord
+from convexmatch.records.wrappers import record_of
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution

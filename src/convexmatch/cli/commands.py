@@ -31,8 +31,8 @@ from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.outputs import reports
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import open_source
-from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.wrappers import record_of
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.text import counted, listed
 

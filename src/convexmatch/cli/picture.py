@@ -11,8 +11,8 @@ from convexmatch.cli.job import Job
 from convexmatch.errors import InputError, NotConvexError
 from convexmatch.files.cells.values import flag_table, read_column
 from convexmatch.files.outputs.saving import save_all
-from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.plotting import figures
+from convexmatch.records.base import GraphRecord
 
 PlotFile = Annotated[
     str | None, typer.Option(metavar="FILE", help="Draw the result as .png, .svg or .pdf.")

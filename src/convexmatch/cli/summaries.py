@@ -3,8 +3,8 @@
 import numpy as np
 
 import convexmatch as cm
-from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records.compact import CompactRecord
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.wrappers import record_of
 from convexmatch.results.cliques import in_decimals
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted

@@ -16,7 +16,7 @@ from convexmatch.files.inputs.loading import load_plan
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import Source
 from convexmatch.graphs.adapters.any_graph import with_demands
-from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 

@@ -16,7 +16,7 @@ from convexmatch.errors import as_arguments
 from convexmatch.files.arguments import FilePath, FrameLike, ReadOptions, from_arguments
 from convexmatch.files.options import Options
 from convexmatch.graphs.public.choosing import face_for
-from convexmatch.graphs.records.base import BaseGraph, GraphRecord
+from convexmatch.records.base import BaseGraph, GraphRecord
 from convexmatch.runtime.forks import require_polars
 
 if TYPE_CHECKING:

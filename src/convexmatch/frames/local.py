@@ -17,7 +17,7 @@ from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.inputs.ranges.roles import Roles
 from convexmatch.files.options import Options
 from convexmatch.files.tables.data_frames import typed_table
-from convexmatch.graphs.faces import record_of
+from convexmatch.records.wrappers import record_of
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.forks import require_polars
 

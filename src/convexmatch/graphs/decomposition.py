@@ -23,11 +23,15 @@ from convexmatch.core.undirected import Undirected, as_undirected
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.graphs.not_convex import not_convex
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord, TriadRecord
-from convexmatch.graphs.records.compact import CircularRecord, CompactRecord, ConvexRecord
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.records.ordinary import OrdinaryRecord, lower_first
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CircularRecord, CompactRecord, ConvexRecord
+from convexmatch.records.listed import (
+    BipartiteRecord,
+    ListedRecord,
+    OrdinaryRecord,
+    TriadRecord,
+    lower_first,
+)
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 

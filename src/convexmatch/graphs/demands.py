@@ -8,9 +8,9 @@ import numpy as np
 
 from convexmatch.core.arcs import Arcs
 from convexmatch.errors import InputError
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.compact import CompactRecord
-from convexmatch.graphs.records.listed import ListedRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.listed import ListedRecord
 from convexmatch.runtime.arrays import Array, first_true, read_only
 
 _MOST = 2**31

@@ -9,12 +9,11 @@ import numpy as np
 
 from convexmatch.check.matching import Claim
 from convexmatch.errors import InputError, quoted
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.records.compact import CompactRecord
-from convexmatch.graphs.records.ordinary import OrdinaryRecord, lower_first
 from convexmatch.graphs.restricting import ANY
-from convexmatch.graphs.sides import MISSING, Relabelled, Side
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord, lower_first
+from convexmatch.records.sides import MISSING, Relabelled, Side
 from convexmatch.runtime.arrays import Array, first_true, runs
 
 Purpose: TypeAlias = Literal["pin", "ban", "pair"]

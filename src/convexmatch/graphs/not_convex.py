@@ -6,7 +6,7 @@ import numpy as np
 
 from convexmatch.algorithms.order.obstruction import Shrinker
 from convexmatch.errors import NotConvexError, Obstruction
-from convexmatch.graphs.records.bipartite import BipartiteRecord
+from convexmatch.records.listed import BipartiteRecord
 from convexmatch.runtime.arrays import Array
 
 

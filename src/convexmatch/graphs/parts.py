@@ -7,11 +7,10 @@ import numpy as np
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.rows import Rows
 from convexmatch.graphs.adapters.networks import Network
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.records.compact import CompactRecord
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.sides import Selected
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.listed import BipartiteRecord, ListedRecord
+from convexmatch.records.sides import Selected
 from convexmatch.runtime.arrays import Array, offsets_of, owners, runs
 
 

@@ -13,11 +13,11 @@ from convexmatch.core.segments import Segments
 from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import InputError
 from convexmatch.graphs.decomposition import as_listed
-from convexmatch.graphs.records.base import NO_PINS, GraphRecord, Pins
-from convexmatch.graphs.records.compact import CompactRecord
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.sides import MISSING, Skipping
 from convexmatch.graphs.skipping import without_columns
+from convexmatch.records.base import NO_PINS, GraphRecord, Pins
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.listed import ListedRecord
+from convexmatch.records.sides import MISSING, Skipping
 from convexmatch.runtime.arrays import Array, distinct, first_true
 from convexmatch.runtime.sorting import lookup, search
 

@@ -7,9 +7,9 @@ import numpy as np
 from convexmatch.core.arcs import Arcs
 from convexmatch.core.rows import Rows
 from convexmatch.core.segments import Segments
-from convexmatch.graphs.records.base import Pins
-from convexmatch.graphs.records.compact import CircularRecord, CompactRecord
-from convexmatch.graphs.sides import Skipping
+from convexmatch.records.base import Pins
+from convexmatch.records.compact import CircularRecord, CompactRecord
+from convexmatch.records.sides import Skipping
 from convexmatch.runtime.arrays import Array, read_only, runs
 from convexmatch.runtime.memory import require_memory
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.graphs.records.compact import CompactRecord
 from convexmatch.plotting.lanes import pack
 from convexmatch.plotting.panel import Panel
 from convexmatch.plotting.scene import Bars, Scene
@@ -19,6 +18,7 @@ from convexmatch.plotting.style import (
     RULED_OUT,
     texts,
 )
+from convexmatch.records.compact import CompactRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 

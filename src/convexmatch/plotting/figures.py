@@ -16,11 +16,6 @@ from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import decompose_by_order
-from convexmatch.graphs.records.base import BaseGraph, GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord, TriadRecord
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.sides import Side
-from convexmatch.graphs.units import Units
 from convexmatch.graphs.validation import as_finite
 from convexmatch.plotting.bars import RowLanes
 from convexmatch.plotting.blocks import NumberedLanes
@@ -32,6 +27,10 @@ from convexmatch.plotting.overview import Overview
 from convexmatch.plotting.panel import Panel
 from convexmatch.plotting.scene import on_axis, scene_of
 from convexmatch.plotting.style import MOST_NAMES, texts
+from convexmatch.records.axis import Units
+from convexmatch.records.base import BaseGraph, GraphRecord
+from convexmatch.records.listed import BipartiteRecord, ListedRecord, TriadRecord
+from convexmatch.records.sides import Side
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution

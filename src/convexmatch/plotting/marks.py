@@ -7,8 +7,8 @@ import numpy as np
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Pieces
 from convexmatch.core.pairs import Pairs
-from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.wrappers import record_of
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching

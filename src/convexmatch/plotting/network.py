@@ -8,7 +8,6 @@ import numpy as np
 from convexmatch.algorithms.order.breadth_first import breadth_first_search
 from convexmatch.core.adjacency import lifted
 from convexmatch.core.undirected import as_undirected
-from convexmatch.graphs.records.listed import ListedRecord
 from convexmatch.plotting.layout import layout
 from convexmatch.plotting.marks import Marks
 from convexmatch.plotting.style import (
@@ -23,6 +22,7 @@ from convexmatch.plotting.style import (
     add_legend,
     texts,
 )
+from convexmatch.records.listed import ListedRecord
 from convexmatch.runtime.arrays import Array, distinct, positions_in
 from convexmatch.runtime.sorting import sort_keys
 from convexmatch.runtime.text import counted

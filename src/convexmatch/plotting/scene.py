@@ -12,12 +12,12 @@ from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Pieces
 from convexmatch.core.segments import Segments
 from convexmatch.errors import InputError
-from convexmatch.graphs.records.base import NO_PINS, GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.records.compact import CircularRecord, CompactRecord
-from convexmatch.graphs.sides import Side
-from convexmatch.graphs.units import Units
 from convexmatch.plotting.marks import Marks
+from convexmatch.records.axis import Units
+from convexmatch.records.base import NO_PINS, GraphRecord
+from convexmatch.records.compact import CircularRecord, CompactRecord
+from convexmatch.records.listed import BipartiteRecord
+from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.sorting import order_by
 

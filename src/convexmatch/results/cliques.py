@@ -10,8 +10,8 @@ import numpy as np
 
 from convexmatch.core.cliques import NO_CENTRE, WeightedCliques
 from convexmatch.core.undirected import Undirected, as_undirected
-from convexmatch.graphs.faces import Face
-from convexmatch.graphs.records.listed import ListedRecord
+from convexmatch.records.listed import ListedRecord
+from convexmatch.records.wrappers import Face
 from convexmatch.results.display import Displayed
 from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import Array, Number

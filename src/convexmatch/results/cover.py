@@ -15,9 +15,9 @@ from convexmatch.core.chains import Chains, Pieces
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
 from convexmatch.errors import ItemError
-from convexmatch.graphs.faces import Face, face_on
-from convexmatch.graphs.records.base import GraphRecord
 from convexmatch.graphs.validation import as_integers, require_length, require_within_limit
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.wrappers import Face, face_on
 from convexmatch.results.display import Displayed
 from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import Array, Number, first_true

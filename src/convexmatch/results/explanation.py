@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.blockers import Blockers, blockers
-from convexmatch.graphs.faces import Face, record_of
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.sides import MISSING
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.sides import MISSING
+from convexmatch.records.wrappers import Face, record_of
 from convexmatch.results.display import Displayed
 from convexmatch.results.matching import Solution
 from convexmatch.results.on_demand import OnDemand

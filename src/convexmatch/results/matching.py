@@ -8,8 +8,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from convexmatch.core.pairs import Gaps, Pairs
-from convexmatch.graphs.faces import Face
-from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.wrappers import Face
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.display import Displayed

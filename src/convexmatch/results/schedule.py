@@ -8,8 +8,8 @@ import numpy as np
 
 from convexmatch.core.adjacency import Arrangement, lifted
 from convexmatch.core.rounds import Colouring, Rounds, Turns
-from convexmatch.graphs.faces import Face
-from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.wrappers import Face
 from convexmatch.results.display import Displayed
 from convexmatch.results.matching import Status
 from convexmatch.results.on_demand import OnDemand

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 import convexmatch as cm
 from convexmatch.core.chains import Levels
-from convexmatch.graphs.faces import face_on, record_of
+from convexmatch.records.wrappers import face_on, record_of
 
 pytestmark = pytest.mark.usefixtures("tier")
 

@@ -5,7 +5,7 @@ import pytest
 from brute import assert_best, assert_cover, convex_cases, random_rows, recursion
 
 import convexmatch as cm
-from convexmatch.graphs.faces import record_of
+from convexmatch.records.wrappers import record_of
 
 pytestmark = pytest.mark.usefixtures("tier")
 

@@ -9,7 +9,7 @@ from brute import convex_cases, edges_of, independent, is_induced
 
 import convexmatch as cm
 from convexmatch.core.rounds import Rounds
-from convexmatch.graphs.faces import face_on, record_of
+from convexmatch.records.wrappers import face_on, record_of
 from convexmatch.results.schedule import ScheduleRecord
 
 pytestmark = pytest.mark.usefixtures("tier")

@@ -17,7 +17,7 @@ from brute import (
 
 import convexmatch as cm
 from convexmatch.core.segments import Segments
-from convexmatch.graphs.faces import face_on, record_of
+from convexmatch.records.wrappers import face_on, record_of
 
 pytestmark = pytest.mark.usefixtures("tier")
 

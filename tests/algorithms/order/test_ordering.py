@@ -10,7 +10,7 @@ from brute import as_matrix, has_order, is_order
 import convexmatch as cm
 from convexmatch.algorithms.order import linear as ordering
 from convexmatch.algorithms.order import obstruction
-from convexmatch.graphs.faces import record_of
+from convexmatch.records.wrappers import record_of
 
 
 def small_matrices(count, seed=0):

@@ -9,8 +9,8 @@ from convexmatch.core.rounds import Colouring
 from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import CertificateError
 from convexmatch.files.certificates.json_file import Section
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.listed import ListedRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.listed import ListedRecord
 from convexmatch.results.cliques import CliqueCoverRecord
 from convexmatch.runtime.arrays import Array, first_true, offsets_of, owners
 from convexmatch.runtime.sorting import sort_keys

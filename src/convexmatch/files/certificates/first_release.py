@@ -22,7 +22,7 @@ from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
 from convexmatch.graphs.ranges.given import Ranges
 from convexmatch.graphs.ranges.line import place
-from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord
 from convexmatch.runtime.arrays import Array
 
 _SECONDS_A_DAY = 86_400

@@ -31,8 +31,8 @@ from convexmatch.files.certificates.cliques import (
 from convexmatch.files.certificates.json_file import Section
 from convexmatch.graphs.decomposition import as_listed
 from convexmatch.graphs.demands import as_whole_demands
-from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.wrappers import record_of
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Schedule

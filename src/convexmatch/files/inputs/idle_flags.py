@@ -10,7 +10,7 @@ from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
 from convexmatch.files.tables.containers import is_workbook
 from convexmatch.files.tables.source import Source
-from convexmatch.graphs.records.bipartite import BipartiteRecord
+from convexmatch.records.listed import BipartiteRecord
 
 
 def refuse_range_flags(options: Options, points: Table | None, reason: str) -> None:

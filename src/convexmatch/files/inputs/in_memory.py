@@ -12,11 +12,11 @@ from convexmatch.files.cells.times import as_series
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.tables.data_frames import typed_table
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.records.compact import CompactRecord
-from convexmatch.graphs.sides import Filtered, Relabelled, Side
 from convexmatch.graphs.validation import as_vector
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.listed import BipartiteRecord
+from convexmatch.records.sides import Filtered, Relabelled, Side
 from convexmatch.runtime.foreign import has_zone, is_a
 
 

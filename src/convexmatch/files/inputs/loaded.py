@@ -12,9 +12,9 @@ import polars as pl
 from convexmatch.errors import InputError, ItemError
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.carrying import beside
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.sides import MISSING, Labels
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.listed import ListedRecord
+from convexmatch.records.sides import MISSING, Labels
 from convexmatch.runtime.arrays import Array, offsets_of
 from convexmatch.runtime.text import counted, listed
 

@@ -17,8 +17,8 @@ from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.outputs.bed import feature_lines
 from convexmatch.graphs.decomposition import ids_in
-from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.sides import MISSING
+from convexmatch.records.sides import MISSING
+from convexmatch.records.wrappers import record_of
 from convexmatch.results.cliques import CliqueCover, in_decimals
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord

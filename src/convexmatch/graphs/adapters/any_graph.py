@@ -12,8 +12,8 @@ from convexmatch.graphs.adapters.matrices import (
 )
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.graphs.demands import as_whole_demands
-from convexmatch.graphs.faces import record_of
-from convexmatch.graphs.records.base import BaseGraph, GraphRecord
+from convexmatch.records.base import BaseGraph, GraphRecord
+from convexmatch.records.wrappers import record_of
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.foreign import is_a
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.edge_lists import from_edge_list
-from convexmatch.graphs.records.bipartite import BipartiteRecord
 from convexmatch.graphs.validation import as_finite, as_weights
+from convexmatch.records.edge_lists import from_edge_list
+from convexmatch.records.listed import BipartiteRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.foreign import is_a
 from convexmatch.runtime.progress import caution

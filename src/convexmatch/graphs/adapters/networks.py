@@ -14,11 +14,10 @@ from convexmatch.core.undirected import Undirected
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.adapters.positions import positions_of
 from convexmatch.graphs.adapters.two_colouring import TwoColouring
-from convexmatch.graphs.edge_lists import from_edge_list
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.records.ordinary import OrdinaryRecord, lower_first
-from convexmatch.graphs.sides import Labels, Selected, Side
 from convexmatch.graphs.validation import as_finite, as_weights
+from convexmatch.records.edge_lists import from_edge_list
+from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord, lower_first
+from convexmatch.records.sides import Labels, Selected, Side
 from convexmatch.runtime.arrays import Array, first_true, owners, positions_in
 from convexmatch.runtime.foreign import is_a
 

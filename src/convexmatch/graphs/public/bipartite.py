@@ -8,12 +8,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from convexmatch.errors import InputError
-from convexmatch.graphs.edge_lists import from_edge_list, number_labels
-from convexmatch.graphs.faces import face_on
-from convexmatch.graphs.records.base import BaseGraph
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.sides import Labels, Side
 from convexmatch.graphs.validation import as_finite, as_weights, require_length
+from convexmatch.records.base import BaseGraph
+from convexmatch.records.edge_lists import from_edge_list, number_labels
+from convexmatch.records.listed import BipartiteRecord
+from convexmatch.records.sides import Labels, Side
+from convexmatch.records.wrappers import face_on
 from convexmatch.runtime.arrays import Array
 
 

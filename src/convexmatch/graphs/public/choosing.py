@@ -2,16 +2,15 @@
 
 from typing import Any
 
-from convexmatch.graphs.faces import face_on
 from convexmatch.graphs.public.bipartite import BipartiteGraph
 from convexmatch.graphs.public.circular import CircularGraph
 from convexmatch.graphs.public.convex import ConvexGraph
 from convexmatch.graphs.public.ordinary import Graph
 from convexmatch.graphs.public.triad import TriadGraph
-from convexmatch.graphs.records.base import BaseGraph, GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord, TriadRecord
-from convexmatch.graphs.records.compact import CircularRecord, ConvexRecord
-from convexmatch.graphs.records.ordinary import OrdinaryRecord
+from convexmatch.records.base import BaseGraph, GraphRecord
+from convexmatch.records.compact import CircularRecord, ConvexRecord
+from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord, TriadRecord
+from convexmatch.records.wrappers import face_on
 
 _TYPES: dict[type, type[BaseGraph[Any]]] = {
     ConvexRecord: ConvexGraph,

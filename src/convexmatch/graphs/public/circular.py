@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from convexmatch.core.rows import COLUMN_LIMIT, Rows
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.compact import with_weights
-from convexmatch.graphs.records.base import BaseGraph
-from convexmatch.graphs.records.compact import CircularRecord
-from convexmatch.graphs.units import Units
 from convexmatch.graphs.validation import as_integers, require_length
+from convexmatch.records.axis import Units
+from convexmatch.records.base import BaseGraph
+from convexmatch.records.compact import CircularRecord
 from convexmatch.runtime.arrays import Array, first_true
 
 

@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convexmatch.graphs.compact import private_rows, with_weights
-from convexmatch.graphs.faces import face_on
 from convexmatch.graphs.ranges.given import Ranges
 from convexmatch.graphs.ranges.line import place
-from convexmatch.graphs.records.base import BaseGraph
-from convexmatch.graphs.records.compact import ConvexRecord
-from convexmatch.graphs.sides import as_labels
 from convexmatch.graphs.validation import (
     as_integers,
     require_length,
 )
+from convexmatch.records.base import BaseGraph
+from convexmatch.records.compact import ConvexRecord
+from convexmatch.records.sides import as_labels
+from convexmatch.records.wrappers import face_on
 from convexmatch.runtime.arrays import Array, read_only
 
 

@@ -13,11 +13,11 @@ from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.adapters.any_graph import SparseLike
 from convexmatch.graphs.adapters.matrices import from_matrix
 from convexmatch.graphs.adapters.networks import Network
-from convexmatch.graphs.edge_lists import number_labels
-from convexmatch.graphs.faces import face_on
-from convexmatch.graphs.records.base import BaseGraph
-from convexmatch.graphs.records.listed import ListedRecord
 from convexmatch.graphs.validation import as_finite, require_length
+from convexmatch.records.base import BaseGraph
+from convexmatch.records.edge_lists import number_labels
+from convexmatch.records.listed import ListedRecord
+from convexmatch.records.wrappers import face_on
 
 
 class Graph(BaseGraph[ListedRecord[Any]]):

@@ -14,8 +14,8 @@ from convexmatch.graphs.adapters.any_graph import GraphLike, as_network, as_reco
 from convexmatch.graphs.adapters.networks import COLUMN, UNMARKED
 from convexmatch.graphs.decomposition import as_bipartite
 from convexmatch.graphs.public.bipartite import BipartiteGraph
-from convexmatch.graphs.records.bipartite import BipartiteRecord, TriadRecord
-from convexmatch.graphs.sides import Side
+from convexmatch.records.listed import BipartiteRecord, TriadRecord
+from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array, first_true, owners, runs
 
 

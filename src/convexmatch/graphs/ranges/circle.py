@@ -13,8 +13,8 @@ from convexmatch.graphs.ranges.groups import Shifted
 from convexmatch.graphs.ranges.guards import as_guard, guarded, widened
 from convexmatch.graphs.ranges.line import Placed, place_ends
 from convexmatch.graphs.ranges.sums import with_sums
-from convexmatch.graphs.records.compact import CircularRecord
-from convexmatch.graphs.units import Units
+from convexmatch.records.axis import Units
+from convexmatch.records.compact import CircularRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.decimals import rounded_like
 

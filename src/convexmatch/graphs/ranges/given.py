@@ -7,9 +7,9 @@ import numpy as np
 
 from convexmatch.errors import InputError
 from convexmatch.graphs.ranges.sums import weights_for
-from convexmatch.graphs.sides import Labels
-from convexmatch.graphs.units import Groups
 from convexmatch.graphs.validation import as_finite, require_length, require_like_zones
+from convexmatch.records.axis import Groups
+from convexmatch.records.sides import Labels
 from convexmatch.runtime.arrays import Array, is_time, kind_of_position
 
 

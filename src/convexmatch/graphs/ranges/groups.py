@@ -3,8 +3,8 @@
 import numpy as np
 
 from convexmatch.core.rows import COLUMN_LIMIT
-from convexmatch.graphs.sides import MISSING, Labels, Selected, Side
-from convexmatch.graphs.units import Groups
+from convexmatch.records.axis import Groups
+from convexmatch.records.sides import MISSING, Labels, Selected, Side
 from convexmatch.runtime.arrays import INT64_MAX, Array, distinct, exact_sum, offsets_of, take
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by, search

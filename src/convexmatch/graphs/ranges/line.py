@@ -15,10 +15,10 @@ from convexmatch.graphs.ranges.given import OPEN_ENDS, Positions, Ranges
 from convexmatch.graphs.ranges.groups import Repeated, side_by_side
 from convexmatch.graphs.ranges.guards import as_guard, guarded
 from convexmatch.graphs.ranges.sums import with_sums
-from convexmatch.graphs.records.compact import CompactRecord, ConvexRecord
-from convexmatch.graphs.sides import Selected, Side, Ticks
-from convexmatch.graphs.units import Groups, Units
 from convexmatch.graphs.validation import as_integers, require_within_limit
+from convexmatch.records.axis import Groups, Units
+from convexmatch.records.compact import CompactRecord, ConvexRecord
+from convexmatch.records.sides import Selected, Side, Ticks
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array, first_true, is_time, offsets_of
 from convexmatch.runtime.directory import Directory
 from convexmatch.runtime.sorting import is_large, search, sort_keys, sort_values

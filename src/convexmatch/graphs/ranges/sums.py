@@ -9,8 +9,8 @@ from convexmatch.core.rows import Rows
 from convexmatch.core.weights import check_weights
 from convexmatch.errors import ItemError
 from convexmatch.graphs.ranges.groups import Repeated
-from convexmatch.graphs.sides import Selected, Side
 from convexmatch.graphs.validation import as_finite, as_weights, require_length
+from convexmatch.records.sides import Selected, Side
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, first_true, read_only, runs
 
 

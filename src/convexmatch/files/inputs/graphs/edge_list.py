@@ -20,8 +20,8 @@ from convexmatch.files.inputs.loaded import LabelledInput, faults_located, state
 from convexmatch.files.inputs.vocabulary import TWO_SIDES, WEIGHT, edge_pair
 from convexmatch.files.options import Kind, Options
 from convexmatch.graphs.public.bipartite import from_numbered
-from convexmatch.graphs.records.base import GraphRecord
-from convexmatch.graphs.records.bipartite import BipartiteRecord
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.listed import BipartiteRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 

@@ -5,8 +5,8 @@ import polars as pl
 from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.loaded import LabelledInput, statement
-from convexmatch.graphs.faces import record_of
 from convexmatch.graphs.public.triad import TriadGraph
+from convexmatch.records.wrappers import record_of
 from convexmatch.runtime.text import counted
 
 

@@ -21,8 +21,8 @@ from convexmatch.files.inputs.loaded import LabelledInput, statement
 from convexmatch.files.inputs.vocabulary import titled
 from convexmatch.files.options import Options
 from convexmatch.graphs.adapters.matrices import from_dense
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.sides import Side
+from convexmatch.records.listed import ListedRecord
+from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted, listed
 

@@ -15,7 +15,7 @@ from convexmatch.files.options import Options
 from convexmatch.files.tables.source import Source
 from convexmatch.files.tables.splitting import whole
 from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
-from convexmatch.graphs.sides import Side
+from convexmatch.records.sides import Side
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import lookup
 from convexmatch.runtime.text import shorten

@@ -12,8 +12,7 @@ from convexmatch.files.cells.keys import number_keys
 from convexmatch.files.inputs.loaded import names_of
 from convexmatch.files.options import Options
 from convexmatch.graphs.adapters.networks import Network
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.records.listed import ListedRecord
+from convexmatch.records.listed import BipartiteRecord, ListedRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 

@@ -8,8 +8,8 @@ from convexmatch.errors import quoted
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput, ManyGraphs
 from convexmatch.files.inputs.plans.spelling import in_one_spelling
-from convexmatch.graphs.records.listed import ListedRecord
-from convexmatch.graphs.sides import MISSING
+from convexmatch.records.listed import ListedRecord
+from convexmatch.records.sides import MISSING
 from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.sorting import lookup
 

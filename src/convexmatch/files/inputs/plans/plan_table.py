@@ -20,7 +20,7 @@ from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
 from convexmatch.files.tables.header import Recogniser
 from convexmatch.graphs.naming import Purpose, claim_of
-from convexmatch.graphs.sides import Side
+from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 

@@ -18,7 +18,7 @@ from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
 from convexmatch.graphs.naming import Purpose, lacks_an_end, with_columns
 from convexmatch.graphs.restricting import ANY
-from convexmatch.graphs.sides import MISSING
+from convexmatch.records.sides import MISSING
 from convexmatch.runtime.arrays import Array, kind_of_position
 from convexmatch.runtime.decimals import scaled
 

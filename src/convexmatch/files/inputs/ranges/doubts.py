@@ -22,7 +22,7 @@ from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.parsing import ParsedTable
 from convexmatch.files.inputs.vocabulary import DAYS, POINT, SPAN_TITLES, edge_pair, titled
 from convexmatch.files.options import Options
-from convexmatch.graphs.units import Groups
+from convexmatch.records.axis import Groups
 from convexmatch.runtime.arrays import first_true, is_time
 
 _ZONE = re.compile(

@@ -12,7 +12,7 @@ from convexmatch.files.inputs.loaded import names_of
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.parsing import ParsedTable
 from convexmatch.files.options import Options
-from convexmatch.graphs.units import Groups
+from convexmatch.records.axis import Groups
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import listed
 

@@ -27,8 +27,8 @@ from convexmatch.files.options import Options
 from convexmatch.graphs.ranges.circle import place_on_circle
 from convexmatch.graphs.ranges.given import Positions, Ranges
 from convexmatch.graphs.ranges.line import place
-from convexmatch.graphs.records.compact import CompactRecord
-from convexmatch.graphs.sides import MISSING
+from convexmatch.records.compact import CompactRecord
+from convexmatch.records.sides import MISSING
 from convexmatch.runtime.arrays import Array, first_true, is_time, kind_of_position
 
 

@@ -12,10 +12,10 @@ import numpy as np
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.arcs import Arcs, free_gap, rotated
 from convexmatch.core.rows import FEWER_EDGES, Rows
-from convexmatch.graphs.records.base import EdgeStatus, GraphRecord, Pins
-from convexmatch.graphs.records.bipartite import BipartiteRecord
-from convexmatch.graphs.sides import MISSING, Rotated, Selected, Side, Skipping
-from convexmatch.graphs.units import Units
+from convexmatch.records.axis import Units
+from convexmatch.records.base import EdgeStatus, GraphRecord, Pins
+from convexmatch.records.listed import BipartiteRecord
+from convexmatch.records.sides import MISSING, Rotated, Selected, Side, Skipping
 from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import search, sort_keys

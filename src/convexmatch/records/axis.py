@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.graphs.sides import Labels
+from convexmatch.records.sides import Labels
 from convexmatch.runtime.arrays import Array
 
 

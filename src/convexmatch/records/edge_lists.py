@@ -7,7 +7,7 @@ import numpy as np
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.weights import check_weights
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.sides import Labels
+from convexmatch.records.sides import Labels
 from convexmatch.runtime.arrays import Array, first_true, index_type, is_time, read_only, take
 from convexmatch.runtime.foreign import plain_integers
 from convexmatch.runtime.intrinsics import prefetch

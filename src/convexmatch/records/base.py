@@ -14,8 +14,8 @@ from convexmatch.core.arcs import Arcs
 from convexmatch.core.rows import Rows
 from convexmatch.core.undirected import Undirected
 from convexmatch.errors import quoted
-from convexmatch.graphs.faces import Face
-from convexmatch.graphs.sides import MISSING, Side, Skipping
+from convexmatch.records.sides import MISSING, Side, Skipping
+from convexmatch.records.wrappers import Face
 from convexmatch.runtime.arrays import Array, Number
 
 

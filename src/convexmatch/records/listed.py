@@ -1,0 +1,218 @@
+"""The records of graphs that are given edge by edge."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Generic, Self, TypeVar, cast
+
+import numpy as np
+
+from convexmatch.core.adjacency import Adjacency, Arrangement
+from convexmatch.core.triad import Triad
+from convexmatch.core.undirected import Undirected, as_undirected, within_distance
+from convexmatch.errors import InputError, quoted
+from convexmatch.records.base import EdgeStatus, GraphRecord
+from convexmatch.records.edge_lists import from_edge_list
+from convexmatch.records.sides import MISSING, Selected, Side
+from convexmatch.runtime.arrays import Array, Number, read_only
+
+Edges = TypeVar("Edges", bound=Adjacency | Undirected, covariant=True)
+
+
+@dataclass(frozen=True, eq=False)
+class ListedRecord(GraphRecord, Generic[Edges]):
+    """A graph whose edges are numbered from 0."""
+
+    edges: Edges
+    sources: Array | None = None  # for a list of edges, where in it each edge is
+    usable: Array | None = None  # by edge; None if all are
+
+    distance: int = 2  # how many edges apart the nearest ends of two pairs must be
+    positions: Array | None = None  # where to draw each node, by its index
+
+    @cached_property
+    def arrays(self) -> Edges | Undirected:
+        """The graph to solve, whose first edges are those of `edges`."""
+        if self.distance == 2:
+            return self.weighed
+        return within_distance(as_undirected(self.weighed), self.distance)
+
+    @cached_property
+    def weighed(self) -> Edges:
+        """The edges, of which one that is not usable weighs 0."""
+        if self.usable is None:
+            return self.edges
+        weights = self.edges.weights_of(np.arange(self.edge_count)) * self.usable
+        return replace(self.edges, weights=read_only(weights))
+
+    @property
+    def weighted(self) -> bool:
+        return self.edges.weights is not None
+
+    @property
+    def weight_bound(self) -> Number:
+        return self.edges.weight_bound
+
+    def unweighted(self) -> Self:
+        return replace(self, edges=cast(Edges, self.edges.unweighted()))
+
+    def weights_of(self, rows: Array, columns: Array) -> Array:
+        return self.edges.weights_of(self.edges.index.find(rows, columns))
+
+    def edge_status(self, rows: Array, columns: Array) -> EdgeStatus:
+        edges = self.edges.index.locate(rows, columns)
+        is_edge = edges >= 0
+        usable = is_edge.copy()
+        if self.usable is not None:
+            usable[is_edge] = self.usable[edges[is_edge]]
+        return EdgeStatus(is_edge, usable)
+
+    def indices(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        if self.sources is None:
+            return super().indices(rows, columns)
+        positions = self.sources[self.edges.index.find(rows, columns)]
+        return positions, positions
+
+    def edges_at(self, rows: Array, columns: Array) -> Array:
+        """The edges between untrusted indices of rows and columns, or -1."""
+        return self.edges.index.locate(*self.ids(rows, columns))
+
+    @abstractmethod
+    def vertex_label(self, vertex: int) -> Any:
+        """The label of a vertex of `as_undirected(edges)`."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BipartiteRecord(ListedRecord[Adjacency]):
+    """A graph whose columns are in no particular order."""
+
+    row_side: Side = field(default_factory=Side)
+    column_side: Side = field(default_factory=Side)
+    one_name_space: bool = False  # a label names one vertex, whichever side it is on
+    sides_given: bool = True  # by the caller, rather than found by colouring
+
+    @property
+    def row_count(self) -> int:
+        return self.edges.row_count
+
+    @property
+    def column_count(self) -> int:
+        """The number of columns."""
+        return self.edges.column_count
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.edges.columns)
+
+    def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        return self._either_way(super().ids, rows, columns)
+
+    def find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
+        return self._either_way(super().find, rows, columns)
+
+    def _either_way(
+        self, look_up: Callable[[Any, Any], tuple[Array, Array]], one: Any, other: Any
+    ) -> tuple[Array, Array]:
+        """Among nodes of one name space, a pair may come with its column first."""
+        rows, columns = look_up(one, other)
+        column_first = rows == MISSING
+        if self.one_name_space and column_first.any():
+            rows, columns = np.where(column_first, look_up(other, one), (rows, columns))
+        return rows, columns
+
+    def with_sides(self, arrangement: Arrangement) -> BipartiteRecord:
+        """A graph of one name space, with the sides and the order of an arrangement."""
+        nodes = np.r_[
+            self.row_side.index(np.arange(self.row_count)),
+            self.column_side.index(np.arange(self.column_count)),
+        ]
+        rows, columns = arrangement.from_original(*self.edges.ends(), self.row_count)
+        shape = len(arrangement.rows), len(arrangement.columns)
+        edges, _ = from_edge_list(rows, columns, None, shape)
+        names = Side(self.row_side.labels)
+        return BipartiteRecord(
+            edges,
+            row_side=Selected(nodes[arrangement.rows], names),
+            column_side=Selected(nodes[arrangement.columns], names),
+        )
+
+    def vertex_label(self, vertex: int) -> Any:
+        if vertex < self.row_count:
+            return self.row_side.name(np.array([vertex]))[0]
+        return self.column_side.name(np.array([vertex - self.row_count]))[0]
+
+    def vertex_name(self, vertex: int) -> str:
+        """One vertex, for a message."""
+        side = self.noun("row" if vertex < self.row_count else "column")
+        return f"{side} {quoted(self.vertex_label(vertex))}"
+
+    def __str__(self) -> str:
+        if self.has_nodes:
+            return f"{self.row_count + self.column_count:,} nodes, {self._edges_in_words()}"
+        return f"{self.row_count:,} rows, {self.column_count:,} columns, {self._edges_in_words()}"
+
+    @property
+    def has_nodes(self) -> bool:
+        return self.one_name_space and not self.sides_given
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TriadRecord(BipartiteRecord):
+    """A graph whose columns lie on a triad."""
+
+    triad: Triad
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OrdinaryRecord(ListedRecord[Undirected]):
+    """Nodes and edges. An edge, and so a pair, lists the node with the lower id first."""
+
+    nodes: Side
+    odd_cycle: str  # in words: the reason why it is not bipartite
+
+    @property
+    def row_side(self) -> Side:
+        return self.nodes
+
+    @property
+    def column_side(self) -> Side:
+        return self.nodes
+
+    @property
+    def row_count(self) -> int:
+        return self.edges.vertex_count
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.edges.one)
+
+    def from_each_row(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        return np.r_[rows, columns], np.r_[columns, rows]
+
+    def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        return lower_first(self.nodes.locate(rows), self.nodes.locate(columns))
+
+    def find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
+        return lower_first(self.nodes.find(rows), self.nodes.find(columns))
+
+    def vertex_label(self, vertex: int) -> Any:
+        return self.nodes.name(np.array([vertex]))[0]
+
+    def not_bipartite(self, remedy: str) -> InputError:
+        """The error for work that needs two sides."""
+        return InputError(f"the graph is not bipartite: it has {self.odd_cycle}; {remedy}")
+
+    def __str__(self) -> str:
+        return f"{self.edges.vertex_count:,} nodes, {self._edges_in_words()}"
+
+    @property
+    def has_nodes(self) -> bool:
+        return True
+
+
+def lower_first(one: Array, other: Array) -> tuple[Array, Array]:
+    """Pairs of nodes, each the way round that the graph's edges are."""
+    return np.minimum(one, other), np.maximum(one, other)
