@@ -9,7 +9,7 @@ PARTS = [
     "ranges",
     "ordering",
     "proofs",
-    "wider",
+    "circles_and_triads",
     "general",
     "searching",
     "schedules",

@@ -27,8 +27,8 @@ settings.load_profile("seeded")
 @pytest.fixture(params=["interpreted", "compiled"])
 def tier(request, monkeypatch):
     """Run a test once on each kind of kernel."""
-    patience = float("inf") if request.param == "interpreted" else -1
-    monkeypatch.setattr("convexmatch.runtime.jit.patience", patience)
+    compile_threshold = float("inf") if request.param == "interpreted" else -1
+    monkeypatch.setattr("convexmatch.runtime.jit.compile_threshold", compile_threshold)
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from brute import (
 )
 
 import convexmatch as cm
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import unwrap
 
 
 def circular_cases(count, kind, most=10):
@@ -63,7 +63,7 @@ def test_checker_agrees_with_the_definition():
     rng = np.random.default_rng(1)
     verdicts = set()
     for graph, edges in circular_cases(600, None):
-        pool = [*edges, (0, -1), (0, record_of(graph).column_count), (0, 0), (99, 0)]
+        pool = [*edges, (0, -1), (0, unwrap(graph).column_count), (0, 0), (99, 0)]
         pairs = [pool[k] for k in rng.integers(0, len(pool), rng.integers(0, 4))]
         verdicts.add(verdict := is_induced(edges, pairs))
         assert accepts(graph, pairs) == verdict

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import convexmatch as cm
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import unwrap
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_bans_of_columns_take_linear_memory():
     graph = cm.ConvexGraph.from_ranges(low, low + rng.integers(0, 2 * count, count))
     banned = set(rng.integers(0, 10 * count, count).tolist())
     restricted = cm.restrict(graph, ban=[(None, column) for column in banned])
-    assert len(record_of(restricted).rows.segments.row) <= count
+    assert len(unwrap(restricted).rows.segments.row) <= count
     assert banned.isdisjoint(column for _, column in cm.solve(restricted))
 
 

@@ -22,7 +22,7 @@ from brute import (
 
 import convexmatch as cm
 from convexmatch.core.rounds import Turns
-from convexmatch.records.wrappers import face_on, record_of
+from convexmatch.records.base import unwrap, wrap
 
 KINDS = [
     "plain",
@@ -217,14 +217,14 @@ def test_turns_are_nearly_always_certified():
 def test_forged_turns_never_prove_too_much():
     rng, verdicts = np.random.default_rng(2), set()
     for graph, edges, usable, _ in restricted_cases(300, "guard"):
-        record = record_of(cm.schedule(graph, each="row"))
+        record = unwrap(cm.schedule(graph, each="row"))
         arrays = [array.copy() for array in record.rounds[:4]]
         if not len(arrays[0]):
             continue
         target = arrays[rng.integers(4)]
         target[rng.integers(len(target))] += rng.choice([-1, 1])
         turns = Turns(*arrays, record.rounds.steps)
-        verdicts.add(verdict := accepts(graph, face_on(cm.Schedule, replace(record, rounds=turns))))
+        verdicts.add(verdict := accepts(graph, wrap(cm.Schedule, replace(record, rounds=turns))))
         if verdict:
             pairs = record.graph.pairs(*arrays[:2])
             assert sorted(row for row, _ in pairs) == sorted({row for row, _ in usable})

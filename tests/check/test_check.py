@@ -7,7 +7,7 @@ import pytest
 from brute import accepts, convex_cases, is_induced, optimum
 
 import convexmatch as cm
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import unwrap
 
 pytestmark = pytest.mark.usefixtures("tier")
 GRAPH = cm.ConvexGraph([0, 1, 3], [1, 3, 4])
@@ -34,7 +34,7 @@ def test_covers_are_judged_as_the_definition_judges_them():
     verdicts = set()
     for graph, edges in convex_cases(900, most_rows=6):
         solution = cm.solve(graph)
-        own = record_of(solution.cover).chains
+        own = unwrap(solution.cover).chains
         pieces = rng.permutation(np.column_stack([own.chain, own.row, own.first, own.last]))
         if len(pieces):
             pieces[rng.integers(len(pieces)), rng.integers(4)] += rng.integers(-1, 2)

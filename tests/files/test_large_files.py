@@ -73,7 +73,7 @@ def small_blocks(monkeypatch):
         monkeypatch.setattr("convexmatch.files.tables.source.CHUNK", 1904)
         monkeypatch.setattr("convexmatch.files.tables.columnar.FIRST_ROWS", 70)
         monkeypatch.setattr("convexmatch.files.tables.columnar._BLOCK_ROWS", 90)
-        monkeypatch.setattr("convexmatch.files.inputs.gathering._SAMPLE", 30)
+        monkeypatch.setattr("convexmatch.files.inputs.large_tables._SAMPLE", 30)
 
     return shrink
 
@@ -124,8 +124,8 @@ def test_any_cut_of_quoted_text(run, small_blocks):
 )
 def test_a_file_without_end_is_refused(monkeypatch, small_blocks, line, words):
     small_blocks()
-    monkeypatch.setattr("convexmatch.files.inputs.gathering.available_memory", lambda: 10**5)
-    monkeypatch.setattr("convexmatch.files.inputs.gathering.ALWAYS_FITS", 0)
+    monkeypatch.setattr("convexmatch.files.inputs.large_tables.available_memory", lambda: 10**5)
+    monkeypatch.setattr("convexmatch.files.inputs.large_tables.ALWAYS_FITS", 0)
     monkeypatch.setattr("convexmatch.files.tables.blocks._MOST_WITHOUT_ROWS", 10**4)
     monkeypatch.setattr("convexmatch.files.tables.blocks.LONGEST_LINE", 10**4)
     pieces = itertools.chain([b"low,high\n1,2\n"], itertools.repeat(line * 100))

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from convexmatch.runtime.directory import Directory
+from convexmatch.runtime.bucket_index import BucketIndex
 from convexmatch.runtime.sorting import lookup, order_by, sort_keys, sort_values
 
 SOLVE = "import convexmatch as cm; print(len(cm.max_induced_matching(cm.ConvexGraph([0], [1]))))"
@@ -56,7 +56,7 @@ def test_sorting_and_searching_any_numbers(shape):
     result = sort_values(points)
     assert result.order.tolist() == np.argsort(points, kind="stable").tolist()
     for side in ("left", "right"):
-        found = Directory.of(result.keys).search(needles, after_ties=side == "right")
+        found = BucketIndex.of(result.keys).search(needles, after_ties=side == "right")
         assert found.tolist() == np.sort(points).searchsorted(needles, side).tolist()
 
 
@@ -101,7 +101,7 @@ def test_no_cache_folder_is_writable():
 def test_compiled_kernels_check_bounds_in_this_suite(monkeypatch):
     from convexmatch.runtime import arrays, jit
 
-    monkeypatch.setattr(jit, "patience", -1)
+    monkeypatch.setattr(jit, "compile_threshold", -1)
     with pytest.raises(IndexError):
         arrays._take(np.zeros(2), np.array([2]), np.zeros(1))
 

@@ -25,7 +25,7 @@ HOLD = """
 import threading, time
 from numba.core.compiler_lock import global_compiler_lock
 from convexmatch.runtime import compiler, jit
-jit.patience, held = -1, threading.Event()
+jit.compile_threshold, held = -1, threading.Event()
 def hold():
     with {lock}:
         held.set()

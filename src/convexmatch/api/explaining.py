@@ -11,10 +11,10 @@ from convexmatch.api.solving import checked, solve_parts
 from convexmatch.core.rows import Rows
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import Decomposition, Part, decompose, decompose_by_order
+from convexmatch.records.base import unwrap, wrap
 from convexmatch.records.compact import CircularRecord, ConvexRecord
 from convexmatch.records.listed import ListedRecord
 from convexmatch.records.sides import MISSING
-from convexmatch.records.wrappers import face_on, record_of
 from convexmatch.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord
 from convexmatch.runtime.arrays import INT64_MAX, Array
 from convexmatch.runtime.deadline import Deadline
@@ -51,13 +51,13 @@ def explain(
     columns[best.rows] = best.columns
     losses[best.rows] = best.losses
 
-    pairs = record_of(solution.matching).chosen
+    pairs = unwrap(solution.matching).chosen
     chosen_rows, chosen_columns = record.from_each_row(pairs.rows, pairs.columns)
     chosen = np.zeros(record.row_count, bool)
     chosen[chosen_rows] = True
     columns[chosen_rows] = chosen_columns
     losses[chosen_rows] = 0
-    return face_on(Explanation, ExplanationRecord(record, solution, chosen, columns, losses))
+    return wrap(Explanation, ExplanationRecord(record, solution, chosen, columns, losses))
 
 
 class _Candidates(NamedTuple):

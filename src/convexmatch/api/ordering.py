@@ -18,9 +18,8 @@ from convexmatch.graphs.decomposition import (
 )
 from convexmatch.graphs.not_convex import not_convex
 from convexmatch.graphs.public.circular import CircularGraph
-from convexmatch.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.records.compact import CircularRecord, ConvexRecord
-from convexmatch.records.wrappers import record_of
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 
@@ -39,7 +38,7 @@ def convex_order(graph: GraphLike, *, circular: bool = False) -> list[Any]:
     """
     record: GraphRecord
     if circular and isinstance(graph, CircularGraph):
-        record = record_of(graph)  # as it is, and not cut open
+        record = unwrap(graph)  # as it is, and not cut open
     else:
         record = as_record(graph, None)
     record, columns = ordered_columns(record, circular=circular)

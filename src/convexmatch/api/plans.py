@@ -96,7 +96,7 @@ def assess_rounds(graph: GraphRecord, plan: Claim, rounds: Array) -> RoundsAsses
             row = int(turns.argmax())
             problem += f". For one turn a row, {graph.row_name(row)} has {turns[row]}"
         raise CertificateError(f"no {graph.noun('pair')}s interfere, but {problem}")
-    best = plan_rounds(graph, each, Deadline.for_a_glance())
+    best = plan_rounds(graph, each, Deadline.linear_work_only())
     check_plan(best.graph, best)
     enough = int(best.rounds.numbers.max(initial=-1)) + 1
     return RoundsAssessment(len(distinct(rounds)), best.checked_bound, enough)

@@ -8,7 +8,7 @@ from typing import Any
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, is_network
 from convexmatch.graphs.naming import claim_of
-from convexmatch.graphs.public.choosing import face_for
+from convexmatch.graphs.public.by_record import public_graph
 from convexmatch.graphs.restricting import at_distance, restricted
 from convexmatch.records.base import BaseGraph, GraphRecord
 
@@ -38,7 +38,7 @@ def restrict(
         pins, bans = [*pin], [*ban]
     except TypeError:
         raise InputError("pin and ban must be lists of (row, column) labels") from None
-    return face_for(_restricted(graph, pins, bans, distance, "weight"))
+    return public_graph(_restricted(graph, pins, bans, distance, "weight"))
 
 
 def _restricted(

@@ -24,10 +24,9 @@ from convexmatch.graphs.decomposition import (
     decompose_for_rounds,
     ids_in,
 )
-from convexmatch.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord, wrap
 from convexmatch.records.compact import CircularRecord
 from convexmatch.records.listed import BipartiteRecord, ListedRecord, OrdinaryRecord
-from convexmatch.records.wrappers import face_on
 from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline
@@ -87,7 +86,7 @@ def checked_schedule(
     plan = replace(plan_rounds(graph, each, deadline), demand=demand)
     report("Checking")
     check_plan(plan.graph, plan)
-    return face_on(Schedule, plan)
+    return wrap(Schedule, plan)
 
 
 def plan_rounds(
@@ -182,9 +181,9 @@ def _turns_on_circles(graph: CircularRecord, deadline: Deadline) -> ScheduleReco
     straight = replace(rows, usable=rows.segments.select(is_straight[rows.segments.row]))
     straight = replace(straight, last=np.where(is_straight, rows.last, rows.first - 1))
     least = one_turn_each(straight, np.ones(len(rows), bool)).bound
-    shrunk = Stretches(arcs, np.arange(len(rows))).listed()
-    found = colour_rows(shrunk.graph, deadline, least)
-    return ScheduleRecord(graph, _as_turns(found, shrunk.pairs_of), bound=found.bound)
+    compressed = Stretches(arcs, np.arange(len(rows))).listed()
+    found = colour_rows(compressed.graph, deadline, least)
+    return ScheduleRecord(graph, _as_turns(found, compressed.pairs_of), bound=found.bound)
 
 
 def _as_turns(found: Coloured, pairs_of: Callable[[Array], tuple[Array, Array]]) -> Colouring:
@@ -201,20 +200,20 @@ def _improved(
     if turns.numbers.max(initial=-1) < turns.bound:
         return turns, turns.bound
     crowded = _in_components_of(rows, turns.rows[turns.numbers >= turns.bound])
-    is_asked_for = deadline is not None and not deadline.is_glance
+    is_asked_for = deadline is not None and not deadline.is_linear
     if not is_asked_for and _has_many_edges(rows, crowded):
         return turns, turns.bound
     if not needs_turn[turns.rows].all():  # some of the caller's rows are columns here
         return turns, turns.bound
-    shrunk = Stretches(rows, crowded).listed()
-    is_searched = shrunk.graph.degrees[turns.rows] > 0
+    compressed = Stretches(rows, crowded).listed()
+    is_searched = compressed.graph.degrees[turns.rows] > 0
     searched = np.flatnonzero(is_searched)[np.argsort(turns.rows[is_searched])]
-    edges = shrunk.edges_of(turns.rows[searched], turns.columns[searched])
+    edges = compressed.edges_of(turns.rows[searched], turns.columns[searched])
     start = Assignment.without_gaps(edges, turns.numbers[searched])
-    found = colour_rows(shrunk.graph, deadline, turns.bound, start)
+    found = colour_rows(compressed.graph, deadline, turns.bound, start)
     if found.assignment.round_count < start.round_count:
         columns, numbers = turns.columns.copy(), turns.numbers.copy()
-        columns[searched] = shrunk.pairs_of(found.assignment.edges)[1]
+        columns[searched] = compressed.pairs_of(found.assignment.edges)[1]
         numbers[searched] = found.assignment.rounds
         order = order_by(numbers, columns)
         turns = turns._replace(

@@ -12,8 +12,7 @@ from convexmatch.core.pairs import Gaps, Pairs, joined
 from convexmatch.core.undirected import Undirected, as_undirected
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import Decomposition, as_convex, as_listed, decompose
-from convexmatch.records.base import GraphRecord
-from convexmatch.records.wrappers import face_on
+from convexmatch.records.base import GraphRecord, wrap
 from convexmatch.results.cliques import CliqueCover, CliqueCoverRecord
 from convexmatch.results.cover import ChainCover, CoverRecord
 from convexmatch.results.matching import InducedMatching, MatchingRecord, Solution
@@ -111,7 +110,7 @@ def solve_parts(
     if line is not None and with_cover and parts.is_convex:
         pairs, chains = match_and_cover(line.arrays, line.group_starts)
         matching = _as_matching(graph, line.lift_pairs(pairs))
-        cover = face_on(ChainCover, CoverRecord(graph, chains, line.arrangement, pairs))
+        cover = wrap(ChainCover, CoverRecord(graph, chains, line.arrangement, pairs))
         return Solution(matching, cover, matching.weight, "certified")
     pairs = _match_exactly(parts)
     if prove or len(parts.rest) > 1:
@@ -156,7 +155,7 @@ def _search_whole_graph(
         is_no_edge = cliques.cliques.centres >= listed.edge_count  # it only keeps a distance
         if is_no_edge.any():
             cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, network))
-        cover = face_on(CliqueCover, CliqueCoverRecord(listed, cliques))
+        cover = wrap(CliqueCover, CliqueCoverRecord(listed, cliques))
         proved = bound_by_cliques(listed, matching.weight, pairs.weight, cliques)
         if proved == matching.weight:
             return Solution(matching, cover, proved, "certified")
@@ -176,4 +175,4 @@ def _as_matching(graph: GraphRecord, pairs: Pairs, gaps: Gaps | None = None) -> 
         if missing.any():  # summed afresh, as the weights may all but cancel
             rows, columns = np.r_[pairs.rows, rows], np.r_[pairs.columns, columns]
             pairs = Pairs(rows, columns, total(graph.weights_of(rows, columns)))
-    return face_on(InducedMatching, MatchingRecord(graph, pairs, gaps))
+    return wrap(InducedMatching, MatchingRecord(graph, pairs, gaps))

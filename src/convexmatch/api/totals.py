@@ -7,9 +7,8 @@ import numpy as np
 from convexmatch.api.scheduling import plan_rounds
 from convexmatch.api.verifying import check_plan
 from convexmatch.errors import InputError
-from convexmatch.graphs.parts import rows_alone
-from convexmatch.records.base import GraphRecord
-from convexmatch.records.wrappers import face_on, record_of
+from convexmatch.graphs.subgraphs import rows_alone
+from convexmatch.records.base import GraphRecord, unwrap, wrap
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Schedule
@@ -38,7 +37,7 @@ class RoundTotals(NamedTuple):
 
 def matching_totals(solution: Solution, group_of_row: Array, count: int) -> MatchingTotals:
     """What a solution says of each group."""
-    matching = record_of(solution.matching)
+    matching = unwrap(solution.matching)
     rows, columns, _ = matching.chosen
     weights = matching.graph.weights_of(rows, columns)
 
@@ -59,7 +58,7 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
     if solution.status == "certified":
         status[:] = "certified"
     elif isinstance(solution.cover, CliqueCover) and is_whole:
-        proof = record_of(solution.cover)
+        proof = unwrap(solution.cover)
         cliques, counts, exponent = proof.cover
         if exponent <= 0:
             allowed = sums(counts, proof.network.one[cliques.one_edge_each()]) >> -exponent
@@ -88,7 +87,7 @@ def round_totals(
         with quietly():
             plan = plan_rounds(part, each, deadline and deadline.share(min(2 / (count - group), 1)))
             check_plan(plan.graph, plan)
-        result = face_on(Schedule, plan)
+        result = wrap(Schedule, plan)
         totals.rounds[group], totals.bound[group] = len(result), result.bound
         totals.status[group] = result.status
     return totals

@@ -27,10 +27,9 @@ from convexmatch.core.rounds import Colouring, Rounds, Turns, as_demands
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, with_demands
 from convexmatch.graphs.decomposition import as_bipartite, as_listed
-from convexmatch.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.records.compact import CircularRecord, CompactRecord, ConvexRecord
 from convexmatch.records.listed import BipartiteRecord, ListedRecord
-from convexmatch.records.wrappers import record_of
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution
@@ -66,7 +65,7 @@ def verify(
     if isinstance(matching, Schedule):
         if cover is not None:
             raise InputError("a schedule carries its own proof; leave the cover out")
-        plan = record_of(matching)
+        plan = unwrap(matching)
         check_plan(with_demands(graph, plan.demand), plan)
         return
     must_meet = True
@@ -76,17 +75,17 @@ def verify(
         matching = matching.matching
     record = as_record(graph, weight)
     if isinstance(matching, InducedMatching):
-        claim = claim_from(record, record_of(matching))
+        claim = claim_from(record, unwrap(matching))
     else:
         claim = claim_from_labels(record, matching)
     worth = check_pairs(record, claim)
     gains = without_negative_pins(record, claim, worth)
     if isinstance(cover, CliqueCover):
         listed = as_listed(record)
-        cliques = cliques_from(listed, record_of(cover))
+        cliques = cliques_from(listed, unwrap(cover))
         check_cover_by_cliques(listed, worth, gains, cliques, must_meet)
     elif cover is not None:
-        proof = record_of(cover)
+        proof = unwrap(cover)
         line = checked_line(*arrangement_from(record, proof.graph, proof.arrangement))
         check_optimal(line, gains, proof.chains)
 
@@ -180,7 +179,7 @@ def who_needs_turn(graph: GraphRecord, arrangement: Arrangement | None) -> Array
 
 def with_names(graph: BipartiteRecord) -> NamedAdjacency:
     """A graph as the checkers take it."""
-    return NamedAdjacency(graph.weighed, graph.describe, graph.vertex_name)
+    return NamedAdjacency(graph.usable_edges, graph.describe, graph.vertex_name)
 
 
 def checked_line(graph: GraphRecord, arrangement: Arrangement | None) -> NamedRows:

@@ -31,8 +31,7 @@ from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.outputs import reports
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import open_source
-from convexmatch.records.base import GraphRecord
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.text import counted, listed
 
@@ -130,7 +129,7 @@ def explain(job: Job, general: General = False, time_limit: TimeLimit = None) ->
     prepare_search(job, time_limit, is_wanted=general)
     loaded = job.load()
     reasons = cm.explain(loaded.graph, general=general, time_limit=time_limit)
-    solution = record_of(reasons).solution
+    solution = unwrap(reasons).solution
     rows = counted(len(reasons), loaded.graph.noun("row"))
     summary = f"{rows} explained. {solution_summary(solution)}"
     job.deliver(reports.explanation_report(loaded, reasons), summary)

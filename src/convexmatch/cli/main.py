@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 
-from convexmatch.cli.confinement import address_limit, run_confined
+from convexmatch.cli.memory_limit import address_limit, run_under_limit
 
 INTERRUPTED = 130
 
@@ -35,7 +35,7 @@ def run() -> None:
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     limit = address_limit()
-    code = _load_and_run() if limit is None else run_confined(_load_and_run, limit)
+    code = _load_and_run() if limit is None else run_under_limit(_load_and_run, limit)
     os._exit(code)  # no need to unload anything, or to wait for an interrupted solver's thread
 
 

@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from convexmatch.cli.confinement import address_limit
 from convexmatch.cli.job import Job
+from convexmatch.cli.memory_limit import address_limit
 from convexmatch.runtime.deadline import Interruption, interruption
 
 General = Annotated[

@@ -3,8 +3,8 @@
 import numpy as np
 
 import convexmatch as cm
+from convexmatch.records.base import unwrap
 from convexmatch.records.compact import CompactRecord
-from convexmatch.records.wrappers import record_of
 from convexmatch.results.cliques import in_decimals
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
@@ -14,7 +14,7 @@ def solution_summary(solution: cm.Solution) -> str:
     """How many pairs there are, and how far that can be trusted."""
     matching, cover = solution.matching, solution.cover
     answer = counted(len(matching), "pair")
-    if record_of(matching).graph.weighted:
+    if unwrap(matching).graph.weighted:
         answer += f" of total weight {matching.weight}"
     if isinstance(cover, cm.ChainCover):
         return f"{answer}, certified optimal: checked against a chain cover of equal weight."
@@ -49,7 +49,7 @@ def cover_summary(solution: cm.Solution) -> str:
 
 def schedule_summary(rounds: cm.Schedule, pairs: int, each: str) -> str:
     """How many rounds there are, and how far that can be trusted."""
-    graph = record_of(rounds).graph
+    graph = unwrap(rounds).graph
     unit = "turn" if graph.weighted else graph.noun(each)
     summary = (
         f"{counted(len(rounds), 'round')} for {counted(pairs, unit)}, {_trust(rounds, each, unit)}."
@@ -63,7 +63,7 @@ def schedule_summary(rounds: cm.Schedule, pairs: int, each: str) -> str:
 
 def _trust(rounds: cm.Schedule, each: str, unit: str) -> str:
     if rounds.status == "optimal":
-        proof = f"the checked proof shows only that {record_of(rounds).checked_bound:,} are needed"
+        proof = f"the checked proof shows only that {unwrap(rounds).checked_bound:,} are needed"
         return f"checked; the fewest by an exact search, though {proof}"
     if rounds.status == "feasible":
         return f"checked; at least {rounds.bound:,} are needed"

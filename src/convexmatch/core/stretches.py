@@ -16,19 +16,19 @@ from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import search
 
 
-class Shrunk(NamedTuple):
+class Compressed(NamedTuple):
     """A graph whose edges weigh 1 if they are usable, and the column that each of its own is."""
 
     graph: Undirected
     columns: Array
 
     def pairs_of(self, edges: Array) -> tuple[Array, Array]:
-        """Some edges, as rows and columns of the graph that was shrunk."""
+        """Some edges, as rows and columns of the graph that was compressed."""
         rows, places = self.graph.pairs_of(edges)
         return rows, self.columns[places]
 
     def edges_of(self, rows: Array, columns: Array) -> Array:
-        """The edges that stand for some of the graph that was shrunk."""
+        """The edges that stand for some of the graph that was compressed."""
         return self.graph.index.find(rows, search(self.columns, columns, after_ties=True) - 1)
 
 
@@ -53,11 +53,11 @@ class Stretches:
         """How many edges there are, with one column for each stretch."""
         return exact_sum(self._counts)
 
-    def listed(self) -> Shrunk:
+    def listed(self) -> Compressed:
         """Those edges, row after row."""
         count = self.edge_count
         require_memory(150 * count, f"listing {count:,} edges", FEWER_EDGES)
         rows, places = np.repeat(self._held.row, self._counts), runs(self._first, self._counts)
         weights = self._usable.hold(rows, self._starts[places]).astype(np.int64)
         start, size = self._row_count, self._row_count + len(self._starts)
-        return Shrunk(Undirected(rows, places + start, size, weights, 1, start), self._starts)
+        return Compressed(Undirected(rows, places + start, size, weights, 1, start), self._starts)

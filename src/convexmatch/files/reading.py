@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from convexmatch.errors import as_arguments
 from convexmatch.files.arguments import FilePath, FrameLike, ReadOptions, from_arguments
 from convexmatch.files.options import Options
-from convexmatch.graphs.public.choosing import face_for
+from convexmatch.graphs.public.by_record import public_graph
 from convexmatch.records.base import BaseGraph, GraphRecord
 from convexmatch.runtime.forks import require_polars
 
@@ -59,7 +59,7 @@ def read(
     with warnings_of_caller() as warn:
         spoken = replace(chosen, say=lambda line: log.info("%s", line), warn=warn)
         graph = _graph(given, point_table, spoken)
-    return face_for(replace(graph, reread=partial(_graph, given, point_table, chosen)))
+    return public_graph(replace(graph, reread=partial(_graph, given, point_table, chosen)))
 
 
 def _graph(

@@ -11,13 +11,13 @@ from polars import selectors
 from convexmatch.api.solving import max_induced_matching
 from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
-from convexmatch.files.inputs.carrying import free_title
+from convexmatch.files.inputs.extra_columns import free_title
 from convexmatch.files.inputs.in_memory import as_points
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.inputs.ranges.roles import Roles
 from convexmatch.files.options import Options
 from convexmatch.files.tables.data_frames import typed_table
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import unwrap
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.forks import require_polars
 
@@ -30,7 +30,7 @@ def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | No
         table = replace(table, lines=pl.Series(numbers))
     loaded = _load(table, points, options)
     roles = loaded.ranges.roles
-    rows, columns, _ = record_of(max_induced_matching(loaded.graph)).chosen
+    rows, columns, _ = unwrap(max_induced_matching(loaded.graph)).chosen
     pairs = loaded.pairs(rows, columns).drop("group", strict=False)
     pairs = _with_zone(pairs, loaded)
     if numbers is not None:

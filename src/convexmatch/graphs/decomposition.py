@@ -84,7 +84,7 @@ def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
     if isinstance(graph, CircularRecord):
         return Decomposition(graph, circles=[Part(graph.arrays)])
     if isinstance(graph, TriadRecord):
-        return Decomposition(graph, triad=Part((graph.weighed, graph.triad)))
+        return Decomposition(graph, triad=Part((graph.usable_edges, graph.triad)))
     if isinstance(graph, OrdinaryRecord):
         return _around_odd_cycles(graph, _FEW_EDGES, circles=True)
     parts = decompose_by_order(graph, circles=not general or graph.edge_count > _FEW_EDGES)
@@ -137,7 +137,7 @@ def decompose_by_order(graph: GraphRecord, *, circles: bool = False) -> Decompos
         lift = partial(arrangement.to_original, row_count=listed.row_count)
         return Part(arrays, lift, arrangement)
 
-    components = Components(listed.weighed)
+    components = Components(listed.usable_edges)
     line = part(*components.take_convex())
     on_circles, rest = [], []
     if circles:
@@ -181,7 +181,7 @@ def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
 
 def _around_odd_cycles(graph: OrdinaryRecord, few: int, *, circles: bool) -> Decomposition:
     """The components that do have two sides may have an order too, unless their edges are `few`."""
-    whole = graph.weighed
+    whole = graph.usable_edges
     forest = breadth_first_search(whole)
     odd_components = forest.component[whole.one[forest.odd_edges(whole)]]
     in_odd_component = np.isin(forest.component, odd_components)

@@ -120,7 +120,7 @@ def with_columns(graph: GraphRecord, row_of_pair: Array, pair: Array, indices: A
     A column that does not exist is MISSING. For any row, one that all groups share has an id in
     each group.
     """
-    groups = graph.units.groups if isinstance(graph, CompactRecord) else None
+    groups = graph.axis.groups if isinstance(graph, CompactRecord) else None
     row_of_each_group = np.zeros(1, np.int64)
     if groups is not None and groups.of_point is None:
         _, row_of_each_group = np.unique(groups.of_row, return_index=True)

@@ -69,9 +69,9 @@ class NumberedLanes:
         panel, marks = self.panel, self.marks
         points = panel.positions
         left, right = panel.window
-        if panel.scene.points is None and right - left <= MOST_NAMES * panel.scene.units.tick:
+        if panel.scene.points is None and right - left <= MOST_NAMES * panel.scene.axis.tick:
             points = np.arange(
-                marks.low.min(initial=right), right + panel.pad, panel.scene.units.tick
+                marks.low.min(initial=right), right + panel.pad, panel.scene.axis.tick
             )
         if len(points) <= MOST_NAMES:
             piece, point = np.nonzero(self._hold(points))

@@ -27,7 +27,7 @@ from convexmatch.plotting.overview import Overview
 from convexmatch.plotting.panel import Panel
 from convexmatch.plotting.scene import on_axis, scene_of
 from convexmatch.plotting.style import MOST_NAMES, texts
-from convexmatch.records.axis import Units
+from convexmatch.records.axis import Axis
 from convexmatch.records.base import BaseGraph, GraphRecord
 from convexmatch.records.listed import BipartiteRecord, ListedRecord, TriadRecord
 from convexmatch.records.sides import Side
@@ -155,8 +155,8 @@ def _drawings(
         marks = in_order
 
     scene = scene_of(graph, marks)
-    limits = None if window is None else _window_on_axis(window, scene.units)
-    groups = scene.units.groups
+    limits = None if window is None else _window_on_axis(window, scene.axis)
+    groups = scene.axis.groups
     if groups is None or not len(groups.of_row):
         return [_view(Panel(scene, None, limits), "")]
     count = int(groups.of_row.max()) + 1
@@ -177,12 +177,12 @@ def _with_positions(solved: GraphRecord, given: GraphRecord) -> GraphRecord:
     return replace(solved, positions=given.positions)
 
 
-def _window_on_axis(window: Any, units: Units) -> tuple[float, float]:
+def _window_on_axis(window: Any, axis: Axis) -> tuple[float, float]:
     ends = as_finite(window, "window", "end")
     if (
         len(ends) != 2
         or ends[0] >= ends[1]
-        or kind_of_position(ends.dtype) != kind_of_position(units.dtype)
+        or kind_of_position(ends.dtype) != kind_of_position(axis.dtype)
     ):
         raise InputError("the window must be a low and a high end, in the units of the ranges")
     low, high = on_axis(ends)

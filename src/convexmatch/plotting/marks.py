@@ -7,8 +7,7 @@ import numpy as np
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Pieces
 from convexmatch.core.pairs import Pairs
-from convexmatch.records.base import GraphRecord
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching
@@ -48,24 +47,24 @@ def marks_of(result: InducedMatching | ChainCover | CliqueCover | Schedule | Non
     if result is None:
         return Marks("", 0, Pieces.none())
     if isinstance(result, InducedMatching):
-        graph = record_of(result).graph
-        rows, columns, _ = record_of(result).chosen
+        graph = unwrap(result).graph
+        rows, columns, _ = unwrap(result).chosen
         weights = graph.weights_of(rows, columns) if graph.weighted else None
         pairs = Pieces(np.arange(len(rows)), rows, columns, columns)
         return Marks("pair", len(rows), pairs, weights, graph)
     if isinstance(result, Schedule):
-        plan = record_of(result)
+        plan = unwrap(result)
         rounds = plan.rounds
         turns = Pieces(rounds.numbers, rounds.rows, rounds.columns, rounds.columns)
         return Marks("round", len(result), turns, None, plan.graph, plan.arrangement)
     if isinstance(result, CliqueCover):
-        proof = record_of(result)
+        proof = unwrap(result)
         shown = min(len(result), int(offsets_of(proof.sizes).searchsorted(MOST_PIECES)))
         cliques, rows, columns = proof.members(0, shown)
         return Marks(
             "clique", len(result), Pieces(cliques, rows, columns, columns), None, proof.graph
         )
-    cover = record_of(result)
+    cover = unwrap(result)
     chains = cover.chains
     shown = min(len(result), int(chains.offsets.searchsorted(MOST_PIECES)))
     pieces = chains.pieces(0, shown) if shown else Pieces.none()

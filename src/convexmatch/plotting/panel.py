@@ -21,18 +21,18 @@ class Panel:
     def __init__(self, scene: Scene, group: int | None, window: tuple[float, float] | None) -> None:
         self.scene = scene
         self._group = group
-        units = scene.units
+        axis = scene.axis
         positions = np.empty(0) if scene.points is None else scene.points
         points = np.arange(len(positions))
-        if units.groups is not None and group is not None and units.groups.of_point is not None:
-            points = points[units.groups.of_point == group]
+        if axis.groups is not None and group is not None and axis.groups.of_point is not None:
+            points = points[axis.groups.of_point == group]
         positions = positions[points]
         # A bar over whole numbers is widened, so that one column shows as a cell.
-        self.pad = 0.45 * units.tick if scene.points is None or units.points is None else 0.0
+        self.pad = 0.45 * axis.tick if scene.points is None or axis.points is None else 0.0
         self.half_cell = self.pad / 0.9
         self.seams = np.empty(0)
-        if units.period is not None:
-            self.seams = np.r_[0, on_axis(np.array([units.period]))] - self.half_cell
+        if axis.period is not None:
+            self.seams = np.r_[0, on_axis(np.array([axis.period]))] - self.half_cell
         self.window = window or self._extent(positions)
         left, right = self.window
         margin = 0 if window else (right - left or 1) / 50 + self.pad
@@ -50,7 +50,7 @@ class Panel:
         return (ends.min(), ends.max()) if len(ends) else (0, 1)
 
     def _in_group(self, bars: Bars) -> Bars:
-        groups = self.scene.units.groups
+        groups = self.scene.axis.groups
         if groups is None or self._group is None:
             return bars
         return bars.select(groups.of_row[bars.row] == self._group)
@@ -94,7 +94,7 @@ class Panel:
 
     def _scale(self, ax: Any) -> None:
         dates: Any = importlib.import_module("matplotlib.dates")  # it has no type hints
-        kind, title, span = self.scene.units.dtype.kind, self.scene.units.title, np.ptp(self.limits)
+        kind, title, span = self.scene.axis.dtype.kind, self.scene.axis.title, np.ptp(self.limits)
         if kind == "M":
             locator = dates.AutoDateLocator()
             formatter = dates.ConciseDateFormatter(locator)
@@ -115,9 +115,9 @@ class Panel:
 
     def _scale_of_times(self, ax: Any, dates: Any, span: float) -> None:
         """The axis counts days. A week begins on Monday."""
-        units, clock = self.scene.units, dates.DateFormatter("%H:%M")
-        has_week = units.period is not None and on_axis(np.array([units.period]))[0] == 7
-        is_weekly = units.weekly or has_week
+        axis, clock = self.scene.axis, dates.DateFormatter("%H:%M")
+        has_week = axis.period is not None and on_axis(np.array([axis.period]))[0] == 7
+        is_weekly = axis.weekly or has_week
 
         def label(days: float, _: object) -> str:
             day = int(days + 1e-9 if days >= 0 else -1)
@@ -136,5 +136,5 @@ class Panel:
         names = texts(self.scene.point_names(self.points))
         smallest_gap = np.diff(np.sort(self.positions)).min(initial=np.inf)
         crowded = smallest_gap < np.ptp(self.limits) * max(map(len, names)) / 85
-        axis = ax if self.scene.units.points is None else ax.secondary_xaxis("top")
+        axis = ax if self.scene.axis.points is None else ax.secondary_xaxis("top")
         axis.set_xticks(self.positions, names, size=8, rotation=90 if crowded else 0, **PLAIN_TEXT)

@@ -13,7 +13,7 @@ from convexmatch.core.chains import Pieces
 from convexmatch.core.segments import Segments
 from convexmatch.errors import InputError
 from convexmatch.plotting.marks import Marks
-from convexmatch.records.axis import Units
+from convexmatch.records.axis import Axis
 from convexmatch.records.base import NO_PINS, GraphRecord
 from convexmatch.records.compact import CircularRecord, CompactRecord
 from convexmatch.records.listed import BipartiteRecord
@@ -56,7 +56,7 @@ class Scene:
     row_names: Namer
     points: Array | None  # None where every integer is a column
     point_names: Namer | None
-    units: Units
+    axis: Axis
 
 
 def scene_of(graph: GraphRecord, result: Marks) -> Scene:
@@ -70,16 +70,16 @@ def scene_of(graph: GraphRecord, result: Marks) -> Scene:
 
 
 def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
-    units, rows = graph.units, graph.rows
+    axis, rows = graph.axis, graph.rows
     everyone = np.arange(len(rows))
 
     def placed(pieces: Pieces) -> Bars:
         low, high = (_positions(graph, pieces.row, ends) for ends in (pieces.first, pieces.last))
-        return _unwrapped(Bars(pieces.row, low, high, pieces.chain), units)
+        return _unwrapped(Bars(pieces.row, low, high, pieces.chain), axis)
 
-    if units.bounds is not None:
-        given = Bars(everyone, on_axis(units.bounds[0]), on_axis(units.bounds[1]), everyone)
-        bars, reach = _unwrapped(given, units), _unwrapped(_guarded(given, units), units)
+    if axis.bounds is not None:
+        given = Bars(everyone, on_axis(axis.bounds[0]), on_axis(axis.bounds[1]), everyone)
+        bars, reach = _unwrapped(given, axis), _unwrapped(_guarded(given, axis), axis)
     else:
         filled = everyone[rows.first <= rows.last]
         bars = reach = placed(Pieces(filled, filled, rows.first[filled], rows.last[filled]))
@@ -94,9 +94,9 @@ def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
         pins=placed(Pieces(row, row, column, column)),
         barred=placed(_unusable(graph)),
         row_names=graph.row_side.name,
-        points=None if units.points is None else on_axis(units.points),
+        points=None if axis.points is None else on_axis(axis.points),
         point_names=Side(graph.column_side.labels).name if graph.column_side.named else None,
-        units=units,
+        axis=axis,
     )
 
 
@@ -111,13 +111,13 @@ def _at_columns(pieces: Pieces) -> Bars:
     return Bars(pieces.row, pieces.first.astype(float), pieces.last.astype(float), pieces.chain)
 
 
-def _guarded(bars: Bars, units: Units) -> Bars:
-    if units.guard is None:
+def _guarded(bars: Bars, axis: Axis) -> Bars:
+    if axis.guard is None:
         return bars
-    guard = on_axis(np.array([units.guard]))[0]
+    guard = on_axis(np.array([axis.guard]))[0]
     low, high = bars.low - guard, bars.high + guard
-    if units.period is not None:
-        period = on_axis(np.array([units.period]))[0]
+    if axis.period is not None:
+        period = on_axis(np.array([axis.period]))[0]
         widths = np.where(bars.low > bars.high, high - low + period, high - low)
         full_circle = widths >= period
         low = np.where(full_circle, 0, low % period)
@@ -167,25 +167,25 @@ def _of_edges(graph: BipartiteRecord, arrangement: Arrangement, result: Marks) -
         row_names=namer(arrangement.rows),
         points=np.arange(len(arrangement.columns), dtype=float),
         point_names=namer(arrangement.columns),
-        units=Units(),
+        axis=Axis(),
     )
 
 
 def _positions(graph: CompactRecord, rows: Array, columns: Array) -> Array:
     if isinstance(graph, CircularRecord):
         columns = graph.arrays.wrapped(rows, columns)
-    at, units = graph.column_side.index(columns).astype(np.int64), graph.units
-    if units.points is not None:
-        return on_axis(units.points[at])
-    return on_axis(at.view(units.dtype) if units.dtype.kind in "mM" else at)
+    at, axis = graph.column_side.index(columns).astype(np.int64), graph.axis
+    if axis.points is not None:
+        return on_axis(axis.points[at])
+    return on_axis(at.view(axis.dtype) if axis.dtype.kind in "mM" else at)
 
 
-def _unwrapped(bars: Bars, units: Units) -> Bars:
+def _unwrapped(bars: Bars, axis: Axis) -> Bars:
     """A bar that wraps round becomes two."""
     wraps = bars.low > bars.high
-    if units.period is None or not wraps.any():
+    if axis.period is None or not wraps.any():
         return bars
-    end = on_axis(np.array([units.period]))[0] - (units.tick if units.points is None else 0)
+    end = on_axis(np.array([axis.period]))[0] - (axis.tick if axis.points is None else 0)
     heads = bars.select(wraps)._replace(low=np.zeros(wraps.sum()))
     tails = bars._replace(high=np.where(wraps, end, bars.high))
     return Bars(*map(np.concatenate, zip(tails, heads, strict=True)))

@@ -20,7 +20,7 @@ class Groups:
 
 
 @dataclass(frozen=True)
-class Units:
+class Axis:
     """The ranges as the caller gave them, kept for pictures."""
 
     dtype: np.dtype[Any] = field(default=np.dtype(np.int64))

@@ -1,11 +1,11 @@
-"""What the records of all graphs share, and the face on them."""
+"""What the records of all graphs share, and the public objects that wrap records."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -15,8 +15,28 @@ from convexmatch.core.rows import Rows
 from convexmatch.core.undirected import Undirected
 from convexmatch.errors import quoted
 from convexmatch.records.sides import MISSING, Side, Skipping
-from convexmatch.records.wrappers import Face
 from convexmatch.runtime.arrays import Array, Number
+
+R = TypeVar("R", covariant=True)
+W = TypeVar("W", bound="Wrapper[Any]")
+
+
+class Wrapper(Generic[R]):
+    """A public object. Its own methods read `_record`; all other code calls `unwrap`."""
+
+    _record: R
+
+
+def unwrap(wrapper: Wrapper[R]) -> R:
+    """Return the record inside a public object."""
+    return wrapper._record  # noqa: SLF001
+
+
+def wrap(kind: type[W], record: Any) -> W:
+    """Return a public object of this type around a finished record."""
+    wrapper = kind.__new__(kind)
+    wrapper._record = record  # noqa: SLF001
+    return wrapper
 
 
 class EdgeStatus(NamedTuple):
@@ -170,10 +190,10 @@ class GraphRecord(ABC):
         return f"{self.edge_count:,} {noun}"
 
 
-R = TypeVar("R", bound=GraphRecord, covariant=True)
+G = TypeVar("G", bound=GraphRecord, covariant=True)
 
 
-class BaseGraph(Face[R]):
+class BaseGraph(Wrapper[G]):
     """What the public graph types share."""
 
     def __repr__(self) -> str:

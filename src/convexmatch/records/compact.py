@@ -12,7 +12,7 @@ import numpy as np
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.arcs import Arcs, free_gap, rotated
 from convexmatch.core.rows import FEWER_EDGES, Rows
-from convexmatch.records.axis import Units
+from convexmatch.records.axis import Axis
 from convexmatch.records.base import EdgeStatus, GraphRecord, Pins
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import MISSING, Rotated, Selected, Side, Skipping
@@ -27,7 +27,7 @@ class CompactRecord(GraphRecord):
 
     rows: Rows
     column_count: int | None = None  # None where every integer is a column
-    units: Units = field(default_factory=Units)
+    axis: Axis = field(default_factory=Axis)
     row_side: Side = field(default_factory=Side)
     column_side: Side = field(default_factory=Side)
     group_starts: Array | None = None  # in a graph of groups, the first column of each
@@ -151,7 +151,7 @@ class CircularRecord(CompactRecord):
         return ConvexRecord(
             rotated(self.rows, size, cut),
             self.column_count,
-            self.units,
+            self.axis,
             row_side=self.row_side,
             column_side=Rotated(self.column_side, size, cut),
             group_starts=self.group_starts,

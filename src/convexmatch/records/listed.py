@@ -37,11 +37,11 @@ class ListedRecord(GraphRecord, Generic[Edges]):
     def arrays(self) -> Edges | Undirected:
         """The graph to solve, whose first edges are those of `edges`."""
         if self.distance == 2:
-            return self.weighed
-        return within_distance(as_undirected(self.weighed), self.distance)
+            return self.usable_edges
+        return within_distance(as_undirected(self.usable_edges), self.distance)
 
     @cached_property
-    def weighed(self) -> Edges:
+    def usable_edges(self) -> Edges:
         """The edges, of which one that is not usable weighs 0."""
         if self.usable is None:
             return self.edges

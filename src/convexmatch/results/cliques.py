@@ -10,8 +10,8 @@ import numpy as np
 
 from convexmatch.core.cliques import NO_CENTRE, WeightedCliques
 from convexmatch.core.undirected import Undirected, as_undirected
+from convexmatch.records.base import Wrapper
 from convexmatch.records.listed import ListedRecord
-from convexmatch.records.wrappers import Face
 from convexmatch.results.display import Displayed
 from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import Array, Number
@@ -68,7 +68,7 @@ class Clique(Displayed):
         return self.edges()[:count]
 
 
-class CliqueCover(Face[CliqueCoverRecord], OnDemand[Clique], Displayed):
+class CliqueCover(Wrapper[CliqueCoverRecord], OnDemand[Clique], Displayed):
     """Cliques that cover every edge as often as it weighs. No matching outweighs such a cover.
 
     With integer weights, no matching outweighs its `weight` rounded down either.

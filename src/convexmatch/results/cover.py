@@ -16,8 +16,7 @@ from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
 from convexmatch.errors import ItemError
 from convexmatch.graphs.validation import as_integers, require_length, require_within_limit
-from convexmatch.records.base import GraphRecord
-from convexmatch.records.wrappers import Face, face_on
+from convexmatch.records.base import GraphRecord, Wrapper, wrap
 from convexmatch.results.display import Displayed
 from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import Array, Number, first_true
@@ -72,7 +71,7 @@ class Chain(Displayed):
         return self._cover.labelled(replace(pieces, last=last))[:count]
 
 
-class ChainCover(Face[CoverRecord], OnDemand[Chain], Displayed):
+class ChainCover(Wrapper[CoverRecord], OnDemand[Chain], Displayed):
     """Chains that cover every edge as often as it weighs. No matching outweighs such a cover.
 
     It is kept compact: a chain is made when it is asked for.
@@ -100,7 +99,7 @@ class ChainCover(Face[CoverRecord], OnDemand[Chain], Displayed):
         pieces = Pieces(*arrays)
         if (at := first_true(pieces.last < pieces.first - 1)) is not None:
             raise ItemError("piece", at, "first is above last; swap them")
-        return face_on(cls, CoverRecord(None, pieces))
+        return wrap(cls, CoverRecord(None, pieces))
 
     @property
     def weight(self) -> Number:

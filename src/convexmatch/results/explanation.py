@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.blockers import Blockers, blockers
-from convexmatch.records.base import GraphRecord
+from convexmatch.records.base import GraphRecord, Wrapper, unwrap
 from convexmatch.records.sides import MISSING
-from convexmatch.records.wrappers import Face, record_of
 from convexmatch.results.display import Displayed
 from convexmatch.results.matching import Solution
 from convexmatch.results.on_demand import OnDemand
@@ -45,7 +44,7 @@ class ExplanationRecord:
 
     @cached_property
     def _blockers(self) -> Callable[[Array, Array, int], Blockers]:
-        return blockers(self.graph.arrays, record_of(self.solution.matching).chosen)
+        return blockers(self.graph.arrays, unwrap(self.solution.matching).chosen)
 
     def blocked_by(self, rows: Array, most: int = INT64_MAX) -> tuple[Array, Array]:
         """How many chosen rows block each of some rows, and the first of those, end to end."""
@@ -54,10 +53,10 @@ class ExplanationRecord:
         found = self._blockers(blocked, self.columns[blocked], most)
         counts = np.zeros(len(rows), np.int64)
         counts[is_blocked] = found.counts
-        return counts, record_of(self.solution.matching).chosen.rows[found.pairs]
+        return counts, unwrap(self.solution.matching).chosen.rows[found.pairs]
 
 
-class Explanation(Face[ExplanationRecord], OnDemand[Reason], Displayed):
+class Explanation(Wrapper[ExplanationRecord], OnDemand[Reason], Displayed):
     """One `Reason` for each row, in the input's order."""
 
     _titles = Reason._fields

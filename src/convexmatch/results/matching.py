@@ -8,8 +8,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from convexmatch.core.pairs import Gaps, Pairs
-from convexmatch.records.base import GraphRecord
-from convexmatch.records.wrappers import Face
+from convexmatch.records.base import GraphRecord, Wrapper
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.display import Displayed
@@ -28,7 +27,7 @@ class MatchingRecord:
     gaps: Gaps | None = None  # if it was searched for
 
 
-class InducedMatching(Face[MatchingRecord], Displayed):
+class InducedMatching(Wrapper[MatchingRecord], Displayed):
     """Pairs of a row and a column, such that no chosen row holds another pair's column.
 
     `rows` and `columns` index the caller's input, `pairs` holds the labels, and `weight` is the

@@ -8,8 +8,7 @@ import numpy as np
 
 from convexmatch.core.adjacency import Arrangement, lifted
 from convexmatch.core.rounds import Colouring, Rounds, Turns
-from convexmatch.records.base import GraphRecord
-from convexmatch.records.wrappers import Face
+from convexmatch.records.base import GraphRecord, Wrapper
 from convexmatch.results.display import Displayed
 from convexmatch.results.matching import Status
 from convexmatch.results.on_demand import OnDemand
@@ -38,7 +37,7 @@ class ScheduleRecord:
         return lifted(self.arrangement, rows, columns, self.graph.row_count)
 
 
-class Schedule(Face[ScheduleRecord], OnDemand[list[tuple[Any, Any]]], Displayed):
+class Schedule(Wrapper[ScheduleRecord], OnDemand[list[tuple[Any, Any]]], Displayed):
     """A sequence of rounds. Each is a list of `(row, column)` labels and an induced matching."""
 
     _titles = ("round", "row", "column")

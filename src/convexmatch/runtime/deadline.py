@@ -29,13 +29,13 @@ class Deadline:
             raise InputError(f"the time limit is {seconds!r}; give a number of seconds")
         self._end = math.inf if seconds is None else compiler.clock.now() + seconds
         self._interruption = interruption.get() or Interruption()
-        self.is_glance = False
+        self.is_linear = False
 
     @classmethod
-    def for_a_glance(cls) -> Self:
+    def linear_work_only(cls) -> Self:
         """No limit on the time, but only work that is linear in the graph is wanted."""
         deadline = cls()
-        deadline.is_glance = True
+        deadline.is_linear = True
         deadline._interruption = Interruption()  # there is no answer worth keeping
         return deadline
 

@@ -20,7 +20,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 # Array elements that a kernel may interpret before compiling is the better deal.
-patience: float = {"compiled": -1, "interpreted": np.inf}.get(
+compile_threshold: float = {"compiled": -1, "interpreted": np.inf}.get(
     os.environ.get("CONVEXMATCH_KERNELS", ""), 100_000
 )
 _COLD = 3  # times as many, if the kernel is in no cache yet
@@ -43,7 +43,7 @@ class kernel(Generic[P, R]):
     @property
     def loaded(self) -> bool:
         """Whether the next call is compiled at no further cost."""
-        return self._compiled is not None and patience < np.inf
+        return self._compiled is not None and compile_threshold < np.inf
 
     @functools.cached_property
     def cached(self) -> bool:
@@ -73,7 +73,7 @@ class kernel(Generic[P, R]):
         self._work += work
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        if self._compiled is None or patience == np.inf:
+        if self._compiled is None or compile_threshold == np.inf:
             self._work += _longest(args)
             if not self._compiling_pays():
                 return self.interpreted(*args)
@@ -93,9 +93,9 @@ class kernel(Generic[P, R]):
         return result
 
     def _compiling_pays(self) -> bool:
-        if self._work <= patience:
+        if self._work <= compile_threshold:
             return False
-        return self._work > _COLD * patience or self.cached
+        return self._work > _COLD * compile_threshold or self.cached
 
 
 def _viewed(value: Any) -> Any:
@@ -134,5 +134,5 @@ def worth_a_kernel(count: int, threshold: int) -> bool:
 
 def load_compiler_early() -> None:
     """Import Numba on another thread, while this one waits for a large input."""
-    if patience < np.inf:
+    if compile_threshold < np.inf:
         threading.Thread(target=compiler.load, daemon=True).start()

@@ -14,7 +14,7 @@ from convexmatch.runtime.arrays import (
     read_only,
     take,
 )
-from convexmatch.runtime.directory import Directory, Scale, cell_of
+from convexmatch.runtime.bucket_index import BucketIndex, Scale, cell_of
 from convexmatch.runtime.intrinsics import unsigned
 from convexmatch.runtime.jit import helper, kernel, worth_a_kernel
 from convexmatch.runtime.threads import run_each, run_sliced, slices
@@ -106,7 +106,7 @@ def search(haystack: Array, needles: Array, *, after_ties: bool = False) -> Arra
     """`np.searchsorted`, without its cache misses."""
     if len(haystack) < RADIX_FROM or not is_large(needles) or is_sorted(needles):
         return np.searchsorted(haystack, needles, "right" if after_ties else "left")
-    return Directory.of(haystack).search(needles, after_ties=after_ties).astype(np.int64)
+    return BucketIndex.of(haystack).search(needles, after_ties=after_ties).astype(np.int64)
 
 
 def lookup(values: Array, wanted: Array) -> Array:

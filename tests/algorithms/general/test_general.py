@@ -191,8 +191,8 @@ def test_the_same_input_gives_the_same_pairs_on_both_tiers(monkeypatch):
     monkeypatch.setattr(search, "sweep_in_order", lambda *_: None)
     monkeypatch.setattr(search, "_MOST_SWEEPS", 128)
     answers = []
-    for patience in (float("inf"), -1):
-        monkeypatch.setattr("convexmatch.runtime.jit.patience", patience)
+    for compile_threshold in (float("inf"), -1):
+        monkeypatch.setattr("convexmatch.runtime.jit.compile_threshold", compile_threshold)
         answers.append(cm.solve(graph, general=True).matching.pairs)
     assert answers[0] == answers[1]
 

@@ -11,14 +11,14 @@ from scipy.optimize import linprog
 
 import convexmatch as cm
 from convexmatch.core.chains import Levels
-from convexmatch.records.wrappers import face_on, record_of
+from convexmatch.records.base import unwrap, wrap
 
 pytestmark = pytest.mark.usefixtures("tier")
 
 
 def forged(cover, **changes):
-    record = record_of(cover)
-    return face_on(cm.ChainCover, replace(record, chains=replace(record.chains, **changes)))
+    record = unwrap(cover)
+    return wrap(cm.ChainCover, replace(record, chains=replace(record.chains, **changes)))
 
 
 @pytest.mark.parametrize("kind", [int, float])
@@ -45,7 +45,7 @@ def test_table_is_the_plain_recursions():
     weights = rng.normal(0.5, size=(last - first + 1).sum())
     solution = cm.solve(cm.ConvexGraph(first, last, weights=weights))
     assert (
-        record_of(solution.cover).chains.as_table("testing").tolist()
+        unwrap(solution.cover).chains.as_table("testing").tolist()
         == recursion(first, last, weights).tolist()
     )
     assert solution.cover.weight == solution.matching.weight
@@ -96,7 +96,7 @@ def with_table(cover, table=None, **changes):
 def test_a_cover_holds_stretches_and_no_table():
     first = np.arange(0, 30_000, 1000)
     graph = cm.ConvexGraph(first, first + 1999, weights=np.arange(60_000) % 2000)
-    assert len(record_of(cm.solve(graph).cover).chains.level) <= 3 * len(first)
+    assert len(unwrap(cm.solve(graph).cover).chains.level) <= 3 * len(first)
 
 
 def test_forged_tables_are_judged_as_the_definition_judges_them():
@@ -104,7 +104,7 @@ def test_forged_tables_are_judged_as_the_definition_judges_them():
     verdicts = set()
     for graph, edges in convex_cases(500, int):
         solution = cm.solve(graph)
-        table = record_of(solution.cover).chains.as_table("testing")
+        table = unwrap(solution.cover).chains.as_table("testing")
         table[rng.random(len(table)) < 0.1] += rng.integers(-2, 3)
         low = dict(zip(edges, table, strict=True))
         valid = all(0 <= low[e] <= solution.bound - edges[e] for e in edges) and all(

@@ -5,7 +5,7 @@ import pytest
 from brute import assert_best, assert_cover, convex_cases, random_rows, recursion
 
 import convexmatch as cm
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import unwrap
 
 pytestmark = pytest.mark.usefixtures("tier")
 
@@ -48,7 +48,7 @@ def test_cover_is_valid_minimum_and_compact():
         cover = cm.min_chain_cover(graph)
         assert_cover(edges, cover)
         assert len(cover) == len(cm.max_induced_matching(graph))
-        assert np.bincount(record_of(cover).chains.row).max(initial=0) <= 2
+        assert np.bincount(unwrap(cover).chains.row).max(initial=0) <= 2
 
 
 def test_cover_is_a_sequence():

@@ -9,7 +9,7 @@ from brute import convex_cases, edges_of, independent, is_induced
 
 import convexmatch as cm
 from convexmatch.core.rounds import Rounds
-from convexmatch.records.wrappers import face_on, record_of
+from convexmatch.records.base import unwrap, wrap
 from convexmatch.results.schedule import ScheduleRecord
 
 pytestmark = pytest.mark.usefixtures("tier")
@@ -55,7 +55,7 @@ def test_forgeries_are_judged_as_the_definition_judges_them():
     rng = np.random.default_rng(1)
     verdicts = set()
     for graph, edges in convex_cases(900, most_rows=6):
-        true = record_of(cm.schedule(graph)).rounds
+        true = unwrap(cm.schedule(graph)).rounds
         arrays = [array.copy() for array in true]
         if edges:
             target = arrays[rng.integers(5)]
@@ -64,9 +64,7 @@ def test_forgeries_are_judged_as_the_definition_judges_them():
         rounds = [[*itertools.compress(pairs, arrays[2] == k)] for k in set(arrays[2])]
         verdicts.add(valid := is_proved(edges, rounds, list(zip(*arrays[3:], strict=True))))
         try:
-            cm.verify(
-                graph, face_on(cm.Schedule, ScheduleRecord(record_of(graph), Rounds(*arrays)))
-            )
+            cm.verify(graph, wrap(cm.Schedule, ScheduleRecord(unwrap(graph), Rounds(*arrays))))
             assert valid
         except cm.CertificateError:
             assert not valid

@@ -17,7 +17,7 @@ from brute import (
 
 import convexmatch as cm
 from convexmatch.core.segments import Segments
-from convexmatch.records.wrappers import face_on, record_of
+from convexmatch.records.base import unwrap, wrap
 
 pytestmark = pytest.mark.usefixtures("tier")
 
@@ -48,19 +48,19 @@ def cases(count, kind, *, points, most_rows=8, seed=0):
 
 def with_parts(graph, rng):
     """Make random edges unusable."""
-    record = record_of(graph)
+    record = unwrap(graph)
     rows, columns = record.rows.edges()
     kept = rng.random(len(rows)) < 0.7
     rows, columns = rows[kept], columns[kept]
     opens = (np.diff(rows, prepend=-1) > 0) | (np.diff(columns, prepend=-99) != 1)
     segments = Segments(rows[opens], columns[opens], columns[np.roll(opens, -1)])
     restricted = replace(record, rows=replace(record.rows, usable=segments))
-    return face_on(cm.ConvexGraph, restricted), set(record.pairs(rows, columns))
+    return wrap(cm.ConvexGraph, restricted), set(record.pairs(rows, columns))
 
 
 def forged(cover, **changes):
-    record = record_of(cover)
-    return face_on(cm.ChainCover, replace(record, chains=replace(record.chains, **changes)))
+    record = unwrap(cover)
+    return wrap(cm.ChainCover, replace(record, chains=replace(record.chains, **changes)))
 
 
 @pytest.mark.parametrize("points", [False, True])
@@ -131,8 +131,8 @@ def test_the_weights_are_copied():
 def test_forged_steps_are_judged_as_the_definition_judges_them(points):
     rng, verdicts = np.random.default_rng(3), []
     for graph, edges in cases(500, int, points=points):
-        solution, rows = cm.solve(graph), record_of(graph).rows
-        true = record_of(solution.cover).chains
+        solution, rows = cm.solve(graph), unwrap(graph).rows
+        true = unwrap(solution.cover).chains
         order = rng.integers(0, len(true.row), 3) if len(true.row) else np.empty(0, int)
         order = np.r_[
             rng.permutation(len(true.row))[int(rng.integers(4) == 0) :], order[: rng.integers(3)]

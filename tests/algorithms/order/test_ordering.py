@@ -10,7 +10,7 @@ from brute import as_matrix, has_order, is_order
 import convexmatch as cm
 from convexmatch.algorithms.order import linear as ordering
 from convexmatch.algorithms.order import obstruction
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import unwrap
 
 
 def small_matrices(count, seed=0):
@@ -63,7 +63,7 @@ def test_matches_exhaustive_search(circular):
 def test_every_set_of_three_rows_on_five_columns():
     subsets = [row for row in itertools.product([False, True], repeat=5) if 2 <= sum(row) <= 4]
     for rows in itertools.combinations(subsets, 3):
-        graph = record_of(cm.BipartiteGraph.from_edges(*np.nonzero(rows))).edges
+        graph = unwrap(cm.BipartiteGraph.from_edges(*np.nonzero(rows))).edges
         assert ordering.find_order(graph).solved[0] == has_order(np.array(rows))
 
 

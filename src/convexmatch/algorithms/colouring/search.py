@@ -18,12 +18,12 @@ from convexmatch.algorithms.colouring.bottlenecks import (
     densest_bottleneck,
     grown_bottleneck,
 )
-from convexmatch.algorithms.colouring.deciding import Question
 from convexmatch.algorithms.colouring.eviction import Eviction
 from convexmatch.algorithms.colouring.first_fit import FirstFit
+from convexmatch.algorithms.colouring.integer_program import RoundsModel
 from convexmatch.algorithms.colouring.jobs import Assignment, Jobs
 from convexmatch.algorithms.general.search import match_any
-from convexmatch.algorithms.solvers.program import INFEASIBLE, News
+from convexmatch.algorithms.solvers.program import INFEASIBLE, Update
 from convexmatch.algorithms.solvers.running import run_solver
 from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import Array, ceil_divide, offsets_of, runs
@@ -71,7 +71,7 @@ def colour_edges(graph: Undirected, deadline: Deadline, least: int = 0) -> Colou
     for seed in _hardest_edges(search, clashes):
         if is_open():
             offer(densest_bottleneck(graph, demands, clashes, seed))
-    if len(demands) <= _FEW_EDGES and not deadline.is_glance and is_open():
+    if len(demands) <= _FEW_EDGES and not deadline.is_linear and is_open():
         most = match_any(replace(graph, weights=np.minimum(demands, 1)), deadline)
         search.bound = max(search.bound, ceil_divide(search.jobs.size, len(most.edges) + most.gap))
     return search.finish()
@@ -154,13 +154,13 @@ class _Search:
             places = random.permutation(count) if number % 2 else np.arange(count)[::-1]
             self.take(self._first_fit(sort_keys(places[self.best.rounds]).order))
 
-    def evict(self, patience: float, keep_going: Callable[[], bool] | None = None) -> None:
+    def evict(self, effort: float, keep_going: Callable[[], bool] | None = None) -> None:
         """Empty the last round, again and again, until that takes too much work."""
         keep_going = keep_going or partial(self.is_open, "Scheduling")
-        if self.deadline.is_glance:
-            patience /= 10
+        if self.deadline.is_linear:
+            effort /= 10
         spent, pause = 0, 5000
-        while spent < patience * _WORK_FOR_A_JOB * self.jobs.size and keep_going():
+        while spent < effort * _WORK_FOR_A_JOB * self.jobs.size and keep_going():
             if self.eviction is None or self.eviction.round_count >= self.best.round_count:
                 self.eviction = Eviction(self.graph, self.jobs, self.best)
             found = self.eviction.advance(pause)
@@ -172,7 +172,7 @@ class _Search:
 
     def finish(self) -> Coloured:
         """Let a solver settle the rest. Under a time limit, evicting goes on beside it."""
-        if self.deadline.is_glance or not self.is_open():
+        if self.deadline.is_linear or not self.is_open():
             return self.result
         if not self.deadline.is_set:
             if self.best.round_count > 12:  # a solver has less of a chance, the more rounds
@@ -196,17 +196,17 @@ class _Search:
         """Ask for as many rounds as the bound. Where that cannot be done, the bound rises."""
         while self.is_open():
             bound = self.bound
-            question = Question(self.graph, self.jobs, self.best, bound, self.bottleneck)
-            if not question.is_small:
+            model = RoundsModel(self.graph, self.jobs, self.best, bound, self.bottleneck)
+            if not model.is_small:
                 return
 
-            def note(_: int, news: News, question: Question = question) -> None:
-                if news.solution is not None:
-                    self.take(question.assignment(news.solution))
-                elif news.bound == INFEASIBLE:
+            def note(_: int, update: Update, model: RoundsModel = model) -> None:
+                if update.solution is not None:
+                    self.take(model.assignment(update.solution))
+                elif update.bound == INFEASIBLE:
                     self.bound += 1
 
             is_needed = partial(self.is_open, "Solving the integer program")
-            run_solver([question.program()], self.deadline, note, is_needed)
+            run_solver([model.program()], self.deadline, note, is_needed)
             if self.bound == bound:
                 return

@@ -7,7 +7,7 @@ import numpy as np
 
 from convexmatch.algorithms.general.clique_matrix import CliqueMatrix
 from convexmatch.algorithms.general.covering import Covering
-from convexmatch.algorithms.solvers.program import INFEASIBLE, News, Program
+from convexmatch.algorithms.solvers.program import INFEASIBLE, Program, Update
 from convexmatch.algorithms.solvers.running import run_solver
 from convexmatch.algorithms.solvers.worker import has_cp_sat
 from convexmatch.core.cliques import NO_CENTRE, Cliques
@@ -28,17 +28,17 @@ def by_solver(covering: Covering, wanted: Array) -> None:
     components = components[np.argsort(incumbent.edge_counts[components], kind="stable")]
     parts = [models.of_component(component) for component in components.tolist()]
 
-    def note(number: int, news: News) -> None:
+    def note(number: int, update: Update) -> None:
         part, component = parts[number], components[number : number + 1]
-        if news.solution is not None:
+        if update.solution is not None:
             chosen = np.zeros(len(incumbent.chosen), bool)
-            chosen[part.edges[news.solution[news.solution < len(part.edges)]]] = True
+            chosen[part.edges[update.solution[update.solution < len(part.edges)]]] = True
             incumbent.take(chosen)
-        if news.bound is not None and news.bound != INFEASIBLE:
-            bound = part.unit * news.bound
+        if update.bound is not None and update.bound != INFEASIBLE:
+            bound = part.unit * update.bound
             is_float = incumbent.values.dtype.kind == "f"
             incumbent.limit(component, float(bound) if is_float else min(int(bound), INT64_MAX))
-        if news.is_optimal and part.is_exact:
+        if update.is_optimal and part.is_exact:
             incumbent.settle(component)
 
     def is_needed() -> bool:

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.algorithms.solvers.program import INFEASIBLE, News, Program, Tell
+from convexmatch.algorithms.solvers.program import INFEASIBLE, Callback, Program, Update
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.threads import Task
 
 
-def by_cp_sat(program: Program, seconds: float, tell: Tell, stopped: threading.Event) -> None:
+def by_cp_sat(
+    program: Program, seconds: float, callback: Callback, stopped: threading.Event
+) -> None:
     """One worker, which makes the result repeatable."""
     deadline = time.monotonic() + seconds
     from ortools.sat.python import cp_model
@@ -26,7 +28,7 @@ def by_cp_sat(program: Program, seconds: float, tell: Tell, stopped: threading.E
 
     class Watcher(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            tell(News(np.flatnonzero(np.array(self.response_proto.solution))))
+            callback(Update(np.flatnonzero(np.array(self.response_proto.solution))))
 
     solver = cp_model.CpSolver()
     settings = solver.parameters
@@ -37,7 +39,7 @@ def by_cp_sat(program: Program, seconds: float, tell: Tell, stopped: threading.E
     if program.values.any():
         settings.max_presolve_iterations = 1
         settings.linearization_level = 2
-        solver.best_bound_callback = lambda bound: tell(News(bound=math.floor(1e-4 - bound)))
+        solver.best_bound_callback = lambda bound: callback(Update(bound=math.floor(1e-4 - bound)))
     else:
         settings.cp_model_presolve = False
         settings.linearization_level = 0
@@ -46,9 +48,9 @@ def by_cp_sat(program: Program, seconds: float, tell: Tell, stopped: threading.E
         if stopped.is_set():
             solver.stop_search()
     if solving.result() == cp_model.OPTIMAL:
-        tell(News(is_optimal=True))
+        callback(Update(is_optimal=True))
     elif solving.result() == cp_model.INFEASIBLE:
-        tell(News(bound=INFEASIBLE))
+        callback(Update(bound=INFEASIBLE))
 
 
 def _as_text(program: Program) -> str:

@@ -5,13 +5,13 @@ import time
 
 import numpy as np
 
-from convexmatch.algorithms.solvers.program import INFEASIBLE, News, Program, Tell
+from convexmatch.algorithms.solvers.program import INFEASIBLE, Callback, Program, Update
 
 _SLACK = 1e-9  # the relative error allowed for in its bound
 _NO_SOLUTION = 2
 
 
-def by_highs(program: Program, seconds: float, tell: Tell) -> None:
+def by_highs(program: Program, seconds: float, callback: Callback) -> None:
     """Solve a program whose values are 2^30 at most."""
     deadline = time.monotonic() + seconds
     from scipy import optimize
@@ -24,9 +24,9 @@ def by_highs(program: Program, seconds: float, tell: Tell) -> None:
         options={"mip_rel_gap": 0, "time_limit": max(deadline - time.monotonic(), 0)},
     )
     if result.x is not None:
-        tell(News(np.flatnonzero(result.x > 0.5)))
+        callback(Update(np.flatnonzero(result.x > 0.5)))
     if result.status == _NO_SOLUTION:
-        tell(News(bound=INFEASIBLE))
+        callback(Update(bound=INFEASIBLE))
     elif result.mip_dual_bound is not None and math.isfinite(result.mip_dual_bound):
         bound = math.floor(1e-4 - result.mip_dual_bound * (1 + _SLACK))
-        tell(News(bound=bound, is_optimal=result.status == 0))
+        callback(Update(bound=bound, is_optimal=result.status == 0))

@@ -22,7 +22,7 @@ class Program(NamedTuple):
     start: Array | None = None
 
 
-class News(NamedTuple):
+class Update(NamedTuple):
     """What a solver has found: the variables that are 1, or a bound, which may be INFEASIBLE."""
 
     solution: Array | None = None
@@ -30,4 +30,4 @@ class News(NamedTuple):
     is_optimal: bool = False  # the last solution is the best
 
 
-Tell: TypeAlias = Callable[[News], None]
+Callback: TypeAlias = Callable[[Update], None]

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from convexmatch.algorithms.solvers import worker
-from convexmatch.algorithms.solvers.program import News, Program
+from convexmatch.algorithms.solvers.program import Program, Update
 from convexmatch.errors import InputError
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.progress import advise
@@ -29,7 +29,7 @@ _GRACE = 0.4  # seconds after the deadline in which a solver may still hand in i
 def run_solver(
     programs: list[Program],
     deadline: Deadline,
-    note: Callable[[int, News], None],
+    note: Callable[[int, Update], None],
     is_needed: Callable[[], bool],
 ) -> None:
     """Pass on what is found for each program, until all are done, time is up, or none is needed."""

@@ -14,12 +14,12 @@ from typing import TypeAlias
 
 from convexmatch.algorithms.solvers.cp_sat import by_cp_sat
 from convexmatch.algorithms.solvers.highs import by_highs
-from convexmatch.algorithms.solvers.program import News, Program
+from convexmatch.algorithms.solvers.program import Program, Update
 from convexmatch.runtime.threads import Task
 
 GREETING = b"\nconvexmatch's solver is ready\n"  # whatever precedes it is a start-up script's
 
-Message: TypeAlias = tuple[int, News] | BaseException | None  # None is the last
+Message: TypeAlias = tuple[int, Update] | BaseException | None  # None is the last
 Send: TypeAlias = Callable[[Message], None]
 
 
@@ -50,13 +50,13 @@ def work(
             if stopped.is_set() or share <= 0:
                 break
 
-            def tell(news: News, number: int = number) -> None:
-                send((number, news))
+            def callback(update: Update, number: int = number) -> None:
+                send((number, update))
 
             if cp_sat:
-                by_cp_sat(program, share, tell, stopped)
+                by_cp_sat(program, share, callback, stopped)
             else:
-                by_highs(program, share, tell)
+                by_highs(program, share, callback)
     except Exception as error:
         send(error)
     send(None)

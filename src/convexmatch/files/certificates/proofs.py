@@ -31,8 +31,7 @@ from convexmatch.files.certificates.cliques import (
 from convexmatch.files.certificates.json_file import Section
 from convexmatch.graphs.decomposition import as_listed
 from convexmatch.graphs.demands import as_whole_demands
-from convexmatch.records.base import GraphRecord
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.matching import Solution
 from convexmatch.results.schedule import Schedule
@@ -75,7 +74,7 @@ class _Numbering:
 
 def solution_content(solution: Solution) -> dict[str, Any]:
     """The fields of a matching's certificate."""
-    matching = record_of(solution.matching)
+    matching = unwrap(solution.matching)
     rows, columns, weight = matching.chosen
     content: dict[str, Any] = {"kind": "matching", "status": solution.status}
     content |= {"size": len(rows), "weight": weight}
@@ -86,8 +85,8 @@ def solution_content(solution: Solution) -> dict[str, Any]:
     if solution.cover is None:
         return content
     if isinstance(solution.cover, CliqueCover):
-        return content | stored_cliques(record_of(solution.cover))
-    cover = record_of(solution.cover)
+        return content | stored_cliques(unwrap(solution.cover))
+    cover = unwrap(solution.cover)
     numbering, proof = _Numbering(matching.graph, cover.arrangement), cover.chains
     content |= numbering.order
     if isinstance(proof, Steps):
@@ -102,7 +101,7 @@ def solution_content(solution: Solution) -> dict[str, Any]:
 
 def schedule_content(schedule: Schedule) -> dict[str, Any]:
     """The fields of a schedule's certificate."""
-    plan = record_of(schedule)
+    plan = unwrap(schedule)
     rounds, numbering = plan.rounds, _Numbering(plan.graph, plan.arrangement)
     content: dict[str, Any] = {"kind": "schedule", "rounds": len(schedule)}
     if plan.graph.weighted:

@@ -11,7 +11,7 @@ import polars as pl
 
 from convexmatch.errors import InputError, ItemError
 from convexmatch.files.cells.table import Table
-from convexmatch.files.inputs.carrying import beside
+from convexmatch.files.inputs.extra_columns import beside
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.listed import ListedRecord
 from convexmatch.records.sides import MISSING, Labels

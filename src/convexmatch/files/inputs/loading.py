@@ -11,7 +11,6 @@ from convexmatch.files.cells.patterns import is_value
 from convexmatch.files.cells.table import Table, no_cells
 from convexmatch.files.cells.titles import NAME, words
 from convexmatch.files.cells.totals import without_totals
-from convexmatch.files.inputs.gathering import gathered
 from convexmatch.files.inputs.graphs.edge_list import read_edges
 from convexmatch.files.inputs.graphs.edge_table import EdgeTable
 from convexmatch.files.inputs.graphs.legs import with_legs
@@ -23,8 +22,8 @@ from convexmatch.files.inputs.idle_flags import (
 )
 from convexmatch.files.inputs.kinds import possible_kinds
 from convexmatch.files.inputs.known_formats import known_format, refuse_unread
+from convexmatch.files.inputs.large_tables import gathered, with_all_rows
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput
-from convexmatch.files.inputs.needs import with_all_rows
 from convexmatch.files.inputs.plans.plan_table import Plan, has_row, is_header, read_plan
 from convexmatch.files.inputs.ranges.bed import as_bed
 from convexmatch.files.inputs.ranges.end_columns import names_ends

@@ -17,8 +17,8 @@ from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.outputs.bed import feature_lines
 from convexmatch.graphs.decomposition import ids_in
+from convexmatch.records.base import unwrap
 from convexmatch.records.sides import MISSING
-from convexmatch.records.wrappers import record_of
 from convexmatch.results.cliques import CliqueCover, in_decimals
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord
@@ -49,7 +49,7 @@ def in_batches(count: int) -> Iterator[slice]:
 
 def solution_report(loaded: LoadedInput, solution: Solution) -> Report:
     """The chosen pairs."""
-    rows, columns, weight = record_of(solution.matching).chosen
+    rows, columns, weight = unwrap(solution.matching).chosen
     return Report(
         facts={
             "status": solution.status,
@@ -83,7 +83,7 @@ def _features(
 
 def explanation_report(loaded: LoadedInput, explanation: Explanation) -> Report:
     """Every row. `blockers` counts all, and `blocked_by` names the first few."""
-    record = record_of(explanation)
+    record = unwrap(explanation)
     matching = record.solution.matching
     facts = {"status": record.solution.status, "size": len(matching), "weight": matching.weight}
     rows = np.arange(len(explanation))
@@ -128,7 +128,7 @@ def _as_lists(items: pl.Series, lengths: Array) -> pl.Series:
 
 def schedule_report(loaded: LoadedInput, schedule: Schedule, *, general: bool) -> Report:
     """Every pair with its round."""
-    plan = record_of(schedule)
+    plan = unwrap(schedule)
     rounds = plan.rounds
 
     def batch(part: slice) -> pl.DataFrame:
@@ -159,7 +159,7 @@ def order_report(loaded: LoadedInput, columns: Array, *, circular: bool) -> Repo
 
 def cover_report(loaded: LoadedInput, cover: ChainCover, *, edges: bool) -> Report:
     """The chains: as pieces of ranges where the input has ranges, and otherwise edge by edge."""
-    chains = record_of(cover).chains
+    chains = unwrap(cover).chains
     facts = {"status": "certified", "chains": len(cover), "weight": cover.weight}
 
     def headed(chain: Array, lines: pl.DataFrame) -> pl.DataFrame:
@@ -176,7 +176,7 @@ def cover_report(loaded: LoadedInput, cover: ChainCover, *, edges: bool) -> Repo
     def listed() -> Iterator[pl.DataFrame]:
         for batch in batches():
             for part in _by_edges(batch):
-                piece, rows, columns = record_of(cover).edges(part)
+                piece, rows, columns = unwrap(cover).edges(part)
                 yield headed(part.chain[piece], loaded.pairs(rows, columns))
 
     return Report(facts, "edges", listed(), chains.edge_count)
@@ -184,7 +184,7 @@ def cover_report(loaded: LoadedInput, cover: ChainCover, *, edges: bool) -> Repo
 
 def cliques_report(loaded: LoadedInput, cover: CliqueCover, status: str) -> Report:
     """The cliques edge by edge, under the same keys as chains."""
-    record = record_of(cover)
+    record = unwrap(cover)
     facts = {"status": status, "chains": len(cover), "weight": in_decimals(cover.weight)}
     multiplicities = record.cover.counts
     if record.cover.exponent:

@@ -12,8 +12,7 @@ from convexmatch.graphs.adapters.matrices import (
 )
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.graphs.demands import as_whole_demands
-from convexmatch.records.base import BaseGraph, GraphRecord
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import BaseGraph, GraphRecord, unwrap
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.foreign import is_a
 
@@ -60,7 +59,7 @@ def as_record(graph: Any, weight: str | None) -> GraphRecord:
     if weight is not None and not isinstance(weight, str):
         raise InputError("weight must be an attribute's name, or None to ignore weights")
     if isinstance(graph, BaseGraph):
-        graph = record_of(graph)
+        graph = unwrap(graph)
     if isinstance(graph, GraphRecord):
         return graph.weighted_by(weight).simplest()
     if (network := as_network(graph, weight)) is not None:
@@ -81,7 +80,7 @@ def with_demands(graph: Any, demand: str | None) -> GraphRecord:
         return as_record(graph, None)
     if not isinstance(demand, str):
         raise InputError("demand must be an attribute's name, or None for one round each")
-    record = record_of(graph) if isinstance(graph, BaseGraph) else graph
+    record = unwrap(graph) if isinstance(graph, BaseGraph) else graph
     if isinstance(record, GraphRecord) and record.reread and demand != "weight":
         graph = record.reread(demand)
     has_attributes = is_network(graph) or (isinstance(record, GraphRecord) and record.reweigh)

@@ -9,11 +9,10 @@ from numpy.typing import ArrayLike
 
 from convexmatch.errors import InputError
 from convexmatch.graphs.validation import as_finite, as_weights, require_length
-from convexmatch.records.base import BaseGraph
+from convexmatch.records.base import BaseGraph, wrap
 from convexmatch.records.edge_lists import from_edge_list, number_labels
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import Labels, Side
-from convexmatch.records.wrappers import face_on
 from convexmatch.runtime.arrays import Array
 
 
@@ -42,7 +41,7 @@ class BipartiteGraph(BaseGraph[BipartiteRecord]):
         column_ids, column_labels = number_labels(columns, "columns")
         require_length(column_ids, len(row_ids), "columns", "entry of rows")
         record = from_numbered(row_ids, column_ids, weights, row_labels, column_labels)
-        return face_on(BipartiteGraph, record)
+        return wrap(BipartiteGraph, record)
 
 
 def from_numbered(

@@ -9,7 +9,7 @@ from convexmatch.core.rows import COLUMN_LIMIT, Rows
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.compact import with_weights
 from convexmatch.graphs.validation import as_integers, require_length
-from convexmatch.records.axis import Units
+from convexmatch.records.axis import Axis
 from convexmatch.records.base import BaseGraph
 from convexmatch.records.compact import CircularRecord
 from convexmatch.runtime.arrays import Array, first_true
@@ -35,7 +35,7 @@ class CircularGraph(BaseGraph[CircularRecord]):
         ends = _as_columns(last, "last", size)
         require_length(ends, len(starts), "last", "entry of first")
         rows = Rows.plain(starts, np.where(ends < starts, ends + size, ends))
-        self._record = CircularRecord(with_weights(rows, weights), size, Units(period=size))
+        self._record = CircularRecord(with_weights(rows, weights), size, Axis(period=size))
 
 
 def _as_columns(values: ArrayLike, name: str, size: int) -> Array:

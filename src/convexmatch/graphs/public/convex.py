@@ -17,10 +17,9 @@ from convexmatch.graphs.validation import (
     as_integers,
     require_length,
 )
-from convexmatch.records.base import BaseGraph
+from convexmatch.records.base import BaseGraph, wrap
 from convexmatch.records.compact import ConvexRecord
 from convexmatch.records.sides import as_labels
-from convexmatch.records.wrappers import face_on
 from convexmatch.runtime.arrays import Array, read_only
 
 
@@ -81,7 +80,7 @@ class ConvexGraph(BaseGraph[ConvexRecord]):
             column_labels=as_labels(column_labels, "column_labels"),
             guard=guard,
         )
-        return face_on(cls, place(ranges))
+        return wrap(cls, place(ranges))
 
     @property
     def first(self) -> Array:

@@ -14,10 +14,9 @@ from convexmatch.graphs.adapters.any_graph import SparseLike
 from convexmatch.graphs.adapters.matrices import from_matrix
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.graphs.validation import as_finite, require_length
-from convexmatch.records.base import BaseGraph
+from convexmatch.records.base import BaseGraph, wrap
 from convexmatch.records.edge_lists import number_labels
 from convexmatch.records.listed import ListedRecord
-from convexmatch.records.wrappers import face_on
 
 
 class Graph(BaseGraph[ListedRecord[Any]]):
@@ -44,9 +43,7 @@ class Graph(BaseGraph[ListedRecord[Any]]):
         if weights is not None:
             weights = as_finite(weights, "the weight", "edge")
             require_length(weights, ends.shape[1], "weights", "pair")
-        return face_on(
-            cls, Network.unmarked(labels, ends, weights, len(labels), listed=True).record()
-        )
+        return wrap(cls, Network.unmarked(labels, ends, weights, len(labels), listed=True).record())
 
     @classmethod
     def from_adjacency(cls, matrix: ArrayLike | SparseLike) -> Graph:
@@ -66,7 +63,7 @@ class Graph(BaseGraph[ListedRecord[Any]]):
             )
         ends = np.array(edges.ends(), np.int64)
         network = Network.unmarked(None, ends, edges.weights, edges.row_count, listed=False)
-        return face_on(cls, network.record())
+        return wrap(cls, network.record())
 
 
 def _in_turn(pairs: Any) -> Any:

@@ -13,7 +13,7 @@ from convexmatch.graphs.ranges.groups import Shifted
 from convexmatch.graphs.ranges.guards import as_guard, guarded, widened
 from convexmatch.graphs.ranges.line import Placed, place_ends
 from convexmatch.graphs.ranges.sums import with_sums
-from convexmatch.records.axis import Units
+from convexmatch.records.axis import Axis
 from convexmatch.records.compact import CircularRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.decimals import rounded_like
@@ -54,8 +54,8 @@ def place_on_circle(ranges: Ranges, period: Any) -> CircularRecord:
 
     rows = with_sums(rows, ranges.row_weights, ranges.point_weights(), placed.columns, bounds)
     shown = np.where(full_circle, 0 * period, low), np.where(full_circle, period, high)
-    units = Units(low.dtype, shown, points, period, ranges.groups, ranges.title, guard)
-    return placed.record(CircularRecord, rows, ranges, units)
+    axis = Axis(low.dtype, shown, points, period, ranges.groups, ranges.title, guard)
+    return placed.record(CircularRecord, rows, ranges, axis)
 
 
 def _widths(low: Array, high: Array) -> Array:

@@ -16,11 +16,11 @@ from convexmatch.graphs.ranges.groups import Repeated, side_by_side
 from convexmatch.graphs.ranges.guards import as_guard, guarded
 from convexmatch.graphs.ranges.sums import with_sums
 from convexmatch.graphs.validation import as_integers, require_within_limit
-from convexmatch.records.axis import Groups, Units
+from convexmatch.records.axis import Axis, Groups
 from convexmatch.records.compact import CompactRecord, ConvexRecord
 from convexmatch.records.sides import Selected, Side, Ticks
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array, first_true, is_time, offsets_of
-from convexmatch.runtime.directory import Directory
+from convexmatch.runtime.bucket_index import BucketIndex
 from convexmatch.runtime.sorting import is_large, search, sort_keys, sort_values
 
 R = TypeVar("R", bound=CompactRecord)
@@ -38,12 +38,12 @@ class Placed:
     column_count: int | None = None
     group_starts: Array | None = None
 
-    def record(self, kind: type[R], rows: Rows, ranges: Ranges, units: Units) -> R:
+    def record(self, kind: type[R], rows: Rows, ranges: Ranges, axis: Axis) -> R:
         """The graph of these columns and some finished rows."""
-        if units.points is None and units.guard is None:  # the rows show the bounds
-            units = replace(units, bounds=None)
+        if axis.points is None and axis.guard is None:  # the rows show the bounds
+            axis = replace(axis, bounds=None)
         row_side = Side(ranges.row_labels)
-        return kind(rows, self.column_count, units, row_side, self.columns, self.group_starts)
+        return kind(rows, self.column_count, axis, row_side, self.columns, self.group_starts)
 
 
 def place(ranges: Ranges) -> ConvexRecord:
@@ -70,8 +70,8 @@ def place(ranges: Ranges) -> ConvexRecord:
     if guard is not None:
         rows = replace(rows, usable=Segments.tidy(np.arange(count), first[count:], last[count:]))
     rows = with_sums(rows, ranges.row_weights, ranges.point_weights(), placed.columns)
-    units = Units(low.dtype, (low, high), given.points, None, ranges.groups, ranges.title, guard)
-    return placed.record(ConvexRecord, rows, ranges, units)
+    axis = Axis(low.dtype, (low, high), given.points, None, ranges.groups, ranges.title, guard)
+    return placed.record(ConvexRecord, rows, ranges, axis)
 
 
 def place_ends(given: Positions, ranges: Ranges) -> Placed:
@@ -121,7 +121,7 @@ def _over_points(low: Array, high: Array, points: Array, ranges: Ranges) -> Plac
     rising = sort_values(points)
     find: Callable[..., Array] = partial(search, rising.keys)
     if len(points) > 1000 and is_large(low):
-        find = Directory.of(rising.keys).search  # one serves both ends
+        find = BucketIndex.of(rising.keys).search  # one serves both ends
     open_ends = OPEN_ENDS[ranges.closed]
     first = _points_before(rising.keys, find, low, ties=open_ends.low)
     stop = _points_before(rising.keys, find, high, ties=not open_ends.high)

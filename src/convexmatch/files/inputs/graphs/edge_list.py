@@ -13,7 +13,7 @@ from convexmatch.files.cells.spellings import spelling_doubts
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.titles import words
 from convexmatch.files.cells.values import read_weights
-from convexmatch.files.inputs.carrying import carried
+from convexmatch.files.inputs.extra_columns import carried
 from convexmatch.files.inputs.graphs.doubts import edge_doubts, value_doubts
 from convexmatch.files.inputs.graphs.ordinary import ordinary_graph, warn_of_shared_names
 from convexmatch.files.inputs.loaded import LabelledInput, faults_located, statement

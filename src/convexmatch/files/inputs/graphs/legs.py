@@ -6,7 +6,7 @@ from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.loaded import LabelledInput, statement
 from convexmatch.graphs.public.triad import TriadGraph
-from convexmatch.records.wrappers import record_of
+from convexmatch.records.base import unwrap
 from convexmatch.runtime.text import counted
 
 
@@ -39,5 +39,5 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
         raise InputError(f"{table.source}: {error.for_command()}") from None
     line = statement(counted(len(table), "column"), table, ["on a triad"], [of_legs, of_columns])
     return LabelledInput(
-        record_of(triad), *loaded.statements, line, others=loaded.others, kept=loaded.kept
+        unwrap(triad), *loaded.statements, line, others=loaded.others, kept=loaded.kept
     )

@@ -10,7 +10,7 @@ from convexmatch.errors import InputError
 from convexmatch.files.cells.keys import number_keys
 from convexmatch.files.cells.patterns import is_value
 from convexmatch.files.cells.table import Table, no_cells
-from convexmatch.files.inputs.carrying import RESULT_TITLES
+from convexmatch.files.inputs.extra_columns import RESULT_TITLES
 from convexmatch.files.inputs.loaded import LoadedInput, ManyGraphs, statement
 from convexmatch.files.inputs.plans.by_index import claim_by_group, claim_by_index
 from convexmatch.files.inputs.plans.range_names import PlanLines, among_ranges

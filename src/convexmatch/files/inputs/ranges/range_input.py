@@ -11,7 +11,7 @@ from convexmatch.errors import InputError, quoted
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.times import plain_times
 from convexmatch.files.cells.units import finest
-from convexmatch.files.inputs.carrying import beside, carried
+from convexmatch.files.inputs.extra_columns import beside, carried
 from convexmatch.files.inputs.loaded import LoadedInput, faults_located, names_of
 from convexmatch.files.inputs.ranges.doubts import range_doubts
 from convexmatch.files.inputs.ranges.grouping import check_chromosomes, number_groups
@@ -89,7 +89,7 @@ class RangeInput(LoadedInput):
                 graph: CompactRecord = place(given)
             else:
                 graph = place_on_circle(given, self._period(positions, options)).simplest()
-        return replace(graph, units=replace(graph.units, weekly=ranges.ends[0].weekly))
+        return replace(graph, axis=replace(graph.axis, weekly=ranges.ends[0].weekly))
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         points = self.points

@@ -25,7 +25,7 @@ def address_limit() -> int | None:
     return min(limits - {resource.RLIM_INFINITY}, default=None)
 
 
-def run_confined(work: Callable[[], int], limit: int) -> int:
+def run_under_limit(work: Callable[[], int], limit: int) -> int:
     """Return the exit code of `work`, or 2 if it does not fit."""
     if limit >= LEAST_ADDRESSES:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it is ignored, no exit code is kept

@@ -7,10 +7,9 @@ from convexmatch.graphs.public.circular import CircularGraph
 from convexmatch.graphs.public.convex import ConvexGraph
 from convexmatch.graphs.public.ordinary import Graph
 from convexmatch.graphs.public.triad import TriadGraph
-from convexmatch.records.base import BaseGraph, GraphRecord
+from convexmatch.records.base import BaseGraph, GraphRecord, wrap
 from convexmatch.records.compact import CircularRecord, ConvexRecord
 from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord, TriadRecord
-from convexmatch.records.wrappers import face_on
 
 _TYPES: dict[type, type[BaseGraph[Any]]] = {
     ConvexRecord: ConvexGraph,
@@ -21,6 +20,6 @@ _TYPES: dict[type, type[BaseGraph[Any]]] = {
 }
 
 
-def face_for(record: GraphRecord) -> BaseGraph[Any]:
+def public_graph(record: GraphRecord) -> BaseGraph[Any]:
     """A public graph on a record."""
-    return face_on(_TYPES[type(record)], record)
+    return wrap(_TYPES[type(record)], record)

@@ -16,7 +16,7 @@ _MOST_ENTRIES = 6_000_000
 _PASSES = 8
 
 
-class Question:
+class RoundsModel:
     """The program for the components of a graph that have a job beyond `round_count`.
 
     As all rounds are alike, the jobs of a bottleneck are `fixed` in the first ones.

@@ -27,7 +27,7 @@ class Scale(NamedTuple):
         return cls(float(low) / 2, density, count - 1.0)
 
 
-class Directory(NamedTuple):
+class BucketIndex(NamedTuple):
     """The values in cell c are those from `starts[c]` to before `starts[c + 1]`."""
 
     values: Array
@@ -36,7 +36,7 @@ class Directory(NamedTuple):
 
     @classmethod
     def of(cls, values: Array) -> Self:
-        """A directory of values in rising order, of which there must be some."""
+        """Index some values in rising order, of which there must be some."""
         cells = len(values) // 4 + 1
         values = read_only(values)
         starts = np.zeros(cells + 1, index_type(len(values)))
