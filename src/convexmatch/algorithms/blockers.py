@@ -10,7 +10,7 @@ from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.arcs import Arcs
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
-from convexmatch.core.undirected import Undirected, as_undirected
+from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import Array, distinct, offsets_of, owners, runs
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import Sorted, search, sort_keys
@@ -29,7 +29,7 @@ def blockers(
     """A function from the rows and columns of edges, and the most to list, to their blockers."""
     if isinstance(graph, Rows | Arcs):
         return partial(_in_order, graph, chosen.rows, sort_keys(chosen.columns))
-    return _ByNeighbours(as_undirected(graph), chosen)
+    return _ByNeighbours(graph.as_undirected(), chosen)
 
 
 def _in_order(
@@ -44,7 +44,7 @@ def _in_order(
     taken = by_column.keys
     if not len(taken):
         return Blockers(np.zeros(len(rows), np.int64), taken)
-    line = graph if isinstance(graph, Rows) else graph.rows
+    line = graph.rows
     first, last = line.first[rows], line.last[rows]
     # Each edge sees the pairs of its own circle: `visible` of them, after the first `hidden`.
     hidden, after_wrap = np.zeros((2, len(rows)), np.int64)
@@ -66,7 +66,7 @@ def _in_order(
 
     def holds_column(places: Array) -> Array:
         rival = chosen_rows[pair_at(slice(None), places)]
-        column = columns if isinstance(graph, Rows) else graph.unrolled(rival, columns)
+        column = graph.unrolled(rival, columns)
         held: Array = (line.first[rival] <= column) & (column <= line.last[rival])
         return held.astype(np.int64)
 

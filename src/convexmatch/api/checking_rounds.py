@@ -12,9 +12,7 @@ from convexmatch.core.cliques import Cliques
 from convexmatch.core.rounds import Colouring
 from convexmatch.core.rows import Rows
 from convexmatch.core.stretches import Stretches
-from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.decomposition import as_listed
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.listed import OrdinaryRecord
@@ -47,7 +45,7 @@ def rows_with_usable_edges(graph: GraphRecord) -> Array:
     if isinstance(graph, CompactRecord):
         rows = graph.rows.segments.row
     else:
-        whole = as_listed(graph)
+        whole = graph.by_edges()
         rows = whole.edges.ends()[0]
         rows = rows if whole.usable is None else rows[whole.usable]
     return np.bincount(rows, minlength=graph.row_count) > 0
@@ -64,7 +62,7 @@ def _require_usable(graph: GraphRecord, rows: Array, columns: Array, place: str)
 def _check_edges(graph: GraphRecord, colouring: Colouring) -> None:
     if isinstance(graph, CompactRecord) and not graph.weighted:
         require_room_for_all(graph.rows, len(colouring.rows))
-    whole = as_listed(graph)
+    whole = graph.by_edges()
     network = named_network(whole)
     demands = network.edges.gains
 
@@ -90,4 +88,4 @@ def _check_turns(graph: GraphRecord, colouring: Colouring) -> None:
     if isinstance(arrays, Rows | Arcs):
         check_rows_clash(Stretches(arrays, rows).listed().graph, rows, graph.row_name)
     else:
-        check_rows_clash(as_undirected(arrays), rows, graph.row_name)
+        check_rows_clash(arrays.as_undirected(), rows, graph.row_name)

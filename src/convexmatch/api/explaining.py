@@ -12,7 +12,6 @@ from convexmatch.core.rows import Rows
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import Decomposition, Part, decompose, decompose_by_order
 from convexmatch.records.base import unwrap, wrap
-from convexmatch.records.compact import CircularRecord, ConvexRecord
 from convexmatch.records.listed import ListedRecord
 from convexmatch.records.sides import MISSING
 from convexmatch.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord
@@ -86,26 +85,26 @@ class _Candidates(NamedTuple):
 
 def _candidates(parts: Decomposition) -> _Candidates:
     graph = parts.graph
-    if isinstance(graph, ConvexRecord):
-        forced = force_each_edge(graph.rows)
+    if graph.line is not None:
+        forced = force_each_edge(graph.line)
         losses = _losses(forced, graph.row_count)
         return _Candidates(forced.rows, forced.columns, forced.weights, losses)
-    if isinstance(graph, ListedRecord):
+    arcs = graph.ranges
+    if arcs is None:
         if parts.triad is not None:  # some of its components may be convex all the same
             parts = decompose_by_order(graph)
-        return _listed_candidates(graph, parts.line)
-    assert isinstance(graph, CircularRecord)
-    if graph.rows.weights is not None:
+        return _listed_candidates(graph.by_edges(), parts.line)
+    if arcs.rows.weights is not None:
         return _listed_candidates(graph.by_edges(), None)
-    segments = graph.rows.segments  # all the edges of a row weigh the same
-    columns = graph.arrays.wrapped(segments.row, segments.first)
+    segments = arcs.rows.segments  # all the edges of a row weigh the same
+    columns = arcs.wrapped(segments.row, segments.first)
     count = len(columns)
     return _Candidates(segments.row, columns, np.zeros(count), np.full(count, UNKNOWN_LOSS))
 
 
 def _listed_candidates(graph: ListedRecord[Any], line: Part[Rows] | None) -> _Candidates:
     """Losses are known on the line of a bipartite graph. Other edges go by their weight."""
-    merits = graph.edges.weights_of(np.arange(graph.edge_count))
+    merits = graph.edge_weights()
     losses = np.full(len(merits), UNKNOWN_LOSS, merits.dtype)
     if line is not None and line.arrangement is not None:
         forced = force_each_edge(_with_a_weight_for_each_edge(line.arrays))

@@ -12,14 +12,13 @@ from convexmatch.core.adjacency import Arrangement
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import (
     Decomposition,
-    as_bipartite,
     decompose_by_order,
+    not_convex,
     refuse_rest,
 )
-from convexmatch.graphs.not_convex import not_convex
 from convexmatch.graphs.public.circular import CircularGraph
 from convexmatch.records.base import GraphRecord, unwrap
-from convexmatch.records.compact import CircularRecord, ConvexRecord
+from convexmatch.records.compact import CompactRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 
@@ -47,10 +46,10 @@ def convex_order(graph: GraphLike, *, circular: bool = False) -> list[Any]:
 
 def ordered_columns(graph: GraphRecord, *, circular: bool) -> tuple[GraphRecord, Array]:
     """A checked order, and the graph whose ids it is given in."""
-    if isinstance(graph, ConvexRecord) or (circular and isinstance(graph, CircularRecord)):
+    if isinstance(graph, CompactRecord) and (circular or graph.line is not None):
         return graph, graph.all_columns()
     report("Ordering the columns")
-    graph = as_bipartite(graph)
+    graph = graph.as_bipartite()
     find = find_circular_order if circular else find_order
     ordering = find(graph.edges)
     if not ordering.solved.all() and not graph.sides_given:

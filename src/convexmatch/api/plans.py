@@ -14,7 +14,6 @@ from convexmatch.api.verifying import check_pairs, check_plan, missing_pins
 from convexmatch.check.clashes import clashes
 from convexmatch.check.matching import Claim, same_weight
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.decomposition import as_listed
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.listed import OrdinaryRecord
@@ -110,7 +109,7 @@ def _unserved_pairs(graph: GraphRecord, plan: Claim) -> str | None:
         due = graph.rows.usable_edge_count
         missing = due - len(order) + int(repeats.sum())
         return f"{missing:,} of {counted(due, 'pair')} have no turn" if missing else None
-    whole = as_listed(graph)
+    whole = graph.by_edges()
     network = named_network(whole)
     demands = network.edges.gains
     edges = whole.edges_at(*graph.vertex_indices(plan.rows, plan.columns))

@@ -8,9 +8,15 @@ from typing import Any
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, is_network
 from convexmatch.graphs.naming import claim_of
-from convexmatch.graphs.public.by_record import public_graph
+from convexmatch.graphs.public.bipartite import BipartiteGraph
+from convexmatch.graphs.public.circular import CircularGraph
+from convexmatch.graphs.public.convex import ConvexGraph
+from convexmatch.graphs.public.ordinary import Graph
+from convexmatch.graphs.public.triad import TriadGraph
 from convexmatch.graphs.restricting import at_distance, restricted
-from convexmatch.records.base import BaseGraph, GraphRecord
+from convexmatch.records.base import BaseGraph, GraphRecord, wrap
+from convexmatch.records.compact import CircularRecord, ConvexRecord
+from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord
 
 
 def restrict(
@@ -59,3 +65,18 @@ def _reread(
     read: Callable[[str], GraphRecord], pins: list[Any], bans: list[Any], distance: int, column: str
 ) -> GraphRecord:
     return _restricted(read(column), pins, bans, distance, "weight")
+
+
+_TYPES: dict[type, type[BaseGraph[Any]]] = {
+    ConvexRecord: ConvexGraph,
+    CircularRecord: CircularGraph,
+    BipartiteRecord: BipartiteGraph,
+    OrdinaryRecord: Graph,
+}
+
+
+def public_graph(record: GraphRecord) -> BaseGraph[Any]:
+    """Wrap a record in the public type that suits it."""
+    if record.triad is not None:
+        return wrap(TriadGraph, record)
+    return wrap(_TYPES[type(record)], record)

@@ -14,19 +14,12 @@ from convexmatch.api.verifying import check_plan, who_needs_turn
 from convexmatch.core.rounds import Colouring, Turns, as_demands
 from convexmatch.core.rows import Rows
 from convexmatch.core.stretches import Stretches
-from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, with_demands
-from convexmatch.graphs.decomposition import (
-    Decomposition,
-    as_convex,
-    as_listed,
-    decompose_for_rounds,
-    ids_in,
-)
+from convexmatch.graphs.decomposition import Decomposition, as_convex, decompose_for_rounds, ids_in
 from convexmatch.records.base import GraphRecord, wrap
 from convexmatch.records.compact import CircularRecord
-from convexmatch.records.listed import BipartiteRecord, ListedRecord, OrdinaryRecord
+from convexmatch.records.listed import ListedRecord
 from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline
@@ -102,7 +95,7 @@ def plan_rounds(
         if parts.line is None or not parts.is_convex:
             report("Scheduling")
             if each == "row":
-                return _turns_in_any_graph(as_listed(parts.graph), deadline)
+                return _turns_in_any_graph(parts.graph.by_edges(), deadline)
             return _rounds_in_any_graph(graph, parts, deadline)
         graph, line = parts.graph, parts.line
     report("Scheduling")
@@ -128,9 +121,9 @@ def _without_weights(graph: GraphLike) -> GraphRecord:
 
 
 def _say_which_are_rows(graph: GraphRecord) -> None:
-    if isinstance(graph, OrdinaryRecord):
-        raise graph.not_bipartite("it has no rows to take turns, so leave --each row out")
-    if isinstance(graph, BipartiteRecord) and not graph.sides_given and graph.row_count:
+    if not graph.has_sides:
+        graph.require_two_sides("it has no rows to take turns, so leave --each row out")
+    if not graph.sides_given and graph.row_count:
         first_rows = graph.row_side.name(np.arange(min(graph.row_count, 5)))
         rows = listed([*map(repr, first_rows)], 5, of=graph.row_count)
         caution(
@@ -143,8 +136,8 @@ def _rounds_in_any_graph(
     graph: GraphRecord, parts: Decomposition, deadline: Deadline
 ) -> ScheduleRecord:
     """The convex components keep the exact sweep, and the others share its rounds."""
-    whole = as_listed(parts.graph)
-    network = as_undirected(whole.arrays)
+    whole = parts.graph.by_edges()
+    network = whole.network
     edges, numbers, bottleneck = np.empty((3, 0), np.int64)
     if line := parts.line:
         swept = fewest_rounds(as_demands(line.arrays, whole.weighted))
@@ -168,7 +161,7 @@ def _rounds_in_any_graph(
 
 
 def _turns_in_any_graph(graph: ListedRecord[Any], deadline: Deadline) -> ScheduleRecord:
-    network = as_undirected(graph.arrays)
+    network = graph.network
     found = colour_rows(network, deadline)
     return ScheduleRecord(graph, _as_turns(found, network.pairs_of), bound=found.bound)
 

@@ -9,9 +9,9 @@ from convexmatch.algorithms.triads import match_triad
 from convexmatch.api.verifying import bound_by_cliques, verify
 from convexmatch.check.matching import total
 from convexmatch.core.pairs import Gaps, Pairs, joined
-from convexmatch.core.undirected import Undirected, as_undirected
+from convexmatch.core.undirected import Undirected
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
-from convexmatch.graphs.decomposition import Decomposition, as_convex, as_listed, decompose
+from convexmatch.graphs.decomposition import Decomposition, as_convex, decompose
 from convexmatch.records.base import GraphRecord, wrap
 from convexmatch.results.cliques import CliqueCover, CliqueCoverRecord
 from convexmatch.results.cover import ChainCover, CoverRecord
@@ -142,8 +142,8 @@ def _search_whole_graph(
     parts: Decomposition, pairs: Pairs, deadline: Deadline, *, prove: bool
 ) -> Solution:
     """`pairs` are the best of their components, which need no search, but a cover all the same."""
-    graph, listed = parts.graph, as_listed(parts.graph)
-    network = as_undirected(listed.arrays)
+    graph, listed = parts.graph, parts.graph.by_edges()
+    network = listed.network
     solved = listed.edges_at(*graph.vertex_indices(pairs.rows, pairs.columns))
     found = match_any(network, deadline, prove=prove, solved=solved)
     gap, cliques = found.gap, found.cover

@@ -10,9 +10,7 @@ from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.cliques import NO_CENTRE, WeightedCliques
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rounds import Colouring
-from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import CertificateError, quoted
-from convexmatch.graphs.decomposition import as_bipartite
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.listed import BipartiteRecord, ListedRecord
@@ -39,7 +37,7 @@ def edges_from(graph: ListedRecord[Any], origin: ListedRecord[Any], edges: Array
     """Some edges of the graph that a proof came from, as edges of the graph to check."""
     if origin is graph:
         return edges
-    pairs = Pairs(*as_undirected(origin.edges).pairs_of(edges), 0)
+    pairs = Pairs._make((*origin.edge_ends(edges), 0))
     claim = claim_from(graph, MatchingRecord(origin, pairs))
     found: Array = graph.edges.index.locate(claim.rows, claim.columns)
     claim.refuse_stray(first_true(found < 0))
@@ -72,8 +70,8 @@ def arrangement_from(
     """An arrangement of the graph that a proof came from, as one of the graph to check."""
     if arrangement is None or origin is None or origin is graph:
         return graph, arrangement
-    graph = as_bipartite(graph)
-    vertex = _corresponding_vertices(graph, as_bipartite(origin))
+    graph = graph.as_bipartite()
+    vertex = _corresponding_vertices(graph, origin.as_bipartite())
     return graph, Arrangement(vertex[arrangement.rows], vertex[arrangement.columns])
 
 
@@ -119,7 +117,7 @@ def _correspond_by_index(graph: GraphRecord, origin: GraphRecord) -> bool:
 
 def named_network(graph: ListedRecord[Any]) -> NamedNetwork:
     """A graph as the checkers of cliques take it."""
-    network = as_undirected(graph.arrays)
+    network = graph.network
 
     def describe(edge: int) -> str:
         return graph.describe(network.one[edge], network.other[edge] - network.column_start)

@@ -26,7 +26,6 @@ from convexmatch.core.cliques import WeightedCliques
 from convexmatch.core.rounds import Colouring, Rounds, Turns, as_demands
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, with_demands
-from convexmatch.graphs.decomposition import as_bipartite, as_listed
 from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.records.compact import CircularRecord, CompactRecord, ConvexRecord
 from convexmatch.records.listed import BipartiteRecord, ListedRecord
@@ -81,7 +80,7 @@ def verify(
     worth = check_pairs(record, claim)
     gains = without_negative_pins(record, claim, worth)
     if isinstance(cover, CliqueCover):
-        listed = as_listed(record)
+        listed = record.by_edges()
         cliques = cliques_from(listed, unwrap(cover))
         check_cover_by_cliques(listed, worth, gains, cliques, must_meet)
     elif cover is not None:
@@ -191,4 +190,4 @@ def checked_line(graph: GraphRecord, arrangement: Arrangement | None) -> NamedRo
         return NamedRows(graph.rows, graph.describe)
     if isinstance(graph, ConvexRecord | CircularRecord):
         check_size_of_order(graph.arrays, arrangement)
-    return check_arrangement(with_names(as_bipartite(graph)), arrangement)
+    return check_arrangement(with_names(graph.as_bipartite()), arrangement)

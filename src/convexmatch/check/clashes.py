@@ -8,8 +8,7 @@ import numpy as np
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.arcs import Arcs
 from convexmatch.core.rows import Rows
-from convexmatch.core.segments import Segments
-from convexmatch.core.undirected import Undirected, as_undirected
+from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import Array, batches_of, offsets_of, runs
 from convexmatch.runtime.sorting import search, sort_keys
 
@@ -41,7 +40,7 @@ def clashes(
     if isinstance(graph, Rows | Arcs):
         batches = [_along_rows(graph, rows, columns, rounds)]
     else:
-        batches = _along_edges(as_undirected(graph), rows, columns, rounds)
+        batches = _along_edges(graph.as_undirected(), rows, columns, rounds)
     found = np.empty((0, 2), np.int64)
     for reaches in batches:
         # A clash turns up eight times at most, and a pair twice with itself.
@@ -57,10 +56,8 @@ def clashes(
 
 def _along_rows(graph: Rows | Arcs, rows: Array, columns: Array, rounds: Array) -> _Reaches:
     """A pair reaches those of its round whose columns its row holds."""
-    line = graph if isinstance(graph, Rows) else graph.rows
-    held = Segments.tidy(np.arange(len(rows)), line.first[rows], line.last[rows])
-    if isinstance(graph, Arcs):
-        held = Arcs(line.select(rows), graph.bounds).split(held)
+    of_pairs = graph.select(rows)
+    held = of_pairs.split(of_pairs.rows.whole_segments)
     rising = sort_keys(columns).keys
     origins = rounds * len(rows)  # ranks, unlike columns, leave room for the round in a key
     by_key = sort_keys(origins + search(rising, columns))

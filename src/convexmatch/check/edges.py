@@ -1,7 +1,5 @@
 """Checks against a graph's own edges, so that a fault in finding an order cannot pass."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from convexmatch.check.matching import Claim, total
@@ -102,10 +100,8 @@ def check_size_of_order(graph: Rows | Arcs, arrangement: Arrangement | None) -> 
     """Reject an order that cannot hold a graph of ranges, before its edges are listed."""
     if arrangement is None:
         return
-    rows = graph if isinstance(graph, Rows) else graph.rows
-    held = replace(rows, usable=None).segments
-    if isinstance(graph, Arcs):
-        held = graph.split(held)
+    rows = graph.rows
+    held = graph.split(rows.whole_segments)
     by_first = sort_keys(held.first)
     last = np.maximum.accumulate(by_first.arrange(held.last))
     first = np.maximum(by_first.keys, np.r_[by_first.keys[:1], last[:-1] + 1])

@@ -4,7 +4,6 @@ import numpy as np
 
 import convexmatch as cm
 from convexmatch.records.base import unwrap
-from convexmatch.records.compact import CompactRecord
 from convexmatch.results.cliques import in_decimals
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
@@ -54,7 +53,7 @@ def schedule_summary(rounds: cm.Schedule, pairs: int, each: str) -> str:
     summary = (
         f"{counted(len(rounds), 'round')} for {counted(pairs, unit)}, {_trust(rounds, each, unit)}."
     )
-    if not isinstance(graph, CompactRecord) or graph.weighted:
+    if graph.ranges is None or graph.weighted:
         return summary
     if each == "row":
         return f"{summary} Ranges in one round may overlap, though not at their points."

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from convexmatch.core.edge_index import EdgeIndex
+from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import (
     Array,
     Number,
@@ -106,14 +106,16 @@ class Adjacency:
         """The weights at some positions; ones, if the graph has none."""
         return np.ones(len(edges), np.int64) if self.weights is None else self.weights[edges]
 
-    def as_network(self) -> Any:
-        """A SciPy matrix over the vertices, to be taken as undirected."""
-        from scipy.sparse import csr_array
-
-        size = self.row_count + self.column_count
-        offsets = np.pad(self.offsets, (0, self.column_count), "edge")
-        entries = np.ones(len(self.columns)), self.columns + self.row_count, offsets
-        return csr_array(entries, shape=(size, size))
+    def as_undirected(self) -> Undirected:
+        """The same edges in the same order, with the columns numbered on after the rows."""
+        return Undirected(
+            one=self.rows.astype(np.int64),
+            other=self.columns.astype(np.int64) + self.row_count,
+            vertex_count=self.row_count + self.column_count,
+            weights=self.weights,
+            weight_bound=self.weight_bound,
+            column_start=self.row_count,
+        )
 
 
 @dataclass(frozen=True)

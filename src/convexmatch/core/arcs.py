@@ -1,5 +1,7 @@
 """The bare arrays of a circular-convex graph."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -30,11 +32,21 @@ class Arcs:
         """The columns in each circle."""
         return np.diff(self.bounds)
 
+    def select(self, which: Array) -> Arcs:
+        """Some of the rows, on the same circles."""
+        return Arcs(self.rows.select(which), self.bounds)
+
     def on_same_circle(self, rows: Array, columns: Array) -> Array:
         """Whether each column lies on the circle of its row."""
         circle = self.circle[rows]
         inside: Array = (self.bounds[circle] <= columns) & (columns < self.bounds[circle + 1])
         return inside
+
+    def holds(self, rows: Array, columns: Array) -> Array:
+        """Whether each of some existing rows holds its column."""
+        held: Array = self.on_same_circle(rows, columns)
+        held &= self.rows.holds(rows, self.unrolled(rows, columns))
+        return held
 
     def wrapped(self, rows: Array, unrolled: Array) -> Array:
         """The true columns of some edges."""

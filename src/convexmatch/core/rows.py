@@ -74,6 +74,35 @@ class Rows:
     def __len__(self) -> int:
         return len(self.first)
 
+    # Arcs has the next five too, so that code for ranges need not ask whether they wrap round.
+
+    @property
+    def rows(self) -> Rows:
+        """The rows with unrolled columns. On a line these are the rows themselves."""
+        return self
+
+    def unrolled(self, rows: Array, columns: Array) -> Array:
+        """Return the columns unchanged, as no row on a line wraps round."""
+        return columns
+
+    def wrapped(self, rows: Array, unrolled: Array) -> Array:
+        """Return the columns unchanged, as no row on a line wraps round."""
+        return unrolled
+
+    def split(self, segments: Segments) -> Segments:
+        """Return the segments unchanged, as no row on a line wraps round."""
+        return segments
+
+    def holds(self, rows: Array, columns: Array) -> Array:
+        """Whether each of some existing rows holds its column."""
+        held: Array = (self.first[rows] <= columns) & (columns <= self.last[rows])
+        return held
+
+    @property
+    def whole_segments(self) -> Segments:
+        """One segment for each row that has edges, whether they are usable or not."""
+        return Segments.tidy(np.arange(len(self)), self.first, self.last)
+
     @property
     def edge_count(self) -> int:
         """The number of edges, exact even past int64."""
@@ -108,7 +137,7 @@ class Rows:
     @property
     def segments(self) -> Segments:
         """The usable segments: whole rows, unless some edges are not usable."""
-        return self.usable or Segments.tidy(np.arange(len(self)), self.first, self.last)
+        return self.usable or self.whole_segments
 
     def usable_by_weight(self) -> Rows:
         """Rows whose weights say only which edges are usable, as rows with usable segments."""

@@ -3,7 +3,6 @@
 Of neighbouring columns that lie in the same rows, and are usable in the same, one is enough.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,12 +36,11 @@ class Stretches:
 
     def __init__(self, graph: Rows | Arcs, chosen_rows: Array) -> None:
         """The other rows stay without edges."""
-        rows = graph if isinstance(graph, Rows) else graph.rows
+        rows = graph.rows
         is_chosen = np.bincount(chosen_rows, minlength=len(rows)) > 0
-        held, usable = replace(rows, usable=None).segments, rows.segments
+        held, usable = rows.whole_segments, rows.segments
         held, usable = held.select(is_chosen[held.row]), usable.select(is_chosen[usable.row])
-        if isinstance(graph, Arcs):
-            held, usable = graph.split(held), graph.split(usable)
+        held, usable = graph.split(held), graph.split(usable)
         self._row_count, self._held, self._usable = len(rows), held, usable
         self._starts = distinct(np.r_[held.first, held.last + 1, usable.first, usable.last + 1])
         self._first = search(self._starts, held.first)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.edge_index import EdgeIndex
 from convexmatch.runtime.arrays import Array, Number, offsets_of, positions_in
 from convexmatch.runtime.memory import require_memory
@@ -75,6 +74,10 @@ class Undirected:
         """Each edge as a pair."""
         return self.one, self.other - self.column_start
 
+    def as_undirected(self) -> Undirected:
+        """Return the graph itself. Adjacency has this method too."""
+        return self
+
     def pairs_of(self, edges: Array) -> tuple[Array, Array]:
         """Some edges as pairs."""
         return self.one[edges], self.other[edges] - self.column_start
@@ -104,20 +107,6 @@ class Undirected:
         weights = None if self.weights is None else self.weights[edges]
         graph = Undirected(one[edges], other[edges], len(vertices), weights, self.weight_bound)
         return Subgraph(graph, vertices, edges)
-
-
-def as_undirected(graph: Adjacency | Undirected) -> Undirected:
-    """Any graph that is given edge by edge. The columns of a bipartite one follow its rows."""
-    if isinstance(graph, Undirected):
-        return graph
-    return Undirected(
-        one=graph.rows.astype(np.int64),
-        other=graph.columns.astype(np.int64) + graph.row_count,
-        vertex_count=graph.row_count + graph.column_count,
-        weights=graph.weights,
-        weight_bound=graph.weight_bound,
-        column_start=graph.row_count,
-    )
 
 
 def within_distance(graph: Undirected, distance: int) -> Undirected:

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from numpy.typing import ArrayLike
 
+from convexmatch.api.restricting import public_graph
 from convexmatch.errors import as_arguments
 from convexmatch.files.arguments import FilePath, FrameLike, ReadOptions, from_arguments
 from convexmatch.files.options import Options
-from convexmatch.graphs.public.by_record import public_graph
 from convexmatch.records.base import BaseGraph, GraphRecord
 from convexmatch.runtime.forks import require_polars
 

@@ -8,30 +8,24 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
 
 from convexmatch.algorithms.order.breadth_first import breadth_first_search
 from convexmatch.algorithms.order.components import Components
+from convexmatch.algorithms.order.obstruction import Shrinker
 from convexmatch.core.adjacency import Adjacency, Arrangement
 from convexmatch.core.arcs import Arcs
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
 from convexmatch.core.triad import Triad
-from convexmatch.core.undirected import Undirected, as_undirected
-from convexmatch.errors import InputError
+from convexmatch.core.undirected import Undirected
+from convexmatch.errors import NotConvexError, Obstruction
 from convexmatch.graphs.adapters.networks import Network
-from convexmatch.graphs.not_convex import not_convex
 from convexmatch.records.base import GraphRecord
-from convexmatch.records.compact import CircularRecord, CompactRecord, ConvexRecord
-from convexmatch.records.listed import (
-    BipartiteRecord,
-    ListedRecord,
-    OrdinaryRecord,
-    TriadRecord,
-    lower_first,
-)
+from convexmatch.records.compact import CircularRecord
+from convexmatch.records.listed import BipartiteRecord, lower_first
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
 
@@ -78,14 +72,14 @@ class Decomposition:
 def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
     """The parts to find a matching in. Unless `general`, a graph with a rest is refused."""
     if not general:
-        _require_two_sides(graph, "use --general for an exact search that takes any graph")
-    if _keeps_distance(graph):
-        return Decomposition(graph, rest=[Part(as_undirected(as_listed(graph).arrays))])
+        graph.require_two_sides("use --general for an exact search that takes any graph")
+    if graph.distance > 2:
+        return Decomposition(graph, rest=[Part(graph.by_edges().network)])
     if isinstance(graph, CircularRecord):
         return Decomposition(graph, circles=[Part(graph.arrays)])
-    if isinstance(graph, TriadRecord):
-        return Decomposition(graph, triad=Part((graph.usable_edges, graph.triad)))
-    if isinstance(graph, OrdinaryRecord):
+    if graph.triad is not None:
+        return Decomposition(graph, triad=Part((graph.as_bipartite().usable_edges, graph.triad)))
+    if not graph.has_sides:
         return _around_odd_cycles(graph, _FEW_EDGES, circles=True)
     parts = decompose_by_order(graph, circles=not general or graph.edge_count > _FEW_EDGES)
     if not general:
@@ -96,27 +90,16 @@ def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
 
 def decompose_for_rounds(graph: GraphRecord) -> Decomposition:
     """All that lies on a line, and the rest. Circles have no schedule of their own."""
-    if _keeps_distance(graph):
+    if graph.distance > 2:
         return decompose(graph, general=True)
-    if isinstance(graph, OrdinaryRecord):
+    if not graph.has_sides:
         return _around_odd_cycles(graph, 0, circles=False)
     return decompose_by_order(graph)
 
 
-def _keeps_distance(graph: GraphRecord) -> bool:
-    return isinstance(graph, ListedRecord) and graph.distance > 2
-
-
-def _require_two_sides(graph: GraphRecord, remedy: str) -> None:
-    if _keeps_distance(graph):
-        raise InputError(f"a --distance above 2 needs a search; {remedy}")
-    if isinstance(graph, OrdinaryRecord):
-        raise graph.not_bipartite(remedy)
-
-
 def as_convex(graph: GraphRecord, purpose: str, remedy: str) -> tuple[GraphRecord, Part[Rows]]:
     """All of a graph on one line, and the record whose ids that lifts to. Or else an error."""
-    _require_two_sides(graph, f"use {remedy}")
+    graph.require_two_sides(f"use {remedy}")
     parts = decompose_by_order(graph)
     refuse_rest(parts, "convex", f"{purpose} are exact only for convex graphs; use {remedy}.")
     assert parts.line is not None
@@ -128,10 +111,10 @@ def decompose_by_order(graph: GraphRecord, *, circles: bool = False) -> Decompos
 
     With `circles`, those that have only a circular order go on circles, and not into the rest.
     """
-    if isinstance(graph, ConvexRecord):
-        return Decomposition(graph, Part(graph.rows, group_starts=graph.group_starts))
+    if graph.line is not None:
+        return Decomposition(graph, Part(graph.line, group_starts=graph.group_starts))
     report("Ordering the columns")
-    listed = as_bipartite(graph)
+    listed = graph.as_bipartite()
 
     def part(arrays: A, arrangement: Arrangement) -> Part[A]:
         lift = partial(arrangement.to_original, row_count=listed.row_count)
@@ -144,29 +127,15 @@ def decompose_by_order(graph: GraphRecord, *, circles: bool = False) -> Decompos
         on_circles = [part(arcs, arrangement) for arcs, arrangement in components.take_circular()]
     if components.remaining.any():
         unordered = components.rest()
-        rest = [part(as_undirected(unordered.graph), unordered.arrangement)]
+        rest = [part(unordered.graph.as_undirected(), unordered.arrangement)]
     return Decomposition(listed, line, on_circles, rest=rest)
-
-
-def as_bipartite(graph: GraphRecord) -> BipartiteRecord:
-    """A graph as rows and columns with a list of edges, or an error if it has no two sides."""
-    _require_two_sides(graph, "only solve and schedule, with --general, take such a graph")
-    if isinstance(graph, CompactRecord):
-        return graph.by_edges()
-    assert isinstance(graph, BipartiteRecord)
-    return graph
-
-
-def as_listed(graph: GraphRecord) -> ListedRecord[Any]:
-    """A graph with a list of edges."""
-    return graph if isinstance(graph, ListedRecord) else as_bipartite(graph)
 
 
 def ids_in(
     graph: GraphRecord, listed: GraphRecord, rows: Array, columns: Array
 ) -> tuple[Array, Array]:
-    """Edges of `as_listed(graph)`, as edges of the graph itself."""
-    if isinstance(graph, ListedRecord):
+    """Edges of `graph.by_edges()`, as edges of the graph itself."""
+    if graph is listed:
         return rows, columns
     return graph.ids(*listed.vertex_indices(rows, columns))
 
@@ -176,12 +145,12 @@ def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
     for part in parts.rest:
         assert part.arrangement is not None
         summary = f"the graph is not {wanted} on either side"
-        raise not_convex(as_bipartite(parts.graph), part.arrangement.rows, summary, advice)
+        raise not_convex(parts.graph.as_bipartite(), part.arrangement.rows, summary, advice)
 
 
-def _around_odd_cycles(graph: OrdinaryRecord, few: int, *, circles: bool) -> Decomposition:
+def _around_odd_cycles(graph: GraphRecord, few: int, *, circles: bool) -> Decomposition:
     """The components that do have two sides may have an order too, unless their edges are `few`."""
-    whole = graph.usable_edges
+    whole = graph.by_edges().network
     forest = breadth_first_search(whole)
     odd_components = forest.component[whole.one[forest.odd_edges(whole)]]
     in_odd_component = np.isin(forest.component, odd_components)
@@ -211,3 +180,19 @@ def _around_odd_cycles(graph: OrdinaryRecord, few: int, *, circles: bool) -> Dec
         circles=[on_nodes(part) for part in inner.circles],
         rest=[*(on_nodes(part) for part in inner.rest), odd_part],
     )
+
+
+def not_convex(
+    graph: BipartiteRecord, rows: Array, summary: str, advice: str, *, circular: bool = False
+) -> NotConvexError:
+    """The error for rows that admit no order. Its obstruction is found when it is read."""
+    return NotConvexError(summary, advice, partial(_obstruction, graph, rows, circular))
+
+
+def _obstruction(graph: BipartiteRecord, rows: Array, circular: bool) -> Obstruction:
+    edges = graph.edges.unweighted()
+    shrinker = Shrinker(edges.select(rows), rows, np.arange(edges.column_count), circular)
+    minimal = shrinker.shrink()
+    row_labels = graph.row_side.name(shrinker.rows)
+    column_labels = graph.column_side.name(shrinker.columns)
+    return Obstruction(row_labels, column_labels, minimal, shrinker.graph.ends(), graph.has_nodes)

@@ -11,8 +11,7 @@ from convexmatch.check.matching import Claim
 from convexmatch.errors import InputError, quoted
 from convexmatch.graphs.restricting import ANY
 from convexmatch.records.base import GraphRecord
-from convexmatch.records.compact import CompactRecord
-from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord, lower_first
+from convexmatch.records.listed import lower_first
 from convexmatch.records.sides import MISSING, Relabelled, Side
 from convexmatch.runtime.arrays import Array, first_true, runs
 
@@ -70,7 +69,7 @@ class _LabelledPairs:
     def put_rows_first(self, row_side: Side) -> None:
         """Among nodes of one name space, either end may come first."""
         leading = [column if row is None else row for row, column in self._given]
-        found, _ = row_side.find_all(leading)
+        found, _ = _all_ids(row_side, leading)
         is_row = np.bincount(found, minlength=len(self)) > 0
         swaps = zip(self._given, is_row != self.has_row, strict=True)
         self._take_sides([pair[::-1] if swapped else pair for pair, swapped in swaps])
@@ -92,10 +91,8 @@ def claim_of(
     pairs = _LabelledPairs(labels, purpose, where)
     incomplete = lacks_an_end(pairs.has_row, pairs.has_column, purpose)
     pairs.refuse(incomplete, lambda _: "one of its ends is missing; fill it in")
-    if isinstance(graph, BipartiteRecord) and graph.one_name_space:
+    if graph.one_name_space:
         pairs.put_rows_first(graph.row_side)
-    elif isinstance(graph, OrdinaryRecord):
-        pairs.put_rows_first(graph.nodes)
     row_of_pair = _row_ids(graph, pairs)
     found = _column_ids(graph, pairs, row_of_pair)
     if purpose == "ban":
@@ -103,7 +100,7 @@ def claim_of(
     else:
         found = _one_for_each_pair(graph, found)
     found = found.with_whole_rows(np.flatnonzero(~pairs.has_column), row_of_pair)
-    if isinstance(graph, OrdinaryRecord):
+    if not graph.has_sides:
         found = _as_undirected(found)
     return found.claim(pairs.show)
 
@@ -120,7 +117,7 @@ def with_columns(graph: GraphRecord, row_of_pair: Array, pair: Array, indices: A
     A column that does not exist is MISSING. For any row, one that all groups share has an id in
     each group.
     """
-    groups = graph.axis.groups if isinstance(graph, CompactRecord) else None
+    groups = graph.groups
     row_of_each_group = np.zeros(1, np.int64)
     if groups is not None and groups.of_point is None:
         _, row_of_each_group = np.unique(groups.of_row, return_index=True)
@@ -129,14 +126,14 @@ def with_columns(graph: GraphRecord, row_of_pair: Array, pair: Array, indices: A
     rows = row_of_pair[pair]
     stand_ins = row_of_each_group[runs(np.zeros_like(copies), copies)]
     columns = graph.column_side.locate(indices, np.where(rows == ANY, stand_ins, rows))
-    if (count := _column_count(graph)) is not None:
+    if (count := graph.column_count) is not None:
         columns = np.where((columns >= 0) & (columns < count), columns, MISSING)
     return Candidates(pair, rows, columns)
 
 
 def _row_ids(graph: GraphRecord, pairs: _LabelledPairs) -> Array:
     """The row of each pair, or ANY."""
-    pair, ids = graph.row_side.find_all(pairs.rows)
+    pair, ids = _all_ids(graph.row_side, pairs.rows)
     meant = (ids < graph.row_count) & pairs.has_row[pair]
     pair, ids = pair[meant], ids[meant]
     counts = np.bincount(pair, minlength=len(pairs))
@@ -161,7 +158,7 @@ def _column_ids(graph: GraphRecord, pairs: _LabelledPairs, row_of_pair: Array) -
     meant = pairs.has_column[pair]
     found = with_columns(graph, row_of_pair, pair[meant], indices[meant])
     existing = found
-    if side.named or _column_count(graph) is not None:
+    if side.named or graph.column_count is not None:
         existing = found.select(found.columns != MISSING)
     unknown = pairs.has_column & (np.bincount(existing.pair, minlength=len(pairs)) == 0)
     column = graph.noun("column")
@@ -183,7 +180,7 @@ def _ambiguous_pairs(graph: GraphRecord, found: Candidates) -> Array:
         (found.rows == ANY) | graph.edge_status(found.rows, found.columns).is_edge
     )
     group = np.zeros(len(possible.pair), np.int64)
-    if isinstance(graph, CompactRecord) and graph.group_starts is not None:
+    if graph.group_starts is not None:
         group = graph.group_starts.searchsorted(possible.columns, "right")
     (pair, _), counts = np.unique([possible.pair, group], axis=1, return_counts=True)
     ambiguous: Array = pair[counts > 1]
@@ -205,8 +202,8 @@ def _as_undirected(found: Candidates) -> Candidates:
     return found.plus(whole_nodes.pair, whole_nodes.columns, whole_nodes.rows)
 
 
-def _column_count(graph: GraphRecord) -> int | None:
-    """None where every integer is a column."""
-    if isinstance(graph, CompactRecord | BipartiteRecord):
-        return graph.column_count
-    return graph.row_count
+def _all_ids(side: Side, names: list[Any]) -> tuple[Array, Array]:
+    """Find all vertices with these labels. Return each one's place in `names`, and its id."""
+    places, indices = side.indices_of(names)
+    ids = side.locate(indices)
+    return places[ids >= 0], ids[ids >= 0]

@@ -8,12 +8,9 @@ import numpy as np
 
 from convexmatch.check.clashes import clashes
 from convexmatch.check.matching import Claim
-from convexmatch.core.arcs import Arcs
 from convexmatch.core.segments import Segments
-from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import InputError
-from convexmatch.graphs.decomposition import as_listed
-from convexmatch.graphs.skipping import without_columns
+from convexmatch.graphs.banned_columns import without_columns
 from convexmatch.records.base import NO_PINS, GraphRecord, Pins
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.listed import ListedRecord
@@ -32,9 +29,9 @@ def restricted(graph: GraphRecord, pins: Claim, bans: Claim) -> GraphRecord:
     pins = _with_earlier(graph, pins)
     _check_pins(graph, pins, bans)
     pinned = Pins(pins.rows, pins.columns) if len(pins.rows) else None
-    if isinstance(graph, ListedRecord):
-        return replace(graph, usable=_usable_edges(graph, pins, bans), pins=pinned)
-    assert isinstance(graph, CompactRecord)
+    if not isinstance(graph, CompactRecord):
+        listed = graph.by_edges()
+        return replace(listed, usable=_usable_edges(listed, pins, bans), pins=pinned)
     banned = distinct(bans.columns[bans.rows == ANY])
     if _would_be_cut_up(graph, banned):
         graph, side = without_columns(graph, banned)
@@ -55,7 +52,7 @@ def at_distance(graph: GraphRecord, distance: int) -> GraphRecord:
         return graph
     if isinstance(graph.column_side, Skipping):
         raise InputError("so many columns are banned that --distance cannot be kept; ban fewer")
-    whole = as_listed(graph)
+    whole = graph.by_edges()
     apart = replace(whole, distance=max(int(distance), whole.distance), pins=None)
     rows, columns = whole.pins or NO_PINS
     pins = Claim(rows, columns, lambda pin: whole.describe(rows[pin], columns[pin]))
@@ -70,9 +67,12 @@ def _would_be_cut_up(graph: CompactRecord, banned: Array) -> bool:
     rows, arrays = graph.rows, graph.arrays
     if not len(banned) or (rows.weights is not None and rows.row_weights is None):
         return False
-    if isinstance(arrays, Arcs) and (np.diff(search(banned, arrays.bounds)) == arrays.sizes).any():
+    if (
+        graph.line is None
+        and (np.diff(search(banned, graph.bounds)) == np.diff(graph.bounds)).any()
+    ):
         return False  # a circle must keep a column
-    held = arrays.split(rows.segments) if isinstance(arrays, Arcs) else rows.segments
+    held = arrays.split(rows.segments)
     cuts = search(banned, held.last, after_ties=True) - search(banned, held.first)
     return bool(cuts.sum() > _FEW_CUTS + _CUTS_FOR_A_ROW * len(rows))
 
@@ -114,7 +114,10 @@ def _check_pins(graph: GraphRecord, pins: Claim, bans: Claim) -> None:
 
 
 def _pin_under_each_ban(pins: Claim, bans: Claim) -> Array:
-    """Or -1. There is one at most, as pins that do not interfere share no row and no column."""
+    """Return the index of the pin that each ban forbids, or -1.
+
+    There is one at most, as pins that do not interfere share no row and no column.
+    """
     in_row = lookup(pins.rows, bans.rows)
     in_column = lookup(pins.columns, bans.columns)
     column_fits = (bans.columns == ANY) | (in_row == in_column)
@@ -122,7 +125,7 @@ def _pin_under_each_ban(pins: Claim, bans: Claim) -> Array:
 
 
 def _usable_edges(graph: ListedRecord[Any], pins: Claim, bans: Claim) -> Array:
-    network = as_undirected(graph.arrays)
+    network = graph.network
     pinned = np.zeros(network.vertex_count, bool)
     pinned[pins.rows] = True
     pinned[pins.columns + network.column_start] = True
@@ -144,10 +147,8 @@ def _usable_edges(graph: ListedRecord[Any], pins: Claim, bans: Claim) -> Array:
 
 def _usable_segments(graph: CompactRecord, pins: Claim, bans: Claim) -> Segments:
     arrays = graph.arrays
-    whole_rows = replace(graph.rows, usable=None).segments
-    usable = graph.rows.segments
-    if isinstance(arrays, Arcs):
-        whole_rows, usable = arrays.split(whole_rows), arrays.split(usable)
+    whole_rows = arrays.split(graph.rows.whole_segments)
+    usable = arrays.split(graph.rows.segments)
 
     # A pin blocks the rows that hold its column, and the columns that its row holds.
     pinned_columns = np.sort(pins.columns)
@@ -167,7 +168,5 @@ def _usable_segments(graph: CompactRecord, pins: Claim, bans: Claim) -> Segments
     row = np.r_[usable.row, pins.rows]
     first = np.r_[usable.first, pins.columns]
     last = np.r_[usable.last, pins.columns]
-    if isinstance(arrays, Arcs):
-        shift = arrays.unrolled(row, first) - first
-        first, last = first + shift, last + shift
-    return Segments.tidy(row, first, last)
+    shift = arrays.unrolled(row, first) - first
+    return Segments.tidy(row, first + shift, last + shift)

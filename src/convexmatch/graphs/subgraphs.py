@@ -9,7 +9,7 @@ from convexmatch.core.rows import Rows
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.compact import CompactRecord
-from convexmatch.records.listed import BipartiteRecord, ListedRecord
+from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import Selected
 from convexmatch.runtime.arrays import Array, offsets_of, owners, runs
 
@@ -20,7 +20,7 @@ def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
         return graph
     if isinstance(graph, CompactRecord):
         return _ranges_alone(graph, rows)
-    assert isinstance(graph, ListedRecord)
+    graph = graph.by_edges()
     if isinstance(graph, BipartiteRecord):
         offsets = graph.edges.offsets
         edges = runs(offsets[rows], offsets[rows + 1] - offsets[rows])

@@ -18,7 +18,6 @@ from convexmatch.plotting.style import (
     RULED_OUT,
     texts,
 )
-from convexmatch.records.compact import CompactRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 
@@ -125,15 +124,15 @@ def _clipped(bars: Bars, to: Bars, pad: float) -> Bars:
 def _weight_note(scene: Scene, row: int) -> str:
     """What to add to the name of a row: its weight, or the span of its weights."""
     graph = scene.graph
-    if not graph.weighted or not isinstance(graph, CompactRecord):
+    if not graph.weighted or graph.ranges is None:
         return ""
-    first, last = int(graph.rows.first[row]), int(graph.rows.last[row])
+    first, last = int(graph.ranges.rows.first[row]), int(graph.ranges.rows.last[row])
     if first > last:
         return ""
-    if scene.points is None and graph.rows.weights is None:  # all its edges weigh the same
+    if scene.points is None and graph.ranges.rows.weights is None:  # all its edges weigh the same
         last = first
     columns = np.arange(first, last + 1)
-    weights = graph.rows.weights_of(np.full(len(columns), row), columns)
+    weights = graph.ranges.rows.weights_of(np.full(len(columns), row), columns)
     lightest, heaviest = f"{weights.min():,.6g}", f"{weights.max():,.6g}"
     return (
         f" (weight {lightest})" if lightest == heaviest else f" (weight {lightest} to {heaviest})"

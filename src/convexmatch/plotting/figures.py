@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import decompose_by_order
@@ -29,7 +28,6 @@ from convexmatch.plotting.scene import on_axis, scene_of
 from convexmatch.plotting.style import MOST_NAMES, texts
 from convexmatch.records.axis import Axis
 from convexmatch.records.base import BaseGraph, GraphRecord
-from convexmatch.records.listed import BipartiteRecord, ListedRecord, TriadRecord
 from convexmatch.records.sides import Side
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
@@ -147,10 +145,10 @@ def _drawings(
         result = result.matching
     marks = marks_of(result)
     graph = _with_positions(marks.graph or graph, graph)
-    if isinstance(graph, ListedRecord):
+    if graph.ranges is None:
         in_order = _for_bars(graph, marks)
         if in_order is None:
-            view = NetworkView(graph, marks)
+            view = NetworkView(graph.by_edges(), marks)
             return [_Drawing(view.height, view.draw)]
         marks = in_order
 
@@ -168,11 +166,11 @@ def _drawings(
 
 def _with_positions(solved: GraphRecord, given: GraphRecord) -> GraphRecord:
     """Nodes may have got their positions after the graph was solved."""
-    if not (isinstance(solved, ListedRecord) and isinstance(given, ListedRecord)):
+    if solved.ranges is not None:
         return solved
     if given.positions is None or not solved.row_side.same_labels(given.row_side):
         return solved
-    if len(given.positions) != as_undirected(solved.edges).vertex_count:
+    if len(given.positions) != solved.by_edges().edges.as_undirected().vertex_count:
         return solved
     return replace(solved, positions=given.positions)
 
@@ -189,9 +187,9 @@ def _window_on_axis(window: Any, axis: Axis) -> tuple[float, float]:
     return low, high
 
 
-def _for_bars(graph: ListedRecord[Any], marks: Marks) -> Marks | None:
+def _for_bars(graph: GraphRecord, marks: Marks) -> Marks | None:
     """The marks with the order to draw bars in; None if nodes and lines suit the graph better."""
-    if not isinstance(graph, BipartiteRecord) or graph.distance > 2 or marks.kind == "clique":
+    if not graph.has_sides or graph.distance > 2 or marks.kind == "clique":
         return None
     if marks.kind in ("pair", "round") and not graph.sides_given:
         return None
@@ -199,7 +197,7 @@ def _for_bars(graph: ListedRecord[Any], marks: Marks) -> Marks | None:
         return None
     if marks.kind in ("chain", "round"):  # these bring their own order
         return marks if marks.arrangement or marks.kind == "chain" else None
-    if isinstance(graph, TriadRecord):
+    if graph.triad is not None:
         return None
     parts = decompose_by_order(graph)
     if parts.line is None or not parts.is_convex:

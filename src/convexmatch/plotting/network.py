@@ -7,7 +7,6 @@ import numpy as np
 
 from convexmatch.algorithms.order.breadth_first import breadth_first_search
 from convexmatch.core.adjacency import lifted
-from convexmatch.core.undirected import as_undirected
 from convexmatch.plotting.layout import layout
 from convexmatch.plotting.marks import Marks
 from convexmatch.plotting.style import (
@@ -43,7 +42,7 @@ class NetworkView:
 
     def __init__(self, graph: ListedRecord[Any], result: Marks) -> None:
         self._graph, self._result = graph, result
-        self._whole = as_undirected(graph.edges)
+        self._whole = graph.edges.as_undirected()
         most = _MOST_NODES if graph.positions is None else _MOST_PLACED_NODES
         self._shown = self._whole.subgraph(breadth_first_search(self._whole).order[:most])
         self._edges = np.column_stack(self._shown.graph.ends())

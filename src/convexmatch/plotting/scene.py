@@ -15,7 +15,7 @@ from convexmatch.errors import InputError
 from convexmatch.plotting.marks import Marks
 from convexmatch.records.axis import Axis
 from convexmatch.records.base import NO_PINS, GraphRecord
-from convexmatch.records.compact import CircularRecord, CompactRecord
+from convexmatch.records.compact import CompactRecord
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array
@@ -63,10 +63,9 @@ def scene_of(graph: GraphRecord, result: Marks) -> Scene:
     """A list of edges is laid out in the arrangement that comes with the result."""
     if isinstance(graph, CompactRecord):
         return _of_ranges(graph, result)
-    assert isinstance(graph, BipartiteRecord)
     if result.arrangement is None:
         raise InputError("a cover from pieces can be drawn only on a ConvexGraph")
-    return _of_edges(graph, result.arrangement, result)
+    return _of_edges(graph.as_bipartite(), result.arrangement, result)
 
 
 def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
@@ -172,8 +171,7 @@ def _of_edges(graph: BipartiteRecord, arrangement: Arrangement, result: Marks) -
 
 
 def _positions(graph: CompactRecord, rows: Array, columns: Array) -> Array:
-    if isinstance(graph, CircularRecord):
-        columns = graph.arrays.wrapped(rows, columns)
+    columns = graph.arrays.wrapped(rows, columns)
     at, axis = graph.column_side.index(columns).astype(np.int64), graph.axis
     if axis.points is not None:
         return on_axis(axis.points[at])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -12,8 +12,10 @@ import numpy as np
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.arcs import Arcs
 from convexmatch.core.rows import Rows
+from convexmatch.core.triad import Triad
 from convexmatch.core.undirected import Undirected
-from convexmatch.errors import quoted
+from convexmatch.errors import InputError, quoted
+from convexmatch.records.axis import Groups
 from convexmatch.records.sides import MISSING, Side, Skipping
 from convexmatch.runtime.arrays import Array, Number
 
@@ -37,6 +39,10 @@ def wrap(kind: type[W], record: Any) -> W:
     wrapper = kind.__new__(kind)
     wrapper._record = record  # noqa: SLF001
     return wrapper
+
+
+if TYPE_CHECKING:
+    from convexmatch.records.listed import BipartiteRecord, ListedRecord
 
 
 class EdgeStatus(NamedTuple):
@@ -65,6 +71,12 @@ class GraphRecord(ABC):
     """
 
     pins: Pins | None = None
+    distance: int = 2  # how many edges apart the nearest ends of two pairs must be
+    positions: Array | None = None  # where to draw each node, by its index
+    group_starts: Array | None = None  # in a graph of groups of ranges, the first column of each
+    triad: Triad | None = None  # if the columns lie on three legs that meet
+    one_name_space: bool = False  # a label names one vertex, whichever side it is on
+    sides_given: bool = True  # the caller said which vertices are rows
     reweigh: Callable[[str], GraphRecord] | None = None  # by another attribute of its source
     reread: Callable[[str], GraphRecord] | None = None  # with a column of its table as demands
 
@@ -75,6 +87,9 @@ class GraphRecord(ABC):
 
         @property
         def column_side(self) -> Side: ...
+
+        @property
+        def column_count(self) -> int | None: ...  # None where every integer is a column
 
     @property
     @abstractmethod
@@ -113,6 +128,68 @@ class GraphRecord(ABC):
     def edge_status(self, rows: Array, columns: Array) -> EdgeStatus:
         """What any pairs of ids are in this graph."""
 
+    @abstractmethod
+    def edge_numbers(self, rows: Array, columns: Array) -> Array:
+        """Return the number of each of some edges. Edges are numbered from 0, row after row."""
+
+    @abstractmethod
+    def edge_ends(self, edges: Array) -> tuple[Array, Array]:
+        """Return the row and the column of the edges with these numbers."""
+
+    @abstractmethod
+    def edge_weights(self) -> Array:
+        """Return the weight of every edge, whether it is usable or not; ones, if there are none."""
+
+    @abstractmethod
+    def with_edge_weights(self, weights: Array) -> Self:
+        """Return the same graph with these checked weights, one for each edge."""
+
+    @abstractmethod
+    def demands(self) -> Array:
+        """Return the number of rounds that each edge needs: its weight, or 0 if it is unusable."""
+
+    @property
+    @abstractmethod
+    def usable_edge_count(self) -> int:
+        """The number of edges that may be chosen."""
+
+    @abstractmethod
+    def rows_with_usable_edges(self) -> Array:
+        """Return, for each row, whether it has an edge that may be chosen."""
+
+    @property
+    def ranges(self) -> Rows | Arcs | None:
+        """The rows as ranges of columns; None if the graph is given edge by edge."""
+        return None
+
+    @property
+    def line(self) -> Rows | None:
+        """The rows, if they are ranges on a line in the graph's own order of the columns."""
+        return None
+
+    @property
+    def groups(self) -> Groups | None:
+        """The groups of rows that were solved as one graph, if there are such."""
+        return None
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether the graph is bipartite."""
+        return True
+
+    def require_two_sides(self, remedy: str) -> None:
+        """Raise InputError unless the methods for bipartite graphs apply."""
+        if self.distance > 2:
+            raise InputError(f"a --distance above 2 needs a search; {remedy}")
+
+    @abstractmethod
+    def by_edges(self) -> ListedRecord[Any]:
+        """Return the same graph with a list of its edges, which keep their numbers."""
+
+    @abstractmethod
+    def as_bipartite(self) -> BipartiteRecord:
+        """Like `by_edges`, for work that needs two sides. Raise InputError if there are none."""
+
     @property
     def why_no_edge(self) -> str:
         """What it means, in words, that a pair is no edge."""
@@ -125,7 +202,7 @@ class GraphRecord(ABC):
     @property
     def has_nodes(self) -> bool:
         """Whether the caller knows only nodes and edges, and no rows and columns."""
-        return False
+        return self.one_name_space and not self.sides_given
 
     def noun(self, word: str) -> str:
         """What a message calls a "row", a "column" or a "pair" of this graph."""
@@ -144,6 +221,11 @@ class GraphRecord(ABC):
     def simplest(self) -> GraphRecord:
         """The same graph in the form that is easiest to solve."""
         return self
+
+    def with_names(self, row_side: Side, column_side: Side) -> Self:
+        """Return the same bipartite graph, with other ways to name its rows and columns."""
+        sides: Any = {"row_side": row_side, "column_side": column_side}
+        return replace(self, **sides)
 
     def from_each_row(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Some edges, each listed once for every end of it that counts as a row."""
@@ -180,6 +262,11 @@ class GraphRecord(ABC):
     def describe(self, row: int, column: int) -> str:
         """One edge, for a message."""
         return quoted(self.pairs(np.array([row]), np.array([column]))[0])
+
+    def describe_edge(self, edge: int) -> str:
+        """Show the edge with this number, for a message."""
+        (row,), (column,) = self.edge_ends(np.array([edge]))
+        return self.describe(row, column)
 
     def row_name(self, row: int) -> str:
         """One row, for a message."""

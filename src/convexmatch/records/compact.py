@@ -11,12 +11,13 @@ import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.arcs import Arcs, free_gap, rotated
+from convexmatch.core.rounds import as_demands, demands_of
 from convexmatch.core.rows import FEWER_EDGES, Rows
-from convexmatch.records.axis import Axis
+from convexmatch.records.axis import Axis, Groups
 from convexmatch.records.base import EdgeStatus, GraphRecord, Pins
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import MISSING, Rotated, Selected, Side, Skipping
-from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
+from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of, read_only
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import search, sort_keys
 
@@ -30,7 +31,26 @@ class CompactRecord(GraphRecord):
     axis: Axis = field(default_factory=Axis)
     row_side: Side = field(default_factory=Side)
     column_side: Side = field(default_factory=Side)
-    group_starts: Array | None = None  # in a graph of groups, the first column of each
+
+    @property
+    @abstractmethod
+    def arrays(self) -> Rows | Arcs:
+        """The rows on their line or circles."""
+
+    @property
+    def ranges(self) -> Rows | Arcs:
+        return self.arrays
+
+    @property
+    def groups(self) -> Groups | None:
+        return self.axis.groups
+
+    @property
+    def bounds(self) -> Array:
+        """The first column of each group, and last of all the number of columns."""
+        starts = 0 if self.group_starts is None else self.group_starts
+        bounds: Array = np.r_[starts, self.column_count or 0]
+        return bounds
 
     @property
     def row_count(self) -> int:
@@ -58,19 +78,53 @@ class CompactRecord(GraphRecord):
         if not len(self.rows):
             return EdgeStatus(np.zeros(len(rows), bool), np.zeros(len(rows), bool))
         known = np.clip(rows, 0, len(self.rows) - 1)
-        is_edge = known == rows
-        arrays = self.arrays
-        if isinstance(arrays, Arcs):
-            is_edge &= arrays.on_same_circle(known, columns)
-            columns = arrays.unrolled(known, columns)
-        is_edge &= (self.rows.first[known] <= columns) & (columns <= self.rows.last[known])
+        is_edge = (known == rows) & self.arrays.holds(known, columns)
         if self.rows.usable is None:
             return EdgeStatus(is_edge, is_edge)
-        return EdgeStatus(is_edge, is_edge & self.rows.usable.hold(known, columns))
+        usable = self.rows.usable.hold(known, self.arrays.unrolled(known, columns))
+        return EdgeStatus(is_edge, is_edge & usable)
+
+    def weights_of(self, rows: Array, columns: Array) -> Array:
+        return self.rows.weights_of(rows, self.arrays.unrolled(rows, columns))
+
+    def edge_numbers(self, rows: Array, columns: Array) -> Array:
+        origins = offsets_of(self.rows.lengths)[:-1] - self.rows.first
+        numbers: Array = origins[rows] + self.arrays.unrolled(rows, columns)
+        return numbers
+
+    def edge_ends(self, edges: Array) -> tuple[Array, Array]:
+        offsets = offsets_of(self.rows.lengths)
+        rows = offsets.searchsorted(edges, "right") - 1
+        return rows, self.arrays.wrapped(rows, self.rows.first[rows] + (edges - offsets[rows]))
+
+    def edge_weights(self) -> Array:
+        weights = (
+            replace(self.rows, usable=None).with_edge_weights("listing the weights of").weights
+        )
+        return np.ones(self.edge_count, np.int64) if weights is None else weights
+
+    def with_edge_weights(self, weights: Array) -> Self:
+        starts = offsets_of(self.rows.lengths)[:-1]
+        rows = replace(self.rows, weights=read_only(weights), starts=starts, row_weights=None)
+        return replace(self, rows=rows)
+
+    def demands(self) -> Array:
+        self.rows.require_room(24, "checking")
+        return demands_of(as_demands(self.rows, self.weighted))
+
+    @property
+    def usable_edge_count(self) -> int:
+        return self.rows.usable_edge_count
+
+    def rows_with_usable_edges(self) -> Array:
+        return np.bincount(self.rows.segments.row, minlength=self.row_count) > 0
+
+    def as_bipartite(self) -> BipartiteRecord:
+        return self.by_edges()
 
     @abstractmethod
     def by_edges(self) -> BipartiteRecord:
-        """The same graph, edge by edge."""
+        """Return the same graph with a list of its edges, which keep their numbers."""
 
     def _listed(self, columns: Array, column_count: int, side: Side) -> BipartiteRecord:
         """The graph edge by edge, given each edge's column on a side."""
@@ -108,8 +162,9 @@ class ConvexRecord(CompactRecord):
     def arrays(self) -> Rows:
         return self.rows
 
-    def weights_of(self, rows: Array, columns: Array) -> Array:
-        return self.rows.weights_of(rows, columns)
+    @property
+    def line(self) -> Rows:
+        return self.rows
 
     def by_edges(self) -> BipartiteRecord:
         """Only the columns that some row holds are kept."""
@@ -124,11 +179,7 @@ class CircularRecord(CompactRecord):
 
     @cached_property
     def arrays(self) -> Arcs:
-        starts = 0 if self.group_starts is None else self.group_starts
-        return Arcs(self.rows, np.r_[starts, self.column_count or 0])
-
-    def weights_of(self, rows: Array, columns: Array) -> Array:
-        return self.rows.weights_of(rows, self.arrays.unrolled(rows, columns))
+        return Arcs(self.rows, self.bounds)
 
     def by_edges(self) -> BipartiteRecord:
         count = self.column_count or 0

@@ -6,13 +6,12 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Generic, Self, TypeVar, cast
+from typing import Any, Generic, NoReturn, Self, TypeVar, cast
 
 import numpy as np
 
 from convexmatch.core.adjacency import Adjacency, Arrangement
-from convexmatch.core.triad import Triad
-from convexmatch.core.undirected import Undirected, as_undirected, within_distance
+from convexmatch.core.undirected import Undirected, within_distance
 from convexmatch.errors import InputError, quoted
 from convexmatch.records.base import EdgeStatus, GraphRecord
 from convexmatch.records.edge_lists import from_edge_list
@@ -20,6 +19,7 @@ from convexmatch.records.sides import MISSING, Selected, Side
 from convexmatch.runtime.arrays import Array, Number, read_only
 
 Edges = TypeVar("Edges", bound=Adjacency | Undirected, covariant=True)
+_ONLY_WITH_GENERAL = "only solve and schedule, with --general, take such a graph"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,15 +30,17 @@ class ListedRecord(GraphRecord, Generic[Edges]):
     sources: Array | None = None  # for a list of edges, where in it each edge is
     usable: Array | None = None  # by edge; None if all are
 
-    distance: int = 2  # how many edges apart the nearest ends of two pairs must be
-    positions: Array | None = None  # where to draw each node, by its index
-
     @cached_property
     def arrays(self) -> Edges | Undirected:
         """The graph to solve, whose first edges are those of `edges`."""
         if self.distance == 2:
             return self.usable_edges
-        return within_distance(as_undirected(self.usable_edges), self.distance)
+        return within_distance(self.usable_edges.as_undirected(), self.distance)
+
+    @property
+    def network(self) -> Undirected:
+        """The graph to solve, with one numbering for all its vertices."""
+        return self.arrays.as_undirected()
 
     @cached_property
     def usable_edges(self) -> Edges:
@@ -70,6 +72,35 @@ class ListedRecord(GraphRecord, Generic[Edges]):
             usable[is_edge] = self.usable[edges[is_edge]]
         return EdgeStatus(is_edge, usable)
 
+    def edge_numbers(self, rows: Array, columns: Array) -> Array:
+        return self.edges.index.find(rows, columns)
+
+    def edge_ends(self, edges: Array) -> tuple[Array, Array]:
+        rows, columns = self.edges.ends()
+        return rows[edges], columns[edges]
+
+    def edge_weights(self) -> Array:
+        return self.edges.weights_of(np.arange(self.edge_count))
+
+    def with_edge_weights(self, weights: Array) -> Self:
+        return replace(self, edges=replace(self.edges, weights=read_only(weights)))
+
+    def demands(self) -> Array:
+        return self.usable_edges.weights_of(np.arange(self.edge_count))
+
+    @property
+    def usable_edge_count(self) -> int:
+        return self.edge_count if self.usable is None else int(self.usable.sum())
+
+    def rows_with_usable_edges(self) -> Array:
+        rows, _ = self.edges.ends()
+        if self.usable is not None:
+            rows = rows[self.usable]
+        return np.bincount(rows, minlength=self.row_count) > 0
+
+    def by_edges(self) -> Self:
+        return self
+
     def indices(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         if self.sources is None:
             return super().indices(rows, columns)
@@ -82,7 +113,7 @@ class ListedRecord(GraphRecord, Generic[Edges]):
 
     @abstractmethod
     def vertex_label(self, vertex: int) -> Any:
-        """The label of a vertex of `as_undirected(edges)`."""
+        """The label of a vertex of `edges.as_undirected()`."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -91,8 +122,6 @@ class BipartiteRecord(ListedRecord[Adjacency]):
 
     row_side: Side = field(default_factory=Side)
     column_side: Side = field(default_factory=Side)
-    one_name_space: bool = False  # a label names one vertex, whichever side it is on
-    sides_given: bool = True  # by the caller, rather than found by colouring
 
     @property
     def row_count(self) -> int:
@@ -106,6 +135,10 @@ class BipartiteRecord(ListedRecord[Adjacency]):
     @property
     def edge_count(self) -> int:
         return len(self.edges.columns)
+
+    def as_bipartite(self) -> BipartiteRecord:
+        self.require_two_sides(_ONLY_WITH_GENERAL)
+        return self
 
     def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         return self._either_way(super().ids, rows, columns)
@@ -154,17 +187,6 @@ class BipartiteRecord(ListedRecord[Adjacency]):
             return f"{self.row_count + self.column_count:,} nodes, {self._edges_in_words()}"
         return f"{self.row_count:,} rows, {self.column_count:,} columns, {self._edges_in_words()}"
 
-    @property
-    def has_nodes(self) -> bool:
-        return self.one_name_space and not self.sides_given
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class TriadRecord(BipartiteRecord):
-    """A graph whose columns lie on a triad."""
-
-    triad: Triad
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OrdinaryRecord(ListedRecord[Undirected]):
@@ -172,6 +194,8 @@ class OrdinaryRecord(ListedRecord[Undirected]):
 
     nodes: Side
     odd_cycle: str  # in words: the reason why it is not bipartite
+    one_name_space: bool = True
+    sides_given: bool = False
 
     @property
     def row_side(self) -> Side:
@@ -183,6 +207,10 @@ class OrdinaryRecord(ListedRecord[Undirected]):
 
     @property
     def row_count(self) -> int:
+        return self.edges.vertex_count
+
+    @property
+    def column_count(self) -> int:
         return self.edges.vertex_count
 
     @property
@@ -201,16 +229,19 @@ class OrdinaryRecord(ListedRecord[Undirected]):
     def vertex_label(self, vertex: int) -> Any:
         return self.nodes.name(np.array([vertex]))[0]
 
-    def not_bipartite(self, remedy: str) -> InputError:
-        """The error for work that needs two sides."""
-        return InputError(f"the graph is not bipartite: it has {self.odd_cycle}; {remedy}")
+    @property
+    def has_sides(self) -> bool:
+        return False
+
+    def require_two_sides(self, remedy: str) -> NoReturn:
+        super().require_two_sides(remedy)
+        raise InputError(f"the graph is not bipartite: it has {self.odd_cycle}; {remedy}")
+
+    def as_bipartite(self) -> NoReturn:
+        self.require_two_sides(_ONLY_WITH_GENERAL)
 
     def __str__(self) -> str:
         return f"{self.edges.vertex_count:,} nodes, {self._edges_in_words()}"
-
-    @property
-    def has_nodes(self) -> bool:
-        return True
 
 
 def lower_first(one: Array, other: Array) -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from convexmatch.core.rows import COLUMN_LIMIT
 from convexmatch.errors import CertificateError, InputError
-from convexmatch.runtime.arrays import INT64_MAX, Array, owners, runs
+from convexmatch.runtime.arrays import INT64_MAX, Array, first_true, owners, runs
 from convexmatch.runtime.foreign import plain_integers
 from convexmatch.runtime.sorting import lookup, search, sort_keys
 
@@ -77,13 +77,16 @@ class Side:
         return _listed(self.labels) == _listed(other.labels)
 
     def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
-        """Every vertex that has one of some labels: the label's place, and the vertex's index."""
+        """Find all vertices with these labels. Return their places in `names`, and indices."""
         if not self.named:
             plain = names if self.labels is None else self.labels.indices(names)
             places = np.flatnonzero([*map(_is_column, plain)])
             return places, np.array([plain[place] for place in places.tolist()], np.int64)
         # Labels may be of any type, so each gets an integer code, or -1 if it is not wanted.
-        code_of = dict(zip(names, itertools.count()))
+        try:
+            code_of = dict(zip(names, itertools.count()))
+        except TypeError as error:
+            raise CertificateError(f"labels must be hashable: {error}") from None
         labels = _listed(self.labels)
         codes = np.fromiter(map(code_of.get, labels, itertools.repeat(-1)), np.int64, len(labels))
         by_code = sort_keys(codes)
@@ -93,32 +96,17 @@ class Side:
         indices = by_code.order[runs(starts, counts)]
         return owners(counts).astype(np.int64), indices.astype(np.int64)
 
-    def find_all(self, names: Sequence[Any]) -> tuple[Array, Array]:
-        """The same with ids, for a side that has no groups."""
-        which, indices = self.indices_of(names)
-        ids = self.locate(indices)
-        return which[ids >= 0], ids[ids >= 0]
-
     def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
-        """The id of each label, or MISSING."""
-        if not self.named:
-            names = names if self.labels is None else self.labels.indices(names)
-            indices = [name if _is_column(name) else MISSING for name in names]
-            return self.locate(np.array(indices, np.int64), rows)
-        labels = _listed(self.labels)
-        try:
-            last = dict(zip(labels, range(len(labels)), strict=True))
-            indices = [last.get(name, MISSING) for name in names]
-        except TypeError as error:
-            raise CertificateError(f"labels must be hashable: {error}") from None
-        if len(last) < len(labels):
-            repeated = {label for at, label in enumerate(labels) if last[label] != at}
-            if unclear := [name for name in names if name in repeated]:
-                raise InputError(
-                    f"several vertices are labelled {unclear[0]!r}, so plain pairs are ambiguous; "
-                    "pass the InducedMatching itself"
-                )
-        return self.locate(np.array(indices, np.int64), rows)
+        """Return the id of the one vertex that has each label, or MISSING."""
+        places, found = self.indices_of(names)
+        if (at := first_true(np.diff(places) == 0)) is not None:
+            raise InputError(
+                f"several vertices are labelled {names[places[at]]!r}, so plain pairs are "
+                "ambiguous; pass the InducedMatching itself"
+            )
+        indices = np.full(len(names), MISSING)
+        indices[places] = found
+        return self.locate(indices, rows)
 
 
 class Selected(Side):
@@ -208,9 +196,6 @@ class Filtered(Side):
     def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
         which, indices = self.inner.indices_of(names)
         return which, self.kept[indices]
-
-    def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
-        return self.inner.find(names, rows)
 
 
 def as_labels(labels: Any, name: str) -> Labels | None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from convexmatch.core.cliques import NO_CENTRE, WeightedCliques
-from convexmatch.core.undirected import Undirected, as_undirected
+from convexmatch.core.undirected import Undirected
 from convexmatch.records.base import Wrapper
 from convexmatch.records.listed import ListedRecord
 from convexmatch.results.display import Displayed
@@ -28,7 +28,7 @@ class CliqueCoverRecord:
     @cached_property
     def network(self) -> Undirected:
         """The graph as the cliques see it."""
-        return as_undirected(self.graph.arrays)
+        return self.graph.network
 
     @cached_property
     def sizes(self) -> Array:

@@ -21,6 +21,20 @@ class Layers(NamedTuple):
         """The edges within a layer. Each closes an odd cycle."""
         return np.flatnonzero(self.depth[graph.one] == self.depth[graph.other])
 
+    def cycle_through(self, one: int, other: int) -> list[int]:
+        """The vertices of the odd cycle that an edge within a layer closes, from the top down."""
+        left, right = [one], [other]
+        while left[-1] != right[-1]:
+            left.append(int(self.parent[left[-1]]))
+            right.append(int(self.parent[right[-1]]))
+        return left[::-1] + right[:-1]
+
+    @property
+    def roots(self) -> Array:
+        """For each vertex, the vertex at which the search of its component began."""
+        firsts: Array = self.order[self.depth[self.order] == 0]
+        return firsts[self.component]
+
 
 def breadth_first_search(graph: Undirected, roots: Array | None = None) -> Layers:
     """Search each component from the first of the `roots` that lies in it; by default, of all."""

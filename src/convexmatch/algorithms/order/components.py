@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from convexmatch.algorithms.order.breadth_first import breadth_first_search
 from convexmatch.algorithms.order.circular import as_arcs, find_circular_order
 from convexmatch.algorithms.order.linear import Ordering, as_rows, find_order
 from convexmatch.core.adjacency import Adjacency, Arrangement
@@ -32,10 +33,7 @@ class Components:
 
     @cached_property
     def _component_of(self) -> Array:
-        from scipy.sparse.csgraph import connected_components
-
-        _, component_of = connected_components(self.graph.as_network(), directed=False)
-        return component_of
+        return breadth_first_search(self.graph.as_undirected()).component
 
     def take_convex(self) -> tuple[Rows, Arrangement]:
         """The components that are convex on either side, as one convex graph."""

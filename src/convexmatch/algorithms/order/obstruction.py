@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from convexmatch.algorithms.order.breadth_first import breadth_first_search
 from convexmatch.algorithms.order.circular import first_circular_failure
 from convexmatch.algorithms.order.linear import first_failure
 from convexmatch.algorithms.order.pq_tree import NONE
@@ -46,10 +47,9 @@ class Shrinker:
 
     def _keep_neighbourhood(self) -> None:
         """Take rows outward from one that fails, until they fail: most faults are local."""
-        from scipy.sparse.csgraph import breadth_first_order
-
         graph = self.graph
-        reached = breadth_first_order(graph.as_network(), self._culprit(graph), directed=False)[0]
+        layers = breadth_first_search(graph.as_undirected(), np.array([self._culprit(graph)]))
+        reached = layers.order[layers.order >= 0]
         near = reached[reached < graph.row_count]
         rows = np.r_[near, np.setdiff1d(np.arange(graph.row_count), near, assume_unique=True)]
         enough = rows[: self._culprit(graph.select(rows)) + 1]

@@ -6,7 +6,6 @@ import numpy as np
 
 from convexmatch.core.cliques import NO_CENTRE, Cliques, WeightedCliques
 from convexmatch.core.rounds import Colouring
-from convexmatch.core.undirected import as_undirected
 from convexmatch.errors import CertificateError
 from convexmatch.files.certificates.json_file import Section
 from convexmatch.records.base import GraphRecord
@@ -33,7 +32,7 @@ def stored_cliques(proof: CliqueCoverRecord) -> dict[str, Any]:
 
 def stored_edges(graph: ListedRecord[Any], edges: Array) -> dict[str, Any]:
     """The fields `row` and `column` of some edges."""
-    rows, columns = graph.vertex_indices(*as_undirected(graph.edges).pairs_of(edges))
+    rows, columns = graph.vertex_indices(*graph.edges.as_undirected().pairs_of(edges))
     return {"row": rows, "column": columns}
 
 

@@ -29,8 +29,7 @@ from convexmatch.files.certificates.cliques import (
     stored_colouring,
 )
 from convexmatch.files.certificates.json_file import Section
-from convexmatch.graphs.decomposition import as_listed
-from convexmatch.graphs.demands import as_whole_demands
+from convexmatch.graphs.adapters.any_graph import as_whole_demands
 from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.matching import Solution
@@ -174,7 +173,7 @@ def check_certificate(
         )
     facts = {"size": size, "weight": weight}
     if has_cliques:
-        listed = as_listed(graph)
+        listed = graph.by_edges()
         cover = read_cliques(listed, certificate.section("cliques"))
         bound = check_cover_by_cliques(listed, weight, gains, cover, status == "certified")
         return Verdict(facts if bound == weight else facts | {"bound": bound}, bound == weight)

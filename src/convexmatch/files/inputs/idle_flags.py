@@ -10,7 +10,6 @@ from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
 from convexmatch.files.tables.containers import is_workbook
 from convexmatch.files.tables.source import Source
-from convexmatch.records.listed import BipartiteRecord
 
 
 def refuse_range_flags(options: Options, points: Table | None, reason: str) -> None:
@@ -33,7 +32,7 @@ def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Opt
     """Warn of each flag that had no effect."""
     needs: dict[str, str] = {}
     if not isinstance(loaded, RangeInput):
-        if isinstance(loaded.graph, BipartiteRecord) and loaded.graph.sources is None:
+        if loaded.graph.by_edges().sources is None:
             needs |= dict.fromkeys(["weight", "row", "column"], "is not for a matrix")
     else:
         needs |= dict.fromkeys(["row", "column"], "is for lists of edges")

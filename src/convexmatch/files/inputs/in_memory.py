@@ -14,8 +14,6 @@ from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.tables.data_frames import typed_table
 from convexmatch.graphs.validation import as_vector
 from convexmatch.records.base import GraphRecord
-from convexmatch.records.compact import CompactRecord
-from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import Filtered, Relabelled, Side
 from convexmatch.runtime.foreign import has_zone, is_a
 
@@ -47,8 +45,7 @@ def labelled_graph(loaded: LoadedInput) -> GraphRecord:
             columns = Relabelled(columns, points.end(0, np.arange(len(points.table))))
         if points.table.kept is not None:
             columns = Filtered(columns, points.table.kept)
-    assert isinstance(loaded.graph, CompactRecord | BipartiteRecord)
-    return replace(loaded.graph, row_side=rows, column_side=columns)
+    return loaded.graph.with_names(rows, columns)
 
 
 def _with_original_indices(loaded: LabelledInput) -> GraphRecord:
@@ -58,5 +55,4 @@ def _with_original_indices(loaded: LabelledInput) -> GraphRecord:
         return graph
     if graph.sources is not None:
         return replace(graph, sources=loaded.kept[graph.sources])
-    assert isinstance(graph, BipartiteRecord)
-    return replace(graph, row_side=Filtered(graph.row_side, loaded.kept))
+    return graph.with_names(Filtered(graph.row_side, loaded.kept), graph.column_side)

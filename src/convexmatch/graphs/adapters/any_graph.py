@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Protocol, TypeAlias
 
+import numpy as np
+
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.matrices import (
     doubt_matrix,
@@ -11,11 +13,11 @@ from convexmatch.graphs.adapters.matrices import (
     is_matrix,
 )
 from convexmatch.graphs.adapters.networks import Network
-from convexmatch.graphs.demands import as_whole_demands
 from convexmatch.records.base import BaseGraph, GraphRecord, unwrap
-from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.foreign import is_a
 
+_LARGEST_DEMAND = 2**31
 _NETWORKS = {
     ("networkx", "Graph"): Network.from_networkx,
     ("igraph", "Graph"): Network.from_igraph,
@@ -101,3 +103,17 @@ def as_network(graph: Any, weight: str | None) -> Network | None:
         if is_a(graph, *kind):
             return convert(graph, weight)
     return None
+
+
+def as_whole_demands(graph: GraphRecord) -> GraphRecord:
+    """Return the graph with its weights as integers. Raise InputError if one is no demand."""
+    if not graph.weighted:
+        return graph
+    demands = graph.edge_weights()
+    edge = first_true((demands < 0) | (demands > _LARGEST_DEMAND) | (demands % 1 != 0))
+    if edge is not None:
+        raise InputError(
+            f"the edge {graph.describe_edge(edge)} has the demand {demands[edge]}; "
+            "give a whole number of rounds, from 0 to 2^31"
+        )
+    return graph.with_edge_weights(demands.astype(np.int64))

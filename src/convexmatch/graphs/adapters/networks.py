@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, compress
 from operator import itemgetter, methodcaller
@@ -10,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from convexmatch.algorithms.order.breadth_first import Layers, breadth_first_search
 from convexmatch.core.undirected import Undirected
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.adapters.positions import positions_of
-from convexmatch.graphs.adapters.two_colouring import TwoColouring
 from convexmatch.graphs.validation import as_finite, as_weights
 from convexmatch.records.edge_lists import from_edge_list
 from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord, lower_first
@@ -99,10 +99,13 @@ class Network:
         """A bipartite graph if the edges allow two sides, and otherwise an ordinary one."""
         try:
             self._refuse_loops()
-            colouring = TwoColouring(self.ends[0], self.ends[1], len(self.marks))
-            if cycle := colouring.odd_cycle():
-                return self._ordinary(cycle)
-            return self._bipartite(self._which_are_columns(colouring))
+            one, other = self.ends.astype(np.int64, copy=False)
+            graph = Undirected(one, other, len(self.marks))
+            marked_first = np.argsort(self.marks == UNMARKED, kind="stable")
+            layers = breadth_first_search(graph, marked_first)
+            if len(odd := layers.odd_edges(graph)):
+                return self._ordinary(layers.cycle_through(int(one[odd[0]]), int(other[odd[0]])))
+            return self._bipartite(self._which_are_columns(layers))
         except ItemError as error:
             if self.listed:
                 raise
@@ -115,11 +118,11 @@ class Network:
             (node,) = self.names(self.ends[0, [loop]])
             raise ItemError("edge", loop, f"the node {node!r} has a loop; remove that edge")
 
-    def _which_are_columns(self, colouring: TwoColouring) -> Array:
+    def _which_are_columns(self, layers: Layers) -> Array:
         """Each component follows its first marked node. If it has none, its first node is a row."""
         marked = self.marks != UNMARKED
-        leaders = colouring.leaders(np.argsort(~marked, kind="stable"))
-        is_column: Array = colouring.is_opposite(leaders) != (self.marks[leaders] == COLUMN)
+        leaders = layers.roots
+        is_column: Array = (layers.depth % 2 == 1) != (self.marks[leaders] == COLUMN)
         node = first_true(marked & (is_column != self.marks))
         if node is not None:
             one, other = self.names([leaders[node], node])
@@ -226,3 +229,30 @@ def _read_marks(attributes: dict[str, list[Any]], count: int) -> Array:
         if (marks != UNMARKED).any():
             return marks
     return np.full(count, UNMARKED, np.int8)
+
+
+def positions_of(nodes: Sequence[Any]) -> Array | None:
+    """Two coordinates for each node, given their attributes; None unless all have them."""
+    if not nodes or _position(nodes[0]) is None:
+        return None
+    try:
+        positions = np.array(list(map(_position, nodes)), float)
+    except (TypeError, ValueError):
+        return None
+    if positions.ndim != 2 or positions.shape[1] < 2 or not np.isfinite(positions).all():
+        return None
+    return positions[:, :2]
+
+
+def _position(attributes: Any) -> Any:
+    """`pos`, or `x` and `y`. GML and GEXF files have those a level down."""
+    if not isinstance(attributes, Mapping):
+        return None
+    if (position := attributes.get("pos")) is not None:
+        return position.strip("()[]! ").split(",") if isinstance(position, str) else position
+    if "x" in attributes and "y" in attributes:
+        return attributes["x"], attributes["y"]
+    for key in ("graphics", "viz", "position"):
+        if key in attributes:
+            return _position(attributes[key])
+    return None

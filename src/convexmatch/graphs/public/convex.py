@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -98,5 +97,4 @@ class ConvexGraph(BaseGraph[ConvexRecord]):
 
         From weights on rows and columns it is made when it is read, if it fits in memory.
         """
-        rows = self._record.rows
-        return replace(rows, usable=None).with_edge_weights("listing the weights of").weights
+        return self._record.edge_weights() if self._record.weighted else None

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,9 +12,8 @@ from convexmatch.core.triad import CENTRE, Triad
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_network, as_record
 from convexmatch.graphs.adapters.networks import COLUMN, UNMARKED
-from convexmatch.graphs.decomposition import as_bipartite
 from convexmatch.graphs.public.bipartite import BipartiteGraph
-from convexmatch.records.listed import BipartiteRecord, TriadRecord
+from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array, first_true, owners, runs
 
@@ -46,22 +45,21 @@ class TriadGraph(BipartiteGraph):
         self._record = on_triad(graph, labels, np.array([*map(len, paths), 1]), "weight")
 
 
-def on_triad(graph: Any, labels: list[Any], lengths: Array, weight: str) -> TriadRecord:
+def on_triad(graph: Any, labels: list[Any], lengths: Array, weight: str) -> BipartiteRecord:
     """`labels` are the three legs and then the centre, and `lengths` how many each has."""
     reweigh = None
     network = as_network(graph, weight)
     if network is None:
-        plain = as_bipartite(as_record(graph, weight))
+        plain = as_record(graph, weight).as_bipartite()
     else:
         reweigh = partial(on_triad, graph, labels, lengths)
         if (network.marks == UNMARKED).all():
             is_column = np.isin(np.arange(len(network.marks)), Side(network.labels).find(labels))
             network = replace(network, marks=np.where(is_column, COLUMN, UNMARKED))
-        plain = as_bipartite(network.record())
-    kept: Any = {field.name: getattr(plain, field.name) for field in fields(BipartiteRecord)}
-    kept |= {"reweigh": reweigh, "reread": None}
+        plain = network.record().as_bipartite()
     leg, depth = _place_columns(plain, labels, lengths)
-    return TriadRecord(**kept, triad=_place_rows(plain, leg, depth, len(labels)))
+    triad = _place_rows(plain, leg, depth, len(labels))
+    return replace(plain, triad=triad, reweigh=reweigh, reread=None)
 
 
 def _place_columns(

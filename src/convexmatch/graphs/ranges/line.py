@@ -43,7 +43,9 @@ class Placed:
         if axis.points is None and axis.guard is None:  # the rows show the bounds
             axis = replace(axis, bounds=None)
         row_side = Side(ranges.row_labels)
-        return kind(rows, self.column_count, axis, row_side, self.columns, self.group_starts)
+        return kind(
+            rows, self.column_count, axis, row_side, self.columns, group_starts=self.group_starts
+        )
 
 
 def place(ranges: Ranges) -> ConvexRecord:

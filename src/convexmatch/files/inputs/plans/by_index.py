@@ -8,7 +8,6 @@ from convexmatch.errors import quoted
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput, ManyGraphs
 from convexmatch.files.inputs.plans.spelling import in_one_spelling
-from convexmatch.records.listed import ListedRecord
 from convexmatch.records.sides import MISSING
 from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.sorting import lookup
@@ -29,9 +28,8 @@ def rows_by_index(cells: pl.DataFrame, known: pl.DataFrame, index: str, roles: l
 
 def claim_by_index(table: Table, cells: pl.DataFrame, loaded: LoadedInput) -> Claim | None:
     """The pairs of a graph that is given edge by edge, if all lines are as we write them."""
-    graph = loaded.graph
     assert isinstance(loaded, LabelledInput)
-    assert isinstance(graph, ListedRecord)
+    graph = loaded.graph
     if "row_index" not in cells.columns or not cells.height:
         return None
     places = _integers(cells["row_index"])

@@ -131,7 +131,7 @@ class RangeInput(LoadedInput):
 
     def in_graph(self, claim: Claim) -> Claim:
         """Pairs of the ranges as they were placed, as pairs of the graph."""
-        if isinstance(self.graph, CompactRecord):
+        if self.graph.ranges is not None:
             return claim
         is_edge = self.placed.edge_status(claim.rows, claim.columns).is_edge
         edges = self.placed.vertex_indices(claim.rows[is_edge], claim.columns[is_edge])

@@ -8,7 +8,7 @@ from convexmatch.core.arcs import Arcs
 from convexmatch.core.rows import Rows
 from convexmatch.core.segments import Segments
 from convexmatch.records.base import Pins
-from convexmatch.records.compact import CircularRecord, CompactRecord
+from convexmatch.records.compact import CompactRecord
 from convexmatch.records.sides import Skipping
 from convexmatch.runtime.arrays import Array, read_only, runs
 from convexmatch.runtime.memory import require_memory
@@ -17,16 +17,16 @@ from convexmatch.runtime.memory import require_memory
 def without_columns(graph: CompactRecord, banned: Array) -> tuple[CompactRecord, Skipping]:
     """The graph without some columns, in rising order, and the side that leads back to them."""
     side = Skipping(graph.column_side, banned)
-    rows, arrays = graph.rows, graph.arrays
-    bounds = np.r_[0 if graph.group_starts is None else graph.group_starts, graph.column_count or 0]
+    rows, bounds = graph.rows, graph.bounds
     new_bounds = side.before(bounds)
 
     def moved(segments: Segments) -> tuple[Array, Array]:
         first, stop = segments.first.astype(np.int64), segments.last.astype(np.int64) + 1
-        if not isinstance(arrays, Arcs):
+        if graph.line is not None:
             return side.before(first), side.before(stop) - 1
-        circle = arrays.circle[segments.row]
-        end, size, new_size = bounds[circle + 1], arrays.sizes[circle], np.diff(new_bounds)[circle]
+        circle = Arcs(rows, bounds).circle[segments.row]
+        end = bounds[circle + 1]
+        size, new_size = np.diff(bounds)[circle], np.diff(new_bounds)[circle]
 
         def unrolled(places: Array) -> Array:
             wraps = places > end
@@ -64,7 +64,7 @@ def _with_column_weights(shrunk: Rows, graph: CompactRecord, side: Skipping, bou
     distances[groups[filled]] = (rows.starts - rows.first)[filled]
     entries = np.arange(bounds[-1]) + np.repeat(distances, np.diff(bounds))
     weights = np.delete(rows.weights[np.clip(entries, 0, len(rows.weights) - 1)], side.skipped)
-    if not isinstance(graph, CircularRecord):
+    if graph.line is not None:
         return replace(shrunk, weights=read_only(weights), starts=shrunk.first)
     new_bounds = side.before(bounds)
     twice = runs(np.repeat(new_bounds[:-1], 2), np.repeat(np.diff(new_bounds), 2))
