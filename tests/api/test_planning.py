@@ -21,7 +21,8 @@ from brute import (
 )
 
 import convexmatch as cm
-from convexmatch.core.rounds import Turns
+from convexmatch.check.proofs.shares import SharesProof
+from convexmatch.core.rounds import Rounds
 from convexmatch.records.base import unwrap, wrap
 
 KINDS = [
@@ -201,7 +202,7 @@ def test_schedules(kind):
             sorted({r for r, _ in usable}),
             True,
         )
-        assert turns.bound <= fewest_turns(edges, usable) <= len(turns)
+        assert proof.shares.bound <= fewest_turns(edges, usable) <= len(turns)
         assert (turns.status == "certified") == (turns.bound == len(turns))
         certified.append(turns.status == "certified")
     assert np.mean(certified) >= 0.95
@@ -218,13 +219,14 @@ def test_forged_turns_never_prove_too_much():
     rng, verdicts = np.random.default_rng(2), set()
     for graph, edges, usable, _ in restricted_cases(300, "guard"):
         record = unwrap(cm.schedule(graph, each="row"))
-        arrays = [array.copy() for array in record.rounds[:4]]
+        arrays = [array.copy() for array in (*record.rounds, record.proof.shares.amounts)]
         if not len(arrays[0]):
             continue
         target = arrays[rng.integers(4)]
         target[rng.integers(len(target))] += rng.choice([-1, 1])
-        turns = Turns(*arrays, record.rounds.steps)
-        verdicts.add(verdict := accepts(graph, wrap(cm.Schedule, replace(record, rounds=turns))))
+        proof = SharesProof(record.proof.shares._replace(amounts=arrays[3]))
+        forged = replace(record, rounds=Rounds(*arrays[:3]), proof=proof)
+        verdicts.add(verdict := accepts(graph, wrap(cm.Schedule, forged)))
         if verdict:
             pairs = record.graph.pairs(*arrays[:2])
             assert sorted(row for row, _ in pairs) == sorted({row for row, _ in usable})
@@ -232,7 +234,7 @@ def test_forged_turns_never_prove_too_much():
             assert all(
                 is_induced(edges, [*itertools.compress(pairs, arrays[2] == k)]) for k in arrays[2]
             )
-            assert turns.bound <= fewest_turns(edges, usable)
+            assert proof.shares.bound <= fewest_turns(edges, usable)
     assert verdicts == {True, False}
 
 

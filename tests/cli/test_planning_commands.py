@@ -161,7 +161,7 @@ def test_turns(plan):
         == verdict
     )
     forged = json.dumps(json.loads(Path("c").read_text()) | {"bound": 3})
-    assert plan("verify r c", c=forged).refused("its witness shows 2", code=1)
+    assert plan("verify r c", c=forged).refused("its proof shows 2", code=1)
     assert "--each row" in plan("schedule r").err
 
 

@@ -58,7 +58,7 @@ def python(code, folder):
 
 def test_an_abort_under_a_limit_is_one_line(tmp_path):
     result = python(
-        "import os; from convexmatch.cli.confinement import run_under_limit\n"
+        "import os; from convexmatch.cli.memory_limit import run_under_limit\n"
         "os._exit(run_under_limit(lambda: (os.write(2, b'noise\\n' * 99), os.abort()), 10**9))",
         tmp_path,
     )
@@ -108,7 +108,7 @@ def test_overlong_lines_and_swapped_arguments_are_refused(run):
 @pytest.mark.parametrize("name", ["SIGXCPU", "SIGKILL"])
 def test_another_signal_under_a_limit_is_not_called_memory(tmp_path, name):
     result = python(
-        "import os, signal; from convexmatch.cli.confinement import run_under_limit\n"
+        "import os, signal; from convexmatch.cli.memory_limit import run_under_limit\n"
         "signal.signal(signal.SIGCHLD, signal.SIG_IGN)\n"
         f"os._exit(run_under_limit(lambda: signal.raise_signal(signal.{name}), 10**9))",
         tmp_path,

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from samples import CLEAN, FROZEN, SAME, workbook
 
 import convexmatch as cm
-from convexmatch.files.certificates import proofs
+from convexmatch.check.certificate import check_certificate
 from convexmatch.files.certificates.json_file import read_certificate
 from convexmatch.files.inputs.loading import load
 from convexmatch.files.options import Options
@@ -112,16 +112,14 @@ def test_readers(tmp_path, data, flags, as_points):
 def test_certificates(tmp_path, source, name, flags):
     """Damage may be harmless, but never changes what is proved."""
     graph, path = load(str(FROZEN / source), Options(**flags)).graph, tmp_path / "certificate"
-    truth = proofs.check_certificate(graph, read_certificate(open_source(str(FROZEN / name))))
+    truth = check_certificate(graph, read_certificate(open_source(str(FROZEN / name))))
 
     @settings(max_examples=300)
     @given(damaged([(FROZEN / name).read_bytes()]))
     def check(data):
         path.write_bytes(data)
         with contextlib.suppress(cm.InputError, cm.CertificateError):
-            assert (
-                proofs.check_certificate(graph, read_certificate(open_source(str(path)))) == truth
-            )
+            assert check_certificate(graph, read_certificate(open_source(str(path)))) == truth
 
     check()
 

@@ -41,7 +41,7 @@ def explain(
     deadline = Deadline(time_limit)
     record = as_record(graph, weight)
     parts = decompose(record, general=general)
-    solution = checked(record, solve_parts(parts, deadline, with_cover=True))
+    solution = checked(solve_parts(parts, deadline, with_cover=True))
 
     report("Explaining")
     best = _candidates(parts).best_of_each_row()

@@ -6,8 +6,7 @@ import numpy as np
 
 from convexmatch.algorithms.order.circular import find_circular_order
 from convexmatch.algorithms.order.linear import find_order
-from convexmatch.api.verifying import with_names
-from convexmatch.check.edges import check_order
+from convexmatch.check.order import check_order
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import (
@@ -65,7 +64,7 @@ def ordered_columns(graph: GraphRecord, *, circular: bool) -> tuple[GraphRecord,
         summary = f"no {order} of the columns makes every row consecutive"
         advice = "Solving needs less: each component may be ordered on either side."
         raise not_convex(graph, np.arange(graph.row_count), summary, advice, circular=circular)
-    check_order(with_names(graph), ordering.columns, circular=circular)
+    check_order(graph, ordering.columns, circular=circular)
     return graph, ordering.columns
 
 

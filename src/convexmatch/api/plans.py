@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from convexmatch.api.checking_rounds import rows_with_usable_edges
-from convexmatch.api.scheduling import plan_rounds
-from convexmatch.api.solving import solve
-from convexmatch.api.translating import named_network
-from convexmatch.api.verifying import check_pairs, check_plan, missing_pins
+from convexmatch.api.scheduling import find_schedule
+from convexmatch.api.solving import checked, solve_parts
 from convexmatch.check.clashes import clashes
-from convexmatch.check.matching import Claim, same_weight
-from convexmatch.errors import CertificateError
+from convexmatch.check.matching import Claim, missing_pins
+from convexmatch.check.problem import Problem
+from convexmatch.check.translating import claim_from
+from convexmatch.check.verdict import Verdict, check
+from convexmatch.core.rounds import Rounds
+from convexmatch.graphs.decomposition import decompose
 from convexmatch.records.base import GraphRecord
-from convexmatch.records.compact import CompactRecord
-from convexmatch.records.listed import OrdinaryRecord
-from convexmatch.results.matching import Solution
-from convexmatch.runtime.arrays import Array, Number, distinct, first_true
+from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline
-from convexmatch.runtime.sorting import order_by
-from convexmatch.runtime.text import counted
 
 MOST_FAULTS = 100
 _SEARCH_SECONDS = 10
@@ -34,22 +31,6 @@ class Fault(NamedTuple):
     text: str
     one: int | None = None
     other: int | None = None
-
-
-class Assessment(NamedTuple):
-    """A valid plan's weight, whether none is heavier, and the best that a short search finds."""
-
-    weight: Number
-    is_best: bool
-    best: Solution
-
-
-class RoundsAssessment(NamedTuple):
-    """A valid plan's rounds, a checked bound, and the rounds of a schedule found at once."""
-
-    rounds: int
-    bound: int
-    enough: int
 
 
 def faults_of(graph: GraphRecord, plan: Claim, rounds: Array | None) -> list[Fault]:
@@ -75,55 +56,30 @@ def faults_of(graph: GraphRecord, plan: Claim, rounds: Array | None) -> list[Fau
     return faults
 
 
-def assess_rounds(graph: GraphRecord, plan: Claim, rounds: Array) -> RoundsAssessment:
-    """Raise unless a plan with no clash meets each demand, or serves each row once."""
-    turns = np.bincount(plan.rows, minlength=graph.row_count)
-    has_rows = not (isinstance(graph, OrdinaryRecord) or graph.weighted)
-    each: Literal["pair", "row"] = "pair"
-    if has_rows and turns.max(initial=0) <= 1:
-        each = "row"
-        due = rows_with_usable_edges(graph)
-        if (row := first_true(due & (turns == 0))) is not None:
-            if graph.has_nodes:
-                raise CertificateError(f"no edges interfere, but {_unserved_pairs(graph, plan)}")
-            raise CertificateError(
-                f"no pairs interfere, but {int(due.sum() - turns.sum()):,} of "
-                f"{counted(int(due.sum()), 'row')} have no turn, first {graph.row_name(row)}"
-            )
-    elif problem := _unserved_pairs(graph, plan):
-        if has_rows and not graph.has_nodes:
-            row = int(turns.argmax())
-            problem += f". For one turn a row, {graph.row_name(row)} has {turns[row]}"
-        raise CertificateError(f"no {graph.noun('pair')}s interfere, but {problem}")
-    best = plan_rounds(graph, each, Deadline.linear_work_only())
-    check_plan(best.graph, best)
-    enough = int(best.rounds.numbers.max(initial=-1)) + 1
-    return RoundsAssessment(len(distinct(rounds)), best.checked_bound, enough)
+def goal_of_plan(graph: GraphRecord, plan: Rounds) -> Literal["pair", "row"]:
+    """Return the question that a plan of rounds, without demands, is taken to answer.
+
+    A graph of nodes has only one. Among rows and columns, a row that has two turns shows which.
+    """
+    if graph.has_nodes or np.bincount(plan.rows).max(initial=0) > 1:
+        return "pair"
+    return "row"
 
 
-def _unserved_pairs(graph: GraphRecord, plan: Claim) -> str | None:
-    """How a plan falls short of all pairs. The edges of long rows are only counted."""
-    if isinstance(graph, CompactRecord) and not graph.weighted:
-        order = order_by(plan.rows, plan.columns)
-        repeats = (np.diff(plan.rows[order]) == 0) & (np.diff(plan.columns[order]) == 0)
-        due = graph.rows.usable_edge_count
-        missing = due - len(order) + int(repeats.sum())
-        return f"{missing:,} of {counted(due, 'pair')} have no turn" if missing else None
-    whole = graph.by_edges()
-    network = named_network(whole)
-    demands = network.edges.gains
-    edges = whole.edges_at(*graph.vertex_indices(plan.rows, plan.columns))
-    is_short = np.bincount(edges, minlength=len(demands)) < demands
-    if not is_short.any():
-        return None
-    lack = "too few turns" if graph.weighted else "no turn"
-    count, pairs = int(is_short.sum()), counted(int(np.count_nonzero(demands)), graph.noun("pair"))
-    return f"{count:,} of {pairs} have {lack}, first {network.describe(int(is_short.argmax()))}"
+def assess_rounds(
+    graph: GraphRecord, each: Literal["pair", "row"], plan: Rounds
+) -> tuple[Verdict, int]:
+    """Check a plan of rounds. Return its verdict, and the rounds of a schedule found at once."""
+    check(Problem(graph, each, allows_repeats=True), plan)  # a faulty plan needs no bound
+    best = find_schedule(graph, each, Deadline.linear_work_only())
+    claim = claim_from(best.graph, graph, plan.rows, plan.columns)
+    rounds = Rounds(claim.rows, claim.columns, plan.numbers)
+    verdict = check(replace(best.problem, allows_repeats=True), rounds, best.proof)
+    return verdict, int(best.verdict.value)
 
 
-def assess(graph: GraphRecord, plan: Claim) -> Assessment:
-    """Compare a valid plan with the best."""
-    weight = check_pairs(graph, plan)
-    best = solve(graph, general=True, time_limit=_SEARCH_SECONDS)
-    is_best = weight >= best.bound or same_weight(weight, best.bound, graph.row_count)
-    return Assessment(weight, is_best, best)
+def assess_pairs(graph: GraphRecord, plan: Claim) -> tuple[Verdict, bool]:
+    """Check a plan of pairs. Return its verdict, and whether some matching reaches the bound."""
+    deadline = Deadline(_SEARCH_SECONDS)
+    best = solve_parts(decompose(graph, general=True), deadline, with_cover=True)
+    return best.verdict_on(plan), checked(best).status != "feasible"

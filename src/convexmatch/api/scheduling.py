@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,12 @@ from convexmatch.algorithms.colouring.jobs import Assignment
 from convexmatch.algorithms.colouring.search import Coloured, colour_edges, colour_rows
 from convexmatch.algorithms.line.rounds import fewest_rounds
 from convexmatch.algorithms.line.turns import one_turn_each
-from convexmatch.api.verifying import check_plan, who_needs_turn
-from convexmatch.core.rounds import Colouring, Turns, as_demands
+from convexmatch.check.problem import Problem, ScheduleProof
+from convexmatch.check.proofs.bottlenecks import Bottleneck, RowBottleneck
+from convexmatch.check.proofs.shares import SharesProof
+from convexmatch.check.verdict import check
+from convexmatch.core.pairs import Edges
+from convexmatch.core.rounds import Rounds, as_demands
 from convexmatch.core.rows import Rows
 from convexmatch.core.stretches import Stretches
 from convexmatch.errors import InputError
@@ -29,6 +33,15 @@ from convexmatch.runtime.text import listed
 
 _FEW_ROWS = 50_000
 _FEW_EDGES = 1_000_000  # up to here, the search follows the greedy passes without being asked
+
+
+class _Candidate(NamedTuple):
+    """A schedule that is not yet checked, its proof, and any bound that a search has reached."""
+
+    problem: Problem
+    rounds: Rounds
+    proof: ScheduleProof
+    bound: int = 0
 
 
 def schedule(
@@ -57,7 +70,8 @@ def schedule(
     """
     deadline = Deadline(time_limit)
     record = graph_to_schedule(graph, each, demand)
-    return checked_schedule(record, each, deadline if general else None, demand)
+    found = find_schedule(record, each, deadline if general else None)
+    return wrap(Schedule, replace(found, demand=demand))
 
 
 def graph_to_schedule(graph: GraphLike, each: str, demand: str | None) -> GraphRecord:
@@ -72,20 +86,17 @@ def graph_to_schedule(graph: GraphLike, each: str, demand: str | None) -> GraphR
     return record
 
 
-def checked_schedule(
-    graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline | None, demand: str | None
-) -> Schedule:
-    """A schedule, once the checker has accepted it."""
-    plan = replace(plan_rounds(graph, each, deadline), demand=demand)
-    report("Checking")
-    check_plan(plan.graph, plan)
-    return wrap(Schedule, plan)
-
-
-def plan_rounds(
+def find_schedule(
     graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline | None
 ) -> ScheduleRecord:
-    """An unchecked schedule. Weights are demands. With no deadline, the graph must be convex."""
+    """Find a schedule and check it. Weights are demands. With no deadline, nothing is searched."""
+    problem, rounds, proof, bound = _find(graph, each, deadline)
+    return ScheduleRecord(problem, rounds, proof, check(problem, rounds, proof, bound))
+
+
+def _find(
+    graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline | None
+) -> _Candidate:
     if deadline is None:
         graph, line = as_convex(graph, "Schedules", "--general for any graph")
     elif each == "row" and isinstance(graph, CircularRecord):
@@ -100,11 +111,17 @@ def plan_rounds(
         graph, line = parts.graph, parts.line
     report("Scheduling")
     rows = as_demands(line.arrays, graph.weighted)
+    problem = Problem(graph, each, line.arrangement)
+    proof: ScheduleProof
     if each == "pair":
-        return ScheduleRecord(graph, fewest_rounds(rows), line.arrangement)
-    needs_turn = who_needs_turn(graph, line.arrangement)
-    turns, bound = _improved(rows, one_turn_each(rows, needs_turn), needs_turn, deadline)
-    return ScheduleRecord(graph, turns, line.arrangement, bound)
+        rounds, bottleneck = fewest_rounds(rows)
+        proof, bound = Bottleneck(Edges(*line.lift(*bottleneck))), 0
+    else:
+        rounds, shares = one_turn_each(rows, problem.needs_turn)
+        rounds, bound = _improved(rows, rounds, shares.bound, problem.needs_turn, deadline)
+        proof = SharesProof(shares)
+    lifted = Rounds(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
+    return _Candidate(problem, lifted, proof, bound)
 
 
 def _without_weights(graph: GraphLike) -> GraphRecord:
@@ -134,17 +151,15 @@ def _say_which_are_rows(graph: GraphRecord) -> None:
 
 def _rounds_in_any_graph(
     graph: GraphRecord, parts: Decomposition, deadline: Deadline
-) -> ScheduleRecord:
+) -> _Candidate:
     """The convex components keep the exact sweep, and the others share its rounds."""
     whole = parts.graph.by_edges()
     network = whole.network
     edges, numbers, bottleneck = np.empty((3, 0), np.int64)
     if line := parts.line:
-        swept = fewest_rounds(as_demands(line.arrays, whole.weighted))
+        swept, crowded = fewest_rounds(as_demands(line.arrays, whole.weighted))
         edges = whole.edges.index.find(*line.lift(swept.rows, swept.columns))
-        bottleneck = whole.edges.index.find(
-            *line.lift(swept.bottleneck_rows, swept.bottleneck_columns)
-        )
+        bottleneck = whole.edges.index.find(*line.lift(*crowded))
         numbers = swept.numbers
     demands = network.gains.copy()
     demands[edges] = 0
@@ -156,62 +171,62 @@ def _rounds_in_any_graph(
     def pairs(some: Array) -> tuple[Array, Array]:
         return ids_in(graph, whole, *network.pairs_of(some))
 
-    colouring = Colouring(*pairs(edges), by_round.keys, *pairs(bottleneck), "pair")
-    return ScheduleRecord(graph, colouring, bound=found.bound)
+    rounds, proof = Rounds(*pairs(edges), by_round.keys), Bottleneck(Edges(*pairs(bottleneck)))
+    return _Candidate(Problem(graph, "pair"), rounds, proof, found.bound)
 
 
-def _turns_in_any_graph(graph: ListedRecord[Any], deadline: Deadline) -> ScheduleRecord:
+def _turns_in_any_graph(graph: ListedRecord[Any], deadline: Deadline) -> _Candidate:
     network = graph.network
     found = colour_rows(network, deadline)
-    return ScheduleRecord(graph, _as_turns(found, network.pairs_of), bound=found.bound)
+    return _as_turns(graph, found, network.pairs_of)
 
 
-def _turns_on_circles(graph: CircularRecord, deadline: Deadline) -> ScheduleRecord:
+def _turns_on_circles(graph: CircularRecord, deadline: Deadline) -> _Candidate:
     """The rows that do not wrap round are convex, and need no more rounds than all do."""
     report("Scheduling")
     arcs, rows = graph.arrays, graph.rows
     is_straight = rows.last < arcs.bounds[arcs.circle + 1]
     straight = replace(rows, usable=rows.segments.select(is_straight[rows.segments.row]))
     straight = replace(straight, last=np.where(is_straight, rows.last, rows.first - 1))
-    least = one_turn_each(straight, np.ones(len(rows), bool)).bound
+    _, shares = one_turn_each(straight, np.ones(len(rows), bool))
     compressed = Stretches(arcs, np.arange(len(rows))).listed()
-    found = colour_rows(compressed.graph, deadline, least)
-    return ScheduleRecord(graph, _as_turns(found, compressed.pairs_of), bound=found.bound)
+    found = colour_rows(compressed.graph, deadline, shares.bound)
+    return _as_turns(graph, found, compressed.pairs_of)
 
 
-def _as_turns(found: Coloured, pairs_of: Callable[[Array], tuple[Array, Array]]) -> Colouring:
-    edges, rounds = found.assignment
-    by_round = sort_keys(rounds)
-    turns = pairs_of(by_round.arrange(edges))
-    return Colouring(*turns, by_round.keys, *pairs_of(edges[found.bottleneck]), "row")
+def _as_turns(
+    graph: GraphRecord, found: Coloured, pairs_of: Callable[[Array], tuple[Array, Array]]
+) -> _Candidate:
+    edges, numbers = found.assignment
+    by_round = sort_keys(numbers)
+    rounds = Rounds(*pairs_of(by_round.arrange(edges)), by_round.keys)
+    proof = RowBottleneck(Edges(*pairs_of(edges[found.bottleneck])))
+    return _Candidate(Problem(graph, "row"), rounds, proof, found.bound)
 
 
 def _improved(
-    rows: Rows, turns: Turns, needs_turn: Array, deadline: Deadline | None
-) -> tuple[Turns, int]:
+    rows: Rows, turns: Rounds, bound: int, needs_turn: Array, deadline: Deadline | None
+) -> tuple[Rounds, int]:
     """Where the greedy passes miss their bound, search on. Return the turns, and the best bound."""
-    if turns.numbers.max(initial=-1) < turns.bound:
-        return turns, turns.bound
-    crowded = _in_components_of(rows, turns.rows[turns.numbers >= turns.bound])
+    if turns.length <= bound:
+        return turns, bound
+    crowded = _in_components_of(rows, turns.rows[turns.numbers >= bound])
     is_asked_for = deadline is not None and not deadline.is_linear
     if not is_asked_for and _has_many_edges(rows, crowded):
-        return turns, turns.bound
+        return turns, bound
     if not needs_turn[turns.rows].all():  # some of the caller's rows are columns here
-        return turns, turns.bound
+        return turns, bound
     compressed = Stretches(rows, crowded).listed()
     is_searched = compressed.graph.degrees[turns.rows] > 0
     searched = np.flatnonzero(is_searched)[np.argsort(turns.rows[is_searched])]
     edges = compressed.edges_of(turns.rows[searched], turns.columns[searched])
     start = Assignment.without_gaps(edges, turns.numbers[searched])
-    found = colour_rows(compressed.graph, deadline, turns.bound, start)
+    found = colour_rows(compressed.graph, deadline, bound, start)
     if found.assignment.round_count < start.round_count:
         columns, numbers = turns.columns.copy(), turns.numbers.copy()
         columns[searched] = compressed.pairs_of(found.assignment.edges)[1]
         numbers[searched] = found.assignment.rounds
-        order = order_by(numbers, columns)
-        turns = turns._replace(
-            rows=turns.rows[order], columns=columns[order], numbers=numbers[order]
-        )
+        turns = Rounds(turns.rows, columns, numbers).select(order_by(numbers, columns))
     return turns, found.bound
 
 

@@ -1,24 +1,45 @@
 """Matchings and covers."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from convexmatch.algorithms.circles import match_circles
 from convexmatch.algorithms.general.search import match_any
 from convexmatch.algorithms.line.matching import match, match_and_cover
 from convexmatch.algorithms.triads import match_triad
-from convexmatch.api.verifying import bound_by_cliques, verify
-from convexmatch.check.matching import total
+from convexmatch.check.matching import Claim, total
+from convexmatch.check.translating import claim_from
+from convexmatch.check.verdict import Verdict, check, require_certified
 from convexmatch.core.pairs import Gaps, Pairs, joined
 from convexmatch.core.undirected import Undirected
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
 from convexmatch.graphs.decomposition import Decomposition, as_convex, decompose
-from convexmatch.records.base import GraphRecord, wrap
+from convexmatch.records.base import GraphRecord, unwrap, wrap
 from convexmatch.results.cliques import CliqueCover, CliqueCoverRecord
 from convexmatch.results.cover import ChainCover, CoverRecord
-from convexmatch.results.matching import InducedMatching, MatchingRecord, Solution
+from convexmatch.results.matching import (
+    InducedMatching,
+    MatchingRecord,
+    Solution,
+    problem_and_proof,
+)
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.progress import report
+
+
+class Candidate(NamedTuple):
+    """A matching that is not yet checked, any cover, and the bound that its method gives."""
+
+    matching: InducedMatching
+    cover: ChainCover | CliqueCover | None
+    bound: Number | None  # without the pins that weigh less than 0; None if the cover is exact
+
+    def verdict_on(self, claim: Claim) -> Verdict:
+        """Check any matching of the same graph, and compare it with the cover and the bound."""
+        problem, proof = problem_and_proof(unwrap(self.matching), self.cover)
+        return check(problem, claim, proof, self.bound)
 
 
 def max_induced_matching(
@@ -72,11 +93,11 @@ def solve(
     deadline = Deadline(time_limit)
     record = as_record(graph, weight)
     parts = decompose(record, general=general)
-    return checked(record, solve_parts(parts, deadline, with_cover=True, prove=prove))
+    return checked(solve_parts(parts, deadline, with_cover=True, prove=prove))
 
 
 def min_chain_cover(graph: GraphLike, *, weight: str | None = "weight") -> ChainCover:
-    """Cover the edges with chains, as few as a best matching has pairs, or as light as it is.
+    """Cover the edges with chains whose total weight is that of a best matching.
 
     It takes O(n) without weights and O(n + m) with them. Listing the chains can take far longer.
 
@@ -89,21 +110,26 @@ def min_chain_cover(graph: GraphLike, *, weight: str | None = "weight") -> Chain
     return cover
 
 
-def checked(graph: GraphRecord, solution: Solution) -> Solution:
-    """The solution, once the checker has accepted it."""
-    verify(graph, solution)
-    return solution
+def checked(candidate: Candidate) -> Solution:
+    """Return the candidate with its status, once the checker has accepted it."""
+    matching, cover, _ = candidate
+    graph, (rows, columns, weight) = unwrap(matching).graph, unwrap(matching).chosen
+    verdict = candidate.verdict_on(claim_from(graph, graph, rows, columns))
+    if candidate.bound is None:
+        require_certified("matching", verdict)
+    bound = verdict.bound if verdict.status == "feasible" else weight
+    return Solution(matching, cover, bound, verdict.status)
 
 
-def solve_convex(graph: GraphRecord) -> Solution:
-    """An unchecked solution with a cover, for a graph that is convex or can be ordered so."""
+def solve_convex(graph: GraphRecord) -> Candidate:
+    """Find a matching and a chain cover, for a graph that is convex or can be ordered so."""
     graph, line = as_convex(graph, "Chain covers", "solve with --general and --prove")
     return solve_parts(Decomposition(graph, line), Deadline(), with_cover=True)
 
 
 def solve_parts(
     parts: Decomposition, deadline: Deadline, *, with_cover: bool, prove: bool = False
-) -> Solution:
+) -> Candidate:
     """Solve each part by its own method. Nothing is checked."""
     report("Solving")
     graph, line = parts.graph, parts.line
@@ -111,7 +137,7 @@ def solve_parts(
         pairs, chains = match_and_cover(line.arrays, line.group_starts)
         matching = _as_matching(graph, line.lift_pairs(pairs))
         cover = wrap(ChainCover, CoverRecord(graph, chains, line.arrangement, pairs))
-        return Solution(matching, cover, matching.weight, "certified")
+        return Candidate(matching, cover, None)
     pairs = _match_exactly(parts)
     if prove or len(parts.rest) > 1:
         return _search_whole_graph(parts, pairs, deadline, prove=prove)
@@ -122,8 +148,7 @@ def solve_parts(
         pairs = joined([pairs, rest.lift_pairs(_pairs_of(rest.arrays, found.edges))])
         open_rows, _ = rest.lift(*rest.arrays.pairs_of(found.open_edges))
         gap, gaps = found.gap, Gaps(open_rows, found.gaps)
-    matching = _as_matching(graph, pairs, gaps)
-    return Solution(matching, None, matching.weight + gap, "feasible" if gap else "optimal")
+    return Candidate(_as_matching(graph, pairs, gaps), None, pairs.weight + gap)
 
 
 def _match_exactly(parts: Decomposition) -> Pairs:
@@ -140,7 +165,7 @@ def _match_exactly(parts: Decomposition) -> Pairs:
 
 def _search_whole_graph(
     parts: Decomposition, pairs: Pairs, deadline: Deadline, *, prove: bool
-) -> Solution:
+) -> Candidate:
     """`pairs` are the best of their components, which need no search, but a cover all the same."""
     graph, listed = parts.graph, parts.graph.by_edges()
     network = listed.network
@@ -150,17 +175,13 @@ def _search_whole_graph(
     if parts.rest:
         pairs = _pairs_of(network, found.edges)
     matching = _as_matching(graph, pairs, Gaps(network.one[found.open_edges], found.gaps))
-    bound, cover = matching.weight + gap, None
+    cover = None
     if prove and cliques is not None:
         is_no_edge = cliques.cliques.centres >= listed.edge_count  # it only keeps a distance
         if is_no_edge.any():
             cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, network))
         cover = wrap(CliqueCover, CliqueCoverRecord(listed, cliques))
-        proved = bound_by_cliques(listed, matching.weight, pairs.weight, cliques)
-        if proved == matching.weight:
-            return Solution(matching, cover, proved, "certified")
-        bound = min(bound, proved)
-    return Solution(matching, cover, bound, "feasible" if gap else "optimal")
+    return Candidate(matching, cover, pairs.weight + gap)
 
 
 def _pairs_of(graph: Undirected, edges: Array) -> Pairs:

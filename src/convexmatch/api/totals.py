@@ -1,17 +1,16 @@
 """The answer for each group of a graph, whose groups share no vertex."""
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from convexmatch.api.scheduling import plan_rounds
-from convexmatch.api.verifying import check_plan
+from convexmatch.api.scheduling import find_schedule
+from convexmatch.check.verdict import Verdict, status_of
 from convexmatch.errors import InputError
 from convexmatch.graphs.subgraphs import rows_alone
-from convexmatch.records.base import GraphRecord, unwrap, wrap
-from convexmatch.results.cliques import CliqueCover
-from convexmatch.results.matching import Solution
-from convexmatch.results.schedule import Schedule
+from convexmatch.records.base import GraphRecord, unwrap
+from convexmatch.results.matching import Solution, problem_and_proof
 from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.progress import quietly, report
@@ -19,7 +18,7 @@ from convexmatch.runtime.sorting import sort_keys
 
 
 class MatchingTotals(NamedTuple):
-    """By group."""
+    """The figures of a matching, with one entry for each group."""
 
     size: Array
     weight: Array
@@ -28,7 +27,7 @@ class MatchingTotals(NamedTuple):
 
 
 class RoundTotals(NamedTuple):
-    """By group."""
+    """The figures of a schedule, with one entry for each group."""
 
     rounds: Array
     bound: Array
@@ -54,15 +53,12 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
     gaps = np.zeros_like(weight)
     if matching.gaps is not None and solution.status == "feasible":
         gaps = sums(matching.gaps.amounts, matching.gaps.rows)
-    status = np.where(gaps > 0, "feasible", "optimal").astype("U9")
-    if solution.status == "certified":
-        status[:] = "certified"
-    elif isinstance(solution.cover, CliqueCover) and is_whole:
-        proof = unwrap(solution.cover)
-        cliques, counts, exponent = proof.cover
-        if exponent <= 0:
-            allowed = sums(counts, proof.network.one[cliques.one_edge_each()]) >> -exponent
-            status[allowed == sums(np.maximum(weights, 0), rows)] = "certified"
+    gain = sums(np.maximum(weights, 0), rows)  # bounds leave out the pins that weigh less than 0
+    proved: Array | None = gain
+    if solution.status != "certified":
+        problem, proof = problem_and_proof(matching, solution.cover)
+        proved = None if proof is None else proof.bounds_by_group(problem, group_of_row, count)
+    status = status_of(gain, math.inf if proved is None else proved, gain + gaps)
     return MatchingTotals(
         np.bincount(group_of_row[rows], minlength=count), weight, weight + gaps, status
     )
@@ -74,20 +70,17 @@ def round_totals(
     count: int,
     each: Literal["pair", "row"],
     deadline: Deadline | None,
-) -> RoundTotals:
-    """Schedule each group alone: together, one would use as many rounds as any other needs."""
-    totals = RoundTotals(
-        np.zeros(count, np.int64), np.zeros(count, np.int64), np.empty(count, "U9")
-    )
+) -> tuple[RoundTotals, Verdict]:
+    """Schedule each group alone. Return their totals, and the verdict on all side by side."""
+    verdicts = np.zeros((count, 3), np.int64)
     by_group = sort_keys(group_of_row)
     offsets = offsets_of(np.bincount(group_of_row, minlength=count))
     for group in range(count):
         report("Scheduling each group", group / count)
         part = rows_alone(graph, by_group.source(np.arange(offsets[group], offsets[group + 1])))
+        share = deadline and deadline.share(min(2 / (count - group), 1))
         with quietly():
-            plan = plan_rounds(part, each, deadline and deadline.share(min(2 / (count - group), 1)))
-            check_plan(plan.graph, plan)
-        result = wrap(Schedule, plan)
-        totals.rounds[group], totals.bound[group] = len(result), result.bound
-        totals.status[group] = result.status
-    return totals
+            verdicts[group] = find_schedule(part, each, share).verdict
+    rounds, proved, bound = verdicts.T
+    overall = Verdict(*verdicts.max(axis=0, initial=0).tolist())
+    return RoundTotals(rounds, bound, status_of(rounds, proved, bound)), overall

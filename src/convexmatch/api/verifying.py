@@ -1,41 +1,20 @@
-"""Check an answer of any kind, by handing it to the checker that it needs."""
+"""Check an answer against a graph, which need not be the object that it was found for."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
-from convexmatch.api.checking_rounds import check_colouring
-from convexmatch.api.translating import (
-    arrangement_from,
-    claim_from,
-    claim_from_labels,
-    cliques_from,
-    colouring_from,
-    named_network,
-)
-from convexmatch.check.answer import check_matching, check_optimal
-from convexmatch.check.cliques import bound_of, check_cliques
-from convexmatch.check.edges import check_arrangement, check_size_of_order
-from convexmatch.check.matching import Claim, same_weight, total
-from convexmatch.check.rounds import check_rounds, check_turns, require_room_for_all
-from convexmatch.check.subjects import NamedAdjacency, NamedRows
-from convexmatch.core.adjacency import Arrangement
-from convexmatch.core.cliques import WeightedCliques
-from convexmatch.core.rounds import Colouring, Rounds, Turns, as_demands
+from convexmatch.check.certificate import write_matching, write_schedule
+from convexmatch.check.problem import Problem, Proof
+from convexmatch.check.translating import claim_from, claim_from_labels, problem_from
+from convexmatch.check.verdict import check, require_certified
+from convexmatch.core.rounds import Rounds
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, with_demands
 from convexmatch.records.base import GraphRecord, unwrap
-from convexmatch.records.compact import CircularRecord, CompactRecord, ConvexRecord
-from convexmatch.records.listed import BipartiteRecord, ListedRecord
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
-from convexmatch.results.matching import InducedMatching, Solution
+from convexmatch.results.matching import InducedMatching, Solution, cover_record, problem_and_proof
 from convexmatch.results.schedule import Schedule, ScheduleRecord
-from convexmatch.runtime.arrays import Array, Number, first_true
-from convexmatch.runtime.progress import report
-from convexmatch.runtime.sorting import lookup
 
 
 def verify(
@@ -60,134 +39,68 @@ def verify(
     """
     if cover is not None and not isinstance(cover, ChainCover | CliqueCover):
         raise InputError("cover must be a ChainCover; build one with ChainCover.from_pieces")
-    report("Checking")
     if isinstance(matching, Schedule):
         if cover is not None:
             raise InputError("a schedule carries its own proof; leave the cover out")
-        plan = unwrap(matching)
-        check_plan(with_demands(graph, plan.demand), plan)
+        _verify_schedule(graph, unwrap(matching))
         return
-    must_meet = True
+    claims_proof = cover is not None
     if isinstance(matching, Solution):
         if cover is None:
-            cover, must_meet = matching.cover, matching.status == "certified"
+            cover, claims_proof = matching.cover, matching.status == "certified"
         matching = matching.matching
-    record = as_record(graph, weight)
+    problem, proof = _with_cover(as_record(graph, weight), cover)
     if isinstance(matching, InducedMatching):
-        claim = claim_from(record, unwrap(matching))
+        given = unwrap(matching)
+        claim = claim_from(problem.graph, given.graph, given.chosen.rows, given.chosen.columns)
     else:
-        claim = claim_from_labels(record, matching)
-    worth = check_pairs(record, claim)
-    gains = without_negative_pins(record, claim, worth)
-    if isinstance(cover, CliqueCover):
-        listed = record.by_edges()
-        cliques = cliques_from(listed, unwrap(cover))
-        check_cover_by_cliques(listed, worth, gains, cliques, must_meet)
-    elif cover is not None:
-        proof = unwrap(cover)
-        line = checked_line(*arrangement_from(record, proof.graph, proof.arrangement))
-        check_optimal(line, gains, proof.chains)
+        claim = claim_from_labels(problem.graph, matching)
+    verdict = check(problem, claim, proof)
+    if not claims_proof:
+        return
+    try:
+        require_certified(problem.goal, verdict)
+    except CertificateError as error:
+        if cover is None or not problem.graph.weighted or _is_for_weights(cover):
+            raise
+        hint = "this cover is for the graph without its weights (weight=None)"
+        raise CertificateError(f"{error}; {hint}") from None
 
 
-def check_plan(graph: GraphRecord, plan: ScheduleRecord) -> None:
-    """Raise unless a schedule and its proof hold for a graph, whose weights are demands."""
-    if isinstance(plan.rounds, Colouring):
-        check_colouring(graph, colouring_from(graph, plan.graph, plan.rounds))
-    else:
-        check_schedule(*arrangement_from(graph, plan.graph, plan.arrangement), plan.rounds)
+def _is_for_weights(cover: ChainCover | CliqueCover) -> bool:
+    origin = cover_record(cover).graph
+    return origin is not None and origin.weighted
 
 
-def check_pairs(graph: GraphRecord, claim: Claim) -> Number:
-    """Return the weight of an induced matching that heeds all guards, pins and bans, or raise."""
-    if isinstance(graph, ListedRecord) and graph.distance > 2:  # its arrays have further edges
-        claim.refuse_stray(first_true(~graph.edge_status(claim.rows, claim.columns).is_edge))
-    weight = check_matching(graph.arrays, claim)
-    if isinstance(graph, ListedRecord) and graph.usable is not None:
-        claim.refuse_unusable(graph.edge_status(claim.rows, claim.columns).usable)
-    for pin in missing_pins(graph, claim, most=1):
-        raise CertificateError(f"the pinned pair {pin} is missing")
-    return weight
+def _with_cover(
+    graph: GraphRecord, cover: ChainCover | CliqueCover | None
+) -> tuple[Problem, Proof | None]:
+    """Return the problem of the best matching in a graph, and the cover as a proof for it."""
+    if cover is None:
+        return Problem(graph), None
+    record = cover_record(cover)
+    problem = problem_from(graph, "matching", record.graph, record.arrangement)
+    if record.graph is None or record.graph is problem.graph:
+        return problem, record.proof
+    return problem, record.proof.translated(record.graph, problem)
 
 
-def check_cover_by_cliques(
-    graph: ListedRecord[Any], weight: Number, gains: Number, cover: WeightedCliques, must_meet: bool
-) -> Number:
-    """Return the bound that a sound cover gives. If it `must_meet` this weight, it has to."""
-    check_cliques(named_network(graph), cover)
-    bound = bound_by_cliques(graph, weight, gains, cover)
-    if must_meet and bound != weight:
-        raise CertificateError(
-            f"the cover does not prove the matching optimal: the matching has weight {weight}, "
-            f"but the cover allows {bound}"
-        )
-    return bound
+def _verify_schedule(graph: GraphLike, schedule: ScheduleRecord) -> None:
+    origin, rounds = schedule.problem, schedule.rounds
+    record = with_demands(graph, schedule.demand)
+    problem = problem_from(record, origin.goal, origin.graph, origin.order)
+    claim = claim_from(problem.graph, origin.graph, rounds.rows, rounds.columns)
+    proof = schedule.proof.translated(origin.graph, problem)
+    verdict = check(problem, Rounds(claim.rows, claim.columns, rounds.numbers), proof)
+    if schedule.verdict.status == "certified":
+        require_certified(problem.goal, verdict)
 
 
-def bound_by_cliques(
-    graph: GraphRecord, weight: Number, gains: Number, cover: WeightedCliques
-) -> Number:
-    """What a cover allows: the weight itself, if its `gains` without negative pins meet it."""
-    bound = bound_of(cover.weight, is_whole=isinstance(weight, int))
-    if same_weight(gains, bound, graph.row_count):
-        return weight
-    bound = weight + (bound - gains)
-    return math.nextafter(bound, math.inf) if bound == weight else bound  # a huge pin may hide it
-
-
-def missing_pins(graph: GraphRecord, claim: Claim, most: int) -> list[str]:
-    """The first of a graph's pins that are not among some pairs, in words."""
-    pins = graph.pins
-    if pins is None:
-        return []
-    pin_of_pair = lookup(pins.rows, claim.rows)
-    is_pin = (pin_of_pair >= 0) & (pins.columns[pin_of_pair] == claim.columns)
-    missing = np.setdiff1d(np.arange(len(pins.rows)), pin_of_pair[is_pin])
-    return [graph.describe(pins.rows[pin], pins.columns[pin]) for pin in missing[:most]]
-
-
-def without_negative_pins(graph: GraphRecord, claim: Claim, weight: Number) -> Number:
-    """A matching's weight without the pins below 0, which all have and no cover counts."""
-    if graph.pins is None:
-        return weight
-    weights = graph.weights_of(claim.rows, claim.columns)
-    return total(weights[(weights > 0) | ~np.isin(claim.rows, graph.pins.rows)])
-
-
-def check_schedule(
-    graph: GraphRecord, arrangement: Arrangement | None, rounds: Rounds | Turns
-) -> int:
-    """Return the number of rounds in a schedule whose proof holds, or raise.
-
-    The graph's weights, if it has any, are the edges' demands.
-    """
-    if isinstance(graph, CompactRecord) and isinstance(rounds, Rounds) and not graph.weighted:
-        require_room_for_all(graph.rows, len(rounds.rows))
-    line = checked_line(graph, arrangement)
-    line = line._replace(rows=as_demands(line.rows, graph.weighted))
-    if isinstance(rounds, Rounds):
-        return check_rounds(line, rounds)
-    return check_turns(line, rounds, who_needs_turn(graph, arrangement))
-
-
-def who_needs_turn(graph: GraphRecord, arrangement: Arrangement | None) -> Array:
-    """Which rows of the convex graph, and then which columns, are the caller's rows."""
-    if arrangement is None:
-        return np.ones(graph.row_count, bool)
-    return np.concatenate([arrangement.rows, arrangement.columns]) < graph.row_count
-
-
-def with_names(graph: BipartiteRecord) -> NamedAdjacency:
-    """A graph as the checkers take it."""
-    return NamedAdjacency(graph.usable_edges, graph.describe, graph.vertex_name)
-
-
-def checked_line(graph: GraphRecord, arrangement: Arrangement | None) -> NamedRows:
-    """The graph as a convex one: in the arrangement that a proof claims, or else in its own order.
-
-    No order is searched for here, so a fault in that search cannot pass the check.
-    """
-    if arrangement is None and isinstance(graph, ConvexRecord):
-        return NamedRows(graph.rows, graph.describe)
-    if isinstance(graph, ConvexRecord | CircularRecord):
-        check_size_of_order(graph.arrays, arrangement)
-    return check_arrangement(with_names(graph.as_bipartite()), arrangement)
+def certificate_of(result: Solution | Schedule) -> dict[str, Any]:
+    """Return the content of a result's certificate."""
+    if isinstance(result, Schedule):
+        record = unwrap(result)
+        return write_schedule(record.problem, record.rounds, record.proof, record.verdict)
+    matching = unwrap(result.matching)
+    problem, proof = problem_and_proof(matching, result.cover)
+    return write_matching(problem, matching.chosen, proof, result.status)

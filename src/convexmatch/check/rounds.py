@@ -1,149 +1,105 @@
-"""Check a schedule and its bottleneck by sorting, without comparing all pairs."""
-
-from collections.abc import Callable
-from functools import partial
+"""Check that a schedule is valid: it serves all that it must, and no round holds a clash."""
 
 import numpy as np
 
+from convexmatch.check.clashes import clashes
 from convexmatch.check.matching import neighbours_clash
-from convexmatch.check.steps import check_steps
-from convexmatch.check.subjects import NamedRows, first_stray
-from convexmatch.core.rounds import Rounds, Turns, demands_of, with_shares
-from convexmatch.core.rows import Rows
+from convexmatch.check.problem import Problem
+from convexmatch.core.rounds import Rounds
 from convexmatch.errors import CertificateError
-from convexmatch.runtime.arrays import Array, first_true, offsets_of
-from convexmatch.runtime.sorting import order_by, search, sort_keys
+from convexmatch.records.base import GraphRecord
+from convexmatch.runtime.arrays import Array, first_true
+from convexmatch.runtime.sorting import order_by
+from convexmatch.runtime.text import counted
 
-_LARGEST_SHARE = 2**31
 
-
-def check_rounds(line: NamedRows, rounds: Rounds) -> int:
-    """Return the number of rounds in a schedule that is valid and shortest, or raise."""
-    rows, columns, numbers = rounds.rows, rounds.columns, rounds.numbers
-    line.rows.require_room(24, "checking")
-    offsets, demands = offsets_of(line.rows.lengths), demands_of(line.rows)
-
-    def uses(some_rows: Array, some_columns: Array, place: str) -> Array:
-        _require_usable(line, some_rows, some_columns, place)
-        used = offsets[some_rows] + (some_columns - line.rows.first[some_rows])
-        return count_uses(used, demands, place, partial(_describe_edge, line, offsets))
-
-    require_enough(
-        uses(rows, columns, "the schedule"), demands, partial(_describe_edge, line, offsets)
-    )
-    count = _count_rounds(line, rows, columns, numbers)
-    uses(rounds.bottleneck_rows, rounds.bottleneck_columns, "the bottleneck")
-    _check_dependent(line, rounds.bottleneck_rows, rounds.bottleneck_columns)
-    if len(rounds.bottleneck_rows) != count:
-        raise CertificateError(
-            f"the bottleneck has {len(rounds.bottleneck_rows):,} pairs, "
-            f"which does not prove {count:,} rounds the fewest"
-        )
+def check_rounds(problem: Problem, rounds: Rounds) -> int:
+    """Return the number of rounds in a valid schedule, or raise."""
+    require_usable(problem.graph, rounds.rows, rounds.columns, "the schedule")
+    count = _count_rounds(problem, rounds)
+    if problem.goal == "row":
+        _check_one_turn_each(problem.graph, rounds)
+    else:
+        _check_demands_are_met(problem, rounds)
     return count
 
 
-def require_room_for_all(graph: Rows, pair_count: int) -> None:
-    """Reject a schedule that is far too short, before any edges are listed."""
-    edges = graph.usable_edge_count
-    if edges > 2 * pair_count + 1000:
-        raise CertificateError(f"the schedule has {pair_count:,} pairs for {edges:,} edges")
-
-
-def count_uses(edges: Array, demands: Array, place: str, describe: Callable[[int], str]) -> Array:
-    """How often each edge is listed, which must be no more than its demand."""
-    uses = np.bincount(edges, minlength=len(demands))
-    if (edge := first_true(uses > demands)) is not None:
-        too_often = (
-            "twice" if demands[edge] == 1 else f"more often than its demand, {demands[edge]}"
-        )
-        raise CertificateError(f"{place} lists the edge {describe(edge)} {too_often}")
-    return uses
-
-
-def require_enough(uses: Array, demands: Array, describe: Callable[[int], str]) -> None:
-    """Raise if an edge is in fewer rounds than it needs."""
-    if (edge := first_true(uses < demands)) is not None:
-        rounds = f"only {uses[edge]} of its {demands[edge]} rounds" if uses[edge] else "no round"
-        raise CertificateError(f"the edge {describe(edge)} is in {rounds}")
-
-
-def check_turns(line: NamedRows, turns: Turns, needs_turn: Array) -> int:
-    """Return the number of rounds if all have one turn and the bound holds, or raise.
-
-    `needs_turn` says which rows, and then which columns, are to have a turn.
-    """
-    _require_usable(line, turns.rows, turns.columns, "the schedule")
-    due = needs_turn & _has_usable_edge(line.rows, len(needs_turn))
-    served = np.where(needs_turn[turns.rows], turns.rows, turns.columns + len(line.rows))
-    turn_counts = np.bincount(served, minlength=len(needs_turn))
-    if (vertex := first_true(turn_counts != due)) is not None:
-        edge = _an_edge_at(line, vertex)
-        raise CertificateError(
-            f"the row of the edge {edge} has {turn_counts[vertex]} turns, not one"
-        )
-    shares = turns.shares
-    largest_shares = np.where(due, _LARGEST_SHARE, 0)
-    if len(shares) != len(due) or ((shares < 0) | (shares > largest_shares)).any():
-        raise CertificateError(
-            "the witness must give each row that has a turn a share, and no other"
-        )
-    check_steps(line._replace(rows=with_shares(line.rows, shares)), turns.steps)
-    return _count_rounds(line, turns.rows, turns.columns, turns.numbers)
-
-
-def _has_usable_edge(rows: Rows, vertex_count: int) -> Array:
-    """For the rows, and then for as many columns as there are vertices left."""
-    segments = rows.segments
-    has_edge: Array = np.bincount(segments.row, minlength=vertex_count) > 0
-    if vertex_count > len(rows):
-        opened = np.bincount(segments.first + len(rows), minlength=vertex_count + 1)
-        closed = np.bincount(segments.last + 1 + len(rows), minlength=vertex_count + 1)
-        has_edge |= np.cumsum(opened - closed)[:-1] > 0
-    return has_edge
-
-
-def _an_edge_at(line: NamedRows, vertex: int) -> str:
-    segments = line.rows.segments
-    if vertex < len(line.rows):
-        segment = int((segments.row == vertex).argmax())
-        return line.describe(vertex, segments.first[segment])
-    column = vertex - len(line.rows)
-    segment = int(((segments.first <= column) & (column <= segments.last)).argmax())
-    return line.describe(segments.row[segment], column)
-
-
-def _count_rounds(line: NamedRows, rows: Array, columns: Array, numbers: Array) -> int:
-    """Each round must be an induced matching."""
-    order = order_by(numbers, columns)
-    rows, columns, numbers = rows[order], columns[order], numbers[order]
-    together = numbers[1:] == numbers[:-1]
-    if (at := first_true(together & neighbours_clash(line.rows, rows, columns))) is not None:
-        one, other = (line.describe(rows[k], columns[k]) for k in (at, at + 1))
-        raise CertificateError(f"in round {numbers[at]}, the pairs {one} and {other} interfere")
-    return len(numbers) - int(together.sum())
-
-
-def _require_usable(line: NamedRows, rows: Array, columns: Array, place: str) -> None:
-    if (pair := first_stray(line.rows, rows, columns)) is not None:
+def require_usable(graph: GraphRecord, rows: Array, columns: Array, place: str) -> None:
+    """Raise unless each pair is an edge that may be chosen. `place` says where they are listed."""
+    status = graph.edge_status(rows, columns)
+    if (pair := first_true(~status.is_edge)) is not None:
         raise CertificateError(f"pair {pair} of {place} is not an edge of the graph")
-    usable = line.rows.usable
-    if usable is not None and (pair := first_true(~usable.hold(rows, columns))) is not None:
+    if (pair := first_true(~status.usable)) is not None:
         raise CertificateError(f"pair {pair} of {place} is ruled out by a guard, a pin or a ban")
 
 
-def _describe_edge(line: NamedRows, offsets: Array, edge: int) -> str:
-    row = int(offsets.searchsorted(edge, "right")) - 1
-    return line.describe(row, line.rows.first[row] + (edge - offsets[row]))
+def count_uses(problem: Problem, rows: Array, columns: Array) -> Array:
+    """Return how often each edge of the graph is among some edges."""
+    demands = problem.demands
+    return np.bincount(problem.graph.edge_numbers(rows, columns), minlength=len(demands))
 
 
-def _check_dependent(line: NamedRows, rows: Array, columns: Array) -> None:
-    """No edge precedes another: of those left of its row, even the first to end reaches it."""
-    by_column = sort_keys(columns)
-    rows, columns = by_column.arrange(rows), by_column.keys
-    ends = line.rows.last[rows]
-    left_of = search(columns, line.rows.first[rows])
-    earliest = np.minimum.accumulate(ends)[left_of - 1]
-    if (at := first_true((left_of > 0) & (earliest < columns))) is not None:
-        before = int(ends[: left_of[at]].argmin())
-        one, other = (line.describe(rows[k], columns[k]) for k in (before, at))
-        raise CertificateError(f"the bottleneck's pairs {one} and {other} could share a round")
+def refuse_surplus(problem: Problem, uses: Array, place: str) -> None:
+    """Raise if an edge is listed more often than its demand."""
+    edge = first_true(uses > problem.demands)
+    if edge is not None:
+        demand, shown = problem.demands[edge], problem.graph.describe_edge(edge)
+        too_often = "twice" if demand == 1 else f"more often than its demand, {demand}"
+        raise CertificateError(f"{place} lists the edge {shown} {too_often}")
+
+
+def _count_rounds(problem: Problem, rounds: Rounds) -> int:
+    """Return the number of rounds, if each is an induced matching."""
+    graph = problem.graph
+    if problem.has_line:  # then only neighbours in a round need to be compared
+        line = problem.line.rows
+        rows, columns = problem.to_line(rounds.rows, rounds.columns)
+        order = order_by(rounds.numbers, columns)
+        numbers = rounds.numbers[order]
+        together = numbers[1:] == numbers[:-1]
+        places = np.flatnonzero(together & neighbours_clash(line, rows[order], columns[order]))
+        clashing = np.c_[order[places], order[places + 1]]
+        count = len(numbers) - int(together.sum())
+    else:
+        names, ranks = np.unique(rounds.numbers, return_inverse=True)
+        clashing = clashes(graph.arrays, rounds.rows, rounds.columns, 0, ranks)
+        count = len(names)
+    if len(clashing):
+        one, other = (graph.describe(rounds.rows[at], rounds.columns[at]) for at in clashing[0])
+        number = rounds.numbers[clashing[0, 0]]
+        raise CertificateError(f"in round {number}, the pairs {one} and {other} interfere")
+    return count
+
+
+def _check_one_turn_each(graph: GraphRecord, rounds: Rounds) -> None:
+    if not graph.has_sides:
+        raise CertificateError("it gives turns to rows, and the graph has no two sides")
+    turns = np.bincount(rounds.rows, minlength=graph.row_count)
+    if (row := first_true(turns > 1)) is not None:
+        raise CertificateError(f"the row {graph.row_name(row)} has {turns[row]} turns, not one")
+    due = graph.rows_with_usable_edges()
+    if (row := first_true(due & (turns == 0))) is not None:
+        raise CertificateError(
+            f"{int(due.sum() - turns.sum()):,} of {counted(int(due.sum()), 'row')} have no turn, "
+            f"first {graph.row_name(row)}"
+        )
+
+
+def _check_demands_are_met(problem: Problem, rounds: Rounds) -> None:
+    graph, noun = problem.graph, problem.graph.noun("pair")
+    if not graph.weighted and graph.usable_edge_count > 2 * len(rounds.rows) + 1000:
+        # Long ranges may have more edges than could ever be listed.
+        raise CertificateError(
+            f"the schedule has {counted(len(rounds.rows), noun)} "
+            f"for {graph.usable_edge_count:,} edges"
+        )
+    uses = count_uses(problem, rounds.rows, rounds.columns)
+    is_short = uses < problem.demands
+    if (edge := first_true(is_short)) is not None:
+        due = counted(int(np.count_nonzero(problem.demands)), noun)
+        lack = "too few rounds" if graph.weighted else "no round"
+        raise CertificateError(
+            f"{int(is_short.sum()):,} of {due} are in {lack}, first {graph.describe_edge(edge)}"
+        )
+    if not problem.allows_repeats:
+        refuse_surplus(problem, uses, "the schedule")

@@ -10,9 +10,10 @@ import typer
 
 import convexmatch as cm
 from convexmatch.api.ordering import ordered_columns
-from convexmatch.api.scheduling import checked_schedule, graph_to_schedule
+from convexmatch.api.scheduling import find_schedule, graph_to_schedule
 from convexmatch.api.solving import checked, solve_convex
 from convexmatch.api.totals import matching_totals, round_totals
+from convexmatch.api.verifying import certificate_of
 from convexmatch.cli.help import Command, Group
 from convexmatch.cli.job import Job
 from convexmatch.cli.picture import Picture, PlotFile, Window
@@ -25,13 +26,12 @@ from convexmatch.cli.summaries import (
 )
 from convexmatch.cli.verifying import verify_certificate, verify_plan
 from convexmatch.cli.wrapper import command
-from convexmatch.files.certificates import proofs
 from convexmatch.files.certificates.json_file import encode, is_certificate
 from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.outputs import reports
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import open_source
-from convexmatch.records.base import GraphRecord, unwrap
+from convexmatch.records.base import GraphRecord, unwrap, wrap
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.text import counted, listed
 
@@ -155,7 +155,7 @@ def cover(
         solution = cm.solve(loaded.graph, general=True, time_limit=time_limit, prove=True)
     else:
         with picture.or_obstruction(loaded.graph):
-            solution = checked(loaded.graph, solve_convex(loaded.graph))
+            solution = checked(solve_convex(loaded.graph))
     proof = solution.cover
     assert proof is not None
     if isinstance(proof, cm.CliqueCover):
@@ -192,7 +192,7 @@ def schedule(  # noqa: PLR0913
         if totals:
             report, summary = _round_totals(loaded, graph, each, deadline)
         if certificate or plot or not totals:
-            rounds = checked_schedule(graph, each, deadline, demand and "weight")
+            rounds = wrap(cm.Schedule, find_schedule(graph, each, deadline))
             files = _certificate(certificate, rounds) | picture.files(loaded.graph, rounds)
     if not totals:
         report = reports.schedule_report(loaded, rounds, general=general)
@@ -209,12 +209,8 @@ def _round_totals(
     loaded: LoadedInput, graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline | None
 ) -> tuple[Report, str]:
     group_of_row, names = loaded.groups_of_rows()
-    totals = round_totals(graph, group_of_row, len(names), each, deadline)
-    rounds, bound = int(totals.rounds.max(initial=0)), int(totals.bound.max(initial=0))
-    status = "optimal" if rounds == bound else "feasible"
-    if not rounds or (totals.status[totals.rounds == rounds] == "certified").any():
-        status = "certified"
-    facts = {"status": status, "rounds": rounds, "bound": bound}
+    totals, overall = round_totals(graph, group_of_row, len(names), each, deadline)
+    facts = {"status": overall.status, "rounds": overall.value, "bound": overall.bound}
     return reports.totals_report(facts, names, totals), totals_summary(totals.status)
 
 
@@ -257,6 +253,4 @@ def verify(
 def _certificate(path: str | None, result: cm.Solution | cm.Schedule) -> dict[str, Iterable[bytes]]:
     if path is None:
         return {}
-    if isinstance(result, cm.Schedule):
-        return {path: encode(proofs.schedule_content(result))}
-    return {path: encode(proofs.solution_content(result))}
+    return {path: encode(certificate_of(result))}

@@ -62,7 +62,7 @@ def schedule_summary(rounds: cm.Schedule, pairs: int, each: str) -> str:
 
 def _trust(rounds: cm.Schedule, each: str, unit: str) -> str:
     if rounds.status == "optimal":
-        proof = f"the checked proof shows only that {unwrap(rounds).checked_bound:,} are needed"
+        proof = f"the checked proof shows only that {unwrap(rounds).verdict.proved:,} are needed"
         return f"checked; the fewest by an exact search, though {proof}"
     if rounds.status == "feasible":
         return f"checked; at least {rounds.bound:,} are needed"

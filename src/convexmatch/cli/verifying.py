@@ -1,13 +1,23 @@
 """The two things that `verify` takes: a certificate, and a plan."""
 
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
 import polars as pl
 
 import convexmatch as cm
-from convexmatch.api.plans import MOST_FAULTS, Fault, assess, assess_rounds, faults_of
+from convexmatch.api.plans import (
+    MOST_FAULTS,
+    Fault,
+    assess_pairs,
+    assess_rounds,
+    faults_of,
+    goal_of_plan,
+)
 from convexmatch.check.matching import Claim
+from convexmatch.check.problem import Goal
 from convexmatch.cli.job import Job
+from convexmatch.core.rounds import Rounds
 from convexmatch.errors import InputError
 from convexmatch.files.certificates.first_release import check_for_input
 from convexmatch.files.certificates.json_file import read_certificate
@@ -15,25 +25,28 @@ from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.inputs.loading import load_plan
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import Source
-from convexmatch.graphs.adapters.any_graph import with_demands
+from convexmatch.graphs.adapters.any_graph import as_whole_demands
 from convexmatch.records.base import GraphRecord
-from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.text import counted
 
 
 def verify_certificate(job: Job, loaded: LoadedInput, source: Source) -> None:
     """Nothing is solved."""
     try:
-        verdict = check_for_input(loaded, read_certificate(source), job.options)
+        findings = check_for_input(loaded, read_certificate(source), job.options)
     except cm.CertificateError as error:
         hint = "Is this the input it was written for, read with the same flags?"
         raise cm.CertificateError(f"{source.name}: {error}. {hint}") from None
-    facts = {"status": "certified" if verdict.optimal else "feasible"} | verdict.facts
-    shown = ", ".join(f"{name} {value}" for name, value in verdict.facts.items())
-    proved = "it is optimal" if verdict.optimal else "it holds no proof of optimality"
-    if "bound" in verdict.facts and not verdict.optimal:
+    goal, status, facts = findings
+    shown = ", ".join(f"{name} {value}" for name, value in facts.items())
+    if status == "certified":
+        proved = "it is optimal"
+    elif "bound" in facts:
         proved = "so is its bound, but the two do not meet"
-    _deliver(job, facts, f"Verified: the answer is valid ({shown}), and {proved}.")
+    else:
+        proved = "it holds no proof of optimality"
+    summary = f"Verified: the answer is valid ({shown}), and {proved}."
+    _deliver(job, {"status": status} | facts, summary + _question(job, loaded.graph, goal))
 
 
 def verify_plan(job: Job, loaded: LoadedInput, source: Source) -> None:
@@ -42,8 +55,7 @@ def verify_plan(job: Job, loaded: LoadedInput, source: Source) -> None:
     if faults := faults_of(loaded.graph, plan.claim, plan.rounds):
         _reject(job, source, faults)
     if plan.rounds is not None:
-        graph = with_demands(loaded.graph, "weight" if job.options.has_demands else None)
-        _compare_rounds(job, graph, plan.claim, plan.rounds)
+        _compare_rounds(job, loaded.graph, Rounds(plan.claim.rows, plan.claim.columns, plan.rounds))
     elif job.options.has_demands:
         raise InputError(f"--demand is for schedules; give {source.name} a column called round")
     else:
@@ -51,31 +63,50 @@ def verify_plan(job: Job, loaded: LoadedInput, source: Source) -> None:
 
 
 def _compare_pairs(job: Job, graph: GraphRecord, claim: Claim) -> None:
-    weight, is_best, best = assess(graph, claim)
-    if is_best:
-        status = "certified" if best.status == "certified" else "optimal"
-        distance = "no plan is better"
-    else:
-        status = "feasible"
-        has = "may have" if best.status == "feasible" else "has"
-        distance = f"the best {has} {best.bound}, which is {best.bound - weight:.12g} more"
+    verdict, is_reached = assess_pairs(graph, claim)
+    weight, _, bound = verdict
+    distance = "no plan is better"
+    if verdict.status == "feasible":
+        has = "has" if is_reached else "may have"
+        distance = f"the best {has} {bound}, which is {bound - weight:.12g} more"
     answer = counted(len(claim.rows), "pair")
     if graph.weighted:
         answer += f" of total weight {weight}"
-    facts = {"status": status, "size": len(claim.rows), "weight": weight, "bound": best.bound}
+    facts = {"status": verdict.status, "size": len(claim.rows), "weight": weight, "bound": bound}
     _deliver(job, facts, f"Verified: the plan is valid ({answer}), and {distance}.")
 
 
-def _compare_rounds(job: Job, graph: GraphRecord, claim: Claim, rounds: Array) -> None:
-    count, bound, enough = assess_rounds(graph, claim, rounds)
-    status, distance = "certified", "none has fewer"
-    if count > bound:
-        status = "feasible"
+def _compare_rounds(job: Job, graph: GraphRecord, plan: Rounds) -> None:
+    each: Literal["pair", "row"]
+    if job.options.has_demands:
+        graph, each = as_whole_demands(graph), "pair"
+    else:
+        graph, each = graph.unweighted(), goal_of_plan(graph, plan)
+    try:
+        verdict, enough = assess_rounds(graph, each, plan)
+    except cm.CertificateError as error:
+        problem = f"no {graph.noun('pair')}s interfere, but {error}"
+        if each == "pair" and not (graph.has_nodes or job.options.has_demands):
+            turns = np.bincount(plan.rows)
+            name = graph.row_name(int(turns.argmax()))
+            problem += f". For one turn a row, {name} has {turns.max()}"
+        raise cm.CertificateError(problem) from None
+    count, _, bound = verdict
+    distance = "none has fewer"
+    if verdict.status == "feasible":
         distance = f"at least {bound:,} are needed, and {min(enough, count):,} are enough"
-    facts = {"status": status, "rounds": count, "bound": bound}
-    _deliver(
-        job, facts, f"Verified: the plan is valid ({counted(count, 'round')}), and {distance}."
-    )
+    summary = f"Verified: the plan is valid ({counted(int(count), 'round')}), and {distance}."
+    facts = {"status": verdict.status, "rounds": count, "bound": bound}
+    _deliver(job, facts, summary + _question(job, graph, each))
+
+
+def _question(job: Job, graph: GraphRecord, goal: Goal) -> str:
+    """Return a sentence that says which question a schedule answers, if there may be a doubt."""
+    if goal == "row":
+        return " It was checked for one turn a row, as with --each row, and not for every pair."
+    if goal == "pair" and not (graph.has_nodes or job.options.has_demands):
+        return " It was checked for a turn for every pair."
+    return ""
 
 
 def _reject(job: Job, source: Source, faults: list[Fault]) -> None:

@@ -129,6 +129,11 @@ class Arrangement:
     rows: Array
     columns: Array
 
+    @property
+    def vertices(self) -> Array:
+        """The vertices behind the rows, and then those behind the columns."""
+        return np.concatenate([self.rows, self.columns])
+
     def beside(self, other: Arrangement) -> Arrangement:
         """These components and then others."""
         return Arrangement(np.r_[self.rows, other.rows], np.r_[self.columns, other.columns])
@@ -139,9 +144,9 @@ class Arrangement:
         return np.minimum(one, other), np.maximum(one, other) - row_count
 
     def from_original(self, rows: Array, columns: Array, row_count: int) -> tuple[Array, Array]:
-        """The other way, for an arrangement of all the vertices."""
-        vertices = np.r_[self.rows, self.columns]
-        place = positions_in(vertices, len(vertices))
+        """Edges of the original graph, as edges of the arranged one, which must hold them."""
+        vertices = self.vertices
+        place = positions_in(vertices, int(vertices.max(initial=-1)) + 1)
         one, other = place[rows], place[columns + row_count]
         return np.minimum(one, other), np.maximum(one, other) - len(self.rows)
 

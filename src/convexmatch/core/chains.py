@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Levels:
     lengths: Array
     level: Array
     total: Number
+    form: ClassVar[str] = "levels"
 
     @classmethod
     def of_table(cls, table: Array, total: Number) -> Levels:
@@ -55,10 +57,13 @@ class Steps:
     column: Array
     top: Array
     total: Number
+    form: ClassVar[str] = "steps"
 
 
 class Chains(ABC):
     """Chains numbered from 0, which can be written out as pieces a few at a time."""
+
+    form: ClassVar[str]  # how they are stored, which is also their field in a certificate
 
     @property
     @abstractmethod
@@ -101,6 +106,7 @@ class Pieces(Chains):
     row: Array
     first: Array
     last: Array
+    form: ClassVar[str] = "pieces"
 
     def select(self, which: Array | slice) -> Pieces:
         """Some of the pieces."""

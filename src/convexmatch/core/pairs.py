@@ -9,6 +9,16 @@ import numpy as np
 from convexmatch.runtime.arrays import Array, Number
 
 
+class Edges(NamedTuple):
+    """Some edges, by their two ends."""
+
+    rows: Array
+    columns: Array
+
+
+NO_EDGES = Edges(np.empty(0, np.int64), np.empty(0, np.int64))
+
+
 class Pairs(NamedTuple):
     """Chosen edges, and their total weight."""
 

@@ -1,7 +1,9 @@
-"""The bare arrays of a schedule."""
+"""The bare arrays of a schedule, and of the proofs that it has the fewest rounds."""
+
+from __future__ import annotations
 
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,46 +13,35 @@ from convexmatch.runtime.arrays import Array, ceil_divide, exact_sum, read_only
 
 
 class Rounds(NamedTuple):
-    """Edges of a convex graph with their rounds, and the edges of the bottleneck."""
+    """A schedule: the edge from `rows[k]` to `columns[k]` is in the round `numbers[k]`."""
 
     rows: Array
     columns: Array
     numbers: Array
-    bottleneck_rows: Array
-    bottleneck_columns: Array
+
+    @property
+    def length(self) -> int:
+        """The number of rounds, if they are numbered from 0 without gaps."""
+        return int(self.numbers.max(initial=-1)) + 1
+
+    def select(self, which: Array | slice) -> Rounds:
+        """Return some of the edges, with their rounds."""
+        return Rounds(self.rows[which], self.columns[which], self.numbers[which])
 
 
-class Turns(NamedTuple):
-    """One edge for each row, with its round, and the witness that fewer rounds cannot do.
+class Shares(NamedTuple):
+    """A proof for one turn a row: each row has an amount, and `steps` bound what a round holds.
 
-    The witness gives the rows a `share` each, and `steps` prove how much one round can hold. In a
-    graph that was ordered, some of the caller's rows may be columns; their shares come after.
+    In a graph that was ordered, some of the caller's rows may be columns. Their amounts come last.
     """
 
-    rows: Array
-    columns: Array
-    numbers: Array
-    shares: Array
+    amounts: Array
     steps: Steps
 
     @property
     def bound(self) -> int:
-        """No schedule has fewer rounds."""
-        return fewest_rounds_for(self.shares, self.steps)
-
-
-class Colouring(NamedTuple):
-    """Edges of any graph with their rounds, and edges of which no two can share a round.
-
-    With one turn for `each` row, no two rows of the bottleneck can, whichever columns they take.
-    """
-
-    rows: Array
-    columns: Array
-    numbers: Array
-    bottleneck_rows: Array
-    bottleneck_columns: Array
-    each: Literal["pair", "row"]
+        """The number of rounds that all the amounts need."""
+        return int(ceil_divide(exact_sum(self.amounts), max(int(self.steps.total), 1)))
 
 
 def as_demands(rows: Rows, has_demands: bool) -> Rows:
@@ -65,11 +56,6 @@ def demands_of(rows: Rows) -> Array:
     if rows.usable is None:
         return np.ones(rows.edge_count, np.int8)
     return rows.usable.hold(*rows.edges()).view(np.int8)
-
-
-def fewest_rounds_for(shares: Array, steps: Steps) -> int:
-    """The rounds that all shares need, where `steps` prove the most that one round holds."""
-    return int(ceil_divide(exact_sum(shares), max(int(steps.total), 1)))
 
 
 def with_shares(rows: Rows, shares: Array) -> Rows:

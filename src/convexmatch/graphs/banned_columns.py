@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from convexmatch.core.arcs import Arcs
+from convexmatch.core.pairs import Edges
 from convexmatch.core.rows import Rows
 from convexmatch.core.segments import Segments
-from convexmatch.records.base import Pins
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.sides import Skipping
 from convexmatch.runtime.arrays import Array, read_only, runs
@@ -42,7 +42,7 @@ def without_columns(graph: CompactRecord, banned: Array) -> tuple[CompactRecord,
     shrunk = replace(rows, first=first, last=last, usable=usable)
     if rows.weights is not None:
         shrunk = _with_column_weights(shrunk, graph, side, bounds)
-    pins = graph.pins and Pins(graph.pins.rows, side.before(graph.pins.columns))
+    pins = graph.pins and Edges(graph.pins.rows, side.before(graph.pins.columns))
     smaller = replace(
         graph,
         rows=shrunk,

@@ -8,10 +8,11 @@ import numpy as np
 
 from convexmatch.check.clashes import clashes
 from convexmatch.check.matching import Claim
+from convexmatch.core.pairs import NO_EDGES, Edges
 from convexmatch.core.segments import Segments
 from convexmatch.errors import InputError
 from convexmatch.graphs.banned_columns import without_columns
-from convexmatch.records.base import NO_PINS, GraphRecord, Pins
+from convexmatch.records.base import GraphRecord
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.listed import ListedRecord
 from convexmatch.records.sides import MISSING, Skipping
@@ -28,7 +29,7 @@ def restricted(graph: GraphRecord, pins: Claim, bans: Claim) -> GraphRecord:
         return graph
     pins = _with_earlier(graph, pins)
     _check_pins(graph, pins, bans)
-    pinned = Pins(pins.rows, pins.columns) if len(pins.rows) else None
+    pinned = Edges(pins.rows, pins.columns) if len(pins.rows) else None
     if not isinstance(graph, CompactRecord):
         listed = graph.by_edges()
         return replace(listed, usable=_usable_edges(listed, pins, bans), pins=pinned)
@@ -39,7 +40,7 @@ def restricted(graph: GraphRecord, pins: Claim, bans: Claim) -> GraphRecord:
         columns = np.where(bans.columns == ANY, ANY, side.before(bans.columns))
         bans = Claim(bans.rows[others], columns[others], str)
         pins = replace(pins, columns=side.before(pins.columns))
-        pinned = pinned and Pins(pins.rows, pins.columns)
+        pinned = pinned and Edges(pins.rows, pins.columns)
     rows = replace(graph.rows, usable=_usable_segments(graph, pins, bans))
     return replace(graph, rows=rows, pins=pinned)
 
@@ -54,9 +55,9 @@ def at_distance(graph: GraphRecord, distance: int) -> GraphRecord:
         raise InputError("so many columns are banned that --distance cannot be kept; ban fewer")
     whole = graph.by_edges()
     apart = replace(whole, distance=max(int(distance), whole.distance), pins=None)
-    rows, columns = whole.pins or NO_PINS
+    rows, columns = whole.pins or NO_EDGES
     pins = Claim(rows, columns, lambda pin: whole.describe(rows[pin], columns[pin]))
-    return restricted(apart, pins, Claim(*NO_PINS, str))
+    return restricted(apart, pins, Claim(*NO_EDGES, str))
 
 
 def _would_be_cut_up(graph: CompactRecord, banned: Array) -> bool:
@@ -79,7 +80,7 @@ def _would_be_cut_up(graph: CompactRecord, banned: Array) -> bool:
 
 def _with_earlier(graph: GraphRecord, pins: Claim) -> Claim:
     """The graph's own pins and then the new ones, each once."""
-    earlier = graph.pins or NO_PINS
+    earlier = graph.pins or NO_EDGES
     rows = np.r_[earlier.rows, pins.rows].astype(np.int64)
     columns = np.r_[earlier.columns, pins.columns].astype(np.int64)
     _, first_mentions = np.unique([rows, columns], axis=1, return_index=True)

@@ -56,7 +56,7 @@ def marks_of(result: InducedMatching | ChainCover | CliqueCover | Schedule | Non
         plan = unwrap(result)
         rounds = plan.rounds
         turns = Pieces(rounds.numbers, rounds.rows, rounds.columns, rounds.columns)
-        return Marks("round", len(result), turns, None, plan.graph, plan.arrangement)
+        return Marks("round", len(result), turns, None, plan.graph, plan.problem.order)
     if isinstance(result, CliqueCover):
         proof = unwrap(result)
         shown = min(len(result), int(offsets_of(proof.sizes).searchsorted(MOST_PIECES)))

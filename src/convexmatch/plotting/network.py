@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from convexmatch.algorithms.order.breadth_first import breadth_first_search
-from convexmatch.core.adjacency import lifted
 from convexmatch.plotting.layout import layout
 from convexmatch.plotting.marks import Marks
 from convexmatch.plotting.style import (
@@ -49,8 +48,7 @@ class NetworkView:
         self._places = self._in_unit_square()
 
         pieces = result.pieces
-        rows, columns = lifted(result.arrangement, pieces.row, pieces.first, graph.row_count)
-        self._marked, is_shown = self._shown_edges(rows, columns)
+        self._marked, is_shown = self._shown_edges(pieces.row, pieces.first)
         self._numbers = pieces.chain[is_shown]
         # With demands, an edge may have several rounds.
         is_simple = len(self._edges) <= _MOST_NUMBERED_EDGES and not graph.weighted

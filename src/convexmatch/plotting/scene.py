@@ -10,11 +10,12 @@ import numpy as np
 
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Pieces
+from convexmatch.core.pairs import NO_EDGES
 from convexmatch.core.segments import Segments
 from convexmatch.errors import InputError
 from convexmatch.plotting.marks import Marks
 from convexmatch.records.axis import Axis
-from convexmatch.records.base import NO_PINS, GraphRecord
+from convexmatch.records.base import GraphRecord
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import Side
@@ -82,7 +83,7 @@ def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
     else:
         filled = everyone[rows.first <= rows.last]
         bars = reach = placed(Pieces(filled, filled, rows.first[filled], rows.last[filled]))
-    row, column = graph.pins or NO_PINS
+    row, column = graph.pins or NO_EDGES
     return Scene(
         graph,
         result,
@@ -148,7 +149,7 @@ def _of_edges(graph: BipartiteRecord, arrangement: Arrangement, result: Marks) -
         return lambda places: list(map(graph.vertex_label, vertices[places].tolist()))
 
     pieces = result.pieces
-    if result.kind == "pair":
+    if result.kind != "chain":  # only chains come in the arranged graph's numbers
         rows, columns = arrangement.from_original(pieces.row, pieces.first, graph.row_count)
         pieces = Pieces(pieces.chain, rows, columns, columns)
     rows, columns = graph.edges.ends()
@@ -161,7 +162,7 @@ def _of_edges(graph: BipartiteRecord, arrangement: Arrangement, result: Marks) -
         reach=bars,
         marks=_at_columns(pieces),
         proved=_at_columns(_proved(result)),
-        pins=as_bars(*(graph.pins or NO_PINS)),
+        pins=as_bars(*(graph.pins or NO_EDGES)),
         barred=as_bars(rows[unusable], columns[unusable]),
         row_names=namer(arrangement.rows),
         points=np.arange(len(arrangement.columns), dtype=float),

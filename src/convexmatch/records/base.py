@@ -11,6 +11,7 @@ import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.arcs import Arcs
+from convexmatch.core.pairs import Edges
 from convexmatch.core.rows import Rows
 from convexmatch.core.triad import Triad
 from convexmatch.core.undirected import Undirected
@@ -52,16 +53,6 @@ class EdgeStatus(NamedTuple):
     usable: Array
 
 
-class Pins(NamedTuple):
-    """The pairs that every matching must hold."""
-
-    rows: Array
-    columns: Array
-
-
-NO_PINS = Pins(np.empty(0, np.int64), np.empty(0, np.int64))
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GraphRecord(ABC):
     """A graph whose vertices the caller can recognise.
@@ -70,7 +61,7 @@ class GraphRecord(ABC):
     `column_side` name those ends.
     """
 
-    pins: Pins | None = None
+    pins: Edges | None = None
     distance: int = 2  # how many edges apart the nearest ends of two pairs must be
     positions: Array | None = None  # where to draw each node, by its index
     group_starts: Array | None = None  # in a graph of groups of ranges, the first column of each
@@ -152,6 +143,11 @@ class GraphRecord(ABC):
     @abstractmethod
     def usable_edge_count(self) -> int:
         """The number of edges that may be chosen."""
+
+    @property
+    @abstractmethod
+    def is_restricted(self) -> bool:
+        """Whether a guard, a pin or a ban may have made some edges unusable."""
 
     @abstractmethod
     def rows_with_usable_edges(self) -> Array:

@@ -11,10 +11,11 @@ import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
 from convexmatch.core.arcs import Arcs, free_gap, rotated
+from convexmatch.core.pairs import Edges
 from convexmatch.core.rounds import as_demands, demands_of
 from convexmatch.core.rows import FEWER_EDGES, Rows
 from convexmatch.records.axis import Axis, Groups
-from convexmatch.records.base import EdgeStatus, GraphRecord, Pins
+from convexmatch.records.base import EdgeStatus, GraphRecord
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import MISSING, Rotated, Selected, Side, Skipping
 from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of, read_only
@@ -116,6 +117,10 @@ class CompactRecord(GraphRecord):
     def usable_edge_count(self) -> int:
         return self.rows.usable_edge_count
 
+    @property
+    def is_restricted(self) -> bool:
+        return self.rows.usable is not None
+
     def rows_with_usable_edges(self) -> Array:
         return np.bincount(self.rows.segments.row, minlength=self.row_count) > 0
 
@@ -137,7 +142,7 @@ class CompactRecord(GraphRecord):
             usable = self.rows.usable.hold(*rows.edges())
         if self.pins is not None:
             indices = self.column_side.index(self.pins.columns)
-            pins = Pins(self.pins.rows, side.locate(indices, self.pins.rows))
+            pins = Edges(self.pins.rows, side.locate(indices, self.pins.rows))
         return BipartiteRecord(
             edges, usable=usable, pins=pins, row_side=self.row_side, column_side=side
         )

@@ -18,32 +18,32 @@ from convexmatch.records.edge_lists import from_edge_list
 from convexmatch.records.sides import MISSING, Selected, Side
 from convexmatch.runtime.arrays import Array, Number, read_only
 
-Edges = TypeVar("Edges", bound=Adjacency | Undirected, covariant=True)
+E = TypeVar("E", bound=Adjacency | Undirected, covariant=True)
 _ONLY_WITH_GENERAL = "only solve and schedule, with --general, take such a graph"
 
 
 @dataclass(frozen=True, eq=False)
-class ListedRecord(GraphRecord, Generic[Edges]):
+class ListedRecord(GraphRecord, Generic[E]):
     """A graph whose edges are numbered from 0."""
 
-    edges: Edges
+    edges: E
     sources: Array | None = None  # for a list of edges, where in it each edge is
     usable: Array | None = None  # by edge; None if all are
 
     @cached_property
-    def arrays(self) -> Edges | Undirected:
+    def arrays(self) -> E | Undirected:
         """The graph to solve, whose first edges are those of `edges`."""
         if self.distance == 2:
             return self.usable_edges
         return within_distance(self.usable_edges.as_undirected(), self.distance)
 
-    @property
+    @cached_property
     def network(self) -> Undirected:
         """The graph to solve, with one numbering for all its vertices."""
         return self.arrays.as_undirected()
 
     @cached_property
-    def usable_edges(self) -> Edges:
+    def usable_edges(self) -> E:
         """The edges, of which one that is not usable weighs 0."""
         if self.usable is None:
             return self.edges
@@ -59,7 +59,7 @@ class ListedRecord(GraphRecord, Generic[Edges]):
         return self.edges.weight_bound
 
     def unweighted(self) -> Self:
-        return replace(self, edges=cast(Edges, self.edges.unweighted()))
+        return replace(self, edges=cast(E, self.edges.unweighted()))
 
     def weights_of(self, rows: Array, columns: Array) -> Array:
         return self.edges.weights_of(self.edges.index.find(rows, columns))
@@ -91,6 +91,10 @@ class ListedRecord(GraphRecord, Generic[Edges]):
     @property
     def usable_edge_count(self) -> int:
         return self.edge_count if self.usable is None else int(self.usable.sum())
+
+    @property
+    def is_restricted(self) -> bool:
+        return self.usable is not None
 
     def rows_with_usable_edges(self) -> Array:
         rows, _ = self.edges.ends()

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from convexmatch.check.problem import Proof
+from convexmatch.check.proofs.cliques import CliquesProof
 from convexmatch.core.cliques import NO_CENTRE, WeightedCliques
-from convexmatch.core.undirected import Undirected
 from convexmatch.records.base import Wrapper
 from convexmatch.records.listed import ListedRecord
 from convexmatch.results.display import Displayed
@@ -24,16 +25,17 @@ class CliqueCoverRecord:
 
     graph: ListedRecord[Any]
     cover: WeightedCliques
+    arrangement: None = None  # cliques need no order of the columns
 
-    @cached_property
-    def network(self) -> Undirected:
-        """The graph as the cliques see it."""
-        return self.graph.network
+    @property
+    def proof(self) -> Proof:
+        """The cliques as the checker takes them."""
+        return CliquesProof(self.cover)
 
     @cached_property
     def sizes(self) -> Array:
         """At most how many edges each clique holds."""
-        cliques, network = self.cover.cliques, self.network
+        cliques, network = self.cover.cliques, self.graph.network
         ends = network.one[cliques.centres], network.other[cliques.centres]
         touching = network.degrees[ends[0]] + network.degrees[ends[1]] - 1
         sizes: Array = cliques.sizes + np.where(cliques.centres == NO_CENTRE, 0, touching)
@@ -41,8 +43,10 @@ class CliqueCoverRecord:
 
     def members(self, start: int, stop: int) -> tuple[Array, Array, Array]:
         """For every edge in some cliques: its clique, its row and its column."""
-        cliques, edges = self.cover.cliques.select(np.arange(start, stop)).members(self.network)
-        return cliques + start, *self.network.pairs_of(edges)
+        cliques, edges = self.cover.cliques.select(np.arange(start, stop)).members(
+            self.graph.network
+        )
+        return cliques + start, *self.graph.network.pairs_of(edges)
 
 
 class Clique(Displayed):

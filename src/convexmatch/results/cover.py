@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from convexmatch.check.certificate import chain_proof
+from convexmatch.check.problem import Proof
 from convexmatch.core.adjacency import Arrangement, lifted
 from convexmatch.core.chains import Chains, Pieces
 from convexmatch.core.pairs import Pairs
@@ -31,6 +33,11 @@ class CoverRecord:
     chains: Chains
     arrangement: Arrangement | None = None
     pairs: Pairs | None = None  # the matching that they prove optimal, for pictures
+
+    @property
+    def proof(self) -> Proof:
+        """The chains as the checker takes them."""
+        return chain_proof(self.chains)
 
     def edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
         """For every edge in some pieces: its piece, and its row and column in the graph."""

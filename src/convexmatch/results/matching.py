@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
+from convexmatch.check.problem import Problem, Proof
+from convexmatch.check.verdict import Status
 from convexmatch.core.pairs import Gaps, Pairs
-from convexmatch.records.base import GraphRecord, Wrapper
-from convexmatch.results.cliques import CliqueCover
-from convexmatch.results.cover import ChainCover
+from convexmatch.records.base import GraphRecord, Wrapper, unwrap
+from convexmatch.results.cliques import CliqueCover, CliqueCoverRecord
+from convexmatch.results.cover import ChainCover, CoverRecord
 from convexmatch.results.display import Displayed
 from convexmatch.runtime.arrays import Array, Number, read_only
 from convexmatch.runtime.text import counted
-
-Status: TypeAlias = Literal["certified", "optimal", "feasible"]
 
 
 @dataclass(frozen=True)
@@ -99,3 +99,19 @@ class Solution(Displayed):
 
     def _head(self, count: int) -> list[tuple[Any, Any]]:
         return self.matching._head(count)
+
+
+def cover_record(cover: ChainCover | CliqueCover) -> CoverRecord | CliqueCoverRecord:
+    """Return the record of either kind of cover."""
+    wrapper: Wrapper[CoverRecord | CliqueCoverRecord] = cover
+    return unwrap(wrapper)
+
+
+def problem_and_proof(
+    matching: MatchingRecord, cover: ChainCover | CliqueCover | None
+) -> tuple[Problem, Proof | None]:
+    """Return the problem that a matching answers, and the proof that was found with it."""
+    if cover is None:
+        return Problem(matching.graph), None
+    record = cover_record(cover)
+    return Problem(matching.graph, order=record.arrangement), record.proof

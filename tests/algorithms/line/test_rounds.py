@@ -1,16 +1,18 @@
 """Schedules and their checker."""
 
 import itertools
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
-from brute import convex_cases, edges_of, independent, is_induced
+from brute import accepts, convex_cases, edges_of, independent, is_induced
 
 import convexmatch as cm
+from convexmatch.check.proofs.bottlenecks import Bottleneck
+from convexmatch.core.pairs import Edges
 from convexmatch.core.rounds import Rounds
 from convexmatch.records.base import unwrap, wrap
-from convexmatch.results.schedule import ScheduleRecord
 
 pytestmark = pytest.mark.usefixtures("tier")
 
@@ -55,19 +57,16 @@ def test_forgeries_are_judged_as_the_definition_judges_them():
     rng = np.random.default_rng(1)
     verdicts = set()
     for graph, edges in convex_cases(900, most_rows=6):
-        true = unwrap(cm.schedule(graph)).rounds
-        arrays = [array.copy() for array in true]
+        true = unwrap(cm.schedule(graph))
+        arrays = [array.copy() for array in (*true.rounds, *true.proof.edges)]
         if edges:
             target = arrays[rng.integers(5)]
             target[rng.integers(len(target))] += rng.integers(-1, 2)
         pairs = list(zip(*arrays[:2], strict=True))
         rounds = [[*itertools.compress(pairs, arrays[2] == k)] for k in set(arrays[2])]
         verdicts.add(valid := is_proved(edges, rounds, list(zip(*arrays[3:], strict=True))))
-        try:
-            cm.verify(graph, wrap(cm.Schedule, ScheduleRecord(unwrap(graph), Rounds(*arrays))))
-            assert valid
-        except cm.CertificateError:
-            assert not valid
+        forged = replace(true, rounds=Rounds(*arrays[:3]), proof=Bottleneck(Edges(*arrays[3:])))
+        assert accepts(graph, wrap(cm.Schedule, forged)) == valid
     assert verdicts == {True, False}
 
 

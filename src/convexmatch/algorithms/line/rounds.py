@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.line.gaps import close_gaps
+from convexmatch.core.pairs import NO_EDGES, Edges
 from convexmatch.core.rounds import Rounds, demands_of
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, exact_sum, index_type, offsets_of
@@ -56,14 +57,17 @@ class _Passing(NamedTuple):
     stack: Array
 
 
-def fewest_rounds(graph: Rows) -> Rounds:
-    """In O(m log n) time and O(n + m) memory. Any weights are the edges' demands."""
+def fewest_rounds(graph: Rows) -> tuple[Rounds, Edges]:
+    """Return a shortest schedule, and a bottleneck of as many edges as it has rounds.
+
+    Any weights are the edges' demands. This takes O(m log n) time and O(n + m) memory.
+    """
     graph.require_room(90, "scheduling")
     rows, columns = graph.edges()
     demands = demands_of(graph)
     count = exact_sum(demands)
     if not count:
-        return Rounds(*np.empty((5, 0), np.int64))
+        return Rounds(*np.empty((3, 0), np.int64)), NO_EDGES
     require_memory(90 * count, f"scheduling {count:,} turns", "give smaller demands")
     if graph.weighted or graph.usable is not None:
         rows, columns = np.repeat(rows, demands), np.repeat(columns, demands)
@@ -84,9 +88,9 @@ def fewest_rounds(graph: Rows) -> Rounds:
     by_first = sort_keys(first).order
     count = _assign(edges, by_first, open_rows, _no_free_rounds(width, after), numbers, openers)
     in_bottleneck = _bottleneck(edges, width, openers, count)
-    bottleneck = rows[in_bottleneck], columns[in_bottleneck]
+    bottleneck = Edges(rows[in_bottleneck], columns[in_bottleneck])
     by_round = sort_keys(numbers)
-    return Rounds(by_round.arrange(rows), by_round.arrange(columns), by_round.keys, *bottleneck)
+    return Rounds(by_round.arrange(rows), by_round.arrange(columns), by_round.keys), bottleneck
 
 
 def _no_free_rounds(width: int, after: Array) -> _Free:

@@ -1,4 +1,4 @@
-"""Witnesses that one turn for each row needs many rounds.
+"""Proofs that one turn for each row needs many rounds.
 
 Give each row a share. If no induced matching holds more than T, then there are at least as many
 rounds as T goes into the sum of all shares. The front finds T, with its proof.
@@ -6,13 +6,12 @@ rounds as T goes into the sum of all shares. The front finds T, with its proof.
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from convexmatch.algorithms.line.vertex_weighted import sweep_front
-from convexmatch.core.chains import Steps
-from convexmatch.core.rounds import Turns, with_shares
+from convexmatch.core.rounds import Rounds, Shares, with_shares
 from convexmatch.core.rows import Rows
 from convexmatch.runtime.arrays import Array, ceil_divide
 from convexmatch.runtime.jit import kernel
@@ -23,37 +22,25 @@ _MOST_PROGRAMS = 150
 _SCALE = 720_720  # turns fractions with small denominators into integers
 
 
-class Witness(NamedTuple):
-    """The shares, and the steps that prove how much of them one round can hold."""
-
-    shares: Array
-    steps: Steps
-
-    @property
-    def strength(self) -> float:
-        """The bound on the rounds, before it is rounded up."""
-        return float(self.shares.sum() / max(self.steps.total, 1))
-
-
-def best_witness(rows: Rows, size: int) -> Witness:
-    """The stronger of two simple witnesses, with `size` shares."""
+def simple_shares(rows: Rows, size: int) -> Shares:
+    """Return the stronger of two simple proofs, each with `size` shares."""
     segments = rows.segments
     opens_row = np.diff(segments.row, prepend=-1) > 0
     usable_rows = segments.row[opens_row]
     if not len(usable_rows):
-        return _witness(rows, np.zeros(size, np.int64))
+        return _with_steps(rows, np.zeros(size, np.int64))
     # Rows nested in one another need a round each. Of those at one gap, a round takes two.
     low, high = segments.first[opens_row], segments.last[np.roll(opens_row, -1)]
     nested = usable_rows[_nested(low, high)]
     crowded = usable_rows[_at_busiest_gap(rows.first[usable_rows], rows.last[usable_rows])]
-    witnesses = [
-        _witness(rows, np.bincount(chosen, minlength=size)) for chosen in (nested, crowded)
+    candidates = [
+        _with_steps(rows, np.bincount(chosen, minlength=size)) for chosen in (nested, crowded)
     ]
-    return max(witnesses, key=lambda witness: witness.strength)
+    return max(candidates, key=_strength)
 
 
-def tightened(rows: Rows, turns: Turns, needs_turn: Array) -> Turns:
-    """Try the best shares of all for the rows round the last round's, by column generation."""
+def tightened(rows: Rows, turns: Rounds, known: Shares, needs_turn: Array) -> Shares:
+    """Look for stronger shares among the rows near the last round, by column generation."""
     from scipy.optimize import linprog
 
     def served_by(pair_rows: Array, pair_columns: Array) -> Array:
@@ -72,23 +59,23 @@ def tightened(rows: Rows, turns: Turns, needs_turn: Array) -> Turns:
     for _ in range(_MOST_PROGRAMS):
         solved: Any = linprog(-np.ones(len(near)), np.array(rounds, float), np.ones(len(rounds)))
         hoped_for = -solved.fun
-        if hoped_for <= turns.bound + 1e-6:
-            return turns
+        if hoped_for <= known.bound + 1e-6:
+            return known
         shares[members] = np.round(solved.x * _SCALE)
         nearby_shares = np.r_[shares[kept], shares[len(rows) :]]
         fullest_round = sweep_front(with_shares(nearby, nearby_shares)).matching()
         if ceil_divide(shares.sum(), fullest_round.weight) >= math.ceil(hoped_for - 1e-6):
             break
         rounds.append(np.isin(members, served_by(kept[fullest_round.rows], fullest_round.columns)))
-    better = turns._replace(shares=shares, steps=_witness(rows, shares).steps)
-    return better if better.bound > turns.bound else turns
+    better = _with_steps(rows, shares)
+    return better if better.bound > known.bound else known
 
 
-def _witness(rows: Rows, shares: Array) -> Witness:
+def _with_steps(rows: Rows, shares: Array) -> Shares:
     segments = rows.segments
     if not shares[len(rows) :].any():  # then rows without a share add no step
         rows = replace(rows, usable=segments.select(shares[segments.row] > 0))
-    return Witness(shares, sweep_front(with_shares(rows, shares)).steps())
+    return Shares(shares, sweep_front(with_shares(rows, shares)).steps())
 
 
 def _at_busiest_gap(first: Array, last: Array) -> Array:
@@ -127,3 +114,8 @@ def _longest_fall(values: Array, tails: Array, before: Array) -> int:
     for place in range(length - 2, -1, -1):
         tails[place] = before[tails[place + 1]]
     return length
+
+
+def _strength(shares: Shares) -> float:
+    """Return the bound on the rounds, before it is rounded up."""
+    return float(shares.amounts.sum() / max(shares.steps.total, 1))

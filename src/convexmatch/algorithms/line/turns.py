@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.line.rounds import fewest_rounds
-from convexmatch.algorithms.line.turn_bounds import best_witness, tightened
-from convexmatch.core.rounds import Turns, fewest_rounds_for
+from convexmatch.algorithms.line.turn_bounds import simple_shares, tightened
+from convexmatch.core.rounds import Rounds, Shares
 from convexmatch.core.rows import Rows
 from convexmatch.core.segments import Segments
 from convexmatch.runtime.arrays import INT64_MAX, Array, offsets_of, positions_in, runs
@@ -50,47 +50,41 @@ class _Tree(NamedTuple):
     row: Array
 
 
-class _Assignment(NamedTuple):
-    """Edges, each with the number of its round."""
+def one_turn_each(rows: Rows, needs_turn: Array) -> tuple[Rounds, Shares]:
+    """Give each row one edge and one round. Return that schedule, and the proof of a bound.
 
-    rows: Array
-    columns: Array
-    numbers: Array
-
-
-def one_turn_each(rows: Rows, needs_turn: Array) -> Turns:
-    """`needs_turn` says which rows, and then which columns, are to have a turn."""
+    `needs_turn` says which rows, and then which columns, are to have a turn.
+    """
     segments = rows.segments
     serves_row = needs_turn[segments.row]
     serving_rows = replace(rows, usable=segments.select(serves_row))
-    witness = best_witness(serving_rows, len(needs_turn))
-    found = _for_rows(serving_rows, fewest_rounds_for(witness.shares, witness.steps))
+    shares = simple_shares(serving_rows, len(needs_turn))
+    found = _for_rows(serving_rows, shares.bound)
     if not serves_row.all():
         more = _for_columns(replace(rows, usable=segments.select(~serves_row)))
-        found = _Assignment(*map(np.concatenate, zip(found, more, strict=True)))
-    order = order_by(found.numbers, found.columns)
-    turns = Turns(found.rows[order], found.columns[order], found.numbers[order], *witness)
-    if turns.bound <= turns.numbers.max(initial=-1):
-        turns = tightened(rows, turns, needs_turn)
-    return turns
+        found = Rounds(*map(np.concatenate, zip(found, more, strict=True)))
+    turns = found.select(order_by(found.numbers, found.columns))
+    if shares.bound < turns.length:
+        shares = tightened(rows, turns, shares, needs_turn)
+    return turns, shares
 
 
-def _for_rows(rows: Rows, bound: int) -> _Assignment:
+def _for_rows(rows: Rows, bound: int) -> Rounds:
     """Each connected component gets the greedy pass that suits it best."""
     if not len(rows.segments.row):
-        return _Assignment(*np.empty((3, 0), np.int64))
+        return Rounds(*np.empty((3, 0), np.int64))
     passes = _greedy_passes(rows)
     best, fewest = next(passes)
     while fewest.max() > bound and (another := next(passes, None)):
         found, needed = another
         better = needed < fewest
         columns = np.where(better, found.columns, best.columns)
-        best = _Assignment(best.rows, columns, np.where(better, found.numbers, best.numbers))
+        best = Rounds(best.rows, columns, np.where(better, found.numbers, best.numbers))
         fewest = np.minimum(needed, fewest)
     return best
 
 
-def _greedy_passes(rows: Rows) -> Iterator[tuple[_Assignment, Array]]:
+def _greedy_passes(rows: Rows) -> Iterator[tuple[Rounds, Array]]:
     """Each rule from the left, and then each from the right. A second core prepares those."""
     from_left, from_right = _passes_from(rows, 1), _passes_from(rows, -1)
     if thread_count(len(rows)) < 2:
@@ -104,7 +98,7 @@ def _greedy_passes(rows: Rows) -> Iterator[tuple[_Assignment, Array]]:
     yield from prepared
 
 
-def _passes_from(rows: Rows, direction: int) -> Iterator[tuple[_Assignment, Array]]:
+def _passes_from(rows: Rows, direction: int) -> Iterator[tuple[Rounds, Array]]:
     """For each rule: by row, its turn and the rounds of its component."""
     queue, queued_rows, component = _queue(rows if direction == 1 else rows.mirrored())
     count = len(queued_rows)
@@ -117,9 +111,7 @@ def _passes_from(rows: Rows, direction: int) -> Iterator[tuple[_Assignment, Arra
         _assign.expect(3 * count)
         _assign(queue, rule, tree, new_heap(count, np.int64), columns, numbers)
         needed = np.maximum.reduceat(numbers, component_starts) + 1
-        found = _Assignment(
-            by_row.keys, direction * by_row.arrange(columns), by_row.arrange(numbers)
-        )
+        found = Rounds(by_row.keys, direction * by_row.arrange(columns), by_row.arrange(numbers))
         yield found, needed[component_of_row]
 
 
@@ -148,15 +140,15 @@ def _queue(rows: Rows) -> tuple[_Queue, Array, Array]:
     return queue, queued, component
 
 
-def _for_columns(rows: Rows) -> _Assignment:
+def _for_columns(rows: Rows) -> Rounds:
     """Where the columns are to have the turns, each takes its shortest row."""
     segments = rows.segments
     segment, columns = Rows.plain(segments.first, segments.last).edges()
     order = order_by(columns, rows.lengths[segments.row[segment]])
     chosen = order[np.diff(columns[order], prepend=-1) > 0]
     usable = Segments.tidy(segments.row[segment[chosen]], columns[chosen], columns[chosen])
-    rounds = fewest_rounds(replace(rows.unweighted(), usable=usable))
-    return _Assignment(rounds.rows, rounds.columns, rounds.numbers)
+    rounds, _ = fewest_rounds(replace(rows.unweighted(), usable=usable))
+    return Rounds(rounds.rows, rounds.columns, rounds.numbers)
 
 
 @kernel

@@ -10,16 +10,17 @@ from dataclasses import replace
 import numpy as np
 
 from convexmatch.api.solving import solve
+from convexmatch.check.certificate import Findings, check_certificate
+from convexmatch.check.fields import Section
 from convexmatch.check.matching import same_weight
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.files.cells.times import compact_dates
-from convexmatch.files.certificates.json_file import Section
-from convexmatch.files.certificates.proofs import Verdict, check_certificate
 from convexmatch.files.inputs.graphs.edge_list import read_edges
 from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.inputs.ranges.doubts import has_guessed_day, may_be_edges
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
+from convexmatch.graphs.adapters.any_graph import as_whole_demands
 from convexmatch.graphs.ranges.given import Ranges
 from convexmatch.graphs.ranges.line import place
 from convexmatch.records.base import GraphRecord
@@ -28,10 +29,11 @@ from convexmatch.runtime.arrays import Array
 _SECONDS_A_DAY = 86_400
 
 
-def check_for_input(loaded: LoadedInput, certificate: Section, options: Options) -> Verdict:
+def check_for_input(loaded: LoadedInput, certificate: Section, options: Options) -> Findings:
     """Check a certificate against an input, and failing that, as the first release read it."""
+    graph = as_whole_demands(loaded.graph) if options.has_demands else loaded.graph
     try:
-        return check_certificate(loaded.graph, certificate, demands=options.has_demands)
+        return check_certificate(graph, certificate, demands=options.has_demands)
     except CertificateError:
         is_old = certificate.number("version") == 1 and not (
             options.pin or options.ban or options.distance or options.has_demands
@@ -42,21 +44,23 @@ def check_for_input(loaded: LoadedInput, certificate: Section, options: Options)
         raise
 
 
-def _as_first_read(loaded: RangeInput, certificate: Section, options: Options) -> Verdict:
+def _as_first_read(loaded: RangeInput, certificate: Section, options: Options) -> Findings:
     """That reading must be one that a doubt has named, or else give the same answer."""
     table, points = loaded.tables
     if may_be_edges(loaded.ranges, loaded.points, options):
-        verdict = check_certificate(read_edges(table, options.silent(), "edges").graph, certificate)
+        findings = check_certificate(
+            read_edges(table, options.silent(), "edges").graph, certificate
+        )
         options.warn("the certificate is for the reading that --kind edges gives")
-        return verdict
+        return findings
     plainly = replace(options.silent(), join_days=False, compact_dates=False)
     earlier = RangeInput(table, points, plainly)
     graph = _with_midnights_as_dates(earlier)
-    verdict = check_certificate(graph, certificate)
+    findings = check_certificate(graph, certificate)
     if has_guessed_day(loaded.ranges) and not options.day:
         title = table.title(loaded.ranges.roles.ends.days[0])
         options.warn(f"the certificate is for the reading that --ignore {title} gives")
-        return verdict
+        return findings
 
     def renumber(rows: Array, columns: Array) -> Array:
         if points is not None:
@@ -70,11 +74,11 @@ def _as_first_read(loaded: RangeInput, certificate: Section, options: Options) -
         return shifted
 
     check_certificate(loaded.graph, _renumbered(certificate, renumber))
-    if verdict.optimal and "weight" in verdict.facts:
+    if findings.status == "certified" and "weight" in findings.facts:
         best = solve(loaded.graph).bound
-        if not same_weight(verdict.facts["weight"], best, loaded.graph.row_count):
+        if not same_weight(findings.facts["weight"], best, loaded.graph.row_count):
             raise CertificateError(f"the best weighs {best}")
-    return verdict
+    return findings
 
 
 def _with_midnights_as_dates(loaded: RangeInput) -> GraphRecord:

@@ -10,7 +10,6 @@ import numpy as np
 import polars as pl
 
 from convexmatch.core.chains import Pieces
-from convexmatch.core.rounds import Rounds
 from convexmatch.core.rows import Rows
 from convexmatch.files.cells.table import spread_over
 from convexmatch.files.inputs.loaded import LoadedInput
@@ -132,19 +131,19 @@ def schedule_report(loaded: LoadedInput, schedule: Schedule, *, general: bool) -
     rounds = plan.rounds
 
     def batch(part: slice) -> pl.DataFrame:
-        lines = loaded.pairs(*plan.lift(rounds.rows[part], rounds.columns[part]))
+        lines = loaded.pairs(rounds.rows[part], rounds.columns[part])
         return lines.insert_column(2, pl.Series("round", rounds.numbers[part]))
 
     facts: dict[str, Any] = {"status": schedule.status, "rounds": len(schedule)}
-    if not isinstance(rounds, Rounds) or general:
+    if plan.problem.goal == "row" or general:
         facts["bound"] = schedule.bound
     return Report(
         facts,
         key="pairs",
         batches=map(batch, in_batches(len(rounds.rows))),
         lines=len(rounds.rows),
-        left_out=lambda: rows_without(loaded, *plan.lift(rounds.rows, rounds.columns)),
-        features=lambda: _features(loaded, *plan.lift(rounds.rows, rounds.columns), rounds.numbers),
+        left_out=lambda: rows_without(loaded, rounds.rows, rounds.columns),
+        features=lambda: _features(loaded, *rounds),
     )
 
 

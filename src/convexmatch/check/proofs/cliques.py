@@ -1,52 +1,131 @@
 """Check a cover by cliques, in integers. A matching has at most one edge of each clique."""
 
-import math
-import sys
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from convexmatch.check.subjects import NamedNetwork
+from convexmatch.check.fields import Section
+from convexmatch.check.problem import Problem, Proof
+from convexmatch.check.translating import claim_from
 from convexmatch.core.cliques import NO_CENTRE, Cliques, WeightedCliques, in_units
 from convexmatch.core.undirected import Undirected
 from convexmatch.errors import CertificateError
+from convexmatch.records.base import GraphRecord
+from convexmatch.records.listed import ListedRecord
 from convexmatch.runtime.arrays import (
     INT64_MAX,
     Array,
-    Number,
     exact_sum,
     first_true,
     offsets_of,
     owners,
 )
 from convexmatch.runtime.jit import helper, kernel
-from convexmatch.runtime.sorting import order_by, search
+from convexmatch.runtime.sorting import order_by, search, sort_keys
 
 _SOUND = -1
+_LARGEST_EXPONENT = 1200  # beyond the range of floats
 
 
-def check_cliques(graph: NamedNetwork, cover: WeightedCliques) -> Fraction:
+@dataclass(frozen=True)
+class CliquesProof(Proof):
+    """Cliques with multiplicities that cover each edge of any graph as often as it weighs."""
+
+    cover: WeightedCliques
+    goal = "matching"
+    key = "cliques"
+    version = 3
+
+    def check(self, problem: Problem) -> Fraction:
+        return _check_cliques(problem.listed, self.cover)
+
+    def write(self, problem: Problem) -> dict[str, Any]:
+        cliques, counts, exponent = self.cover
+        graph = problem.listed
+
+        def stored(numbers: Array, edges: Array) -> dict[str, Array]:
+            rows, columns = graph.vertex_indices(*graph.edge_ends(edges))
+            return {"clique": numbers, "row": rows, "column": columns}
+
+        centred = np.flatnonzero(cliques.centres != NO_CENTRE)
+        centres = stored(centred, cliques.centres[centred])
+        edges = stored(owners(cliques.sizes), cliques.edges)
+        return {
+            "cliques": {"exponent": exponent, "count": counts, "centres": centres, "edges": edges}
+        }
+
+    @classmethod
+    def read(cls, problem: Problem, certificate: Section) -> Self:
+        graph, section = problem.listed, certificate.section("cliques")
+        (counts,), exponent = section.integers("count"), section.number("exponent")
+        if not isinstance(exponent, int) or abs(exponent) > _LARGEST_EXPONENT:
+            raise section.damaged("exponent", f"must be an integer within ±{_LARGEST_EXPONENT}")
+        centred, centre_edges = _numbered_edges(graph, section.section("centres"), len(counts))
+        centres = np.full(len(counts), NO_CENTRE)
+        centres[centred] = centre_edges
+        if np.count_nonzero(centres != NO_CENTRE) < len(centred):
+            raise CertificateError("a clique has two centres")
+        clique_of, edges = _numbered_edges(graph, section.section("edges"), len(counts))
+        offsets = offsets_of(np.bincount(clique_of, minlength=len(counts)))
+        cliques = Cliques(centres, offsets, sort_keys(clique_of).arrange(edges))
+        return cls(WeightedCliques(cliques, counts, exponent))
+
+    def translated(self, origin: GraphRecord, problem: Problem) -> Self:
+        cliques, graph = self.cover.cliques, problem.listed
+        used = np.bincount(np.r_[cliques.edges, cliques.centres[cliques.centres != NO_CENTRE]]) > 0
+        claim = claim_from(graph, origin, *origin.edge_ends(np.flatnonzero(used)))
+        found = graph.edges.index.locate(claim.rows, claim.columns)
+        claim.refuse_stray(first_true(found < 0))
+        numbers = np.zeros(len(used), np.int64)
+        numbers[used] = found
+        return replace(self, cover=self.cover._replace(cliques=cliques.renumbered(numbers)))
+
+    def bounds_by_group(self, problem: Problem, group_of_row: Array, count: int) -> Array | None:
+        cliques, counts, exponent = self.cover
+        network = problem.listed.network
+        if exponent > 0 or network.gains.dtype.kind != "i":
+            return None
+        totals = np.zeros(count, np.int64)
+        np.add.at(totals, group_of_row[network.one[cliques.one_edge_each()]], counts)
+        return totals >> -exponent
+
+
+def _numbered_edges(graph: ListedRecord[Any], section: Section, count: int) -> tuple[Array, Array]:
+    cliques, rows, columns = section.integers("clique", "row", "column")
+    if ((cliques < 0) | (cliques >= count)).any():
+        raise CertificateError("an edge is put into a clique that has no multiplicity")
+    edges = graph.edges_at(rows, columns)
+    if (at := first_true(edges < 0)) is not None:
+        raise CertificateError(
+            f"the pair (row {rows[at]}, column {columns[at]}) of a clique is not an edge"
+        )
+    return cliques, edges
+
+
+def _check_cliques(graph: ListedRecord[Any], cover: WeightedCliques) -> Fraction:
     """Return the weight of a cover that no matching outweighs, or raise."""
     cliques, counts, exponent = cover
     if (counts < 0).any() or exact_sum(counts) > INT64_MAX:
         raise CertificateError("the multiplicities must be 0 or more, and add up to less than 2^63")
     check_clashing(graph, cliques)
-    gains = graph.edges.gains
+    network = graph.network
+    gains = network.gains
     if gains.any() and Fraction(gains.max().item()) >= cover.unit * 2**63:
         raise CertificateError("the multiplicities are too small to cover the heaviest edge")
-    short = _paid(graph.edges, cover) < in_units(gains, exponent) if gains.any() else gains
+    short = _paid(network, cover) < in_units(gains, exponent) if gains.any() else gains
     if (edge := first_true(short)) is not None:
         raise CertificateError(
-            f"the edge {graph.describe(edge)} is not covered as often as it weighs"
+            f"the edge {graph.describe_edge(edge)} is not covered as often as it weighs"
         )
     return cover.weight
 
 
-def check_clashing(graph: NamedNetwork, cliques: Cliques, place: str = "clique {}") -> None:
+def check_clashing(graph: ListedRecord[Any], cliques: Cliques, place: str = "clique {}") -> None:
     """Raise unless each clique lists an edge once at most, and all its edges clash."""
-    edges, centres, listed = graph.edges, cliques.centres, cliques.edges
-    count = len(edges.one)
+    edges, centres, listed = graph.network, cliques.centres, cliques.edges
+    count = graph.edge_count
     if ((listed < 0) | (listed >= count)).any() or (
         (centres < NO_CENTRE) | (centres >= count)
     ).any():
@@ -60,14 +139,16 @@ def check_clashing(graph: NamedNetwork, cliques: Cliques, place: str = "clique {
     listed, ends = listed[order], np.c_[busy, calm][order]
     is_repeat = (listed[1:] == listed[:-1]) & (clique_of[1:] == clique_of[:-1])
     if (at := first_true(is_repeat)) is not None:
-        raise CertificateError(f"clique {clique_of[at]} lists {graph.describe(listed[at])} twice")
+        raise CertificateError(
+            f"clique {clique_of[at]} lists {graph.describe_edge(listed[at])} twice"
+        )
     neighbours = _Neighbours.of(edges)
     _check_centres(graph, neighbours, centres[clique_of], listed, clique_of)
     rest = np.empty(cliques.sizes.max(initial=0), np.int64)
     _first_free_pair.expect(int((cliques.sizes.astype(float) ** 2).sum()))
     at, other_at = _first_free_pair(neighbours, cliques.offsets, ends, rest)
     if at != _SOUND:
-        pairs = f"{graph.describe(listed[at])} and {graph.describe(listed[other_at])}"
+        pairs = f"{graph.describe_edge(listed[at])} and {graph.describe_edge(listed[other_at])}"
         raise CertificateError(
             f"in {place.format(clique_of[at])}, the pairs {pairs} do not interfere"
         )
@@ -87,10 +168,14 @@ class _Neighbours(NamedTuple):
 
 
 def _check_centres(
-    graph: NamedNetwork, neighbours: _Neighbours, centres: Array, listed: Array, clique_of: Array
+    graph: ListedRecord[Any],
+    neighbours: _Neighbours,
+    centres: Array,
+    listed: Array,
+    clique_of: Array,
 ) -> None:
     """An edge clashes with all those at a vertex if one of its ends is next to that vertex."""
-    edges, centred = graph.edges, np.flatnonzero(centres != NO_CENTRE)
+    edges, centred = graph.network, np.flatnonzero(centres != NO_CENTRE)
     centres, listed = centres[centred], listed[centred]
     count = np.int64(edges.vertex_count)
     keys = owners(edges.degrees) * count + neighbours.vertices
@@ -103,9 +188,10 @@ def _check_centres(
             is_near |= keys[np.minimum(search(keys, wanted), len(keys) - 1)] == wanted
         is_sound &= is_near
     if (at := first_true(~is_sound)) is not None:
+        pair, centre = graph.describe_edge(listed[at]), graph.describe_edge(centres[at])
         raise CertificateError(
-            f"in clique {clique_of[centred[at]]}, the pair {graph.describe(listed[at])} must be "
-            f"next to both ends of the centre {graph.describe(centres[at])}, and touch neither"
+            f"in clique {clique_of[centred[at]]}, the pair {pair} must be "
+            f"next to both ends of the centre {centre}, and touch neither"
         )
 
 
@@ -160,10 +246,3 @@ def _reaches(neighbours: _Neighbours, vertex: int, one: int, other: int) -> bool
             else:
                 high = middle
     return False
-
-
-def bound_of(weight: Fraction, *, is_whole: bool) -> Number:
-    """The bound that a cover of this weight puts on a sum of weights, which may be integers."""
-    if is_whole:
-        return math.floor(weight)
-    return float(weight) if weight < sys.float_info.max else math.inf

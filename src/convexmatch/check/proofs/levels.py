@@ -7,11 +7,14 @@ induced matching are disjoint, and it weighs no more than the total.
 This takes the rows by their first column and keeps no history. The solver goes by the last.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from convexmatch.check.subjects import NamedRows
+from convexmatch.check.fields import Section
+from convexmatch.check.order import NamedRows
+from convexmatch.check.problem import Problem, Proof
 from convexmatch.core.chains import Levels
 from convexmatch.core.rows import Rows
 from convexmatch.core.weights import largest_sum
@@ -53,7 +56,29 @@ class _Waiting(NamedTuple):
     tops: Array
 
 
-def check_levels(line: NamedRows, levels: Levels) -> Number:
+@dataclass(frozen=True)
+class LevelsProof(Proof):
+    """A cover of a convex graph that has a weight on each edge."""
+
+    levels: Levels
+    goal = "matching"
+    key = "levels"
+    version = 1
+
+    def check(self, problem: Problem) -> Number:
+        return _check_levels(problem.line, self.levels)
+
+    def write(self, problem: Problem) -> dict[str, Any]:
+        table = self.levels.as_table("a certificate for")
+        return {"levels": {"total": self.levels.total, "start": table}}
+
+    @classmethod
+    def read(cls, problem: Problem, certificate: Section) -> Self:
+        section = certificate.section("levels")
+        return cls(Levels.of_table(section.numbers("start"), section.number("total")))
+
+
+def _check_levels(line: NamedRows, levels: Levels) -> Number:
     """Return a weight that no induced matching exceeds, or raise."""
     _check_form(line.rows, levels)
     rows = line.rows.with_edge_weights("checking")

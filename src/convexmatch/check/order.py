@@ -1,21 +1,20 @@
-"""Checks against a graph's own edges, so that a fault in finding an order cannot pass."""
+"""Check an order against the graph's own edges, so that a fault in finding it cannot pass."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.check.matching import Claim, total
-from convexmatch.check.subjects import NamedAdjacency, NamedRows
-from convexmatch.core.adjacency import Adjacency, Arrangement
+from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.arcs import Arcs
 from convexmatch.core.rows import Rows
-from convexmatch.core.undirected import Undirected
 from convexmatch.errors import CertificateError
+from convexmatch.records.listed import BipartiteRecord
 from convexmatch.runtime.arrays import (
     Array,
-    Number,
     distinct,
     exact_sum,
     first_true,
-    index_type,
     offsets_of,
     positions_in,
     read_only,
@@ -24,48 +23,16 @@ from convexmatch.runtime.arrays import (
 from convexmatch.runtime.sorting import lookup, sort_keys
 
 
-def check_on_edges(edges: Adjacency, claim: Claim) -> Number:
-    """Return the weight of an induced matching in any bipartite graph, or raise."""
-    at_rows = take(_pair_at_each_vertex(claim, claim.rows, edges.row_count), edges.rows)
-    at_columns = take(_pair_at_each_vertex(claim, claim.columns, edges.column_count), edges.columns)
-    return total(edges.weights_of(_induced(claim, at_rows, at_columns)))
+class NamedRows(NamedTuple):
+    """Rows over a line of columns, and a way to show one of their edges in a message."""
+
+    rows: Rows
+    describe: Callable[[int, int], str]
 
 
-def check_on_network(graph: Undirected, claim: Claim) -> Number:
-    """Return the weight of an induced matching in any graph, or raise."""
-    ends = claim.columns + graph.column_start
-    claim.refuse_stray(first_true(claim.rows == ends))
-    pair_at = _pair_at_each_vertex(claim, np.r_[claim.rows, ends], graph.vertex_count)
-    edges = _induced(claim, take(pair_at, graph.one), take(pair_at, graph.other))
-    return total(graph.weights_of(edges))
-
-
-def _pair_at_each_vertex(claim: Claim, vertices: Array, count: int) -> Array:
-    """For each vertex the pair that uses it, or -1. `vertices` list the pairs once or twice."""
-    pairs = np.arange(len(vertices)) % max(len(claim.rows), 1)
-    if (stray := first_true((vertices < 0) | (vertices >= count))) is not None:
-        claim.refuse_stray(pairs[stray])
-    pair_at = np.full(count, -1, index_type(len(pairs)))
-    pair_at[vertices] = pairs
-    if (twice := first_true(pair_at[vertices] != pairs)) is not None:
-        raise claim.clash(pairs[twice], pair_at[vertices[twice]])
-    return pair_at
-
-
-def _induced(claim: Claim, at_one: Array, at_other: Array) -> Array:
-    """The edges between used vertices, given the pair at each end. They must be the pairs."""
-    induced = np.flatnonzero((at_one >= 0) & (at_other >= 0))
-    one, other = at_one[induced], at_other[induced]
-    edges_of_pair = np.bincount(one[one == other], minlength=len(claim.rows))
-    claim.refuse_stray(first_true(edges_of_pair == 0))
-    if (joining := first_true(one != other)) is not None:
-        raise claim.clash(one[joining], other[joining])
-    return induced
-
-
-def check_arrangement(graph: NamedAdjacency, arrangement: Arrangement | None) -> NamedRows:
+def check_arrangement(graph: BipartiteRecord, arrangement: Arrangement | None) -> NamedRows:
     """Return the convex graph that has exactly the graph's edges in this arrangement, or raise."""
-    edges = graph.edges
+    edges = graph.usable_edges
     vertex_count = edges.row_count + edges.column_count
     if arrangement is None:
         arrangement = Arrangement(
@@ -108,18 +75,18 @@ def check_size_of_order(graph: Rows | Arcs, arrangement: Arrangement | None) -> 
     vertices = np.count_nonzero(rows.first <= rows.last) + exact_sum(
         np.maximum(last - first + 1, 0)
     )
-    listed = len(distinct(np.r_[arrangement.rows, arrangement.columns]))
+    listed = len(distinct(arrangement.vertices))
     if listed < vertices:
         raise CertificateError(
             f"the order has no place for some edges: it lists {listed:,} of {vertices:,} vertices"
         )
 
 
-def _arranged_edges(graph: NamedAdjacency, arrangement: Arrangement) -> tuple[Array, Array]:
+def _arranged_edges(graph: BipartiteRecord, arrangement: Arrangement) -> tuple[Array, Array]:
     """The row and the column that an untrusted arrangement gives to each edge."""
-    edges = graph.edges
+    edges = graph.usable_edges
     vertex_count = edges.row_count + edges.column_count
-    listed = np.r_[arrangement.rows, arrangement.columns]
+    listed = arrangement.vertices
     if ((listed < 0) | (listed >= vertex_count)).any():
         raise CertificateError("the order names a vertex that the graph does not have")
     place = positions_in(listed, vertex_count)
@@ -136,9 +103,9 @@ def _arranged_edges(graph: NamedAdjacency, arrangement: Arrangement) -> tuple[Ar
     return rows, columns
 
 
-def check_order(graph: NamedAdjacency, order: Array, *, circular: bool = False) -> None:
+def check_order(graph: BipartiteRecord, order: Array, *, circular: bool = False) -> None:
     """Raise CertificateError unless `order` lists each column once, and no row has a gap."""
-    edges = graph.edges
+    edges = graph.usable_edges
     if len(order) != edges.column_count or ((order < 0) | (order >= len(order))).any():
         raise CertificateError("the order does not list the graph's columns")
     place = positions_in(order, len(order))

@@ -7,11 +7,15 @@ more than the highest top. As Φ never falls, an edge needs no test if one left 
 the same Φ(L, j) and weighs as much.
 """
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from convexmatch.check.subjects import NamedRows, first_stray
+from convexmatch.check.fields import Section
+from convexmatch.check.matching import first_stray
+from convexmatch.check.order import NamedRows
+from convexmatch.check.problem import Problem, Proof
 from convexmatch.core.chains import Steps
 from convexmatch.core.rows import Rows
 from convexmatch.core.weights import largest_sum
@@ -50,6 +54,33 @@ class _Stair(NamedTuple):
     ends: Array
     tops: Array
     head: Array
+
+
+@dataclass(frozen=True)
+class StepsProof(Proof):
+    """A cover of a convex graph that has weights on its rows and columns, or unusable edges."""
+
+    steps: Steps
+    goal = "matching"
+    key = "steps"
+    version = 2
+
+    def check(self, problem: Problem) -> Number:
+        return check_steps(problem.line, self.steps)
+
+    def write(self, problem: Problem) -> dict[str, Any]:
+        steps = self.steps
+        row, column = problem.to_file(steps.row, steps.column)
+        return {"steps": {"total": steps.total, "row": row, "column": column, "top": steps.top}}
+
+    @classmethod
+    def read(cls, problem: Problem, certificate: Section) -> Self:
+        section = certificate.section("steps")
+        rows, columns = problem.from_file(*section.integers("row", "column"))
+        tops = section.numbers("top")
+        if len(tops) != len(rows):
+            raise section.damaged("top", "is not as long as 'row'")
+        return cls(Steps(rows, columns, tops, section.number("total")))
 
 
 def check_steps(line: NamedRows, steps: Steps) -> Number:

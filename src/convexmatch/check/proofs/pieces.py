@@ -3,12 +3,18 @@
 Each test is one pass. Pieces are sorted only if they do not come in an order that serves.
 """
 
+from dataclasses import dataclass
+from typing import Any, Self
+
 import numpy as np
 
-from convexmatch.check.subjects import NamedRows
+from convexmatch.check.fields import Section
+from convexmatch.check.order import NamedRows
+from convexmatch.check.problem import Problem, Proof
 from convexmatch.core.chains import Pieces
+from convexmatch.core.rows import Rows
 from convexmatch.errors import CertificateError
-from convexmatch.runtime.arrays import Array, distinct, first_true
+from convexmatch.runtime.arrays import Array, Number, distinct, first_true
 from convexmatch.runtime.intrinsics import prefetch
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by, sort_keys
@@ -17,7 +23,45 @@ _FINE, _UNORDERED, _CROSSING = range(3)
 _FIRST, _LAST, _REACH = range(3)
 
 
-def check_pieces(line: NamedRows, pieces: Pieces) -> int:
+@dataclass(frozen=True)
+class PiecesProof(Proof):
+    """Chains that hold every edge of a convex graph. A matching has one edge at most in each."""
+
+    pieces: Pieces
+    goal = "matching"
+    key = "pieces"
+    version = 1
+
+    def check(self, problem: Problem) -> Number:
+        return _check_pieces(problem.line, self.pieces) * _heaviest(problem.line.rows)
+
+    def write(self, problem: Problem) -> dict[str, Any]:
+        pieces = self.pieces
+        row, first = problem.to_file(pieces.row, pieces.first)
+        last = problem.to_file(pieces.row, pieces.last).columns
+        return {"pieces": {"chain": pieces.chain, "row": row, "first": first, "last": last}}
+
+    @classmethod
+    def read(cls, problem: Problem, certificate: Section) -> Self:
+        section = certificate.section("pieces")
+        chain, row, first, last = section.integers("chain", "row", "first", "last")
+        ends = problem.from_file(row, last).columns
+        return cls(Pieces(chain, *problem.from_file(row, first), ends))
+
+
+def _heaviest(rows: Rows) -> Number:
+    """Return a weight that no edge is above."""
+    if not rows.weighted:
+        return 1
+    if rows.weights is None:
+        return rows.weight_bound
+    weights = rows.with_edge_weights("weighing").weights
+    assert weights is not None
+    heaviest: Number = weights.max(initial=0).item()
+    return heaviest
+
+
+def _check_pieces(line: NamedRows, pieces: Pieces) -> int:
     """Return the number of chains in a valid cover, or raise."""
     if (empty := pieces.last < pieces.first).any():
         if (at := first_true(pieces.last < pieces.first - 1)) is not None:

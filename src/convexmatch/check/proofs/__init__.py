@@ -1,0 +1,1 @@
+"""One file for each kind of proof: its checker, and its fields in a certificate."""
