@@ -202,7 +202,7 @@ def test_schedules(kind):
             sorted({r for r, _ in usable}),
             True,
         )
-        assert proof.shares.bound <= fewest_turns(edges, usable) <= len(turns)
+        assert turns.bound <= fewest_turns(edges, usable) <= len(turns)
         assert (turns.status == "certified") == (turns.bound == len(turns))
         certified.append(turns.status == "certified")
     assert np.mean(certified) >= 0.95

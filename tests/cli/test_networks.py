@@ -121,3 +121,55 @@ def test_totals_of_ranges(run):
         "n,3,3,certified",
         "s,1,1,certified",
     ]
+
+
+STAR = "source,target\n" + "".join(f"hub,n{k}\n" for k in range(50))
+PATH = "source,target\na,b\nb,c\nc,d\nd,e\n"
+
+
+def plan_of(*rounds):
+    pairs = zip(rounds, ["a,b", "b,c", "c,d", "d,e"], strict=True)
+    return "round,row,column\n" + "".join(f"{name},{pair}\n" for name, pair in pairs)
+
+
+def test_a_plan_for_a_graph_of_nodes_must_serve_every_edge(run):
+    result = run("verify g p --kind graph", g=STAR, p="round,row,column\n1,hub,n0\n")
+    assert result.refused("49 of 50 edges have no turn", code=1)
+
+
+def test_verify_says_which_question_a_plan_of_rows_answers(run):
+    result = run("verify g p --kind edges", g=STAR, p="round,row,column\n1,hub,n0\n")
+    assert "checked for one turn a row" in result.err
+    run("schedule g --kind edges -o all.csv")
+    assert "checked for a turn for every pair" in run("verify g all.csv --kind edges").err
+
+
+@pytest.mark.parametrize(
+    "rounds",
+    [
+        ("1", "1.0", "2", "3"),
+        ("1", "01", "2", "3"),
+        ("1e0", "1", "2", "spare"),
+        ("9:00", "09:00", "10:00", "11:00"),
+    ],
+)
+def test_equal_values_are_one_round(run, rounds):
+    assert run("verify g p --kind graph", g=PATH, p=plan_of(*rounds)).refused("interfere", code=1)
+
+
+@pytest.mark.parametrize("none", ["n/a", "NaN", "-", "?", "None"])
+def test_a_missing_value_is_no_round(run, none):
+    result = run("verify g p --kind graph", g=PATH, p=plan_of(1, 2, 3, none))
+    assert result.refused("line 5", "gives no round")
+
+
+def test_rounds_may_have_names(run):
+    result = run("verify g p --kind graph --format json", g=PATH, p=plan_of("NA", "EU", "AS", "NA"))
+    assert result.json == {"status": "certified", "rounds": 3, "bound": 3}
+
+
+@pytest.mark.parametrize("flags", ["", "--general"])
+def test_a_proof_for_one_turn_a_row_is_none_for_demands(run, flags):
+    ring = "radio,channel,slots\na,x,2\na,y,2\nb,y,2\nb,z,2\nc,z,2\n" + "c,x,2\n" * bool(flags)
+    assert run(f"schedule g {flags} --each row --certificate c", g=ring).code == 0
+    assert run("verify g c --demand slots").refused("--demand is for schedules of pairs")

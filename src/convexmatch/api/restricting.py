@@ -1,12 +1,12 @@
 """Pins, bans and distances."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from convexmatch.errors import InputError
-from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, is_network
+from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, can_be_reread
 from convexmatch.graphs.naming import claim_of
 from convexmatch.graphs.public.bipartite import BipartiteGraph
 from convexmatch.graphs.public.circular import CircularGraph
@@ -14,7 +14,7 @@ from convexmatch.graphs.public.convex import ConvexGraph
 from convexmatch.graphs.public.ordinary import Graph
 from convexmatch.graphs.public.triad import TriadGraph
 from convexmatch.graphs.restricting import at_distance, restricted
-from convexmatch.records.base import BaseGraph, GraphRecord, wrap
+from convexmatch.records.base import BaseGraph, GraphRecord, Use, wrap
 from convexmatch.records.compact import CircularRecord, ConvexRecord
 from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord
 
@@ -44,27 +44,18 @@ def restrict(
         pins, bans = [*pin], [*ban]
     except TypeError:
         raise InputError("pin and ban must be lists of (row, column) labels") from None
-    return public_graph(_restricted(graph, pins, bans, distance, "weight"))
+    return public_graph(_restricted(graph, pins, bans, distance, "weight", "weight"))
 
 
 def _restricted(
-    graph: Any, pins: list[Any], bans: list[Any], distance: int, weight: str
+    graph: Any, pins: list[Any], bans: list[Any], distance: int, weight: str, use: Use
 ) -> GraphRecord:
-    record = as_record(graph, weight)
+    record = as_record(graph, weight, use)
     result = restricted(record, claim_of(record, pins, "pin"), claim_of(record, bans, "ban"))
     result = at_distance(result, distance)
-    # A later call may ask for another attribute as the weight, or another column as the demand.
-    if record.reweigh or is_network(graph):
-        result = replace(result, reweigh=partial(_restricted, graph, pins, bans, distance))
-    if record.reread:
-        result = replace(result, reread=partial(_reread, record.reread, pins, bans, distance))
+    if can_be_reread(graph):
+        result = replace(result, reread=partial(_restricted, graph, pins, bans, distance))
     return result
-
-
-def _reread(
-    read: Callable[[str], GraphRecord], pins: list[Any], bans: list[Any], distance: int, column: str
-) -> GraphRecord:
-    return _restricted(read(column), pins, bans, distance, "weight")
 
 
 _TYPES: dict[type, type[BaseGraph[Any]]] = {

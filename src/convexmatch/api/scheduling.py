@@ -27,7 +27,8 @@ from convexmatch.records.listed import ListedRecord
 from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline
-from convexmatch.runtime.progress import caution, report
+from convexmatch.runtime.messages import warn
+from convexmatch.runtime.progress import report
 from convexmatch.runtime.sorting import order_by, sort_keys
 from convexmatch.runtime.text import listed
 
@@ -130,11 +131,11 @@ def _without_weights(graph: GraphLike) -> GraphRecord:
     except InputError:  # whatever is wrong with the weights does not matter here
         return as_record(graph, None)
     if record.weighted:
-        caution(
+        warn(
             "a schedule ignores weights; if they count the rounds that each pair needs, "
             "name them with --demand"
         )
-    return record.weighted_by(None)
+    return as_record(record, None)
 
 
 def _say_which_are_rows(graph: GraphRecord) -> None:
@@ -143,7 +144,7 @@ def _say_which_are_rows(graph: GraphRecord) -> None:
     if not graph.sides_given and graph.row_count:
         first_rows = graph.row_side.name(np.arange(min(graph.row_count, 5)))
         rows = listed([*map(repr, first_rows)], 5, of=graph.row_count)
-        caution(
+        warn(
             f"nothing marks the graph's two sides, so these were taken as rows: {rows}. "
             "To choose, mark the nodes with 'bipartite', or read a list of edges with --kind edges"
         )

@@ -26,6 +26,7 @@ from convexmatch.results.matching import (
 )
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.messages import either, warn
 from convexmatch.runtime.progress import report
 
 
@@ -189,11 +190,23 @@ def _pairs_of(graph: Undirected, edges: Array) -> Pairs:
 
 
 def _as_matching(graph: GraphRecord, pairs: Pairs, gaps: Gaps | None = None) -> InducedMatching:
-    """A pin that weighs nothing is in no heaviest matching, but clashes with none."""
+    """Wrap the pairs, and add the pins that they lack: those that weigh 0 or less."""
     if graph.pins is not None:
         missing = ~np.isin(graph.pins.rows, pairs.rows)
         rows, columns = graph.pins.rows[missing], graph.pins.columns[missing]
         if missing.any():  # summed afresh, as the weights may all but cancel
             rows, columns = np.r_[pairs.rows, rows], np.r_[pairs.columns, columns]
             pairs = Pairs(rows, columns, total(graph.weights_of(rows, columns)))
+    if not len(pairs.rows) and graph.edge_count:
+        warn(_why_nothing_is_chosen(graph))
     return wrap(InducedMatching, MatchingRecord(graph, pairs, gaps))
+
+
+def _why_nothing_is_chosen(graph: GraphRecord) -> str:
+    if not graph.usable_edge_count:
+        return "no pair can be chosen, as guards or bans rule out every one"
+    return (
+        "no pair can be chosen, as every weight is 0 or less. Give weights that are positive, such "
+        "as fidelities in place of their logarithms, or give "
+        f"{either('--unweighted', 'weight=None')} to count pairs instead"
+    )

@@ -97,9 +97,12 @@ def _check_demands_are_met(problem: Problem, rounds: Rounds) -> None:
     is_short = uses < problem.demands
     if (edge := first_true(is_short)) is not None:
         due = counted(int(np.count_nonzero(problem.demands)), noun)
-        lack = "too few rounds" if graph.weighted else "no round"
+        lack = "too few turns" if graph.weighted else "no turn"
+        has = (
+            f"only {uses[edge]} of its {problem.demands[edge]} rounds" if uses[edge] else "no round"
+        )
         raise CertificateError(
-            f"{int(is_short.sum()):,} of {due} are in {lack}, first {graph.describe_edge(edge)}"
+            f"{int(is_short.sum()):,} of {due} have {lack}; {graph.describe_edge(edge)} is in {has}"
         )
     if not problem.allows_repeats:
         refuse_surplus(problem, uses, "the schedule")

@@ -33,6 +33,7 @@ from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import open_source
 from convexmatch.records.base import GraphRecord, unwrap, wrap
 from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.messages import muted
 from convexmatch.runtime.text import counted, listed
 
 app = typer.Typer(
@@ -82,8 +83,9 @@ def demo(job: Job, plot: PlotFile = None) -> None:
     """Solve a small example of radios and channels."""
     examples, picture = Path(cm.__file__).with_name("examples"), Picture(job, plot)
     job.path = str(examples / "radios.csv")
-    job.options = replace(job.options.silent(), points=str(examples / "channels.csv"))
-    loaded = job.load(plot)
+    job.options = replace(job.options, points=str(examples / "channels.csv"))
+    with muted():
+        loaded = job.load(plot)
     job.console.say("Each radio hears a band. Which radios can each have a channel, all at once,")
     job.console.say("with no radio hearing another's channel?")
     solution = cm.solve(loaded.graph)

@@ -6,16 +6,20 @@ import threading
 from typing import Any
 
 from convexmatch.runtime.compiler import COMPILING
+from convexmatch.runtime.messages import Audience
 from convexmatch.runtime.text import printable
 
 _QUIET_SECONDS = 1.0  # quick work shows no progress
 
 
-class Console:
+class Console(Audience):
     """Says things as plain text. The progress line appears once the work has taken a while."""
+
+    knows_flags = True
 
     def __init__(self) -> None:
         self.announces_compiling = False
+        self.has_doubts = False
         self._lock = threading.Lock()
         self._state: tuple[str, float | None] = ("Working", None)
         self._display: Any = None
@@ -35,8 +39,17 @@ class Console:
                     print(printable(message), file=sys.stderr, flush=True)
 
     def warn(self, message: str) -> None:
-        """Write one line about something that did not stop the work."""
         self.say(f"warning: {message}")
+
+    def inform(self, line: str) -> None:
+        self.say(line)
+
+    def advise(self, message: str) -> None:
+        self.say(f"note: {message}")
+
+    def doubt(self, message: str, *, strict: bool) -> None:
+        super().doubt(message, strict=strict)
+        self.has_doubts = True
 
     def progress(self, activity: str, fraction: float | None) -> None:
         """Note what is being done."""

@@ -68,7 +68,7 @@ class Job:
         if report.lines > _HUGE and (self.output or self.format or not sys.stdout.isatty()):
             size = format_size(40 * report.lines)
             self.console.warn(f"writing up to {report.lines:,} lines, roughly {size}")
-        if summary and self.options.doubts:
+        if summary and self.console.has_doubts:
             subject = "proof" if report.facts.get("status") == "certified" else "answer"
             summary += f" The {subject} is for this reading of the input."
         target, notes = Target.of(self.output, self.format), [summary, *self.notes]

@@ -51,7 +51,7 @@ class Picture:
         window = None
         if self.window:
             window = read_column(flag_table("--window", self.window), self.job.options, 0).array
-        picture = figures.picture(graph, result, window, self._format, self.job.console.warn)
+        picture = figures.picture(graph, result, window, self._format)
         return {self.path: [picture]}
 
     @contextlib.contextmanager

@@ -15,6 +15,7 @@ from convexmatch.errors import CertificateError, InputError, NotConvexError
 from convexmatch.files.options import Options
 from convexmatch.files.outputs.target import Format
 from convexmatch.runtime import progress
+from convexmatch.runtime.messages import heard_by
 
 NO, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
@@ -76,8 +77,7 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
         **given: Any,
     ) -> None:
         console = Console()
-        chosen = {flag.name: given.pop(flag.name) for flag in reading_flags}
-        options = Options(**chosen, say=console.say, warn=console.warn)
+        options = Options(**{flag.name: _frozen(given.pop(flag.name)) for flag in reading_flags})
         if output == "-":
             output = None
 
@@ -92,6 +92,10 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
     return run
 
 
+def _frozen(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list) else value
+
+
 def _parameter(name: str, hint: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)
 
@@ -104,6 +108,8 @@ def _reading_flags() -> list[inspect.Parameter]:
         if not field.metadata:
             continue
         hint, word = hints[field.name], field.name.replace("_", "-")
+        if hint == tuple[str, ...] | None:  # Typer takes a flag that may be repeated as a list
+            hint = list[str] | None
         spelling = f"--{word}/--no-{word}" if hint == bool | None else f"--{word}"
         option = _option(spelling, hint, **field.metadata)
         flags.append(_parameter(field.name, Annotated[hint, option], field.default))
@@ -112,9 +118,8 @@ def _reading_flags() -> list[inspect.Parameter]:
 
 def _exit_code(work: Callable[[], None], console: Console) -> int:
     listening = progress.listener.set(console.progress)
-    advising = progress.adviser.set(console.say)
     try:
-        with gentle_interruption() as stop:
+        with heard_by(console), gentle_interruption() as stop:
             work()
         if not stop.requested:
             return 0
@@ -133,7 +138,6 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
         code, message = BAD_INPUT, f"error: the system refused: {error}"
     finally:
         progress.listener.reset(listening)
-        progress.adviser.reset(advising)
         console.end_progress()
     console.say(message)
     return code

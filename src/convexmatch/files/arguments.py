@@ -95,9 +95,9 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
         return _as_text(name, value)
     if hint is int:
         return value  # checked where it is used
-    if hint == list[str]:
+    if hint == tuple[str, ...]:
         several = value if isinstance(value, list | tuple) else [value]
-        return [_as_text(name, item) for item in several]
+        return tuple(_as_text(name, item) for item in several)
     allowed = (True, False) if hint is bool else get_args(hint)
     if value not in allowed:
         raise InputError(f"{name} is {value!r}; use one of {', '.join(map(repr, allowed))}")

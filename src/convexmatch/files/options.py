@@ -1,10 +1,10 @@
 """How to read an input. Each field is a flag of every command."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 from convexmatch.errors import InputError
+from convexmatch.runtime.messages import doubt
 
 Kind = Literal["ranges", "bed", "edges", "graph", "matrix"]
 
@@ -19,10 +19,6 @@ def _flag(panel: str, text: str, metavar: str | None = None, default: Any = None
     )
 
 
-def _say_nothing(message: str) -> None:
-    pass
-
-
 @dataclass(frozen=True)
 class Options:
     """Everything is detected unless it is given here. A COLUMN is a name, or a number from 1."""
@@ -30,8 +26,10 @@ class Options:
     kind: Kind | None = _flag(_TABLE, "What the input holds. Detected if not given.")
     weight: str | None = _flag(_TABLE, "The column of weights; for BED, 'score'.", "COLUMN")
     unweighted: bool = _flag(_TABLE, "Ignore all weights.", default=False)
-    ignore: list[str] | None = _flag(_TABLE, "Leave this column out. May be repeated.", "COLUMN")
-    where: list[str] | None = _flag(
+    ignore: tuple[str, ...] | None = _flag(
+        _TABLE, "Leave this column out. May be repeated.", "COLUMN"
+    )
+    where: tuple[str, ...] | None = _flag(
         _TABLE, "Keep only the rows with this value. May be repeated.", "COLUMN=VALUE"
     )
     strict: bool = _flag(_TABLE, "Stop at any doubt about how to read a file.", default=False)
@@ -50,7 +48,7 @@ class Options:
     name: str | None = _flag(_RANGES, "The column of names.", "COLUMN")
     low: str | None = _flag(_RANGES, "The column of low ends.", "COLUMN")
     high: str | None = _flag(_RANGES, "The column of high ends.", "COLUMN")
-    day: list[str] | None = _flag(
+    day: tuple[str, ...] | None = _flag(
         _RANGES, "The column of days for the times. Give it again for the high ends.", "COLUMN"
     )
     closed: Literal["both", "left", "right", "neither"] | None = _flag(
@@ -60,7 +58,9 @@ class Options:
     guard: str | None = _flag(
         _RANGES, "Keep this much clear on both sides of a chosen range: 0.2, 200kHz, 0:15.", "D"
     )
-    by: list[str] | None = _flag(_RANGES, "One graph for each value in this column.", "COLUMN")
+    by: tuple[str, ...] | None = _flag(
+        _RANGES, "One graph for each value in this column.", "COLUMN"
+    )
     skip_blank: bool = _flag(
         _RANGES, "Leave out rows that lack an end, and say how many.", default=False
     )
@@ -86,13 +86,6 @@ class Options:
     compact_dates: bool = True  # 20240131 under a date's header is a date
     carry: Literal["text", "typed"] | None = None  # how the other columns join the result
     copies_lines: bool = False  # the result is BED, which has the input's lines as they came
-    doubts: list[str] = field(default_factory=list, repr=False)  # those that have been said
-    say: Callable[[str], None] = field(default_factory=lambda: _say_nothing, repr=False)
-    warn: Callable[[str], None] = field(default_factory=lambda: _say_nothing, repr=False)
-
-    def silent(self) -> Self:
-        """The same options, for a reading that is only tried."""
-        return replace(self, say=_say_nothing, warn=_say_nothing, strict=False, doubts=[])
 
     def for_demands(self, column: str | None) -> Self:
         """The options that read a column as the weights, which are then demands."""
@@ -107,10 +100,7 @@ class Options:
 
     def doubt(self, message: str) -> None:
         """Say that a file may mean something other than what was read."""
-        if self.strict:
-            raise InputError(f"{message}. With --strict, a doubt is an error")
-        self.doubts.append(message)
-        self.warn(message)
+        doubt(message, strict=self.strict)
 
     @property
     def conditions(self) -> dict[str, list[str]]:

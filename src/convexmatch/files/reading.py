@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-import warnings
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
@@ -13,11 +10,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 from numpy.typing import ArrayLike
 
 from convexmatch.api.restricting import public_graph
-from convexmatch.errors import as_arguments
 from convexmatch.files.arguments import FilePath, FrameLike, ReadOptions, from_arguments
 from convexmatch.files.options import Options
-from convexmatch.records.base import BaseGraph, GraphRecord
+from convexmatch.records.base import BaseGraph, GraphRecord, Use
 from convexmatch.runtime.forks import require_polars
+from convexmatch.runtime.messages import Collector, heard_by, warn
 
 if TYPE_CHECKING:
     from convexmatch.files.cells.table import Table
@@ -41,8 +38,6 @@ def read(
     >>> cm.solve(cm.read(radios, points=[2412, 2422])).matching.pairs
     [('a', 2412), ('b', 2422)]
     """
-    import logging
-
     from convexmatch.files.inputs.in_memory import as_points
     from convexmatch.files.tables.data_frames import typed_table
 
@@ -55,26 +50,34 @@ def read(
     else:
         given = typed_table(source, "the table")
     point_table = None if is_path else as_points(points)
-    log = logging.getLogger("convexmatch")
-    with warnings_of_caller() as warn:
-        spoken = replace(chosen, say=lambda line: log.info("%s", line), warn=warn)
-        graph = _graph(given, point_table, spoken)
-    return public_graph(replace(graph, reread=partial(_graph, given, point_table, chosen)))
+    graph, warned = _graph(given, point_table, chosen, [])
+    return public_graph(replace(graph, reread=partial(_reread, given, point_table, chosen, warned)))
 
 
 def _graph(
-    source: str | Table, points: Table | None, options: Options, demand: str | None = None
-) -> GraphRecord:
+    source: str | Table, points: Table | None, options: Options, known: list[str]
+) -> tuple[GraphRecord, list[str]]:
+    """Read a graph, and return it with its warnings. Those that are not `known` are passed on."""
     from convexmatch.files.inputs.in_memory import labelled_graph
     from convexmatch.files.inputs.loading import load
 
-    return labelled_graph(load(source, options.for_demands(demand), points))
+    with heard_by(Collector()) as heard:
+        graph = labelled_graph(load(source, options, points))
+    for message in heard.warnings:
+        if message not in known:
+            warn(message)
+    return graph, heard.warnings
 
 
-@contextlib.contextmanager
-def warnings_of_caller() -> Iterator[Callable[[str], None]]:
-    """Collect messages, and warn of them at the line that made the public call."""
-    messages: list[str] = []
-    yield messages.append
-    for message in messages:
-        warnings.warn(as_arguments(message), stacklevel=4)
+def _reread(
+    source: str | Table,
+    points: Table | None,
+    options: Options,
+    known: list[str],
+    column: str,
+    use: Use,
+) -> GraphRecord:
+    """Read the same input with another column as its weights or demands."""
+    options = replace(options, weight=column, unweighted=False, has_demands=use == "demand")
+    graph, _ = _graph(source, points, options, known)
+    return graph

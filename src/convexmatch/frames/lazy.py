@@ -15,6 +15,7 @@ from convexmatch.files.tables.data_frames import typed_table
 from convexmatch.frames.local import solve_locally
 from convexmatch.runtime.foreign import is_a
 from convexmatch.runtime.forks import require_polars
+from convexmatch.runtime.messages import muted
 
 _POSITION = "__convexmatch_position__"
 
@@ -23,7 +24,8 @@ def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
     """A lazy table of the pairs that the local call would give. Nothing is computed here."""
     require_polars()
     empty = typed_table(_no_rows(frame), "the table")
-    roles = range_roles(empty, options, by_chromosome=False)
+    with muted():
+        roles = range_roles(empty, options, by_chromosome=False)
     for column in (*roles.ends.columns, roles.weight):
         # Partitions might disagree on how to read text.
         if column is not None and empty.columns[column].dtype in (pl.String, pl.Categorical):
@@ -32,7 +34,8 @@ def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
             )
     points_are_lazy = is_a(points, "dask.dataframe", "DataFrame")
     sample_points = _no_rows(points) if points_are_lazy else points
-    meta = solve_locally(_no_rows(frame), sample_points, options, np.empty(0, np.int64))
+    with muted():
+        meta = solve_locally(_no_rows(frame), sample_points, options, np.empty(0, np.int64))
 
     meta = _with_room(meta, empty, roles, as_points(sample_points))
     # The shuffle loses the order of the rows, which breaks ties and gives `row_index`.
@@ -93,7 +96,8 @@ def _solve_partition(part: Any, points: Any, options: _Whole, types: _Whole) -> 
     part = part.sort_values(_POSITION)
     numbers = part.pop(_POSITION).to_numpy("int64")
     points = points.value if isinstance(points, _Whole) else points
-    pairs = solve_locally(part, points, options.value, numbers)
+    with muted():  # a worker has nobody to warn
+        pairs = solve_locally(part, points, options.value, numbers)
     typed = pairs.astype(types.value)
     for title, dtype in types.value.items():
         if pairs[title].dtype != dtype and not typed[title].astype(pairs[title].dtype).equals(

@@ -20,6 +20,7 @@ from convexmatch.files.tables.data_frames import typed_table
 from convexmatch.records.base import unwrap
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.forks import require_polars
+from convexmatch.runtime.messages import Collector, heard_by, warn
 
 
 def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | None = None) -> Any:
@@ -72,14 +73,15 @@ def _for_pandas(cells: pl.Series) -> Any:
 
 
 def _load(table: Table, points: Any, options: Options) -> RangeInput:
-    def warn(message: str) -> None:
-        options.warn(_with_place_of_flag(message))
-
-    reading = replace(options, carry=None, warn=warn)
+    reading = replace(options, carry=None)
     try:
-        return RangeInput(table, as_points(points), reading, by_chromosome=False)
+        with heard_by(Collector()) as heard:
+            loaded = RangeInput(table, as_points(points), reading, by_chromosome=False)
     except InputError as error:
         raise InputError(_with_place_of_flag(error.for_command())) from None
+    for message in heard.warnings:
+        warn(_with_place_of_flag(message))
+    return loaded
 
 
 def _with_place_of_flag(message: str) -> str:

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from convexmatch.errors import InputError
 from convexmatch.files.arguments import FrameLike, Length, from_arguments
-from convexmatch.files.reading import warnings_of_caller
 from convexmatch.runtime.foreign import is_a
 
 Frame = TypeVar("Frame", bound=FrameLike)
@@ -72,6 +71,5 @@ def solve_frame(  # noqa: PLR0913
     else:
         from convexmatch.frames.local import solve_locally
 
-        with warnings_of_caller() as warn:
-            result = solve_locally(frame, points, replace(options, warn=warn))
+        result = solve_locally(frame, points, options)
     return result

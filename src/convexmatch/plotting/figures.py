@@ -34,7 +34,8 @@ from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution
 from convexmatch.results.schedule import Schedule
 from convexmatch.runtime.arrays import kind_of_position
-from convexmatch.runtime.progress import caution, report
+from convexmatch.runtime.messages import warn
+from convexmatch.runtime.progress import report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,7 +74,7 @@ def plot(
     """
     require_matplotlib()
     record = as_record(graph, "weight" if isinstance(graph, BaseGraph) else None)
-    drawings = _drawings(record, result, window, caution, MOST_PANELS if ax is None else 1)
+    drawings = _drawings(record, result, window, MOST_PANELS if ax is None else 1)
     if ax is None:
         from matplotlib import pyplot
 
@@ -97,15 +98,13 @@ class _Drawing(NamedTuple):
     draw: Callable[[Any], None]
 
 
-def picture(
-    graph: GraphRecord, result: Result | None, window: Any, form: str, warn: Callable[[str], None]
-) -> bytes:
+def picture(graph: GraphRecord, result: Result | None, window: Any, form: str) -> bytes:
     """A file in one of FORMATS, with a panel for each of the first groups."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     report("Drawing")
-    drawings = _drawings(graph, result, window, warn, MOST_PANELS)
+    drawings = _drawings(graph, result, window, MOST_PANELS)
     file = io.BytesIO()
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "convexmatch", "text.usetex": False}
     with rc_context(settings), warnings.catch_warnings(record=True) as caught:
@@ -131,9 +130,7 @@ def _draw(drawings: list[_Drawing], axes: list[Axes]) -> None:
     drop_overlapping(axes)
 
 
-def _drawings(
-    graph: GraphRecord, result: Result | None, window: Any, warn: Callable[[str], None], most: int
-) -> list[_Drawing]:
+def _drawings(graph: GraphRecord, result: Result | None, window: Any, most: int) -> list[_Drawing]:
     """One for each of the first `most` groups."""
     if result is not None and not isinstance(result, Result):
         raise InputError(f"cannot draw a {type(result).__name__}; pass a result of this package")

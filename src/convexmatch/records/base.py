@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -46,6 +46,9 @@ if TYPE_CHECKING:
     from convexmatch.records.listed import BipartiteRecord, ListedRecord
 
 
+Use: TypeAlias = Literal["weight", "demand"]  # what the numbers on the edges are for
+
+
 class EdgeStatus(NamedTuple):
     """For each of some pairs: whether it is an edge, and whether one that may be chosen."""
 
@@ -68,8 +71,8 @@ class GraphRecord(ABC):
     triad: Triad | None = None  # if the columns lie on three legs that meet
     one_name_space: bool = False  # a label names one vertex, whichever side it is on
     sides_given: bool = True  # the caller said which vertices are rows
-    reweigh: Callable[[str], GraphRecord] | None = None  # by another attribute of its source
-    reread: Callable[[str], GraphRecord] | None = None  # with a column of its table as demands
+    # Reads the graph's source again, with another column or attribute as the weights.
+    reread: Callable[[str, Use], GraphRecord] | None = None
 
     if TYPE_CHECKING:  # at run time, these would be in the way of a bipartite record's fields
 
@@ -173,6 +176,11 @@ class GraphRecord(ABC):
         """Whether the graph is bipartite."""
         return True
 
+    @property
+    def is_matrix(self) -> bool:
+        """Whether the graph may be a matrix, which has no weights if all its entries are 1."""
+        return False
+
     def require_two_sides(self, remedy: str) -> None:
         """Raise InputError unless the methods for bipartite graphs apply."""
         if self.distance > 2:
@@ -205,14 +213,6 @@ class GraphRecord(ABC):
         if not self.has_nodes:
             return word
         return {"pair": "edge", "row": "node", "column": "node"}.get(word, word)
-
-    def weighted_by(self, weight: str | None) -> GraphRecord:
-        """The graph that a call with this `weight` argument is about."""
-        if weight is None:
-            return self.unweighted() if self.weighted else self
-        if self.reweigh and weight != "weight":
-            return self.reweigh(weight)
-        return self
 
     def simplest(self) -> GraphRecord:
         """The same graph in the form that is easiest to solve."""

@@ -96,6 +96,10 @@ class ListedRecord(GraphRecord, Generic[E]):
     def is_restricted(self) -> bool:
         return self.usable is not None
 
+    @property
+    def is_matrix(self) -> bool:
+        return self.sources is None
+
     def rows_with_usable_edges(self) -> Array:
         rows, _ = self.edges.ends()
         if self.usable is not None:

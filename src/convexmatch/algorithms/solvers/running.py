@@ -18,7 +18,7 @@ from convexmatch.algorithms.solvers import worker
 from convexmatch.algorithms.solvers.program import Program, Update
 from convexmatch.errors import InputError
 from convexmatch.runtime.deadline import Deadline
-from convexmatch.runtime.progress import advise
+from convexmatch.runtime.messages import advise
 from convexmatch.runtime.threads import Task
 
 _IN_PROCESS = 1_000_000  # entries of a matrix

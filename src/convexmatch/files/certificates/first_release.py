@@ -25,6 +25,7 @@ from convexmatch.graphs.ranges.given import Ranges
 from convexmatch.graphs.ranges.line import place
 from convexmatch.records.base import GraphRecord
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.messages import muted, warn
 
 _SECONDS_A_DAY = 86_400
 
@@ -48,18 +49,18 @@ def _as_first_read(loaded: RangeInput, certificate: Section, options: Options) -
     """That reading must be one that a doubt has named, or else give the same answer."""
     table, points = loaded.tables
     if may_be_edges(loaded.ranges, loaded.points, options):
-        findings = check_certificate(
-            read_edges(table, options.silent(), "edges").graph, certificate
-        )
-        options.warn("the certificate is for the reading that --kind edges gives")
+        with muted():
+            as_edges = read_edges(table, options, "edges")
+        findings = check_certificate(as_edges.graph, certificate)
+        warn("the certificate is for the reading that --kind edges gives")
         return findings
-    plainly = replace(options.silent(), join_days=False, compact_dates=False)
-    earlier = RangeInput(table, points, plainly)
+    with muted():
+        earlier = RangeInput(table, points, replace(options, join_days=False, compact_dates=False))
     graph = _with_midnights_as_dates(earlier)
     findings = check_certificate(graph, certificate)
     if has_guessed_day(loaded.ranges) and not options.day:
         title = table.title(loaded.ranges.roles.ends.days[0])
-        options.warn(f"the certificate is for the reading that --ignore {title} gives")
+        warn(f"the certificate is for the reading that --ignore {title} gives")
         return findings
 
     def renumber(rows: Array, columns: Array) -> Array:

@@ -16,6 +16,7 @@ from convexmatch.files.options import Options
 from convexmatch.files.outputs.reports import in_batches
 from convexmatch.files.tables.encoding import as_text
 from convexmatch.files.tables.source import Source
+from convexmatch.runtime.messages import muted
 
 FORMAT, VERSIONS = "convexmatch-certificate", (1, 2, 3)
 
@@ -55,7 +56,8 @@ def read_certificate(file: Source) -> Section:
     """Open a certificate of any version that has been released."""
     source = file.name
     try:
-        content = json.loads(as_text(file.whole(), Options()).data)
+        with muted():
+            content = json.loads(as_text(file.whole(), Options()).data)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

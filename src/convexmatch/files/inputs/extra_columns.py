@@ -12,6 +12,7 @@ from convexmatch.files.cells.units import unit_of
 from convexmatch.files.cells.values import read_column
 from convexmatch.files.options import Options
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.messages import muted
 
 RESULT_TITLES = {
     *("row", "column", "group", "low", "high", "point", "weight", "row_index", "column_index"),
@@ -56,7 +57,8 @@ def _as_values(table: Table, column: int, options: Options) -> pl.Series:
         return cells
     is_filled = cells.is_not_null()
     try:
-        values = read_column(table.where(is_filled), options.silent(), column)
+        with muted():
+            values = read_column(table.where(is_filled), options, column)
     except InputError:
         return cells
     if values.unit != unit_of(table.heading(column)) or values.weekly or values.zoned:

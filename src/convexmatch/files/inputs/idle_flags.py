@@ -10,6 +10,9 @@ from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
 from convexmatch.files.tables.containers import is_workbook
 from convexmatch.files.tables.source import Source
+from convexmatch.graphs.adapters.any_graph import no_such_attribute
+from convexmatch.records.base import GraphRecord
+from convexmatch.runtime.messages import warn
 
 
 def refuse_range_flags(options: Options, points: Table | None, reason: str) -> None:
@@ -28,11 +31,19 @@ def refuse_table_flags(options: Options) -> None:
             raise InputError(f"{flag} is for tables, and the input's format is none; leave it out")
 
 
+def require_named_weights(graph: GraphRecord, options: Options) -> None:
+    """Raise if --weight or --demand was given for a format that has no such column."""
+    if options.weight is None or options.unweighted or graph.is_matrix:
+        return
+    if graph.edge_count and not graph.weighted:
+        raise no_such_attribute(options.weight, "demand" if options.has_demands else "weight", [])
+
+
 def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Options) -> None:
     """Warn of each flag that had no effect."""
     needs: dict[str, str] = {}
     if not isinstance(loaded, RangeInput):
-        if loaded.graph.by_edges().sources is None:
+        if loaded.graph.is_matrix:
             needs |= dict.fromkeys(["weight", "row", "column"], "is not for a matrix")
     else:
         needs |= dict.fromkeys(["row", "column"], "is for lists of edges")
@@ -46,4 +57,4 @@ def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Opt
         needs.pop("weight", None)
     for name, need in needs.items():
         if getattr(options, name) is not None:
-            options.warn(f"--{name.replace('_', '-')} {need}, and has no effect here")
+            warn(f"--{name.replace('_', '-')} {need}, and has no effect here")

@@ -23,6 +23,7 @@ from convexmatch.files.options import Kind, Options
 from convexmatch.files.tables.blocks import copied
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_size
+from convexmatch.runtime.messages import muted
 
 _SAMPLE = 1000  # cells of a column that is not needed, for the doubts to look at
 _BYTES_FOR_A_ROW = 90  # the least that its numbers, its graph and its answer take
@@ -120,8 +121,8 @@ def with_all_rows(
     """Both tables, read to their ends."""
     of_table = of_points = None
     if table.rest or (points and points.rest):
-        with contextlib.suppress(InputError):  # what is wrong will show on the whole table
-            of_table, of_points = _needed(table, points, suffix, options.silent())
+        with muted(), contextlib.suppress(InputError):  # what is wrong will show on the whole table
+            of_table, of_points = _needed(table, points, suffix, options)
     if options.carry or (options.copies_lines and isinstance(table, Features) and not table.origin):
         of_table = None
     if points is not None:

@@ -18,6 +18,7 @@ from convexmatch.files.inputs.graphs.matrix import read_matrix
 from convexmatch.files.inputs.idle_flags import (
     refuse_range_flags,
     refuse_table_flags,
+    require_named_weights,
     warn_of_idle_flags,
 )
 from convexmatch.files.inputs.kinds import possible_kinds
@@ -38,6 +39,7 @@ from convexmatch.files.tables.header import Recogniser
 from convexmatch.files.tables.source import Source, display_name, open_source
 from convexmatch.graphs.naming import Purpose
 from convexmatch.graphs.restricting import at_distance, restricted
+from convexmatch.runtime.messages import inform, muted, warn
 from convexmatch.runtime.progress import report
 
 _TRIAL_BYTES = 200_000
@@ -61,28 +63,22 @@ def load(path: str | Table, options: Options, points: Table | None = None) -> Lo
             )
         legs = _companion(_opened(options.legs, options), replace(options, sheet=None), ["leg"])
         loaded = with_legs(loaded, gathered(legs))
+    require_named_weights(loaded.graph, options)
     warn_of_idle_flags(source, loaded, options)
     for line in loaded.statements:
-        options.say(line)
+        inform(line)
     if options.pin is not None or options.ban is not None:
         pins = _plan_or_none(options.pin, loaded, "pin", options)
         bans = _plan_or_none(options.ban, loaded, "ban", options)
         loaded = loaded.with_graph(restricted(loaded.graph, pins, bans))
     if options.distance is not None:
         loaded = loaded.with_graph(at_distance(loaded.graph, options.distance))
-    graph = loaded.graph
-    if graph.weighted and graph.edge_count and graph.weight_bound <= 0 and not options.has_demands:
-        options.warn(
-            "every weight is 0 or less, and such pairs are never chosen; "
-            "give --unweighted to count pairs instead"
-        )
     return loaded
 
 
 def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
     """Read a table of pairs, and say what was read. Our own files are in no local spelling."""
-    plain = Options(dates=options.dates, titled=False, sheet_flag="")
-    plain = replace(plain, warn=options.warn, strict=options.strict, doubts=options.doubts)
+    plain = Options(dates=options.dates, titled=False, sheet_flag="", strict=options.strict)
     source = _decoded(source.whole(), replace(plain, encoding=options.encoding))
     table = _contents(source, plain, is_header(loaded))
     if isinstance(table, LoadedInput | EdgeTable):
@@ -94,7 +90,7 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
     if table.titles and first_title != "row" and has_row(loaded, first_title):  # it is a pair
         table = read_table(source, replace(plain, header=False), is_header(loaded))
     plan = read_plan(_or_empty(table, "row", "column"), loaded, purpose, plain)
-    options.say(plan.statement)
+    inform(plan.statement)
     return plan
 
 
@@ -144,7 +140,7 @@ def _read_input(source: Source | Table, points: Table | None, options: Options) 
         table = replace(table.block_by_block(table.with_high), with_high=None)
     table, points = with_all_rows(table, points, suffix, options)
     if not len(table) and not table.unwanted:
-        options.warn(f"{table.source} has no rows")
+        warn(f"{table.source} has no rows")
     table = selected(table, options)
     if isinstance(table, EdgeTable):
         refuse_range_flags(options, points, "the input is a graph")
@@ -181,7 +177,8 @@ def _question(
     working, faults = [], []
     for kind in kinds or get_args(Kind):
         try:
-            _read_input(source, None, replace(options.silent(), kind=kind))
+            with muted():
+                _read_input(source, None, replace(options, kind=kind))
             working.append(f"--kind {kind}")
         except InputError as error:
             faults.append(error)

@@ -10,6 +10,7 @@ from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.times import plain_times
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.options import Options
+from convexmatch.runtime.messages import warn
 from convexmatch.runtime.text import counted, listed
 
 _TRUTH = {"true": "1", "false": "0"}
@@ -48,7 +49,7 @@ def _with_wanted_rows(table: Table, options: Options) -> Table:
     if unwanted and not len(kept):
         examples = listed([*map(repr, dict.fromkeys(table.sample(columns[0], 200)))], 5)
         hint = f"; {table.label(columns[0])} holds {examples}" if examples else ""
-        options.warn(f"no row of {table.source} meets --where{hint}")
+        warn(f"no row of {table.source} meets --where{hint}")
     remark = f"{counted(unwanted, 'row')} left out by --where"
     return replace(kept, settled=frozenset(columns), remarks=[*table.remarks, remark])
 

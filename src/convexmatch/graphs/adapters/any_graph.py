@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -12,10 +13,12 @@ from convexmatch.graphs.adapters.matrices import (
     from_matrix,
     is_matrix,
 )
-from convexmatch.graphs.adapters.networks import Network
-from convexmatch.records.base import BaseGraph, GraphRecord, unwrap
+from convexmatch.graphs.adapters.networks import Network, edge_attributes
+from convexmatch.records.base import BaseGraph, GraphRecord, Use, unwrap
 from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.foreign import is_a
+from convexmatch.runtime.messages import warn
+from convexmatch.runtime.text import listed
 
 _LARGEST_DEMAND = 2**31
 _NETWORKS = {
@@ -56,45 +59,72 @@ GraphLike: TypeAlias = (
 )
 
 
-def as_record(graph: Any, weight: str | None) -> GraphRecord:
-    """The record of any graph, with weights unless `weight` is None."""
+def as_record(graph: Any, weight: str | None, use: Use = "weight") -> GraphRecord:
+    """Return the record of any graph, with the attribute `weight` as its weights, or with none.
+
+    Only the default, the weights called "weight", may be missing.
+    """
     if weight is not None and not isinstance(weight, str):
-        raise InputError("weight must be an attribute's name, or None to ignore weights")
+        raise InputError(f"{use} must be an attribute's name, or None to ignore {use}s")
+    is_required = weight is not None and (weight != "weight" or use == "demand")
+    if (network := as_network(graph, weight)) is not None:
+        record: GraphRecord = network.record()
+        if is_required and record.edge_count and not record.weighted:
+            raise no_such_attribute(str(weight), use, edge_attributes(graph))
+        return record
+    record = _without_attributes(graph, weighted=weight is not None)
+    if weight is None:
+        return (record.unweighted() if record.weighted else record).simplest()
+    if is_required and not (weight == "weight" and record.weighted):
+        record = _by_attribute(record, weight, use)
+    return record.simplest()
+
+
+def _without_attributes(graph: Any, *, weighted: bool) -> GraphRecord:
+    """Return the record of one of our own graphs, or of a matrix."""
     if isinstance(graph, BaseGraph):
         graph = unwrap(graph)
     if isinstance(graph, GraphRecord):
-        return graph.weighted_by(weight).simplest()
-    if (network := as_network(graph, weight)) is not None:
-        return network.record()
+        return graph
     if not is_matrix(graph):
         raise InputError(
             f"a {type(graph).__name__} is not a graph; pass a NetworkX, igraph or rustworkx graph "
             "or a matrix, or use Graph.from_edges, BipartiteGraph.from_edges or ConvexGraph"
         )
-    record = from_matrix(graph, weighted=weight is not None)
+    record = from_matrix(graph, weighted=weighted)
     doubt_matrix(graph, record)
     return record
 
 
+def _by_attribute(graph: GraphRecord, name: str, use: Use) -> GraphRecord:
+    """Return the graph with an attribute as its weights, by reading its source again."""
+    if graph.reread:
+        graph = graph.reread(name, use)
+    elif graph.weighted:
+        warn(f"the graph has no attribute {name!r}, so its own weights were taken as the {use}s")
+    is_all_ones = graph.is_matrix and name == "weight"
+    if graph.edge_count and not (graph.weighted or is_all_ones):
+        raise no_such_attribute(name, use, [])
+    return graph
+
+
+def no_such_attribute(name: str, use: Use, known: Iterable[Any]) -> InputError:
+    """Return the error for a weight or a demand that was named, and that no edge has."""
+    names = listed(sorted(map(repr, known)))
+    remedy = f"the edges have {names}" if names else "the edges have none, so leave it out"
+    return InputError(f"no edge has the attribute {name!r} for --{use}; {remedy}")
+
+
 def with_demands(graph: Any, demand: str | None) -> GraphRecord:
-    """The record of a graph to schedule, whose weights are the demands if it has such."""
-    if demand is None:
-        return as_record(graph, None)
-    if not isinstance(demand, str):
-        raise InputError("demand must be an attribute's name, or None for one round each")
-    record = unwrap(graph) if isinstance(graph, BaseGraph) else graph
-    if isinstance(record, GraphRecord) and record.reread and demand != "weight":
-        graph = record.reread(demand)
-    has_attributes = is_network(graph) or (isinstance(record, GraphRecord) and record.reweigh)
-    record = as_record(graph, demand)
-    if has_attributes and record.edge_count and not record.weighted:
-        raise InputError(f"no edge has the attribute {demand!r} for --demand; correct its name")
-    return as_whole_demands(record)
+    """Return the record of a graph to schedule, whose weights are the demands if it has such."""
+    return as_whole_demands(as_record(graph, demand, "demand"))
 
 
-def is_network(graph: Any) -> bool:
-    """Whether a graph is another library's, whose edges have attributes."""
-    return any(is_a(graph, *kind) for kind in _NETWORKS)
+def can_be_reread(graph: Any) -> bool:
+    """Whether a graph has attributes or columns, of which a later call may name another."""
+    if isinstance(graph, BaseGraph):
+        graph = unwrap(graph)
+    return bool(getattr(graph, "reread", None)) or any(is_a(graph, *kind) for kind in _NETWORKS)
 
 
 def as_network(graph: Any, weight: str | None) -> Network | None:

@@ -11,7 +11,7 @@ from convexmatch.records.edge_lists import from_edge_list
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.foreign import is_a
-from convexmatch.runtime.progress import caution
+from convexmatch.runtime.messages import warn
 
 
 def from_dense(matrix: Any, *, weighted: bool) -> BipartiteRecord:
@@ -87,7 +87,7 @@ def doubt_matrix(matrix: Any, graph: BipartiteRecord) -> None:
     if edges.row_count == edges.column_count and graph.edge_count:
         rows, columns = edges.ends()
         if (rows != columns).all() and _is_symmetric(edges):
-            caution(
+            warn(
                 f"{start} it is symmetric with an empty diagonal. If it is an adjacency matrix, "
                 "use Graph.from_adjacency; if not, BipartiteGraph.from_edges"
             )
@@ -97,7 +97,7 @@ def doubt_matrix(matrix: Any, graph: BipartiteRecord) -> None:
         pairs = np.asarray(matrix) if shape[1] == 2 else np.asarray(matrix).T
         are_nodes = (pairs % 1 == 0).all() and pairs.min() >= 0 and 1 < pairs.max() <= pairs.size
         if are_nodes and (pairs[:, 0] != pairs[:, 1]).all():
-            caution(
+            warn(
                 f"{start} it looks like a list of pairs. If it is one, use Graph.from_edges; "
                 "if not, BipartiteGraph.from_edges"
             )

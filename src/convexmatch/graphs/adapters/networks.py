@@ -200,6 +200,15 @@ def _from_adjacency(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any
     return np.array([one[is_first], other[is_first]]), list(compress(data, is_first.tolist()))
 
 
+def edge_attributes(graph: Any) -> set[Any]:
+    """Return the names of the attributes that the edges of another library's graph have."""
+    if is_a(graph, "igraph", "Graph"):
+        return set(graph.es.attributes())
+    if is_a(graph, "networkx", "Graph"):
+        return {name for *_, data in graph.edges(data=True) for name in data}
+    return {name for data in graph.edges() if isinstance(data, dict) for name in data}
+
+
 def _attribute(data: list[Any], name: str) -> list[Any]:
     return list(map(methodcaller("get", name), data))
 

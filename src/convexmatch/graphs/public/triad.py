@@ -10,9 +10,10 @@ import numpy as np
 
 from convexmatch.core.triad import CENTRE, Triad
 from convexmatch.errors import InputError
-from convexmatch.graphs.adapters.any_graph import GraphLike, as_network, as_record
+from convexmatch.graphs.adapters.any_graph import GraphLike, as_network, as_record, can_be_reread
 from convexmatch.graphs.adapters.networks import COLUMN, UNMARKED
 from convexmatch.graphs.public.bipartite import BipartiteGraph
+from convexmatch.records.base import Use
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array, first_true, owners, runs
@@ -42,24 +43,23 @@ class TriadGraph(BipartiteGraph):
         if repeated:
             label = Counter(labels).most_common(1)[0][0]
             raise InputError(f"the column {label!r} is on the triad twice; list it once")
-        self._record = on_triad(graph, labels, np.array([*map(len, paths), 1]), "weight")
+        self._record = on_triad(graph, labels, np.array([*map(len, paths), 1]), "weight", "weight")
 
 
-def on_triad(graph: Any, labels: list[Any], lengths: Array, weight: str) -> BipartiteRecord:
-    """`labels` are the three legs and then the centre, and `lengths` how many each has."""
-    reweigh = None
-    network = as_network(graph, weight)
-    if network is None:
-        plain = as_record(graph, weight).as_bipartite()
-    else:
-        reweigh = partial(on_triad, graph, labels, lengths)
-        if (network.marks == UNMARKED).all():
-            is_column = np.isin(np.arange(len(network.marks)), Side(network.labels).find(labels))
-            network = replace(network, marks=np.where(is_column, COLUMN, UNMARKED))
-        plain = network.record().as_bipartite()
+def on_triad(
+    graph: Any, labels: list[Any], lengths: Array, weight: str, use: Use
+) -> BipartiteRecord:
+    """Place a graph on a triad. `labels` list the three legs and the centre, of these `lengths`."""
+    plain = as_record(graph, weight, use).as_bipartite()
+    network = None if plain.sides_given else as_network(graph, weight)
+    if network is not None:  # the legs show which nodes are columns
+        is_column = np.isin(np.arange(len(network.marks)), Side(network.labels).find(labels))
+        marks = np.where(is_column, COLUMN, UNMARKED)
+        plain = replace(network, marks=marks).record().as_bipartite()
+    reread = partial(on_triad, graph, labels, lengths) if can_be_reread(graph) else None
     leg, depth = _place_columns(plain, labels, lengths)
     triad = _place_rows(plain, leg, depth, len(labels))
-    return replace(plain, triad=triad, reweigh=reweigh, reread=None)
+    return replace(plain, triad=triad, reread=reread)
 
 
 def _place_columns(

@@ -13,6 +13,7 @@ from convexmatch.files.options import Options
 from convexmatch.files.tables.fields import read_fields
 from convexmatch.files.tables.source import Source
 from convexmatch.files.tables.splitting import BLANKS, Dialect
+from convexmatch.runtime.messages import warn
 
 PROBLEM_LINE = rb"p[ \t]+([a-z]+)((?:[ \t]+\d{1,18}){2,4})\s"
 
@@ -25,7 +26,7 @@ def read_dimacs(source: Source, options: Options) -> Table:
     if problem[1] in (b"hs", b"cnf", b"wcnf"):
         raise InputError(f"{source.name} holds sets or clauses, not a graph; give a list of edges")
     if re.search(rb"(?m)^n\s", source.data):
-        options.warn(f"{source.name}: the lines that start with n describe nodes, and are not used")
+        warn(f"{source.name}: the lines that start with n describe nodes, and are not used")
     nodes, edges, *more = map(int, problem[2].split())
     no_edge = r"^[cpn](?:\s|$)"
     if problem[1] == b"ocr" and more:  # the sizes of two layers, and perhaps an order of the nodes

@@ -13,6 +13,7 @@ from convexmatch.files.inputs.graphs.edge_table import EdgeTable
 from convexmatch.files.options import Options
 from convexmatch.files.tables.source import Source
 from convexmatch.files.tables.splitting import whole
+from convexmatch.runtime.messages import muted, warn
 
 _SIZES = re.compile(
     rb"(?:%[^\n]*\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})"
@@ -25,7 +26,8 @@ def may_be_metis(source: Source) -> bool:
     if source.suffix == ".metis":
         return True
     try:
-        read_metis(source, Options())
+        with muted():
+            read_metis(source, Options())
     except InputError:
         return False
     return True
@@ -40,7 +42,7 @@ def read_metis(source: Source, options: Options) -> Table:
     skipped = int(has_size)
     if has_weights:
         skipped += int(sizes[4] or 1)
-        options.warn(f"{source.name}: the weights of the nodes are not used")
+        warn(f"{source.name}: the weights of the nodes are not used")
     lines = whole(source.data[sizes.end() :]).str.split("\n").explode().to_frame("text")
     lines = lines.with_row_index("line", sizes[0].count(b"\n") + 1)
     nodes = lines.filter(~pl.col("text").str.starts_with("%")).with_row_index("node", 1)

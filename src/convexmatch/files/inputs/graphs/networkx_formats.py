@@ -16,7 +16,8 @@ from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput
 from convexmatch.files.options import Options
 from convexmatch.files.tables.damage import damage_reported
 from convexmatch.files.tables.source import Source
-from convexmatch.graphs.adapters.networks import Network
+from convexmatch.graphs.adapters.networks import Network, edge_attributes
+from convexmatch.runtime.messages import warn
 from convexmatch.runtime.text import counted, listed
 
 Parser: TypeAlias = Callable[[Any, str], Any]  # from NetworkX and a text to a graph
@@ -50,7 +51,7 @@ def _require_one(graphs: int) -> None:
 
 def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedInput:
     graph = _parsed(form, parse, source, options)
-    attributes = {key for *_, data in graph.edges(data=True) for key in data}
+    attributes = edge_attributes(graph)
     if options.weight is not None and options.weight not in attributes:
         known = listed([*map(repr, sorted(attributes))]) or "none"
         raise InputError(
@@ -90,7 +91,7 @@ def _parsed(form: str, parse: Parser, source: Source, options: Options) -> Any:
                     data.update(defaults | data)
     if not graph.is_directed():
         return graph
-    options.warn(f"{source.name} is a directed graph; its directions are ignored")
+    warn(f"{source.name} is a directed graph; its directions are ignored")
     undirected = nx.MultiGraph()
     undirected.add_nodes_from(graph.nodes(data=True))
     undirected.add_edges_from(graph.edges(data=True))

@@ -14,6 +14,7 @@ from convexmatch.files.options import Options
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.records.listed import BipartiteRecord, ListedRecord
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.messages import warn
 from convexmatch.runtime.text import counted
 
 
@@ -36,7 +37,7 @@ def without_loops(network: Network, source: str, options: Options) -> ListedReco
     if not is_loop.any():
         return network.record()
     (node,) = network.names(network.ends[0, is_loop][:1])
-    options.warn(f"{source}: left out {counted(int(is_loop.sum()), 'loop')}, first at {node!r}")
+    warn(f"{source}: left out {counted(int(is_loop.sum()), 'loop')}, first at {node!r}")
     kept = np.flatnonzero(~is_loop)
     weights = network.weights
     if isinstance(weights, list):

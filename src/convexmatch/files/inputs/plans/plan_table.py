@@ -8,8 +8,11 @@ import polars as pl
 from convexmatch.check.matching import Claim
 from convexmatch.errors import InputError
 from convexmatch.files.cells.keys import number_keys
-from convexmatch.files.cells.patterns import is_value
+from convexmatch.files.cells.patterns import NO_VALUE, VALUE, is_value
+from convexmatch.files.cells.spellings import spelling_doubts
 from convexmatch.files.cells.table import Table, no_cells
+from convexmatch.files.cells.times import as_series
+from convexmatch.files.cells.values import read_column
 from convexmatch.files.inputs.extra_columns import RESULT_TITLES
 from convexmatch.files.inputs.loaded import LoadedInput, ManyGraphs, statement
 from convexmatch.files.inputs.plans.by_index import claim_by_group, claim_by_index
@@ -22,6 +25,7 @@ from convexmatch.files.tables.header import Recogniser
 from convexmatch.graphs.naming import Purpose, claim_of
 from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.messages import muted
 from convexmatch.runtime.text import counted
 
 
@@ -90,13 +94,34 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
         claim = claim_of(loaded.graph, zip(rows, columns, strict=True), purpose, table.place)
     rounds = None
     if "round" in roles and purpose == "pair":
-        rounds, _ = number_keys(table.filled(roles["round"], "round").to_frame())
+        rounds = _read_rounds(table, roles["round"], options)
 
     stated = [role for role in ("row", "column", "round") if role in roles]
     parts = [f"{loaded.graph.noun(role)}s in {table.label(roles[role])}" for role in stated]
     ours = [column for column, title in enumerate(table.titles or []) if title in RESULT_TITLES]
     line = statement(counted(len(table), purpose), table, parts, {*roles.values(), *ours})
     return Plan(claim, rounds, line)
+
+
+def _read_rounds(table: Table, column: int, options: Options) -> Array:
+    """Number the rounds from 0. They may have any names, but equal values are one round."""
+    table.filled(column, "round")
+    cells = in_one_spelling(table.text(column))
+    is_none = cells.str.contains(NO_VALUE)
+    # NA and None may be names, where the other rounds have names too.
+    if not cells.str.contains(VALUE).any():
+        is_none &= ~cells.str.contains("^[A-Za-z]+$")
+    table.require(column, ~is_none, "gives no round; fill it in or remove the row")
+    try:
+        with muted():
+            values = as_series(read_column(table, options, column).array)
+    except InputError:  # some are names
+        numbers = cells.cast(pl.Float64, strict=False).cast(pl.String)
+        values = numbers.zip_with(numbers.is_not_null(), cells)
+        for doubt in spelling_doubts(values.unique(maintain_order=True), table.label(column)):
+            options.doubt(f"{table.source}: {doubt}")
+    rounds, _ = number_keys(values.to_frame())
+    return rounds
 
 
 def _roles(table: Table, purpose: Purpose) -> dict[str, int]:

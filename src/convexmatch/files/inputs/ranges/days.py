@@ -19,6 +19,7 @@ from convexmatch.files.cells.values import as_dates, flag_table, read_column, re
 from convexmatch.files.inputs.vocabulary import DAYS, STARTS, bound_pairs, titled
 from convexmatch.files.options import Options
 from convexmatch.runtime.arrays import is_time
+from convexmatch.runtime.messages import muted
 
 _OTHER_DATES = re.compile(r"birth|born|hire|creat|updat|modif|expir|join|regist|review")
 
@@ -73,7 +74,8 @@ def _can_join(table: Table, day: int, time: int, options: Options) -> bool:
     timed = table if has_time.all() else table.where(has_time)
     distinct = timed.where(timed.columns[day].is_first_distinct())
     try:
-        values = read_column(distinct, options.silent(), day)
+        with muted():
+            values = read_column(distinct, options, day)
         return is_time(values.array) or as_dates(distinct, day, values) is not None
     except InputError:
         return is_plain_day(table.heading(day)) and len(distinct.sample(day)) > 1

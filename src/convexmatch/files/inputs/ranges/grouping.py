@@ -14,6 +14,7 @@ from convexmatch.files.inputs.ranges.parsing import ParsedTable
 from convexmatch.files.options import Options
 from convexmatch.records.axis import Groups
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.messages import warn
 from convexmatch.runtime.text import listed
 
 
@@ -80,7 +81,7 @@ def check_chromosomes(
     if isinstance(table, Features) and table.high != table.low and options.point is None:
         lengths = read_column(table, options, table.high).array - points.ends[0].array
         if longer := int((lengths + table.origin > 1).sum()):
-            options.warn(
+            warn(
                 f"{table.source}: {longer:,} of the points are longer than one base; "
                 "each counts at its start"
             )
@@ -96,9 +97,9 @@ def _warn_of_lone_chromosomes(ranges: str, points: str, groups: Groups, options:
         return listed([*map(repr, names_of(groups.names, np.flatnonzero(which)))], 5)
 
     if not has_points.all():
-        options.warn(f"{points} has no points on {shown(~has_points)}, which {ranges} names")
+        warn(f"{points} has no points on {shown(~has_points)}, which {ranges} names")
     if not has_ranges.all():
-        options.warn(f"{ranges} has no ranges on {shown(~has_ranges)}, which {points} names")
+        warn(f"{ranges} has no ranges on {shown(~has_ranges)}, which {points} names")
 
 
 def _names(keys: pl.DataFrame) -> pl.Series:

@@ -32,6 +32,7 @@ from convexmatch.files.inputs.vocabulary import DAYS, titled
 from convexmatch.files.options import Options
 from convexmatch.runtime.arrays import Array, is_time, kind_of_position
 from convexmatch.runtime.decimals import added
+from convexmatch.runtime.messages import warn
 from convexmatch.runtime.text import counted
 
 _BASES = Unit("bp", "bp")
@@ -117,7 +118,7 @@ def parse_table(table: Table, roles: Roles, options: Options) -> ParsedTable:
     noun = "position" if roles.ends.form == "point" else "end"
     if options.skip_blank and (blank := _lacks_an_end(table, roles.ends)).any():
         first = table.lines[first_row_where(blank)]
-        options.warn(
+        warn(
             f"{table.source}: left out {counted(int(blank.sum()), 'row')} with a missing {noun}, "
             f"first {table.unit} {first}"
         )

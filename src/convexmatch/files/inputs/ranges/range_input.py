@@ -30,6 +30,7 @@ from convexmatch.graphs.ranges.line import place
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.sides import MISSING
 from convexmatch.runtime.arrays import Array, first_true, is_time, kind_of_position
+from convexmatch.runtime.messages import warn
 
 
 class RangeInput(LoadedInput):
@@ -65,7 +66,7 @@ class RangeInput(LoadedInput):
         for doubt in range_doubts(ranges, points, self.groups, options):
             options.doubt(doubt)
         if points and len(ranges.table) and not self.placed.rows.has_usable_edges:
-            options.warn(self._why_no_edges(points))
+            warn(self._why_no_edges(points))
 
     def _place(self, positions: Positions, options: Options) -> CompactRecord:
         ranges, points = self.ranges, self.points

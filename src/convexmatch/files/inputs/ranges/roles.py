@@ -16,6 +16,7 @@ from convexmatch.files.inputs.ranges.end_columns import EndColumns, find_ends, w
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.vocabulary import ACCESSION, POINT, WEIGHT, chromosome_column, titled
 from convexmatch.files.options import Options
+from convexmatch.runtime.messages import muted
 
 _TEXT = (pl.String, pl.Categorical, pl.Enum)
 _INDEX_TITLES = ((), ("unnamed", "0"), ("index",), ("index", "level", "0"))
@@ -50,9 +51,10 @@ def find_roles(
         return of_ranges, None
     of_points = point_roles(points, table, of_ranges, options)
     if _lacks_days(table, of_ranges) != _lacks_days(points, of_points):
-        options = replace(options.silent(), join_days=False)
-        of_ranges = range_roles(table, options, by_chromosome=by_chromosome)
-        of_points = point_roles(points, table, of_ranges, options)
+        options = replace(options, join_days=False)
+        with muted():
+            of_ranges = range_roles(table, options, by_chromosome=by_chromosome)
+            of_points = point_roles(points, table, of_ranges, options)
     return of_ranges, of_points
 
 

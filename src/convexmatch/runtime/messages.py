@@ -1,0 +1,112 @@
+"""Where notes, warnings and doubts go: to Python's own channels, unless the command listens."""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import itertools
+import traceback
+import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
+from typing import TypeVar
+
+from convexmatch.errors import InputError, as_arguments
+
+
+class Audience:
+    """Receives messages. This one passes them to the `logging` and `warnings` modules."""
+
+    knows_flags = False  # it uses the command, and not Python's arguments
+
+    def inform(self, line: str) -> None:
+        """Take a line that says what was read."""
+        import logging
+
+        logging.getLogger("convexmatch").info("%s", line)
+
+    def advise(self, message: str) -> None:
+        """Take a hint on how the work could go better."""
+        self.warn(message)
+
+    def warn(self, message: str) -> None:
+        """Take a warning, and show it at the line that called this package."""
+        frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
+        ours = itertools.takewhile(
+            lambda frame: "convexmatch." in str(frame.f_globals.get("__name__")), frames
+        )
+        warnings.warn(as_arguments(message), stacklevel=len(list(ours)) + 1)
+
+    def doubt(self, message: str, *, strict: bool) -> None:
+        """Take the news that a file may mean something other than what was read."""
+        if strict:
+            raise InputError(f"{message}. With --strict, a doubt is an error")
+        self.warn(message)
+
+
+class Collector(Audience):
+    """Keeps the warnings, for its owner to pass on or not."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+
+class _Nobody(Audience):
+    """Ignores everything, and stops at no doubt."""
+
+    def inform(self, line: str) -> None:
+        pass
+
+    def warn(self, message: str) -> None:
+        pass
+
+    def doubt(self, message: str, *, strict: bool) -> None:
+        pass
+
+
+A = TypeVar("A", bound=Audience)
+_PYTHON = Audience()
+_audience: ContextVar[Audience] = ContextVar("audience", default=_PYTHON)
+
+
+@contextlib.contextmanager
+def heard_by(audience: A) -> Iterator[A]:
+    """Send the messages from inside this block to an audience."""
+    token = _audience.set(audience)
+    try:
+        yield audience
+    finally:
+        _audience.reset(token)
+
+
+def muted() -> contextlib.AbstractContextManager[Audience]:
+    """Drop the messages from inside this block, as for a reading that is only tried."""
+    return heard_by(_Nobody())
+
+
+def either(flag: str, argument: str) -> str:
+    """Return the flag or Python's argument, for a message, where the two have different names."""
+    return flag if _audience.get().knows_flags else argument
+
+
+def inform(line: str) -> None:
+    """Say what was read."""
+    _audience.get().inform(line)
+
+
+def advise(message: str) -> None:
+    """Say how the work could go better."""
+    _audience.get().advise(message)
+
+
+def warn(message: str) -> None:
+    """Warn that a call may not mean what its caller thinks."""
+    _audience.get().warn(message)
+
+
+def doubt(message: str, *, strict: bool) -> None:
+    """Say that a file may mean something other than what was read. If `strict`, raise instead."""
+    _audience.get().doubt(message, strict=strict)
