@@ -111,3 +111,24 @@ def test_a_change_in_another_files_helper_is_not_served_from_the_cache():
     from convexmatch.runtime import compiler, heap
 
     assert heap.__file__ in compiler._files_used(vertex_weighted._sweep.__wrapped__)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "compiler._register = None",
+        "compiler._teach_intrinsics = None",
+        "compiler._OPTIONS['_renamed'] = compiler._OPTIONS.pop('_nrt')",
+    ],
+)
+def test_a_numba_without_the_private_parts_still_compiles(change, tmp_path):
+    code = f"""
+import numpy as np
+from convexmatch.runtime import compiler, sorting
+{change}
+keys, counts = np.array([-2**63, 2**63 - 1, 2**62]), np.zeros(4, np.int64)
+sorting._count(keys, -2**63, 62, counts)
+print(counts.tolist(), len(sorting._count._compiled.signatures))
+"""
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "CONVEXMATCH_KERNELS": "compiled"}
+    assert python(code, **settings) == "[1, 0, 0, 2] 1"

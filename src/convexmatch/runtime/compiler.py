@@ -10,6 +10,7 @@ import time
 import zlib
 from collections.abc import Callable
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 from convexmatch.runtime import intrinsics, progress
@@ -59,9 +60,10 @@ def _before_fork() -> None:
     """Wait for any thread that compiles: a child would inherit its locks, and not the thread."""
     lock.acquire()
     _held_for_fork.append(lock)
-    if compiler := sys.modules.get("numba.core.compiler_lock"):
-        compiler.global_compiler_lock.acquire()
-        _held_for_fork.append(compiler.global_compiler_lock)
+    module = sys.modules.get("numba.core.compiler_lock")
+    if numbas_lock := getattr(module, "global_compiler_lock", None):
+        numbas_lock.acquire()
+        _held_for_fork.append(numbas_lock)
 
 
 def _after_fork() -> None:
@@ -75,18 +77,51 @@ if hasattr(os, "register_at_fork"):
     )
 
 
-def compiled(function: Callable[..., Any], *, cache: bool) -> Any:
-    """The function, to be compiled or loaded when it is called."""
+def ways_to_compile(function: Callable[..., Any]) -> list[Callable[[], Any]]:
+    """Return calls that each give the compiled function, the best first.
+
+    The cache may be damaged, full or unwritable. The tuned way uses parts of Numba that are not
+    public, and which a later version may lack.
+    """
+    return [
+        functools.partial(_tuned, function, cache=True),
+        functools.partial(_tuned, function, cache=False),
+        functools.partial(_by_public_means, function),
+    ]
+
+
+def has_run(compiled: Any, args: tuple[Any, ...]) -> bool:
+    """Whether a function got as far as being compiled for these arguments."""
     import numba
 
-    _set_up_compiler()
+    return tuple(map(numba.typeof, args)) in compiled.signatures
+
+
+def _tuned(function: Callable[..., Any], *, cache: bool) -> Any:
+    import numba
+
+    _announce_compiling()
+    _teach_intrinsics()
     while unregistered:
-        _register(*unregistered.pop())
+        _register(*unregistered[-1])
+        unregistered.pop()
     function.__qualname__ = cache_name(function)
-    try:
-        return numba.njit(function, cache=cache, **_OPTIONS)
-    except RuntimeError:  # no folder is writable
-        return numba.njit(function, **_OPTIONS)
+    return numba.njit(function, cache=cache, **_OPTIONS)
+
+
+_teach_intrinsics = functools.cache(intrinsics.teach_compiler)
+
+
+@functools.cache
+def _by_public_means(function: Callable[..., Any]) -> Any:
+    """Compile with `njit` alone. The function gets a scope in which its helpers are compiled."""
+    import numba
+
+    _announce_compiling()
+    scope = dict(function.__globals__)
+    for name, called in _helpers_of(function).items():
+        scope[name] = _by_public_means(intrinsics.PORTABLE.get(called, called))
+    return numba.njit(FunctionType(function.__code__, scope), nogil=True)
 
 
 def _register(function: Callable[..., Any], inline: bool) -> None:
@@ -109,7 +144,7 @@ def _register(function: Callable[..., Any], inline: bool) -> None:
 
 
 def cache_name(function: Callable[..., Any]) -> str:
-    """Numba's cache notices changes only in a kernel's own file, but goes by the kernel's name."""
+    """Return a name that changes with the helpers' files, which Numba's cache does not watch."""
     other_files = sorted(_files_used(function) - {function.__code__.co_filename})
     if not other_files:
         return function.__name__
@@ -118,30 +153,37 @@ def cache_name(function: Callable[..., Any]) -> str:
 
 
 def _files_used(function: Callable[..., Any]) -> set[str]:
-    """The source files of a function, and of this package's functions that it calls."""
+    """Return the source files of a function, and of all the helpers that it calls."""
     source = function.__code__.co_filename
     files = {source} if os.path.isfile(source) else set()
-    for name in function.__code__.co_names:
-        called = function.__globals__.get(name)
-        is_other_function = inspect.isfunction(called) and called is not function
-        if called and is_other_function and called.__module__.startswith("convexmatch."):
-            files |= _files_used(called)
-    return files
+    return files.union(*map(_files_used, _helpers_of(function).values()))
+
+
+def _helpers_of(function: Callable[..., Any]) -> dict[str, Callable[..., Any]]:
+    """Return this package's other functions that a function calls, by name."""
+    named = {name: function.__globals__.get(name) for name in function.__code__.co_names}
+    return {
+        name: called
+        for name, called in named.items()
+        if inspect.isfunction(called)
+        and called is not function
+        and called.__module__.startswith("convexmatch.")
+    }
 
 
 @functools.cache
-def _set_up_compiler() -> None:
-    from numba.core import event
+def _announce_compiling() -> None:
+    """Stop the clock and tell the user while Numba compiles, if it has the events for that."""
+    with contextlib.suppress(ImportError, AttributeError, TypeError, ValueError):
+        from numba.core import event
 
-    class Notice(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: Any) -> None:
-            clock.pause()
-            progress.interject(COMPILING)
+        class Notice(event.Listener):  # type: ignore[misc]
+            def on_start(self, _: Any) -> None:
+                clock.pause()
+                progress.interject(COMPILING)
 
-        def on_end(self, _: Any) -> None:
-            clock.resume()
-            progress.interject(None)
+            def on_end(self, _: Any) -> None:
+                clock.resume()
+                progress.interject(None)
 
-    event.register("numba:compile", Notice())
-
-    intrinsics.teach_compiler()
+        event.register("numba:compile", Notice())

@@ -19,6 +19,22 @@ def prefetch(array: np.ndarray[Any, Any], index: int) -> None:
     """In a compiled kernel, start loading `array[index]`. Any index is safe."""
 
 
+def _as_unsigned(index: int) -> Any:
+    return np.uint64(index)
+
+
+def _count_bit_by_bit(word: int) -> int:
+    count = 0
+    while word:
+        word &= word - 1
+        count += 1
+    return count
+
+
+# Slower stand-ins, for a Numba that cannot be taught the instructions.
+PORTABLE: dict[Any, Any] = {unsigned: _as_unsigned, bit_count: _count_bit_by_bit}
+
+
 def teach_compiler() -> None:
     """Give Numba its versions of the functions above."""
     from llvmlite import ir

@@ -39,6 +39,7 @@ class kernel(Generic[P, R]):
         self._function = function
         self._work = 0
         self._compiled: Any = None
+        self._ways, self._way = compiler.ways_to_compile(function), 0
 
     @property
     def loaded(self) -> bool:
@@ -77,20 +78,22 @@ class kernel(Generic[P, R]):
             self._work += _longest(args)
             if not self._compiling_pays():
                 return self.interpreted(*args)
-        with compiler.lock:
-            if self._compiled is None:
-                self._compiled = compiler.compiled(self._function, cache=True)
-        result: R
-        try:
-            result = self._compiled(*args, **kwargs)
-        except Exception as error:
-            signature = tuple(map(self._compiled.typeof_pyval, args))
-            if signature in self._compiled.signatures and not isinstance(error, OSError):
-                raise
-            # The kernel never ran: its cache is damaged or full.
-            self._compiled = compiler.compiled(self._function, cache=False)
-            result = self._compiled(*args, **kwargs)
-        return result
+        while True:
+            compiled, way = None, self._way
+            try:
+                with compiler.lock:
+                    if self._compiled is None:
+                        self._compiled = self._ways[way]()
+                    compiled = self._compiled
+                result: R = compiled(*args, **kwargs)
+                return result
+            except Exception as error:
+                has_run = compiled is not None and compiler.has_run(compiled, args)
+                if (has_run and not isinstance(error, OSError)) or way + 1 == len(self._ways):
+                    raise
+                with compiler.lock:
+                    if self._way == way:  # another thread may have moved on already
+                        self._compiled, self._way = None, way + 1
 
     def _compiling_pays(self) -> bool:
         if self._work <= compile_threshold:
