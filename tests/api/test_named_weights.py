@@ -39,7 +39,7 @@ def test_a_named_attribute_is_used(name):
 def test_a_misspelt_attribute_is_an_error_that_lists_the_others(name):
     graph = with_attributes()[name]
     for call in CALLS:
-        with pytest.raises(cm.InputError, match="'fidelty' for weight=.*'fidelity'"):
+        with pytest.raises(cm.InputError, match=r"'fidelty' for weight=.*'fidelity'"):
             call(graph, weight="fidelty")
     for demand in ("fidelty", "weight"):
         with pytest.raises(cm.InputError, match=f"'{demand}' for demand=.*'fidelity'"):

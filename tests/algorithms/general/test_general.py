@@ -74,7 +74,10 @@ def test_large_integers_are_exact_in_the_sweep_and_bounded_in_a_solver(request):
     matrix = HARD * (2**58 + np.arange(49).reshape(7, 7))
     assert_best(matrix_edges(matrix), cm.solve(matrix, general=True).matching)
     request.getfixturevalue("low_caps")
-    solution = cm.solve(matrix, general=True)
+    assert_best(matrix_edges(matrix), cm.solve(matrix, general=True).matching)
+    request.getfixturevalue("monkeypatch").setitem(sys.modules, "ortools", None)
+    with pytest.warns(UserWarning, match="HiGHS"):
+        solution = cm.solve(matrix, general=True)
     assert solution.status == "feasible"
     assert solution.matching.weight <= optimum(matrix_edges(matrix)) <= solution.bound
 
@@ -314,3 +317,32 @@ def test_a_time_limit_ends_the_search():
 def test_bad_time_limits(limit):
     with pytest.raises(cm.InputError, match="number of seconds"):
         cm.solve(HARD, general=True, time_limit=limit)
+
+
+@pytest.mark.filterwarnings("ignore:solving with HiGHS")
+@pytest.mark.usefixtures("low_caps")
+@pytest.mark.parametrize("shape", ["one huge", "huge and fine", "random", "tenths", "integers"])
+def test_a_solvers_rounding_never_hides_a_better_matching(shape, solver):
+    rng, parts = np.random.default_rng(0), []
+    for seed in range(6):
+        graph = nx.gnm_random_graph(18, 40, seed=seed)
+        small = rng.integers(1, 100, 39)
+        weights = {
+            "one huge": [1e12, *small.astype(float)],
+            "huge and fine": [1e9, *rng.random(39)],
+            "random": rng.random(40),
+            "tenths": rng.integers(1, 4, 40) / 10,
+            "integers": 2**54 + rng.integers(0, 9, 40),
+        }[shape]
+        nx.set_edge_attributes(
+            graph, dict(zip(graph.edges, np.array(weights).tolist(), strict=True)), "weight"
+        )
+        parts.append(graph)
+    whole = nx.disjoint_union_all(parts)
+    solution, best = cm.solve(whole, general=True), sum(map(network_optimum, parts))
+    rounding = 0 if shape == "integers" else best * len(whole) * 2.0**-50
+    assert solution.bound >= best - rounding
+    if solver == "CP-SAT" or shape in ("random", "tenths"):
+        assert solution.status == "optimal"
+    if solution.status == "optimal":
+        assert solution.matching.weight >= best - rounding

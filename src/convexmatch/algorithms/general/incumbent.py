@@ -76,6 +76,12 @@ class Incumbent:
         """The matching is the best in these components."""
         self.limit(components, self.values[components])
 
+    def settle_within_rounding(self, component: int) -> None:
+        """Settle a component whose bound is above its value by no more than floats round."""
+        pairs = np.count_nonzero(self.chosen & (self.of_edge == component))
+        if self.bounds[component] <= self.values[component] * (1 + pairs * 2.0**-50):
+            self.settle(np.array([component]))
+
     def keep_going(self, activity: str) -> bool:
         """Show how things stand, and say whether there is time."""
         if not listener.get() or (self.bounds == largest_sum(self.bounds.dtype)).any():

@@ -1,5 +1,8 @@
 """Finish open components with a solver: a Boolean for each edge, and one at most in a clique."""
 
+from __future__ import annotations
+
+import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -7,54 +10,101 @@ import numpy as np
 
 from convexmatch.algorithms.general.clique_matrix import CliqueMatrix
 from convexmatch.algorithms.general.covering import Covering
-from convexmatch.algorithms.solvers.program import INFEASIBLE, Program, Update
+from convexmatch.algorithms.general.incumbent import Incumbent
+from convexmatch.algorithms.solvers.program import LARGEST_SUM, Program, Update
 from convexmatch.algorithms.solvers.running import run_solver
-from convexmatch.algorithms.solvers.worker import has_cp_sat
-from convexmatch.core.cliques import NO_CENTRE, Cliques
-from convexmatch.runtime.arrays import INT64_MAX, Array, ceil_divide, positions_in
+from convexmatch.core.cliques import NO_CENTRE, Cliques, in_units
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    Number,
+    ceil_divide,
+    exact_sum,
+    positions_in,
+)
 from convexmatch.runtime.sorting import sort_keys
 
-_EXACT = 2**52  # both solvers compare values as floats
+_MOST_PASSES = 4
+_MOST_DECIMALS = 9
 _HUB = 32  # a vertex with more edges gets a variable for their sum, or the model would be quadratic
 
 
 def by_solver(covering: Covering, wanted: Array) -> None:
-    """Improve the `wanted` components until they are settled, or time is up."""
+    """Improve the `wanted` components until they are settled, or time is up.
+
+    A solver gets weights rounded up, so its best solution may fall a little short of its bound.
+    That solution is then excluded, and a further pass bounds all the others.
+    """
     incumbent = covering.incumbent
     components = np.flatnonzero(wanted)
     if not len(components) or incumbent.deadline.passed:
         return
-    models = _Models(covering, wanted)
+    builder = _Models(covering, wanted)
     components = components[np.argsort(incumbent.edge_counts[components], kind="stable")]
-    parts = [models.of_component(component) for component in components.tolist()]
+    models = [builder.of_component(component) for component in components.tolist()]
+    for _ in range(_MOST_PASSES):
+        solutions = _solve_once(incumbent, models)
+        is_open = incumbent.open
+        models = [
+            model.without(solutions[model.component])
+            for model in models
+            if is_open[model.component] and model.component in solutions
+        ]
+        if not models or incumbent.deadline.passed:
+            return
+
+
+def _solve_once(incumbent: Incumbent, models: list[_Model]) -> dict[int, Array]:
+    """Run the solver on each model. Return, by component, the solutions that met their bound."""
+    latest: dict[int, Array] = {}
+    finished = {}
 
     def note(number: int, update: Update) -> None:
-        part, component = parts[number], components[number : number + 1]
+        model = models[number]
+        component = np.array([model.component])
         if update.solution is not None:
+            latest[number] = update.solution
             chosen = np.zeros(len(incumbent.chosen), bool)
-            chosen[part.edges[update.solution[update.solution < len(part.edges)]]] = True
+            chosen[model.edges[update.solution[update.solution < len(model.edges)]]] = True
             incumbent.take(chosen)
-        if update.bound is not None and update.bound != INFEASIBLE:
-            bound = part.unit * update.bound
-            is_float = incumbent.values.dtype.kind == "f"
-            incumbent.limit(component, float(bound) if is_float else min(int(bound), INT64_MAX))
-        if update.is_optimal and part.is_exact:
-            incumbent.settle(component)
+        if update.bound is None:
+            return
+        bound = model.unit * max(update.bound, 0)
+        is_float = incumbent.values.dtype.kind == "f"
+        incumbent.limit(component, float(bound) if is_float else min(int(bound), INT64_MAX))
+        if is_float:
+            incumbent.settle_within_rounding(model.component)
+        if number in latest:
+            reached = exact_sum(model.program.values[latest[number]])
+            if update.bound <= reached * (1 + 1e-6):
+                finished[model.component] = latest[number]
 
     def is_needed() -> bool:
         incumbent.keep_going("Solving the integer program")
-        return bool(incumbent.open[components].any())
+        return bool(incumbent.open[[model.component for model in models]].any())
 
-    run_solver([part.program for part in parts], incumbent.deadline, note, is_needed)
+    run_solver([model.program for model in models], incumbent.deadline, note, is_needed)
+    return finished
 
 
 class _Model(NamedTuple):
-    """A program whose first variables are `edges`, and whose values count in `unit`."""
+    """The program of a component. Its first variables are `edges`, and it counts in `unit`."""
 
+    component: int
     program: Program
     edges: Array
     unit: Fraction
-    is_exact: bool  # a best solution is a best matching
+
+    def without(self, solution: Array) -> _Model:
+        """Return the model with one more constraint, which excludes just this solution."""
+        from scipy import sparse
+
+        matrix, lower, upper, values, _ = self.program
+        signs = np.full(len(values), -1.0)
+        signs[solution] = 1
+        matrix = sparse.vstack([matrix, sparse.csr_array(signs[None])], format="csr")
+        lower, upper = np.r_[lower, -len(values)], np.r_[upper, len(solution) - 1]
+        return self._replace(program=Program(matrix, lower, upper, values))
 
 
 class _Models:
@@ -64,7 +114,7 @@ class _Models:
         from scipy import sparse
 
         incumbent, graph = covering.incumbent, covering.incumbent.graph
-        self.graph = graph
+        self.graph, self._values = graph, incumbent.values
         is_overpaid = _overpaid(covering)
         chosen = incumbent.chosen
         is_free = (graph.gains > 0) & wanted[incumbent.of_edge] & (chosen | ~is_overpaid)
@@ -107,11 +157,11 @@ class _Models:
         entries = block.data, self._place[block.indices] - first, block.indptr
         matrix = type(block)(entries, shape=(len(rows), len(variables)))
         edges = self.edges[variables[variables < len(self.edges)]]
-        values, unit, is_exact = _as_integers(self.graph.gains[edges])
+        values, unit = _as_integers(self.graph.gains[edges], self._values[component].item())
         values = np.pad(values, (0, len(variables) - len(edges)))
         start = np.flatnonzero(self._start[variables])
         program = Program(matrix, np.zeros(len(rows), np.int64), self.upper[rows], values, start)
-        return _Model(program, edges, unit, is_exact)
+        return _Model(component, program, edges, unit)
 
 
 def _overpaid(covering: Covering) -> Array:
@@ -124,12 +174,33 @@ def _overpaid(covering: Covering) -> Array:
     return overpaid
 
 
-def _as_integers(gains: Array) -> tuple[Array, Fraction, bool]:
-    """Gains rounded up to what a solver can take, their unit, and whether they serve as well."""
+def _as_integers(gains: Array, known: Number) -> tuple[Array, Fraction]:
+    """Return the gains as multiples of a unit, rounded up if they must be, and that unit.
+
+    `known` is the weight of a matching. Floats are resolved to 2^-51 of it, if there is room.
+    """
+    if gains.dtype.kind == "i":
+        step = ceil_divide(exact_sum(gains), LARGEST_SUM - len(gains))
+        values, unit = ceil_divide(gains, step), Fraction(step)
+    else:
+        values, unit = _in_decimals(gains) or _in_powers_of_two(gains, known)
+    common = int(np.gcd.reduce(values))
+    return values // common, unit * common
+
+
+def _in_decimals(gains: Array) -> tuple[Array, Fraction] | None:
+    """Return floats with few decimal places as small integers, which any solver takes exactly."""
+    for places in range(_MOST_DECIMALS + 1):
+        if gains.max() >= LARGEST_SUM / len(gains) / 10**places:
+            break
+        values = np.round(gains * 10**places)
+        if (values / 10**places == gains).all():
+            return values.astype(np.int64), Fraction(1, 10**places)
+    return None
+
+
+def _in_powers_of_two(gains: Array, known: Number) -> tuple[Array, Fraction]:
     top = gains.max().item()
-    if isinstance(top, float):
-        return np.ceil(gains / top * 2**30).astype(np.int64), Fraction(top) / 2**30, True
-    most = _EXACT // len(gains) if has_cp_sat() else 2**30
-    unit = max(ceil_divide(top, most), int(np.gcd.reduce(gains)))
-    values = ceil_divide(gains, unit)
-    return values, Fraction(unit), not (gains % unit).any() and values.sum() < 10**9
+    finest = math.frexp(top)[1] + math.frexp((gains / top).sum())[1] - 60
+    exponent = max(math.frexp(max(known, top))[1] - 52, finest)
+    return in_units(gains, exponent), Fraction(2) ** exponent

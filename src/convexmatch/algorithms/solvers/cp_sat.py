@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from convexmatch.algorithms.solvers.program import INFEASIBLE, Callback, Program, Update
-from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.arrays import Array, exact_sum
 from convexmatch.runtime.threads import Task
 
 
@@ -39,7 +39,8 @@ def by_cp_sat(
     if program.values.any():
         settings.max_presolve_iterations = 1
         settings.linearization_level = 2
-        solver.best_bound_callback = lambda bound: callback(Update(bound=math.floor(1e-4 - bound)))
+        settings.absolute_gap_limit = 0  # it would be compared in floats, which may round
+        solver.best_bound_callback = lambda bound: callback(Update(bound=_rounded_up(-bound)))
     else:
         settings.cp_model_presolve = False
         settings.linearization_level = 0
@@ -48,9 +49,15 @@ def by_cp_sat(
         if stopped.is_set():
             solver.stop_search()
     if solving.result() == cp_model.OPTIMAL:
-        callback(Update(is_optimal=True))
+        best = np.flatnonzero(np.array(solver.response_proto.solution))
+        callback(Update(best, exact_sum(program.values[best])))
     elif solving.result() == cp_model.INFEASIBLE:
         callback(Update(bound=INFEASIBLE))
+
+
+def _rounded_up(bound: float) -> int:
+    """Return an integer bound that holds although the solver has reported it as a float."""
+    return math.floor(1e-4 + bound * (1 + 2.0**-51))
 
 
 def _as_text(program: Program) -> str:

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple, TypeAlias
 from convexmatch.runtime.arrays import Array
 
 INFEASIBLE = -1
+LARGEST_SUM = 2**61  # CP-SAT needs twice the sum to fit in int64
 
 
 class Program(NamedTuple):
     """Make `values @ x` the largest, where `lower <= matrix @ x <= upper`.
 
-    The matrix is in CSR form and holds only 1 and -1. Values are integers from 0, and with none
-    above 0 any solution serves. `start` lists the variables that are 1 in a known solution.
+    The matrix is in CSR form and holds only 1 and -1. Values are integers from 0, whose sum is
+    LARGEST_SUM at most. With none above 0, any solution serves.
+    `start` lists the variables that are 1 in a known solution.
     """
 
     matrix: Any
@@ -27,7 +29,6 @@ class Update(NamedTuple):
 
     solution: Array | None = None
     bound: int | None = None
-    is_optimal: bool = False  # the last solution is the best
 
 
 Callback: TypeAlias = Callable[[Update], None]
