@@ -1,8 +1,8 @@
-"""All that bad input raises."""
+"""The errors that bad input raises, and how users' text is shown in a message."""
 
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -59,6 +59,17 @@ def quoted(label: Any) -> str:
     return repr(label.item() if isinstance(label, np.generic) else label)
 
 
+def listed(names: Sequence[str], most: int = 12, *, of: int = 0) -> str:
+    """Some names, and a count of the rest. They may be only the first `of` so many.
+
+    >>> listed(["a", "b", "c"], 2)
+    'a, b and 1 more'
+    """
+    shown = ", ".join(names[:most])
+    rest = (of or len(names)) - most
+    return f"{shown} and {rest:,} more" if rest > 0 else shown
+
+
 def _as_clock(duration: datetime.timedelta) -> str:
     """Hours count on past 24."""
     sign = "-" if duration.days < 0 else ""
@@ -96,18 +107,14 @@ class Obstruction:
     _of_nodes: bool = field(default=False, repr=False, compare=False)
 
     def __str__(self) -> str:
-        rows, columns = _first_few(self.rows), _first_few(self.columns)
+        rows = listed([*map(quoted, self.rows[:12])], of=len(self.rows))
+        columns = listed([*map(quoted, self.columns[:12])], of=len(self.columns))
         text = f"the rows {rows} cannot all be consecutive in any order of the columns {columns}"
         if self._of_nodes:
             text = (
                 f"no order of the nodes {columns} keeps the neighbours of each of {rows} together"
             )
         return text if self.minimal else f"{text} (this set is not minimal)"
-
-
-def _first_few(labels: list[Any], most: int = 12) -> str:
-    shown = ", ".join(map(quoted, labels[:most]))
-    return f"{shown} and {len(labels) - most:,} more" if len(labels) > most else shown
 
 
 class NotConvexError(InputError):
@@ -155,3 +162,32 @@ def missing_extra(purpose: str, extra: str) -> InputError:
         f"{purpose} needs the '{extra}' extra: install convexmatch[{extra}], "
         f'for example with pip install ".[{extra}]" in a clone of the project'
     )
+
+
+# Control characters, and the marks that make a terminal reorder the text around them.
+_CONTROLS = [*range(0x20), *range(0x7F, 0xA0), *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
+ESCAPES = {chr(code): f"\\u{code:04x}" for code in _CONTROLS}
+_CONTROL = re.compile("[" + "".join(ESCAPES.values()) + "]")
+
+
+def printable(text: str) -> str:
+    r"""Text that a terminal shows and does not obey.
+
+    >>> print(printable("\x1b[2Jradio"))
+    \u001b[2Jradio
+    """
+    return _CONTROL.sub(lambda found: ESCAPES[found[0]], text)
+
+
+def shorten(text: str, most: int = 60) -> str:
+    """Text cut to a length that suits a message."""
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def counted(number: int, thing: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "pair"), counted(1262, "pair")
+    ('1 pair', '1,262 pairs')
+    """
+    return f"1 {thing}" if number == 1 else f"{number:,} {thing}s"

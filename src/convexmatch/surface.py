@@ -10,9 +10,8 @@ from convexmatch.errors import CertificateError, InputError, NotConvexError
 from convexmatch.files.reading import read
 from convexmatch.frames.solving import solve_frame
 from convexmatch.graphs.public.bipartite import BipartiteGraph
-from convexmatch.graphs.public.circular import CircularGraph
-from convexmatch.graphs.public.convex import ConvexGraph
 from convexmatch.graphs.public.ordinary import Graph
+from convexmatch.graphs.public.ranges import CircularGraph, ConvexGraph
 from convexmatch.graphs.public.triad import TriadGraph
 from convexmatch.plotting.figures import plot
 from convexmatch.results.cliques import CliqueCover

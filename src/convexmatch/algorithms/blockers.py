@@ -40,7 +40,10 @@ def _in_order(
     columns: Array,
     most: int,
 ) -> Blockers:
-    """They are the pairs with a column in the edge's row, and perhaps one more on either side."""
+    """Find the blockers of edges in a graph of ranges.
+
+    They are the pairs with a column in the edge's row, and perhaps one more on either side.
+    """
     taken = by_column.keys
     if not len(taken):
         return Blockers(np.zeros(len(rows), np.int64), taken)
@@ -78,7 +81,7 @@ def _in_order(
 
 
 class _ByNeighbours:
-    """An edge's blockers are the pairs that have a neighbour of either of its ends."""
+    """Finds the blockers of an edge in any graph: the pairs next to either of its ends."""
 
     def __init__(self, graph: Undirected, chosen: Pairs) -> None:
         self._column_start = graph.column_start

@@ -44,7 +44,10 @@ _BETWEEN_REPORTS = 2_000_000  # rows
 
 
 class _Circles(NamedTuple):
-    """Circle c has the segments from `offsets[c]` on, and its `counts[c]` pairs go there too."""
+    """All circles as flat arrays.
+
+    Circle c has the segments from `offsets[c]` on, and its `counts[c]` pairs are written there too.
+    """
 
     offsets: Array
     sizes: Array
@@ -55,7 +58,11 @@ class _Circles(NamedTuple):
 
 
 class _Search(NamedTuple):
-    """The crossing rows by their `reach` past the cut, each row's `rank` in that, and the sets."""
+    """The state of the branch and bound on one circle.
+
+    It holds the rows that cross the cut, sorted by their `reach` past it, each row's `rank` in that
+    order, and the sets of edges that are still open.
+    """
 
     reach: Array
     rank: Array
@@ -168,7 +175,7 @@ def _search(
 
 @inlined
 def _row(lap: _Lap, v: int) -> tuple[int, int]:
-    """The segment that is row v, and how far its columns are moved."""
+    """Return the segment that is row v of a lap, and how far its columns are moved."""
     at = lap.cut + v
     turns = int(at >= lap.rows) - int(at < 0)
     return lap.start + at - turns * lap.rows, turns * lap.size - lap.origin
@@ -176,7 +183,7 @@ def _row(lap: _Lap, v: int) -> tuple[int, int]:
 
 @inlined
 def _get(search: _Search, at: int) -> tuple[int, int, int, int]:
-    """The open set in this place."""
+    """Return the open set that is stored at this place."""
     sets = search.sets
     return int(sets[at, LOW]), int(sets[at, HIGH]), int(sets[at, NEAR]), int(sets[at, FAR])
 
@@ -191,7 +198,7 @@ def _put(search: _Search, at: int, edges: tuple[int, int, int, int], bound: Numb
 
 @inlined
 def _thinnest_gap(rows: SortedSegments, start: int, count: int, size: int, change: Array) -> int:
-    """The row before whose first column the fewest rows cross."""
+    """Return the row before whose first column the fewest rows cross."""
     first = rows.first[start : start + count]
     for k in range(count + 1):
         change[k] = 0
@@ -238,7 +245,9 @@ def _sweep(
     edges: tuple[int, int, int, int],
     top: Number,
 ) -> tuple[Number, int, int, int]:
-    """A set's bound if it is above `top`; and the row, column and record before its last edge.
+    """Bound an open set by one sweep round the circle.
+
+    Return the bound if it is above `top`, and the row, column and previous record of the last edge.
 
     For the set of no edges, the row is -1.
     """
@@ -290,7 +299,7 @@ def _split(
     last: tuple[int, int, int],
     bound: Number,
 ) -> bool:
-    """If the last edge, a lap earlier, does not precede the first, open two sets that part them."""
+    """Branch on a sweep whose last edge, a lap earlier, clashes with its first: open two sets."""
     (low, high, near, far), (row, column, first) = edges, last
     if row < 0 or first == NO_EDGE:
         return False

@@ -15,10 +15,9 @@ from convexmatch.algorithms.line.edge_weighted import (
     heaviest,
     heaviest_with_levels,
 )
-from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.adjacency import CENTRE, Adjacency, Triad
 from convexmatch.core.pairs import Pairs, joined
 from convexmatch.core.rows import Rows
-from convexmatch.core.triad import CENTRE, Triad
 from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.progress import report
@@ -28,7 +27,10 @@ IMPOSSIBLE = -1  # gains are never negative
 
 @dataclass(frozen=True)
 class _Leg:
-    """A leg on columns numbered -depth. The central rows come first, then a stand-in for none."""
+    """One leg as a convex graph, whose columns are the negated depths.
+
+    The rows that hold the centre come first, and then a row that stands for choosing none of them.
+    """
 
     rows: Rows
     original_rows: Array
@@ -97,7 +99,7 @@ class _Leg:
 
 
 class _Central(NamedTuple):
-    """By leg and central row: its reach, its limit, and where its gains start."""
+    """For each leg and each row that holds the centre: its reach, its limit and its gains."""
 
     reach: Array
     limit: Array
@@ -147,7 +149,7 @@ def _best_three(legs: list[_Leg], reach: Array) -> tuple[Number, Array]:
 
 @kernel
 def _suffix_maxima(starts: Array, reach: Array, weights: Array, table: Array, gains: Array) -> None:
-    """For each central row and each o, the best C + M at a depth beyond o."""
+    """For each central row and depth, find the best matching whose pair in that row is deeper."""
     for row in range(len(reach)):
         for step in range(reach[row]):  # from the tip inward
             edge, slot = starts[row] + step, starts[row] + reach[row] - step - 1

@@ -103,7 +103,10 @@ def _candidates(parts: Decomposition) -> _Candidates:
 
 
 def _listed_candidates(graph: ListedRecord[Any], line: Part[Rows] | None) -> _Candidates:
-    """Losses are known on the line of a bipartite graph. Other edges go by their weight."""
+    """List the usable edges of a graph that is given edge by edge.
+
+    Their losses are known in the convex components. Elsewhere an edge's merit is its weight.
+    """
     merits = graph.edge_weights()
     losses = np.full(len(merits), UNKNOWN_LOSS, merits.dtype)
     if line is not None and line.arrangement is not None:
@@ -123,7 +126,10 @@ def _listed_candidates(graph: ListedRecord[Any], line: Part[Rows] | None) -> _Ca
 
 
 def _with_a_weight_for_each_edge(rows: Rows) -> Rows:
-    """In a graph that was ordered a column may be the caller's row, so every edge is wanted."""
+    """Give rows without weights a weight of 1 on each edge, so that every edge is forced.
+
+    In a graph that was ordered, a column may be the caller's row.
+    """
     if rows.weighted:
         return rows
     return Rows.with_weights(rows.first, rows.last, np.ones(rows.edge_count, np.int64))

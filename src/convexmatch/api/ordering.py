@@ -15,7 +15,7 @@ from convexmatch.graphs.decomposition import (
     not_convex,
     refuse_rest,
 )
-from convexmatch.graphs.public.circular import CircularGraph
+from convexmatch.graphs.public.ranges import CircularGraph
 from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.records.compact import CompactRecord
 from convexmatch.runtime.arrays import Array

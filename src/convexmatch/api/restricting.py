@@ -9,9 +9,8 @@ from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, can_be_reread
 from convexmatch.graphs.naming import claim_of
 from convexmatch.graphs.public.bipartite import BipartiteGraph
-from convexmatch.graphs.public.circular import CircularGraph
-from convexmatch.graphs.public.convex import ConvexGraph
 from convexmatch.graphs.public.ordinary import Graph
+from convexmatch.graphs.public.ranges import CircularGraph, ConvexGraph
 from convexmatch.graphs.public.triad import TriadGraph
 from convexmatch.graphs.restricting import at_distance, restricted
 from convexmatch.records.base import BaseGraph, GraphRecord, Use, wrap

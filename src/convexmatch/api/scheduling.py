@@ -18,7 +18,7 @@ from convexmatch.core.pairs import Edges
 from convexmatch.core.rounds import Rounds, as_demands
 from convexmatch.core.rows import Rows
 from convexmatch.core.stretches import Stretches
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, listed
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, with_demands
 from convexmatch.graphs.decomposition import Decomposition, as_convex, decompose_for_rounds, ids_in
 from convexmatch.records.base import GraphRecord, wrap
@@ -30,7 +30,6 @@ from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import warn
 from convexmatch.runtime.progress import report
 from convexmatch.runtime.sorting import order_by, sort_keys
-from convexmatch.runtime.text import listed
 
 _FEW_ROWS = 50_000
 _FEW_EDGES = 1_000_000  # up to here, the search follows the greedy passes without being asked
@@ -153,7 +152,7 @@ def _say_which_are_rows(graph: GraphRecord) -> None:
 def _rounds_in_any_graph(
     graph: GraphRecord, parts: Decomposition, deadline: Deadline
 ) -> _Candidate:
-    """The convex components keep the exact sweep, and the others share its rounds."""
+    """Schedule the convex components by the exact sweep, and the others by a search."""
     whole = parts.graph.by_edges()
     network = whole.network
     edges, numbers, bottleneck = np.empty((3, 0), np.int64)
@@ -183,7 +182,7 @@ def _turns_in_any_graph(graph: ListedRecord[Any], deadline: Deadline) -> _Candid
 
 
 def _turns_on_circles(graph: CircularRecord, deadline: Deadline) -> _Candidate:
-    """The rows that do not wrap round are convex, and need no more rounds than all do."""
+    """Give each row of a circular graph a turn. The rows that do not wrap give a bound."""
     report("Scheduling")
     arcs, rows = graph.arrays, graph.rows
     is_straight = rows.last < arcs.bounds[arcs.circle + 1]
@@ -243,7 +242,7 @@ def _in_components_of(rows: Rows, some: Array) -> Array:
 
 
 def _has_many_edges(rows: Rows, some: Array) -> bool:
-    """Where there are far too many, the first rows alone show it."""
+    """Whether some rows have too many edges for a search. The first rows alone may show it."""
     if len(some) > 2 * _FEW_ROWS and _has_many_edges(rows, some[:_FEW_ROWS]):
         return True
     return Stretches(rows, some).edge_count > _FEW_EDGES

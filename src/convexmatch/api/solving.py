@@ -167,7 +167,7 @@ def _match_exactly(parts: Decomposition) -> Pairs:
 def _search_whole_graph(
     parts: Decomposition, pairs: Pairs, deadline: Deadline, *, prove: bool
 ) -> Candidate:
-    """`pairs` are the best of their components, which need no search, but a cover all the same."""
+    """Search or cover all of a graph. `pairs` already solve the components that they are in."""
     graph, listed = parts.graph, parts.graph.by_edges()
     network = listed.network
     solved = listed.edges_at(*graph.vertex_indices(pairs.rows, pairs.columns))

@@ -102,14 +102,18 @@ def check_certificate(
         )
     if demands and goal != "pair":
         raise InputError(f"--demand is for schedules of pairs, and {certificate.source} is none")
-    order = None
-    if "order" in certificate:
-        section = certificate.section("order")
-        order = Arrangement(*section.integers("rows"), *section.integers("columns"))
+    order = _read_order(certificate)
     if goal == "matching":
         return _check_matching(Problem.in_order(graph, goal, order), certificate)
     graph = graph if demands else graph.unweighted()
     return _check_schedule(Problem.in_order(graph, goal, order), certificate)
+
+
+def _read_order(certificate: Section) -> Arrangement | None:
+    if "order" not in certificate:
+        return None
+    section = certificate.section("order")
+    return Arrangement(*section.integers("rows"), *section.integers("columns"))
 
 
 def _read_goal(certificate: Section) -> Goal:

@@ -55,7 +55,7 @@ def clashes(
 
 
 def _along_rows(graph: Rows | Arcs, rows: Array, columns: Array, rounds: Array) -> _Reaches:
-    """A pair reaches those of its round whose columns its row holds."""
+    """For each pair, find the pairs of its round whose columns its row holds."""
     of_pairs = graph.select(rows)
     held = of_pairs.split(of_pairs.rows.whole_segments)
     rising = sort_keys(columns).keys
@@ -69,7 +69,7 @@ def _along_rows(graph: Rows | Arcs, rows: Array, columns: Array, rounds: Array) 
 def _along_edges(
     graph: Undirected, rows: Array, columns: Array, rounds: Array
 ) -> Iterator[_Reaches]:
-    """Across each edge, the pairs at its less used end reach those of their round at the other."""
+    """For each edge, find the pairs of one round that it joins, from its less used end."""
     vertices = np.r_[rows, columns + graph.column_start].astype(np.int64)
     round_count = int(rounds.max(initial=0)) + 1
     by_key = sort_keys(vertices * round_count + np.r_[rounds, rounds])

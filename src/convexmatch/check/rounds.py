@@ -6,11 +6,10 @@ from convexmatch.check.clashes import clashes
 from convexmatch.check.matching import neighbours_clash
 from convexmatch.check.problem import Problem
 from convexmatch.core.rounds import Rounds
-from convexmatch.errors import CertificateError
+from convexmatch.errors import CertificateError, counted
 from convexmatch.records.base import GraphRecord
 from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.sorting import order_by
-from convexmatch.runtime.text import counted
 
 
 def check_rounds(problem: Problem, rounds: Rounds) -> int:

@@ -14,7 +14,6 @@ from convexmatch.api.scheduling import find_schedule, graph_to_schedule
 from convexmatch.api.solving import checked, solve_convex
 from convexmatch.api.totals import matching_totals, round_totals
 from convexmatch.api.verifying import certificate_of
-from convexmatch.cli.help import Command, Group
 from convexmatch.cli.job import Job
 from convexmatch.cli.picture import Picture, PlotFile, Window
 from convexmatch.cli.searching import General, TimeLimit, prepare_search
@@ -25,7 +24,8 @@ from convexmatch.cli.summaries import (
     totals_summary,
 )
 from convexmatch.cli.verifying import verify_certificate, verify_plan
-from convexmatch.cli.wrapper import command
+from convexmatch.cli.wrapper import Command, Group, command
+from convexmatch.errors import counted, listed
 from convexmatch.files.certificates.json_file import encode, is_certificate
 from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.outputs import reports
@@ -34,7 +34,6 @@ from convexmatch.files.tables.source import open_source
 from convexmatch.records.base import GraphRecord, unwrap, wrap
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import muted
-from convexmatch.runtime.text import counted, listed
 
 app = typer.Typer(
     name="convexmatch",

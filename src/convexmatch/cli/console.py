@@ -5,9 +5,9 @@ import sys
 import threading
 from typing import Any
 
+from convexmatch.errors import printable
 from convexmatch.runtime.compiler import COMPILING
 from convexmatch.runtime.messages import Audience
-from convexmatch.runtime.text import printable
 
 _QUIET_SECONDS = 1.0  # quick work shows no progress
 

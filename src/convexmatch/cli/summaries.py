@@ -3,10 +3,10 @@
 import numpy as np
 
 import convexmatch as cm
+from convexmatch.errors import counted
 from convexmatch.records.base import unwrap
 from convexmatch.results.cliques import in_decimals
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.text import counted
 
 
 def solution_summary(solution: cm.Solution) -> str:

@@ -18,7 +18,7 @@ from convexmatch.check.matching import Claim
 from convexmatch.check.problem import Goal
 from convexmatch.cli.job import Job
 from convexmatch.core.rounds import Rounds
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, counted
 from convexmatch.files.certificates.first_release import check_for_input
 from convexmatch.files.certificates.json_file import read_certificate
 from convexmatch.files.inputs.loaded import LoadedInput
@@ -27,7 +27,6 @@ from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import Source
 from convexmatch.graphs.adapters.any_graph import as_whole_demands
 from convexmatch.records.base import GraphRecord
-from convexmatch.runtime.text import counted
 
 
 def verify_certificate(job: Job, loaded: LoadedInput, source: Source) -> None:

@@ -1,4 +1,4 @@
-"""What all commands share on the outside: their flags and their exit codes."""
+"""What all commands share on the outside: their flags, help pages and exit codes."""
 
 import dataclasses
 import functools
@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from convexmatch.cli.console import Console
 from convexmatch.cli.job import Job
@@ -141,3 +142,20 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
         console.end_progress()
     console.say(message)
     return code
+
+
+class _Tidy:
+    def get_params(self, ctx: Any) -> Any:
+        parameters = super().get_params(ctx)  # type: ignore[misc]
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = " "
+        return parameters
+
+
+class Command(_Tidy, TyperCommand):
+    """One command."""
+
+
+class Group(_Tidy, TyperGroup):
+    """The list of commands."""

@@ -1,4 +1,4 @@
-"""The bare arrays of any bipartite graph."""
+"""The bare arrays of any bipartite graph, and of its arrangement on a line or a triad."""
 
 from __future__ import annotations
 
@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.core.edge_index import EdgeIndex
-from convexmatch.core.undirected import Undirected
+from convexmatch.core.undirected import EdgeIndex, Undirected
 from convexmatch.runtime.arrays import (
     Array,
     Number,
@@ -158,3 +157,19 @@ def lifted(
     if arrangement is None:
         return rows, columns
     return arrangement.to_original(rows, columns, row_count)
+
+
+CENTRE = 3  # the centre counts as a fourth leg, with the one depth 0
+
+
+@dataclass(frozen=True)
+class Triad:
+    """The `leg` and `depth` of each column, and how `near` and `far` each row is on each leg.
+
+    Depths count from 1 outward. Where a row is not on a leg, `far` is -1.
+    """
+
+    leg: Array
+    depth: Array
+    near: Array
+    far: Array

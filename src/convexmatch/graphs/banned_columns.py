@@ -1,4 +1,4 @@
-"""Take columns out of a graph of ranges. A column that no row may take is in nobody's way."""
+"""Take banned columns out of a graph of ranges. As no row can take them, they block nothing."""
 
 from dataclasses import replace
 
@@ -55,7 +55,10 @@ def without_columns(graph: CompactRecord, banned: Array) -> tuple[CompactRecord,
 
 
 def _with_column_weights(shrunk: Rows, graph: CompactRecord, side: Skipping, bounds: Array) -> Rows:
-    """Within a group, each column's weight is the same distance from its number in the list."""
+    """Give the remaining columns their weights.
+
+    Within a group, a column's number and its place among the weights differ by a constant.
+    """
     rows, filled = graph.rows, graph.rows.first <= graph.rows.last
     assert rows.weights is not None
     require_memory(40 * int(bounds[-1]), "leaving out the banned columns", "ban fewer")

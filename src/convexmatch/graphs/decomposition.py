@@ -15,11 +15,10 @@ import numpy as np
 from convexmatch.algorithms.order.breadth_first import breadth_first_search
 from convexmatch.algorithms.order.components import Components
 from convexmatch.algorithms.order.obstruction import Shrinker
-from convexmatch.core.adjacency import Adjacency, Arrangement
+from convexmatch.core.adjacency import Adjacency, Arrangement, Triad
 from convexmatch.core.arcs import Arcs
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
-from convexmatch.core.triad import Triad
 from convexmatch.core.undirected import Undirected
 from convexmatch.errors import NotConvexError, Obstruction
 from convexmatch.graphs.adapters.networks import Network
@@ -149,7 +148,7 @@ def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
 
 
 def _around_odd_cycles(graph: GraphRecord, few: int, *, circles: bool) -> Decomposition:
-    """The components that do have two sides may have an order too, unless their edges are `few`."""
+    """Take apart a graph with odd cycles. Its bipartite components are ordered unless `few`."""
     whole = graph.by_edges().network
     forest = breadth_first_search(whole)
     odd_components = forest.component[whole.one[forest.odd_edges(whole)]]

@@ -188,7 +188,7 @@ def _ambiguous_pairs(graph: GraphRecord, found: Candidates) -> Array:
 
 
 def _one_for_each_pair(graph: GraphRecord, found: Candidates) -> Candidates:
-    """The column that the row holds, if there is one."""
+    """Keep one candidate for each pair: the one that is an edge, if there is one."""
     is_edge = graph.edge_status(found.rows, found.columns).is_edge
     edges_first = np.lexsort((~is_edge, found.pair))
     _, first = np.unique(found.pair[edges_first], return_index=True)
@@ -196,7 +196,7 @@ def _one_for_each_pair(graph: GraphRecord, found: Candidates) -> Candidates:
 
 
 def _as_undirected(found: Candidates) -> Candidates:
-    """Pairs of nodes the way round that edges are. A banned node may be either end of one."""
+    """Order each pair of nodes as its edge is stored, and ban a node at either end."""
     found = Candidates(found.pair, *lower_first(found.rows, found.columns))
     whole_nodes = found.select(found.rows == ANY)
     return found.plus(whole_nodes.pair, whole_nodes.columns, whole_nodes.rows)

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.plotting.lanes import pack
+from convexmatch.errors import counted
+from convexmatch.plotting.layout import pack
 from convexmatch.plotting.panel import Panel
 from convexmatch.plotting.scene import Bars, Scene
 from convexmatch.plotting.style import (
@@ -19,11 +20,10 @@ from convexmatch.plotting.style import (
     texts,
 )
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.text import counted
 
 
 class RowLanes:
-    """Named rows get a lane each. Others are packed, with the chosen ones above the rest."""
+    """Draws rows as bars. Named rows get a lane each; others are packed, the chosen on top."""
 
     def __init__(self, panel: Panel) -> None:
         self.panel = panel
@@ -114,7 +114,7 @@ def _alone(bars: Bars, pad: float) -> Bars:
 
 
 def _clipped(bars: Bars, to: Bars, pad: float) -> Bars:
-    """What lies within another bar of the same row. There are few enough to try all pairs."""
+    """Return the parts of bars that lie within another bar of the same row."""
     one, other = np.nonzero(bars.row[:, None] == to.row)
     low = np.maximum(bars.low[one], to.low[other] - pad)
     high = np.minimum(bars.high[one], to.high[other] + pad)

@@ -15,7 +15,7 @@ _GAP = 0.6  # between two lanes, in levels
 
 
 class NumberedLanes:
-    """A round's ranges take two levels, as neighbours may overlap. A chain's are stacked."""
+    """Draws a lane for each round or chain, with its ranges stacked where they overlap."""
 
     def __init__(self, panel: Panel) -> None:
         self.panel = panel
@@ -65,7 +65,7 @@ class NumberedLanes:
             ax.set_ylabel("an even sample of the ranges")
 
     def _draw_pairs_of_chains(self, ax: Any) -> None:
-        """A dot for each pair, where the points are few, and a ring for each chosen one."""
+        """Draw a dot for each pair, if the points are few, and a ring round each chosen one."""
         panel, marks = self.panel, self.marks
         points = panel.positions
         left, right = panel.window

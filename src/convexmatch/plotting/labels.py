@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from convexmatch.errors import counted
 from convexmatch.plotting.style import PLAIN_TEXT
-from convexmatch.runtime.text import counted
 
 BESIDE_BARS = "_beside bars"  # marks a text that must keep off the first shapes on its axes, too
 _MARGIN = 0.5  # points, on each side of a label
@@ -11,7 +11,7 @@ _MOST_PASSES = 4
 
 
 def drop_overlapping(axes: list[Any]) -> None:
-    """Only a laid-out figure shows what overlaps. A note moves it again, so this repeats."""
+    """Hide labels that overlap, and lay the figure out again until none does."""
     figure = axes[0].figure.figure  # the whole one, if the axes are in a subfigure
     titles = [ax.get_title("left") for ax in axes]
     dropped = [0] * len(axes)
@@ -28,7 +28,7 @@ def drop_overlapping(axes: list[Any]) -> None:
 
 
 def _drop(ax: Any) -> int:
-    """Of two labels that overlap, the earlier stays. Return how many went."""
+    """Hide each label that overlaps an earlier one. Return how many were hidden."""
     margin = _MARGIN * ax.figure.dpi / 72
     labels = _labels(ax)
     taken = _headings(ax)

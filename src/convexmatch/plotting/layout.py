@@ -1,9 +1,10 @@
-"""Places for the nodes of a graph that brings none."""
+"""Places for the nodes of a graph that brings none, and lanes for ranges."""
 
 import numpy as np
 
 from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.jit import kernel
 
 
 def layout(graph: Undirected) -> Array:
@@ -45,3 +46,28 @@ def _classical_scaling(distances: Array) -> Array:
     reference = np.random.default_rng(0).normal(size=len(places))
     places[:, reference @ places < 0] *= -1
     return places
+
+
+_MOST_LANES = 1000  # more than a picture has pixels for; further bars share the lanes
+
+
+def pack(low: Array, high: Array) -> Array:
+    """A lane for each bar, such that bars in one lane do not touch."""
+    lanes = np.empty(len(low), np.int64)
+    _assign.expect(len(low) ** 2 // 50)
+    _assign(low, high, np.argsort(low, kind="stable"), np.empty(min(len(low), _MOST_LANES)), lanes)
+    return lanes
+
+
+@kernel
+def _assign(low: Array, high: Array, order: Array, ends: Array, lanes: Array) -> None:
+    """Put each bar, from the left, in the first lane whose last bar `ends` before it."""
+    used = 0
+    for k in range(len(order)):
+        bar, lane = order[k], 0
+        while lane < used and ends[lane] >= low[bar]:
+            lane += 1
+        if lane == len(ends):
+            lanes[bar] = k % len(ends)
+        else:
+            lanes[bar], ends[lane], used = lane, high[bar], max(used, lane + 1)

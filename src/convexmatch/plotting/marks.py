@@ -7,13 +7,13 @@ import numpy as np
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Pieces
 from convexmatch.core.pairs import Pairs
+from convexmatch.errors import counted
 from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching
 from convexmatch.results.schedule import Schedule
 from convexmatch.runtime.arrays import Array, offsets_of
-from convexmatch.runtime.text import counted
 
 MOST_PIECES = 5_000_000
 

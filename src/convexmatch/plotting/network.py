@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from convexmatch.algorithms.order.breadth_first import breadth_first_search
+from convexmatch.errors import counted
 from convexmatch.plotting.layout import layout
 from convexmatch.plotting.marks import Marks
 from convexmatch.plotting.style import (
@@ -23,7 +24,6 @@ from convexmatch.plotting.style import (
 from convexmatch.records.listed import ListedRecord
 from convexmatch.runtime.arrays import Array, distinct, positions_in
 from convexmatch.runtime.sorting import sort_keys
-from convexmatch.runtime.text import counted
 
 _MOST_NODES = 1_500  # the layout compares all pairs of nodes
 _MOST_PLACED_NODES = 20_000  # of a graph that needs no layout

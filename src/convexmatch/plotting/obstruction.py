@@ -9,7 +9,7 @@ from convexmatch.plotting.style import CHOSEN, MOST_NAMES, PLAIN_TEXT, texts
 
 
 def draw_obstruction(ax: Any, obstruction: Obstruction) -> None:
-    """Filled cells are edges. No order of the columns brings them together in every row."""
+    """Draw an obstruction as a matrix, in which filled cells are edges."""
     rows, columns = obstruction._edges  # noqa: SLF001
     height, width = len(obstruction.rows), len(obstruction.columns)
     if max(height, width) <= MOST_NAMES:

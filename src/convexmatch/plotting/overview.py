@@ -13,7 +13,7 @@ _BINS = 120
 
 
 class Overview:
-    """Two charts along one axis."""
+    """Draws a large input as two charts along one axis."""
 
     height = 4.5
 

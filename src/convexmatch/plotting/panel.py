@@ -42,7 +42,7 @@ class Panel:
         self.points, self.positions = points[is_shown], positions[is_shown]
 
     def _extent(self, points: Array) -> tuple[float, float]:
-        """From the first to the last bar of the group; or, if it has none, point."""
+        """Return the stretch from the group's first bar to its last, or else that of its points."""
         bars = self._in_group(self.scene.reach)
         ends = np.r_[bars.low, bars.high, self.seams]
         if not len(bars.row):
@@ -73,7 +73,7 @@ class Panel:
         ax.add_collection(PolyCollection(shapes, **style), autolim=False)
 
     def frame(self, ax: Any, heading: str) -> None:
-        """The title, the axis with its points, and a key to whatever has a label."""
+        """Draw the title, the axis with its points, and the legend."""
         title = ": ".join(filter(None, [heading, self.scene.result.title(self.marks.number)]))
         ax.set_title(title, loc="left", **PLAIN_TEXT)
         ax.spines[["top", "right", "left"]].set_visible(False)
@@ -114,7 +114,7 @@ class Panel:
         ax.set_xlabel(texts([title])[0], **PLAIN_TEXT)
 
     def _scale_of_times(self, ax: Any, dates: Any, span: float) -> None:
-        """The axis counts days. A week begins on Monday."""
+        """Label an axis that counts days with dates, weekdays or times of day."""
         axis, clock = self.scene.axis, dates.DateFormatter("%H:%M")
         has_week = axis.period is not None and on_axis(np.array([axis.period]))[0] == 7
         is_weekly = axis.weekly or has_week

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from convexmatch.runtime.text import printable, shorten
+from convexmatch.errors import printable, shorten
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Self, TypeA
 
 import numpy as np
 
-from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.adjacency import Adjacency, Triad
 from convexmatch.core.arcs import Arcs
 from convexmatch.core.pairs import Edges
 from convexmatch.core.rows import Rows
-from convexmatch.core.triad import Triad
 from convexmatch.core.undirected import Undirected
 from convexmatch.errors import InputError, quoted
 from convexmatch.records.axis import Groups

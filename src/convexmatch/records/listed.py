@@ -157,7 +157,7 @@ class BipartiteRecord(ListedRecord[Adjacency]):
     def _either_way(
         self, look_up: Callable[[Any, Any], tuple[Array, Array]], one: Any, other: Any
     ) -> tuple[Array, Array]:
-        """Among nodes of one name space, a pair may come with its column first."""
+        """Look pairs up, and among nodes of one name space also try them the other way round."""
         rows, columns = look_up(one, other)
         column_first = rows == MISSING
         if self.one_name_space and column_first.any():

@@ -27,7 +27,7 @@ Labels = Any  # a list, a NumPy array, a Polars series or Ticks
 
 @dataclass(frozen=True)
 class Ticks:
-    """The labels of columns that are every day, second or other tick of a time type."""
+    """The labels of columns that stand for consecutive days, seconds or other units of time."""
 
     dtype: np.dtype[Any]
 

@@ -11,12 +11,11 @@ import numpy as np
 from convexmatch.check.problem import Proof
 from convexmatch.check.proofs.cliques import CliquesProof
 from convexmatch.core.cliques import NO_CENTRE, WeightedCliques
+from convexmatch.errors import counted
 from convexmatch.records.base import Wrapper
 from convexmatch.records.listed import ListedRecord
-from convexmatch.results.display import Displayed
-from convexmatch.results.on_demand import OnDemand
+from convexmatch.results.display import Displayed, OnDemand
 from convexmatch.runtime.arrays import Array, Number
-from convexmatch.runtime.text import counted
 
 
 @dataclass(frozen=True)

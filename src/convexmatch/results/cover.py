@@ -16,13 +16,11 @@ from convexmatch.core.adjacency import Arrangement, lifted
 from convexmatch.core.chains import Chains, Pieces
 from convexmatch.core.pairs import Pairs
 from convexmatch.core.rows import Rows
-from convexmatch.errors import ItemError
+from convexmatch.errors import ItemError, counted
 from convexmatch.graphs.validation import as_integers, require_length, require_within_limit
 from convexmatch.records.base import GraphRecord, Wrapper, wrap
-from convexmatch.results.display import Displayed
-from convexmatch.results.on_demand import OnDemand
+from convexmatch.results.display import Displayed, OnDemand
 from convexmatch.runtime.arrays import Array, Number, first_true
-from convexmatch.runtime.text import counted
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
-"""How results show themselves: one short line, and a table in a notebook."""
+"""What results share: a short line, a table in a notebook, and items that are made on demand."""
 
 import html
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar, overload
 
-from convexmatch.errors import quoted
-from convexmatch.runtime.text import printable, shorten
+from convexmatch.errors import printable, quoted, shorten
 
 _IN_A_LINE, _IN_A_TABLE = 3, 10
 
@@ -48,3 +47,21 @@ def _line(tag: str, cells: Sequence[Any]) -> str:
         text = "" if cell is None else shorten(printable(str(cell)), 60)
         line += f"<{tag}>{html.escape(text)}</{tag}>"
     return f"<tr>{line}</tr>"
+
+
+T = TypeVar("T")
+
+
+class OnDemand(Sequence[T]):
+    """A sequence whose items are made when they are asked for."""
+
+    @abstractmethod
+    def _item(self, index: int) -> T: ...
+
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[T]: ...
+    def __getitem__(self, index: int | slice) -> T | list[T]:
+        at = range(len(self))[index]
+        return self._item(at) if isinstance(at, int) else [self._item(k) for k in at]

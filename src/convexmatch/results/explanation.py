@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.blockers import Blockers, blockers
+from convexmatch.errors import counted
 from convexmatch.records.base import GraphRecord, Wrapper, unwrap
 from convexmatch.records.sides import MISSING
-from convexmatch.results.display import Displayed
+from convexmatch.results.display import Displayed, OnDemand
 from convexmatch.results.matching import Solution
-from convexmatch.results.on_demand import OnDemand
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number
-from convexmatch.runtime.text import counted
 
 _BATCH = 10_000
 UNKNOWN_LOSS = -1

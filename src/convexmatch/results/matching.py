@@ -10,12 +10,12 @@ import numpy as np
 from convexmatch.check.problem import Problem, Proof
 from convexmatch.check.verdict import Status
 from convexmatch.core.pairs import Gaps, Pairs
+from convexmatch.errors import counted
 from convexmatch.records.base import GraphRecord, Wrapper, unwrap
 from convexmatch.results.cliques import CliqueCover, CliqueCoverRecord
 from convexmatch.results.cover import ChainCover, CoverRecord
 from convexmatch.results.display import Displayed
 from convexmatch.runtime.arrays import Array, Number, read_only
-from convexmatch.runtime.text import counted
 
 
 @dataclass(frozen=True)

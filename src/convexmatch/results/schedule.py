@@ -9,10 +9,9 @@ import numpy as np
 from convexmatch.check.problem import Problem, ScheduleProof
 from convexmatch.check.verdict import Status, Verdict
 from convexmatch.core.rounds import Rounds
+from convexmatch.errors import counted
 from convexmatch.records.base import GraphRecord, Wrapper
-from convexmatch.results.display import Displayed
-from convexmatch.results.on_demand import OnDemand
-from convexmatch.runtime.text import counted
+from convexmatch.results.display import Displayed, OnDemand
 
 
 @dataclass(frozen=True)

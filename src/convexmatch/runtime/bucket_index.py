@@ -28,7 +28,7 @@ class Scale(NamedTuple):
 
 
 class BucketIndex(NamedTuple):
-    """The values in cell c are those from `starts[c]` to before `starts[c + 1]`."""
+    """Sorted values in equal buckets: bucket c has those from `starts[c]` to `starts[c + 1]`."""
 
     values: Array
     starts: Array

@@ -35,11 +35,11 @@ class Clock:
         return seconds if depth else time.monotonic() + seconds
 
     def pause(self) -> None:
-        """A compilation begins. Numba runs one at a time, though one may need others."""
+        """Stop the clock, as a compilation begins. One compilation may start others."""
         self._state = self._state[0] + 1, self.now()
 
     def resume(self) -> None:
-        """A compilation ends."""
+        """Start the clock again, as a compilation ends."""
         depth, seconds = self._state
         self._state = depth - 1, seconds if depth > 1 else seconds - time.monotonic()
 

@@ -33,7 +33,7 @@ class Deadline:
 
     @classmethod
     def linear_work_only(cls) -> Self:
-        """No limit on the time, but only work that is linear in the graph is wanted."""
+        """Return a deadline that has no time limit, and allows only work that is linear."""
         deadline = cls()
         deadline.is_linear = True
         deadline._interruption = Interruption()  # there is no answer worth keeping
@@ -64,5 +64,5 @@ class Deadline:
         return type(self)(max(self.seconds_left, 0) * fraction) if self.is_set else self
 
     def begin_search(self) -> None:
-        """From here on there is an answer worth keeping."""
+        """Note that there now is an answer, which Ctrl-C should not lose."""
         self._interruption.searching = True

@@ -124,7 +124,7 @@ def _by_numpy(keys: Array) -> Sorted:
 
 
 def _by_coarse_scale(values: Array) -> Sorted | None:
-    """Two radix passes over places on a scale leave only neighbours to be exchanged.
+    """Sort values by two radix passes over their buckets, and then by insertion.
 
     Return None if the values crowd into too few places for that.
     """
@@ -146,7 +146,7 @@ def _by_coarse_scale(values: Array) -> Sorted | None:
 
 
 def _as_ordered_integers(values: Array) -> Array:
-    """Floats of one sign compare as their bits do, and negative ones the other way round."""
+    """Return integers that are in the same order as some floats."""
     if values.dtype.kind != "f":
         return values
     bits = (values + 0).view(np.int64)  # adding 0 turns -0.0 into 0.0

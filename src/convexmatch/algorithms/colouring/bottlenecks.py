@@ -1,4 +1,4 @@
-"""Jobs of which no two can share a round. The more there are, the better the bound."""
+"""Find bottlenecks: edges or rows of which no two can share a round."""
 
 from collections.abc import Callable
 from typing import Any
@@ -95,7 +95,7 @@ def _grown(clashing: Any, is_candidate: Array, seed: int) -> Array:
 
 
 def _clique_in(clashing: Array, weights: Array) -> Array:
-    """Which items are taken, if it is always the one that leaves the most weight possible."""
+    """Grow a clique greedily, always by the item that leaves the most weight to be had."""
     is_left, is_taken = np.ones(len(weights), bool), np.zeros(len(weights), bool)
     weights = weights.astype(np.float32)
     possible = weights @ clashing

@@ -144,7 +144,7 @@ class _Search:
                 self.best = assignment
 
     def fit_greedily(self, urgency: Array) -> None:
-        """The most urgent jobs first; and then again, round by round, in another order of those."""
+        """Run first fit by urgency, and then again on the rounds in other orders."""
         self.take(self._first_fit(sort_values(-urgency.astype(float)).order))
         random = np.random.default_rng(0)
         for number in range(_PASSES):
@@ -193,7 +193,7 @@ class _Search:
         return self.result
 
     def _ask_solver(self) -> None:
-        """Ask for as many rounds as the bound. Where that cannot be done, the bound rises."""
+        """Ask a solver for as many rounds as the bound, and raise the bound while it finds none."""
         while self.is_open():
             bound = self.bound
             model = RoundsModel(self.graph, self.jobs, self.best, bound, self.bottleneck)

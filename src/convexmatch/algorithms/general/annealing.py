@@ -82,7 +82,7 @@ class Annealer:
         self.sweeps *= 2
 
     def run_until_deadline(self, keep_going: Callable[[], bool]) -> None:
-        """A run that is cut short is wasted, so the last one is made to fit."""
+        """Make ever longer runs, and shorten the last so that it ends in time."""
         deadline = self._incumbent.deadline
         while keep_going():
             sweeps, before = self.sweeps, deadline.seconds_left
@@ -101,7 +101,7 @@ class Annealer:
         return visits.astype(np.int32)
 
     def _finish(self, visits: Array) -> None:
-        """Take every plain gain, and offer the result."""
+        """Put in every edge that is a plain gain, and offer the matching to the incumbent."""
         self._sweep(visits, np.zeros(2))
         pairs = self._matching.pair_at
         self._incumbent.take(np.bincount(pairs[pairs != _NONE], None, len(self._matching.one)) > 0)

@@ -41,7 +41,7 @@ class OrderedGraph(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """By component: the value found, or -1 if given up; and how much more the best may be."""
+    """The result for each component: its value, or -1 if given up, and the slack above that."""
 
     values: Array
     slack: Array
@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
 
 
 class _States(NamedTuple):
-    """The second half of each array is where the states that stay are gathered."""
+    """The states of the sweep. Those that stay are gathered in the second half of each array."""
 
     sets: Array
     values: Array
@@ -61,7 +61,7 @@ class _States(NamedTuple):
 
 
 class _Slots(NamedTuple):
-    """A vertex has a bit from when it is first blocked until its last edge."""
+    """The bits of the sets. A vertex has one from when it is first blocked until its last edge."""
 
     of_vertex: Array
     free: Array
@@ -316,7 +316,7 @@ def _copy(states: _States, old: int, new: int, words: int) -> None:
 
 @inlined
 def _record(states: _States, trail: Array, state: Array) -> None:
-    """A record is an edge, and the record before it."""
+    """Append each state's newest edge to the trail, with a link to the record before it."""
     for at in range(state[_STATES]):
         if states.fresh[at] != _NONE:
             record = state[_RECORDS]

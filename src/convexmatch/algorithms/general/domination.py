@@ -32,7 +32,7 @@ class Reduction(NamedTuple):
 
 
 class _Liveness(NamedTuple):
-    """Stamps tell whether a mark is from the vertex or the edge whose turn it is."""
+    """The state of the search for dominated edges. A mark counts if it has the current stamp."""
 
     worth: Array  # by edge, as integers in the order of the gains; 0 once it is dropped
     dominator: Array
@@ -44,7 +44,10 @@ class _Liveness(NamedTuple):
 
 
 def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reduction:
-    """The vertices should be in the order of a breadth-first search, whose leaves go first."""
+    """Drop the dominated edges of a graph, and the vertices that are left without an edge.
+
+    This works best if the vertices are in breadth-first order, as it starts from the leaves.
+    """
     count, edges = graph.vertex_count, np.arange(len(graph.one))
     is_usable = graph.gains > 0
     ends = np.r_[graph.one[is_usable], graph.other[is_usable]]

@@ -29,7 +29,7 @@ class _Growth(NamedTuple):
 
 
 class Effort(NamedTuple):
-    """How far to go: in work, in edges that the cliques hold, and in candidates for one."""
+    """Limits for growing cliques: on the work, on their edges, and on the candidates for one."""
 
     work: int
     entries: int
@@ -70,7 +70,7 @@ def grow_cliques(
 
 
 def unlike(new: Cliques, known: Cliques, edge_count: int) -> Cliques:
-    """The new cliques without repeats. A rare false alarm only costs a clique."""
+    """Return the new cliques that are not known. They are compared by hash, which may lose one."""
     marks = np.random.default_rng(0).integers(0, 2**38, edge_count)
     keys = [np.diff(offsets_of(marks[some.edges])[some.offsets]) for some in (known, new)]
     _, firsts = np.unique(np.concatenate(keys), return_index=True)

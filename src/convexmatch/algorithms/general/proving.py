@@ -40,7 +40,10 @@ def tighten(covering: Covering) -> None:
 
 
 def _not_yet_proved(covering: Covering) -> Array:
-    """With integer weights, all components together may be less than 1 above the matching."""
+    """Return which components need a lighter cover.
+
+    With integer weights, it is enough that all together are less than 1 above the matching.
+    """
     excess, values = covering.excess, covering.incumbent.values
     allowed = 0.999 if values.dtype.kind == "i" else values.sum() * 2.0**-50
     wanted: Array = (excess.sum() > allowed) & (excess > allowed / len(excess))

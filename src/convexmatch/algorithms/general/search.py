@@ -131,7 +131,7 @@ def _anneal_and_cover(incumbent: Incumbent) -> Covering:
 
 
 def _cover(covering: Covering, annealer: Annealer | None) -> None:
-    """Rounds of the linear program while they pay, each after a run of any annealer."""
+    """Improve the cover while that pays, and run the annealer, if any, before each round."""
     incumbent = covering.incumbent
     keep_going = partial(_is_unsettled, incumbent, "Covering")
     stalls = 0

@@ -44,7 +44,7 @@ class Sweep:
 
     @cached_property
     def levels(self) -> Array:
-        """Each sorted row's largest M: the pairs that can come before its last edge."""
+        """For each sorted row, the most pairs that can precede its last edge: the paper's M."""
         levels = np.empty_like(self.before)
         _count_back(self.before, levels)
         return levels

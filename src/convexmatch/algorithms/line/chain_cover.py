@@ -22,7 +22,10 @@ class _Swept(NamedTuple):
 
 
 def chain_cover(swept: Sweep) -> Pieces:
-    """At most two pieces a row, ordered by chain and within a chain by last column."""
+    """Build a minimum chain cover from a finished sweep.
+
+    Each row gives two pieces at most. They are ordered by chain, and within a chain by last column.
+    """
     index = index_type(2 * len(swept.first))
     guests = np.zeros_like(swept.before, index)
     rows = _Swept(swept.first, swept.last, swept.before, swept.levels, guests)
@@ -85,7 +88,10 @@ def _place(
 
 @kernel
 def extend_left(chain: Array, begin: Array, end: Array) -> None:
-    """Nest pieces that are ordered by chain and end: `begin` goes from the paper's B to B-hat."""
+    """Extend pieces to the left until each chain is nested, as the paper's B becomes B-hat.
+
+    The pieces must be ordered by chain and by last column.
+    """
     shorter = seen = 0  # the leftmost begin among the pieces that end earlier, and among all
     for k in range(len(chain)):
         if k == 0 or chain[k] != chain[k - 1]:

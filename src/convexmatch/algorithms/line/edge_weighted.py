@@ -49,7 +49,7 @@ class _History(NamedTuple):
 
 
 class _Stretches(NamedTuple):
-    """Runs of edges with the same M. Each row's begin at `offsets`, which is empty if unwanted."""
+    """Runs of edges that have the same level. Each row's begin at `offsets`, if that is filled."""
 
     offsets: Array
     lengths: Array
@@ -67,7 +67,10 @@ def heaviest(rows: Rows, *, apart: bool = False) -> Pairs:
 
 
 def heaviest_with_levels(rows: Rows) -> tuple[Pairs, Levels]:
-    """The same, and every edge's M."""
+    """Return a heaviest induced matching, and the level of every edge.
+
+    An edge's level, the paper's M, is the best weight of a matching that can precede it.
+    """
     return _solve(rows, apart=False, with_levels=True)
 
 
@@ -107,7 +110,7 @@ def _solve(rows: Rows, *, apart: bool, with_levels: bool) -> tuple[Pairs, Levels
 def _run(
     line: _ByLast, marks: Array, ends: Array, rows: Rows, with_levels: bool
 ) -> tuple[Array, Array, Number, _Stretches]:
-    """Sweep, with more room whenever that asks.
+    """Run the sweep, and enlarge its buffers whenever they fill up.
 
     Return the records, those at `ends`, the weight, and any stretches.
     """
@@ -144,7 +147,7 @@ def _grown(array: Array, used: int, room: int) -> Array:
 
 @helper
 def _extend(marks: Array, best: Array, newest: Array, filled: int, right: int) -> int:
-    """Columns that no row has reached yet inherit from the one before."""
+    """Give each column that no row has reached yet the best value of the column before it."""
     for j in range(filled + 1, right + 1):
         if marks[j] != RESTART:
             best[j], newest[j] = best[j - 1], newest[j - 1]

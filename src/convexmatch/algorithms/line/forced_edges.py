@@ -38,7 +38,11 @@ class ForcedEdges(NamedTuple):
 
 
 class _Stretches(NamedTuple):
-    """Segment k's M is `levels[s]` from `columns[s]` on, for s from `offsets[k]` on."""
+    """The levels along each segment.
+
+    For s from `offsets[k]` on, the edges of segment k have the level `levels[s]` from the column
+    `columns[s]` on.
+    """
 
     offsets: Array
     columns: Array
@@ -46,7 +50,7 @@ class _Stretches(NamedTuple):
 
 
 class _FrontLevels(NamedTuple):
-    """What one sweep of the front found: every M, and the weight of the best matching."""
+    """The result of one weighted sweep: every edge's level, and the best matching's weight."""
 
     segments: SortedSegments
     row_of_segment: Array
@@ -55,7 +59,11 @@ class _FrontLevels(NamedTuple):
 
 
 class _CountLevels(NamedTuple):
-    """By row: its largest M, and the first column that has it. And the most pairs of all."""
+    """The result of one unweighted sweep.
+
+    It holds each row's highest level, the first column that has it, and the size of the best
+    matching.
+    """
 
     level: Array
     reached_at: Array
@@ -63,7 +71,10 @@ class _CountLevels(NamedTuple):
 
 
 def force_each_edge(rows: Rows) -> ForcedEdges:
-    """Usable edges, among them a best one of every row; all, if each has a weight of its own."""
+    """Find the weight of the best matching through each of some usable edges.
+
+    They include a best edge of every row, or all edges if each has a weight of its own.
+    """
     if rows.has_implicit_weights:
         return _by_front(rows)
     if rows.weighted:
@@ -81,7 +92,11 @@ def _by_tables(rows: Rows) -> ForcedEdges:
 
 
 def _by_counts(rows: Rows) -> ForcedEdges:
-    """Along a row, M is one short up to some column, and M' is from some column on."""
+    """Force edges in a graph without weights.
+
+    Along a row, the level from the left rises by one at some column, and that from the right falls
+    by one.
+    """
     forward, backward = run_each(_count_levels, [rows, rows.mirrored()])
     some_column_has_both = forward.reached_at <= -backward.reached_at
     sizes = forward.level + backward.level + some_column_has_both.astype(np.int64)
@@ -159,7 +174,9 @@ def _combine(
     columns: Array,
     weights: Array,
 ) -> None:
-    """Fill `columns` and `weights` with each segment's edge of the largest M + C + M'.
+    """Fill `columns` and `weights` with the best edge of each segment.
+
+    That is the edge with the largest sum of its weight and its levels from the left and right.
 
     `twin` leads from a segment to its mirror image. Each is walked from the left, and where
     neither M nor M' changes, only the heaviest edge is tried.

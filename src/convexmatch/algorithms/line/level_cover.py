@@ -91,7 +91,7 @@ class LevelChains(Levels, Chains):
 
 @kernel
 def _find_reach(spans: _Spans, low: Array, high: Array) -> None:
-    """Each row's smallest M and largest W."""
+    """Fill `low` and `high` with the lowest and the highest level that each row's edges span."""
     first, last, starts, table, weights = spans
     for row in range(len(starts)):
         if first[row] <= last[row]:
@@ -102,7 +102,10 @@ def _find_reach(spans: _Spans, low: Array, high: Array) -> None:
 
 @kernel
 def _cut_rows(spans: _Spans, row: Array, floor: Array, begin: Array, end: Array) -> None:
-    """Find B, the first column with W above the floor, and E, the last with M at most that.
+    """Find the stretch of a row that lies in a chain, from the paper's B to its E.
+
+    B is the first column whose span ends above the floor, and E the last whose span begins at or
+    below it.
 
     A row's floors come together and rise, so both only move to the right.
     """

@@ -77,12 +77,12 @@ def _count_and_cover_on_threads(rows: Rows, cuts: list[int]) -> tuple[Pairs, Pie
 
 
 def _sums_apart(rows: Rows, group_starts: Array | None) -> bool:
-    """A group's answer must not depend on how the floats of other groups round."""
+    """Whether each group must be summed from zero, so that no other's floats round it."""
     return group_starts is not None and rows.dtype.kind == "f"
 
 
 def _cuts(rows: Rows, group_starts: Array | None) -> list[int]:
-    """Columns between groups that share the rows out about evenly, going by a sample."""
+    """Choose columns between groups at which the rows split evenly among the threads."""
     threads = thread_count(len(rows))
     if group_starts is None or threads < 2 or len(group_starts) < 2 or rows.usable:
         return []

@@ -121,7 +121,7 @@ def _find_heavier(weights: Array, heavier: Array) -> None:
 
 @inlined
 def clear(front: Front) -> None:
-    """Start anew from W = 0. The records stay."""
+    """Empty the front, so that weights are summed from zero again. The records are kept."""
     head = len(front.ends) - 2
     front.ends[head], front.ends[head + 1] = -INT64_MAX - 1, INT64_MAX
     front.tops[head], front.entries[head], front.state[HEAD] = 0, NO_EDGE, head
@@ -130,7 +130,10 @@ def clear(front: Front) -> None:
 
 @inlined
 def advance(front: Front, left: int) -> None:
-    """Let the edges left of a column join. Of the rows that end left of it, one entry is enough."""
+    """Add the waiting edges left of a column to the front.
+
+    Of the rows that end left of that column, only the best entry is kept.
+    """
     (keys, slots, items, values, state), records = front.waiting, front.records
     for _ in range(state[SIZE]):
         if keys[0] >= left:
@@ -195,7 +198,9 @@ def walk(
     tag: int,
     queue: bool,
 ) -> tuple[Number, int, int]:
-    """The largest W in a span of columns if it is above `top`, its column, and the record before.
+    """Find the heaviest matching that ends in a span of columns, if it is above `top`.
+
+    Return its weight, its last column, and the record before its last edge.
 
     The segment's columns are moved by `shift`. With `queue`, each new largest W is left waiting.
     """

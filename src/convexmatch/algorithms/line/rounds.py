@@ -22,7 +22,9 @@ _WORD, _SHIFT = 32, 5  # bits in a word of the tree; half of int64, so that sign
 
 
 class _Edges(NamedTuple):
-    """An edge is its row's origin plus its column, and has a copy for each round that it needs.
+    """The edges to schedule, with one copy for each round that an edge needs.
+
+    An edge's number is its row's origin plus its column.
 
     Its copies are numbered from `copies[edge]` on. `after` leads to the next copy in a round.
     """
@@ -37,7 +39,9 @@ class _Edges(NamedTuple):
 
 
 class _Free(NamedTuple):
-    """`heads[j]` begins the stack, linked by `below`, of the free rounds' last edges in column j.
+    """The rounds that are free to take another edge, by the column of their last one.
+
+    `heads[j]` begins the stack for column j, which is linked by `below`.
 
     `tree` is the set of those j, as words of bits that begin at `tiers`.
     """
@@ -106,7 +110,10 @@ def _no_free_rounds(width: int, after: Array) -> _Free:
 
 
 def _bottleneck(edges: _Edges, width: int, openers: Array, count: int) -> Array:
-    """Which edges König's search reaches and does not pass. It uses `openers` as its stack."""
+    """Return which edges are in the bottleneck. This overwrites `openers`.
+
+    They are those that the alternating search of König's theorem reaches and does not pass.
+    """
     by_last = order_by(edges.last, edges.first)
     ending = edges.last[by_last].searchsorted(np.arange(width + 1))
     passing = _Passing(by_last, ending, passed=edges.first.copy(), stack=openers)
@@ -162,7 +169,10 @@ def _assign(
 
 @helper
 def _toggle(tree: Array, tiers: Array, key: int) -> None:
-    """Add a key or take it out. A bit in one tier says that a word in the tier below is not 0."""
+    """Add a key to the tree of bit sets, or take it out.
+
+    A bit in one tier says that a word in the tier below is not 0.
+    """
     for tier in range(len(tiers) - 1):
         word, bit = tiers[tier] + (key >> _SHIFT), 1 << (key & (_WORD - 1))
         tree[word] ^= bit

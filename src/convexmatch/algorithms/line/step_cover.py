@@ -25,7 +25,7 @@ from convexmatch.runtime.sorting import search, sort_keys
 
 @dataclass(frozen=True)
 class StepChains(Steps, Chains):
-    """The steps give a table of levels, and that gives the chains."""
+    """Chains that are derived from steps, by way of a table of levels."""
 
     rows: Rows
 
@@ -64,7 +64,7 @@ class StepChains(Steps, Chains):
 
     @cached_property
     def _levels(self) -> LevelChains:
-        """The table has one column for each run of twins."""
+        """The table of levels, with one column for each run of columns that are alike."""
         rows, columns = self._without_twins()
         rows.require_room(16, "listing the chains of")
         rows = rows.with_edge_weights("listing the chains of")

@@ -44,7 +44,10 @@ class _Queue(NamedTuple):
 
 
 class _Tree(NamedTuple):
-    """A tournament of the rows that are last in their round. Node k beats 2k and 2k + 1."""
+    """A tournament tree over the rows that are last in their rounds.
+
+    Node k holds the winner of the nodes 2k and 2k + 1.
+    """
 
     merit: Array
     row: Array
@@ -70,7 +73,7 @@ def one_turn_each(rows: Rows, needs_turn: Array) -> tuple[Rounds, Shares]:
 
 
 def _for_rows(rows: Rows, bound: int) -> Rounds:
-    """Each connected component gets the greedy pass that suits it best."""
+    """Give the rows their turns, with the best greedy pass for each connected component."""
     if not len(rows.segments.row):
         return Rounds(*np.empty((3, 0), np.int64))
     passes = _greedy_passes(rows)
@@ -85,7 +88,10 @@ def _for_rows(rows: Rows, bound: int) -> Rounds:
 
 
 def _greedy_passes(rows: Rows) -> Iterator[tuple[Rounds, Array]]:
-    """Each rule from the left, and then each from the right. A second core prepares those."""
+    """Yield a pass for each greedy rule from the left, and then from the right.
+
+    A second core prepares those from the right.
+    """
     from_left, from_right = _passes_from(rows, 1), _passes_from(rows, -1)
     if thread_count(len(rows)) < 2:
         yield from itertools.chain(from_left, from_right)
@@ -99,7 +105,7 @@ def _greedy_passes(rows: Rows) -> Iterator[tuple[Rounds, Array]]:
 
 
 def _passes_from(rows: Rows, direction: int) -> Iterator[tuple[Rounds, Array]]:
-    """For each rule: by row, its turn and the rounds of its component."""
+    """Yield, for each greedy rule, the rows' turns and the rounds of each row's component."""
     queue, queued_rows, component = _queue(rows if direction == 1 else rows.mirrored())
     count = len(queued_rows)
     component_starts = np.flatnonzero(np.diff(component, prepend=-1))
@@ -116,7 +122,7 @@ def _passes_from(rows: Rows, direction: int) -> Iterator[tuple[Rounds, Array]]:
 
 
 def _queue(rows: Rows) -> tuple[_Queue, Array, Array]:
-    """The rows that have a usable edge; which they are; and their connected components."""
+    """Queue the rows that have a usable edge. Also return their ids and their components."""
     segments = rows.segments
     counts = np.bincount(segments.row, minlength=len(rows))
     queued = np.flatnonzero(counts)
@@ -141,7 +147,7 @@ def _queue(rows: Rows) -> tuple[_Queue, Array, Array]:
 
 
 def _for_columns(rows: Rows) -> Rounds:
-    """Where the columns are to have the turns, each takes its shortest row."""
+    """Give each column a turn, with the shortest row that holds it."""
     segments = rows.segments
     segment, columns = Rows.plain(segments.first, segments.last).edges()
     order = order_by(columns, rows.lengths[segments.row[segment]])

@@ -43,7 +43,7 @@ class FrontSweep:
         return weight
 
     def matching(self) -> Pairs:
-        """That matching, from left to right."""
+        """Return a heaviest induced matching, from left to right."""
         chosen = np.empty(len(self.row_of_segment), np.int64)
         start = _trace(self.records, self.finals, chosen)
         chosen = chosen[start:]
@@ -51,14 +51,17 @@ class FrontSweep:
         return Pairs(rows, self.records[chosen, COLUMN], self.total)
 
     def steps(self) -> Steps:
-        """The proof that none is heavier, if all was summed as one."""
+        """Return the proof that no matching is heavier. The sweep must not have summed apart."""
         records, tops = self.records[NO_EDGE + 1 :], self.values[NO_EDGE + 1 :]
         rows = self.row_of_segment[records[:, TAG]]
         return Steps(rows, records[:, COLUMN].copy(), tops, self.total)
 
 
 def sweep_front(rows: Rows, *, apart: bool = False) -> FrontSweep:
-    """With `apart`, each connected component is summed from zero."""
+    """Sweep a graph that has weights on rows and columns, or unusable edges.
+
+    With `apart`, each connected component is summed from zero.
+    """
     segments, row_of_segment = sort_segments(rows)
     count = len(row_of_segment)
     finals = np.empty(count + 1, np.int64)

@@ -10,7 +10,11 @@ from convexmatch.runtime.jit import kernel
 
 
 class Layers(NamedTuple):
-    """The vertices in `order`, component after component; and by vertex, what the search found."""
+    """The result of a breadth-first search.
+
+    `order` lists the vertices, component after component. The other arrays have an entry for each
+    vertex.
+    """
 
     order: Array
     component: Array

@@ -41,7 +41,11 @@ def first_circular_failure(graph: Adjacency) -> int:
 
 
 def _cut_open(graph: Adjacency, part: Array, parts: int) -> _CutOpen:
-    """Each part's pivot is its column in the fewest rows, so the complements add O(m) edges."""
+    """Turn the search for a circular order into one for a linear order.
+
+    Each part's pivot is the column that the fewest rows hold, so that the complements add O(m)
+    edges.
+    """
     column_count = graph.column_count
     rows, columns = graph.ends()
     by_part = order_by(part, np.bincount(columns, minlength=column_count))

@@ -50,7 +50,7 @@ class Components:
         return as_rows(both), upright.arrangement.beside(transposed.arrangement)
 
     def take_circular(self) -> Iterator[tuple[Arcs, Arrangement]]:
-        """Of the rest, the components that are circular on one side, and then on the other."""
+        """Take out the components that are circular on one side, and then on the other."""
         for transposed in (False, True):
             if not self.remaining.any():
                 return

@@ -16,7 +16,7 @@ WORTH_IT_FROM = 200_000  # columns; a smaller tree stays in the cache
 
 
 def clustered(graph: Adjacency) -> tuple[Adjacency, Array]:
-    """The graph with its rows and columns in a new order, and that of the columns.
+    """Renumber a graph so that neighbours lie close in memory. Also return the columns' order.
 
     A row goes with its smallest column, and a column with the smallest that shares a row.
     """

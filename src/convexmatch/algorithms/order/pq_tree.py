@@ -162,7 +162,10 @@ def _label(link: Array, inner: Array, work: Array, leaves: Array, row: int) -> i
 
 @helper
 def _find_apex(link: Array, inner: Array, work: Array, count: int, row: int) -> int:
-    """Climb in turns until one climber is left; NONE if a node has three partial children."""
+    """Return the lowest node above all full ones, or NONE if a node has three partial children.
+
+    The marked nodes climb in turns until one climber is left.
+    """
     done, root = 0, NONE
     while count - done + (root != NONE) > 1:
         node = int(work[SEEN, done])
@@ -251,7 +254,7 @@ def _dissolve(
 def _full_run(
     link: Array, inner: Array, work: Array, node: int, row: int
 ) -> tuple[bool, int, int, int, int]:
-    """Whether a Q-node's full children are consecutive; and each end, with the node beyond it."""
+    """Return whether a Q-node's full children are consecutive, and each end with its neighbour."""
     start = int(work[FULL, inner[node, FULL_HEAD]])
     count, one, outside = _walk_full(link, start, int(link[start, SIBLING]), row)
     more, other, other_outside = _walk_full(link, start, int(link[start, OTHER_SIBLING]), row)

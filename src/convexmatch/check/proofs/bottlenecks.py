@@ -78,7 +78,10 @@ class RowBottleneck(Bottleneck):
 
 
 def _check_dependent(line: NamedRows, rows: Array, columns: Array) -> None:
-    """No edge precedes another: of those left of its row, even the first to end reaches it."""
+    """Raise if two edges of a convex graph could share a round.
+
+    For each edge, it is enough to try the edge left of its row whose own row ends first.
+    """
     by_column = sort_keys(columns)
     rows, columns = by_column.arrange(rows), by_column.keys
     ends = line.rows.last[rows]
@@ -91,7 +94,7 @@ def _check_dependent(line: NamedRows, rows: Array, columns: Array) -> None:
 
 
 def _check_rows_clash(graph: Undirected, rows: Array, name: Callable[[int], str]) -> None:
-    """Two rows always clash if they are joined, or one holds every usable column of the other."""
+    """Raise unless every two rows are joined, or one holds all usable columns of the other."""
     from scipy.sparse import csr_array
 
     if len(distinct(rows)) < len(rows):

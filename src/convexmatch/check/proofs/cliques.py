@@ -174,7 +174,7 @@ def _check_centres(
     listed: Array,
     clique_of: Array,
 ) -> None:
-    """An edge clashes with all those at a vertex if one of its ends is next to that vertex."""
+    """Raise unless each listed edge clashes with all the edges that touch its clique's centre."""
     edges, centred = graph.network, np.flatnonzero(centres != NO_CENTRE)
     centres, listed = centres[centred], listed[centred]
     count = np.int64(edges.vertex_count)
@@ -234,7 +234,7 @@ def _first_free_pair(
 
 @helper
 def _reaches(neighbours: _Neighbours, vertex: int, one: int, other: int) -> bool:
-    """Whether a vertex is an end of an edge, or next to one. The first implies the second."""
+    """Whether a vertex is next to an end of an edge. An end is next to the other end."""
     for end in (one, other):
         low, high = neighbours.offsets[vertex], neighbours.offsets[vertex + 1]
         while low < high:

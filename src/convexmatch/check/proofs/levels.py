@@ -122,7 +122,7 @@ def _check_form(rows: Rows, levels: Levels) -> None:
 
 
 def _first_fault(stated: _Stated, total: Number, longest: int) -> tuple[int, int]:
-    """Walk the rows, with more room whenever that asks."""
+    """Return the first edge whose span is wrong, and enlarge the walk's buffers as needed."""
     dtype = stated.weights.dtype
     # Rows that are open at one time end within the longest row's length, so a ring holds them.
     ring_size = 1 << longest.bit_length()

@@ -74,7 +74,7 @@ def _check_pieces(line: NamedRows, pieces: Pieces) -> int:
 
 
 def _check_union(line: NamedRows, pieces: Pieces) -> None:
-    """Every piece lies within its row, and every edge lies in a piece."""
+    """Raise unless every piece lies within its row, and every edge lies in a piece."""
     rows = line.rows
     table = np.empty((len(rows), 3), rows.first.dtype)
     table[:, _FIRST], table[:, _LAST], table[:, _REACH] = rows.first, rows.last, rows.first - 1
@@ -97,7 +97,7 @@ def _check_union(line: NamedRows, pieces: Pieces) -> None:
 
 
 def _check_nesting(line: NamedRows, pieces: Pieces) -> int:
-    """The pieces of each chain are nested. Return the number of chains."""
+    """Return the number of chains, or raise if the pieces of one are not nested."""
     verdict, one, other = _scan_chains(pieces.chain, pieces.first, pieces.last)
     if verdict != _FINE:
         pieces = pieces.select(order_by(pieces.chain, pieces.last))
@@ -127,7 +127,7 @@ def _extend_reach(table: Array, row: Array, first: Array, last: Array) -> int:
 
 @kernel
 def _scan_chains(chain: Array, first: Array, last: Array) -> tuple[int, int, int]:
-    """For pieces ordered by chain and last column: no piece starts after a shorter one.
+    """Test that no piece starts after a shorter one of its chain. They must be ordered by end.
 
     Return (_FINE, chains, 0), (_CROSSING, piece, piece) or (_UNORDERED, 0, 0).
     """

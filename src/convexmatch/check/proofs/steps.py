@@ -228,7 +228,7 @@ def _below(stair: _Stair, y: int) -> int:
 
 @inlined
 def _raise(stair: _Stair, end: int, top: Number) -> None:
-    """Take in a step: make room on its left, and close up over the steps that it hides."""
+    """Add a step to the staircase, and remove the steps that it hides."""
     ends, tops, head = stair
     at = hidden = _below(stair, end + 1)
     if top <= tops[at]:

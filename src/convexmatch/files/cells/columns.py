@@ -1,7 +1,8 @@
-"""What a column holds, going by its type or by its first cells."""
+"""What a column holds, going by its type or its cells, and names in it that look alike."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import polars as pl
 
@@ -15,7 +16,7 @@ from convexmatch.files.cells.patterns import (
 )
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.times import LOOKS_LIKE_TIME
-from convexmatch.files.cells.units import KNOWN_UNIT
+from convexmatch.files.cells.titles import KNOWN_UNIT
 
 _CLOCK = re.compile(rf"(?i)(?:{WEEKDAY})?\d+(?:[:h]\d\d[:.\d]*\s?(?:[ap]\.?m\.?)?|\s?[ap]\.?m\.?)")
 _ENDS_ON_UNIT = re.compile(rf"\d{KNOWN_UNIT}$")
@@ -33,7 +34,10 @@ def mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:
 
 
 def holds_values(table: Table, column: int) -> bool:
-    """Numbers, dates or times, rather than names. A source with types has no numbers as text."""
+    """Whether a column holds numbers, dates or times, rather than names.
+
+    In a source that has types, digits in a column of text are names.
+    """
     dtype = table.columns[column].dtype
     if dtype != pl.String:
         return dtype.is_numeric() or dtype.is_temporal()
@@ -41,12 +45,12 @@ def holds_values(table: Table, column: int) -> bool:
 
 
 def holds_integers(table: Table, column: int) -> bool:
-    """Whole numbers, which may as well be names."""
+    """Whether a column holds whole numbers, which may as well be names."""
     return mostly(table, column, lambda cell: re.fullmatch(r"-?\d+(?:\.0)?", cell))
 
 
 def holds_ticks(table: Table, column: int) -> bool:
-    """Nothing but yes and no, in any spelling."""
+    """Whether a column holds nothing but yes and no, in any spelling."""
     plain = len(table) > 0 and table.is_plain(column)
     return plain and all(map(is_tick, set(table.sample(column, 200))))
 
@@ -67,12 +71,12 @@ _PLAIN_NUMBER = re.compile(r"\W?[\d\s.,']+(?:[eE][-+]?\d+)?")
 
 
 def holds_spans(table: Table, column: int) -> bool:
-    """Both ends of a range in each cell."""
+    """Whether a column holds both ends of a range in each cell."""
     return table.columns[column].dtype == pl.String and mostly(table, column, ends_of)
 
 
 def holds_clocks(table: Table, column: int) -> bool:
-    """Times of day with no day, or ranges of them."""
+    """Whether a column holds times of day with no day, or ranges of them."""
 
     def is_clock(cell: str) -> bool:
         low, high = ends_of(cell) or (cell, cell)
@@ -83,12 +87,12 @@ def holds_clocks(table: Table, column: int) -> bool:
 
 
 def holds_weekdays(table: Table, column: int) -> bool:
-    """The names of days."""
+    """Whether a column holds the names of days."""
     return mostly(table, column, lambda cell: re.fullmatch(WEEKDAY, cell, re.I))
 
 
 def holds_dates(table: Table, column: int) -> bool:
-    """Dates, with a time or without. `20240131` counts, so ask only under a fitting header."""
+    """Whether a column holds dates. `20240131` counts, so ask only under a fitting header."""
     if table.columns[column].dtype in (pl.Date, pl.Datetime):
         return True
     dated = re.compile(rf"{LOOKS_LIKE_TIME}|^[12]\d{{3}}[01]\d[0-3]\d$")
@@ -97,7 +101,7 @@ def holds_dates(table: Table, column: int) -> bool:
 
 
 def holds_days(table: Table, column: int) -> bool:
-    """Dates or weekdays."""
+    """Whether a column holds dates or weekdays."""
     return holds_dates(table, column) or holds_weekdays(table, column)
 
 
@@ -118,7 +122,21 @@ def value_columns(table: Table, among: Iterable[int]) -> list[int]:
 
 
 def measures(table: Table, column: int) -> bool:
-    """Values, also in a spelling that is not understood, or weekdays."""
+    """Whether a column holds values, even in a spelling that is not understood, or weekdays."""
     text = table.columns[column].dtype == pl.String
     measured = text and (mostly(table, column, is_measured) or holds_weekdays(table, column))
     return measured or holds_values(table, column)
+
+
+def spelling_doubts(names: Any, column: str) -> Iterator[str]:
+    """A doubt if some distinct names differ only by case, spaces or Unicode form."""
+    if names.dtype != pl.String or not names.str.contains("[^a-z0-9_.-]").any():
+        return
+    plain = names.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s", "")
+    repeats = plain.filter(~plain.is_first_distinct())
+    if len(repeats):
+        one, other, *_ = names.filter(plain == repeats[0])
+        yield (
+            f"{one!r} and {other!r} in {column} were read as two names; "
+            "if they are one, spell them alike"
+        )

@@ -2,7 +2,7 @@
 
 import re
 
-from convexmatch.files.cells.units import KNOWN_UNIT
+from convexmatch.files.cells.titles import KNOWN_UNIT
 
 WEEKDAY = r"(?P<weekday>mon|tue|wed|thu|fri|sat|sun)(?:s|nes|rs?|ur)?(?:day)?\b\.?,?\s*"
 INFINITE = "(?i:[-+\N{MINUS SIGN}]?(?:inf|infinity|\N{INFINITY}))"

@@ -7,11 +7,10 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, listed, shorten
 from convexmatch.files.cells.patterns import ERROR, is_missing
 from convexmatch.files.cells.titles import words
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.text import listed, shorten
 
 
 @dataclass(frozen=True)
@@ -129,7 +128,7 @@ class Table:
         return repr(shorten(heading)) if heading else str(self.number(column))
 
     def label(self, column: int) -> str:
-        """The same, where nothing else says that it is a column."""
+        """Return a column's name for a message that does not itself say "column"."""
         return self.title(column) if self.heading(column) else f"column {self.number(column)}"
 
     def listing(self) -> str:
@@ -193,7 +192,7 @@ class Table:
             raise self.cell_error(first_row_where(~valid.fill_null(False)), column, problem)
 
     def filled(self, column: int, what: str) -> pl.Series:
-        """A column in which no cell may be empty."""
+        """Return a column's cells, or raise if one is empty."""
         self._require_whole(column)
         cells = self.columns[column]
         present = cells.is_not_nan() if cells.dtype.is_float() else cells.is_not_null()
@@ -201,7 +200,7 @@ class Table:
         return self.sound(column)
 
     def sound(self, column: int) -> pl.Series:
-        """A column in which no cell may be a spreadsheet's error."""
+        """Return a column's cells, or raise if one is a spreadsheet's error."""
         self._require_whole(column)
         cells = self.columns[column]
         if self.has_errors and cells.dtype == pl.String:

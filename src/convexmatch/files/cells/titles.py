@@ -1,7 +1,10 @@
-"""The words of a header cell."""
+"""The words of a header cell, and the units in headers and cells."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
 
 BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 NAME = ("name", "label", "id")
@@ -16,3 +19,68 @@ def words(title: str) -> tuple[str, ...]:
     bare = BRACKETED.sub("", unicodedata.normalize("NFKC", title[:200]))
     apart = re.sub(r"(?<=[a-z])(?!(?<=k)Hz)(?=[A-Z])", " ", bare)
     return tuple(re.findall(r"[^\W_]+", apart.lower()))
+
+
+_POWERS = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "c": -2, "m": -3, "u": -6, "n": -9, "p": -12}
+_BASES = {"Hz": "TGMk mu", "bp": "GMk", "m": "kcmunp", "s": "munp", "eV": "TGMkm", "Da": "Mk"}
+_BASES |= {"V": "Mkmu", "A": "kmunp", "W": "GMkmu", "g": "kmun", "Pa": "GMk", "L": "mu"}
+_SIZES = {
+    prefix + base: (base, Fraction(10) ** _POWERS[prefix])
+    for base, prefixes in _BASES.items()
+    for prefix in ["", *prefixes.replace(" ", "")]
+}
+_SIZES |= {name[:-1]: _SIZES[name] for name in ("kbp", "Mbp", "Gbp")} | {"nt": _SIZES["bp"]}
+for _seconds, _names in {
+    1: "sec secs second seconds",
+    60: "min mins minute minutes",
+    3600: "h hr hrs hour hours",
+    86400: "d day days night nights",
+    604800: "wk week weeks",
+}.items():
+    _SIZES |= dict.fromkeys(_names.split(), ("s", Fraction(_seconds)))
+# Where case was lost, mhz is MHz and mb is Mb. A single letter keeps its case.
+_ANY_CASE = {name.lower(): name for name in reversed(_SIZES) if len(name) > 1}
+
+# After a number with no space between, 1A and 2g are more likely names.
+KNOWN_UNIT = rf"(?:\s?(?i:{'|'.join(_ANY_CASE)})|\s?[mshd]|\s[VAWgL])"
+
+
+class Unit(NamedTuple):
+    """`size` times a base unit. One that is not known is its own base."""
+
+    name: str
+    base: str
+    size: Fraction = Fraction(1)
+
+
+def known_unit(text: str) -> Unit | None:
+    """The unit that a word stands for.
+
+    >>> known_unit("mhz").size, known_unit("mHz").size, known_unit("kb").base, known_unit("x")
+    (Fraction(1000000, 1), Fraction(1, 1000), 'bp', None)
+    """
+    text = re.sub("^[\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]", "u", text.strip())
+    name = text if text in _SIZES else _ANY_CASE.get(text.lower(), "")
+    return Unit(name, *_SIZES[name]) if name else None
+
+
+def any_unit(text: str) -> Unit:
+    """A unit, known or not."""
+    return known_unit(text) or Unit(text.strip(), text.strip().lower())
+
+
+def unit_of(title: str) -> Unit | None:
+    """The unit that a header cell gives in brackets, or as its last word."""
+    found = BRACKETED.search(title[:200])
+    if found and not re.match(r"(?i)\s*(?:$|incl|excl|[01][- ]?based)", found[1]):
+        return any_unit(found[1])
+    *before, last = words(title) or [""]
+    # In freq_min and start_day, the last word is no unit.
+    doubtful = last in ("min", "day", "night", "week", "hour", "d", "h", "g", "pa", "ma", "da")
+    return None if doubtful or (len(last) < 2 and not before) else known_unit(last)
+
+
+def finest(units: Iterable[Unit]) -> Unit | None:
+    """The unit that all the others are multiples of, if they measure the same thing."""
+    ordered = sorted(units, key=lambda unit: unit.size)
+    return ordered[0] if len({unit.base for unit in ordered}) == 1 else None

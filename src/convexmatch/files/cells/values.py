@@ -12,8 +12,7 @@ from convexmatch.files.cells.numbers import NumberText, read_numbers
 from convexmatch.files.cells.patterns import INFINITE, MILITARY_TIME
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.times import LOOKS_LIKE_TIME, coarsest, compact_dates, read_times
-from convexmatch.files.cells.titles import words
-from convexmatch.files.cells.units import Unit, any_unit, finest, known_unit, unit_of
+from convexmatch.files.cells.titles import Unit, any_unit, finest, known_unit, unit_of, words
 from convexmatch.files.options import Options
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.decimals import scaled
@@ -66,7 +65,7 @@ def read_column(table: Table, options: Options, column: int) -> Values:
 
 
 class _Reader:
-    """Columns of text wait until all are known, as they share a decimal mark and a day order."""
+    """Reads columns together, as those of text share a decimal mark and an order of dates."""
 
     def __init__(self, table: Table) -> None:
         self._table = table

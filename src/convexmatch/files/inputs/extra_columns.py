@@ -8,7 +8,7 @@ from convexmatch.errors import InputError
 from convexmatch.files.cells.columns import holds_values
 from convexmatch.files.cells.table import Table, spread_over
 from convexmatch.files.cells.times import as_series
-from convexmatch.files.cells.units import unit_of
+from convexmatch.files.cells.titles import unit_of
 from convexmatch.files.cells.values import read_column
 from convexmatch.files.options import Options
 from convexmatch.runtime.arrays import Array

@@ -49,7 +49,7 @@ def labelled_graph(loaded: LoadedInput) -> GraphRecord:
 
 
 def _with_original_indices(loaded: LabelledInput) -> GraphRecord:
-    """Rows that were left out of a table still count."""
+    """Return the graph with indices that count the rows that were left out, too."""
     graph = loaded.graph
     if loaded.kept is None:
         return graph

@@ -1,4 +1,4 @@
-"""The kinds that there is evidence for in a table. No kind is what is left over."""
+"""Decide from its header and its cells whether a table holds ranges, edges or a matrix."""
 
 import re
 
@@ -18,8 +18,7 @@ from convexmatch.files.cells.columns import (
 )
 from convexmatch.files.cells.patterns import NO_VALUE, is_measured
 from convexmatch.files.cells.table import Table
-from convexmatch.files.cells.titles import NAME
-from convexmatch.files.cells.units import unit_of
+from convexmatch.files.cells.titles import NAME, unit_of
 from convexmatch.files.inputs.graphs.matrix import is_square
 from convexmatch.files.inputs.ranges.end_columns import EndColumns, readings
 from convexmatch.files.inputs.ranges.features import Features
@@ -41,7 +40,7 @@ _EDGE_SUFFIXES = (".edges", ".edgelist", ".el", ".ncol")
 
 
 def possible_kinds(table: Table, suffix: str, options: Options, *, has_points: bool) -> list[Kind]:
-    """One kind if the flags, the header or the cells show it; else those to ask about, or none."""
+    """Return the kinds that a table may be: one if it is clear, several to ask about, or none."""
     if isinstance(table, Features):
         return ["ranges"]
     if options.kind:
@@ -72,7 +71,7 @@ def _shown_by(table: Table, suffix: str) -> list[Kind]:
 
 
 def _says_undirected(table: Table) -> bool:
-    """As Gephi does in a column, and SNAP in a comment."""
+    """Whether a table says that it is undirected, as Gephi's and SNAP's files do."""
     if (at := table.named(["type"])) is not None and table.columns[at].dtype == pl.String:
         return len(table) > 0 and bool((table.columns[at].str.to_lowercase() == "undirected").all())
     return any(re.search(r"(?i)\bundirected\b(?!.*bipartite)", line) for line in table.comments)
@@ -103,7 +102,7 @@ def _by_header(table: Table) -> list[Kind]:
 
 
 def _is_matrix_of_ticks(table: Table, has_values: list[bool]) -> bool:
-    """All columns hold ticks, but for one of names."""
+    """Whether all columns hold ticks, but for one of names."""
     others = [column for column in first_columns(table) if not holds_ticks(table, column)]
     return (
         len(has_values) > 2
@@ -119,7 +118,7 @@ def _is_ranges_lacking_a_column(table: Table) -> bool:
 
 
 def _with_edge_ends(table: Table, ends: tuple[int, int], ranges: list[EndColumns]) -> list[Kind]:
-    """From and to, or left and right, name the ends of a range as well."""
+    """Return the possible kinds under headers such as from and to, which ranges have too."""
     also_bounds = any(pair.columns == ends for pair in bound_pairs(table.titles or []))
     measured = all(mostly(table, column, is_measured) for column in ends)
     other_ranges = [
@@ -138,14 +137,14 @@ def _with_edge_ends(table: Table, ends: tuple[int, int], ranges: list[EndColumns
 
 
 def _holds_quantities(table: Table, column: int) -> bool:
-    """Times, and numbers with a unit, name no node."""
+    """Whether a column holds times or numbers with a unit, which cannot be names of nodes."""
     if unit_of(table.heading(column)) or not mostly(table, column, re.compile(r"[-\d.]+$").match):
         return True
     return not holds_integers(table, column) and holds_dates(table, column)
 
 
 def _unless_labels(table: Table, ends: EndColumns) -> list[Kind]:
-    """`ann,09:00-17:00` joins a name to a label, if names repeat."""
+    """Return "ranges", unless the cells are labels, as in `ann,09:00-17:00` with repeated names."""
     if ends.form != "cell" or len(table.columns) != 2:
         return ["ranges"]
     other = 1 - ends.columns[0]
@@ -154,7 +153,7 @@ def _unless_labels(table: Table, ends: EndColumns) -> list[Kind]:
 
 
 def _holds_counts(table: Table, has_values: list[bool]) -> bool:
-    """Names down one side and numbers in the rest, under an empty corner or with many zeros."""
+    """Whether a table has names beside numbers, under an empty corner or with many zeros."""
     columns = first_columns(table)
     names = [
         column for column in columns if not has_values[column] and not holds_ticks(table, column)
@@ -172,7 +171,7 @@ def _holds_counts(table: Table, has_values: list[bool]) -> bool:
 
 
 def _is_two_names_and_a_number(table: Table, has_values: list[bool]) -> bool:
-    """Labels such as `12-3` look like values, but are none."""
+    """Whether a table has two columns of names, even like `12-3`, and one of numbers."""
     if len(has_values) != 3 or not has_values[2]:
         return False
     return all(holds_spans(table, column) or not has_values[column] for column in (0, 1))

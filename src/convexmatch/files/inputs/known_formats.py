@@ -8,8 +8,8 @@ from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.graphs.attribute_list import read_attribute_list
 from convexmatch.files.inputs.graphs.dimacs import PROBLEM_LINE, read_dimacs, read_steiner
+from convexmatch.files.inputs.graphs.edge_table import read_konect
 from convexmatch.files.inputs.graphs.graph6 import may_be_graph6, read_graph6
-from convexmatch.files.inputs.graphs.konect import read_konect
 from convexmatch.files.inputs.graphs.matrix_market import read_matrix_market
 from convexmatch.files.inputs.graphs.metis import may_be_metis, read_metis
 from convexmatch.files.inputs.graphs.networkx_formats import (
@@ -19,9 +19,8 @@ from convexmatch.files.inputs.graphs.networkx_formats import (
     read_pajek,
 )
 from convexmatch.files.inputs.loaded import LoadedInput
-from convexmatch.files.inputs.ranges.bed import BED_COLUMNS, read_bed
+from convexmatch.files.inputs.ranges.bed import BED_COLUMNS, read_bed, read_interval_list
 from convexmatch.files.inputs.ranges.gff import read_gff
-from convexmatch.files.inputs.ranges.interval_list import read_interval_list
 from convexmatch.files.inputs.ranges.vcf import read_vcf
 from convexmatch.files.options import Options
 from convexmatch.files.tables.blocks import refuse_long_lines
@@ -33,7 +32,7 @@ _COMMENTS = rb"(?:[ \t]*(?:#[^\n]*)?\n)*+"
 
 
 def _in_blocks(source: Source) -> Source:
-    """Each line stands for itself, so the file need not fit in memory."""
+    """Leave a file in blocks, for a format in which each line stands for itself."""
     return source
 
 
@@ -48,7 +47,7 @@ def _as_lines(source: Source) -> Source:
 
 
 class Format(NamedTuple):
-    """`kinds` are the values of --kind under which it is still read as this format, if not all."""
+    """A format with a specification. It is read under any --kind, or only under `kinds`."""
 
     read: Callable[[Source, Options], Table | LoadedInput]
     suffixes: Collection[str]

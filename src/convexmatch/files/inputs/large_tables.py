@@ -155,7 +155,7 @@ def _needed(
 
 
 def _with_roles(table: Table, roles: Roles) -> set[int | None]:
-    """Also those that may turn out to have a role: days, and names that begin further down."""
+    """Return the columns that have a role, or may get one from rows further down."""
     if isinstance(table, Features):
         return {*roles.used, table.high}
     empty = [at for at, cells in enumerate(table.columns) if not cells.count()]

@@ -9,14 +9,13 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, ItemError
+from convexmatch.errors import InputError, ItemError, counted, listed
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.extra_columns import beside
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.listed import ListedRecord
 from convexmatch.records.sides import MISSING, Labels
 from convexmatch.runtime.arrays import Array, offsets_of
-from convexmatch.runtime.text import counted, listed
 
 
 class LoadedInput(ABC):

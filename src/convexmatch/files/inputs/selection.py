@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, counted, listed
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.times import plain_times
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.options import Options
 from convexmatch.runtime.messages import warn
-from convexmatch.runtime.text import counted, listed
 
 _TRUTH = {"true": "1", "false": "0"}
 
@@ -55,7 +54,7 @@ def _with_wanted_rows(table: Table, options: Options) -> Table:
 
 
 def _is_one_of(cells: pl.Series, values: list[str]) -> pl.Series:
-    """Text must be the same. 1 is also 1.0, and an empty value is an empty cell."""
+    """Return which cells have one of some values. 1 is also 1.0, and "" is an empty cell."""
     if cells.dtype.is_temporal():
         cells = plain_times(cells.to_frame()).to_series()
         values = [value.replace(" ", "T") for value in values]

@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from convexmatch.files.cells.titles import words
-from convexmatch.files.cells.units import known_unit, unit_of
+from convexmatch.files.cells.titles import known_unit, unit_of, words
 
 # The words for the two ends of a range. Plain ones name nothing else; loose ones often do.
 _PLAIN = "low high, start end, start stop, start finish, begin end, from to, from until, von bis"

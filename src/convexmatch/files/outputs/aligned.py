@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from convexmatch.errors import ESCAPES, printable
 from convexmatch.files.cells.times import plain_times
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.outputs.text import with_progress, without_lists
-from convexmatch.runtime.text import ESCAPES, printable
 
 SHORT_TABLE = 20
 _NARROWEST = 14

@@ -4,17 +4,16 @@ from collections.abc import Iterable, Iterator
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import ESCAPES, InputError
 from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.graphs.ranges.given import OPEN_ENDS
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.text import ESCAPES
 
 
 def feature_lines(loaded: LoadedInput, rows: Array, columns: Array) -> pl.DataFrame:
-    """A feature from another format gets the first four fields of BED."""
+    """Return pairs as lines of BED. A feature from another format gets BED's first four fields."""
     if not isinstance(loaded, RangeInput) or loaded.ranges.roles.chromosome is None:
         raise InputError(
             "BED is for ranges on chromosomes; give --format csv, or another name to -o"
@@ -51,7 +50,7 @@ def _start_and_end(loaded: RangeInput, pairs: pl.DataFrame) -> tuple[pl.Series, 
 
 
 def as_features(batches: Iterable[pl.DataFrame], *, terminal: bool = False) -> Iterator[bytes]:
-    """No header and no quotes, so a tab or a line break in a name becomes a space."""
+    """Write BED. It has no quotes, so a tab or a line break in a name becomes a space."""
     for batch in batches:
         text = batch.select(pl.all().cast(pl.String).str.replace_all(r"[\t\r\n]", " "))
         text = text.select(pl.all().str.replace_many(ESCAPES)) if terminal else text

@@ -81,7 +81,7 @@ def _features(
 
 
 def explanation_report(loaded: LoadedInput, explanation: Explanation) -> Report:
-    """Every row. `blockers` counts all, and `blocked_by` names the first few."""
+    """List every row, with the number of its blockers and the names of the first few."""
     record = unwrap(explanation)
     matching = record.solution.matching
     facts = {"status": record.solution.status, "size": len(matching), "weight": matching.weight}

@@ -82,7 +82,7 @@ def _before_termination(clean_up: Callable[[], None]) -> contextlib.ExitStack:
 
 
 def _is_stream(path: str) -> bool:
-    """Devices, pipes and names for open descriptors cannot be replaced, only written to."""
+    """Whether a path is a device, a pipe or a descriptor, which cannot be replaced."""
     descriptor = re.fullmatch(r"/dev/std(?:out|err)|/(?:dev|proc/self)/fd/\d+", path)
     return bool(descriptor) or (os.path.exists(path) and not os.path.isfile(path))
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import polars as pl
 
+from convexmatch.errors import ESCAPES, printable
 from convexmatch.files.cells.times import plain_times
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.splitting import COMMENT
 from convexmatch.runtime.progress import report as progress
-from convexmatch.runtime.text import ESCAPES, printable
 
 _FORMULA = r"^(?:\s*[-=+@]|[\t\r\n])"
 _HARMLESS = r"^[-+]$|^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"

@@ -12,11 +12,10 @@ from typing import Any
 
 import polars as pl
 
-from convexmatch.errors import InputError, missing_extra
+from convexmatch.errors import InputError, counted, missing_extra
 from convexmatch.files.cells.times import plain_times
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.outputs.text import without_lists
-from convexmatch.runtime.text import counted
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 _FORMATS = {
@@ -33,7 +32,7 @@ _LARGEST_INTEGER = 10**15
 
 
 class _Exact(float):
-    """XlsxWriter gives a number 16 digits, and some need 17."""
+    """A float that keeps all 17 digits, where XlsxWriter would write 16."""
 
     def __format__(self, _: str) -> str:
         return float.__repr__(self)
@@ -121,7 +120,7 @@ def _as_text(cells: pl.Series) -> pl.Series:
 
 
 def _with_real_dates(names: pl.Series) -> pl.Series:
-    """Groups are named by text, even where they are days."""
+    """Turn the names of groups that are days into dates."""
     if names.dtype != pl.String or not names.str.contains(r"^\d{4}-\d\d-\d\d$").all():
         return names
     dates = names.str.to_date("%F", strict=False)

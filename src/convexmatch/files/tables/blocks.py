@@ -31,7 +31,7 @@ def count_lines(text: bytes) -> int:
 
 
 def blocks_of(source: Source, delimiter: str | None = None) -> Iterator[Block]:
-    """At least one block. With a `delimiter`, none ends within a cell in quotes."""
+    """Cut a text into blocks, at least one. With a `delimiter`, none ends in a quoted cell."""
     text, line = source.data, 1
     for chunk in source.more or ():
         refuse_long_lines(text, line, source.name)
@@ -63,12 +63,12 @@ def tables_of(blocks: Iterator[Block], read: Callable[[Block], Table]) -> Iterat
 
 
 def copied(cells: pl.Series) -> pl.Series:
-    """Text that was cut out of a block would keep all of that block alive."""
+    """Copy cells, so that they do not keep their whole block alive."""
     return cells + "" if cells.dtype == pl.String else cells
 
 
 def refuse_long_lines(text: bytes, first_line: int, name: str) -> None:
-    """Looks at one line end for each LONGEST_LINE bytes, and so costs nothing."""
+    """Raise if a line is longer than LONGEST_LINE. This looks at only a few line ends."""
     start = 0
     while len(text) - start > LONGEST_LINE + 1:
         if (end := text.rfind(b"\n", start, start + LONGEST_LINE + 1)) < 0:
@@ -83,7 +83,7 @@ def refuse_long_lines(text: bytes, first_line: int, name: str) -> None:
 def _outside_quotes(text: bytes, end: int, delimiter: str) -> int:
     """The last line end, up to `end`, before which no quoted cell is left open.
 
-    Doubled quotes are neither here nor there. The last lone one may open a cell only if it starts
+    A doubled quote stands for a quote in a cell. The last lone one opens a cell only if it starts
     one; the cut then moves before its line. Cells that end on a line break defeat that, but in such
     a file the quotes can be counted.
     """

@@ -11,10 +11,8 @@ from typing import Any
 import polars as pl
 
 from convexmatch.files.cells.table import Table
-from convexmatch.files.tables.damage import damage_reported
-from convexmatch.files.tables.data_frames import typed_table
-from convexmatch.files.tables.intervals import with_stored_intervals
-from convexmatch.files.tables.source import Source
+from convexmatch.files.tables.data_frames import typed_table, with_stored_intervals
+from convexmatch.files.tables.source import Source, damage_reported
 from convexmatch.runtime.progress import report
 
 _SIGNATURES = {b"PAR1": "Parquet", b"ARROW1": "Arrow", b"\xff\xff\xff\xff": "Arrow stream"}

@@ -24,7 +24,10 @@ def is_binary(source: Source) -> bool:
 
 
 def read_table(source: Source, options: Options, recognise: Recogniser) -> Table:
-    """Text must have been decoded. `recognise` tells a header of understood names."""
+    """Read a table from any container. Text must have been decoded.
+
+    `recognise` says whether a line is a header of understood names.
+    """
     if form := columnar_format(source.data):
         return read_columnar(source, form)
     if is_workbook(source):

@@ -1,5 +1,7 @@
 """Polars and pandas data frames as tables."""
 
+import json
+import re
 from typing import Any
 
 import numpy as np
@@ -7,12 +9,12 @@ import polars as pl
 
 from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
-from convexmatch.files.tables.intervals import as_brackets
+from convexmatch.files.cells.times import plain_times
 from convexmatch.runtime.foreign import is_a
 
 
 def typed_table(frame: Any, source: str, first: int = 0) -> Table:
-    """Messages count the rows from `first`."""
+    """Return a Polars or pandas frame as a table. Messages count its rows from `first`."""
     if isinstance(frame, pl.DataFrame):
         columns = frame.get_columns()
     elif is_a(frame, "pandas", "DataFrame"):
@@ -27,7 +29,7 @@ def typed_table(frame: Any, source: str, first: int = 0) -> Table:
 
 
 def _from_pandas(column: Any) -> pl.Series:
-    """A column that cannot be converted is an error only if it is used."""
+    """Convert a pandas column. If that fails, return one that is refused when it is used."""
     try:
         if is_a(column.dtype, "pandas", "DatetimeTZDtype") and not _has_name(column.dtype.tz):
             column = column.dt.tz_convert("UTC")  # Polars knows named zones only
@@ -46,5 +48,28 @@ def _from_pandas(column: Any) -> pl.Series:
 
 
 def _has_name(zone: Any) -> bool:
-    """The standard library calls a zone's name its key, and pytz its zone."""
+    """Whether a time zone has a name: a `key` in the standard library, or a `zone` in pytz."""
     return bool(getattr(zone, "key", None) or getattr(zone, "zone", None))
+
+
+_FORMS = {"both": "[{}, {}]", "left": "[{}, {})", "right": "({}, {}]", "neither": "({}, {})"}
+
+
+def as_brackets(low: pl.Series, high: pl.Series, closed: str) -> pl.Series:
+    """A column of intervals, from their two ends."""
+    ends = pl.DataFrame({"low": low, "high": high})
+    return plain_times(ends).select(pl.format(_FORMS[closed], "low", "high")).to_series()
+
+
+def with_stored_intervals(frame: pl.DataFrame, file: bytes) -> pl.DataFrame:
+    """In Parquet and Arrow an interval is a pair, and pandas notes its closed ends apart."""
+    for cells in frame:
+        if not cells.dtype.is_nested() and not isinstance(cells.dtype, pl.Extension):
+            continue
+        name = re.escape(json.dumps(cells.name).encode())
+        note = rb'"field_name": %b, [^{}]*?"interval\[[^"]*, (left|right|both|neither)\]"' % name
+        if found := re.search(note, file):
+            pairs = cells.ext.storage() if isinstance(cells.dtype, pl.Extension) else cells
+            low, high = pairs.struct.unnest()
+            frame = frame.with_columns(as_brackets(low, high, found[1].decode()).alias(cells.name))
+    return frame

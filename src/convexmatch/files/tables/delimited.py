@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, shorten
 from convexmatch.files.cells.patterns import ERROR, VALUE
 from convexmatch.files.cells.table import Table
 from convexmatch.files.options import Options
@@ -30,7 +30,6 @@ from convexmatch.files.tables.splitting import (
     whole,
 )
 from convexmatch.runtime.memory import require_memory
-from convexmatch.runtime.text import shorten
 
 MOST_COLUMNS = 100_000
 _SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[ \t,;]*\n', re.IGNORECASE)
@@ -53,7 +52,7 @@ class Body(NamedTuple):
 
 
 class Oddities(defaultdict[str, list[pl.Series]]):
-    """The lines that each doubt is about. They are said once, when the whole text has been read."""
+    """Collects the lines that each doubt is about, to say it once at the end of the text."""
 
     def __init__(self) -> None:
         super().__init__(list)
@@ -225,7 +224,7 @@ def _read_any(
 def _require_loose_text(
     misfits: pl.DataFrame, dialect: Dialect, layout: Layout, source: str
 ) -> None:
-    """Surplus cells pass only as free text, after columns of values, with the delimiter in it."""
+    """Raise unless a row's surplus cells come from free text that holds the delimiter."""
     last = layout.width - 1
     ends_on_text = bool(layout.value_columns) and last not in layout.value_columns
     if ends_on_text and not dialect.aligned and layout.titles and layout.titles[last]:

@@ -21,7 +21,7 @@ _END_OF_FILE = b"\x1a"  # the mark of DOS tools
 
 
 def as_text(source: Source, options: Options) -> Source:
-    """UTF-8 without a mark, in which every line, the last too, ends in a line feed."""
+    """Decode a source to UTF-8 without a mark, in which every line ends in a line feed."""
     decoder = _Decoder(source, options)
     if source.more is None:
         return replace(source, data=decoder.feed(source.data, is_last=True))
@@ -88,7 +88,7 @@ class _Decoder:
         return text.encode()
 
     def _decoded(self, chunk: bytes, is_last: bool, unfinished: bytes) -> str:
-        """Whole UTF-8 characters beside a bad byte mean damage, and not a code page."""
+        """Decode a chunk. A bad byte among whole UTF-8 characters is damage, not a code page."""
         data = unfinished + chunk
         if self._code_page_error is None:
             try:
@@ -121,7 +121,7 @@ class _Decoder:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 without a mark shows as a zero in every other byte."""
+    """Return the UTF-16 or UTF-32 that a text has. Without a mark, its zero bytes show it."""
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > max(4 * min(even, odd), min(len(data), 2000) // 8):
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -7,13 +7,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, shorten
 from convexmatch.files.cells.table import Table
 from convexmatch.files.tables.blocks import Block, blocks_of, copied, tables_of
 from convexmatch.files.tables.delimited import Body, read_clean
 from convexmatch.files.tables.source import Source
 from convexmatch.files.tables.splitting import BLANKS, TABS, Dialect, columns_of, split_records
-from convexmatch.runtime.text import shorten
 
 _WIDTH_IF_EMPTY = 15  # the most columns that any format names
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from convexmatch.files.cells.patterns import is_missing, is_tick, is_value
-from convexmatch.files.cells.titles import NAME, words
-from convexmatch.files.cells.units import known_unit
+from convexmatch.files.cells.titles import NAME, known_unit, words
 
 _MOST_TITLE_LINES = 30
 
@@ -85,14 +84,14 @@ def find_layout(
 
 
 def _may_be_a_title(record: Record) -> bool:
-    """Only its first cell is filled, and with text."""
+    """Whether only the first cell of a line is filled, and with text."""
     return record.filled == 1 and bool(record.cells[0]) and not record.values
 
 
 def _known_header(
     records: list[Record], body: list[Record], recognise: Recogniser, width: int
 ) -> Record | None:
-    """A line of understood names above the first row; failing that, a comment of them."""
+    """Find a line of understood names above the first row, or else a comment of them."""
     for number, record in enumerate(body[:_MOST_TITLE_LINES]):
         if recognise(record.cells):
             return record
@@ -112,7 +111,7 @@ def _known_header(
 
 
 def _with_header(header: Record, rows: list[Record], above: list[Record], *, known: bool) -> Layout:
-    """A header may go on in the line above it, and give its units in the line below."""
+    """Return the layout with this header, which may go on above and give units below."""
     titles, last = header.cells, header
     if above and _begins_header(above[-1], header):
         titles = [lower or upper for lower, upper in zip(titles, above[-1].cells, strict=True)]

@@ -5,12 +5,11 @@ import re
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, listed
 from convexmatch.files.cells.table import Table
-from convexmatch.files.tables.damage import damage_reported
 from convexmatch.files.tables.data_frames import typed_table
+from convexmatch.files.tables.source import damage_reported
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT
-from convexmatch.runtime.text import listed
 
 _START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"\]]|-?\d[^\n]*(?:\]\s*\Z|,\s*\n)|\n))')
 _LONG_NUMBER = re.compile(rb'"(?:[^"\\]|\\.)*+"|(?<![\d.])(-?\d{16,}(?:\.0*)?)(?![\d.eE])')
@@ -18,7 +17,7 @@ _MORE_LINES = re.compile(rb"\s*[{\[][^\n]*[}\]][ \t]*\n\s*[{\[]")
 
 
 def is_json(text: bytes, suffix: str) -> bool:
-    """By its name, or by how it starts. One `[1, 5]` a line is a column of ranges."""
+    """Whether a file is JSON, by its name or its start. One `[1, 5]` a line is not."""
     return suffix in (".json", ".jsonl", ".ndjson") or bool(_START.match(text))
 
 

@@ -17,11 +17,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, BinaryIO, Self
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, listed
 from convexmatch.runtime.jit import load_compiler_early
 from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_size
 from convexmatch.runtime.progress import report
-from convexmatch.runtime.text import listed
 from convexmatch.runtime.threads import Task
 
 CHUNK = 8 << 20
@@ -141,7 +140,7 @@ class _Chunks(io.RawIOBase):
 
 
 def _unpacked(stream: Any, form: str, name: str) -> Iterator[bytes]:
-    """The next chunk is unpacked on another core, while the caller works on this one."""
+    """Yield unpacked chunks. Another core unpacks the next while the caller works on one."""
     with _damage_named(form, name):
         chunk = stream.read(CHUNK)
         while len(chunk) == CHUNK:
@@ -194,3 +193,21 @@ def _joined(chunks: Iterator[bytes], memory_per_byte: int, name: str) -> bytes:
             )
         collected.write(chunk)
     return collected.getvalue()
+
+
+@contextlib.contextmanager
+def damage_reported(problem: str, remedy: str) -> Iterator[None]:
+    """Turn whatever a reader raises into an InputError, and keep its backtrace off the screen."""
+    saved, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 2)
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:  # a panic is no Exception, and each library has its own class
+        reason = str(error).partition("\n")[0][:200]
+        raise InputError(f"{problem} ({reason}); {remedy}") from None
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+        os.close(nowhere)

@@ -12,10 +12,9 @@ import polars as pl
 from convexmatch.errors import InputError, missing_extra
 from convexmatch.files.cells.table import Table
 from convexmatch.files.options import Options
-from convexmatch.files.tables.damage import damage_reported
 from convexmatch.files.tables.delimited import read_delimited
 from convexmatch.files.tables.header import Recogniser
-from convexmatch.files.tables.source import Source
+from convexmatch.files.tables.source import Source, damage_reported
 from convexmatch.files.tables.splitting import whole
 from convexmatch.runtime.memory import require_memory
 
@@ -35,7 +34,7 @@ _DURATION_STYLE = re.compile(
 
 
 def read_workbook(source: Source, options: Options, recognise: Recogniser) -> Table:
-    """The chosen sheet, or the first."""
+    """Read the sheet that a flag names, or else the first."""
     text = _as_text(source.data, source.name, options)
     table = read_delimited(replace(source, data=text), replace(options, delimiter="tab"), recognise)
     return replace(
@@ -93,7 +92,7 @@ def _prepared(data: bytes, source: str) -> bytes:
 
 
 def _area(sheet: bytes) -> int:
-    """The reader holds a sheet as a full rectangle. Some programs overstate its size."""
+    """Return the number of cells in the rectangle that the reader will hold for a sheet."""
 
     def number(letters: bytes) -> int:
         return sum(26**k * (code - 64) for k, code in enumerate(letters[::-1]))
@@ -183,6 +182,6 @@ def _cells(book: Any, sheet: str, kind: str) -> pl.DataFrame:
 
 
 def _unrounded(text: pl.Series, numbers: pl.Series) -> pl.Series:
-    """As text, the reader rounds numbers to nine places; take those cells from the floats."""
+    """Take from the floats the cells that the reader rounded to nine places as text."""
     rounded = (text.cast(pl.Float64, strict=False) != numbers).fill_null(False)
     return numbers.cast(pl.String).zip_with(rounded, text)

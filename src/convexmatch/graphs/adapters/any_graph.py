@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, listed
 from convexmatch.graphs.adapters.matrices import (
     doubt_matrix,
     from_matrix,
@@ -18,7 +18,6 @@ from convexmatch.records.base import BaseGraph, GraphRecord, Use, unwrap
 from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.foreign import is_a
 from convexmatch.runtime.messages import warn
-from convexmatch.runtime.text import listed
 
 _LARGEST_DEMAND = 2**31
 _NETWORKS = {

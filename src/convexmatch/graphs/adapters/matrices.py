@@ -15,7 +15,7 @@ from convexmatch.runtime.messages import warn
 
 
 def from_dense(matrix: Any, *, weighted: bool) -> BipartiteRecord:
-    """Every entry but zero is an edge. Masked entries are none."""
+    """Read a dense matrix. Every entry that is neither zero nor masked is an edge."""
     try:
         array = np.asarray(np.ma.filled(matrix, 0))
     except ValueError:
@@ -30,7 +30,7 @@ def from_dense(matrix: Any, *, weighted: bool) -> BipartiteRecord:
 
 
 def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteRecord:
-    """Every stored entry is an edge, a zero too unless it is padding. Repeated entries add up."""
+    """Read a sparse matrix. Every stored entry is an edge, unless it is padding; repeats add up."""
     if matrix.ndim != 2:
         raise InputError(f"a sparse matrix must be 2-D, but its shape is {matrix.shape}")
     try:
@@ -51,7 +51,7 @@ def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteRecord:
 def _from_entries(
     rows: Array, columns: Array, values: Array, shape: Any, *, weighted: bool
 ) -> BipartiteRecord:
-    """A matrix of ones has no weights."""
+    """Build the graph of a matrix's entries. If all are 1, it has no weights."""
     try:
         finite = as_finite(values, "the value", "edge")
         weights = as_weights(finite) if weighted else None
@@ -66,7 +66,7 @@ def _from_entries(
 
 
 def is_matrix(graph: Any) -> bool:
-    """A list of tuples is more likely edges than a matrix, and must not be misread as one."""
+    """Whether an object is a matrix. A list of tuples is none, as it is more likely edges."""
     is_nested = isinstance(graph, list) and set(map(type, graph)) <= {list, np.ndarray}
     return is_nested or isinstance(graph, np.ndarray) or _is_sparse(graph)
 

@@ -119,7 +119,10 @@ class Network:
             raise ItemError("edge", loop, f"the node {node!r} has a loop; remove that edge")
 
     def _which_are_columns(self, layers: Layers) -> Array:
-        """Each component follows its first marked node. If it has none, its first node is a row."""
+        """Return which nodes are columns.
+
+        Each component follows its first marked node. If it has none, its first node is a row.
+        """
         marked = self.marks != UNMARKED
         leaders = layers.roots
         is_column: Array = (layers.depth % 2 == 1) != (self.marks[leaders] == COLUMN)
@@ -165,7 +168,7 @@ class Network:
         )
 
     def _weights(self) -> Array | None:
-        """Where only some edges have a weight, the others weigh 1."""
+        """Return the checked weights. Where only some edges have one, the others weigh 1."""
         given = self.weights
         if given is None:
             return None
@@ -191,7 +194,7 @@ def _from_edge_view(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any
 
 
 def _from_adjacency(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any]]:
-    """The same without parallel edges, in a third of the time. Each edge is met from both ends."""
+    """List the edges of a NetworkX graph that has no parallel ones, faster than its edge view."""
     neighbours = list(map(dict(graph.adjacency()).__getitem__, number))
     one = owners(np.fromiter(map(len, neighbours), np.int64))
     other = np.fromiter(map(number.__getitem__, chain.from_iterable(neighbours)), np.int64)
@@ -225,7 +228,10 @@ def _refuse_directed(graph: Any, method: str) -> None:
 
 
 def _read_marks(attributes: dict[str, list[Any]], count: int) -> Array:
-    """0 or False marks a row, and 1 or True a column. Any other `type` is not about sides."""
+    """Return each node's side: 0 or False marks a row, and 1 or True a column.
+
+    An attribute `type` with any other values is not about sides.
+    """
     for name, values in attributes.items():
         try:
             marks = np.fromiter(map(_MARKS.__getitem__, values), np.int8, count)
@@ -254,7 +260,7 @@ def positions_of(nodes: Sequence[Any]) -> Array | None:
 
 
 def _position(attributes: Any) -> Any:
-    """`pos`, or `x` and `y`. GML and GEXF files have those a level down."""
+    """Return a node's `pos`, or its `x` and `y`. GML and GEXF have those one level down."""
     if not isinstance(attributes, Mapping):
         return None
     if (position := attributes.get("pos")) is not None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.core.triad import CENTRE, Triad
+from convexmatch.core.adjacency import CENTRE, Triad
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_network, as_record, can_be_reread
 from convexmatch.graphs.adapters.networks import COLUMN, UNMARKED

@@ -20,7 +20,7 @@ from convexmatch.runtime.decimals import rounded_like
 
 
 def place_on_circle(ranges: Ranges, period: Any) -> CircularRecord:
-    """Positions count modulo `period`. A range wraps if its low end is above its high end."""
+    """Place ranges whose positions count modulo `period`. One wraps if its low end is higher."""
     given = ranges.positions()
     count = len(given.low)
     guard = as_guard(ranges.guard, given.low)
@@ -68,7 +68,11 @@ def _widths(low: Array, high: Array) -> Array:
 
 
 def _with_usable(first: Array, lengths: Array, size: Array) -> Rows:
-    """From all arcs widened and then all as given: the former, with the latter as usable."""
+    """Build the rows of guarded arcs.
+
+    The arrays list all arcs widened by the guard, and then all as given, which are the usable
+    parts.
+    """
     wide_first, given_first = first.reshape(2, -1)
     wide_length, given_length = lengths.reshape(2, -1)
     # A full circle may start anywhere, and so starts where its usable segment does.
@@ -87,7 +91,7 @@ def _within(values: Array, period: Any) -> Array:
 
 
 def _over_one_period(low: Array, high: Array, period: Any, ranges: Ranges) -> Placed:
-    """Every integer, or every tick of time, is a column."""
+    """Place ranges that have no points, so that every integer or tick of time is a column."""
     placed = place_ends(Positions(low, high, None), replace(ranges, groups=None))
     ticks = period / np.ones((), low.dtype) if low.dtype.kind == "m" else period
     groups = ranges.groups

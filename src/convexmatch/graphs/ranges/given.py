@@ -92,7 +92,7 @@ def comparable(low: Array, high: Array, points: Array | None) -> Positions:
 
 
 def _in_unit(values: Array, unit: np.dtype[Any]) -> Array:
-    """Numbers stay as they are, as an integer might be rounded among floats."""
+    """Convert times to a common unit. Numbers are kept, as floats might round an integer."""
     if kind_of_position(unit) == "number":
         return np.empty(0, unit) if is_time(values) else values
     converted = values.astype(unit)

@@ -66,7 +66,7 @@ def widened(ends: Array, by: Any) -> Array:
 
 
 def _in_whole_steps(guard: Any, like: Array, *, end_is_open: bool) -> Any:
-    """Where every integer or tick of time is a column, only whole steps count."""
+    """Round a guard to whole columns, where every integer or tick of time is one."""
     step: Any = 1
     if is_time(like):
         step = np.ones(1, like.dtype.str.replace("M", "m"))[0]

@@ -10,12 +10,11 @@ import numpy as np
 from convexmatch.core.rows import COLUMN_LIMIT, Rows
 from convexmatch.core.segments import Segments
 from convexmatch.errors import ItemError
-from convexmatch.graphs.compact import private_rows
 from convexmatch.graphs.ranges.given import OPEN_ENDS, Positions, Ranges
 from convexmatch.graphs.ranges.groups import Repeated, side_by_side
 from convexmatch.graphs.ranges.guards import as_guard, guarded
 from convexmatch.graphs.ranges.sums import with_sums
-from convexmatch.graphs.validation import as_integers, require_within_limit
+from convexmatch.graphs.validation import as_integers, private_rows, require_within_limit
 from convexmatch.records.axis import Axis, Groups
 from convexmatch.records.compact import CompactRecord, ConvexRecord
 from convexmatch.records.sides import Selected, Side, Ticks
@@ -131,7 +130,7 @@ def _over_points(low: Array, high: Array, points: Array, ranges: Ranges) -> Plac
 
 
 def _once_for_each_group(placed: Placed, groups: Groups) -> Placed:
-    """Every group gets a copy of all the columns."""
+    """Give every group its own copy of all the columns."""
     assert isinstance(placed.columns, Selected)
     count = len(placed.columns.order)
     shift = groups.of_row.astype(np.int64) * count
@@ -145,7 +144,7 @@ def _once_for_each_group(placed: Placed, groups: Groups) -> Placed:
 
 
 def _sorted_by_group(placed: Placed, groups: Groups) -> Placed:
-    """Each point keeps its rank, within its group's stretch of one long line."""
+    """Renumber the columns so that each group's points lie together, in rising order."""
     assert isinstance(placed.columns, Selected)
     assert groups.of_point is not None
     order, count = placed.columns.order, len(groups.of_point)

@@ -19,7 +19,7 @@ _SAMPLE = 1000
 
 
 def read_attribute_list(source: Source, options: Options) -> Table:
-    """Each attribute is a column. An edge that lacks the weight weighs 1."""
+    """Read a table with a column for each attribute. An edge without the weight weighs 1."""
     records = split_records(source.data, Dialect(BLANKS, r"^[ \t]*#", quoting=False))
     rows = records.filter(~pl.col("comment"))
     one, other, attributes = rows["text"].str.extract_groups(_LINE).struct.unnest()

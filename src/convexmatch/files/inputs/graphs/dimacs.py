@@ -19,7 +19,7 @@ PROBLEM_LINE = rb"p[ \t]+([a-z]+)((?:[ \t]+\d{1,18}){2,4})\s"
 
 
 def read_dimacs(source: Source, options: Options) -> Table:
-    """An edge is `e u v` or just `u v`, perhaps with a weight; `a u v w` is one too."""
+    """Read DIMACS, in which an edge is `e u v`, `a u v` or just `u v`, perhaps with a weight."""
     problem = re.search(rb"(?m)^" + PROBLEM_LINE, source.data)
     if not problem:
         raise InputError(f"{source.name} lacks the line 'p edge NODES EDGES' of DIMACS; add it")

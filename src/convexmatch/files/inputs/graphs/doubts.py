@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from convexmatch.errors import counted
 from convexmatch.files.cells.columns import holds_integers, holds_ticks, measures, mostly
 from convexmatch.files.cells.patterns import TICKS
 from convexmatch.files.cells.table import Table
@@ -15,7 +16,6 @@ from convexmatch.files.cells.titles import NAME
 from convexmatch.files.inputs.loaded import unused_columns
 from convexmatch.files.inputs.vocabulary import bound_pairs, edge_pair, titled
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.text import counted
 
 _SPAN_IN_TEXT = re.compile(
     r"(?i)(?<![\w/:.-])\d[\d:.]*\s?(?:[ap]m)?\s?(?:[-\u2013]|to)\s?\d[\d:.]*(?![\d/:.-])"
@@ -73,7 +73,7 @@ def _says_yes(cell: str) -> bool:
 
 
 def _is_one_quantity_a_line(table: Table, column: int, ends: tuple[int, int]) -> bool:
-    """As in a file of points, which has no edges at all."""
+    """Whether each line has its own measurement, as in a file of points."""
     if holds_integers(table, column) or not measures(table, column):
         return False
     return all(table.columns[end].n_unique() == len(table) for end in ends)

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from convexmatch.errors import InputError
-from convexmatch.files.cells.columns import holds_values
+from convexmatch.errors import InputError, counted
+from convexmatch.files.cells.columns import holds_values, spelling_doubts
 from convexmatch.files.cells.keys import number_keys
-from convexmatch.files.cells.spellings import spelling_doubts
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.titles import words
 from convexmatch.files.cells.values import read_weights
@@ -23,7 +22,6 @@ from convexmatch.graphs.public.bipartite import from_numbered
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.text import counted
 
 
 def read_edges(
@@ -106,7 +104,7 @@ def _doubts(
 def _bipartite(
     table: Table, roles: _Roles, weights: Array | None, options: Options
 ) -> BipartiteRecord:
-    """The two sides have separate names, so `1 1` is an edge."""
+    """Build the graph of a list whose two sides have separate names, so that `1 1` is an edge."""
     rows, distinct_rows = number_keys(table.text(roles.row).to_frame())
     columns, distinct_columns = number_keys(table.text(roles.column).to_frame())
     row_labels, column_labels = distinct_rows.to_series(), distinct_columns.to_series()
@@ -121,14 +119,14 @@ def _bipartite(
 
 
 def _says_separate(row: str, column: str) -> bool:
-    """`radio` and `channel` are two kinds of thing; `gene1` and `gene2` are one."""
+    """Whether two headers name two kinds of thing, like `radio` and `channel`, unlike `gene1`."""
     names = [" ".join(words(title)) for title in (row, column)]
     stems = {re.sub(r"\d| [ab]$", "", name).strip() for name in names}
     return tuple(names) in TWO_SIDES or not (edge_pair([row, column]) or len(stems) == 1)
 
 
 def _settle_header(table: Table, options: Options) -> Table:
-    """In a table of names alone, only the names themselves can show a header."""
+    """Decide whether the first line of a table of names is its header."""
     first = [column[0] or "" for column in table.columns]
     rest = [column.slice(1) for column in table.columns]
     if any((column == cell).any() for column, cell in zip(rest, first, strict=True)):

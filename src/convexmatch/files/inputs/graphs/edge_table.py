@@ -1,10 +1,13 @@
-"""A table from a format for graphs, whose specification says that each row is an edge."""
+"""Formats whose specification says that each row of a table is an edge, such as KONECT."""
 
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from convexmatch.files.cells.table import Table
-from convexmatch.files.options import Kind
+from convexmatch.files.options import Kind, Options
+from convexmatch.files.tables.fields import read_fields
+from convexmatch.files.tables.source import Source
+from convexmatch.files.tables.splitting import BLANKS, Dialect
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,3 +22,12 @@ class EdgeTable(Table):
         """The table, known to be of a format."""
         kept: dict[str, Any] = {field.name: getattr(table, field.name) for field in fields(Table)}
         return cls(**kept, format=form, kind=kind)
+
+
+def read_konect(source: Source, options: Options) -> Table:
+    """`bip` has two sets of names, and `sym` one. `asym` is directed, and is read as `bip`."""
+    dialect = Dialect(BLANKS, r"^[ \t]*%", quoting=False)
+    table = read_fields(source, dialect, 2, 4, "each line needs two nodes")
+    stated = source.data[1:20].split()[0]
+    kinds: dict[bytes, Kind] = {b"bip": "edges", b"sym": "graph"}
+    return EdgeTable.of(table, "KONECT", options.kind or kinds.get(stated))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, counted
 from convexmatch.files.inputs.graphs.ordinary import without_loops
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput, ManyGraphs
 from convexmatch.files.options import Options
@@ -16,7 +16,6 @@ from convexmatch.runtime.arrays import Array, exact_sum, first_true, runs
 from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
-from convexmatch.runtime.text import counted
 
 _HEADER = re.compile(rb">>(?:graph|sparse)6<<")
 _ZERO = 63  # less this, a character is its six bits
@@ -33,7 +32,7 @@ class _Lines(NamedTuple):
 
 
 def may_be_graph6(source: Source) -> bool:
-    """Without a header or a suffix, the lengths of the first lines must fit their sizes."""
+    """Whether a file is graph6: by its header or suffix, or as its first lines are valid."""
     if source.suffix in (".g6", ".s6") or _HEADER.match(source.data):
         return True
     head = source.data[: source.data.find(b"\n", 10_000) + 1 or source.data.rfind(b"\n") + 1]
@@ -45,7 +44,7 @@ def may_be_graph6(source: Source) -> bool:
 
 
 def read_graph6(source: Source, options: Options) -> LoadedInput:
-    """Nodes count from 0. Of several graphs, each is a group."""
+    """Read graph6 or sparse6. Nodes count from 0, and of several graphs each is a group."""
     text = np.frombuffer(_HEADER.sub(b"", source.data).replace(b" ", b""), np.uint8)
     lines = _lines(text, source.name)
     node_count = exact_sum(lines.sizes)

@@ -2,12 +2,11 @@
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, counted
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.loaded import LabelledInput, statement
 from convexmatch.graphs.public.triad import TriadGraph
 from convexmatch.records.base import unwrap
-from convexmatch.runtime.text import counted
 
 
 def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:

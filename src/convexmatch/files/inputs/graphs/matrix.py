@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, counted, listed
 from convexmatch.files.cells.columns import first_columns, holds_entries, holds_ticks, holds_values
 from convexmatch.files.cells.patterns import NO_VALUE, TICKS, is_missing, is_tick
 from convexmatch.files.cells.table import Table, first_row_where, no_cells
@@ -24,7 +24,6 @@ from convexmatch.graphs.adapters.matrices import from_dense
 from convexmatch.records.listed import ListedRecord
 from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.text import counted, listed
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class _Cells(Table):
 
 
 def read_matrix(table: Table, options: Options) -> LabelledInput:
-    """A cell is an edge, and its weight, unless it is empty, 0, missing or a word for no."""
+    """Read a matrix. A cell is an edge and its weight, unless it is empty, 0 or a word for no."""
     table = without_totals(_settle_header(table, options), options)
     table = table.without(table.settled - {label_column(table)})
     of_names = label_column(table)
@@ -93,7 +92,7 @@ def is_square(table: Table) -> bool:
 
 
 def label_column(table: Table) -> int | None:
-    """The column of text. Numbers in the first are names if it is called so, or none repeats."""
+    """Return the column that names the rows: one of text, or a first one of distinct numbers."""
     if not table.columns:
         return None
     if table.titles and not table.titles[0]:
@@ -134,7 +133,7 @@ def _values(table: Table, columns: list[int], options: Options) -> Array:
 
 
 def _settle_header(table: Table, options: Options) -> Table:
-    """Labels may be numbers, such as years. They then rise, and stand apart from the cells."""
+    """Decide whether a first line of numbers, such as years, is the matrix's header."""
     if table.titles is not None or options.header is not None or table.typed or len(table) < 2:
         return table
     labels = [cells[0] or "" for cells in table.columns[1:]]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, shorten
 from convexmatch.files.inputs.graphs.ordinary import as_ordinary, warn_of_shared_names
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput
 from convexmatch.files.options import Options
@@ -18,7 +18,6 @@ from convexmatch.graphs.adapters.matrices import from_dense, from_sparse
 from convexmatch.records.sides import Side
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import lookup
-from convexmatch.runtime.text import shorten
 
 _BANNER = re.compile(
     r"%%? ?matrixmarket\s+matrix\s+(coordinate|array)\s+"
@@ -38,7 +37,7 @@ class _Banner(NamedTuple):
 
 
 def read_matrix_market(source: Source, options: Options) -> LoadedInput:
-    """Rows and columns keep the file's numbers, from 1."""
+    """Read Matrix Market. Rows and columns keep the file's numbers, from 1."""
     name = source.name
     lines = whole(source.data).str.split("\n").explode().str.strip_chars()
     content = (~lines.str.contains("^(?:%|$)")).arg_true()  # the line of sizes, and the entries

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from convexmatch.core.edge_index import EdgeIndex
+from convexmatch.core.undirected import EdgeIndex
 from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.graphs.dimacs import with_numbered_nodes
@@ -22,7 +22,7 @@ _SIZES = re.compile(
 
 
 def may_be_metis(source: Source) -> bool:
-    """Plain lists of edges are called .graph too, so there the lines must add up."""
+    """Whether a file is METIS. Lists of edges are called .graph too, so its lines must add up."""
     if source.suffix == ".metis":
         return True
     try:
@@ -34,7 +34,7 @@ def may_be_metis(source: Source) -> bool:
 
 
 def read_metis(source: Source, options: Options) -> Table:
-    """The sizes and weights of nodes are skipped. Those of edges are read."""
+    """Read METIS, with the weights of its edges. The sizes and weights of nodes are skipped."""
     sizes = _SIZES.match(source.data)
     if not sizes:
         raise InputError(f"{source.name} lacks the line 'NODES EDGES' of METIS; add it")

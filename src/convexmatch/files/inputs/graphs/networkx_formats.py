@@ -9,16 +9,14 @@ from typing import Any, TypeAlias
 
 import polars as pl
 
-from convexmatch.errors import InputError, ItemError, missing_extra
+from convexmatch.errors import InputError, ItemError, counted, listed, missing_extra
 from convexmatch.files.inputs.graphs.ordinary import without_loops
 from convexmatch.files.inputs.graphs.pajek import parse_pajek
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput
 from convexmatch.files.options import Options
-from convexmatch.files.tables.damage import damage_reported
-from convexmatch.files.tables.source import Source
+from convexmatch.files.tables.source import Source, damage_reported
 from convexmatch.graphs.adapters.networks import Network, edge_attributes
 from convexmatch.runtime.messages import warn
-from convexmatch.runtime.text import counted, listed
 
 Parser: TypeAlias = Callable[[Any, str], Any]  # from NetworkX and a text to a graph
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, ItemError
+from convexmatch.errors import InputError, ItemError, counted
 from convexmatch.files.cells.keys import number_keys
 from convexmatch.files.inputs.loaded import names_of
 from convexmatch.files.options import Options
@@ -15,7 +15,6 @@ from convexmatch.graphs.adapters.networks import Network
 from convexmatch.records.listed import BipartiteRecord, ListedRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.messages import warn
-from convexmatch.runtime.text import counted
 
 
 def ordinary_graph(

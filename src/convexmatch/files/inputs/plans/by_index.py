@@ -6,8 +6,8 @@ import polars as pl
 from convexmatch.check.matching import Claim
 from convexmatch.errors import quoted
 from convexmatch.files.cells.table import Table
+from convexmatch.files.cells.times import plain_times
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput, ManyGraphs
-from convexmatch.files.inputs.plans.spelling import in_one_spelling
 from convexmatch.records.sides import MISSING
 from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.sorting import lookup
@@ -73,3 +73,16 @@ def _are_alike(one: pl.Series, other: pl.Series) -> Array:
         in_one_spelling(names).str.replace_all(r"\s", "").fill_null("") for names in (one, other)
     )
     return (ours == theirs).to_numpy()
+
+
+_FORMULA_GUARD = r"^'(\s*[-=+@])"
+
+
+def in_one_spelling(cells: pl.Series) -> pl.Series:
+    """Values as text, without the apostrophe that keeps a spreadsheet from running one."""
+    if cells.dtype.is_temporal():
+        cells = plain_times(cells.to_frame()).to_series()
+    text = cells.cast(pl.String)
+    if cells.dtype.is_float():
+        return text.str.strip_suffix(".0")
+    return text.str.replace(_FORMULA_GUARD, "$1") if cells.dtype == pl.String else text

@@ -6,18 +6,17 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from convexmatch.check.matching import Claim
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, counted
+from convexmatch.files.cells.columns import spelling_doubts
 from convexmatch.files.cells.keys import number_keys
 from convexmatch.files.cells.patterns import NO_VALUE, VALUE, is_value
-from convexmatch.files.cells.spellings import spelling_doubts
 from convexmatch.files.cells.table import Table, no_cells
 from convexmatch.files.cells.times import as_series
 from convexmatch.files.cells.values import read_column
 from convexmatch.files.inputs.extra_columns import RESULT_TITLES
 from convexmatch.files.inputs.loaded import LoadedInput, ManyGraphs, statement
-from convexmatch.files.inputs.plans.by_index import claim_by_group, claim_by_index
+from convexmatch.files.inputs.plans.by_index import claim_by_group, claim_by_index, in_one_spelling
 from convexmatch.files.inputs.plans.range_names import PlanLines, among_ranges
-from convexmatch.files.inputs.plans.spelling import in_one_spelling
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
@@ -26,7 +25,6 @@ from convexmatch.graphs.naming import Purpose, claim_of
 from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.messages import muted
-from convexmatch.runtime.text import counted
 
 
 class Plan(NamedTuple):
@@ -62,7 +60,7 @@ def has_row(loaded: LoadedInput, name: str) -> bool:
 
 
 def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
-    """Each line is a pin, a ban or a pair. Further columns tell like names apart."""
+    """Read a table with a pin, a ban or a pair on each line."""
     if not len(table) and len(table.columns) < 2:
         table = replace(table, columns=[no_cells()] * 2, titles=["row", "column"])
     if isinstance(table, Features) and isinstance(loaded, RangeInput):

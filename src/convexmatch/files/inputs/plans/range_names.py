@@ -11,8 +11,7 @@ from convexmatch.errors import InputError, quoted
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.values import as_dates, read_column
 from convexmatch.files.inputs.loaded import names_of
-from convexmatch.files.inputs.plans.by_index import rows_by_index
-from convexmatch.files.inputs.plans.spelling import in_one_spelling
+from convexmatch.files.inputs.plans.by_index import in_one_spelling, rows_by_index
 from convexmatch.files.inputs.ranges.parsing import ParsedTable
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
@@ -177,7 +176,7 @@ def _by_position(lines: PlanLines, given: Array, points: ParsedTable, options: O
 def _matched_points(
     lines: PlanLines, given: Array, rows: Array, loaded: RangeInput, comparable: _Points
 ) -> tuple[Array, Array]:
-    """A ban may mean several points."""
+    """Return the points that some lines name, each with its line. A ban may name several."""
     points, groups = loaded.points, loaded.groups
     assert points is not None
     cells, known, by_name = comparable

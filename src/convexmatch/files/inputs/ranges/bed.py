@@ -1,4 +1,4 @@
-"""The BED family: fields between tabs or spaces, counted from 0, with the end left out."""
+"""The BED family, which counts from 0 and leaves the end out, and Picard's interval lists."""
 
 import re
 from dataclasses import replace
@@ -32,7 +32,7 @@ _NEEDS = "BED needs a chromosome, a start and an end, separated by tabs"
 
 
 def read_bed(source: Source, options: Options) -> Table:
-    """A track line's type, or else the extension, names the further columns."""
+    """Read BED. A track line's type, or else the extension, names the further columns."""
     dialect = Dialect(TABS, _NOT_A_FEATURE, quoting=False)
     first = first_row(source.data, dialect)[1]
     if options.delimiter is not None:
@@ -45,7 +45,7 @@ def read_bed(source: Source, options: Options) -> Table:
 
 
 def as_bed(table: Table, suffix: str = ".bed") -> Table:
-    """BED's columns are known by their position."""
+    """Return a table as BED, whose columns are known by their position."""
     if isinstance(table, Features):
         return table
     if not len(table):
@@ -54,3 +54,14 @@ def as_bed(table: Table, suffix: str = ".bed") -> Table:
         raise table.row_error(0, _NEEDS)
     name, titles = BED_COLUMNS.get(suffix, BED_COLUMNS[".bed"])
     return Features.of(table, titles, format=name, origin=0, low=1, high=2)
+
+
+_TITLES = ["chrom", "start", "end", "strand", "name"]
+_DIALECT = Dialect(TABS, r"^[@#]", quoting=False)
+
+
+def read_interval_list(source: Source, options: Options) -> Table:
+    """Read a Picard interval list, and skip its SAM header."""
+    needs = "an interval list needs a chromosome, a start and an end, separated by tabs"
+    table = read_fields(source, _DIALECT, 3, len(_TITLES), needs)
+    return Features.of(table, _TITLES, format="an interval list", origin=1, low=1, high=2)

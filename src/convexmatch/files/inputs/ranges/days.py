@@ -27,7 +27,7 @@ _OTHER_DATES = re.compile(r"birth|born|hire|creat|updat|modif|expir|join|regist|
 def days_for(
     table: Table, times: Sequence[int], options: Options, *, is_point: bool
 ) -> tuple[int, ...]:
-    """None, one, or one for each end. --day decides; else the header does, if it leaves one."""
+    """Return the columns of days that some times belong to: none, one, or one for each end."""
     if options.day and not is_point:
         return tuple(table.chosen(name, "--day") for name in options.day)
     same_name = table.named((options.day or [])[:1])
@@ -67,7 +67,7 @@ def _is_a_week(options: Options) -> bool:
 
 
 def _can_join(table: Table, day: int, time: int, options: Options) -> bool:
-    """Days that cannot be read stay unused. Where they plainly matter, they are an error later."""
+    """Whether to put times on a column's days: if those can be read, or if they plainly matter."""
     if is_plain_day(table.heading(day)) and len(set(table.sample(day, 200))) > 1:
         return True
     has_time = ~is_blank(table.columns[time])

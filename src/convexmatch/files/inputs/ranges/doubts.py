@@ -10,12 +10,16 @@ from itertools import chain
 import numpy as np
 import polars as pl
 
-from convexmatch.files.cells.columns import holds_clocks, holds_days, holds_mostly_ticks, mostly
+from convexmatch.files.cells.columns import (
+    holds_clocks,
+    holds_days,
+    holds_mostly_ticks,
+    mostly,
+    spelling_doubts,
+)
 from convexmatch.files.cells.patterns import MILITARY_TIME, ends_of
-from convexmatch.files.cells.spellings import spelling_doubts
 from convexmatch.files.cells.table import Table
-from convexmatch.files.cells.titles import NAME, words
-from convexmatch.files.cells.units import known_unit, unit_of
+from convexmatch.files.cells.titles import NAME, known_unit, unit_of, words
 from convexmatch.files.inputs.loaded import unused_columns
 from convexmatch.files.inputs.ranges.days import is_plain_day
 from convexmatch.files.inputs.ranges.features import Features
@@ -74,7 +78,7 @@ def may_be_edges(ranges: ParsedTable, points: ParsedTable | None, options: Optio
 
 
 def _spare_columns(parsed: ParsedTable, options: Options, file_count: int) -> Iterator[str]:
-    """Columns that are unused, or that only stand in for missing names."""
+    """Yield doubts about columns that are unused, or that only stand in for missing names."""
     table, roles = parsed.table, parsed.roles
     if isinstance(table, Features):
         return
@@ -150,7 +154,7 @@ def _joined_day(parsed: ParsedTable) -> str:
 
 
 def _headers(parsed: ParsedTable) -> Iterator[str]:
-    """Units that a header names, and that were not applied."""
+    """Yield doubts about units that a header names, and that were not applied."""
     table, unit = parsed.table, parsed.unit
     columns = parsed.roles.ends.columns
     is_min_and_max = any("max" in words(table.heading(column)) for column in columns)
@@ -194,7 +198,7 @@ def _times(ranges: ParsedTable, options: Options) -> Iterator[str]:
 
 
 def _labels(ranges: ParsedTable, points: ParsedTable | None, options: Options) -> Iterator[str]:
-    """Signs that the table is a list of edges after all."""
+    """Yield doubts if the table looks like a list of edges after all."""
     table, roles = ranges.table, ranges.roles
     if (
         roles.ends.form == "cell"
@@ -227,7 +231,7 @@ def _group_names(ranges: ParsedTable, groups: Groups | None) -> Iterator[str]:
 
 
 def _zones(tables: list[ParsedTable]) -> Iterator[str]:
-    """Zones in headers are not applied, which matters where they differ."""
+    """Yield a doubt if headers name different time zones, as those are not applied."""
     stated = {}
     for parsed in tables:
         if not is_time(parsed.ends[0].array) or parsed.ends[0].zoned:
@@ -243,7 +247,7 @@ def _zones(tables: list[ParsedTable]) -> Iterator[str]:
 
 
 def _scales(ranges: ParsedTable, points: ParsedTable) -> Iterator[str]:
-    """Where a unit is not stated, the points may fit the ranges far better in another."""
+    """Yield a doubt if points without a unit would fit the ranges far better in another."""
     low, high = (end.array[:_SAMPLE] for end in ranges.ends)
     positions = points.ends[0].array
     if (ranges.unit and points.unit) or ranges.roles.keys or is_time(low) or is_time(positions):

@@ -49,7 +49,7 @@ _IN_WORDS = {
 
 @dataclass(frozen=True)
 class EndColumns:
-    """The columns of one form. Those with times of day may each have a column of `days`."""
+    """The columns that give the two ends of the ranges, and any `days` for their times."""
 
     form: Form
     columns: tuple[int, ...]
@@ -162,7 +162,10 @@ def _by_length(table: Table) -> list[EndColumns]:
 
 
 def _in_one_cell(table: Table) -> list[EndColumns]:
-    """`2024-03` and `555-1234` have a dash too, so plain numbers must rise, or be called ranges."""
+    """Find the columns that hold a whole range in each cell.
+
+    `2024-03` and `555-1234` have a dash too, so plain numbers must rise, or be called ranges.
+    """
 
     def rises(cell: str) -> bool:
         ends = ends_of(cell) or ("", "")

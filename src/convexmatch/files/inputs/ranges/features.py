@@ -10,7 +10,10 @@ from convexmatch.files.cells.table import Table, empty_cells
 
 @dataclass(frozen=True, kw_only=True)
 class Features(Table):
-    """The chromosome is the first column. Ranges are half-open if bases count from 0."""
+    """A table in a genomic format, whose first column is the chromosome.
+
+    Its ranges are half-open if bases count from 0.
+    """
 
     format: str
     origin: int
@@ -22,7 +25,7 @@ class Features(Table):
 
     @classmethod
     def of(cls, table: Table, titles: Sequence[str], **conventions: Any) -> Self:
-        """Columns beyond the titles are known by their numbers."""
+        """Return a table as features. Columns beyond the titles are known by their numbers."""
         kept: dict[str, Any] = {field.name: getattr(table, field.name) for field in fields(Table)}
         return cls(**kept, usual_titles=titles, **conventions).titled()
 
@@ -37,7 +40,7 @@ class Features(Table):
         return replace(self, columns=[*self.columns, *[empty] * width][:width])
 
     def finished(self) -> Self:
-        """Later lines may have had more fields, and a derived column may have stayed empty."""
+        """Return the whole table, with titles for any fields that only later lines had."""
         table = self.titled()
         first_derived = len(self.columns) - self.derived
         empty = [
@@ -49,7 +52,7 @@ class Features(Table):
         return replace(table, ignored=(), derived=0, usual_titles=table.titles or [])
 
     def without_titles(self, columns: Collection[int]) -> Self:
-        """Columns have fixed places here, so one that is ignored only loses its name."""
+        """Ignore some columns by taking their titles away, as their places are fixed."""
         for column in {0, self.low, self.high}.intersection(columns):
             raise InputError(
                 f"{self.format} needs the column {self.title(column)}; leave --ignore out"

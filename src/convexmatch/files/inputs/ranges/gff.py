@@ -21,7 +21,7 @@ _ESCAPE = r"(?i)%[0-7][0-9a-f]|%[c-f][0-9a-f](?:%[89ab][0-9a-f])+"  # of one cha
 
 
 def read_gff(source: Source, options: Options) -> Table:
-    """Every feature is a row. An attribute is a column if a flag names it."""
+    """Read GFF or GTF. Every feature is a row, and an attribute is a column if a flag names it."""
     needs = "GFF and GTF need at least eight fields, separated by tabs"
     table = read_fields(source, _DIALECT, 8, len(_TITLES), needs, _without_sequences)
     form = "GTF" if source.suffix == ".gtf" else "GFF"
@@ -66,7 +66,7 @@ def _names(attributes: pl.Series) -> pl.Series:
 
 
 def _attribute(attributes: pl.Series, key: str) -> pl.Series:
-    """GFF3 writes `key=value` with escapes, and GTF `key "value"`."""
+    """Return an attribute's values: GFF3 writes `key=value` with escapes, and GTF `key "value"`."""
     values = empty_cells(len(attributes))
     if not attributes.str.contains(key, literal=True).any():
         return values
@@ -80,7 +80,7 @@ def _attribute(attributes: pl.Series, key: str) -> pl.Series:
 
 
 def _text_after(cells: pl.Series, opening: str, value: str) -> pl.Series:
-    """Two searches without groups are faster than one with a group."""
+    """Return the text after a prefix, by two searches, which are faster than one with a group."""
     return cells.str.extract(f"{opening}(?:{value})", 0).str.replace(opening, "")
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, listed
 from convexmatch.files.cells.keys import number_keys
 from convexmatch.files.cells.values import read_column
 from convexmatch.files.inputs.loaded import names_of
@@ -15,7 +15,6 @@ from convexmatch.files.options import Options
 from convexmatch.records.axis import Groups
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.messages import warn
-from convexmatch.runtime.text import listed
 
 
 def number_groups(ranges: ParsedTable, points: ParsedTable | None) -> Groups | None:
@@ -35,7 +34,7 @@ def number_groups(ranges: ParsedTable, points: ParsedTable | None) -> Groups | N
 
 
 def _comparable(one: pl.Series, other: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """Numbers compare with numbers and times with times. Other unlike types compare as text."""
+    """Cast the keys of two files to one type: numbers, times, or else text."""
     types = one.dtype, other.dtype
     if one.dtype == other.dtype or all(dtype.is_numeric() for dtype in types):
         return one, other

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, counted
 from convexmatch.files.cells.columns import is_blank
 from convexmatch.files.cells.patterns import LOCUS, LOCUS_SPAN, SPANS
 from convexmatch.files.cells.table import Table, first_row_where
@@ -15,7 +15,7 @@ from convexmatch.files.cells.times import (
     coarsest,
     with_half_of_day,
 )
-from convexmatch.files.cells.units import KNOWN_UNIT, Unit, finest
+from convexmatch.files.cells.titles import KNOWN_UNIT, Unit, finest
 from convexmatch.files.cells.values import (
     Values,
     as_clocks,
@@ -33,7 +33,6 @@ from convexmatch.files.options import Options
 from convexmatch.runtime.arrays import Array, is_time, kind_of_position
 from convexmatch.runtime.decimals import added
 from convexmatch.runtime.messages import warn
-from convexmatch.runtime.text import counted
 
 _BASES = Unit("bp", "bp")
 _BRACKETS = {"[]": "both", "[)": "left", "(]": "right", "()": "neither"}
@@ -86,7 +85,7 @@ class ParsedTable:
         return cells.clone().scatter(np.flatnonzero(signs), None)
 
     def statement(self) -> str:
-        """What was read."""
+        """Return the line that says what was read."""
         table, roles = self.table, self.roles
         noun = "point" if roles.ends.form == "point" else "range"
         parts = []
@@ -220,7 +219,7 @@ def _two_ends(table: Table, column: int, cells: pl.Series) -> list[pl.Series]:
 
 
 def _with_brackets(table: Table, roles: Roles, options: Options) -> Roles:
-    """`[1, 5)` says itself which ends belong to it."""
+    """Take from the brackets of cells like `[1, 5)` which ends belong to the ranges."""
     cells = table.columns[roles.ends.columns[0]].cast(pl.String)
     brackets = cells.str.head(1) + cells.str.tail(1)
     if options.closed or not len(cells) or brackets[0] not in _BRACKETS:

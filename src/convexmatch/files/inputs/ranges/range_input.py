@@ -10,7 +10,7 @@ from convexmatch.check.matching import Claim
 from convexmatch.errors import InputError, quoted
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.times import plain_times
-from convexmatch.files.cells.units import finest
+from convexmatch.files.cells.titles import finest
 from convexmatch.files.inputs.extra_columns import beside, carried
 from convexmatch.files.inputs.loaded import LoadedInput, faults_located, names_of
 from convexmatch.files.inputs.ranges.doubts import range_doubts

@@ -9,8 +9,7 @@ from convexmatch.errors import InputError
 from convexmatch.files.cells.columns import holds_clocks, holds_values, mostly, value_columns
 from convexmatch.files.cells.patterns import LOCUS, LOCUS_SPAN, is_measured
 from convexmatch.files.cells.table import Table
-from convexmatch.files.cells.titles import NAME, words
-from convexmatch.files.cells.units import unit_of
+from convexmatch.files.cells.titles import NAME, unit_of, words
 from convexmatch.files.inputs.ranges.days import day_columns
 from convexmatch.files.inputs.ranges.end_columns import EndColumns, find_ends, with_days
 from convexmatch.files.inputs.ranges.features import Features
@@ -194,7 +193,7 @@ def _chromosome(table: Table, ends: EndColumns) -> int | None:
 
 
 def _origin(table: Table, ends: EndColumns, chromosome: int | None) -> int | None:
-    """UCSC's column names count from 0; Bioconductor's, and `chr1:100-200`, count from 1."""
+    """Return the number of the first base: 0 under UCSC's column names, 1 under Bioconductor's."""
     if isinstance(table, Features):
         return table.origin
     if chromosome is None:

@@ -9,7 +9,7 @@ import polars as pl
 
 from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
-from convexmatch.files.cells.units import Unit, finest
+from convexmatch.files.cells.titles import Unit, finest
 from convexmatch.files.cells.values import Values, as_dates, flag_table, read_durations, read_values
 from convexmatch.files.inputs.ranges.parsing import ParsedTable
 from convexmatch.files.options import Options
@@ -20,7 +20,7 @@ from convexmatch.runtime.arrays import INT64_MAX, Array, is_time
 def with_one_calendar(
     ranges: ParsedTable, points: ParsedTable | None
 ) -> tuple[ParsedTable, ParsedTable | None]:
-    """Beside dates, the other file's 20240131 is a date too. Time zones must be in all or none."""
+    """Read 20240131 as a date if the other file has dates, and refuse mixed time zones."""
     if {end.zoned for end in ranges.ends} == {True, False}:
         raise ranges.table.row_error(0, "only one end has a time zone; give all times one, or none")
     if points is None:
@@ -85,7 +85,7 @@ def over_integers(ranges: ParsedTable) -> Positions:
 
 
 def _in_whole_ticks(table: Table, column: int, values: Values) -> Array:
-    """Timestamps have a column each second, however finely they are stored."""
+    """Round timestamps to seconds, which are the columns however finely they are stored."""
     array = values.array
     if values.infinite is not None:
         problem = "is infinite, so the range needs points to choose among; give --points"
@@ -133,7 +133,7 @@ def _dated_like(parsed: ParsedTable, other: ParsedTable) -> ParsedTable:
 
 
 def _finite(end: Values, other: Values, points: Array) -> Array:
-    """An infinite end becomes one beyond every point and every other end."""
+    """Replace each infinite end by one beyond every point and every other end."""
     if end.infinite is None:
         return end.array
     everything = [array for array in (end.array, other.array, points) if len(array)]

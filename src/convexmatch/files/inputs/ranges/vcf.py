@@ -17,14 +17,14 @@ _SPANNING = r"<(?:DEL|DUP|INV|CNV)\b"  # the alleles whose SVLEN lies on the ref
 
 
 def read_vcf(source: Source, options: Options) -> Table:
-    """The eight fixed fields. The samples are not read."""
+    """Read the eight fixed fields of a VCF file, and none of its samples."""
     needs = "VCF needs at least CHROM, POS, ID and REF, separated by tabs"
     table = read_fields(source, _DIALECT, 4, len(_TITLES), needs)
     return Features.of(table, _TITLES, format="VCF", origin=1, low=1, high=1, with_high=_with_end)
 
 
 def _with_end(table: Features) -> Features:
-    """As a range, a variant reaches to INFO's END, or as far as SVLEN, or to the end of REF."""
+    """Add each variant's end: INFO's END, or as far as SVLEN reaches, or the end of REF."""
     table = table.padded(len(_TITLES)).titled()
     start = table.columns[1].cast(pl.Int64, strict=False)
     table.require(1, start.is_not_null(), "is not a position; correct it")

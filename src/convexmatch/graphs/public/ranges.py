@@ -1,25 +1,30 @@
-"""The convex bipartite graph in compact form."""
+"""Bipartite graphs whose rows are ranges of columns, on a line or on a circle."""
 
 from __future__ import annotations
 
 import datetime
+import numbers
 from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from convexmatch.graphs.compact import private_rows, with_weights
+from convexmatch.core.rows import COLUMN_LIMIT, Rows
+from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.ranges.given import Ranges
 from convexmatch.graphs.ranges.line import place
 from convexmatch.graphs.validation import (
     as_integers,
+    private_rows,
     require_length,
+    with_weights,
 )
+from convexmatch.records.axis import Axis
 from convexmatch.records.base import BaseGraph, wrap
-from convexmatch.records.compact import ConvexRecord
+from convexmatch.records.compact import CircularRecord, ConvexRecord
 from convexmatch.records.sides import as_labels
-from convexmatch.runtime.arrays import Array, read_only
+from convexmatch.runtime.arrays import Array, first_true, read_only
 
 
 class ConvexGraph(BaseGraph[ConvexRecord]):
@@ -98,3 +103,33 @@ class ConvexGraph(BaseGraph[ConvexRecord]):
         From weights on rows and columns it is made when it is read, if it fits in memory.
         """
         return self._record.edge_weights() if self._record.weighted else None
+
+
+class CircularGraph(BaseGraph[CircularRecord]):
+    """A bipartite graph in which each row is joined to an arc of the columns `0..n_columns - 1`.
+
+    Row i holds `first[i]..last[i]`, and wraps round if `first[i] > last[i]`; so `last` just
+    before `first` is the full circle. A row's weights run from `first` onward.
+
+    >>> CircularGraph(first=[22, 5], last=[6, 14], n_columns=24)
+    <CircularGraph: 2 rows, 19 edges>
+    """
+
+    def __init__(
+        self, first: ArrayLike, last: ArrayLike, n_columns: int, *, weights: ArrayLike | None = None
+    ) -> None:
+        if not isinstance(n_columns, numbers.Integral) or not 0 <= int(n_columns) <= COLUMN_LIMIT:
+            raise InputError(f"n_columns is {n_columns!r}; give an integer from 0 to 2^62")
+        size = int(n_columns)
+        starts = _as_columns(first, "first", size)
+        ends = _as_columns(last, "last", size)
+        require_length(ends, len(starts), "last", "entry of first")
+        rows = Rows.plain(starts, np.where(ends < starts, ends + size, ends))
+        self._record = CircularRecord(with_weights(rows, weights), size, Axis(period=size))
+
+
+def _as_columns(values: ArrayLike, name: str, size: int) -> Array:
+    columns = as_integers(values, name, "number the columns").astype(np.int64)
+    if (row := first_true((columns < 0) | (columns >= size))) is not None:
+        raise ItemError("row", row, f"{name} is {columns[row]}; columns run from 0 to {size - 1}")
+    return columns
