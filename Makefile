@@ -1,12 +1,15 @@
 PYTHON ?= python3
 
-.PHONY: demo test test-oldest lint bench picture
+.PHONY: demo test test-quick test-oldest lint bench picture
 
 demo: .venv-demo/ready
 	@.venv-demo/bin/convexmatch demo
 
 test: .venv-dev/ready
 	.venv-dev/bin/pytest -q -n auto --maxprocesses 4
+
+test-quick: .venv-dev/ready
+	.venv-dev/bin/pytest -q -n auto --maxprocesses 4 -m "not slow"
 
 test-oldest: .venv-oldest/ready
 	.venv-oldest/bin/pytest -q -n auto --maxprocesses 4

@@ -24,7 +24,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(params=["interpreted", "compiled"])
+@pytest.fixture(params=["interpreted", pytest.param("compiled", marks=pytest.mark.slow)])
 def tier(request, monkeypatch):
     """Run a test once on each kind of kernel."""
     compile_threshold = float("inf") if request.param == "interpreted" else -1

@@ -40,6 +40,7 @@ def in_a_shell(line):
     return done.stdout + done.stderr
 
 
+@pytest.mark.slow
 @pages_with("pycon")
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -50,6 +51,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
     keep_pictures(page)
 
 
+@pytest.mark.slow
 @pages_with("console")
 def test_command_examples(page, run):
     """`cat FILE` makes the file that it shows; any other line runs the command."""

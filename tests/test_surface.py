@@ -77,6 +77,7 @@ def test_flags(name):
             assert takes == (0 if flags[flag].is_flag else flags[flag].nargs), flag
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", SURFACE["runs"], ids=lambda case: case["line"])
 def test_exit_codes_headers_and_keys(run, case):
     shutil.copytree(FROZEN, ".", dirs_exist_ok=True)

@@ -48,6 +48,7 @@ cm.slove(graph)  # wrong
 ARGUMENTS = {"mypy": ["--cache-dir", os.devnull], "pyright": ["--pythonpath", sys.executable]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("checker", ARGUMENTS)
 def test_a_users_script(checker, tmp_path):
     pytest.importorskip(checker)

@@ -32,6 +32,7 @@ def circular_cases(count, kind, most=10):
         yield cm.CircularGraph(first, last % size, size, weights=weights), edges
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("kind", [None, int, float])
 def test_matches_brute_force(kind):
@@ -46,6 +47,7 @@ def test_matches_brute_force(kind):
     assert statuses == {"certified", "optimal"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [None, int])
 def test_hidden_circles_on_either_side(kind):
     cases = circular_cases(160, kind, most=9)
@@ -117,6 +119,7 @@ def test_bad_arcs(arguments, message):
         cm.CircularGraph(*arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closed", TESTS)
 @pytest.mark.parametrize("flags", ["", "--points p", "--by g", "--by g --points p"])
 def test_period_matches_brute_force(run, closed, flags):
@@ -200,6 +203,7 @@ def by_every_edge(first, last, size, weights):
     return best
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("kind", ["edges", "rows", "points", "none"])
 def test_deep_overlaps_match_the_plain_search(kind):

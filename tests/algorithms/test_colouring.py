@@ -35,6 +35,7 @@ def assert_fewest(graph, rounds, distance=2, demand=None):
         assert len(rounds) == fewest_colours(jobs, clashing)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distance", [2, 3])
 def test_all_small_graphs(distance):
     for graph in SMALL:
@@ -42,6 +43,7 @@ def test_all_small_graphs(distance):
         assert_fewest(graph, rounds, distance)
 
 
+@pytest.mark.slow
 def test_all_small_graphs_with_demands():
     rng = np.random.default_rng(0)
     for graph in map(nx.Graph, SMALL):
@@ -52,6 +54,7 @@ def test_all_small_graphs_with_demands():
         assert accepts(graph, rounds)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("distance", [2, 3, 4])
 def test_sparse_graphs(distance):
@@ -60,6 +63,7 @@ def test_sparse_graphs(distance):
         assert_fewest(graph, rounds, distance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distance", [3, 4])
 def test_matchings_at_a_distance(distance):
     for graph in networks(40, int, 11):
@@ -109,6 +113,7 @@ def test_known_graphs(graph, count, status):
         cm.schedule(graph)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.parametrize("solver", ["CP-SAT", "HiGHS"])
 def test_a_solver_alone_finds_the_fewest(solver, monkeypatch):

@@ -26,6 +26,7 @@ def triad_cases(count, kind):
         yield graph, dict(zip(pairs, weights or [1] * len(pairs), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("kind", [None, int, float])
 def test_matches_brute_force(kind):

@@ -10,6 +10,7 @@ import convexmatch as cm
 from convexmatch.records.base import unwrap
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("weights", "total"), [([-5, -1e-3, 0.1], -4.901), ([-(2**62) - 5] * 2 + [3], -(2**63) - 7)]
 )
@@ -45,6 +46,7 @@ def test_bans_of_columns_take_linear_memory():
     assert banned.isdisjoint(column for _, column in cm.solve(restricted))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags", ["", "--period 12", "--by site", "--by site --period 12 --guard 1"]
 )

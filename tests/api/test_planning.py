@@ -116,6 +116,7 @@ def best_with(edges, usable, forced):
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_answers_heed_guards_pins_and_bans(kind):
     for graph, edges, usable, pins in restricted_cases(120, kind):
@@ -132,6 +133,7 @@ def test_answers_heed_guards_pins_and_bans(kind):
         assert not pins or not accepts(graph, [])
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("restricted", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
@@ -185,6 +187,7 @@ def fewest_turns(edges, usable):
     return fewest(tuple(range(len(choices))))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("kind", ["plain", "guard", "points", "listed", "turned"])
 def test_schedules(kind):
@@ -208,6 +211,7 @@ def test_schedules(kind):
     assert np.mean(certified) >= 0.95
 
 
+@pytest.mark.slow
 def test_turns_are_nearly_always_certified():
     graphs = [graph for most in (12, 40) for graph, *_ in cases(100, "guard", most=most)]
     assert (
@@ -215,6 +219,7 @@ def test_turns_are_nearly_always_certified():
     )
 
 
+@pytest.mark.slow
 def test_forged_turns_never_prove_too_much():
     rng, verdicts = np.random.default_rng(2), set()
     for graph, edges, usable, _ in restricted_cases(300, "guard"):
@@ -300,6 +305,7 @@ def test_errors_name_both_sides(options, message):
         cm.restrict(graph, **options)
 
 
+@pytest.mark.slow
 def test_turns_are_the_same_on_several_cores(request):
     rng = np.random.default_rng(5)
     starts = rng.integers(0, 40, (15, 30))

@@ -29,6 +29,7 @@ def test_matchings_are_judged_as_the_definition_judges_them():
     assert verdicts == {True, False}
 
 
+@pytest.mark.slow
 def test_covers_are_judged_as_the_definition_judges_them():
     rng = np.random.default_rng(1)
     verdicts = set()

@@ -308,6 +308,7 @@ def rejections_in_the_source():
                 yield path.name, node.lineno
 
 
+@pytest.mark.slow
 def test_only_true_claims_are_accepted_and_every_rejection_is_reached(monkeypatch):
     reached = set()
 

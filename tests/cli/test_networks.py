@@ -23,6 +23,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "reading", "flags", "count"), CASES)
 def test_a_schedule_verifies_as_a_certificate_and_as_a_plan(run, text, reading, flags, count):
     line = f"schedule g {reading} {flags} --general --certificate c --plot p.svg -o plan.csv"
@@ -33,6 +34,7 @@ def test_a_schedule_verifies_as_a_certificate_and_as_a_plan(run, text, reading, 
         assert run(f"verify g {name} {reading} --format json").json["rounds"] == count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "reading", "flags", "count"), CASES)
 def test_forged_schedules(run, text, reading, flags, count):
     run(f"schedule g {reading} {flags} --general --certificate c", g=text)
@@ -90,6 +92,7 @@ def test_demands_must_be_named_again(run):
     assert "--demand" in run("schedule g --weight slots").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [nx.to_graph6_bytes, nx.to_sparse6_bytes])
 def test_many_graphs_in_a_file(run, write):
     graphs = [nx.cycle_graph(7), nx.empty_graph(1), nx.petersen_graph(), nx.path_graph(70)]

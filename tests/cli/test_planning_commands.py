@@ -27,6 +27,7 @@ def plan(run):
     return lambda line, **files: run(f"{line} --points p", **{"r": RADIOS, "p": CHANNELS} | files)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_result_in_any_format_is_a_plan_and_a_pin(plan, suffix):
     assert plan(f"solve r -o out.{suffix}").code == 0
@@ -35,6 +36,7 @@ def test_a_result_in_any_format_is_a_plan_and_a_pin(plan, suffix):
     assert plan(f"solve r --pin out.{suffix} --format json", r=more).pairs == BEST
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "parquet"])
 @pytest.mark.parametrize(
     ("text", "flags"),

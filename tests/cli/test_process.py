@@ -24,6 +24,7 @@ def shell(tmp_path):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "code", "said"),
     [
@@ -42,6 +43,7 @@ def test_streams_that_do_not_work(shell, line, code, said):
     assert "Traceback" not in result.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("megabytes", [200, 400, 500, 1200])
 def test_a_limit_on_addresses_gives_the_answer_or_one_line(shell, megabytes):
     result = shell(f"ulimit -v {megabytes}000; convexmatch solve two.csv")
@@ -126,6 +128,7 @@ def test_a_thread_that_outlives_the_main_one(tmp_path):
     assert result.stdout == "[1, 2]\n"
 
 
+@pytest.mark.slow
 def test_the_solvers_process_imports_before_it_waits_for_input(tmp_path):
     result = python(
         "import os, pickle, sys; from convexmatch.algorithms.solvers.worker import serve\n"

@@ -42,6 +42,7 @@ def on_a_terminal(*arguments):
         os.close(ours)
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_short_table_of_harmless_text(tmp_path):
     rows = "".join(f"\x1b[41m[bold]r{k},{k},{k}\n" for k in range(50))
     (tmp_path / "r").write_text("name,low,high\n" + rows)
@@ -53,6 +54,7 @@ def test_a_terminal_gets_a_short_table_of_harmless_text(tmp_path):
     assert b"-o FILE" in screen
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_and_ctrl_c_keeps_the_best_so_far(tmp_path, run):
     edges = np.random.default_rng(0).integers(0, 400, (2000, 2))
     np.savetxt(tmp_path / "g.edges", edges, "%d")
@@ -91,6 +93,7 @@ def test_a_second_ctrl_c_ends_all():
     signal.signal(signal.SIGINT, before)
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_ends_quietly(tmp_path):
     (tmp_path / "r").write_text("low,high\n0,20000\n")
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -99,6 +102,7 @@ def test_a_closed_pipe_ends_quietly(tmp_path):
         assert (process.stderr.readlines()[1:], process.wait()) == ([], 141)
 
 
+@pytest.mark.slow
 def test_standard_output_by_name_is_appended_to(tmp_path):
     (tmp_path / "r").write_text("low,high\n0,1\n")
     (tmp_path / "log").write_text("kept\n")

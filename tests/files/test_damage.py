@@ -86,6 +86,7 @@ def damaged(draw, samples):
     return data
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(data=damaged(SAMPLES), flags=st.sampled_from(FLAGS), as_points=st.booleans())
 def test_readers(tmp_path, data, flags, as_points):
@@ -99,6 +100,7 @@ def test_readers(tmp_path, data, flags, as_points):
         assert b"".join(formats.as_csv(report)).startswith(b"row,column")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "name", "flags"),
     [
@@ -129,6 +131,7 @@ CELLS = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.lists(st.lists(CELLS, min_size=2, max_size=3), min_size=1, max_size=4))
 def test_the_fast_path_reads_what_the_general_one_reads(rows):

@@ -78,6 +78,7 @@ def small_blocks(monkeypatch):
     return shrink
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", FILES)
 def test_blocks_change_nothing(run, small_blocks, case):
     name, content, flags = FILES[case]
@@ -94,6 +95,7 @@ def test_points_in_blocks(run, small_blocks, points):
     assert run("solve t.bed --points p") == whole
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", ["write_parquet", "write_ipc", "write_ipc_stream"])
 @pytest.mark.parametrize("flags", ["", "--where kind=2", "--all-columns"])
 def test_columnar_files(run, small_blocks, write, flags):

@@ -31,6 +31,7 @@ def lines(frame):
     return sorted(frame.itertuples(index=False))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [False, True])
 @pytest.mark.parametrize("weight", [None, "weight"])
 @pytest.mark.parametrize("with_points", [False, True])
@@ -108,6 +109,7 @@ def test_bad_groups(kind, keys, by, message):
         cm.solve_frame(kind({"g": keys, "low": [0, 1], "high": [1, 2]}), by=by)
 
 
+@pytest.mark.slow
 def test_graphs_results_and_errors_can_be_pickled():
     def copied(value):
         return pickle.loads(pickle.dumps(value))
@@ -142,6 +144,7 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", ["none", "local", "lazy"])
 def test_dask_gives_the_local_pairs(client, points):
     ranges, spots = random_tables()
@@ -154,6 +157,7 @@ def test_dask_gives_the_local_pairs(client, points):
     assert lines(lazy.compute()) == lines(local)
 
 
+@pytest.mark.slow
 def test_dask_with_empty_partitions_from_parquet_to_parquet(client, tmp_path):
     ranges = random_tables(groups=2)[0].assign(name=lambda table: "r" + table.index.astype(str))
     dd.from_pandas(ranges, npartitions=6).to_parquet(tmp_path / "in")
@@ -175,6 +179,7 @@ def test_dask_is_lazy_and_names_the_row_at_fault(client):
         cm.solve_frame(dd.from_pandas(ranges.astype({"low": str})), by="site")
 
 
+@pytest.mark.slow
 def test_dask_survives_a_restarted_worker(client, tmp_path):
     """The last partition is held back until a worker has been restarted."""
     ranges = random_tables()[0]

@@ -51,6 +51,7 @@ def crowded_network():
     return graph
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "call"),
     [
@@ -67,6 +68,7 @@ def test_no_two_labels_overlap(graph, call):
     assert overlapping(labels) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("height", [0.05, 0.4, 1])
 def test_names_keep_off_the_title_and_the_legend(height):
     graph = nx.relabel_nodes(nx.cycle_graph(40), "station {}".format)
@@ -104,6 +106,7 @@ def test_groups_are_all_drawn_or_a_warning_says_so():
         cm.plot(graph, ax=pyplot.subplots()[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [4, 5])
 @pytest.mark.parametrize(
     "attributes",
@@ -124,6 +127,7 @@ def test_nodes_are_drawn_where_the_graph_puts_them(attributes, size):
         assert np.allclose([places[node] for node in graph], [(n, n**2) for n in graph])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("position", ["noun", None, (1,), (np.nan, 1), [[1], 2]])
 def test_a_pos_that_is_no_position_is_ignored(position):
     graph = nx.path_graph(3)

@@ -83,6 +83,7 @@ def test_a_large_input_is_an_overview(run):
     assert "30 Mb" in Path("p.svg").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", [cm.solve, cm.min_chain_cover, cm.schedule, lambda _: None])
 @pytest.mark.parametrize(
     "graph",
@@ -113,6 +114,7 @@ def test_months_are_drawn_in_days():
     assert np.mean(boxes(draw(cm.ConvexGraph.from_ranges(months[:1], months[1:])), 0)) == 45
 
 
+@pytest.mark.slow
 def test_other_graphs():
     path, cycle = nx.path_graph(7), nx.cycle_graph(6)
     for result in (None, cm.min_chain_cover(path)):
@@ -135,6 +137,7 @@ def test_many_rows_share_lanes_and_a_window_zooms():
         draw(graph, window=(5, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("form", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )
@@ -145,6 +148,7 @@ def test_files(run, form, start):
     assert form != "svg" or "$\\frac{$" in Path("p.svg").read_text()
 
 
+@pytest.mark.slow
 def test_groups_get_panels_up_to_a_limit(run):
     text = "g,low,high\n" + "".join(f"site{k},1,2\n" for k in range(9))
     assert "first 8 of 9 groups" in run("cover r --by g --plot p.svg", r=text).err

@@ -60,6 +60,7 @@ def test_sorting_and_searching_any_numbers(shape):
         assert found.tolist() == np.sort(points).searchsorted(needles, side).tolist()
 
 
+@pytest.mark.slow
 def test_compiling_is_announced(tmp_path):
     listen = (
         "from convexmatch.runtime.progress import listener; listener.set(lambda a, _: print(a))"
@@ -74,11 +75,13 @@ def test_a_small_run_loads_nothing_heavy():
     assert python(f"{SOLVE}; import sys; print({heavy} & set(sys.modules))") == "1\nset()"
 
 
+@pytest.mark.slow
 def test_a_large_run_is_compiled():
     code = "import convexmatch as cm, sys; r = range(10**6); cm.ConvexGraph(r, r)"
     assert python(f"{code}; print('numba' in sys.modules)") == "True"
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_bypassed(tmp_path):
     settings = {"NUMBA_CACHE_DIR": str(tmp_path), "CONVEXMATCH_KERNELS": "compiled"}
     assert python(SOLVE, **settings) == "1"
@@ -89,6 +92,7 @@ def test_a_damaged_cache_is_bypassed(tmp_path):
     assert python(SOLVE, **settings) == "1"
 
 
+@pytest.mark.slow
 def test_no_cache_folder_is_writable():
     locked = (
         "from numba.core import caching\n"
@@ -113,6 +117,7 @@ def test_a_change_in_another_files_helper_is_not_served_from_the_cache():
     assert heap.__file__ in compiler._files_used(vertex_weighted._sweep.__wrapped__)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

@@ -36,6 +36,7 @@ held.wait()
 FRAME, GRAPH = "len(cm.solve_frame(frame))", "len(cm.solve(cm.ConvexGraph([0], [1])).matching)"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 @pytest.mark.parametrize(
     ("before", "work", "said"),

@@ -32,6 +32,7 @@ def is_cover(graph, cliques):
     return all(paid[frozenset(ends)] >= w for *ends, w in graph.edges(data="weight", default=1))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("kind", [None, int, float])
 def test_covers_are_sound_and_nearly_always_meet_the_optimum(kind):
@@ -100,6 +101,7 @@ def as_cliques(graph, stored):
     return [(count * unit, edges) for count, edges in zip(stored["count"], cliques, strict=True)]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 def test_forged_cliques(run):
     edges = list(nx.gnm_random_graph(14, 26, seed=4).edges)
@@ -123,6 +125,7 @@ def test_forged_cliques(run):
     assert codes[1] > 24
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "word"),
     [
@@ -172,6 +175,7 @@ def test_shifts_round_the_clock(run):
     assert np.isclose(run("solve r --period 24 --prove --format json").json["bound"], 3)
 
 
+@pytest.mark.slow
 def test_a_chip_is_not_worth_compiling_for(tmp_path):
     code = (
         "import sys, convexmatch as cm, networkx as nx;"

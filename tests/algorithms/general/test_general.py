@@ -109,6 +109,7 @@ def assert_honest(graph, solution):
     assert (solution.status == "feasible") == (solution.matching.weight < solution.bound)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("kind", [None, int])
 def test_any_graph_matches_brute_force(kind):
@@ -118,6 +119,7 @@ def test_any_graph_matches_brute_force(kind):
         assert solution.status != "feasible"
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("low_caps")
 @pytest.mark.parametrize("kind", [None, int, float])
 def test_bounds_stay_honest_when_caps_strike(kind, monkeypatch):
@@ -128,6 +130,7 @@ def test_bounds_stay_honest_when_caps_strike(kind, monkeypatch):
     assert sum(solution.status == "feasible" for _, solution in solutions) > 3
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("kind", [None, int, float])
 def test_annealing_and_covering_without_a_sweep_or_a_solver(kind, monkeypatch):
@@ -161,6 +164,7 @@ def test_a_wheel_loses_its_hub():
     assert part.degrees.tolist() == [2] * 299
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.usefixtures("low_caps", "solver")
 def test_a_hub_in_a_solvers_model(monkeypatch):
@@ -170,6 +174,7 @@ def test_a_hub_in_a_solvers_model(monkeypatch):
     assert (solution.status, solution.bound) == ("optimal", sum(map(network_optimum, parts)))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.usefixtures("low_caps")
 @pytest.mark.parametrize("trouble", ["path", "greeting", "no executable", "other executable"])
@@ -183,6 +188,7 @@ def test_the_solvers_process_in_odd_installations(trouble, monkeypatch, tmp_path
     assert cm.solve(HARD, general=True).bound == 3
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("low_caps")
 def test_a_solver_that_cannot_be_imported_here_runs_elsewhere(monkeypatch):
     monkeypatch.setitem(sys.modules, "ortools.sat.python.cp_model", None)
@@ -212,6 +218,7 @@ def test_compiling_does_not_count_toward_the_limit(monkeypatch):
     assert [deadline.passed for _ in range(3)] == [False, False, True]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.usefixtures("low_caps", "solver")
 @pytest.mark.parametrize("kind", [None, int, float])
@@ -221,6 +228,7 @@ def test_solvers_finish_what_the_sweep_cannot(kind):
     assert (solution.status, solution.bound) == ("optimal", sum(map(network_optimum, parts)))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.usefixtures("low_caps", "solver")
 def test_tiny_floats():
@@ -228,6 +236,7 @@ def test_tiny_floats():
     assert (len(solution.matching), solution.status) == (3, "optimal")
 
 
+@pytest.mark.slow
 def test_a_bare_install_names_the_extra(low_caps, monkeypatch, run):
     monkeypatch.setitem(sys.modules, "ortools", None)
     graph = nx.gnm_random_graph(16, 40, seed=0)
@@ -267,6 +276,7 @@ def test_bipartite_components_beside_an_odd_one_keep_their_own_method(monkeypatc
     assert cm.solve(graph, general=True).bound == 1 + 101 + 33
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["near convex", "tree", "grid"])
 def test_the_sweep_finds_an_order_among_shuffled_labels(shape, monkeypatch):
     monkeypatch.setattr(search, "by_solver", None)
@@ -284,6 +294,7 @@ def test_the_sweep_finds_an_order_among_shuffled_labels(shape, monkeypatch):
     assert cm.solve(shuffled, general=True).matching.pairs == other.matching.pairs
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.usefixtures("low_caps", "solver")
 def test_ctrl_c_leaves_no_solver_running():
@@ -303,6 +314,7 @@ def test_ctrl_c_leaves_no_solver_running():
     assert set(psutil.Process().children()) <= set(before[1])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.usefixtures("low_caps", "solver")
 def test_a_time_limit_ends_the_search():
@@ -319,6 +331,7 @@ def test_bad_time_limits(limit):
         cm.solve(HARD, general=True, time_limit=limit)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.usefixtures("low_caps")
 @pytest.mark.parametrize("shape", ["one huge", "huge and fine", "random", "tenths", "integers"])

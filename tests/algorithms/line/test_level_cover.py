@@ -21,6 +21,7 @@ def forged(cover, **changes):
     return wrap(cm.ChainCover, replace(record, chains=replace(record.chains, **changes)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [int, float])
 def test_chains_meet_the_definition(kind):
     for graph, edges in convex_cases(300, kind):
@@ -63,6 +64,7 @@ def test_weight_is_the_linear_programs():
         assert cm.min_chain_cover(graph).weight == pytest.approx(least.fun)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [int, float])
 def test_any_change_that_raises_the_optimum_is_rejected(kind):
     rng = np.random.default_rng(1)
@@ -99,6 +101,7 @@ def test_a_cover_holds_stretches_and_no_table():
     assert len(unwrap(cm.solve(graph).cover).chains.level) <= 3 * len(first)
 
 
+@pytest.mark.slow
 def test_forged_tables_are_judged_as_the_definition_judges_them():
     rng = np.random.default_rng(2)
     verdicts = set()

@@ -10,12 +10,14 @@ from convexmatch.records.base import unwrap
 pytestmark = pytest.mark.usefixtures("tier")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [None, int, float])
 def test_matches_brute_force(kind):
     for graph, edges in convex_cases(600, kind):
         assert_best(edges, cm.max_induced_matching(graph))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("large_paths")
 @pytest.mark.parametrize("kind", [None, int])
 def test_paths_for_large_inputs_match_brute_force(kind):

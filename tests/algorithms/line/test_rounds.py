@@ -53,6 +53,7 @@ def test_graphs_that_must_be_ordered_first():
         cm.schedule(nx.cycle_graph(8))
 
 
+@pytest.mark.slow
 def test_forgeries_are_judged_as_the_definition_judges_them():
     rng = np.random.default_rng(1)
     verdicts = set()

@@ -63,6 +63,7 @@ def forged(cover, **changes):
     return wrap(cm.ChainCover, replace(record, chains=replace(record.chains, **changes)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [False, True])
 @pytest.mark.parametrize("kind", [int, float])
 def test_matches_brute_force(kind, points):
@@ -73,6 +74,7 @@ def test_matches_brute_force(kind, points):
         assert sorted(graph.weights) == sorted(edges.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weight", ["weight", None])
 @pytest.mark.parametrize("points", [False, True])
 def test_edges_that_are_not_usable_still_interfere(points, weight):
@@ -127,6 +129,7 @@ def test_the_weights_are_copied():
     assert cm.solve(graph).bound == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [False, True])
 def test_forged_steps_are_judged_as_the_definition_judges_them(points):
     rng, verdicts = np.random.default_rng(3), []

@@ -45,6 +45,7 @@ def assert_minimal(matrix, found, circular=False):
         assert all(has_order(np.delete(part, k, axis), circular) for k in range(part.shape[axis]))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("circular", [False, True])
 def test_matches_exhaustive_search(circular):
@@ -60,6 +61,7 @@ def test_matches_exhaustive_search(circular):
     assert refused > 30
 
 
+@pytest.mark.slow
 def test_every_set_of_three_rows_on_five_columns():
     subsets = [row for row in itertools.product([False, True], repeat=5) if 2 <= sum(row) <= 4]
     for rows in itertools.combinations(subsets, 3):
@@ -99,6 +101,7 @@ def test_a_wrong_order_is_not_returned(monkeypatch):
             cm.convex_order(matrix)
 
 
+@pytest.mark.slow
 def test_a_local_fault_in_a_large_graph():
     rows = [[k, k + 1] for k in range(3000)] + [[1500, 3001]]
     with pytest.raises(cm.NotConvexError) as caught:

@@ -31,6 +31,7 @@ def test_a_changed_input_is_rejected(run, certificate):
     assert run("verify r c --closed left", r=RANGES).refused("same flags", code=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "code", "word"),
     [

@@ -13,6 +13,7 @@ def among_the_samples(run):
     shutil.copytree(FROZEN / "first", ".", dirs_exist_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "certificate", "same_reading"),
     [

@@ -15,6 +15,7 @@ TWO_DAYS = TIMES.format("2024-03-14", "2024-03-15")
 CLASSES = "class,day,from,to\nYoga,Monday,08:00,09:00\nJudo,Wednesday,17:00,18:00\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ranges", "points", "size", "named", "other_size"),
     [
@@ -156,6 +157,7 @@ def outcome(path, columns):
     return (cm.max_induced_matching(graph).weight, repr(graph)), said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", CLEAN)
 def test_a_spare_column_changes_nothing_or_is_named(kind, tmp_path):
     clean, choose = CLEAN[kind], random.Random(kind)

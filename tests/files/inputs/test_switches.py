@@ -10,6 +10,7 @@ PLOTS = "plot,year,oak,elm,ash,yew\nA,2019,1,0,0,0\nB,2019,0,1,0,0\nC,2020,0,0,1
 KINDS = "name,kind,low,high\na,x,1,2\nb,y,4,5\nc,z,7,8\nd,,10,11\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "flags", "indices"),
     [

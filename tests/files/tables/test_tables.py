@@ -8,11 +8,13 @@ import pytest
 from samples import ANSWER, SAME, workbook
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", SAME)
 def test_ordinary_files_give_the_same_answer(run, form):
     assert run("solve r --format json", r=SAME[form]).pairs == ANSWER
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "flag", "low"),
     [
@@ -29,6 +31,7 @@ def test_ambiguous_files_name_the_flag_that_settles_them(run, text, flag, low):
     assert run(f"solve r --format json {flag}").pairs[0][1] == low
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("low", "high", "first"),
     [
@@ -110,6 +113,7 @@ def test_no_row_is_dropped_or_mended_silently(run, text, names, warning):
     assert warning in result.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "words"),
     [

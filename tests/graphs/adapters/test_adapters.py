@@ -43,6 +43,7 @@ def as_igraph(edges):
     return graph
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("build", [as_list, as_networkx, as_igraph])
 @pytest.mark.parametrize("kind", [None, int])

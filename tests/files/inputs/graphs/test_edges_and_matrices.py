@@ -11,6 +11,7 @@ HARD += "".join(
 MARKET = "%%MatrixMarket matrix "
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "flags"),
     [
@@ -92,6 +93,7 @@ def test_a_cover_is_in_the_callers_sides(run):
     assert {f"{edge['row']},{edge['column']}" for edge in edges} == set(text.split()[1:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "flags", "words"),
     [

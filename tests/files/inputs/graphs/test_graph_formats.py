@@ -19,6 +19,7 @@ GEXF = """<g:gexf xmlns:g="http://www.gexf.net/1.2draft" version="1.2"><g:graph>
 <g:edges><g:edge id="0" source="a" target="b"/></g:edges></g:graph></g:gexf>"""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "flags", "weight"),
     [
@@ -108,6 +109,7 @@ def test_shared_names_are_warned_of(run, text, flags, warned):
     assert (result.code, "--kind graph" in result.err) == (0, warned)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "flags", "weight", "said"),
     [

@@ -16,6 +16,7 @@ def reads_back(run, arguments, suffix, size):
     assert run(f"solve {arguments} --pin out.{suffix} --format json").json["size"] == size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_ranges_and_points(run, suffix):
     pl.DataFrame({"name": NAMES, "low": PLACES, "high": PLACES}).write_parquet("r")
@@ -23,6 +24,7 @@ def test_ranges_and_points(run, suffix):
     reads_back(run, "r --points p", suffix, len(NAMES))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_edges(run, suffix):
     pl.DataFrame({"row": DISTINCT, "column": DISTINCT[::-1]}).write_parquet("e")
@@ -34,6 +36,7 @@ def test_a_matrix_whose_names_repeat(run):
     reads_back(run, "m", "csv", 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [*FORMATS, "bed"])
 def test_no_pairs(run, suffix):
     run("solve r.bed", r_bed="c\t1\t3\n", p_bed="c\t8\t9\n")

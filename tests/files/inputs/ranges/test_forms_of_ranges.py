@@ -8,6 +8,7 @@ import pytest
 RANGES = "name,low,high\na,1,5\nb,7,9\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "low", "high"),
     [
@@ -164,6 +165,7 @@ def test_refusals(run, ranges, points, words):
     assert run("solve r" + " --points p" * bool(points), r=ranges, p=points or "").refused(*words)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [

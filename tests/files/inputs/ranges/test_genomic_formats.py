@@ -31,6 +31,7 @@ POINTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ranges", "points"), [*itertools.product(RANGES, POINTS)])
 def test_a_base_means_the_same_in_any_mix(run, ranges, points):
     for base, size in {10: 0, 11: 1, 20: 1, 21: 0}.items():

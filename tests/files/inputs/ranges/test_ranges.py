@@ -89,6 +89,7 @@ def test_bed(run):
     assert result.err.count("longer than one base") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", ["none", "shared", "grouped"])
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.usefixtures("large_paths")
@@ -119,6 +120,7 @@ def test_groups_match_brute_force(run, points, weighted):
         assert run(f"verify r c {flags}").code == 0
 
 
+@pytest.mark.slow
 def test_groups_too_wide_to_lie_side_by_side(run):
     top = 4 * 10**18
     text = "g,low,high\n" + "".join(f"{g},{-top},5\n{g},0,{top}\n" for g in "abc")
@@ -141,6 +143,7 @@ def test_cover_as_pieces_and_as_edges(run):
     assert {edge[0] for edge in spelled} == {0, 1, 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["", "\n", "name,low,high\n", "# nothing\n"])
 @pytest.mark.parametrize("name", ["r", "r.bed"])
 def test_empty_graphs_are_valid(run, text, name):
