@@ -1,0 +1,220 @@
+"""Write frozen/corpus.jsonl: small ordinary files, each with the graph that it means.
+
+That file is frozen, and the tests read it and not this. To add to it, append a generator to
+MAKERS and run `python tests/corpus.py`. Each has its own seed, so the earlier lines stay.
+"""
+
+import datetime
+import json
+import random
+from pathlib import Path
+
+import networkx as nx
+
+CORPUS = Path(__file__).with_name("frozen") / "corpus.jsonl"
+TREES = [
+    "ash",
+    "birch",
+    "cedar",
+    "elm",
+    "fir",
+    "hazel",
+    "larch",
+    "oak",
+    "pine",
+    "yew",
+    "box",
+    "lime",
+]
+UNTIDY = ["crlf", "bom", "padded", "quoted", "blank lines", "comment", "title", "no final line end"]
+
+
+def as_text(pick, header, rows, delimiters=",;\t"):
+    """Return a table as text, and whether that is clean."""
+    delimiter = pick.choice(delimiters)
+    habit = pick.choice([None] * len(UNTIDY) + UNTIDY)
+    if (habit == "title" and not header) or (habit == "quoted" and delimiter == " "):
+        habit = None
+    cell = {"padded": " {} ", "quoted": '"{}"'}.get(habit, "{}")
+    lines = [delimiter.join(map(cell.format, row)) for row in [header, *rows] if row]
+    if habit == "blank lines":
+        lines.insert(len(lines) - 1, "")
+    lines[:0] = {"comment": ["# saved by a script"], "title": ["Survey results", ""]}.get(habit, [])
+    text = ("\r\n" if habit == "crlf" else "\n").join([*lines, ""])
+    if habit == "no final line end":
+        text = text.rstrip("\n")
+    return "\ufeff" * (habit == "bom") + text, habit != "title"
+
+
+def entry(name, written, edges, *, has_sides=True, points=None, **options):
+    text, is_clean = written
+    edges = [[str(one), str(other), weight] for one, other, weight in edges]
+    facts = {"name": name, "text": text, "points": points, "options": options}
+    return facts | {"clean": is_clean, "sides": has_sides, "edges": edges}
+
+
+def random_ranges(pick):
+    names = pick.sample(TREES, pick.randint(3, 7))
+    lows = [pick.randint(100, 120) for _ in names]
+    return [(name, low, low + pick.randint(1, 4)) for name, low in zip(names, lows, strict=True)]
+
+
+def ranges_table(pick):
+    ranges = random_ranges(pick)
+    weights = {name: pick.randint(1, 9) for name, *_ in ranges} if pick.random() < 0.4 else {}
+    ends = pick.choice(["low high", "start end", "From To", "min max", "first last"]).split()
+    header, rows = ["name", *ends], [list(row) for row in ranges]
+    if weights:
+        header.append("weight")
+        rows = [[*row, weights[row[0]]] for row in rows]
+    if pick.random() < 0.3:
+        header.append("note")
+        rows = [[*row, pick.choice(["new", "old"])] for row in rows]
+    points, chosen = None, range(200)
+    if pick.random() < 0.4:
+        chosen = pick.sample(range(100, 125), 14)
+        points = "point\n" + "".join(f"{point}\n" for point in chosen)
+    edges = [
+        (name, point, weights.get(name, 1))
+        for name, low, high in ranges
+        for point in chosen
+        if low <= point <= high
+    ]
+    return entry("t.csv", as_text(pick, header, rows), edges, points=points)
+
+
+def ranges_in_other_forms(pick):
+    ranges = random_ranges(pick)
+    form = pick.choice(["cell", "bed", "json", "columns", "nested", "no header", "duration"])
+    records = [{"name": name, "low": low, "high": high} for name, low, high in ranges]
+    name, stop = "t.csv", 1
+    if form == "cell":
+        written = as_text(pick, ["name", "range"], [(n, f"{a}-{b}") for n, a, b in ranges])
+    elif form == "duration":
+        rows, stop = [(n, a, b - a) for n, a, b in ranges], 0
+        written = as_text(pick, ["name", "start", "length"], rows)
+    elif form == "no header":
+        written = as_text(pick, None, ranges, ",\t ")
+    elif form == "bed":
+        name, stop = "t.bed", 0
+        written = "".join(f"chr1\t{a}\t{b}\t{n}\n" for n, a, b in ranges), True
+    else:
+        columns = {key: [record[key] for record in records] for key in records[0]}
+        content = {"json": records, "columns": columns, "nested": {"year": 2, "bands": records}}
+        name, written = "t.json", (json.dumps(content[form]), True)
+    return entry(name, written, [(n, at, 1) for n, a, b in ranges for at in range(a, b + stop)])
+
+
+def ranges_of_dates(pick):
+    day = [datetime.date(2024, 3, 1) + datetime.timedelta(number) for number in range(40)]
+    ranges = [(name, low - 100, high - 100) for name, low, high in random_ranges(pick)]
+    rows = [(name, day[low], day[high]) for name, low, high in ranges]
+    edges = [(name, day[at], 1) for name, low, high in ranges for at in range(low, high + 1)]
+    return entry("t.csv", as_text(pick, ["name", "start date", "end date"], rows), edges)
+
+
+def two_sides(pick):
+    pairs = [(row, f"c{at}") for row in TREES[:5] for at in range(5) if pick.random() < 0.5]
+    pairs = [("ash", "c9"), ("birch", "c9"), *pairs]
+    header = pick.choice(["row column", "radio channel", "source target", "left right"]).split()
+    if pick.random() < 0.5:
+        return entry(
+            "t.csv", as_text(pick, header, pairs), [(*pair, 1) for pair in pairs], header=True
+        )
+    edges = [(*pair, pick.randint(1, 9)) for pair in pairs]
+    return entry("t.csv", as_text(pick, [*header, "weight"], edges), edges)
+
+
+def incidence_matrix(pick):
+    yes, no = pick.choice([("1", "0"), ("x", ""), ("yes", "no")])
+    columns = [f"site{at}" for at in range(5)]
+    edges = [(row, column, 1) for row in TREES[:5] for column in columns if pick.random() < 0.5]
+    rows = [[row, *(yes if (row, at, 1) in edges else no for at in columns)] for row in TREES[:5]]
+    return entry("t.csv", as_text(pick, ["species", *columns], rows, ",;"), edges)
+
+
+def random_network(pick, *, numbered=False, weighted=False):
+    """Return the names of the nodes, none of them isolated, and the edges with their weights."""
+    count = pick.randint(6, 12)
+    styles = [range(count), range(1, count + 1)]
+    if not numbered:
+        styles += [TREES[:count], [f"Q{at}" for at in range(count)]]
+        styles.append([f"10.0.0.{at + 1}" for at in range(count)])
+    names = list(pick.choice(styles))
+    pairs = {(pick.randrange(node), node) for node in range(1, count)} | {(0, 1), (1, 2)}
+    pairs |= {tuple(sorted(pick.sample(range(count), 2))) for _ in range(pick.randint(1, 6))}
+    weights = [pick.randint(20, 99) if weighted else 1 for _ in pairs]
+    return names, [
+        (names[u], names[v], w) for (u, v), w in zip(sorted(pairs), weights, strict=True)
+    ]
+
+
+def network(name, written, edges, **options):
+    return entry(name, written, edges, has_sides=False, **options)
+
+
+def edge_list(pick):
+    weighted = pick.random() < 0.4
+    _, edges = random_network(pick, weighted=weighted)
+    titles = ["source target", "from to", "u v", "node1 node2", "control target", "tx rx", "a b"]
+    header, rows = pick.choice(titles).split(), [list(edge[:2]) for edge in edges]
+    if weighted:
+        header, rows = [*header, "weight"], [list(edge) for edge in edges]
+    if pick.random() < 0.3:
+        header, rows = [*header, "error"], [[*row, round(pick.random(), 4)] for row in rows]
+    return network("t.csv", as_text(pick, header, rows), edges, kind="graph", header=True)
+
+
+def bare_edge_list(pick):
+    weighted = pick.random() < 0.5
+    _, edges = random_network(pick, numbered=True, weighted=weighted)
+    rows = edges if weighted else [edge[:2] for edge in edges]
+    name = pick.choice(["t.txt", "t.edges", "t.csv"])
+    return network(name, as_text(pick, None, rows, ", \t"), edges, kind="graph")
+
+
+def adjacency_matrix(pick):
+    names, edges = random_network(pick, weighted=pick.random() < 0.5)
+    weight = {frozenset(edge[:2]): edge[2] for edge in edges}
+    rows = [[u, *(weight.get(frozenset([u, v]), 0) for v in names)] for u in names]
+    return network("t.csv", as_text(pick, ["", *names], rows, ",;"), edges, kind="graph")
+
+
+def graph_format(pick):
+    form = pick.choice(["graphml", "gml", "gexf", "edgelist", "col", "json", "jsonl"])
+    names, edges = random_network(pick, numbered=form == "col", weighted=form != "col")
+    graph, options = nx.Graph(), {}
+    graph.add_weighted_edges_from((str(u), str(v), w) for u, v, w in edges)
+    records = [{"source": u, "target": v, "weight": w} for u, v, w in edges]
+    if form == "col":
+        edges = [(names.index(u) + 1, names.index(v) + 1, 1) for u, v, _ in edges]
+        lines = [f"p edge {len(names)} {len(edges)}", *(f"e {u} {v}" for u, v, _ in edges)]
+    elif form.startswith("json"):
+        lines, options = (
+            map(json.dumps, [records] if form == "json" else records),
+            {"kind": "graph"},
+        )
+    else:
+        lines = [line for line in getattr(nx, f"generate_{form}")(graph) if "meta" not in line]
+        lines = [line for line in lines if "creator" not in line]
+    return network(f"t.{form}", ("\n".join(lines) + "\n", True), edges, **options)
+
+
+MAKERS = [
+    (ranges_table, 90),
+    (ranges_in_other_forms, 60),
+    (ranges_of_dates, 15),
+    (two_sides, 40),
+    (incidence_matrix, 25),
+    (edge_list, 70),
+    (bare_edge_list, 40),
+    (adjacency_matrix, 25),
+    (graph_format, 35),
+]
+
+if __name__ == "__main__":
+    with CORPUS.open("w") as file:
+        for maker, count in MAKERS:
+            for number in range(count):
+                key = f"{maker.__name__} {number}"
+                print(json.dumps({"id": key} | maker(random.Random(key))), file=file)
