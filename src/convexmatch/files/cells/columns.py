@@ -140,3 +140,8 @@ def spelling_doubts(names: Any, column: str) -> Iterator[str]:
             f"{one!r} and {other!r} in {column} were read as two names; "
             "if they are one, spell them alike"
         )
+
+
+def without_final_zero(names: pl.Series) -> pl.Series:
+    """Return text in which `3.0` is `3`, as pandas writes integers beside a missing value."""
+    return names.str.replace(r"^(-?\d+)\.0+$", "$1")

@@ -48,8 +48,11 @@ class Table:
         return len(self.lines)
 
     def where(self, wanted: pl.Series) -> Self:
-        """Some of the rows."""
-        rows = wanted.arg_true().to_numpy().astype(np.int64)
+        """Return the rows for which `wanted` is true."""
+        return self.take(wanted.arg_true().to_numpy().astype(np.int64))
+
+    def take(self, rows: Array) -> Self:
+        """Return the rows with these numbers, which may repeat."""
         return replace(
             self,
             columns=[

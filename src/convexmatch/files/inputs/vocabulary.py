@@ -40,6 +40,28 @@ _ENDS = (
     *(("source", "target"), ("source", "destination"), ("src", "dst"), ("from", "to"), ("u", "v")),
     *(("node1", "node2"), ("node 1", "node 2"), ("node a", "node b"), ("vertex1", "vertex2")),
 )
+# Weaker signs than those: they choose among the columns of a table that is known to be a network.
+_OPPOSITES = (
+    "control target, transmitter receiver, sender receiver, tx rx, parent child, tail head, "
+    "origin destination, source dest, src dest, source sink, start end, first second, from to, "
+    "source target, src tgt, local remote, node neighbour, node neighbor"
+)
+_MARKS_OF_ENDS = ("0 1", "1 2", "a b", "a z", "i j", "u v", "s t")
+QUANTITIES = {
+    *("weight", "cost", "capacity", "length", "distance", "dist", "count", "rate", "delay"),
+    *(
+        "latency",
+        "bandwidth",
+        "error",
+        "fidelity",
+        "time",
+        "timestamp",
+        "duration",
+        "year",
+        "slots",
+    ),
+    *("demand", "load", "score", "rank", "priority", "speed", "frequency", "freq", "value", "etx"),
+}
 _THINGS = {"id", "ids", "name", "node", "vertex", "station", "user", "account", "city"}
 _CHROMOSOME = re.compile(
     "(?:chr|chrom|chromosome|contig|scaffold|chromosome scaffold)(?: name| id)?|seq ?(?:names?|id)"
@@ -90,6 +112,28 @@ def edge_pair(titles: Sequence[str]) -> tuple[int, int] | None:
             if one in keys and other in keys:
                 return keys.index(one), keys.index(other)
     return None
+
+
+def are_opposites(one: str, other: str) -> bool:
+    """Whether two titles differ just by words for the two ends of a link.
+
+    >>> are_opposites("TX node", "RX node"), are_opposites("a", "b")
+    (True, False)
+    """
+    return _difference(one, other) in _OPPOSITES.split(", ")
+
+
+def are_twins(one: str, other: str) -> bool:
+    """Whether two titles are opposites, or differ just by a mark, as `q1` and `q2` do."""
+    return are_opposites(one, other) or _difference(one, other) in _MARKS_OF_ENDS
+
+
+def _difference(one: str, other: str) -> str:
+    """Return the words in which two titles differ, if they have equally many."""
+    ours, theirs = (re.findall(r"\d+|[^\d\s]+", " ".join(words(title))) for title in (one, other))
+    if len(ours) != len(theirs):
+        return ""
+    return " ".join(f"{a} {b}" for a, b in zip(ours, theirs, strict=True) if a != b)
 
 
 def titled(titles: Sequence[str] | None, wanted: Iterable[str]) -> list[int]:

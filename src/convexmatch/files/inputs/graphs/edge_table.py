@@ -3,25 +3,34 @@
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
+import polars as pl
+
 from convexmatch.files.cells.table import Table
 from convexmatch.files.options import Kind, Options
 from convexmatch.files.tables.fields import read_fields
 from convexmatch.files.tables.source import Source
 from convexmatch.files.tables.splitting import BLANKS, Dialect
+from convexmatch.runtime.arrays import Array
 
 
 @dataclass(frozen=True, kw_only=True)
 class EdgeTable(Table):
-    """`kind` is None where the format leaves open whether the two ends share their names."""
+    """A table in which the format says that each row is an edge, and where its ends are.
+
+    `kind` is None where the format leaves open whether the two ends share their names.
+    """
 
     format: str
     kind: Kind | None = "graph"
+    ends: tuple[int, int] | None = None  # the source's columns, if not the first two
+    nodes: pl.Series | None = None  # if the source lists them, which it may do for isolated ones
+    positions: Array | None = None  # where to draw each of those
 
     @classmethod
-    def of(cls, table: Table, form: str, kind: Kind | None = "graph") -> Self:
+    def of(cls, table: Table, form: str, kind: Kind | None = "graph", **facts: Any) -> Self:
         """The table, known to be of a format."""
         kept: dict[str, Any] = {field.name: getattr(table, field.name) for field in fields(Table)}
-        return cls(**kept, format=form, kind=kind)
+        return cls(**kept, format=form, kind=kind, **facts)
 
 
 def read_konect(source: Source, options: Options) -> Table:
