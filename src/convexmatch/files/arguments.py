@@ -52,6 +52,7 @@ class ReadOptions(TypedDict, total=False):
     point_sheet: str | None
     row: Column | None
     column: Column | None
+    key: str | None
     header: bool | None
     delimiter: str | None
     encoding: str | None

@@ -73,6 +73,8 @@ class Options:
     point_sheet: str | None = _flag(_POINTS, "The points' sheet in an Excel workbook.", "NAME")
     row: str | None = _flag(_EDGES, "The column of each edge's first end.", "COLUMN")
     column: str | None = _flag(_EDGES, "The column of each edge's second end.", "COLUMN")
+    key: str | None = _flag(_EDGES, "Where the network is in JSON, such as graph.edges.", "PATH")
+
     header: bool | None = _flag(_TEXT, "Whether the input's first row names its columns.")
     delimiter: str | None = _flag(_TEXT, "A character, 'tab' or 'space'.", "TEXT")
     encoding: str | None = _flag(_TEXT, "For text that is not Unicode, such as cp1251.", "NAME")
@@ -97,6 +99,12 @@ class Options:
     def weight_flag(self) -> str:
         """What chose the column of weights."""
         return "--demand" if self.has_demands else "--weight"
+
+    @property
+    def names_layout(self) -> bool:
+        """Whether the user has said how a table is laid out, so that no format is guessed."""
+        said = (self.kind, self.low, self.high, self.row, self.column)
+        return self.header is False or any(flag is not None for flag in said)
 
     def doubt(self, message: str) -> None:
         """Say that a file may mean something other than what was read."""

@@ -3,6 +3,7 @@
 import io
 import re
 
+import numpy as np
 import polars as pl
 
 from convexmatch.errors import InputError, listed
@@ -13,6 +14,8 @@ from convexmatch.runtime.arrays import EXACT_IN_FLOAT
 
 _START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"\]]|-?\d[^\n]*(?:\]\s*\Z|,\s*\n)|\n))')
 _LONG_NUMBER = re.compile(rb'"(?:[^"\\]|\\.)*+"|(?<![\d.])(-?\d{16,}(?:\.0*)?)(?![\d.eE])')
+_DEEPEST = 100
+_NO_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
 _MORE_LINES = re.compile(rb"\s*[{\[][^\n]*[}\]][ \t]*\n\s*[{\[]")
 
 
@@ -21,11 +24,30 @@ def is_json(text: bytes, suffix: str) -> bool:
     return suffix in (".json", ".jsonl", ".ndjson") or bool(_START.match(text))
 
 
+def has_several_lines(text: bytes) -> bool:
+    """Whether a text is JSON Lines, with a value on each of two lines or more."""
+    return bool(_MORE_LINES.match(text))
+
+
+def checked_depth(text: bytes, source: str) -> int:
+    """Return how deep the lists and objects of a text nest. Raise if that is too deep to parse."""
+    if b"\\" in text:
+        text = text.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(text.translate(None, _NO_MARKS), np.uint8)
+    is_quoted = np.logical_xor.accumulate(marks == ord('"'))
+    brackets = marks[~is_quoted & (marks != ord('"'))]
+    opens = (brackets == ord("[")) | (brackets == ord("{"))
+    depth = int(np.cumsum(2 * opens.view(np.int8) - 1, dtype=np.int32).max(initial=0))
+    if depth > _DEEPEST:
+        raise InputError(f"{source} nests {depth:,} deep, and the limit is {_DEEPEST}; flatten it")
+    return depth
+
+
 def read_json(text: bytes, source: str) -> Table:
     """A list of records, of lists or of values; or an object that holds one, or holds columns."""
     if not text.strip():
         return Table(source, [], None, range(0))
-    if _MORE_LINES.match(text):
+    if has_several_lines(text):
         text = b"[" + re.sub(rb"\s*\n\s*", b",", text.strip()) + b"]"
     table = _parsed(text, source)
     if any(
