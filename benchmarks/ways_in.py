@@ -1,5 +1,6 @@
 """Graph objects and graph files in, and workbooks out."""
 
+import json
 import sys
 import tempfile
 from pathlib import Path
@@ -41,6 +42,21 @@ def many_graphs(folder):
     )
 
 
+def node_link(folder):
+    path = folder / "network.json"
+    graph = nx.gnm_random_graph(300_000, 10**6, seed=0)
+    path.write_text(json.dumps(nx.node_link_data(graph, edges="edges")))
+    del graph
+    return compared(
+        "`read`, a node-link file of 10^6 edges",
+        lambda: cm.read(path),
+        "`json.load` and `nx.node_link_graph`",
+        lambda: nx.node_link_graph(json.loads(path.read_bytes()), edges="edges"),
+        2,
+        1,
+    )
+
+
 def workbook(folder):
     """The workbook's cost is what the command takes beyond writing the same pairs as CSV."""
     row = pl.int_range(200_000)
@@ -63,6 +79,7 @@ def workbook(folder):
 def lines(folder):
     yield networkx_tree()
     yield many_graphs(folder)
+    yield node_link(folder)
     yield workbook(folder)
 
 

@@ -200,6 +200,115 @@ def graph_format(pick):
     return network(f"t.{form}", ("\n".join(lines) + "\n", True), edges, **options)
 
 
+def pairs_in_cells(pick):
+    _, edges = random_network(pick)
+    form = pick.choice(
+        ["{}-{}", "{}__{}", "({}, {})", "[{}, {}],", "{} -- {}", "{} -> {}", "{}--{}"]
+    )
+    cells = [form.format(*edge[:2]) for edge in edges]
+    layout = pick.choice(["lines", "column", "id first", "list"])
+    if layout == "lines":
+        written = "\n".join(cells) + "\n", True
+    elif layout == "list":
+        written = f"{pick.choice(['', 'edges = '])}{[edge[:2] for edge in edges]}\n", True
+    elif layout == "column":
+        rows = [(cell.rstrip(","), round(pick.random(), 3)) for cell in cells]
+        written = as_text(pick, ["pair", "error"], rows, ";\t")
+    else:
+        rows = [(f"L{at}", cell.rstrip(","), 20 + at) for at, cell in enumerate(cells)]
+        written = as_text(pick, ["id", "coupler", "length"], rows, ";\t")
+    return network("t.txt", written, edges, kind="graph")
+
+
+def ends_further_right(pick):
+    _, edges = random_network(pick)
+    ends = pick.choice(["A B", "q1 q2", "control target", "node_a node_b"]).split()
+    title, cell = pick.choice(
+        [
+            ("link", lambda at: at + 1),
+            ("error", lambda at: at / 64),
+            ("date", "2024-03-{:02}".format),
+        ]
+    )
+    rows = [(cell(at + 1), u, v, 100 + at) for at, (u, v, _) in enumerate(edges)]
+    return network("t.csv", as_text(pick, [title, *ends, "capacity"], rows), edges, kind="graph")
+
+
+def sizes_first(pick):
+    names, edges = random_network(pick, numbered=True, weighted=pick.random() < 0.3)
+    sizes = pick.choice([f"{len(names)} {len(edges)}", f"{len(names)}"])
+    lines = [" ".join(map(str, edge if edge[2] > 1 else edge[:2])) for edge in edges]
+    is_clean = len(edges) >= len(names)
+    return network("t.txt", ("\n".join([sizes, *lines, ""]), is_clean), edges, kind="graph")
+
+
+def neighbour_lists(pick):
+    _, edges = random_network(pick)
+    graph = nx.Graph(edge[:2] for edge in edges)
+    near = {node: [*map(str, graph[node])] for node in graph}
+    name, lines, options = pick.choice(
+        [
+            ("t.adjlist", nx.generate_adjlist(graph), {}),
+            ("t.txt", [f"{node}: {', '.join(near[node])}" for node in graph], {}),
+            ("t.txt", [f"{node}: {' '.join(near[node])}" for node in graph], {"kind": "graph"}),
+            ("t.sif", [f"{node} pp {' '.join(near[node])}" for node in graph], {}),
+            (
+                "t.csv",
+                ["node,peers", *(f"{u},{';'.join(near[u])}" for u in graph)],
+                {"kind": "graph", "delimiter": ",", "header": True},
+            ),
+        ]
+    )
+    return network(name, ("\n".join([*lines, ""]), True), edges, **options)
+
+
+def bare_matrix(pick):
+    names, edges = random_network(pick, weighted=pick.random() < 0.5)
+    style = pick.choice(["none", "header", "rows", "R"])
+    if style in ("none", "R"):
+        first = int(style == "R")
+        edges = [(names.index(u) + first, names.index(v) + first, w) for u, v, w in edges]
+        names = range(first, first + len(names))
+    weight = {frozenset(edge[:2]): edge[2] for edge in edges}
+    rows = [[weight.get(frozenset([u, v]), 0) for v in names] for u in names]
+    if style in ("rows", "R"):
+        rows = [[name, *row] for name, row in zip(names, rows, strict=True)]
+    header = {"header": names, "R": ["", *(f"V{name}" for name in names)]}.get(style)
+    return network("t.csv", as_text(pick, header, rows, ",;"), edges, kind="graph")
+
+
+def json_network(pick):
+    names, edges = random_network(pick, weighted=pick.random() < 0.3)
+    graph = nx.Graph()
+    graph.add_weighted_edges_from(edges)
+    pairs, place = [edge[:2] for edge in edges], names.index
+    links = [{"source": u, "target": v, "weight": w} for u, v, w in edges]
+    weighted = [
+        {"directed": False, "nodes": [{"id": name} for name in names], "links": links},
+        {"elements": {"edges": [{"data": link} for link in links]}},
+        {"graph": nx.to_dict_of_dicts(graph)},
+        nx.adjacency_data(graph),
+        {
+            "nodes": [{"name": name} for name in names],
+            "links": [{"source": place(u), "target": place(v), "weight": w} for u, v, w in edges],
+        }
+        if isinstance(names[0], str)
+        else {"nodes": names, "edges": links},
+    ]
+    plain = [
+        {"name": "chip", "coords": [[0, 1], [1, 2]], "coupling_map": pairs},
+        {"device": {"paradigm": {"connectivity": {"graph": nx.to_dict_of_lists(graph)}}}},
+        {"gates": [{"qubits": [names[0]]}, *({"qubits": pair, "error": 0.1} for pair in pairs)]},
+        {"isa": {"1Q": {name: {} for name in names}, "2Q": {f"{u}-{v}": {} for u, v in pairs}}},
+        [{"nodes": [{"id": name, "neighbors": [*graph[name]]} for name in names]}],
+        nx.to_dict_of_lists(graph),
+    ]
+    content = pick.choice(weighted if edges[0][2] > 1 else weighted + plain)
+    return network(
+        "t.json", (json.dumps(content, indent=pick.choice([None, None, 1])), True), edges
+    )
+
+
 MAKERS = [
     (ranges_table, 90),
     (ranges_in_other_forms, 60),
@@ -210,6 +319,12 @@ MAKERS = [
     (bare_edge_list, 40),
     (adjacency_matrix, 25),
     (graph_format, 35),
+    (pairs_in_cells, 50),
+    (ends_further_right, 30),
+    (sizes_first, 20),
+    (neighbour_lists, 25),
+    (bare_matrix, 30),
+    (json_network, 60),
 ]
 
 if __name__ == "__main__":

@@ -38,6 +38,7 @@ def test_each_file_gives_the_graph_that_it_means(family, tmp_path):
     for file in FILES:
         if file["id"].split()[0] == family:
             edges, has_sides, doubts = reading_of(file, tmp_path)
-            assert has_sides == file["sides"], file["id"]
-            assert edges == as_set(file["edges"], has_sides), file["id"]
+            assert (edges, has_sides) == (as_set(file["edges"], has_sides), file["sides"]), file[
+                "id"
+            ]
             assert not (file["clean"] and doubts), (file["id"], doubts)

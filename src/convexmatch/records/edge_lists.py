@@ -105,7 +105,7 @@ def _agreed(weights: Array, original: Array, sources: Array) -> Array:
             "edge",
             int(sources[at]),
             f"the edge is repeated with the weight {weights[at]} after {weights[original[at]]}; "
-            "keep one weight, or leave the weights out",
+            "keep one weight, or leave the weights out (--unweighted, for a file)",
         )
     return weights
 

@@ -42,6 +42,11 @@ class ListedRecord(GraphRecord, Generic[E]):
         """The graph to solve, with one numbering for all its vertices."""
         return self.arrays.as_undirected()
 
+    @property
+    def node_count(self) -> int:
+        """The number of vertices, on both sides if there are two."""
+        return self.row_count + (self.column_count or 0) * self.has_sides
+
     @cached_property
     def usable_edges(self) -> E:
         """The edges, of which one that is not usable weighs 0."""

@@ -8,7 +8,7 @@ from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
-from convexmatch.files.tables.containers import is_workbook
+from convexmatch.files.tables.containers import is_binary, is_workbook
 from convexmatch.files.tables.source import Source
 from convexmatch.graphs.adapters.any_graph import no_such_attribute
 from convexmatch.records.base import GraphRecord
@@ -53,6 +53,8 @@ def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Opt
         needs |= dict.fromkeys(["weight", "point_weight"], "gives way to --unweighted")
     if isinstance(source, Table) or not is_workbook(source):
         needs["sheet"] = "is for workbooks"
+    if isinstance(source, Table) or is_binary(source):
+        needs["key"] = "is for JSON"
     if options.has_demands:
         needs.pop("weight", None)
     for name, need in needs.items():

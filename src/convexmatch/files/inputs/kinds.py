@@ -19,6 +19,7 @@ from convexmatch.files.cells.columns import (
 from convexmatch.files.cells.patterns import NO_VALUE, is_measured
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.titles import NAME, unit_of
+from convexmatch.files.inputs.graphs.ends import is_cut_off
 from convexmatch.files.inputs.graphs.matrix import is_square
 from convexmatch.files.inputs.ranges.end_columns import EndColumns, readings
 from convexmatch.files.inputs.ranges.features import Features
@@ -44,12 +45,14 @@ def possible_kinds(table: Table, suffix: str, options: Options, *, has_points: b
     if isinstance(table, Features):
         return ["ranges"]
     if options.kind:
-        return ["matrix" if options.kind == "graph" and is_square(table) else options.kind]
+        return [options.kind]
     if options.row or options.column:
         return ["graph"] if _says_undirected(table) else ["edges"]
     wants_ranges = has_points or options.flags_of_ranges
     if not table.columns or options.low or options.high or (wants_ranges and _has_ends(table)):
         return ["ranges"]
+    if len(table) and mostly(table, 0, is_cut_off):  # pairs in brackets, cut at their commas
+        return []
     kinds = _shown_by(table, suffix)
     if not kinds and table.settled:
         kinds = _shown_by(table.without(table.settled), suffix)

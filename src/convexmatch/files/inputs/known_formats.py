@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 from convexmatch.errors import InputError
@@ -12,6 +13,7 @@ from convexmatch.files.inputs.graphs.edge_table import read_konect
 from convexmatch.files.inputs.graphs.graph6 import may_be_graph6, read_graph6
 from convexmatch.files.inputs.graphs.matrix_market import read_matrix_market
 from convexmatch.files.inputs.graphs.metis import may_be_metis, read_metis
+from convexmatch.files.inputs.graphs.network_text import read_adjacency_list, read_sif
 from convexmatch.files.inputs.graphs.networkx_formats import (
     read_gexf,
     read_gml,
@@ -25,6 +27,7 @@ from convexmatch.files.inputs.ranges.vcf import read_vcf
 from convexmatch.files.options import Options
 from convexmatch.files.tables.blocks import refuse_long_lines
 from convexmatch.files.tables.containers import MEMORY_PER_MARKUP_BYTE
+from convexmatch.files.tables.sniffing import head_of
 from convexmatch.files.tables.source import Source
 
 _HEAD = 1 << 20  # the header of an interval list names every contig
@@ -67,6 +70,7 @@ _BED = Format(
 )
 _INTERVAL = rb"\S+\t\d+\t\d+\t[-+]\t"
 _WITH_SAM_HEADER = rb"(?:@[^\n]*\n)+" + _INTERVAL
+_INTERVAL_WITHOUT_HEADER = _INTERVAL + rb"[^\d\s.][^\t\n]*\n"
 _BEDPE = (
     _COMMENTS + rb"chr\S+\t-?\d+\t-?\d+\t(?:chr\S+|\.)\t-?\d+\t-?\d+\s"
     rb"|#?chr(?:om)?1\t(?:start|x)1\t(?:end1|x2)\tchr(?:om)?2\t"
@@ -77,15 +81,11 @@ def _is_no_bed(source: Source) -> bool:
     return source.suffix not in BED_COLUMNS
 
 
+_INTERVAL_LIST = Format(
+    read_interval_list, [".interval_list"], _WITH_SAM_HEADER, ["ranges"], _is_no_bed, _in_blocks
+)
 _FORMATS = (
-    Format(
-        read_interval_list,
-        [".interval_list"],
-        _WITH_SAM_HEADER + rb"|" + _INTERVAL + rb"[^\d\s.][^\t\n]*\n",
-        ["ranges"],
-        _is_no_bed,
-        prepare=_in_blocks,
-    ),
+    _INTERVAL_LIST,
     Format(read_metis, [".graph", ".metis"], rb"(?!)", ["graph"], may_be_metis),
     Format(read_steiner, [".stp"], rb"(?i)(?:33D32945 STP|\s*SECTION (?:Graph|Comment))"),
     Format(
@@ -102,6 +102,8 @@ _FORMATS = (
         + rb"(?:[^\t\n]+\t){3}\d+\t\d+\t[-+.\deE]+\t[-+.?]\t[.012]\t",
         prepare=_in_blocks,
     ),
+    Format(read_adjacency_list, [".adjlist"], rb"(?!)", ["edges", "graph"]),
+    Format(read_sif, [".sif"], rb"(?!)", ["edges", "graph"]),
     Format(read_matrix_market, [], rb"(?i)\s*%%? ?matrixmarket"),
     Format(read_konect, [], rb"%\s*(?:bip|a?sym)\b", ["edges", "graph"], prepare=_in_blocks),
     Format(
@@ -161,12 +163,39 @@ _UNREAD = (
 )
 
 
-def known_format(source: Source, kind: str | None) -> Format | None:
-    """The format of a text. BED's first line is a weaker sign than another format's extension."""
-    head = source.data[:_HEAD]
+def read_known_format(
+    source: Source, options: Options
+) -> tuple[Source, Table | LoadedInput | None]:
+    """Read a text if it has a known format. Also return the source, which may now be whole.
+
+    A file that only has a format's extension, and does not parse as that, is left to --kind.
+    """
+    if source.suffix == ".graph":  # only all its lines show whether it is METIS
+        source = source.whole()
+    form = _format_of(source, options)
+    if form is None:
+        return source, None
+    source = form.prepare(source)
+    if options.kind in (None, "bed") or re.match(form.signature, source.data[:_HEAD]):
+        return source, form.read(source, options)
+    try:
+        if source.more is not None:  # the blocks can be read only once, so try the first lines
+            form.read(replace(source, data=head_of(source.data), more=None), options)
+        return source, form.read(source, options)
+    except InputError as error:
+        options.doubt(f"{error.for_command()}. It was read as a table instead, as --kind says")
+        return source, None
+
+
+def _format_of(source: Source, options: Options) -> Format | None:
+    """Return the format of a text. A first line like BED's counts for less than an extension."""
+    head, kind = source.data[:_HEAD], options.kind
     candidates = [form for form in _FORMATS if re.match(form.signature, head)]
     candidates += [form for form in (*_FORMATS, _BED) if source.suffix in form.suffixes]
-    if kind == "bed" or re.match(_BED.signature, head):
+    if not options.names_layout and re.match(_INTERVAL_WITHOUT_HEADER, head):
+        candidates.insert(0, _INTERVAL_LIST)
+    names_edges = options.row is not None or options.column is not None
+    if kind == "bed" or (re.match(_BED.signature, head) and not names_edges):
         candidates.append(_BED)
     for form in candidates:
         is_of_kind = kind is None or form.kinds is None or kind in form.kinds
@@ -175,7 +204,7 @@ def known_format(source: Source, kind: str | None) -> Format | None:
     return None
 
 
-def refuse_unread(source: Source, kind: str | None) -> None:
+def refuse_unread(source: Source, options: Options) -> None:
     """Name a format that is recognised and not read."""
     if re.match(rb'\W*format"\s*:\s*"convexmatch-certificate"', source.data[:100]):
         raise InputError(
@@ -183,7 +212,7 @@ def refuse_unread(source: Source, kind: str | None) -> None:
             f"it comes second, as in: convexmatch verify INPUT {source.name}"
         )
     is_bedpe = source.suffix == ".bedpe" or re.match(_BEDPE, source.data[:4096])
-    if is_bedpe and _is_no_bed(source) and kind is None:
+    if is_bedpe and _is_no_bed(source) and not options.names_layout:
         raise InputError(
             f"{source.name} is BEDPE, with two ranges on each line; give --kind bed to read "
             "the first of each, or write the ranges that you mean as BED"
@@ -191,5 +220,6 @@ def refuse_unread(source: Source, kind: str | None) -> None:
     if re.match(_WITH_SAM_HEADER, source.data[:_HEAD]) or source.suffix == ".interval_list":
         return
     for name, signature, suffixes, remedy in _UNREAD:
-        if re.match(signature, source.data[:4096]) or source.suffix in suffixes.split():
+        has_suffix = source.suffix in suffixes.split() and options.kind is None
+        if re.match(signature, source.data[:4096]) or has_suffix:
             raise InputError(f"{source.name} is {name}, which convexmatch does not read; {remedy}")

@@ -14,11 +14,13 @@ from convexmatch.files.cells.columns import holds_clocks
 from convexmatch.files.cells.table import Table, empty_cells, no_cells
 from convexmatch.files.inputs.graphs.edge_list import find_edge_roles
 from convexmatch.files.inputs.graphs.edge_table import EdgeTable
+from convexmatch.files.inputs.graphs.ends import stated_ends
 from convexmatch.files.inputs.kinds import possible_kinds
 from convexmatch.files.inputs.ranges.days import day_columns
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.roles import Roles, find_roles
 from convexmatch.files.inputs.selection import meets_conditions, selected
+from convexmatch.files.inputs.vocabulary import WEIGHT
 from convexmatch.files.options import Kind, Options
 from convexmatch.files.tables.blocks import copied
 from convexmatch.runtime.arrays import Array
@@ -141,7 +143,13 @@ def _needed(
         kinds = possible_kinds(table, suffix, options, has_points=points is not None)
     of_points = None
     if kinds in (["edges"], ["graph"]):
-        used = {*find_edge_roles(table, options)}
+        weight = table.pick(options.weight, options.weight_flag, WEIGHT)
+        if kinds == ["graph"] and stated_ends(table, options, weight) is None:
+            return None, None  # only all the cells show where the ends are
+        ends, weight = find_edge_roles(table, options, kinds[0])
+        if ends.origins:
+            return None, None
+        used = {ends.row, ends.column, weight}
     elif kinds == ["ranges"]:
         roles, point_roles = find_roles(table, points, options, by_chromosome=True)
         used = _with_roles(table, roles)

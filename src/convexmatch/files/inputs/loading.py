@@ -1,6 +1,7 @@
 """From the paths and flags of a command to a graph: pick the format, and then the kind."""
 
 from dataclasses import replace
+from functools import partial
 from typing import get_args
 
 import numpy as np
@@ -13,8 +14,10 @@ from convexmatch.files.cells.titles import NAME, words
 from convexmatch.files.cells.totals import without_totals
 from convexmatch.files.inputs.graphs.edge_list import read_edges
 from convexmatch.files.inputs.graphs.edge_table import EdgeTable
+from convexmatch.files.inputs.graphs.json_network import read_any_json
 from convexmatch.files.inputs.graphs.legs import with_legs
-from convexmatch.files.inputs.graphs.matrix import read_matrix
+from convexmatch.files.inputs.graphs.matrix import as_adjacency, read_matrix
+from convexmatch.files.inputs.graphs.network_text import network_text_reader, without_sizes
 from convexmatch.files.inputs.idle_flags import (
     refuse_range_flags,
     refuse_table_flags,
@@ -22,7 +25,7 @@ from convexmatch.files.inputs.idle_flags import (
     warn_of_idle_flags,
 )
 from convexmatch.files.inputs.kinds import possible_kinds
-from convexmatch.files.inputs.known_formats import known_format, refuse_unread
+from convexmatch.files.inputs.known_formats import read_known_format, refuse_unread
 from convexmatch.files.inputs.large_tables import gathered, with_all_rows
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput
 from convexmatch.files.inputs.plans.plan_table import Plan, has_row, is_header, read_plan
@@ -31,11 +34,12 @@ from convexmatch.files.inputs.ranges.end_columns import names_ends
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.inputs.selection import selected
-from convexmatch.files.inputs.vocabulary import POINT, WEIGHT, edge_pair
+from convexmatch.files.inputs.vocabulary import POINT, WEIGHT, are_opposites, edge_pair
 from convexmatch.files.options import Kind, Options
 from convexmatch.files.tables.containers import is_binary, is_workbook, read_table
 from convexmatch.files.tables.encoding import as_text
 from convexmatch.files.tables.header import Recogniser
+from convexmatch.files.tables.json_records import is_json
 from convexmatch.files.tables.source import Source, display_name, open_source
 from convexmatch.graphs.naming import Purpose
 from convexmatch.graphs.restricting import at_distance, restricted
@@ -109,21 +113,42 @@ def _opened(path: str, options: Options) -> Source:
 
 
 def _decoded(source: Source, options: Options) -> Source:
-    refuse_unread(source, options.kind)
+    refuse_unread(source, options)
     if is_binary(source):
         return source
     return as_text(source, options)
 
 
 def _contents(source: Source, options: Options, recognise: Recogniser) -> Table | LoadedInput:
-    """A file's table; or its graph, if its format has no table."""
+    """Return a file's table; or its graph, if its format has no table."""
+    known = None
     if not is_binary(source):
-        if source.suffix == ".graph":  # only all its lines show whether it is METIS
-            source = source.whole()
-        if form := known_format(source, options.kind):
-            return form.read(form.prepare(source), options)
+        source, known = read_known_format(source, options)
+    return _plain_table(source, options, recognise) if known is None else known
+
+
+def _plain_table(source: Source, options: Options, recognise: Recogniser) -> Table:
     table = read_table(source, options, recognise)
     return as_bed(table) if options.kind == "bed" else table
+
+
+def _input_contents(source: Source, options: Options) -> Table | LoadedInput:
+    """Like `_contents`, for the input itself, which may also be a network in text or JSON."""
+    if is_binary(source):
+        return _contents(source, options, _input_header(options))
+    source, known = read_known_format(source, options)
+    if known is not None:
+        return known
+    if (read_text := network_text_reader(source, options)) is not None:
+        source = source.whole()
+        if (network := read_text(source, options)) is not None:
+            return network
+    if options.kind != "bed" and (is_json(source.data, source.suffix) or options.key is not None):
+        kinds_of = partial(possible_kinds, suffix="", options=options, has_points=False)
+        return read_any_json(source, options, kinds_of)
+    source, remark = without_sizes(source, options)
+    table = _plain_table(source, options, _input_header(options))
+    return replace(table, remarks=[*table.remarks, remark]) if remark else table
 
 
 def _read_input(source: Source | Table, points: Table | None, options: Options) -> LoadedInput:
@@ -131,7 +156,7 @@ def _read_input(source: Source | Table, points: Table | None, options: Options) 
     if isinstance(source, Table):
         table, suffix = source, ""
     else:
-        table, suffix = _contents(source, options, _input_header(options)), source.suffix
+        table, suffix = _input_contents(source, options), source.suffix
     if isinstance(table, LoadedInput):
         refuse_range_flags(options, points, "the input is a graph")
         refuse_table_flags(options)
@@ -145,7 +170,7 @@ def _read_input(source: Source | Table, points: Table | None, options: Options) 
     if isinstance(table, EdgeTable):
         refuse_range_flags(options, points, "the input is a graph")
         options = replace(options, kind=table.kind)
-        return read_edges(table, options, table.kind or "edges", table.format)
+        return read_edges(table, options, table.kind or "edges")
     kinds = possible_kinds(table, suffix, options, has_points=points is not None)
     if len(kinds) != 1:
         raise _question(source, table, kinds, options)
@@ -157,6 +182,8 @@ def _read_input(source: Source | Table, points: Table | None, options: Options) 
             points = without_totals(points, options)
         return RangeInput(without_totals(_or_empty(table, "low", "high"), options), points, options)
     refuse_range_flags(options, points, f"{table.source} is read as {kind}")
+    if kind == "graph" and (square := as_adjacency(table, options)) is not None:
+        return read_matrix(square, options)
     if kind == "matrix":
         return read_matrix(table, options)
     return read_edges(without_totals(_or_empty(table, "row", "column"), options), options, kind)
@@ -219,7 +246,10 @@ def _input_header(options: Options) -> Recogniser:
 
     def recognise(cells: list[str]) -> bool:
         return len(cells) > 1 and bool(
-            has_chosen_title(cells) or names_ends(cells) or edge_pair(cells)
+            has_chosen_title(cells)
+            or names_ends(cells)
+            or edge_pair(cells)
+            or are_opposites(*cells[:2])
         )
 
     return recognise

@@ -5,7 +5,7 @@ from convexmatch.files.options import Options
 from convexmatch.files.tables.columnar import columnar_format, read_columnar
 from convexmatch.files.tables.delimited import read_delimited
 from convexmatch.files.tables.header import Recogniser
-from convexmatch.files.tables.json_records import is_json, read_json
+from convexmatch.files.tables.json_records import checked_depth, is_json, read_json
 from convexmatch.files.tables.source import Source
 from convexmatch.files.tables.workbook import read_workbook
 
@@ -33,5 +33,7 @@ def read_table(source: Source, options: Options, recognise: Recogniser) -> Table
     if is_workbook(source):
         return read_workbook(source.whole(), options, recognise)
     if is_json(source.data, source.suffix):
-        return read_json(source.whole(MEMORY_PER_MARKUP_BYTE).data, source.name)
+        text = source.whole(MEMORY_PER_MARKUP_BYTE).data
+        checked_depth(text, source.name)
+        return read_json(text, source.name)
     return read_delimited(source, options, recognise)

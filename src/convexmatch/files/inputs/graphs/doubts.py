@@ -102,6 +102,24 @@ def matrix_doubts(
         )
 
 
+def filler_doubts(values: Array) -> Iterator[str]:
+    """Yield a doubt if many cells of a matrix hold a number that may stand for no link."""
+    entries = values[values != 0]
+    if len(entries) < 4:
+        return
+    for filler in (entries.max(), entries.min()):
+        others = entries[entries != filler]
+        if not len(others) or 5 * (len(entries) - len(others)) < len(entries):
+            continue
+        is_all_nines = bool(re.fullmatch(r"-?9{2,}(?:\.[09]+)?", str(filler)))
+        is_far_out = abs(filler) >= 20 * np.abs(others).max() or filler < 0 < others.min()
+        if is_far_out or (is_all_nines and abs(filler) > np.abs(others).max()):
+            yield (
+                f"{len(entries) - len(others):,} cells hold {filler:g}, and were read as edges. "
+                "If that means no link, make those cells empty or 0"
+            )
+
+
 def _unlike_the_rest(values: Array) -> Array:
     """For each column, whether it holds the sums of the others, or numbers of another sort."""
     height, width = values.shape

@@ -2,21 +2,23 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import polars as pl
 
 from convexmatch.errors import InputError, counted
-from convexmatch.files.cells.columns import holds_values, spelling_doubts
+from convexmatch.files.cells.columns import holds_values, spelling_doubts, without_final_zero
 from convexmatch.files.cells.keys import number_keys
 from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.titles import words
 from convexmatch.files.cells.values import read_weights
 from convexmatch.files.inputs.extra_columns import carried
 from convexmatch.files.inputs.graphs.doubts import edge_doubts, value_doubts
+from convexmatch.files.inputs.graphs.edge_table import EdgeTable
+from convexmatch.files.inputs.graphs.ends import find_edge_ends, holds_pairs, place_of
 from convexmatch.files.inputs.graphs.ordinary import ordinary_graph, warn_of_shared_names
+from convexmatch.files.inputs.graphs.pair_cells import Ends, from_pairs
 from convexmatch.files.inputs.loaded import LabelledInput, faults_located, statement
-from convexmatch.files.inputs.vocabulary import TWO_SIDES, WEIGHT, edge_pair
+from convexmatch.files.inputs.vocabulary import TWO_SIDES, WEIGHT
 from convexmatch.files.options import Kind, Options
 from convexmatch.graphs.public.bipartite import from_numbered
 from convexmatch.records.base import GraphRecord
@@ -24,105 +26,97 @@ from convexmatch.records.listed import BipartiteRecord
 from convexmatch.runtime.arrays import Array
 
 
-def read_edges(
-    table: Table, options: Options, kind: Kind, form: str | None = None
-) -> LabelledInput:
-    """Each line joins a row to a column, or in a `graph` two nodes. `form` names a format."""
-    if len(table.columns) < 2:
-        raise InputError(f"{table.source} needs a row and a column on each line; {table.listing()}")
+def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
+    """Read a table in which each line joins a row to a column, or in a `graph` two nodes."""
     if table.header_unsure and len(table) > 1:
         table = _settle_header(table, options)
-    roles = find_edge_roles(table, options)
-    weights = None if roles.weight is None else read_weights(table, options, roles.weight)
-    table.filled(roles.row, "row")
-    table.filled(roles.column, "column")
-    one, other = table.label(roles.row), table.label(roles.column)
+    ends, weight = find_edge_roles(table, options, kind)
+    table, row, column, origins, values = ends
+    weights = None if weight is None else read_weights(table, options, weight)
+    table.filled(row, "row")
+    table.filled(column, "column")
+    names = table.text(row), table.text(column)
     with faults_located(edge=table):
         if kind == "graph":
-            ends = table.text(roles.row), table.text(roles.column)
-            graph = ordinary_graph(*ends, weights, table.source, options)
-            parts = [f"an undirected graph on the names in {one} and {other}"]
+            nodes = (table.nodes, table.positions) if isinstance(table, EdgeTable) else ()
+            graph, loops = ordinary_graph(*names, weights, table.source, *nodes)
+            size = counted(graph.node_count, "node")
+            parts = [f"an undirected graph on {size}"]
+            if not isinstance(table, EdgeTable) or table.heading(row) not in ("", "source", "u"):
+                parts.append(f"from {place_of(ends)}")
         else:
-            graph = _bipartite(table, roles, weights, options)
-            parts = [f"rows in {one}", f"columns in {other}"]
-    for doubt in _doubts(table, roles, weights, graph, options):
+            graph, loops = _bipartite(ends, weights, options), 0
+            parts = [f"rows in {table.label(row)}", f"columns in {table.label(column)}"]
+    for doubt in _doubts(ends, weight, weights, graph, options):
         options.doubt(f"{table.source}: {doubt}")
-    if roles.weight is not None:
-        parts.append(f"weight {table.label(roles.weight)}")
-    repeats = len(table) - graph.edge_count
-    if repeats and kind == "graph":
-        repeats -= int((ends[0].cast(pl.String) == ends[1].cast(pl.String)).sum())
-    if repeats:
+    if weight is not None:
+        parts.append(f"weight {table.label(weight)}")
+    if repeats := len(table) - loops - graph.edge_count:
         parts.append(f"{counted(repeats, 'repeat')} counted once")
-    line = statement(counted(len(table), "edge"), table, parts, roles, form)
-    return LabelledInput(graph, line, others=carried(table, roles, options), kept=table.kept)
+    used = {row, column, weight, values, *origins}
+    form = table.format if isinstance(table, EdgeTable) else None
+    line = statement(counted(len(table), "edge"), table, parts, used, form)
+    return LabelledInput(graph, line, others=carried(table, used, options), kept=table.kept)
 
 
-class _Roles(NamedTuple):
-    """The table's columns that hold each edge's row, column and weight."""
-
-    row: int
-    column: int
-    weight: int | None
-
-
-def find_edge_roles(table: Table, options: Options) -> _Roles:
+def find_edge_roles(table: Table, options: Options, kind: Kind) -> tuple[Ends, int | None]:
+    """Return the ends of the edges, and the column of their table that holds any weights."""
     weight = table.pick(options.weight, options.weight_flag, WEIGHT)
-    spare = [column for column in range(len(table.columns)) if column != weight]
-    has_unnamed_index = table.titles and len(table.columns) > 2 and not table.heading(0)
-    if has_unnamed_index and weight != 0:
-        spare.remove(0)
-    spare.sort(key=table.settled.__contains__)
-    row, column = edge_pair(table.titles or []) or (spare[0], spare[1 % len(spare)])
-    if options.row is not None:
-        row = table.chosen(options.row, "--row")
-    if options.column is not None:
-        column = table.chosen(options.column, "--column")
-    if row == column:
-        raise InputError(f"{table.source}: choose two different columns with --row and --column")
+    ends = find_edge_ends(table, options, kind, weight)
+    if weight is not None and weight in ends.origins:
+        if ends.values is None:
+            raise InputError(f"{table.source}: {table.label(weight)} holds no numbers to weigh by")
+        weight = ends.values
     if weight is None and table.titles is None:
-        others = [other for other in spare if other not in (row, column, *table.settled)]
-        weight = next((other for other in others if holds_values(table, other)), None)
-    return _Roles(row, column, None if options.unweighted else weight)
+        used = {ends.row, ends.column, *ends.origins, *table.settled}
+        after = range(min(ends.origins or (ends.row, ends.column)), len(table.columns))
+        others = (
+            after if options.row is None and options.column is None else range(len(table.columns))
+        )
+        weight = next((at for at in others if at not in used and holds_values(table, at)), None)
+    return ends, None if options.unweighted else weight
 
 
 def _doubts(
-    table: Table, roles: _Roles, weights: Array | None, graph: GraphRecord, options: Options
+    found: Ends, weight: int | None, weights: Array | None, graph: GraphRecord, options: Options
 ) -> Iterator[str]:
-    ends = roles.row, roles.column
-    yield from edge_doubts(table, ends, roles.weight, None if options.has_demands else weights)
+    table, ends = found.table, (found.row, found.column)
+    yield from edge_doubts(table, ends, weight, None if options.has_demands else weights)
     if not (options.kind or options.row or options.column):
         yield from value_doubts(table, ends)
+        if (
+            not graph.has_nodes
+            and holds_pairs(table, found.row)
+            and not holds_pairs(table, found.column)
+        ):
+            yield (
+                f"the cells of {table.label(found.row)} were read as names. "
+                "If each is a pair of nodes, give --kind graph; if not, --kind edges"
+            )
     one, other = map(table.label, ends)
-    if graph.row_side.labels is graph.column_side.labels:
+    if graph.one_name_space:
         yield from spelling_doubts(graph.row_side.labels, f"{one} and {other}")
     else:
         yield from spelling_doubts(graph.row_side.labels, one)
         yield from spelling_doubts(graph.column_side.labels, other)
 
 
-def _bipartite(
-    table: Table, roles: _Roles, weights: Array | None, options: Options
-) -> BipartiteRecord:
+def _bipartite(ends: Ends, weights: Array | None, options: Options) -> BipartiteRecord:
     """Build the graph of a list whose two sides have separate names, so that `1 1` is an edge."""
-    rows, distinct_rows = number_keys(table.text(roles.row).to_frame())
-    columns, distinct_columns = number_keys(table.text(roles.column).to_frame())
+    table, row, column, *_ = ends
+    rows, distinct_rows = number_keys(table.text(row).to_frame())
+    columns, distinct_columns = number_keys(table.text(column).to_frame())
     row_labels, column_labels = distinct_rows.to_series(), distinct_columns.to_series()
-    if options.kind is None and not _says_separate(
-        table.heading(roles.row), table.heading(roles.column)
-    ):
-        row_names, column_names = row_labels.cast(pl.String), column_labels.cast(pl.String)
+    if options.kind is None:
+        row_names = without_final_zero(row_labels.cast(pl.String))
+        column_names = without_final_zero(column_labels.cast(pl.String))
         shared = row_names.filter(row_names.is_in(column_names.implode()))
-        if len(shared):
+        # Under `row` and `column`, a line like 1,1 shows that the two are meant apart.
+        titles = tuple(" ".join(words(table.heading(at))) for at in (row, column))
+        is_apart = titles in TWO_SIDES and (row_names[rows] == column_names[columns]).any()
+        if len(shared) and not is_apart:
             warn_of_shared_names(table.source, shared[0], "edges", options)
     return from_numbered(rows, columns, weights, row_labels, column_labels)
-
-
-def _says_separate(row: str, column: str) -> bool:
-    """Whether two headers name two kinds of thing, like `radio` and `channel`, unlike `gene1`."""
-    names = [" ".join(words(title)) for title in (row, column)]
-    stems = {re.sub(r"\d| [ab]$", "", name).strip() for name in names}
-    return tuple(names) in TWO_SIDES or not (edge_pair([row, column]) or len(stems) == 1)
 
 
 def _settle_header(table: Table, options: Options) -> Table:
@@ -131,6 +125,11 @@ def _settle_header(table: Table, options: Options) -> Table:
     rest = [column.slice(1) for column in table.columns]
     if any((column == cell).any() for column, cell in zip(rest, first, strict=True)):
         return table
+    if len(first) == 1:  # a pair in each cell
+        is_pair = from_pairs(table, 0) is not None
+        return table if is_pair else table.with_header()
+    if words(first[0]) in (("node",), ("vertex",), ("id",), ("name",)):
+        return table.with_header()
     numbered = [column.str.contains("[0-9]").all() for column in rest[:2]]
     if all(numbered) and not re.search("[0-9]", "".join(first[:2])):
         options.doubt(

@@ -57,10 +57,12 @@ def read_graph6(source: Source, options: Options) -> LoadedInput:
     ends = np.array([by_lower.keys, by_lower.arrange(higher)])
     labels = pl.Series(runs(np.zeros_like(lines.sizes), lines.sizes))
     network = Network.unmarked(labels, ends, None, node_count, listed=True)
-    record = without_loops(network, source.name, options)
+    record = without_loops(network, source.name)
     start = f"Read {counted(len(lower), 'edge')} from {source.name} as graph6"
     if len(lines.sizes) == 1:
-        return LabelledInput(record, f"{start}: an undirected graph.")
+        return LabelledInput(
+            record, f"{start}: an undirected graph on {counted(node_count, 'node')}."
+        )
     line = f"{start}: {counted(len(lines.sizes), 'undirected graph')}, each a group."
     return ManyGraphs(record, line, lines.sizes)
 

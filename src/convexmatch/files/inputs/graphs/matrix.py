@@ -10,15 +10,15 @@ import polars as pl
 
 from convexmatch.errors import InputError, counted, listed
 from convexmatch.files.cells.columns import first_columns, holds_entries, holds_ticks, holds_values
-from convexmatch.files.cells.patterns import NO_VALUE, TICKS, is_missing, is_tick
+from convexmatch.files.cells.patterns import INFINITE, NO_VALUE, TICKS, is_missing, is_tick
 from convexmatch.files.cells.table import Table, first_row_where, no_cells
 from convexmatch.files.cells.titles import NAME
 from convexmatch.files.cells.totals import TOTAL, without_totals
 from convexmatch.files.cells.values import read_weights
-from convexmatch.files.inputs.graphs.doubts import matrix_doubts
+from convexmatch.files.inputs.graphs.doubts import filler_doubts, matrix_doubts
 from convexmatch.files.inputs.graphs.ordinary import as_ordinary, warn_of_shared_names
 from convexmatch.files.inputs.loaded import LabelledInput, statement
-from convexmatch.files.inputs.vocabulary import titled
+from convexmatch.files.inputs.vocabulary import edge_pair, titled
 from convexmatch.files.options import Options
 from convexmatch.graphs.adapters.matrices import from_dense
 from convexmatch.records.listed import ListedRecord
@@ -72,13 +72,15 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     parts.append("cells are weights" if bipartite.weighted else "no weights")
     graph: ListedRecord[Any] = bipartite
     if options.kind == "graph":
-        graph = as_ordinary(bipartite, table.source, options)
-        parts.append("as an undirected graph")
+        graph = as_ordinary(bipartite, table.source)
+        parts = [parts[-1], f"as an undirected graph on {counted(len(table), 'node')}"]
     elif is_square(table):
         warn_of_shared_names(table.source, table.heading(columns[0]), "matrix", options)
     else:
         for doubt in matrix_doubts(table, of_names, columns, values):
             options.doubt(f"{table.source}: {doubt}")
+    for doubt in filler_doubts(values):
+        options.doubt(f"{table.source}: {doubt}")
     size = f"a {len(table):,} x {len(columns):,} matrix"
     line = statement(size, table, parts, {of_names, *columns})
     return LabelledInput(graph, line, kept=None if options.kind == "graph" else table.kept)
@@ -89,6 +91,71 @@ def is_square(table: Table) -> bool:
     if not table.titles or not 1 < len(table) == len(table.columns) - 1 or not table.is_plain(0):
         return False
     return set(table.columns[0].cast(pl.String)) == set(table.titles[1:])
+
+
+def as_adjacency(table: Table, options: Options) -> Table | None:
+    """Return a square matrix with the nodes' names on both sides; None if the table is none.
+
+    The names may be on one side only, or on neither. A list of edges may be square by chance, so
+    without both the cells must show it.
+    """
+    if is_square(table):
+        return table
+    if options.row or options.column or edge_pair(table.titles or []):
+        return None
+    width = len(table.columns)
+    if width < 3 or not width - 1 <= len(table) + (table.titles is not None) <= width + 1:
+        return None
+    if not all(map(table.is_plain, range(width))):
+        return None
+    for has_header in (
+        (False, True) if table.titles is None and options.header is None else (False,)
+    ):
+        candidate = _with_text_header(table) if has_header else table
+        if (square := _with_names(candidate)) is not None:
+            return square
+    return None
+
+
+def _with_text_header(table: Table) -> Table:
+    return replace(table, columns=[cells.cast(pl.String) for cells in table.columns]).with_header()
+
+
+def _with_names(table: Table) -> Table | None:
+    size, start = len(table), len(table.columns) - len(table)
+    if start not in (0, 1) or size < 3 or not _is_adjacency(table.columns[start:]):
+        return None
+    titles = table.titles[start:] if table.titles else None
+    rows = table.columns[0].cast(pl.String).to_list() if start else None
+    if rows and titles:
+        # R puts X or V before a number, and a dot for a space. pandas numbers unnamed rows.
+        plain = [re.sub(r"^[XV](?=\d)|[\W_]", "", str(name)) for name in (*rows, *titles)]
+        is_index = rows in ([str(first + at) for at in range(size)] for first in (0, 1))
+        if plain[:size] != plain[size:] and not is_index:
+            return None
+        rows = rows if plain[:size] == plain[size:] else titles
+    names = rows or titles or [str(node) for node in range(size)]
+    if len(set(names) - {None, ""}) < size:
+        return None
+    columns = [pl.Series(names, dtype=pl.String), *table.columns[start:]]
+    return replace(table, columns=columns, titles=["", *names], settled=frozenset(), ignored=())
+
+
+def _is_adjacency(columns: list[pl.Series]) -> bool:
+    """Whether square cells are all ticks, or numbers that are symmetric or have no diagonal."""
+    text = pl.concat([cells.cast(pl.String) for cells in columns]).str.to_lowercase().replace(TICKS)
+    text = text.str.replace(f"{NO_VALUE}|^{INFINITE}$", "0").str.replace(",", ".").fill_null("0")
+    numbers = text.cast(pl.Float64, strict=False)
+    if numbers.has_nulls():
+        return False
+    matrix = numbers.to_numpy().reshape(len(columns), -1)
+    if np.isin(matrix, (0, 1)).all():
+        return True
+    is_symmetric = (matrix == matrix.T).all()
+    is_hollow = not matrix.diagonal().any()
+    return bool(
+        is_symmetric or (is_hollow and len(matrix) > 3) or (is_hollow and not np.triu(matrix).any())
+    )
 
 
 def label_column(table: Table) -> int | None:
@@ -111,7 +178,7 @@ def _values(table: Table, columns: list[int], options: Options) -> Array:
     text = [table.text(column).cast(pl.String) for column in columns]
     cells = pl.concat([no_cells(), *text]).fill_null("0")
     cells = cells.str.to_lowercase().str.strip_suffix("\N{VARIATION SELECTOR-16}").replace(TICKS)
-    missing = cells.str.contains(NO_VALUE) & (cells != "?")
+    missing = cells.str.contains(f"{NO_VALUE}|^{INFINITE}$") & (cells != "?")
     if missing.any():
         column, row = divmod(first_row_where(missing), len(table))
         options.doubt(

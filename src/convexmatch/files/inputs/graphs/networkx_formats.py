@@ -30,6 +30,12 @@ def _parse_graphml(nx: Any, text: str) -> Any:
 
 
 def _parse_gexf(nx: Any, text: str) -> Any:
+    """Gephi has written some ten namespaces. The parts that matter here are the same in all."""
+    address = r"""(xmlns(:viz)?\s*=\s*["'])https?:/+(?:www\.)?(?:gexf\.net|gephi\.org/gexf)[^"']*"""
+    known = "http://www.gexf.net/1.2draft"
+    text = re.sub(address, lambda found: found[1] + known + "/viz" * bool(found[2]), text)
+    if known not in text:
+        text = re.sub(r"<gexf\b", f'<gexf xmlns="{known}"', text, count=1)
     return nx.read_gexf(io.StringIO(text))
 
 
@@ -59,14 +65,15 @@ def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedI
     weight = None if options.unweighted else options.weight or "weight"
     network = replace(Network.from_networkx(graph, weight), labels=_labels(graph), listed=True)
     try:
-        record = without_loops(network, source.name, options)
+        record = without_loops(network, source.name)
     except ItemError as error:
         edge = tuple(network.names(network.ends[:, error.index]))
         raise InputError(f"{source.name}, the edge {edge!r}: {error.problem}") from None
     except InputError as error:
         raise InputError(f"{source.name}: {error.for_command()}") from None
     edges = counted(network.ends.shape[1], "edge")
-    line = f"Read {edges} from {source.name} as {form}: an undirected graph"
+    nodes = counted(record.node_count, "node")
+    line = f"Read {edges} from {source.name} as {form}: an undirected graph on {nodes}"
     if record.weighted:
         line += f", weight {weight!r}"
     if unused := sorted(attributes - {weight, "id"}):

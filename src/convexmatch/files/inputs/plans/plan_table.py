@@ -7,7 +7,7 @@ import polars as pl
 
 from convexmatch.check.matching import Claim
 from convexmatch.errors import InputError, counted
-from convexmatch.files.cells.columns import spelling_doubts
+from convexmatch.files.cells.columns import spelling_doubts, without_final_zero
 from convexmatch.files.cells.keys import number_keys
 from convexmatch.files.cells.patterns import NO_VALUE, VALUE, is_value
 from convexmatch.files.cells.table import Table, no_cells
@@ -173,4 +173,6 @@ def _as_labels(cells: pl.Series, side: Side) -> list[Any]:
     if side.labels is None:
         return [int(cell) if cell and cell.isdecimal() else cell for cell in cells]
     label_of = dict(zip(in_one_spelling(side.labels), side.labels, strict=True))
+    if side.labels.dtype == pl.String or side.labels.dtype.is_integer():  # 3.0 may be called 3
+        cells = cells.zip_with(cells.is_in(list(label_of)), without_final_zero(cells))
     return list(map(label_of.get, cells, cells))
