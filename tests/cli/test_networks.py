@@ -70,7 +70,7 @@ def test_a_bottleneck_must_clash(run, text, flags):
     ("plan", "flags", "words"),
     [
         ("n0,n1,a\nn2,n1,b\nn2,n3,c\nn3,n4,d\nn4,n0,a\n", "", ["interfere"]),
-        ("n0,n1,a\nn2,n1,b\nn2,n3,c\nn3,n4,d\n", "", ["1 of 5 edges", "('n0', 'n4')"]),
+        ("n0,n1,a\nn2,n1,b\nn2,n3,c\nn3,n4,d\n", "", ["1 of 5 edges", "('n4', 'n0')"]),
         ("n0,n1,a\nn2,n1,b\nn2,n3,c\nn3,n4,d\nn4,n0,e\n", "--demand slots", ["too few"]),
         ("n0,n2,a\n", "", ["not joined"]),
     ],

@@ -29,6 +29,8 @@ class ListedRecord(GraphRecord, Generic[E]):
     edges: E
     sources: Array | None = None  # for a list of edges, where in it each edge is
     usable: Array | None = None  # by edge; None if all are
+    flipped: Array | None = None  # by edge: whether the caller gave its column first
+    has_opposites: bool = False  # the caller gave some edge in both directions
 
     @cached_property
     def arrays(self) -> E | Undirected:
@@ -119,6 +121,21 @@ class ListedRecord(GraphRecord, Generic[E]):
             return super().indices(rows, columns)
         positions = self.sources[self.edges.index.find(rows, columns)]
         return positions, positions
+
+    def is_flipped(self, rows: Array, columns: Array) -> Array:
+        """Return which of some pairs are edges that the caller gave the other way round."""
+        if self.flipped is None or not self.edge_count:
+            return np.zeros(len(rows), bool)
+        edges = self.edges.index.locate(rows, columns)
+        is_flipped: Array = (edges >= 0) & self.flipped[edges]
+        return is_flipped
+
+    def pairs(self, rows: Array, columns: Array) -> list[tuple[Any, Any]]:
+        pairs = super().pairs(rows, columns)
+        if self.flipped is None:
+            return pairs
+        steps = np.where(self.is_flipped(rows, columns), -1, 1).tolist()
+        return [pair[::step] for pair, step in zip(pairs, steps, strict=True)]
 
     def edges_at(self, rows: Array, columns: Array) -> Array:
         """The edges between untrusted indices of rows and columns, or -1."""

@@ -72,6 +72,13 @@ class LabelledInput(LoadedInput):
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         graph = self.graph
         facts = {"row": self.rows(rows)["row"], "column": self.column_names(columns)}
+        if graph.flipped is not None:
+            one, other = facts.values()
+            is_flipped = pl.Series(graph.is_flipped(rows, columns))
+            facts = {
+                "row": other.zip_with(is_flipped, one),
+                "column": one.zip_with(is_flipped, other),
+            }
         if graph.weighted:
             facts["weight"] = pl.Series(graph.weights_of(rows, columns))
         row_indices, column_indices = graph.indices(rows, columns)

@@ -16,9 +16,9 @@ from convexmatch.core.undirected import Undirected
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.validation import as_finite, as_weights
 from convexmatch.records.edge_lists import from_edge_list
-from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord, lower_first
+from convexmatch.records.listed import BipartiteRecord, ListedRecord, OrdinaryRecord, lower_first
 from convexmatch.records.sides import Labels, Selected, Side
-from convexmatch.runtime.arrays import Array, first_true, owners, positions_in
+from convexmatch.runtime.arrays import Array, distinct, first_true, owners, positions_in
 from convexmatch.runtime.foreign import is_a
 
 UNMARKED, ROW, COLUMN = -1, 0, 1
@@ -37,6 +37,7 @@ class Network:
     marks: Array  # for each node ROW, COLUMN or UNMARKED
     listed: bool = False  # the caller knows an edge by its place in a list
     positions: Array | None = None  # for each node, where to draw it
+    keeps_order: bool = False  # a pair is to come back with its ends as they are here
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None) -> Network:
@@ -95,7 +96,7 @@ class Network:
         """The labels of some nodes."""
         return Side(self.labels).name(np.asarray(nodes))
 
-    def record(self) -> BipartiteRecord | OrdinaryRecord:
+    def record(self) -> ListedRecord[Any]:
         """A bipartite graph if the edges allow two sides, and otherwise an ordinary one."""
         try:
             self._refuse_loops()
@@ -148,6 +149,7 @@ class Network:
             edges,
             sources if self.listed else None,
             positions=self.positions,
+            **self._directions(row_ends, sources),
             one_name_space=True,
             sides_given=bool((self.marks != UNMARKED).any()),
             row_side=Selected(rows, Side(self.labels)),
@@ -157,15 +159,27 @@ class Network:
     def _ordinary(self, odd_cycle: list[int]) -> OrdinaryRecord:
         count = len(self.marks)
         lower, higher = lower_first(*self.ends)
-        distinct, sources = from_edge_list(lower, higher, self._weights(), (count, count))
-        one, other = distinct.rows.astype(np.int64), distinct.columns.astype(np.int64)
+        edges, sources = from_edge_list(lower, higher, self._weights(), (count, count))
+        one, other = edges.rows.astype(np.int64), edges.columns.astype(np.int64)
         return OrdinaryRecord(
-            Undirected(one, other, count, distinct.weights, distinct.weight_bound),
+            Undirected(one, other, count, edges.weights, edges.weight_bound),
             sources if self.listed else None,
             positions=self.positions,
+            **self._directions(lower, sources),
             nodes=Side(self.labels),
             odd_cycle=self._cycle_in_words(odd_cycle),
         )
+
+    def _directions(self, first_ends: Array, sources: Array) -> dict[str, Any]:
+        """Return a record's facts on directions, given the end that it stores first."""
+        if not self.keeps_order:
+            return {}
+        is_flipped = first_ends != self.ends[0]
+        has_opposites = False
+        if len(sources) < len(is_flipped):
+            keys = self.ends[0].astype(np.int64) * len(self.marks) + self.ends[1]
+            has_opposites = len(distinct(keys)) > len(sources)
+        return {"flipped": is_flipped[sources], "has_opposites": has_opposites}
 
     def _weights(self) -> Array | None:
         """Return the checked weights. Where only some edges have one, the others weigh 1."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,8 @@ class Graph(BaseGraph[ListedRecord[Any]]):
         if weights is not None:
             weights = as_finite(weights, "the weight", "edge")
             require_length(weights, ends.shape[1], "weights", "pair")
-        return wrap(cls, Network.unmarked(labels, ends, weights, len(labels), listed=True).record())
+        network = Network.unmarked(labels, ends, weights, len(labels), listed=True)
+        return wrap(cls, replace(network, keeps_order=True).record())
 
     @classmethod
     def from_adjacency(cls, matrix: ArrayLike | SparseLike) -> Graph:

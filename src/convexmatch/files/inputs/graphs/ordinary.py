@@ -38,6 +38,7 @@ def ordinary_graph(
     numbers, labels = _numbered(names.gather(in_turn))
     ends = numbers[:count].reshape(-1, 2).T
     network = Network.unmarked(labels, ends, weights, len(labels), listed=True)
+    network = replace(network, keeps_order=True)
     if positions is not None and len(positions) == len(labels) == len(distinct(numbers[count:])):
         network = replace(network, positions=positions[np.argsort(numbers[count:])])
     return without_loops(network, source), int((ends[0] == ends[1]).sum())
@@ -80,7 +81,8 @@ def as_ordinary(graph: BipartiteRecord, source: str) -> ListedRecord[Any]:
     one = names_of(graph.row_side.labels, edges.rows)
     other = names_of(graph.column_side.labels, edges.columns)
     try:
-        return ordinary_graph(one, other, edges.weights, source)[0]
+        ordinary, _ = ordinary_graph(one, other, edges.weights, source)
+        return replace(ordinary, flipped=None, has_opposites=False)  # a matrix gives no order
     except ItemError as error:
         edge = one[error.index], other[error.index]
         raise InputError(f"{source}, the edge {edge!r}: {error.problem}") from None
