@@ -1,6 +1,7 @@
 """Empty the last round. A waiting job takes the round in which those that it evicts cost least.
 
 Each time a job has to wait, its price rises. So the jobs that are hard to place come to stay.
+A round that is full evicts its oldest job, if none in it clashes.
 """
 
 from typing import NamedTuple
@@ -32,15 +33,19 @@ class _Board(NamedTuple):
     loads: Array
     placed: Array
     costs: Array  # by round
+    sizes: Array
+    # A ring through each round's jobs, oldest first. After the jobs comes an entry for each round.
+    later: Array
+    earlier: Array
     state: Array
 
 
 class Eviction:
     """An attempt to do without the last round of an assignment."""
 
-    def __init__(self, graph: Undirected, jobs: Jobs, start: Assignment) -> None:
+    def __init__(self, graph: Undirected, jobs: Jobs, start: Assignment, most: int) -> None:
         self.round_count = start.round_count - 1
-        self._graph, self._jobs = graph, jobs
+        self._graph, self._jobs, self._most = graph, jobs, most
         one, other = graph.one.astype(np.int64), graph.other.astype(np.int64)
         possible = jobs.choices[runs(jobs.starts, jobs.stops - jobs.starts)]
         room = np.bincount(np.r_[one[possible], other[possible]], minlength=graph.vertex_count)
@@ -50,6 +55,7 @@ class Eviction:
         offsets, loads = offsets_of(room), np.bincount(by_vertex.keys, minlength=len(room))
         placed = np.empty(offsets[-1], np.int64)
         placed[runs(offsets[:-1], loads)] = by_vertex.arrange(np.r_[staying, staying])
+        later, earlier = _rings(start.rounds, staying, self.round_count)
         self._board = _Board(
             one,
             other,
@@ -63,6 +69,9 @@ class Eviction:
             loads=loads,
             placed=placed,
             costs=np.empty(self.round_count, np.int64),
+            sizes=np.bincount(start.rounds[staying], minlength=self.round_count),
+            later=later,
+            earlier=earlier,
             state=np.array([is_waiting.sum(), 0, 1], np.int64),
         )
 
@@ -74,12 +83,23 @@ class Eviction:
     def advance(self, work: int) -> Assignment | None:
         """Go on for so much work. Return the assignment, if all jobs have a round."""
         board = self._board
-        _evict.expect(_evict(self._graph.incidence, self._jobs, board, work) // 4)
+        _evict.expect(_evict(self._graph.incidence, self._jobs, board, self._most, work) // 4)
         return None if board.state[_COUNT] else Assignment.without_gaps(board.edges, board.rounds)
 
 
+def _rings(rounds: Array, placed: Array, round_count: int) -> tuple[Array, Array]:
+    """Link the placed jobs of each round, and that round's own entry, in both directions."""
+    by_round = sort_keys(np.r_[np.arange(round_count), rounds[placed]])
+    ring = by_round.arrange(np.r_[len(rounds) + np.arange(round_count), placed])
+    is_last = np.diff(by_round.keys, append=-1) != 0
+    following = np.where(is_last, len(rounds) + by_round.keys, np.roll(ring, -1))
+    later, earlier = np.zeros((2, len(rounds) + round_count), np.int64)
+    later[ring], earlier[following] = following, ring
+    return later, earlier
+
+
 @kernel
-def _evict(graph: Incidence, jobs: Jobs, board: _Board, pause: int) -> int:
+def _evict(graph: Incidence, jobs: Jobs, board: _Board, most: int, pause: int) -> int:
     """Place waiting jobs until there are none, or `pause` work is spent. Return the work."""
     state, costs, work = board.state, board.costs, 0
     while state[_COUNT] and work < pause:
@@ -100,6 +120,8 @@ def _evict(graph: Incidence, jobs: Jobs, board: _Board, pause: int) -> int:
             for at in range(count):
                 costs[board.rounds[board.clashing[at]]] += board.prices[board.clashing[at]]
             for number in range(len(costs)):
+                if board.sizes[number] == most and not costs[number]:
+                    costs[number] = board.prices[board.later[len(board.rounds) + number]]
                 if costs[number] <= least:
                     ties = ties + 1 if costs[number] == least else 1
                     least = costs[number]
@@ -110,6 +132,13 @@ def _evict(graph: Incidence, jobs: Jobs, board: _Board, pause: int) -> int:
         for at in range(count):
             if board.rounds[board.clashing[at]] == best_round:
                 _take_out(board, board.clashing[at])
+        head = len(board.rounds) + best_round
+        if board.sizes[best_round] == most:
+            _take_out(board, board.later[head])
+        board.earlier[job], board.later[job] = board.earlier[head], head
+        board.later[board.earlier[head]] = job
+        board.earlier[head] = job
+        board.sizes[best_round] += 1
         board.edges[job], board.rounds[job] = best_edge, best_round
         board.prices[job] += 1
         for end in (board.one[best_edge], board.other[best_edge]):
@@ -146,6 +175,9 @@ def _take_out(board: _Board, job: int) -> None:
             slot += 1
         board.loads[end] -= 1
         board.placed[slot] = board.placed[board.offsets[end] + board.loads[end]]
+    board.later[board.earlier[job]] = board.later[job]
+    board.earlier[board.later[job]] = board.earlier[job]
+    board.sizes[board.rounds[job]] -= 1
     board.rounds[job] = _WAITING
     board.waiting[board.state[_COUNT]] = job
     board.state[_COUNT] += 1

@@ -23,12 +23,20 @@ class RoundsModel:
     """
 
     def __init__(
-        self, graph: Undirected, jobs: Jobs, start: Assignment, round_count: int, fixed: Array
+        self,
+        graph: Undirected,
+        jobs: Jobs,
+        start: Assignment,
+        round_count: int,
+        fixed: Array,
+        most: int,
     ) -> None:
         self._graph, self._jobs, self._start, self._round_count = graph, jobs, start, round_count
-        self._fixed = fixed
+        self._fixed, self._most = fixed, most
         component = breadth_first_search(graph).component[graph.one]
         is_late = np.isin(component, component[start.edges[start.rounds >= round_count]])
+        if most < jobs.size:  # the components then share the room in each round
+            is_late[:] = True
         # Jobs with the same choices are alike, and the first of them stands for all.
         firsts = np.flatnonzero(np.diff(jobs.starts, prepend=-1))
         needs = np.diff(firsts, append=jobs.size)
@@ -62,8 +70,11 @@ class RoundsModel:
         place = lookup(self._firsts, self._firsts_of(self._fixed))
         numbers = np.flatnonzero(place >= 0)
         of_fixed = sparse.kron(groups[place[numbers]], rounds, format="csr")
+        everything = sparse.csr_array(np.ones((1, len(self._edges))))
+        capped = count if self._most < self._jobs.size else 0
         matrix = sparse.vstack(
             [
+                sparse.kron(everything, rounds, format="csr")[:capped],
                 sparse.kron(cliques, rounds, format="csr"),
                 sparse.kron(groups, sparse.csr_array(np.ones((1, count))), format="csr"),
                 of_fixed[np.arange(len(numbers)) * count + numbers],
@@ -72,8 +83,10 @@ class RoundsModel:
         )
         matrix.eliminate_zeros()
         ones = np.ones(len(numbers), np.int64)
-        lower = np.r_[np.repeat(is_full, count), needs, ones]
-        upper = np.r_[np.ones(len(is_full) * count, np.int64), needs, ones]
+        lower = np.r_[np.zeros(capped, np.int64), np.repeat(is_full, count), needs, ones]
+        upper = np.r_[
+            np.full(capped, self._most), np.ones(len(is_full) * count, np.int64), needs, ones
+        ]
         return Program(matrix, lower, upper, np.zeros(len(self._edges) * count, np.int64))
 
     def _firsts_of(self, jobs: Array) -> Array:

@@ -26,7 +26,7 @@ from convexmatch.algorithms.general.search import match_any
 from convexmatch.algorithms.solvers.program import INFEASIBLE, Update
 from convexmatch.algorithms.solvers.running import run_solver
 from convexmatch.core.undirected import Undirected
-from convexmatch.runtime.arrays import Array, ceil_divide, offsets_of, runs
+from convexmatch.runtime.arrays import INT64_MAX, Array, ceil_divide, offsets_of, runs
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.progress import report
 from convexmatch.runtime.sorting import sort_keys, sort_values
@@ -47,10 +47,15 @@ class Coloured(NamedTuple):
     bound: int
 
 
-def colour_edges(graph: Undirected, deadline: Deadline, least: int = 0) -> Coloured:
-    """Give each edge as many rounds as it weighs. There is no need for fewer than `least`."""
+def colour_edges(
+    graph: Undirected, deadline: Deadline, least: int = 0, most: int | None = None
+) -> Coloured:
+    """Give each edge as many rounds as it weighs. There is no need for fewer than `least`.
+
+    A round may hold `most` edges at most.
+    """
     demands = graph.gains.astype(np.int64)
-    search = _Search(graph, Jobs.for_edges(demands), deadline, least)
+    search = _Search(graph, Jobs.for_edges(demands), deadline, least, most)
     copies = offsets_of(demands)
     is_open = partial(search.is_open, "Bounding")
 
@@ -72,8 +77,10 @@ def colour_edges(graph: Undirected, deadline: Deadline, least: int = 0) -> Colou
         if is_open():
             offer(densest_bottleneck(graph, demands, clashes, seed))
     if len(demands) <= _FEW_EDGES and not deadline.is_linear and is_open():
-        most = match_any(replace(graph, weights=np.minimum(demands, 1)), deadline)
-        search.bound = max(search.bound, ceil_divide(search.jobs.size, len(most.edges) + most.gap))
+        fullest = match_any(replace(graph, weights=np.minimum(demands, 1)), deadline)
+        search.bound = max(
+            search.bound, ceil_divide(search.jobs.size, len(fullest.edges) + fullest.gap)
+        )
     return search.finish()
 
 
@@ -90,10 +97,14 @@ def _hardest_edges(search: _Search, clashes: Array) -> list[int]:
 
 
 def colour_rows(
-    graph: Undirected, deadline: Deadline | None, least: int = 0, start: Assignment | None = None
+    graph: Undirected,
+    deadline: Deadline | None,
+    least: int = 0,
+    most: int | None = None,
+    start: Assignment | None = None,
 ) -> Coloured:
     """Give each row a usable edge and a round. With no deadline at all, only try for a moment."""
-    search = _Search(graph, Jobs.for_rows(graph), deadline or Deadline(), least, start)
+    search = _Search(graph, Jobs.for_rows(graph), deadline or Deadline(), least, most, start)
     rows = graph.one[search.jobs.first_edges]
     if deadline and search.jobs.size:
         search.raise_bound(rows.searchsorted(bottleneck_of_rows(graph)))
@@ -112,12 +123,14 @@ class _Search:
         jobs: Jobs,
         deadline: Deadline,
         least: int,
+        most: int | None,
         start: Assignment | None = None,
     ) -> None:
         self.graph, self.jobs, self.deadline = graph, jobs, deadline
-        self.bound = least
+        self.most = min(most or INT64_MAX, jobs.size + 1)  # jobs in a round
+        self.bound = max(least, int(ceil_divide(jobs.size, most or INT64_MAX)))
         self.bottleneck = np.empty(0, np.int64)
-        self._first_fit = FirstFit(graph, jobs)
+        self._first_fit = FirstFit(graph, jobs, self.most)
         self.eviction: Eviction | None = None
         self._lock = threading.Lock()
         self.best = start or self._first_fit(np.arange(jobs.size))
@@ -162,7 +175,7 @@ class _Search:
         spent, pause = 0, 5000
         while spent < effort * _WORK_FOR_A_JOB * self.jobs.size and keep_going():
             if self.eviction is None or self.eviction.round_count >= self.best.round_count:
-                self.eviction = Eviction(self.graph, self.jobs, self.best)
+                self.eviction = Eviction(self.graph, self.jobs, self.best, self.most)
             found = self.eviction.advance(pause)
             spent += pause
             pause = min(2 * pause, _WORK_AT_A_TIME)
@@ -196,7 +209,7 @@ class _Search:
         """Ask a solver for as many rounds as the bound, and raise the bound while it finds none."""
         while self.is_open():
             bound = self.bound
-            model = RoundsModel(self.graph, self.jobs, self.best, bound, self.bottleneck)
+            model = RoundsModel(self.graph, self.jobs, self.best, bound, self.bottleneck, self.most)
             if not model.is_small:
                 return
 
