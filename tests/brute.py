@@ -191,7 +191,7 @@ def clash(graph, one, other):
     return any(u == v or graph.has_edge(u, v) for u in one for v in other)
 
 
-def fewest_colours(jobs, clashing):
+def fewest_colours(jobs, clashing, cap=None):
     """The fewest rounds, where each job takes one of its options and `clashing` ones stay apart."""
 
     def fits(rounds, left, most):
@@ -200,7 +200,7 @@ def fewest_colours(jobs, clashing):
         for option in left[0]:
             for number in range(min(len(rounds) + 1, most)):
                 together = rounds[number] if number < len(rounds) else ()
-                if not any(clashing(option, other) for other in together):
+                if len(together) != cap and not any(clashing(option, other) for other in together):
                     placed = (*rounds[:number], (*together, option), *rounds[number + 1 :])
                     if fits(placed, left[1:], most):
                         return True

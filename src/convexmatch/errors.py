@@ -9,6 +9,7 @@ from typing import Any
 
 _CLOCK_UNITS = ("h", "m", "s", "ms", "us")
 _SWITCHES = "header|no-header|unweighted|skip-blank|general|circular|all-columns|strict|prove"
+_SWITCHES += "|directed"
 _WORDS = "ranges|bed|edges|graph|matrix|point|comma|dmy|mdy|ymd|both|left|right|neither|row"
 _FLAG = re.compile(
     r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""  # users' text stays as it is
@@ -34,6 +35,8 @@ def _as_argument(found: re.Match[str]) -> str:
     if not flag:  # users' text
         return found[0]
     shown = repr(value.strip("'")) if value else ""
+    if flag in ("most", "distance"):  # these take a number, where the others take text
+        shown = value or ""
     return f"{flag.replace('-', '_')}={shown}"
 
 

@@ -5,8 +5,8 @@ from convexmatch.api.ordering import convex_order
 from convexmatch.api.restricting import restrict
 from convexmatch.api.scheduling import schedule
 from convexmatch.api.solving import max_induced_matching, min_chain_cover, solve
-from convexmatch.api.verifying import verify
-from convexmatch.errors import CertificateError, InputError, NotConvexError
+from convexmatch.errors import CertificateError, InputError, NotConvexError, Obstruction
+from convexmatch.files.certificates.public import save_certificate, verify
 from convexmatch.files.reading import read
 from convexmatch.frames.solving import solve_frame
 from convexmatch.graphs.public.bipartite import BipartiteGraph
@@ -16,6 +16,7 @@ from convexmatch.graphs.public.triad import TriadGraph
 from convexmatch.plotting.figures import plot
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
+from convexmatch.results.explanation import Explanation, Reason
 from convexmatch.results.matching import InducedMatching, Solution
 from convexmatch.results.schedule import Schedule
 
@@ -26,10 +27,13 @@ __all__ = [
     "CircularGraph",
     "CliqueCover",
     "ConvexGraph",
+    "Explanation",
     "Graph",
     "InducedMatching",
     "InputError",
     "NotConvexError",
+    "Obstruction",
+    "Reason",
     "Schedule",
     "Solution",
     "TriadGraph",
@@ -40,6 +44,7 @@ __all__ = [
     "plot",
     "read",
     "restrict",
+    "save_certificate",
     "schedule",
     "solve",
     "solve_frame",

@@ -192,14 +192,16 @@ def fewest_turns(edges, usable):
 @pytest.mark.parametrize("kind", ["plain", "guard", "points", "listed", "turned"])
 def test_schedules(kind):
     certified = []
-    for graph, edges, usable, _ in restricted_cases(80, kind, most=4 if kind == "turned" else 6):
-        everything, turns = cm.schedule(graph), cm.schedule(graph, each="row")
-        assert all(is_induced(edges, pairs) and pairs for pairs in [*everything, *turns])
-        assert sorted(itertools.chain(*everything)) == sorted(usable)
-        assert not any(
-            independent(edges, *two) for two in itertools.combinations(everything.bottleneck, 2)
-        )
-        assert len(everything.bottleneck) == len(everything) == everything.bound
+    for graph, edges, usable, pins in restricted_cases(80, kind, most=4 if kind == "turned" else 6):
+        if not pins:
+            everything = cm.schedule(graph)
+            assert all(is_induced(edges, pairs) and pairs for pairs in everything)
+            assert sorted(itertools.chain(*everything)) == sorted(usable)
+            crowded = itertools.combinations(everything.bottleneck, 2)
+            assert not any(independent(edges, *two) for two in crowded)
+            assert len(everything.bottleneck) == len(everything) == everything.bound
+        turns = cm.schedule(graph, each="row")
+        assert all(is_induced(edges, pairs) and pairs for pairs in turns)
         pairs = [*itertools.chain(*turns)]
         assert (sorted(row for row, _ in pairs), set(pairs) <= usable) == (
             sorted({r for r, _ in usable}),

@@ -10,6 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import convexmatch as cm
+from convexmatch.records.base import unwrap
 
 GRAPH = cm.ConvexGraph.from_ranges(
     [0.0, 1.5, 2.5], [2, 3, 9], [4, 1, 2], row_labels=["a", "$b", "c"], column_labels="zxy"
@@ -85,6 +86,7 @@ def test_a_large_input_is_an_overview(run):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("call", [cm.solve, cm.min_chain_cover, cm.schedule, lambda _: None])
+@pytest.mark.filterwarnings("ignore:a pin holds")
 @pytest.mark.parametrize(
     "graph",
     [
@@ -98,7 +100,8 @@ def test_a_large_input_is_an_overview(run):
     ],
 )
 def test_every_result_can_be_drawn_on_every_graph(graph, call):
-    result = call(graph)
+    has_pins = unwrap(graph).pins is not None if isinstance(graph, cm.CircularGraph) else False
+    result = call(graph, each="row") if has_pins and call is cm.schedule else call(graph)
     assert (draw(graph, result).get_title("left") == "") == (result is None)
 
 

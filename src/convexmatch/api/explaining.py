@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from convexmatch.algorithms.line.forced_edges import ForcedEdges, force_each_edge
 from convexmatch.api.solving import checked, solve_parts
 from convexmatch.core.rows import Rows
-from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
+from convexmatch.graphs.adapters.any_graph import GraphLike, Weights, as_record
 from convexmatch.graphs.decomposition import Decomposition, Part, decompose, decompose_by_order
 from convexmatch.records.base import unwrap, wrap
 from convexmatch.records.listed import ListedRecord
@@ -23,7 +24,7 @@ from convexmatch.runtime.progress import report
 def explain(
     graph: GraphLike,
     *,
-    weight: str | None = "weight",
+    weight: Weights | None = "weight",
     general: bool = False,
     time_limit: float | None = None,
 ) -> Explanation:
@@ -85,6 +86,10 @@ class _Candidates(NamedTuple):
 
 def _candidates(parts: Decomposition) -> _Candidates:
     graph = parts.graph
+    if parts.directed is not None:  # every node is a row of it
+        rows, columns, merits, losses = _candidates(replace(parts, directed=None))
+        ends = parts.directed.from_each_row(*graph.vertex_indices(rows, columns))
+        return _Candidates(*ends, np.tile(merits, 2), np.tile(losses, 2))
     if graph.line is not None:
         forced = force_each_edge(graph.line)
         losses = _losses(forced, graph.row_count)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from convexmatch.api.scheduling import find_schedule
+from convexmatch.api.scheduling import find_schedule, refuse_pins
 from convexmatch.api.solving import checked, solve_parts
 from convexmatch.check.clashes import clashes
 from convexmatch.check.matching import Claim, missing_pins
@@ -67,11 +67,15 @@ def goal_of_plan(graph: GraphRecord, plan: Rounds) -> Literal["pair", "row"]:
 
 
 def assess_rounds(
-    graph: GraphRecord, each: Literal["pair", "row"], plan: Rounds
+    graph: GraphRecord, each: Literal["pair", "row"], plan: Rounds, most: int | None
 ) -> tuple[Verdict, int]:
     """Check a plan of rounds. Return its verdict, and the rounds of a schedule found at once."""
-    check(Problem(graph, each, allows_repeats=True), plan)  # a faulty plan needs no bound
-    best = find_schedule(graph, each, Deadline.linear_work_only())
+    if each == "pair":
+        refuse_pins(graph)
+    check(
+        Problem(graph, each, most=most, allows_repeats=True), plan
+    )  # a faulty plan needs no bound
+    best = find_schedule(graph, each, Deadline.linear_work_only(), most)
     claim = claim_from(best.graph, graph, plan.rows, plan.columns)
     rounds = Rounds(claim.rows, claim.columns, plan.numbers)
     verdict = check(replace(best.problem, allows_repeats=True), rounds, best.proof)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from convexmatch.errors import InputError
 from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, can_be_reread
@@ -12,10 +12,18 @@ from convexmatch.graphs.public.bipartite import BipartiteGraph
 from convexmatch.graphs.public.ordinary import Graph
 from convexmatch.graphs.public.ranges import CircularGraph, ConvexGraph
 from convexmatch.graphs.public.triad import TriadGraph
-from convexmatch.graphs.restricting import at_distance, restricted
+from convexmatch.graphs.restricting import kept_apart, restricted
 from convexmatch.records.base import BaseGraph, GraphRecord, Use, wrap
 from convexmatch.records.compact import CircularRecord, ConvexRecord
+from convexmatch.records.directed import DirectedRecord
 from convexmatch.records.listed import BipartiteRecord, OrdinaryRecord
+
+
+class _Restrictions(NamedTuple):
+    pins: list[Any]
+    bans: list[Any]
+    distance: int
+    near: list[Any]
 
 
 def restrict(
@@ -24,6 +32,7 @@ def restrict(
     pin: Iterable[tuple[Any, Any]] = (),
     ban: Iterable[tuple[Any, Any]] = (),
     distance: int = 2,
+    near: Iterable[tuple[Any, Any]] = (),
 ) -> BaseGraph[Any]:
     """The graph in which every answer holds the pinned pairs, and no banned one.
 
@@ -32,7 +41,8 @@ def restrict(
     the result, and a convex one stays certified.
 
     The nearest ends of two pairs that go together are at least `distance` edges apart. With more
-    than 2, the graph needs `general=True`.
+    than 2, the graph needs `general=True`. So it does with `near`: pairs of nodes that interfere as
+    neighbours do, though they have no edge to choose. `distance` counts those as edges.
 
     >>> import convexmatch as cm
     >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
@@ -40,20 +50,19 @@ def restrict(
     [(0, 0), (1, 3)]
     """
     try:
-        pins, bans = [*pin], [*ban]
+        restrictions = _Restrictions([*pin], [*ban], distance, [*near])
     except TypeError:
-        raise InputError("pin and ban must be lists of (row, column) labels") from None
-    return public_graph(_restricted(graph, pins, bans, distance, "weight", "weight"))
+        raise InputError("pin, ban and near must be lists of (row, column) labels") from None
+    return public_graph(_restricted(graph, restrictions, "weight", "weight"))
 
 
-def _restricted(
-    graph: Any, pins: list[Any], bans: list[Any], distance: int, weight: str, use: Use
-) -> GraphRecord:
+def _restricted(graph: Any, restrictions: _Restrictions, weight: str, use: Use) -> GraphRecord:
+    pins, bans, distance, near = restrictions
     record = as_record(graph, weight, use)
     result = restricted(record, claim_of(record, pins, "pin"), claim_of(record, bans, "ban"))
-    result = at_distance(result, distance)
+    result = kept_apart(result, distance, claim_of(result, near, "near pair"))
     if can_be_reread(graph):
-        result = replace(result, reread=partial(_restricted, graph, pins, bans, distance))
+        result = replace(result, reread=partial(_restricted, graph, restrictions))
     return result
 
 
@@ -62,6 +71,7 @@ _TYPES: dict[type, type[BaseGraph[Any]]] = {
     CircularRecord: CircularGraph,
     BipartiteRecord: BipartiteGraph,
     OrdinaryRecord: Graph,
+    DirectedRecord: Graph,
 }
 
 

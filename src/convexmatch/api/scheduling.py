@@ -1,6 +1,7 @@
 """Schedules."""
 
-from collections.abc import Callable
+import numbers
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
@@ -19,11 +20,11 @@ from convexmatch.core.rounds import Rounds, as_demands
 from convexmatch.core.rows import Rows
 from convexmatch.core.stretches import Stretches
 from convexmatch.errors import InputError, listed
-from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, with_demands
+from convexmatch.graphs.adapters.any_graph import GraphLike, Weights, as_record, with_demands
 from convexmatch.graphs.decomposition import Decomposition, as_convex, decompose_for_rounds, ids_in
 from convexmatch.records.base import GraphRecord, wrap
 from convexmatch.records.compact import CircularRecord
-from convexmatch.records.listed import ListedRecord
+from convexmatch.records.directed import DirectedRecord
 from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline
@@ -50,7 +51,8 @@ def schedule(
     each: Literal["pair", "row"] = "pair",
     general: bool = False,
     time_limit: float | None = None,
-    demand: str | None = None,
+    demand: Weights | None = None,
+    most: int | None = None,
 ) -> Schedule:
     """Put every edge in one of the fewest rounds, each an induced matching, and check the proof.
 
@@ -59,7 +61,8 @@ def schedule(
     `status` says whether the rounds are the fewest.
 
     `demand` names an attribute, as `weight` does elsewhere: the number of rounds that each edge
-    needs. With `each="row"`, every row that has a usable edge gets one pair instead.
+    needs. With `each="row"`, every row that has a usable edge gets one pair instead. `most` caps
+    the pairs in a round, and needs `general`.
 
     >>> import convexmatch as cm
     >>> rounds = cm.schedule(cm.ConvexGraph(first=[0, 1], last=[1, 2]))
@@ -70,11 +73,13 @@ def schedule(
     """
     deadline = Deadline(time_limit)
     record = graph_to_schedule(graph, each, demand)
-    found = find_schedule(record, each, deadline if general else None)
-    return wrap(Schedule, replace(found, demand=demand))
+    found = find_schedule(record, each, deadline if general else None, most)
+    return wrap(
+        Schedule, replace(found, demand=dict(demand) if isinstance(demand, Mapping) else demand)
+    )
 
 
-def graph_to_schedule(graph: GraphLike, each: str, demand: str | None) -> GraphRecord:
+def graph_to_schedule(graph: GraphLike, each: str, demand: Weights | None) -> GraphRecord:
     """The record whose weights, if it has any, are the demands."""
     if each not in ("pair", "row"):
         raise InputError(f"each is {each!r}; use 'pair' or 'row'")
@@ -83,14 +88,29 @@ def graph_to_schedule(graph: GraphLike, each: str, demand: str | None) -> GraphR
     record = _without_weights(graph) if demand is None else with_demands(graph, demand)
     if each == "row":
         _say_which_are_rows(record)
+        _say_which_rows_pins_leave_out(record)
+    else:
+        refuse_pins(record)
     return record
 
 
 def find_schedule(
-    graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline | None
+    graph: GraphRecord,
+    each: Literal["pair", "row"],
+    deadline: Deadline | None,
+    most: int | None = None,
 ) -> ScheduleRecord:
     """Find a schedule and check it. Weights are demands. With no deadline, nothing is searched."""
-    problem, rounds, proof, bound = _find(graph, each, deadline)
+    arcs = graph if isinstance(graph, DirectedRecord) else None
+    edges = graph if arcs is None else arcs.with_demands_added()
+    if (most := checked_cap(most)) is None:
+        found = _find(edges, each, deadline)
+    elif deadline is None:
+        raise InputError("--most needs a search; give --general too")
+    else:
+        found = _under_cap(edges, each, deadline, most)
+    problem, rounds, proof, bound = found if arcs is None else _for_arcs(arcs, found)
+    problem = replace(problem, most=most)
     return ScheduleRecord(problem, rounds, proof, check(problem, rounds, proof, bound))
 
 
@@ -106,7 +126,7 @@ def _find(
         if parts.line is None or not parts.is_convex:
             report("Scheduling")
             if each == "row":
-                return _turns_in_any_graph(parts.graph.by_edges(), deadline)
+                return _turns_in_any_graph(parts.graph, deadline)
             return _rounds_in_any_graph(graph, parts, deadline)
         graph, line = parts.graph, parts.line
     report("Scheduling")
@@ -122,6 +142,63 @@ def _find(
         proof = SharesProof(shares)
     lifted = Rounds(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
     return _Candidate(problem, lifted, proof, bound)
+
+
+def _under_cap(
+    graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline, most: int
+) -> _Candidate:
+    """Search with a cap on the pairs in a round. A convex graph keeps its proof from without."""
+    exact = None
+    if graph.ranges is None or graph.line is not None:
+        parts = decompose_for_rounds(graph)
+        if parts.line is not None and parts.is_convex:
+            exact = _find(graph, each, None)
+    least = 0
+    if exact is not None:
+        least = int(exact.proof.check(exact.problem))
+        if (
+            exact.rounds.length == least
+            and np.bincount(exact.rounds.numbers).max(initial=0) <= most
+        ):
+            return exact
+    report("Scheduling")
+    if each == "row":
+        found = _turns_in_any_graph(graph, deadline, least, most)
+    else:
+        found = _rounds_in_any_graph(graph, Decomposition(graph), deadline, least, most)
+    return found if exact is None else exact._replace(rounds=found.rounds, bound=found.bound)
+
+
+def _for_arcs(graph: DirectedRecord, found: _Candidate) -> _Candidate:
+    """Turn a schedule of the edges into one of their arcs."""
+    rounds = Rounds(
+        *graph.shared_out(found.rounds.rows, found.rounds.columns), found.rounds.numbers
+    )
+    bottleneck = graph.shared_out(*found.proof.bottleneck(found.problem, found.rounds))
+    return _Candidate(Problem(graph, "pair"), rounds, Bottleneck(Edges(*bottleneck)), found.bound)
+
+
+def checked_cap(most: Any) -> int | None:
+    """Return a cap on the pairs in a round as an integer, or raise InputError."""
+    if most is None:
+        return None
+    if isinstance(most, bool) or not isinstance(most, numbers.Integral) or most < 1:
+        raise InputError(f"--most is {most!r}; give a whole number of pairs, 1 or more")
+    return min(int(most), 2**62)
+
+
+def refuse_pins(graph: GraphRecord) -> None:
+    """Raise if a graph whose pairs are all to be scheduled has pins."""
+    if graph.pins is not None:
+        raise InputError(
+            "a pin rules out every pair that clashes with it, so those would get no round. "
+            "Leave --pin out; or ban the pinned pairs, and run them in a round of their own"
+        )
+
+
+def _say_which_rows_pins_leave_out(graph: GraphRecord) -> None:
+    if graph.pins is not None:
+        warn("a pin holds in every round, so a row whose pairs all clash with one gets no turn")
 
 
 def _without_weights(graph: GraphLike) -> GraphRecord:
@@ -150,7 +227,11 @@ def _say_which_are_rows(graph: GraphRecord) -> None:
 
 
 def _rounds_in_any_graph(
-    graph: GraphRecord, parts: Decomposition, deadline: Deadline
+    graph: GraphRecord,
+    parts: Decomposition,
+    deadline: Deadline,
+    least: int = 0,
+    most: int | None = None,
 ) -> _Candidate:
     """Schedule the convex components by the exact sweep, and the others by a search."""
     whole = parts.graph.by_edges()
@@ -163,7 +244,9 @@ def _rounds_in_any_graph(
         numbers = swept.numbers
     demands = network.gains.copy()
     demands[edges] = 0
-    found = colour_edges(replace(network, weights=demands), deadline, len(bottleneck))
+    found = colour_edges(
+        replace(network, weights=demands), deadline, max(least, len(bottleneck)), most
+    )
     bottleneck = max(bottleneck, found.assignment.edges[found.bottleneck], key=len)
     by_round = sort_keys(np.r_[numbers, found.assignment.rounds])
     edges = by_round.arrange(np.r_[edges, found.assignment.edges])
@@ -175,10 +258,16 @@ def _rounds_in_any_graph(
     return _Candidate(Problem(graph, "pair"), rounds, proof, found.bound)
 
 
-def _turns_in_any_graph(graph: ListedRecord[Any], deadline: Deadline) -> _Candidate:
-    network = graph.network
-    found = colour_rows(network, deadline)
-    return _as_turns(graph, found, network.pairs_of)
+def _turns_in_any_graph(
+    graph: GraphRecord, deadline: Deadline, least: int = 0, most: int | None = None
+) -> _Candidate:
+    """Search for one turn a row. Of the columns that lie in the same ranges, one is enough."""
+    if graph.ranges is None:
+        network = graph.by_edges().network
+        return _as_turns(graph, colour_rows(network, deadline, least, most), network.pairs_of)
+    compressed = Stretches(graph.ranges, np.arange(graph.row_count)).listed()
+    found = colour_rows(compressed.graph, deadline, least, most)
+    return _as_turns(graph, found, compressed.pairs_of)
 
 
 def _turns_on_circles(graph: CircularRecord, deadline: Deadline) -> _Candidate:
@@ -189,9 +278,7 @@ def _turns_on_circles(graph: CircularRecord, deadline: Deadline) -> _Candidate:
     straight = replace(rows, usable=rows.segments.select(is_straight[rows.segments.row]))
     straight = replace(straight, last=np.where(is_straight, rows.last, rows.first - 1))
     _, shares = one_turn_each(straight, np.ones(len(rows), bool))
-    compressed = Stretches(arcs, np.arange(len(rows))).listed()
-    found = colour_rows(compressed.graph, deadline, shares.bound)
-    return _as_turns(graph, found, compressed.pairs_of)
+    return _turns_in_any_graph(graph, deadline, shares.bound)
 
 
 def _as_turns(
@@ -221,7 +308,7 @@ def _improved(
     searched = np.flatnonzero(is_searched)[np.argsort(turns.rows[is_searched])]
     edges = compressed.edges_of(turns.rows[searched], turns.columns[searched])
     start = Assignment.without_gaps(edges, turns.numbers[searched])
-    found = colour_rows(compressed.graph, deadline, bound, start)
+    found = colour_rows(compressed.graph, deadline, bound, start=start)
     if found.assignment.round_count < start.round_count:
         columns, numbers = turns.columns.copy(), turns.numbers.copy()
         columns[searched] = compressed.pairs_of(found.assignment.edges)[1]

@@ -13,9 +13,10 @@ from convexmatch.check.translating import claim_from
 from convexmatch.check.verdict import Verdict, check, require_certified
 from convexmatch.core.pairs import Gaps, Pairs, joined
 from convexmatch.core.undirected import Undirected
-from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
+from convexmatch.graphs.adapters.any_graph import GraphLike, Weights, as_record
 from convexmatch.graphs.decomposition import Decomposition, as_convex, decompose
 from convexmatch.records.base import GraphRecord, unwrap, wrap
+from convexmatch.records.directed import DirectedRecord
 from convexmatch.results.cliques import CliqueCover, CliqueCoverRecord
 from convexmatch.results.cover import ChainCover, CoverRecord
 from convexmatch.results.matching import (
@@ -46,7 +47,7 @@ class Candidate(NamedTuple):
 def max_induced_matching(
     graph: GraphLike,
     *,
-    weight: str | None = "weight",
+    weight: Weights | None = "weight",
     general: bool = False,
     time_limit: float | None = None,
 ) -> InducedMatching:
@@ -76,7 +77,7 @@ def max_induced_matching(
 def solve(
     graph: GraphLike,
     *,
-    weight: str | None = "weight",
+    weight: Weights | None = "weight",
     general: bool = False,
     time_limit: float | None = None,
     prove: bool = False,
@@ -97,7 +98,7 @@ def solve(
     return checked(solve_parts(parts, deadline, with_cover=True, prove=prove))
 
 
-def min_chain_cover(graph: GraphLike, *, weight: str | None = "weight") -> ChainCover:
+def min_chain_cover(graph: GraphLike, *, weight: Weights | None = "weight") -> ChainCover:
     """Cover the edges with chains whose total weight is that of a best matching.
 
     It takes O(n) without weights and O(n + m) with them. Listing the chains can take far longer.
@@ -124,8 +125,9 @@ def checked(candidate: Candidate) -> Solution:
 
 def solve_convex(graph: GraphRecord) -> Candidate:
     """Find a matching and a chain cover, for a graph that is convex or can be ordered so."""
-    graph, line = as_convex(graph, "Chain covers", "solve with --general and --prove")
-    return solve_parts(Decomposition(graph, line), Deadline(), with_cover=True)
+    convex, line = as_convex(graph.undirected, "Chain covers", "solve with --general and --prove")
+    directed = graph if isinstance(graph, DirectedRecord) else None
+    return solve_parts(Decomposition(convex, line, directed=directed), Deadline(), with_cover=True)
 
 
 def solve_parts(
@@ -133,10 +135,10 @@ def solve_parts(
 ) -> Candidate:
     """Solve each part by its own method. Nothing is checked."""
     report("Solving")
-    graph, line = parts.graph, parts.line
+    graph, line = parts.directed or parts.graph, parts.line
     if line is not None and with_cover and parts.is_convex:
         pairs, chains = match_and_cover(line.arrays, line.group_starts)
-        matching = _as_matching(graph, line.lift_pairs(pairs))
+        matching = _as_matching(parts, line.lift_pairs(pairs))
         cover = wrap(ChainCover, CoverRecord(graph, chains, line.arrangement, pairs))
         return Candidate(matching, cover, None)
     pairs = _match_exactly(parts)
@@ -149,7 +151,7 @@ def solve_parts(
         pairs = joined([pairs, rest.lift_pairs(_pairs_of(rest.arrays, found.edges))])
         open_rows, _ = rest.lift(*rest.arrays.pairs_of(found.open_edges))
         gap, gaps = found.gap, Gaps(open_rows, found.gaps)
-    return Candidate(_as_matching(graph, pairs, gaps), None, pairs.weight + gap)
+    return Candidate(_as_matching(parts, pairs, gaps), None, pairs.weight + gap)
 
 
 def _match_exactly(parts: Decomposition) -> Pairs:
@@ -175,13 +177,13 @@ def _search_whole_graph(
     gap, cliques = found.gap, found.cover
     if parts.rest:
         pairs = _pairs_of(network, found.edges)
-    matching = _as_matching(graph, pairs, Gaps(network.one[found.open_edges], found.gaps))
+    matching = _as_matching(parts, pairs, Gaps(network.one[found.open_edges], found.gaps))
     cover = None
     if prove and cliques is not None:
         is_no_edge = cliques.cliques.centres >= listed.edge_count  # it only keeps a distance
         if is_no_edge.any():
             cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, network))
-        cover = wrap(CliqueCover, CliqueCoverRecord(listed, cliques))
+        cover = wrap(CliqueCover, CliqueCoverRecord(parts.directed or listed, cliques))
     return Candidate(matching, cover, pairs.weight + gap)
 
 
@@ -189,14 +191,21 @@ def _pairs_of(graph: Undirected, edges: Array) -> Pairs:
     return Pairs(*graph.pairs_of(edges), total(graph.gains[edges]))
 
 
-def _as_matching(graph: GraphRecord, pairs: Pairs, gaps: Gaps | None = None) -> InducedMatching:
+def _as_matching(parts: Decomposition, pairs: Pairs, gaps: Gaps | None = None) -> InducedMatching:
     """Wrap the pairs, and add the pins that they lack: those that weigh 0 or less."""
+    graph = parts.graph
     if graph.pins is not None:
         missing = ~np.isin(graph.pins.rows, pairs.rows)
         rows, columns = graph.pins.rows[missing], graph.pins.columns[missing]
         if missing.any():  # summed afresh, as the weights may all but cancel
             rows, columns = np.r_[pairs.rows, rows], np.r_[pairs.columns, columns]
             pairs = Pairs(rows, columns, total(graph.weights_of(rows, columns)))
+    if parts.directed is not None:
+        gaps = gaps and Gaps(graph.row_side.index(gaps.rows), gaps.amounts)
+        graph, pairs = (
+            parts.directed,
+            Pairs(*parts.directed.best_of(pairs.rows, pairs.columns), pairs.weight),
+        )
     if not len(pairs.rows) and graph.edge_count:
         warn(_why_nothing_is_chosen(graph))
     return wrap(InducedMatching, MatchingRecord(graph, pairs, gaps))

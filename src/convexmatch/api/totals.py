@@ -70,6 +70,7 @@ def round_totals(
     count: int,
     each: Literal["pair", "row"],
     deadline: Deadline | None,
+    most: int | None,
 ) -> tuple[RoundTotals, Verdict]:
     """Schedule each group alone. Return their totals, and the verdict on all side by side."""
     verdicts = np.zeros((count, 3), np.int64)
@@ -80,7 +81,7 @@ def round_totals(
         part = rows_alone(graph, by_group.source(np.arange(offsets[group], offsets[group + 1])))
         share = deadline and deadline.share(min(2 / (count - group), 1))
         with quietly():
-            verdicts[group] = find_schedule(part, each, share).verdict
+            verdicts[group] = find_schedule(part, each, share, most).verdict
     rounds, proved, bound = verdicts.T
     overall = Verdict(*verdicts.max(axis=0, initial=0).tolist())
     return RoundTotals(rounds, bound, status_of(rounds, proved, bound)), overall

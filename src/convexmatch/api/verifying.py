@@ -1,49 +1,102 @@
 """Check an answer against a graph, which need not be the object that it was found for."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from convexmatch.api.plans import goal_of_plan
+from convexmatch.api.scheduling import refuse_pins
 from convexmatch.check.certificate import write_matching, write_schedule
 from convexmatch.check.problem import Problem, Proof
 from convexmatch.check.translating import claim_from, claim_from_labels, problem_from
 from convexmatch.check.verdict import check, require_certified
 from convexmatch.core.rounds import Rounds
 from convexmatch.errors import CertificateError, InputError
-from convexmatch.graphs.adapters.any_graph import GraphLike, as_record, with_demands
+from convexmatch.graphs.adapters.any_graph import GraphLike, Weights, as_record, with_demands
 from convexmatch.records.base import GraphRecord, unwrap
+from convexmatch.records.sides import MISSING
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution, cover_record, problem_and_proof
 from convexmatch.results.schedule import Schedule, ScheduleRecord
+from convexmatch.runtime.arrays import first_true, owners
+from convexmatch.runtime.messages import muted, warn
 
 
-def verify(
+def verify_answer(
     graph: GraphLike,
-    matching: InducedMatching | Solution | Schedule | Iterable[tuple[Any, Any]],
-    cover: ChainCover | CliqueCover | None = None,
-    *,
-    weight: str | None = "weight",
+    answer: Any,
+    cover: ChainCover | CliqueCover | None,
+    weight: Weights | None,
+    demand: Weights | None,
+    most: int | None,
 ) -> None:
-    """Check an answer without solving anything. Return, or raise `CertificateError`.
-
-    `matching` is an `InducedMatching` or plain `(row, column)` labels. Without a cover, this
-    checks only that it is an induced matching; with one, also that none is better. A `Solution`
-    or a `Schedule` in its place is checked with the proof that it holds, for what it claims.
-
-    >>> import convexmatch as cm
-    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
-    >>> cm.verify(graph, [(0, 0), (1, 2), (2, 4)], cm.min_chain_cover(graph))
-    >>> cm.verify(graph, [(0, 1), (1, 2)])  # doctest: +ELLIPSIS
-    Traceback (most recent call last):
-    convexmatch.errors.CertificateError: the pairs (0, 1) and (1, 2) interfere: ...
-    """
+    """Check a result of ours, plain pairs or plain rounds. Return, or raise CertificateError."""
     if cover is not None and not isinstance(cover, ChainCover | CliqueCover):
         raise InputError("cover must be a ChainCover; build one with ChainCover.from_pieces")
-    if isinstance(matching, Schedule):
+    is_asked_for_rounds = demand is not None or most is not None
+    if isinstance(answer, Schedule):
         if cover is not None:
             raise InputError("a schedule carries its own proof; leave the cover out")
-        _verify_schedule(graph, unwrap(matching))
-        return
+        _verify_schedule(graph, unwrap(answer), demand, most)
+    elif cover is not None or isinstance(answer, Solution | InducedMatching):
+        if is_asked_for_rounds:
+            raise InputError("demand and most are for schedules, and this is a matching")
+        _verify_matching(graph, answer, cover, weight)
+    else:
+        items = _as_list(answer)
+        if is_asked_for_rounds or _are_rounds(graph, items):
+            _verify_rounds(with_demands(graph, demand), items, demand is not None, most)
+        else:
+            _verify_matching(graph, items, None, weight)
+
+
+def _as_list(items: Any) -> list[Any]:
+    try:
+        return list(items.tolist() if isinstance(items, np.ndarray) else items)
+    except TypeError:
+        raise CertificateError("give a list of (row, column) pairs, or of such lists") from None
+
+
+def _are_rounds(graph: GraphLike, items: list[Any]) -> bool:
+    """Whether items are lists of pairs. A pair of nodes that are tuples looks like one, too."""
+
+    def is_collection(item: Any) -> bool:
+        return isinstance(item, Collection) and not isinstance(item, str | bytes)
+
+    if not items or not all(map(is_collection, items)):
+        return False
+    first = next((list(item) for item in items if len(item)), [])
+    if not all(is_collection(pair) and len(pair) == 2 for pair in first):
+        return False
+    if set(map(len, items)) != {2} or not all(isinstance(pair, tuple) for pair in first):
+        return True
+    with muted():
+        rows, columns = as_record(graph, None).find(first[:1], first[1:])
+    return bool(rows[0] == MISSING and columns[0] == MISSING)
+
+
+def _verify_rounds(
+    graph: GraphRecord, rounds: list[Any], has_demands: bool, most: int | None
+) -> None:
+    listed = list(map(_as_list, rounds))
+    claim = claim_from_labels(graph, itertools.chain.from_iterable(listed))
+    claim.refuse_stray(first_true(~graph.edge_status(claim.rows, claim.columns).is_edge))
+    plan = Rounds(claim.rows, claim.columns, owners(np.array([*map(len, listed)], np.int64)))
+    goal = "pair" if has_demands else goal_of_plan(graph, plan)
+    if goal == "pair":
+        refuse_pins(graph)
+    check(Problem(graph, goal, most=most, allows_repeats=True), plan)
+    if goal == "row" and len(plan.rows) < graph.usable_edge_count:
+        warn("these rounds were checked for one turn a row; they do not serve every pair")
+
+
+def _verify_matching(
+    graph: GraphLike, matching: Any, cover: ChainCover | CliqueCover | None, weight: Weights | None
+) -> None:
     claims_proof = cover is not None
     if isinstance(matching, Solution):
         if cover is None:
@@ -85,10 +138,15 @@ def _with_cover(
     return problem, record.proof.translated(record.graph, problem)
 
 
-def _verify_schedule(graph: GraphLike, schedule: ScheduleRecord) -> None:
+def _verify_schedule(
+    graph: GraphLike, schedule: ScheduleRecord, demand: Weights | None, most: int | None
+) -> None:
     origin, rounds = schedule.problem, schedule.rounds
-    record = with_demands(graph, schedule.demand)
+    if demand is not None and origin.goal == "row":
+        raise CertificateError("the schedule has one turn a row, and demands are for every pair")
+    record = with_demands(graph, schedule.demand if demand is None else demand)
     problem = problem_from(record, origin.goal, origin.graph, origin.order)
+    problem = replace(problem, most=most or origin.most)
     claim = claim_from(problem.graph, origin.graph, rounds.rows, rounds.columns)
     proof = schedule.proof.translated(origin.graph, problem)
     verdict = check(problem, Rounds(claim.rows, claim.columns, rounds.numbers), proof)

@@ -52,7 +52,7 @@ def write_matching(
     problem: Problem, pairs: Pairs, proof: Proof | None, status: Status
 ) -> dict[str, Any]:
     """Return the fields of a matching's certificate."""
-    rows, columns = problem.graph.vertex_indices(pairs.rows, pairs.columns)
+    rows, columns = problem.graph.to_stored(pairs.rows, pairs.columns)
     content = {
         "version": 1 if proof is None else proof.version,
         "kind": "matching",
@@ -61,6 +61,7 @@ def write_matching(
         "weight": pairs.weight,
         "pairs": {"row": rows, "column": columns},
     }
+    content |= _write_question(problem)
     if proof is None:
         return content
     return content | _write_order(problem) | proof.write(problem)
@@ -78,10 +79,21 @@ def write_schedule(
         content |= {"version": 3, "kind": "colouring", "each": problem.goal}
     elif problem.goal == "row":
         content["kind"] = "turns"
-    if content["kind"] != "schedule":
+    content |= _write_question(problem)
+    if content["kind"] != "schedule" or problem.most is not None:
         content["bound"] = verdict.proved
     pairs = problem.write_edges(rounds.rows, rounds.columns) | {"round": rounds.numbers}
     return content | _write_order(problem) | {"pairs": pairs} | proof.write(problem)
+
+
+def _write_question(problem: Problem) -> dict[str, Any]:
+    """Return the fields for arcs and for a cap on the pairs in a round, which need version 4."""
+    fields: dict[str, Any] = {}
+    if problem.graph.is_directed:
+        fields |= {"version": 4, "directed": True}
+    if problem.most is not None:
+        fields |= {"version": 4, "most": problem.most}
+    return fields
 
 
 def _write_order(problem: Problem) -> dict[str, Any]:
@@ -89,24 +101,37 @@ def _write_order(problem: Problem) -> dict[str, Any]:
 
 
 def check_certificate(
-    graph: GraphRecord, certificate: Section, *, demands: bool = False
+    graph: GraphRecord, certificate: Section, *, demands: bool = False, most: int | None = None
 ) -> Findings:
     """Raise CertificateError unless all that a certificate says of this graph is true.
 
     With `demands`, a schedule of pairs is asked for, and the graph's weights are its demands.
     """
     goal = _read_goal(certificate)
-    if certificate.content.get("demands") and not demands:
-        raise InputError(
-            f"{certificate.source} is a schedule with demands; name them with --demand"
-        )
-    if demands and goal != "pair":
-        raise InputError(f"--demand is for schedules of pairs, and {certificate.source} is none")
+    _require_same_question(graph, certificate, goal, demands, most)
     order = _read_order(certificate)
     if goal == "matching":
         return _check_matching(Problem.in_order(graph, goal, order), certificate)
     graph = graph if demands else graph.unweighted()
-    return _check_schedule(Problem.in_order(graph, goal, order), certificate)
+    return _check_schedule(Problem.in_order(graph, goal, order, most), certificate)
+
+
+def _require_same_question(
+    graph: GraphRecord, certificate: Section, goal: Goal, demands: bool, most: int | None
+) -> None:
+    """Raise InputError if the certificate and its reader have not stated the same things."""
+    name = certificate.source
+    if certificate.content.get("demands") and not demands:
+        raise InputError(f"{name} is a schedule with demands; name them with --demand")
+    if certificate.content.get("directed") and not graph.is_directed:
+        raise InputError(f"{name} is for a directed graph; give --directed")
+    if "most" in certificate and certificate.number("most") != most:
+        cap = certificate.number("most")
+        raise InputError(f"{name} is a schedule with a cap on its rounds; give --most {cap}")
+    if demands and goal != "pair":
+        raise InputError(f"--demand is for schedules of pairs, and {name} is none")
+    if most is not None and goal == "matching":
+        raise InputError(f"--most is for schedules, and {name} is none")
 
 
 def _read_order(certificate: Section) -> Arrangement | None:
@@ -136,7 +161,7 @@ def _check_matching(problem: Problem, certificate: Section) -> Findings:
     status = certificate.choice("status", "certified", "optimal", "feasible")
     size, weight = certificate.number("size"), certificate.number("weight")
     rows, columns = certificate.section("pairs").integers("row", "column")
-    ids = problem.graph.ids(rows, columns)
+    ids = problem.graph.from_stored(rows, columns)
     claim = Claim(*ids, lambda pair: f"(row {rows[pair]}, column {columns[pair]})")
     proof = _read_proof(problem, certificate)
     verdict = check(problem, claim, proof)
@@ -164,9 +189,11 @@ def _check_schedule(problem: Problem, certificate: Section) -> Findings:
     if verdict.value != claimed:
         raise CertificateError(f"it claims {claimed} rounds, but it lists {verdict.value}")
     facts = {"rounds": verdict.value}
-    if kind == "schedule":  # this kind has no bound of its own, and always claims the fewest
+    if kind == "schedule" and "most" not in certificate:  # it then claims the fewest, and no bound
         require_certified(problem.goal, verdict)
-    elif (bound := certificate.number("bound")) != verdict.proved:
+    elif (bound := certificate.number("bound")) != verdict.proved and not (
+        bound < verdict.proved and problem.most is not None and "most" not in certificate
+    ):
         raise CertificateError(f"it claims the bound {bound}, but its proof shows {verdict.proved}")
     else:
         facts["bound"] = verdict.proved

@@ -48,9 +48,11 @@ class Claim:
 def check_matching(graph: GraphRecord, claim: Claim) -> Number:
     """Return the weight of an induced matching that heeds all restrictions, or raise."""
     arrays = graph.arrays
-    if graph.distance > 2:  # the arrays then have further edges, which no pair may use
+    if graph.has_further_conflicts or graph.is_directed:  # not all that is joined is then a pair
         claim.refuse_stray(first_true(~graph.edge_status(claim.rows, claim.columns).is_edge))
     weight: Number = _CHECKERS[type(arrays)](arrays, claim)
+    if graph.is_directed:  # that sum has counted the opposite arcs too
+        weight = total(graph.weights_of(claim.rows, claim.columns))
     if graph.is_restricted:
         claim.refuse_unusable(graph.edge_status(claim.rows, claim.columns).usable)
     for pin in missing_pins(graph, claim, most=1):

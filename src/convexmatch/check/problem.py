@@ -35,21 +35,29 @@ class Problem:
     graph: GraphRecord
     goal: Goal = "matching"
     order: Arrangement | None = None
+    most: int | None = None  # pairs in a round
     allows_repeats: bool = False  # a schedule may serve a pair more often than it needs
 
     @classmethod
-    def in_order(cls, graph: GraphRecord, goal: Goal, order: Arrangement | None) -> Problem:
+    def in_order(
+        cls, graph: GraphRecord, goal: Goal, order: Arrangement | None, most: int | None = None
+    ) -> Problem:
         """State a problem with an order from elsewhere, which numbers the listed vertices."""
         if order is None:
-            return cls(graph, goal)
+            return cls(graph, goal, None, most)
         if graph.ranges is not None:
             check_size_of_order(graph.ranges, order)
-        return cls(graph.by_edges(), goal, order)
+        return cls(graph.by_edges(), goal, order, most)
+
+    @property
+    def basis(self) -> GraphRecord:
+        """The graph that a proof is about. For a matching, opposite arcs are one edge in it."""
+        return self.graph.undirected if self.goal == "matching" else self.graph
 
     @cached_property
     def listed(self) -> ListedRecord[Any]:
-        """The graph with a list of its edges."""
-        return self.graph.by_edges()
+        """That graph with a list of its edges."""
+        return self.basis.by_edges()
 
     @cached_property
     def demands(self) -> Array:
@@ -67,12 +75,13 @@ class Problem:
 
         No order is searched for here, so a fault in that search cannot pass the check.
         """
-        graph = self.graph
+        graph = self.basis
         if self.order is None and graph.line is not None:
             return NamedRows(graph.line, graph.describe)
-        if not graph.has_sides or graph.distance > 2:
+        if not graph.has_sides or graph.has_further_conflicts:
             raise CertificateError(
-                "the proof is for a convex graph, and this one has an odd cycle or a distance"
+                "the proof is for a convex graph, and this one has an odd cycle, arcs, near nodes "
+                "or a distance"
             )
         return check_arrangement(graph.as_bipartite(), self.order)
 
@@ -105,13 +114,13 @@ class Problem:
     def to_file(self, rows: Array, columns: Array) -> Edges:
         """Number edges of the line as a certificate does: by the order, or else by the input."""
         if self.order is None:
-            return Edges(*self.graph.vertex_indices(rows, columns))
+            return Edges(*self.basis.to_stored(rows, columns))
         return Edges(rows, columns)
 
     def from_file(self, rows: Array, columns: Array) -> Edges:
         """Renumber a certificate's pairs as pairs on the line."""
         if self.order is None:
-            return Edges(*self.graph.ids(rows, columns))
+            return Edges(*self.basis.from_stored(rows, columns))
         return Edges(rows, columns)
 
     def write_edges(self, rows: Array, columns: Array) -> dict[str, Array]:

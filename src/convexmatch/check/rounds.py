@@ -8,7 +8,7 @@ from convexmatch.check.problem import Problem
 from convexmatch.core.rounds import Rounds
 from convexmatch.errors import CertificateError, counted
 from convexmatch.records.base import GraphRecord
-from convexmatch.runtime.arrays import Array, first_true
+from convexmatch.runtime.arrays import Array, ceil_divide, first_true
 from convexmatch.runtime.sorting import order_by
 
 
@@ -16,11 +16,29 @@ def check_rounds(problem: Problem, rounds: Rounds) -> int:
     """Return the number of rounds in a valid schedule, or raise."""
     require_usable(problem.graph, rounds.rows, rounds.columns, "the schedule")
     count = _count_rounds(problem, rounds)
+    if problem.most is not None:
+        _check_cap(rounds, problem.most)
     if problem.goal == "row":
         _check_one_turn_each(problem.graph, rounds)
     else:
         _check_demands_are_met(problem, rounds)
     return count
+
+
+def rounds_for_cap(problem: Problem) -> int:
+    """Return the rounds that are needed just to have room for all turns under the cap."""
+    if problem.most is None:
+        return 0
+    due = problem.graph.rows_with_usable_edges() if problem.goal == "row" else problem.demands
+    return int(ceil_divide(int(due.sum()), problem.most))
+
+
+def _check_cap(rounds: Rounds, most: int) -> None:
+    names, sizes = np.unique(rounds.numbers, return_counts=True)
+    if (at := first_true(sizes > most)) is not None:
+        raise CertificateError(
+            f"round {names[at]} has {sizes[at]:,} pairs, and {most:,} are allowed"
+        )
 
 
 def require_usable(graph: GraphRecord, rows: Array, columns: Array, place: str) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from convexmatch.check.matching import Claim, check_matching, same_weight, total
 from convexmatch.check.problem import Goal, Problem, Proof
-from convexmatch.check.rounds import check_rounds
+from convexmatch.check.rounds import check_rounds, rounds_for_cap
 from convexmatch.errors import CertificateError
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.progress import report
@@ -57,7 +57,7 @@ def check(
         is_sound = verdict.value <= verdict.bound
     else:
         rounds = check_rounds(problem, answer)
-        proved = 0 if proof is None else int(proof.check(problem))
+        proved = max(0 if proof is None else int(proof.check(problem)), rounds_for_cap(problem))
         verdict = Verdict(rounds, proved, max(proved, searched or 0))
         is_sound = verdict.value >= verdict.bound
     if not is_sound:

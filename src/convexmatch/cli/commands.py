@@ -10,7 +10,7 @@ import typer
 
 import convexmatch as cm
 from convexmatch.api.ordering import ordered_columns
-from convexmatch.api.scheduling import find_schedule, graph_to_schedule
+from convexmatch.api.scheduling import checked_cap, find_schedule, graph_to_schedule
 from convexmatch.api.solving import checked, solve_convex
 from convexmatch.api.totals import matching_totals, round_totals
 from convexmatch.api.verifying import certificate_of
@@ -52,6 +52,7 @@ Demand = Annotated[
     str | None,
     typer.Option(metavar="COLUMN", help="The column that says how many rounds each pair needs."),
 ]
+Most = Annotated[int | None, typer.Option(metavar="N", help="Allow at most N pairs in a round.")]
 Totals = Annotated[
     bool, typer.Option("--totals", help="List one line for each group or graph, not for each pair.")
 ]
@@ -180,6 +181,7 @@ def schedule(  # noqa: PLR0913
     general: General = False,
     time_limit: TimeLimit = None,
     demand: Demand = None,
+    most: Most = None,
     totals: Totals = False,
 ) -> None:
     """Give every pair, or every row, a turn in one of the fewest rounds."""
@@ -191,9 +193,9 @@ def schedule(  # noqa: PLR0913
     files: dict[str, Iterable[bytes]] = {}
     with picture.or_obstruction(loaded.graph):
         if totals:
-            report, summary = _round_totals(loaded, graph, each, deadline)
+            report, summary = _round_totals(loaded, graph, each, deadline, most)
         if certificate or plot or not totals:
-            rounds = wrap(cm.Schedule, find_schedule(graph, each, deadline))
+            rounds = wrap(cm.Schedule, find_schedule(graph, each, deadline, most))
             files = _certificate(certificate, rounds) | picture.files(loaded.graph, rounds)
     if not totals:
         report = reports.schedule_report(loaded, rounds, general=general)
@@ -207,10 +209,14 @@ def schedule(  # noqa: PLR0913
 
 
 def _round_totals(
-    loaded: LoadedInput, graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline | None
+    loaded: LoadedInput,
+    graph: GraphRecord,
+    each: Literal["pair", "row"],
+    deadline: Deadline | None,
+    most: int | None,
 ) -> tuple[Report, str]:
     group_of_row, names = loaded.groups_of_rows()
-    totals, overall = round_totals(graph, group_of_row, len(names), each, deadline)
+    totals, overall = round_totals(graph, group_of_row, len(names), each, deadline, most)
     facts = {"status": overall.status, "rounds": overall.value, "bound": overall.bound}
     return reports.totals_report(facts, names, totals), totals_summary(totals.status)
 
@@ -226,10 +232,10 @@ def order(
     """List the columns in an order that makes every row consecutive."""
     picture, loaded = Picture(job, plot, window), job.load(plot)
     with picture.or_obstruction(loaded.graph):
-        _, columns = ordered_columns(loaded.graph, circular=circular)
+        graph, columns = ordered_columns(loaded.graph, circular=circular)
     order = "a circular order" if circular else "an order"
     summary = f"{counted(len(columns), 'column')}, in {order} that makes every row consecutive."
-    report = reports.order_report(loaded, columns, circular=circular)
+    report = reports.order_report(loaded.with_graph(graph), columns, circular=circular)
     job.deliver(report, summary, picture.files(loaded.graph, None))
 
 
@@ -241,14 +247,15 @@ def verify(
         str, typer.Argument(metavar="PLAN", help="A saved proof, or a table of pairs.")
     ],
     demand: Demand = None,
+    most: Most = None,
 ) -> None:
     """Check a certificate, or a plan of your own, against the input read with the same flags."""
     job.take_demands(demand)
     loaded, source = job.load(also_read=certificate), open_source(certificate)
     if is_certificate(source):
-        verify_certificate(job, loaded, source)
+        verify_certificate(job, loaded, source, checked_cap(most))
     else:
-        verify_plan(job, loaded, source)
+        verify_plan(job, loaded, source, checked_cap(most))
 
 
 def _certificate(path: str | None, result: cm.Solution | cm.Schedule) -> dict[str, Iterable[bytes]]:

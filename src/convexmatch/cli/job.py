@@ -46,7 +46,8 @@ class Job:
         if "-" in outputs:
             raise InputError("standard output carries the result; give the other outputs names")
         options = self.options
-        named = [self.path, options.points, options.legs, options.pin, options.ban, also_read]
+        named = [self.path, options.points, options.legs, options.pin, options.ban]
+        named += [options.near, also_read]
         inputs = [path for path in named if path is not None]
         if inputs.count("-") > 1:
             raise InputError("only one file can be standard input; save the others to files")

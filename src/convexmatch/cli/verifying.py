@@ -27,16 +27,19 @@ from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import Source
 from convexmatch.graphs.adapters.any_graph import as_whole_demands
 from convexmatch.records.base import GraphRecord
+from convexmatch.runtime.messages import warn
 
 
-def verify_certificate(job: Job, loaded: LoadedInput, source: Source) -> None:
+def verify_certificate(job: Job, loaded: LoadedInput, source: Source, most: int | None) -> None:
     """Nothing is solved."""
     try:
-        findings = check_for_input(loaded, read_certificate(source), job.options)
+        findings = check_for_input(loaded, read_certificate(source), job.options, most)
     except cm.CertificateError as error:
         hint = "Is this the input it was written for, read with the same flags?"
         raise cm.CertificateError(f"{source.name}: {error}. {hint}") from None
     goal, status, facts = findings
+    if goal == "pair" and loaded.graph.pins is not None:
+        warn("the pairs that clash with a pin have no round in this schedule")
     shown = ", ".join(f"{name} {value}" for name, value in facts.items())
     if status == "certified":
         proved = "it is optimal"
@@ -48,15 +51,18 @@ def verify_certificate(job: Job, loaded: LoadedInput, source: Source) -> None:
     _deliver(job, {"status": status} | facts, summary + _question(job, loaded.graph, goal))
 
 
-def verify_plan(job: Job, loaded: LoadedInput, source: Source) -> None:
+def verify_plan(job: Job, loaded: LoadedInput, source: Source, most: int | None) -> None:
     """List the faults, or compare the plan with the best."""
     plan = load_plan(source, loaded, "pair", job.options)
     if faults := faults_of(loaded.graph, plan.claim, plan.rounds):
         _reject(job, source, faults)
     if plan.rounds is not None:
-        _compare_rounds(job, loaded.graph, Rounds(plan.claim.rows, plan.claim.columns, plan.rounds))
-    elif job.options.has_demands:
-        raise InputError(f"--demand is for schedules; give {source.name} a column called round")
+        _compare_rounds(
+            job, loaded.graph, Rounds(plan.claim.rows, plan.claim.columns, plan.rounds), most
+        )
+    elif job.options.has_demands or most is not None:
+        flag = "--demand" if job.options.has_demands else "--most"
+        raise InputError(f"{flag} is for schedules; give {source.name} a column called round")
     else:
         _compare_pairs(job, loaded.graph, plan.claim)
 
@@ -75,17 +81,17 @@ def _compare_pairs(job: Job, graph: GraphRecord, claim: Claim) -> None:
     _deliver(job, facts, f"Verified: the plan is valid ({answer}), and {distance}.")
 
 
-def _compare_rounds(job: Job, graph: GraphRecord, plan: Rounds) -> None:
+def _compare_rounds(job: Job, graph: GraphRecord, plan: Rounds, most: int | None) -> None:
     each: Literal["pair", "row"]
     if job.options.has_demands:
         graph, each = as_whole_demands(graph), "pair"
     else:
         graph, each = graph.unweighted(), goal_of_plan(graph, plan)
     try:
-        verdict, enough = assess_rounds(graph, each, plan)
+        verdict, enough = assess_rounds(graph, each, plan, most)
     except cm.CertificateError as error:
         problem = f"no {graph.noun('pair')}s interfere, but {error}"
-        if each == "pair" and not (graph.has_nodes or job.options.has_demands):
+        if each == "pair" and not (graph.has_nodes or job.options.has_demands or most):
             turns = np.bincount(plan.rows)
             name = graph.row_name(int(turns.argmax()))
             problem += f". For one turn a row, {name} has {turns.max()}"

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.runtime.arrays import Array, Number, offsets_of, positions_in
+from convexmatch.runtime.arrays import Array, Number, distinct, offsets_of, positions_in
 from convexmatch.runtime.memory import require_memory
-from convexmatch.runtime.sorting import search, sort_keys
+from convexmatch.runtime.sorting import lookup, search, sort_keys
 
 
 class EdgeIndex:
@@ -121,6 +121,20 @@ class Undirected:
         """The same graph without its weights."""
         return replace(self, weights=None, weight_bound=1)
 
+    def joining(self, one: Array, other: Array) -> Undirected:
+        """Return the graph with an edge of no weight between each two vertices that lack one."""
+        count = np.int64(self.vertex_count)
+        known = np.minimum(self.one, self.other) * count + np.maximum(self.one, self.other)
+        wanted = distinct((np.minimum(one, other) * count + np.maximum(one, other))[one != other])
+        return self.with_further_edges(*np.divmod(wanted[lookup(known, wanted) < 0], count))
+
+    def with_further_edges(self, one: Array, other: Array) -> Undirected:
+        """Return the graph with new edges, which come last and weigh nothing."""
+        weights = np.pad(self.weights_of(np.arange(len(self.one))), (0, len(one)))
+        return replace(
+            self, one=np.r_[self.one, one], other=np.r_[self.other, other], weights=weights
+        )
+
     def subgraph(self, vertices: Array) -> Subgraph:
         """The graph on some vertices, renumbered in the order given."""
         place = positions_in(vertices, self.vertex_count).astype(np.int64)
@@ -148,7 +162,4 @@ def within_distance(graph: Undirected, distance: int) -> Undirected:
         if reached.nnz == before:
             break
     one, other = sparse.triu(reached > step, 1, format="csr").sorted_indices().nonzero()
-    weights = np.pad(graph.weights_of(np.arange(len(graph.one))), (0, len(one)))
-    return replace(
-        graph, one=np.r_[graph.one, one], other=np.r_[graph.other, other], weights=weights
-    )
+    return graph.with_further_edges(one, other)

@@ -36,6 +36,7 @@ class ReadOptions(TypedDict, total=False):
     legs: FilePath | None
     pin: FilePath | None
     ban: FilePath | None
+    near: FilePath | None
     distance: int | None
     name: Column | None
     low: Column | None
@@ -52,6 +53,7 @@ class ReadOptions(TypedDict, total=False):
     point_sheet: str | None
     row: Column | None
     column: Column | None
+    directed: bool
     key: str | None
     header: bool | None
     delimiter: str | None

@@ -42,6 +42,9 @@ class Options:
     ban: str | None = _flag(
         _PLAN, "Pairs that no answer may hold. An empty cell means any.", "FILE"
     )
+    near: str | None = _flag(
+        _PLAN, "Pairs of nodes that interfere as neighbours do, though they have no edge.", "FILE"
+    )
     distance: int | None = _flag(
         _PLAN, "Keep chosen pairs at least this many edges apart: 2 by default.", "K"
     )
@@ -73,6 +76,7 @@ class Options:
     point_sheet: str | None = _flag(_POINTS, "The points' sheet in an Excel workbook.", "NAME")
     row: str | None = _flag(_EDGES, "The column of each edge's first end.", "COLUMN")
     column: str | None = _flag(_EDGES, "The column of each edge's second end.", "COLUMN")
+    directed: bool = _flag(_EDGES, "Take each direction as a pair of its own.", default=False)
     key: str | None = _flag(_EDGES, "Where the network is in JSON, such as graph.edges.", "PATH")
 
     header: bool | None = _flag(_TEXT, "Whether the input's first row names its columns.")

@@ -6,7 +6,7 @@ Each part has the way back to the graph's own ids. Every public function starts 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, TypeAlias, TypeVar
 
@@ -24,6 +24,7 @@ from convexmatch.errors import NotConvexError, Obstruction
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.compact import CircularRecord
+from convexmatch.records.directed import DirectedRecord
 from convexmatch.records.listed import BipartiteRecord, lower_first
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
@@ -61,6 +62,7 @@ class Decomposition:
     circles: Sequence[Part[Arcs]] = ()
     triad: Part[tuple[Adjacency, Triad]] | None = None
     rest: Sequence[Part[Undirected]] = ()
+    directed: DirectedRecord | None = None  # if `graph` only stands for this one
 
     @property
     def is_convex(self) -> bool:
@@ -70,9 +72,11 @@ class Decomposition:
 
 def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
     """The parts to find a matching in. Unless `general`, a graph with a rest is refused."""
+    if isinstance(graph, DirectedRecord):
+        return replace(decompose(graph.undirected, general=general), directed=graph)
     if not general:
         graph.require_two_sides("use --general for an exact search that takes any graph")
-    if graph.distance > 2:
+    if graph.has_further_conflicts:
         return Decomposition(graph, rest=[Part(graph.by_edges().network)])
     if isinstance(graph, CircularRecord):
         return Decomposition(graph, circles=[Part(graph.arrays)])
@@ -89,7 +93,7 @@ def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
 
 def decompose_for_rounds(graph: GraphRecord) -> Decomposition:
     """All that lies on a line, and the rest. Circles have no schedule of their own."""
-    if graph.distance > 2:
+    if graph.has_further_conflicts:
         return decompose(graph, general=True)
     if not graph.has_sides:
         return _around_odd_cycles(graph, 0, circles=False)

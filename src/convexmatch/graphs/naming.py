@@ -15,7 +15,7 @@ from convexmatch.records.listed import lower_first
 from convexmatch.records.sides import MISSING, Relabelled, Side
 from convexmatch.runtime.arrays import Array, first_true, runs
 
-Purpose: TypeAlias = Literal["pin", "ban", "pair"]
+Purpose: TypeAlias = Literal["pin", "ban", "pair", "near pair", "weight", "demand"]
 
 
 class Candidates(NamedTuple):
@@ -91,7 +91,9 @@ def claim_of(
     pairs = _LabelledPairs(labels, purpose, where)
     incomplete = lacks_an_end(pairs.has_row, pairs.has_column, purpose)
     pairs.refuse(incomplete, lambda _: "one of its ends is missing; fill it in")
-    if graph.one_name_space:
+    if graph.one_name_space and purpose == "near pair":
+        return _any_two_nodes(graph, pairs)
+    if graph.one_name_space and not graph.is_directed:
         pairs.put_rows_first(graph.row_side)
     row_of_pair = _row_ids(graph, pairs)
     found = _column_ids(graph, pairs, row_of_pair)
@@ -100,9 +102,24 @@ def claim_of(
     else:
         found = _one_for_each_pair(graph, found)
     found = found.with_whole_rows(np.flatnonzero(~pairs.has_column), row_of_pair)
-    if not graph.has_sides:
+    if not graph.has_sides and not graph.is_directed:
         found = _as_undirected(found)
     return found.claim(pairs.show)
+
+
+def _any_two_nodes(graph: GraphRecord, pairs: _LabelledPairs) -> Claim:
+    """Number two nodes of any sides as a row and a column would be numbered, on past the ends."""
+    column_start = graph.row_count if graph.has_sides else 0
+
+    def vertices(names: list[Any]) -> Array:
+        as_rows, as_columns = graph.row_side.find(names), graph.column_side.find(names)
+        is_row = (as_rows >= 0) & (as_rows < graph.row_count)
+        is_column = (as_columns >= 0) & (as_columns < (graph.column_count or 0))
+        unknown = ~is_row & ~is_column
+        pairs.refuse(unknown, lambda at: f"there is no node {quoted(names[at])}; correct it")
+        return np.where(is_row, as_rows, as_columns + column_start)
+
+    return Claim(vertices(pairs.rows), vertices(pairs.columns) - column_start, pairs.show)
 
 
 def lacks_an_end(has_row: Array, has_column: Array, purpose: Purpose) -> Array:

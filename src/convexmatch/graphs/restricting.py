@@ -45,19 +45,34 @@ def restricted(graph: GraphRecord, pins: Claim, bans: Claim) -> GraphRecord:
     return replace(graph, rows=rows, pins=pinned)
 
 
-def at_distance(graph: GraphRecord, distance: int) -> GraphRecord:
-    """The graph in which pairs must be at least this many edges apart."""
+def kept_apart(graph: GraphRecord, distance: int, near: Claim) -> GraphRecord:
+    """Return the graph in which pairs are this many edges apart, with `near` pairs as edges too."""
     if isinstance(distance, bool) or not isinstance(distance, numbers.Integral) or distance < 2:
         raise InputError(f"--distance is {distance!r}; give a whole number of edges, 2 or more")
-    if distance == 2:
+    if distance == 2 and not len(near.rows):
         return graph
     if isinstance(graph.column_side, Skipping):
-        raise InputError("so many columns are banned that --distance cannot be kept; ban fewer")
+        flag = "--near" if distance == 2 else "--distance"
+        raise InputError(f"so many columns are banned that {flag} cannot be kept; ban fewer")
     whole = graph.by_edges()
     apart = replace(whole, distance=max(int(distance), whole.distance), pins=None)
+    if len(near.rows):
+        apart = replace(apart, near=_with_near(graph, whole, near))
     rows, columns = whole.pins or NO_EDGES
     pins = Claim(rows, columns, lambda pin: whole.describe(rows[pin], columns[pin]))
     return restricted(apart, pins, Claim(*NO_EDGES, str))
+
+
+def _with_near(graph: GraphRecord, listed: GraphRecord, near: Claim) -> Edges:
+    """Return the graph's own near pairs and then the new ones, in the ids of its list of edges."""
+    rows, columns = near.rows, near.columns
+    if (pair := first_true(columns == MISSING)) is not None:
+        raise InputError(f"the near pair {near.show(pair)} has no such column; correct it")
+    if listed is not graph:  # a column that no row holds is in nobody's way
+        rows, columns = listed.ids(*graph.vertex_indices(rows, columns))
+        rows, columns = rows[columns != MISSING], columns[columns != MISSING]
+    earlier = listed.near or NO_EDGES
+    return Edges(np.r_[earlier.rows, rows], np.r_[earlier.columns, columns])
 
 
 def _would_be_cut_up(graph: CompactRecord, banned: Array) -> bool:
@@ -134,10 +149,10 @@ def _usable_edges(graph: ListedRecord[Any], pins: Claim, bans: Claim) -> Array:
     blocked = np.zeros(network.vertex_count, bool)
     blocked[network.one[pinned[network.other]]] = True
     blocked[network.other[pinned[network.one]]] = True
-    blocked[bans.rows[bans.columns == ANY]] = True
-    blocked[bans.columns[bans.rows == ANY] + network.column_start] = True
-
     usable: Array = ~(blocked[network.one] | blocked[network.other])[: graph.edge_count]
+    rows, columns = graph.edges.ends()
+    usable &= ~np.isin(rows, bans.rows[bans.columns == ANY])
+    usable &= ~np.isin(columns, bans.columns[bans.rows == ANY])
     banned_edges = graph.edges.index.locate(bans.rows, bans.columns)
     usable[banned_edges[banned_edges >= 0]] = False
     usable[graph.edges.index.find(pins.rows, pins.columns)] = True

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from convexmatch.core.adjacency import Adjacency
+from convexmatch.core.pairs import Edges
 from convexmatch.core.rows import Rows
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.records.base import GraphRecord
@@ -12,6 +13,7 @@ from convexmatch.records.compact import CompactRecord
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import Selected
 from convexmatch.runtime.arrays import Array, offsets_of, owners, runs
+from convexmatch.runtime.sorting import lookup
 
 
 def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
@@ -32,6 +34,7 @@ def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
             Adjacency(offsets_of(lengths), ends, len(columns), weights, graph.weight_bound),
             usable=None if graph.usable is None else graph.usable[edges],
             distance=graph.distance,
+            near=_near_within(graph, rows, columns),
             row_side=Selected(rows, graph.row_side),
             column_side=Selected(columns, graph.column_side),
         )
@@ -44,6 +47,15 @@ def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
     part = Network.unmarked(labels, ends, weights, len(rows), listed=True).record()
     usable = None if graph.usable is None else graph.usable[edges][part.sources]
     return replace(part, usable=usable, distance=graph.distance)
+
+
+def _near_within(graph: GraphRecord, rows: Array, columns: Array) -> Edges | None:
+    """Return the near pairs among some rows and columns, in the numbers that those then have."""
+    if graph.near is None:
+        return None
+    near = Edges(lookup(rows, graph.near.rows), lookup(columns, graph.near.columns))
+    is_kept = (near.rows >= 0) & (near.columns >= 0)
+    return Edges(near.rows[is_kept], near.columns[is_kept])
 
 
 def _ranges_alone(graph: CompactRecord, rows: Array) -> CompactRecord:

@@ -47,11 +47,11 @@ def marks_of(result: InducedMatching | ChainCover | CliqueCover | Schedule | Non
     if result is None:
         return Marks("", 0, Pieces.none())
     if isinstance(result, InducedMatching):
-        graph = unwrap(result).graph
+        solved = unwrap(result).graph
         rows, columns, _ = unwrap(result).chosen
-        weights = graph.weights_of(rows, columns) if graph.weighted else None
+        weights = solved.weights_of(rows, columns) if solved.weighted else None
         pairs = Pieces(np.arange(len(rows)), rows, columns, columns)
-        return Marks("pair", len(rows), pairs, weights, graph)
+        return Marks("pair", len(rows), pairs, weights, solved)
     if isinstance(result, Schedule):
         plan = unwrap(result)
         rounds = plan.rounds
@@ -65,8 +65,8 @@ def marks_of(result: InducedMatching | ChainCover | CliqueCover | Schedule | Non
             "clique", len(result), Pieces(cliques, rows, columns, columns), None, proof.graph
         )
     cover = unwrap(result)
-    chains = cover.chains
+    chains, graph = cover.chains, cover.graph and cover.graph.undirected
     shown = min(len(result), int(chains.offsets.searchsorted(MOST_PIECES)))
     pieces = chains.pieces(0, shown) if shown else Pieces.none()
     weights = chains.multiplicities if (chains.multiplicities != 1).any() else None
-    return Marks("chain", len(result), pieces, weights, cover.graph, cover.arrangement, cover.pairs)
+    return Marks("chain", len(result), pieces, weights, graph, cover.arrangement, cover.pairs)

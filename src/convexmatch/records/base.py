@@ -65,9 +65,12 @@ class GraphRecord(ABC):
 
     pins: Edges | None = None
     distance: int = 2  # how many edges apart the nearest ends of two pairs must be
+    near: Edges | None = None  # pairs that interfere as neighbours do, though they are no edges
     positions: Array | None = None  # where to draw each node, by its index
     group_starts: Array | None = None  # in a graph of groups of ranges, the first column of each
+    graph_starts: Array | None = None  # of several graphs side by side, the first node of each
     triad: Triad | None = None  # if the columns lie on three legs that meet
+    has_opposites: bool = False  # the caller gave some edge in both directions
     one_name_space: bool = False  # a label names one vertex, whichever side it is on
     sides_given: bool = True  # the caller said which vertices are rows
     # Reads the graph's source again, with another column or attribute as the weights.
@@ -135,7 +138,7 @@ class GraphRecord(ABC):
 
     @abstractmethod
     def with_edge_weights(self, weights: Array) -> Self:
-        """Return the same graph with these checked weights, one for each edge."""
+        """Return the same graph with these weights, one for each edge, unless they overflow."""
 
     @abstractmethod
     def demands(self) -> Array:
@@ -176,6 +179,25 @@ class GraphRecord(ABC):
         return True
 
     @property
+    def has_further_conflicts(self) -> bool:
+        """Whether pairs may clash that no edge joins, because of `distance` or `near`."""
+        return self.distance > 2 or self.near is not None
+
+    @property
+    def is_directed(self) -> bool:
+        """Whether the edges are arcs, each a pair of its own."""
+        return False
+
+    @property
+    def undirected(self) -> GraphRecord:
+        """The graph in which to find a matching: of two opposite arcs, only the better counts."""
+        return self
+
+    def from_undirected(self, rows: Array, columns: Array) -> tuple[Array | slice, Array, Array]:
+        """Return the pairs that some edges of `undirected` stand for, and which edge each is of."""
+        return slice(None), rows, columns
+
+    @property
     def is_matrix(self) -> bool:
         """Whether the graph may be a matrix, which has no weights if all its entries are 1."""
         return False
@@ -184,6 +206,8 @@ class GraphRecord(ABC):
         """Raise InputError unless the methods for bipartite graphs apply."""
         if self.distance > 2:
             raise InputError(f"a --distance above 2 needs a search; {remedy}")
+        if self.near is not None:
+            raise InputError(f"--near needs a search; {remedy}")
 
     @abstractmethod
     def by_edges(self) -> ListedRecord[Any]:
@@ -249,6 +273,15 @@ class GraphRecord(ABC):
     def vertex_indices(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """The positions of the two ends of some edges in the caller's input."""
         return self.row_side.index(rows), self.column_side.index(columns)
+
+    def to_stored(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Return the numbers that a certificate has for some edges."""
+        rows, columns = self.vertex_indices(rows, columns)
+        return self.row_side.counted(rows), self.column_side.counted(columns)
+
+    def from_stored(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Return the ids for a certificate's untrusted pairs."""
+        return self.ids(self.row_side.uncounted(rows), self.column_side.uncounted(columns))
 
     def pairs(self, rows: Array, columns: Array) -> list[tuple[Any, Any]]:
         """Edges in the caller's labels."""

@@ -18,7 +18,7 @@ from convexmatch.records.axis import Axis, Groups
 from convexmatch.records.base import EdgeStatus, GraphRecord
 from convexmatch.records.listed import BipartiteRecord
 from convexmatch.records.sides import MISSING, Rotated, Selected, Side, Skipping
-from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of, read_only
+from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import search, sort_keys
 
@@ -99,15 +99,15 @@ class CompactRecord(GraphRecord):
         return rows, self.arrays.wrapped(rows, self.rows.first[rows] + (edges - offsets[rows]))
 
     def edge_weights(self) -> Array:
+        self.rows.require_room(8, "listing the weights of")
         weights = (
             replace(self.rows, usable=None).with_edge_weights("listing the weights of").weights
         )
         return np.ones(self.edge_count, np.int64) if weights is None else weights
 
     def with_edge_weights(self, weights: Array) -> Self:
-        starts = offsets_of(self.rows.lengths)[:-1]
-        rows = replace(self.rows, weights=read_only(weights), starts=starts, row_weights=None)
-        return replace(self, rows=rows)
+        rows = Rows.with_weights(self.rows.first, self.rows.last, weights)
+        return replace(self, rows=replace(rows, usable=self.rows.usable))
 
     def demands(self) -> Array:
         self.rows.require_room(24, "checking")

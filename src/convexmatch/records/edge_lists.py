@@ -105,7 +105,8 @@ def _agreed(weights: Array, original: Array, sources: Array) -> Array:
             "edge",
             int(sources[at]),
             f"the edge is repeated with the weight {weights[at]} after {weights[original[at]]}; "
-            "keep one weight, or leave the weights out (--unweighted, for a file)",
+            "keep one weight, or leave the weights out (--unweighted, for a file). If the two "
+            "directions are pairs of their own, give --directed",
         )
     return weights
 

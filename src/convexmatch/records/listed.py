@@ -12,11 +12,12 @@ import numpy as np
 
 from convexmatch.core.adjacency import Adjacency, Arrangement
 from convexmatch.core.undirected import Undirected, within_distance
+from convexmatch.core.weights import check_weights
 from convexmatch.errors import InputError, quoted
 from convexmatch.records.base import EdgeStatus, GraphRecord
 from convexmatch.records.edge_lists import from_edge_list
 from convexmatch.records.sides import MISSING, Selected, Side
-from convexmatch.runtime.arrays import Array, Number, read_only
+from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
 
 E = TypeVar("E", bound=Adjacency | Undirected, covariant=True)
 _ONLY_WITH_GENERAL = "only solve and schedule, with --general, take such a graph"
@@ -30,14 +31,16 @@ class ListedRecord(GraphRecord, Generic[E]):
     sources: Array | None = None  # for a list of edges, where in it each edge is
     usable: Array | None = None  # by edge; None if all are
     flipped: Array | None = None  # by edge: whether the caller gave its column first
-    has_opposites: bool = False  # the caller gave some edge in both directions
 
     @cached_property
     def arrays(self) -> E | Undirected:
         """The graph to solve, whose first edges are those of `edges`."""
-        if self.distance == 2:
+        if not self.has_further_conflicts:
             return self.usable_edges
-        return within_distance(self.usable_edges.as_undirected(), self.distance)
+        network = self.usable_edges.as_undirected()
+        if self.near is not None:
+            network = network.joining(self.near.rows, self.near.columns + network.column_start)
+        return network if self.distance == 2 else within_distance(network, self.distance)
 
     @cached_property
     def network(self) -> Undirected:
@@ -48,6 +51,13 @@ class ListedRecord(GraphRecord, Generic[E]):
     def node_count(self) -> int:
         """The number of vertices, on both sides if there are two."""
         return self.row_count + (self.column_count or 0) * self.has_sides
+
+    @property
+    def node_of_vertex(self) -> Array:
+        """For each vertex of `edges.as_undirected()`, the index of its node."""
+        rows = np.arange(self.row_count * self.has_sides)
+        columns = np.arange(self.node_count - len(rows))
+        return np.concatenate(self.vertex_indices(rows, columns))
 
     @cached_property
     def usable_edges(self) -> E:
@@ -90,7 +100,10 @@ class ListedRecord(GraphRecord, Generic[E]):
         return self.edges.weights_of(np.arange(self.edge_count))
 
     def with_edge_weights(self, weights: Array) -> Self:
-        return replace(self, edges=replace(self.edges, weights=read_only(weights)))
+        rows, _ = self.edges.ends()
+        bound = check_weights(weights, offsets_of(np.bincount(rows, minlength=self.row_count)))
+        edges = replace(self.edges, weights=read_only(weights), weight_bound=bound)
+        return replace(self, edges=edges)
 
     def demands(self) -> Array:
         return self.usable_edges.weights_of(np.arange(self.edge_count))
@@ -267,7 +280,7 @@ class OrdinaryRecord(ListedRecord[Undirected]):
         super().require_two_sides(remedy)
         raise InputError(f"the graph is not bipartite: it has {self.odd_cycle}; {remedy}")
 
-    def as_bipartite(self) -> NoReturn:
+    def as_bipartite(self) -> BipartiteRecord:
         self.require_two_sides(_ONLY_WITH_GENERAL)
 
     def __str__(self) -> str:

@@ -47,8 +47,9 @@ class Ticks:
 class Side:
     """Vertices whose ids are their indices."""
 
-    def __init__(self, labels: Labels | None = None) -> None:
+    def __init__(self, labels: Labels | None = None, kept: Array | None = None) -> None:
         self.labels = labels
+        self.kept = kept  # if part of the input was left out, the index of each other vertex
 
     @property
     def named(self) -> bool:
@@ -61,6 +62,18 @@ class Side:
 
     def locate(self, indices: Array, rows: Array | None = None) -> Array:
         """The id of each index, or MISSING. In a graph of groups, `rows` tell the group."""
+        return indices
+
+    def counted(self, indices: Array) -> Array:
+        """Return indices as a certificate counts them: without what was left out of the input."""
+        return indices if self.kept is None else lookup(self.kept, indices)
+
+    def uncounted(self, numbers: Array) -> Array:
+        """Return the index for each of a certificate's untrusted numbers, or MISSING."""
+        if self.kept is None:
+            return numbers
+        exists = (numbers >= 0) & (numbers < len(self.kept))
+        indices: Array = np.r_[self.kept, MISSING][np.where(exists, numbers, -1)]
         return indices
 
     def name(self, ids: Array) -> list[Any]:
@@ -113,7 +126,7 @@ class Selected(Side):
     """Vertices that were sorted or picked out: id k is vertex `order[k]` of another side."""
 
     def __init__(self, order: Array, base: Side) -> None:
-        super().__init__(base.labels)
+        super().__init__(base.labels, base.kept)
         self.order = order
         self.base = base
 
@@ -129,7 +142,7 @@ class Rotated(Side):
     """The columns of a circle, counted from `cut`."""
 
     def __init__(self, base: Side, size: int, cut: int) -> None:
-        super().__init__(base.labels)
+        super().__init__(base.labels, base.kept)
         self.base, self.size, self.cut = base, size, cut
 
     def index(self, ids: Array) -> Array:
@@ -144,7 +157,7 @@ class Skipping(Side):
     """The columns of another side, numbered on past some `skipped` ones, which rise."""
 
     def __init__(self, base: Side, skipped: Array) -> None:
-        super().__init__(base.labels)
+        super().__init__(base.labels, base.kept)
         self.base, self.skipped = base, skipped
 
     def before(self, base_ids: Array) -> Array:
@@ -165,7 +178,7 @@ class Relabelled(Side):
     """The vertices of another side, under other labels."""
 
     def __init__(self, base: Side, labels: Labels) -> None:
-        super().__init__(labels)
+        super().__init__(labels, base.kept)
         self.base = base
 
     def index(self, ids: Array) -> Array:
@@ -178,9 +191,11 @@ class Relabelled(Side):
 class Filtered(Side):
     """A side that was built from part of the caller's input: index k of `inner` is `kept[k]`."""
 
+    kept: Array
+
     def __init__(self, inner: Side, kept: Array) -> None:
-        super().__init__(inner.labels)
-        self.inner, self.kept = inner, kept
+        super().__init__(inner.labels, kept)
+        self.inner = inner
 
     def index(self, ids: Array) -> Array:
         found: Array = self.kept[self.inner.index(ids)]

@@ -11,6 +11,7 @@ import numpy as np
 from convexmatch.check.problem import Proof
 from convexmatch.check.proofs.cliques import CliquesProof
 from convexmatch.core.cliques import NO_CENTRE, WeightedCliques
+from convexmatch.core.undirected import Undirected
 from convexmatch.errors import counted
 from convexmatch.records.base import Wrapper
 from convexmatch.records.listed import ListedRecord
@@ -31,10 +32,15 @@ class CliqueCoverRecord:
         """The cliques as the checker takes them."""
         return CliquesProof(self.cover)
 
+    @property
+    def network(self) -> Undirected:
+        """The graph as the cliques see it."""
+        return self.graph.undirected.by_edges().network
+
     @cached_property
     def sizes(self) -> Array:
         """At most how many edges each clique holds."""
-        cliques, network = self.cover.cliques, self.graph.network
+        cliques, network = self.cover.cliques, self.network
         ends = network.one[cliques.centres], network.other[cliques.centres]
         touching = network.degrees[ends[0]] + network.degrees[ends[1]] - 1
         sizes: Array = cliques.sizes + np.where(cliques.centres == NO_CENTRE, 0, touching)
@@ -42,10 +48,9 @@ class CliqueCoverRecord:
 
     def members(self, start: int, stop: int) -> tuple[Array, Array, Array]:
         """For every edge in some cliques: its clique, its row and its column."""
-        cliques, edges = self.cover.cliques.select(np.arange(start, stop)).members(
-            self.graph.network
-        )
-        return cliques + start, *self.graph.network.pairs_of(edges)
+        cliques, edges = self.cover.cliques.select(np.arange(start, stop)).members(self.network)
+        which, rows, columns = self.graph.from_undirected(*self.network.pairs_of(edges))
+        return cliques[which] + start, rows, columns
 
 
 class Clique(Displayed):

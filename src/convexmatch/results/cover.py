@@ -40,8 +40,13 @@ class CoverRecord:
     def edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
         """For every edge in some pieces: its piece, and its row and column in the graph."""
         piece, columns = Rows.plain(pieces.first, pieces.last).edges()
-        row_count = self.graph.row_count if self.graph else 0
-        return piece, *lifted(self.arrangement, pieces.row[piece], columns, row_count)
+        if self.graph is None:
+            return piece, pieces.row[piece], columns
+        edges = lifted(
+            self.arrangement, pieces.row[piece], columns, self.graph.undirected.row_count
+        )
+        which, rows, columns = self.graph.from_undirected(*edges)
+        return piece[which], rows, columns
 
     def labelled(self, pieces: Pieces) -> list[tuple[Any, Any]]:
         """The edges in some pieces, as the caller names them."""

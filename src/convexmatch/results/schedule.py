@@ -22,7 +22,7 @@ class ScheduleRecord:
     rounds: Rounds
     proof: ScheduleProof
     verdict: Verdict
-    demand: str | None = None  # the attribute that the demands came from
+    demand: Any = None  # the attribute or the mapping that the demands came from
 
     @property
     def graph(self) -> GraphRecord:

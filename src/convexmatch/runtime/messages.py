@@ -23,7 +23,7 @@ class Audience:
         """Take a line that says what was read."""
         import logging
 
-        logging.getLogger("convexmatch").info("%s", line)
+        logging.getLogger("convexmatch").info("%s", as_arguments(line))
 
     def advise(self, message: str) -> None:
         """Take a hint on how the work could go better."""

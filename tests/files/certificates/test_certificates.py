@@ -45,7 +45,7 @@ def test_a_changed_input_is_rejected(run, certificate):
         ({"pairs": {"row": [0.5], "column": [0]}}, 2, "'pairs.row' must hold integers"),
         ({"pairs": {"row": [10**400], "column": [0]}}, 2, "'pairs.row'"),
         ({"pairs": []}, 2, "'pairs' is missing"),
-        ({"version": 4}, 2, "upgrade"),
+        ({"version": 5}, 2, "upgrade"),
         ({"format": "other"}, 2, "not a certificate"),
     ],
 )

@@ -178,8 +178,6 @@ def marked(edges, **sides):
         (nx.Graph([(0, 0)]), "the node 0 has a loop"),
         (marked(["ab"], a=0, b=0), "'a' and 'b' contradict"),
         (marked(["ab"], a="top"), "'bipartite' attribute is 'top'"),
-        (nx.DiGraph([(0, 1)]), "to_undirected"),
-        (igraph.Graph([(0, 1)], directed=True), "as_undirected"),
         (nx.Graph([(0, 1, {"weight": float("nan")})]), r"edge \(0, 1\): the weight is nan"),
         (nx.Graph([(0, 1, {"weight": "2"})]), "must hold numbers"),
         (np.array([[0, np.inf]]), "row 0, column 1: the value is inf"),

@@ -66,7 +66,6 @@ def test_a_column_as_the_demand():
         (lambda: cm.Graph.from_edges([(0, 1)], [1, 2]), "weights"),
         (lambda: cm.Graph.from_adjacency(np.ones((2, 3))), "square"),
         (lambda: cm.Graph.from_adjacency(np.eye(2)), "loop"),
-        (lambda: cm.solve(rx.generators.directed_path_graph(3)), "directed"),
     ],
 )
 def test_refusals(build, words):

@@ -46,7 +46,7 @@ class CliquesProof(Proof):
         graph = problem.listed
 
         def stored(numbers: Array, edges: Array) -> dict[str, Array]:
-            rows, columns = graph.vertex_indices(*graph.edge_ends(edges))
+            rows, columns = graph.to_stored(*graph.edge_ends(edges))
             return {"clique": numbers, "row": rows, "column": columns}
 
         centred = np.flatnonzero(cliques.centres != NO_CENTRE)
@@ -73,7 +73,7 @@ class CliquesProof(Proof):
         return cls(WeightedCliques(cliques, counts, exponent))
 
     def translated(self, origin: GraphRecord, problem: Problem) -> Self:
-        cliques, graph = self.cover.cliques, problem.listed
+        cliques, graph, origin = self.cover.cliques, problem.listed, origin.undirected
         used = np.bincount(np.r_[cliques.edges, cliques.centres[cliques.centres != NO_CENTRE]]) > 0
         claim = claim_from(graph, origin, *origin.edge_ends(np.flatnonzero(used)))
         found = graph.edges.index.locate(claim.rows, claim.columns)
@@ -96,7 +96,7 @@ def _numbered_edges(graph: ListedRecord[Any], section: Section, count: int) -> t
     cliques, rows, columns = section.integers("clique", "row", "column")
     if ((cliques < 0) | (cliques >= count)).any():
         raise CertificateError("an edge is put into a clique that has no multiplicity")
-    edges = graph.edges_at(rows, columns)
+    edges = graph.edges.index.locate(*graph.from_stored(rows, columns))
     if (at := first_true(edges < 0)) is not None:
         raise CertificateError(
             f"the pair (row {rows[at]}, column {columns[at]}) of a clique is not an edge"

@@ -30,14 +30,21 @@ from convexmatch.runtime.messages import muted, warn
 _SECONDS_A_DAY = 86_400
 
 
-def check_for_input(loaded: LoadedInput, certificate: Section, options: Options) -> Findings:
+def check_for_input(
+    loaded: LoadedInput, certificate: Section, options: Options, most: int | None
+) -> Findings:
     """Check a certificate against an input, and failing that, as the first release read it."""
     graph = as_whole_demands(loaded.graph) if options.has_demands else loaded.graph
     try:
-        return check_certificate(graph, certificate, demands=options.has_demands)
+        return check_certificate(graph, certificate, demands=options.has_demands, most=most)
     except CertificateError:
         is_old = certificate.number("version") == 1 and not (
-            options.pin or options.ban or options.distance or options.has_demands
+            options.pin
+            or options.ban
+            or options.distance
+            or options.near
+            or most
+            or options.has_demands
         )
         if is_old and isinstance(loaded, RangeInput):
             with contextlib.suppress(CertificateError, InputError):

@@ -18,7 +18,7 @@ from convexmatch.files.tables.encoding import as_text
 from convexmatch.files.tables.source import Source
 from convexmatch.runtime.messages import muted
 
-FORMAT, VERSIONS = "convexmatch-certificate", (1, 2, 3)
+FORMAT, VERSIONS = "convexmatch-certificate", (1, 2, 3, 4)
 
 
 def encode(content: dict[str, Any]) -> Iterator[bytes]:

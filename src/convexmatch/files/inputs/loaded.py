@@ -4,6 +4,7 @@ import contextlib
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -96,8 +97,8 @@ class ManyGraphs(LabelledInput):
     """Graphs side by side, each a group whose nodes count from 0."""
 
     def __init__(self, graph: ListedRecord[Any], statement: str, sizes: Array) -> None:
-        super().__init__(graph, statement)
         self.starts = offsets_of(sizes)
+        super().__init__(replace(graph, graph_starts=self.starts[:-1]), statement)
 
     def _groups(self, rows: Array) -> Array:
         return self.starts.searchsorted(self.graph.row_side.index(rows), "right") - 1

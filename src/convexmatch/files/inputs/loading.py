@@ -42,7 +42,7 @@ from convexmatch.files.tables.header import Recogniser
 from convexmatch.files.tables.json_records import is_json
 from convexmatch.files.tables.source import Source, display_name, open_source
 from convexmatch.graphs.naming import Purpose
-from convexmatch.graphs.restricting import at_distance, restricted
+from convexmatch.graphs.restricting import kept_apart, restricted
 from convexmatch.runtime.messages import inform, muted, warn
 from convexmatch.runtime.progress import report
 
@@ -54,6 +54,10 @@ def load(path: str | Table, options: Options, points: Table | None = None) -> Lo
 
     Tables that are in memory already stand in for the input's path, and for --points.
     """
+    if options.directed:
+        if options.kind not in (None, "graph"):
+            raise InputError(f"--directed is for --kind graph, not {options.kind}; drop one")
+        options = replace(options, kind="graph")
     source = path if isinstance(path, Table) else _opened(path, options)
     if options.points is not None:
         points = _read_points(_opened(options.points, options), options)
@@ -67,6 +71,8 @@ def load(path: str | Table, options: Options, points: Table | None = None) -> Lo
             )
         legs = _companion(_opened(options.legs, options), replace(options, sheet=None), ["leg"])
         loaded = with_legs(loaded, gathered(legs))
+    if options.directed and not loaded.graph.is_directed:
+        raise InputError("--directed is for arcs, and the input's format has none; leave it out")
     require_named_weights(loaded.graph, options)
     warn_of_idle_flags(source, loaded, options)
     for line in loaded.statements:
@@ -75,8 +81,10 @@ def load(path: str | Table, options: Options, points: Table | None = None) -> Lo
         pins = _plan_or_none(options.pin, loaded, "pin", options)
         bans = _plan_or_none(options.ban, loaded, "ban", options)
         loaded = loaded.with_graph(restricted(loaded.graph, pins, bans))
-    if options.distance is not None:
-        loaded = loaded.with_graph(at_distance(loaded.graph, options.distance))
+    if options.distance is not None or options.near is not None:
+        near = _plan_or_none(options.near, loaded, "near pair", options)
+        distance = 2 if options.distance is None else options.distance
+        loaded = loaded.with_graph(kept_apart(loaded.graph, distance, near))
     return loaded
 
 

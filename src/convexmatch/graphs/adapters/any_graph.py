@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from convexmatch.errors import InputError, listed
+from convexmatch.errors import InputError, ItemError, listed
 from convexmatch.graphs.adapters.matrices import (
     doubt_matrix,
     from_matrix,
     is_matrix,
 )
 from convexmatch.graphs.adapters.networks import Network, edge_attributes
+from convexmatch.graphs.naming import claim_of
+from convexmatch.graphs.validation import as_finite, as_weights
 from convexmatch.records.base import BaseGraph, GraphRecord, Use, unwrap
-from convexmatch.runtime.arrays import Array, first_true
+from convexmatch.runtime.arrays import Array, distinct, first_true
 from convexmatch.runtime.foreign import is_a
 from convexmatch.runtime.messages import warn
 
 _LARGEST_DEMAND = 2**31
+_NOT_ADDED = (
+    "the two directions of an edge are one pair, and their demands were not added; "
+    "give --directed if each needs rounds of its own"
+)
+Weights: TypeAlias = str | Mapping[Any, float]  # an attribute's name, or numbers by pair
 _NETWORKS = {
     ("networkx", "Graph"): Network.from_networkx,
     ("igraph", "Graph"): Network.from_igraph,
@@ -58,13 +65,17 @@ GraphLike: TypeAlias = (
 )
 
 
-def as_record(graph: Any, weight: str | None, use: Use = "weight") -> GraphRecord:
+def as_record(graph: Any, weight: Weights | None, use: Use = "weight") -> GraphRecord:
     """Return the record of any graph, with the attribute `weight` as its weights, or with none.
 
     Only the default, the weights called "weight", may be missing.
     """
+    if isinstance(weight, Mapping):
+        return _with_mapping(as_record(graph, None), weight, use)
     if weight is not None and not isinstance(weight, str):
-        raise InputError(f"{use} must be an attribute's name, or None to ignore {use}s")
+        raise InputError(
+            f"{use} must be an attribute's name, a mapping from pairs to numbers, or None"
+        )
     is_required = weight is not None and (weight != "weight" or use == "demand")
     if (network := as_network(graph, weight)) is not None:
         record: GraphRecord = network.record()
@@ -77,6 +88,28 @@ def as_record(graph: Any, weight: str | None, use: Use = "weight") -> GraphRecor
     if is_required and not (weight == "weight" and record.weighted):
         record = _by_attribute(record, weight, use)
     return record.simplest()
+
+
+def _with_mapping(graph: GraphRecord, numbers: Mapping[Any, Any], use: Use) -> GraphRecord:
+    """Return the graph with weights by pair. A pair that is left out weighs 1."""
+    pairs = claim_of(graph, numbers, use)
+    if (pair := first_true(~graph.edge_status(pairs.rows, pairs.columns).is_edge)) is not None:
+        raise InputError(f"the pair {pairs.show(pair)} has a {use}, and is no edge; correct it")
+    try:
+        given = as_weights(as_finite(list(numbers.values()), f"its {use}", "pair"))
+    except ItemError as error:
+        raise InputError(f"the pair {pairs.show(error.index)}: {error.problem}") from None
+    weights = graph.edge_weights().astype(given.dtype)
+    edges = graph.edge_numbers(pairs.rows, pairs.columns)
+    weights[edges] = given
+    if (pair := first_true(weights[edges] != given)) is not None:
+        raise InputError(
+            f"the pair {pairs.show(pair)} has another {use} the other way round; keep one, "
+            "or make the graph with --directed"
+        )
+    if use == "demand" and len(distinct(edges)) < len(edges):
+        warn(_NOT_ADDED)
+    return graph.with_edge_weights(weights)
 
 
 def _without_attributes(graph: Any, *, weighted: bool) -> GraphRecord:
@@ -114,7 +147,7 @@ def no_such_attribute(name: str, use: Use, known: Iterable[Any]) -> InputError:
     return InputError(f"no edge has the attribute {name!r} for --{use}; {remedy}")
 
 
-def with_demands(graph: Any, demand: str | None) -> GraphRecord:
+def with_demands(graph: Any, demand: Weights | None) -> GraphRecord:
     """Return the record of a graph to schedule, whose weights are the demands if it has such."""
     return as_whole_demands(as_record(graph, demand, "demand"))
 
@@ -138,6 +171,8 @@ def as_whole_demands(graph: GraphRecord) -> GraphRecord:
     """Return the graph with its weights as integers. Raise InputError if one is no demand."""
     if not graph.weighted:
         return graph
+    if graph.has_opposites:
+        warn(_NOT_ADDED)
     demands = graph.edge_weights()
     edge = first_true((demands < 0) | (demands > _LARGEST_DEMAND) | (demands % 1 != 0))
     if edge is not None:

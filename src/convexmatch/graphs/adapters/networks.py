@@ -1,10 +1,10 @@
-"""Graphs from NetworkX and igraph, whose two sides may not be marked."""
+"""Graphs from NetworkX, igraph and rustworkx, whose two sides may not be marked."""
 
 from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, compress
 from operator import itemgetter, methodcaller
 from typing import Any
@@ -15,6 +15,7 @@ from convexmatch.algorithms.order.breadth_first import Layers, breadth_first_sea
 from convexmatch.core.undirected import Undirected
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.validation import as_finite, as_weights
+from convexmatch.records.directed import DirectedRecord
 from convexmatch.records.edge_lists import from_edge_list
 from convexmatch.records.listed import BipartiteRecord, ListedRecord, OrdinaryRecord, lower_first
 from convexmatch.records.sides import Labels, Selected, Side
@@ -29,7 +30,7 @@ _LONGEST_CYCLE_SHOWN = 20
 
 @dataclass(frozen=True)
 class Network:
-    """An undirected graph on nodes numbered from 0."""
+    """A graph on nodes numbered from 0."""
 
     labels: Labels | None
     ends: Array  # two nodes for each edge
@@ -37,26 +38,34 @@ class Network:
     marks: Array  # for each node ROW, COLUMN or UNMARKED
     listed: bool = False  # the caller knows an edge by its place in a list
     positions: Array | None = None  # for each node, where to draw it
+    directed: bool = False
     keeps_order: bool = False  # a pair is to come back with its ends as they are here
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None) -> Network:
         """Read a NetworkX graph or multigraph."""
-        _refuse_directed(graph, "to_undirected")
         nodes = list(graph)
         number = dict(zip(nodes, range(len(nodes)), strict=True))
-        list_edges = _from_edge_view if graph.is_multigraph() else _from_adjacency
+        list_edges = (
+            _from_edge_view if graph.is_multigraph() or graph.is_directed() else _from_adjacency
+        )
         ends, edge_data = list_edges(graph, number)
         node_data = list(map(itemgetter(1), graph.nodes(data=True)))
         marks = {name: _attribute(node_data, name) for name in _SIDE_ATTRIBUTES if any(node_data)}
         weights = _attribute(edge_data, weight) if weight is not None and any(edge_data) else None
         positions = positions_of(node_data)
-        return cls(nodes, ends, weights, _read_marks(marks, len(nodes)), positions=positions)
+        return cls(
+            nodes,
+            ends,
+            weights,
+            _read_marks(marks, len(nodes)),
+            positions=positions,
+            directed=graph.is_directed(),
+        )
 
     @classmethod
     def from_igraph(cls, graph: Any, weight: str | None) -> Network:
         """Read an igraph graph. Vertices are labelled by `name`, if they have that."""
-        _refuse_directed(graph, "as_undirected")
         known = graph.vs.attributes()
         ends = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
         weights = graph.es[weight] if weight in graph.es.attributes() else None
@@ -65,15 +74,18 @@ class Network:
         positions = None
         if {"pos", "x"}.intersection(known):
             positions = positions_of([vertex.attributes() for vertex in graph.vs])
-        return cls(labels, ends, weights, _read_marks(marks, graph.vcount()), positions=positions)
+        return cls(
+            labels,
+            ends,
+            weights,
+            _read_marks(marks, graph.vcount()),
+            positions=positions,
+            directed=graph.is_directed(),
+        )
 
     @classmethod
     def from_rustworkx(cls, graph: Any, weight: str | None) -> Network:
         """Read a rustworkx graph. Nodes go by index, and a payload is a weight or a dict."""
-        if is_a(graph, "rustworkx", "PyDiGraph"):
-            raise InputError(
-                "the graph is directed; pass graph.to_undirected() to ignore directions"
-            )
         ends = np.array(graph.edge_list(), np.int64).reshape(-1, 2).T
         weights = None if weight is None else [_payload(data, weight) for data in graph.edges()]
         count = max(graph.node_indices(), default=-1) + 1
@@ -83,7 +95,8 @@ class Network:
                 sides[index] = data.get("bipartite")
         positions = positions_of(graph.nodes()) if graph.num_nodes() == count else None
         marks = _read_marks({"bipartite": sides}, count)
-        return cls(None, ends, weights, marks, positions=positions)
+        directed = is_a(graph, "rustworkx", "PyDiGraph")
+        return cls(None, ends, weights, marks, positions=positions, directed=directed)
 
     @classmethod
     def unmarked(
@@ -100,6 +113,8 @@ class Network:
         """A bipartite graph if the edges allow two sides, and otherwise an ordinary one."""
         try:
             self._refuse_loops()
+            if self.directed:
+                return self._directed()
             one, other = self.ends.astype(np.int64, copy=False)
             graph = Undirected(one, other, len(self.marks))
             marked_first = np.argsort(self.marks == UNMARKED, kind="stable")
@@ -170,6 +185,24 @@ class Network:
             odd_cycle=self._cycle_in_words(odd_cycle),
         )
 
+    def _directed(self) -> DirectedRecord:
+        count = len(self.marks)
+        unmarked = np.full(count, UNMARKED, np.int8)  # marks that the arcs contradict do no harm
+        base = replace(
+            self, directed=False, weights=None, marks=unmarked, keeps_order=False
+        ).record()
+        arcs, sources = from_edge_list(self.ends[0], self.ends[1], self._weights(), (count, count))
+        tails, heads = arcs.rows.astype(np.int64), arcs.columns.astype(np.int64)
+        return DirectedRecord(
+            Undirected(tails, heads, count, arcs.weights, arcs.weight_bound),
+            sources if self.listed else None,
+            positions=self.positions,
+            nodes=Side(self.labels),
+            odd_cycle="",
+            base=base,
+            edge_of_arc=base.edges_at(tails, heads),
+        )
+
     def _directions(self, first_ends: Array, sources: Array) -> dict[str, Any]:
         """Return a record's facts on directions, given the end that it stores first."""
         if not self.keeps_order:
@@ -234,11 +267,6 @@ def _payload(data: Any, weight: str) -> Any:
     if isinstance(data, dict):
         return data.get(weight)
     return data if isinstance(data, numbers.Real) and not isinstance(data, bool) else None
-
-
-def _refuse_directed(graph: Any, method: str) -> None:
-    if graph.is_directed():
-        raise InputError(f"the graph is directed; pass graph.{method}() to ignore directions")
 
 
 def _read_marks(attributes: dict[str, list[Any]], count: int) -> Array:

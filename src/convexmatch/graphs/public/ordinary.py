@@ -21,14 +21,20 @@ from convexmatch.records.listed import ListedRecord
 
 
 class Graph(BaseGraph[ListedRecord[Any]]):
-    """An ordinary undirected graph. Build it with `from_edges` or `from_adjacency`."""
+    """An ordinary graph. Build it with `from_edges` or `from_adjacency`."""
 
     def __init__(self, *_: object) -> None:
         raise InputError("build a Graph with Graph.from_edges or Graph.from_adjacency")
 
     @classmethod
-    def from_edges(cls, pairs: Iterable[Iterable[Any]], weights: ArrayLike | None = None) -> Graph:
-        """Join the two nodes of each pair. Both directions are one edge.
+    def from_edges(
+        cls,
+        pairs: Iterable[Iterable[Any]],
+        weights: ArrayLike | None = None,
+        *,
+        directed: bool = False,
+    ) -> Graph:
+        """Join the two nodes of each pair. Both directions are one edge, unless `directed`.
 
         A repeated edge is refused if its weights differ, and so is a loop. In a matching, `rows`
         and `columns` both give the position of the chosen edge among the pairs.
@@ -45,7 +51,7 @@ class Graph(BaseGraph[ListedRecord[Any]]):
             weights = as_finite(weights, "the weight", "edge")
             require_length(weights, ends.shape[1], "weights", "pair")
         network = Network.unmarked(labels, ends, weights, len(labels), listed=True)
-        return wrap(cls, replace(network, keeps_order=True).record())
+        return wrap(cls, replace(network, keeps_order=True, directed=bool(directed)).record())
 
     @classmethod
     def from_adjacency(cls, matrix: ArrayLike | SparseLike) -> Graph:

@@ -15,7 +15,7 @@ from convexmatch.files.inputs.extra_columns import carried
 from convexmatch.files.inputs.graphs.doubts import edge_doubts, value_doubts
 from convexmatch.files.inputs.graphs.edge_table import EdgeTable
 from convexmatch.files.inputs.graphs.ends import find_edge_ends, holds_pairs, place_of
-from convexmatch.files.inputs.graphs.ordinary import ordinary_graph, warn_of_shared_names
+from convexmatch.files.inputs.graphs.ordinary import in_words, ordinary_graph, warn_of_shared_names
 from convexmatch.files.inputs.graphs.pair_cells import Ends, from_pairs
 from convexmatch.files.inputs.loaded import LabelledInput, faults_located, statement
 from convexmatch.files.inputs.vocabulary import TWO_SIDES, WEIGHT
@@ -39,9 +39,11 @@ def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
     with faults_located(edge=table):
         if kind == "graph":
             nodes = (table.nodes, table.positions) if isinstance(table, EdgeTable) else ()
-            graph, loops = ordinary_graph(*names, weights, table.source, *nodes)
-            size = counted(graph.node_count, "node")
-            parts = [f"an undirected graph on {size}"]
+            directed = options.directed and not (
+                isinstance(table, EdgeTable) and table.is_symmetric
+            )
+            graph, loops = ordinary_graph(*names, weights, table.source, directed, *nodes)
+            parts = [in_words(graph)]
             if not isinstance(table, EdgeTable) or table.heading(row) not in ("", "source", "u"):
                 parts.append(f"from {place_of(ends)}")
         else:
@@ -53,6 +55,8 @@ def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
         parts.append(f"weight {table.label(weight)}")
     if repeats := len(table) - loops - graph.edge_count:
         parts.append(f"{counted(repeats, 'repeat')} counted once")
+    if graph.has_opposites:
+        parts[-1] += " (--directed keeps the two directions apart)"
     used = {row, column, weight, values, *origins}
     form = table.format if isinstance(table, EdgeTable) else None
     line = statement(counted(len(table), "edge"), table, parts, used, form)

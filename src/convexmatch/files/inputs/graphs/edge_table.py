@@ -22,6 +22,7 @@ class EdgeTable(Table):
 
     format: str
     kind: Kind | None = "graph"
+    is_symmetric: bool = False  # the format has no directions
     ends: tuple[int, int] | None = None  # the source's columns, if not the first two
     nodes: pl.Series | None = None  # if the source lists them, which it may do for isolated ones
     positions: Array | None = None  # where to draw each of those

@@ -152,8 +152,12 @@ def _as_edges(name: str, place: Place, columns: Columns, options: Options) -> Ed
     table, positions = replace(table, settled=frozenset(origins)), None
     if (beside := node_list(place)) is not None:
         table, nodes, positions = _with_nodes(table, (row, column), beside, options)
-    if isinstance(place.parent, dict) and place.parent.get("directed") is True:
-        warn(f"{name} is a directed graph; its directions are ignored")
+    if (
+        isinstance(place.parent, dict)
+        and place.parent.get("directed") is True
+        and not options.directed
+    ):
+        warn(f"{name} is a directed graph; its directions are ignored without --directed")
     form = f"JSON, at {place.key!r}" if place.path else "JSON"
     facts: Any = {"ends": (row, column), "nodes": nodes, "positions": positions}
     return EdgeTable.of(table, form, options.kind or "graph", **facts)

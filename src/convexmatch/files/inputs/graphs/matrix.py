@@ -16,7 +16,7 @@ from convexmatch.files.cells.titles import NAME
 from convexmatch.files.cells.totals import TOTAL, without_totals
 from convexmatch.files.cells.values import read_weights
 from convexmatch.files.inputs.graphs.doubts import filler_doubts, matrix_doubts
-from convexmatch.files.inputs.graphs.ordinary import as_ordinary, warn_of_shared_names
+from convexmatch.files.inputs.graphs.ordinary import as_ordinary, in_words, warn_of_shared_names
 from convexmatch.files.inputs.loaded import LabelledInput, statement
 from convexmatch.files.inputs.vocabulary import edge_pair, titled
 from convexmatch.files.options import Options
@@ -72,8 +72,8 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     parts.append("cells are weights" if bipartite.weighted else "no weights")
     graph: ListedRecord[Any] = bipartite
     if options.kind == "graph":
-        graph = as_ordinary(bipartite, table.source)
-        parts = [parts[-1], f"as an undirected graph on {counted(len(table), 'node')}"]
+        graph = as_ordinary(bipartite, table.source, options.directed)
+        parts = [parts[-1], f"as {in_words(graph, len(table))}"]
     elif is_square(table):
         warn_of_shared_names(table.source, table.heading(columns[0]), "matrix", options)
     else:

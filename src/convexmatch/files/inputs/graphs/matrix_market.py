@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, counted, shorten
-from convexmatch.files.inputs.graphs.ordinary import as_ordinary, warn_of_shared_names
+from convexmatch.errors import InputError, shorten
+from convexmatch.files.inputs.graphs.ordinary import as_ordinary, in_words, warn_of_shared_names
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput
 from convexmatch.files.options import Options
 from convexmatch.files.tables.source import Source
@@ -62,8 +62,8 @@ def read_matrix_market(source: Source, options: Options) -> LoadedInput:
             raise InputError(
                 f"{name} is not square, so it is no graph on one set of nodes; leave --kind out"
             )
-        line += f", as an undirected graph on {counted(height, 'node')}."
-        return LabelledInput(as_ordinary(graph, name), line)
+        network = as_ordinary(graph, name, options.directed)
+        return LabelledInput(network, f"{line}, as {in_words(network, height)}.")
     if banner.symmetry != "general" and height:
         warn_of_shared_names(name, 1, "matrix", options)
     return LabelledInput(graph, f"{line}.")

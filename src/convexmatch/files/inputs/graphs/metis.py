@@ -65,4 +65,6 @@ def read_metis(source: Source, options: Options) -> Table:
     index = EdgeIndex(one, other, int(sizes[1]) + 1, int(sizes[1]) + 1)
     problem = "does not list this node in turn, as it must in METIS; correct one of the two lines"
     table.require(1, pl.Series(index.locate(other, one) >= 0), problem)
-    return EdgeTable.of(replace(table.where(pl.Series(one <= other)), kept=None), "METIS")
+    return EdgeTable.of(
+        replace(table.where(pl.Series(one <= other)), kept=None), "METIS", is_symmetric=True
+    )

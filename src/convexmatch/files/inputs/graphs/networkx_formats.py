@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import polars as pl
 
 from convexmatch.errors import InputError, ItemError, counted, listed, missing_extra
-from convexmatch.files.inputs.graphs.ordinary import without_loops
+from convexmatch.files.inputs.graphs.ordinary import in_words, without_loops
 from convexmatch.files.inputs.graphs.pajek import parse_pajek
 from convexmatch.files.inputs.loaded import LabelledInput, LoadedInput
 from convexmatch.files.options import Options
@@ -72,8 +72,7 @@ def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedI
     except InputError as error:
         raise InputError(f"{source.name}: {error.for_command()}") from None
     edges = counted(network.ends.shape[1], "edge")
-    nodes = counted(record.node_count, "node")
-    line = f"Read {edges} from {source.name} as {form}: an undirected graph on {nodes}"
+    line = f"Read {edges} from {source.name} as {form}: {in_words(record)}"
     if record.weighted:
         line += f", weight {weight!r}"
     if unused := sorted(attributes - {weight, "id"}):
@@ -94,9 +93,9 @@ def _parsed(form: str, parse: Parser, source: Source, options: Options) -> Any:
             if defaults := graph.graph.get(f"{kind}_default"):
                 for *_, data in items(data=True):
                     data.update(defaults | data)
-    if not graph.is_directed():
+    if options.directed or not graph.is_directed():
         return graph
-    warn(f"{source.name} is a directed graph; its directions are ignored")
+    warn(f"{source.name} is a directed graph; its directions are ignored without --directed")
     undirected = nx.MultiGraph()
     undirected.add_nodes_from(graph.nodes(data=True))
     undirected.add_edges_from(graph.edges(data=True))

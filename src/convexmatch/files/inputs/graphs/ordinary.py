@@ -23,6 +23,7 @@ def ordinary_graph(
     other: pl.Series,
     weights: Array | None,
     source: str,
+    directed: bool,
     nodes: pl.Series | None = None,
     positions: Array | None = None,
 ) -> tuple[ListedRecord[Any], int]:
@@ -38,7 +39,7 @@ def ordinary_graph(
     numbers, labels = _numbered(names.gather(in_turn))
     ends = numbers[:count].reshape(-1, 2).T
     network = Network.unmarked(labels, ends, weights, len(labels), listed=True)
-    network = replace(network, keeps_order=True)
+    network = replace(network, keeps_order=True, directed=directed)
     if positions is not None and len(positions) == len(labels) == len(distinct(numbers[count:])):
         network = replace(network, positions=positions[np.argsort(numbers[count:])])
     return without_loops(network, source), int((ends[0] == ends[1]).sum())
@@ -75,13 +76,13 @@ def without_loops(network: Network, source: str) -> ListedRecord[Any]:
     return replace(record, sources=kept[record.sources])
 
 
-def as_ordinary(graph: BipartiteRecord, source: str) -> ListedRecord[Any]:
+def as_ordinary(graph: BipartiteRecord, source: str, directed: bool) -> ListedRecord[Any]:
     """A square matrix as the graph whose adjacency it gives."""
     edges = graph.edges
     one = names_of(graph.row_side.labels, edges.rows)
     other = names_of(graph.column_side.labels, edges.columns)
     try:
-        ordinary, _ = ordinary_graph(one, other, edges.weights, source)
+        ordinary, _ = ordinary_graph(one, other, edges.weights, source, directed)
         return replace(ordinary, flipped=None, has_opposites=False)  # a matrix gives no order
     except ItemError as error:
         edge = one[error.index], other[error.index]
@@ -95,3 +96,9 @@ def warn_of_shared_names(source: str, name: object, kind: str, options: Options)
             f"{source}: {name!r} is both a row and a column, and is read as two separate things; "
             f"give --kind graph if it is one, or --kind {kind} to keep them apart"
         )
+
+
+def in_words(graph: ListedRecord[Any], node_count: int | None = None) -> str:
+    """Say what an ordinary graph is, for the line on what was read."""
+    sort = "a directed" if graph.is_directed else "an undirected"
+    return f"{sort} graph on {counted(node_count or graph.node_count, 'node')}"

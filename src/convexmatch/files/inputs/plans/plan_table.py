@@ -1,5 +1,6 @@
 """Tables of pairs: pins, bans and plans, typed by hand or written by the command."""
 
+import itertools
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from convexmatch.files.inputs.plans.by_index import claim_by_group, claim_by_ind
 from convexmatch.files.inputs.plans.range_names import PlanLines, among_ranges
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.range_input import RangeInput
+from convexmatch.files.inputs.vocabulary import are_twins, edge_pair
 from convexmatch.files.options import Options
 from convexmatch.files.tables.header import Recogniser
 from convexmatch.graphs.naming import Purpose, claim_of
@@ -82,6 +84,8 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
         claim = among_ranges(PlanLines(table, roles, cells, purpose), loaded, options)
         if purpose == "pair":
             claim = loaded.in_graph(claim)
+    elif purpose == "near pair" and isinstance(loaded, ManyGraphs):
+        raise InputError("--near is for one graph, and the input has several; split it")
     elif (by_index := claim_by_index(table, cells, loaded)) is not None:
         claim = by_index
     elif isinstance(loaded, ManyGraphs) and "group" in roles:
@@ -129,6 +133,8 @@ def _roles(table: Table, purpose: Purpose) -> dict[str, int]:
         if roles.get("column") == 0 or roles.get("row") == 1:
             return {"row": 1, "column": 0}
         return {"row": 0, "column": 1}
+    if not {"row", "column"} & set(roles) and (ends := _named_ends(table)):
+        roles |= {"row": ends[0], "column": ends[1]}
     if len(table.columns) == 1 and not table.titles:
         return {"row": 0}
     if "column" not in roles and "point" in roles and purpose != "ban":
@@ -137,6 +143,17 @@ def _roles(table: Table, purpose: Purpose) -> dict[str, int]:
         needs = "is not a certificate, and as a plan needs" if purpose == "pair" else "needs"
         raise InputError(f"{table.source} {needs} the columns row and column; {table.listing()}")
     return roles
+
+
+def _named_ends(table: Table) -> tuple[int, int] | None:
+    """Return two columns that are named like `source` and `target`, or `q1` and `q2`."""
+    titles = (table.titles or [])[:20]
+    twins = (
+        two
+        for two in itertools.combinations(range(len(titles)), 2)
+        if are_twins(titles[two[0]], titles[two[1]])
+    )
+    return edge_pair(titles) or next(twins, None)
 
 
 def _roles_in_bed(table: Features, loaded: RangeInput) -> dict[str, int]:
