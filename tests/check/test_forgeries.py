@@ -58,9 +58,11 @@ class Case:
     pins: tuple = ()
     distance: int = 2
     has_sides: bool = True
+    near: tuple = ()
+    most: int | None = None
 
     def __post_init__(self):
-        network = nx.Graph(map(self.ends, self.weights))
+        network = nx.Graph(map(self.ends, [*self.weights, *self.near]))
         self.steps = dict(nx.all_pairs_shortest_path_length(network, self.distance - 1))
         self.usable = [
             pair
@@ -99,7 +101,9 @@ class Case:
 
     @cached_property
     def fewest(self):
-        return functools.cache(lambda question: fewest_colours(self.jobs(question), self.clash))
+        return functools.cache(
+            lambda asked: fewest_colours(self.jobs(asked), self.clash, self.most)
+        )
 
 
 def ranges(first, last, weights=None):
@@ -118,6 +122,8 @@ CLAW = [(0, 0), (0, 1), (0, 2), (1, 0), (2, 1), (3, 2)]  # convex on its other s
 RING = [(0, 0), (0, 1), (1, 1), (1, 2), (2, 2), (2, 0)]
 KITE = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (1, 6), (2, 6)]
 LONG = [(node, node + 1) for node in range(6)] + [(0, 2)]
+PATH = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5)]
+ARCS = [(0, 1), (1, 0), (1, 2), (3, 2), (3, 4), (5, 4)]
 
 
 def bipartite(pairs, weights=None):
@@ -126,9 +132,10 @@ def bipartite(pairs, weights=None):
     )
 
 
-def ordinary(pairs, weights=None, distance=2, ban=()):
-    graph = cm.restrict(cm.Graph.from_edges(pairs, weights), distance=distance, ban=ban)
-    return Case(graph, listed_as(pairs, weights), ban, distance=distance, has_sides=False)
+def ordinary(pairs, weights=None, ban=(), *, directed=False, most=None, **conflicts):
+    graph = cm.Graph.from_edges(pairs, weights, directed=directed)
+    graph = cm.restrict(graph, ban=ban, **conflicts)
+    return Case(graph, listed_as(pairs, weights), ban, has_sides=False, most=most, **conflicts)
 
 
 # The cases of one family share their vertices, so that each is offered the others' certificates.
@@ -162,16 +169,23 @@ FAMILIES = {
         ordinary(LONG),
         ordinary(LONG, distance=3),
     ],
+    "devices": [
+        ordinary(PATH),
+        ordinary(PATH, near=[(0, 4)]),
+        ordinary(PATH, most=1),
+        ordinary(ARCS, directed=True),
+        ordinary(ARCS, [1, 2, 1, 1, 2, 1], ban=((1, 0),), directed=True, most=2),
+    ],
 }
 
 
 def certificates_of(case):
     """Yield an honest certificate for each question that the graph can be asked."""
-    results = [cm.solve(case.graph, general=True, prove=True)]
+    results = [] if case.most else [cm.solve(case.graph, general=True, prove=True)]
     if not case.pins:
-        results.append(cm.schedule(case.graph, general=True))
+        results.append(cm.schedule(case.graph, general=True, most=case.most))
     if unwrap(case.graph).weighted:
-        results.append(cm.schedule(case.graph, general=True, demand="weight"))
+        results.append(cm.schedule(case.graph, general=True, demand="weight", most=case.most))
     if case.has_sides:
         results.append(cm.schedule(case.graph, general=True, each="row"))
     for result in results:
@@ -211,7 +225,7 @@ def pairs_in(case, certificate):
     """The answer's pairs in the case's own numbers."""
     pairs = zip(certificate["pairs"]["row"], certificate["pairs"]["column"], strict=True)
     if not case.has_sides:
-        return [tuple(sorted(pair)) for pair in pairs]
+        return [pair if unwrap(case.graph).is_directed else tuple(sorted(pair)) for pair in pairs]
     if certificate["kind"] == "matching" or "order" not in certificate:
         return list(pairs)
     order, row_count = certificate["order"], unwrap(case.graph).row_count
@@ -222,7 +236,9 @@ def pairs_in(case, certificate):
 def is_accepted(case, certificate, demands):
     """Check a certificate, and assert that all it is accepted for is true."""
     try:
-        found = check_certificate(unwrap(case.graph), Section("c", certificate), demands=demands)
+        found = check_certificate(
+            unwrap(case.graph), Section("c", certificate), demands=demands, most=case.most
+        )
     except (cm.CertificateError, cm.InputError):
         return False
     pairs = pairs_in(case, certificate)
@@ -243,6 +259,7 @@ def is_accepted(case, certificate, demands):
         pair in job for pair, job in zip(sorted(pairs), sorted(case.jobs(question)), strict=True)
     )
     assert found.facts["rounds"] == len(set(numbers))
+    assert case.most is None or max(Counter(numbers).values()) <= case.most
     assert found.facts.get("bound", 0) <= case.fewest(question)
     assert found.status == "feasible" or len(set(numbers)) == case.fewest(question)
     return True
@@ -260,7 +277,7 @@ def forge_family(cases):
         for _, other in honest:
             swapped = answer | {key: other[key] for key in PROOF_FIELDS if key in other}
             for forged, demands in itertools.product(
-                [other, swapped | {"version": 3}], [False, True]
+                [other, swapped | {"version": 4}], [False, True]
             ):
                 verdicts[is_accepted(case, forged, demands)] += 1
     return verdicts[True], verdicts[False]
