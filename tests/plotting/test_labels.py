@@ -1,6 +1,7 @@
 """Pictures can be read: labels keep apart, and nothing is left out without a word."""
 
 import itertools
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -147,9 +148,31 @@ def test_each_round_of_a_chip_has_its_own_copy():
     rounds = cm.schedule(chip, general=True)
     ax = cm.plot(chip, rounds)
     sizes = [len(edges) for edges in rounds]
-    assert [len(lines.get_segments()) for lines in ax.collections[1::2]] == sizes
-    assert len(ax.texts) == len(sizes)
-    assert ax.texts[0].get_text() == f"round 0: {sizes[0]} edges"
+    assert [len(lines.get_segments()) for lines in ax.collections[1::3]] == sizes
+    captions = [text.get_text() for text in ax.texts if text.get_text().startswith("round")]
+    assert captions == [f"round {number}: {size} edges" for number, size in enumerate(sizes)]
+
+
+def test_a_chip_shows_its_qubits_at_their_places_and_its_arcs_as_arrows():
+    grid = nx.grid_2d_graph(12, 13)
+    number = {place: qubit for qubit, place in enumerate(grid)}
+    chip = cm.Graph.from_edges([(number[u], number[v]) for u, v in grid.edges], directed=True)
+    ax = cm.plot(chip, pos=list(grid))
+    names = {text.get_text(): tuple(np.round(np.array(text.xy) * 12)) for text in ax.texts}
+    assert names == {str(qubit): place for place, qubit in number.items()}
+    (arrows,) = [shapes for shapes in ax.collections if shapes.get_gid() == "arrows"]
+    assert len(arrows.get_paths()) == len(grid.edges)
+    assert [text.get_text() for text in cm.plot(chip, labels={3: "Q3"}).texts].count("Q3") == 1
+    with pytest.raises(cm.InputError, match="no place for the node 13;"):
+        cm.plot(chip, pos={0: (0, 0)})
+
+
+def test_each_graph_of_a_file_has_a_panel():
+    Path("three.g6").write_text("Bw\nCF\nDhC\n")
+    graphs = cm.read("three.g6")
+    figure = cm.plot(graphs, cm.solve(graphs, general=True)).figure
+    titles = [ax.get_title("left") for ax in figure.axes]
+    assert titles == ["graph 0: 1 pair", "graph 1: 1 pair", "graph 2: 2 pairs"]
 
 
 def test_a_cover_shows_its_points_and_the_chosen_pairs():

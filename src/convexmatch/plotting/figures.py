@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -20,7 +20,7 @@ from convexmatch.plotting.bars import RowLanes
 from convexmatch.plotting.blocks import NumberedLanes
 from convexmatch.plotting.labels import drop_overlapping
 from convexmatch.plotting.marks import Marks, marks_of
-from convexmatch.plotting.network import NetworkView
+from convexmatch.plotting.network import NetworkView, Nodes
 from convexmatch.plotting.obstruction import draw_obstruction
 from convexmatch.plotting.overview import Overview
 from convexmatch.plotting.panel import Panel
@@ -33,7 +33,7 @@ from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution
 from convexmatch.results.schedule import Schedule
-from convexmatch.runtime.arrays import kind_of_position
+from convexmatch.runtime.arrays import Array, kind_of_position
 from convexmatch.runtime.messages import warn
 from convexmatch.runtime.progress import report
 
@@ -56,6 +56,8 @@ def plot(
     *,
     ax: Axes | None = None,
     window: tuple[Any, Any] | None = None,
+    pos: Mapping[Any, Any] | Sequence[Any] | None = None,
+    labels: Mapping[Any, Any] | None = None,
 ) -> Axes:
     """Draw a graph and a result, and return the Matplotlib axes.
 
@@ -63,6 +65,8 @@ def plot(
     shows as an overview. A network shows as nodes and lines, at each node's `pos`, or `x` and `y`,
     if all have one. An obstruction, or the error that holds it, shows as its matrix. `window` zooms
     to the rows between two positions, in the graph's own units. This needs the `plot` extra.
+
+    `pos` gives a place for each node, and `labels` a name for some, as in NetworkX's `draw`.
 
     Each of the first groups gets a panel, and the first panel is returned. On a given `ax` only
     the first is drawn. A warning says so whenever groups are left out.
@@ -74,7 +78,10 @@ def plot(
     """
     require_matplotlib()
     record = as_record(graph, "weight" if isinstance(graph, BaseGraph) else None)
-    drawings = _drawings(record, result, window, MOST_PANELS if ax is None else 1)
+    if labels is not None and not isinstance(labels, Mapping):
+        raise InputError(f"labels is a {type(labels).__name__}; give a dict from nodes to names")
+    most = MOST_PANELS if ax is None else 1
+    drawings = _drawings(record, result, window, most, Nodes(pos, labels))
     if ax is None:
         from matplotlib import pyplot
 
@@ -104,7 +111,7 @@ def picture(graph: GraphRecord, result: Result | None, window: Any, form: str) -
     from matplotlib.figure import Figure
 
     report("Drawing")
-    drawings = _drawings(graph, result, window, MOST_PANELS)
+    drawings = _drawings(graph, result, window, MOST_PANELS, Nodes())
     file = io.BytesIO()
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "convexmatch", "text.usetex": False}
     with rc_context(settings), warnings.catch_warnings(record=True) as caught:
@@ -130,7 +137,9 @@ def _draw(drawings: list[_Drawing], axes: list[Axes]) -> None:
     drop_overlapping(axes)
 
 
-def _drawings(graph: GraphRecord, result: Result | None, window: Any, most: int) -> list[_Drawing]:
+def _drawings(
+    graph: GraphRecord, result: Result | None, window: Any, most: int, nodes: Nodes
+) -> list[_Drawing]:
     """One for each of the first `most` groups."""
     if result is not None and not isinstance(result, Result):
         raise InputError(f"cannot draw a {type(result).__name__}; pass a result of this package")
@@ -142,11 +151,14 @@ def _drawings(graph: GraphRecord, result: Result | None, window: Any, most: int)
         result = result.matching
     marks = marks_of(result)
     graph = _with_positions(marks.graph or graph, graph)
+    if nodes.pos is not None or nodes.labels is not None:
+        if graph.ranges is not None or marks.kind == "chain":
+            raise InputError("pos and labels are for a network, and this is drawn as ranges")
+        return _networks(graph, marks, nodes, most)
     if graph.ranges is None:
         in_order = _for_bars(graph, marks)
         if in_order is None:
-            view = NetworkView(graph.by_edges(), marks)
-            return [_Drawing(view.height, view.draw)]
+            return _networks(graph, marks, nodes, most)
         marks = in_order
 
     scene = scene_of(graph, marks)
@@ -154,11 +166,22 @@ def _drawings(graph: GraphRecord, result: Result | None, window: Any, most: int)
     groups = scene.axis.groups
     if groups is None or not len(groups.of_row):
         return [_view(Panel(scene, None, limits), "")]
-    count = int(groups.of_row.max()) + 1
+    names = texts(Side(groups.names).name(_first_groups(int(groups.of_row.max()) + 1, most)))
+    return [_view(Panel(scene, group, limits), name) for group, name in enumerate(names)]
+
+
+def _first_groups(count: int, most: int) -> Array:
     if count > most:
         warn(f"the picture shows the first {most} of {count:,} groups")
-    names = texts(Side(groups.names).name(np.arange(min(count, most))))
-    return [_view(Panel(scene, group, limits), name) for group, name in enumerate(names)]
+    return np.arange(min(count, most))
+
+
+def _networks(graph: GraphRecord, marks: Marks, nodes: Nodes, most: int) -> list[_Drawing]:
+    """Draw nodes and lines, with a panel for each of several graphs."""
+    starts = graph.graph_starts
+    parts: Any = [None] if starts is None else _first_groups(len(starts), most).tolist()
+    views = [NetworkView(graph.by_edges(), marks, nodes, part) for part in parts]
+    return [_Drawing(view.height, view.draw) for view in views]
 
 
 def _with_positions(solved: GraphRecord, given: GraphRecord) -> GraphRecord:
@@ -186,11 +209,11 @@ def _window_on_axis(window: Any, axis: Axis) -> tuple[float, float]:
 
 def _for_bars(graph: GraphRecord, marks: Marks) -> Marks | None:
     """The marks with the order to draw bars in; None if nodes and lines suit the graph better."""
-    if not graph.has_sides or graph.distance > 2 or marks.kind == "clique":
+    if not graph.has_sides or graph.has_further_conflicts or marks.kind == "clique":
         return None
     if marks.kind in ("pair", "round") and not graph.sides_given:
         return None
-    if graph.positions is not None and marks.kind != "chain":
+    if marks.kind != "chain" and (graph.positions is not None or graph.graph_starts is not None):
         return None
     if marks.kind in ("chain", "round"):  # these bring their own order
         return marks if marks.arrangement or marks.kind == "chain" else None

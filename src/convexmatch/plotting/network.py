@@ -1,12 +1,13 @@
 """Draw a graph as nodes and lines."""
 
 import math
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from convexmatch.algorithms.order.breadth_first import breadth_first_search
-from convexmatch.errors import counted
+from convexmatch.errors import InputError, counted
 from convexmatch.plotting.layout import layout
 from convexmatch.plotting.marks import Marks
 from convexmatch.plotting.style import (
@@ -15,6 +16,8 @@ from convexmatch.plotting.style import (
     INK,
     MOST_NAMES,
     MUTED,
+    NEAR,
+    PALE,
     PINNED,
     PLAIN_TEXT,
     RULED_OUT,
@@ -29,8 +32,19 @@ _MOST_NODES = 1_500  # the layout compares all pairs of nodes
 _MOST_PLACED_NODES = 20_000  # of a graph that needs no layout
 _MOST_NUMBERED_EDGES = 30
 _MOST_COPIES = 16
-_SPACING = 1.25  # from one copy of the graph to the next, whose longer side is 1
+_MOST_NAMED_NODES = 220
+_SHORT_NAME = 3  # characters, which fit inside a node
+_SMALLEST_TEXT, _LARGEST_TEXT = 4, 9  # points
+_GAP = 0.2  # between two copies of the graph, whose longer side is 1
+_USABLE_WIDTH = 8  # inches
 _NO_LABEL = "_"  # Matplotlib leaves this out of the legend
+
+
+class Nodes(NamedTuple):
+    """Where the caller wants the nodes, and what to call them. Both go by a node's label."""
+
+    pos: Any = None
+    labels: Mapping[Any, Any] | None = None
 
 
 class NetworkView:
@@ -39,29 +53,61 @@ class NetworkView:
     Rounds are numbered on the edges where those are few. Otherwise each has a copy of the graph.
     """
 
-    def __init__(self, graph: ListedRecord[Any], result: Marks) -> None:
-        self._graph, self._result = graph, result
+    def __init__(
+        self, graph: ListedRecord[Any], result: Marks, nodes: Nodes, part: int | None = None
+    ) -> None:
+        """Show the whole graph, or of several side by side the one with the number `part`."""
+        self._graph, self._result, self._part = graph, result, part
         self._whole = graph.edges.as_undirected()
-        most = _MOST_NODES if graph.positions is None else _MOST_PLACED_NODES
-        self._shown = self._whole.subgraph(breadth_first_search(self._whole).order[:most])
+        vertices = self._vertices_of(part)
+        self._vertex_count = len(vertices)
+        is_placed = graph.positions is not None or nodes.pos is not None
+        self._shown = self._whole.subgraph(
+            vertices[: _MOST_PLACED_NODES if is_placed else _MOST_NODES]
+        )
         self._edges = np.column_stack(self._shown.graph.ends())
-        self._places = self._in_unit_square()
+        self._places = self._in_unit_square(nodes.pos)
+        self._names = self._names_of(nodes.labels)
 
         pieces = result.pieces
         self._marked, is_shown = self._shown_edges(pieces.row, pieces.first)
         self._numbers = pieces.chain[is_shown]
-        # With demands, an edge may have several rounds.
-        is_simple = len(self._edges) <= _MOST_NUMBERED_EDGES and not graph.weighted
+        # With demands or arcs, a line may have several rounds.
+        is_simple = len(self._edges) <= _MOST_NUMBERED_EDGES
+        is_simple &= not graph.weighted and not graph.is_directed
         self._has_copies = result.kind == "round" and not is_simple and len(self._numbers) > 0
-        self._has_names = len(self._places) <= MOST_NAMES and not self._has_copies
-        self._thick = 5 if self._has_names else 2.5
-
         self._rounds = distinct(self._numbers)[:_MOST_COPIES]
-        self._cell = self._places.max(axis=0, initial=0.1) + _SPACING - 1
-        count = len(self._rounds) if self._has_copies else 1
-        self._across = min(count, 2 if count == 4 else 3 if count in (5, 6, 9) else 4)
+        self._arrange_copies(len(self._rounds) if self._has_copies else 1)
+
+    def _arrange_copies(self, count: int) -> None:
+        """Choose how many copies go across, and the size of their text and lines."""
+        self._cell = self._places.max(axis=0, initial=0.1) + _GAP
+        self._across = min(count, 2 if count == 4 else 3 if count <= 9 else 4)
         width, height = self._cell * (self._across, math.ceil(count / self._across))
-        self.height = float(np.clip(0.6 + 8 * height / width, 3, 9 if self._has_copies else 6))
+        tallest = 3 if self._part is not None else 12 if count > 1 else 7
+        self.height = float(np.clip(0.6 + _USABLE_WIDTH * height / width, 3, tallest))
+        points = 72 * min(_USABLE_WIDTH / width, (self.height - 0.6) / height)
+        lengths = np.hypot(*(self._places[self._edges[:, 0]] - self._places[self._edges[:, 1]]).T)
+        spacing = points * (np.median(lengths) if len(lengths) else 1)
+        self._text_size = float(min(0.31 * spacing, _LARGEST_TEXT))
+        if self._text_size < _SMALLEST_TEXT:
+            self._names = []
+        self._thick = float(np.clip(spacing / 9, 2, 5))
+
+    def _vertices_of(self, part: int | None) -> Array:
+        """Return the vertices to show, those near to each other first."""
+        starts = self._graph.graph_starts
+        if part is None or starts is None:
+            return breadth_first_search(self._whole).order
+        return np.flatnonzero(starts.searchsorted(self._graph.node_of_vertex, "right") == part + 1)
+
+    def _labels(self) -> list[Any]:
+        return [*map(self._graph.vertex_label, self._shown.vertices.tolist())]
+
+    def _names_of(self, labels: Mapping[Any, Any] | None) -> list[str]:
+        if labels is not None:
+            return texts(map(labels.get, self._labels()))
+        return texts(self._labels()) if len(self._places) <= _MOST_NAMED_NODES else []
 
     def draw(self, ax: Any) -> None:
         """Fill the axes."""
@@ -77,7 +123,10 @@ class NetworkView:
         else:
             self._draw_matching(ax)
 
-        shown, count = len(self._places), self._whole.vertex_count
+        if self._part is not None:
+            in_part = counted(len(distinct(self._numbers)), kind) if kind else ""
+            title = ": ".join(filter(None, [f"graph {self._part}", in_part]))
+        shown, count = len(self._places), self._vertex_count
         if shown < count:
             title = "; ".join(filter(None, [title, f"{shown:,} of {count:,} nodes"]))
         ax.set_title(title, loc="left", **PLAIN_TEXT)
@@ -85,14 +134,14 @@ class NetworkView:
         ax.set_aspect("equal", "datalim")
         ax.set_axis_off()
 
-    def _in_unit_square(self) -> Array:
-        graph, vertices = self._graph, self._shown.vertices
-        if graph.positions is None:
-            places = layout(self._shown.graph)
+    def _in_unit_square(self, pos: Any) -> Array:
+        graph = self._graph
+        if pos is not None:
+            places = np.array([_place_of(label, pos) for label in self._labels()]).reshape(-1, 2)
+        elif graph.positions is not None:
+            places = graph.positions[graph.node_of_vertex[self._shown.vertices]]
         else:
-            start = self._whole.column_start
-            rows, columns = np.arange(start), np.arange(self._whole.vertex_count - start)
-            places = graph.positions[np.concatenate(graph.vertex_indices(rows, columns))[vertices]]
+            places = layout(self._shown.graph)
         if not len(places):
             return places
         places = places - places.min(axis=0)
@@ -107,32 +156,50 @@ class NetworkView:
         return ends[is_shown], is_shown
 
     def _draw_matching(self, ax: Any) -> None:
-        _lines(ax, self._places[self._edges], "edge", color=MUTED, lw=1.2)
-        _lines(ax, self._places[self._marked], "chosen", color=CHOSEN, lw=self._thick)
+        self._draw_edges(ax, self._places[self._edges], "edge", MUTED, 1.2)
+        self._draw_edges(ax, self._places[self._marked], "chosen", CHOSEN, self._thick)
         self._draw_restrictions(ax, self._places)
         if self._result.weights is not None:
             self._write_on_edges(ax, self._result.weights[self._numbers], lowered_by=14)
-        self._draw_nodes(ax, chosen=self._marked.ravel())
+        self._draw_nodes(ax, self._places, self._marked)
 
     def _draw_rounds(self, ax: Any) -> None:
         _lines(ax, self._places[self._edges], color=MUTED, lw=1.2)
         _lines(ax, self._places[self._marked], color=self._colours(), lw=self._thick)
         self._draw_restrictions(ax, self._places)
         self._write_on_edges(ax, self._numbers)
-        self._draw_nodes(ax)
+        self._draw_nodes(ax, self._places)
 
     def _draw_copies(self, ax: Any) -> None:
         for at, number in enumerate(self._rounds.tolist()):
             down, across = divmod(at, self._across)
             corner = self._cell * (across, -down)
             places, pairs = self._places + corner, self._marked[self._numbers == number]
-            _lines(ax, places[self._edges], color=MUTED, lw=0.8)
-            _lines(ax, places[pairs], color=CHOSEN, lw=self._thick, capstyle="round")
-            self._draw_restrictions(ax, places, with_legend=not at)
             caption = f"round {number}: {counted(len(pairs), self._graph.noun('pair'))}"
-            top_left = corner[0], places[:, 1].max()
-            ax.annotate(caption, top_left, (0, 5), textcoords="offset points", size=9)
+            ax.text(corner[0], places[:, 1].max() + _GAP / 3, caption, size=9)
+            _lines(ax, places[self._edges], color=MUTED, lw=0.8)
+            self._draw_edges(ax, places[pairs], _NO_LABEL, CHOSEN, self._thick)
+            if self._names:
+                self._draw_nodes(ax, places, pairs)
+            self._draw_restrictions(ax, places, with_legend=not at)
+        ax.update_datalim([(0, self._cell[1] - _GAP / 4)])  # keep the captions below the title
+        ax.margins(0.02)
         ax.autoscale_view()
+
+    def _draw_edges(self, ax: Any, ends: Array, label: str, colour: str, width: float) -> None:
+        """Draw lines, and on arcs a head just past the middle, where no node hides it."""
+        _lines(ax, ends, label, color=colour, lw=width)
+        if not self._graph.is_directed or not len(ends):
+            return
+        from matplotlib.collections import PolyCollection
+
+        along = ends[:, 1] - ends[:, 0]
+        lengths = np.hypot(*along.T)[:, None]
+        size = min(np.median(lengths) / 5, 0.02) * (1.3 if colour == CHOSEN else 1)
+        step = along * size / np.maximum(lengths, 1e-9)
+        base, aside = ends[:, 0] + 0.52 * along - step / 2, step[:, ::-1] * (-0.55, 0.55)
+        heads = np.stack([base + aside, base - aside, base + 1.3 * step], axis=1)
+        ax.add_collection(PolyCollection(list(heads), color=colour, lw=0, zorder=2, gid="arrows"))
 
     def _draw_cliques(self, ax: Any) -> None:
         """Where cliques overlap, a later one is drawn thinner, so that all show."""
@@ -143,7 +210,7 @@ class NetworkView:
         widths = 1.5 * self._thick / (1 + depths)
         _lines(ax, self._places[self._marked], color=self._colours(), lw=widths)
         self._draw_restrictions(ax, self._places)
-        self._draw_nodes(ax)
+        self._draw_nodes(ax, self._places)
 
     def _colours(self) -> Array:
         colours: Array = np.array(COLOURS)[self._numbers % len(COLOURS)]
@@ -156,20 +223,38 @@ class NetworkView:
             unusable, _ = self._shown_edges(rows[~graph.usable], columns[~graph.usable])
             label = "ruled out by a ban or pin" if with_legend else _NO_LABEL
             _lines(ax, places[unusable], label, color=RULED_OUT, linestyle=":")
+        if graph.near is not None:
+            near, _ = self._shown_edges(*graph.near)
+            label = "near" if with_legend else _NO_LABEL
+            _lines(ax, places[near], label, color=NEAR, lw=1, linestyle="--")
         if graph.pins is not None:
             pinned, _ = self._shown_edges(*graph.pins)
             label = "pinned" if with_legend else _NO_LABEL
             _lines(ax, places[pinned], label, color=PINNED, lw=2 * self._thick + 1, zorder=1)
 
-    def _draw_nodes(self, ax: Any, chosen: Array | tuple[()] = ()) -> None:
-        colours = np.where(np.isin(np.arange(len(self._places)), chosen), CHOSEN, "#999999")
-        ax.scatter(*self._places.T, s=70 if self._has_names else 8, c=colours, zorder=3)
-        if not self._has_names:
-            return
-        names = texts(map(self._graph.vertex_label, self._shown.vertices.tolist()))
-        style = {"textcoords": "offset points", "color": INK, "size": 9, **PLAIN_TEXT}
-        for place, name in zip(self._places, names, strict=True):
-            ax.annotate(name, place, (6, 6), **style)
+    def _draw_nodes(self, ax: Any, places: Array, chosen: Array | tuple[()] = ()) -> None:
+        """Write short names inside their nodes, and longer ones beside them."""
+        is_chosen = np.isin(np.arange(len(places)), chosen)
+        size = self._text_size
+        style = {"textcoords": "offset points", "color": INK, "zorder": 5, **PLAIN_TEXT}
+        if any(self._names) and max(map(len, self._names)) <= _SHORT_NAME:
+            fill, rim = np.where(is_chosen, PALE, "white"), np.where(is_chosen, CHOSEN, "#999999")
+            ax.scatter(
+                *places.T,
+                s=(2.1 * size) ** 2,
+                c=fill,
+                edgecolors=rim,
+                lw=0.6,
+                zorder=3,
+                clip_on=False,
+            )
+            offset, style = (0.0, 0.0), style | {"ha": "center", "va": "center_baseline"}
+        else:
+            fill = np.where(is_chosen, CHOSEN, "#999999")
+            ax.scatter(*places.T, s=size**2 if self._names else 8, c=fill, zorder=3)
+            offset = (0.6 * size, 0.6 * size)
+        for place, name in zip(places, self._names, strict=False):
+            ax.annotate(name, place, offset, size=size, **style)
 
     def _write_on_edges(self, ax: Any, values: Array, lowered_by: int = 0) -> None:
         if len(values) > MOST_NAMES:
@@ -185,3 +270,13 @@ def _lines(ax: Any, segments: Array, label: str = _NO_LABEL, **style: Any) -> No
 
     if len(segments):
         ax.add_collection(LineCollection(list(segments), label=label, **style))
+
+
+def _place_of(label: Any, pos: Any) -> Array:
+    try:
+        place = np.asarray(pos[label], float)
+    except (LookupError, TypeError, ValueError):
+        place = np.empty(0)
+    if place.shape != (2,) or not np.isfinite(place).all():
+        raise InputError(f"pos has no place for the node {label!r}; give every node an x and a y")
+    return place

@@ -9,7 +9,7 @@ from convexmatch.errors import printable, shorten
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
 CHOSEN, MUTED, INK = COLOURS[0], "#C8C8C8", "#111111"
 PALE = "#A9CFE8"
-RULED_OUT, PINNED = COLOURS[5], COLOURS[6]
+NEAR, RULED_OUT, PINNED = COLOURS[3], COLOURS[5], COLOURS[6]
 MOST_NAMES = 60  # rows or points; beyond this, names would run into each other
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
