@@ -117,7 +117,7 @@ def test_known_graphs(graph, count, status):
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.parametrize("solver", ["CP-SAT", "HiGHS"])
 def test_a_solver_alone_finds_the_fewest(solver, monkeypatch):
-    monkeypatch.setattr(search, "_FEW_EDGES", 0)
+    monkeypatch.setattr(search, "_EXACT_WORK", 0)
     monkeypatch.setattr(search._Search, "evict", lambda *_: None)
     monkeypatch.setattr(search._Search, "fit_greedily", lambda *_: None)
     graphs = [nx.cycle_graph(7)]

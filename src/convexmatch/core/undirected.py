@@ -10,6 +10,7 @@ import numpy as np
 
 from convexmatch.runtime.arrays import Array, Number, distinct, offsets_of, positions_in
 from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.progress import report
 from convexmatch.runtime.sorting import lookup, search, sort_keys
 
 
@@ -109,6 +110,19 @@ class Undirected:
         """The weights of some edges; ones, if the graph has none."""
         return np.ones(len(edges), np.int64) if self.weights is None else self.weights[edges]
 
+    def loads(self, demands: Array) -> Array:
+        """Return for each vertex the sum of some numbers on its edges."""
+        count = self.vertex_count
+        return np.bincount(self.one, demands, count) + np.bincount(self.other, demands, count)
+
+    def clash_counts(self, demands: Array) -> Array:
+        """Return for each edge the demand that clashes with it. Some edges count more than once."""
+        loads, count = self.loads(demands), self.vertex_count
+        around = np.bincount(self.one, loads[self.other], count)
+        around += np.bincount(self.other, loads[self.one], count)
+        counts: Array = around[self.one] + around[self.other]
+        return counts
+
     def as_matrix(self, dtype: type) -> Any:
         """The adjacency matrix in CSR form, with each row's entries in the order of `incidence`."""
         from scipy.sparse import csr_array
@@ -154,7 +168,8 @@ def within_distance(graph: Undirected, distance: int) -> Undirected:
     from scipy import sparse
 
     step = reached = graph.as_matrix(bool)
-    for _ in range(distance - 2):
+    for steps in range(2, distance):
+        report(f"Joining the nodes that are {steps} edges apart")
         walks = np.minimum(reached @ graph.degrees, graph.vertex_count)
         work = f"joining the nodes that are less than {distance} edges apart"
         require_memory(100 * int(walks.sum()), work, "give a smaller --distance")

@@ -36,6 +36,12 @@ CUBE = np.array([[i ^ j in (0, 1, 2) for j in range(4)] for i in range(4)])
 HARD = np.array([[(j - i) % 7 in (0, 1, 3) for j in range(7)] for i in range(7)])
 
 
+@pytest.fixture(autouse=True)
+def no_branching(monkeypatch):
+    """The search on bit sets would settle these graphs before any other method saw them."""
+    monkeypatch.setattr("convexmatch.algorithms.general.exhausting._MOST_SPARSENESS", -1)
+
+
 @pytest.mark.parametrize("scale", [None, 1, 2.0**-40, 2.0**60])
 def test_matches_brute_force(scale):
     rng = np.random.default_rng(0)
@@ -86,7 +92,6 @@ def test_large_integers_are_exact_in_the_sweep_and_bounded_in_a_solver(request):
 def low_caps(monkeypatch):
     """A cap that strikes on any graph, and no rounds of covering, leave much to the solvers."""
     monkeypatch.setattr(search, "CAP", Cap(1, 10**6, 0))
-    monkeypatch.setattr(search, "TINY", 4)
     monkeypatch.setattr(search, "_MOST_ROUNDS", 0)
     monkeypatch.setattr(search, "_MOST_SWEEPS", 0)
 

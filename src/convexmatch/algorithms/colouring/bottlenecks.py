@@ -1,67 +1,86 @@
 """Find bottlenecks: edges or rows of which no two can share a round."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from convexmatch.algorithms.general.growing import Effort, grow_cliques
 from convexmatch.core.undirected import Undirected
 from convexmatch.runtime.arrays import Array
 
-_SEEDS = 300
-_MOST_CANDIDATES = 200_000
+_HUB_SEEDS, _MOST_HUBS = 30, 500
 _PRODUCTS = 300_000_000  # the most work for comparing all rows
 _MOST_COMPARED = 2500  # candidates for one clique, when each is compared with each
 
 
-def clash_counts(graph: Undirected, demands: Array) -> Array:
-    """For each edge, the demand that clashes with it, with some edges counted more than once."""
-    ends, far_ends = np.r_[graph.one, graph.other], np.r_[graph.other, graph.one]
-    loads = np.bincount(ends, np.r_[demands, demands], graph.vertex_count)
-    around = np.bincount(ends, loads[far_ends], graph.vertex_count)
-    counts: Array = around[graph.one] + around[graph.other]
-    return counts
-
-
 def busiest_centre(graph: Undirected, demands: Array) -> Array:
     """The edges of the heaviest clique that is all edges at both ends of one."""
-    loads = np.bincount(graph.one, demands, graph.vertex_count)
-    loads += np.bincount(graph.other, demands, graph.vertex_count)
+    loads = graph.loads(demands)
     centre = (loads[graph.one] + loads[graph.other] - demands).argmax()
     is_end = np.zeros(graph.vertex_count, bool)
     is_end[[graph.one[centre], graph.other[centre]]] = True
     return np.flatnonzero((is_end[graph.one] | is_end[graph.other]) & (demands > 0))
 
 
-def grown_bottleneck(
-    graph: Undirected, demands: Array, known: Array, priority: Array, keep_going: Callable[[], bool]
-) -> Array:
-    """The `known` clique or a heavier one, grown from the edges of the highest priority."""
-    priority = np.where(demands > 0, priority + 1.0, -1)
-    count = min(max(_SEEDS, len(demands) // 30), int(np.count_nonzero(demands)))
-    seeds = np.argpartition(-priority, count - 1)[:count]
-    seeds = seeds[np.lexsort((seeds, -priority[seeds]))]
-    effort = Effort(20 * len(demands) + 10_000_000, 2 * len(demands), _MOST_CANDIDATES)
-    least = demands[known].sum() + 0.5
-    cliques = grow_cliques(graph, seeds, priority, demands.astype(float), least, effort, keep_going)
-    if not len(cliques.edges):
-        return known
-    heaviest = np.add.reduceat(demands[cliques.edges], cliques.offsets[:-1]).argmax()
-    return np.sort(cliques.select(np.array([heaviest])).edges)
+def hub_bottlenecks(graph: Undirected, demands: Array, clashes: Array) -> Iterator[Array]:
+    """Yield cliques around hubs that are all adjacent: their edges, and others next to them all."""
+    near, loads = graph.as_matrix(bool), graph.loads(demands)
+    by_load = _largest(loads[graph.one] + loads[graph.other] - demands, _HUB_SEEDS)
+    seeds = np.column_stack([by_load, _largest(clashes, _HUB_SEEDS)]).ravel()
+    seen = set()
+    for seed in seeds.tolist():
+        hubs = _hubs_around(near, loads, graph.one[seed], graph.other[seed])
+        if (key := frozenset(hubs.tolist())) in seen:
+            continue
+        seen.add(key)
+        is_hub = np.zeros(graph.vertex_count, bool)
+        is_hub[hubs] = True
+        is_at_hub = is_hub[graph.one] | is_hub[graph.other]
+        further = np.flatnonzero(~is_at_hub & (demands > 0))
+        for hub in hubs.tolist():
+            is_next = _neighbours(near, hub)
+            further = further[is_next[graph.one[further]] | is_next[graph.other[further]]]
+        further = _clique_among(graph, near, demands, clashes, further)
+        yield np.sort(np.r_[np.flatnonzero(is_at_hub & (demands > 0)), further])
 
 
-def densest_bottleneck(graph: Undirected, demands: Array, priority: Array, seed: int) -> Array:
-    """A clique among the clashes of one edge. This is slower than growing, and finds more."""
+def _hubs_around(near: Any, loads: Array, one: int, other: int) -> Array:
+    """Return the ends of an edge, and busy vertices that are adjacent to them and each other."""
+    common = np.flatnonzero(_neighbours(near, one) & _neighbours(near, other))
+    common = common[_largest(loads[common], _MOST_HUBS)]
+    are_joined = near[common][:, common].toarray() | np.eye(len(common), dtype=bool)
+    hubs: Array = np.r_[one, other, common[_clique_in(are_joined, loads[common])]]
+    return hubs
+
+
+def _neighbours(near: Any, vertex: int) -> Array:
+    is_next = np.zeros(near.shape[0], bool)
+    is_next[near.indices[near.indptr[vertex] : near.indptr[vertex + 1]]] = True
+    return is_next
+
+
+def _largest(values: Array, count: int) -> Array:
+    return np.argsort(-values, kind="stable")[:count]
+
+
+def densest_bottleneck(graph: Undirected, demands: Array, clashes: Array, seed: int) -> Array:
+    """Return a clique among the clashes of one edge."""
     near = graph.as_matrix(bool)
-    is_blocked = near[[graph.one[seed], graph.other[seed]]].sum(axis=0) > 0
+    is_blocked = _neighbours(near, graph.one[seed]) | _neighbours(near, graph.other[seed])
     edges = np.flatnonzero((is_blocked[graph.one] | is_blocked[graph.other]) & (demands > 0))
-    edges = edges[np.argsort(-priority[edges], kind="stable")[:_MOST_COMPARED]]
+    return np.sort(_clique_among(graph, near, demands, clashes, edges))
+
+
+def _clique_among(
+    graph: Undirected, near: Any, demands: Array, clashes: Array, edges: Array
+) -> Array:
+    edges = edges[_largest(clashes[edges], _MOST_COMPARED)]
     vertices, ends = np.unique(np.r_[graph.one[edges], graph.other[edges]], return_inverse=True)
     one, other = ends.reshape(2, -1)
     are_joined = near[vertices][:, vertices].toarray()
     blocks = (are_joined[one] | are_joined[other]).T
-    return np.sort(edges[_clique_in(blocks[one] | blocks[other], demands[edges])])
+    clique: Array = edges[_clique_in(blocks[one] | blocks[other], demands[edges])]
+    return clique
 
 
 def bottleneck_of_rows(graph: Undirected) -> Array:

@@ -5,24 +5,22 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from convexmatch.algorithms.bit_sets.small_graphs import schedule_each
 from convexmatch.algorithms.colouring.bottlenecks import (
     bottleneck_of_rows,
     busiest_centre,
-    clash_counts,
     densest_bottleneck,
-    grown_bottleneck,
+    hub_bottlenecks,
 )
 from convexmatch.algorithms.colouring.eviction import Eviction
 from convexmatch.algorithms.colouring.first_fit import FirstFit
 from convexmatch.algorithms.colouring.integer_program import RoundsModel
 from convexmatch.algorithms.colouring.jobs import Assignment, Jobs
-from convexmatch.algorithms.general.search import match_any
 from convexmatch.algorithms.solvers.program import INFEASIBLE, Update
 from convexmatch.algorithms.solvers.running import run_solver
 from convexmatch.core.undirected import Undirected
@@ -36,7 +34,7 @@ _PASSES = 12
 _WORK_AT_A_TIME = 10_000_000
 _DENSE_TRIES = 24
 _WORK_FOR_A_JOB = 3000  # for one attempt to empty a round
-_FEW_EDGES = 200  # for these, the most pairs in one round are quickly found
+_EXACT_WORK = 200_000_000
 
 
 class Coloured(NamedTuple):
@@ -66,22 +64,33 @@ def colour_edges(
         offer(busiest_centre(graph, demands))
     if not is_open():
         return search.result
-    clashes = clash_counts(graph, demands)
+    clashes = graph.clash_counts(demands)
     search.fit_greedily(clashes[search.jobs.starts])
-    for priority in (clashes, graph.degrees[graph.one] + graph.degrees[graph.other]):
-        if is_open():
-            known = np.unique(search.jobs.starts[search.bottleneck])
-            offer(grown_bottleneck(graph, demands, known, priority, is_open))
+    around_hubs = hub_bottlenecks(graph, demands, clashes)
+    while is_open() and (clique := next(around_hubs, None)) is not None:
+        offer(clique)
     search.evict(1)
     for seed in _hardest_edges(search, clashes):
         if is_open():
             offer(densest_bottleneck(graph, demands, clashes, seed))
-    if len(demands) <= _FEW_EDGES and not deadline.is_linear and is_open():
-        fullest = match_any(replace(graph, weights=np.minimum(demands, 1)), deadline)
-        search.bound = max(
-            search.bound, ceil_divide(search.jobs.size, len(fullest.edges) + fullest.gap)
-        )
+    if not deadline.is_linear and is_open():
+        _backtrack(search)
     return search.finish()
+
+
+def _backtrack(search: _Search) -> None:
+    """Try the exact search on bit sets, in which each job is an edge of its own."""
+    graph, edges = search.graph, search.jobs.first_edges
+    listed = np.r_[edges, np.flatnonzero(graph.gains == 0)]
+    is_job = (np.arange(len(listed)) < len(edges)).astype(np.int64)
+    jobs = Undirected(graph.one[listed], graph.other[listed], graph.vertex_count, is_job)
+    in_one = np.zeros(graph.vertex_count, np.int64)
+    keep_going = partial(search.is_open, "Backtracking")
+    found = schedule_each(jobs, in_one, 1, _EXACT_WORK, search.most, keep_going)
+    search.raise_bound(np.flatnonzero(found.is_chosen))
+    search.bound = max(search.bound, int(found.bounds[0]))
+    if found.is_settled[0]:
+        search.take(Assignment.without_gaps(edges, found.rounds[: len(edges)]))
 
 
 def _hardest_edges(search: _Search, clashes: Array) -> list[int]:

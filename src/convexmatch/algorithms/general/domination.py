@@ -60,6 +60,7 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
         tested=np.zeros(count, np.int64),
         progress=np.zeros(2, np.int64),
     )
+    calmer_degrees = np.minimum(graph.degrees[graph.one], graph.degrees[graph.other])
     left = np.count_nonzero(state.worth)
     for number in range(_MOST_PASSES):
         order = np.flatnonzero(state.usable_degree)
@@ -67,7 +68,7 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
             order = order[::-1].copy()
         state.progress[1] = 0
         while state.progress[1] < len(order) and keep_going():
-            _drop.expect(5 * int(left))
+            _drop.expect(2 * int(calmer_degrees[state.worth > 0].sum()))
             _drop(graph.incidence, state, order, _WORK_AT_A_TIME)
         before, left = left, np.count_nonzero(state.worth)
         if before - left <= before // 2000:

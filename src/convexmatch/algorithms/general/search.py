@@ -1,6 +1,7 @@
 """Induced matchings in any graph, by the cheapest method that settles each component."""
 
 import contextlib
+import math
 import threading
 from collections.abc import Iterator
 from functools import partial
@@ -12,6 +13,7 @@ from convexmatch.algorithms.general.annealing import Annealer
 from convexmatch.algorithms.general.capped_sweeps import Cap, sweep_in_order
 from convexmatch.algorithms.general.covering import Covering
 from convexmatch.algorithms.general.domination import drop_dominated
+from convexmatch.algorithms.general.exhausting import Exhaustion
 from convexmatch.algorithms.general.incumbent import Incumbent
 from convexmatch.algorithms.general.packing import by_solver
 from convexmatch.algorithms.general.proving import in_simplest_units, tighten, with_dropped_edges
@@ -24,10 +26,10 @@ from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.progress import report
 from convexmatch.runtime.threads import Task, core_count
 
-TINY = 32  # vertices; any order serves the sweep
 CAP = Cap(states=256, work=400_000, work_per_edge=300)
 _MOST_SWEEPS = 4096  # of one run of annealing, before a solver takes over
 _MOST_ROUNDS = 16
+_BRANCHING_TURN, _BRANCHING_TURNS = 100_000_000, 3  # the work of the first, and how many
 _SOLVER_EDGES = 60_000  # under a time limit, a solver has no chance in a larger component
 
 
@@ -59,11 +61,6 @@ def match_any(
     if not graph.gains.any():
         return SearchResult(none, none, none, WeightedCliques(Cliques.around(none), none, 0))
     deadline.begin_search()
-    if graph.vertex_count <= TINY and not prove:
-        incumbent = Incumbent(graph, deadline)
-        sweep_in_order(incumbent, np.arange(graph.vertex_count), CAP)
-        if not incumbent.open.any():
-            return SearchResult(np.flatnonzero(incumbent.chosen), none, none)
     # Renumbered by layers, neighbours lie together in memory.
     ordered = graph.subgraph(breadth_first_search(graph).order)
     report("Dropping dominated edges")
@@ -71,10 +68,14 @@ def match_any(
     incumbent = Incumbent(reduction.part.graph, deadline)
     if solved is not None:
         _adopt(incumbent, reduction.stand_ins[positions_in(ordered.edges, len(graph.one))[solved]])
+    exhaustion = Exhaustion(incumbent)
+    if exhaustion.goes_first:
+        exhaustion.run(_BRANCHING_TURN)
+        exhaustion.run(30 * _BRANCHING_TURN, few_pairs_only=True)
     _sweep_thin_components(incumbent)
     cover = None
     if prove or incumbent.open.any():
-        covering = _anneal_and_cover(incumbent)
+        covering = _anneal_and_cover(incumbent, exhaustion)
     if prove:
         tighten(covering)
         cover = in_simplest_units(incumbent.graph, covering.best)
@@ -107,7 +108,7 @@ def _sweep_thin_components(incumbent: Incumbent) -> None:
         sweep_in_order(incumbent, by_fiedler(graph, layers), CAP)
 
 
-def _anneal_and_cover(incumbent: Incumbent) -> Covering:
+def _anneal_and_cover(incumbent: Incumbent, exhaustion: Exhaustion) -> Covering:
     """Raise the matching and lower the bound, and hand what is left between them to a solver."""
     deadline = incumbent.deadline
     covering = Covering(incumbent)
@@ -117,12 +118,14 @@ def _anneal_and_cover(incumbent: Incumbent) -> Covering:
     annealer.be_greedy()
     if not deadline.is_set:
         _cover(covering, annealer)
+        _branch_and_anneal(incumbent, exhaustion, annealer)
         while annealer.sweeps <= _MOST_SWEEPS and _is_unsettled(incumbent, "Annealing"):
             annealer.run(partial(_is_unsettled, incumbent, "Annealing"))
         by_solver(covering, incumbent.open)
         return covering
     with _annealing_on_another_core(incumbent) as has_help:
         _cover(covering, None if has_help else annealer)
+        _branch_and_anneal(incumbent, exhaustion, None if has_help else annealer)
         gaps = incumbent.bounds - incumbent.values
         is_near = gaps <= incumbent.values / 100 + 10.0 * incumbent.graph.gains.max().item()
         by_solver(covering, incumbent.open & is_near & (incumbent.edge_counts <= _SOLVER_EDGES))
@@ -146,6 +149,18 @@ def _cover(covering: Covering, annealer: Annealer | None) -> None:
         covering.improve(wanted, keep_going)
         fall = np.ldexp(totals - covering.totals[wanted].sum(dtype=float), covering.exponent)
         stalls = stalls + 1 if fall < before / 30 else 0
+
+
+def _branch_and_anneal(
+    incumbent: Incumbent, exhaustion: Exhaustion, annealer: Annealer | None
+) -> None:
+    """Take turns of twice the work each. Where few pairs fit, branch on to the end."""
+    keep_going = partial(_is_unsettled, incumbent, "Annealing")
+    for turn in range(_BRANCHING_TURNS):
+        exhaustion.run(_BRANCHING_TURN << turn)
+        if annealer and annealer.sweeps <= _MOST_SWEEPS and keep_going():
+            annealer.run(keep_going)
+    exhaustion.run(math.inf, few_pairs_only=True)
 
 
 def _is_unsettled(incumbent: Incumbent, activity: str) -> bool:
