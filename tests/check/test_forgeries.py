@@ -36,6 +36,7 @@ from convexmatch.check.order import check_order
 from convexmatch.check.problem import Problem
 from convexmatch.check.proofs.cliques import CliquesProof
 from convexmatch.check.proofs.pieces import PiecesProof
+from convexmatch.check.side_by_side import check_each
 from convexmatch.check.verdict import check, require_certified
 from convexmatch.core.adjacency import Arrangement
 from convexmatch.core.chains import Pieces
@@ -306,6 +307,7 @@ def forge_the_rest():
         lambda: by_cliques(unwrap(wide), Cliques.around(np.array([0])), [1]),
         lambda: with_pieces((0, 0, 0, 1), (1, 1, 1, 3), (1, 2, 3, 4)),
         lambda: cm.verify(LINE, [0]),
+        lambda: check_each(line, np.zeros(3, int), rounds.rounds, np.array([0]), most=1),
         lambda: cm.verify(cm.ConvexGraph([0], [10**9]), cm.schedule(cm.ConvexGraph([0], [1]))),
         lambda: Problem.in_order(line, "matching", Arrangement(np.array([0]), np.array([3]))),
         lambda: check_order(ring, np.array([0, 1])),

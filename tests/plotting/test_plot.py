@@ -100,7 +100,7 @@ def test_a_large_input_is_an_overview(run):
     ],
 )
 def test_every_result_can_be_drawn_on_every_graph(graph, call):
-    has_pins = unwrap(graph).pins is not None if isinstance(graph, cm.CircularGraph) else False
+    has_pins = not isinstance(graph, nx.Graph) and unwrap(graph).pins
     result = call(graph, each="row") if has_pins and call is cm.schedule else call(graph)
     assert (draw(graph, result).get_title("left") == "") == (result is None)
 

@@ -1,20 +1,32 @@
 """The answer for each group of a graph, whose groups share no vertex."""
 
 import math
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from convexmatch.api.scheduling import find_schedule
-from convexmatch.check.verdict import Verdict, status_of
+from convexmatch.algorithms.bit_sets.small_graphs import match_each, schedule_each
+from convexmatch.api.scheduling import checked_cap, find_schedule
+from convexmatch.api.solving import checked, solve_parts
+from convexmatch.check.matching import Claim
+from convexmatch.check.problem import Problem
+from convexmatch.check.side_by_side import check_each
+from convexmatch.check.verdict import check, status_of
+from convexmatch.core.rounds import Rounds
 from convexmatch.errors import InputError
+from convexmatch.graphs.decomposition import decompose
 from convexmatch.graphs.subgraphs import rows_alone
 from convexmatch.records.base import GraphRecord, unwrap
+from convexmatch.records.listed import ListedRecord
 from convexmatch.results.matching import Solution, problem_and_proof
 from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.progress import quietly, report
 from convexmatch.runtime.sorting import sort_keys
+
+_BUDGET = 25_000_000  # the work for one small graph, before it gets a search of its own
 
 
 class MatchingTotals(NamedTuple):
@@ -64,6 +76,23 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
     )
 
 
+def match_each_graph(
+    graph: GraphRecord, group_of_row: Array, time_limit: float | None
+) -> MatchingTotals:
+    """Match each of several unweighted graphs. One that is not soon settled gets the time limit."""
+    listed, count = graph.by_edges(), len(_starts(graph))
+    found = match_each(listed.network, _graph_of_vertex(listed), count, _BUDGET)
+    rows, columns = listed.network.pairs_of(np.flatnonzero(found.is_chosen))
+    check(Problem(listed), Claim(rows, columns, str))
+    size = np.bincount(group_of_row[rows], minlength=count)
+    bound = size.copy()
+    for group, part in _each_alone(graph, group_of_row, ~found.is_settled):
+        parts = decompose(part, general=True)
+        solution = checked(solve_parts(parts, Deadline(time_limit), with_cover=False))
+        size[group], bound[group] = len(solution.matching), solution.bound
+    return MatchingTotals(size, size, bound, status_of(size, math.inf, bound))
+
+
 def round_totals(
     graph: GraphRecord,
     group_of_row: Array,
@@ -71,17 +100,57 @@ def round_totals(
     each: Literal["pair", "row"],
     deadline: Deadline | None,
     most: int | None,
-) -> tuple[RoundTotals, Verdict]:
-    """Schedule each group alone. Return their totals, and the verdict on all side by side."""
-    verdicts = np.zeros((count, 3), np.int64)
+) -> RoundTotals:
+    """Schedule each group alone. Groups share a time limit, and graphs each have all of it."""
+    verdicts, is_open = np.zeros((3, count), np.int64), np.ones(count, bool)
+    has_graphs = graph.graph_starts is not None
+    if has_graphs and deadline is not None and each == "pair":
+        is_open = _schedule_small_graphs(
+            graph.by_edges(), group_of_row, checked_cap(most), verdicts
+        )
+    for group, part in _each_alone(graph, group_of_row, is_open):
+        share = min(2 / (count - group), 1)
+        own = deadline and (deadline.anew() if has_graphs else deadline.share(share))
+        verdicts[:, group] = find_schedule(part, each, own, most).verdict
+    rounds, proved, bound = verdicts
+    return RoundTotals(rounds, bound, status_of(rounds, proved, bound))
+
+
+def _schedule_small_graphs(
+    graph: ListedRecord[Any], group_of_row: Array, most: int | None, verdicts: Array
+) -> Array:
+    """Fill in the verdicts of the graphs that one loop settles. Return which are left open."""
+    network = graph.network
+    found = schedule_each(network, _graph_of_vertex(graph), verdicts.shape[1], _BUDGET, most)
+    is_served = (network.gains > 0) & found.is_settled[group_of_row[network.one]]
+    if not found.is_settled.all():
+        graph = replace(graph, usable=is_served[: graph.edge_count])
+    edges = np.flatnonzero(is_served)
+    rounds = Rounds(*network.pairs_of(edges), found.rounds[edges])
+    crowded = np.flatnonzero(is_served & found.is_chosen)
+    lengths, proved = check_each(graph, group_of_row, rounds, crowded, most)
+    verdicts[:2, : len(lengths)] = lengths, proved
+    verdicts[2] = np.maximum(verdicts[1], found.bounds)
+    return ~found.is_settled
+
+
+def _starts(graph: GraphRecord) -> Array:
+    assert graph.graph_starts is not None
+    return graph.graph_starts
+
+
+def _graph_of_vertex(graph: ListedRecord[Any]) -> Array:
+    return _starts(graph).searchsorted(graph.node_of_vertex, "right") - 1
+
+
+def _each_alone(
+    graph: GraphRecord, group_of_row: Array, is_wanted: Array
+) -> Iterator[tuple[int, GraphRecord]]:
+    """Yield some groups as graphs of their own, and show no progress from within one."""
     by_group = sort_keys(group_of_row)
-    offsets = offsets_of(np.bincount(group_of_row, minlength=count))
-    for group in range(count):
-        report("Scheduling each group", group / count)
-        part = rows_alone(graph, by_group.source(np.arange(offsets[group], offsets[group + 1])))
-        share = deadline and deadline.share(min(2 / (count - group), 1))
+    offsets = offsets_of(np.bincount(group_of_row, minlength=len(is_wanted)))
+    for group in np.flatnonzero(is_wanted).tolist():
+        report("Searching each group", group / len(is_wanted))
+        rows = by_group.source(np.arange(offsets[group], offsets[group + 1]))
         with quietly():
-            verdicts[group] = find_schedule(part, each, share, most).verdict
-    rounds, proved, bound = verdicts.T
-    overall = Verdict(*verdicts.max(axis=0, initial=0).tolist())
-    return RoundTotals(rounds, bound, status_of(rounds, proved, bound)), overall
+            yield group, rows_alone(graph, rows)

@@ -12,7 +12,7 @@ import convexmatch as cm
 from convexmatch.api.ordering import ordered_columns
 from convexmatch.api.scheduling import checked_cap, find_schedule, graph_to_schedule
 from convexmatch.api.solving import checked, solve_convex
-from convexmatch.api.totals import matching_totals, round_totals
+from convexmatch.api.totals import matching_totals
 from convexmatch.api.verifying import certificate_of
 from convexmatch.cli.job import Job
 from convexmatch.cli.picture import Picture, PlotFile, Window
@@ -21,17 +21,16 @@ from convexmatch.cli.summaries import (
     cover_summary,
     schedule_summary,
     solution_summary,
-    totals_summary,
 )
+from convexmatch.cli.totals import Tally, lines_of, scheduling, solving
 from convexmatch.cli.verifying import verify_certificate, verify_plan
 from convexmatch.cli.wrapper import Command, Group, command
 from convexmatch.errors import counted, listed
 from convexmatch.files.certificates.json_file import encode, is_certificate
-from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.outputs import reports
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import open_source
-from convexmatch.records.base import GraphRecord, unwrap, wrap
+from convexmatch.records.base import unwrap, wrap
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import muted
 
@@ -112,7 +111,10 @@ def solve(
 ) -> None:
     """Choose the most pairs, or the heaviest, that do not interfere."""
     prepare_search(job, time_limit, is_wanted=general or prove)
-    picture, loaded = Picture(job, plot, window), job.load(certificate, plot)
+    picture, loaded = Picture(job, plot, window), job.load(certificate, plot, totals=totals)
+    if totals and loaded.graph.graph_starts is not None and not (certificate or plot):
+        Tally(job, loaded, solving(time_limit, general=general, prove=prove)).deliver()
+        return
     with picture.or_obstruction(loaded.graph):
         solution = cm.solve(loaded.graph, general=general, time_limit=time_limit, prove=prove)
     files = _certificate(certificate, solution) | picture.files(loaded.graph, solution)
@@ -120,7 +122,9 @@ def solve(
     if totals:
         group_of_row, names = loaded.groups_of_rows()
         by_group = matching_totals(solution, group_of_row, len(names))
-        report = reports.totals_report(report.facts, names, by_group)
+        report = Report(
+            report.facts, "groups", [lines_of(job, loaded, names, by_group)], len(names)
+        )
     job.deliver(report, solution_summary(solution), files)
 
 
@@ -187,38 +191,26 @@ def schedule(  # noqa: PLR0913
     """Give every pair, or every row, a turn in one of the fewest rounds."""
     prepare_search(job, time_limit, is_wanted=general)
     job.take_demands(demand)
-    picture, loaded = Picture(job, plot, window), job.load(certificate, plot)
-    graph = graph_to_schedule(loaded.graph, each, demand and "weight")
+    picture, loaded = Picture(job, plot, window), job.load(certificate, plot, totals=totals)
     deadline = Deadline(time_limit) if general else None
     files: dict[str, Iterable[bytes]] = {}
     with picture.or_obstruction(loaded.graph):
         if totals:
-            report, summary = _round_totals(loaded, graph, each, deadline, most)
+            tally = Tally(job, loaded, scheduling(each, demand and "weight", deadline, most))
         if certificate or plot or not totals:
+            graph = graph_to_schedule(loaded.graph, each, demand and "weight")
             rounds = wrap(cm.Schedule, find_schedule(graph, each, deadline, most))
             files = _certificate(certificate, rounds) | picture.files(loaded.graph, rounds)
-    if not totals:
-        report = reports.schedule_report(loaded, rounds, general=general)
-        summary = schedule_summary(rounds, report.lines, each)
+    if totals:
+        tally.deliver(files)
+        return
+    report = reports.schedule_report(loaded, rounds, general=general)
     if each == "row" and report.left_out and len(names := report.left_out()["row"]):
         shown = listed([*map(repr, names.head(12))], 12, of=len(names))
         job.console.warn(
             f"{counted(len(names), 'row')} can have no turn, having no usable pair: {shown}"
         )
-    job.deliver(report, summary, files)
-
-
-def _round_totals(
-    loaded: LoadedInput,
-    graph: GraphRecord,
-    each: Literal["pair", "row"],
-    deadline: Deadline | None,
-    most: int | None,
-) -> tuple[Report, str]:
-    group_of_row, names = loaded.groups_of_rows()
-    totals, overall = round_totals(graph, group_of_row, len(names), each, deadline, most)
-    facts = {"status": overall.status, "rounds": overall.value, "bound": overall.bound}
-    return reports.totals_report(facts, names, totals), totals_summary(totals.status)
+    job.deliver(report, schedule_summary(rounds, report.lines, each), files)
 
 
 @_with_example("order edges.csv")

@@ -40,8 +40,13 @@ class Job:
             self.console.warn("--weight gives way to --demand, and has no effect here")
         self.options = self.options.for_demands(column)
 
-    def load(self, *outputs: str | None, also_read: str | None = None) -> LoadedInput:
-        """Read the input, once it is clear that the result and these files can be written."""
+    def load(
+        self, *outputs: str | None, also_read: str | None = None, totals: bool = False
+    ) -> LoadedInput:
+        """Read the input, once it is clear that the result and these files can be written.
+
+        If only `totals` are wanted, and no other file speaks of the whole, it may be a stream.
+        """
         target = Target.of(self.output, self.format)
         if "-" in outputs:
             raise InputError("standard output carries the result; give the other outputs names")
@@ -53,7 +58,9 @@ class Job:
             raise InputError("only one file can be standard input; save the others to files")
         check_outputs([path for path in (self.output, *outputs) if path is not None], inputs)
         carry, is_bed = self._carry(target.format), target.format == "bed"
-        loaded = load(self.path, dataclasses.replace(options, carry=carry, copies_lines=is_bed))
+        streams = totals and len(inputs) == 1 and not any(outputs)
+        options = dataclasses.replace(options, carry=carry, copies_lines=is_bed, streams=streams)
+        loaded = load(self.path, options)
         self.notes += loaded.statements
         return loaded
 
@@ -69,9 +76,7 @@ class Job:
         if report.lines > _HUGE and (self.output or self.format or not sys.stdout.isatty()):
             size = format_size(40 * report.lines)
             self.console.warn(f"writing up to {report.lines:,} lines, roughly {size}")
-        if summary and self.console.has_doubts:
-            subject = "proof" if report.facts.get("status") == "certified" else "answer"
-            summary += f" The {subject} is for this reading of the input."
+        summary = self.qualified(report, summary)
         target, notes = Target.of(self.output, self.format), [summary, *self.notes]
         if self.output is not None:
             save_all({self.output: target.render(report, notes)} | (files or {}))
@@ -84,6 +89,13 @@ class Job:
         self.console.end_progress()
         if summary:
             self.console.say(summary)
+
+    def qualified(self, report: Report, summary: str) -> str:
+        """Return the summary, with a reminder if the reading was in doubt."""
+        if not summary or not self.console.has_doubts:
+            return summary
+        subject = "proof" if report.facts.get("status") == "certified" else "answer"
+        return f"{summary} The {subject} is for this reading of the input."
 
 
 def _print(chunk: bytes) -> None:

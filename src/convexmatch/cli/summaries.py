@@ -1,12 +1,9 @@
 """The last line of a command."""
 
-import numpy as np
-
 import convexmatch as cm
 from convexmatch.errors import counted
 from convexmatch.records.base import unwrap
 from convexmatch.results.cliques import in_decimals
-from convexmatch.runtime.arrays import Array
 
 
 def solution_summary(solution: cm.Solution) -> str:
@@ -76,10 +73,3 @@ def _trust(rounds: cm.Schedule, each: str, unit: str) -> str:
     return (
         f"certified fewest: no two of {counted(len(rounds), unit)} in the proof can share a round"
     )
-
-
-def totals_summary(statuses: Array) -> str:
-    """How many groups there are, and how far each can be trusted."""
-    counts = zip(*np.unique(statuses, return_counts=True), strict=True)
-    shown = ", ".join(f"{count:,} {status}" for status, count in counts)
-    return f"{counted(len(statuses), 'group')}, checked: {shown or 'none'}."

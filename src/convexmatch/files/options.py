@@ -92,6 +92,7 @@ class Options:
     compact_dates: bool = True  # 20240131 under a date's header is a date
     carry: Literal["text", "typed"] | None = None  # how the other columns join the result
     copies_lines: bool = False  # the result is BED, which has the input's lines as they came
+    streams: bool = False  # a file of many graphs may come in blocks
 
     def for_demands(self, column: str | None) -> Self:
         """The options that read a column as the weights, which are then demands."""

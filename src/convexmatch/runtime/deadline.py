@@ -27,6 +27,7 @@ class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
         if seconds is not None and not (isinstance(seconds, numbers.Real) and seconds >= 0):
             raise InputError(f"the time limit is {seconds!r}; give a number of seconds")
+        self._seconds = seconds
         self._end = math.inf if seconds is None else compiler.clock.now() + seconds
         self._interruption = interruption.get() or Interruption()
         self.is_linear = False
@@ -62,6 +63,10 @@ class Deadline:
     def share(self, fraction: float) -> Self:
         """A deadline for a part of the work."""
         return type(self)(max(self.seconds_left, 0) * fraction) if self.is_set else self
+
+    def anew(self) -> Self:
+        """Return the same time limit, counted from now."""
+        return type(self)(self._seconds)
 
     def begin_search(self) -> None:
         """Note that there now is an answer, which Ctrl-C should not lose."""

@@ -132,7 +132,7 @@ _FORMATS = (
         [".g6", ".s6"],
         rb">>(?:graph|sparse)6<<|:?[?-~]+\n",
         confirm=may_be_graph6,
-        prepare=Source.whole,
+        prepare=_in_blocks,
     ),
 )
 _CONVERT, _TABLE = "convert it to BED", "save its table as CSV"

@@ -24,6 +24,7 @@ class LoadedInput(ABC):
 
     graph: GraphRecord
     statements: list[str]  # what was read, one line a file
+    is_stream = False  # `graph` is only the first of the blocks
 
     @abstractmethod
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
@@ -47,6 +48,14 @@ class LoadedInput(ABC):
     def columns(self, columns: Array) -> pl.DataFrame:
         """One line for each column."""
         return pl.DataFrame({"column": self.column_names(columns)})
+
+    def blocks(self) -> Iterator[Self]:
+        """Yield the input. One that is read as a stream comes in parts, each with whole groups."""
+        yield self
+
+    def group_columns(self) -> dict[str, pl.Series]:
+        """Return what else is known of each group, for --all-columns."""
+        return {}
 
     def groups_of_rows(self) -> tuple[Array, pl.Series]:
         """The group of each row, and the groups' names. An input without groups is one."""
@@ -96,9 +105,21 @@ class LabelledInput(LoadedInput):
 class ManyGraphs(LabelledInput):
     """Graphs side by side, each a group whose nodes count from 0."""
 
-    def __init__(self, graph: ListedRecord[Any], statement: str, sizes: Array) -> None:
-        self.starts = offsets_of(sizes)
+    def __init__(
+        self, graph: ListedRecord[Any], statement: str, sizes: Array, first: int, text: bytes
+    ) -> None:
+        """The graphs have the numbers from `first` on, and a line of the `text` each."""
+        self.starts, self._first, self._text = offsets_of(sizes), first, text
+        self.later: Iterator[Self] = iter(())
         super().__init__(replace(graph, graph_starts=self.starts[:-1]), statement)
+
+    def blocks(self) -> Iterator[Self]:
+        yield self
+        for block in self.later:
+            yield block.with_graph(replace(block.graph, distance=self.graph.distance))
+
+    def group_columns(self) -> dict[str, pl.Series]:
+        return {"graph6": pl.Series(self._text.decode().split(), dtype=pl.String)}
 
     def _groups(self, rows: Array) -> Array:
         return self.starts.searchsorted(self.graph.row_side.index(rows), "right") - 1
@@ -111,7 +132,7 @@ class ManyGraphs(LabelledInput):
 
     def groups_of_rows(self) -> tuple[Array, pl.Series]:
         groups = self._groups(np.arange(self.graph.row_count))
-        return groups, pl.Series(np.arange(len(self.starts) - 1))
+        return groups, pl.Series(self._first + np.arange(len(self.starts) - 1))
 
     def nodes(self, groups: Array, labels: Array) -> Array:
         """The indices of some nodes, or MISSING."""

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -39,6 +39,7 @@ class Report:
     lines: int  # at most
     left_out: Callable[[], pl.DataFrame] | None = None  # the rows that have no pair
     features: Callable[[], Iterable[pl.DataFrame]] | None = None  # the pairs as lines of BED
+    is_stream: bool = False  # the facts are complete only after the last batch
 
 
 def in_batches(count: int) -> Iterator[slice]:
@@ -212,9 +213,3 @@ def _by_edges(pieces: Pieces) -> Iterator[Pieces]:
         rows.select(np.array([longest])).require_room(200, "listing one row's")
     for start, stop in batches_of(rows.lengths, BATCH):
         yield pieces.select(slice(start, stop))
-
-
-def totals_report(facts: dict[str, Any], names: pl.Series, totals: NamedTuple) -> Report:
-    """One line for each group."""
-    lines = pl.DataFrame({"group": names} | totals._asdict())
-    return Report(facts, "groups", [lines], lines.height)

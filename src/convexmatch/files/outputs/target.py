@@ -51,6 +51,11 @@ class Target:
             require_writer()
         return target
 
+    @property
+    def needs_whole(self) -> bool:
+        """Whether nothing can be written before the last line is known."""
+        return self.format in ("xlsx", "parquet")
+
     def render(
         self, report: Report, notes: list[str], *, terminal: bool = False
     ) -> Iterator[bytes]:

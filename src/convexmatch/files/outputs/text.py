@@ -45,14 +45,16 @@ def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
     if report.key is None:
         yield f"{json.dumps(report.facts)}\n".encode()
         return
-    yield f'{json.dumps(report.facts)[:-1]}, "{report.key}": ['.encode()
+    opening = "{" if report.is_stream else f"{json.dumps(report.facts)[:-1]}, "
+    yield f'{opening}"{report.key}": ['.encode()
     separator = "\n"
     for batch in with_progress(report):
         if batch.height:
             lines = plain_times(batch).write_ndjson().rstrip("\n").split("\n")
             yield (separator + ",\n".join(map(printable, lines) if terminal else lines)).encode()
             separator = ",\n"
-    yield b"\n]}\n"
+    closing = f", {json.dumps(report.facts)[1:]}" if report.is_stream else "}"
+    yield f"\n]{closing}\n".encode()
 
 
 def as_json_lines(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
@@ -78,6 +80,9 @@ def with_progress(report: Report) -> Iterator[pl.DataFrame]:
     """The batches, with word of how far the writing is."""
     done = 0
     for batch in report.batches:
-        progress("Writing", done / max(report.lines, 1))
+        if report.is_stream:
+            progress(f"{done:,} lines written")
+        else:
+            progress("Writing", done / max(report.lines, 1))
         yield batch
         done += batch.height

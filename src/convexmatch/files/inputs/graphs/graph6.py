@@ -1,6 +1,9 @@
 """nauty's graph6 and sparse6: a graph on each line, in six bits a character."""
 
+import itertools
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +21,7 @@ from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
 
 _HEADER = re.compile(rb">>(?:graph|sparse)6<<")
+BLOCK = 1 << 17  # bytes of a stream that are solved together
 _ZERO = 63  # less this, a character is its six bits
 _SPARSE = ord(":") - _ZERO
 
@@ -45,10 +49,55 @@ def may_be_graph6(source: Source) -> bool:
 
 def read_graph6(source: Source, options: Options) -> LoadedInput:
     """Read graph6 or sparse6. Nodes count from 0, and of several graphs each is a group."""
-    text = np.frombuffer(_HEADER.sub(b"", source.data).replace(b" ", b""), np.uint8)
-    lines = _lines(text, source.name)
+    if options.streams:
+        blocks = _blocks(source)
+        first = next(blocks)
+        if (second := next(blocks, None)) is not None:
+            first.is_stream, first.later = True, itertools.chain([second], blocks)
+            first.statements = [f"Reading {source.name} as graph6: each line is a group."]
+    else:
+        first = _graphs(source.whole().data, source.name, 0, 0)
+    if first.is_stream or len(first.starts) != 2:
+        return first
+    nodes = counted(int(first.starts[1]), "node")
+    statement = f"{_start(first.graph.edge_count, source.name)}: an undirected graph on {nodes}."
+    return _OneGraph(first, statement)
+
+
+class _OneGraph(LabelledInput):
+    """A file of one line, which has no groups."""
+
+    def __init__(self, many: ManyGraphs, statement: str) -> None:
+        super().__init__(replace(many.graph, graph_starts=None), statement)
+        self._many = many
+
+    def group_columns(self) -> dict[str, pl.Series]:
+        return self._many.group_columns()
+
+
+def _blocks(source: Source) -> Iterator[ManyGraphs]:
+    """Yield the graphs of a file, some thousands at a time, and at least one block."""
+    graph_count = line_count = 0
+    left = b""
+    for chunk in itertools.chain([source.data], source.more or ()):
+        text, start = left + chunk, 0
+        while stop := text.find(b"\n", start + BLOCK) + 1:
+            block = _graphs(text[start:stop], source.name, graph_count, line_count)
+            graph_count += len(block.starts) - 1
+            line_count += text.count(b"\n", start, stop)
+            start = stop
+            yield block
+        left = text[start:]
+    if left.strip() or not line_count:
+        yield _graphs(left, source.name, graph_count, line_count)
+
+
+def _graphs(data: bytes, name: str, graphs_before: int, lines_before: int) -> ManyGraphs:
+    data = _HEADER.sub(b"", data).replace(b" ", b"")
+    text = np.frombuffer(data, np.uint8)
+    lines = _lines(text, name, lines_before)
     node_count = exact_sum(lines.sizes)
-    require_memory(200 * node_count + 100 * len(text), f"reading {source.name}", SPLIT_IT)
+    require_memory(200 * node_count + 100 * len(text), f"reading {name}", SPLIT_IT)
     _decode.expect(12 * len(text))
     none = np.empty(0, np.int64)
     lower, higher = np.empty((2, _decode(text, lines, none, none)), np.int64)
@@ -56,18 +105,17 @@ def read_graph6(source: Source, options: Options) -> LoadedInput:
     by_lower = sort_keys(lower)
     ends = np.array([by_lower.keys, by_lower.arrange(higher)])
     labels = pl.Series(runs(np.zeros_like(lines.sizes), lines.sizes))
-    network = Network.unmarked(labels, ends, None, node_count, listed=True)
-    record = without_loops(network, source.name)
-    start = f"Read {counted(len(lower), 'edge')} from {source.name} as graph6"
-    if len(lines.sizes) == 1:
-        return LabelledInput(
-            record, f"{start}: an undirected graph on {counted(node_count, 'node')}."
-        )
-    line = f"{start}: {counted(len(lines.sizes), 'undirected graph')}, each a group."
-    return ManyGraphs(record, line, lines.sizes)
+    record = without_loops(Network.unmarked(labels, ends, None, node_count, listed=True), name)
+    graphs = counted(len(lines.sizes), "undirected graph")
+    statement = f"{_start(len(lower), name)}: {graphs}, each a group."
+    return ManyGraphs(record, statement, lines.sizes, graphs_before, data)
 
 
-def _lines(text: Array, name: str) -> _Lines:
+def _start(edge_count: int, name: str) -> str:
+    return f"Read {counted(edge_count, 'edge')} from {name} as graph6"
+
+
+def _lines(text: Array, name: str, lines_before: int = 0) -> _Lines:
     ends = np.flatnonzero(text == ord("\n"))
     starts = np.r_[0, ends + 1][:-1]
     numbers = np.flatnonzero(starts < ends)
@@ -95,7 +143,7 @@ def _lines(text: Array, name: str) -> _Lines:
     fits[stops.searchsorted(np.flatnonzero(is_odd))] = False
     if (at := first_true(~fits)) is not None:
         raise InputError(
-            f"{name}, line {numbers[at] + 1}: not a graph in graph6 or sparse6; "
+            f"{name}, line {lines_before + numbers[at] + 1}: not a graph in graph6 or sparse6; "
             "correct it, or write the file again"
         )
     return _Lines(starts, stops, sizes, is_sparse)

@@ -1,0 +1,126 @@
+"""--totals: one line for each group. A stream of graphs is written as it is solved."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Literal
+
+import numpy as np
+import polars as pl
+
+import convexmatch as cm
+from convexmatch.api.scheduling import graph_to_schedule
+from convexmatch.api.totals import (
+    MatchingTotals,
+    RoundTotals,
+    match_each_graph,
+    matching_totals,
+    round_totals,
+)
+from convexmatch.check.verdict import Verdict
+from convexmatch.cli.job import Job
+from convexmatch.errors import counted
+from convexmatch.files.inputs.loaded import LoadedInput
+from convexmatch.files.outputs.reports import Report
+from convexmatch.files.outputs.target import Target
+from convexmatch.graphs.decomposition import decompose
+from convexmatch.records.base import GraphRecord
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.progress import quietly
+
+# From a graph, the group of each row and the number of groups, to their totals.
+Method = Callable[[GraphRecord, Array, int], MatchingTotals | RoundTotals]
+
+
+_BY_DOUBT = ("certified", "optimal", "feasible")
+
+
+def solving(time_limit: float | None, *, general: bool, prove: bool) -> Method:
+    """Return the way to match several graphs, each of which has the whole time limit."""
+    Deadline(time_limit)  # refuses a bad one
+
+    def solve(graph: GraphRecord, group_of_row: Array, count: int) -> MatchingTotals:
+        is_convex = graph.has_sides and decompose(graph, general=True).is_convex
+        if general and not prove and not is_convex:
+            return match_each_graph(graph, group_of_row, time_limit)
+        limit = time_limit and time_limit * count
+        solution = cm.solve(graph, general=general, time_limit=limit, prove=prove)
+        return matching_totals(solution, group_of_row, count)
+
+    return solve
+
+
+def scheduling(
+    each: Literal["pair", "row"], demand: str | None, deadline: Deadline | None, most: int | None
+) -> Method:
+    """Return the way to schedule each group."""
+
+    def schedule(graph: GraphRecord, group_of_row: Array, count: int) -> RoundTotals:
+        graph = graph_to_schedule(graph, each, demand)
+        return round_totals(graph, group_of_row, count, each, deadline, most)
+
+    return schedule
+
+
+def lines_of(job: Job, loaded: LoadedInput, names: pl.Series, totals: Any) -> pl.DataFrame:
+    """Return one line for each group."""
+    further = loaded.group_columns() if job.all_columns else {}
+    return pl.DataFrame({"group": names} | totals._asdict() | further)
+
+
+class Tally:
+    """The lines for an input, and the facts about all its groups so far."""
+
+    def __init__(self, job: Job, loaded: LoadedInput, method: Method) -> None:
+        self._job, self._loaded, self._method = job, loaded, method
+        self._statuses: Counter[str] = Counter()
+        self._proved = 0  # the most rounds that a group is certified to need
+        self._facts: dict[str, Any] = {"status": "certified"}
+        self._batches: Iterable[pl.DataFrame] = self._solved()
+        self._is_stream = loaded.is_stream and not Target.of(job.output, job.format).needs_whole
+        if not self._is_stream:
+            self._batches = list(self._batches)
+
+    def deliver(self, files: dict[str, Iterable[bytes]] | None = None) -> None:
+        """Write the lines, and sum up."""
+        job, count = self._job, self._statuses.total()
+        report = Report(self._facts, "groups", self._batches, count, is_stream=self._is_stream)
+        if not self._is_stream:
+            job.deliver(report, self._summary(), files)
+            return
+        job.deliver(report, "")
+        for _ in self._batches:  # a terminal shows only the first lines
+            pass
+        job.console.end_progress()
+        job.console.say(job.qualified(report, self._summary()))
+
+    def _solved(self) -> Iterator[pl.DataFrame]:
+        for block in self._loaded.blocks():
+            if Deadline().interrupted:  # a stream has no answer so far, and may have no end
+                raise KeyboardInterrupt
+            group_of_row, names = block.groups_of_rows()
+            with quietly() if self._loaded.is_stream else contextlib.nullcontext():
+                totals = self._method(block.graph, group_of_row, len(names))
+            lines = lines_of(self._job, block, names, totals)
+            self._add(totals, dict(lines["status"].value_counts().rows()))
+            yield lines
+
+    def _add(self, totals: MatchingTotals | RoundTotals, statuses: dict[str, int]) -> None:
+        """Groups add their pairs, and share their rounds."""
+        facts = self._facts
+        self._statuses.update(statuses)
+        if isinstance(totals, MatchingTotals):
+            for key in ("size", "weight", "bound"):
+                facts[key] = facts.get(key, 0) + int(getattr(totals, key).sum())
+            facts["status"] = max(["certified", *self._statuses], key=_BY_DOUBT.index)
+            return
+        for key in ("rounds", "bound"):
+            facts[key] = int(getattr(totals, key).max(initial=facts.get(key, 0)))
+        certified = totals.rounds[totals.status == "certified"]
+        self._proved = int(np.max(certified, initial=self._proved))
+        facts["status"] = Verdict(facts["rounds"], self._proved, facts["bound"]).status
+
+    def _summary(self) -> str:
+        shown = ", ".join(f"{count:,} {status}" for status, count in sorted(self._statuses.items()))
+        return f"{counted(self._statuses.total(), 'group')}, checked: {shown or 'none'}."
