@@ -13,6 +13,7 @@ PARTS = [
     "general",
     "searching",
     "schedules",
+    "small_graphs",
     "frames",
     "command",
     "large_files",

@@ -47,7 +47,7 @@ def cp_sat(first, last):
     return cp_sat_on(*tight_model(first, last))
 
 
-def cp_sat_on(one, other, seconds=np.inf):
+def cp_sat_on(one, other, seconds=np.inf, weights=None):
     """The same by CP-SAT, with the best settings that we know."""
     from ortools.sat.python import cp_model
 
@@ -61,7 +61,8 @@ def cp_sat_on(one, other, seconds=np.inf):
         model.add_bool_or(~used[u], ~used[v], edge)
     for vertex, edges in zip(used, at, strict=True):
         model.add_exactly_one([~vertex, *edges])
-    model.maximize(cp_model.LinearExpr.sum(chosen))
+    gains = [1] * len(chosen) if weights is None else weights.tolist()
+    model.maximize(cp_model.LinearExpr.weighted_sum(chosen, gains))
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.num_workers, settings.max_time_in_seconds = 1, seconds
