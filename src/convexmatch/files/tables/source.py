@@ -1,23 +1,20 @@
 """From a path to bytes, whatever they are packed in. A large file comes in chunks."""
 
-import bz2
 import contextlib
 import functools
-import gzip
 import io
 import itertools
-import lzma
 import os
 import re
 import sys
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, BinaryIO, Self
+from typing import Any, Self
 
 from convexmatch.errors import InputError, listed
+from convexmatch.files.tables.unpacking import DAMAGE, packing_of, unpacked
 from convexmatch.runtime.jit import load_compiler_early
 from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_size
 from convexmatch.runtime.progress import report
@@ -25,21 +22,7 @@ from convexmatch.runtime.threads import Task
 
 CHUNK = 8 << 20
 LEAST_MEMORY_PER_BYTE = 8  # for a file that has to be read whole
-_STREAMS: dict[str, tuple[bytes, Callable[[BinaryIO], Any]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
-    "bzip2": (rb"BZh\d(?:1AY&SY|\x17rE8P)", bz2.open),
-    "xz": (rb"\xfd7zXZ", lzma.open),
-}
 _PACKED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
-_DAMAGE = (
-    OSError,
-    EOFError,
-    RuntimeError,
-    ValueError,
-    zlib.error,
-    lzma.LZMAError,
-    zipfile.BadZipFile,
-)
 _MOST_LAYERS = 3
 _PACKED_SHARE = 16  # packed chunks are this much smaller, so that progress shows
 
@@ -77,16 +60,17 @@ def open_source(path: str) -> Source:
     chunks = _file_chunks(path, name)
     data = next(chunks, b"")
     for _ in range(_MOST_LAYERS):
-        if form := _packing(data):
-            packed = io.BufferedReader(_Chunks(itertools.chain([data], chunks)))
-            chunks = _unpacked(_STREAMS[form][1](packed), form, name)
+        if form := packing_of(data):
+            packed = itertools.chain([data], chunks)
+            chunks = _read_ahead(unpacked(packed, form, name, CHUNK), form, name)
         elif data.startswith(b"PK"):
             data = _joined(itertools.chain([data], chunks), 2, name)
             with _damage_named("zip", name):
                 member = _only_member(data, name)
             if member is None:
                 break
-            path, chunks = member.name, _unpacked(member, "zip", name)
+            path = member.name
+            chunks = _read_ahead(iter(partial(member.read, CHUNK), b""), "zip", name)
         else:
             break
         data, plain_path = next(chunks, b""), None
@@ -97,10 +81,6 @@ def open_source(path: str) -> Source:
     return replace(source, more=itertools.chain([second], chunks), path=plain_path)
 
 
-def _packing(data: bytes) -> str | None:
-    return next((form for form, (mark, _) in _STREAMS.items() if re.match(mark, data)), None)
-
-
 def _file_chunks(path: str, name: str) -> Iterator[bytes]:
     if path == "-" and sys.stdin is None:
         raise InputError("standard input is closed; pipe a file in, or give its name")
@@ -108,7 +88,7 @@ def _file_chunks(path: str, name: str) -> Iterator[bytes]:
         with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             size, done = os.path.getsize(path) if os.path.isfile(path) else 0, 0
             chunk = file.read(16)
-            step = CHUNK // _PACKED_SHARE if _packing(chunk) else CHUNK
+            step = CHUNK // _PACKED_SHARE if packing_of(chunk) else CHUNK
             chunk += file.read(max(step - len(chunk), 0))
             while chunk:
                 if size and done:
@@ -122,33 +102,14 @@ def _file_chunks(path: str, name: str) -> Iterator[bytes]:
         raise InputError(f"cannot read {name}: {error.strerror or error}; check the path") from None
 
 
-class _Chunks(io.RawIOBase):
-    """Chunks of bytes as a file that a decompressor can read."""
-
-    def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks = chunks
-        self._left = memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        self._left = self._left or memoryview(next(self._chunks, b""))
-        count = min(len(buffer), len(self._left))
-        buffer[:count], self._left = self._left[:count], self._left[count:]
-        return count
-
-
-def _unpacked(stream: Any, form: str, name: str) -> Iterator[bytes]:
+def _read_ahead(chunks: Iterator[bytes], form: str, name: str) -> Iterator[bytes]:
     """Yield unpacked chunks. Another core unpacks the next while the caller works on one."""
     with _damage_named(form, name):
-        chunk = stream.read(CHUNK)
-        while len(chunk) == CHUNK:
-            ahead = Task(partial(stream.read, CHUNK), daemon=True)
+        chunk = next(chunks, b"")
+        while chunk:
+            ahead = Task(partial(next, chunks, b""), daemon=True)
             yield chunk
             chunk = ahead.result()
-    if chunk:
-        yield chunk
 
 
 @contextlib.contextmanager
@@ -157,7 +118,7 @@ def _damage_named(form: str, name: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except _DAMAGE as error:
+    except (*DAMAGE, zipfile.BadZipFile) as error:
         raise InputError(f"{name} is a damaged {form} file ({error}); get it again") from None
 
 
