@@ -69,7 +69,12 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
     proved: Array | None = gain
     if solution.status != "certified":
         problem, proof = problem_and_proof(matching, solution.cover)
-        proved = None if proof is None else proof.bounds_by_group(problem, group_of_row, count)
+        of_basis = group_of_row
+        if matching.graph.is_directed and count > 1:  # the proof is about its edges
+            of_basis = group_of_row[
+                problem.basis.row_side.index(np.arange(problem.basis.row_count))
+            ]
+        proved = None if proof is None else proof.bounds_by_group(problem, of_basis, count)
     status = status_of(gain, math.inf if proved is None else proved, gain + gaps)
     return MatchingTotals(
         np.bincount(group_of_row[rows], minlength=count), weight, weight + gaps, status

@@ -44,7 +44,8 @@ def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
     ends = rows.searchsorted(np.array([network.one[edges], network.other[edges]]))
     weights = None if network.weights is None else network.weights[edges]
     labels = graph.row_side.name(rows)
-    part = Network.unmarked(labels, ends, weights, len(rows), listed=True).record()
+    alone = Network.unmarked(labels, ends, weights, len(rows), listed=True)
+    part = replace(alone, directed=graph.is_directed).record()
     usable = None if graph.usable is None else graph.usable[edges][part.sources]
     return replace(part, usable=usable, distance=graph.distance)
 

@@ -129,8 +129,8 @@ _FORMATS = (
     Format(read_pajek, [".net", ".paj"], rb"(?i)(?:%[^\n]*\n|\s)*+\*(?:network|vertices)\b"),
     Format(
         read_graph6,
-        [".g6", ".s6"],
-        rb">>(?:graph|sparse)6<<|:?[?-~]+\n",
+        [".g6", ".s6", ".d6"],
+        rb">>(?:graph|sparse|digraph)6<<|[:&]?[?-~]++(?:\n|\Z)",
         confirm=may_be_graph6,
         prepare=_in_blocks,
     ),
@@ -213,10 +213,12 @@ def refuse_unread(source: Source, options: Options) -> None:
         )
     is_bedpe = source.suffix == ".bedpe" or re.match(_BEDPE, source.data[:4096])
     if is_bedpe and _is_no_bed(source) and not options.names_layout:
-        raise InputError(
-            f"{source.name} is BEDPE, with two ranges on each line; give --kind bed to read "
-            "the first of each, or write the ranges that you mean as BED"
+        remedy = (
+            "give --kind bed to read the first of each, or write the ranges that you mean as BED"
         )
+        if source.suffix == ".bedpe" or not re.match(_BED.signature, source.data[:4096]):
+            raise InputError(f"{source.name} is BEDPE, with two ranges on each line; {remedy}")
+        options.doubt(f"{source.name} may be BEDPE, with two ranges on each line; {remedy}")
     if re.match(_WITH_SAM_HEADER, source.data[:_HEAD]) or source.suffix == ".interval_list":
         return
     for name, signature, suffixes, remedy in _UNREAD:

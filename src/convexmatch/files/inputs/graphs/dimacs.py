@@ -16,6 +16,7 @@ from convexmatch.files.tables.splitting import BLANKS, Dialect
 from convexmatch.runtime.messages import warn
 
 PROBLEM_LINE = rb"p[ \t]+([a-z]+)((?:[ \t]+\d{1,18}){2,4})\s"
+_OF_A_FLOW = ["source", "target", "low", "capacity", "cost"]
 
 
 def read_dimacs(source: Source, options: Options) -> Table:
@@ -33,16 +34,23 @@ def read_dimacs(source: Source, options: Options) -> Table:
         nodes, edges = nodes + edges, more[0]
         no_edge += r"|^\d+\s*$"
     dialect = Dialect(BLANKS, no_edge, quoting=False)
-    table = read_fields(source, dialect, 2, 4, "an edge is like 'e 1 2'")
+    is_flow = problem[1] == b"min"
+    table = read_fields(source, dialect, 2, 6 if is_flow else 4, "an edge is like 'e 1 2'")
     if not holds_integers(table, 0):
         table.require(0, table.columns[0].is_in(["e", "a"]), "starts no DIMACS line; use c, p or e")
         table = replace(table, columns=table.columns[1:])
+    if is_flow and len(table.columns) > 3:  # none of the three numbers is plainly the weight
+        table = replace(table, titles=_OF_A_FLOW[: len(table.columns)])
     return EdgeTable.of(with_numbered_nodes(table, nodes, edges), "DIMACS")
 
 
 def read_steiner(source: Source, options: Options) -> Table:
     """SteinLib's format, which PACE has used too. Only its edges are read."""
-    sizes = re.search(rb"(?mi)^Nodes\s+(\d{1,18})\s+(?:Edges|Arcs)\s+(\d{1,18})\s", source.data)
+    text = re.sub(rb"(?m)#.*|^[ \t]+", b"", source.data)
+    if section := re.search(rb"(?msi)^SECTION\s+Graph\b.*?^END\b", text):
+        text = b"\n" * text.count(b"\n", 0, section.start()) + section[0] + b"\n"
+    source = replace(source, data=text)
+    sizes = re.search(rb"(?mi)^Nodes\s+(\d{1,18})\s+(?:Edges|Arcs)\s+(\d{1,18})\s", text)
     if not sizes:
         raise InputError(f"{source.name} lacks the lines Nodes and Edges of SteinLib; add them")
     dialect = Dialect(BLANKS, r"^(?:[^EAea]|.\S)", quoting=False)

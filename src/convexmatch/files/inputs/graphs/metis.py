@@ -1,4 +1,4 @@
-"""METIS graphs: a line of sizes, and then a line for each node that lists its neighbours."""
+"""METIS and Chaco: a line of sizes, and then a line for each node that lists its neighbours."""
 
 import re
 from dataclasses import replace
@@ -8,6 +8,7 @@ import polars as pl
 from convexmatch.core.undirected import EdgeIndex
 from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
+from convexmatch.files.cells.values import read_weights
 from convexmatch.files.inputs.graphs.dimacs import with_numbered_nodes
 from convexmatch.files.inputs.graphs.edge_table import EdgeTable
 from convexmatch.files.options import Options
@@ -16,8 +17,8 @@ from convexmatch.files.tables.splitting import whole
 from convexmatch.runtime.messages import muted, warn
 
 _SIZES = re.compile(
-    rb"(?:%[^\n]*\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})"
-    rb"(?:[ \t]+([01]{1,3})(?:[ \t]+(\d{1,9}))?)?[ \t]*\n"
+    rb"(?:[%#][^\n]*\n|\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})"
+    rb"(?:[ \t]+0*([01]{1,3})(?:[ \t]+(\d{1,9}))?)?[ \t]*\n"
 )
 
 
@@ -27,7 +28,7 @@ def may_be_metis(source: Source) -> bool:
         return True
     try:
         with muted():
-            read_metis(source, Options())
+            read_metis(source, Options(unweighted=True))
     except InputError:
         return False
     return True
@@ -39,13 +40,15 @@ def read_metis(source: Source, options: Options) -> Table:
     if not sizes:
         raise InputError(f"{source.name} lacks the line 'NODES EDGES' of METIS; add it")
     has_size, has_weights, is_weighted = (digit == ord("1") for digit in (sizes[3] or b"").zfill(3))
-    skipped = int(has_size)
+    weight_count = max(int(sizes[4] or 1), 1) if has_weights else 0
     if has_weights:
-        skipped += int(sizes[4] or 1)
         warn(f"{source.name}: the weights of the nodes are not used")
     lines = whole(source.data[sizes.end() :]).str.split("\n").explode().to_frame("text")
     lines = lines.with_row_index("line", sizes[0].count(b"\n") + 1)
-    nodes = lines.filter(~pl.col("text").str.starts_with("%")).with_row_index("node", 1)
+    nodes = lines.filter(~pl.col("text").str.contains(r"^\s*[%#]")).with_row_index("node", 1)
+    if has_size:
+        nodes = _by_their_numbers(nodes, int(sizes[1]))
+    skipped = has_size + weight_count * pl.col("node").is_first_distinct().cast(pl.Int64)
     numbers = pl.col("text").str.extract_all(r"\S+").list.slice(skipped)
     entries = nodes.select("line", "node", number=numbers).explode("number").drop_nulls()
     step = 2 if is_weighted else 1
@@ -64,7 +67,20 @@ def read_metis(source: Source, options: Options) -> Table:
     one, other = (cells.to_numpy() for cells in table.columns[:2])
     index = EdgeIndex(one, other, int(sizes[1]) + 1, int(sizes[1]) + 1)
     problem = "does not list this node in turn, as it must in METIS; correct one of the two lines"
-    table.require(1, pl.Series(index.locate(other, one) >= 0), problem)
+    opposite = index.locate(other, one)
+    table.require(1, pl.Series(opposite >= 0), problem)
+    if is_weighted and not options.unweighted:
+        weights = read_weights(table, options, 2)
+        problem = "is not the weight that the edge's other end gives; correct one of the two lines"
+        table.require(2, pl.Series(weights == weights[opposite]), problem)
     return EdgeTable.of(
         replace(table.where(pl.Series(one <= other)), kept=None), "METIS", is_symmetric=True
     )
+
+
+def _by_their_numbers(nodes: pl.DataFrame, count: int) -> pl.DataFrame:
+    """Where METIS gives a node's size, Chaco gives its number, and then allows it several lines."""
+    filled = nodes.filter(pl.col("text").str.contains(r"\S"))
+    numbers = filled["text"].str.extract(r"(\S+)").cast(pl.UInt32, strict=False)
+    is_chaco = filled.height > count == numbers.n_unique() and not numbers.has_nulls()
+    return filled.with_columns(node=numbers) if is_chaco else nodes
