@@ -2,11 +2,15 @@
 
 import json
 import warnings
+from dataclasses import replace
 
 import pytest
 from corpus import CORPUS
 
 import convexmatch as cm
+from convexmatch.files.inputs import loading
+from convexmatch.files.tables.blocks import blocks_of
+from convexmatch.files.tables.source import open_source
 from convexmatch.records.base import unwrap
 
 FILES = [json.loads(line) for line in CORPUS.read_text().splitlines()]
@@ -42,3 +46,35 @@ def test_each_file_gives_the_graph_that_it_means(family, tmp_path):
                 "id"
             ]
             assert not (file["clean"] and doubts), (file["id"], doubts)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", FAMILIES)
+def test_size_changes_nothing(family, tmp_path, monkeypatch):
+    def outcome(file):
+        try:
+            return reading_of(file, tmp_path)
+        except cm.InputError as error:
+            return str(error)
+
+    def in_blocks_of_three_lines(source, delimiter=None):
+        if source.more is None:  # its format is read whole
+            return blocks_of(source, delimiter)
+        lines = source.whole().data.splitlines(keepends=True)
+        pieces = [b"".join(lines[at : at + 3]) for at in range(0, len(lines), 3)] or [b""]
+        return blocks_of(replace(source, data=pieces[0], more=iter(pieces[1:])), delimiter)
+
+    files = [file for file in FILES if file["id"].split()[0] == family]
+    files += [file | {"text": file["text"] + "x\n"} for file in files[::3]]  # for the errors
+    whole = [*map(outcome, files)]
+    monkeypatch.setattr(
+        loading, "open_source", lambda path: replace(open_source(path), more=iter(()))
+    )
+    for module in ("delimited", "fields"):
+        monkeypatch.setattr(
+            f"convexmatch.files.tables.{module}.blocks_of", in_blocks_of_three_lines
+        )
+    for sample in (1000, 4):  # a sample that holds the whole file, and one that does not
+        monkeypatch.setattr("convexmatch.files.inputs.large_tables._SAMPLE", sample)
+        for file, expected in zip(files, whole, strict=True):
+            assert outcome(file) == expected, (file["id"], sample)

@@ -19,7 +19,7 @@ from convexmatch.check.problem import Goal
 from convexmatch.cli.job import Job
 from convexmatch.core.rounds import Rounds
 from convexmatch.errors import InputError, counted
-from convexmatch.files.certificates.first_release import check_for_input
+from convexmatch.files.certificates.earlier_readings import check_for_input
 from convexmatch.files.certificates.json_file import read_certificate
 from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.inputs.loading import load_plan
@@ -33,7 +33,7 @@ from convexmatch.runtime.messages import warn
 def verify_certificate(job: Job, loaded: LoadedInput, source: Source, most: int | None) -> None:
     """Nothing is solved."""
     try:
-        findings = check_for_input(loaded, read_certificate(source), job.options, most)
+        findings = check_for_input(job.path, loaded, read_certificate(source), job.options, most)
     except cm.CertificateError as error:
         hint = "Is this the input it was written for, read with the same flags?"
         raise cm.CertificateError(f"{source.name}: {error}. {hint}") from None

@@ -1,5 +1,8 @@
 """How to read an input. Each field is a flag of every command."""
 
+import re
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
@@ -11,6 +14,8 @@ Kind = Literal["ranges", "bed", "edges", "graph", "matrix"]
 _TABLE, _RANGES, _POINTS, _EDGES = "Input", "Ranges", "Points", "Edge lists"
 _PLAN = "Pins, bans and distance"
 _TEXT = "How the file is written"
+_PARTICULARS = re.compile(r"'[^']*'|\"[^\"]*\"|\d+")
+_MOST_ALIKE = 3
 
 
 def _flag(panel: str, text: str, metavar: str | None = None, default: Any = None) -> Any:
@@ -114,6 +119,19 @@ class Options:
     def doubt(self, message: str) -> None:
         """Say that a file may mean something other than what was read."""
         doubt(message, strict=self.strict)
+
+    def doubt_each(self, messages: Iterable[str], source: str = "") -> None:
+        """Raise several doubts. Many that differ only in names and numbers are one line."""
+        by_form = defaultdict(list)
+        for message in messages:
+            by_form[_PARTICULARS.sub("", message)].append(
+                f"{source}: {message}" if source else message
+            )
+        for alike in by_form.values():
+            if len(alike) > _MOST_ALIKE:
+                alike = [f"{alike[0]}. Others are like this one"]
+            for message in alike:
+                self.doubt(message)
 
     @property
     def conditions(self) -> dict[str, list[str]]:

@@ -21,6 +21,12 @@ def words(title: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+", apart.lower()))
 
 
+def in_brackets(title: str) -> str:
+    """Return what a header cell ends on in brackets, in lower case."""
+    found = BRACKETED.search(title[:200])
+    return found[1].strip().lower() if found else ""
+
+
 _POWERS = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "c": -2, "m": -3, "u": -6, "n": -9, "p": -12}
 _BASES = {"Hz": "TGMk mu", "bp": "GMk", "m": "kcmunp", "s": "munp", "eV": "TGMkm", "Da": "Mk"}
 _BASES |= {"V": "Mkmu", "A": "kmunp", "W": "GMkmu", "g": "kmun", "Pa": "GMk", "L": "mu"}

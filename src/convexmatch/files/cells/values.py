@@ -17,6 +17,7 @@ from convexmatch.files.options import Options
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.decimals import scaled
 
+_OPEN_END, _LAST_DAY = 99_999_999, 9999_12_31
 _WITH_UNIT = r"^(?P<number>.*[0-9.,])\s*(?P<unit>[^0-9\s.,+-][^0-9]*)$"
 _SECONDS_IN = {
     "w(?:ks?|eeks?)?": 604800,
@@ -128,7 +129,7 @@ def as_dates(table: Table, column: int, values: Values) -> Values | None:
     numbers = values.array
     if numbers.dtype.kind != "i" or not len(numbers) or not 10**7 <= numbers[0] < 3 * 10**7:
         return None
-    dates, real = compact_dates(numbers)
+    dates, real = compact_dates(np.where(numbers == _OPEN_END, _LAST_DAY, numbers))
     if not real[0]:
         return None
     valid = pl.Series(real & (numbers >= 10**7) & (numbers < 10**8))

@@ -37,6 +37,7 @@ from convexmatch.files.options import Kind, Options
 
 _OF_RANGES = {word for pair, rank in BOUNDS.items() if rank != LOOSE for word in pair}
 _OF_RANGES |= set(POINT) - {"x", "value"}
+_TWO_SIDED = re.compile(r"(?<!non-)(?<!not )\bbipartite|\b(?:two|2)[- ]mode")
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".el", ".ncol")
 
 
@@ -58,6 +59,8 @@ def possible_kinds(table: Table, suffix: str, options: Options, *, has_points: b
         kinds = _shown_by(table.without(table.settled), suffix)
     if wants_ranges and len(kinds) != 1:
         return ["ranges"]
+    if "edges" in kinds and _TWO_SIDED.search(" ".join(table.comments).lower()):
+        return ["edges"]
     return ["graph"] if "edges" in kinds and _says_undirected(table) else kinds
 
 
@@ -77,7 +80,8 @@ def _says_undirected(table: Table) -> bool:
     """Whether a table says that it is undirected, as Gephi's and SNAP's files do."""
     if (at := table.named(["type"])) is not None and table.columns[at].dtype == pl.String:
         return len(table) > 0 and bool((table.columns[at].str.to_lowercase() == "undirected").all())
-    return any(re.search(r"(?i)\bundirected\b(?!.*bipartite)", line) for line in table.comments)
+    comments = " ".join(table.comments).lower()
+    return bool(re.search(r"\bundirected\b", comments)) and not _TWO_SIDED.search(comments)
 
 
 def _by_header(table: Table) -> list[Kind]:

@@ -40,6 +40,7 @@ def gathered(
     everything = needed is None
     needed = set(range(len(table.columns)) if needed is None else needed)
     blocks = itertools.chain([replace(table, rest=None)], table.rest(needed))
+    width = len(table.columns)
     parts: list[Table] = []
     kept: list[Array] = []
     total = size = 0
@@ -52,7 +53,8 @@ def gathered(
             assert block.kept is not None
             kept.append(block.kept + total)
         total += count
-        wanted = range(len(block.columns)) if everything else needed
+        # Nothing is known yet of a column that the first rows lack.
+        wanted = {*needed, *range(0 if everything else width, len(block.columns))}
         sampled = sum(map(len, parts)) < _SAMPLE and (not parts or not table.typed)
         columns = [
             cells if column in wanted else copied(cells.head(_SAMPLE if sampled else 0))
@@ -88,14 +90,14 @@ def _size_of(cells: pl.Series) -> int:
 
 def _joined(first: Table, parts: list[Table], needed: Collection[int] | None) -> Table:
     filled = [part for part in parts if len(part)] or parts[:1]
-    columns = []
+    columns, width = [], len(first.columns)
     for column in range(max(len(part.columns) for part in filled)):
         pieces = []
         for part in filled:
             if column < len(part.columns):
                 pieces.append(part.columns[column])
                 part.columns[column] = no_cells()  # so that no column is held twice
-            elif needed is None or column in needed:
+            elif needed is None or column in needed or column >= width:
                 pieces.append(empty_cells(len(part)))
         columns.append(pl.concat(pieces))
     return replace(
@@ -123,6 +125,8 @@ def with_all_rows(
     """Both tables, read to their ends."""
     of_table = of_points = None
     if table.rest or (points and points.rest):
+        table = _with_a_sample(table)
+        points = None if points is None else _with_a_sample(points)
         with muted(), contextlib.suppress(InputError):  # what is wrong will show on the whole table
             of_table, of_points = _needed(table, points, suffix, options)
     if options.carry or (options.copies_lines and isinstance(table, Features) and not table.origin):
@@ -130,6 +134,19 @@ def with_all_rows(
     if points is not None:
         points = gathered(points, of_points)
     return gathered(table, of_table, options), points
+
+
+def _with_a_sample(table: Table) -> Table:
+    """Return a table whose first block has all the rows that any guess looks at."""
+    if table.rest is None or table.typed or len(table) >= _SAMPLE:
+        return table
+    blocks, parts = table.rest(range(len(table.columns))), [replace(table, rest=None)]
+    while sum(map(len, parts)) < _SAMPLE and (block := next(blocks, None)) is not None:
+        parts.append(block)
+    first = _joined(table, [replace(part, columns=list(part.columns)) for part in parts], None)
+    if len(first) < _SAMPLE:
+        return first
+    return replace(first, rest=lambda _: blocks)
 
 
 def _needed(
@@ -143,13 +160,15 @@ def _needed(
         kinds = possible_kinds(table, suffix, options, has_points=points is not None)
     of_points = None
     if kinds in (["edges"], ["graph"]):
+        if len(table.columns) >= len(table):  # it may turn out to be a square matrix
+            return None, None
         weight = table.pick(options.weight, options.weight_flag, WEIGHT)
         if kinds == ["graph"] and stated_ends(table, options, weight) is None:
             return None, None  # only all the cells show where the ends are
         ends, weight = find_edge_roles(table, options, kinds[0])
         if ends.origins:
             return None, None
-        used = {ends.row, ends.column, weight}
+        used = {ends.row, ends.column, weight, table.named(["type"])}
     elif kinds == ["ranges"]:
         roles, point_roles = find_roles(table, points, options, by_chromosome=True)
         used = _with_roles(table, roles)
@@ -159,6 +178,7 @@ def _needed(
         return None, None
     if not len(table):
         return None, of_points
+    filters.add(0)  # it may name a line of totals
     return filters | {table.number(at) - 1 for at in used if at is not None}, of_points
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from convexmatch.files.cells.titles import known_unit, unit_of, words
+from convexmatch.files.cells.titles import in_brackets, known_unit, unit_of, words
 
 # The words for the two ends of a range. Plain ones name nothing else; loose ones often do.
 _PLAIN = "low high, start end, start stop, start finish, begin end, from to, from until, von bis"
@@ -89,8 +89,13 @@ class NamedPair(NamedTuple):
 
 
 def bound_pairs(titles: Sequence[str]) -> list[NamedPair]:
-    """All pairs of columns like `start` and `end`, or `min x` and `max x`."""
+    """All pairs of columns like `start` and `end`, `min x` and `max x`, or `x (min)`."""
     names = [words(title) for title in titles[:200]]
+    bracketed = [(*name, in_brackets(title)) for name, title in zip(names, titles, strict=False)]
+    return _bound_pairs(names) or [pair for pair in _bound_pairs(bracketed) if pair.rank != LOOSE]
+
+
+def _bound_pairs(names: list[tuple[str, ...]]) -> list[NamedPair]:
     pairs: dict[tuple[int, int], NamedPair] = {}
     for (low_word, high_word), rank in BOUNDS.items():
         for low, name in enumerate(names):

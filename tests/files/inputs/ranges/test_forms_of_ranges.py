@@ -147,7 +147,7 @@ def test_totals(run, last, weight, said):
     ("ranges", "points", "words"),
     [
         (RANGES, "point,name\n2,x\n#N/A,y\n", ["line 3", "#N/A"]),
-        (RANGES + "#REF!,1,2\n", None, ["line 4", "#REF!"]),
+        (RANGES + "c,#REF!,2\n", None, ["line 4", "#REF!"]),
         ("Name,From,To\na,1. März 2024,5. März 2024\n", None, ["März"]),
         (
             "start_date,end_date\n20240101,20240105\n20240101,20240231\n",

@@ -96,8 +96,9 @@ def matrix_doubts(
             f"if it holds ids, years, places or sums, give --ignore {table.title(columns[place])}"
         )
     for row in np.flatnonzero(_unlike_the_rest(values.T))[:_MOST_NAMED].tolist():
+        name = "" if of_names is None else f", {table.columns[of_names][row]!r},"
         yield (
-            f"{table.unit} {table.lines[row]} is unlike the matrix's other rows; "
+            f"{table.unit} {table.lines[row]}{name} is unlike the matrix's other rows; "
             "if it holds ids, years, places or sums, remove it"
         )
 
@@ -137,6 +138,7 @@ def _unlike_the_rest(values: Array) -> Array:
     unlike |= _rare(~is_ticks) & (is_full | (np.count_nonzero(~is_ticks) == 1))
     unlike |= is_full & (_rare(~is_whole) | _rare(lowest < 0) | _rare(is_large & ~is_ticks))
     unlike |= _rare(counts_up)
+    unlike |= (sample > 2 * (sample.sum(axis=1, keepdims=True) - sample)).all(axis=0) & (height > 2)
     return unlike
 
 

@@ -49,8 +49,7 @@ def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
         else:
             graph, loops = _bipartite(ends, weights, options), 0
             parts = [f"rows in {table.label(row)}", f"columns in {table.label(column)}"]
-    for doubt in _doubts(ends, weight, weights, graph, options):
-        options.doubt(f"{table.source}: {doubt}")
+    options.doubt_each(_doubts(ends, weight, weights, graph, options), table.source)
     if weight is not None:
         parts.append(f"weight {table.label(weight)}")
     if repeats := len(table) - loops - graph.edge_count:

@@ -73,16 +73,18 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     graph: ListedRecord[Any] = bipartite
     if options.kind == "graph":
         graph = as_ordinary(bipartite, table.source, options.directed)
-        parts = [parts[-1], f"as {in_words(graph, len(table))}"]
+        parts = [in_words(graph, len(table)), parts[-1]]
     elif is_square(table):
         warn_of_shared_names(table.source, table.heading(columns[0]), "matrix", options)
     else:
-        for doubt in matrix_doubts(table, of_names, columns, values):
-            options.doubt(f"{table.source}: {doubt}")
-    for doubt in filler_doubts(values):
-        options.doubt(f"{table.source}: {doubt}")
+        options.doubt_each(matrix_doubts(table, of_names, columns, values), table.source)
+    options.doubt_each(filler_doubts(values), table.source)
     size = f"a {len(table):,} x {len(columns):,} matrix"
-    line = statement(size, table, parts, {of_names, *columns})
+    used = {of_names, *columns}
+    if options.kind == "graph":
+        line = statement(counted(graph.edge_count, "edge"), table, parts, used, size)
+    else:
+        line = statement(size, table, parts, used)
     return LabelledInput(graph, line, kept=None if options.kind == "graph" else table.kept)
 
 

@@ -51,10 +51,14 @@ def range_doubts(
     if not len(ranges.table):
         return
     for doubt in chain(
-        _times(ranges, options), _labels(ranges, points, options), _group_names(ranges, groups)
+        _times(ranges, options),
+        _labels(ranges, points, options),
+        _group_names(ranges, groups),
+        _lone_rows(ranges, groups, options),
     ):
         yield f"{ranges.table.source}: {doubt}"
     yield from _zones(tables)
+    yield from _miles(tables)
     if points and len(points.table):
         yield from _scales(ranges, points)
 
@@ -228,6 +232,33 @@ def _group_names(ranges: ParsedTable, groups: Groups | None) -> Iterator[str]:
         if groups is not None and ranges.keys.width == 1 and names.dtype == pl.String:
             names = pl.Series(groups.names).head(groups.of_row.max() + 1)  # far fewer
         yield from spelling_doubts(names.unique(maintain_order=True), ranges.table.label(key))
+
+
+def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> Iterator[str]:
+    """Yield a doubt if what was taken for chromosomes may as well name the rows."""
+    table, column = ranges.table, ranges.roles.chromosome
+    if groups is None or column is None or options.by or isinstance(table, Features):
+        return
+    is_plain = column in ranges.roles.ends.columns or table.heading(column).lower().startswith(
+        "chr"
+    )
+    if not is_plain and 1 < len(table) == groups.of_row.max() + 1:
+        title = table.title(column)
+        yield (
+            f"{title} was taken for chromosomes, so each row is a graph of its own. "
+            f"If that is right, give --by {title}; if it names the rows, --name {title}"
+        )
+
+
+def _miles(tables: list[ParsedTable]) -> Iterator[str]:
+    """Yield a doubt if NM was converted as nanometres, where it may be nautical miles."""
+    titles = [parsed.table.heading(at) for parsed in tables for at in parsed.roles.ends.columns]
+    in_capitals = [title for title in titles if re.search(r"(?<![A-Za-z])NM\W*$", title)]
+    if in_capitals and len({unit_of(title) for title in titles} - {None}) > 1:
+        yield (
+            f"NM in {in_capitals[0]!r} was converted as nanometres; "
+            "if it is nautical miles, write all positions in one unit"
+        )
 
 
 def _zones(tables: list[ParsedTable]) -> Iterator[str]:

@@ -7,7 +7,7 @@ import polars as pl
 
 from convexmatch.errors import InputError, counted
 from convexmatch.files.cells.columns import is_blank
-from convexmatch.files.cells.patterns import LOCUS, LOCUS_SPAN, SPANS
+from convexmatch.files.cells.patterns import ERROR, LOCUS, LOCUS_SPAN, SPANS
 from convexmatch.files.cells.table import Table, first_row_where
 from convexmatch.files.cells.times import (
     as_series,
@@ -15,7 +15,7 @@ from convexmatch.files.cells.times import (
     coarsest,
     with_half_of_day,
 )
-from convexmatch.files.cells.titles import KNOWN_UNIT, Unit, finest
+from convexmatch.files.cells.titles import KNOWN_UNIT, Unit, finest, in_brackets
 from convexmatch.files.cells.values import (
     Values,
     as_clocks,
@@ -28,12 +28,13 @@ from convexmatch.files.inputs.loaded import statement
 from convexmatch.files.inputs.ranges.end_columns import EndColumns
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.roles import Roles
-from convexmatch.files.inputs.vocabulary import DAYS, titled
+from convexmatch.files.inputs.vocabulary import BOUNDS, DAYS, titled
 from convexmatch.files.options import Options
 from convexmatch.runtime.arrays import Array, is_time, kind_of_position
 from convexmatch.runtime.decimals import added
 from convexmatch.runtime.messages import warn
 
+_ONLY_WORDS = r"(?i)^(?:day |annual |sick |on )?[^\W\d]+\.?$"
 _BASES = Unit("bp", "bp")
 _BRACKETS = {"[]": "both", "[)": "left", "(]": "right", "()": "neither"}
 _CLOSED = {
@@ -128,13 +129,17 @@ def parse_table(table: Table, roles: Roles, options: Options) -> ParsedTable:
         if not (blank := _lacks_an_end(table, roles.ends)).any():
             raise
     row = first_row_where(blank)
-    column = next(column for column in roles.ends.columns if is_blank(table.columns[column])[row])
+    blanks = (at for at in roles.ends.columns if is_blank(table.columns[at])[row])
+    column = next(blanks, roles.ends.columns[0])
     problem = f"gives no {noun}; fill it in, or leave such rows out with --skip-blank"
     raise table.cell_error(row, column, problem)
 
 
 def _lacks_an_end(table: Table, ends: EndColumns) -> pl.Series:
-    return is_blank(table.columns[ends.columns[0]]) | is_blank(table.columns[ends.columns[-1]])
+    first, last = table.columns[ends.columns[0]], table.columns[ends.columns[-1]]
+    if ends.form == "cell":  # a word such as OFF, in place of a range
+        return is_blank(first) | first.cast(pl.String).str.contains(_ONLY_WORDS).fill_null(True)
+    return is_blank(first) | is_blank(last)
 
 
 def _read(table: Table, roles: Roles, options: Options) -> ParsedTable:
@@ -147,6 +152,7 @@ def _read(table: Table, roles: Roles, options: Options) -> ParsedTable:
     if ends.has_length:
         positions = positions[:1]
 
+    split = _without_bracketed_ends(split, positions)
     read = read_values(split, options, [*positions, *ends.days], roles.weight)
     compact = False
     if ends.days:
@@ -177,10 +183,29 @@ def _read(table: Table, roles: Roles, options: Options) -> ParsedTable:
         roles,
         values,
         weights=None if roles.weight is None else read[roles.weight].array,
-        labels=None if roles.name is None else table.text(roles.name),
+        labels=None if roles.name is None else _names(table, roles.name, options),
         keys=pl.DataFrame({str(number): split.text(key) for number, key in enumerate(keys)}),
         compact=compact,
     )
+
+
+def _names(table: Table, column: int, options: Options) -> pl.Series:
+    """Return the names. They do not decide the graph, so a spreadsheet's error is only a doubt."""
+    names = replace(table, has_errors=False).text(column)
+    if table.has_errors and (is_error := names.str.contains(f"^{ERROR}$")).any():
+        problem = "is a spreadsheet's error, and was taken as a name; correct it or remove the row"
+        options.doubt(table.cell_error(first_row_where(is_error), column, problem).for_command())
+    return names
+
+
+def _without_bracketed_ends(table: Table, positions: list[int]) -> Table:
+    """In `Frequency (min)` beside `Frequency (max)`, the brackets hold no unit."""
+    if tuple(in_brackets(table.heading(at)) for at in positions) not in BOUNDS:
+        return table
+    titles = list(table.titles or [])
+    for at in positions:
+        titles[at] = titles[at].replace("(", "").replace(")", "").replace("[", "").replace("]", "")
+    return replace(table, titles=titles)
 
 
 def _split_cells(table: Table, roles: Roles) -> tuple[Table, list[int], list[int]]:

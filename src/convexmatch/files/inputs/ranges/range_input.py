@@ -63,8 +63,7 @@ class RangeInput(LoadedInput):
         self.graph = self.placed
         self.others = carried(ranges.table, ranges.roles.used, options)
         self.statements = [parsed.statement() for parsed in (ranges, points) if parsed]
-        for doubt in range_doubts(ranges, points, self.groups, options):
-            options.doubt(doubt)
+        options.doubt_each(range_doubts(ranges, points, self.groups, options))
         if points and len(ranges.table) and not self.placed.rows.has_usable_edges:
             warn(self._why_no_edges(points))
 

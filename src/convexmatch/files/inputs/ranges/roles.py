@@ -76,6 +76,8 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
             taken.add(name)
         ends = find_ends(table, options, _spare(table, taken))
     chromosome = _chromosome(table, ends)
+    if options.name and chromosome == name and _is_only_named_so(table, ends, keys, name):
+        chromosome = None
     if not by_chromosome and chromosome not in (*keys, *ends.columns):
         if chromosome is not None and not keys:
             options.doubt(f"{table.source} names chromosomes, but is read as one graph; see --by")
@@ -89,6 +91,13 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
     if origin is None and chromosome is not None and options.closed == "left":
         origin = 0
     return _finished(table, options, Roles(ends, name, weight, keys, chromosome, origin, closed))
+
+
+def _is_only_named_so(table: Table, ends: EndColumns, keys: list[int], column: int | None) -> bool:
+    """Whether only a title such as `scaffold` or `SeqID` says that a column has chromosomes."""
+    if column is None or isinstance(table, Features) or column in (*keys, *ends.columns):
+        return False
+    return not table.heading(column).lower().startswith("chr")
 
 
 def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options) -> Roles:
