@@ -1,7 +1,9 @@
 """Graph.from_edges, Graph.from_adjacency and rustworkx, and matrices that look like those."""
 
+import itertools
 import warnings
 
+import networkx as nx
 import numpy as np
 import polars as pl
 import pytest
@@ -9,6 +11,7 @@ import rustworkx as rx
 from scipy import sparse
 
 import convexmatch as cm
+from convexmatch.graphs.adapters.any_graph import as_record
 
 PATH = [(0, 1), (1, 2), (2, 3), (3, 4)]
 ADJACENCY = np.eye(5, k=1) + np.eye(5, k=-1)
@@ -43,6 +46,8 @@ def test_weights_and_demands():
     chip.remove_node(3)
     assert cm.solve(chip).matching.weight == 5
     chip.update_edge(0, 1, "a name")
+    assert cm.solve(chip).matching.weight == 5
+    chip.update_edge(0, 1, None)
     assert len(cm.schedule(chip, demand="n")) == 3
 
 
@@ -90,3 +95,32 @@ def test_a_matrix_that_looks_like_something_else(matrix, remedy):
         warnings.simplefilter("always")
         cm.solve(matrix, general=True)
     assert [remedy in str(warning.message) for warning in caught] == ([True] if remedy else [])
+
+
+@pytest.mark.parametrize("kind", [rx.PyGraph, rx.PyDiGraph])
+@pytest.mark.parametrize("chord", [[], [(3, 5)]])
+def test_a_removed_node_stays_away(kind, chord):
+    graph = kind()
+    graph.add_nodes_from([{"pos": (node, 1)} for node in range(6)])
+    graph.add_edges_from_no_data([*itertools.pairwise(range(6)), *chord])
+    graph.remove_node(2)
+    solution = cm.solve(cm.restrict(graph, ban=[(3, 4), *chord]), general=True, prove=True)
+    assert {*map(frozenset, solution)} == {frozenset([0, 1]), frozenset([4, 5])}
+    assert {*solution.matching.rows, *solution.matching.columns} == {0, 1, 4, 5}
+    assert 2 not in [reason.row for reason in cm.explain(graph, general=True)]
+    record = as_record(graph, None)
+    assert sorted(record.positions[record.node_of_vertex, 0]) == [0, 1, 3, 4, 5]
+
+
+@pytest.mark.parametrize(("payloads", "weight"), [(["9", "2"], "cost"), (["9", 2], "cost")])
+def test_a_payload_that_is_no_weight_is_refused(payloads, weight):
+    graph = rx.PyGraph()
+    graph.extend_from_weighted_edge_list([(0, 1, payloads[0]), (1, 2, payloads[1])])
+    with pytest.raises(cm.InputError, match="the payload '9'"):
+        cm.solve(graph, weight=weight)
+
+
+def test_stored_zeros_on_the_diagonal_are_no_loops():
+    matrix = nx.to_scipy_sparse_array(nx.Graph([(0, 0), (0, 1), (1, 1), (1, 2), (2, 2)]))
+    matrix.setdiag(0)
+    assert repr(cm.Graph.from_adjacency(matrix)) == "<Graph: 3 nodes, 2 edges>"

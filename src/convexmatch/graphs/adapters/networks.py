@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain, compress
 from operator import itemgetter, methodcaller
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 
 from convexmatch.algorithms.order.breadth_first import Layers, breadth_first_search
 from convexmatch.core.undirected import Undirected
-from convexmatch.errors import InputError, ItemError
+from convexmatch.errors import InputError, ItemError, shorten
 from convexmatch.graphs.validation import as_finite, as_weights
 from convexmatch.records.directed import DirectedRecord
 from convexmatch.records.edge_lists import from_edge_list
@@ -40,6 +40,7 @@ class Network:
     positions: Array | None = None  # for each node, where to draw it
     directed: bool = False
     keeps_order: bool = False  # a pair is to come back with its ends as they are here
+    indices: Array | None = None  # the caller's number for each node, if those have gaps
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None) -> Network:
@@ -86,17 +87,21 @@ class Network:
     @classmethod
     def from_rustworkx(cls, graph: Any, weight: str | None) -> Network:
         """Read a rustworkx graph. Nodes go by index, and a payload is a weight or a dict."""
-        ends = np.array(graph.edge_list(), np.int64).reshape(-1, 2).T
-        weights = None if weight is None else [_payload(data, weight) for data in graph.edges()]
-        count = max(graph.node_indices(), default=-1) + 1
-        sides: list[Any] = [None] * count
-        for index, data in zip(graph.node_indices(), graph.nodes(), strict=True):
-            if isinstance(data, dict):
-                sides[index] = data.get("bipartite")
-        positions = positions_of(graph.nodes()) if graph.num_nodes() == count else None
-        marks = _read_marks({"bipartite": sides}, count)
-        directed = is_a(graph, "rustworkx", "PyDiGraph")
-        return cls(None, ends, weights, marks, positions=positions, directed=directed)
+        indices, nodes = np.array(graph.node_indices(), np.int64), graph.nodes()
+        ends = indices.searchsorted(np.array(graph.edge_list(), np.int64).reshape(-1, 2).T)
+        sides = [data.get("bipartite") if isinstance(data, dict) else None for data in nodes]
+        positions, count = positions_of(nodes), indices.max(initial=-1) + 1
+        if positions is not None:
+            positions = positions[indices.searchsorted(np.arange(count))]
+        return cls(
+            None,
+            ends,
+            None if weight is None else [_payload(data, weight) for data in graph.edges()],
+            _read_marks({"bipartite": sides}, len(nodes)),
+            positions=positions,
+            directed=is_a(graph, "rustworkx", "PyDiGraph"),
+            indices=indices if len(nodes) < count else None,
+        )
 
     @classmethod
     def unmarked(
@@ -107,7 +112,12 @@ class Network:
 
     def names(self, nodes: Any) -> list[Any]:
         """The labels of some nodes."""
-        return Side(self.labels).name(np.asarray(nodes))
+        return self._nodes.name(np.asarray(nodes))
+
+    @property
+    def _nodes(self) -> Side:
+        side = Side(self.labels)
+        return side if self.indices is None else Selected(self.indices, side)
 
     def record(self) -> ListedRecord[Any]:
         """A bipartite graph if the edges allow two sides, and otherwise an ordinary one."""
@@ -167,8 +177,8 @@ class Network:
             **self._directions(row_ends, sources),
             one_name_space=True,
             sides_given=bool((self.marks != UNMARKED).any()),
-            row_side=Selected(rows, Side(self.labels)),
-            column_side=Selected(columns, Side(self.labels)),
+            row_side=Selected(rows, self._nodes),
+            column_side=Selected(columns, self._nodes),
         )
 
     def _ordinary(self, odd_cycle: list[int]) -> OrdinaryRecord:
@@ -181,23 +191,22 @@ class Network:
             sources if self.listed else None,
             positions=self.positions,
             **self._directions(lower, sources),
-            nodes=Side(self.labels),
+            nodes=self._nodes,
             odd_cycle=self._cycle_in_words(odd_cycle),
         )
 
     def _directed(self) -> DirectedRecord:
         count = len(self.marks)
         unmarked = np.full(count, UNMARKED, np.int8)  # marks that the arcs contradict do no harm
-        base = replace(
-            self, directed=False, weights=None, marks=unmarked, keeps_order=False
-        ).record()
+        labels = self.labels if self.indices is None else self.indices.tolist()
+        base = Network(labels, self.ends, None, unmarked, self.listed).record()
         arcs, sources = from_edge_list(self.ends[0], self.ends[1], self._weights(), (count, count))
         tails, heads = arcs.rows.astype(np.int64), arcs.columns.astype(np.int64)
         return DirectedRecord(
             Undirected(tails, heads, count, arcs.weights, arcs.weight_bound),
             sources if self.listed else None,
             positions=self.positions,
-            nodes=Side(self.labels),
+            nodes=self._nodes,
             odd_cycle="",
             base=base,
             edge_of_arc=base.edges_at(tails, heads),
@@ -264,9 +273,17 @@ def _attribute(data: list[Any], name: str) -> list[Any]:
 
 
 def _payload(data: Any, weight: str) -> Any:
+    """Return the weight in a payload of rustworkx. Only a call that names none may ignore it."""
     if isinstance(data, dict):
         return data.get(weight)
-    return data if isinstance(data, numbers.Real) and not isinstance(data, bool) else None
+    if isinstance(data, numbers.Real) and not isinstance(data, bool):
+        return data
+    if data is not None and weight != "weight":
+        raise InputError(
+            f"an edge has the payload {shorten(repr(data))}, which gives no {weight!r}; "
+            "make each payload a number, or a dict with that key"
+        )
+    return None
 
 
 def _read_marks(attributes: dict[str, list[Any]], count: int) -> Array:

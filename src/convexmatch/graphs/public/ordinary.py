@@ -70,7 +70,12 @@ class Graph(BaseGraph[ListedRecord[Any]]):
                 "for rows by columns, pass the matrix itself"
             )
         ends = np.array(edges.ends(), np.int64)
-        network = Network.unmarked(None, ends, edges.weights, edges.row_count, listed=False)
+        weights = edges.weights
+        if weights is not None:  # setdiag(0) leaves stored zeros
+            is_meant = (ends[0] != ends[1]) | (weights != 0)
+            ends, weights = ends[:, is_meant], weights[is_meant]
+            weights = None if (weights == 1).all() else weights
+        network = Network.unmarked(None, ends, weights, edges.row_count, listed=False)
         return wrap(cls, network.record())
 
 
