@@ -18,9 +18,11 @@ from convexmatch.records.sides import MISSING
 from convexmatch.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord
 from convexmatch.runtime.arrays import INT64_MAX, Array
 from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.interrupting import may_search
 from convexmatch.runtime.progress import report
 
 
+@may_search
 def explain(
     graph: GraphLike,
     *,

@@ -28,6 +28,7 @@ from convexmatch.records.directed import DirectedRecord
 from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.interrupting import may_search
 from convexmatch.runtime.messages import warn
 from convexmatch.runtime.progress import report
 from convexmatch.runtime.sorting import order_by, sort_keys
@@ -45,6 +46,7 @@ class _Candidate(NamedTuple):
     bound: int = 0
 
 
+@may_search
 def schedule(
     graph: GraphLike,
     *,

@@ -27,6 +27,7 @@ from convexmatch.results.matching import (
 )
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.interrupting import may_search
 from convexmatch.runtime.messages import either, warn
 from convexmatch.runtime.progress import report
 
@@ -44,6 +45,7 @@ class Candidate(NamedTuple):
         return check(problem, claim, proof, self.bound)
 
 
+@may_search
 def max_induced_matching(
     graph: GraphLike,
     *,
@@ -74,6 +76,7 @@ def max_induced_matching(
     return solve_parts(parts, deadline, with_cover=False).matching
 
 
+@may_search
 def solve(
     graph: GraphLike,
     *,

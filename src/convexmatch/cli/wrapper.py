@@ -11,11 +11,12 @@ from typer.core import TyperCommand, TyperGroup
 
 from convexmatch.cli.console import Console
 from convexmatch.cli.job import Job
-from convexmatch.cli.searching import gentle_interruption
+from convexmatch.cli.memory_limit import address_limit
 from convexmatch.errors import CertificateError, InputError, NotConvexError
 from convexmatch.files.options import Options
 from convexmatch.files.outputs.target import Format
 from convexmatch.runtime import progress
+from convexmatch.runtime.interrupting import gentle_interruption
 from convexmatch.runtime.messages import heard_by
 
 NO, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -120,7 +121,8 @@ def _reading_flags() -> list[inspect.Parameter]:
 def _exit_code(work: Callable[[], None], console: Console) -> int:
     listening = progress.listener.set(console.progress)
     try:
-        with heard_by(console), gentle_interruption() as stop:
+        echo = 0 if address_limit() is None else 0.2  # a parent process passes each Ctrl-C on again
+        with heard_by(console), gentle_interruption(echo) as stop:
             work()
         if not stop.requested:
             return 0

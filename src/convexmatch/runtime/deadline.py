@@ -1,4 +1,4 @@
-"""When a search must end: at its time limit, or when the command's user asks."""
+"""When a search must end: at its time limit, or when the user asks."""
 
 import math
 import numbers
@@ -12,7 +12,7 @@ from convexmatch.runtime import compiler
 
 @dataclass
 class Interruption:
-    """Lets Ctrl-C end a search with its best answer. Only the command sets one up."""
+    """Lets Ctrl-C end a search with its best answer."""
 
     searching: bool = False
     requested: bool = False

@@ -1,4 +1,4 @@
-"""Progress: long work reports what it is doing. Only the command shows it."""
+"""Progress: long work reports what it is doing. The command shows it, and a search logs it."""
 
 import contextlib
 from collections.abc import Callable, Iterator

@@ -44,7 +44,7 @@ def by_cp_sat(
     else:
         settings.cp_model_presolve = False
         settings.linearization_level = 0
-    solving = Task(lambda: solver.solve(model, Watcher()))
+    solving = Task(lambda: solver.solve(model, Watcher()), daemon=True)
     while not solving.wait(0.02):
         if stopped.is_set():
             solver.stop_search()

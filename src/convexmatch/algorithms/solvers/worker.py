@@ -77,6 +77,8 @@ def serve() -> None:
     programs, seconds = pickle.load(sys.stdin.buffer)
 
     def send(message: Message) -> None:
+        if isinstance(message, Exception) and not isinstance(message, MemoryError):
+            message = RuntimeError(f"{type(message).__name__}: {message}")  # which can be pickled
         with lock:
             pickle.dump(message, answers)
             answers.flush()
