@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import inspect
 import os
 import sys
@@ -15,8 +16,8 @@ from typing import Any
 
 from convexmatch.runtime import intrinsics, progress
 
-# Kernels allocate nothing, so they can do without reference counts.
-_OPTIONS: Any = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
+# Kernels allocate nothing and never divide by 0, so they need no reference counts and no checks.
+_OPTIONS: Any = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 lock = threading.Lock()
 _held_for_fork: list[Any] = []
@@ -178,11 +179,18 @@ def _announce_compiling() -> None:
         from numba.core import event
 
         class Notice(event.Listener):  # type: ignore[misc]
+            def __init__(self) -> None:
+                self._collected: list[bool] = []
+
             def on_start(self, _: Any) -> None:
+                self._collected.append(gc.isenabled())
+                gc.disable()  # it would take a tenth of the time, and find little
                 clock.pause()
                 progress.interject(COMPILING)
 
             def on_end(self, _: Any) -> None:
+                if self._collected.pop():
+                    gc.enable()
                 clock.resume()
                 progress.interject(None)
 

@@ -13,7 +13,7 @@ from convexmatch.runtime.intrinsics import unsigned
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by
 
-_WIDEST = 4 * BITS  # vertices that may be blocked at one time; a wider sweep would not finish
+_THIN, _WIDEST = 48, 4 * BITS  # vertices that may be blocked at one time
 
 
 class Cap(NamedTuple):
@@ -41,7 +41,7 @@ def sweep_in_order(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
     step = positions_in(order, graph.vertex_count).astype(np.int64)
     reach = _reach(graph, step)
     widths = _widths(reach, component)
-    is_tried = incumbent.open & (widths <= _WIDEST)
+    is_tried = incumbent.open & (widths <= _widest_worth_trying(incumbent))
     if not is_tried.any():
         return
     is_kept = is_tried[component[order]]
@@ -64,6 +64,14 @@ def sweep_in_order(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
     bounds = (found.values[is_finished] + slack) * (1 + 1e-9)
     incumbent.limit(finished, rounded_down(bounds, graph.gains.dtype))
     incumbent.settle(finished[slack == 0])
+
+
+def _widest_worth_trying(incumbent: Incumbent) -> Array:
+    """A wide sweep finishes only in a band: a component that is dense, or far longer than wide."""
+    sizes = np.bincount(incumbent.component)
+    mean_degrees = 2 * incumbent.edge_counts / sizes
+    widest: Array = np.clip(np.maximum(6 * mean_degrees, np.sqrt(sizes / 2)), _THIN, _WIDEST)
+    return widest
 
 
 def _reach(graph: Undirected, step: Array) -> _Reach:
