@@ -4,9 +4,9 @@ import contextlib
 import contextvars
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -80,3 +80,23 @@ def core_count() -> int:
     """How many cores this process may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return cores or 1
+
+
+def one_ahead(items: Iterator[T]) -> Iterator[T]:
+    """Yield items, none of which is None. Another core makes the next while the caller has one."""
+    item = next(items, None)
+    while item is not None:
+        following: Callable[[], T | None] = partial(next, items, None)
+        with contextlib.suppress(RuntimeError):  # no thread is to be had
+            following = Task(following, daemon=True).result
+        yield item
+        item = following()
+
+
+def both(one: Callable[[], T], other: Callable[[], R], items: int) -> tuple[T, R]:
+    """Make two calls, at the same time if there are enough items. The first's error comes first."""
+    if thread_count(items) < 2:
+        return one(), other()
+    calls: list[Callable[[], Any]] = [one, other]
+    first, second = run_each(lambda call: call(), calls)
+    return first, second

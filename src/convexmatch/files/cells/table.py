@@ -11,6 +11,7 @@ from convexmatch.errors import InputError, listed, shorten
 from convexmatch.files.cells.patterns import ERROR, is_missing
 from convexmatch.files.cells.titles import words
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.threads import one_ahead
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class Table:
             return change(self)
 
         def changed_blocks(needed: Collection[int]) -> Iterator[Table]:
-            for block in rest(needed):
+            for block in one_ahead(rest(needed)):
                 facts: Any = {"lines": block.lines, "comment_count": block.comment_count}
                 yield change(replace(self, columns=block.columns, rest=None, **facts))
 

@@ -26,6 +26,7 @@ from convexmatch.files.tables.blocks import copied
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_size
 from convexmatch.runtime.messages import muted
+from convexmatch.runtime.threads import one_ahead
 
 _SAMPLE = 1000  # cells of a column that is not needed, for the doubts to look at
 _BYTES_FOR_A_ROW = 90  # the least that its numbers, its graph and its answer take
@@ -39,7 +40,7 @@ def gathered(
         return table.finished()
     everything = needed is None
     needed = set(range(len(table.columns)) if needed is None else needed)
-    blocks = itertools.chain([replace(table, rest=None)], table.rest(needed))
+    blocks = itertools.chain([replace(table, rest=None)], one_ahead(table.rest(needed)))
     width = len(table.columns)
     parts: list[Table] = []
     kept: list[Array] = []

@@ -10,6 +10,7 @@ from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
 from convexmatch.files.tables.source import Source
 from convexmatch.runtime.memory import format_size
+from convexmatch.runtime.threads import one_ahead
 
 LONGEST_LINE = 4_000_000  # bytes
 _IN_CACHE = 1_000_000  # bytes
@@ -32,18 +33,21 @@ def count_lines(text: bytes) -> int:
 
 def blocks_of(source: Source, delimiter: str | None = None) -> Iterator[Block]:
     """Cut a text into blocks, at least one. With a `delimiter`, none ends in a quoted cell."""
-    text, line = source.data, 1
-    for chunk in source.more or ():
-        refuse_long_lines(text, line, source.name)
-        cut = text.rfind(b"\n") + 1
-        if delimiter is not None and b'"' in text:
-            cut = _outside_quotes(text, cut, delimiter)
-        block = Block(text[:cut], line)
-        text = text[cut:] + chunk
+    left, chunk, line = b"", source.data, 1
+    for following in source.more or ():
+        cut = chunk.rfind(b"\n") + 1
+        if not cut or (delimiter is not None and (b'"' in left or b'"' in chunk)):
+            left, chunk = b"", left + chunk
+            refuse_long_lines(chunk, line, source.name)
+            cut = chunk.rfind(b"\n") + 1
+            cut = cut if delimiter is None else _outside_quotes(chunk, cut, delimiter)
+        block = Block(b"".join([left, memoryview(chunk)[:cut]]), line)  # which copies only once
+        refuse_long_lines(block.text, line, source.name)
+        left, chunk = chunk[cut:], following
         if cut:
             line += count_lines(block.text)
             yield block
-    refuse_long_lines(text, line, source.name)
+    refuse_long_lines(text := left + chunk, line, source.name)
     if text or line == 1:
         yield Block(text, line)
 
@@ -51,7 +55,7 @@ def blocks_of(source: Source, delimiter: str | None = None) -> Iterator[Block]:
 def tables_of(blocks: Iterator[Block], read: Callable[[Block], Table]) -> Iterator[Table]:
     """Read each block. A file that goes on and on without a row is refused."""
     idle = 0
-    for block in blocks:
+    for block in one_ahead(blocks):
         table = read(block if not block.text.isspace() else block._replace(text=b"\n"))
         idle = 0 if len(table) else idle + len(block.text)
         if idle > _MOST_WITHOUT_ROWS:

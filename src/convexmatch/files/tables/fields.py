@@ -70,10 +70,9 @@ def _read_regular(block: Block, dialect: Dialect, least: int, most: int) -> Body
     """The fast path, if all lines have the spacing of the first, and no more fields."""
     text = block.text
     start, first = first_row(text, dialect)
-    first_cells = split_records(first, dialect)["cells"]
-    if not len(first_cells):
+    if (width := _width_of(first, dialect)) is None:
         return None
-    width = max(len(first_cells[0]), least)
+    width = max(width, least)
     exact = dialect
     if dialect.delimiter in (TABS, BLANKS):
         exact = replace(dialect, delimiter="\t" if b"\t" in first else " ")
@@ -92,3 +91,13 @@ def _read_regular(block: Block, dialect: Dialect, least: int, most: int) -> Body
     if any(cells.str.contains(" ", literal=True).any() for cells in body.columns[:spaceless]):
         return None
     return body.further_down(block.first_line - 1)._replace(comment_count=start - 1)
+
+
+def _width_of(line: bytes, dialect: Dialect) -> int | None:
+    """Return the number of fields in a line. Asking Polars takes milliseconds, in every block."""
+    fields = line.removesuffix(b"\n").split(b"\t")
+    are_plain = dialect.delimiter == "\t" or (dialect.delimiter == TABS and b" " not in line)
+    if are_plain and all(map(bytes.strip, fields)):
+        return len(fields)
+    cells = split_records(line, dialect)["cells"]
+    return len(cells[0]) if len(cells) else None

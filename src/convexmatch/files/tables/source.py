@@ -8,6 +8,7 @@ import os
 import re
 import sys
 import zipfile
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,11 +19,12 @@ from convexmatch.files.tables.unpacking import DAMAGE, packing_of, unpacked
 from convexmatch.runtime.jit import load_compiler_early
 from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_size
 from convexmatch.runtime.progress import report
-from convexmatch.runtime.threads import Task
+from convexmatch.runtime.threads import one_ahead
 
 CHUNK = 8 << 20
 LEAST_MEMORY_PER_BYTE = 8  # for a file that has to be read whole
 _PACKED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
+_DAMAGE: tuple[type[Exception], ...] = (*DAMAGE, zipfile.BadZipFile, zlib.error)
 _MOST_LAYERS = 3
 _PACKED_SHARE = 16  # packed chunks are this much smaller, so that progress shows
 
@@ -103,13 +105,8 @@ def _file_chunks(path: str, name: str) -> Iterator[bytes]:
 
 
 def _read_ahead(chunks: Iterator[bytes], form: str, name: str) -> Iterator[bytes]:
-    """Yield unpacked chunks. Another core unpacks the next while the caller works on one."""
     with _damage_named(form, name):
-        chunk = next(chunks, b"")
-        while chunk:
-            ahead = Task(partial(next, chunks, b""), daemon=True)
-            yield chunk
-            chunk = ahead.result()
+        yield from one_ahead(chunks)
 
 
 @contextlib.contextmanager
@@ -118,7 +115,7 @@ def _damage_named(form: str, name: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (*DAMAGE, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         raise InputError(f"{name} is a damaged {form} file ({error}); get it again") from None
 
 

@@ -3,19 +3,20 @@
 import bz2
 import lzma
 import re
-import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+from zlib_ng import zlib_ng  # three times as fast as zlib
+
 from convexmatch.runtime.messages import warn
 
 _FORMS: dict[str, tuple[bytes, Callable[[], Any]]] = {
-    "gzip": (rb"\x1f\x8b", partial(zlib.decompressobj, wbits=31)),
+    "gzip": (rb"\x1f\x8b", partial(zlib_ng.decompressobj, 31)),
     "bzip2": (rb"BZh\d(?:1AY&SY|\x17rE8P)", bz2.BZ2Decompressor),
     "xz": (rb"\xfd7zXZ", lzma.LZMADecompressor),
 }
-DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError)
+DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib_ng.error, lzma.LZMAError)
 _PADDING = b"\0\r\n "
 _BGZIP = re.compile(rb"(?s)\x1f\x8b\x08\x04.{8}BC")
 _BGZIP_END = b"BC\x02\0\x1b\0\x03" + bytes(9)  # how its last, empty block ends

@@ -112,10 +112,11 @@ class Network:
 
     def names(self, nodes: Any) -> list[Any]:
         """The labels of some nodes."""
-        return self._nodes.name(np.asarray(nodes))
+        return self.nodes.name(np.asarray(nodes))
 
     @property
-    def _nodes(self) -> Side:
+    def nodes(self) -> Side:
+        """From a node's number here to the caller's index and label."""
         side = Side(self.labels)
         return side if self.indices is None else Selected(self.indices, side)
 
@@ -177,8 +178,8 @@ class Network:
             **self._directions(row_ends, sources),
             one_name_space=True,
             sides_given=bool((self.marks != UNMARKED).any()),
-            row_side=Selected(rows, self._nodes),
-            column_side=Selected(columns, self._nodes),
+            row_side=Selected(rows, self.nodes),
+            column_side=Selected(columns, self.nodes),
         )
 
     def _ordinary(self, odd_cycle: list[int]) -> OrdinaryRecord:
@@ -191,7 +192,7 @@ class Network:
             sources if self.listed else None,
             positions=self.positions,
             **self._directions(lower, sources),
-            nodes=self._nodes,
+            nodes=self.nodes,
             odd_cycle=self._cycle_in_words(odd_cycle),
         )
 
@@ -206,7 +207,7 @@ class Network:
             Undirected(tails, heads, count, arcs.weights, arcs.weight_bound),
             sources if self.listed else None,
             positions=self.positions,
-            nodes=self._nodes,
+            nodes=self.nodes,
             odd_cycle="",
             base=base,
             edge_of_arc=base.edges_at(tails, heads),

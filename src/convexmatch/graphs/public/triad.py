@@ -15,7 +15,6 @@ from convexmatch.graphs.adapters.networks import COLUMN, UNMARKED
 from convexmatch.graphs.public.bipartite import BipartiteGraph
 from convexmatch.records.base import Use
 from convexmatch.records.listed import BipartiteRecord
-from convexmatch.records.sides import Side
 from convexmatch.runtime.arrays import Array, first_true, owners, runs
 
 
@@ -53,7 +52,7 @@ def on_triad(
     plain = as_record(graph, weight, use).as_bipartite()
     network = None if plain.sides_given else as_network(graph, weight)
     if network is not None:  # the legs show which nodes are columns
-        is_column = np.isin(np.arange(len(network.marks)), Side(network.labels).find(labels))
+        is_column = np.isin(np.arange(len(network.marks)), network.nodes.find(labels))
         marks = np.where(is_column, COLUMN, UNMARKED)
         plain = replace(network, marks=marks).record().as_bipartite()
     reread = partial(on_triad, graph, labels, lengths) if can_be_reread(graph) else None

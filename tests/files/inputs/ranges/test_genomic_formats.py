@@ -125,7 +125,7 @@ def test_weights_that_leave_no_pairs(run):
         ("r", gzip.compress(b"BAM\x01\0\0", mtime=0), ["is BAM", "convert"]),
         ("r", "@HD\tVN:1.6\n", ["is SAM"]),
         ("r.bedpe", "1\t100\t120\t1\t900\t920\n", ["BEDPE", "--kind bed"]),
-        ("r", "chr1\t100\t120\tchr1\t900\t920\tx\n", ["BEDPE"]),
+        ("r.bedpe", "chr1\t100\t120\tchr1\t900\t920\tx\n", ["BEDPE"]),
         ("r", "B\n\n2\n2\n\no1\n", ["Burmeister"]),
     ],
 )

@@ -16,7 +16,7 @@ from convexmatch.files.tables.splitting import Dialect
 
 _TITLES = ["seqid", "source", "type", "start", "end", "score", "strand", "phase", "attributes"]
 _DIALECT = Dialect("\t", r"^#|^(?:track|browser) ", quoting=False)
-_NAMES = ("Name", "ID", "transcript_id", "gene_name", "gene_id")
+_NAMES = ["Name", "ID", "transcript_id", "gene_name", "gene_id"]
 _ESCAPE = r"(?i)%[0-7][0-9a-f]|%[c-f][0-9a-f](?:%[89ab][0-9a-f])+"  # of one character
 
 
@@ -58,10 +58,13 @@ def _without_sequences(blocks: Iterator[Block]) -> Iterator[Block]:
 
 def _names(attributes: pl.Series) -> pl.Series:
     """The first of a few attributes that each feature has."""
-    names = _attribute(attributes, _NAMES[0])
-    for key in _NAMES[1:]:
+    keys, value_of = _NAMES, _attribute
+    if not attributes.str.contains("=|Name|ID").any():  # one scan rules out all that is GFF3's
+        keys, value_of = _NAMES[2:], _in_gtf
+    names = value_of(attributes, keys[0])
+    for key in keys[1:]:
         if names.has_nulls():
-            names = names.fill_null(_attribute(attributes, key))
+            names = names.fill_null(value_of(attributes, key))
     return names
 
 
@@ -70,13 +73,20 @@ def _attribute(attributes: pl.Series, key: str) -> pl.Series:
     values = empty_cells(len(attributes))
     if not attributes.str.contains(key, literal=True).any():
         return values
-    start = rf"(?:^|;)\s*{pl.escape_regex(key)}"
     if attributes.str.contains(f"{key}=", literal=True).any():
-        values = _unescaped(_text_after(attributes, f'{start}="?', '[^";]+'))
+        values = _unescaped(_text_after(attributes, f'{_start(key)}="?', '[^";]+'))
     if attributes.str.contains(f"{key} ", literal=True).any():
-        quoted = _text_after(attributes, f"{start} +", '"[^"]+"|[^"; ][^";]*')
-        values = values.fill_null(quoted.str.strip_chars('"'))
+        values = values.fill_null(_in_gtf(attributes, key))
     return values
+
+
+def _in_gtf(attributes: pl.Series, key: str) -> pl.Series:
+    quoted = _text_after(attributes, f"{_start(key)} +", '"[^"]+"|[^"; ][^";]*')
+    return quoted.str.strip_chars('"')
+
+
+def _start(key: str) -> str:
+    return rf"(?:^|;)\s*{pl.escape_regex(key)}"
 
 
 def _text_after(cells: pl.Series, opening: str, value: str) -> pl.Series:
