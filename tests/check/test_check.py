@@ -7,6 +7,9 @@ import pytest
 from brute import accepts, convex_cases, is_induced, optimum
 
 import convexmatch as cm
+from convexmatch.check.problem import Problem
+from convexmatch.check.proofs.levels import LevelsProof
+from convexmatch.core.chains import Levels
 from convexmatch.records.base import unwrap
 
 pytestmark = pytest.mark.usefixtures("tier")
@@ -106,3 +109,19 @@ def test_solve_does_not_trust_the_sweep(monkeypatch):
     )
     with pytest.raises(cm.CertificateError, match="interfere"):
         cm.solve(GRAPH)
+
+
+@pytest.mark.usefixtures("large_paths")
+def test_levels_that_are_checked_in_two_halves():
+    rng = np.random.default_rng(0)
+    first = np.sort(rng.integers(0, 200, 60))
+    last = first + rng.integers(0, 3, 60)
+    graph = cm.ConvexGraph(first, last, weights=rng.integers(1, 9, (last - first + 1).sum()))
+    problem = Problem(unwrap(graph))
+    levels = unwrap(cm.solve(graph).cover).chains
+    table, starts = levels.as_table("testing"), problem.graph.rows.starts
+    assert LevelsProof(Levels.of_table(table, levels.total)).check(problem) == levels.total
+    for row in np.flatnonzero(first[1:] > np.maximum.accumulate(last)[:-1]) + 1:
+        lowered = table - (np.arange(len(table)) >= starts[row])  # each side is sound alone
+        with pytest.raises(cm.CertificateError):
+            LevelsProof(Levels.of_table(lowered, levels.total - 1)).check(problem)

@@ -9,6 +9,7 @@ from convexmatch.core.chains import Pieces
 from convexmatch.runtime.arrays import Array, index_type, offsets_of
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import sort_keys
+from convexmatch.runtime.threads import both
 
 
 class _Swept(NamedTuple):
@@ -27,12 +28,15 @@ def chain_cover(swept: Sweep) -> Pieces:
     Each row gives two pieces at most. They are ordered by chain, and within a chain by last column.
     """
     index = index_type(2 * len(swept.first))
-    guests = np.zeros_like(swept.before, index)
-    rows = _Swept(swept.first, swept.last, swept.before, swept.levels, guests)
-    sizes = np.zeros(swept.size, index)
-    _count(rows, sizes)
+    guests, sizes = np.zeros_like(swept.before, index), np.zeros(swept.size, index)
+
+    def counted() -> _Swept:
+        rows = _Swept(swept.first, swept.last, swept.before, swept.levels, guests)
+        _count(rows, sizes)
+        return rows
+
+    rows, by_last = both(counted, lambda: sort_keys(swept.last).order, len(guests))
     slots = offsets_of(sizes)
-    by_last = sort_keys(swept.last).order
     chain, row = np.empty((2, slots[-1]), index)
     begin, end = np.empty((2, slots[-1]), swept.first.dtype)
     _place(rows, by_last, swept.by_first.order, slots, (chain, row, begin, end))

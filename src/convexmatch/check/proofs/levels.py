@@ -8,6 +8,7 @@ This takes the rows by their first column and keeps no history. The solver goes 
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -24,9 +25,11 @@ from convexmatch.runtime.intrinsics import unsigned
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import search, sort_keys
+from convexmatch.runtime.threads import both, thread_count
 
 _FINE, _FULL = -1, -2
 _NONE = -1
+_FINISHED, _LOWEST = range(2)
 
 
 class _Stated(NamedTuple):
@@ -96,7 +99,10 @@ def _check_levels(line: NamedRows, levels: Levels) -> Number:
         stops=stops,
         level=read_only(levels.level.astype(rows.dtype, copy=False)),
     )
-    row, column = _first_fault(stated, total, int(rows.lengths.max(initial=0)))
+    longest = int(rows.lengths.max(initial=0))
+    if _halves_are_fine(stated, total, longest):
+        return total
+    row, column, _ = _first_fault(stated, total, longest, 0, len(rows), 0)
     if row != _FINE:
         edge = line.describe(by_first.order[row], column)
         raise CertificateError(
@@ -121,8 +127,33 @@ def _check_form(rows: Rows, levels: Levels) -> None:
         raise CertificateError("the weights are integers, and the cover's levels are not")
 
 
-def _first_fault(stated: _Stated, total: Number, longest: int) -> tuple[int, int]:
-    """Return the first edge whose span is wrong, and enlarge the walk's buffers as needed."""
+def _halves_are_fine(stated: _Stated, total: Number, longest: int) -> bool:
+    """Walk two halves at once, if that pays. They share the rows that may reach the middle one.
+
+    A row before those has ended by then, so its spans must lie below all from the middle on.
+    """
+    count = len(stated.first)
+    if thread_count(len(stated.weights)) < 2 or count < 2:
+        return False
+    middle = count // 2
+    shared = int(
+        stated.first.searchsorted(max(int(stated.first[middle]) - longest, stated.first[0]))
+    )
+    if shared < middle // 2:
+        return False
+    left, right = both(
+        partial(_first_fault, stated, total, longest, 0, middle + 1, 0),
+        partial(_first_fault, stated, total, longest, shared, count, middle - shared),
+        len(stated.weights),
+    )
+    return left[0] == right[0] == _FINE and bool(left[2][_FINISHED] <= right[2][_LOWEST])
+
+
+def _first_fault(
+    stated: _Stated, total: Number, longest: int, start: int, stop: int, middle: int
+) -> tuple[int, int, Array]:
+    """Return the first edge whose span is wrong in some rows, and the walk's two extremes."""
+    stated = _Stated._make([*(by_row[start:stop] for by_row in stated[:4]), *stated[4:]])
     dtype = stated.weights.dtype
     # Rows that are open at one time end within the longest row's length, so a ring holds them.
     ring_size = 1 << longest.bit_length()
@@ -132,17 +163,26 @@ def _first_fault(stated: _Stated, total: Number, longest: int) -> tuple[int, int
         require_memory(24 * room, f"checking {len(stated.weights):,} edges", SPLIT_IT)
         links, ends = np.empty((2, room), np.int64)
         waiting = _Waiting(np.full(ring_size, _NONE), links, ends, np.empty(room, dtype))
-        row, column = _walk(stated, total, largest_sum(dtype), np.zeros(ring_size, dtype), waiting)
+        extremes, ring = np.zeros(2, dtype), np.zeros(ring_size, dtype)
+        row, column = _walk(stated, total, largest_sum(dtype), ring, waiting, middle, extremes)
         if row != _FULL:
-            return row, column
+            return row, column, extremes
         room *= 4
 
 
 @kernel
 def _walk(
-    stated: _Stated, total: Number, limit: Number, ring: Array, waiting: _Waiting
+    stated: _Stated,
+    total: Number,
+    limit: Number,
+    ring: Array,
+    waiting: _Waiting,
+    middle: int,
+    extremes: Array,
 ) -> tuple[int, int]:
     """Return the row and column of an edge whose span is wrong, or _FINE, or _FULL.
+
+    `extremes` get the last value of `finished`, and the lowest level from the row `middle` on.
 
     Invariant: of the edges left of `passed`, `finished` is the highest top in the rows that have
     ended, and the ring's entry for a later column is the highest in the rows that end there.
@@ -153,7 +193,7 @@ def _walk(
     heads, links, ends, tops = waiting
     mask, finished = len(ring) - 1, ring[0]
     passed = reach = int(first[0]) if len(first) else 0  # no row so far holds the column `reach`
-    used, free = 0, _NONE
+    used, free, lowest = 0, _NONE, limit
     for row in range(len(first)):
         left, right = int(first[row]), int(last[row])
         for column in range(passed, min(left, reach)):
@@ -172,6 +212,8 @@ def _walk(
         origin, stretch, begin = int(starts[row]) - left, int(stretches[row]), left
         while begin <= right:
             level, stop = levels[stretch], min(int(stops[stretch]) - origin, right + 1)
+            if row >= middle and level < lowest:
+                lowest = level
             for column in range(begin, stop):
                 weight, slot = weights[unsigned(origin + column)], unsigned(column & mask)
                 if not (level >= need and weight <= limit - level and level + weight <= total):
@@ -188,4 +230,5 @@ def _walk(
                     ends[entry], tops[entry] = right, highest
                     links[entry], heads[slot] = heads[slot], entry
             begin, stretch = stop, stretch + 1
+    extremes[_FINISHED], extremes[_LOWEST] = finished, lowest
     return _FINE, 0

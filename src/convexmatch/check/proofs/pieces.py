@@ -4,6 +4,7 @@ Each test is one pass. Pieces are sorted only if they do not come in an order th
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ from convexmatch.runtime.arrays import Array, Number, distinct, first_true
 from convexmatch.runtime.intrinsics import prefetch
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import order_by, sort_keys
+from convexmatch.runtime.threads import both
 
 _FINE, _UNORDERED, _CROSSING = range(3)
 _FIRST, _LAST, _REACH = range(3)
@@ -69,15 +71,15 @@ def _check_pieces(line: NamedRows, pieces: Pieces) -> int:
         _check_union(line, pieces.select(~empty))
         _check_nesting(line, pieces.select(~empty))
         return len(distinct(pieces.chain))
-    _check_union(line, pieces)
-    return _check_nesting(line, pieces)
+    checks = partial(_check_union, line, pieces), partial(_check_nesting, line, pieces)
+    return both(*checks, len(pieces.row))[1]
 
 
 def _check_union(line: NamedRows, pieces: Pieces) -> None:
     """Raise unless every piece lies within its row, and every edge lies in a piece."""
     rows = line.rows
     table = np.empty((len(rows), 3), rows.first.dtype)
-    table[:, _FIRST], table[:, _LAST], table[:, _REACH] = rows.first, rows.last, rows.first - 1
+    _fill(table, rows.first, rows.last)
     at = _extend_reach(table, pieces.row, pieces.first, pieces.last)
     if at >= 0:
         row = int(pieces.row[at])
@@ -109,6 +111,16 @@ def _check_nesting(line: NamedRows, pieces: Pieces) -> int:
             f"{line.describe(pieces.row[other], pieces.last[other])} show"
         )
     return int(one)
+
+
+@kernel
+def _fill(table: Array, first: Array, last: Array) -> None:
+    for row in range(len(first)):
+        table[row, _FIRST], table[row, _LAST], table[row, _REACH] = (
+            first[row],
+            last[row],
+            first[row] - 1,
+        )
 
 
 @kernel
