@@ -16,6 +16,8 @@ PARTS = [
     "small_graphs",
     "frames",
     "command",
+    "first_runs",
+    "chips",
     "large_files",
     "ways_in",
     "scaling",

@@ -1,7 +1,6 @@
 """The command, as a whole process."""
 
 import compileall
-import functools
 import importlib.util
 import os
 import subprocess
@@ -14,7 +13,6 @@ import polars as pl
 
 import convexmatch
 from benchmarks.harness import Line, print_lines, ranges, seconds
-from benchmarks.ordering import hidden_order
 
 COMMAND = Path(sys.executable).with_name("convexmatch")
 
@@ -42,7 +40,6 @@ def lines(folder):
     assert not (folder / "cache").exists()
     yield Line("`solve`, 3 rows, empty cache", solve, "`import numpy`", numpy, 4.3)
     yield from genome(folder)
-    yield from first_runs(folder)
 
 
 def genome(folder):
@@ -74,37 +71,6 @@ def genome(folder):
             repeats=1,
         )
         yield Line("the same", solve, "bioframe: reading and the overlap join alone", join)
-
-
-def first_runs(folder):
-    first, last = ranges(50_000, shuffled=True)
-    tables = {"50,000 ranges": (pl.DataFrame({"low": first, "high": last}), 1.5)}
-    for case, count in (
-        ("an edge list of 50,000 lines", 4_760),
-        ("an edge list of 50,000 rows", 50_000),
-    ):
-        tables[case] = (
-            pl.DataFrame(dict(zip(("row", "column"), hidden_order(count), strict=True))),
-            4,
-        )
-    for case, (table, target) in tables.items():
-        table.write_csv(path := folder / "first.csv")
-        command = [COMMAND, "solve", path, "-o", folder / "pairs.csv"]
-        with tempfile.TemporaryDirectory() as cache:
-            run = functools.partial(
-                subprocess.run,
-                command,
-                check=True,
-                capture_output=True,
-                env=os.environ | {"NUMBA_CACHE_DIR": cache},
-            )
-            yield Line(
-                f"first run, {case}",
-                seconds(run, 1, warm=False),
-                "a later run",
-                seconds(run, 2, warm=False),
-                target,
-            )
 
 
 def main():

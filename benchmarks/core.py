@@ -41,7 +41,7 @@ def lines():
     weights = random_weights(*rows)
     total = "`weights.sum()`", seconds(weights.sum, 20)
     yield Line("10^6 sorted rows, 5·10^7 edge weights", time_call(match, *rows, weights), *total, 5)
-    yield Line("the same, `solve`", time_call(cm.solve, *rows, weights), *total, 25)
+    yield Line("the same, `solve`", time_call(cm.solve, *rows, weights), *total, 20)
 
 
 def main():

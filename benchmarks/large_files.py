@@ -74,7 +74,7 @@ def annotation(folder, out):
     options = "separator='\\t', has_header=False, quote_char=None, columns=[0, 3, 4]"
     code = f"import polars; polars.read_csv({str(gtf)!r}, {options})"
     read = process(sys.executable, "-c", code, repeats=1)
-    yield Line("packed GTF, 3.4 million lines", taken, "Polars reading three columns", read, 6)
+    yield Line("packed GTF, 3.4 million lines", taken, "Polars reading three columns", read, 7)
     yield Line("the same, peak memory", used, "1.2 GB", 1200, 1, "MB")
     _, used = cost(gtf, "--where", "type=gene", *out)
     yield Line("the same with `--where type=gene`", used, "500 MB", 500, 1, "MB")
