@@ -1,4 +1,8 @@
-"""Certified maximum induced matchings in convex bipartite graphs.
+"""Induced matchings and strong edge colourings in any graph, with checked proofs.
+
+`solve` chooses the most pairs that do not interfere, and `schedule` puts all pairs in the fewest
+rounds. Ranges with points take linear time; other graphs take `general=True`. `read` opens a file,
+`verify` checks an answer, and `plot` draws it.
 
 The names in `__all__` are the public surface. They are loaded on first use, so that the command
 can set up its process before NumPy starts.
@@ -6,7 +10,7 @@ can set up its process before NumPy starts.
 
 import convexmatch.runtime.forks  # noqa: F401  (it has to see every fork)
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -81,7 +81,17 @@ def _as_clock(duration: datetime.timedelta) -> str:
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message names the place and the remedy."""
+    """The input cannot be used. This is a `ValueError`, which names the place and the remedy.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> try:
+    ...     cm.Graph.from_edges([(1, 1)])
+    ... except cm.InputError as error:
+    ...     print(error)
+    edge 0: the node 1 has a loop; remove that edge
+    """
 
     def __init__(self, message: str, *parts: object) -> None:
         super().__init__(as_arguments(message), *parts)
@@ -93,14 +103,39 @@ class InputError(ValueError):
 
 
 class CertificateError(ValueError):
-    """A matching, cover or schedule is wrong. The message names the pair or chain at fault."""
+    """An answer or its proof is wrong. This is a `ValueError`, which names the fault.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> try:
+    ...     cm.verify(cm.Graph.from_edges(["ab", "bc", "cd"]), [("a", "b"), ("c", "d")])
+    ... except cm.CertificateError as error:
+    ...     "interfere" in str(error)
+    True
+    """
 
 
 @dataclass(frozen=True)
 class Obstruction:
-    """Labels of rows and columns that alone admit no order of the columns.
+    """Rows and columns that alone admit no order of the columns.
 
-    If `minimal`, removing any one of them admits an order.
+    Attributes
+    ----------
+    rows, columns : list of labels
+        The part of the graph.
+    minimal : bool
+        Whether removing any one of them admits an order. On a huge graph, the search for that stops
+        after a few seconds.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> try:
+    ...     cm.convex_order(cm.BipartiteGraph.from_edges("aabbcc", "xyyzzx"))
+    ... except cm.NotConvexError as error:
+    ...     sorted(error.obstruction.columns), error.obstruction.minimal
+    (['x', 'y', 'z'], True)
     """
 
     rows: list[Any]
@@ -121,7 +156,17 @@ class Obstruction:
 
 
 class NotConvexError(InputError):
-    """The graph has no order of the kind that was needed. `obstruction` shows why."""
+    """The graph has no order of the kind that was needed. This is an `InputError`.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> try:
+    ...     cm.convex_order(cm.BipartiteGraph.from_edges("aabbcc", "xyyzzx"))
+    ... except cm.NotConvexError as error:
+    ...     sorted(error.obstruction.rows)
+    ['a', 'b', 'c']
+    """
 
     def __init__(self, summary: str, advice: str, find: Callable[[], Obstruction]) -> None:
         super().__init__(summary)

@@ -30,12 +30,41 @@ def explain(
     general: bool = False,
     time_limit: float | None = None,
 ) -> Explanation:
-    """For each row: whether `solve` chooses it, who blocks it, and what having it would cost.
+    """Say for each row whether `solve` chooses it, who blocks it, and what it would cost.
 
-    The records have the fields `row`, `chosen`, `column`, `loss` and `blocked_by`. It takes two
-    more sweeps for all rows together. With no usable edge, `column` and `loss` are None. Where the
-    graph is not convex, the loss of a row left out is None, and its column is its heaviest.
+    Parameters
+    ----------
+    graph : graph
+        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
+        columns.
+    weight : str, mapping or None, default "weight"
+        An attribute of the edges, a column of what `read` has read, or numbers by pair. None
+        ignores all weights. Only the default may be missing.
+    general : bool, default False
+        Search any graph. Otherwise each component must be convex or circular, or the graph a triad.
+    time_limit : float, optional
+        Seconds after which the search gives its best answer so far.
 
+    Returns
+    -------
+    Explanation
+        One `Reason` for each row, or for each node.
+
+    Raises
+    ------
+    InputError
+        If the graph or an argument cannot be used, as with an odd cycle without `general`.
+    NotConvexError
+        If a component has no order, and `general` is not given.
+    KeyboardInterrupt
+        On Ctrl-C in a search. Its attribute `best` is the answer so far, or None.
+
+    Notes
+    -----
+    Cost: that of `solve`, and two more sweeps for all rows together.
+
+    Examples
+    --------
     >>> import convexmatch as cm
     >>> graph = cm.ConvexGraph.from_ranges([0, 1], [3, 2], row_weights=[5, 2], row_labels="ab")
     >>> cm.explain(graph)[1]

@@ -1,5 +1,7 @@
 """Orders of the columns, and the reason when there is none."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -23,12 +25,37 @@ from convexmatch.runtime.progress import report
 
 
 def convex_order(graph: GraphLike, *, circular: bool = False) -> list[Any]:
-    """List the columns in an order that makes each row consecutive, in all but linear time.
+    """List the columns in an order that makes each row consecutive.
 
-    With `circular`, a row may wrap round from the last column to the first. The given order is
-    returned if it works. If none does, `NotConvexError` says why. Where the sides of a NetworkX
-    or igraph graph are not marked, the columns are a side that can be ordered.
+    The given order is returned if it works. Where the sides of a graph are not marked, the columns
+    are a side that can be ordered.
 
+    Parameters
+    ----------
+    graph : graph
+        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
+        columns.
+    circular : bool, default False
+        Let a row wrap round from the last column to the first.
+
+    Returns
+    -------
+    list
+        The labels of the columns.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be used, or is not bipartite.
+    NotConvexError
+        If there is no such order.
+
+    Notes
+    -----
+    Cost: all but linear in the edges.
+
+    Examples
+    --------
     >>> import convexmatch as cm
     >>> cm.convex_order(cm.BipartiteGraph.from_edges("aabbcc", "xyxzzw")) in (
     ...     ["y", "x", "z", "w"], ["w", "z", "x", "y"])

@@ -1,5 +1,7 @@
 """Pins, bans and distances."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -34,16 +36,44 @@ def restrict(
     distance: int = 2,
     near: Iterable[tuple[Any, Any]] = (),
 ) -> BaseGraph[Any]:
-    """The graph in which every answer holds the pinned pairs, and no banned one.
+    """Return the graph with pairs that are pinned or banned, or with more conflicts.
 
-    Both are `(row, column)` labels; an earlier matching serves as `pin`. In a ban, None means any
-    row or any column. A banned edge is never chosen, but still interferes. Every function takes
-    the result, and a convex one stays certified.
+    Every function takes the result. Under pins and bans, a convex graph stays certified.
 
-    The nearest ends of two pairs that go together are at least `distance` edges apart. With more
-    than 2, the graph needs `general=True`. So it does with `near`: pairs of nodes that interfere as
-    neighbours do, though they have no edge to choose. `distance` counts those as edges.
+    Parameters
+    ----------
+    graph : graph
+        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
+        columns.
+    pin : iterable of pairs, optional
+        Pairs that every matching must hold, by their labels, even if they weigh less than 0. An
+        earlier matching serves.
+    ban : iterable of pairs, optional
+        Pairs that are never chosen, though they still interfere. None means any row, or any column.
+    distance : int, default 2
+        The fewest edges between the nearest ends of two pairs that go together. Above 2, the result
+        needs `general=True`.
+    near : iterable of pairs, optional
+        Nodes that interfere as neighbours do, though they have no edge to choose. `distance` counts
+        them as edges. The result needs `general=True`.
 
+    Returns
+    -------
+    graph
+        A new graph. The given one is unchanged.
+
+    Raises
+    ------
+    InputError
+        If a label is unknown, or if a pin is no edge, is banned, or clashes with another.
+
+    Notes
+    -----
+    Cost: near linear. With a `distance`, a later search needs memory for all pairs of nodes that
+    are nearer.
+
+    Examples
+    --------
     >>> import convexmatch as cm
     >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
     >>> cm.solve(cm.restrict(graph, pin=[(0, 0)], ban=[(None, 2)])).matching.pairs

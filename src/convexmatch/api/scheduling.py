@@ -1,5 +1,7 @@
 """Schedules."""
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -58,14 +60,47 @@ def schedule(
 ) -> Schedule:
     """Put every edge in one of the fewest rounds, each an induced matching, and check the proof.
 
-    This is a minimum strong edge colouring. It takes O(m log n) if the graph is convex, or has an
-    order that makes it so. With `general`, any graph is searched, for at most `time_limit` seconds.
-    `status` says whether the rounds are the fewest.
+    This is a minimum strong edge colouring. Weights that are not named as `demand` are ignored,
+    with a warning.
 
-    `demand` names an attribute, as `weight` does elsewhere: the number of rounds that each edge
-    needs. With `each="row"`, every row that has a usable edge gets one pair instead. `most` caps
-    the pairs in a round, and needs `general`.
+    Parameters
+    ----------
+    graph : graph
+        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
+        columns.
+    each : {"pair", "row"}, default "pair"
+        Give every usable pair a turn, or every row just one.
+    general : bool, default False
+        Search any graph. Otherwise it must have an order that makes it convex.
+    time_limit : float, optional
+        Seconds after which the search gives its best answer so far.
+    demand : str or mapping, optional
+        How many rounds each edge needs, given as `weight` is.
+    most : int, optional
+        The most pairs that one round may hold. It needs `general`.
 
+    Returns
+    -------
+    Schedule
+        The rounds, with a bound, a bottleneck and a status.
+
+    Raises
+    ------
+    InputError
+        If the graph or an argument cannot be used. Pins are refused if every pair is to have a
+        turn, since those that clash with a pin could not.
+    NotConvexError
+        If a component has no order, and `general` is not given.
+    KeyboardInterrupt
+        On Ctrl-C in a search. Its attribute `best` is the answer so far, or None.
+
+    Notes
+    -----
+    Cost: O(m log n) on a convex graph, and memory for every edge. A search may take exponential
+    time.
+
+    Examples
+    --------
     >>> import convexmatch as cm
     >>> rounds = cm.schedule(cm.ConvexGraph(first=[0, 1], last=[1, 2]))
     >>> list(rounds)

@@ -26,13 +26,94 @@ def read(
     points: FilePath | FrameLike | ArrayLike | None = None,
     **options: Unpack[ReadOptions],
 ) -> BaseGraph[Any]:
-    """Read a graph from a path, or from a Polars or pandas table, as the command does.
+    """Read a graph from a file or a table, as the command does.
 
-    `points` is a path, a table or a sequence. The options are the command's reading flags under
-    the same names: `kind="edges"`, `by="site"`, `skip_blank=True`, `header=False` and so on.
-    Results carry the input's labels. Doubts become warnings, and the line that says what was read
-    goes to the logger "convexmatch", at the level INFO.
+    Each option is the command's flag of that name, and is detected if it is not given. A column
+    goes by its name, or by its number from 1. Doubts become warnings, and the line that says what
+    was read goes to the logger "convexmatch", at the level INFO.
 
+    Parameters
+    ----------
+    source : str, path or table
+        A file in any of the formats, or a Polars or pandas table.
+    points : str, path, table or sequence, optional
+        The points that ranges may cover. Without them, every integer is one.
+    **options
+        Any of the other parameters.
+
+    Other Parameters
+    ----------------
+    kind : {"ranges", "bed", "edges", "graph", "matrix"}
+        What the input holds.
+    weight : str or int
+        The column of weights.
+    unweighted : bool
+        Ignore all weights.
+    ignore : column or list of columns
+        Columns to leave out.
+    where : mapping
+        Keep only the rows with these values, as in `{"type": "gene"}`.
+    strict : bool
+        Make every doubt an error.
+    legs : path
+        For a triad, which leg each column is on.
+    pin, ban, near : path
+        Files of pairs, as `restrict` takes them.
+    distance : int
+        As for `restrict`.
+    name, low, high : str or int
+        The columns of the ranges' names and ends.
+    day : column or list of columns
+        The days that the times belong to. A second column is for the high ends.
+    closed : {"both", "left", "right", "neither"}
+        Which ends belong to a range.
+    period : number, timedelta or str
+        The length after which ranges wrap round, such as 360 or "24:00".
+    guard : number, timedelta or str
+        What a chosen range keeps clear on both sides.
+    by : column or list of columns
+        Make one graph for each value.
+    skip_blank : bool
+        Leave out the rows that lack an end.
+    point, point_name, point_weight : str or int
+        The columns of the points' positions, names and weights.
+    row, column : str or int
+        The columns of the two ends of each edge.
+    directed : bool
+        Take each direction as a pair of its own.
+    key : str
+        Where the network is in JSON, such as "architecture.edges".
+    header : bool
+        Whether the first row names the columns.
+    delimiter : str
+        A character, "tab" or "space".
+    encoding : str
+        For text that is not Unicode, such as "cp1251".
+    decimal : {"point", "comma"}
+        The decimal mark.
+    dates : {"dmy", "mdy", "ymd"}
+        The order of day, month and year.
+    sheet, point_sheet : str
+        The sheets of the input and of the points, in a workbook.
+
+    Returns
+    -------
+    graph
+        A graph for all other functions, whose results carry the input's names.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be read, or may be read in several ways.
+    RuntimeError
+        In a process that was forked after Polars was used.
+
+    Notes
+    -----
+    Cost: linear in the file. A table is read in blocks, and only its columns with a role are kept.
+
+    Examples
+    --------
     >>> import convexmatch as cm, polars as pl
     >>> radios = pl.DataFrame({"name": ["a", "b"], "band": ["2402-2419", "2415-2429"]})
     >>> cm.solve(cm.read(radios, points=[2412, 2422])).matching.pairs

@@ -1,5 +1,7 @@
 """The public call on tables. Polars is imported only when it is made."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal, TypeVar
@@ -32,16 +34,54 @@ def solve_frame(  # noqa: PLR0913
     guard: Length = 0,
     all_columns: bool = False,
 ) -> Frame:
-    """Find a best induced matching in each group of a Polars, pandas or Dask table of ranges.
+    """Find a best induced matching in each group of a table of ranges.
 
-    Columns are found as on the command line, or named by the arguments; `weight=None` ignores
-    all weights, and `by=None` makes one group. With `period`, a number or a duration, ranges
-    wrap round, and with `guard` they keep that distance clear. `all_columns` carries the table's
-    other columns along. `points` is a table or a sequence. If it has the
-    `by` columns, each group has its own points; otherwise all groups have all of them.
+    Columns that no argument names are found as `read` finds them. For its other options, use
+    `read`.
 
-    The result is the same kind of table, lazy for Dask, with one line for each pair.
+    Parameters
+    ----------
+    frame : table
+        A Polars, pandas or Dask table, with one range in each row.
+    by : str or list of str, optional
+        The columns that make the groups. Without them the table is one, even if it names
+        chromosomes.
+    points : table or sequence, optional
+        If it has the `by` columns, each group has its own points. Otherwise all groups have all.
+    closed : {"both", "left", "right", "neither"}, optional
+        Which ends belong to a range.
+    name, low, high : str, optional
+        The columns of the ranges' names and ends.
+    weight : str or None, default "weight"
+        The column of their weights. None ignores all weights.
+    point, point_name, point_weight : str, optional
+        The columns of the points' positions, names and weights.
+    period : number, timedelta or str, optional
+        The length after which ranges wrap round.
+    guard : number, timedelta or str, default 0
+        What a chosen range keeps clear on both sides.
+    all_columns : bool, default False
+        Carry the table's other columns along.
 
+    Returns
+    -------
+    table
+        The same kind of table, lazy for Dask, with the group and one pair in each row.
+
+    Raises
+    ------
+    InputError
+        If a column cannot be found or read, or a row has no group.
+    RuntimeError
+        In a process that was forked after Polars was used.
+
+    Notes
+    -----
+    Cost: that of one sweep, however many groups there are. With Dask, a group must fit on one
+    worker.
+
+    Examples
+    --------
     >>> import polars as pl
     >>> ranges = pl.DataFrame({"site": ["n", "n", "s"], "low": [0, 1, 0], "high": [1, 3, 9]})
     >>> solve_frame(ranges, by="site").select("site", "row", "column").rows()

@@ -59,18 +59,45 @@ def plot(
     pos: Mapping[Any, Any] | Sequence[Any] | None = None,
     labels: Mapping[Any, Any] | None = None,
 ) -> Axes:
-    """Draw a graph and a result, and return the Matplotlib axes.
+    """Draw a graph and a result. This needs the `plot` extra.
 
-    A matching or solution stands out, and each chain or round has a numbered lane. A large input
-    shows as an overview. A network shows as nodes and lines, at each node's `pos`, or `x` and `y`,
-    if all have one. An obstruction, or the error that holds it, shows as its matrix. `window` zooms
-    to the rows between two positions, in the graph's own units. This needs the `plot` extra.
+    A matching stands out, and each chain or round has a lane or a copy of the network. A large
+    input shows as an overview. Each of the first eight groups gets a panel.
 
-    `pos` gives a place for each node, and `labels` a name for some, as in NetworkX's `draw`.
+    Parameters
+    ----------
+    graph : graph
+        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
+        columns.
+    result : result, optional
+        A matching, a solution, a cover or a schedule. An obstruction, or the error that holds it,
+        shows as its matrix.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. It gets only the first group.
+    window : pair of positions, optional
+        Zoom to the ranges between these, in the graph's own units.
+    pos : mapping or sequence, optional
+        An x and a y for each node, as in NetworkX's `draw`. The default is each node's `pos`, or
+        `x` and `y`, or else a layout.
+    labels : mapping, optional
+        The names to show, by node. By default a small network shows all that fit.
 
-    Each of the first groups gets a panel, and the first panel is returned. On a given `ax` only
-    the first is drawn. A warning says so whenever groups are left out.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The first panel.
 
+    Raises
+    ------
+    InputError
+        If Matplotlib is missing, or an argument does not suit the graph.
+
+    Notes
+    -----
+    Cost: near linear for ranges. A layout compares all pairs of nodes, so it takes 1,500 at most.
+
+    Examples
+    --------
     >>> import convexmatch as cm
     >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
     >>> cm.plot(graph, cm.solve(graph)).get_title("left")

@@ -1,5 +1,7 @@
 """The cover by cliques as users see it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -77,9 +79,22 @@ class Clique(Displayed):
 
 
 class CliqueCover(Wrapper[CliqueCoverRecord], OnDemand[Clique], Displayed):
-    """Cliques that cover every edge as often as it weighs. No matching outweighs such a cover.
+    """Cliques that cover every edge as often as it weighs. No matching outweighs them.
 
-    With integer weights, no matching outweighs its `weight` rounded down either.
+    It is a sequence. A clique has a `multiplicity`, which is a `Fraction`, and its `edges()` all
+    clash. With integer weights, the bound may be rounded down.
+
+    Notes
+    -----
+    Cost: a clique is made when it is asked for.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> triangle = cm.Graph.from_edges(["ab", "bc", "ca"])
+    >>> cover = cm.solve(triangle, general=True, prove=True).cover
+    >>> cover.weight, len(cover[0].edges())
+    (Fraction(1, 1), 3)
     """
 
     _titles = ("clique", "row", "column")

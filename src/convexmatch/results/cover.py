@@ -82,9 +82,21 @@ class Chain(Displayed):
 
 
 class ChainCover(Wrapper[CoverRecord], OnDemand[Chain], Displayed):
-    """Chains that cover every edge as often as it weighs. No matching outweighs such a cover.
+    """Chains that cover every edge as often as it weighs. No matching outweighs them.
 
-    It is kept compact: a chain is made when it is asked for.
+    It is a sequence. A chain has a `multiplicity`, and its `edges()` are pairs of labels.
+
+    Notes
+    -----
+    Cost: the cover is compact, and a chain is made when it is asked for.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> cover = cm.min_chain_cover(graph)
+    >>> cover.weight, cover[0].multiplicity, cover[0].edges()
+    (3, 1, [(0, 0), (0, 1), (1, 1)])
     """
 
     _titles = ("chain", "row", "column")
@@ -93,11 +105,31 @@ class ChainCover(Wrapper[CoverRecord], OnDemand[Chain], Displayed):
     def from_pieces(
         cls, chain: ArrayLike, row: ArrayLike, first: ArrayLike, last: ArrayLike
     ) -> ChainCover:
-        """An unweighted cover from elsewhere, for `verify` to check.
+        """Take an unweighted cover from elsewhere, for `verify` to check.
 
-        Piece k puts the columns `first[k]..last[k]` of row `row[k]` into the chain numbered
-        `chain[k]`. Pieces come in any order, and columns are numbered as in `ConvexGraph.first`.
+        Parameters
+        ----------
+        chain, row, first, last : array of int
+            Piece k puts the columns `first[k]..last[k]` of the row `row[k]` into the chain
+            `chain[k]`. Pieces come in any order, and columns are numbered as in
+            `ConvexGraph.first`.
 
+        Returns
+        -------
+        ChainCover
+            The cover, unchecked.
+
+        Raises
+        ------
+        InputError
+            If lengths differ, or a value is not of the kind described.
+
+        Notes
+        -----
+        Cost: linear in the pieces.
+
+        Examples
+        --------
         >>> ChainCover.from_pieces(chain=[0, 1], row=[0, 1], first=[0, 2], last=[1, 3])
         <ChainCover: 2 chains, weight 2; (0, 0, 0), (0, 0, 1), (1, 1, 2), ...>
         """

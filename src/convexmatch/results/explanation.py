@@ -1,5 +1,7 @@
 """Why each row is in the answer, or is not."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -21,8 +23,28 @@ UNKNOWN_LOSS = -1
 
 
 class Reason(NamedTuple):
-    """One row. If it is left out, `column` is its best one if it had to be in, `loss` is what the
-    total would then drop by, and `blocked_by` lists the chosen rows that clash with that pair."""
+    """Why one row is chosen, or is left out.
+
+    Attributes
+    ----------
+    row : label
+        The row, or the node.
+    chosen : bool
+        Whether it has a pair.
+    column : label or None
+        Its partner; or its best one, if it had to be in. None if it has no usable edge.
+    loss : int, float or None
+        What the total would then drop by. None if that is not known, as where the graph is not
+        convex.
+    blocked_by : list of labels
+        The chosen rows that clash with that pair.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> cm.explain(cm.ConvexGraph([0, 0], [0, 0], weights=[1, 3]))[0]
+    Reason(row=0, chosen=False, column=0, loss=2, blocked_by=[1])
+    """
 
     row: Any
     chosen: bool
@@ -56,7 +78,18 @@ class ExplanationRecord:
 
 
 class Explanation(Wrapper[ExplanationRecord], OnDemand[Reason], Displayed):
-    """One `Reason` for each row, in the input's order."""
+    """A sequence with one `Reason` for each row, in the input's order.
+
+    Notes
+    -----
+    Cost: a reason is made when it is asked for.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> [reason.chosen for reason in cm.explain(cm.ConvexGraph([0, 0], [0, 0], weights=[1, 2]))]
+    [False, True]
+    """
 
     _titles = Reason._fields
 

@@ -1,5 +1,7 @@
 """Matchings, and how far they can be trusted."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -30,8 +32,17 @@ class MatchingRecord:
 class InducedMatching(Wrapper[MatchingRecord], Displayed):
     """Pairs of a row and a column, such that no chosen row holds another pair's column.
 
-    `rows` and `columns` index the caller's input, `pairs` holds the labels, and `weight` is the
-    total weight, or the number of pairs if the graph has no weights.
+    It has a length, and looping over it gives its pairs.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> matching = cm.max_induced_matching(graph)
+    >>> matching.pairs, matching.weight
+    ([(0, 0), (1, 2), (2, 4)], 3)
+    >>> matching.rows.tolist(), matching.columns.tolist()
+    ([0, 1, 2], [0, 2, 4])
     """
 
     @cached_property
@@ -77,12 +88,28 @@ class InducedMatching(Wrapper[MatchingRecord], Displayed):
 
 @dataclass(frozen=True, repr=False)
 class Solution(Displayed):
-    """A matching, and how far it can be trusted. No matching weighs more than `bound`.
+    """A checked matching, and how far it can be trusted.
 
-    `status` is "certified" (the checker accepted `cover` as a proof of optimality), "optimal"
-    (an exact method, with the matching checked but no such proof) or "feasible" (the search
-    stopped before it closed the gap to `bound`). A cover that does not meet the matching is still
-    a checked bound.
+    Looping over it gives the pairs.
+
+    Attributes
+    ----------
+    matching : InducedMatching
+        The answer.
+    cover : ChainCover, CliqueCover or None
+        A checked bound, which is a proof of optimality if it meets the matching.
+    bound : int or float
+        No matching weighs more.
+    status : {"certified", "optimal", "feasible"}
+        Whether the cover proves the matching the best, or an exact method found it so, or neither.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> solution = cm.solve(graph)
+    >>> len(solution.matching), len(solution.cover), solution.bound, solution.status
+    (3, 3, 3, 'certified')
     """
 
     matching: InducedMatching

@@ -1,5 +1,7 @@
 """Every edge in a round, and the proof that fewer rounds cannot do."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -31,7 +33,19 @@ class ScheduleRecord:
 
 
 class Schedule(Wrapper[ScheduleRecord], OnDemand[list[tuple[Any, Any]]], Displayed):
-    """A sequence of rounds. Each is a list of `(row, column)` labels and an induced matching."""
+    """A checked sequence of rounds. Each is a list of pairs, and an induced matching.
+
+    Notes
+    -----
+    Cost: a round is made when it is asked for.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> rounds = cm.schedule(cm.Graph.from_edges(["ab", "bc"]))
+    >>> len(rounds), rounds.bound, rounds.status, sorted(rounds.bottleneck)
+    (2, 2, 'certified', [('a', 'b'), ('b', 'c')])
+    """
 
     _titles = ("round", "row", "column")
 

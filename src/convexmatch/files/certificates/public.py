@@ -1,5 +1,7 @@
 """The public calls that may take or write a certificate. Polars is imported only for a file."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable
 from typing import Any
@@ -26,13 +28,40 @@ def verify(
     demand: Weights | None = None,
     most: int | None = None,
 ) -> None:
-    """Check an answer without solving anything. Return, or raise `CertificateError`.
+    """Check an answer without solving anything.
 
-    `matching` is an `InducedMatching` or plain `(row, column)` labels. Without a cover, this
-    checks only that it is an induced matching; with one, also that none is better. A `Solution`,
-    a `Schedule` or the path of a certificate is checked with its proof, for what it claims. A plain
-    list of rounds is checked to be a schedule, under any `demand` and `most`.
+    Parameters
+    ----------
+    graph : graph
+        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
+        columns.
+    matching : result, path or list
+        An `InducedMatching` or a list of pairs is checked to be an induced matching, and a list of
+        rounds to be a schedule. A `Solution`, a `Schedule` or the path of a certificate is checked
+        with its proof, for all that it claims.
+    cover : ChainCover or CliqueCover, optional
+        A proof that no matching is better than the one given.
+    weight : str, mapping or None, default "weight"
+        An attribute of the edges, a column of what `read` has read, or numbers by pair. None
+        ignores all weights. Only the default may be missing.
+    demand : str or mapping, optional
+        How many rounds each edge needs, given as `weight` is.
+    most : int, optional
+        The most pairs that one round may hold.
 
+    Raises
+    ------
+    CertificateError
+        If the answer or its proof is wrong.
+    InputError
+        If the graph or the file cannot be used, or the certificate is for other arguments.
+
+    Notes
+    -----
+    Cost: near linear in the graph, the answer and the proof.
+
+    Examples
+    --------
     >>> import convexmatch as cm
     >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
     >>> cm.verify(graph, [(0, 0), (1, 2), (2, 4)], cm.min_chain_cover(graph))
@@ -60,7 +89,33 @@ def verify(
 def save_certificate(result: Solution | Schedule, path: FilePath) -> None:
     """Write a result with its proof, as the command's `--certificate` does.
 
-    `verify` checks the file, here or on the command line, in this release and in every later one.
+    `verify` checks the file, in Python or on the command line, in this release and in every later
+    one.
+
+    Parameters
+    ----------
+    result : Solution or Schedule
+        What `solve` or `schedule` has returned.
+    path : str or path
+        The JSON file, which is written whole or not at all.
+
+    Raises
+    ------
+    InputError
+        If the result is of another type, or the file cannot be written.
+
+    Notes
+    -----
+    Cost: linear in the result. With a weight on each edge, that is a number for every edge.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     cm.save_certificate(cm.solve(graph), f"{folder}/proof.json")
+    ...     cm.verify(graph, f"{folder}/proof.json")
     """
     if not isinstance(result, Solution | Schedule):
         raise InputError(

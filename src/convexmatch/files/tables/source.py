@@ -24,7 +24,7 @@ from convexmatch.runtime.threads import one_ahead
 CHUNK = 8 << 20
 LEAST_MEMORY_PER_BYTE = 8  # for a file that has to be read whole
 _PACKED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
-_DAMAGE: tuple[type[Exception], ...] = (*DAMAGE, zipfile.BadZipFile, zlib.error)
+_DAMAGE: Any = (*DAMAGE, zipfile.BadZipFile, zlib.error)
 _MOST_LAYERS = 3
 _PACKED_SHARE = 16  # packed chunks are this much smaller, so that progress shows
 

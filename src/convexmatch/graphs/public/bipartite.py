@@ -17,7 +17,16 @@ from convexmatch.runtime.arrays import Array
 
 
 class BipartiteGraph(BaseGraph[BipartiteRecord]):
-    """A bipartite graph whose columns are in no particular order. Build it with `from_edges`."""
+    """A bipartite graph whose columns are in no particular order.
+
+    Build it with `from_edges`.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> len(cm.solve(cm.BipartiteGraph.from_edges("aab", "xyy")).matching)
+    1
+    """
 
     def __init__(self, *_: object) -> None:
         raise InputError("build a BipartiteGraph with BipartiteGraph.from_edges(rows, columns)")
@@ -29,11 +38,34 @@ class BipartiteGraph(BaseGraph[BipartiteRecord]):
         columns: Iterable[Hashable],
         weights: ArrayLike | None = None,
     ) -> BipartiteGraph:
-        """Join `rows[k]` to `columns[k]`. Labels are hashable, and each side has its own.
+        """Join `rows[k]` to `columns[k]`.
 
-        A repeated edge counts once, and is refused if its weights differ. In a matching, `rows`
-        and `columns` both give the position of the chosen edge in these lists.
+        In a matching, `rows` and `columns` both give the position of the chosen edge in these
+        lists.
 
+        Parameters
+        ----------
+        rows, columns : iterable of labels
+            Any hashables but None and NaN. Each side has its own.
+        weights : array, optional
+            One for each edge. A repeated edge counts once, and must keep its weight.
+
+        Returns
+        -------
+        BipartiteGraph
+            The graph.
+
+        Raises
+        ------
+        InputError
+            If lengths differ, or a label or a weight cannot be used.
+
+        Notes
+        -----
+        Cost: O(m).
+
+        Examples
+        --------
         >>> BipartiteGraph.from_edges(["a", "a", "b", "a"], [1, 2, 2, 1])
         <BipartiteGraph: 2 rows, 2 columns, 3 edges>
         """

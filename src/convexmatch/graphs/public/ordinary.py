@@ -21,7 +21,16 @@ from convexmatch.records.listed import ListedRecord
 
 
 class Graph(BaseGraph[ListedRecord[Any]]):
-    """An ordinary graph. Build it with `from_edges` or `from_adjacency`."""
+    """A graph with one set of nodes.
+
+    Build it with `from_edges` or `from_adjacency`.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> list(cm.solve(cm.Graph.from_edges([("b", "a")])))
+    [('b', 'a')]
+    """
 
     def __init__(self, *_: object) -> None:
         raise InputError("build a Graph with Graph.from_edges or Graph.from_adjacency")
@@ -34,11 +43,37 @@ class Graph(BaseGraph[ListedRecord[Any]]):
         *,
         directed: bool = False,
     ) -> Graph:
-        """Join the two nodes of each pair. Both directions are one edge, unless `directed`.
+        """Join the two nodes of each pair.
 
-        A repeated edge is refused if its weights differ, and so is a loop. In a matching, `rows`
-        and `columns` both give the position of the chosen edge among the pairs.
+        A pair comes back the way round that it was first given. In a matching, `rows` and `columns`
+        both give its position among the pairs.
 
+        Parameters
+        ----------
+        pairs : iterable of pairs
+            Nodes are any hashables but None and NaN.
+        weights : array, optional
+            One for each edge. A repeated edge counts once, and must keep its weight.
+        directed : bool, default False
+            Take each direction as a pair of its own. An arc clashes as its edge does, and with its
+            opposite.
+
+        Returns
+        -------
+        Graph
+            The graph.
+
+        Raises
+        ------
+        InputError
+            If there is a loop, or a node or a weight cannot be used.
+
+        Notes
+        -----
+        Cost: O(m).
+
+        Examples
+        --------
         >>> Graph.from_edges([(0, 1), (1, 0), (1, 2), (2, 0)])
         <Graph: 3 nodes, 3 edges>
         """
@@ -55,11 +90,30 @@ class Graph(BaseGraph[ListedRecord[Any]]):
 
     @classmethod
     def from_adjacency(cls, matrix: ArrayLike | SparseLike) -> Graph:
-        """Join the nodes i and j where a square matrix, dense or sparse, has an entry.
+        """Join the nodes i and j where a square matrix has an entry.
 
-        Entries are weights unless all are 1. One triangle is enough; if both are there, they
-        must agree.
+        Parameters
+        ----------
+        matrix : array or sparse matrix
+            Entries are weights unless all are 1. One triangle is enough. A stored zero is an edge,
+            except on the diagonal.
 
+        Returns
+        -------
+        Graph
+            The graph, whose nodes count from 0.
+
+        Raises
+        ------
+        InputError
+            If the matrix is not square, has a loop, or its two triangles disagree.
+
+        Notes
+        -----
+        Cost: linear in the stored entries.
+
+        Examples
+        --------
         >>> Graph.from_adjacency([[0, 1, 1], [1, 0, 1], [1, 1, 0]])
         <Graph: 3 nodes, 3 edges>
         """

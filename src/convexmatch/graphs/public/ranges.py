@@ -30,10 +30,25 @@ from convexmatch.runtime.arrays import Array, first_true, read_only
 class ConvexGraph(BaseGraph[ConvexRecord]):
     """A bipartite graph in which each row is joined to a range of consecutive columns.
 
-    Row i holds the columns `first[i]..last[i]`, both included. Columns are any integers within
-    ±2^62, rows come in any order, and `last == first - 1` is an empty row. `weights` has one
-    entry per edge, row after row; an int64 or float64 array is used in place, not copied.
+    Parameters
+    ----------
+    first, last : array of int
+        Row i holds the columns `first[i]..last[i]`, both included, within ±2^62. Rows come in any
+        order, and `last == first - 1` is an empty one.
+    weights : array, optional
+        One for each edge, row after row. An int64 or float64 array is used in place.
 
+    Raises
+    ------
+    InputError
+        If lengths differ, or a value is not of the kind described.
+
+    Notes
+    -----
+    Cost: O(n), and one pass over any weights.
+
+    Examples
+    --------
     >>> ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
     <ConvexGraph: 3 rows, 7 edges>
     """
@@ -62,14 +77,38 @@ class ConvexGraph(BaseGraph[ConvexRecord]):
     ) -> ConvexGraph:
         """Join each range to the points in it.
 
-        Bounds and points are integers, floats or `datetime64`, in any order. Without `points`,
-        every integer is one. `closed` says which ends belong to a range. An edge weighs its
-        row's weight plus its column's. Without labels, results name a range or a point by its
-        position in the input.
+        Parameters
+        ----------
+        low, high : array
+            The ends: integers, floats or `datetime64`, in any order.
+        points : array, optional
+            Positions of the same kind. Without them, every integer is a point.
+        closed : {"both", "left", "right", "neither"}, default "both"
+            Which ends belong to a range.
+        row_weights, column_weights : array, optional
+            An edge weighs its range's weight plus its point's.
+        row_labels, column_labels : iterable, optional
+            Names for results. The default is the position in the input.
+        guard : number or timedelta, default 0
+            What a chosen range also keeps clear on both sides. It still takes its own point only
+            from within itself.
 
-        With a `guard`, a number or a duration, a chosen range also keeps that distance clear on
-        both sides. It still takes its own point only from within itself.
+        Returns
+        -------
+        ConvexGraph
+            The graph, whose columns are the points in rising order.
 
+        Raises
+        ------
+        InputError
+            If lengths differ, a value is not finite, or a low end is above its high end.
+
+        Notes
+        -----
+        Cost: that of sorting the points. No edge is listed.
+
+        Examples
+        --------
         >>> ConvexGraph.from_ranges([2.40, 2.43], [2.44, 2.48], points=[2.462, 2.412, 2.437])
         <ConvexGraph: 2 rows, 4 edges>
         """
@@ -106,11 +145,29 @@ class ConvexGraph(BaseGraph[ConvexRecord]):
 
 
 class CircularGraph(BaseGraph[CircularRecord]):
-    """A bipartite graph in which each row is joined to an arc of the columns `0..n_columns - 1`.
+    """A bipartite graph in which each row is joined to an arc of columns on a circle.
 
-    Row i holds `first[i]..last[i]`, and wraps round if `first[i] > last[i]`; so `last` just
-    before `first` is the full circle. A row's weights run from `first` onward.
+    Parameters
+    ----------
+    first, last : array of int
+        Row i holds `first[i]..last[i]`, and wraps round if `first[i] > last[i]`. So `last` just
+        before `first` is the full circle.
+    n_columns : int
+        The columns are `0..n_columns - 1`.
+    weights : array, optional
+        One for each edge, row after row, from `first` onward.
 
+    Raises
+    ------
+    InputError
+        If lengths differ, or a value is not of the kind described.
+
+    Notes
+    -----
+    Cost: O(n), and one pass over any weights.
+
+    Examples
+    --------
     >>> CircularGraph(first=[22, 5], last=[6, 14], n_columns=24)
     <CircularGraph: 2 rows, 19 edges>
     """

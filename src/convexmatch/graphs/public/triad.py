@@ -1,5 +1,7 @@
 """The triad-convex bipartite graph."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -21,9 +23,26 @@ from convexmatch.runtime.arrays import Array, first_true, owners, runs
 class TriadGraph(BipartiteGraph):
     """A bipartite graph whose columns form three legs that meet in a centre.
 
-    `graph` is any graph, `centre` is a column's label, and `legs` are three sequences of labels,
-    from the centre outward. Every row must be connected on the triad.
+    Parameters
+    ----------
+    graph : graph
+        Any bipartite graph, in which every row is connected on the triad.
+    centre : label
+        The column in which the legs meet.
+    legs : three sequences of labels
+        The other columns, from the centre outward.
 
+    Raises
+    ------
+    InputError
+        If a column is missing or repeated, or a row is not connected.
+
+    Notes
+    -----
+    Cost: O(n + m).
+
+    Examples
+    --------
     >>> TriadGraph(BipartiteGraph.from_edges("aaab", "oxyz"), "o", ["x", "y", "z"])
     <TriadGraph: 2 rows, 4 columns, 4 edges>
     """
