@@ -104,7 +104,7 @@ def as_convex(graph: GraphRecord, purpose: str, remedy: str) -> tuple[GraphRecor
     """All of a graph on one line, and the record whose ids that lifts to. Or else an error."""
     graph.require_two_sides(f"use {remedy}")
     parts = decompose_by_order(graph)
-    refuse_rest(parts, "convex", f"{purpose} are exact only for convex graphs; use {remedy}.")
+    refuse_rest(parts, "convex", f"{purpose} need a convex graph, unless you use {remedy}.")
     assert parts.line is not None
     return parts.graph, parts.line
 

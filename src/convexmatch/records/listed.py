@@ -20,7 +20,7 @@ from convexmatch.records.sides import MISSING, Selected, Side
 from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
 
 E = TypeVar("E", bound=Adjacency | Undirected, covariant=True)
-_ONLY_WITH_GENERAL = "only solve and schedule, with --general, take such a graph"
+_ONLY_WITH_GENERAL = "solve, explain, cover and schedule take such a graph with --general"
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,7 @@ def test_many_components():
 def test_without_the_option_the_error_explains_and_names_it():
     with pytest.raises(cm.NotConvexError, match=r"the rows \d.* columns \d.*general=True"):
         cm.max_induced_matching(HARD)
-    with pytest.raises(cm.NotConvexError, match="only for convex"):
+    with pytest.raises(cm.NotConvexError, match="need a convex graph"):
         cm.min_chain_cover(CUBE)
 
 

@@ -80,7 +80,7 @@ def test_not_convex(run):
         "not convex", "the rows 'g", "columns 'A'", "--general", code=1
     )
     assert run("order g").refused("no order", code=1)
-    assert run("cover g").refused("only for convex", code=1)
+    assert run("cover g").refused("need a convex graph", code=1)
     answer = run("solve g --general --format json --certificate c").json
     assert (answer["status"], answer["size"]) == ("optimal", 3)
     assert "no proof" in run("verify g c").err
