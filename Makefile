@@ -1,6 +1,7 @@
 PYTHON ?= python3
+OLDEST_PYTHON ?= $(PYTHON)
 
-.PHONY: demo test test-quick test-oldest lint bench picture
+.PHONY: demo test test-quick test-oldest lint docs bench picture
 
 demo: .venv-demo/ready
 	@.venv-demo/bin/convexmatch demo
@@ -20,6 +21,9 @@ lint: .venv-dev/ready
 	.venv-dev/bin/mypy
 	.venv-dev/bin/lint-imports
 
+docs: .venv-dev/ready
+	.venv-dev/bin/sphinx-build -q -W --keep-going -E docs site
+
 # One part alone: make bench PARTS=core
 bench: .venv-bench/ready
 	.venv-bench/bin/python -m benchmarks $(PARTS)
@@ -33,7 +37,7 @@ bench: .venv-bench/ready
 
 # Every lower bound in pyproject.toml becomes a pin.
 .venv-oldest/ready: pyproject.toml
-	$(PYTHON) -m venv .venv-oldest
+	$(OLDEST_PYTHON) -m venv .venv-oldest
 	sed '/^requires/d' $< | grep -o '"[^"]*>=[^"]*"' | sed 's/"//g; s/\[.*\]//; s/>=/==/' > $(@D)/pins
 	.venv-oldest/bin/pip install --quiet --disable-pip-version-check -c $(@D)/pins -e ".[test]"
 	@touch $@
