@@ -65,6 +65,7 @@ def test_a_forked_child_works_or_says_to_use_spawn(before, work, said):
         ),
     ],
 )
+@pytest.mark.skipif(sys.platform != "linux", reason="needs control groups")
 def test_the_limit_of_a_group_above_counts_less_what_is_in_use(tmp_path, line, top, names):
     os.makedirs(tmp_path / "proc/self")
     (tmp_path / "proc/self/cgroup").write_text(f"7:cpu:/other\n{line}\n")

@@ -15,6 +15,7 @@ RANGES = "name,low,high\na,0,1\nb,1,3\nc,3,4\n"
     "flags",
     ["-o r", "-o ./r", "-o link", "-o hard", "-o p", "--certificate r", "-o x --certificate x"],
 )
+@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
 def test_inputs_are_never_overwritten(run, flags):
     run("solve r", r=RANGES, p="point\n1\n")
     os.symlink("r", "link")
@@ -43,6 +44,7 @@ def test_a_failure_halfway_leaves_everything_as_it_was(tmp_path, fault):
     assert (old.read_text(), os.listdir(tmp_path)) == ("kept", ["old"])
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs file modes")
 def test_the_file_name_chooses_the_format_and_the_mode_is_kept(run):
     run("solve r -o out.json", r=RANGES, out_json="")
     os.chmod("out.json", 0o600)
