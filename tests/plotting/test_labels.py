@@ -148,7 +148,7 @@ def test_each_round_of_a_chip_has_its_own_copy():
     rounds = cm.schedule(chip, general=True)
     ax = cm.plot(chip, rounds)
     sizes = [len(edges) for edges in rounds]
-    assert [len(lines.get_segments()) for lines in ax.collections[1::3]] == sizes
+    assert [len(lines.get_segments()) for lines in ax.collections[1::2]] == sizes
     captions = [text.get_text() for text in ax.texts if text.get_text().startswith("round")]
     assert captions == [f"round {number}: {size} edges" for number, size in enumerate(sizes)]
 

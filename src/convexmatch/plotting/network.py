@@ -33,6 +33,7 @@ _MOST_PLACED_NODES = 20_000  # of a graph that needs no layout
 _MOST_NUMBERED_EDGES = 30
 _MOST_COPIES = 16
 _MOST_NAMED_NODES = 220
+_MOST_NAMED_BESIDE = 20  # nodes with long names, in each of several copies
 _SHORT_NAME = 3  # characters, which fit inside a node
 _SMALLEST_TEXT, _LARGEST_TEXT = 4, 9  # points
 _GAP = 0.2  # between two copies of the graph, whose longer side is 1
@@ -77,7 +78,14 @@ class NetworkView:
         is_simple &= not graph.weighted and not graph.is_directed
         self._has_copies = result.kind == "round" and not is_simple and len(self._numbers) > 0
         self._rounds = distinct(self._numbers)[:_MOST_COPIES]
+        is_crowded = self._has_copies and len(self._places) > _MOST_NAMED_BESIDE
+        if is_crowded and nodes.labels is None and not self._has_short_names:
+            self._names = []  # they would hide the rounds
         self._arrange_copies(len(self._rounds) if self._has_copies else 1)
+
+    @property
+    def _has_short_names(self) -> bool:
+        return any(self._names) and max(map(len, self._names)) <= _SHORT_NAME
 
     def _arrange_copies(self, count: int) -> None:
         """Choose how many copies go across, and the size of their text and lines."""
@@ -237,7 +245,7 @@ class NetworkView:
         is_chosen = np.isin(np.arange(len(places)), chosen)
         size = self._text_size
         style = {"textcoords": "offset points", "color": INK, "zorder": 5, **PLAIN_TEXT}
-        if any(self._names) and max(map(len, self._names)) <= _SHORT_NAME:
+        if self._has_short_names:
             fill, rim = np.where(is_chosen, PALE, "white"), np.where(is_chosen, CHOSEN, "#999999")
             ax.scatter(
                 *places.T,
