@@ -161,6 +161,7 @@ def test_bgzip_needs_its_end_marker(run):
     [
         ("name,review date,start,end\na,2024-01-08,09:00,10:00\n", ["--day", "review date"]),
         ("# undirected\na x\na y\nb y\nc z\n", ["--kind", "edges"]),
+        ("# Bipartite, undirected\n1 2\n2 3\n3 4\n", ["--kind", "graph"]),
         ("scaffold,start,end\nA,1,3\nB,1,3\n", ["--ignore", "scaffold"]),
     ],
 )

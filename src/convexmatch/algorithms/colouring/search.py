@@ -34,7 +34,7 @@ _PASSES = 12
 _WORK_AT_A_TIME = 10_000_000
 _DENSE_TRIES = 24
 _WORK_FOR_A_JOB = 3000  # for one attempt to empty a round
-_EXACT_WORK = 200_000_000
+_EXACT_WORK = 100_000_000  # more would keep a time limit or Ctrl-C waiting
 
 
 class Coloured(NamedTuple):

@@ -29,7 +29,7 @@ from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.intrinsics import bit_count, unsigned
 from convexmatch.runtime.jit import kernel
 
-_MOST_BYTES = 40 << 20  # for the clashes of all components that are being searched
+_MOST_BYTES = 40 << 20  # for the clashes of all searches together, and for the stack of one
 _MOST_SPARSENESS = 20
 _DENSE, _DENSE_IF_WEIGHTED = 5, 13  # weights prune the search, and slow the other methods
 _FEW_PAIRS = 20  # up to here, no other method has a chance in a dense component
@@ -57,6 +57,8 @@ class Exhaustion:
         is_usable = graph.gains > 0
         of_edge = incumbent.of_edge[is_usable]
         self._sizes = np.bincount(of_edge, minlength=count)
+        most_pairs = np.minimum(np.bincount(incumbent.component, minlength=count) // 2, self._sizes)
+        self._fits = self._sizes * np.maximum(self._sizes // 8, 16 * most_pairs) <= _MOST_BYTES
         clashes = np.minimum(graph.clash_counts(is_usable)[is_usable], self._sizes[of_edge])
         # Fewer pairs than this are never the most, and the time grows exponentially with it.
         self._sparseness = np.bincount(of_edge, 1 / clashes, count)
@@ -73,7 +75,7 @@ class Exhaustion:
         """Give each open component so much more work, if it is worth a search at all."""
         incumbent = self._incumbent
         is_wanted = incumbent.open & (self._sparseness <= _MOST_SPARSENESS)
-        is_wanted &= self._sizes**2 <= 8 * _MOST_BYTES
+        is_wanted &= self._fits
         if few_pairs_only:
             pairs = np.bincount(incumbent.of_edge[incumbent.chosen], minlength=len(is_wanted))
             is_wanted &= (pairs <= _FEW_PAIRS) & (self._sparseness <= _DENSE)

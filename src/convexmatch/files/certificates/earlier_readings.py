@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -11,12 +12,14 @@ from convexmatch.check.fields import Section
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.files.cells.columns import holds_days
 from convexmatch.files.certificates.first_release import check_as_first_read
+from convexmatch.files.inputs.known_formats import INTERVAL_WITHOUT_HEADER
 from convexmatch.files.inputs.loaded import LoadedInput, unused_columns
 from convexmatch.files.inputs.loading import load
 from convexmatch.files.inputs.ranges.doubts import has_guessed_day, may_be_edges
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
+from convexmatch.files.tables.source import open_source
 from convexmatch.graphs.adapters.any_graph import as_whole_demands
 from convexmatch.runtime.messages import muted
 
@@ -38,7 +41,7 @@ def check_for_input(
         version = certificate.number("version")
         if version > _LAST_VERSION or options.directed or options.near or most:
             raise
-        for flags, changes in _other_readings(loaded, options):
+        for flags, changes in _other_readings(path, loaded, options):
             findings = None
             with muted(), contextlib.suppress(CertificateError, InputError):
                 findings = check(_read_again(path, loaded, replace(options, **changes)))
@@ -63,24 +66,32 @@ def _read_again(path: str, loaded: LoadedInput, options: Options) -> LoadedInput
     return load(table, replace(options, points=None, point_sheet=None, where=None), points)
 
 
-def _other_readings(loaded: LoadedInput, options: Options) -> Iterator[tuple[str, dict[str, Any]]]:
+def _other_readings(
+    path: str, loaded: LoadedInput, options: Options
+) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield the flags, and the options, that undo a guess which some release did not make."""
+    head = open_source(path).data[:4096] if os.path.isfile(path) else b""
     if isinstance(loaded, RangeInput):
         yield from _of_ranges(loaded, options)
+        if options.names_layout and re.match(INTERVAL_WITHOUT_HEADER, head):
+            layout = dict.fromkeys(["kind", "low", "high", "header"])
+            yield "leaving out --kind, --low, --high and --no-header", layout
         return
+    if options.kind is None and not loaded.graph.has_nodes and b"undirected" in head.lower():
+        yield "--kind graph", {"kind": "graph"}
     if options.kind is None and loaded.graph.has_nodes:
         yield "--kind edges", {"kind": "edges"}
     if options.row is None and options.column is None:
         yield "--row 1 --column 2", {"row": "1", "column": "2"}
     if options.header is None:
         yield "--no-header", {"header": False}
-        yield "--header", {"header": True}
 
 
 def _of_ranges(loaded: RangeInput, options: Options) -> Iterator[tuple[str, dict[str, Any]]]:
     table, roles = loaded.ranges.table, loaded.ranges.roles
     if isinstance(table, Features):
-        if options.kind is None and table.format in ("BED", "an interval list"):
+        is_guessed = not re.search(r"(?i)\.(?:bed|interval_list)(?:\.gz)?$", table.source)
+        if options.kind is None and is_guessed and table.format in ("BED", "an interval list"):
             yield "--kind ranges", {"kind": "ranges"}
         return
     if may_be_edges(loaded.ranges, loaded.points, options):

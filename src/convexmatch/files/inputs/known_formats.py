@@ -70,7 +70,7 @@ _BED = Format(
 )
 _INTERVAL = rb"\S+\t\d+\t\d+\t[-+]\t"
 _WITH_SAM_HEADER = rb"(?:@[^\n]*\n)+" + _INTERVAL
-_INTERVAL_WITHOUT_HEADER = _INTERVAL + rb"[^\d\s.][^\t\n]*\n"
+INTERVAL_WITHOUT_HEADER = _INTERVAL + rb"[^\d\s.][^\t\n]*\n"
 _BEDPE = (
     _COMMENTS + rb"chr\S+\t-?\d+\t-?\d+\t(?:chr\S+|\.)\t-?\d+\t-?\d+\s"
     rb"|#?chr(?:om)?1\t(?:start|x)1\t(?:end1|x2)\tchr(?:om)?2\t"
@@ -192,7 +192,7 @@ def _format_of(source: Source, options: Options) -> Format | None:
     head, kind = source.data[:_HEAD], options.kind
     candidates = [form for form in _FORMATS if re.match(form.signature, head)]
     candidates += [form for form in (*_FORMATS, _BED) if source.suffix in form.suffixes]
-    if not options.names_layout and re.match(_INTERVAL_WITHOUT_HEADER, head):
+    if not options.names_layout and re.match(INTERVAL_WITHOUT_HEADER, head):
         candidates.insert(0, _INTERVAL_LIST)
     names_edges = options.row is not None or options.column is not None
     if kind == "bed" or (re.match(_BED.signature, head) and not names_edges):
