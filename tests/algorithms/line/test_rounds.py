@@ -49,7 +49,7 @@ def test_graphs_that_must_be_ordered_first():
     cm.verify(nx.Graph(reversed(list(graph.edges))), schedule)
     with pytest.raises(cm.CertificateError):
         cm.verify(nx.Graph([*graph.edges, ("d", 3)]), schedule)
-    with pytest.raises(cm.NotConvexError, match="Schedules are exact only"):
+    with pytest.raises(cm.NotConvexError, match="Schedules need a convex"):
         cm.schedule(nx.cycle_graph(8))
 
 

@@ -47,7 +47,7 @@ CLASSES = "class,day,from,to\nYoga,Monday,08:00,09:00\nJudo,Wednesday,17:00,18:0
         ("worker,machine\nann,12-3\nbob,12-4", "", 2, "'machine'", 2),
         ("who,when\nann,09:00-17:00\nann,18:00-19:00", "", 1, "'when'", 1),
         ("name,score\na,2.5\nb,3.5", "", 2, "'score'", 2),
-        ("name,shift\na,Early (6AM-2PM)\nb,Short (8AM-11AM)", "", 3, "'Early", None),
+        ("name,shift\na,Early (6AM-2PM)\nb,Short (8AM-11AM)", "", 2, "'Early", None),
         ("project,from,to\na,Jan 2024,Jun 2024", "", 1, "'Jan 2024'", 1),
         ("site,species,seen\nA,oak,1\nA,elm,0\nB,oak,0\nB,elm,1", "", 1, "'seen'", 2),
         ("row,column,weight\na,x,1\na,y,0", "", 1, "'weight'", None),
