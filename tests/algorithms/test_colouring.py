@@ -197,6 +197,7 @@ def assert_fewest_turns(edges, usable, turns):
 
 
 @pytest.mark.usefixtures("tier")
+@pytest.mark.slow
 def test_turns_in_any_bipartite_graph():
     rng = np.random.default_rng(0)
     for _ in range(25):
@@ -209,6 +210,7 @@ def test_turns_in_any_bipartite_graph():
 
 
 @pytest.mark.usefixtures("tier")
+@pytest.mark.slow
 def test_turns_on_circles():
     rng = np.random.default_rng(0)
     for _ in range(25):

@@ -109,6 +109,7 @@ def test_directed_graphs_of_other_libraries():
         assert sorted(rounds) == [[arc] for arc in sorted(arcs)]
 
 
+@pytest.mark.slow
 def test_qiskit_takes_every_round_as_it_is():
     from qiskit import QuantumCircuit, transpile
     from qiskit.providers.fake_provider import GenericBackendV2

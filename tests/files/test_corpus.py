@@ -38,6 +38,7 @@ def reading_of(file, folder):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_each_file_gives_the_graph_that_it_means(family, tmp_path):
     for file in FILES:
         if file["id"].split()[0] == family:

@@ -14,6 +14,7 @@ RADIOS = {"name": ["a", "b", "c"], "low": [0, 1, 3], "high": [1, 3, 4]}
 
 
 @pytest.mark.parametrize("kind", ["path", "text", pl.DataFrame, pd.DataFrame])
+@pytest.mark.slow
 def test_every_function_takes_the_graph(kind, tmp_path, caplog):
     pl.DataFrame(RADIOS).write_csv(path := tmp_path / "r.csv")
     source = {"path": path, "text": str(path)}.get(kind) or kind(RADIOS)

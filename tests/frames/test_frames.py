@@ -169,6 +169,7 @@ def test_dask_with_empty_partitions_from_parquet_to_parquet(client, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_dask_is_lazy_and_names_the_row_at_fault(client):
     ranges = random_tables()[0]
     ranges.loc[250, "site"] = None

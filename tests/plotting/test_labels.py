@@ -93,6 +93,7 @@ def test_the_layout_does_not_depend_on_the_signs_of_eigenvectors(monkeypatch):
     assert np.allclose(places(), before)
 
 
+@pytest.mark.slow
 def test_the_title_counts_the_labels_that_are_left_out():
     ax = cm.plot(graph := amplicons(99), cm.schedule(graph))
     shown = sum(text.startswith("SARS") for text, _ in drawn_labels(ax))
@@ -153,6 +154,7 @@ def test_each_round_of_a_chip_has_its_own_copy():
     assert captions == [f"round {number}: {size} edges" for number, size in enumerate(sizes)]
 
 
+@pytest.mark.slow
 def test_a_chip_shows_its_qubits_at_their_places_and_its_arcs_as_arrows():
     grid = nx.grid_2d_graph(12, 13)
     number = {place: qubit for qubit, place in enumerate(grid)}

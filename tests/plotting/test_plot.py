@@ -74,6 +74,7 @@ def test_titles_count_what_is_shown(run):
     assert "a: 2 of 3 pairs" in Path("p.svg").read_text()
 
 
+@pytest.mark.slow
 def test_a_large_input_is_an_overview(run):
     graph = cm.ConvexGraph(np.arange(2000), np.arange(2000) + 4)
     ax = draw(graph, solution := cm.solve(graph))

@@ -70,6 +70,7 @@ def test_compiling_is_announced(tmp_path):
     assert ["Compiling" in shown for shown in runs] == [True, False]
 
 
+@pytest.mark.slow
 def test_a_small_run_loads_nothing_heavy():
     heavy = "{'numba', 'scipy', 'polars', 'matplotlib', 'rich', 'networkx'}"
     assert python(f"{SOLVE}; import sys; print({heavy} & set(sys.modules))") == "1\nset()"

@@ -43,6 +43,7 @@ def no_branching(monkeypatch):
 
 
 @pytest.mark.parametrize("scale", [None, 1, 2.0**-40, 2.0**60])
+@pytest.mark.slow
 def test_matches_brute_force(scale):
     rng = np.random.default_rng(0)
     statuses = set()
@@ -76,6 +77,7 @@ def test_with_no_time_the_answer_is_valid_and_the_bound_honest():
     assert 0 < len(solution.matching) <= optimum(matrix_edges(HARD)) <= solution.bound
 
 
+@pytest.mark.slow
 def test_large_integers_are_exact_in_the_sweep_and_bounded_in_a_solver(request):
     matrix = HARD * (2**58 + np.arange(49).reshape(7, 7))
     assert_best(matrix_edges(matrix), cm.solve(matrix, general=True).matching)
