@@ -24,9 +24,12 @@ def busiest_centre(graph: Undirected, demands: Array) -> Array:
 
 def hub_bottlenecks(graph: Undirected, demands: Array, clashes: Array) -> Iterator[Array]:
     """Yield cliques around hubs that are all adjacent: their edges, and others next to them all."""
+    count = int(np.clip(3 * (graph.degrees.max() - 4), 0, _HUB_SEEDS))  # a lattice has no hubs
+    if not count:
+        return
     near, loads = graph.as_matrix(bool), graph.loads(demands)
-    by_load = _largest(loads[graph.one] + loads[graph.other] - demands, _HUB_SEEDS)
-    seeds = np.column_stack([by_load, _largest(clashes, _HUB_SEEDS)]).ravel()
+    by_load = _largest(loads[graph.one] + loads[graph.other] - demands, count)
+    seeds = np.column_stack([by_load, _largest(clashes, count)]).ravel()
     seen = set()
     for seed in seeds.tolist():
         hubs = _hubs_around(near, loads, graph.one[seed], graph.other[seed])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from convexmatch.algorithms.bit_sets.clashes import BITS
 from convexmatch.algorithms.general.annealing import Annealer
 from convexmatch.algorithms.general.capped_sweeps import Cap, sweep_in_order
 from convexmatch.algorithms.general.covering import Covering
@@ -61,6 +62,11 @@ def match_any(
     if not graph.gains.any():
         return SearchResult(none, none, none, WeightedCliques(Cliques.around(none), none, 0))
     deadline.begin_search()
+    if len(graph.one) <= BITS and not prove:  # reducing would take longer than branching
+        incumbent = Incumbent(graph, deadline)
+        Exhaustion(incumbent).run(_BRANCHING_TURN // 1000)
+        if not incumbent.open.any():
+            return SearchResult(np.flatnonzero(incumbent.chosen), none, none)
     # Renumbered by layers, neighbours lie together in memory.
     ordered = graph.subgraph(breadth_first_search(graph).order)
     report("Dropping dominated edges")
