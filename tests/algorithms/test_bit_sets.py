@@ -91,6 +91,7 @@ def fewest_rounds(most):
 
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize(("block", "budget"), [(1 << 17, 10**6), (30, 10**6), (60, 0)])
+@pytest.mark.slow
 def test_a_stream_matches_brute_force(run, monkeypatch, block, budget):
     monkeypatch.setattr("convexmatch.files.inputs.graphs.graph6.BLOCK", block)
     monkeypatch.setattr("convexmatch.api.totals._BUDGET", budget)

@@ -52,6 +52,7 @@ class Device:
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_matchings(seed, tmp_path):
     device = Device(seed, 10)
     solution = cm.solve(device.graph, weight=device.numbers, general=True, prove=True)
@@ -65,6 +66,7 @@ def test_matchings(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_schedules(seed, tmp_path):
     device, most = Device(seed, 7), [None, 1, 2, 2][seed // 3 % 4]
     asked = {"demand": device.numbers, "most": most}
@@ -156,6 +158,7 @@ def test_merged_directions_are_named():
         cm.schedule(cm.Graph.from_edges([(0, 1), (1, 0)], [2, 2]), demand="weight")
 
 
+@pytest.mark.slow
 def test_flags(run):
     files = {"g": "from,to,need\na,b,2\nb,a,1\nb,c,1\nc,d,1\nd,e,1\ne,f,1\n", "n": "a,e\n"}
     flags = "--kind graph --directed --near n --demand need --most 1"

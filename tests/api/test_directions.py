@@ -29,6 +29,7 @@ def test_results_list_pairs_as_they_were_given(shape):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("command", ["solve", "schedule", "cover"])
+@pytest.mark.slow
 def test_files_list_pairs_as_they_were_given(run, shape, command):
     couplers = couplers_of(SHAPES[shape])
     text = "control,target\n" + "".join(f"{u},{v}\n" for u, v in couplers)

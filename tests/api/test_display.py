@@ -31,6 +31,7 @@ def test_notebooks_get_a_table_in_which_text_stays_text(call):
 
 
 @pytest.mark.parametrize("name", ["solve", "explain", "cover", "schedule", "order", "verify"])
+@pytest.mark.slow
 def test_help_has_an_example_and_switches_take_no_value(run, name):
     page = run(f"{name} --help").out
     assert f"Example: convexmatch {name} " in page

@@ -344,6 +344,7 @@ def test_only_true_claims_are_accepted_and_every_rejection_is_reached(monkeypatc
     assert set(rejections_in_the_source()) - reached == set()
 
 
+@pytest.mark.slow
 def test_the_cases_have_every_kind_of_proof():
     kinds = set()
     for case in itertools.chain(*FAMILIES.values()):

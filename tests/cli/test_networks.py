@@ -56,6 +56,7 @@ def test_forged_schedules(run, text, reading, flags, count):
     ("text", "flags"),
     [("".join(f"{k} {(k + 1) % 7}\n" for k in range(7)), "--kind graph"), (ROTA, "--period 7d")],
 )
+@pytest.mark.slow
 def test_a_bottleneck_must_clash(run, text, flags):
     each = "row" if text == ROTA else "pair"
     run(f"schedule g {flags} --general --each {each} --certificate c", g=text)
@@ -172,6 +173,7 @@ def test_rounds_may_have_names(run):
 
 
 @pytest.mark.parametrize("flags", ["", "--general"])
+@pytest.mark.slow
 def test_a_proof_for_one_turn_a_row_is_none_for_demands(run, flags):
     ring = "radio,channel,slots\na,x,2\na,y,2\nb,y,2\nb,z,2\nc,z,2\n" + "c,x,2\n" * bool(flags)
     assert run(f"schedule g {flags} --each row --certificate c", g=ring).code == 0

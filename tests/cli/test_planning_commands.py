@@ -152,6 +152,7 @@ def test_explain(plan, run):
     )
 
 
+@pytest.mark.slow
 def test_turns(plan):
     result = plan("schedule r --each row --certificate c -o turns.csv")
     assert "2 rounds for 4 rows, certified fewest" in result.err
@@ -202,6 +203,7 @@ def test_all_columns_of_a_frame():
     }
 
 
+@pytest.mark.slow
 def test_bed(run):
     assert run("solve r.bed --points p -o out.bed.gz", r_bed=BED, p=VCF).code == 0
     assert gzip.decompress(Path("out.bed.gz").read_bytes()).decode().splitlines() == [

@@ -27,6 +27,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_dask_and_an_empty_table(case):
     columns, options = CASES[case]
     frame = pd.DataFrame({"site": [*"aab"]} | columns)

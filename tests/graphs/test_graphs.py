@@ -65,6 +65,7 @@ def test_weights_in_a_read_only_memmap_are_not_copied(tmp_path):
 
 @pytest.mark.parametrize("closed", TESTS)
 @pytest.mark.parametrize("with_points", [False, True])
+@pytest.mark.slow
 def test_ranges_match_brute_force(closed, with_points):
     rng = np.random.default_rng(0)
     above, below = TESTS[closed]

@@ -148,6 +148,7 @@ def test_each_check_can_fail(run, change, word):
     assert run("verify g c --kind graph", c=json.dumps(forged)).refused(word, code=1)
 
 
+@pytest.mark.slow
 def test_the_command(run):
     cycle = "".join(f"{k} {(k + 1) % 7}\n" for k in range(7))
     result = run(

@@ -154,6 +154,7 @@ def test_annealing_and_covering_without_a_sweep_or_a_solver(kind, monkeypatch):
 
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("kind", [None, int])
+@pytest.mark.slow
 def test_dropping_edges_keeps_the_optimum(kind):
     dropped = 0
     for graph in networks(150, kind):
@@ -202,6 +203,7 @@ def test_a_solver_that_cannot_be_imported_here_runs_elsewhere(monkeypatch):
     assert cm.solve(HARD, general=True).bound == 3
 
 
+@pytest.mark.slow
 def test_the_same_input_gives_the_same_pairs_on_both_tiers(monkeypatch):
     graph = nx.random_regular_graph(3, 40, seed=0)
     monkeypatch.setattr(search, "sweep_in_order", lambda *_: None)
@@ -265,6 +267,7 @@ def test_the_petersen_graph():
             cm.solve(graph)
 
 
+@pytest.mark.slow
 def test_the_checker_agrees_with_the_definition():
     rng, verdicts = np.random.default_rng(2), set()
     for graph in networks(300, None):

@@ -32,6 +32,7 @@ def test_chains_meet_the_definition(kind):
 
 
 @pytest.mark.usefixtures("large_paths")
+@pytest.mark.slow
 def test_chains_are_the_same_in_batches_and_one_by_one():
     for graph, edges in convex_cases(20, int, most_rows=20):
         cover = cm.min_chain_cover(graph)

@@ -26,6 +26,7 @@ def test_paths_for_large_inputs_match_brute_force(kind):
 
 
 @pytest.mark.parametrize("shape", ["unit", "random", "rising", "falling", "spiky"])
+@pytest.mark.slow
 def test_matches_the_plain_recursion(shape):
     rng = np.random.default_rng(2)
     for longest in (2, 8, 40):

@@ -27,6 +27,7 @@ def is_proved(edges, rounds, bottleneck):
     )
 
 
+@pytest.mark.slow
 def test_rounds_and_bottleneck_meet_the_definition():
     for graph, edges in convex_cases(400, int, most_rows=14):
         schedule = cm.schedule(graph)

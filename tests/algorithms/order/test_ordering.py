@@ -71,6 +71,7 @@ def test_every_set_of_three_rows_on_five_columns():
 
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("shape", ["short", "medium", "long", "nested", "repeated"])
+@pytest.mark.slow
 def test_large_hidden_orders(shape):
     rng = np.random.default_rng(1)
     for rows, columns in [(12, 20)] * 30 + [(40, 60)] * 10 + [(60, 400), (400, 300)]:

@@ -16,6 +16,7 @@ def certificate(run):
 
 
 @pytest.mark.parametrize("case", json.loads((FROZEN / "cases.json").read_text()), ids=str)
+@pytest.mark.slow
 def test_every_released_format_still_opens(run, monkeypatch, case):
     monkeypatch.chdir(FROZEN)
     assert run(f"verify {case['arguments']} --format json").json == case["verdict"]
@@ -66,6 +67,7 @@ def test_unreadable_certificates(run, text):
 
 
 @pytest.mark.parametrize("flags", ["", "--points p", "--kind edges"])
+@pytest.mark.slow
 def test_a_weighted_certificate_fails_once_a_weight_is_raised_enough(run, flags):
     text = "low,high,weight\n0,1,{}\n1,1,5\n3,4,2\n"
     run(f"solve r --certificate c {flags}", r=text.format(1), p="point\n3\n1\n")
@@ -96,6 +98,7 @@ def test_schedule_certificates(run):
         ("low,high,weight\n0,9000000000000,2\n", "cover", 2),
     ],
 )
+@pytest.mark.slow
 def test_only_steps_need_version_2(run, text, command, version):
     assert run(f"{command} r --certificate c", r=text).code == 0
     assert json.loads(Path("c").read_text())["version"] == version

@@ -89,6 +89,7 @@ def test_doubts(run, ranges, points, size, named, other_size):
         (",x,y,z\na,1,1,0\nb,1,0,1\nc,1,0,0", 2),
     ],
 )
+@pytest.mark.slow
 def test_clean_files_raise_none(run, text, weight):
     assert run("solve r --strict --format json", r=text).json["weight"] == weight
 

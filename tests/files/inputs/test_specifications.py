@@ -80,6 +80,7 @@ WEIGHTS = {
 
 
 @pytest.mark.parametrize("case", WEIGHTS)
+@pytest.mark.slow
 def test_best_weight(run, case):
     name, text, flags, weight = WEIGHTS[case]
     Path(name).write_text(text, "utf-8")
@@ -137,6 +138,7 @@ def test_a_line_of_graph6_may_be_longer_than_a_chunk(run, monkeypatch):
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
 @pytest.mark.parametrize("chunk", [32, 1 << 20])
+@pytest.mark.slow
 def test_a_later_stream_is_read_or_reported(run, monkeypatch, pack, chunk):
     monkeypatch.setattr("convexmatch.files.tables.source.CHUNK", chunk)
     first, second = pack(b"low,high\n" + b"1,2\n" * 50), pack(b"5,6\n8,9\n")
@@ -165,6 +167,7 @@ def test_bgzip_needs_its_end_marker(run):
         ("scaffold,start,end\nA,1,3\nB,1,3\n", ["--ignore", "scaffold"]),
     ],
 )
+@pytest.mark.slow
 def test_a_certificate_for_an_earlier_reading_names_its_flags(run, text, flags):
     assert run(["solve", "t", *flags, "--certificate", "c"], t=text).code == 0
     result = run("verify t c")

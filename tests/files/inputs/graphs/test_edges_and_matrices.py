@@ -70,6 +70,7 @@ def test_a_doubtful_first_line_is_reported(run):
         ("array integer general\n2 3\n4\n0\n1\n1\n0\n5\n", 9),
     ],
 )
+@pytest.mark.slow
 def test_matrix_market(run, text, weight):
     result = run("solve g --format json", g=MARKET + text)
     assert (set(result.pairs), result.json["weight"]) == ({(1, 1), (2, 3)}, weight)

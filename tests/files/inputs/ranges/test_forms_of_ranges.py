@@ -86,6 +86,7 @@ def test_the_two_ends(run, text, low, high):
         ("low (Hz),high (Hz)\n999,1", "--period 1kHz", 3),
     ],
 )
+@pytest.mark.slow
 def test_the_columns_that_a_range_holds(run, text, flags, edges):
     assert len(run(f"schedule r --format json {flags}", r=text).json["pairs"]) == edges
 
@@ -106,6 +107,7 @@ def test_the_columns_that_a_range_holds(run, text, flags, edges):
         ("date,start,end\n2024-01-02,9:00,11:00", "date,time\n2024-01-01,10:00", []),
     ],
 )
+@pytest.mark.slow
 def test_points_meet_ranges_on_one_scale(run, ranges, points, pairs):
     assert run("solve r --points p --format json", r=ranges, p=points).pairs == pairs
 

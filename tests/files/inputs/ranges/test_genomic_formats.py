@@ -72,6 +72,7 @@ def test_answers_are_in_each_files_own_numbers(run):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_forms(run, name, text, size):
     assert run(f"solve {name} --format json", **{name: text}).json["size"] == size
 

@@ -27,6 +27,7 @@ def test_results_and_summary_go_to_different_streams(run):
     assert summary.startswith("3 pairs, certified optimal")
 
 
+@pytest.mark.slow
 def test_containers(run, monkeypatch):
     parquet = io.BytesIO()
     pl.read_csv(RANGES.encode()).write_parquet(parquet)
