@@ -143,7 +143,7 @@ def _best_three(legs: list[_Leg], reach: Array) -> tuple[Number, Array]:
     _try_first.expect(count**3 // 8)
     for row in range(count):
         report("Trying the central rows", row / count)
-        _try_first(row, _Central(reach, limit, starts, *gains), best, chosen)
+        _try_first(row, count, _Central(reach, limit, starts, *gains), best, chosen)
     return best.item(), chosen
 
 
@@ -158,14 +158,14 @@ def _suffix_maxima(starts: Array, reach: Array, weights: Array, table: Array, ga
 
 
 @kernel
-def _try_first(x: int, central: _Central, best: Array, chosen: Array) -> None:
+def _try_first(x: int, count: int, central: _Central, best: Array, chosen: Array) -> None:
     """With row x on the first leg, try all rows y and z on the other two."""
     reach, limit, starts, gains_x, gains_y, gains_z = central
-    for y in range(reach.shape[1]):
+    for y in range(count):
         if reach[0, y] >= limit[0, x] or reach[1, x] >= limit[1, y]:
             continue
         on_z = max(reach[2, x], reach[2, y])
-        for z in range(reach.shape[1]):
+        for z in range(count):
             on_x, on_y = max(reach[0, y], reach[0, z]), max(reach[1, x], reach[1, z])
             if (on_x >= limit[0, x]) | (on_y >= limit[1, y]) | (on_z >= limit[2, z]):
                 continue

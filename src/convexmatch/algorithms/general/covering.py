@@ -157,7 +157,8 @@ def _top_up(
     one: Array, other: Array, short: Array, lacking: Array, at_vertex: Array, added: Array
 ) -> None:
     """Fill `added` with what each edge still lacks, after those before it have helped."""
-    for edge in short:
+    for place in range(len(short)):
+        edge = short[place]
         amount = lacking[edge] - at_vertex[one[edge]] - at_vertex[other[edge]]
         if amount > 0:
             added[edge] = amount

@@ -62,6 +62,7 @@ def _add_up(order: Array, parent: Array, sizes: Array) -> None:
 @kernel
 def _add_down(order: Array, parent: Array, starts: Array) -> None:
     """Turn each vertex's start within its parent's subtree into its start in the tree."""
-    for vertex in order:
+    for place in range(len(order)):
+        vertex = order[place]
         if parent[vertex] >= 0:
             starts[vertex] += starts[parent[vertex]]

@@ -104,7 +104,8 @@ def _fill(
     """Replay the steps, which come by column, and read each edge's M off the front."""
     (columns, ends, tops), step = steps, 0
     clear(front)
-    for row in order:
+    for place in range(len(order)):
+        row = order[place]
         while step < len(columns) and columns[step] < first[row]:
             join(front, ends[step], tops[step], NO_EDGE)
             step += 1

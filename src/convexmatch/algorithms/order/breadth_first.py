@@ -53,7 +53,8 @@ def _search(offsets: Array, neighbours: Array, roots: Array, found: Layers) -> N
     """Fill `found`, whose depths must all be -1, with a search from each root in turn."""
     order, component, depth, parent = found
     done = reached = components = 0
-    for root in roots:
+    for place in range(len(roots)):
+        root = roots[place]
         if depth[root] >= 0:
             continue
         order[reached], depth[root], reached = root, 0, reached + 1
