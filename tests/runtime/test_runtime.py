@@ -83,6 +83,13 @@ def test_a_large_run_is_compiled():
 
 
 @pytest.mark.slow
+def test_a_later_run_loads_no_more_of_numba_than_it_needs(tmp_path):
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "CONVEXMATCH_KERNELS": "compiled"}
+    code = f"{SOLVE}; import sys; print('numba.np.arraymath' in sys.modules)"
+    assert [python(code, **settings) for _ in range(2)] == ["1\nTrue", "1\nFalse"]
+
+
+@pytest.mark.slow
 def test_a_damaged_cache_is_bypassed(tmp_path):
     settings = {"NUMBA_CACHE_DIR": str(tmp_path), "CONVEXMATCH_KERNELS": "compiled"}
     assert python(SOLVE, **settings) == "1"
@@ -113,24 +120,26 @@ def test_compiled_kernels_check_bounds_in_this_suite(monkeypatch):
 
 def test_a_change_in_another_files_helper_is_not_served_from_the_cache():
     from convexmatch.algorithms.line import vertex_weighted
-    from convexmatch.runtime import compiler, heap
+    from convexmatch.runtime import heap, helpers
 
-    assert heap.__file__ in compiler._files_used(vertex_weighted._sweep.__wrapped__)
+    assert heap.__file__ in helpers._files_used(vertex_weighted._sweep.__wrapped__)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
-        "compiler._register = None",
-        "compiler._teach_intrinsics = None",
-        "compiler._OPTIONS['_renamed'] = compiler._OPTIONS.pop('_nrt')",
+        "sys.modules['convexmatch.runtime.tuned'] = None",
+        "from convexmatch.runtime import tuned; tuned.compiler = None",
+        "from convexmatch.runtime import tuned; tuned.Compiled._insert = None",
+        "from convexmatch.runtime import tuned; tuned._OPTIONS['_renamed'] = False",
     ],
 )
 def test_a_numba_without_the_private_parts_still_compiles(change, tmp_path):
     code = f"""
+import sys
 import numpy as np
-from convexmatch.runtime import compiler, sorting
+from convexmatch.runtime import sorting
 {change}
 keys, counts = np.array([-2**63, 2**63 - 1, 2**62]), np.zeros(4, np.int64)
 sorting._count(keys, -2**63, 62, counts)

@@ -3,25 +3,18 @@
 import contextlib
 import functools
 import gc
-import inspect
 import os
 import sys
 import threading
 import time
-import zlib
 from collections.abc import Callable
-from pathlib import Path
-from types import FunctionType
 from typing import Any
 
 from convexmatch.runtime import intrinsics, progress
-
-# Kernels allocate nothing and never divide by 0, so they need no reference counts and no checks.
-_OPTIONS: Any = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+from convexmatch.runtime.helpers import with_callees
 
 lock = threading.Lock()
 _held_for_fork: list[Any] = []
-unregistered: list[tuple[Callable[..., Any], bool]] = []
 
 
 class Clock:
@@ -50,11 +43,9 @@ COMPILING = "Compiling, on this first run only"
 
 
 def load() -> None:
-    """Import Numba and set it up."""
+    """Import Numba."""
     with lock, contextlib.suppress(ImportError, AttributeError):  # a head start, no more
-        from numba.core.registry import cpu_target
-
-        cpu_target.target_context.refresh()
+        import convexmatch.runtime.tuned  # noqa: F401
 
 
 def _before_fork() -> None:
@@ -99,77 +90,20 @@ def has_run(compiled: Any, args: tuple[Any, ...]) -> bool:
 
 
 def _tuned(function: Callable[..., Any], *, cache: bool) -> Any:
-    import numba
+    from convexmatch.runtime import tuned
 
     _announce_compiling()
-    _teach_intrinsics()
-    while unregistered:
-        _register(*unregistered[-1])
-        unregistered.pop()
-    function.__qualname__ = cache_name(function)
-    return numba.njit(function, cache=cache, **_OPTIONS)
-
-
-_teach_intrinsics = functools.cache(intrinsics.teach_compiler)
+    return tuned.Compiled(function, cache=cache)
 
 
 @functools.cache
 def _by_public_means(function: Callable[..., Any]) -> Any:
-    """Compile with `njit` alone. The function gets a scope in which its helpers are compiled."""
+    """Compile a kernel or a helper with `njit` alone."""
     import numba
 
     _announce_compiling()
-    scope = dict(function.__globals__)
-    for name, called in _helpers_of(function).items():
-        scope[name] = _by_public_means(intrinsics.PORTABLE.get(called, called))
-    return numba.njit(FunctionType(function.__code__, scope), nogil=True)
-
-
-def _register(function: Callable[..., Any], inline: bool) -> None:
-    """Let kernels call a helper. It takes every integer as int64, and so is compiled once."""
-    from numba import types
-    from numba.core.typing import templates
-
-    options = _OPTIONS | {"forceinline": inline, "no_cpython_wrapper": True}
-    plain: Any = templates.make_overload_template(
-        function, lambda *_, **__: function, options, strict=False, inline="never"
-    )
-
-    class Widening(plain):  # type: ignore[misc]
-        def generic(self, args: Any, keywords: Any) -> Any:
-            wide = (types.int64 if kind in types.signed_domain else kind for kind in args)
-            return super().generic(tuple(wide), keywords)
-
-    templates.infer(Widening)
-    templates.infer_global(function, types.Function(Widening))
-
-
-def cache_name(function: Callable[..., Any]) -> str:
-    """Return a name that changes with the helpers' files, which Numba's cache does not watch."""
-    other_files = sorted(_files_used(function) - {function.__code__.co_filename})
-    if not other_files:
-        return function.__name__
-    digest = zlib.crc32(b"".join(Path(name).read_bytes() for name in other_files))
-    return f"{function.__name__}_{digest:x}"
-
-
-def _files_used(function: Callable[..., Any]) -> set[str]:
-    """Return the source files of a function, and of all the helpers that it calls."""
-    source = function.__code__.co_filename
-    files = {source} if os.path.isfile(source) else set()
-    return files.union(*map(_files_used, _helpers_of(function).values()))
-
-
-def _helpers_of(function: Callable[..., Any]) -> dict[str, Callable[..., Any]]:
-    """Return this package's other functions that a function calls, by name."""
-    named = {name: function.__globals__.get(name) for name in function.__code__.co_names}
-    return {
-        name: called
-        for name, called in named.items()
-        if inspect.isfunction(called)
-        and called is not function
-        and called.__module__.startswith("convexmatch.")
-    }
+    portable = intrinsics.PORTABLE.get(function, function)
+    return numba.njit(with_callees(portable, _by_public_means, {}), nogil=True)
 
 
 @functools.cache

@@ -14,7 +14,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from convexmatch.runtime import compiler
+from convexmatch.runtime import compiler, helpers
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -50,7 +50,7 @@ class kernel(Generic[P, R]):
     def cached(self) -> bool:
         """Whether an earlier run seems to have compiled it. Asking Numba would mean loading it."""
         source = Path(self._function.__code__.co_filename)
-        name = compiler.cache_name(self._function)
+        name = helpers.cache_name(self._function)
         index_files = f"{source.stem}.{name}-*.py3{sys.version_info.minor}.nbi"
         found = list(source.parent.glob(f"__pycache__/{index_files}"))
         chosen_folder = os.environ.get("NUMBA_CACHE_DIR")
@@ -118,13 +118,12 @@ def _longest(value: object) -> int:
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
     """Decorate a function that kernels call; it runs in its caller's tier."""
-    compiler.unregistered.append((function, False))
     return function
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
     """Decorate a helper that takes so many arrays that calling it would cost more than it does."""
-    compiler.unregistered.append((function, True))
+    function.is_inlined = True  # type: ignore[attr-defined]
     return function
 
 
