@@ -41,6 +41,7 @@ def tier(request, monkeypatch):
 def large_paths(monkeypatch):
     """Send small inputs down the paths for large ones: radix passes, threads and batches."""
     monkeypatch.setattr("convexmatch.runtime.sorting.RADIX_FROM", 2)
+    monkeypatch.setattr("convexmatch.runtime.jit.kernel.beats_numpy", lambda *_: True)
     monkeypatch.setattr("convexmatch.runtime.threads.ITEMS_PER_THREAD", 2)
     monkeypatch.setattr("convexmatch.runtime.arrays.ITEMS_PER_THREAD", 2)
     monkeypatch.setattr("convexmatch.core.chains._PIECES_PER_BATCH", 3)

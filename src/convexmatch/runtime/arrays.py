@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from convexmatch.runtime.intrinsics import unsigned
-from convexmatch.runtime.jit import kernel, worth_a_kernel
+from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.threads import ITEMS_PER_THREAD, run_sliced
 
 Array: TypeAlias = NDArray[Any]
@@ -111,7 +111,7 @@ def exact_sum(values: Array) -> int:
 
 def take(values: Array, positions: Array) -> Array:
     """`values[positions]` on all cores, for positions known to be in range."""
-    if not worth_a_kernel(len(positions), ITEMS_PER_THREAD):
+    if len(positions) < ITEMS_PER_THREAD or not _take.beats_numpy(len(positions) // 2):
         few: Array = values[positions]
         return few
     out = np.empty(len(positions), values.dtype)

@@ -23,7 +23,10 @@ R = TypeVar("R")
 compile_threshold: float = {"compiled": -1, "interpreted": np.inf}.get(
     os.environ.get("CONVEXMATCH_KERNELS", ""), 100_000
 )
-_COLD = 3  # times as many, if the kernel is in no cache yet
+# What machine code costs in such thresholds: from the cache, and afresh.
+_PRICES, _PRICES_WITH_NUMBA_LOADED = (1, 3), (0.1, 2)
+_NUMPY_IS_FASTER = 30  # than the interpreter, so many times
+_TOO_MANY_FOR_NUMPY = 10**6  # items, which then miss the processor's cache
 
 
 class kernel(Generic[P, R]):
@@ -73,6 +76,11 @@ class kernel(Generic[P, R]):
         """Announce work that the sizes of the arguments do not show."""
         self._work += work
 
+    def beats_numpy(self, items: int) -> bool:
+        """Whether to call the kernel on so many items, in a job that NumPy can also do."""
+        self.expect(items // _NUMPY_IS_FASTER)
+        return items >= _TOO_MANY_FOR_NUMPY or self.loaded or self._compiling_pays()
+
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self._compiled is None or compile_threshold == np.inf:
             self._work += _longest(args)
@@ -96,9 +104,11 @@ class kernel(Generic[P, R]):
                         self._compiled, self._way = None, way + 1
 
     def _compiling_pays(self) -> bool:
-        if self._work <= compile_threshold:
+        """Whether going without machine code has by now cost as much as getting it would."""
+        from_cache, afresh = _PRICES_WITH_NUMBA_LOADED if "numba" in sys.modules else _PRICES
+        if self._work <= from_cache * compile_threshold:
             return False
-        return self._work > _COLD * compile_threshold or self.cached
+        return self._work > afresh * compile_threshold or self.cached
 
 
 def _viewed(value: Any) -> Any:
@@ -125,13 +135,6 @@ def inlined(function: Callable[P, R]) -> Callable[P, R]:
     """Decorate a helper that takes so many arrays that calling it would cost more than it does."""
     function.is_inlined = True  # type: ignore[attr-defined]
     return function
-
-
-def worth_a_kernel(count: int, threshold: int) -> bool:
-    """Whether `count` items reach a threshold, which is tenfold until Numba has been imported."""
-    if "numba" not in sys.modules:
-        threshold *= 10
-    return count >= threshold
 
 
 def load_compiler_early() -> None:

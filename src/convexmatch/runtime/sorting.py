@@ -16,7 +16,7 @@ from convexmatch.runtime.arrays import (
 )
 from convexmatch.runtime.bucket_index import BucketIndex, Scale, cell_of
 from convexmatch.runtime.intrinsics import unsigned
-from convexmatch.runtime.jit import helper, kernel, worth_a_kernel
+from convexmatch.runtime.jit import helper, kernel
 from convexmatch.runtime.threads import run_each, run_sliced, slices
 
 RADIX_FROM = 100_000  # fewer keys are not worth a kernel, and go to NumPy
@@ -47,7 +47,7 @@ class Sorted:
 
 def is_large(keys: Array) -> bool:
     """Whether kernels pay. NumPy sorts a million keys in less time than Numba takes to load."""
-    if not worth_a_kernel(len(keys), RADIX_FROM):
+    if len(keys) < RADIX_FROM or not _count.beats_numpy(len(keys)):
         return False
     _count.expect(10 * len(keys))
     _scatter.expect(10 * len(keys))

@@ -107,7 +107,7 @@ def sweep_sets(
     pause = 50_000
     while state[_COMPONENT] < component_count and keep_going():
         work = _sweep(graph, states, slots, trail, outcome, state, cap, pause)
-        _sweep.expect(work // 20)
+        _sweep.expect(work // 25)
         pause = min(2 * pause, 30_000_000 if _sweep.loaded else 100_000)
         if 2 * state[_RECORDS] > len(trail):
             require_memory(2 * trail.nbytes, f"sweeping {len(graph.order):,} vertices", SPLIT_IT)
