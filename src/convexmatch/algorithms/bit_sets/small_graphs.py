@@ -1,7 +1,6 @@
 """The most pairs, or the fewest rounds, of many small graphs in one loop. No edge has a weight."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,6 @@ from convexmatch.runtime.threads import run_each, thread_count
 MOST_EDGES = 1000  # of one graph
 _FIRST_BUDGET = 40_000  # so little that it is not worth compiling for
 _WORK_AT_A_TIME = 50_000_000
-_NO_ROUNDS = 0
 
 
 class Settled(NamedTuple):
@@ -43,9 +41,14 @@ class _Room(NamedTuple):
     board: Board
 
 
+class _Limits(NamedTuple):
+    work: int  # of one search
+    most: int  # edges in a round
+
+
 def match_each(graph: Undirected, graph_of_vertex: Array, count: int, budget: int) -> Settled:
     """Match each of `count` graphs that `budget` work will do for. Edges with a gain count 1."""
-    return _settle(graph, graph_of_vertex, count, budget, _NO_ROUNDS, lambda: True)
+    return _settle(graph, graph_of_vertex, count, budget, None, lambda: True)
 
 
 def schedule_each(
@@ -65,9 +68,10 @@ def _settle(
     graph_of_vertex: Array,
     count: int,
     budget: int,
-    most: int,
+    most: int | None,
     keep_going: Callable[[], bool],
 ) -> Settled:
+    """Schedule the graphs in rounds of at most `most` edges, or without that match them."""
     graphs, order = side_by_side(graph, graph_of_vertex, count)
     is_settled, is_chosen = graphs.counts == 0, np.zeros(len(order), bool)
     found = Settled(
@@ -99,15 +103,18 @@ def side_by_side(
 
 
 def _on_all_cores(
-    graphs: SmallGraphs, wanted: Array, found: Settled, most: int, budget: int
+    graphs: SmallGraphs, wanted: Array, found: Settled, most: int | None, budget: int
 ) -> None:
     if not len(wanted):
         return
     edge_count = int(graphs.counts[wanted].max())
     words = words_for(edge_count)
 
-    def advance(room: _Room, some: Array) -> Array:
-        return some[_settle_some(graphs, some, room, found, most, budget) :]
+    settle_some = _match_some if most is None else _schedule_some
+    limits = _Limits(budget, most or 0)
+
+    def advance(thread: int) -> Array:
+        return parts[thread][settle_some(graphs, parts[thread], rooms[thread], found, limits) :]
 
     threads = min(thread_count(len(wanted) * budget // 100), len(wanted))
     rooms = [
@@ -120,20 +127,37 @@ def _on_all_cores(
         )
         for _ in range(threads)
     ]
-    _settle_some.expect(int(np.minimum(graphs.counts[wanted] ** 2, budget).sum()))
-    _settle_some.expect(len(wanted) * (budget // 4 if budget > 2 * _FIRST_BUDGET else 0))
+    settle_some.expect(int(np.minimum(graphs.counts[wanted] ** 2, budget).sum()))
+    settle_some.expect(len(wanted) * (budget // 4 if budget > 2 * _FIRST_BUDGET else 0))
     parts = np.array_split(wanted, threads)
     while any(map(len, parts)):  # Python sees Ctrl-C between calls
-        calls = [partial(advance, *both) for both in zip(rooms, parts, strict=True)]
-        parts = run_each(lambda call: call(), calls)
+        parts = run_each(advance, range(threads))
 
 
 @kernel
-def _settle_some(
-    graphs: SmallGraphs, wanted: Array, room: _Room, found: Settled, most: int, budget: int
+def _match_some(
+    graphs: SmallGraphs, wanted: Array, room: _Room, found: Settled, limits: _Limits
 ) -> int:
-    """Try the wanted graphs until it is time to pause. Return how many were tried."""
-    by_vertex, clashes, ones, tree, board = room
+    """Match the wanted graphs until it is time to pause. Return how many were tried."""
+    work = 0
+    for at in range(len(wanted)):
+        if work > _WORK_AT_A_TIME:
+            return at
+        graph = wanted[at]
+        start, count = graphs.starts[graph], graphs.counts[graph]
+        work += find_clashes(graphs, graph, room.by_vertex, room.clashes)
+        work += _choose(room, count, limits.work, found.is_chosen, start)
+        found.is_settled[graph] = room.tree.state[DEPTH] == 0
+    return len(wanted)
+
+
+@kernel
+def _schedule_some(
+    graphs: SmallGraphs, wanted: Array, room: _Room, found: Settled, limits: _Limits
+) -> int:
+    """Like `_match_some`. The largest matching and a bottleneck say how few rounds to try."""
+    by_vertex, clashes, _, tree, board = room
+    budget, most = limits
     work = 0
     for at in range(len(wanted)):
         if work > _WORK_AT_A_TIME:
@@ -141,30 +165,35 @@ def _settle_some(
         graph = wanted[at]
         start, count = graphs.starts[graph], graphs.counts[graph]
         work += find_clashes(graphs, graph, by_vertex, clashes)
-        begin(tree, count)
-        work += branch(clashes, ones, count, tree, budget)
-        is_settled = tree.state[DEPTH] == 0
-        if most != _NO_ROUNDS:
-            fullest = min(tree.state[SIZE], most) if is_settled else most
-            _complement(clashes, count)
-            begin(tree, count)
-            work += branch(clashes, ones, count, tree, budget)
-            _complement(clashes, count)
-            bound = max(found.bounds[graph], tree.state[SIZE], (count + fullest - 1) // fullest) - 1
-            outcome = DOES_NOT_FIT
-            while outcome == DOES_NOT_FIT:
-                bound += 1
-                limits = tree.state[SIZE], bound, most, budget
-                outcome, spent = fit(clashes, count, tree.chosen, board, limits)
-                work += spent
-            found.bounds[graph], is_settled = bound, outcome == FITS
-        found.is_settled[graph] = is_settled
+        work += _choose(room, count, budget, found.is_chosen, start)
+        fullest = min(tree.state[SIZE], most) if tree.state[DEPTH] == 0 else most
+        _complement(clashes, count)
+        work += _choose(room, count, budget, found.is_chosen, start)
+        _complement(clashes, count)
+        crowded = tree.state[SIZE]
+        bound = max(found.bounds[graph], crowded, (count + fullest - 1) // fullest) - 1
+        outcome = DOES_NOT_FIT
+        while outcome == DOES_NOT_FIT:
+            bound += 1
+            outcome, spent = fit(clashes, count, tree.chosen, board, (crowded, bound, most, budget))
+            work += spent
+        found.bounds[graph], found.is_settled[graph] = bound, outcome == FITS
         for edge in range(count):
             found.rounds[start + edge] = board.table[edge, ROUND]
-            found.is_chosen[start + edge] = False
-        for place in range(tree.state[SIZE]):
-            found.is_chosen[start + tree.chosen[place]] = True
     return len(wanted)
+
+
+@helper
+def _choose(room: _Room, count: int, budget: int, is_chosen: Array, start: int) -> int:
+    """Look for the most edges that do not clash, and mark them. Return the work."""
+    tree = room.tree
+    begin(tree, count)
+    work = branch(room.clashes, room.ones, count, tree, budget)
+    for edge in range(count):
+        is_chosen[start + edge] = False
+    for place in range(tree.state[SIZE]):
+        is_chosen[start + tree.chosen[place]] = True
+    return work
 
 
 @helper
