@@ -29,7 +29,9 @@ from convexmatch.runtime.threads import Task, core_count
 
 CAP = Cap(states=256, work=400_000, work_per_edge=300)
 _MOST_SWEEPS = 4096  # of one run of annealing, before a solver takes over
+_MOST_SWEEPS_WHILE_COVERING = 256  # the bound is the likelier to be off, by then
 _MOST_ROUNDS = 16
+_EDGES_FOR_TWO_CORES = 1000
 _BRANCHING_TURN, _BRANCHING_TURNS = 100_000_000, 3  # the work of the first, and how many
 _SOLVER_EDGES = 60_000  # under a time limit, a solver has no chance in a larger component
 
@@ -145,7 +147,7 @@ def _cover(covering: Covering, annealer: Annealer | None) -> None:
     keep_going = partial(_is_unsettled, incumbent, "Covering")
     stalls = 0
     for _ in range(_MOST_ROUNDS):
-        if annealer and annealer.sweeps <= _MOST_SWEEPS and keep_going():
+        if annealer and annealer.sweeps <= _MOST_SWEEPS_WHILE_COVERING and keep_going():
             annealer.run(keep_going)
         if stalls == 2 or not keep_going():
             return
@@ -175,7 +177,8 @@ def _is_unsettled(incumbent: Incumbent, activity: str) -> bool:
 
 @contextlib.contextmanager
 def _annealing_on_another_core(incumbent: Incumbent) -> Iterator[bool]:
-    if core_count() < 2 or incumbent.deadline.passed:
+    is_small = len(incumbent.graph.one) < _EDGES_FOR_TWO_CORES
+    if is_small or core_count() < 2 or incumbent.deadline.passed:
         yield False
         return
     stopped = threading.Event()
