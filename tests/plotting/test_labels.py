@@ -1,7 +1,6 @@
 """Pictures can be read: labels keep apart, and nothing is left out without a word."""
 
 import itertools
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -169,9 +168,9 @@ def test_a_chip_shows_its_qubits_at_their_places_and_its_arcs_as_arrows():
         cm.plot(chip, pos={0: (0, 0)})
 
 
-def test_each_graph_of_a_file_has_a_panel():
-    Path("three.g6").write_text("Bw\nCF\nDhC\n")
-    graphs = cm.read("three.g6")
+def test_each_graph_of_a_file_has_a_panel(tmp_path):
+    (path := tmp_path / "three.g6").write_text("Bw\nCF\nDhC\n")
+    graphs = cm.read(path)
     figure = cm.plot(graphs, cm.solve(graphs, general=True)).figure
     titles = [ax.get_title("left") for ax in figure.axes]
     assert titles == ["graph 0: 1 pair", "graph 1: 1 pair", "graph 2: 2 pairs"]
