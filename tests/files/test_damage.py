@@ -142,3 +142,15 @@ def test_the_fast_path_reads_what_the_general_one_reads(rows):
             Block(text, 1), commas, layout, "text", delimited.Oddities(), {"#"}
         )
         assert [*map(list, fast[0]), list(fast[1])] == [*map(list, general[0]), list(general[1])]
+
+
+@pytest.mark.parametrize("space", [" ", "\t", "\x0b", "\x0c", "\u00a0", "\u3000"])
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_the_fast_path_trims_a_lone_space_wherever_it_is(monkeypatch, space, end):
+    monkeypatch.setattr("convexmatch.files.tables.blocks._IN_CACHE", 3)
+    clean = "a b,cd\nef,g h"
+    for at in range(len(clean) + 1):
+        text = clean[:at] + space + clean[at:]
+        columns = delimited.read_clean((text + end).encode(), 1, Dialect(","), 2)[0]
+        meant = [tuple(cell.strip() for cell in line.split(",")) for line in text.split("\n")]
+        assert list(zip(*columns, strict=True)) == meant

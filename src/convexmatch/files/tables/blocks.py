@@ -9,6 +9,7 @@ import polars as pl
 from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
 from convexmatch.files.tables.source import Source
+from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.memory import format_size
 from convexmatch.runtime.threads import one_ahead
 
@@ -24,11 +25,16 @@ class Block(NamedTuple):
     first_line: int
 
 
+def pieces_of(text: bytes, overlap: int = 0) -> Iterator[Array]:
+    """The bytes of a text, in arrays that fit the processor's cache."""
+    codes = np.frombuffer(text, np.uint8)
+    for start in range(0, len(codes), _IN_CACHE):
+        yield codes[start : start + _IN_CACHE + overlap]
+
+
 def count_lines(text: bytes) -> int:
     """The line feeds in a text. NumPy counts them several times as fast as Python does."""
-    codes = np.frombuffer(text, np.uint8)
-    pieces = (codes[start : start + _IN_CACHE] for start in range(0, len(codes), _IN_CACHE))
-    return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)
+    return sum(int(np.count_nonzero(codes == ord("\n"))) for codes in pieces_of(text))
 
 
 def blocks_of(source: Source, delimiter: str | None = None) -> Iterator[Block]:

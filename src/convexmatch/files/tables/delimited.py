@@ -13,7 +13,13 @@ from convexmatch.errors import InputError, shorten
 from convexmatch.files.cells.patterns import ERROR, VALUE
 from convexmatch.files.cells.table import Table
 from convexmatch.files.options import Options
-from convexmatch.files.tables.blocks import Block, blocks_of, refuse_long_lines, tables_of
+from convexmatch.files.tables.blocks import (
+    Block,
+    blocks_of,
+    pieces_of,
+    refuse_long_lines,
+    tables_of,
+)
 from convexmatch.files.tables.header import (
     Layout,
     Recogniser,
@@ -193,8 +199,16 @@ def _has_plain_quoting(text: bytes, delimiter: str) -> bool:
 
 
 def _may_be_padded(text: bytes, delimiter: str) -> bool:
-    spaces = _ASCII_SPACES if text.isascii() else _ASCII_SPACES + _UNICODE_SPACE_STARTS
-    return any(space in text for space in spaces if space != delimiter.encode())
+    """Whether a cell may start or end with a space. Most spaces are inside cells."""
+    if not text.isascii() and any(start in text for start in _UNICODE_SPACE_STARTS):
+        return True
+    if not any(space in text for space in _ASCII_SPACES if space != delimiter.encode()):
+        return False
+    for codes in pieces_of(text, overlap=1):
+        is_gap = (codes <= ord(" ")) | (codes == ord(delimiter))
+        if (is_gap[:-1] & is_gap[1:]).any():
+            return True
+    return text[:1].isspace() or text.endswith(_ASCII_SPACES)
 
 
 def _read_any(
