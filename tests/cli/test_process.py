@@ -1,6 +1,7 @@
 """The command as a process: closed streams, signals and limits."""
 
 import os
+import platform
 import signal
 import subprocess
 import sys
@@ -137,3 +138,19 @@ def test_the_solvers_process_imports_before_it_waits_for_input(tmp_path):
         tmp_path,
     )
     assert result.returncode == 7
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc's allocator")
+def test_freed_memory_is_used_again_without_fresh_pages(tmp_path):
+    result = python(
+        "import resource; from convexmatch.cli.allocator import reuse_freed_memory\n"
+        "def faults():\n"
+        "    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt\n"
+        "    [b'x' * 10**6 for _ in range(50)]\n"
+        "    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before\n"
+        "reuse_freed_memory()\n"
+        "print(faults(), faults())",
+        tmp_path,
+    )
+    first, second = map(int, result.stdout.split())
+    assert second < first / 10

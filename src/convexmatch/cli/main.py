@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 
+from convexmatch.cli.allocator import reuse_freed_memory
 from convexmatch.cli.memory_limit import address_limit, run_under_limit
 
 INTERRUPTED = 130
@@ -35,7 +36,11 @@ def run() -> None:
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     limit = address_limit()
-    code = _load_and_run() if limit is None else run_under_limit(_load_and_run, limit)
+    if limit is None:
+        reuse_freed_memory()
+        code = _load_and_run()
+    else:
+        code = run_under_limit(_load_and_run, limit)
     os._exit(code)  # no need to unload anything, or to wait for an interrupted solver's thread
 
 

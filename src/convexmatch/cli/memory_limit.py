@@ -4,15 +4,15 @@ Libraries reserve far more addresses than they use, and abort when they are refu
 runs in a child with few threads, and the parent turns an abort into one line.
 """
 
-import contextlib
 import os
 import signal
 import sys
 from collections.abc import Callable
 
+from convexmatch.cli.allocator import limit_arenas
+
 LEAST_ADDRESSES = 400 * 10**6
 _AMPLE = 16 * 10**9  # enough for a thread on each core
-_ARENA_MAX = -8  # glibc's number for that setting
 
 
 def address_limit() -> int | None:
@@ -58,11 +58,8 @@ def _work_in_child(work: Callable[[], int], limit: int, tell: int) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
         os.environ["RUST_BACKTRACE"] = "0"
         if limit < _AMPLE:
-            import ctypes
-
             os.environ.setdefault("POLARS_MAX_THREADS", "1")
-            with contextlib.suppress(AttributeError):
-                ctypes.CDLL(None).mallopt(_ARENA_MAX, 1)
+            limit_arenas(1)
         code = work()
         os.write(tell, b".")
     finally:

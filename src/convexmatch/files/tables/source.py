@@ -21,7 +21,7 @@ from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_siz
 from convexmatch.runtime.progress import report
 from convexmatch.runtime.threads import one_ahead
 
-CHUNK = 4 << 20
+CHUNK = 8 << 20
 LEAST_MEMORY_PER_BYTE = 8  # for a file that has to be read whole
 _PACKED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
 _DAMAGE: Any = (*DAMAGE, zipfile.BadZipFile, zlib.error)
