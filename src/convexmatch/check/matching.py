@@ -76,7 +76,7 @@ def first_stray(graph: Rows, rows: Array, columns: Array) -> int | None:
     if not len(graph):
         return 0 if len(rows) else None
     known = np.clip(rows, 0, len(graph) - 1)
-    outside = (columns < graph.first[known]) | (columns > graph.last[known])
+    outside = (columns < take(graph.first, known)) | (columns > take(graph.last, known))
     return first_true((known != rows) | outside)
 
 
@@ -160,9 +160,9 @@ _CHECKERS: dict[type, Callable[[Any, Claim], Number]] = {
 
 
 def neighbours_clash(graph: Rows, rows: Array, columns: Array) -> Array:
-    """For edges in rising order of column: whether each fails to precede the next."""
-    clash: Array = graph.last[rows[:-1]] >= columns[1:]
-    clash |= columns[:-1] >= graph.first[rows[1:]]
+    """For known edges in rising order of column: whether each fails to precede the next."""
+    clash: Array = take(graph.last, rows[:-1]) >= columns[1:]
+    clash |= columns[:-1] >= take(graph.first, rows[1:])
     return clash
 
 

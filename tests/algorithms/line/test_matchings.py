@@ -54,6 +54,16 @@ def test_cover_is_valid_minimum_and_compact():
         assert np.bincount(unwrap(cover).chains.row).max(initial=0) <= 2
 
 
+def test_cover_is_the_same_when_threads_share_its_chains(request):
+    cases = list(convex_cases(60, most_rows=14, seed=4))
+    alone = [[chain.edges() for chain in cm.min_chain_cover(graph)] for graph, _ in cases]
+    request.getfixturevalue("large_paths")
+    for (graph, edges), expected in zip(cases, alone, strict=True):
+        cover = cm.min_chain_cover(graph)
+        assert_cover(edges, cover)
+        assert [chain.edges() for chain in cover] == expected
+
+
 def test_cover_is_a_sequence():
     cover = cm.min_chain_cover(cm.ConvexGraph([0, 1, 3], [1, 3, 4]))
     listed = [chain.edges() for chain in cover]

@@ -9,7 +9,7 @@ from convexmatch.core.chains import Pieces
 from convexmatch.runtime.arrays import Array, index_type, offsets_of
 from convexmatch.runtime.jit import kernel
 from convexmatch.runtime.sorting import sort_keys
-from convexmatch.runtime.threads import both
+from convexmatch.runtime.threads import both, run_sliced
 
 
 class _Swept(NamedTuple):
@@ -37,10 +37,19 @@ def chain_cover(swept: Sweep) -> Pieces:
 
     rows, by_last = both(counted, lambda: sort_keys(swept.last).order, len(guests))
     slots = offsets_of(sizes)
+    starts = slots.copy()
     chain, row = np.empty((2, slots[-1]), index)
     begin, end = np.empty((2, slots[-1]), swept.first.dtype)
-    _place(rows, by_last, swept.by_first.order, slots, (chain, row, begin, end))
-    extend_left(chain, begin, end)
+    original_rows = swept.by_first.order
+
+    def build(share: slice) -> None:
+        """Build the chains that start within a share of the pieces."""
+        low, high = map(int, starts.searchsorted([share.start, share.stop]))
+        _place(rows, by_last, original_rows, low, high, slots, (chain, row, begin, end))
+        placed = slice(starts[low], starts[high])
+        extend_left(chain[placed], begin[placed], end[placed])
+
+    run_sliced(build, len(chain))
     return Pieces(chain, row, begin, end)
 
 
@@ -64,30 +73,39 @@ def _count(rows: _Swept, sizes: Array) -> None:
 
 @kernel
 def _place(
-    rows: _Swept, by_last: Array, original_rows: Array, slots: Array, out: tuple[Array, ...]
+    rows: _Swept,
+    by_last: Array,
+    original_rows: Array,
+    low: int,
+    high: int,
+    slots: Array,
+    out: tuple[Array, ...],
 ) -> None:
-    """Write the pieces. Once a row is placed, `guests` holds its next guest's slot."""
+    """Write the pieces of the chains from `low` to before `high`.
+
+    Once a row is placed, `guests` holds its next guest's slot.
+    """
     first, last, before, level, guests = rows
     chain, owner, begin, end = out
     for k in range(len(by_last)):
         row = by_last[k]
-        left, host = first[row], before[row]
-        if left > last[row]:
+        own = level[row]  # its host's chain is the one before
+        if own < low or own > high or first[row] > last[row]:
             continue
+        left, host = first[row], before[row]
         if host >= 0 and last[host] >= left:  # the host ends earlier, so it is placed already
-            at = guests[host]
-            guests[host] += 1
-            chain[at], owner[at], begin[at], end[at] = (
-                level[host],
-                original_rows[row],
-                left,
-                last[host],
-            )
+            if own > low:
+                at = guests[host]
+                guests[host] += 1
+                chain[at], owner[at] = own - 1, original_rows[row]
+                begin[at], end[at] = left, last[host]
             left = last[host] + 1
-        at = slots[level[row]]
-        slots[level[row]] += 1 + guests[row]
-        guests[row] = at + 1
-        chain[at], owner[at], begin[at], end[at] = level[row], original_rows[row], left, last[row]
+        if own < high:
+            at = slots[own]
+            slots[own] += 1 + guests[row]
+            guests[row] = at + 1
+            chain[at], owner[at] = own, original_rows[row]
+            begin[at], end[at] = left, last[row]
 
 
 @kernel

@@ -127,8 +127,8 @@ def _fill(table: Array, first: Array, last: Array) -> None:
 def _extend_reach(table: Array, row: Array, first: Array, last: Array) -> int:
     """Grow each row's covered prefix. Return a piece that is not within its row, or -1."""
     for k in range(len(row)):
-        if k + 16 < len(row):
-            prefetch(table, row[k + 16])
+        if k + 32 < len(row):
+            prefetch(table, row[k + 32])
         at = row[k]
         if not 0 <= at < len(table) or first[k] < table[at, _FIRST] or last[k] > table[at, _LAST]:
             return k
