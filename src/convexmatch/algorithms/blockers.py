@@ -69,9 +69,7 @@ def _in_order(
 
     def holds_column(places: Array) -> Array:
         rival = chosen_rows[pair_at(slice(None), places)]
-        column = graph.unrolled(rival, columns)
-        held: Array = (line.first[rival] <= column) & (column <= line.last[rival])
-        return held.astype(np.int64)
+        return line.holds(rival, graph.unrolled(rival, columns)).astype(np.int64)
 
     more_on_left = holds_column(start - 1)
     more_on_right = holds_column(start + counts)

@@ -72,9 +72,8 @@ def assess_rounds(
     """Check a plan of rounds. Return its verdict, and the rounds of a schedule found at once."""
     if each == "pair":
         refuse_pins(graph)
-    check(
-        Problem(graph, each, most=most, allows_repeats=True), plan
-    )  # a faulty plan needs no bound
+    # First alone, since a faulty plan needs no bound.
+    check(Problem(graph, each, most=most, allows_repeats=True), plan)
     best = find_schedule(graph, each, Deadline.linear_work_only(), most)
     claim = claim_from(best.graph, graph, plan.rows, plan.columns)
     rounds = Rounds(claim.rows, claim.columns, plan.numbers)

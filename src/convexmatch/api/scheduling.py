@@ -26,7 +26,7 @@ from convexmatch.graphs.adapters.any_graph import GraphLike, Weights, as_record,
 from convexmatch.graphs.decomposition import Decomposition, as_convex, decompose_for_rounds, ids_in
 from convexmatch.records.base import GraphRecord, wrap
 from convexmatch.records.compact import CircularRecord
-from convexmatch.records.directed import DirectedRecord
+from convexmatch.records.directed import DirectedRecord, as_directed
 from convexmatch.results.schedule import Schedule, ScheduleRecord
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline
@@ -138,7 +138,7 @@ def find_schedule(
     most: int | None = None,
 ) -> ScheduleRecord:
     """Find a schedule and check it. Weights are demands. With no deadline, nothing is searched."""
-    arcs = graph if isinstance(graph, DirectedRecord) else None
+    arcs = as_directed(graph)
     edges = graph if arcs is None else arcs.with_demands_added()
     if (most := checked_cap(most)) is None:
         found = _find(edges, each, deadline)

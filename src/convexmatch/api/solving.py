@@ -18,7 +18,7 @@ from convexmatch.core.undirected import Undirected
 from convexmatch.graphs.adapters.any_graph import GraphLike, Weights, as_record
 from convexmatch.graphs.decomposition import Decomposition, as_convex, decompose
 from convexmatch.records.base import GraphRecord, unwrap, wrap
-from convexmatch.records.directed import DirectedRecord
+from convexmatch.records.directed import as_directed
 from convexmatch.results.cliques import CliqueCover, CliqueCoverRecord
 from convexmatch.results.cover import ChainCover, CoverRecord
 from convexmatch.results.matching import (
@@ -224,8 +224,8 @@ def solve_convex(graph: GraphRecord) -> Candidate:
     """Find a matching and a chain cover, for a graph that is convex or can be ordered so."""
     remedy = either("--general", "solve with --general and --prove") + " for a cover by cliques"
     convex, line = as_convex(graph.undirected, "Chain covers", remedy)
-    directed = graph if isinstance(graph, DirectedRecord) else None
-    return solve_parts(Decomposition(convex, line, directed=directed), Deadline(), with_cover=True)
+    parts = Decomposition(convex, line, directed=as_directed(graph))
+    return solve_parts(parts, Deadline(), with_cover=True)
 
 
 def solve_parts(

@@ -82,11 +82,11 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
 
 
 def match_each_graph(
-    graph: GraphRecord, group_of_row: Array, time_limit: float | None
+    graph: GraphRecord, group_of_row: Array, count: int, time_limit: float | None
 ) -> MatchingTotals:
     """Match each of several unweighted graphs. One that is not soon settled gets the time limit."""
-    listed, count = graph.by_edges(), len(_starts(graph))
-    found = match_each(listed.network, _graph_of_vertex(listed), count, _BUDGET)
+    listed = graph.by_edges()
+    found = match_each(listed.network, listed.graph_of_vertex, count, _BUDGET)
     rows, columns = listed.network.pairs_of(np.flatnonzero(found.is_chosen))
     check(Problem(listed), Claim(rows, columns, str))
     size = np.bincount(group_of_row[rows], minlength=count)
@@ -126,7 +126,7 @@ def _schedule_small_graphs(
 ) -> Array:
     """Fill in the verdicts of the graphs that one loop settles. Return which are left open."""
     network = graph.network
-    found = schedule_each(network, _graph_of_vertex(graph), verdicts.shape[1], _BUDGET, most)
+    found = schedule_each(network, graph.graph_of_vertex, verdicts.shape[1], _BUDGET, most)
     is_served = (network.gains > 0) & found.is_settled[group_of_row[network.one]]
     if not found.is_settled.all():
         graph = replace(graph, usable=is_served[: graph.edge_count])
@@ -137,15 +137,6 @@ def _schedule_small_graphs(
     verdicts[:2, : len(lengths)] = lengths, proved
     verdicts[2] = np.maximum(verdicts[1], found.bounds)
     return ~found.is_settled
-
-
-def _starts(graph: GraphRecord) -> Array:
-    assert graph.graph_starts is not None
-    return graph.graph_starts
-
-
-def _graph_of_vertex(graph: ListedRecord[Any]) -> Array:
-    return _starts(graph).searchsorted(graph.node_of_vertex, "right") - 1
 
 
 def _each_alone(

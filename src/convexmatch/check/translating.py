@@ -42,10 +42,8 @@ def problem_from(
     """State a problem on a graph, with an order that was found for the graph `origin`."""
     if order is None or origin is None or origin is graph:
         return Problem.in_order(graph, goal, order)
-    if (
-        not graph.undirected.has_sides or graph.has_further_conflicts
-    ):  # no order can hold, and the check says why
-        return Problem(graph, goal, order)
+    if not graph.undirected.has_sides or graph.has_further_conflicts:
+        return Problem(graph, goal, order)  # no order can hold, and the check says why
     listed = graph.as_bipartite()
     vertex = _corresponding_vertices(listed, origin.as_bipartite())
     return Problem(

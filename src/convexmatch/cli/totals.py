@@ -43,7 +43,7 @@ def solving(time_limit: float | None, *, general: bool, prove: bool) -> Method:
     def solve(graph: GraphRecord, group_of_row: Array, count: int) -> MatchingTotals:
         is_convex = graph.has_sides and decompose(graph, general=True).is_convex
         if general and not prove and not is_convex:
-            return match_each_graph(graph, group_of_row, time_limit)
+            return match_each_graph(graph, group_of_row, count, time_limit)
         limit = time_limit and time_limit * count
         solution = cm.solve(graph, general=general, time_limit=limit, prove=prove)
         return matching_totals(solution, group_of_row, count)

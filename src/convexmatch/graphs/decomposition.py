@@ -24,7 +24,7 @@ from convexmatch.errors import NotConvexError, Obstruction
 from convexmatch.graphs.adapters.networks import Network
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.compact import CircularRecord
-from convexmatch.records.directed import DirectedRecord
+from convexmatch.records.directed import DirectedRecord, as_directed
 from convexmatch.records.listed import BipartiteRecord, lower_first
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.progress import report
@@ -72,8 +72,8 @@ class Decomposition:
 
 def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
     """The parts to find a matching in. Unless `general`, a graph with a rest is refused."""
-    if isinstance(graph, DirectedRecord):
-        return replace(decompose(graph.undirected, general=general), directed=graph)
+    if (directed := as_directed(graph)) is not None:
+        return replace(decompose(graph.undirected, general=general), directed=directed)
     if not general:
         graph.require_two_sides("use --general for an exact search that takes any graph")
     if graph.has_further_conflicts:

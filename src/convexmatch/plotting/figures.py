@@ -217,7 +217,7 @@ def _with_positions(solved: GraphRecord, given: GraphRecord) -> GraphRecord:
         return solved
     if given.positions is None or not solved.row_side.same_labels(given.row_side):
         return solved
-    if len(given.positions) != solved.by_edges().edges.as_undirected().vertex_count:
+    if len(given.positions) != solved.by_edges().node_count:
         return solved
     return replace(solved, positions=given.positions)
 

@@ -104,10 +104,9 @@ class NetworkView:
 
     def _vertices_of(self, part: int | None) -> Array:
         """Return the vertices to show, those near to each other first."""
-        starts = self._graph.graph_starts
-        if part is None or starts is None:
+        if part is None:
             return breadth_first_search(self._whole).order
-        return np.flatnonzero(starts.searchsorted(self._graph.node_of_vertex, "right") == part + 1)
+        return np.flatnonzero(self._graph.graph_of_vertex == part)
 
     def _labels(self) -> list[Any]:
         return [*map(self._graph.vertex_label, self._shown.vertices.tolist())]

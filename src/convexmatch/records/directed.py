@@ -10,6 +10,7 @@ import numpy as np
 
 from convexmatch.core.pairs import Edges
 from convexmatch.errors import InputError
+from convexmatch.records.base import GraphRecord
 from convexmatch.records.listed import BipartiteRecord, ListedRecord, OrdinaryRecord
 from convexmatch.runtime.arrays import Array, owners, runs
 from convexmatch.runtime.sorting import Sorted, search, sort_keys
@@ -98,3 +99,8 @@ class DirectedRecord(OrdinaryRecord):
         arcs = np.empty(len(rows), np.int64)
         arcs[copies.order] = turns[search(self.edge_of_arc[turns], copies.keys) + rank]
         return self.edge_ends(arcs)
+
+
+def as_directed(graph: GraphRecord) -> DirectedRecord | None:
+    """Return the graph if its edges are arcs, and otherwise None."""
+    return graph if isinstance(graph, DirectedRecord) else None

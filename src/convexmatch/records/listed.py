@@ -59,12 +59,18 @@ class ListedRecord(GraphRecord, Generic[E]):
         columns = np.arange(self.node_count - len(rows))
         return np.concatenate(self.vertex_indices(rows, columns))
 
+    @property
+    def graph_of_vertex(self) -> Array:
+        """For each of those vertices, which of several graphs side by side it is in."""
+        assert self.graph_starts is not None
+        return self.graph_starts.searchsorted(self.node_of_vertex, "right") - 1
+
     @cached_property
     def usable_edges(self) -> E:
         """The edges, of which one that is not usable weighs 0."""
         if self.usable is None:
             return self.edges
-        weights = self.edges.weights_of(np.arange(self.edge_count)) * self.usable
+        weights = self.edge_weights() * self.usable
         return replace(self.edges, weights=read_only(weights))
 
     @property
@@ -201,10 +207,7 @@ class BipartiteRecord(ListedRecord[Adjacency]):
 
     def with_sides(self, arrangement: Arrangement) -> BipartiteRecord:
         """A graph of one name space, with the sides and the order of an arrangement."""
-        nodes = np.r_[
-            self.row_side.index(np.arange(self.row_count)),
-            self.column_side.index(np.arange(self.column_count)),
-        ]
+        nodes = self.node_of_vertex
         rows, columns = arrangement.from_original(*self.edges.ends(), self.row_count)
         shape = len(arrangement.rows), len(arrangement.columns)
         edges, _ = from_edge_list(rows, columns, None, shape)

@@ -154,7 +154,7 @@ def _for_columns(rows: Rows) -> Rounds:
     chosen = order[np.diff(columns[order], prepend=-1) > 0]
     usable = Segments.tidy(segments.row[segment[chosen]], columns[chosen], columns[chosen])
     rounds, _ = fewest_rounds(replace(rows.unweighted(), usable=usable))
-    return Rounds(rounds.rows, rounds.columns, rounds.numbers)
+    return rounds
 
 
 @kernel

@@ -1,7 +1,7 @@
 """A tidy table that remembers where each of its cells came from."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -47,6 +47,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def plain_fields(self) -> dict[str, Any]:
+        """Return the fields that every table has, to build one of a particular format from."""
+        return {field.name: getattr(self, field.name) for field in fields(Table)}
 
     def where(self, wanted: pl.Series) -> Self:
         """Return the rows for which `wanted` is true."""

@@ -1,6 +1,6 @@
 """Formats whose specification says that each row of a table is an edge, such as KONECT."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 import polars as pl
@@ -30,8 +30,7 @@ class EdgeTable(Table):
     @classmethod
     def of(cls, table: Table, form: str, kind: Kind | None = "graph", **facts: Any) -> Self:
         """The table, known to be of a format."""
-        kept: dict[str, Any] = {field.name: getattr(table, field.name) for field in fields(Table)}
-        return cls(**kept, format=form, kind=kind, **facts)
+        return cls(**table.plain_fields(), format=form, kind=kind, **facts)
 
 
 def read_konect(source: Source, options: Options) -> Table:

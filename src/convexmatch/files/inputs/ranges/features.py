@@ -1,7 +1,7 @@
 """A table from a genomic format, whose specification gives its columns their roles."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from convexmatch.errors import InputError
@@ -26,8 +26,7 @@ class Features(Table):
     @classmethod
     def of(cls, table: Table, titles: Sequence[str], **conventions: Any) -> Self:
         """Return a table as features. Columns beyond the titles are known by their numbers."""
-        kept: dict[str, Any] = {field.name: getattr(table, field.name) for field in fields(Table)}
-        return cls(**kept, usual_titles=titles, **conventions).titled()
+        return cls(**table.plain_fields(), usual_titles=titles, **conventions).titled()
 
     def titled(self) -> Self:
         """The table with a title for each of its columns."""
