@@ -11,6 +11,7 @@ import numpy as np
 
 from convexmatch.errors import InputError
 from convexmatch.files.options import Kind, Options
+from convexmatch.graphs.validation import as_duration
 
 Column: TypeAlias = str | int  # a name, or a number from 1
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -109,7 +110,9 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
 
 def _as_text(name: str, value: Any) -> str:
     if isinstance(value, datetime.timedelta | np.timedelta64):
-        return f"{np.timedelta64(value) / np.timedelta64(1, 's'):.6f}s"
+        length = as_duration(value)
+        unit = "s" if length.astype("m8[s]") == length else "ns"
+        return f"{length.astype(f'm8[{unit}]').astype(np.int64)}{unit}"
     if not isinstance(value, str | os.PathLike | numbers.Real) or isinstance(value, bool):
         raise InputError(f"{name} is {value!r}; give text or a number")
     return str(value)

@@ -81,6 +81,12 @@ def _from_dates(values: list[Any], name: str, item: str) -> Array:
     return np.array(values, "datetime64")
 
 
+def as_duration(length: datetime.timedelta | np.timedelta64) -> np.timedelta64:
+    """Convert a duration to NumPy's type, keeping the nanoseconds of a pandas Timedelta."""
+    has_nanoseconds = getattr(length, "nanoseconds", 0)
+    return np.timedelta64(getattr(length, "asm8", length) if has_nanoseconds else length)
+
+
 def require_like_zones(sequences: dict[str, Any]) -> None:
     """Times with a zone are compared in UTC, and cannot be compared with times that have none."""
     zoned, plain = None, None

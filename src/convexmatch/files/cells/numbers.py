@@ -1,13 +1,16 @@
 """From cells to numbers, in any common spelling, with integers kept exact."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from convexmatch.files.cells.long_decimals import long_decimals
 from convexmatch.files.cells.table import Table
 from convexmatch.files.options import Options
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array
+from convexmatch.runtime.decimals import Decimals
 
 _SPACERS = r"\x{20}\x{a0}\x{202f}\x{2009}'\x{2019}"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal and the thousands mark
@@ -29,19 +32,27 @@ class NumberText(NamedTuple):
 
 
 def read_numbers(
-    table: Table, columns: dict[int, NumberText], options: Options
-) -> dict[int, Array]:
-    """Read columns of text, which share one decimal mark, as int64 or float64."""
+    table: Table, columns: dict[int, NumberText], options: Options, exact: Collection[int] = ()
+) -> dict[int, Decimals]:
+    """Read columns of text, which share one decimal mark, as int64 or float64.
+
+    The columns in `exact` also keep any digits that a float cannot hold.
+    """
     point_is_decimal = options.decimal == "point" or (
         options.decimal is None and table.delimiter != ";"
     )
     if not point_is_decimal or any(text.floats.has_nulls() for text in columns.values()):
         mark = options.decimal or _decimal_mark(table, columns)
-        return {
-            column: _narrowest(table, column, _in_plain_spelling(table, column, text.cells, mark))
+        columns = {
+            column: _in_plain_spelling(table, column, text.cells, mark)
             for column, text in columns.items()
         }
-    return {column: _narrowest(table, column, text) for column, text in columns.items()}
+    numbers = {}
+    for column, text in columns.items():
+        numbers[column] = Decimals(_narrowest(table, column, text))
+        if column in exact and (in_full := long_decimals(*text)) is not None:
+            numbers[column] = in_full
+    return numbers
 
 
 def _in_plain_spelling(table: Table, column: int, cells: pl.Series, mark: str) -> NumberText:

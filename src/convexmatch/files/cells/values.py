@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, Self
 
 import numpy as np
@@ -14,10 +15,14 @@ from convexmatch.files.cells.table import Table
 from convexmatch.files.cells.times import LOOKS_LIKE_TIME, coarsest, compact_dates, read_times
 from convexmatch.files.cells.titles import Unit, any_unit, finest, known_unit, unit_of, words
 from convexmatch.files.options import Options
-from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.decimals import scaled
+from convexmatch.runtime.arrays import Array, first_true
+from convexmatch.runtime.decimals import Decimals
+from convexmatch.runtime.fixed_point import FixedPoint
+from convexmatch.runtime.messages import warn
 
 _OPEN_END, _LAST_DAY = 99_999_999, 9999_12_31
+_LONGEST_SECONDS = 9e9  # int64 holds this many in nanoseconds
+_TOO_LONG = "is longer than 285 years; correct it"
 _WITH_UNIT = r"^(?P<number>.*[0-9.,])\s*(?P<unit>[^0-9\s.,+-][^0-9]*)$"
 _SECONDS_IN = {
     "w(?:ks?|eeks?)?": 604800,
@@ -39,13 +44,25 @@ class Values:
     zoned: bool | None = None
     weekly: bool = False  # times since a Monday began
     infinite: Array | None = None  # -1 or 1 where a cell is infinite; `array` has a stand-in
+    exact: FixedPoint | None = None  # this and `error` are as in Decimals
+    error: Array | None = None
+
+    @property
+    def decimals(self) -> Decimals:
+        """Return the values in the form that keeps arithmetic exact."""
+        return Decimals(self.array, self.exact, self.error)
+
+    def with_decimals(self, numbers: Decimals) -> Self:
+        """Return a column with the same unit and conventions, and other values."""
+        return replace(self, array=numbers.values, exact=numbers.exact, error=numbers.error)
 
     def in_unit(self, unit: Unit | None) -> Self:
-        """The same values in a finer unit. Values that have none are taken to be in it."""
-        array = self.array
-        if unit and self.unit and unit.size != self.unit.size and array.dtype.kind in "if":
-            array = scaled(array, int(self.unit.size / unit.size))
-        return replace(self, array=array, unit=unit or self.unit)
+        """Convert the values to another unit. Values that have none are taken to be in it."""
+        values = self
+        if unit and self.unit and unit.size != self.unit.size and self.array.dtype.kind in "if":
+            ratio = self.unit.size / unit.size
+            values = self.with_decimals(self.decimals.times(*ratio.as_integer_ratio()))
+        return replace(values, unit=unit or self.unit)
 
 
 def read_values(
@@ -74,9 +91,12 @@ class _Reader:
         self._numbers: dict[int, NumberText] = {}
         self._times: dict[int, pl.Series] = {}
         self._factors: dict[int, Array] = {}  # from each cell's unit to its column's
+        self._positions: set[int] = set()
 
     def add(self, column: int, *, is_position: bool) -> None:
         table = self._table
+        if is_position:
+            self._positions.add(column)
         cells = table.filled(column, "value" if is_position else "weight")
         stated = Values(np.empty(0), unit_of(table.heading(column)) if is_position else None)
         if cells.dtype in (pl.Decimal, pl.Categorical, pl.Enum, pl.Null):
@@ -110,10 +130,11 @@ class _Reader:
 
     def finish(self, options: Options) -> dict[int, Values]:
         values = self._values
-        for column, array in read_numbers(self._table, self._numbers, options).items():
+        read = read_numbers(self._table, self._numbers, options, exact=self._positions)
+        for column, numbers in read.items():
             if column in self._factors:
-                array = scaled(array, self._factors[column])
-            values[column] = replace(values[column], array=array)
+                numbers = numbers.times(self._factors[column])
+            values[column] = values[column].with_decimals(numbers)
         for column, times in read_times(self._table, self._times, options).items():
             values[column] = replace(values[column], **times._asdict())
         return values
@@ -153,6 +174,8 @@ def as_clocks(table: Table, column: int, values: Values) -> Values:
         table.require(column, pl.Series((numbers % 100 < 60) & (numbers % 1 == 0)), problem)
         seconds = numbers // 100 * 3600 + numbers % 100 * 60
     table.require(column, pl.Series((seconds >= 0) & (seconds <= 48 * 3600)), problem)
+    if values.unit and values.unit.base == "s" and values.unit.size < 60:
+        return Values(_as_durations(table, column, values.decimals, values.unit.size))
     return Values(np.round(seconds).astype(np.int64).view("m8[s]"))
 
 
@@ -163,7 +186,11 @@ def read_durations(table: Table, options: Options, column: int, why: str = "") -
         return np.empty(0, "m8[D]")
     if cells.dtype == pl.String and cells.str.contains(_DURATION).all():
         amounts = cells.str.extract_groups(_DURATION).struct.unnest().cast(pl.Float64).fill_null(0)
-        seconds = amounts.to_numpy() @ np.array([*_SECONDS_IN.values()], float)
+        lengths, size = Decimals.of(0), Fraction(1)
+        for amount, seconds in zip(amounts, _SECONDS_IN.values(), strict=True):
+            table.require(column, amount < _LONGEST_SECONDS, _TOO_LONG)
+            lengths = lengths.plus(Decimals(amount.to_numpy()).times(seconds))
+        is_coarse = not amounts[:, -1].sum()
     else:
         values = read_column(table, options, column)
         if values.array.dtype.kind == "m":
@@ -173,11 +200,33 @@ def read_durations(table: Table, options: Options, column: int, why: str = "") -
             raise table.cell_error(
                 0, column, f"is no length of time{why}; write it like 24:00, 90 min or 7d"
             )
-        seconds = values.array * float(unit.size)
-    table.require(column, pl.Series(np.abs(seconds) < 9e9), "is longer than 285 years; correct it")
-    spans = coarsest(np.round(seconds * 1e6).astype("m8[us]"))
+        lengths, size, is_coarse = values.decimals, unit.size, unit.size >= 60
+    spans = _as_durations(table, column, lengths, size, snap_to_seconds=is_coarse)
     days = spans.astype("m8[D]")
     return days if (days == spans).all() else spans
+
+
+def _as_durations(
+    table: Table, column: int, amounts: Decimals, size: Fraction, *, snap_to_seconds: bool = False
+) -> Array:
+    """Convert amounts of a unit of `size` seconds to durations, exactly to the nanosecond.
+
+    No decimal spells a third of an hour. So with `snap_to_seconds`, a length that is within half a
+    microsecond of a whole, nonzero number of seconds is that number.
+    """
+    table.require(
+        column, pl.Series(np.abs(amounts.values) < _LONGEST_SECONDS / float(size)), _TOO_LONG
+    )
+    given = amounts.times(*(size * 10**9).as_integer_ratio()).values
+    nanoseconds = given if given.dtype.kind == "i" else np.rint(given).astype(np.int64)
+    was_rounded = np.abs(given - nanoseconds) > 1e-14 * np.abs(given)
+    if snap_to_seconds:
+        nearest = (nanoseconds + 5 * 10**8) // 10**9 * 10**9
+        snaps = (np.abs(nanoseconds - nearest) < 500) & (nearest != 0)
+        nanoseconds, was_rounded = np.where(snaps, nearest, nanoseconds), was_rounded & ~snaps
+    if (row := first_true(was_rounded)) is not None:
+        warn(table.cell_error(row, column, "was rounded to whole nanoseconds").for_command())
+    return coarsest(nanoseconds.view("m8[ns]"))
 
 
 def _unit_of_time(stated: Unit | None, title: str) -> Unit | None:
@@ -227,8 +276,10 @@ def _without_units(
     problem = "is not a number like the others in its column; give all the same kind of unit"
     table.require(column, alike, problem)
     common = finest([first, *units.values()]) or first
-    ratios = {text: float(unit.size / common.size) for text, unit in units.items()}
-    factors = suffix.replace_strict(ratios, default=float(first.size / common.size)).to_numpy()
+    ratios = {text: int(unit.size / common.size) for text, unit in units.items()}
+    factors = suffix.replace_strict(
+        ratios, default=int(first.size / common.size), return_dtype=pl.Int64
+    ).to_numpy()
     return number.zip_with(has_unit, cells), common, factors
 
 

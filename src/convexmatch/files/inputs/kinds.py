@@ -89,7 +89,13 @@ def _by_header(table: Table) -> list[Kind]:
     ranges, edge_ends = readings(table), edge_pair(table.titles)
     has_values = [holds_values(table, column) for column in first_columns(table)]
     has_ticks = _is_matrix_of_ticks(table, has_values)
-    if has_ticks and all(pair.rank == LOOSE for pair in bound_pairs(table.titles)):
+    # A name beside `centre` and `width` is a range, even if both numbers happen to be 0 or 1.
+    names_a_length = len(has_values) == 3 and any(ends.has_length for ends in ranges)
+    if (
+        has_ticks
+        and not names_a_length
+        and all(pair.rank == LOOSE for pair in bound_pairs(table.titles))
+    ):
         ranges = []
     if has_ticks and (ranges or edge_ends) and len(has_values) > 4:  # its columns may have any name
         return ["ranges" if ranges else "edges", "matrix"]

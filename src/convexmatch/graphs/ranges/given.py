@@ -1,5 +1,7 @@
 """Ranges and points as the caller gave them, and their validation."""
 
+import datetime
+import numbers
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -7,10 +9,17 @@ import numpy as np
 
 from convexmatch.errors import InputError
 from convexmatch.graphs.ranges.sums import weights_for
-from convexmatch.graphs.validation import as_finite, require_length, require_like_zones
+from convexmatch.graphs.validation import (
+    as_duration,
+    as_finite,
+    as_vector,
+    require_length,
+    require_like_zones,
+)
 from convexmatch.records.axis import Groups
 from convexmatch.records.sides import Labels
 from convexmatch.runtime.arrays import Array, is_time, kind_of_position
+from convexmatch.runtime.decimals import Decimals, in_finest_unit
 
 
 class OpenEnds(NamedTuple):
@@ -38,7 +47,7 @@ class Positions(NamedTuple):
 
 @dataclass(frozen=True)
 class Ranges:
-    """Ranges and points as the caller gave them."""
+    """Ranges and points as the caller gave them. A reader gives its numbers as `Decimals`."""
 
     low: Any
     high: Any
@@ -51,24 +60,48 @@ class Ranges:
     groups: Groups | None = None
     title: str = ""  # of the axis
     guard: Any = 0
+    unbounded: Array | None = None  # which ranges have a finite stand-in for an infinite end
+    ends_on_halves: Array | None = None  # which were cut by 1/2 at both ends, to whole numbers
 
     def positions(self) -> Positions:
         """The ends and points, validated."""
         if not isinstance(self.closed, str) or self.closed not in OPEN_ENDS:
             raise InputError(f"closed is {self.closed!r}; use one of {', '.join(OPEN_ENDS)}")
-        low = as_finite(self.low, "the low end")
-        high = as_finite(self.high, "the high end")
-        require_length(high, len(low), "high", "entry of low")
-        points = None if self.points is None else as_finite(self.points, "the value", "point")
-        require_like_zones(
-            {"the low ends": self.low, "the high ends": self.high, "the points": self.points}
+        low, high, points = (
+            given.values if isinstance(given, Decimals) else given
+            for given in (self.low, self.high, self.points)
         )
+        zoned = {"the low ends": low, "the high ends": high, "the points": points}
+        low, high = as_finite(low, "the low end"), as_finite(high, "the high end")
+        require_length(high, len(low), "high", "entry of low")
+        points = None if points is None else as_finite(points, "the value", "point")
+        require_like_zones(zoned)
         if self.row_labels is not None:
             require_length(self.row_labels, len(low), "row_labels", "range")
         if self.column_labels is not None:
             count = 0 if points is None else len(points)
             require_length(self.column_labels, count, "column_labels", "entry of points")
         return comparable(low, high, points)
+
+    def checked_guard(self, like: Array) -> Decimals | None:
+        """Validate the guard for positions like these. Return None if it has no effect."""
+        guard = self.guard
+        if isinstance(guard, datetime.timedelta | np.timedelta64):
+            guard = Decimals.of(as_duration(guard))
+        elif isinstance(guard, numbers.Real):
+            guard = Decimals(as_vector([guard], "the guard"))
+        elif not isinstance(guard, Decimals):
+            raise InputError(f"the guard is {guard!r}; give a number, or a duration for times")
+        value = guard.values
+        if not (np.isfinite(value) & (value >= np.zeros_like(value))).all():
+            raise InputError(f"the guard is {value[0]}; give a finite distance of 0 or more")
+        if not value.any() or not len(like):
+            return None
+        if is_time(value) != is_time(like):
+            raise InputError(
+                f"the guard is {value[0]}; give a duration for times, and a number for numbers"
+            )
+        return guard
 
     def point_weights(self) -> Array | None:
         """The validated weights of the points, if they have any."""
@@ -86,16 +119,8 @@ def comparable(low: Array, high: Array, points: Array | None) -> Positions:
     if len({kind_of_position(array.dtype) for array in filled}) > 1:
         raise InputError("bounds and points must be all numbers, all dates or all times of day")
     unit = np.result_type(*filled)
-    if points is not None:
-        points = _in_unit(points, unit)
-    return Positions(_in_unit(low, unit), _in_unit(high, unit), points)
-
-
-def _in_unit(values: Array, unit: np.dtype[Any]) -> Array:
-    """Convert times to a common unit. Numbers are kept, as floats might round an integer."""
-    if kind_of_position(unit) == "number":
-        return np.empty(0, unit) if is_time(values) else values
-    converted = values.astype(unit)
-    if (converted.astype(values.dtype) != values).any():
-        raise InputError(f"some times do not fit {unit}; give all in one coarser unit")
-    return converted
+    if kind_of_position(unit) == "number":  # each keeps its type, as floats might round an integer
+        arrays = [np.empty(0, unit) if is_time(array) else array for array in arrays]
+    else:
+        arrays = in_finest_unit([array if len(array) else np.empty(0, unit) for array in arrays])
+    return Positions(arrays[0], arrays[1], None if points is None else arrays[2])

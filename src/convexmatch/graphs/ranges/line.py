@@ -10,9 +10,10 @@ import numpy as np
 from convexmatch.core.rows import COLUMN_LIMIT, Rows
 from convexmatch.core.segments import Segments
 from convexmatch.errors import ItemError
+from convexmatch.graphs.ranges.common_scale import as_positions, to_common_scale
 from convexmatch.graphs.ranges.given import OPEN_ENDS, Positions, Ranges
 from convexmatch.graphs.ranges.groups import Repeated, side_by_side
-from convexmatch.graphs.ranges.guards import as_guard, guarded
+from convexmatch.graphs.ranges.guards import guard_margins, listed_twice
 from convexmatch.graphs.ranges.sums import with_sums
 from convexmatch.graphs.validation import as_integers, private_rows, require_within_limit
 from convexmatch.records.axis import Axis, Groups
@@ -51,18 +52,21 @@ def place(ranges: Ranges) -> ConvexRecord:
     """Validate ranges and find the columns and the edge weights of each."""
     given = ranges.positions()
     low, high = given.low, given.high
-    if (row := first_true(low > high)) is not None:
+    scaled = to_common_scale(ranges, given)
+    if (row := first_true(scaled.low.exceeds(scaled.high))) is not None:
         raise ItemError(
             "row",
             row,
             f"the low end ({low[row]}) is above the high end ({high[row]}); swap them, "
             "or for a range that wraps round use a CircularGraph",
         )
-    guard = as_guard(ranges.guard, low)
-    if guard is None:
-        placed = place_ends(given, ranges)
-    else:
-        placed = place_ends(*guarded(given, ranges, guard))
+    lows, highs, to_place, guard = [scaled.low], [scaled.high], ranges, None
+    if scaled.guard is not None:
+        below, above = guard_margins(scaled, ranges)
+        lows.insert(0, scaled.low.plus(-below, saturate=True))
+        highs.insert(0, scaled.high.plus(above, saturate=True))
+        to_place, guard = listed_twice(ranges), scaled.unscaled(scaled.guard)[0]
+    placed = place_ends(as_positions(lows, highs, scaled.points), to_place)
     first, last = placed.first, placed.last
     if ranges.closed == "neither":  # a range of no width would end before it is empty
         last = np.maximum(last, first - 1)

@@ -19,7 +19,7 @@ from convexmatch.graphs.naming import Purpose, lacks_an_end, with_columns
 from convexmatch.graphs.restricting import ANY
 from convexmatch.records.sides import MISSING
 from convexmatch.runtime.arrays import Array, kind_of_position
-from convexmatch.runtime.decimals import scaled
+from convexmatch.runtime.decimals import Decimals, on_common_scale
 
 _UNKNOWN, _UNCLEAR = -1, -2
 
@@ -123,7 +123,7 @@ def _points_by_index(lines: PlanLines, loaded: RangeInput) -> Array:
 
 def _find_ticks(lines: PlanLines, given: Array, loaded: RangeInput, options: Options) -> Array:
     """The columns of the `given` lines, where every integer or tick of time is one."""
-    positions = _positions(lines, given, loaded.ranges, options)
+    positions = _positions(lines, given, loaded.ranges, options).values
     ticks = positions.astype(loaded.ticks if loaded.ticks.kind in "mM" else np.int64)
     lines.refuse(given[ticks != positions], "that is no whole column; correct it")
     return ticks.view(np.int64)
@@ -167,10 +167,25 @@ class _Points(NamedTuple):
 
 
 def _by_position(lines: PlanLines, given: Array, points: ParsedTable, options: Options) -> _Points:
-    wanted, existing = _positions(lines, given, points, options), points.ends[0].array
+    wanted, existing = _comparable(
+        _positions(lines, given, points, options), points.ends[0].decimals
+    )
     common = np.result_type(existing, wanted) if len(existing) and len(wanted) else np.dtype(float)
     cells = lines.cells[given].with_columns(column=pl.Series(wanted.astype(common).view(np.int64)))
     return _Points(cells, pl.DataFrame({"column": existing.astype(common).view(np.int64)}), False)
+
+
+def _comparable(wanted: Decimals, existing: Decimals) -> tuple[Array, Array]:
+    """Return both arrays of positions in a form in which equal positions have equal values.
+
+    That is a common scale if every wanted position is found on it. Otherwise it is floats, since
+    our own results show positions of more than 15 digits as floats.
+    """
+    if wanted.exact and (scaled := on_common_scale([wanted, existing])):
+        (exact_wanted, exact_existing), _ = scaled
+        if np.isin(exact_wanted, exact_existing).all():
+            return exact_wanted, exact_existing
+    return wanted.values, existing.values
 
 
 def _matched_points(
@@ -206,12 +221,12 @@ def _matched_points(
     return line, np.r_[found[~means_all], alike["index"].to_numpy()].astype(np.int64)
 
 
-def _positions(lines: PlanLines, given: Array, like: ParsedTable, options: Options) -> Array:
+def _positions(lines: PlanLines, given: Array, like: ParsedTable, options: Options) -> Decimals:
     """Some cells of `column`, in the scale of the file whose positions they are."""
     model = like.ends[0]
     table = lines.table.where(pl.Series(np.bincount(given, minlength=len(lines.table)) > 0))
     if not len(table):
-        return model.array[:0]
+        return Decimals(model.array[:0])
     column = lines.roles["column"]
     values = read_column(table, options, column)
     kind = kind_of_position(model.array.dtype)
@@ -222,10 +237,9 @@ def _positions(lines: PlanLines, given: Array, like: ParsedTable, options: Optio
             0, column, "is not of the kind that the input's positions are; correct it"
         )
     stated, wanted = values.unit, model.unit
-    if stated and wanted and stated.base == wanted.base and stated != wanted:
-        ratio = stated.size / wanted.size
-        return scaled(values.array, ratio.numerator) / ratio.denominator
-    return values.array
+    if stated and wanted and stated.base == wanted.base:
+        values = values.in_unit(wanted)
+    return values.decimals
 
 
 def _matched(

@@ -30,8 +30,9 @@ from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.roles import Roles
 from convexmatch.files.inputs.vocabulary import BOUNDS, DAYS, titled
 from convexmatch.files.options import Options
+from convexmatch.graphs.ranges.given import OPEN_ENDS
 from convexmatch.runtime.arrays import Array, is_time, kind_of_position
-from convexmatch.runtime.decimals import added
+from convexmatch.runtime.decimals import Decimals
 from convexmatch.runtime.messages import warn
 
 _ONLY_WORDS = r"(?i)^(?:day |annual |sick |on )?[^\W\d]+\.?$"
@@ -166,7 +167,7 @@ def _read(table: Table, roles: Roles, options: Options) -> ParsedTable:
             raise table.cell_error(0, column, "is no date; correct it")
     values = _on_days([read[column] for column in positions], [read[day] for day in ends.days])
     if ends.has_length:
-        values = _from_length(table, options, ends, values[0])
+        values = _from_length(table, options, roles, values[0])
     values = _in_one_unit(table, values, options, genomic=roles.origin is not None)
     if (
         isinstance(table, Features)
@@ -272,28 +273,34 @@ def _on_days(times: list[Values], days: list[Values]) -> list[Values]:
     return placed
 
 
-def _from_length(table: Table, options: Options, ends: EndColumns, anchor: Values) -> list[Values]:
-    """The two ends of ranges that are given by one position and a length."""
+def _from_length(table: Table, options: Options, roles: Roles, anchor: Values) -> list[Values]:
+    """Compute the two ends of ranges that are given by one position and a length."""
+    ends = roles.ends
     column, halved = ends.columns[1], ends.form == "width"
     if is_time(anchor.array):
         why = f", though {table.label(ends.columns[0])} holds times"
         length = read_durations(table, options, column, why)
-        reach = coarsest(length.astype("m8[ns]") // 2) if halved else length
-        low, high = anchor.array - reach, anchor.array + reach
+        below, above = (
+            Decimals(_half_of(length, round_up=is_open) if halved else length)
+            for is_open in OPEN_ENDS[roles.closed]
+        )
     else:
         lengths = read_column(table, options, column)
         if is_time(lengths.array) or lengths.infinite is not None:
             raise table.cell_error(0, column, "is no finite number, as a length here must be")
         anchor, lengths = _in_one_unit(table, [anchor, lengths], options)
         length = lengths.array
-        low = added(anchor.array, -length, halved=halved)
-        high = added(anchor.array, length, halved=halved)
+        below = above = lengths.decimals.times(1, 2) if halved else lengths.decimals
     table.require(
         column, pl.Series(length >= np.zeros_like(length)), "is a negative length; correct it"
     )
-    if ends.form == "duration":
-        low = anchor.array
-    return [replace(anchor, array=low), replace(anchor, array=high)]
+    low = anchor if ends.form == "duration" else anchor.with_decimals(anchor.decimals.plus(-below))
+    return [low, anchor.with_decimals(anchor.decimals.plus(above))]
+
+
+def _half_of(durations: Array, *, round_up: bool) -> Array:
+    """Halve durations. Rounding up at an open end keeps the same nanoseconds in the range."""
+    return coarsest((durations.astype("m8[ns]") + int(round_up)) // 2)
 
 
 def _in_one_unit(

@@ -1,7 +1,6 @@
 """From tables of ranges and points to a graph."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -18,6 +17,7 @@ from convexmatch.files.inputs.ranges.grouping import check_chromosomes, number_g
 from convexmatch.files.inputs.ranges.parsing import ParsedTable, parse_table
 from convexmatch.files.inputs.ranges.roles import find_roles
 from convexmatch.files.inputs.ranges.scale import (
+    Aligned,
     over_integers,
     over_points,
     read_length,
@@ -25,11 +25,12 @@ from convexmatch.files.inputs.ranges.scale import (
 )
 from convexmatch.files.options import Options
 from convexmatch.graphs.ranges.circle import place_on_circle
-from convexmatch.graphs.ranges.given import Positions, Ranges
+from convexmatch.graphs.ranges.given import Ranges
 from convexmatch.graphs.ranges.line import place
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.sides import MISSING
 from convexmatch.runtime.arrays import Array, first_true, is_time, kind_of_position
+from convexmatch.runtime.decimals import Decimals
 from convexmatch.runtime.messages import warn
 
 
@@ -58,7 +59,7 @@ class RangeInput(LoadedInput):
         positions = over_points(ranges, points, options) if points else over_integers(ranges)
         units = [parsed.unit for parsed in (ranges, points) if parsed and parsed.unit]
         self.unit = finest(units) or next(iter(units), None)
-        self.ticks = positions.low.dtype
+        self.ticks = positions.low.values.dtype
         self.placed = self._place(positions, options)  # `graph` may come to be listed by edges
         self.graph = self.placed
         self.others = carried(ranges.table, ranges.roles.used, options)
@@ -67,13 +68,15 @@ class RangeInput(LoadedInput):
         if points and len(ranges.table) and not self.placed.rows.has_usable_edges:
             warn(self._why_no_edges(points))
 
-    def _place(self, positions: Positions, options: Options) -> CompactRecord:
+    def _place(self, positions: Aligned, options: Options) -> CompactRecord:
         ranges, points = self.ranges, self.points
-        guard = 0
+        guard: Decimals | int = 0
         if options.guard and len(positions.low):
-            guard = self._length("--guard", options.guard, positions.low, options)
+            guard = self._length("--guard", options.guard, positions.low.values, options)
         given = Ranges(
-            *positions,
+            positions.low,
+            positions.high,
+            positions.points,
             closed=ranges.roles.closed,
             row_weights=ranges.weights,
             column_weights=points.weights if points else None,
@@ -82,6 +85,8 @@ class RangeInput(LoadedInput):
             groups=self.groups,
             title=self.unit.name if self.unit else "",
             guard=guard,
+            unbounded=positions.unbounded,
+            ends_on_halves=positions.ends_on_halves,
         )
         with faults_located(row=ranges.table, point=points.table if points else None):
             if options.period is None:
@@ -166,23 +171,30 @@ class RangeInput(LoadedInput):
         """The names of some groups."""
         return names_of(self.groups.names if self.groups else None, groups)
 
-    def _length(self, flag: str, text: str, like: Array, options: Options) -> Any:
+    def _length(self, flag: str, text: str, like: Array, options: Options) -> Decimals:
         return read_length(flag, text, like, self.unit, self.ranges.unit, options)
 
-    def _period(self, positions: Positions, options: Options) -> Any:
-        filled = [values for values in positions if values is not None and len(values)]
+    def _period(self, positions: Aligned, options: Options) -> Decimals:
+        given = positions.low, positions.high, positions.points
+        filled = [numbers for numbers in given if numbers is not None and len(numbers)]
         if not filled:
             # There is nothing to place, and empty columns of text are read as integers.
-            return np.timedelta64(1, "D") if is_time(positions.low) else 1
-        if filled[0].dtype.kind == "M":
+            return Decimals.of(np.timedelta64(1, "D") if is_time(positions.low.values) else 1)
+        if filled[0].values.dtype.kind == "M":
             raise InputError("dates cannot wrap round; leave --period out")
-        period = self._length("--period", options.period or "0", filled[0], options)
-        if period <= 0 * period:
+        period = self._length("--period", options.period or "0", filled[0].values, options)
+        if period.values[0] <= 0 * period.values[0]:
             raise InputError(f"--period is {options.period!r}; give a positive length")
+        if positions.unbounded is not None:
+            _refuse_backward_infinity(self.ranges)
+            filled[:2] = [ends[~positions.unbounded] for ends in filled[:2]]
         # Values of another kind are refused when the ranges are placed.
-        alike = [values for values in filled if is_time(values) == is_time(period)]
-        low, high = min(map(np.min, alike)), max(map(np.max, alike))
-        if high - period > low:
+        kind = kind_of_position(period.values.dtype)
+        alike = [one for one in filled if len(one) and kind_of_position(one.values.dtype) == kind]
+        lows = [one[one.values.argmin(0, keepdims=True)] for one in alike]
+        highs = [one[one.values.argmax(0, keepdims=True)] for one in alike]
+        if any(high.plus(-period).exceeds(low)[0] for low in lows for high in highs):
+            low, high = min(one.values[0] for one in lows), max(one.values[0] for one in highs)
             options.doubt(
                 f"the values span {quoted(low)} to {quoted(high)}, more than one --period"
             )
@@ -203,9 +215,18 @@ class RangeInput(LoadedInput):
         return f"{message}; are they in the same unit?"
 
 
-def _refuse_wrapping(ranges: ParsedTable, low: Array, high: Array) -> None:
-    kind = kind_of_position(low.dtype)
-    if kind != kind_of_position(high.dtype) or (row := first_true(low > high)) is None:
+def _refuse_backward_infinity(ranges: ParsedTable) -> None:
+    """Refuse a range on a circle that starts at +inf or ends at -inf, which has no meaning."""
+    for end, wrong_sign in zip(ranges.ends, (1, -1), strict=True):
+        if end.infinite is not None and (row := first_true(end.infinite == wrong_sign)) is not None:
+            problem = "with --period, a range can only start at -inf or end at inf; correct it"
+            raise ranges.table.row_error(row, problem)
+
+
+def _refuse_wrapping(ranges: ParsedTable, low: Decimals, high: Decimals) -> None:
+    kind = kind_of_position(low.values.dtype)
+    is_comparable = kind == kind_of_position(high.values.dtype)
+    if not is_comparable or (row := first_true(low.exceeds(high))) is None:
         return
     ends = pl.DataFrame(
         {"low": ranges.end(0, np.array([row])), "high": ranges.end(1, np.array([row]))}

@@ -1,8 +1,7 @@
 """Bring ranges and points to one scale: one unit, one first base, and finite ends."""
 
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -13,8 +12,18 @@ from convexmatch.files.cells.titles import Unit, finest
 from convexmatch.files.cells.values import Values, as_dates, flag_table, read_durations, read_values
 from convexmatch.files.inputs.ranges.parsing import ParsedTable
 from convexmatch.files.options import Options
-from convexmatch.graphs.ranges.given import Positions
-from convexmatch.runtime.arrays import INT64_MAX, Array, is_time
+from convexmatch.runtime.arrays import EXACT_IN_FLOAT, INT64_MAX, Array, is_time
+from convexmatch.runtime.decimals import Decimals, on_common_scale
+
+
+class Aligned(NamedTuple):
+    """Finite ends and points in one unit. The masks are as in `Ranges`."""
+
+    low: Decimals
+    high: Decimals
+    points: Decimals | None = None
+    unbounded: Array | None = None
+    ends_on_halves: Array | None = None
 
 
 def with_one_calendar(
@@ -31,7 +40,7 @@ def with_one_calendar(
     return _dated_like(ranges, points), _dated_like(points, ranges)
 
 
-def over_points(ranges: ParsedTable, points: ParsedTable, options: Options) -> Positions:
+def over_points(ranges: ParsedTable, points: ParsedTable, options: Options) -> Aligned:
     """Low ends, high ends and points, all in the finer of the two files' units."""
     (low, high), (positions,) = ranges.ends, points.ends
     if positions.infinite is not None:
@@ -47,19 +56,22 @@ def over_points(ranges: ParsedTable, points: ParsedTable, options: Options) -> P
                 f"{ranges.table.source} is in {ranges.unit.name} and {points.table.source} in "
                 f"{points.unit.name}; these cannot be converted, and are compared as numbers"
             )
-    placed = _from_same_origin(positions.array, ranges, points, options)
-    return Positions(_finite(low, high, placed), _finite(high, low, placed), placed)
+    placed = _from_same_origin(positions.decimals, ranges, points, options)
+    signs = [end.infinite for end in (low, high) if end.infinite is not None]
+    unbounded = np.logical_or.reduce(signs) if signs else None
+    finite = _finite(low, high, placed.values), _finite(high, low, placed.values)
+    return Aligned(*finite, placed, unbounded)
 
 
 def _from_same_origin(
-    positions: Array, ranges: ParsedTable, points: ParsedTable, options: Options
-) -> Array:
+    positions: Decimals, ranges: ParsedTable, points: ParsedTable, options: Options
+) -> Decimals:
     """The points, with the first base numbered as it is for the ranges."""
     wanted, given = ranges.roles.origin, points.roles.origin
-    if wanted == given or not len(positions):
+    if wanted == given or not len(positions) or is_time(positions.values):
         return positions
     if wanted is not None and given is not None:
-        return positions + (wanted - given)
+        return positions.plus(Decimals.of(wanted - given))
     known, unknown = (points, ranges) if wanted is None else (ranges, points)
     options.doubt(
         f"{unknown.table.source} does not say whether bases count from 0 or 1; they are taken "
@@ -69,19 +81,33 @@ def _from_same_origin(
     return positions
 
 
-def over_integers(ranges: ParsedTable) -> Positions:
+def over_integers(ranges: ParsedTable) -> Aligned:
     """The ends of ranges that have no points, so that every integer is one."""
     ends = ranges.roles.ends
+    if ends.form == "width" and ranges.roles.closed == "both" and (cut := _cut_halves(ranges)):
+        return cut
     low = _in_whole_ticks(ranges.table, ends.columns[0], ranges.ends[0])
     high = _in_whole_ticks(ranges.table, ends.columns[-1], ranges.ends[1])
-    if ends.form == "width" and low.dtype.kind == "f" and ranges.roles.closed == "both":
-        centres, widths = (low + high) / 2, high - low
-        if not (centres % 1).any() and not (widths % 1).any():  # an odd width ends on halves
-            return Positions(np.ceil(low), np.floor(high), None)
     if low.dtype.kind == high.dtype.kind:
         common = np.result_type(low, high)
         low, high = low.astype(common, copy=False), high.astype(common, copy=False)
-    return Positions(low, high, None)
+    return Aligned(Decimals(low), Decimals(high))
+
+
+def _cut_halves(ranges: ParsedTable) -> Aligned | None:
+    """Cut ranges with a whole centre and an odd width, which end on halves, to whole numbers.
+
+    Return None if no range ends on halves, or if some centre or width is not whole.
+    """
+    if any(end.array.dtype.kind != "f" or end.infinite is not None for end in ranges.ends):
+        return None
+    scaled = on_common_scale([end.decimals for end in ranges.ends])
+    if scaled is None or scaled[1] != 2:
+        return None
+    (low, high), _ = scaled
+    if ((low + high) % 4).any():
+        return None
+    return Aligned(Decimals(-(-low // 2)), Decimals(high // 2), ends_on_halves=low % 2 == 1)
 
 
 def _in_whole_ticks(table: Table, column: int, values: Values) -> Array:
@@ -90,6 +116,9 @@ def _in_whole_ticks(table: Table, column: int, values: Values) -> Array:
     if values.infinite is not None:
         problem = "is infinite, so the range needs points to choose among; give --points"
         table.require(column, pl.Series(values.infinite == 0), problem)
+    if array.dtype.kind == "f" and not (array % 1).any():  # other fractions are refused later
+        problem = "is not exactly a whole number, so the range needs points; give --points"
+        table.require(column, pl.Series(values.decimals.rounding() == 0), problem)
     if not is_time(array) or np.datetime_data(array.dtype)[0] == "D":
         return array
     seconds = array.astype(f"{array.dtype.kind}8[s]")
@@ -99,27 +128,26 @@ def _in_whole_ticks(table: Table, column: int, values: Values) -> Array:
 
 def read_length(
     flag: str, text: str, like: Array, unit: Unit | None, bare: Unit | None, options: Options
-) -> Any:
+) -> Decimals:
     """A length on the command line, in the scale of some positions that are in `unit`.
 
     A number with no unit is taken to be in `bare`.
     """
     table = flag_table(flag, [text])
     if like.dtype.kind in "mM" and text.strip("0."):
-        return read_durations(table, options, 0)[0]
+        return Decimals(read_durations(table, options, 0))
     length = read_values(table, options, [0])[0]
     if length.array.dtype.kind not in "if" or length.infinite is not None:
         raise InputError(f"{flag}: {text!r} does not fit ranges of numbers; give a finite number")
     given = length.unit or bare
     if given is None or (unit and given.name == unit.name):
-        return length.array[0]
+        return length.decimals
     if not unit or unit.base != given.base:
         raise InputError(
             f"{flag}: {text!r} is in {given.name}, and the ranges are "
             f"{f'in {unit.name}' if unit else 'in no stated unit'}; give a plain number"
         )
-    exact = Fraction(str(length.array[0])) * given.size / unit.size
-    return np.int64(exact) if exact.denominator == 1 and abs(exact) < 2**63 else np.float64(exact)
+    return replace(length, unit=given).in_unit(unit).decimals
 
 
 def _dated_like(parsed: ParsedTable, other: ParsedTable) -> ParsedTable:
@@ -132,19 +160,23 @@ def _dated_like(parsed: ParsedTable, other: ParsedTable) -> ParsedTable:
     return replace(parsed, ends=dates, compact=True) if len(dates) == len(parsed.ends) else parsed
 
 
-def _finite(end: Values, other: Values, points: Array) -> Array:
+def _finite(end: Values, other: Values, points: Array) -> Decimals:
     """Replace each infinite end by one beyond every point and every other end."""
     if end.infinite is None:
-        return end.array
+        return end.decimals
     everything = [array for array in (end.array, other.array, points) if len(array)]
     everything = [array for array in everything if is_time(array)] or everything
     low, high = min(map(np.min, everything)), max(map(np.max, everything))
     array = np.full(len(end.array), low) if end.infinite.all() else end.array
     if array.dtype.kind == "f":
-        below, above = np.nextafter([float(low) - 2, float(high) + 2], [-np.inf, np.inf])
+        # Whole numbers add no decimal places to the common scale.
+        below, above = np.floor(low) - 2, np.ceil(high) + 2
+        if max(-below, above) >= EXACT_IN_FLOAT:
+            below, above = np.nextafter([below, above], [-np.inf, np.inf])
     elif array.dtype.kind == "i":
         below, above = max(int(low) - 2, -INT64_MAX), min(int(high) + 2, INT64_MAX)
     else:
         margin = np.timedelta64(2, "D")
         below, above = np.array([low - margin, high + margin]).astype(array.dtype)
-    return np.where(end.infinite == 0, array, np.where(end.infinite < 0, below, above))
+    stand_ins = Decimals(np.where(end.infinite < 0, below, above))
+    return stand_ins if end.infinite.all() else end.decimals.replaced(end.infinite != 0, stand_ins)
