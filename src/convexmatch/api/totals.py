@@ -127,7 +127,7 @@ def _schedule_small_graphs(
     """Fill in the verdicts of the graphs that one loop settles. Return which are left open."""
     network = graph.network
     found = schedule_each(network, graph.graph_of_vertex, verdicts.shape[1], _BUDGET, most)
-    is_served = (network.gains > 0) & found.is_settled[group_of_row[network.one]]
+    is_served = (network.gains > 0) & found.is_settled[graph.graph_of_vertex[network.one]]
     if not found.is_settled.all():
         graph = replace(graph, usable=is_served[: graph.edge_count])
     edges = np.flatnonzero(is_served)

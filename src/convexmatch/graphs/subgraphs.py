@@ -11,9 +11,23 @@ from convexmatch.graphs.adapters.networks import Network
 from convexmatch.records.base import GraphRecord
 from convexmatch.records.compact import CompactRecord
 from convexmatch.records.listed import BipartiteRecord
-from convexmatch.records.sides import Selected
+from convexmatch.records.sides import Relabelled, Selected, Side
 from convexmatch.runtime.arrays import Array, offsets_of, owners, runs
 from convexmatch.runtime.sorting import lookup
+
+
+class _ForRows(Relabelled):
+    """The columns of a graph, for a subgraph whose row k is `rows[k]` of that graph.
+
+    In a graph of groups, a column is looked up in the group of its row.
+    """
+
+    def __init__(self, base: Side, rows: Array) -> None:
+        super().__init__(base, base.labels)
+        self.rows = rows
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        return self.base.locate(indices, None if rows is None else self.rows[rows])
 
 
 def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
@@ -69,4 +83,5 @@ def _ranges_alone(graph: CompactRecord, rows: Array) -> CompactRecord:
         counts = usable.row.searchsorted(rows, "right") - starts
         kept = usable.select(runs(starts, counts))
         part = replace(part, usable=kept._replace(row=owners(counts).astype(np.int64)))
-    return replace(graph, rows=part, pins=None, row_side=Selected(rows, graph.row_side))
+    row_side, column_side = Selected(rows, graph.row_side), _ForRows(graph.column_side, rows)
+    return replace(graph, rows=part, pins=None, row_side=row_side, column_side=column_side)

@@ -1,15 +1,17 @@
 """Find bottlenecks: edges or rows of which no two can share a round."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from convexmatch.core.undirected import Undirected
-from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.arrays import Array, batches_of
 
 _HUB_SEEDS, _MOST_HUBS = 30, 500
 _PRODUCTS = 300_000_000  # the most work for comparing all rows
+_PRODUCTS_AT_A_TIME = 2_000_000  # this bounds the memory for that
+_ROW_SEEDS = 10
 _MOST_COMPARED = 2500  # candidates for one clique, when each is compared with each
 
 
@@ -86,34 +88,54 @@ def _clique_among(
     return clique
 
 
-def bottleneck_of_rows(graph: Undirected) -> Array:
-    """Rows that clash whichever columns they take: one holds all usable columns of the other."""
-    from scipy.sparse import csr_array
+def row_bottlenecks(graph: Undirected, keep_going: Callable[[], bool]) -> Iterator[Array]:
+    """Yield sets of rows that conflict with each other whichever columns they take.
 
-    is_usable, shape = graph.gains > 0, (graph.column_start, graph.vertex_count)
-    sizes = np.bincount(graph.one[is_usable], minlength=graph.column_start)
+    That is so for two rows if one holds all usable columns of the other. Each set is grown from one
+    of the rows that the most others hold. At least one is yielded, whatever `keep_going` says.
+    """
+    rows = _RowConflicts(graph)
+    usable = np.flatnonzero(rows.sizes)
     if (graph.degrees[graph.column_start :].astype(float) ** 2).sum() > _PRODUCTS:
-        return np.flatnonzero(sizes)[:1]
-    near = graph.as_matrix(np.int32)[: graph.column_start]
-    ends = graph.one[is_usable], graph.other[is_usable]
-    shared = (csr_array((np.ones(len(ends[0]), np.int32), ends), shape) @ near.T).tocoo()
-    is_held = (shared.data == sizes[shared.row]) & (sizes[shared.col] > 0)
-    held = csr_array(
-        (is_held[is_held], (shared.row[is_held], shared.col[is_held])), (shape[0],) * 2
-    )
-    clashing = held + held.T + (near[:, : graph.column_start] > 0)
-    best = np.empty(0, np.int64)
-    for seed in np.argsort(-np.diff(held.indptr), kind="stable")[:10].tolist():
-        if sizes[seed]:
-            best = max(best, _grown(clashing, sizes > 0, seed), key=len)
-    return best
+        yield usable[:1]
+        return
+    holders = np.zeros(len(usable), np.int64)
+    for start, stop in batches_of(rows.usable[usable] @ graph.degrees, _PRODUCTS_AT_A_TIME):
+        holders[start:stop] = rows.held(usable[start:stop], usable).sum(axis=1)
+        if not keep_going():
+            break
+    for seed in usable[_largest(holders, _ROW_SEEDS)]:
+        candidates = usable[rows.conflicts(np.array([seed]), usable)[0]][:_MOST_COMPARED]
+        among = rows.conflicts(candidates, candidates)
+        yield candidates[_clique_in(among, np.ones(len(candidates)))]
+        if not keep_going():
+            return
 
 
-def _grown(clashing: Any, is_candidate: Array, seed: int) -> Array:
-    candidates = clashing[[seed]].indices
-    candidates = candidates[is_candidate[candidates]][:_MOST_COMPARED]
-    among = clashing[candidates][:, candidates].toarray()
-    return np.sort(candidates[_clique_in(among, np.ones(len(among)))]).astype(np.int64)
+class _RowConflicts:
+    """Compares sets of rows, without building the matrix of all rows by all rows."""
+
+    def __init__(self, graph: Undirected) -> None:
+        from scipy.sparse import csr_array
+
+        is_usable, shape = graph.gains > 0, (graph.column_start, graph.vertex_count)
+        ends = graph.one[is_usable], graph.other[is_usable]
+        self.usable = csr_array((np.ones(len(ends[0]), np.int32), ends), shape)
+        self.near = graph.as_matrix(np.int32)[: graph.column_start]
+        self.sizes = np.bincount(ends[0], minlength=graph.column_start)
+
+    def held(self, rows: Array, holders: Array) -> Any:
+        """Return a sparse matrix that says which `holders` hold all usable columns of each row."""
+        shared = (self.usable[rows] @ self.near[holders].T).tocsr()
+        shared.data = shared.data == np.repeat(self.sizes[rows], np.diff(shared.indptr))
+        return shared
+
+    def conflicts(self, rows: Array, others: Array) -> Array:
+        """Return a dense matrix that says which of `rows` always conflict with which `others`."""
+        are_adjacent = self.near[rows][:, others].toarray() > 0
+        held = self.held(rows, others).toarray() | self.held(others, rows).toarray().T
+        conflicting: Array = held | are_adjacent
+        return conflicting
 
 
 def _clique_in(clashing: Array, weights: Array) -> Array:

@@ -12,10 +12,10 @@ import numpy as np
 
 from convexmatch.algorithms.bit_sets.small_graphs import schedule_each
 from convexmatch.algorithms.colouring.bottlenecks import (
-    bottleneck_of_rows,
     busiest_centre,
     densest_bottleneck,
     hub_bottlenecks,
+    row_bottlenecks,
 )
 from convexmatch.algorithms.colouring.eviction import Eviction
 from convexmatch.algorithms.colouring.first_fit import FirstFit
@@ -115,8 +115,14 @@ def colour_rows(
     """Give each row a usable edge and a round. With no deadline at all, only try for a moment."""
     search = _Search(graph, Jobs.for_rows(graph), deadline or Deadline(), least, most, start)
     rows = graph.one[search.jobs.first_edges]
-    if deadline and search.jobs.size:
-        search.raise_bound(rows.searchsorted(bottleneck_of_rows(graph)))
+    cap_bound = ceil_divide(search.jobs.size, most) if most else 0
+
+    def lacks_proof() -> bool:  # `least` does not count, as its proof may not be kept
+        return bool(search.best.round_count > max(cap_bound, len(search.bottleneck)))
+
+    if deadline and lacks_proof():
+        for bottleneck in row_bottlenecks(graph, lambda: lacks_proof() and not deadline.passed):
+            search.raise_bound(rows.searchsorted(bottleneck))
     if search.is_open("Scheduling"):
         search.fit_greedily(search.jobs.starts - search.jobs.stops)  # the fewest choices first
         search.evict(4)

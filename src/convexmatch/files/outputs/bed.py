@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from convexmatch.errors import ESCAPES, InputError
+from convexmatch.files.cells.table import no_cells
 from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.range_input import RangeInput
@@ -14,6 +15,8 @@ from convexmatch.runtime.arrays import Array
 
 def feature_lines(loaded: LoadedInput, rows: Array, columns: Array) -> pl.DataFrame:
     """Return pairs as lines of BED. A feature from another format gets BED's first four fields."""
+    if isinstance(loaded, RangeInput) and not len(loaded.ranges.table):
+        return pl.DataFrame({"0": no_cells()})  # an empty input need not show its format
     if not isinstance(loaded, RangeInput) or loaded.ranges.roles.chromosome is None:
         raise InputError(
             "BED is for ranges on chromosomes; give --format csv, or another name to -o"

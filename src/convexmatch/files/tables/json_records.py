@@ -14,7 +14,7 @@ from convexmatch.runtime.arrays import EXACT_IN_FLOAT
 
 _START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"\]]|-?\d[^\n]*(?:\]\s*\Z|,\s*\n)|\n))')
 _LONG_NUMBER = re.compile(rb'"(?:[^"\\]|\\.)*+"|(?<![\d.])(-?\d{16,}(?:\.0*)?)(?![\d.eE])')
-_DEEPEST = 100
+DEEPEST_NESTING = 100  # in JSON, XML and GML
 _NO_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
 _MORE_LINES = re.compile(rb"\s*[{\[][^\n]*[}\]][ \t]*\n\s*[{\[]")
 
@@ -38,8 +38,10 @@ def checked_depth(text: bytes, source: str) -> int:
     brackets = marks[~is_quoted & (marks != ord('"'))]
     opens = (brackets == ord("[")) | (brackets == ord("{"))
     depth = int(np.cumsum(2 * opens.view(np.int8) - 1, dtype=np.int32).max(initial=0))
-    if depth > _DEEPEST:
-        raise InputError(f"{source} nests {depth:,} deep, and the limit is {_DEEPEST}; flatten it")
+    if depth > DEEPEST_NESTING:
+        raise InputError(
+            f"{source} nests {depth:,} deep, and the limit is {DEEPEST_NESTING}; flatten it"
+        )
     return depth
 
 

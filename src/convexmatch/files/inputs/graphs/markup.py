@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 from xml.etree import ElementTree
 
+from convexmatch.files.tables.json_records import DEEPEST_NESTING
+
 Attributes: TypeAlias = dict[str, Any]
 _NUMBERS: dict[str, Any] = dict.fromkeys(["int", "integer", "long", "short", "byte"], int)
 _NUMBERS |= dict.fromkeys(["float", "double", "bigdecimal"], float)
@@ -111,9 +113,18 @@ def parse_gexf(text: str) -> Marked:
 
 def _without_namespaces(text: str) -> ElementTree.Element:
     root = ElementTree.fromstring(text.lstrip())
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    level, depth = [root], 1
+    while level:
+        _limit_nesting(depth)
+        for element in level:
+            element.tag = element.tag.rpartition("}")[2]
+        level, depth = [child for element in level for child in element], depth + 1
     return root
+
+
+def _limit_nesting(depth: int) -> None:
+    if depth > DEEPEST_NESTING:
+        raise ValueError(f"it nests deeper than the limit of {DEEPEST_NESTING} levels")
 
 
 def _ends(edge: ElementTree.Element) -> tuple[str, str]:
@@ -174,6 +185,7 @@ def _gml_pairs(text: str) -> list[tuple[str, Any]]:
         if (not key[0].isalpha() and key[0] != "_") or value in ("]", '"'):
             raise ValueError(f"{key[:40]!r} is not a key with a value")
         if value == "[":
+            _limit_nesting(len(open_lists))
             open_lists.append([])
             open_lists[-2].append((key, open_lists[-1]))
         else:
