@@ -212,10 +212,11 @@ def missing_extra(purpose: str, extra: str) -> InputError:
     )
 
 
-# Control characters, and the marks that make a terminal reorder the text around them.
+# Control characters, the marks that make a terminal reorder the text around them, and the two
+# characters that XML forbids.
 _CONTROLS = [*range(0x20), *range(0x7F, 0xA0), *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
-ESCAPES = {chr(code): f"\\u{code:04x}" for code in _CONTROLS}
-_CONTROL = re.compile("[" + "".join(ESCAPES.values()) + "]")
+ESCAPES = {chr(code): f"\\u{code:04x}" for code in [*_CONTROLS, 0xFFFE, 0xFFFF]}
+_CONTROL = re.compile("[" + "".join(ESCAPES.values()) + r"\ud800-\udfff]")  # and lone surrogates
 
 
 def printable(text: str) -> str:
@@ -224,7 +225,7 @@ def printable(text: str) -> str:
     >>> print(printable("\x1b[2Jradio"))
     \u001b[2Jradio
     """
-    return _CONTROL.sub(lambda found: ESCAPES[found[0]], text)
+    return _CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def shorten(text: str, most: int = 60) -> str:

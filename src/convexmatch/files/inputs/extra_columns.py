@@ -47,7 +47,8 @@ def beside(lines: pl.DataFrame, others: pl.DataFrame | None, rows: Array) -> pl.
     """Some lines, with what these rows of the input carry."""
     if others is None:
         return lines
-    return lines.hstack([cells.gather(rows) for cells in others])
+    # Polars would take a name like ^x$ for a pattern.
+    return lines.hstack([cells.alias("cells").gather(rows).alias(cells.name) for cells in others])
 
 
 def _as_values(table: Table, column: int, options: Options) -> pl.Series:

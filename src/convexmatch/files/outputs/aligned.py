@@ -8,7 +8,7 @@ import polars as pl
 from convexmatch.errors import ESCAPES, printable
 from convexmatch.files.cells.times import plain_times
 from convexmatch.files.outputs.reports import Report
-from convexmatch.files.outputs.text import with_progress, without_lists
+from convexmatch.files.outputs.text import header_and_cells, with_progress, without_lists
 
 SHORT_TABLE = 20
 _NARROWEST = 14
@@ -22,15 +22,17 @@ def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
     hidden: list[str] = []
     for batch in with_progress(report):
         more = short and max(batch.height, report.lines) > SHORT_TABLE
-        shown = plain_times(without_lists(batch.head(SHORT_TABLE) if short else batch))
-        cells = shown.select(pl.all().cast(pl.String).fill_null("").str.replace_many(ESCAPES))
+        header, shown = header_and_cells(without_lists(batch.head(SHORT_TABLE) if short else batch))
+        titles, shown = header.row(0, named=True), plain_times(shown)
+        cells = shown.select(pl.all().cast(pl.String).fill_null(""))
         if not widths:
-            cells = pl.concat([pl.DataFrame({name: name for name in cells.columns}), cells])
+            cells = pl.concat([header, cells])
+        cells = cells.select(pl.all().str.replace_many(ESCAPES))
         for column in cells:
             longest = column.str.len_chars().to_numpy().max(initial=0)
             widths[column.name] = max(widths.get(column.name, 0), min(int(longest), 60))
         if short:
-            cells, widths, hidden = _fitted(cells, widths, shown.schema)
+            cells, widths, hidden = _fitted(cells, widths, shown.schema, titles)
         padded = [
             pl.col(name).str.pad_start(width)
             if shown[name].dtype.is_numeric()
@@ -47,25 +49,26 @@ def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
 
 
 def _fitted(
-    cells: pl.DataFrame, widths: dict[str, int], types: pl.Schema
+    cells: pl.DataFrame, widths: dict[str, int], types: pl.Schema, titles: dict[str, str]
 ) -> tuple[pl.DataFrame, dict[str, int], list[str]]:
     """Fit the terminal: hide what matters least, cut the widest text, and hide from the right."""
     room = shutil.get_terminal_size().columns + 2
     kept = dict(widths)
-    spare = [name for name in kept if name.endswith("_index")]
-    if _EXPLANATION in kept:
-        kept[_EXPLANATION] = int(cells[_EXPLANATION].str.len_chars().to_numpy().max())
-        spare = [name for name in kept if name in _BESIDE_EXPLANATION] + spare
+    spare = [name for name in kept if titles[name].endswith("_index")]
+    explanation = next((name for name in kept if titles[name] == _EXPLANATION), None)
+    if explanation is not None:
+        kept[explanation] = int(cells[explanation].str.len_chars().to_numpy().max())
+        spare = [name for name in kept if titles[name] in _BESIDE_EXPLANATION] + spare
     while (excess := sum(kept.values()) + 2 * len(kept) - room) > 0 and len(kept) > 1:
         texts = [name for name in kept if types[name] == pl.String and kept[name] > _NARROWEST]
         if spare:
             del kept[spare.pop()]
         elif texts:
-            widest = max(texts, key=lambda name: (name != _EXPLANATION, kept[name]))
+            widest = max(texts, key=lambda name: (name != explanation, kept[name]))
             kept[widest] = max(kept[widest] - min(excess, 4), _NARROWEST)
         else:
             kept.popitem()
-    hidden = [name for name in widths if name not in kept]
+    hidden = [titles[name] for name in widths if name not in kept]
     return cells.select(_cut(name, width) for name, width in kept.items()), kept, hidden
 
 

@@ -18,20 +18,37 @@ _HARMLESS = r"^[-+]$|^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"
 
 
 def as_csv(report: Report, *, terminal: bool = False, separator: str = ",") -> Iterator[bytes]:
-    """CSV, in which text that a spreadsheet would run gets a leading apostrophe."""
+    """Write CSV. A cell or a column name that a spreadsheet would run gets a leading apostrophe."""
     text = pl.col(pl.String)
     risky = text.str.contains(_FORMULA) & ~text.str.contains(_HARMLESS)
     guarded = pl.when(risky).then("'" + text).otherwise(text).name.keep()
+    if terminal:
+        guarded = guarded.str.replace_many(ESCAPES)
     for number, batch in enumerate(with_progress(report)):
-        batch = plain_times(without_lists(batch).with_columns(guarded))
-        if terminal:
-            batch = batch.with_columns(text.str.replace_many(ESCAPES))
+        header, cells = header_and_cells(without_lists(batch))
+        cells = plain_times(cells.with_columns(guarded))
         buffer = io.BytesIO()
         if number == 0:
-            batch.clear().write_csv(buffer, separator=separator)
-        style: Any = "non_numeric" if _needs_quotes(batch) else "necessary"
-        batch.write_csv(buffer, include_header=False, separator=separator, quote_style=style)
+            header.select(guarded).write_csv(buffer, include_header=False, separator=separator)
+        style: Any = "non_numeric" if _needs_quotes(cells) else "necessary"
+        cells.write_csv(buffer, include_header=False, separator=separator, quote_style=style)
         yield buffer.getvalue()
+
+
+def header_and_cells(batch: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the column names as one row of text, and the cells, both under numbers as names.
+
+    Names may come from the user's file, and Polars takes one like `*` or `^x$` for a pattern.
+    """
+    numbers = [str(number) for number in range(batch.width)]
+    cells = pl.DataFrame(dict(zip(numbers, batch.get_columns(), strict=True)))
+    return pl.DataFrame([batch.columns], numbers, orient="row"), cells
+
+
+def _as_json_objects(batch: pl.DataFrame) -> str:
+    _, cells = header_and_cells(batch)
+    named = zip(batch.columns, plain_times(cells).get_columns(), strict=True)
+    return pl.DataFrame(dict(named)).write_ndjson()
 
 
 def _needs_quotes(batch: pl.DataFrame) -> bool:
@@ -50,7 +67,7 @@ def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
     separator = "\n"
     for batch in with_progress(report):
         if batch.height:
-            lines = plain_times(batch).write_ndjson().rstrip("\n").split("\n")
+            lines = _as_json_objects(batch).rstrip("\n").split("\n")
             yield (separator + ",\n".join(map(printable, lines) if terminal else lines)).encode()
             separator = ",\n"
     closing = f", {json.dumps(report.facts)[1:]}" if report.is_stream else "}"
@@ -60,7 +77,7 @@ def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
 def as_json_lines(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
     """One JSON object a line."""
     for batch in with_progress(report):
-        text = plain_times(batch).write_ndjson()
+        text = _as_json_objects(batch)
         yield ("\n".join(map(printable, text.split("\n"))) if terminal else text).encode()
 
 

@@ -15,7 +15,7 @@ import polars as pl
 from convexmatch.errors import InputError, counted, missing_extra
 from convexmatch.files.cells.times import plain_times
 from convexmatch.files.outputs.reports import Report
-from convexmatch.files.outputs.text import without_lists
+from convexmatch.files.outputs.text import header_and_cells, without_lists
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 _FORMATS = {
@@ -89,9 +89,10 @@ def _add_summary(book: Any, report: Report, notes: list[str]) -> None:
 
 def _write(book: Any, sheet: Any, top: int, lines: pl.DataFrame) -> None:
     bold = book.add_format({"bold": True, "bottom": 1})
-    for column, given in enumerate(lines):
-        cells = _with_real_dates(given) if given.name == "group" else given
-        sheet.write_string(top, column, cells.name, bold)
+    _, numbered = header_and_cells(lines)
+    for column, (title, given) in enumerate(zip(lines.columns, numbered, strict=True)):
+        cells = _with_real_dates(given) if title == "group" else given
+        sheet.write_string(top, column, title, bold)
         numbers = _as_numbers(cells)
         style = _FORMATS.get(cells.dtype.base_type())
         style = style and book.add_format({"num_format": style})
@@ -104,11 +105,11 @@ def _write(book: Any, sheet: Any, top: int, lines: pl.DataFrame) -> None:
         is_text = numbers.is_null() & cells.is_not_null()
         text = _as_text(cells.filter(is_text))
         if (text.str.len_chars() > _MOST_CHARACTERS).any():
-            raise InputError(f"a cell in {cells.name!r} is longer than Excel allows; write .csv")
+            raise InputError(f"a cell in {title!r} is longer than Excel allows; write .csv")
         for row, value in zip(_rows_of(is_text, top), text.to_list(), strict=True):
             sheet.write_string(row, column, value)
         lengths = _as_text(cells.head(200)).str.len_chars().fill_null(0).to_numpy()
-        sheet.set_column(column, column, min(int(lengths.max(initial=len(cells.name))) + 2, 60))
+        sheet.set_column(column, column, min(int(lengths.max(initial=len(title))) + 2, 60))
 
 
 def _rows_of(wanted: pl.Series, top: int) -> list[int]:
