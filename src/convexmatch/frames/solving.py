@@ -36,8 +36,9 @@ def solve_frame(  # noqa: PLR0913
 ) -> Frame:
     """Find a best induced matching in each group of a table of ranges.
 
-    Columns that no argument names are found as `read` finds them. For its other options, use
-    `read`.
+    Columns that no argument names are found as `read` finds them, with the same conventions: under
+    `chromStart` and `chromEnd` the high end is left out. For its other options, use `read`. The
+    answer is checked as `solve` checks it; with Dask, each partition's is.
 
     Parameters
     ----------
@@ -77,8 +78,8 @@ def solve_frame(  # noqa: PLR0913
 
     Notes
     -----
-    Cost: that of one sweep, however many groups there are. With Dask, a group must fit on one
-    worker.
+    Cost: that of one call of `solve`, however many groups there are. With Dask, a group must fit
+    on one worker.
 
     Examples
     --------

@@ -78,15 +78,15 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
     chromosome = _chromosome(table, ends)
     if options.name and chromosome == name and _is_only_named_so(table, ends, keys, name):
         chromosome = None
+    origin = _origin(table, ends, chromosome)
     if not by_chromosome and chromosome not in (*keys, *ends.columns):
         if chromosome is not None and not keys:
             options.doubt(f"{table.source} names chromosomes, but is read as one graph; see --by")
         chromosome = None
     if chromosome is not None and chromosome not in keys:
         keys.insert(0, chromosome)
-    origin = _origin(table, ends, chromosome) if by_chromosome or ends.form == "cell" else None
     exclusive = re.search(r"(?i)[(\[]excl", table.heading(ends.columns[-1]))
-    half_open = origin == 0 or ends.form == "duration" or (by_chromosome and exclusive)
+    half_open = origin == 0 or ends.form == "duration" or exclusive
     closed = options.closed or ("left" if half_open else "both")
     if origin is None and chromosome is not None and options.closed == "left":
         origin = 0
