@@ -8,6 +8,7 @@ import sys
 
 from convexmatch.cli.allocator import reuse_freed_memory
 from convexmatch.cli.memory_limit import address_limit, run_under_limit
+from convexmatch.cli.standard_error import keep_own_messages, native_output_hidden
 
 INTERRUPTED = 130
 
@@ -35,6 +36,7 @@ def run() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused, and slow to start
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    keep_own_messages()
     limit = address_limit()
     if limit is None:
         reuse_freed_memory()
@@ -46,7 +48,9 @@ def run() -> None:
 
 def _load_and_run() -> int:
     import convexmatch.cli.commands  # noqa: F401
+    from convexmatch.files.tables import source
 
+    source.around_readers = native_output_hidden
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)
     code = main()

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable
 
 from convexmatch.cli.allocator import limit_arenas
+from convexmatch.cli.standard_error import discard_native_output
 
 LEAST_ADDRESSES = 400 * 10**6
 _AMPLE = 16 * 10**9  # enough for a thread on each core
@@ -52,10 +53,7 @@ def run_under_limit(work: Callable[[], int], limit: int) -> int:
 def _work_in_child(work: Callable[[], int], limit: int, tell: int) -> None:
     code = 2
     try:
-        # Our own messages get through, and what a dying library writes does not.
-        messages = os.dup(sys.stderr.fileno())
-        sys.stderr = open(messages, "w", errors="backslashreplace")  # noqa: SIM115
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+        discard_native_output()  # a library that runs out of memory prints a long report
         os.environ["RUST_BACKTRACE"] = "0"
         if limit < _AMPLE:
             os.environ.setdefault("POLARS_MAX_THREADS", "1")

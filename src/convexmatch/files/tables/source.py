@@ -9,7 +9,7 @@ import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
@@ -27,6 +27,9 @@ _PACKED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
 _DAMAGE: Any = (*DAMAGE, zipfile.BadZipFile, zlib.error)
 _MOST_LAYERS = 3
 _PACKED_SHARE = 16  # packed chunks are this much smaller, so that progress shows
+
+# The command, which owns its process, replaces this to hide the backtrace of a Rust panic.
+around_readers: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
 
 
 @dataclass(frozen=True)
@@ -55,11 +58,12 @@ def display_name(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
-def open_source(path: str) -> Source:
-    """A file, or standard input for "-"."""
+def open_source(path: str, location: str | None = None) -> Source:
+    """Open a file, or standard input for "-". With `location`, the path only names the file."""
     name = display_name(path)
-    plain_path = path if os.path.isfile(path) else None
-    chunks = _file_chunks(path, name)
+    location = location or path
+    plain_path = location if os.path.isfile(location) else None
+    chunks = _file_chunks(location, name)
     data = next(chunks, b"")
     for _ in range(_MOST_LAYERS):
         if form := packing_of(data):
@@ -155,17 +159,12 @@ def _joined(chunks: Iterator[bytes], memory_per_byte: int, name: str) -> bytes:
 
 @contextlib.contextmanager
 def damage_reported(problem: str, remedy: str) -> Iterator[None]:
-    """Turn whatever a reader raises into an InputError, and keep its backtrace off the screen."""
-    saved, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, 2)
+    """Turn whatever another library's reader raises into an InputError."""
     try:
-        yield
+        with around_readers():
+            yield
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic is no Exception, and each library has its own class
         reason = str(error).partition("\n")[0][:200]
         raise InputError(f"{problem} ({reason}); {remedy}") from None
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-        os.close(nowhere)
