@@ -17,7 +17,8 @@ from convexmatch.files.cells.values import read_column
 from convexmatch.files.inputs.extra_columns import RESULT_TITLES
 from convexmatch.files.inputs.loaded import LoadedInput, ManyGraphs, statement
 from convexmatch.files.inputs.plans.by_index import claim_by_group, claim_by_index, in_one_spelling
-from convexmatch.files.inputs.plans.range_names import PlanLines, among_ranges
+from convexmatch.files.inputs.plans.plan_lines import PlanLines
+from convexmatch.files.inputs.plans.range_names import among_ranges
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.inputs.vocabulary import are_twins, edge_pair

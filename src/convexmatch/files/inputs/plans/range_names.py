@@ -1,53 +1,26 @@
 """Find the ranges and the points that the lines of a table of pairs name."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from convexmatch.check.matching import Claim
-from convexmatch.errors import InputError, quoted
-from convexmatch.files.cells.table import Table
-from convexmatch.files.cells.values import as_dates, read_column
+from convexmatch.errors import InputError
 from convexmatch.files.inputs.loaded import names_of
 from convexmatch.files.inputs.plans.by_index import in_one_spelling, rows_by_index
+from convexmatch.files.inputs.plans.plan_lines import PlanLines
+from convexmatch.files.inputs.plans.stated_positions import check_stated_positions
 from convexmatch.files.inputs.ranges.parsing import ParsedTable
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
-from convexmatch.graphs.naming import Purpose, lacks_an_end, with_columns
+from convexmatch.graphs.naming import lacks_an_end, with_columns
 from convexmatch.graphs.restricting import ANY
 from convexmatch.records.sides import MISSING
-from convexmatch.runtime.arrays import Array, kind_of_position
+from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.decimals import Decimals, on_common_scale
 
 _UNKNOWN, _UNCLEAR = -1, -2
-
-
-@dataclass(frozen=True)
-class PlanLines:
-    """A table of pairs, with the cells of its roles as text."""
-
-    table: Table
-    roles: dict[str, int]
-    cells: pl.DataFrame
-    purpose: Purpose
-
-    @property
-    def by_ends(self) -> bool:
-        """Whether ranges are given by their ends alone."""
-        return "low" in self.roles and "row" not in self.roles
-
-    def show(self, line: int) -> str:
-        """One pair, for a message."""
-        cells = self.cells.row(line, named=True)
-        row = f"{cells['low']}-{cells['high']}" if self.by_ends else cells["row"]
-        return f"{quoted((row, cells['column']))} ({self.table.place(line)})"
-
-    def refuse(self, faulty: Array, problem: str) -> None:
-        """Raise for the first of some lines, by their numbers."""
-        if len(faulty):
-            raise InputError(f"the {self.purpose} {self.show(int(faulty[0]))}: {problem}")
 
 
 def among_ranges(lines: PlanLines, loaded: RangeInput, options: Options) -> Claim:
@@ -69,6 +42,7 @@ def among_ranges(lines: PlanLines, loaded: RangeInput, options: Options) -> Clai
         line, indices = _find_points(lines, named, rows, loaded, options)
     line = np.r_[line, np.flatnonzero(points >= 0)]
     indices = np.r_[indices, points[points >= 0]]
+    check_stated_positions(lines, loaded, rows, (line, indices), options)
     in_order = np.argsort(line, kind="stable")
     found = with_columns(loaded.placed, rows, line[in_order], indices[in_order])
     if "group" in lines.roles and loaded.groups and loaded.placed.group_starts is not None:
@@ -123,7 +97,7 @@ def _points_by_index(lines: PlanLines, loaded: RangeInput) -> Array:
 
 def _find_ticks(lines: PlanLines, given: Array, loaded: RangeInput, options: Options) -> Array:
     """The columns of the `given` lines, where every integer or tick of time is one."""
-    positions = _positions(lines, given, loaded.ranges, options).values
+    positions = lines.positions("column", given, loaded.ranges, options).values
     ticks = positions.astype(loaded.ticks if loaded.ticks.kind in "mM" else np.int64)
     lines.refuse(given[ticks != positions], "that is no whole column; correct it")
     return ticks.view(np.int64)
@@ -168,7 +142,7 @@ class _Points(NamedTuple):
 
 def _by_position(lines: PlanLines, given: Array, points: ParsedTable, options: Options) -> _Points:
     wanted, existing = _comparable(
-        _positions(lines, given, points, options), points.ends[0].decimals
+        lines.positions("column", given, points, options), points.ends[0].decimals
     )
     common = np.result_type(existing, wanted) if len(existing) and len(wanted) else np.dtype(float)
     cells = lines.cells[given].with_columns(column=pl.Series(wanted.astype(common).view(np.int64)))
@@ -219,27 +193,6 @@ def _matched_points(
     alike = wide.join(known.with_row_index(), "column")
     line = np.r_[given[~means_all], alike["line"].to_numpy()]
     return line, np.r_[found[~means_all], alike["index"].to_numpy()].astype(np.int64)
-
-
-def _positions(lines: PlanLines, given: Array, like: ParsedTable, options: Options) -> Decimals:
-    """Some cells of `column`, in the scale of the file whose positions they are."""
-    model = like.ends[0]
-    table = lines.table.where(pl.Series(np.bincount(given, minlength=len(lines.table)) > 0))
-    if not len(table):
-        return Decimals(model.array[:0])
-    column = lines.roles["column"]
-    values = read_column(table, options, column)
-    kind = kind_of_position(model.array.dtype)
-    if kind == "date":
-        values = as_dates(table, column, values) or values
-    if kind_of_position(values.array.dtype) != kind:
-        raise table.cell_error(
-            0, column, "is not of the kind that the input's positions are; correct it"
-        )
-    stated, wanted = values.unit, model.unit
-    if stated and wanted and stated.base == wanted.base:
-        values = values.in_unit(wanted)
-    return values.decimals
 
 
 def _matched(
