@@ -9,8 +9,7 @@ can set up its process before NumPy starts.
 """
 
 import convexmatch.runtime.forks  # noqa: F401  (it has to see every fork)
-
-__version__ = "0.4.0"
+from convexmatch.runtime.version import __version__ as __version__
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

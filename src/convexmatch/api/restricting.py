@@ -93,6 +93,9 @@ def _restricted(graph: Any, restrictions: _Restrictions, weight: str, use: Use) 
     result = kept_apart(result, distance, claim_of(result, near, "near pair"))
     if can_be_reread(graph):
         result = replace(result, reread=partial(_restricted, graph, restrictions))
+    if record.origin is not None:
+        step = partial(_restricted, restrictions=restrictions, weight="weight", use="weight")
+        result = replace(result, origin=record.origin.then(step))
     return result
 
 

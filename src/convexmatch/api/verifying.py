@@ -98,6 +98,7 @@ def _verify_matching(
     graph: GraphLike, matching: Any, cover: ChainCover | CliqueCover | None, weight: Weights | None
 ) -> None:
     claims_proof = cover is not None
+    claims_optimum = isinstance(matching, Solution) and matching.status == "optimal"
     if isinstance(matching, Solution):
         if cover is None:
             cover, claims_proof = matching.cover, matching.status == "certified"
@@ -110,6 +111,8 @@ def _verify_matching(
         claim = claim_from_labels(problem.graph, matching)
     verdict = check(problem, claim, proof)
     if not claims_proof:
+        if claims_optimum and verdict.status != "certified":
+            warn_of_unproved_optimum()
         return
     try:
         require_certified(problem.goal, verdict)
@@ -152,6 +155,16 @@ def _verify_schedule(
     verdict = check(problem, Rounds(claim.rows, claim.columns, rounds.numbers), proof)
     if schedule.verdict.status == "certified":
         require_certified(problem.goal, verdict)
+    elif schedule.verdict.status == "optimal" and verdict.status != "certified":
+        warn_of_unproved_optimum()
+
+
+def warn_of_unproved_optimum() -> None:
+    """Warn that an answer has the status "optimal", which `verify` cannot confirm."""
+    warn(
+        "the answer is valid, but its status 'optimal' was not checked: that comes from a search, "
+        "and the answer holds no proof of it"
+    )
 
 
 def certificate_of(result: Solution | Schedule) -> dict[str, Any]:

@@ -27,6 +27,7 @@ from convexmatch.cli.verifying import verify_certificate, verify_plan
 from convexmatch.cli.wrapper import Command, Group, command
 from convexmatch.errors import counted, listed
 from convexmatch.files.certificates.json_file import encode, is_certificate
+from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.outputs import reports
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.tables.source import open_source
@@ -112,6 +113,7 @@ def solve(
     """Choose the most pairs, or the heaviest, that do not interfere."""
     prepare_search(job, time_limit, is_wanted=general or prove)
     picture, loaded = Picture(job, plot, window), job.load(certificate, plot, totals=totals)
+    _warn_of_union(job, loaded, certificate if totals else None)
     if totals and loaded.graph.graph_starts is not None and not (certificate or plot):
         Tally(job, loaded, solving(time_limit, general=general, prove=prove)).deliver()
         return
@@ -192,6 +194,7 @@ def schedule(  # noqa: PLR0913
     prepare_search(job, time_limit, is_wanted=general)
     job.take_demands(demand)
     picture, loaded = Picture(job, plot, window), job.load(certificate, plot, totals=totals)
+    _warn_of_union(job, loaded, certificate if totals else None)
     deadline = Deadline(time_limit) if general else None
     files: dict[str, Iterable[bytes]] = {}
     with picture.or_obstruction(loaded.graph):
@@ -248,6 +251,15 @@ def verify(
         verify_certificate(job, loaded, source, checked_cap(most))
     else:
         verify_plan(job, loaded, source, checked_cap(most))
+
+
+def _warn_of_union(job: Job, loaded: LoadedInput, certificate: str | None) -> None:
+    """Warn that a certificate which is written beside --totals is not about the single groups."""
+    if certificate is not None and (count := len(loaded.groups_of_rows()[1])) > 1:
+        job.console.warn(
+            f"{certificate} is about the union of the {count:,} groups, as one graph; it does not "
+            "hold the lines of --totals. To prove one group's line, run that group alone"
+        )
 
 
 def _certificate(path: str | None, result: cm.Solution | cm.Schedule) -> dict[str, Iterable[bytes]]:

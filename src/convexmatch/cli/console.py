@@ -12,6 +12,12 @@ from convexmatch.runtime.messages import Audience
 _QUIET_SECONDS = 1.0  # quick work shows no progress
 
 
+def say(message: str) -> None:
+    """Write one line to standard error, with control characters escaped."""
+    with contextlib.suppress(OSError):  # nobody listens; the exit code still tells
+        print(printable(message), file=sys.stderr, flush=True)
+
+
 class Console(Audience):
     """Says things as plain text. The progress line appears once the work has taken a while."""
 
@@ -35,8 +41,7 @@ class Console(Audience):
             if self._display:
                 self._display.console.out(printable(message), highlight=False)
             else:
-                with contextlib.suppress(OSError):  # nobody listens; the exit code still tells
-                    print(printable(message), file=sys.stderr, flush=True)
+                say(message)
 
     def warn(self, message: str) -> None:
         self.say(f"warning: {message}")

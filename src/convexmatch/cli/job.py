@@ -8,7 +8,7 @@ from typing import Literal
 from convexmatch.cli.console import Console
 from convexmatch.errors import InputError
 from convexmatch.files.inputs.loaded import LoadedInput
-from convexmatch.files.inputs.loading import load
+from convexmatch.files.inputs.origin import Reading
 from convexmatch.files.options import Options
 from convexmatch.files.outputs.reports import Report
 from convexmatch.files.outputs.saving import check_outputs, save_all
@@ -29,6 +29,7 @@ class Job:
     format: Format | None
     all_columns: bool = False
     notes: list[str] = dataclasses.field(default_factory=list)  # what was read
+    reading: Reading = dataclasses.field(init=False)  # set by `load`
 
     def __post_init__(self) -> None:
         if self.output is None and sys.stdout is None:
@@ -51,8 +52,8 @@ class Job:
         if "-" in outputs:
             raise InputError("standard output carries the result; give the other outputs names")
         options = self.options
-        named = [self.path, options.points, options.legs, options.pin, options.ban]
-        named += [options.near, also_read]
+        named = [self.path, options.points, options.legs, also_read]
+        named += [*(options.pin or ()), *(options.ban or ()), *(options.near or ())]
         inputs = [path for path in named if path is not None]
         if inputs.count("-") > 1:
             raise InputError("only one file can be standard input; save the others to files")
@@ -60,7 +61,8 @@ class Job:
         carry, is_bed = self._carry(target.format), target.format == "bed"
         streams = totals and len(inputs) == 1 and not any(outputs)
         options = dataclasses.replace(options, carry=carry, copies_lines=is_bed, streams=streams)
-        loaded = load(self.path, options)
+        self.reading = Reading(self.path, options)
+        loaded = self.reading.load()
         self.notes += loaded.statements
         return loaded
 

@@ -1,5 +1,6 @@
 """The two things that `verify` takes: a certificate, and a plan."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -19,7 +20,7 @@ from convexmatch.check.problem import Goal
 from convexmatch.cli.job import Job
 from convexmatch.core.rounds import Rounds
 from convexmatch.errors import InputError, counted
-from convexmatch.files.certificates.earlier_readings import check_for_input
+from convexmatch.files.certificates.earlier_readings import Question, check_for_input
 from convexmatch.files.certificates.json_file import read_certificate
 from convexmatch.files.inputs.loaded import LoadedInput
 from convexmatch.files.inputs.loading import load_plan
@@ -32,8 +33,11 @@ from convexmatch.runtime.messages import warn
 
 def verify_certificate(job: Job, loaded: LoadedInput, source: Source, most: int | None) -> None:
     """Nothing is solved."""
+    has_demands = job.options.has_demands
+    question = Question(as_whole_demands if has_demands else lambda graph: graph, has_demands, most)
     try:
-        findings = check_for_input(job.path, loaded, read_certificate(source), job.options, most)
+        graph = replace(loaded.graph, origin=job.reading)
+        findings = check_for_input(graph, read_certificate(source), question)
     except cm.CertificateError as error:
         hint = "Is this the input it was written for, read with the same flags?"
         raise cm.CertificateError(f"{source.name}: {error}. {hint}") from None
@@ -106,12 +110,17 @@ def _compare_rounds(job: Job, graph: GraphRecord, plan: Rounds, most: int | None
 
 
 def _question(job: Job, graph: GraphRecord, goal: Goal) -> str:
-    """Return a sentence that says which question a schedule answers, if there may be a doubt."""
+    """Say which question was checked, where a reader might assume another."""
+    sentences = ""
     if goal == "row":
-        return " It was checked for one turn a row, as with --each row, and not for every pair."
-    if goal == "pair" and not (graph.has_nodes or job.options.has_demands):
-        return " It was checked for a turn for every pair."
-    return ""
+        sentences = (
+            " It was checked for one turn a row, as with --each row, and not for every pair."
+        )
+    elif goal == "pair" and not (graph.has_nodes or job.options.has_demands):
+        sentences = " It was checked for a turn for every pair."
+    if graph.graph_starts is not None:
+        sentences += " That holds for the union of the file's graphs; none was checked on its own."
+    return sentences
 
 
 def _reject(job: Job, source: Source, faults: list[Fault]) -> None:

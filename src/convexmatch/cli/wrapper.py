@@ -1,5 +1,6 @@
 """What all commands share on the outside: their flags, help pages and exit codes."""
 
+import copy
 import dataclasses
 import functools
 import inspect
@@ -9,7 +10,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from convexmatch.cli.console import Console
+from convexmatch.cli.console import Console, say
 from convexmatch.cli.job import Job
 from convexmatch.cli.memory_limit import address_limit
 from convexmatch.errors import CertificateError, InputError, NotConvexError
@@ -157,6 +158,25 @@ class _Tidy:
 
 class Command(_Tidy, TyperCommand):
     """One command."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = list(args)  # parsing consumes the list
+        rest = super().parse_args(ctx, args)
+        for flag in self._flags_that_lose_a_value(ctx, given):
+            say(f"warning: {flag} is given more than once, and only its last value is used")
+        return rest
+
+    def _flags_that_lose_a_value(self, ctx: Any, args: list[str]) -> list[str]:
+        """Parse the arguments again as if every flag could be repeated, and compare the values."""
+        parser, flags = self.make_parser(ctx), {}
+        for parameter in self.get_params(ctx):
+            if parameter.param_type_name == "option" and not parameter.multiple:
+                repeatable: Any = copy.copy(parameter)
+                repeatable.multiple = True
+                repeatable.add_to_parser(parser, ctx)
+                flags[repeatable.name] = parameter.opts[0]
+        values, _, _ = parser.parse_args(args)
+        return [flag for name, flag in flags.items() if len(set(values.get(name, ()))) > 1]
 
 
 class Group(_Tidy, TyperGroup):

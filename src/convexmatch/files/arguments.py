@@ -35,9 +35,9 @@ class ReadOptions(TypedDict, total=False):
     where: Mapping[Any, Any] | str | Sequence[str] | None
     strict: bool
     legs: FilePath | None
-    pin: FilePath | None
-    ban: FilePath | None
-    near: FilePath | None
+    pin: FilePath | Sequence[FilePath] | None
+    ban: FilePath | Sequence[FilePath] | None
+    near: FilePath | Sequence[FilePath] | None
     distance: int | None
     name: Column | None
     low: Column | None

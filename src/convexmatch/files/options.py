@@ -41,14 +41,18 @@ class Options:
     legs: str | None = _flag(
         _TABLE, "For columns on three lines that meet: which leg each is on.", "FILE"
     )
-    pin: str | None = _flag(
-        _PLAN, "Pairs that every answer must hold, such as an earlier result.", "FILE"
+    pin: tuple[str, ...] | None = _flag(
+        _PLAN,
+        "Pairs that every answer must hold, such as an earlier result. May be repeated.",
+        "FILE",
     )
-    ban: str | None = _flag(
-        _PLAN, "Pairs that no answer may hold. An empty cell means any.", "FILE"
+    ban: tuple[str, ...] | None = _flag(
+        _PLAN, "Pairs that no answer may hold. An empty cell means any. May be repeated.", "FILE"
     )
-    near: str | None = _flag(
-        _PLAN, "Pairs of nodes that interfere as neighbours do, though they have no edge.", "FILE"
+    near: tuple[str, ...] | None = _flag(
+        _PLAN,
+        "Nodes that interfere as neighbours do, though they have no edge. May be repeated.",
+        "FILE",
     )
     distance: int | None = _flag(
         _PLAN, "Keep chosen pairs at least this many edges apart: 2 by default.", "K"

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from convexmatch.api.restricting import public_graph
 from convexmatch.files.arguments import FilePath, FrameLike, ReadOptions, from_arguments
-from convexmatch.files.options import Options
-from convexmatch.records.base import BaseGraph, GraphRecord, Use
+from convexmatch.records.base import BaseGraph
+from convexmatch.runtime.foreign import is_a
 from convexmatch.runtime.forks import require_polars
-from convexmatch.runtime.messages import Collector, heard_by, warn
 
 if TYPE_CHECKING:
     from convexmatch.files.cells.table import Table
@@ -57,7 +55,7 @@ def read(
         Make every doubt an error.
     legs : path
         For a triad, which leg each column is on.
-    pin, ban, near : path
+    pin, ban, near : path or list of paths
         Files of pairs, as `restrict` takes them.
     distance : int
         As for `restrict`.
@@ -112,6 +110,10 @@ def read(
     -----
     Cost: linear in the file. A table is read in blocks, and only its columns with a role are kept.
 
+    The graph does not change if its source does. A later call that names another column as
+    `weight` or `demand` reads the same bytes again. For that, a table or a file of up to 8 MB is
+    kept in memory. A larger file is opened again, and is refused if it has changed.
+
     Examples
     --------
     >>> import convexmatch as cm, polars as pl
@@ -120,6 +122,7 @@ def read(
     [('a', 2412), ('b', 2422)]
     """
     from convexmatch.files.inputs.in_memory import as_points
+    from convexmatch.files.inputs.origin import Reading
     from convexmatch.files.tables.data_frames import typed_table
 
     require_polars()
@@ -129,36 +132,16 @@ def read(
     if isinstance(source, str | os.PathLike):
         given = os.fspath(source)
     else:
-        given = typed_table(source, "the table")
-    point_table = None if is_path else as_points(points)
-    graph, warned = _graph(given, point_table, chosen, [])
-    return public_graph(replace(graph, reread=partial(_reread, given, point_table, chosen, warned)))
+        given = typed_table(_unshared(source), "the table")
+    point_table = None if is_path else as_points(_unshared(points))
+    return public_graph(Reading(given, chosen, point_table).graph())
 
 
-def _graph(
-    source: str | Table, points: Table | None, options: Options, known: list[str]
-) -> tuple[GraphRecord, list[str]]:
-    """Read a graph, and return it with its warnings. Those that are not `known` are passed on."""
-    from convexmatch.files.inputs.in_memory import labelled_graph
-    from convexmatch.files.inputs.loading import load
-
-    with heard_by(Collector()) as heard:
-        graph = labelled_graph(load(source, options, points))
-    for message in heard.warnings:
-        if message not in known:
-            warn(message)
-    return graph, heard.warnings
-
-
-def _reread(
-    source: str | Table,
-    points: Table | None,
-    options: Options,
-    known: list[str],
-    column: str,
-    use: Use,
-) -> GraphRecord:
-    """Read the same input with another column as its weights or demands."""
-    options = replace(options, weight=column, unweighted=False, has_demands=use == "demand")
-    graph, _ = _graph(source, points, options, known)
-    return graph
+def _unshared(table: Any) -> Any:
+    """Copy a pandas or NumPy object, which its owner may later change in place."""
+    is_mutable = (
+        isinstance(table, np.ndarray)
+        or is_a(table, "pandas", "DataFrame")
+        or is_a(table, "pandas", "Series")
+    )
+    return table.copy() if is_mutable else table

@@ -5,7 +5,17 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Self, TypeAlias, TypeVar
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Generic,
+    Literal,
+    NamedTuple,
+    Protocol,
+    Self,
+    TypeAlias,
+    TypeVar,
+)
 
 import numpy as np
 
@@ -48,6 +58,17 @@ if TYPE_CHECKING:
 Use: TypeAlias = Literal["weight", "demand"]  # what the numbers on the edges are for
 
 
+class Origin(Protocol):
+    """The files or tables that a graph was read from."""
+
+    @property
+    def paths(self) -> list[str]:
+        """Return the absolute paths of the files."""
+
+    def then(self, step: Callable[[GraphRecord], GraphRecord]) -> Origin:
+        """Return the origin of the graph that `step` makes from this one."""
+
+
 class EdgeStatus(NamedTuple):
     """For each of some pairs: whether it is an edge, and whether one that may be chosen."""
 
@@ -75,6 +96,7 @@ class GraphRecord(ABC):
     sides_given: bool = True  # the caller said which vertices are rows
     # Reads the graph's source again, with another column or attribute as the weights.
     reread: Callable[[str, Use], GraphRecord] | None = None
+    origin: Origin | None = None
 
     if TYPE_CHECKING:  # at run time, these would be in the way of a bipartite record's fields
 

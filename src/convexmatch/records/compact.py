@@ -144,7 +144,12 @@ class CompactRecord(GraphRecord):
             indices = self.column_side.index(self.pins.columns)
             pins = Edges(self.pins.rows, side.locate(indices, self.pins.rows))
         return BipartiteRecord(
-            edges, usable=usable, pins=pins, row_side=self.row_side, column_side=side
+            edges,
+            usable=usable,
+            pins=pins,
+            row_side=self.row_side,
+            column_side=side,
+            origin=self.origin,
         )
 
     def all_columns(self) -> Array:
@@ -211,4 +216,5 @@ class CircularRecord(CompactRecord):
             row_side=self.row_side,
             column_side=Rotated(self.column_side, size, cut),
             group_starts=self.group_starts,
+            origin=self.origin,
         )

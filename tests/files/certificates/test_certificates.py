@@ -1,10 +1,14 @@
 """Certificate files: frozen samples, forgeries and damage."""
 
 import json
+import warnings
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from samples import FROZEN
+
+import convexmatch as cm
 
 RANGES = "name,low,high\na,0,1\nb,1,3\nc,3,4\n"
 
@@ -119,3 +123,52 @@ def test_tampering_with_steps(run, change, code, word):
     content = json.loads(Path("c").read_text())
     content["steps"] |= change
     assert run("verify r c", c=json.dumps(content)).refused(word, code=code)
+
+
+def test_a_certificate_names_the_release_that_wrote_it(certificate):
+    assert certificate["release"] == cm.__version__
+
+
+def test_the_library_warns_of_an_optimum_that_it_cannot_check(run):
+    graph = nx.cycle_graph(7)
+    solution, rounds = cm.solve(graph, general=True), cm.schedule(graph, general=True)
+    assert solution.status == rounds.status == "optimal"
+    cm.save_certificate(solution, "c")
+    for answer in (solution, rounds, "c"):
+        with pytest.warns(UserWarning, match="'optimal' was not checked"):
+            assert cm.verify(graph, answer) is None
+    with warnings.catch_warnings(action="error"):
+        cm.verify(graph, solution.matching)
+        cm.verify(graph, cm.solve(graph, general=True, prove=True))
+
+
+@pytest.mark.parametrize("command", ["solve", "schedule"])
+def test_the_certificate_of_a_family_is_said_to_be_for_the_union(run, command):
+    written = run(f"{command} f.g6 --general --totals --certificate c", f_g6="DhC\nC~\n")
+    assert "warning: c is about the union of the 2 groups" in written.err
+    assert "holds for the union of the file's graphs" in run("verify f.g6 c").err
+    assert "union" not in run(f"{command} f.g6 --general --totals").err
+
+
+@pytest.mark.parametrize("plan", ["plan.xlsx", "plan.csv", "plan.parquet"])
+def test_the_library_says_that_a_plan_is_no_certificate(run, plan):
+    run(f"solve r -o {plan}", r=RANGES)
+    with pytest.raises(cm.InputError, match=r"not a certificate.*list of pairs"):
+        cm.verify(cm.read("r"), plan)
+
+
+@pytest.mark.parametrize("target", ["r", "p", "ban", "link"])
+@pytest.mark.parametrize("options", [{}, {"period": 9}, {"distance": 3}], ids=str)
+def test_a_certificate_never_replaces_a_file_that_was_read(run, monkeypatch, target, options):
+    files = {"r": RANGES, "p": "point\n0\n3\n", "ban": "row,column\nb,\n"}
+    run("--version", **files)
+    Path("link").hardlink_to("r")
+    graph = cm.read("r", points="p", ban="ban", **options)
+    path = Path(target).absolute()
+    monkeypatch.chdir("..")
+    for given in (graph, cm.restrict(graph, ban=[("c", None)])):
+        results = [cm.solve(given, general=True, prove=True), cm.schedule(given, general=True)]
+        for result in results:
+            with pytest.raises(cm.InputError, match="is also an input"):
+                cm.save_certificate(result, path)
+    assert path.read_text() == files.get(target, RANGES)

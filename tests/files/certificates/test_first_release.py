@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from samples import FROZEN
 
+import convexmatch as cm
+
 
 @pytest.fixture(autouse=True)
 def among_the_samples(run):
@@ -51,3 +53,38 @@ def test_forgeries_are_rejected(run, name):
     stored = json.loads(Path(f"{name}.json").read_text())
     stored["pieces"] = {key: values[:-1] for key, values in stored["pieces"].items()}
     assert run(f"verify {name}.csv c", c=json.dumps(stored)).refused("Rejected", code=1)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("name", "certificate", "options"),
+    [
+        ("one-day", "one-day", {}),
+        ("one-day", "slots", {"points": "slots.csv"}),
+        ("one-weekday", "weekday-rounds", {}),
+        ("compact", "compact", {"by": "site"}),
+        ("midnights", "midnights", {}),
+        ("rooms", "rooms", {}),
+    ],
+)
+def test_the_library_verifies_them_too(name, certificate, options):
+    graph = cm.read(f"{name}.csv", **options)
+    Path(f"{name}.csv").unlink()
+    cm.verify(graph, f"{certificate}.json")
+    stored = json.loads(Path(f"{certificate}.json").read_text())
+    Path("forged.json").write_text(json.dumps(stored | {"rounds": 0, "size": 0}))
+    with pytest.raises(cm.CertificateError):
+        cm.verify(graph, "forged.json")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", ["one-weekday", "rooms"])
+def test_an_earlier_reading_keeps_the_callers_bans_and_weights(name):
+    graph = cm.read(f"{name}.csv")
+    row, column = cm.solve(graph).matching.pairs[0]
+    everything = [(reason.row, None) for reason in cm.explain(graph)]
+    with pytest.raises(cm.CertificateError):
+        cm.verify(cm.restrict(graph, ban=everything), f"{name}.json")
+    if name == "one-weekday":
+        with pytest.raises(cm.CertificateError):
+            cm.verify(graph, f"{name}.json", weight={(row, column): 50})

@@ -5,6 +5,7 @@ import gzip
 import json
 import lzma
 import struct
+import warnings
 import zlib
 from pathlib import Path
 
@@ -170,11 +171,18 @@ def test_bgzip_needs_its_end_marker(run):
 @pytest.mark.slow
 def test_a_certificate_for_an_earlier_reading_names_its_flags(run, text, flags):
     assert run(["solve", "t", *flags, "--certificate", "c"], t=text).code == 0
-    result = run("verify t c")
+    assert run("verify t c").code == 1  # this release read the file as `verify` does
+    content = json.loads(Path("c").read_text())
+    del content["release"]
+    result = run("verify t c", c=json.dumps(content))
     assert (result.code, f"for the reading that {flags[0]}" in result.err) == (0, True)
     assert run("verify t c --strict").code == 2
-    forged = json.loads(Path("c").read_text()) | {"weight": 9}
-    assert run("verify t c", c=json.dumps(forged)).code == 1
+    with pytest.warns(UserWarning) as caught:  # noqa: PT030
+        cm.verify(cm.read("t"), "c")
+    assert "for the reading that" in str(caught[-1].message)
+    assert run("verify t c", c=json.dumps(content | {"weight": 9})).code == 1
+    with pytest.raises(cm.CertificateError), warnings.catch_warnings(action="ignore"):
+        cm.verify(cm.read("t"), "c")
 
 
 def test_a_wide_matrix_in_blocks(run, monkeypatch):

@@ -1,10 +1,9 @@
 """Check a certificate for an input that an earlier release may have read in another way."""
 
 import contextlib
-import os
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from convexmatch.check.certificate import Findings, check_certificate
@@ -14,63 +13,88 @@ from convexmatch.files.cells.columns import holds_days
 from convexmatch.files.certificates.first_release import check_as_first_read
 from convexmatch.files.inputs.known_formats import INTERVAL_WITHOUT_HEADER
 from convexmatch.files.inputs.loaded import LoadedInput, unused_columns
-from convexmatch.files.inputs.loading import load
+from convexmatch.files.inputs.origin import Reading
 from convexmatch.files.inputs.ranges.doubts import has_guessed_day, may_be_edges
 from convexmatch.files.inputs.ranges.features import Features
 from convexmatch.files.inputs.ranges.range_input import RangeInput
 from convexmatch.files.options import Options
-from convexmatch.files.tables.source import open_source
-from convexmatch.graphs.adapters.any_graph import as_whole_demands
+from convexmatch.graphs.adapters.any_graph import GraphLike
+from convexmatch.records.base import GraphRecord
 from convexmatch.runtime.messages import muted
 
-_LAST_VERSION = 3  # of the releases that read some files otherwise
+_LAST_VERSION = 3  # later formats come from releases that read every file as this one does
 
 
-def check_for_input(
-    path: str, loaded: LoadedInput, certificate: Section, options: Options, most: int | None
-) -> Findings:
-    """Check a certificate against an input, and failing that, as earlier releases read it."""
+@dataclass(frozen=True)
+class Question:
+    """What a certificate is checked for, beyond the graph that was read.
 
-    def check(reading: LoadedInput) -> Findings:
-        graph = as_whole_demands(reading.graph) if options.has_demands else reading.graph
-        return check_certificate(graph, certificate, demands=options.has_demands, most=most)
+    `prepare` gives a graph the weights or demands that the caller asked for.
+    """
 
+    prepare: Callable[[Any], GraphRecord]
+    has_demands: bool = False
+    most: int | None = None
+    has_own_weights: bool = False  # the caller gave numbers that are not in the input
+
+    def check(self, graph: GraphRecord, certificate: Section) -> Findings:
+        """Check a certificate against a graph that has been prepared."""
+        return check_certificate(graph, certificate, demands=self.has_demands, most=self.most)
+
+
+def check_for_input(given: GraphLike, certificate: Section, question: Question) -> Findings:
+    """Check a certificate against a graph. The command and the library both call this.
+
+    A certificate that does not name its release comes from 0.4.0 or earlier. If it fails, and the
+    graph was read from an input, it is also checked against the readings of those releases.
+    """
+    graph = question.prepare(given)
     try:
-        return check(loaded)
+        return question.check(graph, certificate)
     except CertificateError:
-        version = certificate.number("version")
-        if version > _LAST_VERSION or options.directed or options.near or most:
-            raise
-        for flags, changes in _other_readings(path, loaded, options):
-            findings = None
-            with muted(), contextlib.suppress(CertificateError, InputError):
-                findings = check(_read_again(path, loaded, replace(options, **changes)))
-            if findings is not None:
-                options.doubt(f"the certificate is for the reading that {flags} gives")
+        reading = graph.origin
+        is_old = "release" not in certificate and certificate.number("version") <= _LAST_VERSION
+        has_newer_feature = graph.is_directed or graph.near is not None or question.most
+        if is_old and not has_newer_feature and isinstance(reading, Reading):
+            if not graph.weighted:
+                reading = reading.with_options(unweighted=True)
+            if findings := _check_earlier_readings(reading, certificate, question):
                 return findings
-        is_plain = not (options.pin or options.ban or options.distance or options.has_demands)
-        if version == 1 and is_plain and isinstance(loaded, RangeInput):
-            with contextlib.suppress(CertificateError, InputError):
-                return check_as_first_read(loaded, certificate, options)
         raise
 
 
-def _read_again(path: str, loaded: LoadedInput, options: Options) -> LoadedInput:
-    """A pipe can be read only once, but a table of ranges is still at hand."""
-    others = filter(None, [options.points, options.pin, options.ban, options.legs])
-    if all(map(os.path.isfile, [path, *others])):
-        return load(path, options)
-    if not isinstance(loaded, RangeInput) or options.pin or options.ban:
-        raise InputError(f"{path} cannot be read again")
-    table, points = loaded.tables
-    return load(table, replace(options, points=None, point_sheet=None, where=None), points)
+def _check_earlier_readings(
+    reading: Reading, certificate: Section, question: Question
+) -> Findings | None:
+    options = reading.options
+    try:
+        with muted():
+            loaded = reading.load()
+            head = (
+                reading.files.open(reading.source).data if isinstance(reading.source, str) else b""
+            )
+    except InputError:  # a large pipe, or a large file that has changed
+        return None
+    for flags, changes in _other_readings(head[:4096], loaded, options):
+        findings = None
+        with muted(), contextlib.suppress(CertificateError, InputError):
+            graph = question.prepare(reading.with_options(**changes).graph())
+            findings = question.check(graph, certificate)
+        if findings is not None:
+            options.doubt(f"the certificate is for the reading that {flags} gives")
+            return findings
+    is_restricted = options.pin or options.ban or options.distance or reading.steps
+    is_plain = not (is_restricted or question.has_demands or question.has_own_weights)
+    if certificate.number("version") == 1 and is_plain and isinstance(loaded, RangeInput):
+        with contextlib.suppress(CertificateError, InputError):
+            return check_as_first_read(loaded, certificate, options)
+    return None
 
 
 def _other_readings(
-    path: str, loaded: LoadedInput, options: Options
+    head: bytes, loaded: LoadedInput, options: Options
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield the flags, and the options, that undo a guess which some release did not make."""
-    head = open_source(path).data[:4096] if os.path.isfile(path) else b""
     if isinstance(loaded, RangeInput):
         yield from _of_ranges(loaded, options)
         if options.names_layout and re.match(INTERVAL_WITHOUT_HEADER, head):

@@ -17,13 +17,16 @@ from convexmatch.files.outputs.reports import in_batches
 from convexmatch.files.tables.encoding import as_text
 from convexmatch.files.tables.source import Source
 from convexmatch.runtime.messages import muted
+from convexmatch.runtime.version import __version__
 
 FORMAT, VERSIONS = "convexmatch-certificate", (1, 2, 3, 4)
 
 
 def encode(content: dict[str, Any]) -> Iterator[bytes]:
     """Yield a certificate file with this content, in which arrays may be of any length."""
-    yield from _encode({"format": FORMAT} | content, "\n")
+    yield from _encode(
+        {"format": FORMAT, "version": content["version"], "release": __version__} | content, "\n"
+    )
     yield b"\n"
 
 
@@ -54,13 +57,16 @@ def is_certificate(file: Source) -> bool:
 
 def read_certificate(file: Source) -> Section:
     """Open a certificate of any version that has been released."""
-    source = file.name
+    source, file = file.name, file.whole()
     try:
         with muted():
-            content = json.loads(as_text(file.whole(), Options()).data)
-    except InputError:
-        raise
+            content = json.loads(as_text(file, Options()).data)
     except (ValueError, RecursionError) as error:
+        if not is_certificate(file):
+            raise InputError(
+                f"{source} is not a certificate, which is the only file that this call takes. "
+                "Pass a plan as a list of pairs, or check its file with: convexmatch verify"
+            ) from None
         raise InputError(
             f"{source} is not a certificate, or is damaged ({error}); "
             "write it again with --certificate"

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from convexmatch.api.scheduling import checked_cap
-from convexmatch.api.verifying import certificate_of, verify_answer
-from convexmatch.check.certificate import check_certificate
+from convexmatch.api.verifying import certificate_of, verify_answer, warn_of_unproved_optimum
 from convexmatch.errors import InputError
 from convexmatch.files.arguments import FilePath
 from convexmatch.graphs.adapters.any_graph import GraphLike, Weights, as_record, with_demands
+from convexmatch.records.base import GraphRecord, unwrap
 from convexmatch.results.cliques import CliqueCover
 from convexmatch.results.cover import ChainCover
 from convexmatch.results.matching import InducedMatching, Solution
@@ -38,7 +39,9 @@ def verify(
     matching : result, path or list
         An `InducedMatching` or a list of pairs is checked to be an induced matching, and a list of
         rounds to be a schedule. A `Solution`, a `Schedule` or the path of a certificate is checked
-        with its proof, for all that it claims.
+        with its proof. The status "optimal" rests on a search and has no proof, so it cannot be
+        checked, and a warning says so. For a file of several graphs, a certificate proves only
+        the answer for their union.
     cover : ChainCover or CliqueCover, optional
         A proof that no matching is better than the one given.
     weight : str, mapping or None, default "weight"
@@ -75,15 +78,18 @@ def verify(
         return
     if cover is not None:
         raise InputError("a certificate carries its own proof; leave the cover out")
+    from convexmatch.files.certificates.earlier_readings import Question, check_for_input
     from convexmatch.files.certificates.json_file import read_certificate
     from convexmatch.files.tables.source import open_source
 
     certificate = read_certificate(open_source(os.fspath(matching)))
+    prepare: Callable[[Any], GraphRecord] = partial(with_demands, demand=demand)
     if demand is None and certificate.content.get("kind") == "matching":
-        record = as_record(graph, weight)
-    else:
-        record = with_demands(graph, demand)
-    check_certificate(record, certificate, demands=demand is not None, most=most)
+        prepare = partial(as_record, weight=weight)
+    question = Question(prepare, demand is not None, most, isinstance(weight, Mapping))
+    findings = check_for_input(graph, certificate, question)
+    if certificate.content.get("status") == "optimal" and findings.status != "certified":
+        warn_of_unproved_optimum()
 
 
 def save_certificate(result: Solution | Schedule, path: FilePath) -> None:
@@ -102,7 +108,8 @@ def save_certificate(result: Solution | Schedule, path: FilePath) -> None:
     Raises
     ------
     InputError
-        If the result is of another type, or the file cannot be written.
+        If the result is of another type, if the file cannot be written, or if the graph was read
+        from that file.
 
     Notes
     -----
@@ -125,5 +132,6 @@ def save_certificate(result: Solution | Schedule, path: FilePath) -> None:
     from convexmatch.files.certificates.json_file import encode
     from convexmatch.files.outputs.saving import check_outputs, save_all
 
-    check_outputs([os.fspath(path)], [])
+    graph = unwrap(result).graph if isinstance(result, Schedule) else unwrap(result.matching).graph
+    check_outputs([os.fspath(path)], graph.origin.paths if graph.origin else [])
     save_all({os.fspath(path): encode(certificate_of(result))})

@@ -7,6 +7,7 @@ from typing import get_args
 import numpy as np
 
 from convexmatch.check.matching import Claim
+from convexmatch.core.pairs import NO_EDGES
 from convexmatch.errors import InputError
 from convexmatch.files.cells.patterns import is_value
 from convexmatch.files.cells.table import Table, no_cells
@@ -40,27 +41,33 @@ from convexmatch.files.tables.containers import is_binary, is_workbook, read_tab
 from convexmatch.files.tables.encoding import as_text
 from convexmatch.files.tables.header import Recogniser
 from convexmatch.files.tables.json_records import is_json
-from convexmatch.files.tables.source import Source, display_name, open_source
+from convexmatch.files.tables.snapshot import Snapshot
+from convexmatch.files.tables.source import Source, display_name
 from convexmatch.graphs.naming import Purpose
 from convexmatch.graphs.restricting import kept_apart, restricted
+from convexmatch.runtime.arrays import offsets_of
 from convexmatch.runtime.messages import inform, muted, warn
 from convexmatch.runtime.progress import report
 
 _TRIAL_BYTES = 200_000
 
 
-def load(path: str | Table, options: Options, points: Table | None = None) -> LoadedInput:
+def load(
+    path: str | Table, options: Options, points: Table | None = None, files: Snapshot | None = None
+) -> LoadedInput:
     """Read an input and the files that go with it, and say what was read.
 
-    Tables that are in memory already stand in for the input's path, and for --points.
+    Tables that are in memory already stand in for the input's path, and for --points. All files
+    are opened through `files`.
     """
+    files = files or Snapshot()
     if options.directed:
         if options.kind not in (None, "graph"):
             raise InputError(f"--directed is for --kind graph, not {options.kind}; drop one")
         options = replace(options, kind="graph")
-    source = path if isinstance(path, Table) else _opened(path, options)
+    source = path if isinstance(path, Table) else _opened(files, path, options)
     if options.points is not None:
-        points = _read_points(_opened(options.points, options), options)
+        points = _read_points(_opened(files, options.points, options), options)
     elif options.point_sheet is not None:
         points = _read_points(source, options)
     loaded = _read_input(source, points, options)
@@ -69,7 +76,9 @@ def load(path: str | Table, options: Options, points: Table | None = None) -> Lo
             raise InputError(
                 "--legs is for a list of edges or a matrix, not for ranges; leave it out"
             )
-        legs = _companion(_opened(options.legs, options), replace(options, sheet=None), ["leg"])
+        legs = _companion(
+            _opened(files, options.legs, options), replace(options, sheet=None), ["leg"]
+        )
         loaded = with_legs(loaded, gathered(legs))
     if options.directed and not loaded.graph.is_directed:
         raise InputError("--directed is for arcs, and the input's format has none; leave it out")
@@ -77,12 +86,12 @@ def load(path: str | Table, options: Options, points: Table | None = None) -> Lo
     warn_of_idle_flags(source, loaded, options)
     for line in loaded.statements:
         inform(line)
-    if options.pin is not None or options.ban is not None:
-        pins = _plan_or_none(options.pin, loaded, "pin", options)
-        bans = _plan_or_none(options.ban, loaded, "ban", options)
+    if options.pin or options.ban:
+        pins = _pairs_in(files, options.pin, loaded, "pin", options)
+        bans = _pairs_in(files, options.ban, loaded, "ban", options)
         loaded = loaded.with_graph(restricted(loaded.graph, pins, bans))
-    if options.distance is not None or options.near is not None:
-        near = _plan_or_none(options.near, loaded, "near pair", options)
+    if options.distance is not None or options.near:
+        near = _pairs_in(files, options.near, loaded, "near pair", options)
         distance = 2 if options.distance is None else options.distance
         loaded = loaded.with_graph(kept_apart(loaded.graph, distance, near))
     return loaded
@@ -106,18 +115,30 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
     return plan
 
 
-def _plan_or_none(
-    path: str | None, loaded: LoadedInput, purpose: Purpose, options: Options
+def _pairs_in(
+    files: Snapshot,
+    paths: tuple[str, ...] | None,
+    loaded: LoadedInput,
+    purpose: Purpose,
+    options: Options,
 ) -> Claim:
-    if path is None:
-        return Claim(np.empty(0, np.int64), np.empty(0, np.int64), str)
-    return load_plan(open_source(path), loaded, purpose, options).claim
+    """Read the pairs of all the files that one flag names."""
+    claims = [load_plan(files.open(path), loaded, purpose, options).claim for path in paths or ()]
+    starts = offsets_of(np.array([len(claim.rows) for claim in claims], np.int64))
+
+    def show(pair: int) -> str:
+        file = int(starts.searchsorted(pair, "right")) - 1
+        return claims[file].show(pair - starts[file])
+
+    rows = np.concatenate([NO_EDGES.rows, *(claim.rows for claim in claims)])
+    columns = np.concatenate([NO_EDGES.columns, *(claim.columns for claim in claims)])
+    return Claim(rows, columns, show)
 
 
-def _opened(path: str, options: Options) -> Source:
+def _opened(files: Snapshot, path: str, options: Options) -> Source:
     """The file's bytes; if it is text, as UTF-8."""
     report(f"Reading {display_name(path)}")
-    return _decoded(open_source(path), options)
+    return _decoded(files.open(path), options)
 
 
 def _decoded(source: Source, options: Options) -> Source:
