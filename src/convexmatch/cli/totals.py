@@ -1,6 +1,5 @@
 """--totals: one line for each group. A stream of graphs is written as it is solved."""
 
-import contextlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal
@@ -26,7 +25,7 @@ from convexmatch.files.outputs.target import Target
 from convexmatch.graphs.decomposition import decompose
 from convexmatch.records.base import GraphRecord
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.deadline import Deadline, Interruption, interruption
 from convexmatch.runtime.progress import quietly
 
 # From a graph, the group of each row and the number of groups, to their totals.
@@ -96,15 +95,35 @@ class Tally:
         job.console.say(job.qualified(report, self._summary()))
 
     def _solved(self) -> Iterator[pl.DataFrame]:
-        for block in self._loaded.blocks():
-            if Deadline().interrupted:  # a stream has no answer so far, and may have no end
-                raise KeyboardInterrupt
-            group_of_row, names = block.groups_of_rows()
-            with quietly() if self._loaded.is_stream else contextlib.nullcontext():
-                totals = self._method(block.graph, group_of_row, len(names))
-            lines = lines_of(self._job, block, names, totals)
-            self._add(totals, dict(lines["status"].value_counts().rows()))
+        """Yield the lines of each block. Ctrl-C ends a stream as if it had no further blocks."""
+        if not self._loaded.is_stream:
+            yield self._lines_of(self._loaded)
+            return
+        state, blocks = interruption.get() or Interruption(), self._loaded.blocks()
+        while not state.requested:
+            try:
+                state.searching = False  # Ctrl-C must be able to break off a wait for input
+                block = next(blocks, None)
+                state.searching = True  # but not the writing of finished lines
+            except KeyboardInterrupt:
+                if not self._statuses:
+                    raise
+                state.searching = state.requested = True
+                break
+            if block is None:
+                return
+            with quietly():
+                lines = self._lines_of(block)
             yield lines
+        done = counted(self._statuses.total(), "graph")
+        self._job.console.warn(f"the stream was interrupted; the result holds its first {done}")
+
+    def _lines_of(self, block: LoadedInput) -> pl.DataFrame:
+        group_of_row, names = block.groups_of_rows()
+        totals = self._method(block.graph, group_of_row, len(names))
+        lines = lines_of(self._job, block, names, totals)
+        self._add(totals, dict(lines["status"].value_counts().rows()))
+        return lines
 
     def _add(self, totals: MatchingTotals | RoundTotals, statuses: dict[str, int]) -> None:
         """Groups add their pairs, and share their rounds."""
