@@ -209,6 +209,11 @@ def min_chain_cover(graph: GraphLike, *, weight: Weights | None = "weight") -> C
     return cover
 
 
+def solve_exactly(graph: GraphRecord) -> Solution:
+    """Solve a graph that needs no search, and check the answer."""
+    return checked(solve_parts(decompose(graph, general=False), Deadline(), with_cover=True))
+
+
 def checked(candidate: Candidate) -> Solution:
     """Return the candidate with its status, once the checker has accepted it."""
     matching, cover, _ = candidate

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 from polars import selectors
 
-from convexmatch.api.solving import solve
+from convexmatch.api.solving import solve_exactly
 from convexmatch.errors import InputError
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.extra_columns import free_title
@@ -31,7 +31,7 @@ def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | No
         table = replace(table, lines=pl.Series(numbers))
     loaded = _load(table, points, options)
     roles = loaded.ranges.roles
-    rows, columns, _ = unwrap(solve(loaded.graph).matching).chosen
+    rows, columns, _ = unwrap(solve_exactly(loaded.graph).matching).chosen
     pairs = loaded.pairs(rows, columns).drop("group", strict=False)
     pairs = _with_zone(pairs, loaded)
     if numbers is not None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from convexmatch.api.solving import solve
+from convexmatch.api.solving import solve_exactly
 from convexmatch.check.certificate import Findings, check_certificate
 from convexmatch.check.fields import Section
 from convexmatch.check.matching import same_weight
@@ -46,7 +46,7 @@ def check_as_first_read(loaded: RangeInput, certificate: Section, options: Optio
 
     check_certificate(loaded.graph, _renumbered(certificate, renumber))
     if findings.status == "certified" and "weight" in findings.facts:
-        best = solve(loaded.graph).bound
+        best = solve_exactly(loaded.graph).bound
         if not same_weight(findings.facts["weight"], best, loaded.graph.row_count):
             raise CertificateError(f"the best weighs {best}")
     return findings

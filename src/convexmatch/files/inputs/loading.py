@@ -42,6 +42,7 @@ from convexmatch.files.tables.encoding import as_text
 from convexmatch.files.tables.header import Recogniser
 from convexmatch.files.tables.json_records import is_json
 from convexmatch.files.tables.snapshot import Snapshot
+from convexmatch.files.tables.sniffing import sniffer
 from convexmatch.files.tables.source import Source, display_name
 from convexmatch.graphs.naming import Purpose
 from convexmatch.graphs.restricting import kept_apart, restricted
@@ -109,7 +110,7 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
     table = gathered(table)
     first_title = table.heading(0) if table.columns and not isinstance(table, Features) else ""
     if table.titles and first_title != "row" and has_row(loaded, first_title):  # it is a pair
-        table = read_table(source, replace(plain, header=False), is_header(loaded))
+        table = read_table(source, replace(plain, header=False), sniffer(is_header(loaded)))
     plan = read_plan(_or_empty(table, "row", "column"), loaded, purpose, plain)
     inform(plan.statement)
     return plan
@@ -157,7 +158,7 @@ def _contents(source: Source, options: Options, recognise: Recogniser) -> Table 
 
 
 def _plain_table(source: Source, options: Options, recognise: Recogniser) -> Table:
-    table = read_table(source, options, recognise)
+    table = read_table(source, options, sniffer(recognise))
     return as_bed(table) if options.kind == "bed" else table
 
 

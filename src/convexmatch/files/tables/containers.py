@@ -4,8 +4,8 @@ from convexmatch.files.cells.table import Table
 from convexmatch.files.options import Options
 from convexmatch.files.tables.columnar import columnar_format, read_columnar
 from convexmatch.files.tables.delimited import read_delimited
-from convexmatch.files.tables.header import Recogniser
 from convexmatch.files.tables.json_records import checked_depth, is_json, read_json
+from convexmatch.files.tables.sniffing import Sniffer
 from convexmatch.files.tables.source import Source
 from convexmatch.files.tables.workbook import read_workbook
 
@@ -23,17 +23,17 @@ def is_binary(source: Source) -> bool:
     return is_workbook(source) or columnar_format(source.data) is not None
 
 
-def read_table(source: Source, options: Options, recognise: Recogniser) -> Table:
+def read_table(source: Source, options: Options, sniff: Sniffer) -> Table:
     """Read a table from any container. Text must have been decoded.
 
-    `recognise` says whether a line is a header of understood names.
+    `sniff` finds the delimiter and the header of a text.
     """
     if form := columnar_format(source.data):
         return read_columnar(source, form)
     if is_workbook(source):
-        return read_workbook(source.whole(), options, recognise)
+        return read_workbook(source.whole(), options, sniff)
     if is_json(source.data, source.suffix):
         text = source.whole(MEMORY_PER_MARKUP_BYTE).data
         checked_depth(text, source.name)
         return read_json(text, source.name)
-    return read_delimited(source, options, recognise)
+    return read_delimited(source, options, sniff)

@@ -22,9 +22,8 @@ from convexmatch.files.tables.blocks import (
 )
 from convexmatch.files.tables.header import (
     Layout,
-    Recogniser,
 )
-from convexmatch.files.tables.sniffing import head_of, named_delimiter, sniff
+from convexmatch.files.tables.sniffing import Sniffer, head_of, named_delimiter
 from convexmatch.files.tables.source import Source
 from convexmatch.files.tables.splitting import (
     COMMENT,
@@ -75,7 +74,7 @@ class Oddities(defaultdict[str, list[pl.Series]]):
             options.doubt(f"{source}: {count:,} line(s), first line {first}, {problem}")
 
 
-def read_delimited(source: Source, options: Options, recognise: Recogniser) -> Table:
+def read_delimited(source: Source, options: Options, sniff: Sniffer) -> Table:
     """Read text of any delimiter. Every line is a row, or is known to be none, or is reported."""
     refuse_long_lines(source.data, 1, source.name)
     name, head, first_line, stated = source.name, head_of(source.data), 1, options.delimiter
@@ -83,9 +82,9 @@ def read_delimited(source: Source, options: Options, recognise: Recogniser) -> T
         head, first_line = head[declared.end() :], 2
         stated = stated or declared[1].decode()
     _refuse_wide_lines(head, stated, name)
-    dialect, records, layout = sniff(head, first_line, stated, recognise, options)
+    dialect, records, layout = sniff(head, first_line, stated, options)
     if not layout.width and source.more is not None:  # the first row is yet to come
-        return read_delimited(source.whole(), options, recognise)
+        return read_delimited(source.whole(), options, sniff)
     _require_width(layout.width, name)
     if skipped := layout.skipped:
         shown = shorten(" ".join(filter(None, skipped[0].cells)))

@@ -2,6 +2,8 @@
 
 import operator
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from convexmatch.errors import InputError
@@ -30,6 +32,10 @@ class Sniffed(NamedTuple):
     layout: Layout
 
 
+# Takes the first lines of a text, the number of the first, any stated delimiter, and the options.
+Sniffer = Callable[[bytes, int, str | None, Options], Sniffed]
+
+
 class _Score(NamedTuple):
     """How well a delimiter fits. Earlier fields count for more."""
 
@@ -53,8 +59,13 @@ def named_delimiter(stated: str) -> str:
     return _NAMED_DELIMITERS.get(stated.lower(), stated)
 
 
-def sniff(
-    head: bytes, first_line: int, stated: str | None, recognise: Recogniser, options: Options
+def sniffer(recognise: Recogniser) -> Sniffer:
+    """Return the function that finds a text's dialect, given a test for known headers."""
+    return partial(_sniff, recognise)
+
+
+def _sniff(
+    recognise: Recogniser, head: bytes, first_line: int, stated: str | None, options: Options
 ) -> Sniffed:
     """Choose the delimiter that shows a known header, or else the most regular rows."""
     tried = []

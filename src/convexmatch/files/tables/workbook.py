@@ -13,7 +13,7 @@ from convexmatch.errors import InputError, missing_extra
 from convexmatch.files.cells.table import Table
 from convexmatch.files.options import Options
 from convexmatch.files.tables.delimited import read_delimited
-from convexmatch.files.tables.header import Recogniser
+from convexmatch.files.tables.sniffing import Sniffer
 from convexmatch.files.tables.source import Source, damage_reported
 from convexmatch.files.tables.splitting import whole
 from convexmatch.runtime.memory import require_memory
@@ -33,10 +33,10 @@ _DURATION_STYLE = re.compile(
 )
 
 
-def read_workbook(source: Source, options: Options, recognise: Recogniser) -> Table:
+def read_workbook(source: Source, options: Options, sniff: Sniffer) -> Table:
     """Read the sheet that a flag names, or else the first."""
     text = _as_text(source.data, source.name, options)
-    table = read_delimited(replace(source, data=text), replace(options, delimiter="tab"), recognise)
+    table = read_delimited(replace(source, data=text), replace(options, delimiter="tab"), sniff)
     return replace(
         table,
         columns=[cells.str.replace_all(LINE_BREAK, "\n") for cells in table.columns],

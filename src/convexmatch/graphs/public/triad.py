@@ -50,18 +50,25 @@ class TriadGraph(BipartiteGraph):
     def __init__(
         self, graph: GraphLike, centre: Hashable, legs: Iterable[Iterable[Hashable]]
     ) -> None:
-        try:
-            paths = [leg.tolist() if isinstance(leg, np.ndarray) else list(leg) for leg in legs]
-            labels = [label for path in paths for label in path] + [centre]
-            repeated = len(set(labels)) < len(labels)
-        except TypeError:
-            raise InputError("legs must be three sequences of hashable column labels") from None
-        if len(paths) != 3:
-            raise InputError(f"a triad has three legs, not {len(paths)}; a leg may be empty")
-        if repeated:
-            label = Counter(labels).most_common(1)[0][0]
-            raise InputError(f"the column {label!r} is on the triad twice; list it once")
-        self._record = on_triad(graph, labels, np.array([*map(len, paths), 1]), "weight", "weight")
+        self._record = triad_graph(graph, centre, legs)
+
+
+def triad_graph(
+    graph: GraphLike, centre: Hashable, legs: Iterable[Iterable[Hashable]]
+) -> BipartiteRecord:
+    """Validate the legs of a triad, and place a graph on it."""
+    try:
+        paths = [leg.tolist() if isinstance(leg, np.ndarray) else list(leg) for leg in legs]
+        labels = [label for path in paths for label in path] + [centre]
+        repeated = len(set(labels)) < len(labels)
+    except TypeError:
+        raise InputError("legs must be three sequences of hashable column labels") from None
+    if len(paths) != 3:
+        raise InputError(f"a triad has three legs, not {len(paths)}; a leg may be empty")
+    if repeated:
+        label = Counter(labels).most_common(1)[0][0]
+        raise InputError(f"the column {label!r} is on the triad twice; list it once")
+    return on_triad(graph, labels, np.array([*map(len, paths), 1]), "weight", "weight")
 
 
 def on_triad(

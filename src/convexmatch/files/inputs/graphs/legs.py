@@ -5,8 +5,7 @@ import polars as pl
 from convexmatch.errors import InputError, counted
 from convexmatch.files.cells.table import Table
 from convexmatch.files.inputs.loaded import LabelledInput, statement
-from convexmatch.graphs.public.triad import TriadGraph
-from convexmatch.records.base import unwrap
+from convexmatch.graphs.public.triad import triad_graph
 
 
 def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
@@ -33,10 +32,8 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
     paths = [columns.filter(legs == name).to_list() for name in names]
     paths += [[] for _ in range(3 - len(names))]
     try:
-        triad = TriadGraph(loaded.graph, columns.filter(is_centre).item(), paths)
+        triad = triad_graph(loaded.graph, columns.filter(is_centre).item(), paths)
     except InputError as error:
         raise InputError(f"{table.source}: {error.for_command()}") from None
     line = statement(counted(len(table), "column"), table, ["on a triad"], [of_legs, of_columns])
-    return LabelledInput(
-        unwrap(triad), *loaded.statements, line, others=loaded.others, kept=loaded.kept
-    )
+    return LabelledInput(triad, *loaded.statements, line, others=loaded.others, kept=loaded.kept)
