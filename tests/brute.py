@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 import convexmatch as cm
-from convexmatch.core.undirected import Undirected
+from convexmatch.graphs.arrays.undirected import Undirected
 
 TESTS = {
     "both": (operator.le, operator.le),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from convexmatch.runtime import compiler
+from convexmatch.runtime.jit import compiler
 
 # Numba ignores the bounds check when it finds a kernel in its usual cache.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
@@ -34,19 +34,19 @@ settings.load_profile("seeded")
 def tier(request, monkeypatch):
     """Run a test once on each kind of kernel."""
     compile_threshold = float("inf") if request.param == "interpreted" else -1
-    monkeypatch.setattr("convexmatch.runtime.jit.compile_threshold", compile_threshold)
+    monkeypatch.setattr("convexmatch.runtime.jit.kernel.compile_threshold", compile_threshold)
 
 
 @pytest.fixture
 def large_paths(monkeypatch):
     """Send small inputs down the paths for large ones: radix passes, threads and batches."""
     monkeypatch.setattr("convexmatch.runtime.sorting.RADIX_FROM", 2)
-    monkeypatch.setattr("convexmatch.runtime.jit.kernel.beats_numpy", lambda *_: True)
+    monkeypatch.setattr("convexmatch.runtime.jit.kernel.kernel.beats_numpy", lambda *_: True)
     monkeypatch.setattr("convexmatch.runtime.threads.ITEMS_PER_THREAD", 2)
     monkeypatch.setattr("convexmatch.runtime.arrays.ITEMS_PER_THREAD", 2)
-    monkeypatch.setattr("convexmatch.core.chains._PIECES_PER_BATCH", 3)
-    monkeypatch.setattr("convexmatch.algorithms.order.locality.WORTH_IT_FROM", 2)
-    monkeypatch.setattr("convexmatch.files.outputs.reports.BATCH", 3)
+    monkeypatch.setattr("convexmatch.graphs.arrays.covers._PIECES_PER_BATCH", 3)
+    monkeypatch.setattr("convexmatch.algorithms.consecutive_ones.linear.WORTH_IT_FROM", 2)
+    monkeypatch.setattr("convexmatch.io.output.reports.BATCH", 3)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1, 2}, raising=False)
 
 

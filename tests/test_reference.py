@@ -8,7 +8,7 @@ import pytest
 from numpydoc.docscrape import NumpyDocString
 
 import convexmatch as cm
-from convexmatch.files.arguments import ReadOptions
+from convexmatch.io.options import ReadOptions
 
 PUBLIC = {name: getattr(cm, name) for name in cm.__all__}
 CLASSES = {name: thing for name, thing in PUBLIC.items() if inspect.isclass(thing)}

@@ -8,8 +8,7 @@ import sys
 
 import pytest
 
-from convexmatch.files.arguments import ReadOptions
-from convexmatch.files.options import Options
+from convexmatch.io.options import Options, ReadOptions
 
 SCRIPT = """\
 import datetime

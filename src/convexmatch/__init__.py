@@ -13,13 +13,13 @@ from convexmatch.runtime.version import __version__ as __version__
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from convexmatch.surface import *  # noqa: F403
+    from convexmatch.api.exports import *  # noqa: F403
 else:
 
     def __getattr__(name):
         import importlib
 
-        surface = importlib.import_module("convexmatch.surface")
+        surface = importlib.import_module("convexmatch.api.exports")
         for public in ["__all__", *surface.__all__]:
             globals()[public] = getattr(surface, public)
         if name not in globals():

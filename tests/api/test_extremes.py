@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import convexmatch as cm
-from convexmatch.records.base import unwrap
+from convexmatch.graphs.wrapper import unwrap
 
 
 @pytest.mark.slow
@@ -65,7 +65,7 @@ def test_leaving_banned_columns_out_changes_no_answer(run, monkeypatch, flags, p
         reading = f"r --ban b {flags} {points} --format json"
         with monkeypatch.context() as patch:
             kept = run(f"solve {reading} --certificate c", **files).json
-            patch.setattr("convexmatch.graphs.restricting._FEW_CUTS", -(10**9))
+            patch.setattr("convexmatch.graphs.constraints._FEW_CUTS", -(10**9))
             assert run(f"solve {reading} -o plan.json").code == run(f"verify {reading} c").code == 0
             assert json.loads(Path("plan.json").read_text())["weight"] == kept["weight"]
         assert run(f"verify {reading} plan.json").json["weight"] == kept["weight"]
@@ -75,6 +75,6 @@ def test_leaving_banned_columns_out_changes_no_answer(run, monkeypatch, flags, p
 def test_a_small_order_is_rejected_before_the_edges_are_listed(run, monkeypatch, command):
     run(f"{command} r --certificate c", r="low,high\n0,0\n")
     forged = json.loads(Path("c").read_text()) | {"order": {"rows": [0], "columns": [1]}}
-    monkeypatch.delattr("convexmatch.core.rows.Rows.edges")
+    monkeypatch.delattr("convexmatch.graphs.arrays.intervals.Rows.edges")
     result = run("verify r c", r="low,high\n0,20000000\n", c=json.dumps(forged))
     assert result.refused("20,000,00", code=1)

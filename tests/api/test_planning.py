@@ -21,9 +21,9 @@ from brute import (
 )
 
 import convexmatch as cm
-from convexmatch.check.proofs.shares import SharesProof
-from convexmatch.core.rounds import Rounds
-from convexmatch.records.base import unwrap, wrap
+from convexmatch.checker.proofs.shares import SharesProof
+from convexmatch.graphs.arrays.answers import Rounds
+from convexmatch.graphs.wrapper import unwrap, wrap
 
 KINDS = [
     "plain",

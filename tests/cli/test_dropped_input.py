@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import convexmatch as cm
-from convexmatch.files.inputs.graphs import graph6
+from convexmatch.io.formats import graph6
 
 RADIOS = {"r": "name,low,high\na,400,412\nb,410,424\n", "p": "name,point\nA,405\nB,411\nC,418\n"}
 

@@ -61,7 +61,7 @@ def python(code, folder):
 
 def test_an_abort_under_a_limit_is_one_line(tmp_path):
     result = python(
-        "import os; from convexmatch.cli.memory_limit import run_under_limit\n"
+        "import os; from convexmatch.cli.process_limits import run_under_limit\n"
         "os._exit(run_under_limit(lambda: (os.write(2, b'noise\\n' * 99), os.abort()), 10**9))",
         tmp_path,
     )
@@ -84,7 +84,7 @@ def test_termination_leaves_no_draft(tmp_path, name):
     (tmp_path / "out").write_text("old")
     result = python(
         f"import signal; signal.signal(signal.{name}, signal.SIG_DFL)\n"
-        "from convexmatch.files.outputs.saving import save_all\n"
+        "from convexmatch.io.output.destination import save_all\n"
         f"save_all({{'out': (signal.raise_signal(signal.{name}) or b'new' for _ in 'x')}})",
         tmp_path,
     )
@@ -111,7 +111,7 @@ def test_overlong_lines_and_swapped_arguments_are_refused(run):
 @pytest.mark.parametrize("name", ["SIGXCPU", "SIGKILL"])
 def test_another_signal_under_a_limit_is_not_called_memory(tmp_path, name):
     result = python(
-        "import os, signal; from convexmatch.cli.memory_limit import run_under_limit\n"
+        "import os, signal; from convexmatch.cli.process_limits import run_under_limit\n"
         "signal.signal(signal.SIGCHLD, signal.SIG_IGN)\n"
         f"os._exit(run_under_limit(lambda: signal.raise_signal(signal.{name}), 10**9))",
         tmp_path,
@@ -143,7 +143,7 @@ def test_the_solvers_process_imports_before_it_waits_for_input(tmp_path):
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc's allocator")
 def test_freed_memory_is_used_again_without_fresh_pages(tmp_path):
     result = python(
-        "import resource; from convexmatch.cli.allocator import reuse_freed_memory\n"
+        "import resource; from convexmatch.cli.process_limits import reuse_freed_memory\n"
         "def faults():\n"
         "    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt\n"
         "    [b'x' * 10**6 for _ in range(50)]\n"

@@ -77,8 +77,7 @@ def test_long_work_shows_progress_and_ctrl_c_keeps_the_best_so_far(tmp_path, run
 
 
 def test_a_second_ctrl_c_ends_all():
-    from convexmatch.runtime.deadline import Deadline
-    from convexmatch.runtime.interrupting import gentle_interruption
+    from convexmatch.runtime.deadline import Deadline, gentle_interruption
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with gentle_interruption():

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from convexmatch.graphs.adapters.networks import Network
+from convexmatch.graphs.builders.networks import Network
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import convexmatch as cm
-from convexmatch.records.base import unwrap
+from convexmatch.graphs.wrapper import unwrap
 
 GRAPH = cm.ConvexGraph.from_ranges(
     [0.0, 1.5, 2.5], [2, 3, 9], [4, 1, 2], row_labels=["a", "$b", "c"], column_labels="zxy"

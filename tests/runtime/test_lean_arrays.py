@@ -15,7 +15,7 @@ class Tables(NamedTuple):
 
 
 def compiled(function):
-    from convexmatch.runtime.tuned import Compiled
+    from convexmatch.runtime.jit.tuned import Compiled
 
     return Compiled(function, cache=False)
 

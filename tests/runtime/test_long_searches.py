@@ -8,8 +8,8 @@ import networkx as nx
 import pytest
 
 import convexmatch as cm
-from convexmatch.algorithms.solvers import running, worker
-from convexmatch.runtime.progress import listener
+from convexmatch.algorithms.ilp import runner, worker
+from convexmatch.runtime.messages import listener
 
 HARD = nx.gnp_random_graph(40, 0.12, seed=1)
 
@@ -32,7 +32,7 @@ def test_ctrl_c_carries_the_best_answer(call, request):
 
 
 def test_a_search_logs_its_progress(caplog, monkeypatch):
-    monkeypatch.setattr("convexmatch.runtime.interrupting._LOG_EVERY", 0)
+    monkeypatch.setattr("convexmatch.runtime.deadline._LOG_EVERY", 0)
     with caplog.at_level(logging.INFO, "convexmatch"):
         cm.schedule(nx.cycle_graph(7), general=True)
     assert any("best 4, bound 3" in line for line in caplog.messages)
@@ -49,10 +49,10 @@ def test_a_solver_that_dies_or_hangs_is_reported(monkeypatch, ending, message):
         script = f"import os, sys, time; os.write(1, {worker.GREETING}); {ending}"
         return popen([sys.executable, "-c", script], **options)
 
-    popen = running.subprocess.Popen
-    monkeypatch.setattr(running.subprocess, "Popen", start)
-    monkeypatch.setattr(running, "_PATIENCE", 2)
+    popen = runner.subprocess.Popen
+    monkeypatch.setattr(runner.subprocess, "Popen", start)
+    monkeypatch.setattr(runner, "_PATIENCE", 2)
     monkeypatch.setitem(sys.modules, "ortools", None)
-    monkeypatch.setattr("convexmatch.algorithms.colouring.search._EXACT_WORK", 0)
+    monkeypatch.setattr("convexmatch.algorithms.general_colouring.search._EXACT_WORK", 0)
     with pytest.raises(cm.InputError, match=message):
         cm.schedule(nx.cycle_graph(7), general=True)

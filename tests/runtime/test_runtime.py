@@ -7,8 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from convexmatch.runtime.bucket_index import BucketIndex
-from convexmatch.runtime.sorting import lookup, order_by, sort_keys, sort_values
+from convexmatch.runtime.sorting import BucketIndex, lookup, order_by, sort_keys, sort_values
 
 SOLVE = "import convexmatch as cm; print(len(cm.max_induced_matching(cm.ConvexGraph([0], [1]))))"
 
@@ -63,7 +62,7 @@ def test_sorting_and_searching_any_numbers(shape):
 @pytest.mark.slow
 def test_compiling_is_announced(tmp_path):
     listen = (
-        "from convexmatch.runtime.progress import listener; listener.set(lambda a, _: print(a))"
+        "from convexmatch.runtime.messages import listener; listener.set(lambda a, _: print(a))"
     )
     settings = {"NUMBA_CACHE_DIR": str(tmp_path), "CONVEXMATCH_KERNELS": "compiled"}
     runs = [python(f"{listen}; {SOLVE}", **settings) for _ in range(2)]
@@ -111,25 +110,27 @@ def test_no_cache_folder_is_writable():
 
 
 def test_compiled_kernels_check_bounds_in_this_suite(monkeypatch):
-    from convexmatch.runtime import arrays, jit
+    from convexmatch.runtime import arrays
+    from convexmatch.runtime.jit import kernel
 
-    monkeypatch.setattr(jit, "compile_threshold", -1)
+    monkeypatch.setattr(kernel, "compile_threshold", -1)
     with pytest.raises(IndexError):
         arrays._take(np.zeros(2), np.array([2]), np.zeros(1))
 
 
 def test_a_change_in_another_files_helper_is_not_served_from_the_cache():
-    from convexmatch.algorithms.line import vertex_weighted
-    from convexmatch.runtime import heap, helpers
+    from convexmatch.algorithms.convex import vertex_weighted
+    from convexmatch.runtime import heap
+    from convexmatch.runtime.jit import callees
 
-    assert heap.__file__ in helpers._files_used(vertex_weighted._sweep.__wrapped__)
+    assert heap.__file__ in callees._files_used(vertex_weighted._sweep.__wrapped__)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
-        "sys.modules['convexmatch.runtime.tuned'] = None",
+        "sys.modules['convexmatch.runtime.jit.tuned'] = None",
         "from convexmatch.runtime import tuned; tuned.compiler = None",
         "from convexmatch.runtime import tuned; tuned.Compiled._insert = None",
         "from convexmatch.runtime import tuned; tuned._OPTIONS['_renamed'] = False",

@@ -24,8 +24,8 @@ os.wait()
 HOLD = """
 import threading, time
 from numba.core.compiler_lock import global_compiler_lock
-from convexmatch.runtime import compiler, jit
-jit.compile_threshold, held = -1, threading.Event()
+from convexmatch.runtime.jit import compiler, kernel
+kernel.compile_threshold, held = -1, threading.Event()
 def hold():
     with {lock}:
         held.set()

@@ -1,1 +1,1 @@
-"""One algorithm a file: validated arrays in, arrays out."""
+"""The algorithms that find answers and proofs. They work on plain arrays, and check nothing."""

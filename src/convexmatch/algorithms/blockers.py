@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.core.adjacency import Adjacency
-from convexmatch.core.arcs import Arcs
-from convexmatch.core.pairs import Pairs
-from convexmatch.core.rows import Rows
-from convexmatch.core.undirected import Undirected
+from convexmatch.graphs.arrays.adjacency import Adjacency
+from convexmatch.graphs.arrays.answers import Pairs
+from convexmatch.graphs.arrays.circular_arcs import Arcs
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import Array, distinct, offsets_of, owners, runs
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import Sorted, search, sort_keys

@@ -1,1 +1,1 @@
-"""The public functions: they pick the algorithm, and answer in the caller's own terms."""
+"""The public functions and graph classes, with one module for each main function."""

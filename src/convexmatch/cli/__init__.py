@@ -1,1 +1,1 @@
-"""The command: options in, text out."""
+"""The `convexmatch` command."""

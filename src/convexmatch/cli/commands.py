@@ -9,31 +9,30 @@ from typing import Annotated, Literal
 import typer
 
 import convexmatch as cm
-from convexmatch.api.ordering import ordered_columns
-from convexmatch.api.scheduling import checked_cap, find_schedule, graph_to_schedule
-from convexmatch.api.solving import checked, solve_convex
-from convexmatch.api.totals import matching_totals
-from convexmatch.api.verifying import certificate_of
-from convexmatch.cli.job import Job
-from convexmatch.cli.picture import Picture, PlotFile, Window
-from convexmatch.cli.searching import General, TimeLimit, prepare_search
+from convexmatch.api.verify import certificate_of
+from convexmatch.cli.context import Job
+from convexmatch.cli.flags import Command, General, Group, TimeLimit, command, prepare_search
+from convexmatch.cli.plot import Picture, PlotFile, Window
 from convexmatch.cli.summaries import (
     cover_summary,
     schedule_summary,
     solution_summary,
 )
 from convexmatch.cli.totals import Tally, lines_of, scheduling, solving
-from convexmatch.cli.verifying import verify_certificate, verify_plan
-from convexmatch.cli.wrapper import Command, Group, command
+from convexmatch.cli.verify import verify_certificate, verify_plan
 from convexmatch.errors import counted, listed
-from convexmatch.files.certificates.json_file import encode, is_certificate
-from convexmatch.files.inputs.loaded import LoadedInput
-from convexmatch.files.outputs import reports
-from convexmatch.files.outputs.reports import Report
-from convexmatch.files.tables.source import open_source
-from convexmatch.records.base import unwrap, wrap
+from convexmatch.graphs.wrapper import unwrap, wrap
+from convexmatch.io.certificate import encode, is_certificate
+from convexmatch.io.loaded import LoadedInput
+from convexmatch.io.output import reports
+from convexmatch.io.output.reports import Report
+from convexmatch.io.parsers.source import open_source
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import muted
+from convexmatch.solver.colouring import checked_cap, find_schedule, graph_to_schedule
+from convexmatch.solver.decomposition import ordered_columns
+from convexmatch.solver.matching import checked, solve_convex
+from convexmatch.solver.per_group import matching_totals
 
 app = typer.Typer(
     name="convexmatch",

@@ -6,7 +6,7 @@ import threading
 from typing import Any
 
 from convexmatch.errors import printable
-from convexmatch.runtime.compiler import COMPILING
+from convexmatch.runtime.jit.compiler import COMPILING
 from convexmatch.runtime.messages import Audience
 
 _QUIET_SECONDS = 1.0  # quick work shows no progress

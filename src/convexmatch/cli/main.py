@@ -6,8 +6,7 @@ import os
 import signal
 import sys
 
-from convexmatch.cli.allocator import reuse_freed_memory
-from convexmatch.cli.memory_limit import address_limit, run_under_limit
+from convexmatch.cli.process_limits import address_limit, reuse_freed_memory, run_under_limit
 from convexmatch.cli.standard_error import keep_own_messages, native_output_hidden
 
 INTERRUPTED = 130
@@ -48,7 +47,7 @@ def run() -> None:
 
 def _load_and_run() -> int:
     import convexmatch.cli.commands  # noqa: F401
-    from convexmatch.files.tables import source
+    from convexmatch.io.parsers import source
 
     source.around_readers = native_output_hidden
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:

@@ -2,8 +2,8 @@
 
 import convexmatch as cm
 from convexmatch.errors import counted
-from convexmatch.records.base import unwrap
-from convexmatch.results.cliques import in_decimals
+from convexmatch.graphs.wrapper import unwrap
+from convexmatch.solver.results.covers import in_decimals
 
 
 def solution_summary(solution: cm.Solution) -> str:

@@ -8,25 +8,25 @@ import numpy as np
 import polars as pl
 
 import convexmatch as cm
-from convexmatch.api.scheduling import graph_to_schedule
-from convexmatch.api.totals import (
+from convexmatch.checker.verdict import Verdict
+from convexmatch.cli.context import Job
+from convexmatch.errors import counted
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.io.loaded import LoadedInput
+from convexmatch.io.output.destination import Target
+from convexmatch.io.output.reports import Report
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.deadline import Deadline, Interruption, interruption
+from convexmatch.runtime.messages import quietly
+from convexmatch.solver.colouring import graph_to_schedule
+from convexmatch.solver.decomposition import decompose
+from convexmatch.solver.per_group import (
     MatchingTotals,
     RoundTotals,
     match_each_graph,
     matching_totals,
     round_totals,
 )
-from convexmatch.check.verdict import Verdict
-from convexmatch.cli.job import Job
-from convexmatch.errors import counted
-from convexmatch.files.inputs.loaded import LoadedInput
-from convexmatch.files.outputs.reports import Report
-from convexmatch.files.outputs.target import Target
-from convexmatch.graphs.decomposition import decompose
-from convexmatch.records.base import GraphRecord
-from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.deadline import Deadline, Interruption, interruption
-from convexmatch.runtime.progress import quietly
 
 # From a graph, the group of each row and the number of groups, to their totals.
 Method = Callable[[GraphRecord, Array, int], MatchingTotals | RoundTotals]

@@ -1,1 +1,1 @@
-"""The graphs that users hold, the records behind them, and their labels."""
+"""The internal graph types, which add labels and constraints to the plain arrays."""

@@ -1,1 +1,1 @@
-"""Pictures. Matplotlib is imported only when one is drawn."""
+"""Draw graphs and results with Matplotlib."""

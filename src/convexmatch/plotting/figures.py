@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 import io
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,29 +13,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
-from convexmatch.graphs.adapters.any_graph import GraphLike, as_record
-from convexmatch.graphs.decomposition import decompose_by_order
-from convexmatch.graphs.validation import as_finite
-from convexmatch.plotting.bars import RowLanes
-from convexmatch.plotting.blocks import NumberedLanes
-from convexmatch.plotting.labels import drop_overlapping
-from convexmatch.plotting.marks import Marks, marks_of
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.builders.validation import as_finite
+from convexmatch.graphs.labels import Axis, Side
 from convexmatch.plotting.network import NetworkView, Nodes
-from convexmatch.plotting.obstruction import draw_obstruction
-from convexmatch.plotting.overview import Overview
 from convexmatch.plotting.panel import Panel
-from convexmatch.plotting.scene import on_axis, scene_of
-from convexmatch.plotting.style import MOST_NAMES, texts
-from convexmatch.records.axis import Axis
-from convexmatch.records.base import BaseGraph, GraphRecord
-from convexmatch.records.sides import Side
-from convexmatch.results.cliques import CliqueCover
-from convexmatch.results.cover import ChainCover
-from convexmatch.results.matching import InducedMatching, Solution
-from convexmatch.results.schedule import Schedule
+from convexmatch.plotting.ranges import NumberedLanes, Overview, RowLanes
+from convexmatch.plotting.scene import Marks, marks_of, on_axis, scene_of
+from convexmatch.plotting.style import CHOSEN, MOST_NAMES, PLAIN_TEXT, drop_overlapping, texts
 from convexmatch.runtime.arrays import Array, kind_of_position
-from convexmatch.runtime.messages import warn
-from convexmatch.runtime.progress import report
+from convexmatch.runtime.messages import report, warn
+from convexmatch.solver.decomposition import decompose_by_order
+from convexmatch.solver.results.covers import ChainCover, CliqueCover
+from convexmatch.solver.results.matching import InducedMatching, Solution
+from convexmatch.solver.results.schedule import Schedule
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,79 +35,25 @@ MOST_PANELS = 8
 MOST_BARS = 300
 FORMATS = ("png", "svg", "pdf")
 _WIDTH = 9  # inches
-
 Result = (
     Solution | InducedMatching | ChainCover | CliqueCover | Schedule | NotConvexError | Obstruction
 )
 
 
-def plot(
-    graph: GraphLike,
-    result: Result | None = None,
-    *,
-    ax: Axes | None = None,
-    window: tuple[Any, Any] | None = None,
-    pos: Mapping[Any, Any] | Sequence[Any] | None = None,
-    labels: Mapping[Any, Any] | None = None,
-) -> Axes:
-    """Draw a graph and a result. This needs the `plot` extra.
-
-    A matching stands out, and each chain or round has a lane or a copy of the network. A large
-    input shows as an overview. Each of the first eight groups gets a panel.
-
-    Parameters
-    ----------
-    graph : graph
-        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
-        columns.
-    result : result, optional
-        A matching, a solution, a cover or a schedule. An obstruction, or the error that holds it,
-        shows as its matrix.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. It gets only the first group.
-    window : pair of positions, optional
-        Zoom to the ranges between these, in the graph's own units.
-    pos : mapping or sequence, optional
-        An x and a y for each node, as in NetworkX's `draw`. The default is each node's `pos`, or
-        `x` and `y`, or else a layout.
-    labels : mapping, optional
-        The names to show, by node. By default a small network shows all that fit.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The first panel.
-
-    Raises
-    ------
-    InputError
-        If Matplotlib is missing, or an argument does not suit the graph.
-
-    Notes
-    -----
-    Cost: near linear for ranges. A layout compares all pairs of nodes, so it takes 1,500 at most.
-
-    Examples
-    --------
-    >>> import convexmatch as cm
-    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
-    >>> cm.plot(graph, cm.solve(graph)).get_title("left")
-    '3 pairs'
-    """
-    require_matplotlib()
-    record = as_record(graph, "weight" if isinstance(graph, BaseGraph) else None)
-    if labels is not None and not isinstance(labels, Mapping):
-        raise InputError(f"labels is a {type(labels).__name__}; give a dict from nodes to names")
-    most = MOST_PANELS if ax is None else 1
-    drawings = _drawings(record, result, window, most, Nodes(pos, labels))
-    if ax is None:
-        from matplotlib import pyplot
-
-        axes = _panels(pyplot.figure(layout="constrained"), drawings)
+def draw_obstruction(ax: Any, obstruction: Obstruction) -> None:
+    """Draw an obstruction as a matrix, in which filled cells are edges."""
+    rows, columns = obstruction._edges  # noqa: SLF001
+    height, width = len(obstruction.rows), len(obstruction.columns)
+    if max(height, width) <= MOST_NAMES:
+        ax.barh(rows, 0.9, 0.9, columns - 0.45, color=CHOSEN)
+        ax.set_yticks(np.arange(height), texts(obstruction.rows), **PLAIN_TEXT)
+        ax.set_xticks(np.arange(width), texts(obstruction.columns), rotation=90, **PLAIN_TEXT)
+        ax.set_aspect("equal")
     else:
-        axes = [ax]
-    _draw(drawings, axes)
-    return axes[0]
+        ax.plot(columns, rows, "s", color=CHOSEN, ms=1, rasterized=True)
+    ax.set(xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5))
+    note = "" if obstruction.minimal else " (not minimal)"
+    ax.set_title(f"No order of these columns closes the gaps in every row{note}")
 
 
 def require_matplotlib() -> None:
@@ -138,13 +75,13 @@ def picture(graph: GraphRecord, result: Result | None, window: Any, form: str) -
     from matplotlib.figure import Figure
 
     report("Drawing")
-    drawings = _drawings(graph, result, window, MOST_PANELS, Nodes())
+    drawings = drawings_for(graph, result, window, MOST_PANELS, Nodes())
     file = io.BytesIO()
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "convexmatch", "text.usetex": False}
     with rc_context(settings), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure = Figure(dpi=130, layout="constrained")
-        _draw(drawings, _panels(figure, drawings))
+        draw_all(drawings, make_panels(figure, drawings))
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
         figure.savefig(file, format=form, metadata=undated)
     if form != "svg" and any("missing from font" in str(item.message) for item in caught):
@@ -152,19 +89,19 @@ def picture(graph: GraphRecord, result: Result | None, window: Any, form: str) -
     return file.getvalue()
 
 
-def _panels(figure: Any, drawings: list[_Drawing]) -> list[Axes]:
+def make_panels(figure: Any, drawings: list[_Drawing]) -> list[Axes]:
     heights = [drawing.height for drawing in drawings]
     figure.set_size_inches(_WIDTH, sum(heights))
     return list(figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0])
 
 
-def _draw(drawings: list[_Drawing], axes: list[Axes]) -> None:
+def draw_all(drawings: list[_Drawing], axes: list[Axes]) -> None:
     for drawing, ax in zip(drawings, axes, strict=True):
         drawing.draw(ax)
     drop_overlapping(axes)
 
 
-def _drawings(
+def drawings_for(
     graph: GraphRecord, result: Result | None, window: Any, most: int, nodes: Nodes
 ) -> list[_Drawing]:
     """One for each of the first `most` groups."""

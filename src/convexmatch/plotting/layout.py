@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from convexmatch.core.undirected import Undirected
+from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.jit.kernel import kernel
 
 
 def layout(graph: Undirected) -> Array:

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.order.breadth_first import breadth_first_search
 from convexmatch.errors import InputError, counted
+from convexmatch.graphs.arrays.bfs import breadth_first_search
+from convexmatch.graphs.edge_list import ListedRecord
 from convexmatch.plotting.layout import layout
-from convexmatch.plotting.marks import Marks
+from convexmatch.plotting.scene import Marks
 from convexmatch.plotting.style import (
     CHOSEN,
     COLOURS,
@@ -24,7 +25,6 @@ from convexmatch.plotting.style import (
     add_legend,
     texts,
 )
-from convexmatch.records.listed import ListedRecord
 from convexmatch.runtime.arrays import Array, distinct, positions_in
 from convexmatch.runtime.sorting import sort_keys
 

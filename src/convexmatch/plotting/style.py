@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from convexmatch.errors import printable, shorten
+from convexmatch.errors import counted, printable, shorten
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
@@ -12,6 +12,9 @@ PALE = "#A9CFE8"
 NEAR, RULED_OUT, PINNED = COLOURS[3], COLOURS[5], COLOURS[6]
 MOST_NAMES = 60  # rows or points; beyond this, names would run into each other
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+BESIDE_BARS = "_beside bars"  # marks a text that must keep off the first shapes on its axes, too
+_MARGIN = 0.5  # points, on each side of a label
+_MOST_PASSES = 4
 
 
 def texts(labels: Iterable[Any]) -> list[str]:
@@ -24,3 +27,70 @@ def add_legend(ax: Any) -> None:
     handles, _ = ax.get_legend_handles_labels()
     if handles:
         ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+
+
+def drop_overlapping(axes: list[Any]) -> None:
+    """Hide labels that overlap, and lay the figure out again until none does."""
+    figure = axes[0].figure.figure  # the whole one, if the axes are in a subfigure
+    titles = [ax.get_title("left") for ax in axes]
+    dropped = [0] * len(axes)
+    for _ in range(_MOST_PASSES):
+        figure.draw_without_rendering()
+        newly_dropped = list(map(_drop, axes))
+        if not any(newly_dropped):
+            return
+        for at, ax in enumerate(axes):
+            dropped[at] += newly_dropped[at]
+            if dropped[at]:
+                note = f"{counted(dropped[at], 'label')} left out for want of room"
+                ax.set_title(f"{titles[at]}\n{note}".strip(), loc="left", **PLAIN_TEXT)
+
+
+def _drop(ax: Any) -> int:
+    """Hide each label that overlaps an earlier one. Return how many were hidden."""
+    margin = _MARGIN * ax.figure.dpi / 72
+    labels = _labels(ax)
+    taken = _headings(ax)
+    dropped = 0
+    bars = _bars(ax) if any(label.get_label() == BESIDE_BARS for label in labels) else []
+    for label in labels:
+        box = label.get_window_extent().padded(margin)
+        obstacles = taken + bars if label.get_label() == BESIDE_BARS else taken
+        if not box.count_overlaps(obstacles):
+            taken.append(box)
+            continue
+        dropped += 1
+        if label in ax.texts:
+            label.remove()
+        else:
+            label.set_visible(False)  # a tick's label cannot be removed
+    return dropped
+
+
+def _headings(ax: Any) -> list[Any]:
+    """The boxes of the title and the legend, which always stay."""
+    from matplotlib.text import Text
+
+    titles = [text for text in ax.get_children() if isinstance(text, Text) and text not in ax.texts]
+    shown = [title for title in titles if title.get_text()]
+    if ax.get_legend() is not None:
+        shown += ax.get_legend().get_texts()
+    return [text.get_window_extent() for text in shown]
+
+
+def _bars(ax: Any) -> list[Any]:
+    return [path.get_extents(ax.transData) for path in ax.collections[0].get_paths()]
+
+
+def _labels(ax: Any) -> list[Any]:
+    """What is shown on the axes' ticks, and then within them."""
+    labels = []
+    for one in (ax, *ax.child_axes) if ax.axison else ():
+        for axis in (one.xaxis, one.yaxis):
+            low, high = sorted(axis.get_view_interval())
+            ticks = zip(axis.get_major_ticks(), axis.get_majorticklocs(), strict=False)
+            axis.get_majorticklabels()  # this fills in their text
+            for tick, position in ticks:
+                if axis.get_visible() and low <= position <= high:
+                    labels += [tick.label1, tick.label2]
+    return [label for label in (*labels, *ax.texts) if label.get_visible() and label.get_text()]

@@ -1,1 +1,1 @@
-"""What every layer stands on: kernels, threads, sorting, memory and progress."""
+"""Support code that knows nothing of graphs: kernels, sorting, threads, memory and messages."""

@@ -1,18 +1,18 @@
 """Small array routines that several layers need."""
 
+import datetime
 import itertools
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from convexmatch.runtime.intrinsics import unsigned
-from convexmatch.runtime.jit import kernel
+from convexmatch.runtime.jit.callees import unsigned
+from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.threads import ITEMS_PER_THREAD, run_sliced
 
 Array: TypeAlias = NDArray[Any]
 Number: TypeAlias = int | float
-
 INT64_MAX = 2**63 - 1
 EXACT_IN_FLOAT = 2**53
 NARROW = 2**30  # int32 holds values within this, and their differences too
@@ -126,3 +126,9 @@ def _take(values: Array, positions: Array, out: Array) -> None:
     """Fill `out` with the values at the positions."""
     for k in range(len(positions)):
         out[k] = values[unsigned(positions[k])]
+
+
+def as_duration(length: datetime.timedelta | np.timedelta64) -> np.timedelta64:
+    """Convert a duration to NumPy's type, keeping the nanoseconds of a pandas Timedelta."""
+    has_nanoseconds = getattr(length, "nanoseconds", 0)
+    return np.timedelta64(getattr(length, "asm8", length) if has_nanoseconds else length)

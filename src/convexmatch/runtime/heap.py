@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.intrinsics import unsigned
-from convexmatch.runtime.jit import inlined
+from convexmatch.runtime.jit.callees import unsigned
+from convexmatch.runtime.jit.kernel import inlined
 
 SIZE, _TAKEN = range(2)
 

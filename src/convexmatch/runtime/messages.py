@@ -7,11 +7,16 @@ import inspect
 import itertools
 import traceback
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import TypeVar
 
 from convexmatch.errors import InputError, as_arguments
+
+listener: ContextVar[Callable[[str, float | None], None] | None] = ContextVar(
+    "listener", default=None
+)
+_doing: ContextVar[list[tuple[str, float | None]]] = ContextVar("doing")
 
 
 class Audience:
@@ -68,7 +73,9 @@ class _Nobody(Audience):
 
 
 A = TypeVar("A", bound=Audience)
+
 _PYTHON = Audience()
+
 _audience: ContextVar[Audience] = ContextVar("audience", default=_PYTHON)
 
 
@@ -110,3 +117,34 @@ def warn(message: str) -> None:
 def doubt(message: str, *, strict: bool) -> None:
     """Say that a file may mean something other than what was read. If `strict`, raise instead."""
     _audience.get().doubt(message, strict=strict)
+
+
+def report(activity: str, fraction: float | None = None) -> None:
+    """Say what is being done, and what share of it is finished if that is known."""
+    if show := listener.get():
+        _doing.set([(activity, fraction)])
+        show(activity, fraction)
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """Hide the progress of the work inside this block."""
+    listening = listener.set(None)
+    try:
+        yield
+    finally:
+        listener.reset(listening)
+
+
+def interject(activity: str | None) -> None:
+    """Show an activity that interrupts the current one. None returns to the one before."""
+    show = listener.get()
+    if show is None:
+        return
+    stack = _doing.get([("Working", None)])
+    if activity is not None:
+        stack = [*stack, (activity, None)]
+    elif len(stack) > 1:
+        stack = stack[:-1]
+    _doing.set(stack)
+    show(*stack[-1])

@@ -1,0 +1,1 @@
+"""Exact searches on small conflict graphs that are stored as bit sets."""

@@ -1,0 +1,112 @@
+"""Decide whether edges fit in a number of rounds. The one with the fewest left goes next."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from convexmatch.algorithms.bitset.conflict_graph import BITS, fill, lowest_bit, words_for
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.jit.callees import bit_count, unsigned
+from convexmatch.runtime.jit.kernel import helper
+
+FITS, DOES_NOT_FIT, UNDECIDED = range(3)
+ROUND, _URGENCY, _EDGE, _OPENED, _SIZE = range(5)
+
+
+class Board(NamedTuple):
+    """A partial schedule.
+
+    `table` has by edge its ROUND and its urgency, by step its edge and the rounds that were opened
+    before it, and by round its size.
+    """
+
+    table: Array
+    waiting: Array  # a set
+    barred: Array  # a set for each round
+    newly_barred: Array  # a set for each step
+
+    @classmethod
+    def with_room(cls, count: int) -> Self:
+        """Return a board for up to `count` edges."""
+        words = words_for(count)
+        barred, newly_barred = np.empty((2, count * words), np.int64)
+        table = np.empty((count + 1, 5), np.int64)
+        return cls(table, np.empty(words, np.int64), barred, newly_barred)
+
+
+@helper
+def fit(
+    clashes: Array, count: int, clique: Array, board: Board, limits: tuple[int, int, int, int]
+) -> tuple[int, int]:
+    """Return the outcome, and the work. A clique's edges are placed first, one in each round.
+
+    The limits are the size of that clique, the rounds, the edges in one round, and the work.
+    """
+    clique_size, round_count, most, budget = limits
+    table, waiting, barred, newly_barred = board
+    words = words_for(count)
+    fill(waiting, 0, count)
+    for edge in range(count):
+        table[edge, _URGENCY] = table[edge, _SIZE] = table[edge, _OPENED] = 0
+        for word in range(edge * words, edge * words + words):
+            table[edge, _URGENCY] += bit_count(clashes[word])  # this breaks ties
+            barred[word] = 0
+    step, work, is_going_back = 0, 0, False
+    while 0 <= step < count and work < budget:
+        work += 2 * count
+        if is_going_back:
+            edge = table[step, _EDGE]
+            number = table[edge, ROUND]
+            table[number, _SIZE] -= 1
+            _toggle(board, words, step, number, -count)
+            number += 1
+        else:
+            edge = clique[step] if step < clique_size else _most_urgent(table, waiting, words)
+            table[step, _EDGE], number = edge, 0
+            waiting[edge // BITS] ^= 1 << edge % BITS
+        stop = min(table[step, _OPENED] + 1, round_count)  # all empty rounds are alike
+        while number < stop and barred[number * words + edge // BITS] >> edge % BITS & 1:
+            number += 1
+        is_going_back = number >= stop
+        if is_going_back:
+            waiting[edge // BITS] ^= 1 << edge % BITS
+            step -= 1
+            continue
+        table[edge, ROUND] = number
+        table[number, _SIZE] += 1
+        for word in range(words):
+            bits = waiting[word] & ~barred[number * words + word]
+            if table[number, _SIZE] < most:
+                bits &= clashes[edge * words + word]
+            newly_barred[step * words + word] = bits
+        _toggle(board, words, step, number, count)
+        table[step + 1, _OPENED] = max(table[step, _OPENED], number + 1)
+        step += 1
+    if step == count:
+        return FITS, work
+    return DOES_NOT_FIT if step < 0 else UNDECIDED, work
+
+
+@helper
+def _toggle(board: Board, words: int, step: int, number: int, urgency: int) -> None:
+    """Bar a step's edges from a round, or let them in again, and add to their urgency."""
+    table, _, barred, newly_barred = board
+    for word in range(words):
+        bits = newly_barred[step * words + word]
+        barred[number * words + word] ^= bits
+        while bits:
+            table[unsigned(word * BITS + lowest_bit(bits)), _URGENCY] += urgency
+            bits &= bits - 1
+
+
+@helper
+def _most_urgent(table: Array, waiting: Array, words: int) -> int:
+    best, most = 0, -1
+    for word in range(words):
+        bits = waiting[word]
+        while bits:
+            edge = word * BITS + lowest_bit(bits)
+            if table[unsigned(edge), _URGENCY] > most:
+                best, most = edge, table[unsigned(edge), _URGENCY]
+            bits &= bits - 1
+    return best

@@ -1,0 +1,136 @@
+"""Branch and bound for the heaviest set of edges of which no two clash.
+
+A node of the search covers its open edges with cliques, greedily. That bounds it, and only the
+edges whose bound can beat the best so far are branched on. This is the method of the programs for
+maximum cliques by Tomita and by San Segundo.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from convexmatch.algorithms.bitset.conflict_graph import BITS, fill, lowest_bit, words_for
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.jit.callees import unsigned
+from convexmatch.runtime.jit.kernel import helper
+
+CEILING = 2**61  # every matching must weigh less
+DEPTH, BEST, SIZE, BOUND = range(4)
+_TOP, _VALUE, _EDGE = range(3)
+_NOT_COVERED = -1
+_WORK_FOR_AN_EDGE = 8  # besides one for each word
+
+
+class Tree(NamedTuple):
+    """Where a search stands. It is finished when `state[DEPTH]` is 0; the root has depth 1.
+
+    The first `state[SIZE]` of `chosen` are the best edges, and nothing unseen beats `state[BOUND]`.
+    """
+
+    state: Array
+    chosen: Array
+    sets: Array  # by depth, the open edges; then two sets for covering
+    levels: Array  # by depth: the top of its part of the stack, its value, and the edge it tries
+    stack: Array  # edges to branch on, each with its bound
+    spare: Array  # two numbers an edge
+
+    @classmethod
+    def with_room(cls, count: int, most_chosen: int) -> Self:
+        """Return a tree for up to `count` edges."""
+        depths = most_chosen + 2
+        return cls(
+            state=np.zeros(4, np.int64),
+            chosen=np.empty(depths, np.int64),
+            sets=np.empty((depths + 2) * words_for(count), np.int64),
+            levels=np.zeros((depths, 3), np.int64),
+            stack=np.empty((count * depths, 2), np.int64),
+            spare=np.empty(2 * count, np.int64),
+        )
+
+
+@helper
+def begin(tree: Tree, count: int) -> None:
+    """Open all edges at the root."""
+    state = tree.state
+    state[DEPTH], state[BEST], state[SIZE], state[BOUND] = 1, 0, 0, CEILING
+    tree.levels[1, _TOP] = _NOT_COVERED
+    fill(tree.sets, words_for(count), count)
+
+
+@helper
+def branch(clashes: Array, gains: Array, count: int, tree: Tree, pause: int) -> int:
+    """Search on until the end, or until `pause` work is spent. Return the work."""
+    state, chosen, sets, levels, stack, _ = tree
+    depth, words, work = state[DEPTH], words_for(count), 0
+    while depth and work < pause:
+        if levels[depth, _TOP] == _NOT_COVERED:
+            work += _cover(clashes, gains, count, tree, depth)
+        top, value = levels[depth, _TOP] - 1, levels[depth, _VALUE]
+        if top < levels[depth - 1, _TOP] or value + stack[top, 1] <= state[BEST]:
+            depth -= 1
+            continue
+        edge, here = stack[top, 0], depth * words
+        levels[depth, _TOP], levels[depth, _EDGE] = top, edge
+        if depth == 1:
+            state[BOUND] = stack[top, 1]
+        sets[here + edge // BITS] ^= 1 << edge % BITS
+        for word in range(words):
+            sets[here + words + word] = sets[here + word] & ~clashes[edge * words + word]
+        value += gains[edge]
+        if value > state[BEST]:
+            state[BEST], state[SIZE] = value, depth
+            for level in range(depth):
+                chosen[level] = levels[level + 1, _EDGE]
+        depth += 1
+        levels[depth, _TOP], levels[depth, _VALUE] = _NOT_COVERED, value
+    state[DEPTH] = depth
+    return work
+
+
+@helper
+def _cover(clashes: Array, gains: Array, count: int, tree: Tree, depth: int) -> int:
+    """Stack the edges of a node that are worth a branch, by rising bound. Return the work.
+
+    A clique costs the least weight that one of its edges has left, and takes that off them all.
+    An edge with none left is bounded by the cost of all cliques so far.
+    """
+    state, _, sets, levels, stack, spare = tree
+    words = words_for(count)
+    unpaid, joining = len(sets) - 2 * words, len(sets) - words
+    for word in range(words):
+        bits = sets[unpaid + word] = sets[depth * words + word]
+        while bits:
+            edge = word * BITS + lowest_bit(bits)
+            spare[unsigned(edge)] = gains[unsigned(edge)]
+            bits &= bits - 1
+    needed, top = state[BEST] - levels[depth, _VALUE], levels[depth - 1, _TOP]
+    first, total, work = 0, 0, words
+    while first < words:
+        if not sets[unsigned(unpaid + first)]:
+            first += 1
+            continue
+        for word in range(first, words):
+            sets[unsigned(joining + word)] = sets[unsigned(unpaid + word)]
+        end, cost = count, CEILING  # the clique's edges are listed in the second half of `spare`
+        for word in range(first, words):
+            bits = sets[unsigned(joining + word)]
+            while bits:
+                edge = word * BITS + lowest_bit(bits)
+                spare[unsigned(end)] = edge
+                end += 1
+                cost = min(cost, spare[unsigned(edge)])
+                bits &= clashes[unsigned(edge * words + word)]
+                for later in range(word + 1, words):
+                    sets[unsigned(joining + later)] &= clashes[unsigned(edge * words + later)]
+        total = min(total + cost, CEILING)
+        for at in range(count, end):
+            edge = spare[unsigned(at)]
+            spare[unsigned(edge)] -= cost
+            if not spare[unsigned(edge)]:
+                sets[unsigned(unpaid + edge // BITS)] ^= 1 << edge % BITS
+                if total > needed:
+                    stack[unsigned(top), 0], stack[unsigned(top), 1] = edge, total
+                    top += 1
+        work += (end - count + 1) * ((words - first) // 2 + _WORK_FOR_AN_EDGE)
+    levels[depth, _TOP] = top
+    return work

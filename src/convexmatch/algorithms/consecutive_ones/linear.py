@@ -1,0 +1,123 @@
+"""Find an order of the columns in which every row is consecutive."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.consecutive_ones import linear
+from convexmatch.algorithms.consecutive_ones.pq_tree import NONE, reduce_all
+from convexmatch.graphs.arrays.adjacency import Adjacency
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.runtime.arrays import Array, offsets_of, positions_in, read_only
+from convexmatch.runtime.jit.callees import prefetch
+from convexmatch.runtime.jit.kernel import kernel
+from convexmatch.runtime.sorting import sort_keys
+from convexmatch.runtime.threads import run_sliced
+
+WORTH_IT_FROM = 200_000  # columns; a smaller tree stays in the cache
+
+
+class Ordering(NamedTuple):
+    """The columns of the parts that have an order, and whether each part has one."""
+
+    columns: Array
+    solved: Array
+
+
+def find_order(graph: Adjacency, part: Array | None = None, parts: int = 1) -> Ordering:
+    """Order the whole graph, or each of its parts: `part` numbers them for each column."""
+    if part is None:
+        if is_in_order(graph):
+            return Ordering(np.arange(graph.column_count), np.array([True]))
+        part = np.zeros(graph.column_count, np.int32)
+    columns = np.arange(graph.column_count)
+    if graph.column_count >= linear.WORTH_IT_FROM:
+        graph, columns = linear.clustered(graph)
+    order, culprits = reduce_all(graph, part[columns], parts)
+    return Ordering(columns[order], culprits == NONE)
+
+
+def is_in_order(graph: Adjacency) -> bool:
+    """Whether every row is consecutive as the columns are numbered."""
+    return _spans(graph) is not None
+
+
+def first_failure(graph: Adjacency) -> int:
+    """The first row that admits no order together with the rows before it, or NONE."""
+    _, culprits = reduce_all(graph, np.zeros(graph.column_count, np.int32), 1)
+    return int(culprits[0])
+
+
+def as_rows(graph: Adjacency) -> Rows:
+    """The compact form of a graph whose columns are numbered in a convex order."""
+    rows = _spans(graph)
+    if rows is None:
+        raise AssertionError("the order that was found leaves a gap in a row")
+    if graph.weights is None:
+        return rows
+    starts = graph.offsets[:-1]
+    weights = np.empty_like(graph.weights)
+    weights[np.repeat(starts - rows.first, graph.lengths) + graph.columns] = graph.weights
+    return Rows(rows.first, rows.last, read_only(weights), starts, graph.weight_bound)
+
+
+def _spans(graph: Adjacency) -> Rows | None:
+    """The rows by their two ends, unless one has a gap."""
+    first, last = np.empty((2, graph.row_count), graph.columns.dtype)
+    if _find_spans(graph.offsets, graph.columns, first, last):
+        return Rows.plain(first, last)
+    return None
+
+
+@kernel
+def _find_spans(offsets: Array, columns: Array, first: Array, last: Array) -> bool:
+    """Find each row's ends. Stop and return False at a row with a gap."""
+    for row in range(len(first)):
+        held = columns[offsets[row] : offsets[row + 1]]
+        low, high = (int(held[0]), int(held[0])) if len(held) else (0, -1)
+        for k in range(len(held)):
+            low, high = min(low, int(held[k])), max(high, int(held[k]))
+        if high - low + 1 != len(held):
+            return False
+        first[row], last[row] = low, high
+    return True
+
+
+def clustered(graph: Adjacency) -> tuple[Adjacency, Array]:
+    """Renumber a graph so that neighbours lie close in memory. Also return the columns' order.
+
+    A row goes with its smallest column, and a column with the smallest that shares a row.
+    """
+    row_keys = np.zeros(graph.row_count, graph.columns.dtype)
+    column_keys = np.arange(graph.column_count, dtype=graph.columns.dtype)
+    _smallest(graph.offsets, graph.columns, row_keys, column_keys)
+    rows, columns = sort_keys(row_keys).order, sort_keys(column_keys).order
+    offsets, place = offsets_of(graph.lengths[rows]), positions_in(columns, len(columns))
+    starts, out = graph.offsets[rows], np.empty_like(graph.columns)
+    run_sliced(
+        lambda part: _move(graph.columns, starts[part], offsets[part.start :], place, out),
+        len(rows),
+    )
+    return Adjacency(offsets, out, len(columns)), columns
+
+
+@kernel
+def _smallest(offsets: Array, columns: Array, row_keys: Array, column_keys: Array) -> None:
+    """Give each row its smallest column as key, and each column its rows' smallest key."""
+    for row in range(len(row_keys)):
+        key = len(column_keys)
+        for edge in range(offsets[row], offsets[row + 1]):
+            prefetch(column_keys, columns[min(edge + 32, len(columns) - 1)])
+            key = min(key, columns[edge])
+        for edge in range(offsets[row], offsets[row + 1]):
+            column_keys[columns[edge]] = min(column_keys[columns[edge]], key)
+        row_keys[row] = key
+
+
+@kernel
+def _move(columns: Array, starts: Array, offsets: Array, place: Array, out: Array) -> None:
+    """Copy the rows that begin at `starts` to their new `offsets`, with columns renumbered."""
+    for row in range(len(starts)):
+        prefetch(columns, starts[min(row + 8, len(starts) - 1)])
+        for k in range(offsets[row + 1] - offsets[row]):
+            out[offsets[row] + k] = place[columns[starts[row] + k]]

@@ -1,0 +1,107 @@
+"""Choose the sweep that a convex graph needs, and share its groups among the cores."""
+
+import itertools
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from convexmatch.algorithms.convex.vertex_weighted import sweep_front
+from convexmatch.algorithms.convex.weighted_chain_cover import LevelChains, StepChains
+from convexmatch.algorithms.klemz_rote.max_cardinality import sweep
+from convexmatch.algorithms.klemz_rote.max_weight import heaviest, heaviest_with_levels
+from convexmatch.algorithms.klemz_rote.min_chain_cover import chain_cover
+from convexmatch.graphs.arrays.answers import Pairs, joined
+from convexmatch.graphs.arrays.covers import Chains, Pieces
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.runtime.arrays import INT64_MAX, Array, index_type
+from convexmatch.runtime.memory import SPLIT_IT, require_memory
+from convexmatch.runtime.threads import run_each, thread_count
+
+T = TypeVar("T")
+
+
+def match(rows: Rows, group_starts: Array | None = None) -> Pairs:
+    """A best induced matching. `group_starts` are the columns at which groups begin."""
+    _require_room(rows, 90 if rows.weighted or rows.has_implicit_weights else 28)
+    apart = _sums_apart(rows, group_starts)
+
+    def solve(share: Rows) -> Pairs:
+        if share.has_implicit_weights:
+            return sweep_front(share, apart=apart).matching()
+        if share.weighted:
+            return heaviest(share, apart=apart)
+        return sweep(share).matching()
+
+    cuts = _cuts(rows, group_starts)
+    if not cuts:
+        return solve(rows)
+    return joined([pairs.renamed(selected) for selected, pairs in _on_threads(solve, rows, cuts)])
+
+
+def match_and_cover(rows: Rows, group_starts: Array | None = None) -> tuple[Pairs, Chains]:
+    """A best induced matching, and a chain cover of the same weight."""
+    _require_room(rows, 90)
+    if not (rows.has_implicit_weights or rows.weighted):
+        cuts = _cuts(rows, group_starts)
+        return _count_and_cover_on_threads(rows, cuts) if cuts else _count_and_cover(rows)
+    chains: Chains
+    if rows.has_implicit_weights:
+        swept = sweep_front(rows)
+        pairs = swept.matching()
+        chains = StepChains(**vars(swept.steps()), rows=rows)
+    else:
+        pairs, levels = heaviest_with_levels(rows)
+        chains = LevelChains(**vars(levels), rows=rows)
+    if _sums_apart(rows, group_starts):
+        pairs = match(rows, group_starts)
+    return pairs, chains
+
+
+def _count_and_cover(rows: Rows) -> tuple[Pairs, Pieces]:
+    swept = sweep(rows)
+    return swept.matching(), chain_cover(swept)
+
+
+def _count_and_cover_on_threads(rows: Rows, cuts: list[int]) -> tuple[Pairs, Pieces]:
+    matchings: list[Pairs] = []
+    covers = []
+    earlier_chains = 0
+    for selected, (pairs, cover) in _on_threads(_count_and_cover, rows, cuts):
+        matchings.append(pairs.renamed(selected))
+        row = selected.astype(index_type(len(rows)))[cover.row]
+        covers.append((cover.chain + earlier_chains, row, cover.first, cover.last))
+        earlier_chains += len(pairs.rows)
+    return joined(matchings), Pieces(*map(np.concatenate, zip(*covers, strict=True)))
+
+
+def _sums_apart(rows: Rows, group_starts: Array | None) -> bool:
+    """Whether each group must be summed from zero, so that no other's floats round it."""
+    return group_starts is not None and rows.dtype.kind == "f"
+
+
+def _cuts(rows: Rows, group_starts: Array | None) -> list[int]:
+    """Choose columns between groups at which the rows split evenly among the threads."""
+    threads = thread_count(len(rows))
+    if group_starts is None or threads < 2 or len(group_starts) < 2 or rows.usable:
+        return []
+    sample = np.sort(rows.first[:: len(rows) // 1000 + 1])
+    shares = sample.searchsorted(group_starts[1:]) / len(sample)
+    nearest = {int(np.abs(shares - k / threads).argmin()) for k in range(1, threads)}
+    return [int(group_starts[1 + at]) for at in sorted(nearest) if 0 < shares[at] < 1]
+
+
+def _on_threads(solve: Callable[[Rows], T], rows: Rows, cuts: list[int]) -> list[tuple[Array, T]]:
+    """Solve the rows between each two cuts. Return which they are, and their result."""
+
+    def solve_between(columns: tuple[int, int]) -> tuple[Array, T]:
+        start, stop = columns
+        selected = np.flatnonzero((rows.first >= start) & (rows.first < stop))
+        return selected, solve(rows.select(selected))
+
+    return run_each(solve_between, list(itertools.pairwise([-INT64_MAX, *cuts, INT64_MAX])))
+
+
+def _require_room(rows: Rows, bytes_per_row: int) -> None:
+    size = len(rows) * bytes_per_row * rows.first.itemsize // 4
+    require_memory(size, f"solving {len(rows):,} rows", SPLIT_IT)

@@ -1,0 +1,207 @@
+"""The best matching that is forced to hold an edge.
+
+It weighs M + C + M', where M' is the M of the mirrored graph.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.convex.pareto_front import (
+    FULL,
+    HEAD,
+    Front,
+    SortedSegments,
+    advance,
+    clear,
+    entry_before,
+    new_front,
+    offer,
+    sort_segments,
+)
+from convexmatch.algorithms.klemz_rote.max_cardinality import NO_ROW, sweep
+from convexmatch.algorithms.klemz_rote.max_weight import heaviest_with_levels
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, positions_in, take
+from convexmatch.runtime.jit.kernel import kernel
+from convexmatch.runtime.threads import run_each
+
+
+class ForcedEdges(NamedTuple):
+    """Edges, each with the weight of the best matching that holds it; and the best of all."""
+
+    rows: Array
+    columns: Array
+    weights: Array
+    best: Number
+
+
+class _Stretches(NamedTuple):
+    """The levels along each segment.
+
+    For s from `offsets[k]` on, the edges of segment k have the level `levels[s]` from the column
+    `columns[s]` on.
+    """
+
+    offsets: Array
+    columns: Array
+    levels: Array
+
+
+class _FrontLevels(NamedTuple):
+    """The result of one weighted sweep: every edge's level, and the best matching's weight."""
+
+    segments: SortedSegments
+    row_of_segment: Array
+    stretches: _Stretches
+    best: Number
+
+
+class _CountLevels(NamedTuple):
+    """The result of one unweighted sweep.
+
+    It holds each row's highest level, the first column that has it, and the size of the best
+    matching.
+    """
+
+    level: Array
+    reached_at: Array
+    best: int
+
+
+def force_each_edge(rows: Rows) -> ForcedEdges:
+    """Find the weight of the best matching through each of some usable edges.
+
+    They include a best edge of every row, or all edges if each has a weight of its own.
+    """
+    if rows.has_implicit_weights:
+        return _by_front(rows)
+    if rows.weighted:
+        return _by_tables(rows)
+    return _by_counts(rows)
+
+
+def _by_tables(rows: Rows) -> ForcedEdges:
+    assert rows.weights is not None
+    # With the rows in reverse too, the mirrored table lists the edges backwards.
+    backwards = rows.mirrored().select(np.arange(len(rows))[::-1])
+    (pairs, forward), (_, backward) = run_each(heaviest_with_levels, [rows, backwards])
+    before, after = forward.as_table("explaining"), backward.as_table("explaining")[::-1]
+    return ForcedEdges(*rows.edges(), before + rows.weights + after, pairs.weight)
+
+
+def _by_counts(rows: Rows) -> ForcedEdges:
+    """Force edges in a graph without weights.
+
+    Along a row, the level from the left rises by one at some column, and that from the right falls
+    by one.
+    """
+    forward, backward = run_each(_count_levels, [rows, rows.mirrored()])
+    some_column_has_both = forward.reached_at <= -backward.reached_at
+    sizes = forward.level + backward.level + some_column_has_both.astype(np.int64)
+    filled = np.flatnonzero(rows.first <= rows.last)
+    return ForcedEdges(filled, forward.reached_at[filled], sizes[filled], forward.best)
+
+
+def _count_levels(rows: Rows) -> _CountLevels:
+    swept = sweep(rows)
+    past_row_before = np.maximum(swept.first, swept.last[swept.before] + 1)
+    reached_at = np.where(swept.before == NO_ROW, swept.first, past_row_before)
+    places = positions_in(swept.by_first.order, len(rows))
+    return _CountLevels(take(swept.levels, places), take(reached_at, places), swept.size)
+
+
+def _by_front(rows: Rows) -> ForcedEdges:
+    # Each segment gets a copy of its row, by which it is known in both directions.
+    segments = rows.segments
+    count = len(segments.row)
+    copies = replace(rows.select(segments.row), usable=segments._replace(row=np.arange(count)))
+    forward, backward = run_each(_front_levels, [copies, copies.mirrored()])
+    twin = positions_in(backward.row_of_segment, count)[forward.row_of_segment].astype(np.int64)
+    columns, weights = np.empty(count, np.int64), np.empty(count, rows.dtype)
+    _combine(forward.segments, forward.stretches, backward.stretches, twin, columns, weights)
+    return ForcedEdges(segments.row[forward.row_of_segment], columns, weights, forward.best)
+
+
+def _front_levels(rows: Rows) -> _FrontLevels:
+    segments, row_of_segment = sort_segments(rows)
+    count = len(row_of_segment)
+    _note.expect(3 * rows.effort)
+    room = 8 * count + 16
+    while True:
+        front = new_front(count, room, rows.dtype)
+        stretches = _Stretches(
+            offsets=np.zeros(count + 1, np.int64),
+            columns=np.empty(room, np.int64),
+            levels=np.empty(room, rows.dtype),
+        )
+        if _note(segments, front, stretches):
+            best = front.tops[front.state[HEAD]].item()
+            return _FrontLevels(segments, row_of_segment, stretches, best)
+        room *= 4
+
+
+@kernel
+def _note(rows: SortedSegments, front: Front, found: _Stretches) -> bool:
+    """Sweep, and note each segment's stretches. Return False if there is no room."""
+    used = 0
+    clear(front)
+    for segment in range(len(rows.first)):
+        advance(front, int(rows.first[segment]))
+        column = int(rows.low[segment])
+        at = entry_before(front, column)
+        while True:
+            if used == len(found.columns):
+                return False
+            found.columns[used], found.levels[used] = column, front.tops[at]
+            used, at = used + 1, at + 1
+            if front.ends[at] >= rows.high[segment]:
+                break
+            column = int(front.ends[at]) + 1
+        found.offsets[segment + 1] = used
+        offer(front, rows, segment, 0, int(rows.low[segment]), segment)
+    advance(front, INT64_MAX)
+    return not front.state[FULL]
+
+
+@kernel
+def _combine(
+    rows: SortedSegments,
+    before: _Stretches,
+    after: _Stretches,
+    twin: Array,
+    columns: Array,
+    weights: Array,
+) -> None:
+    """Fill `columns` and `weights` with the best edge of each segment.
+
+    That is the edge with the largest sum of its weight and its levels from the left and right.
+
+    `twin` leads from a segment to its mirror image. Each is walked from the left, and where
+    neither M nor M' changes, only the heaviest edge is tried.
+    """
+    for segment in range(len(twin)):
+        one, two = before.offsets[segment], after.offsets[twin[segment] + 1] - 1
+        column, first, start = (
+            int(rows.low[segment]),
+            int(rows.first[segment]),
+            int(rows.low[segment]),
+        )
+        while column <= rows.high[segment]:
+            stop = -int(after.columns[two])
+            if one + 1 < before.offsets[segment + 1]:
+                stop = min(stop, int(before.columns[one + 1]) - 1)
+            weight = rows.row_weights[segment]
+            if len(rows.weights):
+                place = rows.starts[segment] + (column - first)
+                while rows.heavier[place] - rows.starts[segment] <= stop - first:
+                    place = rows.heavier[place]
+                weight = weight + rows.weights[place]
+                column = first + int(place - rows.starts[segment])
+            total = before.levels[one] + weight + after.levels[two]
+            if start == rows.low[segment] or total > weights[segment]:
+                columns[segment], weights[segment] = column, total
+            column = start = stop + 1
+            one += int(one + 1 < before.offsets[segment + 1] and before.columns[one + 1] == column)
+            two -= int(-after.columns[two] < column)

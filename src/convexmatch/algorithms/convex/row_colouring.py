@@ -1,0 +1,366 @@
+"""One turn for each row, in few rounds. No fast exact method is known, so greedy ones compete.
+
+Rows come by their first column. A round whose last pair is in column j of a row that ends at R can
+take a row that starts after j and has a usable column after R.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.convex.edge_colouring import fewest_rounds
+from convexmatch.algorithms.convex.vertex_weighted import sweep_front
+from convexmatch.algorithms.general_colouring.items import Assignment
+from convexmatch.algorithms.general_colouring.search import colour_rows
+from convexmatch.graphs.arrays.answers import Rounds, Shares, with_shares
+from convexmatch.graphs.arrays.compression import Stretches
+from convexmatch.graphs.arrays.intervals import Rows, Segments
+from convexmatch.runtime.arrays import INT64_MAX, Array, ceil_divide, offsets_of, positions_in, runs
+from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
+from convexmatch.runtime.jit.kernel import helper, kernel
+from convexmatch.runtime.sorting import order_by, search, sort_keys
+from convexmatch.runtime.threads import run_each, thread_count
+
+_SAMPLED_ROWS = 50_000
+_FEW_EDGES = 1_000_000  # up to here, the search follows the greedy passes without being asked
+_FEW_ROWS = 48  # for linear programming
+_MOST_PROGRAMS = 150
+_SCALE = 720_720  # turns fractions with small denominators into integers
+# Among the rounds that can take a row, prefer the one whose last pair has:
+_LATEST_END, _LATEST_COLUMN, _EARLIEST_END = _RULES = range(3)
+_NONE = -INT64_MAX
+
+
+def improve_row_colouring(
+    rows: Rows, turns: Rounds, bound: int, needs_turn: Array, deadline: Deadline | None
+) -> tuple[Rounds, int]:
+    """Where the greedy passes miss their bound, search on. Return the turns, and the best bound."""
+    if turns.length <= bound:
+        return turns, bound
+    crowded = _in_components_of(rows, turns.rows[turns.numbers >= bound])
+    is_asked_for = deadline is not None and not deadline.is_linear
+    if not is_asked_for and _has_many_edges(rows, crowded):
+        return turns, bound
+    if not needs_turn[turns.rows].all():  # some of the caller's rows are columns here
+        return turns, bound
+    compressed = Stretches(rows, crowded).listed()
+    is_searched = compressed.graph.degrees[turns.rows] > 0
+    searched = np.flatnonzero(is_searched)[np.argsort(turns.rows[is_searched])]
+    edges = compressed.edges_of(turns.rows[searched], turns.columns[searched])
+    start = Assignment.without_gaps(edges, turns.numbers[searched])
+    found = colour_rows(compressed.graph, deadline, bound, start=start)
+    if found.assignment.round_count < start.round_count:
+        columns, numbers = turns.columns.copy(), turns.numbers.copy()
+        columns[searched] = compressed.pairs_of(found.assignment.edges)[1]
+        numbers[searched] = found.assignment.rounds
+        turns = Rounds(turns.rows, columns, numbers).select(order_by(numbers, columns))
+    return turns, found.bound
+
+
+def _in_components_of(rows: Rows, some: Array) -> Array:
+    """The rows that are connected to some rows, by first column."""
+    filled = np.flatnonzero(rows.first <= rows.last)
+    by_first = sort_keys(rows.first[filled])
+    order = by_first.arrange(filled)
+    opens = np.r_[True, by_first.keys[1:] > np.maximum.accumulate(rows.last[order])[:-1]]
+    component = np.full(len(rows), -1)
+    component[order] = np.cumsum(opens)
+    return order[np.isin(component[order], component[some])]
+
+
+def _has_many_edges(rows: Rows, some: Array) -> bool:
+    """Whether some rows have too many edges for a search. The first rows alone may show it."""
+    if len(some) > 2 * _SAMPLED_ROWS and _has_many_edges(rows, some[:_SAMPLED_ROWS]):
+        return True
+    return Stretches(rows, some).edge_count > _FEW_EDGES
+
+
+def simple_shares(rows: Rows, size: int) -> Shares:
+    """Return the stronger of two simple proofs, each with `size` shares."""
+    segments = rows.segments
+    opens_row = np.diff(segments.row, prepend=-1) > 0
+    usable_rows = segments.row[opens_row]
+    if not len(usable_rows):
+        return _with_steps(rows, np.zeros(size, np.int64))
+    # Rows nested in one another need a round each. Of those at one gap, a round takes two.
+    low, high = segments.first[opens_row], segments.last[np.roll(opens_row, -1)]
+    nested = usable_rows[_nested(low, high)]
+    crowded = usable_rows[_at_busiest_gap(rows.first[usable_rows], rows.last[usable_rows])]
+    candidates = [
+        _with_steps(rows, np.bincount(chosen, minlength=size)) for chosen in (nested, crowded)
+    ]
+    return max(candidates, key=_strength)
+
+
+def tightened(rows: Rows, turns: Rounds, known: Shares, needs_turn: Array) -> Shares:
+    """Look for stronger shares among the rows near the last round, by column generation."""
+    from scipy.optimize import linprog
+
+    def served_by(pair_rows: Array, pair_columns: Array) -> Array:
+        return np.where(needs_turn[pair_rows], pair_rows, pair_columns + len(rows))
+
+    middles = rows.first[turns.rows] / 2 + rows.last[turns.rows] / 2
+    near = np.sort(np.argsort(np.abs(middles - middles[-1]), kind="stable")[:_FEW_ROWS])
+    members = served_by(turns.rows[near], turns.columns[near])
+    segments = rows.segments
+    segments = segments.select(np.isin(segments.row, members) | ~needs_turn[segments.row])
+    kept, renumbered = np.unique(segments.row, return_inverse=True)
+    nearby = replace(rows.select(kept), usable=segments._replace(row=renumbered))
+
+    rounds = [turns.numbers[near] == number for number in np.unique(turns.numbers[near])]
+    shares = np.zeros(len(needs_turn), np.int64)
+    for _ in range(_MOST_PROGRAMS):
+        solved: Any = linprog(-np.ones(len(near)), np.array(rounds, float), np.ones(len(rounds)))
+        hoped_for = -solved.fun
+        if hoped_for <= known.bound + 1e-6:
+            return known
+        shares[members] = np.round(solved.x * _SCALE)
+        nearby_shares = np.r_[shares[kept], shares[len(rows) :]]
+        fullest_round = sweep_front(with_shares(nearby, nearby_shares)).matching()
+        if ceil_divide(shares.sum(), fullest_round.weight) >= math.ceil(hoped_for - 1e-6):
+            break
+        rounds.append(np.isin(members, served_by(kept[fullest_round.rows], fullest_round.columns)))
+    better = _with_steps(rows, shares)
+    return better if better.bound > known.bound else known
+
+
+def _with_steps(rows: Rows, shares: Array) -> Shares:
+    segments = rows.segments
+    if not shares[len(rows) :].any():  # then rows without a share add no step
+        rows = replace(rows, usable=segments.select(shares[segments.row] > 0))
+    return Shares(shares, sweep_front(with_shares(rows, shares)).steps())
+
+
+def _at_busiest_gap(first: Array, last: Array) -> Array:
+    """Which rows hold one of the two neighbouring columns that the most rows do."""
+    first, last = first.astype(np.int64), last.astype(np.int64)
+    starts, ends = sort_keys(first).keys, sort_keys(last).keys
+    depths = np.arange(len(starts)) - search(ends, starts - 1)
+    right = starts[depths.argmax()]
+    touches: Array = (first <= right) & (last >= right - 1)
+    return touches
+
+
+def _nested(low: Array, high: Array) -> Array:
+    """A longest sequence of intervals, each within the one before."""
+    order = order_by(low, -high)
+    tails, before = np.empty((2, len(order)), np.int64)
+    length = _longest_fall(high[order], tails, before)
+    return order[tails[:length]]
+
+
+@kernel
+def _longest_fall(values: Array, tails: Array, before: Array) -> int:
+    """Patience sorting. Leave the places of a longest sequence that never rises in `tails`."""
+    length = 0
+    for at in range(len(values)):
+        start, stop = 0, length
+        while start < stop:
+            middle = (start + stop) >> 1
+            if values[tails[middle]] >= values[at]:
+                start = middle + 1
+            else:
+                stop = middle
+        before[at] = tails[start - 1] if start else -1
+        tails[start] = at
+        length = max(length, start + 1)
+    for place in range(length - 2, -1, -1):
+        tails[place] = before[tails[place + 1]]
+    return length
+
+
+def _strength(shares: Shares) -> float:
+    """Return the bound on the rounds, before it is rounded up."""
+    return float(shares.amounts.sum() / max(shares.steps.total, 1))
+
+
+class _Queue(NamedTuple):
+    """The rows by first column, with their usable segments from `offsets` on.
+
+    Each has a `leaf` by its last column, and can follow those from `lowest` to before `limit`.
+    """
+
+    first: Array
+    last: Array
+    offsets: Array
+    low: Array
+    high: Array
+    leaf: Array
+    lowest: Array
+    limit: Array
+
+
+class _Tree(NamedTuple):
+    """A tournament tree over the rows that are last in their rounds.
+
+    Node k holds the winner of the nodes 2k and 2k + 1.
+    """
+
+    merit: Array
+    row: Array
+
+
+def one_turn_each(rows: Rows, needs_turn: Array) -> tuple[Rounds, Shares]:
+    """Give each row one edge and one round. Return that schedule, and the proof of a bound.
+
+    `needs_turn` says which rows, and then which columns, are to have a turn.
+    """
+    segments = rows.segments
+    serves_row = needs_turn[segments.row]
+    serving_rows = replace(rows, usable=segments.select(serves_row))
+    shares = simple_shares(serving_rows, len(needs_turn))
+    found = _for_rows(serving_rows, shares.bound)
+    if not serves_row.all():
+        more = _for_columns(replace(rows, usable=segments.select(~serves_row)))
+        found = Rounds(*map(np.concatenate, zip(found, more, strict=True)))
+    turns = found.select(order_by(found.numbers, found.columns))
+    if shares.bound < turns.length:
+        shares = tightened(rows, turns, shares, needs_turn)
+    return turns, shares
+
+
+def _for_rows(rows: Rows, bound: int) -> Rounds:
+    """Give the rows their turns, with the best greedy pass for each connected component."""
+    if not len(rows.segments.row):
+        return Rounds(*np.empty((3, 0), np.int64))
+    passes = _greedy_passes(rows)
+    best, fewest = next(passes)
+    while fewest.max() > bound and (another := next(passes, None)):
+        found, needed = another
+        better = needed < fewest
+        columns = np.where(better, found.columns, best.columns)
+        best = Rounds(best.rows, columns, np.where(better, found.numbers, best.numbers))
+        fewest = np.minimum(needed, fewest)
+    return best
+
+
+def _greedy_passes(rows: Rows) -> Iterator[tuple[Rounds, Array]]:
+    """Yield a pass for each greedy rule from the left, and then from the right.
+
+    A second core prepares those from the right.
+    """
+    from_left, from_right = _passes_from(rows, 1), _passes_from(rows, -1)
+    if thread_count(len(rows)) < 2:
+        yield from itertools.chain(from_left, from_right)
+        return
+    prepared = []
+    for _ in _RULES:
+        left, right = run_each(lambda passes: next(passes), [from_left, from_right])
+        prepared.append(right)
+        yield left
+    yield from prepared
+
+
+def _passes_from(rows: Rows, direction: int) -> Iterator[tuple[Rounds, Array]]:
+    """Yield, for each greedy rule, the rows' turns and the rounds of each row's component."""
+    queue, queued_rows, component = _queue(rows if direction == 1 else rows.mirrored())
+    count = len(queued_rows)
+    component_starts = np.flatnonzero(np.diff(component, prepend=-1))
+    by_row = sort_keys(queued_rows)
+    component_of_row = by_row.arrange(component)
+    for rule in _RULES:
+        tree = _Tree(merit=np.full(2 * count, _NONE), row=np.empty(2 * count, np.int64))
+        columns, numbers = np.empty((2, count), np.int64)
+        _assign.expect(3 * count)
+        _assign(queue, rule, tree, new_heap(count, np.int64), columns, numbers)
+        needed = np.maximum.reduceat(numbers, component_starts) + 1
+        found = Rounds(by_row.keys, direction * by_row.arrange(columns), by_row.arrange(numbers))
+        yield found, needed[component_of_row]
+
+
+def _queue(rows: Rows) -> tuple[_Queue, Array, Array]:
+    """Queue the rows that have a usable edge. Also return their ids and their components."""
+    segments = rows.segments
+    counts = np.bincount(segments.row, minlength=len(rows))
+    queued = np.flatnonzero(counts)
+    queued = queued[order_by(rows.first[queued], rows.last[queued])]
+    first, last = rows.first[queued].astype(np.int64), rows.last[queued].astype(np.int64)
+    segments = segments.select(runs(offsets_of(counts)[queued], counts[queued]))
+    offsets = offsets_of(counts[queued])
+    opens_component = np.r_[True, first[1:] > np.maximum.accumulate(last)[:-1]]
+    component = np.cumsum(opens_component) - 1
+    by_last = sort_keys(last)
+    queue = _Queue(
+        first,
+        last,
+        offsets,
+        low=segments.first,
+        high=segments.last,
+        leaf=positions_in(by_last.order, len(queued)).astype(np.int64),
+        lowest=np.flatnonzero(opens_component)[component],
+        limit=search(by_last.keys, segments.last[offsets[1:] - 1]),
+    )
+    return queue, queued, component
+
+
+def _for_columns(rows: Rows) -> Rounds:
+    """Give each column a turn, with the shortest row that holds it."""
+    segments = rows.segments
+    segment, columns = Rows.plain(segments.first, segments.last).edges()
+    order = order_by(columns, rows.lengths[segments.row[segment]])
+    chosen = order[np.diff(columns[order], prepend=-1) > 0]
+    usable = Segments.tidy(segments.row[segment[chosen]], columns[chosen], columns[chosen])
+    rounds, _ = fewest_rounds(replace(rows.unweighted(), usable=usable))
+    return rounds
+
+
+@kernel
+def _assign(
+    queue: _Queue, rule: int, tree: _Tree, busy: Heap, columns: Array, numbers: Array
+) -> None:
+    """Fill `columns` and `numbers` with each queued row's turn, by one of the three rules.
+
+    A round is `busy` until the rows start right of its last column, and then enters the tree.
+    """
+    size, rounds = len(columns), 0
+    for row in range(size):
+        rounds = 0 if queue.lowest[row] == row else rounds
+        while busy.state[SIZE] and busy.keys[0] < queue.first[row]:
+            done = busy.items[busy.slots[0], 0]
+            merit = columns[done] if rule == _LATEST_COLUMN else queue.last[done]
+            _enter(tree, size + queue.leaf[done], -merit if rule == _EARLIEST_END else merit, done)
+            pop(busy)
+        before = _best(tree, size + queue.lowest[row], size + queue.limit[row])
+        segment = queue.offsets[row]
+        if before < 0:
+            columns[row], numbers[row], rounds = queue.low[segment], rounds, rounds + 1
+        else:
+            _enter(tree, size + queue.leaf[before], _NONE, before)
+            while queue.high[segment] <= queue.last[before]:
+                segment += 1
+            columns[row] = max(queue.low[segment], queue.last[before] + 1)
+            numbers[row] = numbers[before]
+        push(busy, columns[row], (row, 0, 0), 0)
+
+
+@helper
+def _enter(tree: _Tree, node: int, value: int, who: int) -> None:
+    """Give a leaf a new merit, and replay the matches above it."""
+    merit, row = tree
+    merit[node], row[node] = value, who
+    while node > 1:
+        winner = node if merit[node] >= merit[node ^ 1] else node ^ 1
+        node >>= 1
+        if merit[node] == merit[winner] and (merit[node] == _NONE or row[node] == row[winner]):
+            break
+        merit[node], row[node] = merit[winner], row[winner]
+
+
+@helper
+def _best(tree: _Tree, start: int, stop: int) -> int:
+    """The row of the highest merit among some leaves, or -1."""
+    top, found = _NONE, -1
+    while start < stop:
+        if start & 1 and tree.merit[start] > top:
+            top, found = tree.merit[start], tree.row[start]
+        if stop & 1 and tree.merit[stop - 1] > top:
+            top, found = tree.merit[stop - 1], tree.row[stop - 1]
+        start, stop = (start + 1) >> 1, stop >> 1
+    return found

@@ -1,0 +1,109 @@
+"""Heaviest matchings from weights on rows and columns, or among usable edges, by the front."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convexmatch.algorithms.convex.pareto_front import (
+    BEFORE,
+    COLUMN,
+    FULL,
+    HEAD,
+    NO_EDGE,
+    TAG,
+    USED,
+    Front,
+    SortedSegments,
+    advance,
+    clear,
+    new_front,
+    offer,
+    sort_segments,
+)
+from convexmatch.graphs.arrays.answers import Pairs
+from convexmatch.graphs.arrays.covers import Steps
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number
+from convexmatch.runtime.jit.kernel import kernel
+
+
+@dataclass(frozen=True)
+class FrontSweep:
+    """The edges that ever joined the front, and the best of each stretch that was summed alone."""
+
+    records: Array
+    values: Array
+    finals: Array
+    row_of_segment: Array
+
+    @property
+    def total(self) -> Number:
+        """The weight of a heaviest induced matching."""
+        weight: Number = self.values[self.finals].sum().item()
+        return weight
+
+    def matching(self) -> Pairs:
+        """Return a heaviest induced matching, from left to right."""
+        chosen = np.empty(len(self.row_of_segment), np.int64)
+        start = _trace(self.records, self.finals, chosen)
+        chosen = chosen[start:]
+        rows = self.row_of_segment[self.records[chosen, TAG]]
+        return Pairs(rows, self.records[chosen, COLUMN], self.total)
+
+    def steps(self) -> Steps:
+        """Return the proof that no matching is heavier. The sweep must not have summed apart."""
+        records, tops = self.records[NO_EDGE + 1 :], self.values[NO_EDGE + 1 :]
+        rows = self.row_of_segment[records[:, TAG]]
+        return Steps(rows, records[:, COLUMN].copy(), tops, self.total)
+
+
+def sweep_front(rows: Rows, *, apart: bool = False) -> FrontSweep:
+    """Sweep a graph that has weights on rows and columns, or unusable edges.
+
+    With `apart`, each connected component is summed from zero.
+    """
+    segments, row_of_segment = sort_segments(rows)
+    count = len(row_of_segment)
+    finals = np.empty(count + 1, np.int64)
+    _sweep.expect(3 * rows.effort)
+    room = 4 * (count + 4)
+    while True:
+        front = new_front(count, room, rows.dtype)
+        stretches = _sweep(segments, front, apart, finals)
+        if stretches >= 0:
+            break
+        room *= 4
+    used = front.state[USED]
+    return FrontSweep(front.records[:used], front.values[:used], finals[:stretches], row_of_segment)
+
+
+@kernel
+def _sweep(rows: SortedSegments, front: Front, apart: bool, finals: Array) -> int:
+    """Fill `finals` with the best record of each stretch. Return their number, or -1 if full."""
+    front.values[NO_EDGE], count, reach = 0, 0, -INT64_MAX
+    clear(front)
+    for segment in range(len(rows.first) + 1):
+        done = segment == len(rows.first)
+        left = INT64_MAX if done else int(rows.first[segment])
+        advance(front, left)
+        if front.state[FULL]:
+            return -1
+        if done or (apart and left > reach):
+            finals[count], count = front.entries[front.state[HEAD]], count + 1
+            clear(front)
+        if not done:
+            offer(front, rows, segment, 0, int(rows.low[segment]), segment)
+            reach = max(reach, int(rows.last[segment]))
+    return count
+
+
+@kernel
+def _trace(records: Array, finals: Array, chosen: Array) -> int:
+    """Fill `chosen` with records from the back; return where they begin."""
+    at = len(chosen)
+    for k in range(len(finals) - 1, -1, -1):
+        record = finals[k]
+        while record != NO_EDGE:
+            at -= 1
+            chosen[at], record = record, records[record, BEFORE]
+    return at

@@ -1,1 +1,0 @@
-"""Any graph. The sweep takes what is long and thin, and a solver what is tangled."""

@@ -1,0 +1,1 @@
+"""The search for a minimum strong edge colouring of any graph."""

@@ -1,0 +1,152 @@
+"""Find bottlenecks: edges or rows of which no two can share a round."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.runtime.arrays import Array, batches_of
+
+_HUB_SEEDS, _MOST_HUBS = 30, 500
+_PRODUCTS = 300_000_000  # the most work for comparing all rows
+_PRODUCTS_AT_A_TIME = 2_000_000  # this bounds the memory for that
+_ROW_SEEDS = 10
+_MOST_COMPARED = 2500  # candidates for one clique, when each is compared with each
+
+
+def busiest_centre(graph: Undirected, demands: Array) -> Array:
+    """The edges of the heaviest clique that is all edges at both ends of one."""
+    loads = graph.loads(demands)
+    centre = (loads[graph.one] + loads[graph.other] - demands).argmax()
+    is_end = np.zeros(graph.vertex_count, bool)
+    is_end[[graph.one[centre], graph.other[centre]]] = True
+    return np.flatnonzero((is_end[graph.one] | is_end[graph.other]) & (demands > 0))
+
+
+def hub_bottlenecks(graph: Undirected, demands: Array, clashes: Array) -> Iterator[Array]:
+    """Yield cliques around hubs that are all adjacent: their edges, and others next to them all."""
+    count = int(np.clip(3 * (graph.degrees.max() - 4), 0, _HUB_SEEDS))  # a lattice has no hubs
+    if not count:
+        return
+    near, loads = graph.as_matrix(bool), graph.loads(demands)
+    by_load = _largest(loads[graph.one] + loads[graph.other] - demands, count)
+    seeds = np.column_stack([by_load, _largest(clashes, count)]).ravel()
+    seen = set()
+    for seed in seeds.tolist():
+        hubs = _hubs_around(near, loads, graph.one[seed], graph.other[seed])
+        if (key := frozenset(hubs.tolist())) in seen:
+            continue
+        seen.add(key)
+        is_hub = np.zeros(graph.vertex_count, bool)
+        is_hub[hubs] = True
+        is_at_hub = is_hub[graph.one] | is_hub[graph.other]
+        further = np.flatnonzero(~is_at_hub & (demands > 0))
+        for hub in hubs.tolist():
+            is_next = _neighbours(near, hub)
+            further = further[is_next[graph.one[further]] | is_next[graph.other[further]]]
+        further = _clique_among(graph, near, demands, clashes, further)
+        yield np.sort(np.r_[np.flatnonzero(is_at_hub & (demands > 0)), further])
+
+
+def _hubs_around(near: Any, loads: Array, one: int, other: int) -> Array:
+    """Return the ends of an edge, and busy vertices that are adjacent to them and each other."""
+    common = np.flatnonzero(_neighbours(near, one) & _neighbours(near, other))
+    common = common[_largest(loads[common], _MOST_HUBS)]
+    are_joined = near[common][:, common].toarray() | np.eye(len(common), dtype=bool)
+    hubs: Array = np.r_[one, other, common[_clique_in(are_joined, loads[common])]]
+    return hubs
+
+
+def _neighbours(near: Any, vertex: int) -> Array:
+    is_next = np.zeros(near.shape[0], bool)
+    is_next[near.indices[near.indptr[vertex] : near.indptr[vertex + 1]]] = True
+    return is_next
+
+
+def _largest(values: Array, count: int) -> Array:
+    return np.argsort(-values, kind="stable")[:count]
+
+
+def densest_bottleneck(graph: Undirected, demands: Array, clashes: Array, seed: int) -> Array:
+    """Return a clique among the clashes of one edge."""
+    near = graph.as_matrix(bool)
+    is_blocked = _neighbours(near, graph.one[seed]) | _neighbours(near, graph.other[seed])
+    edges = np.flatnonzero((is_blocked[graph.one] | is_blocked[graph.other]) & (demands > 0))
+    return np.sort(_clique_among(graph, near, demands, clashes, edges))
+
+
+def _clique_among(
+    graph: Undirected, near: Any, demands: Array, clashes: Array, edges: Array
+) -> Array:
+    edges = edges[_largest(clashes[edges], _MOST_COMPARED)]
+    vertices, ends = np.unique(np.r_[graph.one[edges], graph.other[edges]], return_inverse=True)
+    one, other = ends.reshape(2, -1)
+    are_joined = near[vertices][:, vertices].toarray()
+    blocks = (are_joined[one] | are_joined[other]).T
+    clique: Array = edges[_clique_in(blocks[one] | blocks[other], demands[edges])]
+    return clique
+
+
+def row_bottlenecks(graph: Undirected, keep_going: Callable[[], bool]) -> Iterator[Array]:
+    """Yield sets of rows that conflict with each other whichever columns they take.
+
+    That is so for two rows if one holds all usable columns of the other. Each set is grown from one
+    of the rows that the most others hold. At least one is yielded, whatever `keep_going` says.
+    """
+    rows = _RowConflicts(graph)
+    usable = np.flatnonzero(rows.sizes)
+    if (graph.degrees[graph.column_start :].astype(float) ** 2).sum() > _PRODUCTS:
+        yield usable[:1]
+        return
+    holders = np.zeros(len(usable), np.int64)
+    for start, stop in batches_of(rows.usable[usable] @ graph.degrees, _PRODUCTS_AT_A_TIME):
+        holders[start:stop] = rows.held(usable[start:stop], usable).sum(axis=1)
+        if not keep_going():
+            break
+    for seed in usable[_largest(holders, _ROW_SEEDS)]:
+        candidates = usable[rows.conflicts(np.array([seed]), usable)[0]][:_MOST_COMPARED]
+        among = rows.conflicts(candidates, candidates)
+        yield candidates[_clique_in(among, np.ones(len(candidates)))]
+        if not keep_going():
+            return
+
+
+class _RowConflicts:
+    """Compares sets of rows, without building the matrix of all rows by all rows."""
+
+    def __init__(self, graph: Undirected) -> None:
+        from scipy.sparse import csr_array
+
+        is_usable, shape = graph.gains > 0, (graph.column_start, graph.vertex_count)
+        ends = graph.one[is_usable], graph.other[is_usable]
+        self.usable = csr_array((np.ones(len(ends[0]), np.int32), ends), shape)
+        self.near = graph.as_matrix(np.int32)[: graph.column_start]
+        self.sizes = np.bincount(ends[0], minlength=graph.column_start)
+
+    def held(self, rows: Array, holders: Array) -> Any:
+        """Return a sparse matrix that says which `holders` hold all usable columns of each row."""
+        shared = (self.usable[rows] @ self.near[holders].T).tocsr()
+        shared.data = shared.data == np.repeat(self.sizes[rows], np.diff(shared.indptr))
+        return shared
+
+    def conflicts(self, rows: Array, others: Array) -> Array:
+        """Return a dense matrix that says which of `rows` always conflict with which `others`."""
+        are_adjacent = self.near[rows][:, others].toarray() > 0
+        held = self.held(rows, others).toarray() | self.held(others, rows).toarray().T
+        conflicting: Array = held | are_adjacent
+        return conflicting
+
+
+def _clique_in(clashing: Array, weights: Array) -> Array:
+    """Grow a clique greedily, always by the item that leaves the most weight to be had."""
+    is_left, is_taken = np.ones(len(weights), bool), np.zeros(len(weights), bool)
+    weights = weights.astype(np.float32)
+    possible = weights @ clashing
+    while is_left.any():
+        item = np.where(is_left, possible, -1).argmax()
+        leaving = is_left & ~clashing[item]
+        is_taken[item] = leaving[item] = True
+        possible -= weights[leaving] @ clashing[leaving]
+        is_left &= ~leaving
+    return is_taken

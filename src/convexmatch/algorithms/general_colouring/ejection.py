@@ -1,0 +1,190 @@
+"""Empty the last round. A waiting job takes the round in which those that it evicts cost least.
+
+Each time a job has to wait, its price rises. So the jobs that are hard to place come to stay.
+A round that is full evicts its oldest job, if none in it clashes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.general_colouring.items import Assignment, Jobs
+from convexmatch.graphs.arrays.undirected import Incidence, Undirected
+from convexmatch.runtime.arrays import INT64_MAX, Array, offsets_of, runs
+from convexmatch.runtime.jit.callees import unsigned
+from convexmatch.runtime.jit.kernel import helper, kernel
+from convexmatch.runtime.sorting import sort_keys
+
+_WAITING = -1
+_MOST_CHOICES = 6  # of a job's edges that are tried at a time
+_COUNT, _STAMP, _RANDOM = range(3)
+
+
+class _Board(NamedTuple):
+    one: Array  # by edge
+    other: Array
+    edges: Array  # by job
+    rounds: Array
+    prices: Array
+    seen: Array
+    waiting: Array
+    clashing: Array  # room for the jobs that clash with one edge
+    offsets: Array  # by vertex: it has `loads[v]` jobs, in `placed` from `offsets[v]` on
+    loads: Array
+    placed: Array
+    costs: Array  # by round
+    sizes: Array
+    # A ring through each round's jobs, oldest first. After the jobs comes an entry for each round.
+    later: Array
+    earlier: Array
+    state: Array
+
+
+class Eviction:
+    """An attempt to do without the last round of an assignment."""
+
+    def __init__(self, graph: Undirected, jobs: Jobs, start: Assignment, most: int) -> None:
+        self.round_count = start.round_count - 1
+        self._graph, self._jobs, self._most = graph, jobs, most
+        one, other = graph.one.astype(np.int64), graph.other.astype(np.int64)
+        possible = jobs.choices[runs(jobs.starts, jobs.stops - jobs.starts)]
+        room = np.bincount(np.r_[one[possible], other[possible]], minlength=graph.vertex_count)
+        is_waiting = start.rounds == self.round_count
+        staying = np.flatnonzero(~is_waiting)
+        by_vertex = sort_keys(np.r_[one[start.edges[staying]], other[start.edges[staying]]])
+        offsets, loads = offsets_of(room), np.bincount(by_vertex.keys, minlength=len(room))
+        placed = np.empty(offsets[-1], np.int64)
+        placed[runs(offsets[:-1], loads)] = by_vertex.arrange(np.r_[staying, staying])
+        later, earlier = _rings(start.rounds, staying, self.round_count)
+        self._board = _Board(
+            one,
+            other,
+            edges=start.edges.copy(),
+            rounds=np.where(is_waiting, _WAITING, start.rounds),
+            prices=np.ones(jobs.size, np.int64),
+            seen=np.zeros(jobs.size, np.int64),
+            waiting=np.r_[np.flatnonzero(is_waiting), staying],
+            clashing=np.empty(jobs.size, np.int64),
+            offsets=offsets,
+            loads=loads,
+            placed=placed,
+            costs=np.empty(self.round_count, np.int64),
+            sizes=np.bincount(start.rounds[staying], minlength=self.round_count),
+            later=later,
+            earlier=earlier,
+            state=np.array([is_waiting.sum(), 0, 1], np.int64),
+        )
+
+    @property
+    def prices(self) -> Array:
+        """How often each job has been placed, and so how hard that is."""
+        return self._board.prices
+
+    def advance(self, work: int) -> Assignment | None:
+        """Go on for so much work. Return the assignment, if all jobs have a round."""
+        board = self._board
+        _evict.expect(_evict(self._graph.incidence, self._jobs, board, self._most, work) // 4)
+        return None if board.state[_COUNT] else Assignment.without_gaps(board.edges, board.rounds)
+
+
+def _rings(rounds: Array, placed: Array, round_count: int) -> tuple[Array, Array]:
+    """Link the placed jobs of each round, and that round's own entry, in both directions."""
+    by_round = sort_keys(np.r_[np.arange(round_count), rounds[placed]])
+    ring = by_round.arrange(np.r_[len(rounds) + np.arange(round_count), placed])
+    is_last = np.diff(by_round.keys, append=-1) != 0
+    following = np.where(is_last, len(rounds) + by_round.keys, np.roll(ring, -1))
+    later, earlier = np.zeros((2, len(rounds) + round_count), np.int64)
+    later[ring], earlier[following] = following, ring
+    return later, earlier
+
+
+@kernel
+def _evict(graph: Incidence, jobs: Jobs, board: _Board, most: int, pause: int) -> int:
+    """Place waiting jobs until there are none, or `pause` work is spent. Return the work."""
+    state, costs, work = board.state, board.costs, 0
+    while state[_COUNT] and work < pause:
+        place = _random_below(state, state[_COUNT])
+        job = board.waiting[place]
+        state[_COUNT] -= 1
+        board.waiting[place] = board.waiting[state[_COUNT]]
+        choices = jobs.stops[job] - jobs.starts[job]
+        shift = _random_below(state, choices)
+        best_edge, best_round, least, ties, count = 0, 0, INT64_MAX, 0, 0
+        for turn in range(min(choices, _MOST_CHOICES)):
+            step = turn * max(choices // _MOST_CHOICES, 1)
+            edge = jobs.choices[jobs.starts[job] + (shift + step) % choices]
+            count, spent = _list_clashing(graph, board, edge)
+            work += spent + len(costs)
+            for number in range(len(costs)):
+                costs[number] = 0
+            for at in range(count):
+                costs[board.rounds[board.clashing[at]]] += board.prices[board.clashing[at]]
+            for number in range(len(costs)):
+                if board.sizes[number] == most and not costs[number]:
+                    costs[number] = board.prices[board.later[len(board.rounds) + number]]
+                if costs[number] <= least:
+                    ties = ties + 1 if costs[number] == least else 1
+                    least = costs[number]
+                    if _random_below(state, ties) == 0:
+                        best_edge, best_round = edge, number
+        if choices > 1:
+            count, _ = _list_clashing(graph, board, best_edge)
+        for at in range(count):
+            if board.rounds[board.clashing[at]] == best_round:
+                _take_out(board, board.clashing[at])
+        head = len(board.rounds) + best_round
+        if board.sizes[best_round] == most:
+            _take_out(board, board.later[head])
+        board.earlier[job], board.later[job] = board.earlier[head], head
+        board.later[board.earlier[head]] = job
+        board.earlier[head] = job
+        board.sizes[best_round] += 1
+        board.edges[job], board.rounds[job] = best_edge, best_round
+        board.prices[job] += 1
+        for end in (board.one[best_edge], board.other[best_edge]):
+            board.placed[board.offsets[end] + board.loads[end]] = job
+            board.loads[end] += 1
+    return work
+
+
+@helper
+def _list_clashing(graph: Incidence, board: _Board, edge: int) -> tuple[int, int]:
+    """List the placed jobs that clash with an edge. Return their count, and the work."""
+    board.state[_STAMP] += 1
+    stamp, count, work = board.state[_STAMP], 0, 0
+    for end in (board.one[edge], board.other[edge]):
+        for at in range(graph.offsets[end], graph.offsets[end + 1]):
+            vertex = unsigned(graph.neighbours[at])
+            start = board.offsets[vertex]
+            work += 1 + board.loads[vertex]
+            for slot in range(start, start + board.loads[vertex]):
+                job = board.placed[unsigned(slot)]
+                board.clashing[unsigned(count)] = job
+                count += int(board.seen[unsigned(job)] != stamp)
+                board.seen[unsigned(job)] = stamp
+    return count, work
+
+
+@helper
+def _take_out(board: _Board, job: int) -> None:
+    """Make a placed job wait."""
+    edge = board.edges[job]
+    for end in (board.one[edge], board.other[edge]):
+        slot = board.offsets[end]
+        while board.placed[slot] != job:
+            slot += 1
+        board.loads[end] -= 1
+        board.placed[slot] = board.placed[board.offsets[end] + board.loads[end]]
+    board.later[board.earlier[job]] = board.later[job]
+    board.earlier[board.later[job]] = board.earlier[job]
+    board.sizes[board.rounds[job]] -= 1
+    board.rounds[job] = _WAITING
+    board.waiting[board.state[_COUNT]] = job
+    board.state[_COUNT] += 1
+
+
+@helper
+def _random_below(state: Array, limit: int) -> int:
+    """The next number of Park and Miller's generator, scaled to a range."""
+    state[_RANDOM] = state[_RANDOM] * 48271 % (2**31 - 1)
+    return int(state[_RANDOM] * limit >> 31)

@@ -1,0 +1,119 @@
+"""Ask a solver whether the jobs fit in so many rounds: a Boolean for each edge and round."""
+
+import numpy as np
+
+from convexmatch.algorithms.general_colouring.items import Assignment, Jobs
+from convexmatch.algorithms.general_matching.cliques import (
+    CliqueMatrix,
+    Effort,
+    grow_cliques,
+    unlike,
+)
+from convexmatch.algorithms.ilp.backends import Program
+from convexmatch.graphs.arrays.bfs import breadth_first_search
+from convexmatch.graphs.arrays.covers import Cliques
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.runtime.arrays import Array, owners, runs
+from convexmatch.runtime.sorting import lookup
+
+_MOST_ENTRIES = 6_000_000
+_PASSES = 8
+
+
+class RoundsModel:
+    """The program for the components of a graph that have a job beyond `round_count`.
+
+    As all rounds are alike, the jobs of a bottleneck are `fixed` in the first ones.
+    """
+
+    def __init__(
+        self,
+        graph: Undirected,
+        jobs: Jobs,
+        start: Assignment,
+        round_count: int,
+        fixed: Array,
+        most: int,
+    ) -> None:
+        self._graph, self._jobs, self._start, self._round_count = graph, jobs, start, round_count
+        self._fixed, self._most = fixed, most
+        component = breadth_first_search(graph).component[graph.one]
+        is_late = np.isin(component, component[start.edges[start.rounds >= round_count]])
+        if most < jobs.size:  # the components then share the room in each round
+            is_late[:] = True
+        # Jobs with the same choices are alike, and the first of them stands for all.
+        firsts = np.flatnonzero(np.diff(jobs.starts, prepend=-1))
+        needs = np.diff(firsts, append=jobs.size)
+        is_asked = is_late[jobs.first_edges[firsts]]
+        self._firsts, self._needs = firsts[is_asked], needs[is_asked]
+        lengths = (jobs.stops - jobs.starts)[self._firsts]
+        self._edges = jobs.choices[runs(jobs.starts[self._firsts], lengths)]
+        self._group = owners(lengths)
+        self._has_choices = bool((lengths > 1).any())
+        self._centres = np.flatnonzero(is_late)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the model would fit in memory, and leave a solver a chance."""
+        graph, centres = self._graph, self._centres
+        touching = graph.degrees[graph.one[centres]] + graph.degrees[graph.other[centres]]
+        return int(touching.sum()) * self._round_count <= _MOST_ENTRIES
+
+    def program(self) -> Program:
+        """Each clique has each round once at most; exactly once, if it needs all the rounds."""
+        from scipy import sparse
+
+        count, needs = self._round_count, self._needs
+        demands = np.bincount(self._edges, needs[self._group], len(self._graph.one))
+        cliques = CliqueMatrix(self._graph, self._cliques(demands)).columns(self._edges)
+        cliques = cliques[np.diff(cliques.indptr) > 0]
+        is_full = (cliques @ demands[self._edges] == count) & (not self._has_choices)
+        members = np.ones(len(self._edges)), (self._group, np.arange(len(self._edges)))
+        groups = sparse.csr_array(members)
+        rounds = sparse.eye_array(count, format="csr")
+        place = lookup(self._firsts, self._firsts_of(self._fixed))
+        numbers = np.flatnonzero(place >= 0)
+        of_fixed = sparse.kron(groups[place[numbers]], rounds, format="csr")
+        everything = sparse.csr_array(np.ones((1, len(self._edges))))
+        capped = count if self._most < self._jobs.size else 0
+        matrix = sparse.vstack(
+            [
+                sparse.kron(everything, rounds, format="csr")[:capped],
+                sparse.kron(cliques, rounds, format="csr"),
+                sparse.kron(groups, sparse.csr_array(np.ones((1, count))), format="csr"),
+                of_fixed[np.arange(len(numbers)) * count + numbers],
+            ],
+            format="csr",
+        )
+        matrix.eliminate_zeros()
+        ones = np.ones(len(numbers), np.int64)
+        lower = np.r_[np.zeros(capped, np.int64), np.repeat(is_full, count), needs, ones]
+        upper = np.r_[
+            np.full(capped, self._most), np.ones(len(is_full) * count, np.int64), needs, ones
+        ]
+        return Program(matrix, lower, upper, np.zeros(len(self._edges) * count, np.int64))
+
+    def _firsts_of(self, jobs: Array) -> Array:
+        firsts: Array = self._jobs.starts.searchsorted(self._jobs.starts[jobs])
+        return firsts
+
+    def _cliques(self, demands: Array) -> Cliques:
+        """Those round each edge, and any that need all the rounds, which help a solver most."""
+        graph, cliques = self._graph, Cliques.listing(np.arange(0), np.arange(0))
+        if not self._has_choices:
+            random = np.random.default_rng(0)
+            effort = Effort(2000 * len(self._edges), 20 * len(self._edges), 2000)
+            for _ in range(_PASSES):
+                priority = np.where(demands > 0, 1 + random.random(len(demands)), -1)
+                seeds, least = random.permutation(self._edges), self._round_count - 0.5
+                grown = grow_cliques(graph, seeds, priority, demands, least, effort, lambda: True)
+                cliques = cliques.plus(unlike(grown, cliques, len(demands)))
+        return cliques.plus(Cliques.around(self._centres))
+
+    def assignment(self, solution: Array) -> Assignment:
+        """The start, with the solver's rounds in the components that it was asked about."""
+        chosen, rounds = np.divmod(solution, self._round_count)
+        jobs = runs(self._firsts, self._needs)
+        all_edges, all_rounds = self._start.edges.copy(), self._start.rounds.copy()
+        all_edges[jobs], all_rounds[jobs] = self._edges[chosen], rounds
+        return Assignment.without_gaps(all_edges, all_rounds)

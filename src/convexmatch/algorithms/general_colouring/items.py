@@ -1,0 +1,62 @@
+"""What is to get a round. A *job* takes one of its edges: a copy of an edge, or a row's turn."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.runtime.arrays import Array, exact_sum, owners
+from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.sorting import sort_keys
+
+
+class Jobs(NamedTuple):
+    """Job j may take any of the edges `choices[starts[j]:stops[j]]`."""
+
+    starts: Array
+    stops: Array
+    choices: Array
+
+    @classmethod
+    def for_edges(cls, demands: Array) -> Self:
+        """A job for each round that an edge needs."""
+        count = exact_sum(demands)
+        require_memory(150 * count, f"scheduling {count:,} turns", "give smaller demands")
+        starts = owners(demands).astype(np.int64)
+        return cls(starts, starts + 1, np.arange(len(demands)))
+
+    @classmethod
+    def for_rows(cls, graph: Undirected) -> Self:
+        """A job for each row that has a usable edge."""
+        usable = np.flatnonzero(graph.gains > 0)
+        by_row = sort_keys(graph.one[usable])
+        bounds = np.flatnonzero(np.diff(by_row.keys, prepend=-1, append=-1))
+        return cls(bounds[:-1], bounds[1:], by_row.arrange(usable))
+
+    @property
+    def size(self) -> int:
+        """The number of jobs."""
+        return len(self.starts)
+
+    @property
+    def first_edges(self) -> Array:
+        """An edge of each job."""
+        edges: Array = self.choices[self.starts]
+        return edges
+
+
+class Assignment(NamedTuple):
+    """For each job, its edge and its round. No round below the last is empty."""
+
+    edges: Array
+    rounds: Array
+
+    @classmethod
+    def without_gaps(cls, edges: Array, rounds: Array) -> Self:
+        """An assignment in which some rounds may have been left empty."""
+        return cls(edges, (np.cumsum(np.bincount(rounds) > 0) - 1)[rounds])
+
+    @property
+    def round_count(self) -> int:
+        """The number of rounds."""
+        return int(self.rounds.max(initial=-1)) + 1

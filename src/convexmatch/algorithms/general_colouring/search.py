@@ -1,0 +1,240 @@
+"""Lower the rounds and raise the bound, until the two meet or time is up."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.bitset.batch import schedule_each
+from convexmatch.algorithms.general_colouring.clique_bounds import (
+    busiest_centre,
+    densest_bottleneck,
+    hub_bottlenecks,
+    row_bottlenecks,
+)
+from convexmatch.algorithms.general_colouring.ejection import Eviction
+from convexmatch.algorithms.general_colouring.first_fit import FirstFit
+from convexmatch.algorithms.general_colouring.integer_program import RoundsModel
+from convexmatch.algorithms.general_colouring.items import Assignment, Jobs
+from convexmatch.algorithms.ilp.backends import INFEASIBLE, Update
+from convexmatch.algorithms.ilp.runner import run_solver
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.runtime.arrays import INT64_MAX, Array, ceil_divide, offsets_of, runs
+from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.messages import report
+from convexmatch.runtime.sorting import sort_keys, sort_values
+from convexmatch.runtime.threads import Task
+
+_PASSES = 12
+_WORK_AT_A_TIME = 10_000_000
+_DENSE_TRIES = 24
+_WORK_FOR_A_JOB = 3000  # for one attempt to empty a round
+_EXACT_WORK = 100_000_000  # more would keep a time limit or Ctrl-C waiting
+
+
+class Coloured(NamedTuple):
+    """An assignment; the jobs of a bottleneck; and a bound, which may be above their number."""
+
+    assignment: Assignment
+    bottleneck: Array
+    bound: int
+
+
+def colour_edges(
+    graph: Undirected, deadline: Deadline, least: int = 0, most: int | None = None
+) -> Coloured:
+    """Give each edge as many rounds as it weighs. There is no need for fewer than `least`.
+
+    A round may hold `most` edges at most.
+    """
+    demands = graph.gains.astype(np.int64)
+    search = _Search(graph, Jobs.for_edges(demands), deadline, least, most)
+    copies = offsets_of(demands)
+    is_open = partial(search.is_open, "Bounding")
+
+    def offer(clique: Array) -> None:
+        search.raise_bound(runs(copies[clique], demands[clique]))
+
+    if search.jobs.size:
+        offer(busiest_centre(graph, demands))
+    if not is_open():
+        return search.result
+    clashes = graph.clash_counts(demands)
+    search.fit_greedily(clashes[search.jobs.starts])
+    around_hubs = hub_bottlenecks(graph, demands, clashes)
+    while is_open() and (clique := next(around_hubs, None)) is not None:
+        offer(clique)
+    search.evict(1)
+    for seed in _hardest_edges(search, clashes):
+        if is_open():
+            offer(densest_bottleneck(graph, demands, clashes, seed))
+    if not deadline.is_linear and is_open():
+        _backtrack(search)
+    return search.finish()
+
+
+def _backtrack(search: _Search) -> None:
+    """Try the exact search on bit sets, in which each job is an edge of its own."""
+    graph, edges = search.graph, search.jobs.first_edges
+    listed = np.r_[edges, np.flatnonzero(graph.gains == 0)]
+    is_job = (np.arange(len(listed)) < len(edges)).astype(np.int64)
+    jobs = Undirected(graph.one[listed], graph.other[listed], graph.vertex_count, is_job)
+    in_one = np.zeros(graph.vertex_count, np.int64)
+    keep_going = partial(search.is_open, "Backtracking")
+    found = schedule_each(jobs, in_one, 1, _EXACT_WORK, search.most, keep_going)
+    search.raise_bound(np.flatnonzero(found.is_chosen))
+    search.bound = max(search.bound, int(found.bounds[0]))
+    if found.is_settled[0]:
+        search.take(Assignment.without_gaps(edges, found.rounds[: len(edges)]))
+
+
+def _hardest_edges(search: _Search, clashes: Array) -> list[int]:
+    """The busiest edges, and those that keep a round from being emptied."""
+    if search.eviction is None or not search.is_open():
+        return []
+    edges = search.jobs.starts
+    count = min(_DENSE_TRIES // 2, len(edges) // 8 + 1)
+    hardest = [
+        np.argsort(-key, kind="stable")[:count] for key in (search.eviction.prices, clashes[edges])
+    ]
+    return list(dict.fromkeys(edges[np.column_stack(hardest).ravel()].tolist()))
+
+
+def colour_rows(
+    graph: Undirected,
+    deadline: Deadline | None,
+    least: int = 0,
+    most: int | None = None,
+    start: Assignment | None = None,
+) -> Coloured:
+    """Give each row a usable edge and a round. With no deadline at all, only try for a moment."""
+    search = _Search(graph, Jobs.for_rows(graph), deadline or Deadline(), least, most, start)
+    rows = graph.one[search.jobs.first_edges]
+    cap_bound = ceil_divide(search.jobs.size, most) if most else 0
+
+    def lacks_proof() -> bool:  # `least` does not count, as its proof may not be kept
+        return bool(search.best.round_count > max(cap_bound, len(search.bottleneck)))
+
+    if deadline and lacks_proof():
+        for bottleneck in row_bottlenecks(graph, lambda: lacks_proof() and not deadline.passed):
+            search.raise_bound(rows.searchsorted(bottleneck))
+    if search.is_open("Scheduling"):
+        search.fit_greedily(search.jobs.starts - search.jobs.stops)  # the fewest choices first
+        search.evict(4)
+    return search.finish() if deadline else search.result
+
+
+class _Search:
+    """The best assignment so far, and the best bound."""
+
+    def __init__(
+        self,
+        graph: Undirected,
+        jobs: Jobs,
+        deadline: Deadline,
+        least: int,
+        most: int | None,
+        start: Assignment | None = None,
+    ) -> None:
+        self.graph, self.jobs, self.deadline = graph, jobs, deadline
+        self.most = min(most or INT64_MAX, jobs.size + 1)  # jobs in a round
+        self.bound = max(least, int(ceil_divide(jobs.size, most or INT64_MAX)))
+        self.bottleneck = np.empty(0, np.int64)
+        self._first_fit = FirstFit(graph, jobs, self.most)
+        self.eviction: Eviction | None = None
+        self._lock = threading.Lock()
+        self.best = start or self._first_fit(np.arange(jobs.size))
+        deadline.begin_search()
+
+    @property
+    def result(self) -> Coloured:
+        return Coloured(self.best, self.bottleneck, self.bound)
+
+    def is_open(self, activity: str | None = None) -> bool:
+        """Whether there is a gap, and time to close it."""
+        rounds = self.best.round_count
+        if activity:
+            report(f"{activity}: best {rounds:,}, bound {self.bound:,}")
+        return rounds > self.bound and not self.deadline.passed
+
+    def raise_bound(self, bottleneck: Array) -> None:
+        self.bottleneck = max(self.bottleneck, bottleneck, key=len)
+        self.bound = max(self.bound, len(bottleneck))
+
+    def take(self, assignment: Assignment) -> None:
+        with self._lock:
+            if assignment.round_count <= self.best.round_count:
+                self.best = assignment
+
+    def fit_greedily(self, urgency: Array) -> None:
+        """Run first fit by urgency, and then again on the rounds in other orders."""
+        self.take(self._first_fit(sort_values(-urgency.astype(float)).order))
+        random = np.random.default_rng(0)
+        for number in range(_PASSES):
+            if not self.is_open("Scheduling"):
+                return
+            count = self.best.round_count
+            places = random.permutation(count) if number % 2 else np.arange(count)[::-1]
+            self.take(self._first_fit(sort_keys(places[self.best.rounds]).order))
+
+    def evict(self, effort: float, keep_going: Callable[[], bool] | None = None) -> None:
+        """Empty the last round, again and again, until that takes too much work."""
+        keep_going = keep_going or partial(self.is_open, "Scheduling")
+        if self.deadline.is_linear:
+            effort /= 10
+        spent, pause = 0, 5000
+        while spent < effort * _WORK_FOR_A_JOB * self.jobs.size and keep_going():
+            if self.eviction is None or self.eviction.round_count >= self.best.round_count:
+                self.eviction = Eviction(self.graph, self.jobs, self.best, self.most)
+            found = self.eviction.advance(pause)
+            spent += pause
+            pause = min(2 * pause, _WORK_AT_A_TIME)
+            if found is not None:
+                self.take(found)
+                spent = 0
+
+    def finish(self) -> Coloured:
+        """Let a solver settle the rest. Under a time limit, evicting goes on beside it."""
+        if self.deadline.is_linear or not self.is_open():
+            return self.result
+        if not self.deadline.is_set:
+            if self.best.round_count > 12:  # a solver has less of a chance, the more rounds
+                self.evict(30)
+            self._ask_solver()
+            return self.result
+        stopped = threading.Event()
+        evicting = Task(
+            lambda: self.evict(math.inf, lambda: self.is_open() and not stopped.is_set())
+        )
+        try:
+            self._ask_solver()
+            while not evicting.wait(0.05):
+                self.is_open("Scheduling")
+        finally:
+            stopped.set()
+            evicting.result()
+        return self.result
+
+    def _ask_solver(self) -> None:
+        """Ask a solver for as many rounds as the bound, and raise the bound while it finds none."""
+        while self.is_open():
+            bound = self.bound
+            model = RoundsModel(self.graph, self.jobs, self.best, bound, self.bottleneck, self.most)
+            if not model.is_small:
+                return
+
+            def note(_: int, update: Update, model: RoundsModel = model) -> None:
+                if update.solution is not None:
+                    self.take(model.assignment(update.solution))
+                elif update.bound == INFEASIBLE:
+                    self.bound += 1
+
+            is_needed = partial(self.is_open, "Solving the integer program")
+            run_solver([model.program()], self.deadline, note, is_needed)
+            if self.bound == bound:
+                return

@@ -1,0 +1,1 @@
+"""The search for a maximum-weight induced matching in any graph."""

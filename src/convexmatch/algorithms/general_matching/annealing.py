@@ -1,0 +1,174 @@
+"""Simulated annealing: put an edge in, and take out the pairs that it clashes with.
+
+An edge goes in if those pairs weigh less than it does plus T ln(p / (1 - p)), for a uniform p. So
+a tie is taken half the time. Taking every tie would move all pairs in step, and find far fewer.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.general_matching.incumbent import Incumbent, relative_gains
+from convexmatch.graphs.arrays.undirected import Incidence
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.jit.callees import unsigned
+from convexmatch.runtime.jit.kernel import helper, kernel
+from convexmatch.runtime.sorting import sort_values
+
+# Of a component's mean weight. Hotter runs melt a mesh; only unlike weights need them.
+_HOT, _HOTTER_BY_SPREAD, _COLD = 0.11, 0.2, 0.05
+_MEAN = 2**20  # weights are rounded to integers, so that sums of them do not drift
+_FIRST_SWEEPS = 32
+_NOISE_BITS = 13
+_VISITS_AT_A_TIME = 4_000_000
+_NONE = -1
+_WEIGHT, _COUNT, _SUM = range(3)  # of the pairs that block a vertex; the sum is of their numbers
+
+
+class _Matching(NamedTuple):
+    one: Array  # by edge
+    other: Array
+    weight: Array
+    pair_at: Array  # by vertex
+    blockers: Array
+    seen: Array  # by vertex: the stamp of the last walk that met it
+    clashing: Array  # room for the pairs that an edge would push out
+    stamp: Array
+
+
+class Annealer:
+    """One matching that is heated and cooled again and again, and offered to the incumbent."""
+
+    def __init__(self, incumbent: Incumbent, seed: int) -> None:
+        graph = incumbent.graph
+        self.sweeps = _FIRST_SWEEPS  # of the next run
+        self._incumbent = incumbent
+        self._random = np.random.default_rng(seed)
+        chances = (self._random.permutation(1 << _NOISE_BITS) + 0.5) / (1 << _NOISE_BITS)
+        self._noise = np.log(chances / (1 - chances)).astype(np.float32)
+        gains = relative_gains(incumbent)
+        self._hot = _HOT + _HOTTER_BY_SPREAD * min(gains[gains > 0].std(), 1)
+        weights = np.ceil(_MEAN * gains)
+        count = graph.vertex_count
+        self._matching = _Matching(
+            graph.one,
+            graph.other,
+            np.minimum(weights, 2**30).astype(np.int32),
+            pair_at=np.full(count, _NONE, np.int32),
+            blockers=np.zeros((count, 3), np.int64),
+            seen=np.zeros(count, np.int64),
+            clashing=np.empty(count, np.int64),
+            stamp=np.zeros(1, np.int64),
+        )
+
+    def be_greedy(self) -> None:
+        """Take the edges that are heavy for their degrees first."""
+        degrees, visits = self._incumbent.graph.degrees, self._visits()
+        costs = (degrees[visits[:, 0]] + degrees[visits[:, 1]]) / visits[:, 2]
+        self._finish(visits[sort_values(costs).order])
+
+    def run(self, keep_going: Callable[[], bool]) -> None:
+        """Heat the open components and cool them down, and plan twice the sweeps for next time."""
+        visits = self._visits()
+        at_a_time = _VISITS_AT_A_TIME // (len(visits) + 100) + 1
+        for start in range(0, self.sweeps, at_a_time):
+            if not keep_going():
+                break
+            shares = np.arange(start, min(start + at_a_time, self.sweeps)) / self.sweeps
+            self._sweep(visits, _MEAN * self._hot * (_COLD / self._hot) ** shares)
+        self._finish(visits)
+        self.sweeps *= 2
+
+    def run_until_deadline(self, keep_going: Callable[[], bool]) -> None:
+        """Make ever longer runs, and shorten the last so that it ends in time."""
+        deadline = self._incumbent.deadline
+        while keep_going():
+            sweeps, before = self.sweeps, deadline.seconds_left
+            self.run(keep_going)
+            left = max(deadline.seconds_left, 0)
+            if left:
+                possible = 0.95 * sweeps * left / max(before - left, 1e-4)
+                self.sweeps = self.sweeps if possible > 6 * sweeps else math.ceil(possible)
+
+    def _visits(self) -> Array:
+        incumbent, matching = self._incumbent, self._matching
+        edges = np.flatnonzero(incumbent.open[incumbent.of_edge] & (matching.weight > 0))
+        visits: Array = np.c_[
+            matching.one[edges], matching.other[edges], matching.weight[edges], edges
+        ]
+        return visits.astype(np.int32)
+
+    def _finish(self, visits: Array) -> None:
+        """Put in every edge that is a plain gain, and offer the matching to the incumbent."""
+        self._sweep(visits, np.zeros(2))
+        pairs = self._matching.pair_at
+        self._incumbent.take(np.bincount(pairs[pairs != _NONE], None, len(self._matching.one)) > 0)
+
+    def _sweep(self, visits: Array, temperatures: Array) -> None:
+        shifts = self._random.integers(0, len(self._noise), len(temperatures))
+        _anneal.expect(len(visits) * len(temperatures))
+        graph = self._incumbent.graph.incidence
+        _anneal(graph, self._matching, visits, temperatures, self._noise, shifts)
+
+
+@kernel
+def _anneal(
+    graph: Incidence,
+    matching: _Matching,
+    visits: Array,
+    temperatures: Array,
+    noise: Array,
+    shifts: Array,
+) -> None:
+    """Change `matching` in one sweep at each temperature. A visit is two ends, weight and edge."""
+    blockers, mask = matching.blockers, len(noise) - 1
+    for sweep in range(len(temperatures)):
+        temperature, shift = temperatures[sweep], shifts[sweep]
+        for at in range(len(visits)):
+            one, other = unsigned(visits[at, 0]), unsigned(visits[at, 1])
+            allowed = visits[at, 2] + temperature * noise[unsigned((at + shift) & mask)]
+            # The cost is at least that at either end, and their sum if each has its own blocker.
+            at_one, at_other = blockers[one, _WEIGHT], blockers[other, _WEIGHT]
+            are_single = (blockers[one, _COUNT] | blockers[other, _COUNT]) == 1
+            are_apart = are_single & (blockers[one, _SUM] != blockers[other, _SUM])
+            least = max(at_one, at_other) + are_apart * min(at_one, at_other)
+            if least < allowed and matching.pair_at[one] != visits[at, 3]:
+                _try_edge(graph, matching, visits[at, 3], allowed)
+
+
+@helper
+def _try_edge(graph: Incidence, matching: _Matching, edge: int, allowed: float) -> None:
+    """Put an edge in, if the pairs that it clashes with weigh less than `allowed`."""
+    matching.stamp[0] += 1
+    stamp, cost, count = matching.stamp[0], 0, 0
+    for end in (matching.one[edge], matching.other[edge]):
+        for at in range(graph.offsets[end], graph.offsets[end + 1]):
+            pair = matching.pair_at[unsigned(graph.neighbours[unsigned(at)])]
+            if pair != _NONE and matching.seen[matching.one[pair]] != stamp:
+                matching.seen[matching.one[pair]] = stamp
+                cost += matching.weight[pair]
+                if cost >= allowed:
+                    return
+                matching.clashing[count] = pair
+                count += 1
+    for at in range(count):
+        _change(graph, matching, matching.clashing[at], -1)
+    _change(graph, matching, edge, 1)
+
+
+@helper
+def _change(graph: Incidence, matching: _Matching, pair: int, sign: int) -> None:
+    """Add a pair, or with the sign -1 remove it."""
+    matching.stamp[0] += 1
+    stamp, weight = matching.stamp[0], sign * matching.weight[pair]
+    for end in (matching.one[pair], matching.other[pair]):
+        matching.pair_at[end] = pair if sign > 0 else _NONE
+        for at in range(graph.offsets[end], graph.offsets[end + 1]):
+            vertex = unsigned(graph.neighbours[unsigned(at)])
+            step = int(matching.seen[vertex] != stamp)
+            matching.seen[vertex] = stamp
+            matching.blockers[vertex, _WEIGHT] += step * weight
+            matching.blockers[vertex, _COUNT] += step * sign
+            matching.blockers[vertex, _SUM] += step * sign * pair

@@ -1,0 +1,181 @@
+"""Search small or dense components exhaustively, in turns with the other methods."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.bitset.batch import side_by_side
+from convexmatch.algorithms.bitset.conflict_graph import (
+    BITS,
+    SmallGraphs,
+    find_clashes,
+    lowest_bit,
+    words_for,
+)
+from convexmatch.algorithms.bitset.independent_set import (
+    BEST,
+    BOUND,
+    CEILING,
+    DEPTH,
+    SIZE,
+    Tree,
+    begin,
+    branch,
+)
+from convexmatch.algorithms.general_matching.incumbent import Incumbent
+from convexmatch.graphs.arrays.covers import in_units
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.jit.callees import bit_count, unsigned
+from convexmatch.runtime.jit.kernel import kernel
+
+_MOST_BYTES = 40 << 20  # for the clashes of all searches together, and for the stack of one
+_MOST_SPARSENESS = 20
+_DENSE, _DENSE_IF_WEIGHTED = 5, 13  # weights prune the search, and slow the other methods
+_FEW_PAIRS = 20  # up to here, no other method has a chance in a dense component
+_WORK_AT_A_TIME = 20_000_000
+_ACTIVITY = "Branching"
+
+
+class _Search(NamedTuple):
+    """A component's search. Bit k is `edges[k]`, and gains count in 2 to the `exponent`."""
+
+    edges: Array
+    gains: Array
+    exponent: int
+    clashes: Array
+    tree: Tree
+
+
+class Exhaustion:
+    """A branch and bound for each component that is worth one. Each goes on where it stopped."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent = incumbent
+        self._searches: dict[int, _Search] = {}
+        graph, count = incumbent.graph, len(incumbent.values)
+        is_usable = graph.gains > 0
+        of_edge = incumbent.of_edge[is_usable]
+        self._sizes = np.bincount(of_edge, minlength=count)
+        most_pairs = np.minimum(np.bincount(incumbent.component, minlength=count) // 2, self._sizes)
+        self._fits = self._sizes * np.maximum(self._sizes // 8, 16 * most_pairs) <= _MOST_BYTES
+        clashes = np.minimum(graph.clash_counts(is_usable)[is_usable], self._sizes[of_edge])
+        # Fewer pairs than this are never the most, and the time grows exponentially with it.
+        self._sparseness = np.bincount(of_edge, 1 / clashes, count)
+
+    @property
+    def goes_first(self) -> bool:
+        """Whether the graph is so small or dense that this method is likely to be the fastest."""
+        gains = self._incumbent.graph.gains
+        is_weighted = bool((gains[gains > 0] != gains.max(initial=0)).any())
+        limit = _DENSE_IF_WEIGHTED if is_weighted else _DENSE
+        return bool(self._sparseness[self._incumbent.open].sum() <= limit)
+
+    def run(self, work: float, *, few_pairs_only: bool = False) -> None:
+        """Give each open component so much more work, if it is worth a search at all."""
+        incumbent = self._incumbent
+        is_wanted = incumbent.open & (self._sparseness <= _MOST_SPARSENESS)
+        is_wanted &= self._fits
+        if few_pairs_only:
+            pairs = np.bincount(incumbent.of_edge[incumbent.chosen], minlength=len(is_wanted))
+            is_wanted &= (pairs <= _FEW_PAIRS) & (self._sparseness <= _DENSE)
+        if not is_wanted.any():
+            return
+        graphs, order = side_by_side(incumbent.graph, incumbent.component, len(is_wanted))
+        for component in np.flatnonzero(is_wanted).tolist():
+            if not incumbent.keep_going(_ACTIVITY):
+                return
+            search = self._searches.pop(component, None) or self._start(graphs, order, component)
+            if search is None or self._advance(component, search, work):
+                continue
+            taken = sum(kept.clashes.nbytes for kept in (search, *self._searches.values()))
+            if taken <= 1.1 * _MOST_BYTES:
+                self._searches[component] = search
+
+    def _start(self, graphs: SmallGraphs, order: Array, component: int) -> _Search | None:
+        """Return None if the weights are integers that the search cannot add up."""
+        start, count = int(graphs.starts[component]), int(graphs.counts[component])
+        vertex_count, words = int(graphs.vertex_counts[component]), words_for(count)
+        edges = order[start : start + count].astype(np.int64)
+        gains, most_pairs = self._incumbent.graph.gains, min(vertex_count // 2, count)
+        exponent = math.frexp(gains[edges].max())[1] + most_pairs.bit_length() - 61
+        if gains.dtype.kind == "i":
+            if exponent > 0:
+                return None
+            exponent = 0
+        by_vertex = np.empty(2 * vertex_count * words, np.int64)
+        clashes = np.empty(count * words, np.int64)
+        _arrange.expect(count**2 // 2)
+        _arrange(graphs, component, edges, by_vertex, clashes, np.empty(count, np.int64))
+        tree = Tree.with_room(count, most_pairs)
+        begin(tree, count)
+        return _Search(edges, in_units(gains[edges], exponent), exponent, clashes, tree)
+
+    def _advance(self, component: int, search: _Search, work: float) -> bool:
+        """Search on, and pass on what is found. Return whether the component is settled."""
+        incumbent, state = self._incumbent, search.tree.state
+        in_component, pause = np.array([component]), 20_000
+        is_going = True
+        while is_going:
+            state[BEST] = known = max(
+                state[BEST], search.gains[incumbent.chosen[search.edges]].sum()
+            )
+            spent = _branch(search.clashes, search.gains, search.tree, int(min(pause, work)))
+            _branch.expect(spent // 4)
+            work, pause = work - spent, min(8 * pause, _WORK_AT_A_TIME)
+            if state[BEST] > known:
+                chosen = incumbent.chosen & (incumbent.of_edge != component)
+                chosen[search.edges[search.tree.chosen[: state[SIZE]]]] = True
+                incumbent.take(chosen)
+            if not state[DEPTH]:
+                incumbent.settle(in_component)
+            elif (bound := int(max(state[BEST], state[BOUND]))) < CEILING:
+                is_float = incumbent.values.dtype.kind == "f"
+                incumbent.limit(
+                    in_component, math.ldexp(bound, search.exponent) if is_float else bound
+                )
+            is_going = work > 0 and incumbent.open[component] and incumbent.keep_going(_ACTIVITY)
+        return not incumbent.open[component]
+
+
+@kernel
+def _branch(clashes: Array, gains: Array, tree: Tree, pause: int) -> int:
+    return branch(clashes, gains, len(gains), tree, pause)
+
+
+@kernel
+def _arrange(
+    graphs: SmallGraphs, graph: int, edges: Array, by_vertex: Array, clashes: Array, degrees: Array
+) -> None:
+    """Put a graph's edges in order, and find their clashes.
+
+    The edge with the most clashes among those that are left goes last, again and again.
+    """
+    find_clashes(graphs, graph, by_vertex, clashes)
+    count, start = len(edges), graphs.starts[graph]
+    words = words_for(count)
+    for edge in range(count):
+        degrees[edge] = 0
+        for word in range(words):
+            degrees[edge] += bit_count(clashes[edge * words + word])
+    for place in range(count - 1, -1, -1):
+        busiest = 0
+        for edge in range(count):
+            if degrees[edge] >= degrees[unsigned(busiest)]:
+                busiest = edge
+        for word in range(words):
+            bits = clashes[busiest * words + word]
+            while bits:
+                edge = unsigned(word * BITS + lowest_bit(bits))
+                degrees[edge] -= degrees[edge] >= 0
+                bits &= bits - 1
+        degrees[busiest] = -1 - place  # an edge that has left keeps its place here
+    one, other = graphs.one, graphs.other
+    for edge in range(count):
+        while degrees[edge] != -1 - edge:
+            place = -1 - degrees[edge]
+            degrees[edge], degrees[place] = degrees[place], degrees[edge]
+            edges[edge], edges[place] = edges[place], edges[edge]
+            one[start + edge], one[start + place] = one[start + place], one[start + edge]
+            other[start + edge], other[start + place] = other[start + place], other[start + edge]
+    find_clashes(graphs, graph, by_vertex, clashes)

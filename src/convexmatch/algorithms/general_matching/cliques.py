@@ -1,0 +1,220 @@
+"""Grow cliques greedily: from a seed, always add the best edge that clashes with all so far."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques
+from convexmatch.graphs.arrays.undirected import Incidence, Undirected
+from convexmatch.runtime.arrays import Array, index_type, offsets_of
+from convexmatch.runtime.jit.callees import unsigned
+from convexmatch.runtime.jit.kernel import helper, kernel
+
+_WORK_AT_A_TIME = 20_000_000
+_SEED, _CLIQUES, _ENTRIES, _STAMP = range(4)
+
+
+class _Growth(NamedTuple):
+    one: Array  # by edge
+    other: Array
+    priority: Array  # by edge; below 0 if it takes no part
+    share: Array
+    blocked: Array  # by vertex: the stamp of the last edge that blocked it
+    candidates: Array
+    uses: Array  # by edge: how many of the new cliques hold it
+    sizes: Array
+    members: Array
+    progress: Array
+
+
+class Effort(NamedTuple):
+    """Limits for growing cliques: on the work, on their edges, and on the candidates for one."""
+
+    work: int
+    entries: int
+    candidates: int
+
+
+def grow_cliques(
+    graph: Undirected,
+    seeds: Array,
+    priority: Array,
+    share: Array,
+    least: float,
+    effort: Effort,
+    keep_going: Callable[[], bool],
+) -> Cliques:
+    """A clique for each seed, if the shares of its edges pass `least`. Repeats may occur."""
+    growth = _Growth(
+        graph.one,
+        graph.other,
+        priority,
+        share,
+        blocked=np.zeros(graph.vertex_count, np.int64),
+        candidates=np.empty(min(effort.candidates, len(share)), np.int64),
+        uses=np.zeros(len(share), np.int64),
+        sizes=np.empty(len(seeds), np.int64),
+        members=np.empty(effort.entries + effort.candidates + 1, np.int64),
+        progress=np.zeros(4, np.int64),
+    )
+    progress, work, pause = growth.progress, 0, 100_000
+    while progress[_SEED] < len(seeds) and work < effort.work and keep_going():
+        _grow_each.expect(20 * len(share) - len(growth.members))  # spare room is no work
+        spent = _grow_each(graph.incidence, growth, seeds, least, min(pause, effort.work - work))
+        _grow_each.expect(spent // 8)
+        work += spent
+        pause = min(2 * pause, _WORK_AT_A_TIME)
+    sizes, members = growth.sizes[: progress[_CLIQUES]], growth.members[: progress[_ENTRIES]]
+    return Cliques.listing(sizes, members.copy())
+
+
+def unlike(new: Cliques, known: Cliques, edge_count: int) -> Cliques:
+    """Return the new cliques that are not known. They are compared by hash, which may lose one."""
+    marks = np.random.default_rng(0).integers(0, 2**38, edge_count)
+    keys = [np.diff(offsets_of(marks[some.edges])[some.offsets]) for some in (known, new)]
+    _, firsts = np.unique(np.concatenate(keys), return_index=True)
+    return new.select(np.sort(firsts[firsts >= len(keys[0])]) - len(keys[0]))
+
+
+@kernel
+def _grow_each(graph: Incidence, growth: _Growth, seeds: Array, least: float, pause: int) -> int:
+    """Add cliques to `growth`, from the seed where it stands, until `pause` work is spent."""
+    progress, work = growth.progress, 0
+    while progress[_SEED] < len(seeds) and work < pause:
+        seed = seeds[progress[_SEED]]
+        progress[_SEED] += 1
+        if progress[_ENTRIES] + len(growth.candidates) >= len(growth.members):
+            progress[_SEED] = len(seeds)
+        elif growth.uses[seed] < 2:  # another seed is more likely to show something new
+            # Most seeds fail, and that shows among the few edges that have a share.
+            size, spent = _grow(graph, growth, seed, least, 1e-9)
+            work += spent
+            if size:
+                size, spent = _grow(graph, growth, seed, least, 0.0)
+                work += spent
+            for at in range(progress[_ENTRIES], progress[_ENTRIES] + size):
+                growth.uses[growth.members[at]] += 1
+            growth.sizes[progress[_CLIQUES]] = size
+            progress[_CLIQUES] += int(size > 0)
+            progress[_ENTRIES] += size
+    return work
+
+
+@helper
+def _grow(
+    graph: Incidence, growth: _Growth, seed: int, least: float, lowest: float
+) -> tuple[int, int]:
+    """Write a clique of edges whose priority is `lowest` at least. Return its size, and the work.
+
+    The size is 0 if its shares do not pass `least`.
+    """
+    candidates, blocked, start = growth.candidates, growth.blocked, growth.progress[_ENTRIES]
+    count, work = _list_clashes(graph, growth, seed, lowest)
+    newest, size, total = seed, 0, 0.0
+    while newest >= 0:
+        growth.members[start + size] = newest
+        size += 1
+        total += growth.share[newest]
+        stamp = _block(graph, growth, newest)
+        kept, best, best_priority, possible = 0, -1, -1.0, total
+        for at in range(count):
+            edge = unsigned(candidates[at])
+            one, other = unsigned(growth.one[edge]), unsigned(growth.other[edge])
+            stays = ((blocked[one] == stamp) | (blocked[other] == stamp)) & (
+                candidates[at] != newest
+            )
+            if stays and growth.priority[edge] > best_priority:
+                best, best_priority = candidates[at], growth.priority[edge]
+            candidates[kept] = candidates[at]
+            kept += int(stays)
+            possible += stays * growth.share[edge]
+        work += count + _degree(graph, growth.one[newest]) + _degree(graph, growth.other[newest])
+        if possible <= least:
+            return 0, work
+        newest, count = best, kept
+    return size, work
+
+
+@helper
+def _list_clashes(graph: Incidence, growth: _Growth, seed: int, lowest: float) -> tuple[int, int]:
+    """Fill the candidates with the edges that clash with one. Return their count, and the work."""
+    offsets, neighbours, edges = graph
+    growth.progress[_STAMP] += 1
+    stamp, count, work = growth.progress[_STAMP], 0, 0
+    for end in (growth.one[seed], growth.other[seed]):
+        for at in range(offsets[end], offsets[end + 1]):
+            vertex = neighbours[at]
+            if growth.blocked[vertex] == stamp:
+                continue
+            growth.blocked[vertex] = stamp
+            for near in range(offsets[vertex], offsets[vertex + 1]):
+                work += 1
+                is_new = growth.blocked[neighbours[near]] != stamp
+                if is_new and growth.priority[edges[near]] >= lowest:
+                    if count == len(growth.candidates):
+                        return count, work
+                    growth.candidates[count] = edges[near]
+                    count += 1
+    return count, work
+
+
+@helper
+def _block(graph: Incidence, growth: _Growth, edge: int) -> int:
+    """Mark the vertices that an edge blocks with a new stamp, and return that."""
+    growth.progress[_STAMP] += 1
+    stamp = int(growth.progress[_STAMP])
+    for end in (growth.one[edge], growth.other[edge]):
+        for at in range(graph.offsets[end], graph.offsets[end + 1]):
+            growth.blocked[graph.neighbours[at]] = stamp
+    return stamp
+
+
+@helper
+def _degree(graph: Incidence, vertex: int) -> int:
+    return int(graph.offsets[vertex + 1] - graph.offsets[vertex])
+
+
+class CliqueMatrix:
+    """The matrix with a row for each clique and a column for each edge, as `terms @ sums`.
+
+    `sums` turns a value for each edge into those values and then their sum at each vertex.
+    """
+
+    def __init__(self, graph: Undirected, cliques: Cliques) -> None:
+        from scipy.sparse import csr_array
+
+        count = len(graph.one)
+        is_centred = cliques.centres != NO_CENTRE
+        centres = cliques.centres[is_centred]
+        ends = np.c_[graph.one[centres], graph.other[centres]] + count
+        places = np.repeat(cliques.offsets[:-1][is_centred], 3)
+        index = index_type(len(cliques.edges) + 3 * len(centres) + 3 * count + graph.vertex_count)
+        columns = np.insert(cliques.edges.astype(index), places, np.c_[ends, centres].ravel())
+        signs = np.insert(np.ones(len(cliques.edges)), places, np.tile([1, 1, -1], len(centres)))
+        offsets = offsets_of(cliques.sizes + 3 * is_centred).astype(index)
+        width = count + graph.vertex_count
+        self.terms: Any = csr_array((signs, columns, offsets), shape=(len(is_centred), width))
+        columns = np.r_[np.arange(count), graph.incidence.edges].astype(index)
+        offsets = np.r_[np.arange(count), count + graph.incidence.offsets].astype(index)
+        self.sums: Any = csr_array((np.ones(3 * count), columns, offsets), shape=(width, count))
+        self._transposed = self.terms.T, self.sums.T
+
+    def by_clique(self, of_edges: Array) -> Array:
+        """For each clique, the sum over its edges."""
+        totals: Array = self.terms @ (self.sums @ of_edges)
+        return totals
+
+    def by_edge(self, of_cliques: Array) -> Array:
+        """For each edge, the sum over its cliques. Integers stay exact."""
+        terms, sums = self._transposed
+        if of_cliques.dtype.kind == "i":
+            terms, sums = terms.astype(np.int64), sums.astype(np.int64)
+        totals: Array = sums @ (terms @ of_cliques)
+        return totals
+
+    def columns(self, edges: Array) -> Any:
+        """The matrix itself, for some edges."""
+        matrix = self.terms @ self.sums[:, edges]
+        matrix.eliminate_zeros()
+        return matrix

@@ -1,0 +1,195 @@
+"""Drop the edges that no best matching needs.
+
+A vertex is *live* while it has an edge that may be chosen. An edge is *dominated* by another that
+weighs no less, and blocks only live vertices that it blocks too. A matching can trade the one for
+the other, and the one clashes with all that the other does.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.graphs.arrays.undirected import Incidence, Subgraph, Undirected
+from convexmatch.runtime.arrays import INT64_MAX, Array, positions_in
+from convexmatch.runtime.jit.kernel import helper, kernel
+
+_MOST_PASSES = 30
+_WORK_FOR_AN_EDGE = 400  # beyond its degrees; next to a hub, the look for a dominator stops there
+_WORK_AT_A_TIME = 20_000_000
+_NONE = -1
+
+
+class Reduction(NamedTuple):
+    """The graph on the live vertices, and for each original edge the one that stands in for it.
+
+    That is an edge of `part.graph`, or -1 for an edge that was worth nothing.
+    """
+
+    part: Subgraph
+    stand_ins: Array
+
+
+class _Liveness(NamedTuple):
+    """The state of the search for dominated edges. A mark counts if it has the current stamp."""
+
+    worth: Array  # by edge, as integers in the order of the gains; 0 once it is dropped
+    dominator: Array
+    usable_degree: Array
+    near_vertex: Array  # by vertex: the stamp of the last vertex that had it for a neighbour
+    near_edge: Array  # the same for the lower end of an edge
+    tested: Array  # the stamp at which it was last found inner, or its negative if not
+    progress: Array  # the last stamp, and how many vertices have had their turn
+
+
+def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reduction:
+    """Drop the dominated edges of a graph, and the vertices that are left without an edge.
+
+    This works best if the vertices are in breadth-first order, as it starts from the leaves.
+    """
+    count, edges = graph.vertex_count, np.arange(len(graph.one))
+    is_usable = graph.gains > 0
+    ends = np.r_[graph.one[is_usable], graph.other[is_usable]]
+    state = _Liveness(
+        worth=np.where(is_usable, graph.gains.view(np.int64), 0),
+        dominator=edges.copy(),
+        usable_degree=np.bincount(ends, minlength=count),
+        near_vertex=np.zeros(count, np.int64),
+        near_edge=np.zeros(count, np.int64),
+        tested=np.zeros(count, np.int64),
+        progress=np.zeros(2, np.int64),
+    )
+    calmer_degrees = np.minimum(graph.degrees[graph.one], graph.degrees[graph.other])
+    left = np.count_nonzero(state.worth)
+    for number in range(_MOST_PASSES):
+        order = np.flatnonzero(state.usable_degree)
+        if number % 2 == 0:
+            order = order[::-1].copy()
+        state.progress[1] = 0
+        while state.progress[1] < len(order) and keep_going():
+            _drop.expect(2 * int(calmer_degrees[state.worth > 0].sum()))
+            _drop(graph.incidence, state, order, _WORK_AT_A_TIME)
+        before, left = left, np.count_nonzero(state.worth)
+        if before - left <= before // 2000:
+            break
+    stand_ins = state.dominator
+    while (stand_ins != (further := stand_ins[stand_ins])).any():
+        stand_ins = further
+    remaining = replace(graph, weights=np.where(state.worth > 0, graph.gains, 0))
+    part = remaining.subgraph(np.flatnonzero(state.usable_degree))
+    return Reduction(part, np.where(is_usable, positions_in(part.edges, len(edges))[stand_ins], -1))
+
+
+@kernel
+def _drop(graph: Incidence, state: _Liveness, order: Array, pause: int) -> None:
+    """Drop the dominated edges at the vertices in `order`, until `pause` work is spent.
+
+    An edge has its turn at the end with more neighbours, so that a hub's are marked only once.
+    """
+    offsets, neighbours, edges = graph
+    worth, usable_degree = state.worth, state.usable_degree
+    work = 0
+    while state.progress[1] < len(order) and work < pause:
+        vertex = order[state.progress[1]]
+        state.progress[1] += 1
+        start, degree = offsets[vertex], offsets[vertex + 1] - offsets[vertex]
+        if not usable_degree[vertex]:
+            continue
+        vertex_stamp = _mark(graph, state, state.near_vertex, vertex)
+        # The heaviest edge that this vertex alone encloses dominates any lighter one at it.
+        enclosed, spent = _find_dominator(graph, state, vertex, 0, vertex_stamp, _NONE, 40 * degree)
+        work += spent + degree
+        for at in range(start, start + degree):
+            edge, lower = edges[at], neighbours[at]
+            lower_degree = offsets[lower + 1] - offsets[lower]
+            if not worth[edge] or (lower_degree, lower) > (degree, vertex):
+                continue
+            found = enclosed
+            if found in (_NONE, edge) or worth[found] < worth[edge]:
+                _mark(graph, state, state.near_edge, lower)
+                limit = _WORK_FOR_AN_EDGE + 8 * lower_degree
+                # A twin of the lower end is likely to be the next neighbour.
+                found, spent = _find_dominator(
+                    graph, state, vertex, at - start, vertex_stamp, edge, limit
+                )
+                if found == _NONE:
+                    found, more = _find_dominator(graph, state, lower, 0, vertex_stamp, edge, limit)
+                    spent += more
+                work += spent + lower_degree
+            if found != _NONE:
+                worth[edge], state.dominator[edge] = 0, found
+                usable_degree[vertex] -= 1
+                usable_degree[lower] -= 1
+
+
+@helper
+def _mark(graph: Incidence, state: _Liveness, marks: Array, vertex: int) -> int:
+    """Mark a vertex and its neighbours with a new stamp, and return that."""
+    stamp = int(state.progress[0]) + 1
+    state.progress[0] = marks[vertex] = stamp
+    state.tested[vertex] = stamp
+    for at in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+        marks[graph.neighbours[at]] = stamp
+    return stamp
+
+
+@helper
+def _find_dominator(
+    graph: Incidence,
+    state: _Liveness,
+    around: int,
+    first: int,
+    vertex_stamp: int,
+    edge: int,
+    limit: int,
+) -> tuple[int, int]:
+    """An edge between inner vertices next to `around`, or _NONE; and the work spent.
+
+    The neighbours are tried from the `first` on. It is the first edge that weighs as much as
+    `edge`, or without one the heaviest.
+    """
+    offsets, neighbours, edges = graph
+    best, work = _NONE, 0
+    least = 1 if edge == _NONE else state.worth[edge]
+    start, degree = offsets[around], offsets[around + 1] - offsets[around]
+    for at in range(first, first + degree):
+        one = neighbours[start + (at if at < degree else at - degree)]
+        is_inner, spent = _is_inner(graph, state, one, vertex_stamp)
+        work += spent
+        for near in range(offsets[one], offsets[one + 1] if is_inner else 0):
+            work += 1
+            if state.worth[edges[near]] >= least and edges[near] != edge:
+                both_inner, spent = _is_inner(graph, state, neighbours[near], vertex_stamp)
+                work += spent
+                if both_inner and edge != _NONE:
+                    return int(edges[near]), work
+                if both_inner:
+                    best = int(edges[near])
+                    least = state.worth[best] + int(state.worth[best] < INT64_MAX)
+            if work > limit:
+                break
+        if work > limit:
+            break
+    return best, work
+
+
+@helper
+def _is_inner(
+    graph: Incidence, state: _Liveness, vertex: int, vertex_stamp: int
+) -> tuple[bool, int]:
+    """Whether a marked vertex is live and all its live neighbours are marked; and the work."""
+    stamp = state.progress[0]
+    if not state.usable_degree[vertex]:
+        return False, 1
+    if state.tested[vertex] == vertex_stamp or abs(state.tested[vertex]) == stamp:
+        return bool(state.tested[vertex] > 0), 1
+    start = graph.offsets[vertex]
+    for at in range(start, graph.offsets[vertex + 1]):
+        other = graph.neighbours[at]
+        is_marked = state.near_vertex[other] == vertex_stamp or state.near_edge[other] == stamp
+        if not is_marked and state.usable_degree[other]:
+            state.tested[vertex] = -stamp
+            return False, int(at - start) + 1
+    state.tested[vertex] = stamp
+    return True, int(graph.offsets[vertex + 1] - start)

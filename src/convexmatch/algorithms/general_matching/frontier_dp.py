@@ -1,0 +1,173 @@
+"""The sweep over blocked sets, under a cap on its states and its work."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.general_matching.frontier_kernel import BITS, OrderedGraph, sweep_sets
+from convexmatch.algorithms.general_matching.incumbent import Incumbent, rounded_down
+from convexmatch.graphs.arrays.bfs import Layers, breadth_first_search
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.runtime.arrays import Array, offsets_of, positions_in
+from convexmatch.runtime.jit.callees import unsigned
+from convexmatch.runtime.jit.kernel import kernel
+from convexmatch.runtime.sorting import order_by
+
+_THIN, _WIDEST = 48, 4 * BITS  # vertices that may be blocked at one time
+_SMOOTHING_EFFORT = 30_000_000  # edges visited
+
+
+class Cap(NamedTuple):
+    """The most states, and the work that a component may take: a sum, and more for each edge."""
+
+    states: int
+    work: int
+    work_per_edge: int
+
+
+class _Reach(NamedTuple):
+    """By vertex, the steps of its `last` and `first` edge, and the first that can block it."""
+
+    last: Array
+    first: Array
+    blockable: Array
+
+
+def sweep_in_order(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
+    """Sweep the open components that are thin enough, with their vertices in order of `keys`."""
+    graph, component = incumbent.graph, incumbent.component
+    if not incumbent.open.any() or not incumbent.keep_going("Sweeping"):
+        return
+    order = order_by(component, keys).astype(np.int64)
+    step = positions_in(order, graph.vertex_count).astype(np.int64)
+    reach = _reach(graph, step)
+    widths = _widths(reach, component)
+    is_tried = incumbent.open & (widths <= _widest_worth_trying(incumbent))
+    if not is_tried.any():
+        return
+    is_kept = is_tried[component[order]]
+    new_step = is_kept.cumsum() - 1
+    ordered = OrderedGraph(
+        *graph.incidence,
+        gains=graph.gains,
+        heaviest=_heaviest_at(graph),
+        order=order[is_kept],
+        step=new_step[step],
+        last=np.where(reach.last < 0, -1, new_step[reach.last]),
+        starts=offsets_of(np.bincount(component)[is_tried]),
+    )
+    allowance = cap.work + cap.work_per_edge * incumbent.edge_counts[is_tried]
+    keep_going = partial(incumbent.keep_going, "Sweeping")
+    found = sweep_sets(ordered, int(widths[is_tried].max()), cap.states, allowance, keep_going)
+    incumbent.take(found.chosen)
+    is_finished = found.values >= 0
+    finished, slack = np.flatnonzero(is_tried)[is_finished], found.slack[is_finished]
+    bounds = (found.values[is_finished] + slack) * (1 + 1e-9)
+    incumbent.limit(finished, rounded_down(bounds, graph.gains.dtype))
+    incumbent.settle(finished[slack == 0])
+
+
+def _widest_worth_trying(incumbent: Incumbent) -> Array:
+    """A wide sweep finishes only in a band: a component that is dense, or far longer than wide."""
+    sizes = np.bincount(incumbent.component)
+    mean_degrees = 2 * incumbent.edge_counts / sizes
+    widest: Array = np.clip(np.maximum(6 * mean_degrees, np.sqrt(sizes / 2)), _THIN, _WIDEST)
+    return widest
+
+
+def _reach(graph: Undirected, step: Array) -> _Reach:
+    count = graph.vertex_count
+    reach = _Reach(np.full(count, -1), np.full(count, count), np.full(count, count))
+    _find_reach(graph.one, graph.other, graph.gains > 0, step, reach)
+    return reach
+
+
+def _widths(reach: _Reach, component: Array) -> Array:
+    """By component, the most vertices that may be blocked at one time."""
+    count, has_edge = len(component), reach.last >= 0
+    entering = np.bincount(reach.blockable[has_edge], minlength=count + 1)
+    leaving = np.bincount(reach.last[has_edge] + 1, minlength=count + 1)
+    width = (entering - leaving).cumsum()[:count]
+    return np.maximum.reduceat(width, offsets_of(np.bincount(component))[:-1])
+
+
+def _heaviest_at(graph: Undirected) -> Array:
+    """The most that an edge at each vertex gains; empty if no edge gains more than 1."""
+    gains = graph.gains
+    if graph.weights is None or (gains.dtype.kind == "i" and gains.max() <= 1):
+        return gains[:0]
+    heaviest = np.zeros(graph.vertex_count, gains.dtype)
+    np.maximum.at(heaviest, graph.one, gains)
+    np.maximum.at(heaviest, graph.other, gains)
+    return heaviest
+
+
+@kernel
+def _find_reach(one: Array, other: Array, worthy: Array, step: Array, reach: _Reach) -> None:
+    """Fill `reach`, given each vertex's `step` and which edges gain anything."""
+    last, first, blockable = reach
+    for edge in range(len(one)):
+        if worthy[edge]:
+            u, v = unsigned(one[edge]), unsigned(other[edge])
+            at = min(step[u], step[v])
+            last[u], last[v] = max(last[u], at), max(last[v], at)
+            first[u], first[v] = min(first[u], at), min(first[v], at)
+    for edge in range(len(one)):
+        u, v = unsigned(one[edge]), unsigned(other[edge])
+        blockable[u], blockable[v] = min(blockable[u], first[v]), min(blockable[v], first[u])
+
+
+def far_search(graph: Undirected) -> Layers:
+    """Breadth-first search from the far end of each component, so that it has one front."""
+    layers = breadth_first_search(graph)
+    for _ in range(2):
+        deepest_first = np.lexsort((graph.degrees[layers.order], -layers.depth[layers.order]))
+        layers = breadth_first_search(graph, layers.order[deepest_first])
+    return layers
+
+
+def by_fiedler(graph: Undirected, layers: Layers) -> Array:
+    """Near the Fiedler vector: the depths, averaged with the neighbours' again and again."""
+    count, component = graph.vertex_count, layers.component
+    degrees = np.maximum(graph.degrees, 1)
+    means = graph.as_matrix(float)
+    means.data /= np.repeat(degrees, graph.degrees)
+    volumes = np.bincount(component, degrees)
+    keys = layers.depth.astype(float)
+    for turn in range(min(max(_SMOOTHING_EFFORT // means.nnz, 10), 200)):
+        if turn % 20 == 19:  # or what all keys share would drown how they differ
+            keys -= (np.bincount(component, keys * degrees) / volumes)[component]
+            keys /= np.sqrt(np.bincount(component, keys * keys) + 1e-300)[component]
+        keys = (keys + 2 * (means @ keys)) / 3
+    return positions_in(np.argsort(keys, kind="stable"), count)
+
+
+def by_subtrees(layers: Layers) -> Array:
+    """The post-order of the search's tree, with large subtrees first."""
+    sizes, starts = np.ones((2, len(layers.order)), np.int64)
+    _add_up(layers.order, layers.parent, sizes)
+    children = np.lexsort((-sizes, layers.parent))
+    parents = layers.parent[children]
+    before = offsets_of(sizes[children])[:-1]
+    starts[children] = before - before[parents.searchsorted(parents)]
+    _add_down(layers.order, layers.parent, starts)
+    ends: Array = starts + sizes
+    return ends
+
+
+@kernel
+def _add_up(order: Array, parent: Array, sizes: Array) -> None:
+    """Turn `sizes`, all 1, into the size of each vertex's subtree."""
+    for at in range(len(order) - 1, -1, -1):
+        if parent[order[at]] >= 0:
+            sizes[parent[order[at]]] += sizes[order[at]]
+
+
+@kernel
+def _add_down(order: Array, parent: Array, starts: Array) -> None:
+    """Turn each vertex's start within its parent's subtree into its start in the tree."""
+    for place in range(len(order)):
+        vertex = order[place]
+        if parent[vertex] >= 0:
+            starts[vertex] += starts[parent[vertex]]

@@ -1,0 +1,348 @@
+"""The paper's sweep without convexity: dynamic programming over the sets that chosen pairs block.
+
+Vertices come in an order, and each decides on its edges to later ones. A state is a value, and the
+set of blocked vertices among those that still have edges to come. State A makes B needless if it is
+ahead by the heaviest edges of all the vertices that it alone blocks. If more states than a cap are
+left, the last are cut; each is then at most its *deficit* better than one that stays.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.graphs.arrays.weights import largest_sum
+from convexmatch.runtime.arrays import Array, Number
+from convexmatch.runtime.jit.callees import bit_count, unsigned
+from convexmatch.runtime.jit.kernel import helper, inlined, kernel
+from convexmatch.runtime.memory import SPLIT_IT, require_memory
+
+BITS = 63  # in a word; the sign is left alone
+_NONE = -1
+# Where a sweep stands.
+_STEP, _COMPONENT, _STATES, _RECORDS, _FREE, _FRESH, _WORDS, _SPENT = range(8)
+
+
+class OrderedGraph(NamedTuple):
+    """A graph in an order, component after component from `starts` on.
+
+    `last` is the step of each vertex's last edge that is worth anything, or -1.
+    """
+
+    offsets: Array
+    neighbours: Array
+    edges: Array
+    gains: Array  # by edge
+    heaviest: Array  # by vertex; empty if all edges are worth 1
+    order: Array
+    step: Array
+    last: Array
+    starts: Array
+
+
+class Outcome(NamedTuple):
+    """The result for each component: its value, or -1 if given up, and the slack above that."""
+
+    values: Array
+    slack: Array
+    allowance: Array  # the work after which it is given up
+    chosen: Array  # by edge
+
+
+class _States(NamedTuple):
+    """The states of the sweep. Those that stay are gathered in the second half of each array."""
+
+    sets: Array
+    values: Array
+    records: Array  # of the last pair but any that is `fresh`
+    fresh: Array
+    sizes: Array
+    ranking: Array
+
+
+class _Slots(NamedTuple):
+    """The bits of the sets. A vertex has one from when it is first blocked until its last edge."""
+
+    of_vertex: Array
+    free: Array
+    prices: Array
+    mask: Array
+    limit: Number  # no sum of prices passes it
+
+
+def sweep_sets(
+    graph: OrderedGraph,
+    width: int,
+    cap: int,
+    allowance: Array,
+    keep_going: Callable[[], bool],
+) -> Outcome:
+    """`width` is the most vertices with a bit at one time. `keep_going` is asked at each pause."""
+    dtype = graph.gains.dtype
+    component_count = len(allowance)
+    outcome = Outcome(
+        values=np.full(component_count, -1, dtype),
+        slack=np.zeros(component_count),
+        allowance=allowance,
+        chosen=np.zeros(len(graph.gains), bool),
+    )
+    room, words = 8 * cap, width // BITS + 1
+    states = _States(
+        sets=np.empty((room, words), np.int64),
+        values=np.empty(room, dtype),
+        records=np.empty(room, np.int64),
+        fresh=np.empty(room, np.int64),
+        sizes=np.empty(room, np.int64),
+        ranking=np.empty(room, np.int64),
+    )
+    slots = _Slots(
+        of_vertex=np.full(len(graph.step), _NONE),
+        free=np.empty(words * BITS, np.int64),
+        prices=np.empty(words * BITS, dtype),
+        mask=np.empty(words, np.int64),
+        limit=largest_sum(dtype),
+    )
+    trail = np.empty((len(graph.order) + 8 * room, 3), np.int64)
+    state = np.zeros(8, np.int64)
+    pause = 50_000
+    while state[_COMPONENT] < component_count and keep_going():
+        work = _sweep(graph, states, slots, trail, outcome, state, cap, pause)
+        _sweep.expect(work // 25)
+        pause = min(2 * pause, 30_000_000 if _sweep.loaded else 100_000)
+        if 2 * state[_RECORDS] > len(trail):
+            require_memory(2 * trail.nbytes, f"sweeping {len(graph.order):,} vertices", SPLIT_IT)
+            trail = np.concatenate([trail, np.empty_like(trail)])
+    return outcome
+
+
+@kernel
+def _sweep(
+    graph: OrderedGraph,
+    states: _States,
+    slots: _Slots,
+    trail: Array,
+    outcome: Outcome,
+    state: Array,
+    cap: int,
+    pause: int,
+) -> int:
+    """Fill `outcome`, one vertex after another, with `state` saying where the sweep stands.
+
+    Go on until done, or until `pause` work is spent. Return the work.
+    """
+    offsets, neighbours, edges, gains, _, order, step_of, last, starts = graph
+    spent = 0
+    while state[_COMPONENT] < len(outcome.values) and spent < pause:
+        step, component = int(state[_STEP]), int(state[_COMPONENT])
+        if step == starts[component]:
+            state[_STATES], state[_WORDS], states.values[0] = 1, 0, 0
+            state[_RECORDS] = state[_FREE] = state[_FRESH] = state[_SPENT] = 0
+            states.records[0] = states.fresh[0] = _NONE
+        vertex, before = order[step], int(state[_SPENT])
+        for at in range(offsets[vertex], offsets[vertex + 1] if last[vertex] == step else 0):
+            if step_of[neighbours[at]] > step and gains[edges[at]] > 0:
+                if state[_STATES] > 2 * cap:
+                    outcome.slack[component] += _prune(
+                        states, slots, state, cap, not len(graph.heaviest)
+                    )
+                _extend(graph, states, slots, state, vertex, at)
+        if last[vertex] == step:
+            _release(slots, states, state, vertex)
+            for at in range(offsets[vertex], offsets[vertex + 1]):
+                if last[neighbours[at]] == step:
+                    _release(slots, states, state, neighbours[at])
+                elif len(graph.heaviest):
+                    _reprice(graph, slots, state, neighbours[at])
+            outcome.slack[component] += _prune(states, slots, state, cap, not len(graph.heaviest))
+            _record(states, trail, state)
+        spent, state[_STEP] = spent + 1 + int(state[_SPENT]) - before, step + 1
+        if step + 1 == starts[component + 1]:
+            outcome.values[component], record = states.values[0], states.records[0]
+            while record != _NONE:
+                outcome.chosen[trail[record, 0]], record = True, trail[record, 1]
+        if step + 1 == starts[component + 1] or state[_SPENT] > outcome.allowance[component]:
+            state[_STEP], state[_COMPONENT] = starts[component + 1], component + 1
+        elif state[_RECORDS] + cap > len(trail):
+            _compact(states, trail, state)
+            if 2 * state[_RECORDS] > len(trail):
+                break
+    return spent
+
+
+@inlined
+def _extend(
+    graph: OrderedGraph, states: _States, slots: _Slots, state: Array, vertex: int, at: int
+) -> None:
+    """To each state in which both ends of an edge are free, add one that has the edge."""
+    sets, mask, other, count = states.sets, slots.mask, graph.neighbours[at], int(state[_STATES])
+    for word in range(len(mask)):
+        mask[word] = 0
+    for end in (vertex, other):
+        for near in range(graph.offsets[end], graph.offsets[end + 1]):
+            blocked = graph.neighbours[near]
+            if graph.last[blocked] >= state[_STEP]:
+                if slots.of_vertex[blocked] == _NONE:
+                    _claim(slots, states, state, blocked, graph.heaviest)
+                mask[slots.of_vertex[blocked] // BITS] |= 1 << (slots.of_vertex[blocked] % BITS)
+        state[_SPENT] += graph.offsets[end + 1] - graph.offsets[end]
+    one, two, words = slots.of_vertex[vertex], slots.of_vertex[other], int(state[_WORDS])
+    edge, new = graph.edges[at], count
+    for old in range(count):
+        if (
+            not (sets[old, one // BITS] >> (one % BITS) | sets[old, two // BITS] >> (two % BITS))
+            & 1
+        ):
+            for word in range(words):
+                sets[new, word] = sets[old, word] | mask[word]
+            states.values[new] = states.values[old] + graph.gains[edge]
+            states.records[new], states.fresh[new], new = states.records[old], edge, new + 1
+    state[_STATES] = new
+
+
+@inlined
+def _claim(slots: _Slots, states: _States, state: Array, vertex: int, heaviest: Array) -> None:
+    """Give a vertex a bit, and the price of blocking it."""
+    if state[_FREE]:
+        state[_FREE] -= 1
+        slot = int(slots.free[state[_FREE]])
+    else:
+        slot = int(state[_FRESH])
+        state[_FRESH] += 1
+    if slot // BITS == state[_WORDS]:
+        for at in range(state[_STATES]):
+            states.sets[at, state[_WORDS]] = 0
+        state[_WORDS] += 1
+    slots.of_vertex[vertex], slots.prices[slot] = slot, heaviest[vertex] if len(heaviest) else 1
+
+
+@inlined
+def _reprice(graph: OrderedGraph, slots: _Slots, state: Array, vertex: int) -> None:
+    """Lower the price of a vertex to the heaviest of its edges that are still to come."""
+    start, stop, step = graph.offsets[vertex], graph.offsets[vertex + 1], state[_STEP]
+    if slots.of_vertex[vertex] != _NONE and stop - start <= BITS and graph.step[vertex] > step:
+        price = graph.gains[0] - graph.gains[0]
+        for at in range(start, stop):
+            if graph.step[graph.neighbours[at]] > step:
+                price = max(price, graph.gains[graph.edges[at]])
+        slots.prices[slots.of_vertex[vertex]] = price
+
+
+@inlined
+def _release(slots: _Slots, states: _States, state: Array, vertex: int) -> None:
+    """Take a vertex's bit back, and clear it in every state."""
+    slot = slots.of_vertex[vertex]
+    if slot != _NONE:
+        word, others = slot // BITS, ~(1 << (slot % BITS))
+        for at in range(state[_STATES]):
+            states.sets[at, word] &= others
+        slots.free[state[_FREE]], slots.of_vertex[vertex] = slot, _NONE
+        state[_FREE] += 1
+
+
+@helper
+def _prune(states: _States, slots: _Slots, state: Array, cap: int, plain: bool) -> Number:
+    """Keep the states that none makes needless, best first. Return the largest deficit cut."""
+    sets, values, prices = states.sets, states.values, slots.prices
+    count, words, half = int(state[_STATES]), int(state[_WORDS]), len(states.values) // 2
+    ranked, kept, work = _rank(states, count, words), half, 16 * count
+    zero: Number = values[0] - values[0]
+    lost = zero
+    for rank in range(ranked, ranked + count):
+        candidate = unsigned(states.ranking[rank])
+        value, deficit, rival = values[candidate], values[candidate], kept
+        enough = lost if kept - half == cap else zero
+        while rival > half:
+            rival -= 1
+            price = value - values[unsigned(rival)]
+            for word in range(words):
+                alone = sets[unsigned(rival), unsigned(word)] & ~sets[candidate, unsigned(word)]
+                if plain:
+                    price += bit_count(alone)
+                while not plain and alone and (price <= zero or kept - half == cap):
+                    added = prices[word * BITS + bit_count((alone - 1) & ~alone)]
+                    price += min(added, slots.limit - max(price, zero))
+                    alone, work = alone & (alone - 1), work + 1
+            deficit = price if rival == kept - 1 else min(deficit, price)
+            if price <= enough:
+                break
+        work += (kept - rival) * words
+        if kept - half == cap:
+            lost = max(lost, deficit)
+        elif kept == half or deficit > zero:
+            _copy(states, states.ranking[rank], kept, words)
+            kept += 1
+    for at in range(half, kept):
+        _copy(states, at, at - half, words)
+    state[_STATES], state[_SPENT] = kept - half, state[_SPENT] + work
+    return lost
+
+
+@inlined
+def _rank(states: _States, count: int, words: int) -> int:
+    """Merge-sort by falling value and rising size. Return where in `ranking` the result begins."""
+    values, sizes, ranking = states.values, states.sizes, states.ranking
+    for at in range(count):
+        size = 0
+        for word in range(words):
+            size += bit_count(states.sets[at, word])
+        ranking[at], sizes[at] = at, size
+    source, run = 0, 1
+    while run < count:
+        target = len(ranking) // 2 - source
+        for start in range(0, count, 2 * run):
+            middle, stop = min(start + run, count), min(start + 2 * run, count)
+            left, right = start, middle
+            for out in range(start, stop):
+                one = ranking[source + min(left, stop - 1)]
+                two = ranking[source + min(right, stop - 1)]
+                ahead = (values[one] > values[two]) | (
+                    (values[one] == values[two]) & (sizes[one] <= sizes[two])
+                )
+                first = (right == stop) | ((left < middle) & ahead)
+                ranking[target + out] = one if first else two
+                left, right = left + int(first), right + 1 - int(first)
+        source, run = target, 2 * run
+    return source
+
+
+@inlined
+def _copy(states: _States, old: int, new: int, words: int) -> None:
+    """Copy a state to another place."""
+    for word in range(words):
+        states.sets[new, word] = states.sets[old, word]
+    states.values[new] = states.values[old]
+    states.records[new], states.fresh[new] = states.records[old], states.fresh[old]
+
+
+@inlined
+def _record(states: _States, trail: Array, state: Array) -> None:
+    """Append each state's newest edge to the trail, with a link to the record before it."""
+    for at in range(state[_STATES]):
+        if states.fresh[at] != _NONE:
+            record = state[_RECORDS]
+            trail[record, 0], trail[record, 1] = states.fresh[at], states.records[at]
+            states.records[at], states.fresh[at], state[_RECORDS] = record, _NONE, record + 1
+
+
+@inlined
+def _compact(states: _States, trail: Array, state: Array) -> None:
+    """Drop the records that no state leads to. The third column holds their new places."""
+    for record in range(state[_RECORDS]):
+        trail[record, 2] = _NONE
+    for at in range(state[_STATES]):
+        record = states.records[at]
+        while record != _NONE and trail[record, 2] == _NONE:
+            trail[record, 2], record = 0, trail[record, 1]
+    used = 0
+    for record in range(state[_RECORDS]):
+        if trail[record, 2] != _NONE:
+            before = trail[record, 1]
+            trail[used, 0], trail[used, 1] = (
+                trail[record, 0],
+                _NONE if before == _NONE else trail[before, 2],
+            )
+            trail[record, 2], used = used, used + 1
+    for at in range(state[_STATES]):
+        if states.records[at] != _NONE:
+            states.records[at] = trail[states.records[at], 2]
+    state[_RECORDS] = used

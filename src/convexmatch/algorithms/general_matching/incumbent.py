@@ -1,0 +1,116 @@
+"""How a search stands: the best matching so far, and how far from the best it may be."""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from convexmatch.graphs.arrays.bfs import breadth_first_search
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.graphs.arrays.weights import largest_sum
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, exact_sum
+from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.messages import listener, report
+
+
+class Incumbent:
+    """The best matching so far, and by component its value and a bound. Threads may share it."""
+
+    def __init__(self, graph: Undirected, deadline: Deadline) -> None:
+        self.graph = graph
+        self.deadline = deadline
+        self.component = breadth_first_search(graph).component
+        self.of_edge = self.component[graph.one]
+        self.edge_counts = np.bincount(self.of_edge, minlength=self.component.max(initial=-1) + 1)
+        self.chosen = np.zeros(len(graph.one), bool)
+        self.values = np.zeros(len(self.edge_counts), graph.gains.dtype)
+        has_gain = np.bincount(self.of_edge[graph.gains > 0], minlength=len(self.values)) > 0
+        self.bounds = np.where(has_gain, largest_sum(graph.gains.dtype), 0)
+        self._lock = threading.Lock()
+
+    @property
+    def open(self) -> Array:
+        """Which components may have a better matching."""
+        unsettled: Array = self.values < self.bounds
+        return unsettled
+
+    @property
+    def gap(self) -> Number:
+        """How much heavier the best matching may be."""
+        gaps = np.maximum(self.bounds - self.values, 0)
+        return exact_sum(gaps) if gaps.dtype.kind == "i" else float(gaps.sum())
+
+    def take(self, chosen: Array) -> None:
+        """Adopt a matching wherever it is heavier: in each connected piece of where it differs."""
+        gains = self.graph.gains
+        with self._lock:
+            chosen = chosen & (gains > 0)
+            if self.chosen.any():
+                chosen = self._better_of_both(chosen)
+            values = np.zeros_like(self.values)
+            np.add.at(values, self.of_edge[chosen], gains[chosen])
+            # Summed in another order, floats may fall short of a bound that they had met.
+            self.bounds = np.where(self.open, self.bounds, values)
+            self.chosen, self.values = chosen, values
+
+    def _better_of_both(self, chosen: Array) -> Array:
+        graph = self.graph
+        differing = np.flatnonzero(chosen != self.chosen)
+        touched = np.zeros(graph.vertex_count, bool)
+        touched[graph.one[differing]] = touched[graph.other[differing]] = True
+        part = graph.subgraph(np.flatnonzero(touched))
+        piece_of = breadth_first_search(part.graph).component
+        piece = piece_of[part.vertices.searchsorted(graph.one[differing])]
+        lead = np.zeros(len(piece_of), graph.gains.dtype)
+        np.add.at(lead, piece, np.where(chosen[differing], 1, -1) * graph.gains[differing])
+        better = self.chosen.copy()
+        better[differing[lead[piece] > 0]] ^= True
+        return better
+
+    def limit(self, components: Array, bounds: Array | Number) -> None:
+        """No matching in these components weighs more than their `bounds`."""
+        with self._lock:
+            self.bounds[components] = np.minimum(self.bounds[components], bounds)
+
+    def settle(self, components: Array) -> None:
+        """The matching is the best in these components."""
+        self.limit(components, self.values[components])
+
+    def settle_within_rounding(self, component: int) -> None:
+        """Settle a component whose bound is above its value by no more than floats round."""
+        pairs = np.count_nonzero(self.chosen & (self.of_edge == component))
+        if self.bounds[component] <= self.values[component] * (1 + pairs * 2.0**-50):
+            self.settle(np.array([component]))
+
+    def keep_going(self, activity: str) -> bool:
+        """Show how things stand, and say whether there is time."""
+        if not listener.get() or (self.bounds == largest_sum(self.bounds.dtype)).any():
+            report(activity)
+        else:
+            best = self.values.sum().item()
+            report(f"{activity}: best {best:,.10g}, bound {best + self.gap:,.10g}")
+        return not self.deadline.passed
+
+
+def rounded_down(bounds: Array, dtype: np.dtype[Any]) -> Array:
+    """Bounds that were worked out in floats, as bounds on sums of weights of this type."""
+    if dtype.kind == "f":
+        return bounds
+    return np.where(
+        bounds < 2.0**63, np.minimum(bounds, 2.0**63 - 1024).astype(np.int64), INT64_MAX
+    )
+
+
+def mean_gains(incumbent: Incumbent) -> Array:
+    """For each component, the mean gain of its edges that have one, as a share of the largest."""
+    gains, count = incumbent.graph.gains, len(incumbent.values)
+    totals = np.bincount(incumbent.of_edge, gains / gains.max(), count)
+    means: Array = totals / np.maximum(np.bincount(incumbent.of_edge, gains > 0, count), 1)
+    return np.maximum(means, 1e-300)
+
+
+def relative_gains(incumbent: Incumbent) -> Array:
+    """Each edge's gain over the mean in its component."""
+    gains = incumbent.graph.gains
+    relative: Array = gains / gains.max() / mean_gains(incumbent)[incumbent.of_edge]
+    return np.where(gains > 0, np.maximum(relative, 1e-300), 0)

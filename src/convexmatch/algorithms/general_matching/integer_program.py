@@ -1,0 +1,206 @@
+"""Finish open components with a solver: a Boolean for each edge, and one at most in a clique."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.general_matching.clique_cover import Covering
+from convexmatch.algorithms.general_matching.cliques import CliqueMatrix
+from convexmatch.algorithms.general_matching.incumbent import Incumbent
+from convexmatch.algorithms.ilp.backends import LARGEST_SUM, Program, Update
+from convexmatch.algorithms.ilp.runner import run_solver
+from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques, in_units
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    Number,
+    ceil_divide,
+    exact_sum,
+    positions_in,
+)
+from convexmatch.runtime.sorting import sort_keys
+
+_MOST_PASSES = 4
+_MOST_DECIMALS = 9
+_HUB = 32  # a vertex with more edges gets a variable for their sum, or the model would be quadratic
+
+
+def by_solver(covering: Covering, wanted: Array) -> None:
+    """Improve the `wanted` components until they are settled, or time is up.
+
+    A solver gets weights rounded up, so its best solution may fall a little short of its bound.
+    That solution is then excluded, and a further pass bounds all the others.
+    """
+    incumbent = covering.incumbent
+    components = np.flatnonzero(wanted)
+    if not len(components) or incumbent.deadline.passed:
+        return
+    builder = _Models(covering, wanted)
+    components = components[np.argsort(incumbent.edge_counts[components], kind="stable")]
+    models = [builder.of_component(component) for component in components.tolist()]
+    for _ in range(_MOST_PASSES):
+        solutions = _solve_once(incumbent, models)
+        is_open = incumbent.open
+        models = [
+            model.without(solutions[model.component])
+            for model in models
+            if is_open[model.component] and model.component in solutions
+        ]
+        if not models or incumbent.deadline.passed:
+            return
+
+
+def _solve_once(incumbent: Incumbent, models: list[_Model]) -> dict[int, Array]:
+    """Run the solver on each model. Return, by component, the solutions that met their bound."""
+    latest: dict[int, Array] = {}
+    finished = {}
+
+    def note(number: int, update: Update) -> None:
+        model = models[number]
+        component = np.array([model.component])
+        if update.solution is not None:
+            latest[number] = update.solution
+            chosen = np.zeros(len(incumbent.chosen), bool)
+            chosen[model.edges[update.solution[update.solution < len(model.edges)]]] = True
+            incumbent.take(chosen)
+        if update.bound is None:
+            return
+        bound = model.unit * max(update.bound, 0)
+        is_float = incumbent.values.dtype.kind == "f"
+        incumbent.limit(component, float(bound) if is_float else min(int(bound), INT64_MAX))
+        if is_float:
+            incumbent.settle_within_rounding(model.component)
+        if number in latest:
+            reached = exact_sum(model.program.values[latest[number]])
+            if update.bound <= reached * (1 + 1e-6):
+                finished[model.component] = latest[number]
+
+    def is_needed() -> bool:
+        incumbent.keep_going("Solving the integer program")
+        return bool(incumbent.open[[model.component for model in models]].any())
+
+    run_solver([model.program for model in models], incumbent.deadline, note, is_needed)
+    return finished
+
+
+class _Model(NamedTuple):
+    """The program of a component. Its first variables are `edges`, and it counts in `unit`."""
+
+    component: int
+    program: Program
+    edges: Array
+    unit: Fraction
+
+    def without(self, solution: Array) -> _Model:
+        """Return the model with one more constraint, which excludes just this solution."""
+        from scipy import sparse
+
+        matrix, lower, upper, values, _ = self.program
+        signs = np.full(len(values), -1.0)
+        signs[solution] = 1
+        matrix = sparse.vstack([matrix, sparse.csr_array(signs[None])], format="csr")
+        lower, upper = np.r_[lower, -len(values)], np.r_[upper, len(solution) - 1]
+        return self._replace(program=Program(matrix, lower, upper, values))
+
+
+class _Models:
+    """The constraints of all components, from which each takes its own."""
+
+    def __init__(self, covering: Covering, wanted: Array) -> None:
+        from scipy import sparse
+
+        incumbent, graph = covering.incumbent, covering.incumbent.graph
+        self.graph, self._values = graph, incumbent.values
+        is_overpaid = _overpaid(covering)
+        chosen = incumbent.chosen
+        is_free = (graph.gains > 0) & wanted[incumbent.of_edge] & (chosen | ~is_overpaid)
+        edges = np.flatnonzero(is_free)
+        degrees = np.bincount(np.r_[graph.one[edges], graph.other[edges]], None, graph.vertex_count)
+        hubs = np.flatnonzero(degrees > _HUB)
+        centres = np.flatnonzero((degrees[graph.one] > 0) & (degrees[graph.other] > 0))
+        grown = covering.cliques.select(covering.cliques.centres == NO_CENTRE)
+        matrix = CliqueMatrix(graph, Cliques.around(centres).plus(grown))
+
+        # From the variables to the edges and their sums, of which a hub's is its own variable.
+        sums = matrix.sums[:, edges]
+        count, hub_rows = sums.shape[0], len(graph.one) + hubs
+        is_spelt_out = np.ones(count)
+        is_spelt_out[hub_rows] = 0
+        of_hubs = sparse.eye_array(count, format="csc")[:, hub_rows]
+        expansion = sparse.hstack([sparse.diags_array(is_spelt_out) @ sums, of_hubs], format="csr")
+        at_most_one = matrix.terms @ expansion
+        at_most_one.eliminate_zeros()
+        at_most_one = at_most_one[np.diff(at_most_one.indptr) > 1]
+        definitions = sparse.hstack([sums[hub_rows], -sparse.eye_array(len(hubs))], format="csr")
+        self.matrix: Any = sparse.vstack([at_most_one, definitions], format="csr")
+        self.upper = np.repeat([1, 0], [at_most_one.shape[0], len(hubs)])
+        self.edges = edges
+        is_matched = sums[hub_rows] @ chosen[edges].astype(float) > 0
+        of_variable = np.r_[incumbent.of_edge[edges], incumbent.component[hubs]]
+        self._variables = sort_keys(of_variable)
+        self._rows = sort_keys(of_variable[self.matrix.indices[self.matrix.indptr[:-1]]])
+        self._place = positions_in(self._variables.order, len(of_variable))
+        self._start = np.r_[chosen[edges], is_matched]
+
+    def of_component(self, component: int) -> _Model:
+        """The model of one open component."""
+        first, stop = self._variables.keys.searchsorted([component, component + 1])
+        variables = self._variables.source(np.arange(first, stop))
+        rows = self._rows.source(
+            np.arange(*self._rows.keys.searchsorted([component, component + 1]))
+        )
+        block = self.matrix[rows]
+        entries = block.data, self._place[block.indices] - first, block.indptr
+        matrix = type(block)(entries, shape=(len(rows), len(variables)))
+        edges = self.edges[variables[variables < len(self.edges)]]
+        values, unit = _as_integers(self.graph.gains[edges], self._values[component].item())
+        values = np.pad(values, (0, len(variables) - len(edges)))
+        start = np.flatnonzero(self._start[variables])
+        program = Program(matrix, np.zeros(len(rows), np.int64), self.upper[rows], values, start)
+        return _Model(component, program, edges, unit)
+
+
+def _overpaid(covering: Covering) -> Array:
+    """The edges that the cover pays too much for: with one, a matching is below the incumbent."""
+    incumbent, cover = covering.incumbent, covering.best
+    paid = CliqueMatrix(incumbent.graph, cover.cliques).by_edge(cover.counts)
+    surplus = np.ldexp((paid - covering.needs).astype(float), cover.exponent)
+    margin = 1e-9 * np.ldexp(covering.totals.astype(float), cover.exponent) + 1e-320
+    overpaid: Array = surplus > (covering.excess + margin)[incumbent.of_edge]
+    return overpaid
+
+
+def _as_integers(gains: Array, known: Number) -> tuple[Array, Fraction]:
+    """Return the gains as multiples of a unit, rounded up if they must be, and that unit.
+
+    `known` is the weight of a matching. Floats are resolved to 2^-51 of it, if there is room.
+    """
+    if gains.dtype.kind == "i":
+        step = ceil_divide(exact_sum(gains), LARGEST_SUM - len(gains))
+        values, unit = ceil_divide(gains, step), Fraction(step)
+    else:
+        values, unit = _in_decimals(gains) or _in_powers_of_two(gains, known)
+    common = int(np.gcd.reduce(values))
+    return values // common, unit * common
+
+
+def _in_decimals(gains: Array) -> tuple[Array, Fraction] | None:
+    """Return floats with few decimal places as small integers, which any solver takes exactly."""
+    for places in range(_MOST_DECIMALS + 1):
+        if gains.max() >= LARGEST_SUM / len(gains) / 10**places:
+            break
+        values = np.round(gains * 10**places)
+        if (values / 10**places == gains).all():
+            return values.astype(np.int64), Fraction(1, 10**places)
+    return None
+
+
+def _in_powers_of_two(gains: Array, known: Number) -> tuple[Array, Fraction]:
+    top = gains.max().item()
+    finest = math.frexp(top)[1] + math.frexp((gains / top).sum())[1] - 60
+    exponent = max(math.frexp(max(known, top))[1] - 52, finest)
+    return in_units(gains, exponent), Fraction(2) ** exponent

@@ -1,0 +1,203 @@
+"""Induced matchings in any graph, by the cheapest method that settles each component."""
+
+import contextlib
+import math
+import threading
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.bitset.conflict_graph import BITS
+from convexmatch.algorithms.general_matching.annealing import Annealer
+from convexmatch.algorithms.general_matching.branch_and_bound import Exhaustion
+from convexmatch.algorithms.general_matching.clique_cover import (
+    Covering,
+    in_simplest_units,
+    tighten,
+    with_dropped_edges,
+)
+from convexmatch.algorithms.general_matching.domination import drop_dominated
+from convexmatch.algorithms.general_matching.frontier_dp import (
+    Cap,
+    by_fiedler,
+    by_subtrees,
+    far_search,
+    sweep_in_order,
+)
+from convexmatch.algorithms.general_matching.incumbent import Incumbent
+from convexmatch.algorithms.general_matching.integer_program import by_solver
+from convexmatch.graphs.arrays.bfs import breadth_first_search
+from convexmatch.graphs.arrays.covers import Cliques, WeightedCliques
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.runtime.arrays import Array, Number, exact_sum, positions_in
+from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.messages import report
+from convexmatch.runtime.threads import Task, core_count
+
+CAP = Cap(states=256, work=400_000, work_per_edge=300)
+_MOST_SWEEPS = 4096  # of one run of annealing, before a solver takes over
+_MOST_SWEEPS_WHILE_COVERING = 256  # the bound is the likelier to be off, by then
+_MOST_ROUNDS = 16
+_EDGES_FOR_TWO_CORES = 1000
+_BRANCHING_TURN, _BRANCHING_TURNS = 100_000_000, 3  # the work of the first, and how many
+_SOLVER_EDGES = 60_000  # under a time limit, a solver has no chance in a larger component
+
+
+class SearchResult(NamedTuple):
+    """The edges of an induced matching, and any cover.
+
+    Each component in which the best may be heavier has one of the `open_edges`, and a gap.
+    """
+
+    edges: Array
+    open_edges: Array
+    gaps: Array
+    cover: WeightedCliques | None = None
+
+    @property
+    def gap(self) -> Number:
+        """How much heavier the best matching may be."""
+        return exact_sum(self.gaps) if self.gaps.dtype.kind == "i" else float(self.gaps.sum())
+
+
+def match_any(
+    graph: Undirected, deadline: Deadline, *, prove: bool = False, solved: Array | None = None
+) -> SearchResult:
+    """Search until the deadline. Without a time limit, the result is always the same.
+
+    `solved` are edges that make a best matching of the components that they lie in.
+    """
+    none = np.empty(0, np.int64)
+    if not graph.gains.any():
+        return SearchResult(none, none, none, WeightedCliques(Cliques.around(none), none, 0))
+    deadline.begin_search()
+    if len(graph.one) <= BITS and not prove:  # reducing would take longer than branching
+        incumbent = Incumbent(graph, deadline)
+        Exhaustion(incumbent).run(_BRANCHING_TURN // 1000)
+        if not incumbent.open.any():
+            return SearchResult(np.flatnonzero(incumbent.chosen), none, none)
+    # Renumbered by layers, neighbours lie together in memory.
+    ordered = graph.subgraph(breadth_first_search(graph).order)
+    report("Dropping dominated edges")
+    reduction = drop_dominated(ordered.graph, lambda: not deadline.passed)
+    incumbent = Incumbent(reduction.part.graph, deadline)
+    if solved is not None:
+        _adopt(incumbent, reduction.stand_ins[positions_in(ordered.edges, len(graph.one))[solved]])
+    exhaustion = Exhaustion(incumbent)
+    if exhaustion.goes_first:
+        exhaustion.run(_BRANCHING_TURN)
+        exhaustion.run(30 * _BRANCHING_TURN, few_pairs_only=True)
+    _sweep_thin_components(incumbent)
+    cover = None
+    if prove or incumbent.open.any():
+        covering = _anneal_and_cover(incumbent, exhaustion)
+    if prove:
+        tighten(covering)
+        cover = in_simplest_units(incumbent.graph, covering.best)
+        cover = with_dropped_edges(ordered.graph, reduction, cover)
+        cover = cover._replace(cliques=cover.cliques.renumbered(ordered.edges))
+    original = ordered.edges[reduction.part.edges]
+    is_open = incumbent.open
+    edge_of_component = np.zeros(len(is_open), np.int64)
+    usable = np.flatnonzero(incumbent.graph.gains)
+    edge_of_component[incumbent.of_edge[usable]] = original[usable]
+    gaps = (incumbent.bounds - incumbent.values)[is_open]
+    return SearchResult(
+        np.sort(original[incumbent.chosen]), edge_of_component[is_open], gaps, cover
+    )
+
+
+def _adopt(incumbent: Incumbent, best_edges: Array) -> None:
+    incumbent.take(np.bincount(best_edges, minlength=len(incumbent.chosen)) > 0)
+    incumbent.settle(incumbent.of_edge[best_edges])
+
+
+def _sweep_thin_components(incumbent: Incumbent) -> None:
+    graph = incumbent.graph
+    if not incumbent.open.any() or incumbent.deadline.passed:
+        return
+    layers = far_search(graph)
+    if len(graph.one) < 1.05 * graph.vertex_count:  # a forest, or nearly
+        sweep_in_order(incumbent, by_subtrees(layers), CAP)
+    if incumbent.open.any() and not incumbent.deadline.passed:
+        sweep_in_order(incumbent, by_fiedler(graph, layers), CAP)
+
+
+def _anneal_and_cover(incumbent: Incumbent, exhaustion: Exhaustion) -> Covering:
+    """Raise the matching and lower the bound, and hand what is left between them to a solver."""
+    deadline = incumbent.deadline
+    covering = Covering(incumbent)
+    if not incumbent.open.any():
+        return covering
+    annealer = Annealer(incumbent, seed=0)
+    annealer.be_greedy()
+    if not deadline.is_set:
+        _cover(covering, annealer)
+        _branch_and_anneal(incumbent, exhaustion, annealer)
+        while annealer.sweeps <= _MOST_SWEEPS and _is_unsettled(incumbent, "Annealing"):
+            annealer.run(partial(_is_unsettled, incumbent, "Annealing"))
+        by_solver(covering, incumbent.open)
+        return covering
+    with _annealing_on_another_core(incumbent) as has_help:
+        _cover(covering, None if has_help else annealer)
+        _branch_and_anneal(incumbent, exhaustion, None if has_help else annealer)
+        gaps = incumbent.bounds - incumbent.values
+        is_near = gaps <= incumbent.values / 100 + 10.0 * incumbent.graph.gains.max().item()
+        by_solver(covering, incumbent.open & is_near & (incumbent.edge_counts <= _SOLVER_EDGES))
+        annealer.run_until_deadline(partial(_is_unsettled, incumbent, "Annealing"))
+    return covering
+
+
+def _cover(covering: Covering, annealer: Annealer | None) -> None:
+    """Improve the cover while that pays, and run the annealer, if any, before each round."""
+    incumbent = covering.incumbent
+    keep_going = partial(_is_unsettled, incumbent, "Covering")
+    stalls = 0
+    for _ in range(_MOST_ROUNDS):
+        if annealer and annealer.sweeps <= _MOST_SWEEPS_WHILE_COVERING and keep_going():
+            annealer.run(keep_going)
+        if stalls == 2 or not keep_going():
+            return
+        wanted = incumbent.open
+        before = covering.excess[wanted].sum()
+        totals = covering.totals[wanted].sum(dtype=float)
+        covering.improve(wanted, keep_going)
+        fall = np.ldexp(totals - covering.totals[wanted].sum(dtype=float), covering.exponent)
+        stalls = stalls + 1 if fall < before / 30 else 0
+
+
+def _branch_and_anneal(
+    incumbent: Incumbent, exhaustion: Exhaustion, annealer: Annealer | None
+) -> None:
+    """Take turns of twice the work each. Where few pairs fit, branch on to the end."""
+    keep_going = partial(_is_unsettled, incumbent, "Annealing")
+    for turn in range(_BRANCHING_TURNS):
+        exhaustion.run(_BRANCHING_TURN << turn)
+        if annealer and annealer.sweeps <= _MOST_SWEEPS and keep_going():
+            annealer.run(keep_going)
+    exhaustion.run(math.inf, few_pairs_only=True)
+
+
+def _is_unsettled(incumbent: Incumbent, activity: str) -> bool:
+    return incumbent.keep_going(activity) and bool(incumbent.open.any())
+
+
+@contextlib.contextmanager
+def _annealing_on_another_core(incumbent: Incumbent) -> Iterator[bool]:
+    is_small = len(incumbent.graph.one) < _EDGES_FOR_TWO_CORES
+    if is_small or core_count() < 2 or incumbent.deadline.passed:
+        yield False
+        return
+    stopped = threading.Event()
+
+    def keep_going() -> bool:
+        return bool(incumbent.open.any()) and not (stopped.is_set() or incumbent.deadline.passed)
+
+    annealing = Task(lambda: Annealer(incumbent, seed=1).run_until_deadline(keep_going))
+    try:
+        yield True
+    finally:
+        stopped.set()
+        annealing.result()

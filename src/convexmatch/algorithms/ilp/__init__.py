@@ -1,0 +1,1 @@
+"""Run integer programs on CP-SAT or HiGHS."""

@@ -1,0 +1,124 @@
+"""Minimum chain cover from the cardinality sweep (Klemz and Rote, section 4)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.klemz_rote.max_cardinality import Sweep
+from convexmatch.graphs.arrays.covers import Pieces
+from convexmatch.runtime.arrays import Array, index_type, offsets_of
+from convexmatch.runtime.jit.kernel import kernel
+from convexmatch.runtime.sorting import sort_keys
+from convexmatch.runtime.threads import both, run_sliced
+
+
+class _Swept(NamedTuple):
+    """For each row in order of first column: what the sweep found, and its `guests`."""
+
+    first: Array
+    last: Array
+    before: Array
+    level: Array
+    guests: Array
+
+
+def chain_cover(swept: Sweep) -> Pieces:
+    """Build a minimum chain cover from a finished sweep.
+
+    Each row gives two pieces at most. They are ordered by chain, and within a chain by last column.
+    """
+    index = index_type(2 * len(swept.first))
+    guests, sizes = np.zeros_like(swept.before, index), np.zeros(swept.size, index)
+
+    def counted() -> _Swept:
+        rows = _Swept(swept.first, swept.last, swept.before, swept.levels, guests)
+        _count(rows, sizes)
+        return rows
+
+    rows, by_last = both(counted, lambda: sort_keys(swept.last).order, len(guests))
+    slots = offsets_of(sizes)
+    starts = slots.copy()
+    chain, row = np.empty((2, slots[-1]), index)
+    begin, end = np.empty((2, slots[-1]), swept.first.dtype)
+    original_rows = swept.by_first.order
+
+    def build(share: slice) -> None:
+        """Build the chains that start within a share of the pieces."""
+        low, high = map(int, starts.searchsorted([share.start, share.stop]))
+        _place(rows, by_last, original_rows, low, high, slots, (chain, row, begin, end))
+        placed = slice(starts[low], starts[high])
+        extend_left(chain[placed], begin[placed], end[placed])
+
+    run_sliced(build, len(chain))
+    return Pieces(chain, row, begin, end)
+
+
+@kernel
+def _count(rows: _Swept, sizes: Array) -> None:
+    """Count the pieces of each chain.
+
+    A row that overlaps the row before it has a lower piece too, which ends where that row does.
+    It is that row's guest, and will be placed next to it.
+    """
+    first, last, before, level, guests = rows
+    for row in range(len(first)):
+        if first[row] > last[row]:
+            continue
+        host = before[row]
+        if host >= 0 and last[host] >= first[row]:
+            guests[host] += 1
+            sizes[level[host]] += 1
+        sizes[level[row]] += 1
+
+
+@kernel
+def _place(
+    rows: _Swept,
+    by_last: Array,
+    original_rows: Array,
+    low: int,
+    high: int,
+    slots: Array,
+    out: tuple[Array, ...],
+) -> None:
+    """Write the pieces of the chains from `low` to before `high`.
+
+    Once a row is placed, `guests` holds its next guest's slot.
+    """
+    first, last, before, level, guests = rows
+    chain, owner, begin, end = out
+    for k in range(len(by_last)):
+        row = by_last[k]
+        own = level[row]  # its host's chain is the one before
+        if own < low or own > high or first[row] > last[row]:
+            continue
+        left, host = first[row], before[row]
+        if host >= 0 and last[host] >= left:  # the host ends earlier, so it is placed already
+            if own > low:
+                at = guests[host]
+                guests[host] += 1
+                chain[at], owner[at] = own - 1, original_rows[row]
+                begin[at], end[at] = left, last[host]
+            left = last[host] + 1
+        if own < high:
+            at = slots[own]
+            slots[own] += 1 + guests[row]
+            guests[row] = at + 1
+            chain[at], owner[at] = own, original_rows[row]
+            begin[at], end[at] = left, last[row]
+
+
+@kernel
+def extend_left(chain: Array, begin: Array, end: Array) -> None:
+    """Extend pieces to the left until each chain is nested, as the paper's B becomes B-hat.
+
+    The pieces must be ordered by chain and by last column.
+    """
+    shorter = seen = 0  # the leftmost begin among the pieces that end earlier, and among all
+    for k in range(len(chain)):
+        if k == 0 or chain[k] != chain[k - 1]:
+            shorter = seen = 2**63 - 1
+        elif end[k] != end[k - 1]:
+            shorter = seen
+        begin[k] = min(int(begin[k]), shorter)
+        seen = min(seen, int(begin[k]))

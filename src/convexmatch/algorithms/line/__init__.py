@@ -1,1 +1,0 @@
-"""Convex graphs: matchings, chain covers and rounds."""

@@ -1,1 +1,0 @@
-"""Integer programs, and the solvers that finish what a search leaves open."""

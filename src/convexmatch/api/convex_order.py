@@ -1,0 +1,57 @@
+"""The public function that orders the columns."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from convexmatch.api.graph_classes import CircularGraph
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.builders.any_graph import GraphLike, as_record
+from convexmatch.graphs.wrapper import unwrap
+from convexmatch.solver.decomposition import ordered_columns
+
+
+def convex_order(graph: GraphLike, *, circular: bool = False) -> list[Any]:
+    """List the columns in an order that makes each row consecutive.
+
+    The given order is returned if it works. Where the sides of a graph are not marked, the columns
+    are a side that can be ordered.
+
+    Parameters
+    ----------
+    graph : graph
+        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
+        columns.
+    circular : bool, default False
+        Let a row wrap round from the last column to the first.
+
+    Returns
+    -------
+    list
+        The labels of the columns.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be used, or is not bipartite.
+    NotConvexError
+        If there is no such order.
+
+    Notes
+    -----
+    Cost: all but linear in the edges.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> cm.convex_order(cm.BipartiteGraph.from_edges("aabbcc", "xyxzzw")) in (
+    ...     ["y", "x", "z", "w"], ["w", "z", "x", "y"])
+    True
+    """
+    record: GraphRecord
+    if circular and isinstance(graph, CircularGraph):
+        record = unwrap(graph)  # as it is, and not cut open
+    else:
+        record = as_record(graph, None)
+    record, columns = ordered_columns(record, circular=circular)
+    return record.column_side.name(columns)

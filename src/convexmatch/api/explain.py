@@ -1,0 +1,84 @@
+"""The public function that explains a matching."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_record
+from convexmatch.graphs.labels import MISSING
+from convexmatch.graphs.wrapper import unwrap, wrap
+from convexmatch.runtime.deadline import Deadline, may_search
+from convexmatch.runtime.messages import report
+from convexmatch.solver.decomposition import decompose
+from convexmatch.solver.explanation import candidate_edges
+from convexmatch.solver.matching import checked, solve_parts
+from convexmatch.solver.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord
+
+
+@may_search
+def explain(
+    graph: GraphLike,
+    *,
+    weight: Weights | None = "weight",
+    general: bool = False,
+    time_limit: float | None = None,
+) -> Explanation:
+    """Say for each row whether `solve` chooses it, who blocks it, and what it would cost.
+
+    Parameters
+    ----------
+    graph : graph
+        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
+        columns.
+    weight : str, mapping or None, default "weight"
+        An attribute of the edges, a column of what `read` has read, or numbers by pair. None
+        ignores all weights. Only the default may be missing.
+    general : bool, default False
+        Search any graph. Otherwise each component must be convex or circular, or the graph a triad.
+    time_limit : float, optional
+        Seconds after which the search gives its best answer so far.
+
+    Returns
+    -------
+    Explanation
+        One `Reason` for each row, or for each node.
+
+    Raises
+    ------
+    InputError
+        If the graph or an argument cannot be used, as with an odd cycle without `general`.
+    NotConvexError
+        If a component has no order, and `general` is not given.
+    KeyboardInterrupt
+        On Ctrl-C in a search. Its attribute `best` is the answer so far, or None.
+
+    Notes
+    -----
+    Cost: that of `solve`, and two more sweeps for all rows together.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph.from_ranges([0, 1], [3, 2], row_weights=[5, 2], row_labels="ab")
+    >>> cm.explain(graph)[1]
+    Reason(row='b', chosen=False, column=1, loss=3, blocked_by=['a'])
+    """
+    deadline = Deadline(time_limit)
+    record = as_record(graph, weight)
+    parts = decompose(record, general=general)
+    solution = checked(solve_parts(parts, deadline, with_cover=True))
+
+    report("Explaining")
+    best = candidate_edges(parts).best_of_each_row()
+    columns = np.full(record.row_count, MISSING)
+    losses = np.full(record.row_count, UNKNOWN_LOSS, best.losses.dtype)
+    columns[best.rows] = best.columns
+    losses[best.rows] = best.losses
+
+    pairs = unwrap(solution.matching).chosen
+    chosen_rows, chosen_columns = record.from_each_row(pairs.rows, pairs.columns)
+    chosen = np.zeros(record.row_count, bool)
+    chosen[chosen_rows] = True
+    columns[chosen_rows] = chosen_columns
+    losses[chosen_rows] = 0
+    return wrap(Explanation, ExplanationRecord(record, solution, chosen, columns, losses))

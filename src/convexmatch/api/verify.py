@@ -1,0 +1,305 @@
+"""The public calls that may take or write a certificate. Polars is imported only for a file."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from convexmatch.checker.certificate import write_matching, write_schedule
+from convexmatch.checker.problem import Problem, Proof
+from convexmatch.checker.renumber import claim_from, claim_from_labels, problem_from
+from convexmatch.checker.verdict import check, require_certified
+from convexmatch.errors import CertificateError, InputError
+from convexmatch.graphs.arrays.answers import Rounds
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_record, with_demands
+from convexmatch.graphs.labels import MISSING
+from convexmatch.graphs.wrapper import unwrap
+from convexmatch.io.options import FilePath
+from convexmatch.runtime.arrays import first_true, owners
+from convexmatch.runtime.forks import require_polars
+from convexmatch.runtime.messages import muted, warn
+from convexmatch.solver.colouring import checked_cap, refuse_pins
+from convexmatch.solver.plans import goal_of_plan
+from convexmatch.solver.results.covers import ChainCover, CliqueCover
+from convexmatch.solver.results.matching import (
+    InducedMatching,
+    Solution,
+    cover_record,
+    problem_and_proof,
+)
+from convexmatch.solver.results.schedule import Schedule, ScheduleRecord
+
+
+def verify_answer(
+    graph: GraphLike,
+    answer: Any,
+    cover: ChainCover | CliqueCover | None,
+    weight: Weights | None,
+    demand: Weights | None,
+    most: int | None,
+) -> None:
+    """Check a result of ours, plain pairs or plain rounds. Return, or raise CertificateError."""
+    if cover is not None and not isinstance(cover, ChainCover | CliqueCover):
+        raise InputError("cover must be a ChainCover; build one with ChainCover.from_pieces")
+    is_asked_for_rounds = demand is not None or most is not None
+    if isinstance(answer, Schedule):
+        if cover is not None:
+            raise InputError("a schedule carries its own proof; leave the cover out")
+        _verify_schedule(graph, unwrap(answer), demand, most)
+    elif cover is not None or isinstance(answer, Solution | InducedMatching):
+        if is_asked_for_rounds:
+            raise InputError("demand and most are for schedules, and this is a matching")
+        _verify_matching(graph, answer, cover, weight)
+    else:
+        items = _as_list(answer)
+        if is_asked_for_rounds or _are_rounds(graph, items):
+            _verify_rounds(with_demands(graph, demand), items, demand is not None, most)
+        else:
+            _verify_matching(graph, items, None, weight)
+
+
+def _as_list(items: Any) -> list[Any]:
+    try:
+        return list(items.tolist() if isinstance(items, np.ndarray) else items)
+    except TypeError:
+        raise CertificateError("give a list of (row, column) pairs, or of such lists") from None
+
+
+def _are_rounds(graph: GraphLike, items: list[Any]) -> bool:
+    """Whether items are lists of pairs. A pair of nodes that are tuples looks like one, too."""
+
+    def is_collection(item: Any) -> bool:
+        return isinstance(item, Collection) and not isinstance(item, str | bytes)
+
+    if not items or not all(map(is_collection, items)):
+        return False
+    first = next((list(item) for item in items if len(item)), [])
+    if not all(is_collection(pair) and len(pair) == 2 for pair in first):
+        return False
+    if set(map(len, items)) != {2} or not all(isinstance(pair, tuple) for pair in first):
+        return True
+    with muted():
+        rows, columns = as_record(graph, None).find(first[:1], first[1:])
+    return bool(rows[0] == MISSING and columns[0] == MISSING)
+
+
+def _verify_rounds(
+    graph: GraphRecord, rounds: list[Any], has_demands: bool, most: int | None
+) -> None:
+    listed = list(map(_as_list, rounds))
+    claim = claim_from_labels(graph, itertools.chain.from_iterable(listed))
+    claim.refuse_stray(first_true(~graph.edge_status(claim.rows, claim.columns).is_edge))
+    plan = Rounds(claim.rows, claim.columns, owners(np.array([*map(len, listed)], np.int64)))
+    goal = "pair" if has_demands else goal_of_plan(graph, plan)
+    if goal == "pair":
+        refuse_pins(graph)
+    check(Problem(graph, goal, most=most, allows_repeats=True), plan)
+    if goal == "row" and len(plan.rows) < graph.usable_edge_count:
+        warn("these rounds were checked for one turn a row; they do not serve every pair")
+
+
+def _verify_matching(
+    graph: GraphLike, matching: Any, cover: ChainCover | CliqueCover | None, weight: Weights | None
+) -> None:
+    claims_proof = cover is not None
+    claims_optimum = isinstance(matching, Solution) and matching.status == "optimal"
+    if isinstance(matching, Solution):
+        if cover is None:
+            cover, claims_proof = matching.cover, matching.status == "certified"
+        matching = matching.matching
+    problem, proof = _with_cover(as_record(graph, weight), cover)
+    if isinstance(matching, InducedMatching):
+        given = unwrap(matching)
+        claim = claim_from(problem.graph, given.graph, given.chosen.rows, given.chosen.columns)
+    else:
+        claim = claim_from_labels(problem.graph, matching)
+    verdict = check(problem, claim, proof)
+    if not claims_proof:
+        if claims_optimum and verdict.status != "certified":
+            warn_of_unproved_optimum()
+        return
+    try:
+        require_certified(problem.goal, verdict)
+    except CertificateError as error:
+        if cover is None or not problem.graph.weighted or _is_for_weights(cover):
+            raise
+        hint = "this cover is for the graph without its weights (weight=None)"
+        raise CertificateError(f"{error}; {hint}") from None
+
+
+def _is_for_weights(cover: ChainCover | CliqueCover) -> bool:
+    origin = cover_record(cover).graph
+    return origin is not None and origin.weighted
+
+
+def _with_cover(
+    graph: GraphRecord, cover: ChainCover | CliqueCover | None
+) -> tuple[Problem, Proof | None]:
+    """Return the problem of the best matching in a graph, and the cover as a proof for it."""
+    if cover is None:
+        return Problem(graph), None
+    record = cover_record(cover)
+    problem = problem_from(graph, "matching", record.graph, record.arrangement)
+    if record.graph is None or record.graph is problem.graph:
+        return problem, record.proof
+    return problem, record.proof.translated(record.graph, problem)
+
+
+def _verify_schedule(
+    graph: GraphLike, schedule: ScheduleRecord, demand: Weights | None, most: int | None
+) -> None:
+    origin, rounds = schedule.problem, schedule.rounds
+    if demand is not None and origin.goal == "row":
+        raise CertificateError("the schedule has one turn a row, and demands are for every pair")
+    record = with_demands(graph, schedule.demand if demand is None else demand)
+    problem = problem_from(record, origin.goal, origin.graph, origin.order)
+    problem = replace(problem, most=most or origin.most)
+    claim = claim_from(problem.graph, origin.graph, rounds.rows, rounds.columns)
+    proof = schedule.proof.translated(origin.graph, problem)
+    verdict = check(problem, Rounds(claim.rows, claim.columns, rounds.numbers), proof)
+    if schedule.verdict.status == "certified":
+        require_certified(problem.goal, verdict)
+    elif schedule.verdict.status == "optimal" and verdict.status != "certified":
+        warn_of_unproved_optimum()
+
+
+def warn_of_unproved_optimum() -> None:
+    """Warn that an answer has the status "optimal", which `verify` cannot confirm."""
+    warn(
+        "the answer is valid, but its status 'optimal' was not checked: that comes from a search, "
+        "and the answer holds no proof of it"
+    )
+
+
+def certificate_of(result: Solution | Schedule) -> dict[str, Any]:
+    """Return the content of a result's certificate."""
+    if isinstance(result, Schedule):
+        record = unwrap(result)
+        return write_schedule(record.problem, record.rounds, record.proof, record.verdict)
+    matching = unwrap(result.matching)
+    problem, proof = problem_and_proof(matching, result.cover)
+    return write_matching(problem, matching.chosen, proof, result.status)
+
+
+def verify(
+    graph: GraphLike,
+    matching: InducedMatching | Solution | Schedule | FilePath | Iterable[Any],
+    cover: ChainCover | CliqueCover | None = None,
+    *,
+    weight: Weights | None = "weight",
+    demand: Weights | None = None,
+    most: int | None = None,
+) -> None:
+    """Check an answer without solving anything.
+
+    Parameters
+    ----------
+    graph : graph
+        One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
+        columns.
+    matching : result, path or list
+        An `InducedMatching` or a list of pairs is checked to be an induced matching, and a list of
+        rounds to be a schedule. A `Solution`, a `Schedule` or the path of a certificate is checked
+        with its proof. The status "optimal" rests on a search and has no proof, so it cannot be
+        checked, and a warning says so. For a file of several graphs, a certificate proves only
+        the answer for their union.
+    cover : ChainCover or CliqueCover, optional
+        A proof that no matching is better than the one given.
+    weight : str, mapping or None, default "weight"
+        An attribute of the edges, a column of what `read` has read, or numbers by pair. None
+        ignores all weights. Only the default may be missing.
+    demand : str or mapping, optional
+        How many rounds each edge needs, given as `weight` is.
+    most : int, optional
+        The most pairs that one round may hold.
+
+    Raises
+    ------
+    CertificateError
+        If the answer or its proof is wrong.
+    InputError
+        If the graph or the file cannot be used, or the certificate is for other arguments.
+
+    Notes
+    -----
+    Cost: near linear in the graph, the answer and the proof.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> cm.verify(graph, [(0, 0), (1, 2), (2, 4)], cm.min_chain_cover(graph))
+    >>> cm.verify(graph, [(0, 1), (1, 2)])  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    convexmatch.errors.CertificateError: the pairs (0, 1) and (1, 2) interfere: ...
+    """
+    most = checked_cap(most)
+    if not isinstance(matching, str | os.PathLike):
+        verify_answer(graph, matching, cover, weight, demand, most)
+        return
+    if cover is not None:
+        raise InputError("a certificate carries its own proof; leave the cover out")
+    from convexmatch.io.certificate import read_certificate
+    from convexmatch.io.legacy import Question, check_for_input
+    from convexmatch.io.parsers.source import open_source
+
+    certificate = read_certificate(open_source(os.fspath(matching)))
+    prepare: Callable[[Any], GraphRecord] = partial(with_demands, demand=demand)
+    if demand is None and certificate.content.get("kind") == "matching":
+        prepare = partial(as_record, weight=weight)
+    question = Question(prepare, demand is not None, most, isinstance(weight, Mapping))
+    findings = check_for_input(graph, certificate, question)
+    if certificate.content.get("status") == "optimal" and findings.status != "certified":
+        warn_of_unproved_optimum()
+
+
+def save_certificate(result: Solution | Schedule, path: FilePath) -> None:
+    """Write a result with its proof, as the command's `--certificate` does.
+
+    `verify` checks the file, in Python or on the command line, in this release and in every later
+    one.
+
+    Parameters
+    ----------
+    result : Solution or Schedule
+        What `solve` or `schedule` has returned.
+    path : str or path
+        The JSON file, which is written whole or not at all.
+
+    Raises
+    ------
+    InputError
+        If the result is of another type, if the file cannot be written, or if the graph was read
+        from that file.
+
+    Notes
+    -----
+    Cost: linear in the result. With a weight on each edge, that is a number for every edge.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     cm.save_certificate(cm.solve(graph), f"{folder}/proof.json")
+    ...     cm.verify(graph, f"{folder}/proof.json")
+    """
+    if not isinstance(result, Solution | Schedule):
+        raise InputError(
+            f"a {type(result).__name__} has no certificate; pass the result of solve or schedule"
+        )
+    require_polars()
+    from convexmatch.io.certificate import encode
+    from convexmatch.io.output.destination import check_outputs, save_all
+
+    graph = unwrap(result).graph if isinstance(result, Schedule) else unwrap(result.matching).graph
+    check_outputs([os.fspath(path)], graph.origin.paths if graph.origin else [])
+    save_all({os.fspath(path): encode(certificate_of(result))})

@@ -1,1 +1,0 @@
-"""The checkers. They trust nothing in a certificate and never import the algorithms."""

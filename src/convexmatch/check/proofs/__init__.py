@@ -1,1 +1,0 @@
-"""One file for each kind of proof: its checker, and its fields in a certificate."""

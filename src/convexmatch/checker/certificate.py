@@ -1,0 +1,200 @@
+"""The content of a certificate: a question, an answer, the claims about it, and a proof."""
+
+import math
+from typing import Any, NamedTuple, cast
+
+from convexmatch.checker.fields import Section
+from convexmatch.checker.matching import same_weight
+from convexmatch.checker.problem import Goal, Problem, Proof
+from convexmatch.checker.proofs.bottlenecks import Bottleneck, RowBottleneck
+from convexmatch.checker.proofs.chain_cover import PiecesProof
+from convexmatch.checker.proofs.clique_cover import CliquesProof
+from convexmatch.checker.proofs.level_cover import LevelsProof
+from convexmatch.checker.proofs.shares import SharesProof
+from convexmatch.checker.proofs.step_cover import StepsProof
+from convexmatch.checker.verdict import Status, Verdict, check, require_certified
+from convexmatch.errors import CertificateError, InputError
+from convexmatch.graphs.arrays.adjacency import Arrangement
+from convexmatch.graphs.arrays.answers import Pairs, Rounds
+from convexmatch.graphs.arrays.covers import Chains
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.lookup import Claim
+from convexmatch.runtime.arrays import Number
+
+# Every kind of proof. A certificate is read by the first that fits.
+PROOFS: tuple[type[Proof], ...] = (
+    StepsProof,
+    LevelsProof,
+    PiecesProof,
+    CliquesProof,
+    Bottleneck,
+    SharesProof,
+    RowBottleneck,
+)
+
+
+class Findings(NamedTuple):
+    """What a certificate was found to show: for which question, how surely, and its figures."""
+
+    goal: Goal
+    status: Status
+    facts: dict[str, Number]
+
+
+def chain_proof(chains: Chains) -> Proof:
+    """Return the proof that a chain cover is, by the form in which it is stored."""
+    kind: Any = next(kind for kind in PROOFS if kind.key == chains.form)
+    proof: Proof = kind(chains)
+    return proof
+
+
+def write_matching(
+    problem: Problem, pairs: Pairs, proof: Proof | None, status: Status
+) -> dict[str, Any]:
+    """Return the fields of a matching's certificate."""
+    rows, columns = problem.graph.to_stored(pairs.rows, pairs.columns)
+    content = {
+        "version": 1 if proof is None else proof.version,
+        "kind": "matching",
+        "status": status,
+        "size": len(rows),
+        "weight": pairs.weight,
+        "pairs": {"row": rows, "column": columns},
+    }
+    content |= _write_question(problem)
+    if proof is None:
+        return content
+    return content | _write_order(problem) | proof.write(problem)
+
+
+def write_schedule(
+    problem: Problem, rounds: Rounds, proof: Proof, verdict: Verdict
+) -> dict[str, Any]:
+    """Return the fields of a schedule's certificate."""
+    content: dict[str, Any] = {"version": proof.version, "kind": "schedule"}
+    content["rounds"] = verdict.value
+    if problem.graph.weighted:
+        content |= {"version": 3, "demands": True}
+    if not problem.has_line:
+        content |= {"version": 3, "kind": "colouring", "each": problem.goal}
+    elif problem.goal == "row":
+        content["kind"] = "turns"
+    content |= _write_question(problem)
+    if content["kind"] != "schedule" or problem.most is not None:
+        content["bound"] = verdict.proved
+    pairs = problem.write_edges(rounds.rows, rounds.columns) | {"round": rounds.numbers}
+    return content | _write_order(problem) | {"pairs": pairs} | proof.write(problem)
+
+
+def _write_question(problem: Problem) -> dict[str, Any]:
+    """Return the fields for arcs and for a cap on the pairs in a round, which need version 4."""
+    fields: dict[str, Any] = {}
+    if problem.graph.is_directed:
+        fields |= {"version": 4, "directed": True}
+    if problem.most is not None:
+        fields |= {"version": 4, "most": problem.most}
+    return fields
+
+
+def _write_order(problem: Problem) -> dict[str, Any]:
+    return {} if problem.order is None else {"order": vars(problem.order)}
+
+
+def check_certificate(
+    graph: GraphRecord, certificate: Section, *, demands: bool = False, most: int | None = None
+) -> Findings:
+    """Raise CertificateError unless all that a certificate says of this graph is true.
+
+    With `demands`, a schedule of pairs is asked for, and the graph's weights are its demands.
+    """
+    goal = _read_goal(certificate)
+    _require_same_question(graph, certificate, goal, demands, most)
+    order = _read_order(certificate)
+    if goal == "matching":
+        return _check_matching(Problem.in_order(graph, goal, order), certificate)
+    graph = graph if demands else graph.unweighted()
+    return _check_schedule(Problem.in_order(graph, goal, order, most), certificate)
+
+
+def _require_same_question(
+    graph: GraphRecord, certificate: Section, goal: Goal, demands: bool, most: int | None
+) -> None:
+    """Raise InputError if the certificate and its reader have not stated the same things."""
+    name = certificate.source
+    if certificate.content.get("demands") and not demands:
+        raise InputError(f"{name} is a schedule with demands; name them with --demand")
+    if certificate.content.get("directed") and not graph.is_directed:
+        raise InputError(f"{name} is for a directed graph; give --directed")
+    if "most" in certificate and certificate.number("most") != most:
+        cap = certificate.number("most")
+        raise InputError(f"{name} is a schedule with a cap on its rounds; give --most {cap}")
+    if demands and goal != "pair":
+        raise InputError(f"--demand is for schedules of pairs, and {name} is none")
+    if most is not None and goal == "matching":
+        raise InputError(f"--most is for schedules, and {name} is none")
+
+
+def _read_order(certificate: Section) -> Arrangement | None:
+    if "order" not in certificate:
+        return None
+    section = certificate.section("order")
+    return Arrangement(*section.integers("rows"), *section.integers("columns"))
+
+
+def _read_goal(certificate: Section) -> Goal:
+    kind = certificate.choice("kind", "matching", "schedule", "turns", "colouring")
+    if kind == "colouring":
+        return cast(Goal, certificate.choice("each", "pair", "row"))
+    goals: dict[str, Goal] = {"matching": "matching", "schedule": "pair", "turns": "row"}
+    return goals[kind]
+
+
+def _read_proof(problem: Problem, certificate: Section) -> Proof | None:
+    for kind in PROOFS:
+        is_known = kind.version <= certificate.number("version")
+        if is_known and kind.goal == problem.goal and kind.key in certificate:
+            return kind.read(problem, certificate)
+    return None
+
+
+def _check_matching(problem: Problem, certificate: Section) -> Findings:
+    status = certificate.choice("status", "certified", "optimal", "feasible")
+    size, weight = certificate.number("size"), certificate.number("weight")
+    rows, columns = certificate.section("pairs").integers("row", "column")
+    ids = problem.graph.from_stored(rows, columns)
+    claim = Claim(*ids, lambda pair: f"(row {rows[pair]}, column {columns[pair]})")
+    proof = _read_proof(problem, certificate)
+    verdict = check(problem, claim, proof)
+    if status == "certified":
+        require_certified(problem.goal, verdict)
+    if size != len(rows) or not same_weight(verdict.value, weight, len(rows)):
+        raise CertificateError(
+            f"it claims {size} pairs of weight {weight}, "
+            f"but it lists {len(rows)} pairs of weight {verdict.value}"
+        )
+    facts = {"size": size, "weight": verdict.value}
+    if verdict.value < verdict.proved < math.inf:
+        facts["bound"] = verdict.proved
+    return Findings(problem.goal, verdict.status, facts)
+
+
+def _check_schedule(problem: Problem, certificate: Section) -> Findings:
+    kind, claimed = certificate.content["kind"], certificate.number("rounds")
+    pairs = certificate.section("pairs")
+    _, _, numbers = pairs.integers("row", "column", "round")
+    proof = _read_proof(problem, certificate)
+    if proof is None:
+        raise certificate.damaged("shares" if kind == "turns" else "bottleneck", "is missing")
+    verdict = check(problem, Rounds(*problem.read_edges(pairs), numbers), proof)
+    if verdict.value != claimed:
+        raise CertificateError(f"it claims {claimed} rounds, but it lists {verdict.value}")
+    facts = {"rounds": verdict.value}
+    if kind == "schedule" and "most" not in certificate:  # it then claims the fewest, and no bound
+        require_certified(problem.goal, verdict)
+    elif (bound := certificate.number("bound")) != verdict.proved and not (
+        bound < verdict.proved and problem.most is not None and "most" not in certificate
+    ):
+        raise CertificateError(f"it claims the bound {bound}, but its proof shows {verdict.proved}")
+    else:
+        facts["bound"] = verdict.proved
+    return Findings(problem.goal, verdict.status, facts)

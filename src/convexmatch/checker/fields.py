@@ -1,0 +1,76 @@
+"""The fields of a certificate, which are checked for their type as they are read."""
+
+from __future__ import annotations
+
+import array
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import InputError
+from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT
+from convexmatch.runtime.arrays import Array, Number
+
+
+@dataclass(frozen=True)
+class Section:
+    """An object in a certificate file, whose fields are checked for type as they are read."""
+
+    source: str
+    content: dict[str, Any]
+    path: str = ""
+
+    def __contains__(self, key: str) -> bool:
+        return self.content.get(key) is not None
+
+    def damaged(self, key: str, problem: str) -> InputError:
+        """The error for a field that is not as the format says."""
+        return InputError(
+            f"{self.source} is a damaged certificate: '{self.path}{key}' {problem}; "
+            "write it again with --certificate"
+        )
+
+    def section(self, key: str) -> Section:
+        """A nested object."""
+        if not isinstance(content := self.content.get(key), dict):
+            raise self.damaged(key, "is missing or is not an object")
+        return Section(self.source, content, f"{self.path}{key}.")
+
+    def choice(self, key: str, *allowed: str) -> str:
+        """One of a few words."""
+        if (word := self.content.get(key)) not in allowed:
+            raise self.damaged(key, f"must be one of {', '.join(allowed)}")
+        return str(word)
+
+    def number(self, key: str) -> Number:
+        """A finite number."""
+        value: Number = self.content.get(key, math.nan)
+        is_float = type(value) is float and math.isfinite(value)
+        is_integer = type(value) is int and abs(value) < 2**127  # negative pins may pass int64
+        if not (is_float or is_integer):
+            raise self.damaged(key, "is missing or is not a number")
+        return value
+
+    def numbers(self, key: str) -> Array:
+        """A list of numbers, as int64 if all are integers."""
+        values = self.content.get(key)
+        if isinstance(values, list):
+            for code in "qd":
+                try:
+                    return np.frombuffer(array.array(code, values), code).astype(code)
+                except (TypeError, OverflowError):
+                    continue
+        raise self.damaged(key, "is missing or is not a list of numbers")
+
+    def integers(self, *keys: str) -> list[Array]:
+        """Lists of integers, all of one length."""
+        lists = [self.numbers(key) for key in keys]
+        for key, values in zip(keys, lists, strict=True):
+            beyond = (values < -COLUMN_LIMIT) | (values > COLUMN_LIMIT)
+            if values.dtype.kind != "i" or beyond.any():
+                raise self.damaged(key, "must hold integers within ±2^62")
+            if len(values) != len(lists[0]):
+                raise self.damaged(key, f"is not as long as '{keys[0]}'")
+        return [values.astype(np.int64) for values in lists]

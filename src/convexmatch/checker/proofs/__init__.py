@@ -1,0 +1,1 @@
+"""The kinds of proof. Each module checks, writes and reads one or two of them."""

@@ -1,0 +1,119 @@
+"""Bottlenecks: edges, or rows, of which no two can share a round. Each then needs its own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from convexmatch.checker.colouring import count_uses, refuse_surplus, require_usable
+from convexmatch.checker.fields import Section
+from convexmatch.checker.order import NamedRows
+from convexmatch.checker.problem import Goal, Problem, ScheduleProof
+from convexmatch.checker.proofs.clique_cover import check_clashing
+from convexmatch.checker.renumber import claim_from
+from convexmatch.errors import CertificateError
+from convexmatch.graphs.arrays.answers import Edges, Rounds
+from convexmatch.graphs.arrays.compression import Stretches
+from convexmatch.graphs.arrays.covers import Cliques
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.runtime.arrays import Array, distinct, first_true, positions_in
+from convexmatch.runtime.sorting import search, sort_keys
+
+
+@dataclass(frozen=True)
+class Bottleneck(ScheduleProof):
+    """Edges that all clash. Each may be listed as often as its demand."""
+
+    edges: Edges
+    goal: ClassVar[Goal] = "pair"
+    key = "bottleneck"
+    version = 1
+
+    def check(self, problem: Problem) -> int:
+        require_usable(problem.graph, *self.edges, "the bottleneck")
+        uses = count_uses(problem, *self.edges)
+        refuse_surplus(problem, uses, "the bottleneck")
+        if problem.has_line:
+            line = problem.line
+            _check_dependent(line, *problem.to_line(*self.edges))
+        else:
+            edges = np.flatnonzero(uses)
+            clique = Cliques.listing(np.array([len(edges)]), edges)
+            check_clashing(problem.listed, clique, "the bottleneck")
+        return len(self.edges.rows)
+
+    def write(self, problem: Problem) -> dict[str, Any]:
+        return {"bottleneck": problem.write_edges(*self.edges)}
+
+    @classmethod
+    def read(cls, problem: Problem, certificate: Section) -> Self:
+        return cls(problem.read_edges(certificate.section("bottleneck")))
+
+    def translated(self, origin: GraphRecord, problem: Problem) -> Self:
+        claim = claim_from(problem.graph, origin, *self.edges)
+        return replace(self, edges=Edges(claim.rows, claim.columns))
+
+    def bottleneck(self, problem: Problem, rounds: Rounds) -> Edges:
+        return self.edges
+
+
+class RowBottleneck(Bottleneck):
+    """One edge of each of some rows that clash, whichever columns they take."""
+
+    goal = "row"
+    version = 3
+
+    def check(self, problem: Problem) -> int:
+        graph, rows = problem.graph, self.edges.rows
+        require_usable(graph, *self.edges, "the bottleneck")
+        if graph.ranges is None:
+            network = problem.listed.network
+        else:
+            network = Stretches(graph.ranges, rows).listed().graph
+        _check_rows_clash(network, rows, graph.row_name)
+        return len(rows)
+
+
+def _check_dependent(line: NamedRows, rows: Array, columns: Array) -> None:
+    """Raise if two edges of a convex graph could share a round.
+
+    For each edge, it is enough to try the edge left of its row whose own row ends first.
+    """
+    by_column = sort_keys(columns)
+    rows, columns = by_column.arrange(rows), by_column.keys
+    ends = line.rows.last[rows]
+    left_of = search(columns, line.rows.first[rows])
+    earliest = np.minimum.accumulate(ends)[left_of - 1]
+    if (at := first_true((left_of > 0) & (earliest < columns))) is not None:
+        before = int(ends[: left_of[at]].argmin())
+        one, other = (line.describe(rows[k], columns[k]) for k in (before, at))
+        raise CertificateError(f"the bottleneck's pairs {one} and {other} could share a round")
+
+
+def _check_rows_clash(graph: Undirected, rows: Array, name: Callable[[int], str]) -> None:
+    """Raise unless every two rows are joined, or one holds all usable columns of the other."""
+    from scipy.sparse import csr_array
+
+    if len(distinct(rows)) < len(rows):
+        raise CertificateError("the bottleneck lists a row twice")
+    place = positions_in(rows, graph.vertex_count)
+    ends, far_ends = np.r_[graph.one, graph.other], np.r_[graph.other, graph.one]
+    kept = place[ends] >= 0
+    places = place[ends[kept]], far_ends[kept]
+    shape = len(rows), graph.vertex_count
+    near = csr_array((np.ones(len(places[0]), np.int64), places), shape)
+    usable = csr_array(((np.tile(graph.gains, 2) > 0)[kept].astype(np.int64), places), shape)
+    block = max(10_000_000 // max(len(rows), 1), 1)
+    sizes = usable.sum(axis=1)
+    for start in range(0, len(rows), block):
+        some = slice(start, start + block)
+        is_held = (usable[some] @ near.T).toarray() == sizes[some, None]
+        holds = (near[some] @ usable.T).toarray() == sizes
+        is_joined = near[some][:, rows].toarray() > 0
+        for one, other in np.argwhere(~(is_held | holds | is_joined))[:1]:
+            raise CertificateError(
+                f"the bottleneck's rows {name(rows[start + one])} and {name(rows[other])} "
+                "could share a round"
+            )

@@ -1,0 +1,248 @@
+"""Check a cover by cliques, in integers. A matching has at most one edge of each clique."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from convexmatch.checker.fields import Section
+from convexmatch.checker.problem import Problem, Proof
+from convexmatch.checker.renumber import claim_from
+from convexmatch.errors import CertificateError
+from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques, WeightedCliques, in_units
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    exact_sum,
+    first_true,
+    offsets_of,
+    owners,
+)
+from convexmatch.runtime.jit.kernel import helper, kernel
+from convexmatch.runtime.sorting import order_by, search, sort_keys
+
+_SOUND = -1
+_LARGEST_EXPONENT = 1200  # beyond the range of floats
+
+
+@dataclass(frozen=True)
+class CliquesProof(Proof):
+    """Cliques with multiplicities that cover each edge of any graph as often as it weighs."""
+
+    cover: WeightedCliques
+    goal = "matching"
+    key = "cliques"
+    version = 3
+
+    def check(self, problem: Problem) -> Fraction:
+        return _check_cliques(problem.listed, self.cover)
+
+    def write(self, problem: Problem) -> dict[str, Any]:
+        cliques, counts, exponent = self.cover
+        graph = problem.listed
+
+        def stored(numbers: Array, edges: Array) -> dict[str, Array]:
+            rows, columns = graph.to_stored(*graph.edge_ends(edges))
+            return {"clique": numbers, "row": rows, "column": columns}
+
+        centred = np.flatnonzero(cliques.centres != NO_CENTRE)
+        centres = stored(centred, cliques.centres[centred])
+        edges = stored(owners(cliques.sizes), cliques.edges)
+        return {
+            "cliques": {"exponent": exponent, "count": counts, "centres": centres, "edges": edges}
+        }
+
+    @classmethod
+    def read(cls, problem: Problem, certificate: Section) -> Self:
+        graph, section = problem.listed, certificate.section("cliques")
+        (counts,), exponent = section.integers("count"), section.number("exponent")
+        if not isinstance(exponent, int) or abs(exponent) > _LARGEST_EXPONENT:
+            raise section.damaged("exponent", f"must be an integer within ±{_LARGEST_EXPONENT}")
+        centred, centre_edges = _numbered_edges(graph, section.section("centres"), len(counts))
+        centres = np.full(len(counts), NO_CENTRE)
+        centres[centred] = centre_edges
+        if np.count_nonzero(centres != NO_CENTRE) < len(centred):
+            raise CertificateError("a clique has two centres")
+        clique_of, edges = _numbered_edges(graph, section.section("edges"), len(counts))
+        offsets = offsets_of(np.bincount(clique_of, minlength=len(counts)))
+        cliques = Cliques(centres, offsets, sort_keys(clique_of).arrange(edges))
+        return cls(WeightedCliques(cliques, counts, exponent))
+
+    def translated(self, origin: GraphRecord, problem: Problem) -> Self:
+        cliques, graph, origin = self.cover.cliques, problem.listed, origin.undirected
+        used = np.bincount(np.r_[cliques.edges, cliques.centres[cliques.centres != NO_CENTRE]]) > 0
+        claim = claim_from(graph, origin, *origin.edge_ends(np.flatnonzero(used)))
+        found = graph.edges.index.locate(claim.rows, claim.columns)
+        claim.refuse_stray(first_true(found < 0))
+        numbers = np.zeros(len(used), np.int64)
+        numbers[used] = found
+        return replace(self, cover=self.cover._replace(cliques=cliques.renumbered(numbers)))
+
+    def bounds_by_group(self, problem: Problem, group_of_row: Array, count: int) -> Array | None:
+        cliques, counts, exponent = self.cover
+        network = problem.listed.network
+        if exponent > 0 or network.gains.dtype.kind != "i":
+            return None
+        totals = np.zeros(count, np.int64)
+        np.add.at(totals, group_of_row[network.one[cliques.one_edge_each()]], counts)
+        return totals >> -exponent
+
+
+def _numbered_edges(graph: ListedRecord[Any], section: Section, count: int) -> tuple[Array, Array]:
+    cliques, rows, columns = section.integers("clique", "row", "column")
+    if ((cliques < 0) | (cliques >= count)).any():
+        raise CertificateError("an edge is put into a clique that has no multiplicity")
+    edges = graph.edges.index.locate(*graph.from_stored(rows, columns))
+    if (at := first_true(edges < 0)) is not None:
+        raise CertificateError(
+            f"the pair (row {rows[at]}, column {columns[at]}) of a clique is not an edge"
+        )
+    return cliques, edges
+
+
+def _check_cliques(graph: ListedRecord[Any], cover: WeightedCliques) -> Fraction:
+    """Return the weight of a cover that no matching outweighs, or raise."""
+    cliques, counts, exponent = cover
+    if (counts < 0).any() or exact_sum(counts) > INT64_MAX:
+        raise CertificateError("the multiplicities must be 0 or more, and add up to less than 2^63")
+    check_clashing(graph, cliques)
+    network = graph.network
+    gains = network.gains
+    if gains.any() and Fraction(gains.max().item()) >= cover.unit * 2**63:
+        raise CertificateError("the multiplicities are too small to cover the heaviest edge")
+    short = _paid(network, cover) < in_units(gains, exponent) if gains.any() else gains
+    if (edge := first_true(short)) is not None:
+        raise CertificateError(
+            f"the edge {graph.describe_edge(edge)} is not covered as often as it weighs"
+        )
+    return cover.weight
+
+
+def check_clashing(graph: ListedRecord[Any], cliques: Cliques, place: str = "clique {}") -> None:
+    """Raise unless each clique lists an edge once at most, and all its edges clash."""
+    edges, centres, listed = graph.network, cliques.centres, cliques.edges
+    count = graph.edge_count
+    if ((listed < 0) | (listed >= count)).any() or (
+        (centres < NO_CENTRE) | (centres >= count)
+    ).any():
+        raise CertificateError("a clique holds a pair that is not an edge of the graph")
+    # Edges at the same busy end stand together, so that they can be tested together.
+    one, other = edges.one[listed].astype(np.int64), edges.other[listed].astype(np.int64)
+    is_busier = edges.degrees[one] >= edges.degrees[other]
+    busy, calm = np.where(is_busier, one, other), np.where(is_busier, other, one)
+    clique_of = owners(cliques.sizes)
+    order = order_by(clique_of, busy * edges.vertex_count + calm)
+    listed, ends = listed[order], np.c_[busy, calm][order]
+    is_repeat = (listed[1:] == listed[:-1]) & (clique_of[1:] == clique_of[:-1])
+    if (at := first_true(is_repeat)) is not None:
+        raise CertificateError(
+            f"clique {clique_of[at]} lists {graph.describe_edge(listed[at])} twice"
+        )
+    neighbours = _Neighbours.of(edges)
+    _check_centres(graph, neighbours, centres[clique_of], listed, clique_of)
+    rest = np.empty(cliques.sizes.max(initial=0), np.int64)
+    _first_free_pair.expect(int((cliques.sizes.astype(float) ** 2).sum()))
+    at, other_at = _first_free_pair(neighbours, cliques.offsets, ends, rest)
+    if at != _SOUND:
+        pairs = f"{graph.describe_edge(listed[at])} and {graph.describe_edge(listed[other_at])}"
+        raise CertificateError(
+            f"in {place.format(clique_of[at])}, the pairs {pairs} do not interfere"
+        )
+
+
+class _Neighbours(NamedTuple):
+    """Each vertex's neighbours, in rising order."""
+
+    offsets: Array
+    vertices: Array
+
+    @classmethod
+    def of(cls, graph: Undirected) -> Self:
+        one, other = np.r_[graph.one, graph.other], np.r_[graph.other, graph.one]
+        keys = np.sort(one * np.int64(graph.vertex_count) + other)
+        return cls(offsets_of(graph.degrees), keys % max(graph.vertex_count, 1))
+
+
+def _check_centres(
+    graph: ListedRecord[Any],
+    neighbours: _Neighbours,
+    centres: Array,
+    listed: Array,
+    clique_of: Array,
+) -> None:
+    """Raise unless each listed edge clashes with all the edges that touch its clique's centre."""
+    edges, centred = graph.network, np.flatnonzero(centres != NO_CENTRE)
+    centres, listed = centres[centred], listed[centred]
+    count = np.int64(edges.vertex_count)
+    keys = owners(edges.degrees) * count + neighbours.vertices
+    is_sound = np.ones(len(listed), bool)
+    for vertex in (edges.one[centres], edges.other[centres]):
+        is_near = np.zeros(len(listed), bool)
+        for end in (edges.one[listed], edges.other[listed]):
+            is_sound &= end != vertex  # or it would count twice
+            wanted = vertex * count + end
+            is_near |= keys[np.minimum(search(keys, wanted), len(keys) - 1)] == wanted
+        is_sound &= is_near
+    if (at := first_true(~is_sound)) is not None:
+        pair, centre = graph.describe_edge(listed[at]), graph.describe_edge(centres[at])
+        raise CertificateError(
+            f"in clique {clique_of[centred[at]]}, the pair {pair} must be "
+            f"next to both ends of the centre {centre}, and touch neither"
+        )
+
+
+def _paid(graph: Undirected, cover: WeightedCliques) -> Array:
+    """For each edge, the sum of the counts of its cliques."""
+    cliques, counts, _ = cover
+    is_centred = cliques.centres != NO_CENTRE
+    as_centre = np.zeros(len(graph.one), np.int64)
+    np.add.at(as_centre, cliques.centres[is_centred], counts[is_centred])
+    at_vertex = np.zeros(graph.vertex_count, np.int64)
+    np.add.at(at_vertex, graph.one, as_centre)
+    np.add.at(at_vertex, graph.other, as_centre)
+    paid: Array = at_vertex[graph.one] - as_centre + at_vertex[graph.other]
+    np.add.at(paid, cliques.edges, np.repeat(counts, cliques.sizes))
+    return paid
+
+
+@kernel
+def _first_free_pair(
+    neighbours: _Neighbours, offsets: Array, ends: Array, rest: Array
+) -> tuple[int, int]:
+    """The places of two edges of one clique that do not clash, or _SOUND twice.
+
+    `rest` holds the later edges that the first end of an edge does not reach; its second must.
+    """
+    for clique in range(len(offsets) - 1):
+        start, stop, count = offsets[clique], offsets[clique + 1], 0
+        for at in range(start, stop):
+            if at == start or ends[at, 0] != ends[at - 1, 0]:
+                count = 0
+                for later in range(at + 1, stop):
+                    if not _reaches(neighbours, ends[at, 0], ends[later, 0], ends[later, 1]):
+                        rest[count] = later
+                        count += 1
+            for k in range(count):
+                if not _reaches(neighbours, ends[at, 1], ends[rest[k], 0], ends[rest[k], 1]):
+                    return at, int(rest[k])
+    return _SOUND, _SOUND
+
+
+@helper
+def _reaches(neighbours: _Neighbours, vertex: int, one: int, other: int) -> bool:
+    """Whether a vertex is next to an end of an edge. An end is next to the other end."""
+    for end in (one, other):
+        low, high = neighbours.offsets[vertex], neighbours.offsets[vertex + 1]
+        while low < high:
+            middle = (low + high) >> 1
+            if neighbours.vertices[middle] == end:
+                return True
+            if neighbours.vertices[middle] < end:
+                low = middle + 1
+            else:
+                high = middle
+    return False

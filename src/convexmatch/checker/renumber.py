@@ -1,0 +1,93 @@
+"""Bring an answer for one graph into the ids of another that should be the same."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.checker.problem import Goal, Problem
+from convexmatch.errors import CertificateError, quoted
+from convexmatch.graphs.arrays.adjacency import Arrangement
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.edge_list import BipartiteRecord
+from convexmatch.graphs.labels import Side
+from convexmatch.graphs.lookup import Claim
+from convexmatch.runtime.arrays import Array
+
+
+def claim_from(graph: GraphRecord, origin: GraphRecord, rows: Array, columns: Array) -> Claim:
+    """Turn edges of the graph `origin` into pairs of the graph to check them against."""
+    if origin is graph:
+        ids = rows, columns
+    elif _correspond_by_index(graph, origin):
+        ids = graph.ids(*origin.vertex_indices(rows, columns))
+    else:
+        ids = graph.find(origin.row_side.name(rows), origin.column_side.name(columns))
+    return Claim(*ids, lambda pair: origin.describe(rows[pair], columns[pair]))
+
+
+def claim_from_labels(graph: GraphRecord, pairs: Any) -> Claim:
+    """Plain `(row, column)` labels, as edges of the graph."""
+    try:
+        listed = pairs.tolist() if isinstance(pairs, np.ndarray) else list(pairs)
+        rows = [row for row, _ in listed]
+        columns = [column for _, column in listed]
+    except (TypeError, ValueError):
+        raise CertificateError("the matching must be a list of (row, column) pairs") from None
+    return Claim(*graph.find(rows, columns), lambda pair: quoted((rows[pair], columns[pair])))
+
+
+def problem_from(
+    graph: GraphRecord, goal: Goal, origin: GraphRecord | None, order: Arrangement | None
+) -> Problem:
+    """State a problem on a graph, with an order that was found for the graph `origin`."""
+    if order is None or origin is None or origin is graph:
+        return Problem.in_order(graph, goal, order)
+    if not graph.undirected.has_sides or graph.has_further_conflicts:
+        return Problem(graph, goal, order)  # no order can hold, and the check says why
+    listed = graph.as_bipartite()
+    vertex = _corresponding_vertices(listed, origin.as_bipartite())
+    return Problem(
+        graph if graph.is_directed else listed,
+        goal,
+        Arrangement(vertex[order.rows], vertex[order.columns]),
+    )
+
+
+class _VertexRange(NamedTuple):
+    """One side of a bipartite graph, as the `size` vertices from `start` on."""
+
+    side: Side
+    start: int
+    size: int
+
+
+def _sides_of(graph: BipartiteRecord) -> tuple[_VertexRange, _VertexRange]:
+    rows = _VertexRange(graph.row_side, 0, graph.row_count)
+    columns = _VertexRange(graph.column_side, graph.row_count, graph.column_count)
+    return rows, columns
+
+
+def _corresponding_vertices(graph: BipartiteRecord, origin: BipartiteRecord) -> Array:
+    """For each vertex of `origin`, that of `graph`, or -1."""
+    by_index = _correspond_by_index(graph, origin)
+    vertices = []
+    for source, same_side in zip(_sides_of(origin), _sides_of(graph), strict=True):
+        ids = np.arange(source.size)
+        found = np.full(source.size, -1)
+        # An unmarked node may have come out on the other side.
+        for target in _sides_of(graph) if graph.one_name_space else [same_side]:
+            if by_index:
+                there = target.side.locate(source.side.index(ids))
+            else:
+                there = target.side.find(source.side.name(ids))
+            found = np.where((there >= 0) & (there < target.size), there + target.start, found)
+        vertices.append(found)
+    return np.concatenate(vertices)
+
+
+def _correspond_by_index(graph: GraphRecord, origin: GraphRecord) -> bool:
+    """Whether vertices correspond by their place in the input. If not, they do by label."""
+    if graph.ranges is not None:  # its labels may repeat
+        return origin.ranges is not None or origin.row_side is graph.row_side
+    same_rows = graph.row_side.same_labels(origin.row_side)
+    return same_rows and graph.column_side.same_labels(origin.column_side)

@@ -1,0 +1,113 @@
+"""The one way from a claim to a status: check the answer, check the proof, and compare the two."""
+
+import math
+import sys
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple, TypeAlias, cast
+
+import numpy as np
+
+from convexmatch.checker.colouring import check_rounds, rounds_for_cap
+from convexmatch.checker.matching import check_matching, same_weight, total
+from convexmatch.checker.problem import Goal, Problem, Proof
+from convexmatch.errors import CertificateError
+from convexmatch.graphs.lookup import Claim
+from convexmatch.runtime.arrays import Array, Number
+from convexmatch.runtime.messages import report
+
+Status: TypeAlias = Literal["certified", "optimal", "feasible"]
+
+
+class Verdict(NamedTuple):
+    """The value of a valid answer, and how far from the best it may be.
+
+    `proved` is the bound of the checked proof. `bound` is that, or a search's if it is tighter.
+    """
+
+    value: Number
+    proved: Number
+    bound: Number
+
+    @property
+    def status(self) -> Status:
+        """How far the answer can be trusted."""
+        return cast(Status, status_of(*self).item())
+
+
+def status_of(value: Any, proved: Any, bound: Any) -> Array:
+    """Return the status for the fields of a verdict, which may be arrays with one entry a group."""
+    without_proof = np.where(value == bound, "optimal", "feasible")
+    return np.where(value == proved, "certified", without_proof)
+
+
+def check(
+    problem: Problem, answer: Any, proof: Proof | None = None, searched: Number | None = None
+) -> Verdict:
+    """Check an answer and any proof against a problem. Raise CertificateError if either is wrong.
+
+    The answer is a Claim for a matching, and Rounds for a schedule. `searched` is a bound from
+    an exact search, which is taken on trust. It can make an answer optimal, but never certified.
+    """
+    report("Checking")
+    problem = replace(problem)  # a copy, so that what the checkers cache on it is freed
+    if proof is not None and proof.goal != problem.goal:
+        raise CertificateError("the proof is for another question than the one that is asked")
+    if problem.goal == "matching":
+        verdict = _of_matching(problem, answer, proof, searched)
+        is_sound = verdict.value <= verdict.bound
+    else:
+        rounds = check_rounds(problem, answer)
+        proved = max(0 if proof is None else int(proof.check(problem)), rounds_for_cap(problem))
+        verdict = Verdict(rounds, proved, max(proved, searched or 0))
+        is_sound = verdict.value >= verdict.bound
+    if not is_sound:
+        raise CertificateError(f"the answer, {verdict.value}, is better than the bound allows")
+    return verdict
+
+
+def require_certified(goal: Goal, verdict: Verdict) -> None:
+    """Raise CertificateError unless the proof meets the answer."""
+    if verdict.status == "certified":
+        return
+    if goal != "matching":
+        raise CertificateError(
+            f"the proof shows that {verdict.proved:,} rounds are needed, "
+            f"which does not prove {verdict.value:,} the fewest"
+        )
+    if verdict.proved == math.inf:
+        raise CertificateError("it claims to be certified, but holds no cover")
+    raise CertificateError(
+        f"the cover does not prove the matching optimal: the matching has weight {verdict.value}, "
+        f"but the cover allows {verdict.proved}"
+    )
+
+
+def _of_matching(
+    problem: Problem, claim: Claim, proof: Proof | None, searched: Number | None
+) -> Verdict:
+    """Proofs and searches leave out the pins that weigh less than 0, which every answer has."""
+    graph = problem.graph
+    weight = gain = check_matching(graph, claim)
+    if graph.pins is not None:
+        weights = graph.weights_of(claim.rows, claim.columns)
+        gain = total(weights[(weights > 0) | ~np.isin(claim.rows, graph.pins.rows)])
+
+    def with_pins(bound: Number) -> Number:
+        if same_weight(gain, bound, graph.row_count):
+            return weight
+        raised = bound if gain == weight else weight + (bound - gain)
+        return math.nextafter(raised, math.inf) if raised == weight else raised
+
+    proved = math.inf
+    if proof is not None:
+        proved = with_pins(_as_weight(proof.check(problem), is_whole=isinstance(weight, int)))
+    bound = proved if searched is None else min(proved, with_pins(searched))
+    return Verdict(weight, proved, bound)
+
+
+def _as_weight(bound: Number | Fraction, *, is_whole: bool) -> Number:
+    """Turn an exact bound into one on a sum of weights, which may be known to be an integer."""
+    if bound >= sys.float_info.max:
+        return math.inf
+    return math.floor(bound) if is_whole else float(bound)

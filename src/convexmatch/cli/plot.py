@@ -1,0 +1,64 @@
+"""The flags --plot and --window."""
+
+import contextlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Annotated
+
+import typer
+
+from convexmatch.cli.context import Job
+from convexmatch.errors import InputError, NotConvexError
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.io.output.destination import save_all
+from convexmatch.io.table.values import flag_table, read_column
+from convexmatch.plotting import figures
+
+PlotFile = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Draw the result as .png, .svg or .pdf.")
+]
+Window = Annotated[
+    tuple[str, str] | None, typer.Option(metavar="LOW HIGH", help="Zoom --plot to this stretch.")
+]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The picture that a command was asked for, if any."""
+
+    job: Job
+    path: str | None
+    window: tuple[str, str] | None = None
+
+    def __post_init__(self) -> None:
+        if self.path is None and self.window:
+            raise InputError("--window zooms a picture; give --plot FILE too")
+        if self.path is not None:
+            if self._format not in figures.FORMATS:
+                raise InputError(f"cannot draw {self.path}: name a .png, .svg or .pdf file")
+            figures.require_matplotlib()
+
+    @property
+    def _format(self) -> str:
+        return (self.path or "").rpartition(".")[2].lower()
+
+    def files(
+        self, graph: GraphRecord, result: figures.Result | None
+    ) -> dict[str, Iterable[bytes]]:
+        """The file to save, by its name."""
+        if self.path is None:
+            return {}
+        window = None
+        if self.window:
+            window = read_column(flag_table("--window", self.window), self.job.options, 0).array
+        picture = figures.picture(graph, result, window, self._format)
+        return {self.path: [picture]}
+
+    @contextlib.contextmanager
+    def or_obstruction(self, graph: GraphRecord) -> Iterator[None]:
+        """If the graph turns out to have no order, draw the reason instead."""
+        try:
+            yield
+        except NotConvexError as error:
+            save_all(self.files(graph, error))
+            raise

@@ -1,1 +1,0 @@
-"""The bare arrays. They are all that the algorithms and the checkers see."""

@@ -1,1 +1,0 @@
-"""From bytes to a table to a graph, and from results back to bytes."""

@@ -1,1 +1,0 @@
-"""From proofs to bytes, and back."""

@@ -1,1 +1,0 @@
-"""Lists of edges, matrices, and the formats of graph libraries."""

@@ -1,1 +1,0 @@
-"""Tables of pairs: pins, bans and plans."""

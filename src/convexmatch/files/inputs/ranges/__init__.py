@@ -1,1 +1,0 @@
-"""Tables of ranges and points, and the genomic formats."""

@@ -1,1 +1,0 @@
-"""From bytes to a table of cells. Nothing here knows of graphs."""

@@ -1,1 +1,0 @@
-"""Other libraries' graphs, one file a family."""

@@ -1,0 +1,1 @@
+"""Graphs, answers and proofs as plain arrays, without labels."""

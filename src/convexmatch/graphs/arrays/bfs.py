@@ -1,0 +1,69 @@
+"""Breadth-first search: the components of a graph, and whether each has two sides."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.jit.kernel import kernel
+
+
+class Layers(NamedTuple):
+    """The result of a breadth-first search.
+
+    `order` lists the vertices, component after component. The other arrays have an entry for each
+    vertex.
+    """
+
+    order: Array
+    component: Array
+    depth: Array
+    parent: Array
+
+    def odd_edges(self, graph: Undirected) -> Array:
+        """The edges within a layer. Each closes an odd cycle."""
+        return np.flatnonzero(self.depth[graph.one] == self.depth[graph.other])
+
+    def cycle_through(self, one: int, other: int) -> list[int]:
+        """The vertices of the odd cycle that an edge within a layer closes, from the top down."""
+        left, right = [one], [other]
+        while left[-1] != right[-1]:
+            left.append(int(self.parent[left[-1]]))
+            right.append(int(self.parent[right[-1]]))
+        return left[::-1] + right[:-1]
+
+    @property
+    def roots(self) -> Array:
+        """For each vertex, the vertex at which the search of its component began."""
+        firsts: Array = self.order[self.depth[self.order] == 0]
+        return firsts[self.component]
+
+
+def breadth_first_search(graph: Undirected, roots: Array | None = None) -> Layers:
+    """Search each component from the first of the `roots` that lies in it; by default, of all."""
+    found = Layers(*np.full((4, graph.vertex_count), -1))
+    offsets, neighbours, _ = graph.incidence
+    _search(offsets, neighbours, np.arange(graph.vertex_count) if roots is None else roots, found)
+    return found
+
+
+@kernel
+def _search(offsets: Array, neighbours: Array, roots: Array, found: Layers) -> None:
+    """Fill `found`, whose depths must all be -1, with a search from each root in turn."""
+    order, component, depth, parent = found
+    done = reached = components = 0
+    for place in range(len(roots)):
+        root = roots[place]
+        if depth[root] >= 0:
+            continue
+        order[reached], depth[root], reached = root, 0, reached + 1
+        while done < reached:
+            vertex, done = order[done], done + 1
+            component[vertex] = components
+            for at in range(offsets[vertex], offsets[vertex + 1]):
+                other = neighbours[at]
+                if depth[other] < 0:
+                    order[reached], reached = other, reached + 1
+                    depth[other], parent[other] = depth[vertex] + 1, vertex
+        components += 1

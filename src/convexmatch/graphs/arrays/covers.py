@@ -1,0 +1,255 @@
+"""The stored forms of a chain cover."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from convexmatch.graphs.arrays.intervals import FEWER_EDGES, Rows
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.runtime.arrays import Array, Number, exact_sum, offsets_of, owners, runs
+from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.sorting import Sorted, order_by, sort_keys
+
+_PIECES_PER_BATCH = 500_000
+NO_CENTRE = -1
+
+
+@dataclass(frozen=True)
+class Levels:
+    """A weighted cover: the level at which each edge's span begins, row after row.
+
+    It changes only a few times along a row, so it is kept as stretches: `lengths[k]` edges in turn
+    have `level[k]`.
+    """
+
+    lengths: Array
+    level: Array
+    total: Number
+    form: ClassVar[str] = "levels"
+
+    @classmethod
+    def of_table(cls, table: Array, total: Number) -> Levels:
+        """From a level for each edge."""
+        begins = np.ones(len(table), bool)
+        np.not_equal(table[1:], table[:-1], out=begins[1:])
+        starts = np.flatnonzero(begins)
+        return Levels(np.diff(starts, append=len(table)), table[starts], total)
+
+    def as_table(self, work: str) -> Array:
+        """A level for each edge. `work` names the purpose, if they are too many."""
+        count = exact_sum(self.lengths)
+        require_memory(8 * count, f"{work} {count:,} edges", FEWER_EDGES)
+        return np.repeat(self.level, self.lengths)
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A weighted cover in about one entry a row: edges, each with the level at which its span ends.
+
+    The span of any edge begins at the highest `top` among the steps that precede it.
+    """
+
+    row: Array
+    column: Array
+    top: Array
+    total: Number
+    form: ClassVar[str] = "steps"
+
+
+class Chains(ABC):
+    """Chains numbered from 0, which can be written out as pieces a few at a time."""
+
+    form: ClassVar[str]  # how they are stored, which is also their field in a certificate
+
+    @property
+    @abstractmethod
+    def weight(self) -> Number:
+        """The sum of the multiplicities."""
+
+    @property
+    @abstractmethod
+    def multiplicities(self) -> Array:
+        """How often each chain counts."""
+
+    @property
+    @abstractmethod
+    def offsets(self) -> Array:
+        """At most how many pieces come before each chain, and last of all their total."""
+
+    @property
+    @abstractmethod
+    def edge_count(self) -> int:
+        """At most how many edges the chains hold together."""
+
+    @abstractmethod
+    def pieces(self, start: int, stop: int) -> Pieces:
+        """The pieces of the chains from `start` to before `stop`, ordered by chain."""
+
+    def batches(self) -> Iterator[Pieces]:
+        """All pieces, in parts of bounded size that hold whole chains."""
+        start, offsets = 0, self.offsets
+        while start < len(offsets) - 1:
+            stop = int(np.searchsorted(offsets[:-1], offsets[start] + _PIECES_PER_BATCH))
+            yield self.pieces(start, stop)
+            start = stop
+
+
+@dataclass(frozen=True)
+class Pieces(Chains):
+    """Piece k puts the columns `first[k]..last[k]` of `row[k]` into `chain[k]`."""
+
+    chain: Array
+    row: Array
+    first: Array
+    last: Array
+    form: ClassVar[str] = "pieces"
+
+    def select(self, which: Array | slice) -> Pieces:
+        """Some of the pieces."""
+        return Pieces(self.chain[which], self.row[which], self.first[which], self.last[which])
+
+    @classmethod
+    def none(cls) -> Pieces:
+        """No pieces at all."""
+        return cls(*np.empty((4, 0), np.int64))
+
+    @property
+    def edge_count(self) -> int:
+        return Rows.plain(self.first, self.last).edge_count
+
+    @cached_property
+    def _by_chain(self) -> Sorted:
+        return sort_keys(self.chain)
+
+    @cached_property
+    def offsets(self) -> Array:
+        keys = self._by_chain.keys
+        starts = np.ones(len(keys) + 1, bool)
+        np.not_equal(keys[1:], keys[:-1], out=starts[1:-1])
+        return np.flatnonzero(starts)
+
+    @property
+    def weight(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def multiplicities(self) -> Array:
+        return np.broadcast_to(1, self.weight)
+
+    def pieces(self, start: int, stop: int) -> Pieces:
+        bounds = self.offsets[start : stop + 1]
+        chosen = self._by_chain.source(np.arange(bounds[0], bounds[-1]))
+        chain = np.repeat(np.arange(start, stop), np.diff(bounds))
+        return Pieces(chain, self.row[chosen], self.first[chosen], self.last[chosen])
+
+
+class Cliques(NamedTuple):
+    """Clique k holds `edges[offsets[k]:offsets[k + 1]]`, and all edges that touch `centres[k]`.
+
+    A centre is an edge, or NO_CENTRE. It keeps a clique short that holds all the edges of a hub.
+    """
+
+    centres: Array
+    offsets: Array
+    edges: Array
+
+    @classmethod
+    def around(cls, centres: Array) -> Cliques:
+        """For each of some edges, the clique of all edges that touch it."""
+        return cls(centres, np.zeros(len(centres) + 1, np.int64), np.empty(0, np.int64))
+
+    @classmethod
+    def listing(cls, sizes: Array, edges: Array) -> Cliques:
+        """Cliques that are given edge by edge, one after another."""
+        return cls(np.full(len(sizes), NO_CENTRE), offsets_of(sizes), edges)
+
+    @property
+    def sizes(self) -> Array:
+        """How many edges each clique lists."""
+        return np.diff(self.offsets)
+
+    def select(self, which: Array) -> Cliques:
+        """Some of the cliques."""
+        sizes = self.sizes[which]
+        edges = self.edges[runs(self.offsets[:-1][which], sizes)]
+        return Cliques(self.centres[which], offsets_of(sizes), edges)
+
+    def plus(self, others: Cliques) -> Cliques:
+        """These cliques and then others."""
+        return Cliques(
+            np.r_[self.centres, others.centres],
+            np.r_[self.offsets, others.offsets[1:] + self.offsets[-1]],
+            np.r_[self.edges, others.edges],
+        )
+
+    def one_edge_each(self) -> Array:
+        """An edge of each clique, none of which may be empty."""
+        edges = self.centres.copy()
+        is_listed = edges == NO_CENTRE
+        edges[is_listed] = self.edges[self.offsets[:-1][is_listed]]
+        return edges
+
+    def renumbered(self, original_edges: Array) -> Cliques:
+        """The cliques of a subgraph, in the edges of the graph."""
+        centres = np.where(self.centres == NO_CENTRE, NO_CENTRE, original_edges[self.centres])
+        return Cliques(centres, self.offsets, original_edges[self.edges])
+
+    def members(self, graph: Undirected) -> tuple[Array, Array]:
+        """Every edge that is worth anything, with its clique, clique after clique."""
+        centred = np.flatnonzero(self.centres != NO_CENTRE)
+        centres = self.centres[centred]
+        ends = np.r_[graph.one[centres], graph.other[centres]]
+        degrees = graph.degrees[ends]
+        cliques = np.repeat(np.r_[centred, centred], degrees)
+        edges = graph.incidence.edges[runs(graph.incidence.offsets[ends], degrees)]
+        elsewhere = edges != self.centres[cliques]  # a centre is at both of its ends
+        cliques = np.r_[centred, cliques[elsewhere], owners(self.sizes)]
+        edges = np.r_[centres, edges[elsewhere], self.edges]
+        order = order_by(cliques, edges)
+        order = order[graph.gains[edges[order]] > 0]
+        return cliques[order], edges[order]
+
+    def spelt_out(self, which: Array, graph: Undirected) -> Cliques:
+        """The same cliques, of which some list all their edges and have no centre."""
+        chosen = np.flatnonzero(which)
+        places, members = self.select(chosen).members(graph)
+        cliques = owners(self.sizes)
+        by_clique = sort_keys(np.r_[cliques[~which[cliques]], chosen[places]])
+        edges = by_clique.arrange(np.r_[self.edges[~which[cliques]], members])
+        offsets = offsets_of(np.bincount(by_clique.keys, minlength=len(which)))
+        return Cliques(np.where(which, NO_CENTRE, self.centres), offsets, edges)
+
+
+class WeightedCliques(NamedTuple):
+    """A cover by cliques. Clique k has the multiplicity `counts[k] * 2**exponent`."""
+
+    cliques: Cliques
+    counts: Array
+    exponent: int
+
+    @property
+    def unit(self) -> Fraction:
+        """What one count stands for."""
+        return Fraction(2) ** self.exponent
+
+    @property
+    def weight(self) -> Fraction:
+        """The sum of the multiplicities."""
+        return exact_sum(self.counts) * self.unit
+
+
+def in_units(gains: Array, exponent: int) -> Array:
+    """How many counts of `2**exponent` each edge needs. They must fit in int64."""
+    if gains.dtype.kind == "f":
+        counts: Array = np.maximum(np.ceil(np.ldexp(gains, -exponent)), gains > 0)
+        return counts.astype(np.int64)
+    if exponent <= 0:
+        return gains << -exponent
+    return -(-gains >> min(exponent, 63))

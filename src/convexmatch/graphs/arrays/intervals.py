@@ -1,0 +1,306 @@
+"""The bare arrays of a convex graph, which the algorithms and the checkers work on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.graphs.arrays.weights import check_weights
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    Number,
+    exact_sum,
+    offsets_of,
+    owners,
+    read_only,
+    runs,
+)
+from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.sorting import order_by, search
+
+COLUMN_LIMIT = 2**62
+_FEW = 50_000  # more rows are compiled for in any case
+FEWER_EDGES = "give only the points that matter with --points"
+
+
+class Segments(NamedTuple):
+    """The columns `first[k]..last[k]` of `row[k]`, by row and from left to right. None is empty."""
+
+    row: Array
+    first: Array
+    last: Array
+
+    @classmethod
+    def tidy(cls, row: Array, first: Array, last: Array) -> Segments:
+        """Disjoint stretches in any order, some of which may be empty."""
+        kept = np.flatnonzero(first <= last)
+        if not (np.diff(row[kept]) > 0).all():
+            kept = kept[order_by(row[kept], first[kept])]
+        return cls(*(values[kept].astype(np.int64, copy=False) for values in (row, first, last)))
+
+    @classmethod
+    def of_edges(cls, rows: Array, columns: Array) -> Segments:
+        """Edges that come by row and from left to right."""
+        opens = np.ones(len(rows), bool)
+        opens[1:] = (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1] + 1)
+        closes = np.roll(opens, -1)
+        return cls.tidy(rows[opens], columns[opens], columns[closes])
+
+    def select(self, which: Array) -> Segments:
+        """Some of the segments."""
+        return Segments(self.row[which], self.first[which], self.last[which])
+
+    def hold(self, rows: Array, columns: Array) -> Array:
+        """Whether each of some edges lies in a segment."""
+        if not len(self.row):
+            return np.zeros(len(rows), bool)
+        # A binary search, for all edges at once, for the row's last segment that starts in time.
+        segment = search(self.row, rows)
+        stop = search(self.row, rows, after_ties=True)
+        final = len(self.row) - 1
+        most_in_a_row = int((stop - segment).max(initial=0))
+        for power in reversed(range(most_in_a_row.bit_length())):
+            ahead = segment + (1 << power)
+            starts_in_time = (ahead < stop) & (self.first[np.minimum(ahead, final)] <= columns)
+            segment = np.where(starts_in_time, ahead, segment)
+        held: Array = segment < stop
+        segment = np.minimum(segment, final)
+        held &= (self.first[segment] <= columns) & (columns <= self.last[segment])
+        return held
+
+    def without_columns(self, first: Array, last: Array) -> Segments:
+        """The segments less some stretches of columns, which may overlap."""
+        if not len(first):
+            return self
+        order = np.argsort(first)
+        gap_first = np.r_[-INT64_MAX, np.maximum.accumulate(last[order]) + 1]
+        gap_last = np.r_[first[order] - 1, INT64_MAX]
+        is_gap = gap_first <= gap_last
+        gap_first, gap_last = gap_first[is_gap], gap_last[is_gap]
+
+        earliest_gap = search(gap_last, self.first)
+        counts = search(gap_first, self.last, after_ties=True) - earliest_gap
+        require_memory(
+            60 * int(counts.sum()), "cutting the banned columns out of every row", "ban fewer"
+        )
+        gap = runs(earliest_gap, counts)
+        copies = self.select(owners(counts))
+        first = np.maximum(copies.first, gap_first[gap])
+        last = np.minimum(copies.last, gap_last[gap])
+        return Segments(copies.row, first, last)
+
+    def without_edges(self, rows: Array, columns: Array) -> Segments:
+        """The segments less single edges."""
+        held = self.hold(rows, columns)
+        if not held.any():
+            return self
+        rows, columns = np.unique([rows[held], columns[held]], axis=1)
+        # Each edge ends one segment and starts another. In order, starts and ends pair up.
+        row = np.r_[self.row, rows]
+        first = np.r_[self.first, columns + 1]
+        last = np.r_[self.last, columns - 1]
+        by_first, by_last = order_by(row, first), order_by(row, last)
+        return Segments.tidy(row[by_first], first[by_first], last[by_last])
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Row i holds the columns `first[i]..last[i]`, which share a type.
+
+    An edge weighs its entry of `weights`, where the row's entries begin at `starts[i]`, plus
+    `row_weights[i]`; either may be missing. With `row_weights`, an entry is a column's, and rows
+    share it. No weight is above `weight_bound`.
+
+    Only the edges in the `usable` segments, if there are such, may be chosen. All edges interfere.
+    """
+
+    first: Array
+    last: Array
+    weights: Array | None
+    starts: Array
+    weight_bound: Number = 1
+    row_weights: Array | None = None
+    usable: Segments | None = None
+
+    @classmethod
+    def plain(cls, first: Array, last: Array) -> Rows:
+        """Rows without weights."""
+        return cls(first, last, None, np.empty(0, np.int64))
+
+    @classmethod
+    def with_weights(cls, first: Array, last: Array, weights: Array) -> Rows:
+        """Rows with int64 or float64 weights, row after row. Bad weights are refused."""
+        offsets = offsets_of(last - first + 1)
+        return cls(first, last, read_only(weights), offsets[:-1], check_weights(weights, offsets))
+
+    @property
+    def weighted(self) -> bool:
+        """Whether the edges have weights."""
+        return self.weights is not None or self.row_weights is not None
+
+    @property
+    def has_implicit_weights(self) -> bool:
+        """Whether what an edge is worth is worked out, rather than listed or the same for all."""
+        return self.row_weights is not None or self.usable is not None
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The type of the weights."""
+        given = self.weights if self.row_weights is None else self.row_weights
+        return np.dtype(np.int64) if given is None else given.dtype
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    # Arcs has the next five too, so that code for ranges need not ask whether they wrap round.
+
+    @property
+    def rows(self) -> Rows:
+        """The rows with unrolled columns. On a line these are the rows themselves."""
+        return self
+
+    def unrolled(self, rows: Array, columns: Array) -> Array:
+        """Return the columns unchanged, as no row on a line wraps round."""
+        return columns
+
+    def wrapped(self, rows: Array, unrolled: Array) -> Array:
+        """Return the columns unchanged, as no row on a line wraps round."""
+        return unrolled
+
+    def split(self, segments: Segments) -> Segments:
+        """Return the segments unchanged, as no row on a line wraps round."""
+        return segments
+
+    def holds(self, rows: Array, columns: Array) -> Array:
+        """Whether each of some existing rows holds its column."""
+        held: Array = (self.first[rows] <= columns) & (columns <= self.last[rows])
+        return held
+
+    @property
+    def whole_segments(self) -> Segments:
+        """One segment for each row that has edges, whether they are usable or not."""
+        return Segments.tidy(np.arange(len(self)), self.first, self.last)
+
+    @property
+    def edge_count(self) -> int:
+        """The number of edges, exact even past int64."""
+        return exact_sum(self.last) - exact_sum(self.first) + len(self)
+
+    @property
+    def usable_edge_count(self) -> int:
+        """The number of edges that may be chosen."""
+        return Rows.plain(self.segments.first, self.segments.last).edge_count
+
+    @property
+    def has_usable_edges(self) -> bool:
+        """Whether any edge may be chosen."""
+        if self.usable is not None:
+            return len(self.usable.row) > 0
+        return bool((self.first <= self.last).any())
+
+    @property
+    def lengths(self) -> Array:
+        """The edges in each row. Only for graphs whose edges could be listed."""
+        lengths: Array = self.last - self.first + 1
+        return lengths
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        """The first and the last column that any row holds."""
+        filled = self.first <= self.last
+        if not filled.any():
+            return 0, -1
+        return int(self.first[filled].min()), int(self.last[filled].max())
+
+    @property
+    def segments(self) -> Segments:
+        """The usable segments: whole rows, unless some edges are not usable."""
+        return self.usable or self.whole_segments
+
+    def usable_by_weight(self) -> Rows:
+        """Rows whose weights say only which edges are usable, as rows with usable segments."""
+        if self.weights is None:
+            return self
+        rows, columns = self.edges()
+        positive = self.weights > 0
+        return replace(
+            self.unweighted(), usable=Segments.of_edges(rows[positive], columns[positive])
+        )
+
+    def mirrored(self) -> Rows:
+        """The rows with every column negated. The weights are listed backwards."""
+        mirror = replace(self, first=-self.last, last=-self.first)
+        if self.usable is not None:
+            usable = Segments.tidy(self.usable.row, -self.usable.last, -self.usable.first)
+            mirror = replace(mirror, usable=usable)
+        if self.weights is not None:
+            starts = len(self.weights) - self.starts - self.lengths
+            mirror = replace(mirror, weights=read_only(self.weights[::-1].copy()), starts=starts)
+        return mirror
+
+    def unweighted(self) -> Rows:
+        """The same rows without their weights."""
+        return replace(Rows.plain(self.first, self.last), usable=self.usable)
+
+    def select(self, which: Array) -> Rows:
+        """Some of the rows, with all their edges usable. `weights` is shared, not copied."""
+        starts = self.starts if self.weights is None else self.starts[which]
+        row_weights = None if self.row_weights is None else self.row_weights[which]
+        first, last = self.first[which], self.last[which]
+        return Rows(first, last, self.weights, starts, self.weight_bound, row_weights)
+
+    def clipped(self, low: int, high: int) -> Rows:
+        """The rows within `low..high`. Select only those that are not left empty."""
+        first = np.maximum(self.first, low)
+        starts = self.starts if self.weights is None else self.starts + (first - self.first)
+        return replace(self, first=first, last=np.minimum(self.last, high), starts=starts)
+
+    def with_edge_weights(self, work: str) -> Rows:
+        """The rows with a weight for each edge, row after row. One that is not usable weighs 0."""
+        if not self.has_implicit_weights:
+            return self
+        if self.row_weights is not None and self.weights is None and self.usable is None:
+            self.require_room(8, work)
+            weights = np.repeat(self.row_weights, self.lengths)
+        else:
+            self.require_room(64, work)
+            rows, columns = self.edges()
+            weights = self.weights_of(rows, columns)
+            if self.usable is not None:
+                weights = weights * self.usable.hold(rows, columns)
+        starts = offsets_of(self.lengths)[:-1]
+        return Rows(self.first, self.last, read_only(weights), starts, self.weight_bound)
+
+    @property
+    def effort(self) -> int:
+        """About how many steps a sweep over few rows takes, from how much they overlap."""
+        if len(self) > _FEW:
+            return len(self)
+        started_by_each_end = np.sort(self.first).searchsorted(self.last, "right")
+        overlaps = max(int(started_by_each_end.sum()) - len(self) ** 2 // 2, 0)
+        weights_read = 0 if self.weights is None else self.edge_count
+        return len(self) + (overlaps + weights_read) // 40
+
+    def require_room(self, bytes_per_edge: int, work: str) -> None:
+        """Refuse `work` on every edge if there are too many."""
+        count = self.edge_count
+        require_memory(count * bytes_per_edge, f"{work} {count:,} edges", FEWER_EDGES)
+
+    def edges(self) -> tuple[Array, Array]:
+        """The row and the column of every edge, row after row."""
+        self.require_room(32, "listing")
+        return owners(self.lengths), runs(self.first, self.lengths)
+
+    def weights_of(self, rows: Array, columns: Array) -> Array:
+        """The weights of some edges; ones, if the rows have none."""
+        if self.weights is None:
+            if self.row_weights is None:
+                return np.ones(len(rows), np.int64)
+            return self.row_weights[rows]
+        weights: Array = self.weights[self.starts[rows] + (columns - self.first[rows])]
+        if self.row_weights is not None:
+            weights = weights + self.row_weights[rows]
+        return weights

@@ -1,0 +1,180 @@
+"""The bare arrays of any undirected graph."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.runtime.arrays import Array, Number, distinct, offsets_of, positions_in
+from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.messages import report
+from convexmatch.runtime.sorting import lookup, search, sort_keys
+
+
+class EdgeIndex:
+    """Edges between first ends below `height` and second ends below `width`, sorted for search."""
+
+    def __init__(self, first: Array, second: Array, height: int, width: int) -> None:
+        self._height = height
+        self._width = np.int64(width)
+        self._sorted = sort_keys(first * self._width + second)
+
+    def find(self, first: Array, second: Array) -> Array:
+        """The position of each of some edges."""
+        places = search(self._sorted.keys, first * self._width + second)
+        return self._sorted.source(places)
+
+    def locate(self, first: Array, second: Array) -> Array:
+        """The same for any pairs, with -1 for one that is no edge."""
+        keys = self._sorted.keys
+        if not len(keys):
+            return np.full(len(first), -1)
+        in_range = (first >= 0) & (first < self._height) & (second >= 0) & (second < self._width)
+        wanted = np.where(in_range, first * self._width + second, -1)
+        places = np.minimum(search(keys, wanted), len(keys) - 1)
+        return np.where(keys[places] == wanted, self._sorted.source(places), -1)
+
+
+class Incidence(NamedTuple):
+    """Vertex v has the `neighbours` from `offsets[v]` on, by these `edges`."""
+
+    offsets: Array
+    neighbours: Array
+    edges: Array
+
+
+class Subgraph(NamedTuple):
+    """Part of a graph, with the original number of each of its vertices and edges."""
+
+    graph: Undirected
+    vertices: Array
+    edges: Array
+
+
+@dataclass(frozen=True)
+class Undirected:
+    """Edge k joins the vertices `one[k]` and `other[k]`. There are no loops and no repeats.
+
+    A pair `(row, column)` stands for the vertices `row` and `column + column_start`. In a graph
+    that has no sides, `column_start` is 0, and a pair is just two vertices.
+    """
+
+    one: Array
+    other: Array
+    vertex_count: int
+    weights: Array | None = None
+    weight_bound: Number = 1  # no weight is above it
+    column_start: int = 0
+
+    @cached_property
+    def gains(self) -> Array:
+        """What choosing each edge gains."""
+        if self.weights is None:
+            return np.ones(len(self.one), np.int64)
+        return np.maximum(self.weights, 0)
+
+    @cached_property
+    def degrees(self) -> Array:
+        """The edges at each vertex."""
+        return np.bincount(np.concatenate([self.one, self.other]), minlength=self.vertex_count)
+
+    @cached_property
+    def incidence(self) -> Incidence:
+        """The neighbours of each vertex."""
+        order = sort_keys(np.concatenate([self.one, self.other])).order.astype(np.int64)
+        neighbours = np.concatenate([self.other, self.one])[order]
+        edges = order % max(len(self.one), 1)
+        return Incidence(offsets_of(self.degrees), neighbours, edges)
+
+    @cached_property
+    def index(self) -> EdgeIndex:
+        """The edges by their two ends, in the order in which `ends` gives them."""
+        return EdgeIndex(*self.ends(), self.vertex_count, self.vertex_count)
+
+    def ends(self) -> tuple[Array, Array]:
+        """Each edge as a pair."""
+        return self.one, self.other - self.column_start
+
+    def as_undirected(self) -> Undirected:
+        """Return the graph itself. Adjacency has this method too."""
+        return self
+
+    def pairs_of(self, edges: Array) -> tuple[Array, Array]:
+        """Some edges as pairs."""
+        return self.one[edges], self.other[edges] - self.column_start
+
+    def weights_of(self, edges: Array) -> Array:
+        """The weights of some edges; ones, if the graph has none."""
+        return np.ones(len(edges), np.int64) if self.weights is None else self.weights[edges]
+
+    def loads(self, demands: Array) -> Array:
+        """Return for each vertex the sum of some numbers on its edges."""
+        count = self.vertex_count
+        return np.bincount(self.one, demands, count) + np.bincount(self.other, demands, count)
+
+    def clash_counts(self, demands: Array) -> Array:
+        """Return for each edge the demand that clashes with it. Some edges count more than once."""
+        loads, count = self.loads(demands), self.vertex_count
+        around = np.bincount(self.one, loads[self.other], count)
+        around += np.bincount(self.other, loads[self.one], count)
+        counts: Array = around[self.one] + around[self.other]
+        return counts
+
+    def as_matrix(self, dtype: type) -> Any:
+        """The adjacency matrix in CSR form, with each row's entries in the order of `incidence`."""
+        from scipy.sparse import csr_array
+
+        offsets, neighbours, _ = self.incidence
+        shape = self.vertex_count, self.vertex_count
+        return csr_array((np.ones(len(neighbours), dtype), neighbours, offsets), shape)
+
+    def unweighted(self) -> Undirected:
+        """The same graph without its weights."""
+        return replace(self, weights=None, weight_bound=1)
+
+    def joining(self, one: Array, other: Array) -> Undirected:
+        """Return the graph with an edge of no weight between each two vertices that lack one."""
+        count = np.int64(self.vertex_count)
+        known = np.minimum(self.one, self.other) * count + np.maximum(self.one, self.other)
+        wanted = distinct((np.minimum(one, other) * count + np.maximum(one, other))[one != other])
+        return self.with_further_edges(*np.divmod(wanted[lookup(known, wanted) < 0], count))
+
+    def with_further_edges(self, one: Array, other: Array) -> Undirected:
+        """Return the graph with new edges, which come last and weigh nothing."""
+        weights = np.pad(self.weights_of(np.arange(len(self.one))), (0, len(one)))
+        return replace(
+            self, one=np.r_[self.one, one], other=np.r_[self.other, other], weights=weights
+        )
+
+    def subgraph(self, vertices: Array) -> Subgraph:
+        """The graph on some vertices, renumbered in the order given."""
+        place = positions_in(vertices, self.vertex_count).astype(np.int64)
+        one, other = place[self.one], place[self.other]
+        edges = np.flatnonzero((one >= 0) & (other >= 0))
+        edges = sort_keys(one[edges]).arrange(edges)  # so that neighbours lie together in memory
+        weights = None if self.weights is None else self.weights[edges]
+        graph = Undirected(one[edges], other[edges], len(vertices), weights, self.weight_bound)
+        return Subgraph(graph, vertices, edges)
+
+
+def within_distance(graph: Undirected, distance: int) -> Undirected:
+    """The graph whose induced matchings keep their pairs `distance` edges apart.
+
+    Vertices that are nearer are joined by further edges, which come last and weigh nothing.
+    """
+    from scipy import sparse
+
+    step = reached = graph.as_matrix(bool)
+    for steps in range(2, distance):
+        report(f"Joining the nodes that are {steps} edges apart")
+        walks = np.minimum(reached @ graph.degrees, graph.vertex_count)
+        work = f"joining the nodes that are less than {distance} edges apart"
+        require_memory(100 * int(walks.sum()), work, "give a smaller --distance")
+        before, reached = reached.nnz, reached + reached @ step
+        if reached.nnz == before:
+            break
+    one, other = sparse.triu(reached > step, 1, format="csr").sorted_indices().nonzero()
+    return graph.with_further_edges(one, other)

@@ -1,0 +1,180 @@
+"""Take a graph in whatever form the caller holds it, without importing the caller's library."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from convexmatch.errors import InputError, ItemError, listed
+from convexmatch.graphs.base import GraphRecord, Use
+from convexmatch.graphs.builders.matrices import doubt_matrix, from_matrix, is_matrix
+from convexmatch.graphs.builders.networks import Network, edge_attributes
+from convexmatch.graphs.builders.validation import as_finite, as_weights
+from convexmatch.graphs.lookup import claim_of
+from convexmatch.graphs.wrapper import BaseGraph, unwrap
+from convexmatch.runtime.arrays import Array, distinct, first_true
+from convexmatch.runtime.foreign import is_a
+from convexmatch.runtime.messages import warn
+
+_LARGEST_DEMAND = 2**31
+_NOT_ADDED = (
+    "the two directions of an edge are one pair, and their demands were not added; "
+    "give --directed if each needs rounds of its own"
+)
+Weights: TypeAlias = str | Mapping[Any, float]  # an attribute's name, or numbers by pair
+_NETWORKS = {
+    ("networkx", "Graph"): Network.from_networkx,
+    ("igraph", "Graph"): Network.from_igraph,
+    ("rustworkx", "PyGraph"): Network.from_rustworkx,
+    ("rustworkx", "PyDiGraph"): Network.from_rustworkx,
+}
+
+
+class NetworkLike(Protocol):
+    """A NetworkX or igraph graph. Neither library has to be installed to check a type."""
+
+    def is_directed(self) -> bool: ...
+
+
+class RustworkxLike(Protocol):
+    """A rustworkx graph."""
+
+    def weighted_edge_list(self) -> Any: ...
+
+
+class SparseLike(Protocol):
+    """A SciPy sparse array or matrix."""
+
+    def tocoo(self) -> Any: ...
+
+
+GraphLike: TypeAlias = (
+    BaseGraph[Any]
+    | GraphRecord
+    | NetworkLike
+    | RustworkxLike
+    | SparseLike
+    | Array
+    | list[list[Any]]
+    | list[Array]
+)
+
+
+def as_record(graph: Any, weight: Weights | None, use: Use = "weight") -> GraphRecord:
+    """Return the record of any graph, with the attribute `weight` as its weights, or with none.
+
+    Only the default, the weights called "weight", may be missing.
+    """
+    if isinstance(weight, Mapping):
+        return _with_mapping(as_record(graph, None), weight, use)
+    if weight is not None and not isinstance(weight, str):
+        raise InputError(
+            f"{use} must be an attribute's name, a mapping from pairs to numbers, or None"
+        )
+    is_required = weight is not None and (weight != "weight" or use == "demand")
+    if (network := as_network(graph, weight)) is not None:
+        record: GraphRecord = network.record()
+        if is_required and record.edge_count and not record.weighted:
+            raise no_such_attribute(str(weight), use, edge_attributes(graph))
+        return record
+    record = _without_attributes(graph, weighted=weight is not None)
+    if weight is None:
+        return (record.unweighted() if record.weighted else record).simplest()
+    if is_required and not (weight == "weight" and record.weighted):
+        record = _by_attribute(record, weight, use)
+    return record.simplest()
+
+
+def _with_mapping(graph: GraphRecord, numbers: Mapping[Any, Any], use: Use) -> GraphRecord:
+    """Return the graph with weights by pair. A pair that is left out weighs 1."""
+    pairs = claim_of(graph, numbers, use)
+    if (pair := first_true(~graph.edge_status(pairs.rows, pairs.columns).is_edge)) is not None:
+        raise InputError(f"the pair {pairs.show(pair)} has a {use}, and is no edge; correct it")
+    try:
+        given = as_weights(as_finite(list(numbers.values()), f"its {use}", "pair"))
+    except ItemError as error:
+        raise InputError(f"the pair {pairs.show(error.index)}: {error.problem}") from None
+    weights = graph.edge_weights().astype(given.dtype)
+    edges = graph.edge_numbers(pairs.rows, pairs.columns)
+    weights[edges] = given
+    if (pair := first_true(weights[edges] != given)) is not None:
+        raise InputError(
+            f"the pair {pairs.show(pair)} has another {use} the other way round; keep one, "
+            "or make the graph with --directed"
+        )
+    if use == "demand" and len(distinct(edges)) < len(edges):
+        warn(_NOT_ADDED)
+    return graph.with_edge_weights(weights)
+
+
+def _without_attributes(graph: Any, *, weighted: bool) -> GraphRecord:
+    """Return the record of one of our own graphs, or of a matrix."""
+    if isinstance(graph, BaseGraph):
+        graph = unwrap(graph)
+    if isinstance(graph, GraphRecord):
+        return graph
+    if not is_matrix(graph):
+        raise InputError(
+            f"a {type(graph).__name__} is not a graph; pass a NetworkX, igraph or rustworkx graph "
+            "or a matrix, or use Graph.from_edges, BipartiteGraph.from_edges or ConvexGraph"
+        )
+    record = from_matrix(graph, weighted=weighted)
+    doubt_matrix(graph, record)
+    return record
+
+
+def _by_attribute(graph: GraphRecord, name: str, use: Use) -> GraphRecord:
+    """Return the graph with an attribute as its weights, by reading its source again."""
+    if graph.reread:
+        graph = graph.reread(name, use)
+    elif graph.weighted:
+        warn(f"the graph has no attribute {name!r}, so its own weights were taken as the {use}s")
+    is_all_ones = graph.is_matrix and name == "weight"
+    if graph.edge_count and not (graph.weighted or is_all_ones):
+        raise no_such_attribute(name, use, [])
+    return graph
+
+
+def no_such_attribute(name: str, use: Use, known: Iterable[Any]) -> InputError:
+    """Return the error for a weight or a demand that was named, and that no edge has."""
+    names = listed(sorted(map(repr, known)))
+    remedy = f"the edges have {names}" if names else "the edges have none, so leave it out"
+    return InputError(f"no edge has the attribute {name!r} for --{use}; {remedy}")
+
+
+def with_demands(graph: Any, demand: Weights | None) -> GraphRecord:
+    """Return the record of a graph to schedule, whose weights are the demands if it has such."""
+    return as_whole_demands(as_record(graph, demand, "demand"))
+
+
+def can_be_reread(graph: Any) -> bool:
+    """Whether a graph has attributes or columns, of which a later call may name another."""
+    if isinstance(graph, BaseGraph):
+        graph = unwrap(graph)
+    return bool(getattr(graph, "reread", None)) or any(is_a(graph, *kind) for kind in _NETWORKS)
+
+
+def as_network(graph: Any, weight: str | None) -> Network | None:
+    """The nodes and edges of another library's graph; None for anything else."""
+    for kind, convert in _NETWORKS.items():
+        if is_a(graph, *kind):
+            return convert(graph, weight)
+    return None
+
+
+def as_whole_demands(graph: GraphRecord) -> GraphRecord:
+    """Return the graph with its weights as integers. Raise InputError if one is no demand."""
+    if not graph.weighted:
+        return graph
+    if graph.has_opposites:
+        warn(_NOT_ADDED)
+    demands = graph.edge_weights()
+    edge = first_true((demands < 0) | (demands > _LARGEST_DEMAND) | (demands % 1 != 0))
+    if edge is not None:
+        raise InputError(
+            f"the edge {graph.describe_edge(edge)} has the demand {demands[edge]}; "
+            "give a whole number of rounds, from 0 to 2^31"
+        )
+    return graph.with_edge_weights(demands.astype(np.int64))

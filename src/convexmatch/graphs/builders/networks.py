@@ -1,0 +1,346 @@
+"""Graphs from NetworkX, igraph and rustworkx, whose two sides may not be marked."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, compress
+from operator import itemgetter, methodcaller
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import InputError, ItemError, shorten
+from convexmatch.graphs.arrays.adjacency import from_edge_list
+from convexmatch.graphs.arrays.bfs import Layers, breadth_first_search
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.graphs.builders.validation import as_finite, as_weights, require_length
+from convexmatch.graphs.directed import DirectedRecord
+from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord, OrdinaryRecord, lower_first
+from convexmatch.graphs.labels import Labels, Selected, Side
+from convexmatch.runtime.arrays import Array, distinct, first_true, owners, positions_in
+from convexmatch.runtime.foreign import is_a
+
+UNMARKED, ROW, COLUMN = -1, 0, 1
+_SIDE_ATTRIBUTES = ("bipartite", "type")
+_MARKS: dict[Any, int] = {None: UNMARKED, 0: ROW, 1: COLUMN, "0": ROW, "1": COLUMN}
+_LONGEST_CYCLE_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Network:
+    """A graph on nodes numbered from 0."""
+
+    labels: Labels | None
+    ends: Array  # two nodes for each edge
+    weights: list[Any] | Array | None  # None where an edge has none
+    marks: Array  # for each node ROW, COLUMN or UNMARKED
+    listed: bool = False  # the caller knows an edge by its place in a list
+    positions: Array | None = None  # for each node, where to draw it
+    directed: bool = False
+    keeps_order: bool = False  # a pair is to come back with its ends as they are here
+    indices: Array | None = None  # the caller's number for each node, if those have gaps
+
+    @classmethod
+    def from_networkx(cls, graph: Any, weight: str | None) -> Network:
+        """Read a NetworkX graph or multigraph."""
+        nodes = list(graph)
+        number = dict(zip(nodes, range(len(nodes)), strict=True))
+        list_edges = (
+            _from_edge_view if graph.is_multigraph() or graph.is_directed() else _from_adjacency
+        )
+        ends, edge_data = list_edges(graph, number)
+        node_data = list(map(itemgetter(1), graph.nodes(data=True)))
+        marks = {name: _attribute(node_data, name) for name in _SIDE_ATTRIBUTES if any(node_data)}
+        weights = _attribute(edge_data, weight) if weight is not None and any(edge_data) else None
+        positions = positions_of(node_data)
+        return cls(
+            nodes,
+            ends,
+            weights,
+            _read_marks(marks, len(nodes)),
+            positions=positions,
+            directed=graph.is_directed(),
+        )
+
+    @classmethod
+    def from_igraph(cls, graph: Any, weight: str | None) -> Network:
+        """Read an igraph graph. Vertices are labelled by `name`, if they have that."""
+        known = graph.vs.attributes()
+        ends = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
+        weights = graph.es[weight] if weight in graph.es.attributes() else None
+        marks = {name: graph.vs[name] for name in _SIDE_ATTRIBUTES if name in known}
+        labels = graph.vs["name"] if "name" in known else None
+        positions = None
+        if {"pos", "x"}.intersection(known):
+            positions = positions_of([vertex.attributes() for vertex in graph.vs])
+        return cls(
+            labels,
+            ends,
+            weights,
+            _read_marks(marks, graph.vcount()),
+            positions=positions,
+            directed=graph.is_directed(),
+        )
+
+    @classmethod
+    def from_rustworkx(cls, graph: Any, weight: str | None) -> Network:
+        """Read a rustworkx graph. Nodes go by index, and a payload is a weight or a dict."""
+        indices, nodes = np.array(graph.node_indices(), np.int64), graph.nodes()
+        ends = indices.searchsorted(np.array(graph.edge_list(), np.int64).reshape(-1, 2).T)
+        sides = [data.get("bipartite") if isinstance(data, dict) else None for data in nodes]
+        positions, count = positions_of(nodes), indices.max(initial=-1) + 1
+        if positions is not None:
+            positions = positions[indices.searchsorted(np.arange(count))]
+        return cls(
+            None,
+            ends,
+            None if weight is None else [_payload(data, weight) for data in graph.edges()],
+            _read_marks({"bipartite": sides}, len(nodes)),
+            positions=positions,
+            directed=is_a(graph, "rustworkx", "PyDiGraph"),
+            indices=indices if len(nodes) < count else None,
+        )
+
+    @classmethod
+    def unmarked(
+        cls, labels: Labels | None, ends: Array, weights: Any, count: int, *, listed: bool
+    ) -> Network:
+        """A graph on `count` nodes, none of which is said to be a row or a column."""
+        return cls(labels, ends, weights, np.full(count, UNMARKED, np.int8), listed)
+
+    def names(self, nodes: Any) -> list[Any]:
+        """The labels of some nodes."""
+        return self.nodes.name(np.asarray(nodes))
+
+    @property
+    def nodes(self) -> Side:
+        """From a node's number here to the caller's index and label."""
+        side = Side(self.labels)
+        return side if self.indices is None else Selected(self.indices, side)
+
+    def record(self) -> ListedRecord[Any]:
+        """A bipartite graph if the edges allow two sides, and otherwise an ordinary one."""
+        try:
+            self._refuse_loops()
+            if self.directed:
+                return self._directed()
+            one, other = self.ends.astype(np.int64, copy=False)
+            graph = Undirected(one, other, len(self.marks))
+            marked_first = np.argsort(self.marks == UNMARKED, kind="stable")
+            layers = breadth_first_search(graph, marked_first)
+            if len(odd := layers.odd_edges(graph)):
+                return self._ordinary(layers.cycle_through(int(one[odd[0]]), int(other[odd[0]])))
+            return self._bipartite(self._which_are_columns(layers))
+        except ItemError as error:
+            if self.listed:
+                raise
+            edge = tuple(self.names(self.ends[:, error.index]))
+            raise InputError(f"the edge {edge!r}: {error.problem}") from None
+
+    def _refuse_loops(self) -> None:
+        loop = first_true(self.ends[0] == self.ends[1])
+        if loop is not None:
+            (node,) = self.names(self.ends[0, [loop]])
+            raise ItemError("edge", loop, f"the node {node!r} has a loop; remove that edge")
+
+    def _which_are_columns(self, layers: Layers) -> Array:
+        """Return which nodes are columns.
+
+        Each component follows its first marked node. If it has none, its first node is a row.
+        """
+        marked = self.marks != UNMARKED
+        leaders = layers.roots
+        is_column: Array = (layers.depth % 2 == 1) != (self.marks[leaders] == COLUMN)
+        node = first_true(marked & (is_column != self.marks))
+        if node is not None:
+            one, other = self.names([leaders[node], node])
+            raise InputError(
+                f"the sides given for the nodes {one!r} and {other!r} contradict the edges that "
+                "connect them; correct the 'bipartite' or 'type' attribute, or remove it"
+            )
+        return is_column
+
+    def _bipartite(self, is_column: Array) -> BipartiteRecord:
+        rows, columns = np.flatnonzero(~is_column), np.flatnonzero(is_column)
+        row_ends, column_ends = np.where(is_column[self.ends[0]], self.ends[::-1], self.ends)
+        edges, sources = from_edge_list(
+            positions_in(rows, len(is_column))[row_ends],
+            positions_in(columns, len(is_column))[column_ends],
+            self._weights(),
+            (len(rows), len(columns)),
+        )
+        return BipartiteRecord(
+            edges,
+            sources if self.listed else None,
+            positions=self.positions,
+            **self._directions(row_ends, sources),
+            one_name_space=True,
+            sides_given=bool((self.marks != UNMARKED).any()),
+            row_side=Selected(rows, self.nodes),
+            column_side=Selected(columns, self.nodes),
+        )
+
+    def _ordinary(self, odd_cycle: list[int]) -> OrdinaryRecord:
+        count = len(self.marks)
+        lower, higher = lower_first(*self.ends)
+        edges, sources = from_edge_list(lower, higher, self._weights(), (count, count))
+        one, other = edges.rows.astype(np.int64), edges.columns.astype(np.int64)
+        return OrdinaryRecord(
+            Undirected(one, other, count, edges.weights, edges.weight_bound),
+            sources if self.listed else None,
+            positions=self.positions,
+            **self._directions(lower, sources),
+            nodes=self.nodes,
+            odd_cycle=self._cycle_in_words(odd_cycle),
+        )
+
+    def _directed(self) -> DirectedRecord:
+        count = len(self.marks)
+        unmarked = np.full(count, UNMARKED, np.int8)  # marks that the arcs contradict do no harm
+        labels = self.labels if self.indices is None else self.indices.tolist()
+        base = Network(labels, self.ends, None, unmarked, self.listed).record()
+        arcs, sources = from_edge_list(self.ends[0], self.ends[1], self._weights(), (count, count))
+        tails, heads = arcs.rows.astype(np.int64), arcs.columns.astype(np.int64)
+        return DirectedRecord(
+            Undirected(tails, heads, count, arcs.weights, arcs.weight_bound),
+            sources if self.listed else None,
+            positions=self.positions,
+            nodes=self.nodes,
+            odd_cycle="",
+            base=base,
+            edge_of_arc=base.edges_at(tails, heads),
+        )
+
+    def _directions(self, first_ends: Array, sources: Array) -> dict[str, Any]:
+        """Return a record's facts on directions, given the end that it stores first."""
+        if not self.keeps_order:
+            return {}
+        is_flipped = first_ends != self.ends[0]
+        has_opposites = False
+        if len(sources) < len(is_flipped):
+            keys = self.ends[0].astype(np.int64) * len(self.marks) + self.ends[1]
+            has_opposites = len(distinct(keys)) > len(sources)
+        return {"flipped": is_flipped[sources], "has_opposites": has_opposites}
+
+    def _weights(self) -> Array | None:
+        """Return the checked weights. Where only some edges have one, the others weigh 1."""
+        given = self.weights
+        if given is None:
+            return None
+        if isinstance(given, list):
+            if given.count(None) == len(given):
+                return None
+            given = [1 if weight is None else weight for weight in given]
+        return as_weights(as_finite(given, "the weight", "edge"))
+
+    def _cycle_in_words(self, cycle: list[int]) -> str:
+        closed = [*cycle, cycle[0]]
+        shown = " - ".join(map(repr, self.names(closed[: _LONGEST_CYCLE_SHOWN + 1])))
+        if len(cycle) > _LONGEST_CYCLE_SHOWN:
+            shown += " ..."
+        return f"an odd cycle of length {len(cycle)}, {shown}"
+
+
+def _from_edge_view(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any]]:
+    """The two ends of NetworkX's edges, and their attributes."""
+    one, other, data = tuple(zip(*graph.edges(data=True), strict=True)) or ((), (), ())
+    ends = np.fromiter(map(number.__getitem__, chain(one, other)), np.int64)
+    return ends.reshape(2, -1), list(data)
+
+
+def _from_adjacency(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any]]:
+    """List the edges of a NetworkX graph that has no parallel ones, faster than its edge view."""
+    neighbours = list(map(dict(graph.adjacency()).__getitem__, number))
+    one = owners(np.fromiter(map(len, neighbours), np.int64))
+    other = np.fromiter(map(number.__getitem__, chain.from_iterable(neighbours)), np.int64)
+    is_first = one <= other
+    data = chain.from_iterable(map(methodcaller("values"), neighbours))
+    return np.array([one[is_first], other[is_first]]), list(compress(data, is_first.tolist()))
+
+
+def edge_attributes(graph: Any) -> set[Any]:
+    """Return the names of the attributes that the edges of another library's graph have."""
+    if is_a(graph, "igraph", "Graph"):
+        return set(graph.es.attributes())
+    if is_a(graph, "networkx", "Graph"):
+        return {name for *_, data in graph.edges(data=True) for name in data}
+    return {name for data in graph.edges() if isinstance(data, dict) for name in data}
+
+
+def _attribute(data: list[Any], name: str) -> list[Any]:
+    return list(map(methodcaller("get", name), data))
+
+
+def _payload(data: Any, weight: str) -> Any:
+    """Return the weight in a payload of rustworkx. Only a call that names none may ignore it."""
+    if isinstance(data, dict):
+        return data.get(weight)
+    if isinstance(data, numbers.Real) and not isinstance(data, bool):
+        return data
+    if data is not None and weight != "weight":
+        raise InputError(
+            f"an edge has the payload {shorten(repr(data))}, which gives no {weight!r}; "
+            "make each payload a number, or a dict with that key"
+        )
+    return None
+
+
+def _read_marks(attributes: dict[str, list[Any]], count: int) -> Array:
+    """Return each node's side: 0 or False marks a row, and 1 or True a column.
+
+    An attribute `type` with any other values is not about sides.
+    """
+    for name, values in attributes.items():
+        try:
+            marks = np.fromiter(map(_MARKS.__getitem__, values), np.int8, count)
+        except (KeyError, TypeError) as error:
+            if name == "type":
+                continue
+            raise InputError(
+                f"a node's 'bipartite' attribute is {error}; use 0 for rows and 1 for columns"
+            ) from None
+        if (marks != UNMARKED).any():
+            return marks
+    return np.full(count, UNMARKED, np.int8)
+
+
+def positions_of(nodes: Sequence[Any]) -> Array | None:
+    """Two coordinates for each node, given their attributes; None unless all have them."""
+    if not nodes or _position(nodes[0]) is None:
+        return None
+    try:
+        positions = np.array(list(map(_position, nodes)), float)
+    except (TypeError, ValueError):
+        return None
+    if positions.ndim != 2 or positions.shape[1] < 2 or not np.isfinite(positions).all():
+        return None
+    return positions[:, :2]
+
+
+def _position(attributes: Any) -> Any:
+    """Return a node's `pos`, or its `x` and `y`. GML and GEXF have those one level down."""
+    if not isinstance(attributes, Mapping):
+        return None
+    if (position := attributes.get("pos")) is not None:
+        return position.strip("()[]! ").split(",") if isinstance(position, str) else position
+    if "x" in attributes and "y" in attributes:
+        return attributes["x"], attributes["y"]
+    for key in ("graphics", "viz", "position"):
+        if key in attributes:
+            return _position(attributes[key])
+    return None
+
+
+def from_numbered(
+    rows: Array, columns: Array, weights: Any, row_labels: Labels, column_labels: Labels
+) -> BipartiteRecord:
+    """The graph of a list of edges, whose ends are given as positions among the labels."""
+    if weights is not None:
+        weights = as_weights(as_finite(weights, "the weight", "edge"))
+        require_length(weights, len(rows), "weights", "edge")
+    edges, sources = from_edge_list(rows, columns, weights, (len(row_labels), len(column_labels)))
+    return BipartiteRecord(
+        edges, sources, row_side=Side(row_labels), column_side=Side(column_labels)
+    )

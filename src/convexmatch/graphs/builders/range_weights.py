@@ -1,0 +1,98 @@
+"""Weights on rows and columns, kept as they are given. An edge weighs the sum of its two."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import ItemError
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.weights import check_weights
+from convexmatch.graphs.builders.range_groups import Repeated
+from convexmatch.graphs.builders.validation import as_finite, as_weights, require_length
+from convexmatch.graphs.labels import Selected, Side
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, first_true, read_only, runs
+
+
+def weights_for(values: Any, count: int, name: str, item: str) -> Array:
+    """Finite int64 or float64 weights, one for each item."""
+    weights = as_weights(as_finite(values, "the weight", item))
+    require_length(weights, count, name, item)
+    return weights
+
+
+def with_sums(
+    rows: Rows,
+    row_weights: Any,
+    point_weights: Array | None,
+    columns: Side,
+    circles: Array | None = None,
+) -> Rows:
+    """Attach the weights. `circles` are the columns at which circles begin, and their end."""
+    if row_weights is None and point_weights is None:
+        return rows
+    if row_weights is None:
+        row_weights = np.zeros(len(rows), np.int64)
+    else:
+        row_weights = weights_for(row_weights, len(rows), "row_weights", "row").copy()
+    if point_weights is not None:
+        dtype = np.result_type(row_weights, point_weights)
+        row_weights = row_weights.astype(dtype, copy=False)
+        points, starts = _along_columns(rows.first.astype(np.int64), columns, circles)
+        rows = replace(rows, weights=read_only(point_weights[points].astype(dtype)), starts=starts)
+    return replace(rows, row_weights=row_weights, weight_bound=_weight_bound(rows, row_weights))
+
+
+def _along_columns(first: Array, columns: Side, circles: Array | None) -> tuple[Array, Array]:
+    """A list of points in which each row's lie together, and where each row's begin."""
+    if isinstance(columns, Repeated):  # all groups have the same points
+        order = columns.points.order
+        laps = 1 if circles is None else 2
+        return np.tile(order, laps), first % max(len(order), 1)
+    assert isinstance(columns, Selected)
+    if circles is None:
+        return columns.order, first
+    # Each circle is listed twice, for the rows that wrap.
+    twice = runs(np.repeat(circles[:-1], 2), np.repeat(np.diff(circles), 2))
+    circle = circles[1:-1].searchsorted(first, "right")
+    return columns.order[twice], first + circles[circle]
+
+
+def _weight_bound(rows: Rows, row_weights: Array) -> Number:
+    """A weight that no edge is above. Weights whose sums could overflow are refused."""
+    one_each = np.arange(len(rows) + 1)
+    is_filled = rows.first <= rows.last
+    if rows.weights is None or not is_filled.any():
+        return check_weights(row_weights * is_filled, one_each)
+    filled = np.flatnonzero(is_filled)
+    highest: Number = row_weights[filled].max().item() + rows.weights.max().item()
+    lowest = row_weights[filled].min().item() + rows.weights.min().item()
+    limit = INT64_MAX if row_weights.dtype.kind == "i" else 1e307
+    if max(highest * len(filled), -lowest) < limit:
+        return max(highest, 0)
+
+    # Near the limit, it matters which points each row holds.
+    starts = rows.starts[filled]
+    stretches = np.column_stack([starts, starts + rows.lengths[filled]]).ravel()
+    padded = np.r_[rows.weights, rows.weights[:1]]
+    _checked_sums(row_weights, np.minimum.reduceat(padded, stretches)[::2], filled)
+    heaviest = np.zeros_like(row_weights)
+    heaviest[filled] = _checked_sums(
+        row_weights, np.maximum.reduceat(padded, stretches)[::2], filled
+    )
+    return check_weights(heaviest, one_each)
+
+
+def _checked_sums(row_weights: Array, point_weights: Array, rows: Array) -> Array:
+    """The weights of some rows plus one point's each, unless that overflows."""
+    with np.errstate(over="ignore"):
+        sums: Array = row_weights[rows] + point_weights
+    if sums.dtype.kind == "i":  # a sum that wrapped round is off by 2^64
+        rough = row_weights[rows] + point_weights.astype(float)
+        sound = np.abs(sums - rough) < 2.0**62
+    else:
+        sound = np.isfinite(sums)
+    if (fault := first_true(~sound)) is not None:
+        problem = f"its weight plus a point's passes {sums.dtype}; scale them down"
+        raise ItemError("row", int(rows[fault]), problem)
+    return sums

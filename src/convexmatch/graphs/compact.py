@@ -1,0 +1,218 @@
+"""The records of graphs whose rows are given by their two ends."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from convexmatch.graphs.arrays.adjacency import Adjacency
+from convexmatch.graphs.arrays.answers import Edges, as_demands, demands_of
+from convexmatch.graphs.arrays.circular_arcs import Arcs, free_gap, rotated
+from convexmatch.graphs.arrays.intervals import FEWER_EDGES, Rows
+from convexmatch.graphs.base import EdgeStatus, GraphRecord
+from convexmatch.graphs.edge_list import BipartiteRecord
+from convexmatch.graphs.labels import MISSING, Axis, Groups, Rotated, Selected, Side, Skipping
+from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
+from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.sorting import search, sort_keys
+
+
+@dataclass(frozen=True, eq=False)
+class CompactRecord(GraphRecord):
+    """A graph whose rows are given by their two ends."""
+
+    rows: Rows
+    column_count: int | None = None  # None where every integer is a column
+    axis: Axis = field(default_factory=Axis)
+    row_side: Side = field(default_factory=Side)
+    column_side: Side = field(default_factory=Side)
+
+    @property
+    @abstractmethod
+    def arrays(self) -> Rows | Arcs:
+        """The rows on their line or circles."""
+
+    @property
+    def ranges(self) -> Rows | Arcs:
+        return self.arrays
+
+    @property
+    def groups(self) -> Groups | None:
+        return self.axis.groups
+
+    @property
+    def bounds(self) -> Array:
+        """The first column of each group, and last of all the number of columns."""
+        starts = 0 if self.group_starts is None else self.group_starts
+        bounds: Array = np.r_[starts, self.column_count or 0]
+        return bounds
+
+    @property
+    def row_count(self) -> int:
+        return len(self.rows)
+
+    @property
+    def weighted(self) -> bool:
+        return self.rows.weighted
+
+    @property
+    def edge_count(self) -> int:
+        return self.rows.edge_count
+
+    @property
+    def weight_bound(self) -> Number:
+        return self.rows.weight_bound
+
+    def unweighted(self) -> Self:
+        return replace(self, rows=self.rows.unweighted())
+
+    def simplest(self) -> CompactRecord:
+        return self
+
+    def edge_status(self, rows: Array, columns: Array) -> EdgeStatus:
+        if not len(self.rows):
+            return EdgeStatus(np.zeros(len(rows), bool), np.zeros(len(rows), bool))
+        known = np.clip(rows, 0, len(self.rows) - 1)
+        is_edge = (known == rows) & self.arrays.holds(known, columns)
+        if self.rows.usable is None:
+            return EdgeStatus(is_edge, is_edge)
+        usable = self.rows.usable.hold(known, self.arrays.unrolled(known, columns))
+        return EdgeStatus(is_edge, is_edge & usable)
+
+    def weights_of(self, rows: Array, columns: Array) -> Array:
+        return self.rows.weights_of(rows, self.arrays.unrolled(rows, columns))
+
+    def edge_numbers(self, rows: Array, columns: Array) -> Array:
+        origins = offsets_of(self.rows.lengths)[:-1] - self.rows.first
+        numbers: Array = origins[rows] + self.arrays.unrolled(rows, columns)
+        return numbers
+
+    def edge_ends(self, edges: Array) -> tuple[Array, Array]:
+        offsets = offsets_of(self.rows.lengths)
+        rows = offsets.searchsorted(edges, "right") - 1
+        return rows, self.arrays.wrapped(rows, self.rows.first[rows] + (edges - offsets[rows]))
+
+    def edge_weights(self) -> Array:
+        self.rows.require_room(8, "listing the weights of")
+        weights = (
+            replace(self.rows, usable=None).with_edge_weights("listing the weights of").weights
+        )
+        return np.ones(self.edge_count, np.int64) if weights is None else weights
+
+    def with_edge_weights(self, weights: Array) -> Self:
+        rows = Rows.with_weights(self.rows.first, self.rows.last, weights)
+        return replace(self, rows=replace(rows, usable=self.rows.usable))
+
+    def demands(self) -> Array:
+        self.rows.require_room(24, "checking")
+        return demands_of(as_demands(self.rows, self.weighted))
+
+    @property
+    def usable_edge_count(self) -> int:
+        return self.rows.usable_edge_count
+
+    @property
+    def is_restricted(self) -> bool:
+        return self.rows.usable is not None
+
+    def rows_with_usable_edges(self) -> Array:
+        return np.bincount(self.rows.segments.row, minlength=self.row_count) > 0
+
+    def as_bipartite(self) -> BipartiteRecord:
+        return self.by_edges()
+
+    @abstractmethod
+    def by_edges(self) -> BipartiteRecord:
+        """Return the same graph with a list of its edges, which keep their numbers."""
+
+    def _listed(self, columns: Array, column_count: int, side: Side) -> BipartiteRecord:
+        """The graph edge by edge, given each edge's column on a side."""
+        rows = replace(self.rows, usable=None).with_edge_weights("listing")
+        ids = columns.astype(index_type(column_count))
+        offsets = offsets_of(rows.lengths)
+        edges = Adjacency(offsets, ids, column_count, rows.weights, rows.weight_bound)
+        usable = pins = None
+        if self.rows.usable is not None:
+            usable = self.rows.usable.hold(*rows.edges())
+        if self.pins is not None:
+            indices = self.column_side.index(self.pins.columns)
+            pins = Edges(self.pins.rows, side.locate(indices, self.pins.rows))
+        return BipartiteRecord(
+            edges,
+            usable=usable,
+            pins=pins,
+            row_side=self.row_side,
+            column_side=side,
+            origin=self.origin,
+        )
+
+    def all_columns(self) -> Array:
+        """Every point; without points, every integer from the first that is used to the last."""
+        if self.column_count is None:
+            low, high = self.rows.extent
+        else:
+            low, high = 0, self.column_count - 1
+        require_memory(50 * (high - low), f"listing {high - low + 1:,} columns", FEWER_EDGES)
+        return np.arange(low, high + 1)
+
+    def __str__(self) -> str:
+        return f"{len(self.rows):,} rows, {self._edges_in_words()}"
+
+
+class ConvexRecord(CompactRecord):
+    """Rows on a line."""
+
+    @property
+    def arrays(self) -> Rows:
+        return self.rows
+
+    @property
+    def line(self) -> Rows:
+        return self.rows
+
+    def by_edges(self) -> BipartiteRecord:
+        """Only the columns that some row holds are kept."""
+        _, columns = self.rows.edges()
+        rising = sort_keys(columns).keys
+        used = rising[np.flatnonzero(np.diff(rising, prepend=MISSING))]
+        return self._listed(search(used, columns), len(used), Selected(used, self.column_side))
+
+
+class CircularRecord(CompactRecord):
+    """Rows on one circle, or on one for each group."""
+
+    @cached_property
+    def arrays(self) -> Arcs:
+        return Arcs(self.rows, self.bounds)
+
+    def by_edges(self) -> BipartiteRecord:
+        count = self.column_count or 0
+        require_memory(100 * count, f"ordering {count:,} columns", FEWER_EDGES)
+        return self._listed(self.arrays.edge_columns(), count, self.column_side)
+
+    def simplest(self) -> CompactRecord:
+        return self._cut_open or self
+
+    @cached_property
+    def _cut_open(self) -> ConvexRecord | None:
+        """A single circle as a line, if no row crosses some gap."""
+        # A gap that bans have opened must not change the ids that pins and results go by.
+        if len(self.arrays.sizes) > 1 or isinstance(self.column_side, Skipping):
+            return None
+        size = self.column_count or 1
+        cut = free_gap(self.rows, size)
+        if cut is None:
+            return None
+        return ConvexRecord(
+            rotated(self.rows, size, cut),
+            self.column_count,
+            self.axis,
+            row_side=self.row_side,
+            column_side=Rotated(self.column_side, size, cut),
+            group_starts=self.group_starts,
+            origin=self.origin,
+        )

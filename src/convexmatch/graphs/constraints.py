@@ -1,0 +1,249 @@
+"""Pins and bans. Both only make edges unusable: a pin, all those that clash with it."""
+
+import numbers
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import InputError
+from convexmatch.graphs.arrays.answers import NO_EDGES, Edges
+from convexmatch.graphs.arrays.circular_arcs import Arcs
+from convexmatch.graphs.arrays.intervals import Rows, Segments
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.compact import CompactRecord
+from convexmatch.graphs.conflicts import clashes
+from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.graphs.labels import MISSING, Skipping
+from convexmatch.graphs.lookup import ANY, Claim
+from convexmatch.runtime.arrays import Array, distinct, first_true, read_only, runs
+from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.sorting import lookup, search
+
+_FEW_CUTS, _CUTS_FOR_A_ROW = 200_000, 4
+
+
+def without_columns(graph: CompactRecord, banned: Array) -> tuple[CompactRecord, Skipping]:
+    """The graph without some columns, in rising order, and the side that leads back to them."""
+    side = Skipping(graph.column_side, banned)
+    rows, bounds = graph.rows, graph.bounds
+    new_bounds = side.before(bounds)
+
+    def moved(segments: Segments) -> tuple[Array, Array]:
+        first, stop = segments.first.astype(np.int64), segments.last.astype(np.int64) + 1
+        if graph.line is not None:
+            return side.before(first), side.before(stop) - 1
+        circle = Arcs(rows, bounds).circle[segments.row]
+        end = bounds[circle + 1]
+        size, new_size = np.diff(bounds)[circle], np.diff(new_bounds)[circle]
+
+        def unrolled(places: Array) -> Array:
+            wraps = places > end
+            ids: Array = side.before(places - wraps * size) + wraps * new_size
+            return ids
+
+        # A row whose first column is gone may now start in the second lap.
+        shift = (side.before(rows.first[segments.row]) == new_bounds[circle + 1]) * new_size
+        return unrolled(first) - shift, unrolled(stop) - shift - 1
+
+    first, last = moved(Segments(np.arange(len(rows)), rows.first, rows.last))
+    usable = Segments.tidy(rows.segments.row, *moved(rows.segments))
+    shrunk = replace(rows, first=first, last=last, usable=usable)
+    if rows.weights is not None:
+        shrunk = _with_column_weights(shrunk, graph, side, bounds)
+    pins = graph.pins and Edges(graph.pins.rows, side.before(graph.pins.columns))
+    smaller = replace(
+        graph,
+        rows=shrunk,
+        pins=pins,
+        column_side=side,
+        column_count=None if graph.column_count is None else int(new_bounds[-1]),
+        group_starts=None if graph.group_starts is None else new_bounds[:-1],
+    )
+    return smaller, side
+
+
+def _with_column_weights(shrunk: Rows, graph: CompactRecord, side: Skipping, bounds: Array) -> Rows:
+    """Give the remaining columns their weights.
+
+    Within a group, a column's number and its place among the weights differ by a constant.
+    """
+    rows, filled = graph.rows, graph.rows.first <= graph.rows.last
+    assert rows.weights is not None
+    require_memory(40 * int(bounds[-1]), "leaving out the banned columns", "ban fewer")
+    distances = np.zeros(len(bounds) - 1, np.int64)
+    groups = bounds[1:-1].searchsorted(rows.first, "right")
+    distances[groups[filled]] = (rows.starts - rows.first)[filled]
+    entries = np.arange(bounds[-1]) + np.repeat(distances, np.diff(bounds))
+    weights = np.delete(rows.weights[np.clip(entries, 0, len(rows.weights) - 1)], side.skipped)
+    if graph.line is not None:
+        return replace(shrunk, weights=read_only(weights), starts=shrunk.first)
+    new_bounds = side.before(bounds)
+    twice = runs(np.repeat(new_bounds[:-1], 2), np.repeat(np.diff(new_bounds), 2))
+    starts = shrunk.first + new_bounds[groups]
+    return replace(shrunk, weights=read_only(weights[twice]), starts=starts)
+
+
+def restricted(graph: GraphRecord, pins: Claim, bans: Claim) -> GraphRecord:
+    """The graph in which every matching holds the pins, and no banned edge."""
+    if not len(pins.rows) and not len(bans.rows):
+        return graph
+    pins = _with_earlier(graph, pins)
+    _check_pins(graph, pins, bans)
+    pinned = Edges(pins.rows, pins.columns) if len(pins.rows) else None
+    if not isinstance(graph, CompactRecord):
+        listed = graph.by_edges()
+        return replace(listed, usable=_usable_edges(listed, pins, bans), pins=pinned)
+    banned = distinct(bans.columns[bans.rows == ANY])
+    if _would_be_cut_up(graph, banned):
+        graph, side = without_columns(graph, banned)
+        others = ~np.isin(bans.columns, banned)
+        columns = np.where(bans.columns == ANY, ANY, side.before(bans.columns))
+        bans = Claim(bans.rows[others], columns[others], str)
+        pins = replace(pins, columns=side.before(pins.columns))
+        pinned = pinned and Edges(pins.rows, pins.columns)
+    rows = replace(graph.rows, usable=_usable_segments(graph, pins, bans))
+    return replace(graph, rows=rows, pins=pinned)
+
+
+def kept_apart(graph: GraphRecord, distance: int, near: Claim) -> GraphRecord:
+    """Return the graph in which pairs are this many edges apart, with `near` pairs as edges too."""
+    if isinstance(distance, bool) or not isinstance(distance, numbers.Integral) or distance < 2:
+        raise InputError(f"--distance is {distance!r}; give a whole number of edges, 2 or more")
+    if distance == 2 and not len(near.rows):
+        return graph
+    if isinstance(graph.column_side, Skipping):
+        flag = "--near" if distance == 2 else "--distance"
+        raise InputError(f"so many columns are banned that {flag} cannot be kept; ban fewer")
+    whole = graph.by_edges()
+    apart = replace(whole, distance=max(int(distance), whole.distance), pins=None)
+    if len(near.rows):
+        apart = replace(apart, near=_with_near(graph, whole, near))
+    rows, columns = whole.pins or NO_EDGES
+    pins = Claim(rows, columns, lambda pin: whole.describe(rows[pin], columns[pin]))
+    return restricted(apart, pins, Claim(*NO_EDGES, str))
+
+
+def _with_near(graph: GraphRecord, listed: GraphRecord, near: Claim) -> Edges:
+    """Return the graph's own near pairs and then the new ones, in the ids of its list of edges."""
+    rows, columns = near.rows, near.columns
+    if (pair := first_true(columns == MISSING)) is not None:
+        raise InputError(f"the near pair {near.show(pair)} has no such column; correct it")
+    if listed is not graph:  # a column that no row holds is in nobody's way
+        rows, columns = listed.ids(*graph.vertex_indices(rows, columns))
+        rows, columns = rows[columns != MISSING], columns[columns != MISSING]
+    earlier = listed.near or NO_EDGES
+    return Edges(np.r_[earlier.rows, rows], np.r_[earlier.columns, columns])
+
+
+def _would_be_cut_up(graph: CompactRecord, banned: Array) -> bool:
+    """Whether cutting columns out of every row that holds them would take far more than the input.
+
+    Short of that, a banned column stays in the graph, for pictures and messages to show.
+    """
+    rows, arrays = graph.rows, graph.arrays
+    if not len(banned) or (rows.weights is not None and rows.row_weights is None):
+        return False
+    if (
+        graph.line is None
+        and (np.diff(search(banned, graph.bounds)) == np.diff(graph.bounds)).any()
+    ):
+        return False  # a circle must keep a column
+    held = arrays.split(rows.segments)
+    cuts = search(banned, held.last, after_ties=True) - search(banned, held.first)
+    return bool(cuts.sum() > _FEW_CUTS + _CUTS_FOR_A_ROW * len(rows))
+
+
+def _with_earlier(graph: GraphRecord, pins: Claim) -> Claim:
+    """The graph's own pins and then the new ones, each once."""
+    earlier = graph.pins or NO_EDGES
+    rows = np.r_[earlier.rows, pins.rows].astype(np.int64)
+    columns = np.r_[earlier.columns, pins.columns].astype(np.int64)
+    _, first_mentions = np.unique([rows, columns], axis=1, return_index=True)
+    kept = np.sort(first_mentions)
+
+    def show(pin: int) -> str:
+        place = kept[pin]
+        if place < len(earlier.rows):
+            return graph.describe(rows[place], columns[place])
+        return pins.show(place - len(earlier.rows))
+
+    return Claim(rows[kept], columns[kept], show)
+
+
+def _check_pins(graph: GraphRecord, pins: Claim, bans: Claim) -> None:
+    status = graph.edge_status(pins.rows, pins.columns)
+    if (pin := first_true(~status.is_edge)) is not None:
+        raise InputError(f"the pin {pins.show(pin)} is no edge: {graph.why_no_edge}; correct it")
+    for one, other in clashes(graph.arrays, pins.rows, pins.columns, 1):
+        raise InputError(
+            f"the pins {pins.show(one)} and {pins.show(other)} interfere; remove one of them"
+        )
+    if (pin := first_true(~status.usable)) is not None:
+        raise InputError(
+            f"the pin {pins.show(pin)} lies in a guard, or was banned before; remove it"
+        )
+    banned = _pin_under_each_ban(pins, bans)
+    if (ban := first_true(banned >= 0)) is not None:
+        raise InputError(
+            f"the pin {pins.show(banned[ban])} is banned by {bans.show(ban)}; remove one of them"
+        )
+
+
+def _pin_under_each_ban(pins: Claim, bans: Claim) -> Array:
+    """Return the index of the pin that each ban forbids, or -1.
+
+    There is one at most, as pins that do not interfere share no row and no column.
+    """
+    in_row = lookup(pins.rows, bans.rows)
+    in_column = lookup(pins.columns, bans.columns)
+    column_fits = (bans.columns == ANY) | (in_row == in_column)
+    return np.where(bans.rows == ANY, in_column, np.where(column_fits, in_row, -1))
+
+
+def _usable_edges(graph: ListedRecord[Any], pins: Claim, bans: Claim) -> Array:
+    network = graph.network
+    pinned = np.zeros(network.vertex_count, bool)
+    pinned[pins.rows] = True
+    pinned[pins.columns + network.column_start] = True
+
+    blocked = np.zeros(network.vertex_count, bool)
+    blocked[network.one[pinned[network.other]]] = True
+    blocked[network.other[pinned[network.one]]] = True
+    usable: Array = ~(blocked[network.one] | blocked[network.other])[: graph.edge_count]
+    rows, columns = graph.edges.ends()
+    usable &= ~np.isin(rows, bans.rows[bans.columns == ANY])
+    usable &= ~np.isin(columns, bans.columns[bans.rows == ANY])
+    banned_edges = graph.edges.index.locate(bans.rows, bans.columns)
+    usable[banned_edges[banned_edges >= 0]] = False
+    usable[graph.edges.index.find(pins.rows, pins.columns)] = True
+    if graph.usable is not None:
+        usable &= graph.usable
+    return usable
+
+
+def _usable_segments(graph: CompactRecord, pins: Claim, bans: Claim) -> Segments:
+    arrays = graph.arrays
+    whole_rows = arrays.split(graph.rows.whole_segments)
+    usable = arrays.split(graph.rows.segments)
+
+    # A pin blocks the rows that hold its column, and the columns that its row holds.
+    pinned_columns = np.sort(pins.columns)
+    pins_before = search(pinned_columns, whole_rows.first)
+    holds_pin = pins_before < search(pinned_columns, whole_rows.last, after_ties=True)
+    blocked_rows = np.zeros(graph.row_count, bool)
+    blocked_rows[whole_rows.row[holds_pin]] = True
+    blocked_rows[bans.rows[bans.columns == ANY]] = True
+    pinned_rows = whole_rows.select(np.isin(whole_rows.row, pins.rows))
+    banned_columns = bans.columns[bans.rows == ANY]
+
+    usable = usable.select(~blocked_rows[usable.row])
+    usable = usable.without_edges(bans.rows, bans.columns)
+    usable = usable.without_columns(
+        np.r_[pinned_rows.first, banned_columns], np.r_[pinned_rows.last, banned_columns]
+    )
+    row = np.r_[usable.row, pins.rows]
+    first = np.r_[usable.first, pins.columns]
+    last = np.r_[usable.last, pins.columns]
+    shift = arrays.unrolled(row, first) - first
+    return Segments.tidy(row, first + shift, last + shift)

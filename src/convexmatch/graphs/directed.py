@@ -1,0 +1,106 @@
+"""The record of a directed graph. Each arc is a pair of its own, and clashes as its edge does."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+
+from convexmatch.errors import InputError
+from convexmatch.graphs.arrays.answers import Edges
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord, OrdinaryRecord
+from convexmatch.runtime.arrays import Array, owners, runs
+from convexmatch.runtime.sorting import Sorted, search, sort_keys
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DirectedRecord(OrdinaryRecord):
+    """Arcs from a row to a column, both of which are nodes.
+
+    The algorithms work on `base`, in which an arc and its opposite are one edge.
+    """
+
+    base: ListedRecord[Any]
+    edge_of_arc: Array
+
+    @property
+    def is_directed(self) -> bool:
+        return True
+
+    def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        return self.nodes.locate(rows), self.nodes.locate(columns)
+
+    def find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
+        return self.nodes.find(rows), self.nodes.find(columns)
+
+    def require_two_sides(self, remedy: str) -> NoReturn:
+        raise InputError(f"the graph is directed; {remedy}")
+
+    def as_bipartite(self) -> BipartiteRecord:
+        return self.undirected.as_bipartite()
+
+    def __str__(self) -> str:
+        return super().__str__().replace("edges", "arcs")
+
+    @cached_property
+    def _arcs_by_edge(self) -> Sorted:
+        return sort_keys(self.edge_of_arc)
+
+    @cached_property
+    def best_arcs(self) -> Array:
+        """For each edge of `base`, its heaviest usable arc. Of two alike, it is the first given."""
+        usable = np.ones(self.edge_count, bool) if self.usable is None else self.usable
+        given = np.arange(self.edge_count) if self.sources is None else self.sources
+        order = np.lexsort((-given, self.edge_weights(), usable, self.edge_of_arc))
+        best: Array = order[np.diff(self.edge_of_arc[order], append=-1) != 0]
+        return best
+
+    @cached_property
+    def undirected(self) -> ListedRecord[Any]:
+        merged = self._restricted_base()
+        if self.weighted:
+            merged = merged.with_edge_weights(self.edge_weights()[self.best_arcs])
+        return merged
+
+    def with_demands_added(self) -> ListedRecord[Any]:
+        """Return the graph to schedule, in which an edge needs the rounds of both its arcs."""
+        demands = np.zeros(self.base.edge_count, np.int64)
+        np.add.at(demands, self.edge_of_arc, self.demands())
+        return self._restricted_base().with_edge_weights(demands)
+
+    def _restricted_base(self) -> ListedRecord[Any]:
+        base, pins, near = self.base, self.pins, self.near
+        if pins is not None:
+            pins = Edges(*base.edge_ends(self.edge_of_arc[self.edge_numbers(*pins)]))
+        if near is not None and base.has_sides:
+            vertex = np.argsort(base.node_of_vertex)
+            near = Edges(vertex[near.rows], vertex[near.columns] - base.row_count)
+        usable = None if self.usable is None else self.usable[self.best_arcs]
+        return replace(base, usable=usable, pins=pins, distance=self.distance, near=near)
+
+    def from_undirected(self, rows: Array, columns: Array) -> tuple[Array, Array, Array]:
+        by_edge, edges = self._arcs_by_edge, self.base.edge_numbers(rows, columns)
+        starts = search(by_edge.keys, edges)
+        counts = search(by_edge.keys, edges, after_ties=True) - starts
+        return owners(counts), *self.edge_ends(by_edge.source(runs(starts, counts)))
+
+    def best_of(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Return the best arc of each of some edges of `base`."""
+        return self.edge_ends(self.best_arcs[self.base.edge_numbers(rows, columns)])
+
+    def shared_out(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Turn copies of edges of `base` into arcs, each as often as its demand at most."""
+        by_edge, copies = self._arcs_by_edge, sort_keys(self.base.edge_numbers(rows, columns))
+        turns = np.repeat(by_edge.order, by_edge.arrange(self.demands()))
+        rank = np.arange(len(rows)) - search(copies.keys, copies.keys)
+        arcs = np.empty(len(rows), np.int64)
+        arcs[copies.order] = turns[search(self.edge_of_arc[turns], copies.keys) + rank]
+        return self.edge_ends(arcs)
+
+
+def as_directed(graph: GraphRecord) -> DirectedRecord | None:
+    """Return the graph if its edges are arcs, and otherwise None."""
+    return graph if isinstance(graph, DirectedRecord) else None

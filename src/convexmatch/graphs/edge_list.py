@@ -1,0 +1,294 @@
+"""The records of graphs that are given edge by edge."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Generic, NoReturn, Self, TypeVar, cast
+
+import numpy as np
+
+from convexmatch.errors import InputError, quoted
+from convexmatch.graphs.arrays.adjacency import Adjacency, Arrangement, from_edge_list
+from convexmatch.graphs.arrays.undirected import Undirected, within_distance
+from convexmatch.graphs.arrays.weights import check_weights
+from convexmatch.graphs.base import EdgeStatus, GraphRecord
+from convexmatch.graphs.labels import MISSING, Selected, Side
+from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
+
+E = TypeVar("E", bound=Adjacency | Undirected, covariant=True)
+_ONLY_WITH_GENERAL = "solve, explain, cover and schedule take such a graph with --general"
+
+
+@dataclass(frozen=True, eq=False)
+class ListedRecord(GraphRecord, Generic[E]):
+    """A graph whose edges are numbered from 0."""
+
+    edges: E
+    sources: Array | None = None  # for a list of edges, where in it each edge is
+    usable: Array | None = None  # by edge; None if all are
+    flipped: Array | None = None  # by edge: whether the caller gave its column first
+
+    @cached_property
+    def arrays(self) -> E | Undirected:
+        """The graph to solve, whose first edges are those of `edges`."""
+        if not self.has_further_conflicts:
+            return self.usable_edges
+        network = self.usable_edges.as_undirected()
+        if self.near is not None:
+            network = network.joining(self.near.rows, self.near.columns + network.column_start)
+        return network if self.distance == 2 else within_distance(network, self.distance)
+
+    @cached_property
+    def network(self) -> Undirected:
+        """The graph to solve, with one numbering for all its vertices."""
+        return self.arrays.as_undirected()
+
+    @property
+    def node_count(self) -> int:
+        """The number of vertices, on both sides if there are two."""
+        return self.row_count + (self.column_count or 0) * self.has_sides
+
+    @property
+    def node_of_vertex(self) -> Array:
+        """For each vertex of `edges.as_undirected()`, the index of its node."""
+        rows = np.arange(self.row_count * self.has_sides)
+        columns = np.arange(self.node_count - len(rows))
+        return np.concatenate(self.vertex_indices(rows, columns))
+
+    @property
+    def graph_of_vertex(self) -> Array:
+        """For each of those vertices, which of several graphs side by side it is in."""
+        assert self.graph_starts is not None
+        return self.graph_starts.searchsorted(self.node_of_vertex, "right") - 1
+
+    @cached_property
+    def usable_edges(self) -> E:
+        """The edges, of which one that is not usable weighs 0."""
+        if self.usable is None:
+            return self.edges
+        weights = self.edge_weights() * self.usable
+        return replace(self.edges, weights=read_only(weights))
+
+    @property
+    def weighted(self) -> bool:
+        return self.edges.weights is not None
+
+    @property
+    def weight_bound(self) -> Number:
+        return self.edges.weight_bound
+
+    def unweighted(self) -> Self:
+        return replace(self, edges=cast(E, self.edges.unweighted()))
+
+    def weights_of(self, rows: Array, columns: Array) -> Array:
+        return self.edges.weights_of(self.edges.index.find(rows, columns))
+
+    def edge_status(self, rows: Array, columns: Array) -> EdgeStatus:
+        edges = self.edges.index.locate(rows, columns)
+        is_edge = edges >= 0
+        usable = is_edge.copy()
+        if self.usable is not None:
+            usable[is_edge] = self.usable[edges[is_edge]]
+        return EdgeStatus(is_edge, usable)
+
+    def edge_numbers(self, rows: Array, columns: Array) -> Array:
+        return self.edges.index.find(rows, columns)
+
+    def edge_ends(self, edges: Array) -> tuple[Array, Array]:
+        rows, columns = self.edges.ends()
+        return rows[edges], columns[edges]
+
+    def edge_weights(self) -> Array:
+        return self.edges.weights_of(np.arange(self.edge_count))
+
+    def with_edge_weights(self, weights: Array) -> Self:
+        rows, _ = self.edges.ends()
+        bound = check_weights(weights, offsets_of(np.bincount(rows, minlength=self.row_count)))
+        edges = replace(self.edges, weights=read_only(weights), weight_bound=bound)
+        return replace(self, edges=edges)
+
+    def demands(self) -> Array:
+        return self.usable_edges.weights_of(np.arange(self.edge_count))
+
+    @property
+    def usable_edge_count(self) -> int:
+        return self.edge_count if self.usable is None else int(self.usable.sum())
+
+    @property
+    def is_restricted(self) -> bool:
+        return self.usable is not None
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.sources is None
+
+    def rows_with_usable_edges(self) -> Array:
+        rows, _ = self.edges.ends()
+        if self.usable is not None:
+            rows = rows[self.usable]
+        return np.bincount(rows, minlength=self.row_count) > 0
+
+    def by_edges(self) -> Self:
+        return self
+
+    def indices(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        if self.sources is None:
+            return super().indices(rows, columns)
+        positions = self.sources[self.edges.index.find(rows, columns)]
+        return positions, positions
+
+    def is_flipped(self, rows: Array, columns: Array) -> Array:
+        """Return which of some pairs are edges that the caller gave the other way round."""
+        if self.flipped is None or not self.edge_count:
+            return np.zeros(len(rows), bool)
+        edges = self.edges.index.locate(rows, columns)
+        is_flipped: Array = (edges >= 0) & self.flipped[edges]
+        return is_flipped
+
+    def pairs(self, rows: Array, columns: Array) -> list[tuple[Any, Any]]:
+        pairs = super().pairs(rows, columns)
+        if self.flipped is None:
+            return pairs
+        steps = np.where(self.is_flipped(rows, columns), -1, 1).tolist()
+        return [pair[::step] for pair, step in zip(pairs, steps, strict=True)]
+
+    def edges_at(self, rows: Array, columns: Array) -> Array:
+        """The edges between untrusted indices of rows and columns, or -1."""
+        return self.edges.index.locate(*self.ids(rows, columns))
+
+    @abstractmethod
+    def vertex_label(self, vertex: int) -> Any:
+        """The label of a vertex of `edges.as_undirected()`."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BipartiteRecord(ListedRecord[Adjacency]):
+    """A graph whose columns are in no particular order."""
+
+    row_side: Side = field(default_factory=Side)
+    column_side: Side = field(default_factory=Side)
+
+    @property
+    def row_count(self) -> int:
+        return self.edges.row_count
+
+    @property
+    def column_count(self) -> int:
+        """The number of columns."""
+        return self.edges.column_count
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.edges.columns)
+
+    def as_bipartite(self) -> BipartiteRecord:
+        self.require_two_sides(_ONLY_WITH_GENERAL)
+        return self
+
+    def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        return self._either_way(super().ids, rows, columns)
+
+    def find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
+        return self._either_way(super().find, rows, columns)
+
+    def _either_way(
+        self, look_up: Callable[[Any, Any], tuple[Array, Array]], one: Any, other: Any
+    ) -> tuple[Array, Array]:
+        """Look pairs up, and among nodes of one name space also try them the other way round."""
+        rows, columns = look_up(one, other)
+        column_first = rows == MISSING
+        if self.one_name_space and column_first.any():
+            rows, columns = np.where(column_first, look_up(other, one), (rows, columns))
+        return rows, columns
+
+    def with_sides(self, arrangement: Arrangement) -> BipartiteRecord:
+        """A graph of one name space, with the sides and the order of an arrangement."""
+        nodes = self.node_of_vertex
+        rows, columns = arrangement.from_original(*self.edges.ends(), self.row_count)
+        shape = len(arrangement.rows), len(arrangement.columns)
+        edges, _ = from_edge_list(rows, columns, None, shape)
+        names = Side(self.row_side.labels)
+        return BipartiteRecord(
+            edges,
+            row_side=Selected(nodes[arrangement.rows], names),
+            column_side=Selected(nodes[arrangement.columns], names),
+        )
+
+    def vertex_label(self, vertex: int) -> Any:
+        if vertex < self.row_count:
+            return self.row_side.name(np.array([vertex]))[0]
+        return self.column_side.name(np.array([vertex - self.row_count]))[0]
+
+    def vertex_name(self, vertex: int) -> str:
+        """One vertex, for a message."""
+        side = self.noun("row" if vertex < self.row_count else "column")
+        return f"{side} {quoted(self.vertex_label(vertex))}"
+
+    def __str__(self) -> str:
+        if self.has_nodes:
+            return f"{self.row_count + self.column_count:,} nodes, {self._edges_in_words()}"
+        return f"{self.row_count:,} rows, {self.column_count:,} columns, {self._edges_in_words()}"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OrdinaryRecord(ListedRecord[Undirected]):
+    """Nodes and edges. An edge, and so a pair, lists the node with the lower id first."""
+
+    nodes: Side
+    odd_cycle: str  # in words: the reason why it is not bipartite
+    one_name_space: bool = True
+    sides_given: bool = False
+
+    @property
+    def row_side(self) -> Side:
+        return self.nodes
+
+    @property
+    def column_side(self) -> Side:
+        return self.nodes
+
+    @property
+    def row_count(self) -> int:
+        return self.edges.vertex_count
+
+    @property
+    def column_count(self) -> int:
+        return self.edges.vertex_count
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.edges.one)
+
+    def from_each_row(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        return np.r_[rows, columns], np.r_[columns, rows]
+
+    def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        return lower_first(self.nodes.locate(rows), self.nodes.locate(columns))
+
+    def find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
+        return lower_first(self.nodes.find(rows), self.nodes.find(columns))
+
+    def vertex_label(self, vertex: int) -> Any:
+        return self.nodes.name(np.array([vertex]))[0]
+
+    @property
+    def has_sides(self) -> bool:
+        return False
+
+    def require_two_sides(self, remedy: str) -> NoReturn:
+        super().require_two_sides(remedy)
+        raise InputError(f"the graph is not bipartite: it has {self.odd_cycle}; {remedy}")
+
+    def as_bipartite(self) -> BipartiteRecord:
+        self.require_two_sides(_ONLY_WITH_GENERAL)
+
+    def __str__(self) -> str:
+        return f"{self.edges.vertex_count:,} nodes, {self._edges_in_words()}"
+
+
+def lower_first(one: Array, other: Array) -> tuple[Array, Array]:
+    """Pairs of nodes, each the way round that the graph's edges are."""
+    return np.minimum(one, other), np.maximum(one, other)

@@ -1,0 +1,324 @@
+"""One side of a graph, as the algorithms number it and as the caller knows it.
+
+A vertex has three names: the *id* that the arrays hold, its *index* in the caller's input, and
+its *label*, which is the index unless the caller gave labels.
+"""
+
+from __future__ import annotations
+
+import itertools
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import CertificateError, InputError, ItemError
+from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    first_true,
+    index_type,
+    is_time,
+    owners,
+    runs,
+    take,
+)
+from convexmatch.runtime.foreign import plain_integers
+from convexmatch.runtime.sorting import lookup, search, sort_keys
+
+MISSING = -COLUMN_LIMIT - 2  # the id of a vertex that the graph does not have
+Labels = Any  # a list, a NumPy array, a Polars series or Ticks
+
+
+@dataclass(frozen=True)
+class Ticks:
+    """The labels of columns that stand for consecutive days, seconds or other units of time."""
+
+    dtype: np.dtype[Any]
+
+    def __getitem__(self, indices: Array) -> Array:
+        return indices.astype(np.int64).view(self.dtype)
+
+    def indices(self, names: Any) -> list[Any]:
+        """The tick of each time. What is no tick stays as it is."""
+        try:
+            times = np.array(names, self.dtype.char)
+        except (TypeError, ValueError):
+            return list(names)
+        ticks = times.astype(self.dtype)
+        return list(np.where(ticks == times, ticks.view(np.int64), INT64_MAX).tolist())
+
+
+class Side:
+    """Vertices whose ids are their indices."""
+
+    def __init__(self, labels: Labels | None = None, kept: Array | None = None) -> None:
+        self.labels = labels
+        self.kept = kept  # if part of the input was left out, the index of each other vertex
+
+    @property
+    def named(self) -> bool:
+        """Whether the labels are a list of their own, rather than a way to write the indices."""
+        return self.labels is not None and not isinstance(self.labels, Ticks)
+
+    def index(self, ids: Array) -> Array:
+        """The caller's index of each id."""
+        return ids
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        """The id of each index, or MISSING. In a graph of groups, `rows` tell the group."""
+        return indices
+
+    def counted(self, indices: Array) -> Array:
+        """Return indices as a certificate counts them: without what was left out of the input."""
+        return indices if self.kept is None else lookup(self.kept, indices)
+
+    def uncounted(self, numbers: Array) -> Array:
+        """Return the index for each of a certificate's untrusted numbers, or MISSING."""
+        if self.kept is None:
+            return numbers
+        exists = (numbers >= 0) & (numbers < len(self.kept))
+        indices: Array = np.r_[self.kept, MISSING][np.where(exists, numbers, -1)]
+        return indices
+
+    def name(self, ids: Array) -> list[Any]:
+        """The label of each id."""
+        indices = self.index(ids)
+        if isinstance(self.labels, list):
+            return list(map(self.labels.__getitem__, indices.tolist()))
+        return _listed(indices if self.labels is None else self.labels[indices])
+
+    def same_labels(self, other: Side) -> bool:
+        """Whether equal indices mean equal labels on both."""
+        if self.labels is other.labels or not (self.named and other.named):
+            return self.labels is other.labels
+        return _listed(self.labels) == _listed(other.labels)
+
+    def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
+        """Find all vertices with these labels. Return their places in `names`, and indices."""
+        if not self.named:
+            plain = names if self.labels is None else self.labels.indices(names)
+            places = np.flatnonzero([*map(_is_column, plain)])
+            return places, np.array([plain[place] for place in places.tolist()], np.int64)
+        # Labels may be of any type, so each gets an integer code, or -1 if it is not wanted.
+        try:
+            code_of = dict(zip(names, itertools.count()))
+        except TypeError as error:
+            raise CertificateError(f"labels must be hashable: {error}") from None
+        labels = _listed(self.labels)
+        codes = np.fromiter(map(code_of.get, labels, itertools.repeat(-1)), np.int64, len(labels))
+        by_code = sort_keys(codes)
+        wanted = np.array([*map(code_of.__getitem__, names)], np.int64)
+        starts = search(by_code.keys, wanted)
+        counts = search(by_code.keys, wanted, after_ties=True) - starts
+        indices = by_code.order[runs(starts, counts)]
+        return owners(counts).astype(np.int64), indices.astype(np.int64)
+
+    def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
+        """Return the id of the one vertex that has each label, or MISSING."""
+        places, found = self.indices_of(names)
+        if (at := first_true(np.diff(places) == 0)) is not None:
+            raise InputError(
+                f"several vertices are labelled {names[places[at]]!r}, so plain pairs are "
+                "ambiguous; pass the InducedMatching itself"
+            )
+        indices = np.full(len(names), MISSING)
+        indices[places] = found
+        return self.locate(indices, rows)
+
+
+class Selected(Side):
+    """Vertices that were sorted or picked out: id k is vertex `order[k]` of another side."""
+
+    def __init__(self, order: Array, base: Side) -> None:
+        super().__init__(base.labels, base.kept)
+        self.order = order
+        self.base = base
+
+    def index(self, ids: Array) -> Array:
+        return self.base.index(self.order[ids])
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        found = lookup(self.order, self.base.locate(indices, rows)).astype(np.int64)
+        return np.where(found < 0, MISSING, found)
+
+
+class Rotated(Side):
+    """The columns of a circle, counted from `cut`."""
+
+    def __init__(self, base: Side, size: int, cut: int) -> None:
+        super().__init__(base.labels, base.kept)
+        self.base, self.size, self.cut = base, size, cut
+
+    def index(self, ids: Array) -> Array:
+        return self.base.index((ids.astype(np.int64) + self.cut) % self.size)
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        ids = self.base.locate(indices, rows)
+        return np.where((ids < 0) | (ids >= self.size), MISSING, (ids - self.cut) % self.size)
+
+
+class Skipping(Side):
+    """The columns of another side, numbered on past some `skipped` ones, which rise."""
+
+    def __init__(self, base: Side, skipped: Array) -> None:
+        super().__init__(base.labels, base.kept)
+        self.base, self.skipped = base, skipped
+
+    def before(self, base_ids: Array) -> Array:
+        """The id of the first column that is kept, at or after each of the other side's."""
+        ids: Array = base_ids - self.skipped.searchsorted(base_ids)
+        return ids
+
+    def index(self, ids: Array) -> Array:
+        passed = (self.skipped - np.arange(len(self.skipped))).searchsorted(ids, "right")
+        return self.base.index(ids + passed)
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        ids = self.base.locate(indices, rows)
+        return np.where((ids == MISSING) | np.isin(ids, self.skipped), MISSING, self.before(ids))
+
+
+class Relabelled(Side):
+    """The vertices of another side, under other labels."""
+
+    def __init__(self, base: Side, labels: Labels) -> None:
+        super().__init__(labels, base.kept)
+        self.base = base
+
+    def index(self, ids: Array) -> Array:
+        return self.base.index(ids)
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        return self.base.locate(indices, rows)
+
+
+class Filtered(Side):
+    """A side that was built from part of the caller's input: index k of `inner` is `kept[k]`."""
+
+    kept: Array
+
+    def __init__(self, inner: Side, kept: Array) -> None:
+        super().__init__(inner.labels, kept)
+        self.inner = inner
+
+    def index(self, ids: Array) -> Array:
+        found: Array = self.kept[self.inner.index(ids)]
+        return found
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        at = lookup(self.kept, indices).astype(np.int64)
+        return np.where(at < 0, MISSING, self.inner.locate(at, rows))
+
+    def name(self, ids: Array) -> list[Any]:
+        return self.inner.name(ids)
+
+    def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
+        which, indices = self.inner.indices_of(names)
+        return which, self.kept[indices]
+
+
+def as_labels(labels: Any, name: str) -> Labels | None:
+    """A private copy of the caller's labels."""
+    if labels is None:
+        return None
+    try:
+        labels = plain_integers(labels)
+        copy = np.array(labels) if hasattr(labels, "__array__") else list(labels)
+    except TypeError:
+        raise InputError(f"{name} must be a sequence of labels") from None
+    if isinstance(copy, np.ndarray) and copy.ndim != 1:
+        raise InputError(f"{name} must be a flat sequence, but its shape is {copy.shape}")
+    return copy
+
+
+def _listed(labels: Labels) -> list[Any]:
+    if isinstance(labels, np.ndarray) and labels.dtype.kind not in "mM":  # times keep their type
+        return list(labels.tolist())
+    return list(labels.to_list() if hasattr(labels, "to_list") else labels)
+
+
+def _is_column(name: Any) -> bool:
+    return isinstance(name, numbers.Real) and abs(name) <= COLUMN_LIMIT and name % 1 == 0  # type: ignore[operator]
+
+
+@dataclass(frozen=True)
+class Groups:
+    """The group, from 0, of each row and each point. Points without groups serve them all."""
+
+    count: int
+    of_row: Array
+    of_point: Array | None = None
+    names: Labels | None = None
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The ranges as the caller gave them, kept for pictures."""
+
+    dtype: np.dtype[Any] = field(default=np.dtype(np.int64))
+    bounds: tuple[Array, Array] | None = None
+    points: Array | None = None
+    period: Any = None
+    groups: Groups | None = None
+    title: str = ""
+    guard: Any = None
+    weekly: bool = False  # times count from the start of a Monday
+
+    @property
+    def tick(self) -> float:
+        """The distance between columns where every integer is one. Times count in days."""
+        if self.dtype.kind not in "mM":
+            return 1
+        one = np.ones((), self.dtype)
+        span = one - np.datetime64("1970-01-01") if self.dtype.kind == "M" else one
+        return float(span / np.timedelta64(1, "D"))
+
+
+def number_labels(labels: Any, name: str) -> tuple[Array, Labels]:
+    """Number the distinct labels: integers in rising order, others by first appearance."""
+    if hasattr(labels, "__array__"):
+        values = np.asarray(plain_integers(labels))
+        if values.ndim != 1:
+            raise InputError(f"{name} must be a flat sequence, but its shape is {values.shape}")
+        if np.can_cast(values.dtype, np.int64) and values.dtype != bool:
+            return _number_integers(values.astype(np.int64, copy=False))
+        labels = values if is_time(values) else values.tolist()
+    try:
+        listed = list(labels)
+        distinct = list(dict.fromkeys(listed))
+    except TypeError as error:
+        raise InputError(f"{name} must be a sequence of hashable labels: {error}") from None
+    types = set(map(type, distinct))
+    if types <= {int} and max(map(abs, distinct), default=0) < 2**63:
+        return _number_integers(np.array(listed, np.int64))
+    if types != {str}:
+        for missing in filter(_is_missing, distinct):
+            edge = list(map(id, listed)).index(id(missing))  # NaN is not equal to itself
+            raise ItemError("edge", edge, f"{name} holds {missing!r}; give every vertex a label")
+    number = dict(zip(distinct, range(len(distinct)), strict=True))
+    ids = np.fromiter(map(number.__getitem__, listed), index_type(len(distinct)), len(listed))
+    return ids, distinct
+
+
+def _is_missing(label: Any) -> bool:
+    return label is None or (isinstance(label, float | np.generic) and bool(label != label))
+
+
+def _number_integers(values: Array) -> tuple[Array, Array]:
+    index = index_type(len(values))
+    if not len(values):
+        return np.empty(0, index), values
+    low = int(values.min())
+    span = int(values.max()) - low + 1
+    if span > 2 * len(values):
+        distinct, ids = np.unique(values, return_inverse=True)
+        return ids.astype(index), distinct
+    shifted = values - low if low else values
+    seen = np.zeros(span, bool)
+    seen[shifted] = True
+    id_of_shifted = np.cumsum(seen, dtype=index) - 1
+    return take(id_of_shifted, shifted), np.flatnonzero(seen) + low

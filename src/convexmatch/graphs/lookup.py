@@ -1,0 +1,254 @@
+"""From pairs of labels to ids, where an unknown or ambiguous label is an error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from convexmatch.errors import CertificateError, InputError, quoted
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.edge_list import lower_first
+from convexmatch.graphs.labels import MISSING, Relabelled, Side
+from convexmatch.runtime.arrays import Array, first_true, runs
+
+ANY = MISSING - 1  # in a ban, every row or every column
+Purpose: TypeAlias = Literal["pin", "ban", "pair", "near pair", "weight", "demand"]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Untrusted pairs as ids, and a way to show the k-th as it was given."""
+
+    rows: Array
+    columns: Array
+    show: Callable[[int], str]
+
+    def refuse_stray(self, stray: int | None) -> None:
+        """Raise if a pair was found not to be an edge."""
+        if stray is not None:
+            raise CertificateError(f"the pair {self.show(stray)} is not an edge of the graph")
+
+    def refuse_unusable(self, usable: Array) -> None:
+        """Raise unless every pair may be chosen."""
+        if (pair := first_true(~usable)) is not None:
+            raise CertificateError(
+                f"the pair {self.show(pair)} is ruled out by a guard, a pin or a ban"
+            )
+
+    def clash(self, one: int, other: int) -> CertificateError:
+        """The error for two pairs that cannot be chosen together."""
+        return CertificateError(
+            f"the pairs {self.show(one)} and {self.show(other)} interfere: "
+            "an end of one is joined to an end of the other"
+        )
+
+
+class Candidates(NamedTuple):
+    """Ids that some listed pairs may mean. `pair` says which, as one may have several."""
+
+    pair: Array
+    rows: Array
+    columns: Array
+
+    def select(self, which: Array) -> Candidates:
+        """Some of the candidates."""
+        return Candidates(self.pair[which], self.rows[which], self.columns[which])
+
+    def plus(self, pair: Array, rows: Array, columns: Array) -> Candidates:
+        """These candidates and then others."""
+        return Candidates(
+            np.r_[self.pair, pair], np.r_[self.rows, rows], np.r_[self.columns, columns]
+        )
+
+    def with_whole_rows(self, pairs: Array, row_of_pair: Array) -> Candidates:
+        """These candidates, and then the pairs that name a row and any column."""
+        return self.plus(pairs, row_of_pair[pairs], np.full(len(pairs), ANY))
+
+    def claim(self, show: Callable[[int], str]) -> Claim:
+        """The ids, given a way to show each listed pair."""
+        return Claim(self.rows, self.columns, lambda candidate: show(int(self.pair[candidate])))
+
+
+class _LabelledPairs:
+    """Pairs as the caller gave them, with errors that name one of them."""
+
+    def __init__(self, pairs: Any, purpose: Purpose, where: Callable[[int], str] | None) -> None:
+        self.purpose = purpose
+        self._where = where
+        try:
+            self._given = [(row, column) for row, column in pairs]
+            hash(tuple(self._given))
+        except (TypeError, ValueError):
+            raise InputError(f"the {purpose}s must be a list of (row, column) labels") from None
+        self._take_sides(self._given)
+
+    def __len__(self) -> int:
+        return len(self._given)
+
+    def _take_sides(self, pairs: list[tuple[Any, Any]]) -> None:
+        self.rows = [row for row, _ in pairs]
+        self.columns = [column for _, column in pairs]
+        self.has_row = np.array([row is not None for row in self.rows], bool)
+        self.has_column = np.array([column is not None for column in self.columns], bool)
+
+    def put_rows_first(self, row_side: Side) -> None:
+        """Among nodes of one name space, either end may come first."""
+        leading = [column if row is None else row for row, column in self._given]
+        found, _ = _all_ids(row_side, leading)
+        is_row = np.bincount(found, minlength=len(self)) > 0
+        swaps = zip(self._given, is_row != self.has_row, strict=True)
+        self._take_sides([pair[::-1] if swapped else pair for pair, swapped in swaps])
+
+    def show(self, pair: int) -> str:
+        if self._where is None:
+            return quoted(self._given[pair])
+        return f"{quoted(self._given[pair])} ({self._where(pair)})"
+
+    def refuse(self, faulty: Array, problem: Callable[[int], str]) -> None:
+        if (pair := first_true(faulty)) is not None:
+            raise InputError(f"the {self.purpose} {self.show(pair)}: {problem(pair)}")
+
+
+def claim_of(
+    graph: GraphRecord, labels: Any, purpose: Purpose, where: Callable[[int], str] | None = None
+) -> Claim:
+    """The ids of pairs of labels. In a ban None means any, and one pair may become many."""
+    pairs = _LabelledPairs(labels, purpose, where)
+    incomplete = lacks_an_end(pairs.has_row, pairs.has_column, purpose)
+    pairs.refuse(incomplete, lambda _: "one of its ends is missing; fill it in")
+    if graph.one_name_space and purpose == "near pair":
+        return _any_two_nodes(graph, pairs)
+    if graph.one_name_space and not graph.is_directed:
+        pairs.put_rows_first(graph.row_side)
+    row_of_pair = _row_ids(graph, pairs)
+    found = _column_ids(graph, pairs, row_of_pair)
+    if purpose == "ban":
+        found = found.select(found.columns != MISSING)
+    else:
+        found = _one_for_each_pair(graph, found)
+    found = found.with_whole_rows(np.flatnonzero(~pairs.has_column), row_of_pair)
+    if not graph.has_sides and not graph.is_directed:
+        found = _as_undirected(found)
+    return found.claim(pairs.show)
+
+
+def _any_two_nodes(graph: GraphRecord, pairs: _LabelledPairs) -> Claim:
+    """Number two nodes of any sides as a row and a column would be numbered, on past the ends."""
+    column_start = graph.row_count if graph.has_sides else 0
+
+    def vertices(names: list[Any]) -> Array:
+        as_rows, as_columns = graph.row_side.find(names), graph.column_side.find(names)
+        is_row = (as_rows >= 0) & (as_rows < graph.row_count)
+        is_column = (as_columns >= 0) & (as_columns < (graph.column_count or 0))
+        unknown = ~is_row & ~is_column
+        pairs.refuse(unknown, lambda at: f"there is no node {quoted(names[at])}; correct it")
+        return np.where(is_row, as_rows, as_columns + column_start)
+
+    return Claim(vertices(pairs.rows), vertices(pairs.columns) - column_start, pairs.show)
+
+
+def lacks_an_end(has_row: Array, has_column: Array, purpose: Purpose) -> Array:
+    """Which pairs are incomplete. A ban needs only one end."""
+    complete: Array = has_row | has_column if purpose == "ban" else has_row & has_column
+    return ~complete
+
+
+def with_columns(graph: GraphRecord, row_of_pair: Array, pair: Array, indices: Array) -> Candidates:
+    """The ids for pairs whose rows are known, where `pair[k]` has the column of `indices[k]`.
+
+    A column that does not exist is MISSING. For any row, one that all groups share has an id in
+    each group.
+    """
+    groups = graph.groups
+    row_of_each_group = np.zeros(1, np.int64)
+    if groups is not None and groups.of_point is None:
+        _, row_of_each_group = np.unique(groups.of_row, return_index=True)
+    copies = np.where(row_of_pair[pair] == ANY, len(row_of_each_group), 1)
+    pair, indices = np.repeat(pair, copies), np.repeat(indices, copies)
+    rows = row_of_pair[pair]
+    stand_ins = row_of_each_group[runs(np.zeros_like(copies), copies)]
+    columns = graph.column_side.locate(indices, np.where(rows == ANY, stand_ins, rows))
+    if (count := graph.column_count) is not None:
+        columns = np.where((columns >= 0) & (columns < count), columns, MISSING)
+    return Candidates(pair, rows, columns)
+
+
+def _row_ids(graph: GraphRecord, pairs: _LabelledPairs) -> Array:
+    """The row of each pair, or ANY."""
+    pair, ids = _all_ids(graph.row_side, pairs.rows)
+    meant = (ids < graph.row_count) & pairs.has_row[pair]
+    pair, ids = pair[meant], ids[meant]
+    counts = np.bincount(pair, minlength=len(pairs))
+    row = graph.noun("row")
+    pairs.refuse(
+        pairs.has_row & (counts == 0),
+        lambda at: f"there is no {row} {quoted(pairs.rows[at])}; correct it",
+    )
+    pairs.refuse(
+        counts > 1,
+        lambda at: f"{counts[at]} {row}s are called {quoted(pairs.rows[at])}; name them apart",
+    )
+    row_of_pair = np.full(len(pairs), ANY)
+    row_of_pair[pair] = ids
+    return row_of_pair
+
+
+def _column_ids(graph: GraphRecord, pairs: _LabelledPairs, row_of_pair: Array) -> Candidates:
+    """Every column that bears the label of a pair's column."""
+    side = graph.column_side
+    pair, indices = side.indices_of(pairs.columns)
+    meant = pairs.has_column[pair]
+    found = with_columns(graph, row_of_pair, pair[meant], indices[meant])
+    existing = found
+    if side.named or graph.column_count is not None:
+        existing = found.select(found.columns != MISSING)
+    unknown = pairs.has_column & (np.bincount(existing.pair, minlength=len(pairs)) == 0)
+    column = graph.noun("column")
+    pairs.refuse(
+        unknown, lambda at: f"there is no {column} {quoted(pairs.columns[at])}; correct it"
+    )
+    if side.named and not isinstance(side, Relabelled):
+        ambiguous = np.isin(np.arange(len(pairs)), _ambiguous_pairs(graph, found))
+        pairs.refuse(
+            ambiguous,
+            lambda at: f"several {column}s are called {quoted(pairs.columns[at])}; name them apart",
+        )
+    return found
+
+
+def _ambiguous_pairs(graph: GraphRecord, found: Candidates) -> Array:
+    """The pairs that may mean several edges of one group."""
+    possible = found.select(
+        (found.rows == ANY) | graph.edge_status(found.rows, found.columns).is_edge
+    )
+    group = np.zeros(len(possible.pair), np.int64)
+    if graph.group_starts is not None:
+        group = graph.group_starts.searchsorted(possible.columns, "right")
+    (pair, _), counts = np.unique([possible.pair, group], axis=1, return_counts=True)
+    ambiguous: Array = pair[counts > 1]
+    return ambiguous
+
+
+def _one_for_each_pair(graph: GraphRecord, found: Candidates) -> Candidates:
+    """Keep one candidate for each pair: the one that is an edge, if there is one."""
+    is_edge = graph.edge_status(found.rows, found.columns).is_edge
+    edges_first = np.lexsort((~is_edge, found.pair))
+    _, first = np.unique(found.pair[edges_first], return_index=True)
+    return found.select(edges_first[first])
+
+
+def _as_undirected(found: Candidates) -> Candidates:
+    """Order each pair of nodes as its edge is stored, and ban a node at either end."""
+    found = Candidates(found.pair, *lower_first(found.rows, found.columns))
+    whole_nodes = found.select(found.rows == ANY)
+    return found.plus(whole_nodes.pair, whole_nodes.columns, whole_nodes.rows)
+
+
+def _all_ids(side: Side, names: list[Any]) -> tuple[Array, Array]:
+    """Find all vertices with these labels. Return each one's place in `names`, and its id."""
+    places, indices = side.indices_of(names)
+    ids = side.locate(indices)
+    return places[ids >= 0], ids[ids >= 0]

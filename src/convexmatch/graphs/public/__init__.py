@@ -1,1 +1,0 @@
-"""The graph types that users build and hold."""

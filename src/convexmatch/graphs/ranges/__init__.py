@@ -1,1 +1,0 @@
-"""From ranges and points in the caller's units to rows over numbered columns."""

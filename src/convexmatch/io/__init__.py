@@ -1,0 +1,1 @@
+"""Read graphs from files and tables, and write results."""

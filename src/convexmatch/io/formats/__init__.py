@@ -1,0 +1,1 @@
+"""Readers for the formats that have a specification. They do not guess."""

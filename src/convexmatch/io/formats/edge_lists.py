@@ -1,0 +1,141 @@
+"""NetworkX's edge lists: two nodes, and the edge's attributes as a Python dict."""
+
+import ast
+import itertools
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from convexmatch.io.options import Kind, Options
+from convexmatch.io.parsers.fields import read_fields
+from convexmatch.io.parsers.source import Source
+from convexmatch.io.parsers.tokenizer import BLANKS, Dialect, split_records, whole
+from convexmatch.io.table.column_types import unquoted
+from convexmatch.io.table.table import EdgeTable, Table
+
+_LINE = r"^\s*(?P<u>\S+?)[ \t,;]+(?P<v>\S+?)(?:[ \t,;]+(?P<attributes>\{.*\}))?\s*$"
+# A dict so plain that a pattern reads it as Python would.
+_FLAT = r"^\{(?:'[\w ]+': (?:-?\d[\d.e+-]*|np\.\w+\([\d.e+-]+\)|'[\w .-]*')(?:, |\}$))*\}?$"
+_SAMPLE = 1000
+_COMMENT = r"^\s*(?:#|%|//|$)"
+
+
+def read_attribute_list(source: Source, options: Options) -> Table:
+    """Read a table with a column for each attribute. An edge without the weight weighs 1."""
+    records = split_records(source.data, Dialect(BLANKS, r"^[ \t]*#", quoting=False))
+    rows = records.filter(~pl.col("comment"))
+    one, other, attributes = rows["text"].str.extract_groups(_LINE).struct.unnest()
+    lines = Table(source.name, [rows["text"]], None, rows["line"])
+    lines.require(0, one.is_not_null(), "is not like 0 1 {'weight': 3}; use names without spaces")
+    nested = attributes.filter(~attributes.str.contains(_FLAT))
+    texts = pl.concat([attributes.head(_SAMPLE).drop_nulls(), nested]).unique(maintain_order=True)
+    parsed = {text: _as_dict(text) for text in texts}
+    damaged = [text for text, content in parsed.items() if content is None]
+    lines.require(0, ~attributes.is_in(damaged).fill_null(False), "has no valid dict; correct it")
+    dicts = {text: content or {} for text, content in parsed.items()}
+
+    weight = options.weight or "weight"
+    seen = [key for content in itertools.islice(dicts.values(), _SAMPLE) for key in content]
+    columns = {"u": one, "v": other}
+    for key in dict.fromkeys([*seen[:200], weight, *options.named_columns]):
+        cells = _attribute(attributes, key, dicts)
+        if key not in ("u", "v") and cells.count():
+            columns[key] = cells.fill_null("1") if key == weight else cells
+    table = replace(
+        lines,
+        columns=[*columns.values()],
+        titles=[*columns],
+        comment_count=records.height - rows.height,
+    )
+    return EdgeTable.of(table, "a NetworkX edge list", options.kind or "graph")
+
+
+def _attribute(attributes: pl.Series, key: str, dicts: dict[str, dict[str, str]]) -> pl.Series:
+    pattern = rf"'{pl.escape_regex(key)}': (?:np\.\w+\()?'?([^,}})']+)"
+    values = {text: content.get(key) for text, content in dicts.items()}
+    by_pattern = attributes.str.extract(pattern)
+    return attributes.replace_strict(values, default=by_pattern, return_dtype=pl.String)
+
+
+def _as_dict(text: str) -> dict[str, str] | None:
+    """The entries of a dict as text, without those that are None. Nothing in it is run."""
+    try:
+        content = ast.parse(text, mode="eval").body
+        if not isinstance(content, ast.Dict):
+            return None
+        entries = {}
+        for key, value in zip(content.keys, content.values, strict=True):
+            if key is not None and (shown := _as_text(value)) != "None":
+                entries[_as_text(key)] = shown
+        return entries
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+def _as_text(value: ast.expr) -> str:
+    if isinstance(value, ast.Call) and ast.unparse(value.func).startswith("np.") and value.args:
+        value = value.args[0]  # as in np.float64(2.5)
+    if not isinstance(value, ast.Constant):
+        return ast.unparse(value)
+    return str(int(value.value) if isinstance(value.value, bool) else value.value)
+
+
+def read_konect(source: Source, options: Options) -> Table:
+    """`bip` has two sets of names, and `sym` one. `asym` is directed, and is read as `bip`."""
+    dialect = Dialect(BLANKS, r"^[ \t]*%", quoting=False)
+    table = read_fields(source, dialect, 2, 4, "each line needs two nodes")
+    stated = source.data[1:20].split()[0]
+    kinds: dict[bytes, Kind] = {b"bip": "edges", b"sym": "graph"}
+    return EdgeTable.of(table, "KONECT", options.kind or kinds.get(stated))
+
+
+def content_lines(text: bytes) -> pl.DataFrame:
+    """Return the lines that are neither empty nor comments, with their numbers."""
+    lines = whole(text).str.split("\n").explode().to_frame("text").with_row_index("line", 1)
+    return lines.filter(~pl.col("text").str.contains(_COMMENT)).cast({"line": pl.Int64})
+
+
+def as_edge_table(
+    name: str, rows: pl.DataFrame, form: str, options: Options, **facts: Any
+) -> EdgeTable:
+    """Return the columns after `line` as a table of edges."""
+    _, *columns = rows
+    table = Table(name, columns, [cells.name for cells in columns], rows["line"])
+    return EdgeTable.of(table, form, options.kind or "graph", **facts)
+
+
+def require_form(name: str, lines: pl.DataFrame, fits: pl.Series, example: str) -> None:
+    table = Table(name, [lines["text"]], None, lines["line"])
+    table.require(0, fits, f"is not like {example!r}, as the first lines are; correct it")
+
+
+def one_row_per_neighbour(lists: pl.DataFrame) -> pl.DataFrame:
+    """Return one row for each name in the lists of the column `target`."""
+    rows = lists.explode("target").with_columns(pl.col("target").str.strip_chars())
+    rows = rows.filter(pl.col("target") != "")
+    return rows.with_columns(unquoted(rows["target"]))
+
+
+def read_adjacency_list(source: Source, options: Options) -> Table:
+    """Read NetworkX's `.adjlist`, in which each line has a node and then its neighbours."""
+    lines = content_lines(source.data)
+    names = lines["text"].str.replace("#.*", "").str.extract_all(r"[^\s,]+")
+    nodes = names.list.first().alias("source")
+    rows = one_row_per_neighbour(
+        pl.DataFrame([lines["line"], nodes, names.list.slice(1).alias("target")])
+    )
+    return as_edge_table(
+        source.name, rows, "lists of neighbours", options, nodes=nodes.drop_nulls()
+    )
+
+
+def read_sif(source: Source, options: Options) -> Table:
+    """Read Cytoscape's SIF: a node, a kind of link, and its neighbours, between tabs if any."""
+    lines = content_lines(source.data)
+    names = lines["text"].str.extract_all(r"[^\t]+" if b"\t" in source.data else r"\S+")
+    require_form(source.name, lines, names.list.len() != 2, "a pp b")
+    nodes = names.list.first().str.strip_chars().alias("source")
+    kinds = names.list.get(1, null_on_oob=True).alias("interaction")
+    lists = pl.DataFrame([lines["line"], nodes, names.list.slice(2).alias("target"), kinds])
+    return as_edge_table(source.name, one_row_per_neighbour(lists), "SIF", options, nodes=nodes)

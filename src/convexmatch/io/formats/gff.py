@@ -1,0 +1,100 @@
+"""GFF3 and GTF: nine fields between tabs, counted from 1, with both ends included."""
+
+import urllib.parse
+from collections.abc import Iterator
+from dataclasses import replace
+
+import polars as pl
+
+from convexmatch.io.options import Options
+from convexmatch.io.parsers.blocks import Block
+from convexmatch.io.parsers.fields import read_fields
+from convexmatch.io.parsers.source import Source
+from convexmatch.io.parsers.tokenizer import Dialect
+from convexmatch.io.table.table import Features, Table, empty_cells, no_cells
+
+_TITLES = ["seqid", "source", "type", "start", "end", "score", "strand", "phase", "attributes"]
+_DIALECT = Dialect("\t", r"^#|^(?:track|browser) ", quoting=False)
+_NAMES = ["Name", "ID", "transcript_id", "gene_name", "gene_id"]
+_ESCAPE = r"(?i)%[0-7][0-9a-f]|%[c-f][0-9a-f](?:%[89ab][0-9a-f])+"  # of one character
+
+
+def read_gff(source: Source, options: Options) -> Table:
+    """Read GFF or GTF. Every feature is a row, and an attribute is a column if a flag names it."""
+    needs = "GFF and GTF need at least eight fields, separated by tabs"
+    table = read_fields(source, _DIALECT, 8, len(_TITLES), needs, _without_sequences)
+    form = "GTF" if source.suffix == ".gtf" else "GFF"
+    plain = Table(source.name, [no_cells()] * 10, [*_TITLES, "name"], range(0))
+    keys = [key for key in dict.fromkeys(options.named_columns) if plain.find(key) is None]
+    titles = [*_TITLES, "name", *keys]
+
+    def with_attributes(block: Features) -> Features:
+        seqid, *others, attributes = block.padded(len(_TITLES)).columns
+        if form == "GFF":
+            seqid = _unescaped(seqid)
+        derived = [_names(attributes), *(_attribute(attributes, key) for key in keys)]
+        return replace(block, columns=[seqid, *others, attributes, *derived]).titled()
+
+    features = Features.of(
+        table, titles, format=form, origin=1, low=3, high=4, derived=1 + len(keys)
+    )
+    return features.block_by_block(with_attributes)
+
+
+def _without_sequences(blocks: Iterator[Block]) -> Iterator[Block]:
+    """The text up to the sequences that may follow the features."""
+    for block in blocks:
+        text = block.text
+        for mark in (b"##FASTA", b">"):
+            if text.startswith(mark):
+                yield block._replace(text=b"\n")
+                return
+            if mark[:1] in text and (end := text.find(b"\n" + mark)) >= 0:
+                yield block._replace(text=text[: end + 1])
+                return
+        yield block
+
+
+def _names(attributes: pl.Series) -> pl.Series:
+    """The first of a few attributes that each feature has."""
+    keys, value_of = _NAMES, _attribute
+    if not attributes.str.contains("=|Name|ID").any():  # one scan rules out all that is GFF3's
+        keys, value_of = _NAMES[2:], _in_gtf
+    names = value_of(attributes, keys[0])
+    for key in keys[1:]:
+        if names.has_nulls():
+            names = names.fill_null(value_of(attributes, key))
+    return names
+
+
+def _attribute(attributes: pl.Series, key: str) -> pl.Series:
+    """Return an attribute's values: GFF3 writes `key=value` with escapes, and GTF `key "value"`."""
+    values = empty_cells(len(attributes))
+    if not attributes.str.contains(key, literal=True).any():
+        return values
+    if attributes.str.contains(f"{key}=", literal=True).any():
+        values = _unescaped(_text_after(attributes, f'{_start(key)}="?', '[^";]+'))
+    if attributes.str.contains(f"{key} ", literal=True).any():
+        values = values.fill_null(_in_gtf(attributes, key))
+    return values
+
+
+def _in_gtf(attributes: pl.Series, key: str) -> pl.Series:
+    quoted = _text_after(attributes, f"{_start(key)} +", '"[^"]+"|[^"; ][^";]*')
+    return quoted.str.strip_chars('"')
+
+
+def _start(key: str) -> str:
+    return rf"(?:^|;)\s*{pl.escape_regex(key)}"
+
+
+def _text_after(cells: pl.Series, opening: str, value: str) -> pl.Series:
+    """Return the text after a prefix, by two searches, which are faster than one with a group."""
+    return cells.str.extract(f"{opening}(?:{value})", 0).str.replace(opening, "")
+
+
+def _unescaped(cells: pl.Series) -> pl.Series:
+    if not cells.str.contains("%", literal=True).any():
+        return cells
+    escapes = cells.str.extract_all(_ESCAPE).explode().drop_nulls().unique().to_list()
+    return cells.str.replace_many(escapes, [*map(urllib.parse.unquote, escapes)])

@@ -1,0 +1,202 @@
+"""GraphML, GEXF and GML. Only nodes, edges and attributes are read, so any tool's files do."""
+
+import contextlib
+import html
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+from xml.etree import ElementTree
+
+from convexmatch.io.parsers.json_records import DEEPEST_NESTING
+
+Attributes: TypeAlias = dict[str, Any]
+_NUMBERS: dict[str, Any] = dict.fromkeys(["int", "integer", "long", "short", "byte"], int)
+_NUMBERS |= dict.fromkeys(["float", "double", "bigdecimal"], float)
+_TRUTHS = {"true": True, "false": False, "1": True, "0": False}
+_GML_TOKEN = re.compile(r'#[^\n]*|("[^"]*"|[\[\]]|[^\s\[\]"]+|")')
+
+
+class Link(NamedTuple):
+    """An edge, or an arc."""
+
+    source: Any
+    target: Any
+    attributes: Attributes
+    is_arc: bool
+
+
+class Marked(NamedTuple):
+    """What a file says: the attributes of each node by its id, and the links."""
+
+    nodes: dict[Any, Attributes]
+    links: list[Link]
+
+
+def parse_graphml(text: str) -> Marked:
+    """Read GraphML. The nodes of a nested graph, such as a group in yEd, belong to the whole."""
+    root = _without_namespaces(text)
+    graph = _only(root.findall("graph"))
+    if graph.find(".//hyperedge") is not None:
+        raise ValueError("it has hyperedges")
+    keys = {key.get("id"): key for key in root.iter("key")}
+
+    def value(key: ElementTree.Element, cell: str | None) -> Attributes:
+        name = key.get("attr.name") or key.get("yfiles.type") or key.attrib["id"]
+        return {name: _typed(cell, key.get("attr.type"))} if cell and cell.strip() else {}
+
+    defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
+    for key in keys.values():
+        for tag, known in defaults.items():
+            if key.get("for", "all") in (tag, "all"):
+                known |= value(key, key.findtext("default"))
+
+    def attributes(item: ElementTree.Element) -> Attributes:
+        found = dict(defaults[item.tag])
+        for data in item.findall("data"):
+            found |= _drawn_by_yed(data) if len(data) else value(keys[data.get("key")], data.text)
+        return found
+
+    usual = str(graph.get("edgedefault") == "directed")
+    links = [
+        Link(*_ends(edge), attributes(edge), _typed(edge.get("directed", usual), "boolean") is True)
+        for edge in graph.iter("edge")
+    ]
+    return Marked({node.attrib["id"]: attributes(node) for node in graph.iter("node")}, links)
+
+
+def _drawn_by_yed(data: ElementTree.Element) -> Attributes:
+    found: Attributes = {}
+    if (place := data.find(".//Geometry")) is not None:
+        found = {"x": place.get("x"), "y": place.get("y")}
+    if label := data.findtext(".//NodeLabel", "").strip():
+        found["label"] = label
+    return found
+
+
+def parse_gexf(text: str) -> Marked:
+    """Read GEXF, in any of the namespaces that Gephi has written."""
+    graph = _only(_without_namespaces(text).findall("graph"))
+    columns = {
+        (group.get("class"), column.get("id")): column
+        for group in graph.iter("attributes")
+        for column in group.iter("attribute")
+    }
+
+    def value(column: ElementTree.Element, cell: str | None) -> Attributes:
+        name = column.get("title") or column.attrib["id"]
+        name = "weight" if column.get("id") == "weight" else name
+        return {name: _typed(cell, column.get("type"))} if cell else {}
+
+    def attributes(item: ElementTree.Element) -> Attributes:
+        found: Attributes = {}
+        for (tag, _), column in columns.items():
+            if tag == item.tag:
+                found |= value(column, column.findtext("default"))
+        for cell in item.findall("attvalues/attvalue"):
+            if (key := (item.tag, cell.get("for", cell.get("id")))) in columns:
+                found |= value(columns[key], cell.get("value"))
+        if "label" in item.attrib:
+            found["label"] = item.get("label")
+        if "weight" in item.attrib:
+            found["weight"] = _typed(item.attrib["weight"], "double")
+        if (place := item.find("position")) is not None:
+            found["position"] = place.attrib
+        return found
+
+    usual = graph.get("defaultedgetype")
+    links = [
+        Link(*_ends(edge), attributes(edge), edge.get("type", usual) == "directed")
+        for edge in graph.iter("edge")
+    ]
+    return Marked({node.attrib["id"]: attributes(node) for node in graph.iter("node")}, links)
+
+
+def _without_namespaces(text: str) -> ElementTree.Element:
+    root = ElementTree.fromstring(text.lstrip())
+    level, depth = [root], 1
+    while level:
+        _limit_nesting(depth)
+        for element in level:
+            element.tag = element.tag.rpartition("}")[2]
+        level, depth = [child for element in level for child in element], depth + 1
+    return root
+
+
+def _limit_nesting(depth: int) -> None:
+    if depth > DEEPEST_NESTING:
+        raise ValueError(f"it nests deeper than the limit of {DEEPEST_NESTING} levels")
+
+
+def _ends(edge: ElementTree.Element) -> tuple[str, str]:
+    if not {"source", "target"} <= edge.attrib.keys():
+        raise ValueError("an edge lacks its source or its target")
+    return edge.attrib["source"], edge.attrib["target"]
+
+
+def _typed(cell: str, kind: str | None) -> Any:
+    """Return a cell as its declared type. One that does not fit stays text, as it may be unused."""
+    if kind == "boolean":
+        return _TRUTHS.get(cell.strip().lower(), cell)
+    if kind in _NUMBERS:
+        for convert in (_NUMBERS[kind], float):
+            with contextlib.suppress(ValueError):
+                return convert(cell)
+    return cell
+
+
+def _only(graphs: list[Any]) -> Any:
+    if len(graphs) != 1:
+        raise ValueError(f"it holds {len(graphs)} graphs, not one")
+    return graphs[0]
+
+
+def parse_gml(text: str) -> Marked:
+    """Read GML."""
+    graph = _only([value for key, value in _gml_pairs(text) if key == "graph"])
+    is_directed = ("directed", 1) in graph
+    marked = Marked({}, [])
+    for key, pairs in graph:
+        if key not in ("node", "edge"):
+            continue
+        found = {name: dict(value) if isinstance(value, list) else value for name, value in pairs}
+        if not ({"id"} if key == "node" else {"source", "target"}) <= found.keys():
+            raise ValueError("a node lacks its id, or an edge its source or its target")
+        if key == "edge":
+            marked.links.append(Link(found.pop("source"), found.pop("target"), found, is_directed))
+        elif (node := found.pop("id")) in marked.nodes:
+            raise ValueError(f"two nodes have the id {node!r}")
+        else:
+            marked.nodes[node] = found
+    for link in marked.links:
+        if link.source not in marked.nodes or link.target not in marked.nodes:
+            raise ValueError(f"the edge {link[:2]!r} has an end that is no node")
+    return marked
+
+
+def _gml_pairs(text: str) -> list[tuple[str, Any]]:
+    """Return the keys and values at the top level. A value in brackets is a list of such pairs."""
+    tokens: Iterator[str] = filter(None, _GML_TOKEN.findall(text))
+    open_lists: list[list[tuple[str, Any]]] = [[]]
+    for key in tokens:
+        if key == "]" and len(open_lists) > 1:
+            open_lists.pop()
+            continue
+        value = next(tokens, "]")
+        if (not key[0].isalpha() and key[0] != "_") or value in ("]", '"'):
+            raise ValueError(f"{key[:40]!r} is not a key with a value")
+        if value == "[":
+            _limit_nesting(len(open_lists))
+            open_lists.append([])
+            open_lists[-2].append((key, open_lists[-1]))
+        else:
+            is_text = value.startswith('"')
+            open_lists[-1].append(
+                (key, _unescaped(value[1:-1]) if is_text else _typed(value, "int"))
+            )
+    if len(open_lists) > 1:
+        raise ValueError("it ends before its brackets are closed")
+    return open_lists[0]
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), text)

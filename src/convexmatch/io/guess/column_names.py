@@ -1,0 +1,171 @@
+"""The column names that are understood without a flag."""
+
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from convexmatch.io.table.header_words import in_brackets, known_unit, unit_of, words
+
+# The words for the two ends of a range. Plain ones name nothing else; loose ones often do.
+_PLAIN = "low high, start end, start stop, start finish, begin end, from to, from until, von bis"
+_USUAL = "first last, min max, minimum maximum, lower upper, lo hi, left right"
+_LOOSE = (
+    "in out, on off, open close, opens closes, opening closing, arrival departure, "
+    "arrive depart, earliest latest, starts ends, started ended, from through, from till, "
+    "anfang ende, beginn ende, start ende, début fin, debut fin, inicio fin, desde hasta, van tot"
+)
+PLAIN, USUAL, LOOSE = range(3)
+BOUNDS = {
+    (pair.split()[0], pair.split()[1]): rank
+    for rank, pairs in enumerate([_PLAIN, _USUAL, _LOOSE])
+    for pair in pairs.split(", ")
+}
+STARTS = {"start", "begin", "from", "low", "onset", "offset", "beginn", "von", "arrival"}
+MOMENTS = {"time", "date", "timestamp", "position", "pos"}
+DURATIONS = {"duration", "dur", "dauer", "length", "len", "hours", "minutes", "days", "nights"}
+CENTRES = {"centre", "center", "middle", "mid", "midpoint", "carrier", "frequency", "freq", "fc"}
+WIDTHS = {"width", "bandwidth", "bw", "span", "size"}
+RADII = {"radius", "tolerance"}
+SPAN_TITLES = {"range", "interval", "region", "locus", "window", "shift", "band", "hours", "period"}
+DAYS = {"date", "day", "weekday", "datum", "wochentag"}
+WEIGHT = ("weight", "weights")
+POINT = (
+    *("point", "points", "position", "pos", "location", "coordinate", "value", "x"),
+    *("frequency", "freq", "time", "date", "timestamp"),
+)
+# Sides that these name are separate, even where their labels are not.
+TWO_SIDES = (("row", "column"), ("row", "col"), ("left", "right"))
+_ENDS = (
+    *(("source", "target"), ("source", "destination"), ("src", "dst"), ("from", "to"), ("u", "v")),
+    *(("node1", "node2"), ("node 1", "node 2"), ("node a", "node b"), ("vertex1", "vertex2")),
+)
+# Weaker signs than those: they choose among the columns of a table that is known to be a network.
+_OPPOSITES = (
+    "control target, transmitter receiver, sender receiver, tx rx, parent child, tail head, "
+    "origin destination, source dest, src dest, source sink, start end, first second, from to, "
+    "source target, src tgt, local remote, node neighbour, node neighbor"
+)
+_MARKS_OF_ENDS = ("0 1", "1 2", "a b", "a z", "i j", "u v", "s t")
+QUANTITIES = {
+    *("weight", "cost", "capacity", "length", "distance", "dist", "count", "rate", "delay"),
+    *(
+        "latency",
+        "bandwidth",
+        "error",
+        "fidelity",
+        "time",
+        "timestamp",
+        "duration",
+        "year",
+        "slots",
+    ),
+    *("demand", "load", "score", "rank", "priority", "speed", "frequency", "freq", "value", "etx"),
+}
+_THINGS = {"id", "ids", "name", "node", "vertex", "station", "user", "account", "city"}
+_CHROMOSOME = re.compile(
+    "(?:chr|chrom|chromosome|contig|scaffold|chromosome scaffold)(?: name| id)?|seq ?(?:names?|id)"
+)
+ACCESSION = re.compile(r"(?i:chr|contig|scaffold|ctg)[_\dXYMU]|N[CTWZ]_\w*\d|[A-Z]{1,6}\d{5,}\.\d")
+
+
+class NamedPair(NamedTuple):
+    """Two columns that are named as ends. `rest` is what else their names say."""
+
+    low: int
+    high: int
+    rank: int
+    rest: tuple[str, ...]
+
+    @property
+    def columns(self) -> tuple[int, int]:
+        """The low and the high end."""
+        return self.low, self.high
+
+    @property
+    def general(self) -> bool:
+        """Whether the rest names a quantity, as in `start time`, unlike `meal start`."""
+        return all(word in POINT or word == "chrom" or known_unit(word) for word in self.rest)
+
+
+def bound_pairs(titles: Sequence[str]) -> list[NamedPair]:
+    """All pairs of columns like `start` and `end`, `min x` and `max x`, or `x (min)`."""
+    names = [words(title) for title in titles[:200]]
+    bracketed = [(*name, in_brackets(title)) for name, title in zip(names, titles, strict=False)]
+    return _bound_pairs(names) or [pair for pair in _bound_pairs(bracketed) if pair.rank != LOOSE]
+
+
+def _bound_pairs(names: list[tuple[str, ...]]) -> list[NamedPair]:
+    pairs: dict[tuple[int, int], NamedPair] = {}
+    for (low_word, high_word), rank in BOUNDS.items():
+        for low, name in enumerate(names):
+            rest = _without(name, low_word)
+            if rest is None or set(rest) & _THINGS:
+                continue
+            for high, partner in enumerate(names):
+                if high != low and _alike(_without(partner, high_word), rest):
+                    pairs.setdefault((low, high), NamedPair(low, high, rank, rest))
+    return list(pairs.values())
+
+
+def edge_pair(titles: Sequence[str]) -> tuple[int, int] | None:
+    """The two columns that are named as the ends of an edge."""
+    full = [words(title) for title in titles[:200]]
+    for ignored in ({"id"}, _THINGS):
+        keys = [" ".join(word for word in key if word not in ignored) for key in full]
+        for one, other in (*TWO_SIDES, *_ENDS):
+            if one in keys and other in keys:
+                return keys.index(one), keys.index(other)
+    return None
+
+
+def are_opposites(one: str, other: str) -> bool:
+    """Whether two titles differ just by words for the two ends of a link.
+
+    >>> are_opposites("TX node", "RX node"), are_opposites("a", "b")
+    (True, False)
+    """
+    return _difference(one, other) in _OPPOSITES.split(", ")
+
+
+def are_twins(one: str, other: str) -> bool:
+    """Whether two titles are opposites, or differ just by a mark, as `q1` and `q2` do."""
+    return are_opposites(one, other) or _difference(one, other) in _MARKS_OF_ENDS
+
+
+def _difference(one: str, other: str) -> str:
+    """Return the words in which two titles differ, if they have equally many."""
+    ours, theirs = (re.findall(r"\d+|[^\d\s]+", " ".join(words(title))) for title in (one, other))
+    if len(ours) != len(theirs):
+        return ""
+    return " ".join(f"{a} {b}" for a, b in zip(ours, theirs, strict=True) if a != b)
+
+
+def titled(titles: Sequence[str] | None, wanted: Iterable[str]) -> list[int]:
+    """The columns whose names hold one of some words."""
+    wanted = set(wanted)
+    return [at for at, title in enumerate((titles or [])[:200]) if wanted & set(words(title))]
+
+
+def chromosome_column(titles: Sequence[str] | None) -> int | None:
+    """The one column that is named as that of the chromosomes."""
+    keys = [" ".join(words(title)) for title in (titles or [])[:200]]
+    found = [at for at, key in enumerate(keys) if _CHROMOSOME.fullmatch(key)]
+    return found[0] if found else None
+
+
+def _without(key: tuple[str, ...], word: str) -> tuple[str, ...] | None:
+    """The other words of a name that holds this one. In MINFREQUENCY, case does not show them."""
+    if word in key:
+        return tuple(part for part in key if part != word)
+    text = "".join(key)
+    rest = text.removeprefix(word) if text.startswith(word) else text.removesuffix(word)
+    return (rest,) if rest != text and rest in (*POINT, "chrom", "check", "tx") else None
+
+
+def _alike(one: tuple[str, ...] | None, other: tuple[str, ...]) -> bool:
+    """Whether two names say the same, but for their units."""
+    return one is not None and all(
+        a == b or (unit_of(a) and unit_of(b))
+        for a, b in itertools.zip_longest(one, other, fillvalue="")
+    )

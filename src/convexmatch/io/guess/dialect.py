@@ -1,0 +1,256 @@
+"""Find the delimiter of a text from its first lines."""
+
+import itertools
+import operator
+import re
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from convexmatch.io.guess.column_names import are_opposites, edge_pair
+from convexmatch.io.guess.range_ends import names_ends
+from convexmatch.io.options import Options
+from convexmatch.io.parsers.delimited import Layout, Record, Sniffed, Sniffer
+from convexmatch.io.parsers.tokenizer import BLANKS, GAPS, Dialect, named_delimiter, split_records
+from convexmatch.io.table.header_words import NAME, known_unit, words
+from convexmatch.io.table.patterns import is_missing, is_tick, is_value
+
+_MOST_TITLE_LINES = 30
+Recogniser = Callable[[list[str]], bool]
+_GROUPED = rb"\d{1,3}(?:,\d{3})*"
+_REGION = re.compile(rb"(?<=\w):%b-%b(?=\s)" % (_GROUPED, _GROUPED))  # as genome browsers copy it
+
+
+def usual_width(records: list[Record]) -> tuple[int, float]:
+    """The commonest number of cells, and the share of the records that have it."""
+    counts = Counter(len(record.cells) for record in records if not record.comment)
+    if not counts:
+        return 0, 0.0
+    width = max(counts, key=lambda cells: (counts[cells], cells))
+    return width, counts[width] / counts.total()
+
+
+def find_layout(
+    records: list[Record], recognise: Recogniser, header: bool | None, *, titled: bool = True
+) -> Layout:
+    """Tell title, header and rows apart. `header` is the user's word on whether there is one."""
+    body = [record for record in records if not record.comment]
+    width, _ = usual_width(records)
+    if header is not False and (known := _known_header(records, body, recognise, width)):
+        above = [record for record in body if record.line < known.line]
+        rows = [record for record in body if record.line > known.line]
+        return _with_header(known, rows, above, known=True)
+
+    above = []
+    if titled and any(record.filled > 1 for record in body[-5:]):
+        above = list(itertools.takewhile(_may_be_a_title, body))
+    rows = body[len(above) :]
+    if rows and (header or (header is None and _stands_out(rows[0], rows[1:]))):
+        return _with_header(rows[0], rows[1:], above, known=False)
+    first_line = above[-1].next_line if above else 1
+    values = _value_columns(rows)
+    return Layout(None, first_line, width, values, above, unsure=header is None and not values)
+
+
+def _may_be_a_title(record: Record) -> bool:
+    """Whether only the first cell of a line is filled, and with text."""
+    return record.filled == 1 and bool(record.cells[0]) and not record.values
+
+
+def _known_header(
+    records: list[Record], body: list[Record], recognise: Recogniser, width: int
+) -> Record | None:
+    """Find a line of understood names above the first row, or else a comment of them."""
+    for number, record in enumerate(body[:_MOST_TITLE_LINES]):
+        if recognise(record.cells):
+            return record
+        blank_line_follows = number + 1 < len(body) and body[number + 1].line > record.next_line
+        is_full = record.filled >= width > 1
+        if len(record.values) >= min(2, width) or (is_full and not blank_line_follows):
+            break  # the rows have begun
+    opening_comments = list(itertools.takewhile(lambda record: record.comment, records))
+    for record in reversed(opening_comments):
+        first, *others = record.cells
+        first = first.lstrip("#%/").strip()
+        readings = [[first, *others]] if first else [[first, *others], others]
+        for titles in readings:
+            if width in (0, len(titles)) and recognise(titles):
+                return record._replace(cells=titles)
+    return None
+
+
+def _with_header(header: Record, rows: list[Record], above: list[Record], *, known: bool) -> Layout:
+    """Return the layout with this header, which may go on above and give units below."""
+    titles, last = header.cells, header
+    if above and _begins_header(above[-1], header):
+        titles = [lower or upper for lower, upper in zip(titles, above[-1].cells, strict=True)]
+        above = above[:-1]
+    if known and rows and len(rows[0].cells) == len(titles):
+        units = [cell.strip("()[]-") for cell in rows[0].cells]
+        if _are_units(units) and _value_columns(rows[1:]):
+            pairs = zip(titles, units, strict=True)
+            titles = [f"{title} ({unit})" if unit else title for title, unit in pairs]
+            last, rows = rows[0], rows[1:]
+    return Layout(titles, last.next_line, len(titles), _value_columns(rows), above, known)
+
+
+def _begins_header(upper: Record, header: Record) -> bool:
+    """Whether the line above a header has the titles that the header leaves empty."""
+    lines_up = upper.next_line == header.line and len(upper.cells) == len(header.cells)
+    return lines_up and upper.filled > 1 and not upper.values and not all(header.cells)
+
+
+def _are_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and all(known_unit(cell) and not is_missing(cell) for cell in filled)
+
+
+def with_corner(records: list[Record], recognise: Recogniser, *, blanks: bool) -> list[Record]:
+    """R writes row names with no title above them. Give such a header its empty first cell.
+
+    `blanks` says that white space or tabs separate the cells, as R has it by default.
+    """
+    body = [record for record in records if not record.comment]
+    if len(body) < 2:
+        return records
+    header, *rows = body
+    names = [row.cells[0] for row in rows]
+    one_short = len(header.cells) > 1 and all(
+        len(row.cells) == len(header.cells) + 1 for row in rows
+    )
+    if not one_short or len(set(names)) < len(names) or not any(row.cells[-1] for row in rows):
+        return records
+    numbered = names == [str(number + 1) for number in range(len(names))]
+    unquoted_style = blanks and not header.values and (numbered or not recognise(header.cells))
+    if not unquoted_style and not all(record.quoted for record in body):
+        return records
+    mended = header._replace(cells=["", *header.cells])
+    return [mended if record is header else record for record in records]
+
+
+def _value_columns(rows: list[Record]) -> set[int]:
+    """The columns in which most of the filled cells are values."""
+    votes: Counter[int] = Counter()
+    for row in rows[:20]:
+        for column, cell in enumerate(row.cells):
+            if cell and not is_missing(cell):
+                votes[column] += 1 if is_value(cell) else -1
+    return {column for column, lead in votes.items() if lead > 0}
+
+
+def _stands_out(first: Record, rows: list[Record]) -> bool:
+    """Whether a first line of unknown names differs enough from the rows to be a header."""
+    filled = {column for column, cell in enumerate(first.cells) if cell}
+    above_values = filled & _value_columns(rows)
+    if above_values and not above_values & first.values:
+        return True
+    # The header of a matrix: an empty corner, or labels that all differ above rows of ticks.
+    corner, *labels = first.cells
+    if len(labels) < 2 or not rows or len(set(labels)) < len(labels):
+        return False
+    if " ".join(words(corner)) in NAME or (not corner and all(row.cells[0] for row in rows)):
+        return True
+    wide_or_sparse = len(labels) > 2 or not all(all(row.cells) for row in rows)
+    return wide_or_sparse and not _has_only_ticks(first) and all(map(_has_only_ticks, rows))
+
+
+def _has_only_ticks(record: Record) -> bool:
+    return all(is_tick(cell) for cell in record.cells[1:] if cell)
+
+
+def input_header_test(options: Options) -> Recogniser:
+    """Recognise a line that names the ends of ranges or of edges."""
+    flags = [options.low, options.high, options.row, options.column]
+    flags += [*options.conditions, *(options.ignore or []), *(options.day or [])]
+    has_chosen_title = header_test(list(filter(None, flags)))
+
+    def recognise(cells: list[str]) -> bool:
+        return len(cells) > 1 and bool(
+            has_chosen_title(cells)
+            or names_ends(cells)
+            or edge_pair(cells)
+            or are_opposites(*cells[:2])
+        )
+
+    return recognise
+
+
+def header_test(titles: list[str]) -> Recogniser:
+    """Recognise a line with one of these titles and no values. Column numbers are no titles."""
+    wanted = {words(title) for title in titles if words(title) and not title.isdecimal()}
+
+    def recognise(cells: list[str]) -> bool:
+        return not any(map(is_value, cells)) and any(words(cell) in wanted for cell in cells)
+
+    return recognise
+
+
+class _Score(NamedTuple):
+    """How well a delimiter fits. Earlier fields count for more."""
+
+    shows_known_header: bool
+    splits_most_rows: bool
+    is_a_sign: bool  # rather than white space
+    regularity: float
+
+
+def sniffer(recognise: Recogniser) -> Sniffer:
+    """Return the function that finds a text's dialect, given a test for known headers."""
+    return partial(_sniff, recognise)
+
+
+def _sniff(
+    recognise: Recogniser, head: bytes, first_line: int, stated: str | None, options: Options
+) -> Sniffed:
+    """Choose the delimiter that shows a known header, or else the most regular rows."""
+    tried = []
+    for delimiter in _candidates(head) if stated is None else [named_delimiter(stated)]:
+        dialect = Dialect(delimiter)
+        records = _records(head, dialect, first_line)
+        if options.header is not False:
+            records = with_corner(records, recognise, blanks=delimiter in ("\t", GAPS, BLANKS))
+        layout = find_layout(records, recognise, options.header, titled=options.titled)
+        sniffed = Sniffed(dialect, records, layout)
+        rows = [record for record in records if record.line >= layout.first_line]
+        score = _score(sniffed, rows)
+        tried.append((score, sniffed))
+        if score.shows_known_header and layout.width > 1 and usual_width(rows) == (layout.width, 1):
+            break
+    _, best = max(tried, key=operator.itemgetter(0))
+    return best
+
+
+def _candidates(head: bytes) -> list[str]:
+    outside_regions = _REGION.sub(b"", head)
+    candidates = [sign for sign in "\t;,|" if sign.encode() in outside_regions]
+    if b"  " in head or b"\t" in head or b'" ' not in head:
+        candidates.append(GAPS)
+    return [*candidates, BLANKS]
+
+
+def _records(head: bytes, dialect: Dialect, first_line: int) -> list[Record]:
+    records = []
+    for line, text, cells, comment in split_records(head, dialect, first_line).iter_rows():
+        filled = [cell or "" for cell in cells]
+        records.append(
+            Record(line, filled, comment, height=text.count("\n") + 1, quoted=text[0] == '"')
+        )
+    return records
+
+
+def _score(sniffed: Sniffed, rows: list[Record]) -> _Score:
+    dialect, records, layout = sniffed
+    width, share = usual_width(rows)
+    # White space after a true delimiter is only padding.
+    is_padding = bool(records) and records[0].cells[0].endswith((",", ";", "|"))
+    both_split = min(width, layout.width) > 1
+    known_header = (
+        layout.recognised and not is_padding and (both_split or width in (0, layout.width))
+    )
+    splits = both_split and share >= 0.5
+    if dialect.delimiter == BLANKS and width == 2 and re.search(r"\d:\d", " ".join(rows[0].cells)):
+        splits = False  # one timestamp, not a date and a time
+    if splits:
+        return _Score(known_header, True, not dialect.aligned and not is_padding, round(share, 1))
+    return _Score(known_header, False, False, 1.0 if width < 2 else 0.0)

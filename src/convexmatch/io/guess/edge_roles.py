@@ -1,0 +1,326 @@
+"""Find the two columns of a table that hold the ends of its edges. They are never assumed.
+
+A network is pairs over one set of names. So its ends are names of one sort, and they meet: some
+name is in both columns.
+"""
+
+from __future__ import annotations
+
+import itertools
+import re
+from typing import Literal, TypeAlias
+
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.io.guess.column_names import QUANTITIES, WEIGHT, are_twins, edge_pair, titled
+from convexmatch.io.guess.pair_cells import Ends, from_neighbours, from_pairs
+from convexmatch.io.options import Kind, Options
+from convexmatch.io.table.column_types import (
+    holds_clocks,
+    holds_dates,
+    holds_mostly_ticks,
+    holds_values,
+    mostly,
+    without_final_zero,
+)
+from convexmatch.io.table.header_words import unit_of, words
+from convexmatch.io.table.table import EdgeTable, Table
+
+Sort: TypeAlias = Literal["integer", "text", "decimal", "time", "other"]
+_MOST_COLUMNS = 12  # that are compared with each other
+_INTEGER = re.compile(r"-?\d+(?:\.0*)?")
+_ADDRESS = re.compile(r"\d+(?:\.\d+){3}(?:/\d+)?|[\da-fA-F]{2}(?:[:-][\da-fA-F]{2}){5}")
+_TITLES_OF_IDS = ("id", "link", "edge", "no", "number", "index", "idx", "coupler", "line")
+_TITLES_OF_PAIRS = ("pair", "edge", "link", "coupler", "coupling", "qubits", "nodes", "ends")
+
+
+def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | None) -> Ends:
+    """Return the ends that the flags, the format, the header or the cells show. Or else ask."""
+    spare = _spare_columns(table, weight)
+    if (stated := stated_ends(table, options, weight)) is not None:
+        return stated
+    if not spare:
+        raise _question(table, [])
+    if len(spare) == 1:
+        found = from_pairs(table, spare[0])
+        if found is None:
+            problem = "needs a row and a column on each line"
+            raise InputError(f"{table.source} {problem}; {table.listing()}")
+        return found
+    without_signs = [column for column in spare if not _holds_one_sign(table, column)]
+    spare = without_signs if len(without_signs) > 1 else spare
+    if kind != "graph" or not len(table):  # two sides may have any names, even times
+        return Ends(table, spare[0], spare[1])
+    return _by_cells(table, spare, options, weight)
+
+
+def stated_ends(table: Table, options: Options, weight: int | None) -> Ends | None:
+    """Return the ends if the flags, the format or the header say which they are."""
+    named = edge_pair(table.titles or [])
+    if isinstance(table, EdgeTable):
+        named = _columns_from_source(table, table.ends or (0, 1))
+        if table.ends is not None:  # the flags have been heeded
+            return Ends(table, *named)
+    if options.row is None and options.column is None:
+        return named and Ends(table, *named)
+    spare = _spare_columns(table, weight) or [0]
+    row, column = named or (spare[0], spare[1 % len(spare)])
+    if options.row is not None:
+        row = table.chosen(options.row, "--row")
+    if options.column is not None:
+        column = table.chosen(options.column, "--column")
+    if row == column or (options.column is None and not named):
+        pairs = from_pairs(table, row)
+        if pairs is not None and (row == column or _overlap(pairs)):
+            return pairs
+    if row == column:
+        raise InputError(f"{table.source}: choose two different columns with --row and --column")
+    lists = from_neighbours(table, row, column) if options.kind == "graph" else None
+    return lists or Ends(table, row, column)
+
+
+def _columns_from_source(table: Table, places: tuple[int, int]) -> tuple[int, int]:
+    """Return the table's columns for two of the source's. --ignore may have shifted them."""
+    numbers = [table.number(column) - 1 for column in range(len(table.columns))]
+    if not set(places) <= set(numbers):
+        raise InputError(f"--ignore leaves out an end of the edges in {table.source}; keep both")
+    return numbers.index(places[0]), numbers.index(places[1])
+
+
+def _spare_columns(table: Table, weight: int | None) -> list[int]:
+    """Return the columns that may be ends. Those that --where has used come last."""
+    spare = [column for column in range(len(table.columns)) if column != weight]
+    has_unnamed_index = table.titles and len(table.columns) > 2 and not table.heading(0)
+    if has_unnamed_index and weight != 0:
+        spare.remove(0)
+    return sorted(spare, key=table.settled.__contains__)
+
+
+def _holds_one_sign(table: Table, column: int) -> bool:
+    """Whether every cell is the same arrow or dash."""
+    cells = set(table.sample(column, 200)) or set(table.columns[column].head(200).cast(pl.String))
+    return len(cells) == 1 and bool(
+        re.fullmatch(r"[-<>=~:\u2013\u2014\u2190-\u21ff]+", str(*cells))
+    )
+
+
+def _by_cells(table: Table, spare: list[int], options: Options, weight: int | None) -> Ends:
+    first_two = Ends(table, spare[0], spare[1])
+    rivals = _rivals(table, spare, weight)
+    if not _may_be_right(first_two, is_only_choice=len(spare) == 2):
+        if not rivals or not all(_same_edges(rivals[0], other) for other in rivals[1:]):
+            raise _question(table, rivals)
+        return rivals[0]
+    if not rivals:
+        return first_two
+    has_twin_titles = are_twins(*map(table.heading, spare[:2]))
+    first_two_meet = _overlap(first_two) > 0
+    if has_twin_titles and (first_two_meet or not rivals[0].origins):
+        return first_two
+    best, is_id = rivals[0], _holds_ids(table, spare[0])
+    is_named = _is_named(best) and len([*filter(_is_named, rivals)]) == 1
+    if first_two_meet:
+        prefers_rival = is_named and is_id and spare[0] not in (best.row, best.column)
+        prefers_rival |= len(best.origins) == 2  # what meets is the lists with one neighbour
+    else:
+        is_constant = table.columns[spare[1]].n_unique() == 1
+        prefers_rival = is_named or is_id or is_constant or bool(best.origins)
+    if not prefers_rival:
+        options.doubt(_doubt(first_two, best))
+        return first_two
+    has_id_title = " ".join(words(table.heading(spare[0]))).removesuffix(" id") in _TITLES_OF_IDS
+    is_clear = bool(best.origins) or (has_id_title and (is_named or not first_two_meet))
+    if not is_clear or (len(rivals) > 1 and not is_named):
+        options.doubt(_doubt(best, first_two if len(rivals) == 1 else rivals[1]))
+    return best
+
+
+def _sort_of(table: Table, column: int) -> Sort:
+    """Return the sort of a column's first cells. Half a pair, such as `(0`, is "other"."""
+    cells = table.sample(column, 200)
+    if not table.is_plain(column) or not table.columns[column].count():
+        return "other"
+    if all(map(_INTEGER.fullmatch, cells)):
+        return "integer"
+    if mostly(table, column, is_cut_off):
+        return "other"
+    if mostly(table, column, _ADDRESS.fullmatch) or not holds_values(table, column):
+        return "text"
+    if holds_dates(table, column) or holds_clocks(table, column):
+        return "time"
+    return "decimal" if mostly(table, column, re.compile(r"\d[.,]\d|\d\s|^\d+$").search) else "text"
+
+
+def is_cut_off(cell: str) -> bool:
+    """Whether a cell opens or closes a bracket without the other, as half of `(0, 1)` does."""
+    return bool(re.match(r"[(\[{]+[^)\]}]*$|[^(\[{]*[)\]}]+$", cell)) and len(cell) > 1
+
+
+def _is_quantity(table: Table, column: int) -> bool:
+    """Whether a column's title says that its numbers measure something."""
+    title = table.heading(column)
+    return bool(unit_of(title) or QUANTITIES.intersection(words(title)))
+
+
+def _may_be_right(ends: Ends, *, is_only_choice: bool) -> bool:
+    """Whether two columns could be names. Decimals and times are names only if they meet."""
+    table, row, column, *_ = ends
+    sorts = {_sort_of(table, row), _sort_of(table, column)}
+    if "other" in sorts or holds_mostly_ticks(table):
+        return False
+    if sorts <= {"integer", "text"}:
+        measures = any(
+            _sort_of(table, at) == "integer" and _is_quantity(table, at) for at in (row, column)
+        )
+        return is_only_choice or not measures
+    return (len(sorts) == 1 and _overlap(ends) >= 0.25) or _overlap(ends) >= 0.5
+
+
+def _rivals(table: Table, spare: list[int], weight: int | None) -> list[Ends]:
+    """Return the ends other than the first two that fit, the likeliest first."""
+    columns = [at for at in spare[:_MOST_COLUMNS] if at not in table.settled]
+    sorts = {column: _sort_of(table, column) for column in columns}
+    names = [
+        at for at in columns if sorts[at] in ("integer", "text") and not _is_quantity(table, at)
+    ]
+    pairs = [two for two in itertools.combinations(names, 2) if list(two) != spare[:2]]
+    if table.titles is None and {sorts.get(at) for at in spare[:2]} == {"integer"}:
+        # A third number is a weight, unless the first only counts the lines.
+        pairs = [two for two in pairs if spare[0] not in two and _counts_up(table, spare[0])]
+    found = [Ends(table, *two) for two in pairs if sorts[two[0]] == sorts[two[1]]]
+    found = [ends for ends in found if _fits(ends)]
+    wide = [at for at in [weight, *spare[:200]] if at is not None and at not in table.settled]
+    split = [ends for at in wide if (ends := _split(table, at, spare[0])) and _fits(ends)]
+    if {*spare[:2]} <= {ends.origins[-1] for ends in split if ends.values is None}:
+        split = [ends for ends in split if ends.origins[-1] not in spare[:2]]  # names like 0-1
+    return sorted(split + found, key=lambda ends: not _is_named(ends))
+
+
+def holds_pairs(table: Table, column: int) -> bool:
+    """Whether each cell of a column holds two nodes, and those make a network."""
+    ends = from_pairs(table, column)
+    return ends is not None and _overlap(ends) >= 0.5 and _fits(ends)
+
+
+def _split(table: Table, column: int, of_nodes: int) -> Ends | None:
+    if table.columns[column].dtype == pl.String and _sort_of(table, column) == "time":
+        return from_neighbours(table, of_nodes, column)  # 1:0.5 looks like a time
+    neighbours = None if column == of_nodes else from_neighbours(table, of_nodes, column)
+    return neighbours or from_pairs(table, column)
+
+
+def _fits(ends: Ends) -> bool:
+    """Whether two columns meet or are named as a pair, and hardly a line has one name twice."""
+    one, other = _names(ends)
+    if ends.origins and _sort_of(ends.table, ends.row) != _sort_of(ends.table, ends.column):
+        return False
+    return 20 * (one == other).sum() <= len(one) and (_is_named(ends) or _overlap(ends) >= 0.25)
+
+
+def _is_named(ends: Ends) -> bool:
+    """Whether the titles speak of a pair, like `A` and `B`, or `coupler`."""
+    if ends.origins:
+        return ends.origins[-1] in titled(ends.table.titles, _TITLES_OF_PAIRS)
+    return are_twins(ends.table.heading(ends.row), ends.table.heading(ends.column))
+
+
+def _names(ends: Ends) -> tuple[pl.Series, pl.Series]:
+    one, other = (ends.table.columns[at].cast(pl.String) for at in (ends.row, ends.column))
+    return without_final_zero(one), without_final_zero(other)
+
+
+def _overlap(ends: Ends) -> float:
+    """Return the share of the names in the poorer column that the other has too."""
+    if not (ends.table.is_plain(ends.row) and ends.table.is_plain(ends.column)):
+        return 0
+    one, other = (names.drop_nulls().unique() for names in _names(ends))
+    return int(one.is_in(other.implode()).sum()) / max(min(len(one), len(other)), 1)
+
+
+def _same_edges(ends: Ends, others: Ends) -> bool:
+    return all(map(pl.Series.equals, _names(ends), _names(others)))
+
+
+def _counts_up(table: Table, column: int) -> bool:
+    numbers = table.columns[column].cast(pl.Int64, strict=False)
+    return len(numbers) > 3 and not numbers.has_nulls() and bool((numbers.diff() == 1).all())
+
+
+def _holds_ids(table: Table, column: int) -> bool:
+    return table.columns[column].n_unique() == len(table)
+
+
+def _flags_for(ends: Ends) -> str:
+    title = ends.table.title
+    if len(ends.origins) == 1:
+        return f"--row {title(ends.origins[0])}"
+    row, column = ends.origins or (ends.row, ends.column)
+    return f"--row {title(row)} --column {title(column)}"
+
+
+def place_of(ends: Ends) -> str:
+    """Say where the ends are, for a message."""
+    label = ends.table.label
+    if len(ends.origins) == 1:
+        return f"the pairs in {label(ends.origins[0])}"
+    if ends.origins:
+        nodes, neighbours = map(label, ends.origins)
+        return f"the names in {nodes} and their neighbours in {neighbours}"
+    return f"the names in {label(ends.row)} and {label(ends.column)}"
+
+
+def _doubt(taken: Ends, other: Ends) -> str:
+    return (
+        f"{taken.table.source}: {place_of(taken)} were taken as the ends of the edges. "
+        f"If that is right, give {_flags_for(taken)}; if not, {_flags_for(other)}"
+    )
+
+
+def _question(table: Table, rivals: list[Ends]) -> InputError:
+    remedy = "Name the two that hold them with --row and --column"
+    if rivals:
+        remedy = f"Give {' or '.join(map(_flags_for, rivals[:4]))}"
+    return InputError(
+        f"cannot tell where the edges' ends are in {table.source}: {table.listing()}. {remedy}"
+    )
+
+
+def find_edge_roles(table: Table, options: Options, kind: Kind) -> tuple[Ends, int | None]:
+    """Return the ends of the edges, and the column of their table that holds any weights."""
+    weight = table.pick(options.weight, options.weight_flag, WEIGHT)
+    ends = find_edge_ends(table, options, kind, weight)
+    if weight is not None and weight in ends.origins:
+        if ends.values is None:
+            raise InputError(f"{table.source}: {table.label(weight)} holds no numbers to weigh by")
+        weight = ends.values
+    if weight is None and table.titles is None:
+        used = {ends.row, ends.column, *ends.origins, *table.settled}
+        after = range(min(ends.origins or (ends.row, ends.column)), len(table.columns))
+        others = (
+            after if options.row is None and options.column is None else range(len(table.columns))
+        )
+        weight = next((at for at in others if at not in used and holds_values(table, at)), None)
+    return ends, None if options.unweighted else weight
+
+
+def settle_edge_header(table: Table, options: Options) -> Table:
+    """Decide whether the first line of a table of names is its header."""
+    first = [column[0] or "" for column in table.columns]
+    rest = [column.slice(1) for column in table.columns]
+    if any((column == cell).any() for column, cell in zip(rest, first, strict=True)):
+        return table
+    if len(first) == 1:  # a pair in each cell
+        is_pair = from_pairs(table, 0) is not None
+        return table if is_pair else table.with_header()
+    if words(first[0]) in (("node",), ("vertex",), ("id",), ("name",)):
+        return table.with_header()
+    numbered = [column.str.contains("[0-9]").all() for column in rest[:2]]
+    if all(numbered) and not re.search("[0-9]", "".join(first[:2])):
+        options.doubt(
+            f"{table.source}: took {first} as a header; give --no-header if it is an edge"
+        )
+        return table.with_header()
+    if not any(numbered) or not re.search("[0-9]", "".join(first[:2])):
+        options.doubt(f"{table.source}: took {first} as an edge; give --header if it is a header")
+    return table

@@ -1,0 +1,183 @@
+"""What else a list of edges or a matrix may mean, once it is read.
+
+Each doubt names a column and the way to the other reading.
+"""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from convexmatch.errors import counted
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.io.guess.column_names import bound_pairs, edge_pair, titled
+from convexmatch.io.guess.edge_roles import holds_pairs
+from convexmatch.io.guess.pair_cells import Ends
+from convexmatch.io.loaded import unused_columns
+from convexmatch.io.options import Options
+from convexmatch.io.table.column_types import (
+    holds_integers,
+    holds_ticks,
+    measures,
+    mostly,
+    spelling_doubts,
+)
+from convexmatch.io.table.header_words import NAME
+from convexmatch.io.table.patterns import TICKS
+from convexmatch.io.table.table import Table
+from convexmatch.runtime.arrays import Array
+
+_SPAN_IN_TEXT = re.compile(
+    r"(?i)(?<![\w/:.-])\d[\d:.]*\s?(?:[ap]m)?\s?(?:[-\u2013]|to)\s?\d[\d:.]*(?![\d/:.-])"
+)
+_PERIOD = re.compile(
+    r"(?i)^\W?\d|\b\d{4}\b|^(?:q|w|kw|cw|week|day|month) ?\d+$"
+    r"|^(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:[a-z]*\W+\d+|uary|ruary|ch|il)?$"
+)
+_MOST_NAMED = 5
+
+
+def edge_doubts(
+    table: Table, ends: tuple[int, int], weight: int | None, weights: Array | None
+) -> Iterator[str]:
+    """Doubts about which lines are edges."""
+    for column in unused_columns(table, {*ends, weight, *table.settled})[:200]:
+        cells = table.sample(column, 200)
+        yes = [cell for cell in cells if _says_yes(cell)]
+        has_no = len(yes) < len(cells) or table.columns[column].has_nulls()
+        if cells and has_no and holds_ticks(table, column):
+            condition = f"{table.heading(column) or table.number(column)}={(yes or ['1'])[0]}"
+            yield (
+                f"{table.label(column)} says yes or no, but every line was read as an edge. If it "
+                f"marks the edges, give --where {condition!r}; "
+                f"if not, --ignore {table.title(column)}"
+            )
+    if weight is not None and weights is not None and not weights.all():
+        yield (
+            f"{counted(int((weights == 0).sum()), 'edge')} with 0 in "
+            f"{table.label(weight)} cannot be chosen, but would still interfere; "
+            "if 0 means no edge, remove those lines, or select the others with --where"
+        )
+
+
+def value_doubts(table: Table, ends: tuple[int, int]) -> Iterator[str]:
+    """Doubts about columns that were taken as names, where nothing said that they are."""
+    named_as_bounds = any(pair.columns == ends for pair in bound_pairs(table.titles or []))
+    if edge_pair(table.titles or []) and not named_as_bounds:
+        return
+    for column in ends:
+        test = _PERIOD.search if named_as_bounds else _SPAN_IN_TEXT.search
+        if not named_as_bounds and _is_one_quantity_a_line(table, column, ends):
+            test = re.compile(r"\d").search
+        if mostly(table, column, test):
+            cell = next(filter(test, table.sample(column)))
+            yield (
+                f"cells like {cell!r} in {table.label(column)} were read as names. If they are, "
+                "give --kind edges; if not, write ranges as numbers or dates under low and high"
+            )
+            return
+
+
+def _says_yes(cell: str) -> bool:
+    return TICKS.get(cell.lower(), cell).startswith("1")
+
+
+def _is_one_quantity_a_line(table: Table, column: int, ends: tuple[int, int]) -> bool:
+    """Whether each line has its own measurement, as in a file of points."""
+    if holds_integers(table, column) or not measures(table, column):
+        return False
+    return all(table.columns[end].n_unique() == len(table) for end in ends)
+
+
+def matrix_doubts(
+    table: Table, of_names: int | None, columns: list[int], values: Array
+) -> Iterator[str]:
+    """Doubts about the rows and columns of a matrix that are unlike the rest."""
+    for column in unused_columns(table, {of_names, *columns, *table.settled})[:_MOST_NAMED]:
+        names = "" if of_names is None else f", and {table.label(of_names)} names the rows"
+        yield (
+            f"{table.label(column)} holds no numbers or ticks, so it is no column of the "
+            f"matrix{names}; if that is right, give --ignore {table.title(column)}"
+        )
+    called_names = np.isin(columns, titled(table.titles, NAME))
+    for place in np.flatnonzero(_unlike_the_rest(values) | called_names)[:_MOST_NAMED]:
+        yield (
+            f"{table.label(columns[place])} is unlike the matrix's other columns; "
+            f"if it holds ids, years, places or sums, give --ignore {table.title(columns[place])}"
+        )
+    for row in np.flatnonzero(_unlike_the_rest(values.T))[:_MOST_NAMED].tolist():
+        name = "" if of_names is None else f", {table.columns[of_names][row]!r},"
+        yield (
+            f"{table.unit} {table.lines[row]}{name} is unlike the matrix's other rows; "
+            "if it holds ids, years, places or sums, remove it"
+        )
+
+
+def filler_doubts(values: Array) -> Iterator[str]:
+    """Yield a doubt if many cells of a matrix hold a number that may stand for no link."""
+    entries = values[values != 0]
+    if len(entries) < 4:
+        return
+    for filler in (entries.max(), entries.min()):
+        others = entries[entries != filler]
+        if not len(others) or 5 * (len(entries) - len(others)) < len(entries):
+            continue
+        is_all_nines = bool(re.fullmatch(r"-?9{2,}(?:\.[09]+)?", str(filler)))
+        is_far_out = abs(filler) >= 20 * np.abs(others).max() or filler < 0 < others.min()
+        if is_far_out or (is_all_nines and abs(filler) > np.abs(others).max()):
+            yield (
+                f"{len(entries) - len(others):,} cells hold {filler:g}, and were read as edges. "
+                "If that means no link, make those cells empty or 0"
+            )
+
+
+def _unlike_the_rest(values: Array) -> Array:
+    """For each column, whether it holds the sums of the others, or numbers of another sort."""
+    height, width = values.shape
+    if height < 2 or width < 3:
+        return np.zeros(width, bool)
+    sample = values[:1000].astype(float)
+    lowest, highest = sample.min(axis=0), sample.max(axis=0)
+    is_full = (sample != 0).all(axis=0)
+    is_whole = (sample % 1 == 0).all(axis=0)
+    is_ticks = is_whole & (lowest >= 0) & (highest <= 1)
+    is_sum = np.isclose(2 * sample, sample.sum(axis=1, keepdims=True), atol=0).all(axis=0)
+    counts_up = (np.diff(sample, axis=0) == 1).all(axis=0) & (height > 2)
+    is_large = np.abs(sample).min(axis=0) > 10 * np.sort(highest)[(width - 1) // 2]
+    unlike: Array = is_full & is_sum & ~is_ticks
+    unlike |= _rare(~is_ticks) & (is_full | (np.count_nonzero(~is_ticks) == 1))
+    unlike |= is_full & (_rare(~is_whole) | _rare(lowest < 0) | _rare(is_large & ~is_ticks))
+    unlike |= _rare(counts_up)
+    unlike |= (sample > 2 * (sample.sum(axis=1, keepdims=True) - sample)).all(axis=0) & (height > 2)
+    return unlike
+
+
+def _rare(has: Array) -> Array:
+    """The columns that have some property, if at least two others, and half of all, lack it."""
+    lacking = np.count_nonzero(~has)
+    rare: Array = has & (lacking >= max(2, len(has) / 2))
+    return rare
+
+
+def edge_list_doubts(
+    found: Ends, weight: int | None, weights: Array | None, graph: GraphRecord, options: Options
+) -> Iterator[str]:
+    table, ends = found.table, (found.row, found.column)
+    yield from edge_doubts(table, ends, weight, None if options.has_demands else weights)
+    if not (options.kind or options.row or options.column):
+        yield from value_doubts(table, ends)
+        if (
+            not graph.has_nodes
+            and holds_pairs(table, found.row)
+            and not holds_pairs(table, found.column)
+        ):
+            yield (
+                f"the cells of {table.label(found.row)} were read as names. "
+                "If each is a pair of nodes, give --kind graph; if not, --kind edges"
+            )
+    one, other = map(table.label, ends)
+    if graph.one_name_space:
+        yield from spelling_doubts(graph.row_side.labels, f"{one} and {other}")
+    else:
+        yield from spelling_doubts(graph.row_side.labels, one)
+        yield from spelling_doubts(graph.column_side.labels, other)

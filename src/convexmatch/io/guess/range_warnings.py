@@ -1,0 +1,298 @@
+"""What else a table of ranges or points may mean, once its columns have their roles.
+
+Each doubt names a column and the way to the other reading. They go by the first cells.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+import polars as pl
+
+from convexmatch.graphs.labels import Groups
+from convexmatch.io.guess.column_names import DAYS, POINT, SPAN_TITLES, edge_pair, titled
+from convexmatch.io.guess.range_ends import is_plain_day
+from convexmatch.io.loaded import unused_columns
+from convexmatch.io.options import Options
+from convexmatch.io.roles import ParsedTable
+from convexmatch.io.table.column_types import (
+    holds_clocks,
+    holds_days,
+    holds_mostly_ticks,
+    mostly,
+    spelling_doubts,
+)
+from convexmatch.io.table.header_words import NAME, known_unit, unit_of, words
+from convexmatch.io.table.patterns import MILITARY_TIME, ends_of
+from convexmatch.io.table.table import Features, Table
+from convexmatch.runtime.arrays import first_true, is_time
+
+_ZONE = re.compile(
+    r"(?i:\b(?:utc|gmt)(?:[+-]\d[\d:]*)?|\b(?:local|zulu|[ecmp][sd]?t|[cew]es?t|[bijk]st)\b)"
+    r"|(?<=[(\[])[A-Z]{1,4}T(?=[)\]])|\b(?:Africa|America|Asia|Australia|Europe|Pacific|US)/\w+"
+)
+_MINUTES_FIRST = re.compile(r"(?i)(?<![:\w])m(?:m|in)?:s(?:s|ec)?\b")
+_UNIT_TITLES = ("unit", "units", "uom")
+_SAMPLE = 1000
+
+
+def range_doubts(
+    ranges: ParsedTable, points: ParsedTable | None, groups: Groups | None, options: Options
+) -> Iterator[str]:
+    """All doubts about the one or two tables of an input."""
+    tables = [parsed for parsed in (ranges, points) if parsed and len(parsed.table)]
+    for parsed in tables:
+        for doubt in chain(_spare_columns(parsed, options, len(tables)), _headers(parsed)):
+            yield f"{parsed.table.source}: {doubt}"
+        if not options.day and has_guessed_day(parsed):
+            yield f"{parsed.table.source}: {_joined_day(parsed)}"
+    if not len(ranges.table):
+        return
+    for doubt in chain(
+        _times(ranges, options),
+        _labels(ranges, points, options),
+        _group_names(ranges, groups),
+        _lone_rows(ranges, groups, options),
+    ):
+        yield f"{ranges.table.source}: {doubt}"
+    yield from _zones(tables)
+    yield from _miles(tables)
+    if points and len(points.table):
+        yield from _scales(ranges, points)
+
+
+def has_guessed_day(parsed: ParsedTable) -> bool:
+    """Whether times were put on days whose header leaves open what they are days of."""
+    days = parsed.roles.ends.days
+    return len(days) == 1 and not is_plain_day(parsed.table.heading(days[0]))
+
+
+def may_be_edges(ranges: ParsedTable, points: ParsedTable | None, options: Options) -> bool:
+    """Whether a dash in the cells is the only sign of ranges."""
+    table, ends = ranges.table, ranges.roles.ends
+    if ends.form != "cell" or points or options.kind or options.flags_of_ranges:
+        return False
+    (column,) = ends.columns
+    if ranges.unit or column in titled(table.titles, [*SPAN_TITLES, *POINT]):
+        return False
+    dashed = r"[\d:.]+-[\d:.]+" if len(table.columns) == 2 else r"\d+-\d+"
+    return len(table.columns) > 1 and mostly(table, column, re.compile(dashed).fullmatch)
+
+
+def _spare_columns(parsed: ParsedTable, options: Options, file_count: int) -> Iterator[str]:
+    """Yield doubts about columns that are unused, or that only stand in for missing names."""
+    table, roles = parsed.table, parsed.roles
+    if isinstance(table, Features):
+        return
+    used = {*roles.used, *table.settled}
+    is_point = roles.ends.form == "point"
+    chosen_name = options.point_name if is_point else options.name
+    if chosen_name is None and roles.name not in titled(table.titles, NAME):
+        used.discard(roles.name)
+    can_join = options.period is None and (file_count == 1 or bool(roles.ends.days))
+    for column in unused_columns(table, used)[:200]:
+        if doubt := _why_it_may_matter(parsed, column, can_join=can_join):
+            way_out = "remove it" if is_point else f"give --ignore {table.title(column)}"
+            yield f"{table.label(column)} {doubt}; if not, {way_out}"
+
+
+def _why_it_may_matter(parsed: ParsedTable, column: int, *, can_join: bool) -> str | None:
+    table, ends = parsed.table, parsed.roles.ends
+    title, cells = table.title(column), table.sample(column)
+    positions = parsed.ends[0].array
+    if _within_a_day(parsed) and (holds_days(table, column) or _is_called_day(table, column)):
+        remedy = f"give --by {title} to solve each day apart"
+        if ends.form == "point":
+            remedy = "give the ranges their days too, and name the column with --day"
+        elif holds_days(table, column) and can_join:
+            joined = "".join(f"--day {table.title(day)} " for day in ends.days[:1])
+            remedy = f"give {joined}--day {title}"
+        return f"is not used, and may hold the days of the times. If so, {remedy}"
+    if is_time(positions) and positions.dtype.str.endswith("[D]") and holds_clocks(table, column):
+        flags = "--point" if ends.form == "point" else "--low and --high"
+        day = table.title(ends.columns[0])
+        return (
+            f"holds times that are not used. If they matter, give {flags} for them, and --day {day}"
+        )
+    if not cells:
+        return None
+    are_units = all(map(known_unit, cells)) and set(cells) != {"A"}
+    if are_units or " ".join(words(table.heading(column))) in _UNIT_TITLES:
+        return "may hold units, which are not applied. If so, write each after its number"
+    if is_time(positions) and len(set(cells)) > 1 and all(map(_ZONE.fullmatch, cells)):
+        return "may hold time zones, which are not applied. If so, end each time on its offset"
+    return None
+
+
+def _is_called_day(table: Table, column: int) -> bool:
+    name = words(table.heading(column))
+    return bool(name) and {*name} <= DAYS
+
+
+def _within_a_day(parsed: ParsedTable) -> bool:
+    """Whether the positions are times of day, or numbers that may be."""
+    table, ends = parsed.table, parsed.roles.ends
+    if ends.days or holds_clocks(table, ends.columns[0]):
+        return True
+    if is_time(parsed.ends[0].array) or (parsed.unit and parsed.unit.base != "s"):
+        return False
+    columns = ends.columns[:1] if ends.has_length else ends.columns
+    cells = [cell for column in columns for cell in table.sample(column, 200)]
+    numbers = [number for cell in cells for number in ends_of(cell) or [cell]]
+    if all(map(MILITARY_TIME.fullmatch, numbers)):
+        return True
+    return all(re.match(r"(?:[0-3]?\d|4[0-8])(?!\d)", number) for number in numbers)
+
+
+def _joined_day(parsed: ParsedTable) -> str:
+    table, (day,) = parsed.table, parsed.roles.ends.days
+    way_out = (
+        "remove it" if parsed.roles.ends.form == "point" else f"give --ignore {table.title(day)}"
+    )
+    return (
+        f"the times were put on the days in {table.label(day)}. "
+        f"If that is right, give --day {table.title(day)}; if not, {way_out}"
+    )
+
+
+def _headers(parsed: ParsedTable) -> Iterator[str]:
+    """Yield doubts about units that a header names, and that were not applied."""
+    table, unit = parsed.table, parsed.unit
+    columns = parsed.roles.ends.columns
+    is_min_and_max = any("max" in words(table.heading(column)) for column in columns)
+    for column in columns:
+        title, cells = table.heading(column), table.sample(column)
+        if _MINUTES_FIRST.search(title) and any(cell.count(":") == 1 for cell in cells):
+            yield (
+                f"{table.label(column)} says minutes and seconds, but {cells[0]!r} was read as "
+                "hours and minutes; write the hours too, as in 0:03:00"
+            )
+        if unit is None or unit_of(title) or is_min_and_max:
+            continue
+        for named in filter(None, map(known_unit, words(title))):
+            if named.base == unit.base and named.size != unit.size:
+                yield (
+                    f"{table.label(column)} was read in {unit.name}; "
+                    f"if it is not, end its header on ({named.name})"
+                )
+
+
+def _times(ranges: ParsedTable, options: Options) -> Iterator[str]:
+    table, ends = ranges.table, ranges.roles.ends
+    low, high = ranges.ends
+    if not is_time(low.array) or low.array.dtype.kind != high.array.dtype.kind:
+        return
+    if not ends.has_length and holds_clocks(table, ends.columns[0]):
+        row = first_true(low.array == high.array)
+        if row is not None:
+            time = str(table.columns[ends.columns[-1]][row])
+            yield (
+                f"{table.unit} {table.lines[row]} ends when it starts, with {time!r} in "
+                f"{table.label(ends.columns[-1])}; if it lasts a whole day, add 24 to that hour"
+            )
+    if low.weekly and options.period is None:
+        row = first_true(high.array > np.timedelta64(7, "D"))
+        if row is not None:
+            yield (
+                f"{table.unit} {table.lines[row]} runs past Sunday, into a week that has no other "
+                "ranges; if the week repeats, give --period 7d"
+            )
+
+
+def _labels(ranges: ParsedTable, points: ParsedTable | None, options: Options) -> Iterator[str]:
+    """Yield doubts if the table looks like a list of edges after all."""
+    table, roles = ranges.table, ranges.roles
+    if (
+        roles.ends.form == "cell"
+        and holds_mostly_ticks(table)
+        and not (options.kind or options.flags_of_ranges or points)
+    ):
+        column = roles.ends.columns[0]
+        yield (
+            f"{table.label(column)} was read as ranges, though most columns hold ticks. "
+            "If this is a matrix, give --kind matrix; if not, --kind ranges"
+        )
+    remedy = "If this is a list of edges, give --kind edges; if not, --kind ranges"
+    if may_be_edges(ranges, points, options):
+        column = roles.ends.columns[0]
+        cell = table.sample(column)[0]
+        yield f"cells like {cell!r} in {table.label(column)} were read as ranges. {remedy}"
+    named = edge_pair(table.titles or [])
+    is_settled = points or options.kind or options.flags_of_ranges or isinstance(table, Features)
+    if named and not is_settled and {*named}.isdisjoint(roles.ends.columns):
+        yield f"{table.label(named[0])} and {table.label(named[1])} are not paired. {remedy}"
+
+
+def _group_names(ranges: ParsedTable, groups: Groups | None) -> Iterator[str]:
+    for key, names in zip(ranges.roles.keys, ranges.keys, strict=True):
+        if key == ranges.roles.chromosome:
+            continue
+        if groups is not None and ranges.keys.width == 1 and names.dtype == pl.String:
+            names = pl.Series(groups.names).head(groups.of_row.max() + 1)  # far fewer
+        yield from spelling_doubts(names.unique(maintain_order=True), ranges.table.label(key))
+
+
+def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> Iterator[str]:
+    """Yield a doubt if what was taken for chromosomes may as well name the rows."""
+    table, column = ranges.table, ranges.roles.chromosome
+    if groups is None or column is None or options.by or isinstance(table, Features):
+        return
+    is_plain = column in ranges.roles.ends.columns or table.heading(column).lower().startswith(
+        "chr"
+    )
+    if not is_plain and 1 < len(table) == groups.of_row.max() + 1:
+        title = table.title(column)
+        yield (
+            f"{title} was taken for chromosomes, so each row is a graph of its own. "
+            f"If that is right, give --by {title}; if it names the rows, --name {title}"
+        )
+
+
+def _miles(tables: list[ParsedTable]) -> Iterator[str]:
+    """Yield a doubt if NM was converted as nanometres, where it may be nautical miles."""
+    titles = [parsed.table.heading(at) for parsed in tables for at in parsed.roles.ends.columns]
+    in_capitals = [title for title in titles if re.search(r"(?<![A-Za-z])NM\W*$", title)]
+    if in_capitals and len({unit_of(title) for title in titles} - {None}) > 1:
+        yield (
+            f"NM in {in_capitals[0]!r} was converted as nanometres; "
+            "if it is nautical miles, write all positions in one unit"
+        )
+
+
+def _zones(tables: list[ParsedTable]) -> Iterator[str]:
+    """Yield a doubt if headers name different time zones, as those are not applied."""
+    stated = {}
+    for parsed in tables:
+        if not is_time(parsed.ends[0].array) or parsed.ends[0].zoned:
+            continue
+        for column in parsed.roles.ends.columns:
+            if zone := _ZONE.search(parsed.table.heading(column).replace("_", " ")):
+                stated[zone[0].upper()] = f"{parsed.table.label(column)} in {parsed.table.source}"
+    if len(stated) > 1:
+        yield (
+            f"{' and '.join(stated.values())} name different time zones, which are not applied; "
+            "end each time on its offset, as in 10:30+01:00"
+        )
+
+
+def _scales(ranges: ParsedTable, points: ParsedTable) -> Iterator[str]:
+    """Yield a doubt if points without a unit would fit the ranges far better in another."""
+    low, high = (end.array[:_SAMPLE] for end in ranges.ends)
+    positions = points.ends[0].array
+    if (ranges.unit and points.unit) or ranges.roles.keys or is_time(low) or is_time(positions):
+        return
+    sample = np.sort(positions[:: len(positions) // _SAMPLE + 1]).astype(float)
+    reached = np.count_nonzero((low <= positions.max()) & (positions.min() <= high))
+    if not 0 < 2 * reached <= len(low):  # where no range holds a point, that is said elsewhere
+        return
+    for factor in (1e3, 1e6, 1e9, 1e-3, 1e-6, 1e-9):
+        scaled_points = sample * factor
+        holds = scaled_points.searchsorted(low) < scaled_points.searchsorted(high, "right")
+        if np.count_nonzero(holds) > len(low) / 2:
+            column = points.table.label(points.roles.ends.columns[0])
+            yield (
+                f"{points.table.source}: {column} would fit the ranges better times {factor:g}. "
+                "If the files differ in unit, end both headers on theirs, as in (MHz)"
+            )
+            return

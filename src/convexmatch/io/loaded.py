@@ -1,0 +1,328 @@
+"""An input that has become a graph, and can describe that graph's edges in its own words."""
+
+import contextlib
+import copy
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import InputError, ItemError, counted, listed
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.builders.networks import Network
+from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord
+from convexmatch.graphs.labels import MISSING, Labels
+from convexmatch.io.options import Options
+from convexmatch.io.table.column_types import holds_values, without_final_zero
+from convexmatch.io.table.factorize import number_keys
+from convexmatch.io.table.header_words import unit_of
+from convexmatch.io.table.table import Table, spread_over
+from convexmatch.io.table.times import as_series
+from convexmatch.io.table.values import read_column
+from convexmatch.runtime.arrays import Array, distinct, offsets_of
+from convexmatch.runtime.messages import muted, warn
+
+RESULT_TITLES = {
+    *("row", "column", "group", "low", "high", "point", "weight", "row_index", "column_index"),
+    *("round", "chain", "multiplicity", "chosen", "loss", "blocked_by", "blockers"),
+}
+# A leading zero or plus, or an ending that is no part of a number or a time.
+_LOST_AS_A_VALUE = r"^(?:0\d+|\+\d+)$|[^\d.mM]$"
+
+
+def carried(table: Table, used: Collection[int | None], options: Options) -> pl.DataFrame | None:
+    """The columns without a role, if they are wanted in the result."""
+    if options.carry is None:
+        return None
+    others: dict[str, pl.Series] = {}
+    for column, cells in enumerate(table.columns):
+        is_empty = not table.heading(column) and not cells.count()
+        if column in used or is_empty or not table.is_plain(column):
+            continue
+        title = free_title(table.heading(column) or table.label(column), {*others, *RESULT_TITLES})
+        others[title] = cells if options.carry == "text" else _as_values(table, column, options)
+    return pl.DataFrame(others) if others else None
+
+
+def free_title(title: str, taken: Collection[str]) -> str:
+    """A title for a carried column, which must not take the place of one of the result's."""
+    while title in taken:
+        title += "_input"
+    return title
+
+
+def beside(lines: pl.DataFrame, others: pl.DataFrame | None, rows: Array) -> pl.DataFrame:
+    """Some lines, with what these rows of the input carry."""
+    if others is None:
+        return lines
+    # Polars would take a name like ^x$ for a pattern.
+    return lines.hstack([cells.alias("cells").gather(rows).alias(cells.name) for cells in others])
+
+
+def _as_values(table: Table, column: int, options: Options) -> pl.Series:
+    """Numbers and dates where all cells are such, and nothing is lost: `007` stays text."""
+    cells = table.columns[column]
+    if table.typed or not holds_values(table, column) or cells.str.contains(_LOST_AS_A_VALUE).any():
+        return cells
+    is_filled = cells.is_not_null()
+    try:
+        with muted():
+            values = read_column(table.where(is_filled), options, column)
+    except InputError:
+        return cells
+    if values.unit != unit_of(table.heading(column)) or values.weekly or values.zoned:
+        return cells
+    return spread_over(as_series(values.array), is_filled)
+
+
+class LoadedInput(ABC):
+    """A graph read from a file. Rows and columns are given to it as the graph's ids."""
+
+    graph: GraphRecord
+    statements: list[str]  # what was read, one line a file
+    is_stream = False  # `graph` is only the first of the blocks
+
+    @abstractmethod
+    def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
+        """One line for each edge, which begins with its `row` and its `column`."""
+
+    @abstractmethod
+    def column_names(self, columns: Array) -> pl.Series:
+        """The names of some columns."""
+
+    def rows(self, rows: Array) -> pl.DataFrame:
+        """One line for each row."""
+        side = self.graph.row_side
+        return pl.DataFrame({"row": names_of(side.labels, side.index(rows))})
+
+    def with_graph(self, graph: GraphRecord) -> Self:
+        """The same input under pins and bans."""
+        other = copy.copy(self)
+        other.graph = graph
+        return other
+
+    def columns(self, columns: Array) -> pl.DataFrame:
+        """One line for each column."""
+        return pl.DataFrame({"column": self.column_names(columns)})
+
+    def blocks(self) -> Iterator[Self]:
+        """Yield the input. One that is read as a stream comes in parts, each with whole groups."""
+        yield self
+
+    def group_columns(self) -> dict[str, pl.Series]:
+        """Return what else is known of each group, for --all-columns."""
+        return {}
+
+    def groups_of_rows(self) -> tuple[Array, pl.Series]:
+        """The group of each row, and the groups' names. An input without groups is one."""
+        return np.zeros(self.graph.row_count, np.int64), pl.Series([None], dtype=pl.String)
+
+
+class LabelledInput(LoadedInput):
+    """A graph from a list of edges or a matrix."""
+
+    graph: ListedRecord[Any]
+
+    def __init__(
+        self,
+        graph: ListedRecord[Any],
+        *statements: str,
+        others: pl.DataFrame | None = None,
+        kept: Array | None = None,
+    ) -> None:
+        self.graph = graph
+        self.statements = list(statements)
+        self.others = others  # the columns to carry along, by edge
+        self.kept = kept  # if rows of the table were left out, the number that each other had
+
+    def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
+        graph = self.graph
+        facts = {"row": self.rows(rows)["row"], "column": self.column_names(columns)}
+        if graph.flipped is not None:
+            one, other = facts.values()
+            is_flipped = pl.Series(graph.is_flipped(rows, columns))
+            facts = {
+                "row": other.zip_with(is_flipped, one),
+                "column": one.zip_with(is_flipped, other),
+            }
+        if graph.weighted:
+            facts["weight"] = pl.Series(graph.weights_of(rows, columns))
+        row_indices, column_indices = graph.indices(rows, columns)
+        facts["row_index"] = names_of(self.kept, row_indices)
+        if graph.sources is None:
+            facts["column_index"] = pl.Series(column_indices, dtype=pl.Int64)
+        return beside(pl.DataFrame(facts), self.others, row_indices)
+
+    def column_names(self, columns: Array) -> pl.Series:
+        side = self.graph.column_side
+        return names_of(side.labels, side.index(columns))
+
+
+class ManyGraphs(LabelledInput):
+    """Graphs side by side, each a group whose nodes count from 0."""
+
+    def __init__(
+        self, graph: ListedRecord[Any], statement: str, sizes: Array, first: int, text: bytes
+    ) -> None:
+        """The graphs have the numbers from `first` on, and a line of the `text` each."""
+        self.starts, self._first, self._text = offsets_of(sizes), first, text
+        self.later: Iterator[Self] = iter(())
+        super().__init__(replace(graph, graph_starts=self.starts[:-1]), statement)
+
+    def blocks(self) -> Iterator[Self]:
+        yield self
+        for block in self.later:
+            yield block.with_graph(replace(block.graph, distance=self.graph.distance))
+
+    def group_columns(self) -> dict[str, pl.Series]:
+        return {"graph6": pl.Series(self._text.decode().split(), dtype=pl.String)}
+
+    def _groups(self, rows: Array) -> Array:
+        return self.starts.searchsorted(self.graph.row_side.index(rows), "right") - 1
+
+    def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
+        return super().pairs(rows, columns).insert_column(2, pl.Series("group", self._groups(rows)))
+
+    def rows(self, rows: Array) -> pl.DataFrame:
+        return super().rows(rows).with_columns(group=pl.Series(self._groups(rows)))
+
+    def groups_of_rows(self) -> tuple[Array, pl.Series]:
+        groups = self._groups(np.arange(self.graph.row_count))
+        return groups, pl.Series(self._first + np.arange(len(self.starts) - 1))
+
+    def nodes(self, groups: Array, labels: Array) -> Array:
+        """The indices of some nodes, or MISSING."""
+        known = np.clip(groups, 0, len(self.starts) - 2)
+        exists = (known == groups) & (labels >= 0) & (labels < np.diff(self.starts)[known])
+        return np.where(exists, self.starts[known] + labels, MISSING)
+
+
+def names_of(labels: Labels | None, indices: Array) -> pl.Series:
+    """Some labels, or where there are none, the numbers themselves."""
+    if isinstance(labels, pl.Series):
+        return labels.gather(indices)
+    return pl.Series(indices if labels is None else labels[indices], dtype=pl.Int64)
+
+
+def statement(
+    what: str, table: Table, parts: list[str], used: Collection[int | None], form: str | None = None
+) -> str:
+    """The line that says what was read from a table, and what was not."""
+    line = f"Read {what} from {table.source}"
+    if form:
+        line += f" as {form}"
+    line += f": {', '.join(parts)}"
+    if unused := unused_columns(table, {*used, *table.settled}):
+        line += f"; unused: {listed([*map(table.label, unused)])}"
+    if table.comment_count:
+        line += f"; {counted(table.comment_count, 'comment')} skipped"
+    return "; ".join([line, *table.remarks]) + "."
+
+
+def unused_columns(table: Table, used: Collection[int | None]) -> list[int]:
+    """The columns that have no role, and are not empty."""
+    return [
+        column for column, cells in enumerate(table.columns) if column not in used and cells.count()
+    ]
+
+
+@contextlib.contextmanager
+def faults_located(**tables: Table | None) -> Iterator[None]:
+    """Turn an error about a row, point or edge by number into one that names its line."""
+    try:
+        yield
+    except ItemError as error:
+        table = tables.get(error.kind)
+        if table is None:
+            raise InputError(error.for_command()) from None
+        raise table.row_error(error.index, error.problem) from None
+
+
+def ordinary_graph(
+    one: pl.Series,
+    other: pl.Series,
+    weights: Array | None,
+    source: str,
+    directed: bool,
+    nodes: pl.Series | None = None,
+    positions: Array | None = None,
+) -> tuple[ListedRecord[Any], int]:
+    """Join `one[k]` and `other[k]`. Return the graph, and the number of loops that were left out.
+
+    Nodes are numbered by first appearance. Any listed `nodes` without an edge come last.
+    """
+    parts = [one, other] if nodes is None else [one, other, nodes]
+    if len({names.dtype for names in parts}) > 1:
+        parts = [names.cast(pl.String) for names in parts]
+    names, count = pl.concat([names.alias("name") for names in parts]), 2 * len(one)
+    in_turn = np.r_[np.arange(count).reshape(2, -1).T.ravel(), count : len(names)]
+    numbers, labels = _numbered(names.gather(in_turn))
+    ends = numbers[:count].reshape(-1, 2).T
+    network = Network.unmarked(labels, ends, weights, len(labels), listed=True)
+    network = replace(network, keeps_order=True, directed=directed)
+    if positions is not None and len(positions) == len(labels) == len(distinct(numbers[count:])):
+        network = replace(network, positions=positions[np.argsort(numbers[count:])])
+    return without_loops(network, source), int((ends[0] == ends[1]).sum())
+
+
+def _numbered(names: pl.Series) -> tuple[Array, pl.Series]:
+    """Number names by first appearance, with `3` and `3.0` as one. Also return each name once."""
+    numbers, found = number_keys(names.to_frame())
+    labels = found.to_series()
+    if labels.dtype == pl.String and labels.str.ends_with(".0").any():
+        merged, plain = number_keys(without_final_zero(labels).to_frame())
+        if plain.height < len(labels):
+            return merged[numbers], plain.to_series()
+    return numbers, labels
+
+
+def without_loops(network: Network, source: str) -> ListedRecord[Any]:
+    """The record of a file's graph. Its edges keep their places in the file."""
+    is_loop = network.ends[0] == network.ends[1]
+    if not is_loop.any():
+        return network.record()
+    (node,) = network.names(network.ends[0, is_loop][:1])
+    warn(f"{source}: left out {counted(int(is_loop.sum()), 'loop')}, first at {node!r}")
+    kept = np.flatnonzero(~is_loop)
+    weights = network.weights
+    if isinstance(weights, list):
+        weights = list(itertools.compress(weights, ~is_loop))
+    elif weights is not None:
+        weights = weights[kept]
+    try:
+        record = replace(network, ends=network.ends[:, kept], weights=weights).record()
+    except ItemError as error:
+        raise ItemError(error.kind, int(kept[error.index]), error.problem) from None
+    return replace(record, sources=kept[record.sources])
+
+
+def as_ordinary(graph: BipartiteRecord, source: str, directed: bool) -> ListedRecord[Any]:
+    """A square matrix as the graph whose adjacency it gives."""
+    edges = graph.edges
+    one = names_of(graph.row_side.labels, edges.rows)
+    other = names_of(graph.column_side.labels, edges.columns)
+    try:
+        ordinary, _ = ordinary_graph(one, other, edges.weights, source, directed)
+        return replace(ordinary, flipped=None, has_opposites=False)  # a matrix gives no order
+    except ItemError as error:
+        edge = one[error.index], other[error.index]
+        raise InputError(f"{source}, the edge {edge!r}: {error.problem}") from None
+
+
+def warn_of_shared_names(source: str, name: object, kind: str, options: Options) -> None:
+    """The two sides have a name in common, and nothing says that they are separate."""
+    if options.kind is None:
+        options.doubt(
+            f"{source}: {name!r} is both a row and a column, and is read as two separate things; "
+            f"give --kind graph if it is one, or --kind {kind} to keep them apart"
+        )
+
+
+def in_words(graph: ListedRecord[Any], node_count: int | None = None) -> str:
+    """Say what an ordinary graph is, for the line on what was read."""
+    sort = "a directed" if graph.is_directed else "an undirected"
+    return f"{sort} graph on {counted(node_count or graph.node_count, 'node')}"

@@ -1,0 +1,275 @@
+"""How to read an input. Each field is a flag of every command."""
+
+import datetime
+import numbers
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal, Protocol, Self, TypeAlias, TypedDict, get_args, get_type_hints
+
+import numpy as np
+
+from convexmatch.errors import InputError
+from convexmatch.runtime.arrays import as_duration
+from convexmatch.runtime.messages import doubt
+
+Kind = Literal["ranges", "bed", "edges", "graph", "matrix"]
+_TABLE, _RANGES, _POINTS, _EDGES = "Input", "Ranges", "Points", "Edge lists"
+_PLAN = "Pins, bans and distance"
+_TEXT = "How the file is written"
+_PARTICULARS = re.compile(r"'[^']*'|\"[^\"]*\"|\d+")
+_MOST_ALIKE = 3
+Column: TypeAlias = str | int  # a name, or a number from 1
+FilePath: TypeAlias = str | os.PathLike[str]
+Length: TypeAlias = str | float | datetime.timedelta | np.timedelta64
+
+
+def _flag(panel: str, text: str, metavar: str | None = None, default: Any = None) -> Any:
+    return field(
+        default=default, metadata={"help": text, "metavar": metavar, "rich_help_panel": panel}
+    )
+
+
+@dataclass(frozen=True)
+class Options:
+    """Everything is detected unless it is given here. A COLUMN is a name, or a number from 1."""
+
+    kind: Kind | None = _flag(_TABLE, "What the input holds. Detected if not given.")
+    weight: str | None = _flag(_TABLE, "The column of weights; for BED, 'score'.", "COLUMN")
+    unweighted: bool = _flag(_TABLE, "Ignore all weights.", default=False)
+    ignore: tuple[str, ...] | None = _flag(
+        _TABLE, "Leave this column out. May be repeated.", "COLUMN"
+    )
+    where: tuple[str, ...] | None = _flag(
+        _TABLE, "Keep only the rows with this value. May be repeated.", "COLUMN=VALUE"
+    )
+    strict: bool = _flag(_TABLE, "Stop at any doubt about how to read a file.", default=False)
+    legs: str | None = _flag(
+        _TABLE, "For columns on three lines that meet: which leg each is on.", "FILE"
+    )
+    pin: tuple[str, ...] | None = _flag(
+        _PLAN,
+        "Pairs that every answer must hold, such as an earlier result. May be repeated.",
+        "FILE",
+    )
+    ban: tuple[str, ...] | None = _flag(
+        _PLAN, "Pairs that no answer may hold. An empty cell means any. May be repeated.", "FILE"
+    )
+    near: tuple[str, ...] | None = _flag(
+        _PLAN,
+        "Nodes that interfere as neighbours do, though they have no edge. May be repeated.",
+        "FILE",
+    )
+    distance: int | None = _flag(
+        _PLAN, "Keep chosen pairs at least this many edges apart: 2 by default.", "K"
+    )
+    name: str | None = _flag(_RANGES, "The column of names.", "COLUMN")
+    low: str | None = _flag(_RANGES, "The column of low ends.", "COLUMN")
+    high: str | None = _flag(_RANGES, "The column of high ends.", "COLUMN")
+    day: tuple[str, ...] | None = _flag(
+        _RANGES, "The column of days for the times. Give it again for the high ends.", "COLUMN"
+    )
+    closed: Literal["both", "left", "right", "neither"] | None = _flag(
+        _RANGES, "Which ends belong to a range: both by default, left for BED and durations."
+    )
+    period: str | None = _flag(_RANGES, "Ranges wrap round after this: 360, 24:00 or 7d.", "P")
+    guard: str | None = _flag(
+        _RANGES, "Keep this much clear on both sides of a chosen range: 0.2, 200kHz, 0:15.", "D"
+    )
+    by: tuple[str, ...] | None = _flag(
+        _RANGES, "One graph for each value in this column.", "COLUMN"
+    )
+    skip_blank: bool = _flag(
+        _RANGES, "Leave out rows that lack an end, and say how many.", default=False
+    )
+    points: str | None = _flag(
+        _POINTS, "The table of points. Without it, every integer is a point.", "FILE"
+    )
+    point: str | None = _flag(_POINTS, "The column of positions.", "COLUMN")
+    point_name: str | None = _flag(_POINTS, "The column of names.", "COLUMN")
+    point_weight: str | None = _flag(_POINTS, "The column of weights.", "COLUMN")
+    point_sheet: str | None = _flag(_POINTS, "The points' sheet in an Excel workbook.", "NAME")
+    row: str | None = _flag(_EDGES, "The column of each edge's first end.", "COLUMN")
+    column: str | None = _flag(_EDGES, "The column of each edge's second end.", "COLUMN")
+    directed: bool = _flag(_EDGES, "Take each direction as a pair of its own.", default=False)
+    key: str | None = _flag(_EDGES, "Where the network is in JSON, such as graph.edges.", "PATH")
+
+    header: bool | None = _flag(_TEXT, "Whether the input's first row names its columns.")
+    delimiter: str | None = _flag(_TEXT, "A character, 'tab' or 'space'.", "TEXT")
+    encoding: str | None = _flag(_TEXT, "For text that is not Unicode, such as cp1251.", "NAME")
+    decimal: Literal["point", "comma"] | None = _flag(_TEXT, "The decimal mark.")
+    dates: Literal["dmy", "mdy", "ymd"] | None = _flag(_TEXT, "The order of day, month and year.")
+    sheet: str | None = _flag(_TEXT, "The input's sheet in an Excel workbook.", "NAME")
+    sheet_flag: str = "--sheet"  # what chooses the sheet of the file that is being read
+    titled: bool = True  # lines above the rows may be a title
+    has_demands: bool = False  # `weight` came from --demand
+    join_days: bool = True  # a column of days may be taken to belong to the times
+    compact_dates: bool = True  # 20240131 under a date's header is a date
+    carry: Literal["text", "typed"] | None = None  # how the other columns join the result
+    copies_lines: bool = False  # the result is BED, which has the input's lines as they came
+    streams: bool = False  # a file of many graphs may come in blocks
+
+    def for_demands(self, column: str | None) -> Self:
+        """The options that read a column as the weights, which are then demands."""
+        if column is None:
+            return self
+        return replace(self, weight=column, unweighted=False, has_demands=True)
+
+    @property
+    def weight_flag(self) -> str:
+        """What chose the column of weights."""
+        return "--demand" if self.has_demands else "--weight"
+
+    @property
+    def names_layout(self) -> bool:
+        """Whether the user has said how a table is laid out, so that no format is guessed."""
+        said = (self.kind, self.low, self.high, self.row, self.column)
+        return self.header is False or any(flag is not None for flag in said)
+
+    def doubt(self, message: str) -> None:
+        """Say that a file may mean something other than what was read."""
+        doubt(message, strict=self.strict)
+
+    def doubt_each(self, messages: Iterable[str], source: str = "") -> None:
+        """Raise several doubts. Many that differ only in names and numbers are one line."""
+        by_form = defaultdict(list)
+        for message in messages:
+            by_form[_PARTICULARS.sub("", message)].append(
+                f"{source}: {message}" if source else message
+            )
+        for alike in by_form.values():
+            if len(alike) > _MOST_ALIKE:
+                alike = [f"{alike[0]}. Others are like this one"]
+            for message in alike:
+                self.doubt(message)
+
+    @property
+    def conditions(self) -> dict[str, list[str]]:
+        """For each column that --where names, the values that it may have."""
+        values: dict[str, list[str]] = {}
+        for condition in self.where or []:
+            column, equals, value = condition.partition("=")
+            if not equals or not column.strip():
+                raise InputError(f"--where {condition!r} is not like COLUMN=VALUE; correct it")
+            values.setdefault(column.strip(), []).append(value.strip())
+        return values
+
+    @property
+    def flags_of_ranges(self) -> list[str]:
+        """The flags that were given and make sense only for ranges."""
+        return [
+            "--" + flag.name.replace("_", "-")
+            for flag in fields(self)
+            if flag.metadata.get("rich_help_panel") in (_RANGES, _POINTS)
+            and getattr(self, flag.name)
+        ]
+
+    @property
+    def named_columns(self) -> list[str]:
+        """The columns that flags name, in the input or in the points."""
+        single = [self.name, self.low, self.high, self.weight, self.row, self.column]
+        single += [self.point, self.point_name, self.point_weight]
+        several = [*(self.by or []), *(self.day or []), *self.conditions]
+        return [*filter(None, single), *several]
+
+
+class FrameLike(Protocol):
+    """A Polars, pandas or Dask table."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+class ReadOptions(TypedDict, total=False):
+    """One entry for each reading flag, so that a type checker knows them."""
+
+    kind: Kind | None
+    weight: Column | None
+    unweighted: bool
+    ignore: Column | Sequence[Column] | None
+    where: Mapping[Any, Any] | str | Sequence[str] | None
+    strict: bool
+    legs: FilePath | None
+    pin: FilePath | Sequence[FilePath] | None
+    ban: FilePath | Sequence[FilePath] | None
+    near: FilePath | Sequence[FilePath] | None
+    distance: int | None
+    name: Column | None
+    low: Column | None
+    high: Column | None
+    day: Column | Sequence[Column] | None
+    closed: Literal["both", "left", "right", "neither"] | None
+    period: Length | None
+    guard: Length | None
+    by: Column | Sequence[Column] | None
+    skip_blank: bool
+    point: Column | None
+    point_name: Column | None
+    point_weight: Column | None
+    point_sheet: str | None
+    row: Column | None
+    column: Column | None
+    directed: bool
+    key: str | None
+    header: bool | None
+    delimiter: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    dates: Literal["dmy", "mdy", "ymd"] | None
+    sheet: str | None
+
+
+def from_arguments(given: Mapping[str, Any]) -> Options:
+    """Options from Python, where a column may be a number and a period a duration."""
+    hints = get_type_hints(Options)
+    known = [flag.name for flag in fields(Options) if flag.metadata]
+    chosen = {}
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(f"there is no option {name!r}; the options are {', '.join(known)}")
+        if name == "where" and isinstance(value, Mapping):
+            value = _as_conditions(value)
+        if value is not None:
+            chosen[name] = _converted(name, value, hints[name])
+    return Options(**chosen)
+
+
+def _as_conditions(wanted: Mapping[Any, Any]) -> list[str]:
+    """`{"type": ["gene", "exon"]}` as the command line has it. None means an empty cell."""
+    conditions = []
+    for column, values in wanted.items():
+        if not isinstance(values, list | tuple | set):
+            values = [values]
+        if not values:
+            raise InputError(f"where gives no value for {column!r}; give at least one")
+        conditions += [f"{column}={'' if value is None else value}" for value in values]
+    return conditions
+
+
+def _converted(name: str, value: Any, hint: Any) -> Any:
+    """A value in the type that the command line would give."""
+    if hint is not bool:
+        hint, _ = get_args(hint)  # the other is None
+    if hint is str:
+        return _as_text(name, value)
+    if hint is int:
+        return value  # checked where it is used
+    if hint == tuple[str, ...]:
+        several = value if isinstance(value, list | tuple) else [value]
+        return tuple(_as_text(name, item) for item in several)
+    allowed = (True, False) if hint is bool else get_args(hint)
+    if value not in allowed:
+        raise InputError(f"{name} is {value!r}; use one of {', '.join(map(repr, allowed))}")
+    return value
+
+
+def _as_text(name: str, value: Any) -> str:
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        length = as_duration(value)
+        unit = "s" if length.astype("m8[s]") == length else "ns"
+        return f"{length.astype(f'm8[{unit}]').astype(np.int64)}{unit}"
+    if not isinstance(value, str | os.PathLike | numbers.Real) or isinstance(value, bool):
+        raise InputError(f"{name} is {value!r}; give text or a number")
+    return str(value)

@@ -1,0 +1,62 @@
+"""Where a graph was read from, so that the same input can be read again with other options."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from convexmatch.graphs.base import GraphRecord, Use
+from convexmatch.io.load import labelled_graph, load
+from convexmatch.io.loaded import LoadedInput
+from convexmatch.io.options import Options
+from convexmatch.io.parsers.snapshot import Snapshot
+from convexmatch.io.table.table import Table
+from convexmatch.runtime.messages import Collector, heard_by, warn
+
+
+@dataclass(frozen=True)
+class Reading:
+    """An input, the options to read it with, and any `steps` that then restrict its graph."""
+
+    source: str | Table
+    options: Options
+    points: Table | None = None
+    files: Snapshot = field(default_factory=Snapshot)
+    steps: tuple[Callable[[GraphRecord], GraphRecord], ...] = ()
+    known_warnings: tuple[str, ...] = ()  # these were given at the first reading
+
+    @property
+    def paths(self) -> list[str]:
+        """Return the absolute paths of the files that were read."""
+        return self.files.paths
+
+    def then(self, step: Callable[[GraphRecord], GraphRecord]) -> Reading:
+        """Return the reading with one more step."""
+        return replace(self, steps=(*self.steps, step))
+
+    def with_options(self, **changes: Any) -> Reading:
+        """Return a reading of the same bytes with some options changed."""
+        return replace(self, options=replace(self.options, **changes))
+
+    def load(self) -> LoadedInput:
+        """Read the input, without the steps."""
+        return load(self.source, self.options, self.points, self.files)
+
+    def graph(self) -> GraphRecord:
+        """Read the graph as the library returns it: labelled, and able to be read again."""
+        with heard_by(Collector()) as heard:
+            graph = labelled_graph(self.load())
+        for message in heard.warnings:
+            if message not in self.known_warnings:
+                warn(message)
+        origin = replace(self, steps=(), known_warnings=(*self.known_warnings, *heard.warnings))
+        graph = replace(graph, origin=origin, reread=origin.weighted_by)
+        for step in self.steps:
+            graph = step(graph)
+        return graph
+
+    def weighted_by(self, column: str, use: Use) -> GraphRecord:
+        """Read the graph with another column as its weights or demands."""
+        is_demand = use == "demand"
+        return self.with_options(weight=column, unweighted=False, has_demands=is_demand).graph()

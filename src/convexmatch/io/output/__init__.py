@@ -1,0 +1,1 @@
+"""Write results as text, BED, Excel or Parquet."""

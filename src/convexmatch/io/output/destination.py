@@ -1,0 +1,190 @@
+"""Pick the format of a result, by a flag or by its file's name."""
+
+import contextlib
+import io
+import os
+import re
+import secrets
+import shutil
+import signal
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Self
+
+import polars as pl
+
+from convexmatch.errors import InputError
+from convexmatch.io.output.bed import as_features
+from convexmatch.io.output.excel import as_workbook, require_writer
+from convexmatch.io.output.reports import Report
+from convexmatch.io.output.text import as_csv, as_json, as_json_lines, as_table
+from convexmatch.runtime.memory import require_memory
+
+Format = Literal["table", "csv", "json", "tsv", "jsonl", "bed"]
+_BY_SUFFIX = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".tsv": "tsv", ".tab": "tsv"}
+_BY_SUFFIX |= {".bed": "bed", ".xlsx": "xlsx", ".parquet": "parquet", ".pq": "parquet"}
+_NOT_WRITTEN = (
+    *(".xls", ".xlsm", ".xlsb", ".ods", ".arrow", ".feather"),
+    *(".vcf", ".gff", ".gff3", ".gtf", ".bam"),
+    *(".mtx", ".graphml", ".gml", ".xml", ".html", ".docx", ".png", ".svg", ".pdf"),
+    *(".zip", ".bz2", ".xz", ".zst", ".bgz", ".gz"),
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    """How a result is to be written. Without a `format`, a terminal gets a table and others CSV."""
+
+    format: str | None
+    gzipped: bool = False
+
+    @classmethod
+    def of(cls, path: str | None, stated: Format | None) -> Self:
+        """Refuse what cannot be written, before any work is done."""
+        name = (path or "").lower()
+        _, suffix = os.path.splitext(name.removesuffix(".gz"))
+        target = cls(stated or _BY_SUFFIX.get(suffix), name.endswith(".gz"))
+        is_unknown = not stated and suffix in _NOT_WRITTEN
+        if is_unknown or (target.gzipped and target.format in ("xlsx", "parquet")):
+            raise InputError(
+                f"cannot write {path}: results are .xlsx or .parquet, or else .csv, .tsv, .json, "
+                ".jsonl or .bed, which may end on .gz"
+            )
+        if target.format == "xlsx":
+            require_writer()
+        return target
+
+    @property
+    def needs_whole(self) -> bool:
+        """Whether nothing can be written before the last line is known."""
+        return self.format in ("xlsx", "parquet")
+
+    def render(
+        self, report: Report, notes: list[str], *, terminal: bool = False
+    ) -> Iterator[bytes]:
+        """The bytes of a result. `notes` say what was read and found."""
+        chunks = self._unpacked(report, notes, terminal=terminal)
+        return _gzipped(chunks) if self.gzipped else chunks
+
+    def _unpacked(self, report: Report, notes: list[str], *, terminal: bool) -> Iterator[bytes]:
+        match self.format or ("table" if terminal else "csv"):
+            case "csv":
+                return as_csv(report, terminal=terminal)
+            case "tsv":
+                return as_csv(report, terminal=terminal, separator="\t")
+            case "json":
+                return as_json(report, terminal=terminal)
+            case "jsonl":
+                return as_json_lines(report, terminal=terminal)
+            case "table":
+                return as_table(report, short=self.format is None)
+            case "xlsx":
+                return as_workbook(report, notes)
+            case "parquet":
+                return _as_parquet(report)
+        if report.features is None:
+            raise InputError(
+                "BED is for solve and schedule; give --format csv, or another name to -o"
+            )
+        return as_features(report.features(), terminal=terminal)
+
+
+def _as_parquet(report: Report) -> Iterator[bytes]:
+    require_memory(
+        100 * report.lines, f"writing {report.lines:,} lines as Parquet", "write .csv.gz instead"
+    )
+    file = io.BytesIO()
+    pl.concat(report.batches).write_parquet(file)
+    yield file.getvalue()
+
+
+def _gzipped(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    packer = zlib.compressobj(wbits=31)
+    yield from map(packer.compress, chunks)
+    yield packer.flush()
+
+
+def check_outputs(outputs: list[str], inputs: list[str]) -> None:
+    """Refuse paths that cannot or must not be written, before any work is done."""
+    taken = {_identity(path): "an input" for path in inputs}
+    for path in outputs:
+        target = Path(os.path.realpath(path))
+        if os.path.isdir(path) or path.endswith(os.sep) or not path:
+            raise InputError(f"cannot write {path!r}: it is a folder; give a file name")
+        if os.path.exists(path) and not os.path.isfile(path):
+            continue
+        if not os.path.isdir(target.parent):
+            raise InputError(f"cannot write {path}: its folder does not exist; create it first")
+        if not os.access(target if os.path.exists(target) else target.parent, os.W_OK):
+            raise InputError(f"cannot write {path}: permission denied; choose another place")
+        if (identity := _identity(path)) in taken:
+            raise InputError(f"{path} is also {taken[identity]}; choose another name for it")
+        taken[identity] = "another output"
+
+
+def save_all(files: dict[str, Iterable[bytes]]) -> None:
+    """Write each file beside its place, and move them in only when all are complete."""
+    drafts: dict[str, Path] = {}
+    path = ""
+
+    def clean_up() -> None:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+    restore = _before_termination(clean_up)
+    try:
+        for path, chunks in files.items():
+            if _is_stream(path):
+                with open(path, "ab") as stream:
+                    stream.writelines(chunks)
+                continue
+            draft = Path(os.path.realpath(path)).with_name(f".{secrets.token_hex(8)}.part")
+            drafts[path] = draft
+            with open(draft, "xb") as file:
+                with contextlib.suppress(FileNotFoundError):
+                    shutil.copymode(path, draft)
+                file.writelines(chunks)
+        for path, draft in drafts.items():
+            draft.replace(os.path.realpath(path))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        problem = f"cannot write {path}: {error.strerror or error}"
+        raise InputError(f"{problem}; choose another place") from None
+    finally:
+        clean_up()
+        restore.close()
+
+
+def _before_termination(clean_up: Callable[[], None]) -> contextlib.ExitStack:
+    """Until the result is closed, a signal that would end the process cleans up first."""
+
+    def handle(number: int, _: object) -> None:
+        clean_up()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    restore = contextlib.ExitStack()
+    for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            with contextlib.suppress(ValueError):  # not the main thread
+                restore.callback(signal.signal, number, signal.signal(number, handle))
+    return restore
+
+
+def _is_stream(path: str) -> bool:
+    """Whether a path is a device, a pipe or a descriptor, which cannot be replaced."""
+    descriptor = re.fullmatch(r"/dev/std(?:out|err)|/(?:dev|proc/self)/fd/\d+", path)
+    return bool(descriptor) or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def _identity(path: str) -> object:
+    """The same value for every name of one file, links and standard input included."""
+    try:
+        status = os.fstat(0) if path == "-" else os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino

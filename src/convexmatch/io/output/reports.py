@@ -1,0 +1,214 @@
+"""Results as tables in the input's own words."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from convexmatch.graphs.arrays.covers import Pieces
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.labels import MISSING
+from convexmatch.graphs.wrapper import unwrap
+from convexmatch.io.loaded import LoadedInput
+from convexmatch.io.output.bed import feature_lines
+from convexmatch.io.table.table import spread_over
+from convexmatch.io.to_graph.ranges import RangeInput
+from convexmatch.runtime.arrays import Array, batches_of, owners
+from convexmatch.solver.decomposition import ids_in
+from convexmatch.solver.results.covers import ChainCover, CliqueCover, in_decimals
+from convexmatch.solver.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord
+from convexmatch.solver.results.matching import Solution
+from convexmatch.solver.results.schedule import Schedule
+
+BATCH = 500_000
+MOST_BLOCKERS = 10
+
+
+@dataclass(frozen=True)
+class Report:
+    """A few facts and one long table, which comes in at least one batch."""
+
+    facts: dict[str, Any]
+    key: str | None  # what JSON calls the table; None if it only repeats the facts
+    batches: Iterable[pl.DataFrame]
+    lines: int  # at most
+    left_out: Callable[[], pl.DataFrame] | None = None  # the rows that have no pair
+    features: Callable[[], Iterable[pl.DataFrame]] | None = None  # the pairs as lines of BED
+    is_stream: bool = False  # the facts are complete only after the last batch
+
+
+def in_batches(count: int) -> Iterator[slice]:
+    """Slices that make up `range(count)`; one, if it is empty."""
+    return (slice(start, start + BATCH) for start in range(0, max(count, 1), BATCH))
+
+
+def solution_report(loaded: LoadedInput, solution: Solution) -> Report:
+    """The chosen pairs."""
+    rows, columns, weight = unwrap(solution.matching).chosen
+    return Report(
+        facts={
+            "status": solution.status,
+            "size": len(rows),
+            "weight": weight,
+            "bound": solution.bound,
+        },
+        key="pairs",
+        batches=(loaded.pairs(rows[part], columns[part]) for part in in_batches(len(rows))),
+        lines=len(rows),
+        left_out=partial(rows_without, loaded, rows, columns),
+        features=partial(_features, loaded, rows, columns, None),
+    )
+
+
+def rows_without(loaded: LoadedInput, rows: Array, columns: Array) -> pl.DataFrame:
+    """The rows that are in none of some pairs."""
+    out = np.ones(loaded.graph.row_count, bool)
+    paired, _ = loaded.graph.from_each_row(rows, columns)
+    out[paired] = False
+    return loaded.rows(np.flatnonzero(out))
+
+
+def _features(
+    loaded: LoadedInput, rows: Array, columns: Array, rounds: Array | None
+) -> Iterator[pl.DataFrame]:
+    for part in in_batches(len(rows)):
+        lines = feature_lines(loaded, rows[part], columns[part])
+        yield lines if rounds is None else lines.with_columns(round=pl.Series(rounds[part]))
+
+
+def explanation_report(loaded: LoadedInput, explanation: Explanation) -> Report:
+    """List every row, with the number of its blockers and the names of the first few."""
+    record = unwrap(explanation)
+    matching = record.solution.matching
+    facts = {"status": record.solution.status, "size": len(matching), "weight": matching.weight}
+    rows = np.arange(len(explanation))
+    batches = (_reasons(loaded, record, rows[part]) for part in in_batches(len(rows)))
+    return Report(facts, "rows", batches, len(rows))
+
+
+def _reasons(loaded: LoadedInput, record: ExplanationRecord, rows: Array) -> pl.DataFrame:
+    columns, losses = record.columns[rows], record.losses[rows]
+    is_known = losses != UNKNOWN_LOSS
+    has_column = columns != MISSING
+    counts, blocking_rows = record.blocked_by(rows, MOST_BLOCKERS)
+    reasons = pl.DataFrame(
+        {
+            "chosen": record.chosen[rows],
+            "column": spread_over(loaded.column_names(columns[has_column]), pl.Series(has_column)),
+            "loss": spread_over(_as_numbers(losses[is_known]), pl.Series(is_known)),
+            "blocked_by": _as_lists(
+                loaded.rows(blocking_rows)["row"], np.minimum(counts, MOST_BLOCKERS)
+            ),
+            "blockers": counts,
+        }
+    )
+    name, *facts = loaded.rows(rows)
+    return pl.DataFrame([name, *reasons, *facts])
+
+
+def _as_numbers(values: Array) -> pl.Series:
+    """Integers past int64 arrive as Python objects."""
+    return (
+        pl.Series(values.tolist(), dtype=pl.Int128) if values.dtype == object else pl.Series(values)
+    )
+
+
+def _as_lists(items: pl.Series, lengths: Array) -> pl.Series:
+    """Items that lie end to end, as lists of these lengths."""
+    owned = pl.DataFrame({"line": owners(lengths).astype(np.int64), "item": items})
+    lines = pl.DataFrame({"line": np.arange(len(lengths), dtype=np.int64)})
+    lists = lines.join(owned.group_by("line").agg("item"), "line", "left", maintain_order="left")
+    return lists["item"].fill_null([])
+
+
+def schedule_report(loaded: LoadedInput, schedule: Schedule, *, general: bool) -> Report:
+    """Every pair with its round."""
+    plan = unwrap(schedule)
+    rounds = plan.rounds
+
+    def batch(part: slice) -> pl.DataFrame:
+        lines = loaded.pairs(rounds.rows[part], rounds.columns[part])
+        return lines.insert_column(2, pl.Series("round", rounds.numbers[part]))
+
+    facts: dict[str, Any] = {"status": schedule.status, "rounds": len(schedule)}
+    if plan.problem.goal == "row" or general:
+        facts["bound"] = schedule.bound
+    return Report(
+        facts,
+        key="pairs",
+        batches=map(batch, in_batches(len(rounds.rows))),
+        lines=len(rounds.rows),
+        left_out=lambda: rows_without(loaded, rounds.rows, rounds.columns),
+        features=lambda: _features(loaded, *rounds),
+    )
+
+
+def order_report(loaded: LoadedInput, columns: Array, *, circular: bool) -> Report:
+    """The columns in order."""
+    batches = (
+        loaded.columns(columns[part]).with_row_index("position", part.start)
+        for part in in_batches(len(columns))
+    )
+    return Report({"status": "circular" if circular else "convex"}, "order", batches, len(columns))
+
+
+def cover_report(loaded: LoadedInput, cover: ChainCover, *, edges: bool) -> Report:
+    """The chains: as pieces of ranges where the input has ranges, and otherwise edge by edge."""
+    chains = unwrap(cover).chains
+    facts = {"status": "certified", "chains": len(cover), "weight": cover.weight}
+
+    def headed(chain: Array, lines: pl.DataFrame) -> pl.DataFrame:
+        head = pl.DataFrame({"chain": chain, "multiplicity": chains.multiplicities[chain]})
+        return head.hstack(lines)
+
+    def batches() -> Iterator[Pieces]:
+        return chains.batches() if len(cover) else iter([Pieces.none()])
+
+    if isinstance(loaded, RangeInput) and not edges:
+        spans = (headed(batch.chain, _spans(loaded, batch)) for batch in batches())
+        return Report(facts, "pieces", spans, int(chains.offsets[-1]))
+
+    def listed() -> Iterator[pl.DataFrame]:
+        for batch in batches():
+            for part in _by_edges(batch):
+                piece, rows, columns = unwrap(cover).edges(part)
+                yield headed(part.chain[piece], loaded.pairs(rows, columns))
+
+    return Report(facts, "edges", listed(), chains.edge_count)
+
+
+def cliques_report(loaded: LoadedInput, cover: CliqueCover, status: str) -> Report:
+    """The cliques edge by edge, under the same keys as chains."""
+    record = unwrap(cover)
+    facts = {"status": status, "chains": len(cover), "weight": in_decimals(cover.weight)}
+    multiplicities = record.cover.counts
+    if record.cover.exponent:
+        multiplicities = np.ldexp(multiplicities.astype(float), record.cover.exponent)
+
+    def batch(start: int, stop: int) -> pl.DataFrame:
+        clique, rows, columns = record.members(start, stop)
+        head = pl.DataFrame({"chain": clique, "multiplicity": multiplicities[clique]})
+        return head.hstack(loaded.pairs(*ids_in(loaded.graph, record.graph, rows, columns)))
+
+    batches = itertools.starmap(batch, batches_of(record.sizes, BATCH))
+    return Report(facts, "edges", batches, int(record.sizes.sum()))
+
+
+def _spans(loaded: RangeInput, pieces: Pieces) -> pl.DataFrame:
+    lines = loaded.pairs(pieces.row, pieces.first).rename({"column": "first"})
+    lines = lines.with_columns(last=loaded.column_names(pieces.last))
+    return lines.select("row", "first", "last", pl.col("^group$"), "row_index")
+
+
+def _by_edges(pieces: Pieces) -> Iterator[Pieces]:
+    """Runs of pieces with about a batch of edges each."""
+    rows = Rows.plain(pieces.first, pieces.last)
+    if len(rows):
+        longest = (rows.last / 2 - rows.first / 2).argmax()
+        rows.select(np.array([longest])).require_room(200, "listing one row's")
+    for start, stop in batches_of(rows.lengths, BATCH):
+        yield pieces.select(slice(start, stop))

@@ -1,0 +1,1 @@
+"""Turn bytes into tables. A parser knows containers and delimiters, but no graphs."""

@@ -1,0 +1,128 @@
+"""From bytes to UTF-8 text whose lines end in a line feed."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from convexmatch.errors import InputError
+from convexmatch.io.options import Options
+from convexmatch.io.parsers.blocks import count_lines
+from convexmatch.io.parsers.source import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_END_OF_FILE = b"\x1a"  # the mark of DOS tools
+
+
+def as_text(source: Source, options: Options) -> Source:
+    """Decode a source to UTF-8 without a mark, in which every line ends in a line feed."""
+    decoder = _Decoder(source, options)
+    if source.more is None:
+        return replace(source, data=decoder.feed(source.data, is_last=True))
+    return replace(source, data=decoder.feed(source.data), more=decoder.feed_all(source.more))
+
+
+class _Decoder:
+    """Takes a file's chunks in turn. They may end within a character, or within a line end."""
+
+    def __init__(self, source: Source, options: Options) -> None:
+        self._name, self._options = source.name, options
+        marked = next((codec for mark, codec in _MARKS if source.data.startswith(mark)), None)
+        self._encoding = marked or options.encoding or _wide_encoding(source.data)
+        try:
+            "".encode(self._encoding or "utf-8")  # which, unlike a look-up, takes only text codecs
+            self._codec = codecs.getincrementaldecoder(self._encoding or "utf-8")()
+        except LookupError:
+            raise InputError(
+                f"--encoding {self._encoding} is not known; try utf-8 or cp1252"
+            ) from None
+        self._has_utf8 = False  # a character of several bytes has been seen
+        self._code_page_error: InputError | None = None  # of the first byte that was not UTF-8
+        self._held = b""
+        self._line, self._is_at_start, self._ends_line = 1, True, False
+
+    def feed_all(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        yield from map(self.feed, chunks)
+        yield self.feed(b"", is_last=True)
+
+    def feed(self, chunk: bytes, *, is_last: bool = False) -> bytes:
+        text = self._held + self._as_utf8(chunk, is_last)
+        self._held = b""
+        if is_last:
+            text = text.removesuffix(_END_OF_FILE)
+        elif text.endswith((b"\r", _END_OF_FILE)):  # what it means depends on what follows
+            cut = max(len(text.rstrip(b"\r" + _END_OF_FILE)), len(text) - 3)
+            text, self._held = text[:cut], text[cut:]
+        if b"\r" in text:
+            text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if (at := text.find(b"\0")) >= 0:
+            line = self._line + text.count(b"\n", 0, at)
+            raise InputError(
+                f"{self._name}, line {line}: a NUL byte, so this is not text; "
+                "save the table as CSV, or name its encoding with --encoding"
+            )
+        if text:
+            self._ends_line = text.endswith(b"\n")
+        if is_last:
+            return text if self._ends_line else text + b"\n"
+        self._line += count_lines(text)
+        return text
+
+    def _as_utf8(self, chunk: bytes, is_last: bool) -> bytes:
+        unfinished, _ = self._codec.getstate()
+        if self._encoding is None and not unfinished and chunk.isascii():
+            self._is_at_start = False
+            return chunk
+        try:
+            text = self._decoded(chunk, is_last, unfinished)
+        except UnicodeError as error:
+            raise self._invalid(unfinished + chunk, error) from None
+        if self._is_at_start:
+            text, self._is_at_start = text.lstrip("\ufeff"), False
+        return text.encode()
+
+    def _decoded(self, chunk: bytes, is_last: bool, unfinished: bytes) -> str:
+        """Decode a chunk. A bad byte among whole UTF-8 characters is damage, not a code page."""
+        data = unfinished + chunk
+        if self._code_page_error is None:
+            try:
+                text: str = self._codec.decode(chunk, is_last)
+                text.encode()  # some codecs let half a surrogate pair through
+                self._has_utf8 |= not text.isascii()
+                return text
+            except UnicodeDecodeError as error:
+                if self._encoding or self._has_utf8 or not data.decode("utf-8", "ignore").isascii():
+                    raise
+                self._code_page_error = self._invalid(data, error)
+                self._codec.reset()
+                text = data.decode("cp1252")
+            self._options.doubt(
+                f"{self._name} is not UTF-8 and was read as Windows-1252; "
+                "if names look wrong, give --encoding"
+            )
+            return text
+        if not data.decode("utf-8", "ignore").isascii():
+            raise self._code_page_error
+        return data.decode("cp1252")
+
+    def _invalid(self, data: bytes, error: UnicodeError) -> InputError:
+        before = data[: getattr(error, "start", 0)].decode("latin-1")
+        line = self._line + len(re.findall("\r\0?\n|\r|\n", self._held.decode() + before))
+        return InputError(
+            f"{self._name}, line {line}: the bytes are not valid {self._encoding or 'UTF-8'}; "
+            "save the file as UTF-8, or name its encoding with --encoding"
+        )
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """Return the UTF-16 or UTF-32 that a text has. Without a mark, its zero bytes show it."""
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > max(4 * min(even, odd), min(len(data), 2000) // 8):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

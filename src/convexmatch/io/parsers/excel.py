@@ -1,0 +1,186 @@
+"""From an Excel workbook to tab-separated text, which is then read like any other."""
+
+import datetime
+import io
+import re
+import zipfile
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from convexmatch.errors import InputError, missing_extra
+from convexmatch.io.options import Options
+from convexmatch.io.parsers.delimited import Sniffer, read_delimited
+from convexmatch.io.parsers.source import Source, damage_reported
+from convexmatch.io.parsers.tokenizer import whole
+from convexmatch.io.table.table import Table
+from convexmatch.runtime.memory import require_memory
+
+LINE_BREAK = "\ue000"  # stands for a line break in a cell, so that a row stays one line
+_SIZE = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,7})"')
+_PLACE = r'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3}\d{1,7})"[^>/]*>'  # of a cell that is not empty
+# The two records in which an .xls file stores #N/A and its like, with the cell's row.
+_OLD_ERROR = re.compile(
+    rb"\x05\x02\x08\x00(..).....\x01|\x06\x00.\x00(..)....\x02\x00.\x00\x00\x00\xff\xff", re.S
+)
+# A time of day is stored as a moment just after the workbook's first day began.
+_EPOCHS = {False: datetime.datetime(1899, 12, 31), True: datetime.datetime(1904, 1, 1)}
+_LONGEST_CLOCK = datetime.timedelta(days=31)
+_DURATION_STYLE = re.compile(
+    rb'(?i)(?<=formatCode=")[^"]*\[(?:h+|m+|s+)\][^"]*|(?<=<xf numFmtId=")46(?=")'
+)
+
+
+def read_workbook(source: Source, options: Options, sniff: Sniffer) -> Table:
+    """Read the sheet that a flag names, or else the first."""
+    text = _as_text(source.data, source.name, options)
+    table = read_delimited(replace(source, data=text), replace(options, delimiter="tab"), sniff)
+    return replace(
+        table,
+        columns=[cells.str.replace_all(LINE_BREAK, "\n") for cells in table.columns],
+        titles=table.titles and [title.replace(LINE_BREAK, " ") for title in table.titles],
+        unit="row",
+    )
+
+
+def _as_text(data: bytes, source: str, options: Options) -> bytes:
+    try:
+        import fastexcel
+    except ImportError:
+        raise missing_extra(f"reading the workbook {source}", "excel") from None
+    old = not data.startswith(b"PK")
+    suffix = ".xls" if old else ".xlsx"
+    unreadable = f"{source} is not a readable {suffix} workbook", "save it again, or as CSV"
+    with damage_reported(*unreadable):
+        book = fastexcel.read_excel(data if old else _prepared(data, source))
+        name, text = _chosen_sheet(book, source, options)
+        if not text.width:
+            return b"\n"
+        cells = pl.DataFrame(map(_unrounded, text, _cells(book, name, "float")))
+        is_early = pl.all().str.contains(r"^19\d\d-\d\d-\d\d \d\d:").any()
+        if not old and any(text.select(is_early).row(0)) and (plain := _without_durations(data)):
+            days = _cells(fastexcel.read_excel(plain), name, "string")
+            cells = pl.DataFrame(map(_as_hours, cells, days))
+    if old:
+        _refuse_old_errors(data, text, source)
+    cells = _plain_times(cells).select(
+        pl.all().str.replace_all(r"\r\n?|\n", LINE_BREAK).str.strip_chars()
+    )
+    is_our_result = not options.titled and "row_index" in cells.row(0)  # which has no comments
+    style: Any = "non_numeric" if is_our_result else "necessary"
+    return cells.write_csv(include_header=False, separator="\t", quote_style=style).encode()
+
+
+def _prepared(data: bytes, source: str) -> bytes:
+    """The workbook with its error cells as text, as the reader would make them empty."""
+    work, remedy = f"reading {source}", "clear stray cells, or save the table as CSV"
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        require_memory(4 * sum(entry.file_size for entry in archive.infolist()), work, remedy)
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheets = {name: part for name, part in parts.items() if re.search(r"sheets/.*\.xml$", name)}
+    for part in sheets.values():
+        require_memory(100 * _area(part), work, remedy)
+    if not any(b' t="e"' in part for part in sheets.values()):
+        return data
+    mended = io.BytesIO()
+    with zipfile.ZipFile(mended, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part.replace(b' t="e"', b' t="str"') if name in sheets else part)
+    return mended.getvalue()
+
+
+def _area(sheet: bytes) -> int:
+    """Return the number of cells in the rectangle that the reader will hold for a sheet."""
+
+    def number(letters: bytes) -> int:
+        return sum(26**k * (code - 64) for k, code in enumerate(letters[::-1]))
+
+    corner = _SIZE.search(sheet[:4096])
+    if corner and (stated := number(corner[1]) * int(corner[2])) <= len(sheet):
+        return stated
+    places = whole(sheet).str.extract_all(_PLACE).explode().drop_nulls().str.extract(_PLACE)
+    letters = places.str.extract("([A-Z]+)").unique()
+    width = max((number(column.encode()) for column in letters), default=0)
+    return width * int(places.str.extract(r"(\d+)").cast(pl.Int64).to_numpy().max(initial=0))
+
+
+def _refuse_old_errors(data: bytes, cells: pl.DataFrame, source: str) -> None:
+    for found in _OLD_ERROR.finditer(data):
+        row = int.from_bytes(found[1] or found[2], "little")
+        if row < cells.height and None in cells.row(row):
+            raise InputError(
+                f"{source}, row {row + 1}: a cell holds an error, such as #N/A; "
+                "correct it, or if its column is not needed save the file as .xlsx"
+            )
+
+
+def _plain_times(cells: pl.DataFrame) -> pl.DataFrame:
+    """Times of day as hours, which may pass 24; and dates as such, if no cell has a time too."""
+    stamp = r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d"
+    text = pl.all()
+    moment = text.str.to_datetime("%F %T%.f", strict=False, time_unit="ms")
+    from_1904 = cells.select(text.str.starts_with("1904-01-01 ").any()).row(0)
+    since = moment - _EPOCHS[any(from_1904)]
+    clock = since.dt.total_hours().cast(pl.String) + text.str.slice(13)
+    is_clock = text.str.contains(stamp) & since.is_between(datetime.timedelta(0), _LONGEST_CLOCK)
+    cells = cells.select(pl.when(is_clock).then(clock).otherwise(text).name.keep())
+    timed = text.str.contains(stamp) & ~text.str.ends_with(" 00:00:00")
+    if any(cells.select(timed.any()).row(0)):
+        return cells
+    return cells.select(text.str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
+
+
+def _chosen_sheet(book: Any, source: str, options: Options) -> tuple[str, pl.DataFrame]:
+    """The sheet that a flag names, or else the first that is visible and has cells."""
+    names, flag = book.sheet_names, options.sheet_flag
+    if options.sheet is not None or not names:
+        if options.sheet is None or options.sheet not in names:
+            raise InputError(f"{source} has no sheet {options.sheet!r}; give {flag} one of {names}")
+        return options.sheet, _cells(book, options.sheet, "string")
+    chosen = None
+    for name in names:
+        sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+        is_shown = sheet.visible == "visible"
+        if sheet.width and (is_shown or chosen is None):
+            chosen = name, pl.DataFrame(sheet)
+            if is_shown:
+                break
+    name, cells = chosen or (names[0], pl.DataFrame())
+    if len(names) > 1 and flag:
+        options.doubt(f"{source} has several sheets; read {name!r}, or see {flag}")
+    return name, cells
+
+
+def _without_durations(data: bytes) -> bytes | None:
+    """The workbook with cells like `[h]:mm` as plain numbers; None if it has no such style.
+
+    The reader gives them as moments of the year 1900, which they cannot be told from.
+    """
+    mended = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(mended, "w") as copy:
+        styles = [name for name in archive.namelist() if name.endswith("styles.xml")]
+        if not any(_DURATION_STYLE.search(archive.read(name)) for name in styles):
+            return None
+        for name in archive.namelist():
+            part = archive.read(name)
+            copy.writestr(name, _DURATION_STYLE.sub(b"0", part) if name in styles else part)
+    return mended.getvalue()
+
+
+def _as_hours(cells: pl.Series, plain_text: pl.Series) -> pl.Series:
+    """The cells that are moments, and numbers once their style is gone, as hours and minutes."""
+    days = plain_text.cast(pl.Float64, strict=False)
+    is_duration = (cells.str.contains(r"^\d{4}-\d\d-\d\d ") & (days >= 0)).fill_null(False)
+    hours = (days * 24 + 1e-7).floor().cast(pl.Int64, strict=False).cast(pl.String)
+    return (hours + cells.str.slice(13)).zip_with(is_duration, cells).alias(cells.name)
+
+
+def _cells(book: Any, sheet: str, kind: str) -> pl.DataFrame:
+    return pl.DataFrame(book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=kind))
+
+
+def _unrounded(text: pl.Series, numbers: pl.Series) -> pl.Series:
+    """Take from the floats the cells that the reader rounded to nine places as text."""
+    rounded = (text.cast(pl.Float64, strict=False) != numbers).fill_null(False)
+    return numbers.cast(pl.String).zip_with(rounded, text)

@@ -1,0 +1,103 @@
+"""From text to a table, for a format whose specification says how it splits. Nothing is guessed."""
+
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import polars as pl
+
+from convexmatch.errors import InputError, shorten
+from convexmatch.io.parsers.blocks import Block, blocks_of, copied, tables_of
+from convexmatch.io.parsers.delimited import Body, read_clean
+from convexmatch.io.parsers.source import Source
+from convexmatch.io.parsers.tokenizer import BLANKS, TABS, Dialect, columns_of, split_records
+from convexmatch.io.table.table import Table
+
+_WIDTH_IF_EMPTY = 15  # the most columns that any format names
+
+
+def read_fields(
+    source: Source,
+    dialect: Dialect,
+    least: int,
+    most: int,
+    needs: str,
+    up_to_end: Callable[[Iterator[Block]], Iterator[Block]] = iter,
+) -> Table:
+    """One row a line, of at least `least` fields. Those after the `most`-th are not kept.
+
+    `needs` says what a line must hold. `up_to_end` may stop before the text does.
+    The table has no titles.
+    """
+
+    def read(block: Block) -> Table:
+        body = _read_regular(block, dialect, least, most)
+        if body is None:
+            body = _read_irregular(block, dialect, least, most, source.name, needs)
+        return Table(source.name, body.columns, None, body.lines, comment_count=body.comment_count)
+
+    tables = tables_of(up_to_end(blocks_of(source)), read)
+    return replace(next(tables), rest=None if source.more is None else lambda _: tables)
+
+
+def first_row(text: bytes, dialect: Dialect) -> tuple[int, bytes]:
+    """The number and the text of the first line that is neither empty nor a comment."""
+    comment = re.compile(dialect.comment.encode())
+    for number, line in enumerate(io.BytesIO(text), 1):
+        if line.strip() and not comment.search(line.rstrip(b"\n")):
+            return number, line
+    return 1, b"\n"
+
+
+def _read_irregular(
+    block: Block, dialect: Dialect, least: int, most: int, source: str, needs: str
+) -> Body:
+    records = split_records(block.text, dialect, block.first_line)
+    rows = records.filter(~pl.col("comment"))
+    widths = rows["cells"].list.len()
+    if (short := rows.filter(widths < least)).height:
+        line, content = short["line"][0], short["text"][0]
+        raise InputError(f"{source}, line {line}: {shorten(content)!r} is too short; {needs}")
+    width = widths.to_numpy().max() if rows.height else _WIDTH_IF_EMPTY
+    columns = columns_of(rows, min(width, most))
+    if width > most:
+        columns = list(map(copied, columns))
+    return Body(columns, rows["line"], records.height - rows.height)
+
+
+def _read_regular(block: Block, dialect: Dialect, least: int, most: int) -> Body | None:
+    """The fast path, if all lines have the spacing of the first, and no more fields."""
+    text = block.text
+    start, first = first_row(text, dialect)
+    if (width := _width_of(first, dialect)) is None:
+        return None
+    width = max(width, least)
+    exact = dialect
+    if dialect.delimiter in (TABS, BLANKS):
+        exact = replace(dialect, delimiter="\t" if b"\t" in first else " ")
+        if exact.delimiter == " " and b"\t" in text:
+            return None
+    body = read_clean(text, start, exact, width, most)
+    if body is None:
+        return None
+    # In these columns, a space would have been a delimiter.
+    spaceless = 0
+    if b" " in text:
+        spaceless = {TABS: 2, BLANKS: width}.get(dialect.delimiter, 0)
+    required = body.columns if spaceless else body.columns[:least]
+    if any(cells.has_nulls() for cells in required):
+        return None
+    if any(cells.str.contains(" ", literal=True).any() for cells in body.columns[:spaceless]):
+        return None
+    return body.further_down(block.first_line - 1)._replace(comment_count=start - 1)
+
+
+def _width_of(line: bytes, dialect: Dialect) -> int | None:
+    """Return the number of fields in a line. Asking Polars takes milliseconds, in every block."""
+    fields = line.removesuffix(b"\n").split(b"\t")
+    are_plain = dialect.delimiter == "\t" or (dialect.delimiter == TABS and b" " not in line)
+    if are_plain and all(map(bytes.strip, fields)):
+        return len(fields)
+    cells = split_records(line, dialect)["cells"]
+    return len(cells[0]) if len(cells) else None

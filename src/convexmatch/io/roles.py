@@ -1,0 +1,143 @@
+"""The roles of the columns in a table of ranges or points."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import counted
+from convexmatch.io.loaded import statement
+from convexmatch.io.table.header_words import Unit
+from convexmatch.io.table.table import Features, Table
+from convexmatch.io.table.times import as_series, as_weekdays
+from convexmatch.io.table.values import Values
+from convexmatch.runtime.arrays import Array
+
+Form = Literal["pair", "cell", "duration", "width", "radius", "point"]
+_IN_WORDS = {
+    "pair": "{} to {}",
+    "cell": "both ends in {}",
+    "duration": "from {} for {}",
+    "width": "centre {} and width {}",
+    "radius": "centre {} and radius {}",
+    "point": "position {}",
+}
+_CLOSED = {
+    "both": "ends included",
+    "left": "high end left out",
+    "right": "low end left out",
+    "neither": "ends left out",
+}
+
+
+@dataclass(frozen=True)
+class EndColumns:
+    """The columns that give the two ends of the ranges, and any `days` for their times."""
+
+    form: Form
+    columns: tuple[int, ...]
+    days: tuple[int, ...] = ()
+
+    @property
+    def has_length(self) -> bool:
+        """Whether the second column is a length, and not a position."""
+        return self.form in ("duration", "width", "radius")
+
+    def flags(self, table: Table) -> str:
+        """The flags that choose these columns."""
+        named = zip(("--low", "--high"), self.columns, strict=False)
+        return " ".join(f"{flag} {table.title(at)}" for flag, at in named)
+
+    def describe(self, table: Table) -> str:
+        """The columns and their roles, in words."""
+        titles = [table.label(column) for column in self.columns]
+        for end, day in enumerate(self.days):
+            titles[end] = f"{table.label(day)} {titles[end]}"
+        return _IN_WORDS[self.form].format(*titles)
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Column numbers, and the conventions that the format or the header implies."""
+
+    ends: EndColumns
+    name: int | None
+    weight: int | None
+    keys: list[int]  # of the groups, the chromosome among them
+    chromosome: int | None = None
+    origin: int | None = None  # the number of a chromosome's first base, where that is known
+    closed: str = "both"
+
+    @property
+    def used(self) -> set[int | None]:
+        """The columns that have a role."""
+        return {*self.ends.columns, *self.ends.days, self.name, self.weight, *self.keys}
+
+
+@dataclass(frozen=True)
+class ParsedTable:
+    """The ranges or the points of a table.
+
+    `ends` are a low and a high end, or one position, in the file's own scale.
+    """
+
+    table: Table
+    roles: Roles
+    ends: list[Values]
+    weights: Array | None
+    labels: pl.Series | None
+    keys: pl.DataFrame  # which group each is in
+    compact: bool = False  # dates were written like 20240131
+
+    @property
+    def unit(self) -> Unit | None:
+        """The unit of the positions."""
+        return self.ends[0].unit
+
+    def shown(self, positions: Array) -> pl.Series:
+        """Positions as the file would write them."""
+        if self.ends[0].weekly:
+            return as_weekdays(positions)
+        cells = as_series(positions)
+        if self.compact and cells.dtype == pl.Date:
+            return cells.dt.to_string("%Y%m%d").cast(pl.Int64)
+        return cells
+
+    def end(self, which: int, rows: Array) -> pl.Series:
+        """One end of some ranges, or with 0 the position of points. An infinite time is empty."""
+        values = self.ends[which]
+        cells = self.shown(values.array[rows])
+        if values.infinite is None:
+            return cells
+        signs = values.infinite[rows]
+        if cells.dtype.is_numeric():
+            return pl.Series(np.where(signs != 0, np.copysign(np.inf, signs), cells.to_numpy()))
+        return cells.clone().scatter(np.flatnonzero(signs), None)
+
+    def statement(self) -> str:
+        """Return the line that says what was read."""
+        table, roles = self.table, self.roles
+        noun = "point" if roles.ends.form == "point" else "range"
+        parts = []
+        if roles.name is not None:
+            parts.append(f"name {table.label(roles.name)}")
+        ends = roles.ends.describe(table)
+        parts.append(f"{ends} in {self.unit.name}" if self.unit else ends)
+        if self.compact:
+            parts.append("dates as YYYYMMDD")
+        if self.ends[0].zoned:
+            parts.append("in UTC")
+        if roles.origin is not None:
+            parts.append(f"counted from {roles.origin}")
+        if noun == "range":
+            parts.append(_CLOSED[roles.closed])
+        if roles.weight is not None:
+            parts.append(f"weight {table.label(roles.weight)}")
+        if roles.keys:
+            keys = [
+                "chromosome" if key == roles.chromosome else table.label(key) for key in roles.keys
+            ]
+            parts.append(f"one graph for each {' and '.join(keys)}")
+        form = table.format if isinstance(table, Features) else None
+        return statement(counted(len(table), noun), table, parts, roles.used, form)

@@ -1,0 +1,1 @@
+"""Tables of cells, and the conversion of cells to numbers, times and keys."""

@@ -1,0 +1,333 @@
+"""A tidy table that remembers where each of its cells came from."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import InputError, listed, shorten
+from convexmatch.io.options import Kind
+from convexmatch.io.table.header_words import words
+from convexmatch.io.table.patterns import ERROR, is_missing
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.threads import one_ahead
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells by column, as text unless the source has types. An empty cell is null.
+
+    In a large file, a column that nothing needs is *abridged*: it holds only its first cells.
+    """
+
+    source: str
+    columns: list[pl.Series]
+    titles: list[str] | None  # None if there is no header
+    lines: Sequence[int] | pl.Series  # the place of each row in the source
+    unit: str = "line"
+    delimiter: str = ""
+    comments: Sequence[str] = ()  # those above the first row
+    comment_count: int = 0
+    typed: bool = False  # the source says which columns hold numbers
+    has_errors: bool = False  # some cell may be a spreadsheet's error, such as #N/A
+    header_unsure: bool = False  # nothing told the first row from a header
+    kept: Array | None = None  # if rows were left out, the number that each of the others had
+    ignored: Sequence[int] = ()  # the source's columns that were left out, in rising order
+    settled: frozenset[int] = frozenset()  # columns that are accounted for, as by --where
+    remarks: Sequence[str] = ()  # what was left out, in words
+    # Of a large file, these are only the first rows. Given the columns that are needed, this yields
+    # the further blocks, once.
+    rest: Callable[[Collection[int]], Iterator["Table"]] | None = None
+    unwanted: int = 0  # rows that --where has left out while the blocks were read
+
+    def __post_init__(self) -> None:
+        # Polars would take a name like ^a$ for a pattern.
+        object.__setattr__(self, "columns", [cells.alias("cells") for cells in self.columns])
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def plain_fields(self) -> dict[str, Any]:
+        """Return the fields that every table has, to build one of a particular format from."""
+        return {field.name: getattr(self, field.name) for field in fields(Table)}
+
+    def where(self, wanted: pl.Series) -> Self:
+        """Return the rows for which `wanted` is true."""
+        return self.take(wanted.arg_true().to_numpy().astype(np.int64))
+
+    def take(self, rows: Array) -> Self:
+        """Return the rows with these numbers, which may repeat."""
+        return replace(
+            self,
+            columns=[
+                cells.gather(rows) if len(cells) == len(self) else cells for cells in self.columns
+            ],
+            lines=pl.Series(self.lines, dtype=pl.Int64).gather(rows),
+            kept=rows if self.kept is None else self.kept[rows],
+        )
+
+    def block_by_block(self, change: Callable[[Self], Self]) -> Self:
+        """The table with a change made to its rows, and to those that are yet to be read."""
+        rest = self.rest
+        if rest is None:
+            return change(self)
+
+        def changed_blocks(needed: Collection[int]) -> Iterator[Table]:
+            for block in one_ahead(rest(needed)):
+                facts: Any = {"lines": block.lines, "comment_count": block.comment_count}
+                yield change(replace(self, columns=block.columns, rest=None, **facts))
+
+        return replace(change(self), rest=changed_blocks)
+
+    def is_abridged(self, column: int) -> bool:
+        """Whether only the first cells of a column were kept."""
+        return len(self.columns[column]) != len(self)
+
+    def finished(self) -> Self:
+        """The table as it is once all its blocks have been read."""
+        return self
+
+    def with_header(self) -> Self:
+        """The table whose first row is its header."""
+        titles = [cells[0] or "" for cells in self.columns]
+        columns = [cells[1:] for cells in self.columns]
+        return replace(self, columns=columns, titles=titles, lines=self.lines[1:])
+
+    def with_parts(self, column: int, parts: Iterable[pl.Series]) -> Self:
+        """The table with parts of one column's cells added at the end, under that one's title."""
+        added = list(parts)
+        titles = self.titles or [""] * len(self.columns)
+        title = titles[column] or self.label(column)
+        return replace(self, columns=self.columns + added, titles=titles + [title] * len(added))
+
+    def without(self, columns: Collection[int]) -> Self:
+        """The table without some columns. The others keep their numbers in flags and messages."""
+        rest = [column for column in range(len(self.columns)) if column not in columns]
+        return replace(
+            self,
+            columns=[self.columns[column] for column in rest],
+            titles=self.titles and [self.titles[column] for column in rest],
+            ignored=sorted([*self.ignored, *(self.number(column) - 1 for column in columns)]),
+            settled=frozenset(rest.index(column) for column in self.settled if column in rest),
+        )
+
+    def number(self, column: int) -> int:
+        """A column's number in the source, from 1."""
+        for left_out in self.ignored:
+            if left_out <= column:
+                column += 1
+        return column + 1
+
+    def heading(self, column: int) -> str:
+        """A column's header cell, which may be empty."""
+        return self.titles[column] if self.titles else ""
+
+    def sample(self, column: int, count: int = 20) -> list[str]:
+        """The first cells of a column that hold anything, as text."""
+        if not self.is_plain(column):
+            return []
+        cells = map(str, self.columns[column].head(max(count, 200)).drop_nulls().head(count))
+        return [cell for cell in cells if not is_missing(cell)]
+
+    def title(self, column: int) -> str:
+        """A column as messages name it."""
+        heading = self.heading(column)
+        return repr(shorten(heading)) if heading else str(self.number(column))
+
+    def label(self, column: int) -> str:
+        """Return a column's name for a message that does not itself say "column"."""
+        return self.title(column) if self.heading(column) else f"column {self.number(column)}"
+
+    def listing(self) -> str:
+        """The columns, for a message."""
+        if self.titles is None:
+            return f"it has {len(self.columns)} column(s) and no header"
+        return f"its columns are {listed([*map(self.title, range(len(self.columns)))])}"
+
+    def named(self, names: Iterable[str]) -> int | None:
+        """The column with the first of these names that occurs, whatever its case or unit."""
+        titles = list(enumerate(self.titles or []))
+        for name in names:
+            found = [column for column, title in titles if title == name]
+            if not found and words(name):
+                found = [column for column, title in titles if words(title) == words(name)]
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.source}: columns {self.number(found[0])} and {self.number(found[1])} "
+                    f"are both called {name!r}; rename one, or choose it by its number with a flag"
+                )
+            if found:
+                return found[0]
+        return None
+
+    def find(self, choice: str) -> int | None:
+        """The column of this name, or of this number from 1."""
+        if (column := self.named([choice])) is not None:
+            return column
+        if not choice.isdecimal() or len(choice) > 9 or int(choice) - 1 in self.ignored:
+            return None
+        column = int(choice) - 1 - sum(left_out < int(choice) for left_out in self.ignored)
+        return column if 0 <= column < len(self.columns) else None
+
+    def chosen(self, choice: str, flag: str) -> int:
+        """The column that a flag chooses."""
+        if (column := self.find(choice)) is not None:
+            return column
+        raise InputError(f"{self.source} has no column {choice!r} for {flag}; {self.listing()}")
+
+    def pick(self, choice: str | None, flag: str, names: Iterable[str]) -> int | None:
+        """The column that a flag chooses, or else one with a usual name."""
+        return self.named(names) if choice is None else self.chosen(choice, flag)
+
+    def place(self, row: int) -> str:
+        """Where a row is, for a message."""
+        return f"{self.source}, {self.unit} {self.lines[row]}"
+
+    def row_error(self, row: int, problem: str) -> InputError:
+        """An error that names a row's place."""
+        return InputError(f"{self.place(row)}: {problem}")
+
+    def cell_error(self, row: int, column: int, problem: str) -> InputError:
+        """An error that names a cell's place and its value."""
+        value = self.columns[column][row]
+        shown = "the empty cell" if value is None else repr(shorten(str(value)))
+        return InputError(f"{self.place(row)}, column {self.title(column)}: {shown} {problem}")
+
+    def require(self, column: int, valid: pl.Series, problem: str) -> None:
+        """Refuse the first cell of a column for which `valid` is false or null."""
+        if not valid.all(ignore_nulls=False):
+            raise self.cell_error(first_row_where(~valid.fill_null(False)), column, problem)
+
+    def filled(self, column: int, what: str) -> pl.Series:
+        """Return a column's cells, or raise if one is empty."""
+        self._require_whole(column)
+        cells = self.columns[column]
+        present = cells.is_not_nan() if cells.dtype.is_float() else cells.is_not_null()
+        self.require(column, present, f"gives no {what}; fill it in or remove the row")
+        return self.sound(column)
+
+    def sound(self, column: int) -> pl.Series:
+        """Return a column's cells, or raise if one is a spreadsheet's error."""
+        self._require_whole(column)
+        cells = self.columns[column]
+        if self.has_errors and cells.dtype == pl.String:
+            fine = ~cells.str.contains(f"^{ERROR}$").fill_null(False)
+            self.require(column, fine, "is a spreadsheet's error; correct it or remove the row")
+        return cells
+
+    def _require_whole(self, column: int) -> None:
+        if self.is_abridged(column):
+            raise InputError(
+                f"{self.source}: the first rows did not show that {self.label(column)} is needed; "
+                "name it with a flag, or give --all-columns"
+            )
+
+    def is_plain(self, column: int) -> bool:
+        """Whether a column holds single values, rather than lists, bytes or objects."""
+        dtype = self.columns[column].dtype
+        return not dtype.is_nested() and dtype not in (pl.Binary, pl.Object)
+
+    def text(self, column: int) -> pl.Series:
+        """A column of names. Numbers and dates from a typed source keep their type."""
+        cells = self.sound(column)
+        if not self.is_plain(column):
+            raise InputError(
+                f"{self.source}: column {self.title(column)} holds {cells.dtype}; "
+                "names must be text or numbers"
+            )
+        return cells.cast(pl.String) if cells.dtype in (pl.Categorical, pl.Enum, pl.Null) else cells
+
+
+def first_row_where(condition: pl.Series) -> int:
+    """The first row that meets a condition. There must be one."""
+    return condition.arg_max() or 0
+
+
+def empty_cells(count: int) -> pl.Series:
+    """A column of text whose cells are all empty."""
+    return pl.repeat(None, count, dtype=pl.String, eager=True)
+
+
+def no_cells() -> pl.Series:
+    """A column of text with no rows."""
+    return pl.Series([], dtype=pl.String)
+
+
+def spread_over(values: pl.Series, is_filled: pl.Series) -> pl.Series:
+    """A column that has the values, in turn, in its filled cells, and is empty elsewhere."""
+    places = is_filled.cum_sum().cast(pl.Int64) - 1
+    return values.gather(places.set(~is_filled, None))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Features(Table):
+    """A table in a genomic format, whose first column is the chromosome.
+
+    Its ranges are half-open if bases count from 0.
+    """
+
+    format: str
+    origin: int
+    low: int
+    high: int
+    usual_titles: Sequence[str]
+    with_high: Callable[[Any], Any] | None = None  # adds that column, which points do not need
+    derived: int = 0  # how many of the last columns were taken out of others, and may be empty
+
+    @classmethod
+    def of(cls, table: Table, titles: Sequence[str], **conventions: Any) -> Self:
+        """Return a table as features. Columns beyond the titles are known by their numbers."""
+        return cls(**table.plain_fields(), usual_titles=titles, **conventions).titled()
+
+    def titled(self) -> Self:
+        """The table with a title for each of its columns."""
+        width = len(self.columns)
+        return replace(self, titles=[*self.usual_titles, *[""] * width][:width])
+
+    def padded(self, width: int) -> Self:
+        """The table with empty columns for the fields that all its lines lack."""
+        empty = empty_cells(len(self))
+        return replace(self, columns=[*self.columns, *[empty] * width][:width])
+
+    def finished(self) -> Self:
+        """Return the whole table, with titles for any fields that only later lines had."""
+        table = self.titled()
+        first_derived = len(self.columns) - self.derived
+        empty = [
+            at for at in range(first_derived, len(self.columns)) if not self.columns[at].count()
+        ]
+        if not len(self) or not empty:
+            return table
+        table = table.without(empty)
+        return replace(table, ignored=(), derived=0, usual_titles=table.titles or [])
+
+    def without_titles(self, columns: Collection[int]) -> Self:
+        """Ignore some columns by taking their titles away, as their places are fixed."""
+        for column in {0, self.low, self.high}.intersection(columns):
+            raise InputError(
+                f"{self.format} needs the column {self.title(column)}; leave --ignore out"
+            )
+        titles = ["" if at in columns else title for at, title in enumerate(self.titles or [])]
+        return replace(self, titles=titles, settled=self.settled.union(columns))
+
+
+@dataclass(frozen=True, kw_only=True)
+class EdgeTable(Table):
+    """A table in which the format says that each row is an edge, and where its ends are.
+
+    `kind` is None where the format leaves open whether the two ends share their names.
+    """
+
+    format: str
+    kind: Kind | None = "graph"
+    is_symmetric: bool = False  # the format has no directions
+    ends: tuple[int, int] | None = None  # the source's columns, if not the first two
+    nodes: pl.Series | None = None  # if the source lists them, which it may do for isolated ones
+    positions: Array | None = None  # where to draw each of those
+
+    @classmethod
+    def of(cls, table: Table, form: str, kind: Kind | None = "graph", **facts: Any) -> Self:
+        """The table, known to be of a format."""
+        return cls(**table.plain_fields(), format=form, kind=kind, **facts)

@@ -1,0 +1,192 @@
+"""Tables of pairs: pins, bans and plans, typed by hand or written by the command."""
+
+import itertools
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from convexmatch.errors import InputError, counted
+from convexmatch.graphs.labels import Side
+from convexmatch.graphs.lookup import Claim, Purpose, claim_of
+from convexmatch.io.guess.column_names import are_twins, edge_pair
+from convexmatch.io.guess.dialect import Recogniser
+from convexmatch.io.loaded import RESULT_TITLES, LoadedInput, ManyGraphs, statement
+from convexmatch.io.options import Options
+from convexmatch.io.table.column_types import spelling_doubts, without_final_zero
+from convexmatch.io.table.factorize import number_keys
+from convexmatch.io.table.patterns import NO_VALUE, VALUE, is_value
+from convexmatch.io.table.table import Features, Table, no_cells
+from convexmatch.io.table.times import as_series
+from convexmatch.io.table.values import read_column
+from convexmatch.io.to_graph.plan_lines import PlanLines, in_one_spelling
+from convexmatch.io.to_graph.plan_lookup import among_ranges, claim_by_group, claim_by_index
+from convexmatch.io.to_graph.ranges import RangeInput
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.messages import muted
+
+
+class Plan(NamedTuple):
+    """Pairs in the graph's ids, their rounds if they have such, and what was read."""
+
+    claim: Claim
+    rounds: Array | None
+    statement: str
+
+
+_ROLES = (
+    *("row", "column", "group", "low", "high", "point"),
+    *("row_index", "column_index", "round", "chosen"),
+)
+
+
+def is_header(loaded: LoadedInput) -> Recogniser:
+    """A line that says `row` or `column`, or that names neither a row nor a column of the input."""
+    rows, columns = _labels(loaded.graph.row_side), _labels(loaded.graph.column_side)
+
+    def recognise(cells: list[str]) -> bool:
+        if {"row", "column"} <= {cell.lower() for cell in cells} or cells in (["row"], ["column"]):
+            return True
+        only_names = len(cells) > 1 and all(cells[:2]) and not any(map(is_value, cells))
+        return only_names and not (rows == cells[0]).any() and not (columns == cells[1]).any()
+
+    return recognise
+
+
+def has_row(loaded: LoadedInput, name: str) -> bool:
+    """Whether the input has a row of this name."""
+    return bool((_labels(loaded.graph.row_side) == name).any())
+
+
+def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
+    """Read a table with a pin, a ban or a pair on each line."""
+    if not len(table) and len(table.columns) < 2:
+        table = replace(table, columns=[no_cells()] * 2, titles=["row", "column"])
+    if isinstance(table, Features) and isinstance(loaded, RangeInput):
+        roles = _roles_in_bed(table, loaded)
+    else:
+        roles = _roles(table, purpose)
+    if "row_index" in roles:  # one of our results, where #N/A is a name
+        table = replace(table, has_errors=False)
+    if "chosen" in roles:  # an explanation
+        chosen = table.text(roles["chosen"]).cast(pl.String).str.to_lowercase()
+        table = table.where(chosen.is_in(["true", "1"]))
+    cells = pl.DataFrame(
+        {role: in_one_spelling(table.text(column)) for role, column in roles.items()}
+    )
+    for role in {"row", "column"} - set(roles):
+        cells = cells.with_columns(pl.lit(None, pl.String).alias(role))
+
+    if isinstance(loaded, RangeInput):
+        claim = among_ranges(PlanLines(table, roles, cells, purpose), loaded, options)
+        if purpose == "pair":
+            claim = loaded.in_graph(claim)
+    elif purpose == "near pair" and isinstance(loaded, ManyGraphs):
+        raise InputError("--near is for one graph, and the input has several; split it")
+    elif (by_index := claim_by_index(table, cells, loaded)) is not None:
+        claim = by_index
+    elif isinstance(loaded, ManyGraphs) and "group" in roles:
+        claim = claim_by_group(table, cells, loaded)
+    else:
+        rows = _as_labels(cells["row"], loaded.graph.row_side)
+        columns = _as_labels(cells["column"], loaded.graph.column_side)
+        claim = claim_of(loaded.graph, zip(rows, columns, strict=True), purpose, table.place)
+    rounds = None
+    if "round" in roles and purpose == "pair":
+        rounds = _read_rounds(table, roles["round"], options)
+
+    stated = [role for role in ("row", "column", "round") if role in roles]
+    parts = [f"{loaded.graph.noun(role)}s in {table.label(roles[role])}" for role in stated]
+    ours = [column for column, title in enumerate(table.titles or []) if title in RESULT_TITLES]
+    line = statement(counted(len(table), purpose), table, parts, {*roles.values(), *ours})
+    return Plan(claim, rounds, line)
+
+
+def _read_rounds(table: Table, column: int, options: Options) -> Array:
+    """Number the rounds from 0. They may have any names, but equal values are one round."""
+    table.filled(column, "round")
+    cells = in_one_spelling(table.text(column))
+    is_none = cells.str.contains(NO_VALUE)
+    # NA and None may be names, where the other rounds have names too.
+    if not cells.str.contains(VALUE).any():
+        is_none &= ~cells.str.contains("^[A-Za-z]+$")
+    table.require(column, ~is_none, "gives no round; fill it in or remove the row")
+    try:
+        with muted():
+            values = as_series(read_column(table, options, column).array)
+    except InputError:  # some are names
+        numbers = cells.cast(pl.Float64, strict=False).cast(pl.String)
+        values = numbers.zip_with(numbers.is_not_null(), cells)
+        for doubt in spelling_doubts(values.unique(maintain_order=True), table.label(column)):
+            options.doubt(f"{table.source}: {doubt}")
+    rounds, _ = number_keys(values.to_frame())
+    return rounds
+
+
+def _roles(table: Table, purpose: Purpose) -> dict[str, int]:
+    """The column of each role that the table has."""
+    roles = {role: column for role in _ROLES if (column := table.named([role])) is not None}
+    if len(table.columns) == 2 and not {"row", "column"} <= set(roles):
+        if roles.get("column") == 0 or roles.get("row") == 1:
+            return {"row": 1, "column": 0}
+        return {"row": 0, "column": 1}
+    if not {"row", "column"} & set(roles) and (ends := _named_ends(table)):
+        roles |= {"row": ends[0], "column": ends[1]}
+    if len(table.columns) == 1 and not table.titles:
+        return {"row": 0}
+    if "column" not in roles and "point" in roles and purpose != "ban":
+        roles["column"] = roles["point"]
+    if "row" not in roles and "column" not in roles:
+        needs = "is not a certificate, and as a plan needs" if purpose == "pair" else "needs"
+        raise InputError(f"{table.source} {needs} the columns row and column; {table.listing()}")
+    return roles
+
+
+def _named_ends(table: Table) -> tuple[int, int] | None:
+    """Return two columns that are named like `source` and `target`, or `q1` and `q2`."""
+    titles = (table.titles or [])[:20]
+    twins = (
+        two
+        for two in itertools.combinations(range(len(titles)), 2)
+        if are_twins(titles[two[0]], titles[two[1]])
+    )
+    return edge_pair(titles) or next(twins, None)
+
+
+def _roles_in_bed(table: Features, loaded: RangeInput) -> dict[str, int]:
+    """BED as the command writes it: the feature, the point's position, any name, and any round."""
+    if not len(table):
+        return {"row": 3, "column": 4}
+    ranges = loaded.ranges
+    copies_input = isinstance(ranges.table, Features) and ranges.table.origin == 0
+    position = len(ranges.table.columns) if copies_input else 4
+    has_point_names = loaded.points is not None and loaded.points.labels is not None
+    name = position + 1 if has_point_names else position
+    if len(table.columns) <= name:
+        raise InputError(
+            f"{table.source} gives no points; write it with --format bed, from this input"
+        )
+    roles = {"column": name, "point": position}
+    if ranges.labels is not None or not copies_input:
+        roles["row"] = 3
+    if ranges.keys.width == 1:
+        roles["group"] = 0
+    if ranges.roles.origin == 0:
+        roles |= {"low": 1, "high": 2}
+    if len(table.columns) > name + 1:
+        roles["round"] = name + 1
+    return roles
+
+
+def _labels(side: Side) -> pl.Series:
+    return in_one_spelling(side.labels) if isinstance(side.labels, pl.Series) else no_cells()
+
+
+def _as_labels(cells: pl.Series, side: Side) -> list[Any]:
+    """Text as labels of the graph's own types. What is none stays text, and is then unknown."""
+    if side.labels is None:
+        return [int(cell) if cell and cell.isdecimal() else cell for cell in cells]
+    label_of = dict(zip(in_one_spelling(side.labels), side.labels, strict=True))
+    if side.labels.dtype == pl.String or side.labels.dtype.is_integer():  # 3.0 may be called 3
+        cells = cells.zip_with(cells.is_in(list(label_of)), without_final_zero(cells))
+    return list(map(label_of.get, cells, cells))

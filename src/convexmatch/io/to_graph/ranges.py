@@ -1,0 +1,244 @@
+"""From tables of ranges and points to a graph."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from convexmatch.errors import InputError, quoted
+from convexmatch.graphs.builders.range_arguments import Ranges
+from convexmatch.graphs.builders.ranges import place, place_on_circle
+from convexmatch.graphs.compact import CompactRecord
+from convexmatch.graphs.labels import MISSING
+from convexmatch.graphs.lookup import Claim
+from convexmatch.io.guess.range_roles import find_roles
+from convexmatch.io.guess.range_warnings import range_doubts
+from convexmatch.io.loaded import LoadedInput, beside, carried, faults_located, names_of
+from convexmatch.io.options import Options
+from convexmatch.io.roles import ParsedTable
+from convexmatch.io.table.header_words import finest
+from convexmatch.io.table.table import Table
+from convexmatch.io.table.times import plain_times
+from convexmatch.io.to_graph.range_alignment import (
+    Aligned,
+    check_chromosomes,
+    number_groups,
+    over_integers,
+    over_points,
+    read_length,
+    with_one_calendar,
+)
+from convexmatch.io.to_graph.range_values import parse_table
+from convexmatch.runtime.arrays import Array, first_true, is_time, kind_of_position
+from convexmatch.runtime.decimals import Decimals
+from convexmatch.runtime.messages import warn
+
+
+class RangeInput(LoadedInput):
+    """Ranges, over points or over the integers, in one graph or in one for each group."""
+
+    def __init__(
+        self,
+        table: Table,
+        point_table: Table | None,
+        options: Options,
+        *,
+        by_chromosome: bool = True,
+    ) -> None:
+        self.tables = table, point_table
+        roles, of_points = find_roles(table, point_table, options, by_chromosome=by_chromosome)
+        ranges = parse_table(table, roles, options)
+        points = None
+        if point_table is not None and of_points is not None:
+            points = parse_table(point_table, of_points, options)
+        ranges, points = with_one_calendar(ranges, points)
+        self.ranges, self.points = ranges, points
+        self.groups = number_groups(ranges, points)
+        if points and by_chromosome:
+            check_chromosomes(ranges, points, self.groups, options)
+        positions = over_points(ranges, points, options) if points else over_integers(ranges)
+        units = [parsed.unit for parsed in (ranges, points) if parsed and parsed.unit]
+        self.unit = finest(units) or next(iter(units), None)
+        self.ticks = positions.low.values.dtype
+        self.placed = self._place(positions, options)  # `graph` may come to be listed by edges
+        self.graph = self.placed
+        self.others = carried(ranges.table, ranges.roles.used, options)
+        self.statements = [parsed.statement() for parsed in (ranges, points) if parsed]
+        options.doubt_each(range_doubts(ranges, points, self.groups, options))
+        if points and len(ranges.table) and not self.placed.rows.has_usable_edges:
+            warn(self._why_no_edges(points))
+
+    def _place(self, positions: Aligned, options: Options) -> CompactRecord:
+        ranges, points = self.ranges, self.points
+        guard: Decimals | int = 0
+        if options.guard and len(positions.low):
+            guard = self._length("--guard", options.guard, positions.low.values, options)
+        given = Ranges(
+            positions.low,
+            positions.high,
+            positions.points,
+            closed=ranges.roles.closed,
+            row_weights=ranges.weights,
+            column_weights=points.weights if points else None,
+            row_labels=ranges.labels,
+            column_labels=points.labels if points else None,
+            groups=self.groups,
+            title=self.unit.name if self.unit else "",
+            guard=guard,
+            unbounded=positions.unbounded,
+            ends_on_halves=positions.ends_on_halves,
+        )
+        with faults_located(row=ranges.table, point=points.table if points else None):
+            if options.period is None:
+                _refuse_wrapping(ranges, positions.low, positions.high)
+                graph: CompactRecord = place(given)
+            else:
+                graph = place_on_circle(given, self._period(positions, options)).simplest()
+        return replace(graph, axis=replace(graph.axis, weekly=ranges.ends[0].weekly))
+
+    def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
+        points = self.points
+        indices = self.graph.column_side.index(columns).astype(np.int64, copy=False)
+        facts = {"row": self._row_names(rows), "column": self._names(indices)}
+        facts |= self._group_and_ends(rows)
+        if points and points.labels is not None:
+            facts["point"] = points.end(0, indices)
+        if self.graph.weighted:
+            facts["weight"] = pl.Series(self.graph.weights_of(rows, columns))
+        facts["row_index"] = names_of(self.ranges.table.kept, rows)
+        if points:
+            facts["column_index"] = names_of(points.table.kept, indices)
+        return beside(pl.DataFrame(facts), self.others, rows)
+
+    def rows(self, rows: Array) -> pl.DataFrame:
+        facts = {"row": self._row_names(rows)} | self._group_and_ends(rows)
+        if self.ranges.weights is not None:
+            facts["weight"] = pl.Series(self.ranges.weights[rows])
+        facts["row_index"] = names_of(self.ranges.table.kept, rows)
+        return beside(pl.DataFrame(facts), self.others, rows)
+
+    def columns(self, columns: Array) -> pl.DataFrame:
+        lines = super().columns(columns)
+        if self.placed.group_starts is None:
+            return lines
+        return lines.with_columns(group=self.groups_of_columns(columns))
+
+    def groups_of_columns(self, columns: Array) -> pl.Series:
+        """The name of each column's group."""
+        assert self.placed.group_starts is not None
+        return self.group_names(self.placed.group_starts.searchsorted(columns, "right") - 1)
+
+    def groups_of_rows(self) -> tuple[Array, pl.Series]:
+        if not self.groups:
+            return super().groups_of_rows()
+        count = int(self.groups.of_row.max(initial=-1)) + 1
+        return self.groups.of_row, self.group_names(np.arange(count))
+
+    def in_graph(self, claim: Claim) -> Claim:
+        """Pairs of the ranges as they were placed, as pairs of the graph."""
+        if self.graph.ranges is not None:
+            return claim
+        is_edge = self.placed.edge_status(claim.rows, claim.columns).is_edge
+        edges = self.placed.vertex_indices(claim.rows[is_edge], claim.columns[is_edge])
+        columns = np.full(len(is_edge), MISSING)
+        columns[is_edge] = self.graph.ids(*edges)[1]
+        return replace(claim, columns=columns)
+
+    def column_names(self, columns: Array) -> pl.Series:
+        return self._names(self.graph.column_side.index(columns).astype(np.int64, copy=False))
+
+    def _row_names(self, rows: Array) -> pl.Series:
+        labels = self.ranges.labels
+        return names_of(self.ranges.table.kept if labels is None else labels, rows)
+
+    def _group_and_ends(self, rows: Array) -> dict[str, pl.Series]:
+        facts = {}
+        if self.groups:
+            facts["group"] = self.group_names(self.groups.of_row[rows])
+        return facts | {"low": self.ranges.end(0, rows), "high": self.ranges.end(1, rows)}
+
+    def _names(self, indices: Array) -> pl.Series:
+        """The names of some points, or else their positions as their file would write them."""
+        if self.points is None:
+            return self.ranges.shown(
+                indices.view(self.ticks) if self.ticks.kind in "mM" else indices
+            )
+        if self.points.labels is None:
+            return self.points.end(0, indices)
+        return self.points.labels.gather(indices)
+
+    def group_names(self, groups: Array) -> pl.Series:
+        """The names of some groups."""
+        return names_of(self.groups.names if self.groups else None, groups)
+
+    def _length(self, flag: str, text: str, like: Array, options: Options) -> Decimals:
+        return read_length(flag, text, like, self.unit, self.ranges.unit, options)
+
+    def _period(self, positions: Aligned, options: Options) -> Decimals:
+        given = positions.low, positions.high, positions.points
+        filled = [numbers for numbers in given if numbers is not None and len(numbers)]
+        if not filled:
+            # There is nothing to place, and empty columns of text are read as integers.
+            return Decimals.of(np.timedelta64(1, "D") if is_time(positions.low.values) else 1)
+        if filled[0].values.dtype.kind == "M":
+            raise InputError("dates cannot wrap round; leave --period out")
+        period = self._length("--period", options.period or "0", filled[0].values, options)
+        if period.values[0] <= 0 * period.values[0]:
+            raise InputError(f"--period is {options.period!r}; give a positive length")
+        if positions.unbounded is not None:
+            _refuse_backward_infinity(self.ranges)
+            filled[:2] = [ends[~positions.unbounded] for ends in filled[:2]]
+        # Values of another kind are refused when the ranges are placed.
+        kind = kind_of_position(period.values.dtype)
+        alike = [one for one in filled if len(one) and kind_of_position(one.values.dtype) == kind]
+        lows = [one[one.values.argmin(0, keepdims=True)] for one in alike]
+        highs = [one[one.values.argmax(0, keepdims=True)] for one in alike]
+        if any(high.plus(-period).exceeds(low)[0] for low in lows for high in highs):
+            low, high = min(one.values[0] for one in lows), max(one.values[0] for one in highs)
+            options.doubt(
+                f"the values span {quoted(low)} to {quoted(high)}, more than one --period"
+            )
+        return period
+
+    def _why_no_edges(self, points: ParsedTable) -> str:
+        low, high, positions = (values.array for values in (*self.ranges.ends, *points.ends))
+        message = f"no range holds any point: the ranges span {_span(low, high)}"
+        if not len(positions):
+            return f"{message}, and {points.table.source} has no points"
+        message += f", and the points span {_span(positions, positions)}"
+        groups = self.groups
+        if groups and groups.of_point is not None and groups.of_point.min() > groups.of_row.max():
+            ours, theirs = self.group_names(np.array([0, groups.of_point[0]]))
+            return f"{message}; they share no group, such as {ours!r} or {theirs!r}"
+        if self.ranges.unit and points.unit:
+            return message
+        return f"{message}; are they in the same unit?"
+
+
+def _refuse_backward_infinity(ranges: ParsedTable) -> None:
+    """Refuse a range on a circle that starts at +inf or ends at -inf, which has no meaning."""
+    for end, wrong_sign in zip(ranges.ends, (1, -1), strict=True):
+        if end.infinite is not None and (row := first_true(end.infinite == wrong_sign)) is not None:
+            problem = "with --period, a range can only start at -inf or end at inf; correct it"
+            raise ranges.table.row_error(row, problem)
+
+
+def _refuse_wrapping(ranges: ParsedTable, low: Decimals, high: Decimals) -> None:
+    kind = kind_of_position(low.values.dtype)
+    is_comparable = kind == kind_of_position(high.values.dtype)
+    if not is_comparable or (row := first_true(low.exceeds(high))) is None:
+        return
+    ends = pl.DataFrame(
+        {"low": ranges.end(0, np.array([row])), "high": ranges.end(1, np.array([row]))}
+    )
+    shown_low, shown_high = plain_times(ends).row(0)
+    problem = f"the low end ({shown_low}) is above the high end ({shown_high}); swap them"
+    if kind != "date":
+        problem += ", or if the range wraps round give --period"
+    if kind == "duration":
+        problem += " 7d" if ranges.ends[0].weekly else " 24:00"
+    raise ranges.table.row_error(row, problem)
+
+
+def _span(low: Array, high: Array) -> str:
+    return f"{quoted(low.min())} to {quoted(high.max())}"

@@ -1,0 +1,1 @@
+"""Run kernels in the interpreter for small inputs, and compile them with Numba for large ones."""

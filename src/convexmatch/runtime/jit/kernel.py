@@ -1,0 +1,143 @@
+"""Kernels that are interpreted until enough work has come their way, and then compiled.
+
+Importing Numba takes longer than solving a small input in plain Python.
+"""
+
+import contextlib
+import functools
+import os
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+
+from convexmatch.runtime.jit import callees, compiler
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Array elements that a kernel may interpret before compiling is the better deal.
+compile_threshold: float = {"compiled": -1, "interpreted": np.inf}.get(
+    os.environ.get("CONVEXMATCH_KERNELS", ""), 100_000
+)
+# What machine code costs in such thresholds: from the cache, and afresh.
+_PRICES, _PRICES_WITH_NUMBA_LOADED = (1, 3), (0.1, 2)
+_NUMPY_IS_FASTER = 30  # than the interpreter, so many times
+_TOO_MANY_FOR_NUMPY = 10**6  # items, which then miss the processor's cache
+
+
+class kernel(Generic[P, R]):
+    """Decorate a function of arrays, numbers and named tuples of those, that Python code calls.
+
+    A kernel checks no bounds and releases the GIL. It writes into arrays that the caller
+    allocated and returns only numbers: returning arrays turns Ctrl-C into a SystemError. It
+    touches one element at a time, and lets no integer wrap round.
+    """
+
+    def __init__(self, function: Callable[P, R]) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+        self._work = 0
+        self._compiled: Any = None
+        self._ways, self._way = compiler.ways_to_compile(function), 0
+
+    @property
+    def loaded(self) -> bool:
+        """Whether the next call is compiled at no further cost."""
+        return self._compiled is not None and compile_threshold < np.inf
+
+    @functools.cached_property
+    def cached(self) -> bool:
+        """Whether an earlier run seems to have compiled it. Asking Numba would mean loading it."""
+        source = Path(self._function.__code__.co_filename)
+        name = callees.cache_name(self._function)
+        index_files = f"{source.stem}.{name}-*.py3{sys.version_info.minor}.nbi"
+        found = list(source.parent.glob(f"__pycache__/{index_files}"))
+        chosen_folder = os.environ.get("NUMBA_CACHE_DIR")
+        if chosen_folder or not found:
+            home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+            folder = Path(chosen_folder or f"{home}/numba")
+            found = list(folder.glob(f"{source.parent.name}_*/{index_files}"))
+        with contextlib.suppress(OSError):
+            return any(path.stat().st_mtime >= source.stat().st_mtime for path in found)
+        return False
+
+    def interpreted(self, *args: Any) -> R:
+        """Call the kernel as plain Python, however much work it has seen.
+
+        It gets memory views, whose elements are several times faster than NumPy's scalars.
+        """
+        return self._function(*map(_viewed, args))  # type: ignore[call-arg]
+
+    def expect(self, work: int) -> None:
+        """Announce work that the sizes of the arguments do not show."""
+        self._work += work
+
+    def beats_numpy(self, items: int) -> bool:
+        """Whether to call the kernel on so many items, in a job that NumPy can also do."""
+        self.expect(items // _NUMPY_IS_FASTER)
+        return items >= _TOO_MANY_FOR_NUMPY or self.loaded or self._compiling_pays()
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        if self._compiled is None or compile_threshold == np.inf:
+            self._work += _longest(args)
+            if not self._compiling_pays():
+                return self.interpreted(*args)
+        while True:
+            compiled, way = None, self._way
+            try:
+                with compiler.lock:
+                    if self._compiled is None:
+                        self._compiled = self._ways[way]()
+                    compiled = self._compiled
+                result: R = compiled(*args, **kwargs)
+                return result
+            except Exception as error:
+                has_run = compiled is not None and compiler.has_run(compiled, args)
+                if (has_run and not isinstance(error, OSError)) or way + 1 == len(self._ways):
+                    raise
+                with compiler.lock:
+                    if self._way == way:  # another thread may have moved on already
+                        self._compiled, self._way = None, way + 1
+
+    def _compiling_pays(self) -> bool:
+        """Whether going without machine code has by now cost as much as getting it would."""
+        from_cache, afresh = _PRICES_WITH_NUMBA_LOADED if "numba" in sys.modules else _PRICES
+        if self._work <= from_cache * compile_threshold:
+            return False
+        return self._work > afresh * compile_threshold or self.cached
+
+
+def _viewed(value: Any) -> Any:
+    """An argument with memory views in place of its arrays."""
+    if isinstance(value, tuple):
+        same_type = getattr(type(value), "_make", tuple)
+        return same_type(map(_viewed, value))
+    return value.data if isinstance(value, np.ndarray) else value
+
+
+def _longest(value: object) -> int:
+    """The length of the longest array in an argument."""
+    if isinstance(value, tuple):
+        return max(map(_longest, value), default=1)
+    return len(value) if isinstance(value, np.ndarray) else 1
+
+
+def helper(function: Callable[P, R]) -> Callable[P, R]:
+    """Decorate a function that kernels call; it runs in its caller's tier."""
+    return function
+
+
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
+    """Decorate a helper that takes so many arrays that calling it would cost more than it does."""
+    function.is_inlined = True  # type: ignore[attr-defined]
+    return function
+
+
+def load_compiler_early() -> None:
+    """Import Numba on another thread, while this one waits for a large input."""
+    if compile_threshold < np.inf:
+        threading.Thread(target=compiler.load, daemon=True).start()

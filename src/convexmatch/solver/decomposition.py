@@ -1,0 +1,239 @@
+"""Take a graph apart: into what lies on a line, what lies on circles, and the rest.
+
+Each part has the way back to the graph's own ids. Every public function starts from here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Generic, TypeAlias, TypeVar
+
+import numpy as np
+
+from convexmatch.algorithms.consecutive_ones.circular import find_circular_order
+from convexmatch.algorithms.consecutive_ones.components import Components
+from convexmatch.algorithms.consecutive_ones.linear import find_order
+from convexmatch.algorithms.consecutive_ones.obstruction import Shrinker
+from convexmatch.checker.order import check_order
+from convexmatch.errors import NotConvexError, Obstruction
+from convexmatch.graphs.arrays.adjacency import Adjacency, Arrangement, Triad
+from convexmatch.graphs.arrays.answers import Pairs
+from convexmatch.graphs.arrays.bfs import breadth_first_search
+from convexmatch.graphs.arrays.circular_arcs import Arcs
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.builders.networks import Network
+from convexmatch.graphs.compact import CircularRecord, CompactRecord
+from convexmatch.graphs.directed import DirectedRecord, as_directed
+from convexmatch.graphs.edge_list import BipartiteRecord, lower_first
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.messages import report
+
+A = TypeVar("A")
+Lift: TypeAlias = Callable[[Array, Array], tuple[Array, Array]]
+_FEW_EDGES = 200  # the general search settles these sooner than an order is found
+
+
+def _unchanged(rows: Array, columns: Array) -> tuple[Array, Array]:
+    return rows, columns
+
+
+@dataclass(frozen=True)
+class Part(Generic[A]):
+    """Some components of a graph, as the arrays that an algorithm takes."""
+
+    arrays: A
+    lift: Lift = _unchanged  # from edges of the part to edges of the graph
+    arrangement: Arrangement | None = None  # of a bipartite graph that had to be ordered
+    group_starts: Array | None = None
+
+    def lift_pairs(self, pairs: Pairs) -> Pairs:
+        """A matching of the part, as one of the graph."""
+        return Pairs(*self.lift(pairs.rows, pairs.columns), pairs.weight)
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """The components of `graph`, by the method that they need. No two parts share a vertex."""
+
+    graph: GraphRecord
+    line: Part[Rows] | None = None
+    circles: Sequence[Part[Arcs]] = ()
+    triad: Part[tuple[Adjacency, Triad]] | None = None
+    rest: Sequence[Part[Undirected]] = ()
+    directed: DirectedRecord | None = None  # if `graph` only stands for this one
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether all of the graph lies on the line."""
+        return not (self.circles or self.triad or self.rest)
+
+
+def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
+    """The parts to find a matching in. Unless `general`, a graph with a rest is refused."""
+    if (directed := as_directed(graph)) is not None:
+        return replace(decompose(graph.undirected, general=general), directed=directed)
+    if not general:
+        graph.require_two_sides("use --general for an exact search that takes any graph")
+    if graph.has_further_conflicts:
+        return Decomposition(graph, rest=[Part(graph.by_edges().network)])
+    if isinstance(graph, CircularRecord):
+        return Decomposition(graph, circles=[Part(graph.arrays)])
+    if graph.triad is not None:
+        return Decomposition(graph, triad=Part((graph.as_bipartite().usable_edges, graph.triad)))
+    if not graph.has_sides:
+        return _around_odd_cycles(graph, _FEW_EDGES, circles=True)
+    parts = decompose_by_order(graph, circles=not general or graph.edge_count > _FEW_EDGES)
+    if not general:
+        advice = "Use --general for an exact search that takes any graph, and may be slower."
+        refuse_rest(parts, "convex or circular", advice)
+    return parts
+
+
+def decompose_for_rounds(graph: GraphRecord) -> Decomposition:
+    """All that lies on a line, and the rest. Circles have no schedule of their own."""
+    if graph.has_further_conflicts:
+        return decompose(graph, general=True)
+    if not graph.has_sides:
+        return _around_odd_cycles(graph, 0, circles=False)
+    return decompose_by_order(graph)
+
+
+def as_convex(graph: GraphRecord, purpose: str, remedy: str) -> tuple[GraphRecord, Part[Rows]]:
+    """All of a graph on one line, and the record whose ids that lifts to. Or else an error."""
+    graph.require_two_sides(f"use {remedy}")
+    parts = decompose_by_order(graph)
+    refuse_rest(parts, "convex", f"{purpose} need a convex graph, unless you use {remedy}.")
+    assert parts.line is not None
+    return parts.graph, parts.line
+
+
+def decompose_by_order(graph: GraphRecord, *, circles: bool = False) -> Decomposition:
+    """Put every component of a bipartite graph that has an order on the line.
+
+    With `circles`, those that have only a circular order go on circles, and not into the rest.
+    """
+    if graph.line is not None:
+        return Decomposition(graph, Part(graph.line, group_starts=graph.group_starts))
+    report("Ordering the columns")
+    listed = graph.as_bipartite()
+
+    def part(arrays: A, arrangement: Arrangement) -> Part[A]:
+        lift = partial(arrangement.to_original, row_count=listed.row_count)
+        return Part(arrays, lift, arrangement)
+
+    components = Components(listed.usable_edges)
+    line = part(*components.take_convex())
+    on_circles, rest = [], []
+    if circles:
+        on_circles = [part(arcs, arrangement) for arcs, arrangement in components.take_circular()]
+    if components.remaining.any():
+        unordered = components.rest()
+        rest = [part(unordered.graph.as_undirected(), unordered.arrangement)]
+    return Decomposition(listed, line, on_circles, rest=rest)
+
+
+def ids_in(
+    graph: GraphRecord, listed: GraphRecord, rows: Array, columns: Array
+) -> tuple[Array, Array]:
+    """Edges of `graph.by_edges()`, as edges of the graph itself."""
+    if graph is listed:
+        return rows, columns
+    return graph.ids(*listed.vertex_indices(rows, columns))
+
+
+def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
+    """Raise NotConvexError if some component of a bipartite graph is left without an order."""
+    for part in parts.rest:
+        assert part.arrangement is not None
+        summary = f"the graph is not {wanted} on either side"
+        raise not_convex(parts.graph.as_bipartite(), part.arrangement.rows, summary, advice)
+
+
+def _around_odd_cycles(graph: GraphRecord, few: int, *, circles: bool) -> Decomposition:
+    """Take apart a graph with odd cycles. Its bipartite components are ordered unless `few`."""
+    whole = graph.by_edges().network
+    forest = breadth_first_search(whole)
+    odd_components = forest.component[whole.one[forest.odd_edges(whole)]]
+    in_odd_component = np.isin(forest.component, odd_components)
+    bipartite_edges = np.count_nonzero(~in_odd_component[whole.one])
+    if bipartite_edges <= few:
+        return Decomposition(graph, rest=[Part(whole)])
+
+    even = whole.subgraph(np.flatnonzero(~in_odd_component))
+    marks = (forest.depth[even.vertices] % 2).astype(np.int8)
+    ends = np.array([even.graph.one, even.graph.other])
+    sides = Network(None, ends, even.graph.weights, marks).record()
+    inner = decompose_by_order(sides, circles=circles)
+    assert inner.line is not None
+
+    def on_nodes(part: Part[A]) -> Part[A]:
+        def lift(rows: Array, columns: Array) -> tuple[Array, Array]:
+            one, other = sides.indices(*part.lift(rows, columns))
+            return lower_first(even.vertices[one], even.vertices[other])
+
+        return Part(part.arrays, lift)
+
+    odd = whole.subgraph(np.flatnonzero(in_odd_component))
+    odd_part = Part(odd.graph, lambda one, other: (odd.vertices[one], odd.vertices[other]))
+    return Decomposition(
+        graph,
+        line=on_nodes(inner.line),
+        circles=[on_nodes(part) for part in inner.circles],
+        rest=[*(on_nodes(part) for part in inner.rest), odd_part],
+    )
+
+
+def not_convex(
+    graph: BipartiteRecord, rows: Array, summary: str, advice: str, *, circular: bool = False
+) -> NotConvexError:
+    """The error for rows that admit no order. Its obstruction is found when it is read."""
+    return NotConvexError(summary, advice, partial(_obstruction, graph, rows, circular))
+
+
+def _obstruction(graph: BipartiteRecord, rows: Array, circular: bool) -> Obstruction:
+    edges = graph.edges.unweighted()
+    shrinker = Shrinker(edges.select(rows), rows, np.arange(edges.column_count), circular)
+    minimal = shrinker.shrink()
+    row_labels = graph.row_side.name(shrinker.rows)
+    column_labels = graph.column_side.name(shrinker.columns)
+    return Obstruction(row_labels, column_labels, minimal, shrinker.graph.ends(), graph.has_nodes)
+
+
+def ordered_columns(graph: GraphRecord, *, circular: bool) -> tuple[GraphRecord, Array]:
+    """A checked order, and the graph whose ids it is given in."""
+    if isinstance(graph, CompactRecord) and (circular or graph.line is not None):
+        return graph, graph.all_columns()
+    report("Ordering the columns")
+    graph = graph.as_bipartite()
+    find = find_circular_order if circular else find_order
+    ordering = find(graph.edges)
+    if not ordering.solved.all() and not graph.sides_given:
+        parts = decompose_by_order(graph)
+        exchanged = graph.with_sides(_likely_sides(parts))
+        second_try = find(exchanged.edges)
+        if second_try.solved.all():
+            graph, ordering = exchanged, second_try
+        elif not circular:
+            refuse_rest(parts, "convex", "")
+    if not ordering.solved.all():
+        order = "circular order" if circular else "order"
+        summary = f"no {order} of the columns makes every row consecutive"
+        advice = "Solving needs less: each component may be ordered on either side."
+        raise not_convex(graph, np.arange(graph.row_count), summary, advice, circular=circular)
+    check_order(graph, ordering.columns, circular=circular)
+    return graph, ordering.columns
+
+
+def _likely_sides(parts: Decomposition) -> Arrangement:
+    """The sides on which the convex components are in order, and the others' exchanged."""
+    assert parts.line is not None
+    assert parts.line.arrangement is not None
+    sides = parts.line.arrangement
+    for part in parts.rest:
+        assert part.arrangement is not None
+        sides = sides.beside(Arrangement(part.arrangement.columns, part.arrangement.rows))
+    return sides

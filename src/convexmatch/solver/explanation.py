@@ -1,0 +1,106 @@
+"""Why each row is in the answer, or is not."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.convex.forced_edges import ForcedEdges, force_each_edge
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.runtime.arrays import INT64_MAX, Array
+from convexmatch.solver.decomposition import Decomposition, Part, decompose_by_order
+from convexmatch.solver.results.explanation import UNKNOWN_LOSS
+
+
+class _Candidates(NamedTuple):
+    """Usable edges. A row's best has the highest merit, and having it would cost its loss."""
+
+    rows: Array
+    columns: Array
+    merits: Array
+    losses: Array
+
+    def select(self, which: Array) -> _Candidates:
+        return _Candidates(*(values[which] for values in self))
+
+    def best_of_each_row(self) -> _Candidates:
+        """For each row, the first edge of the highest merit."""
+        if (self.rows[1:] > self.rows[:-1]).all():
+            return self
+        highest = np.full(self.rows.max() + 1, self.merits.min())
+        np.maximum.at(highest, self.rows, self.merits)
+        best = np.flatnonzero(self.merits == highest[self.rows])
+        none = len(self.rows)
+        first_best = np.full(len(highest), none)
+        np.minimum.at(first_best, self.rows[best], best)
+        return self.select(first_best[first_best != none])
+
+
+def candidate_edges(parts: Decomposition) -> _Candidates:
+    graph = parts.graph
+    if parts.directed is not None:  # every node is a row of it
+        rows, columns, merits, losses = candidate_edges(replace(parts, directed=None))
+        ends = parts.directed.from_each_row(*graph.vertex_indices(rows, columns))
+        return _Candidates(*ends, np.tile(merits, 2), np.tile(losses, 2))
+    if graph.line is not None:
+        forced = force_each_edge(graph.line)
+        losses = _losses(forced, graph.row_count)
+        return _Candidates(forced.rows, forced.columns, forced.weights, losses)
+    arcs = graph.ranges
+    if arcs is None:
+        if parts.triad is not None:  # some of its components may be convex all the same
+            parts = decompose_by_order(graph)
+        return _listed_candidates(graph.by_edges(), parts.line)
+    if arcs.rows.weights is not None:
+        return _listed_candidates(graph.by_edges(), None)
+    segments = arcs.rows.segments  # all the edges of a row weigh the same
+    columns = arcs.wrapped(segments.row, segments.first)
+    count = len(columns)
+    return _Candidates(segments.row, columns, np.zeros(count), np.full(count, UNKNOWN_LOSS))
+
+
+def _listed_candidates(graph: ListedRecord[Any], line: Part[Rows] | None) -> _Candidates:
+    """List the usable edges of a graph that is given edge by edge.
+
+    Their losses are known in the convex components. Elsewhere an edge's merit is its weight.
+    """
+    merits = graph.edge_weights()
+    losses = np.full(len(merits), UNKNOWN_LOSS, merits.dtype)
+    if line is not None and line.arrangement is not None:
+        forced = force_each_edge(_with_a_weight_for_each_edge(line.arrays))
+        edges = graph.edges.index.find(*line.lift(forced.rows, forced.columns))
+        merits[edges] = forced.weights
+        known = _losses(forced, len(line.arrays))
+        losses = losses.astype(known.dtype)
+        losses[edges] = known
+    rows, columns = graph.edges.ends()
+    usable = _Candidates(rows, columns, merits, losses)
+    if graph.usable is not None:
+        usable = usable.select(graph.usable)
+    rows, columns = graph.from_each_row(usable.rows, usable.columns)
+    merits, losses = np.resize(usable.merits, len(rows)), np.resize(usable.losses, len(rows))
+    return _Candidates(rows, columns, merits, losses)
+
+
+def _with_a_weight_for_each_edge(rows: Rows) -> Rows:
+    """Give rows without weights a weight of 1 on each edge, so that every edge is forced.
+
+    In a graph that was ordered, a column may be the caller's row.
+    """
+    if rows.weighted:
+        return rows
+    return Rows.with_weights(rows.first, rows.last, np.ones(rows.edge_count, np.int64))
+
+
+def _losses(forced: ForcedEdges, terms: int) -> Array:
+    """How far each forced matching is below the best, whose weight is a sum of `terms` at most."""
+    if forced.weights.dtype.kind == "i":
+        fits = int(forced.best) - int(forced.weights.min(initial=0)) <= INT64_MAX
+        losses: Array = int(forced.best) - forced.weights.astype(np.int64 if fits else object)
+        return losses
+    losses = forced.best - forced.weights
+    rounding = forced.best * terms * 2.0**-52
+    return np.where(losses <= rounding, 0, losses)

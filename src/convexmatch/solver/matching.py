@@ -1,0 +1,165 @@
+"""Matchings and covers."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.convex.circular import match_circles
+from convexmatch.algorithms.convex.dispatch import match, match_and_cover
+from convexmatch.algorithms.convex.triad import match_triad
+from convexmatch.algorithms.general_matching.search import match_any
+from convexmatch.checker.matching import total
+from convexmatch.checker.renumber import claim_from
+from convexmatch.checker.verdict import Verdict, check, require_certified
+from convexmatch.graphs.arrays.answers import Gaps, Pairs, joined
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.directed import as_directed
+from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.wrapper import unwrap, wrap
+from convexmatch.runtime.arrays import Array, Number
+from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.messages import either, report, warn
+from convexmatch.solver.decomposition import Decomposition, as_convex, decompose
+from convexmatch.solver.results.covers import (
+    ChainCover,
+    CliqueCover,
+    CliqueCoverRecord,
+    CoverRecord,
+)
+from convexmatch.solver.results.matching import (
+    InducedMatching,
+    MatchingRecord,
+    Solution,
+    problem_and_proof,
+)
+
+
+class Candidate(NamedTuple):
+    """A matching that is not yet checked, any cover, and the bound that its method gives."""
+
+    matching: InducedMatching
+    cover: ChainCover | CliqueCover | None
+    bound: Number | None  # without the pins that weigh less than 0; None if the cover is exact
+
+    def verdict_on(self, claim: Claim) -> Verdict:
+        """Check any matching of the same graph, and compare it with the cover and the bound."""
+        problem, proof = problem_and_proof(unwrap(self.matching), self.cover)
+        return check(problem, claim, proof, self.bound)
+
+
+def solve_exactly(graph: GraphRecord) -> Solution:
+    """Solve a graph that needs no search, and check the answer."""
+    return checked(solve_parts(decompose(graph, general=False), Deadline(), with_cover=True))
+
+
+def checked(candidate: Candidate) -> Solution:
+    """Return the candidate with its status, once the checker has accepted it."""
+    matching, cover, _ = candidate
+    graph, (rows, columns, weight) = unwrap(matching).graph, unwrap(matching).chosen
+    verdict = candidate.verdict_on(claim_from(graph, graph, rows, columns))
+    if candidate.bound is None:
+        require_certified("matching", verdict)
+    bound = verdict.bound if verdict.status == "feasible" else weight
+    return Solution(matching, cover, bound, verdict.status)
+
+
+def solve_convex(graph: GraphRecord) -> Candidate:
+    """Find a matching and a chain cover, for a graph that is convex or can be ordered so."""
+    remedy = either("--general", "solve with --general and --prove") + " for a cover by cliques"
+    convex, line = as_convex(graph.undirected, "Chain covers", remedy)
+    parts = Decomposition(convex, line, directed=as_directed(graph))
+    return solve_parts(parts, Deadline(), with_cover=True)
+
+
+def solve_parts(
+    parts: Decomposition, deadline: Deadline, *, with_cover: bool, prove: bool = False
+) -> Candidate:
+    """Solve each part by its own method. Nothing is checked."""
+    report("Solving")
+    graph, line = parts.directed or parts.graph, parts.line
+    if line is not None and with_cover and parts.is_convex:
+        pairs, chains = match_and_cover(line.arrays, line.group_starts)
+        matching = _as_matching(parts, line.lift_pairs(pairs))
+        cover = wrap(ChainCover, CoverRecord(graph, chains, line.arrangement, pairs))
+        return Candidate(matching, cover, None)
+    pairs = _match_exactly(parts)
+    if prove or len(parts.rest) > 1:
+        return _search_whole_graph(parts, pairs, deadline, prove=prove)
+    gap: Number = 0
+    gaps = None
+    for rest in parts.rest:
+        found = match_any(rest.arrays, deadline)
+        pairs = joined([pairs, rest.lift_pairs(_pairs_of(rest.arrays, found.edges))])
+        open_rows, _ = rest.lift(*rest.arrays.pairs_of(found.open_edges))
+        gap, gaps = found.gap, Gaps(open_rows, found.gaps)
+    return Candidate(_as_matching(parts, pairs, gaps), None, pairs.weight + gap)
+
+
+def _match_exactly(parts: Decomposition) -> Pairs:
+    """The best pairs of all parts but the rest."""
+    matchings = []
+    if line := parts.line:
+        matchings.append(line.lift_pairs(match(line.arrays, line.group_starts)))
+    for circles in parts.circles:
+        matchings.append(circles.lift_pairs(match_circles(circles.arrays)))
+    if parts.triad is not None:
+        matchings.append(match_triad(*parts.triad.arrays))
+    return matchings[0] if len(matchings) == 1 else joined(matchings)
+
+
+def _search_whole_graph(
+    parts: Decomposition, pairs: Pairs, deadline: Deadline, *, prove: bool
+) -> Candidate:
+    """Search or cover all of a graph. `pairs` already solve the components that they are in."""
+    graph, listed = parts.graph, parts.graph.by_edges()
+    network = listed.network
+    solved = listed.edges_at(*graph.vertex_indices(pairs.rows, pairs.columns))
+    found = match_any(network, deadline, prove=prove, solved=solved)
+    gap, cliques = found.gap, found.cover
+    if parts.rest:
+        pairs = _pairs_of(network, found.edges)
+    matching = _as_matching(parts, pairs, Gaps(network.one[found.open_edges], found.gaps))
+    cover = None
+    if prove and cliques is not None:
+        is_no_edge = cliques.cliques.centres >= listed.edge_count  # it only keeps a distance
+        if is_no_edge.any():
+            cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, network))
+        cover = wrap(CliqueCover, CliqueCoverRecord(parts.directed or listed, cliques))
+    return Candidate(matching, cover, pairs.weight + gap)
+
+
+def _pairs_of(graph: Undirected, edges: Array) -> Pairs:
+    return Pairs(*graph.pairs_of(edges), total(graph.gains[edges]))
+
+
+def _as_matching(parts: Decomposition, pairs: Pairs, gaps: Gaps | None = None) -> InducedMatching:
+    """Wrap the pairs, and add the pins that they lack: those that weigh 0 or less."""
+    graph = parts.graph
+    if graph.pins is not None:
+        missing = ~np.isin(graph.pins.rows, pairs.rows)
+        rows, columns = graph.pins.rows[missing], graph.pins.columns[missing]
+        if missing.any():  # summed afresh, as the weights may all but cancel
+            rows, columns = np.r_[pairs.rows, rows], np.r_[pairs.columns, columns]
+            pairs = Pairs(rows, columns, total(graph.weights_of(rows, columns)))
+    if parts.directed is not None:
+        gaps = gaps and Gaps(graph.row_side.index(gaps.rows), gaps.amounts)
+        graph, pairs = (
+            parts.directed,
+            Pairs(*parts.directed.best_of(pairs.rows, pairs.columns), pairs.weight),
+        )
+    if not len(pairs.rows) and graph.edge_count:
+        warn(_why_nothing_is_chosen(graph))
+    return wrap(InducedMatching, MatchingRecord(graph, pairs, gaps))
+
+
+def _why_nothing_is_chosen(graph: GraphRecord) -> str:
+    if not graph.usable_edge_count:
+        return "no pair can be chosen, as guards or bans rule out every one"
+    return (
+        "no pair can be chosen, as every weight is 0 or less. Give weights that are positive, such "
+        "as fidelities in place of their logarithms, or give "
+        f"{either('--unweighted', 'weight=None')} to count pairs instead"
+    )

@@ -1,0 +1,228 @@
+"""The answer for each group of a graph, whose groups share no vertex."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.bitset.batch import match_each, schedule_each
+from convexmatch.checker.batch import check_each
+from convexmatch.checker.problem import Problem
+from convexmatch.checker.verdict import check, status_of
+from convexmatch.errors import InputError
+from convexmatch.graphs.arrays.adjacency import Adjacency
+from convexmatch.graphs.arrays.answers import Edges, Rounds
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.builders.networks import Network
+from convexmatch.graphs.compact import CompactRecord
+from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord
+from convexmatch.graphs.labels import Relabelled, Selected, Side
+from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.wrapper import unwrap
+from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of, owners, runs
+from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.messages import quietly, report
+from convexmatch.runtime.sorting import lookup, sort_keys
+from convexmatch.solver.colouring import checked_cap, find_schedule
+from convexmatch.solver.decomposition import decompose
+from convexmatch.solver.matching import checked, solve_parts
+from convexmatch.solver.results.matching import Solution, problem_and_proof
+
+_BUDGET = 25_000_000  # the work for one small graph, before it gets a search of its own
+
+
+class _ForRows(Relabelled):
+    """The columns of a graph, for a subgraph whose row k is `rows[k]` of that graph.
+
+    In a graph of groups, a column is looked up in the group of its row.
+    """
+
+    def __init__(self, base: Side, rows: Array) -> None:
+        super().__init__(base, base.labels)
+        self.rows = rows
+
+    def locate(self, indices: Array, rows: Array | None = None) -> Array:
+        return self.base.locate(indices, None if rows is None else self.rows[rows])
+
+
+def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
+    """The graph on some rows, in rising order, that share no neighbour with the others."""
+    if len(rows) == graph.row_count:
+        return graph
+    if isinstance(graph, CompactRecord):
+        return _ranges_alone(graph, rows)
+    graph = graph.by_edges()
+    if isinstance(graph, BipartiteRecord):
+        offsets = graph.edges.offsets
+        edges = runs(offsets[rows], offsets[rows + 1] - offsets[rows])
+        columns, ends = np.unique(graph.edges.columns[edges], return_inverse=True)
+        weights = None if graph.edges.weights is None else graph.edges.weights[edges]
+        lengths = offsets[rows + 1] - offsets[rows]
+        ends = ends.astype(graph.edges.columns.dtype)
+        return BipartiteRecord(
+            Adjacency(offsets_of(lengths), ends, len(columns), weights, graph.weight_bound),
+            usable=None if graph.usable is None else graph.usable[edges],
+            distance=graph.distance,
+            near=_near_within(graph, rows, columns),
+            row_side=Selected(rows, graph.row_side),
+            column_side=Selected(columns, graph.column_side),
+        )
+    network = graph.edges  # whose edges are in the order of their first ends
+    starts = network.one.searchsorted(rows)
+    edges = runs(starts, network.one.searchsorted(rows, "right") - starts)
+    ends = rows.searchsorted(np.array([network.one[edges], network.other[edges]]))
+    weights = None if network.weights is None else network.weights[edges]
+    labels = graph.row_side.name(rows)
+    alone = Network.unmarked(labels, ends, weights, len(rows), listed=True)
+    part = replace(alone, directed=graph.is_directed).record()
+    usable = None if graph.usable is None else graph.usable[edges][part.sources]
+    return replace(part, usable=usable, distance=graph.distance)
+
+
+def _near_within(graph: GraphRecord, rows: Array, columns: Array) -> Edges | None:
+    """Return the near pairs among some rows and columns, in the numbers that those then have."""
+    if graph.near is None:
+        return None
+    near = Edges(lookup(rows, graph.near.rows), lookup(columns, graph.near.columns))
+    is_kept = (near.rows >= 0) & (near.columns >= 0)
+    return Edges(near.rows[is_kept], near.columns[is_kept])
+
+
+def _ranges_alone(graph: CompactRecord, rows: Array) -> CompactRecord:
+    part = graph.rows.select(rows)
+    if part.weights is not None and part.row_weights is None:
+        weights = part.weights[runs(part.starts, part.lengths)]
+        part = Rows.with_weights(part.first, part.last, weights)
+    if (usable := graph.rows.usable) is not None:
+        starts = usable.row.searchsorted(rows)
+        counts = usable.row.searchsorted(rows, "right") - starts
+        kept = usable.select(runs(starts, counts))
+        part = replace(part, usable=kept._replace(row=owners(counts).astype(np.int64)))
+    row_side, column_side = Selected(rows, graph.row_side), _ForRows(graph.column_side, rows)
+    return replace(graph, rows=part, pins=None, row_side=row_side, column_side=column_side)
+
+
+class MatchingTotals(NamedTuple):
+    """The figures of a matching, with one entry for each group."""
+
+    size: Array
+    weight: Array
+    bound: Array
+    status: Array
+
+
+class RoundTotals(NamedTuple):
+    """The figures of a schedule, with one entry for each group."""
+
+    rounds: Array
+    bound: Array
+    status: Array
+
+
+def matching_totals(solution: Solution, group_of_row: Array, count: int) -> MatchingTotals:
+    """What a solution says of each group."""
+    matching = unwrap(solution.matching)
+    rows, columns, _ = matching.chosen
+    weights = matching.graph.weights_of(rows, columns)
+
+    is_whole = weights.dtype.kind == "i"
+    if is_whole and exact_sum(np.minimum(weights, 0)) < -INT64_MAX:  # only pins can do that
+        raise InputError("the pins weigh too little for --totals; scale the weights down")
+
+    def sums(values: Array, some_rows: Array) -> Array:
+        totals = np.zeros(count, values.dtype)
+        np.add.at(totals, group_of_row[some_rows], values)
+        return totals
+
+    weight = sums(weights, rows)
+    gaps = np.zeros_like(weight)
+    if matching.gaps is not None and solution.status == "feasible":
+        gaps = sums(matching.gaps.amounts, matching.gaps.rows)
+    gain = sums(np.maximum(weights, 0), rows)  # bounds leave out the pins that weigh less than 0
+    proved: Array | None = gain
+    if solution.status != "certified":
+        problem, proof = problem_and_proof(matching, solution.cover)
+        of_basis = group_of_row
+        if matching.graph.is_directed and count > 1:  # the proof is about its edges
+            of_basis = group_of_row[
+                problem.basis.row_side.index(np.arange(problem.basis.row_count))
+            ]
+        proved = None if proof is None else proof.bounds_by_group(problem, of_basis, count)
+    status = status_of(gain, math.inf if proved is None else proved, gain + gaps)
+    return MatchingTotals(
+        np.bincount(group_of_row[rows], minlength=count), weight, weight + gaps, status
+    )
+
+
+def match_each_graph(
+    graph: GraphRecord, group_of_row: Array, count: int, time_limit: float | None
+) -> MatchingTotals:
+    """Match each of several unweighted graphs. One that is not soon settled gets the time limit."""
+    listed = graph.by_edges()
+    found = match_each(listed.network, listed.graph_of_vertex, count, _BUDGET)
+    rows, columns = listed.network.pairs_of(np.flatnonzero(found.is_chosen))
+    check(Problem(listed), Claim(rows, columns, str))
+    size = np.bincount(group_of_row[rows], minlength=count)
+    bound = size.copy()
+    for group, part in _each_alone(graph, group_of_row, ~found.is_settled):
+        parts = decompose(part, general=True)
+        solution = checked(solve_parts(parts, Deadline(time_limit), with_cover=False))
+        size[group], bound[group] = len(solution.matching), solution.bound
+    return MatchingTotals(size, size, bound, status_of(size, math.inf, bound))
+
+
+def round_totals(
+    graph: GraphRecord,
+    group_of_row: Array,
+    count: int,
+    each: Literal["pair", "row"],
+    deadline: Deadline | None,
+    most: int | None,
+) -> RoundTotals:
+    """Schedule each group alone. Groups share a time limit, and graphs each have all of it."""
+    verdicts, is_open = np.zeros((3, count), np.int64), np.ones(count, bool)
+    has_graphs = graph.graph_starts is not None
+    if has_graphs and deadline is not None and each == "pair":
+        is_open = _schedule_small_graphs(
+            graph.by_edges(), group_of_row, checked_cap(most), verdicts
+        )
+    for group, part in _each_alone(graph, group_of_row, is_open):
+        share = min(2 / (count - group), 1)
+        own = deadline and (deadline.anew() if has_graphs else deadline.share(share))
+        verdicts[:, group] = find_schedule(part, each, own, most).verdict
+    rounds, proved, bound = verdicts
+    return RoundTotals(rounds, bound, status_of(rounds, proved, bound))
+
+
+def _schedule_small_graphs(
+    graph: ListedRecord[Any], group_of_row: Array, most: int | None, verdicts: Array
+) -> Array:
+    """Fill in the verdicts of the graphs that one loop settles. Return which are left open."""
+    network = graph.network
+    found = schedule_each(network, graph.graph_of_vertex, verdicts.shape[1], _BUDGET, most)
+    is_served = (network.gains > 0) & found.is_settled[graph.graph_of_vertex[network.one]]
+    if not found.is_settled.all():
+        graph = replace(graph, usable=is_served[: graph.edge_count])
+    edges = np.flatnonzero(is_served)
+    rounds = Rounds(*network.pairs_of(edges), found.rounds[edges])
+    crowded = np.flatnonzero(is_served & found.is_chosen)
+    lengths, proved = check_each(graph, group_of_row, rounds, crowded, most)
+    verdicts[:2, : len(lengths)] = lengths, proved
+    verdicts[2] = np.maximum(verdicts[1], found.bounds)
+    return ~found.is_settled
+
+
+def _each_alone(
+    graph: GraphRecord, group_of_row: Array, is_wanted: Array
+) -> Iterator[tuple[int, GraphRecord]]:
+    """Yield some groups as graphs of their own, and show no progress from within one."""
+    by_group = sort_keys(group_of_row)
+    offsets = offsets_of(np.bincount(group_of_row, minlength=len(is_wanted)))
+    for group in np.flatnonzero(is_wanted).tolist():
+        report("Searching each group", group / len(is_wanted))
+        rows = by_group.source(np.arange(offsets[group], offsets[group + 1]))
+        with quietly():
+            yield group, rows_alone(graph, rows)

@@ -1,0 +1,89 @@
+"""Judge somebody's own plan: every fault, or how far it is from the best."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from convexmatch.checker.matching import missing_pins
+from convexmatch.checker.problem import Problem
+from convexmatch.checker.renumber import claim_from
+from convexmatch.checker.verdict import Verdict, check
+from convexmatch.graphs.arrays.answers import Rounds
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.conflicts import clashes
+from convexmatch.graphs.lookup import Claim
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.deadline import Deadline
+from convexmatch.solver.colouring import find_schedule, refuse_pins
+from convexmatch.solver.decomposition import decompose
+from convexmatch.solver.matching import checked, solve_parts
+
+MOST_FAULTS = 100
+_SEARCH_SECONDS = 10
+
+
+class Fault(NamedTuple):
+    """What is wrong, in a word and in a sentence; and the pairs at fault, by place in the plan."""
+
+    kind: str
+    text: str
+    one: int | None = None
+    other: int | None = None
+
+
+def faults_of(graph: GraphRecord, plan: Claim, rounds: Array | None) -> list[Fault]:
+    """All the faults, or more than MOST_FAULTS of them. Pairs in different rounds do not clash."""
+    status = graph.edge_status(plan.rows, plan.columns)
+    faults = []
+    for pair in np.flatnonzero(~status.usable)[: MOST_FAULTS + 1].tolist():
+        if status.is_edge[pair]:
+            kind, problem = "ruled out", "is ruled out by a guard, a pin or a ban"
+        else:
+            kind, problem = "no edge", f"is no edge: {graph.why_no_edge}"
+        faults.append(Fault(kind, f"the pair {plan.show(pair)} {problem}", pair))
+    for pin in missing_pins(graph, plan, MOST_FAULTS + 1):
+        faults.append(Fault("pin missing", f"the pinned pair {pin} is missing"))
+    edges = np.flatnonzero(status.is_edge)
+    rounds = None if rounds is None else rounds[edges]
+    found = clashes(graph.arrays, plan.rows[edges], plan.columns[edges], MOST_FAULTS, rounds)
+    if rounds is not None:
+        found = found[np.argsort(rounds[found[:, 0]], kind="stable")]
+    for one, other in edges[found[: MOST_FAULTS + 1]].tolist():
+        text = f"the {graph.noun('pair')}s {plan.show(one)} and {plan.show(other)} interfere"
+        faults.append(Fault("clash", text, one, other))
+    return faults
+
+
+def goal_of_plan(graph: GraphRecord, plan: Rounds) -> Literal["pair", "row"]:
+    """Return the question that a plan of rounds, without demands, is taken to answer.
+
+    A graph of nodes has only one. Among rows and columns, a row that has two turns shows which.
+    """
+    if graph.has_nodes or np.bincount(plan.rows).max(initial=0) > 1:
+        return "pair"
+    return "row"
+
+
+def assess_rounds(
+    graph: GraphRecord, each: Literal["pair", "row"], plan: Rounds, most: int | None
+) -> tuple[Verdict, int]:
+    """Check a plan of rounds. Return its verdict, and the rounds of a schedule found at once."""
+    if each == "pair":
+        refuse_pins(graph)
+    # First alone, since a faulty plan needs no bound.
+    check(Problem(graph, each, most=most, allows_repeats=True), plan)
+    best = find_schedule(graph, each, Deadline.linear_work_only(), most)
+    claim = claim_from(best.graph, graph, plan.rows, plan.columns)
+    rounds = Rounds(claim.rows, claim.columns, plan.numbers)
+    verdict = check(replace(best.problem, allows_repeats=True), rounds, best.proof)
+    return verdict, int(best.verdict.value)
+
+
+def assess_pairs(graph: GraphRecord, plan: Claim) -> tuple[Verdict, bool]:
+    """Check a plan of pairs. Return its verdict, and whether some matching reaches the bound."""
+    deadline = Deadline(_SEARCH_SECONDS)
+    best = solve_parts(decompose(graph, general=True), deadline, with_cover=True)
+    return best.verdict_on(plan), checked(best).status != "feasible"

@@ -1,0 +1,282 @@
+"""The chain cover as users see it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from convexmatch.checker.certificate import chain_proof
+from convexmatch.checker.problem import Proof
+from convexmatch.checker.proofs.clique_cover import CliquesProof
+from convexmatch.errors import ItemError, counted
+from convexmatch.graphs.arrays.adjacency import Arrangement, lifted
+from convexmatch.graphs.arrays.answers import Pairs
+from convexmatch.graphs.arrays.covers import NO_CENTRE, Chains, Pieces, WeightedCliques
+from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.builders.validation import as_integers, require_length, require_within_limit
+from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.graphs.wrapper import Wrapper, wrap
+from convexmatch.runtime.arrays import Array, Number, first_true
+from convexmatch.solver.results.display import Displayed, OnDemand
+
+
+@dataclass(frozen=True)
+class CoverRecord:
+    """Chains in the ids of a graph, or of the convex one that it was arranged into."""
+
+    graph: GraphRecord | None
+    chains: Chains
+    arrangement: Arrangement | None = None
+    pairs: Pairs | None = None  # the matching that they prove optimal, for pictures
+
+    @property
+    def proof(self) -> Proof:
+        """The chains as the checker takes them."""
+        return chain_proof(self.chains)
+
+    def edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
+        """For every edge in some pieces: its piece, and its row and column in the graph."""
+        piece, columns = Rows.plain(pieces.first, pieces.last).edges()
+        if self.graph is None:
+            return piece, pieces.row[piece], columns
+        edges = lifted(
+            self.arrangement, pieces.row[piece], columns, self.graph.undirected.row_count
+        )
+        which, rows, columns = self.graph.from_undirected(*edges)
+        return piece[which], rows, columns
+
+    def labelled(self, pieces: Pieces) -> list[tuple[Any, Any]]:
+        """The edges in some pieces, as the caller names them."""
+        _, rows, columns = self.edges(pieces)
+        if self.graph is None:
+            return list(zip(rows.tolist(), columns.tolist(), strict=True))
+        return self.graph.pairs(rows, columns)
+
+
+class Chain(Displayed):
+    """A subgraph in which no two edges can be matched together, counted `multiplicity` times."""
+
+    def __init__(self, cover: CoverRecord, pieces: Pieces, multiplicity: Number) -> None:
+        self._cover = cover
+        self._pieces = pieces
+        self.multiplicity = multiplicity
+
+    def edges(self) -> list[tuple[Any, Any]]:
+        """The chain's edges as `(row, column)` labels."""
+        Rows.plain(self._pieces.first, self._pieces.last).require_room(150, "listing a chain's")
+        return self._cover.labelled(self._pieces)
+
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        return iter(self.edges())
+
+    def _summary(self) -> str:
+        return f"{counted(self._pieces.edge_count, 'pair')}, multiplicity {self.multiplicity}"
+
+    def _head(self, count: int) -> list[tuple[Any, Any]]:
+        pieces = self._pieces.select(slice(count))
+        last = np.minimum(pieces.last, pieces.first.astype(np.int64) + count)
+        return self._cover.labelled(replace(pieces, last=last))[:count]
+
+
+class ChainCover(Wrapper[CoverRecord], OnDemand[Chain], Displayed):
+    """Chains that cover every edge as often as it weighs. No matching outweighs them.
+
+    It is a sequence. A chain has a `multiplicity`, and its `edges()` are pairs of labels.
+
+    Notes
+    -----
+    Cost: the cover is compact, and a chain is made when it is asked for.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> cover = cm.min_chain_cover(graph)
+    >>> cover.weight, cover[0].multiplicity, cover[0].edges()
+    (3, 1, [(0, 0), (0, 1), (1, 1)])
+    """
+
+    _titles = ("chain", "row", "column")
+
+    @classmethod
+    def from_pieces(
+        cls, chain: ArrayLike, row: ArrayLike, first: ArrayLike, last: ArrayLike
+    ) -> ChainCover:
+        """Take an unweighted cover from elsewhere, for `verify` to check.
+
+        Parameters
+        ----------
+        chain, row, first, last : array of int
+            Piece k puts the columns `first[k]..last[k]` of the row `row[k]` into the chain
+            `chain[k]`. Pieces come in any order, and columns are numbered as in
+            `ConvexGraph.first`.
+
+        Returns
+        -------
+        ChainCover
+            The cover, unchecked.
+
+        Raises
+        ------
+        InputError
+            If lengths differ, or a value is not of the kind described.
+
+        Notes
+        -----
+        Cost: linear in the pieces.
+
+        Examples
+        --------
+        >>> ChainCover.from_pieces(chain=[0, 1], row=[0, 1], first=[0, 2], last=[1, 3])
+        <ChainCover: 2 chains, weight 2; (0, 0, 0), (0, 0, 1), (1, 1, 2), ...>
+        """
+        arrays: list[Array] = []
+        for name, values in {"chain": chain, "row": row, "first": first, "last": last}.items():
+            arrays.append(as_integers(values, name, "give integers", "piece").astype("i8"))
+            require_length(arrays[-1], len(arrays[0]), name, "entry of chain")
+            require_within_limit(arrays[-1], name, "piece")
+        pieces = Pieces(*arrays)
+        if (at := first_true(pieces.last < pieces.first - 1)) is not None:
+            raise ItemError("piece", at, "first is above last; swap them")
+        return wrap(cls, CoverRecord(None, pieces))
+
+    @property
+    def weight(self) -> Number:
+        """The sum of the multiplicities."""
+        return self._record.chains.weight
+
+    def _item(self, index: int) -> Chain:
+        pieces = self._record.chains.pieces(index, index + 1)
+        return Chain(self._record, pieces, self._record.chains.multiplicities[index].item())
+
+    def __iter__(self) -> Iterator[Chain]:
+        multiplicities = self._record.chains.multiplicities
+        for batch in self._record.chains.batches():
+            for start, stop in itertools.pairwise(batch.offsets.tolist()):
+                multiplicity = multiplicities[batch.chain[start]].item()
+                yield Chain(self._record, batch.select(slice(start, stop)), multiplicity)
+
+    def __len__(self) -> int:
+        return len(self._record.chains.multiplicities)
+
+    def _summary(self) -> str:
+        return f"{counted(len(self), 'chain')}, weight {self.weight}"
+
+    def _head(self, count: int) -> list[tuple[Any, ...]]:
+        lines: list[tuple[Any, ...]] = []
+        for number, chain in enumerate(self[:count]):
+            lines += [(number, *pair) for pair in chain._head(count)]
+        return lines[:count]
+
+
+@dataclass(frozen=True)
+class CliqueCoverRecord:
+    """Cliques in the edges of a graph."""
+
+    graph: ListedRecord[Any]
+    cover: WeightedCliques
+    arrangement: None = None  # cliques need no order of the columns
+
+    @property
+    def proof(self) -> Proof:
+        """The cliques as the checker takes them."""
+        return CliquesProof(self.cover)
+
+    @property
+    def network(self) -> Undirected:
+        """The graph as the cliques see it."""
+        return self.graph.undirected.by_edges().network
+
+    @cached_property
+    def sizes(self) -> Array:
+        """At most how many edges each clique holds."""
+        cliques, network = self.cover.cliques, self.network
+        ends = network.one[cliques.centres], network.other[cliques.centres]
+        touching = network.degrees[ends[0]] + network.degrees[ends[1]] - 1
+        sizes: Array = cliques.sizes + np.where(cliques.centres == NO_CENTRE, 0, touching)
+        return sizes
+
+    def members(self, start: int, stop: int) -> tuple[Array, Array, Array]:
+        """For every edge in some cliques: its clique, its row and its column."""
+        cliques, edges = self.cover.cliques.select(np.arange(start, stop)).members(self.network)
+        which, rows, columns = self.graph.from_undirected(*self.network.pairs_of(edges))
+        return cliques[which] + start, rows, columns
+
+
+class Clique(Displayed):
+    """Edges of which no two can be matched together, counted `multiplicity` times."""
+
+    def __init__(self, cover: CliqueCoverRecord, number: int) -> None:
+        self._cover = cover
+        self._number = number
+        self.multiplicity: Fraction = int(cover.cover.counts[number]) * cover.cover.unit
+
+    def edges(self) -> list[tuple[Any, Any]]:
+        """The clique's edges as `(row, column)` labels."""
+        _, rows, columns = self._cover.members(self._number, self._number + 1)
+        return self._cover.graph.pairs(rows, columns)
+
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        return iter(self.edges())
+
+    def _summary(self) -> str:
+        return f"{counted(len(self.edges()), 'pair')}, multiplicity {self.multiplicity}"
+
+    def _head(self, count: int) -> list[tuple[Any, Any]]:
+        return self.edges()[:count]
+
+
+class CliqueCover(Wrapper[CliqueCoverRecord], OnDemand[Clique], Displayed):
+    """Cliques that cover every edge as often as it weighs. No matching outweighs them.
+
+    It is a sequence. A clique has a `multiplicity`, which is a `Fraction`, and its `edges()` all
+    clash. With integer weights, the bound may be rounded down.
+
+    Notes
+    -----
+    Cost: a clique is made when it is asked for.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> triangle = cm.Graph.from_edges(["ab", "bc", "ca"])
+    >>> cover = cm.solve(triangle, general=True, prove=True).cover
+    >>> cover.weight, len(cover[0].edges())
+    (Fraction(1, 1), 3)
+    """
+
+    _titles = ("clique", "row", "column")
+
+    @property
+    def weight(self) -> Fraction:
+        """The sum of the multiplicities."""
+        return self._record.cover.weight
+
+    def _item(self, index: int) -> Clique:
+        return Clique(self._record, index)
+
+    def __len__(self) -> int:
+        return len(self._record.cover.counts)
+
+    def _summary(self) -> str:
+        return f"{counted(len(self), 'clique')}, weight {in_decimals(self.weight)}"
+
+    def _head(self, count: int) -> list[tuple[Any, ...]]:
+        lines: list[tuple[Any, ...]] = []
+        for number, clique in enumerate(self[:count]):
+            lines += [(number, *pair) for pair in clique.edges()[:count]]
+        return lines[:count]
+
+
+def in_decimals(weight: Fraction) -> Number:
+    """A weight as an integer if it is one, and else as the nearest float."""
+    return int(weight) if weight.denominator == 1 else float(weight)

@@ -1,0 +1,135 @@
+"""Why each row is in the answer, or is not."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convexmatch.algorithms.blockers import Blockers, blockers
+from convexmatch.errors import counted
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.labels import MISSING
+from convexmatch.graphs.wrapper import Wrapper, unwrap
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number
+from convexmatch.solver.results.display import Displayed, OnDemand
+from convexmatch.solver.results.matching import Solution
+
+_BATCH = 10_000
+UNKNOWN_LOSS = -1
+
+
+class Reason(NamedTuple):
+    """Why one row is chosen, or is left out.
+
+    Attributes
+    ----------
+    row : label
+        The row, or the node.
+    chosen : bool
+        Whether it has a pair.
+    column : label or None
+        Its partner; or its best one, if it had to be in. None if it has no usable edge.
+    loss : int, float or None
+        What the total would then drop by. None if that is not known, as where the graph is not
+        convex.
+    blocked_by : list of labels
+        The chosen rows that clash with that pair.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> cm.explain(cm.ConvexGraph([0, 0], [0, 0], weights=[1, 3]))[0]
+    Reason(row=0, chosen=False, column=0, loss=2, blocked_by=[1])
+    """
+
+    row: Any
+    chosen: bool
+    column: Any
+    loss: Number | None
+    blocked_by: list[Any]
+
+
+@dataclass(frozen=True)
+class ExplanationRecord:
+    """By row: whether it is chosen, its column or MISSING, and its loss or UNKNOWN_LOSS."""
+
+    graph: GraphRecord
+    solution: Solution
+    chosen: Array
+    columns: Array
+    losses: Array
+
+    @cached_property
+    def _blockers(self) -> Callable[[Array, Array, int], Blockers]:
+        return blockers(self.graph.arrays, unwrap(self.solution.matching).chosen)
+
+    def blocked_by(self, rows: Array, most: int = INT64_MAX) -> tuple[Array, Array]:
+        """How many chosen rows block each of some rows, and the first of those, end to end."""
+        is_blocked = ~self.chosen[rows] & (self.columns[rows] != MISSING)
+        blocked = rows[is_blocked]
+        found = self._blockers(blocked, self.columns[blocked], most)
+        counts = np.zeros(len(rows), np.int64)
+        counts[is_blocked] = found.counts
+        return counts, unwrap(self.solution.matching).chosen.rows[found.pairs]
+
+
+class Explanation(Wrapper[ExplanationRecord], OnDemand[Reason], Displayed):
+    """A sequence with one `Reason` for each row, in the input's order.
+
+    Notes
+    -----
+    Cost: a reason is made when it is asked for.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> [reason.chosen for reason in cm.explain(cm.ConvexGraph([0, 0], [0, 0], weights=[1, 2]))]
+    [False, True]
+    """
+
+    _titles = Reason._fields
+
+    def _item(self, index: int) -> Reason:
+        return next(self._reasons(np.array([index])))
+
+    def __iter__(self) -> Iterator[Reason]:
+        for start in range(0, len(self), _BATCH):
+            yield from self._reasons(np.arange(start, min(start + _BATCH, len(self))))
+
+    def _reasons(self, rows: Array) -> Iterator[Reason]:
+        record, graph = self._record, self._record.graph
+        columns = record.columns[rows]
+        counts, blocking_rows = record.blocked_by(rows)
+        column_labels = iter(graph.column_side.name(columns[columns != MISSING]))
+        blocking_labels = iter(graph.row_side.name(blocking_rows))
+        by_row = zip(
+            graph.row_side.name(rows),
+            record.chosen[rows].tolist(),
+            columns.tolist(),
+            record.losses[rows].tolist(),
+            counts.tolist(),
+            strict=True,
+        )
+        for label, chosen, column, loss, count in by_row:
+            yield Reason(
+                row=label,
+                chosen=chosen,
+                column=None if column == MISSING else next(column_labels),
+                loss=None if loss == UNKNOWN_LOSS else loss,
+                blocked_by=list(itertools.islice(blocking_labels, count)),
+            )
+
+    def __len__(self) -> int:
+        return len(self._record.chosen)
+
+    def _summary(self) -> str:
+        rows = counted(len(self), self._record.graph.noun("row"))
+        return f"{rows}, {self._record.chosen.sum():,} chosen"
+
+    def _head(self, count: int) -> list[tuple[Any, ...]]:
+        return [*map(tuple, self._reasons(np.arange(min(count, len(self)))))]

@@ -1,0 +1,149 @@
+"""Matchings, and how far they can be trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from convexmatch.checker.problem import Problem, Proof
+from convexmatch.checker.verdict import Status
+from convexmatch.errors import counted
+from convexmatch.graphs.arrays.answers import Gaps, Pairs
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.wrapper import Wrapper, unwrap
+from convexmatch.runtime.arrays import Array, Number, read_only
+from convexmatch.solver.results.covers import (
+    ChainCover,
+    CliqueCover,
+    CliqueCoverRecord,
+    CoverRecord,
+)
+from convexmatch.solver.results.display import Displayed
+
+
+@dataclass(frozen=True)
+class MatchingRecord:
+    """Pairs, in the ids of a graph."""
+
+    graph: GraphRecord
+    chosen: Pairs
+    gaps: Gaps | None = None  # if it was searched for
+
+
+class InducedMatching(Wrapper[MatchingRecord], Displayed):
+    """Pairs of a row and a column, such that no chosen row holds another pair's column.
+
+    It has a length, and looping over it gives its pairs.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> matching = cm.max_induced_matching(graph)
+    >>> matching.pairs, matching.weight
+    ([(0, 0), (1, 2), (2, 4)], 3)
+    >>> matching.rows.tolist(), matching.columns.tolist()
+    ([0, 1, 2], [0, 2, 4])
+    """
+
+    @cached_property
+    def _indices(self) -> tuple[Array, Array]:
+        chosen = self._record.chosen
+        rows, columns = self._record.graph.indices(chosen.rows, chosen.columns)
+        return rows.astype(np.int64, copy=False), columns.astype(np.int64, copy=False)
+
+    @property
+    def rows(self) -> Array:
+        """The position of each pair's row in the input."""
+        return read_only(self._indices[0])
+
+    @property
+    def columns(self) -> Array:
+        """The position of each pair's column in the input; without points, the integer itself."""
+        return read_only(self._indices[1])
+
+    @cached_property
+    def pairs(self) -> list[tuple[Any, Any]]:
+        """The pairs as `(row, column)` labels."""
+        return self._head(len(self))
+
+    @property
+    def weight(self) -> Number:
+        """The total weight."""
+        return self._record.chosen.weight
+
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        return iter(self.pairs)
+
+    def __len__(self) -> int:
+        return len(self._record.chosen.rows)
+
+    def _summary(self) -> str:
+        size = counted(len(self), "pair")
+        return f"{size}, weight {self.weight}" if self._record.graph.weighted else size
+
+    def _head(self, count: int) -> list[tuple[Any, Any]]:
+        chosen = self._record.chosen
+        return self._record.graph.pairs(chosen.rows[:count], chosen.columns[:count])
+
+
+@dataclass(frozen=True, repr=False)
+class Solution(Displayed):
+    """A checked matching, and how far it can be trusted.
+
+    Looping over it gives the pairs.
+
+    Attributes
+    ----------
+    matching : InducedMatching
+        The answer.
+    cover : ChainCover, CliqueCover or None
+        A checked bound, which is a proof of optimality if it meets the matching.
+    bound : int or float
+        No matching weighs more.
+    status : {"certified", "optimal", "feasible"}
+        Whether the cover proves the matching the best, or an exact method found it so, or neither.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> graph = cm.ConvexGraph(first=[0, 1, 3], last=[1, 3, 4])
+    >>> solution = cm.solve(graph)
+    >>> len(solution.matching), len(solution.cover), solution.bound, solution.status
+    (3, 3, 3, 'certified')
+    """
+
+    matching: InducedMatching
+    cover: ChainCover | CliqueCover | None
+    bound: Number
+    status: Status
+
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        return iter(self.matching)
+
+    def _summary(self) -> str:
+        summary = f"{self.matching._summary()}, {self.status}"
+        return f"{summary}, bound {self.bound}" if self.status == "feasible" else summary
+
+    def _head(self, count: int) -> list[tuple[Any, Any]]:
+        return self.matching._head(count)
+
+
+def cover_record(cover: ChainCover | CliqueCover) -> CoverRecord | CliqueCoverRecord:
+    """Return the record of either kind of cover."""
+    wrapper: Wrapper[CoverRecord | CliqueCoverRecord] = cover
+    return unwrap(wrapper)
+
+
+def problem_and_proof(
+    matching: MatchingRecord, cover: ChainCover | CliqueCover | None
+) -> tuple[Problem, Proof | None]:
+    """Return the problem that a matching answers, and the proof that was found with it."""
+    if cover is None:
+        return Problem(matching.graph), None
+    record = cover_record(cover)
+    return Problem(matching.graph, order=record.arrangement), record.proof

@@ -1,0 +1,92 @@
+"""Every edge in a round, and the proof that fewer rounds cannot do."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from convexmatch.checker.problem import Problem, ScheduleProof
+from convexmatch.checker.verdict import Status, Verdict
+from convexmatch.errors import counted
+from convexmatch.graphs.arrays.answers import Rounds
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.wrapper import Wrapper
+from convexmatch.solver.results.display import Displayed, OnDemand
+
+
+@dataclass(frozen=True)
+class ScheduleRecord:
+    """A checked schedule, sorted by round, with its proof beside it."""
+
+    problem: Problem
+    rounds: Rounds
+    proof: ScheduleProof
+    verdict: Verdict
+    demand: Any = None  # the attribute or the mapping that the demands came from
+
+    @property
+    def graph(self) -> GraphRecord:
+        """The graph whose ids the rounds and the bottleneck use."""
+        return self.problem.graph
+
+
+class Schedule(Wrapper[ScheduleRecord], OnDemand[list[tuple[Any, Any]]], Displayed):
+    """A checked sequence of rounds. Each is a list of pairs, and an induced matching.
+
+    Notes
+    -----
+    Cost: a round is made when it is asked for.
+
+    Examples
+    --------
+    >>> import convexmatch as cm
+    >>> rounds = cm.schedule(cm.Graph.from_edges(["ab", "bc"]))
+    >>> len(rounds), rounds.bound, rounds.status, sorted(rounds.bottleneck)
+    (2, 2, 'certified', [('a', 'b'), ('b', 'c')])
+    """
+
+    _titles = ("round", "row", "column")
+
+    @cached_property
+    def bottleneck(self) -> list[tuple[Any, Any]]:
+        """Pairs of which no two can share a round, each as often as its demand.
+
+        In a certified schedule there are as many as rounds.
+
+        With one turn for each row: the pairs of the rows that are the reason for `bound`.
+        """
+        record = self._record
+        return record.graph.pairs(*record.proof.bottleneck(record.problem, record.rounds))
+
+    @property
+    def bound(self) -> int:
+        """No schedule has fewer rounds."""
+        return int(self._record.verdict.bound)
+
+    @property
+    def status(self) -> Status:
+        """Whether a checked proof shows the rounds the fewest, or an exact search, or nothing."""
+        return self._record.verdict.status
+
+    def _item(self, index: int) -> list[tuple[Any, Any]]:
+        rounds = self._record.rounds
+        start, stop = rounds.numbers.searchsorted(
+            np.array([index, index + 1], rounds.numbers.dtype)
+        )
+        return self._record.graph.pairs(rounds.rows[start:stop], rounds.columns[start:stop])
+
+    def __len__(self) -> int:
+        return int(self._record.verdict.value)
+
+    def _summary(self) -> str:
+        pairs = counted(len(self._record.rounds.rows), self._record.graph.noun("pair"))
+        return f"{counted(len(self), 'round')}, {pairs}, {self.status}"
+
+    def _head(self, count: int) -> list[tuple[Any, ...]]:
+        rounds = self._record.rounds
+        pairs = self._record.graph.pairs(rounds.rows[:count], rounds.columns[:count])
+        numbers = rounds.numbers[:count].tolist()
+        return [(number, *pair) for number, pair in zip(numbers, pairs, strict=True)]

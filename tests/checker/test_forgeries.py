@@ -1,0 +1,354 @@
+"""All checkers as one: whatever a certificate gets past them must be true by brute force.
+
+Each case is a small graph, with an honest certificate for each question. Every field of those is
+altered in turn, and every proof is offered for every other question and for other restrictions.
+"""
+
+from __future__ import annotations
+
+import ast
+import functools
+import inspect
+import itertools
+import json
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+from brute import fewest_colours
+
+import convexmatch as cm
+from convexmatch.api.verify import certificate_of
+from convexmatch.checker.batch import check_each
+from convexmatch.checker.certificate import (
+    PROOFS,
+    _read_goal,
+    _read_order,
+    _read_proof,
+    check_certificate,
+)
+from convexmatch.checker.fields import Section
+from convexmatch.checker.order import check_order
+from convexmatch.checker.problem import Problem
+from convexmatch.checker.proofs.chain_cover import PiecesProof
+from convexmatch.checker.proofs.clique_cover import CliquesProof
+from convexmatch.checker.verdict import check, require_certified
+from convexmatch.graphs.arrays.adjacency import Arrangement
+from convexmatch.graphs.arrays.answers import NO_EDGES
+from convexmatch.graphs.arrays.covers import Cliques, Pieces, WeightedCliques
+from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.wrapper import unwrap
+from convexmatch.io.certificate import encode
+
+CHECK = Path(cm.__file__).with_name("check")
+PROOF_FIELDS = ("pieces", "levels", "steps", "cliques", "bottleneck", "shares", "order", "bound")
+
+
+@dataclass
+class Case:
+    """A graph, and its definition: `weights` by the (row, column) that a certificate uses."""
+
+    graph: object
+    weights: dict
+    unusable: tuple = ()
+    pins: tuple = ()
+    distance: int = 2
+    has_sides: bool = True
+    near: tuple = ()
+    most: int | None = None
+
+    def __post_init__(self):
+        network = nx.Graph(map(self.ends, [*self.weights, *self.near]))
+        self.steps = dict(nx.all_pairs_shortest_path_length(network, self.distance - 1))
+        self.usable = [
+            pair
+            for pair in self.weights
+            if pair not in self.unusable
+            and not any(pair != pin and self.clash(pair, pin) for pin in self.pins)
+        ]
+
+    def ends(self, pair):
+        return (("row", pair[0]), ("column", pair[1])) if self.has_sides else pair
+
+    def clash(self, one, other):
+        return any(v in self.steps[u] for u in self.ends(one) for v in self.ends(other))
+
+    def is_round(self, pairs):
+        return set(pairs) <= set(self.usable) and not any(
+            self.clash(*two) for two in itertools.combinations(pairs, 2)
+        )
+
+    @cached_property
+    def heaviest(self):
+        subsets = (some for size in range(5) for some in itertools.combinations(self.usable, size))
+        return max(
+            sum(map(self.weights.get, some))
+            for some in subsets
+            if self.is_round(some) and set(self.pins) <= set(some)
+        )
+
+    def jobs(self, question):
+        """For each turn that is due, the pairs that would serve it."""
+        if question == "row":
+            rows = sorted({row for row, _ in self.usable})
+            return [[pair for pair in self.usable if pair[0] == row] for row in rows]
+        copies = self.weights if question == "demand" else dict.fromkeys(self.weights, 1)
+        return [[pair] for pair in self.usable for _ in range(copies[pair])]
+
+    @cached_property
+    def fewest(self):
+        return functools.cache(
+            lambda asked: fewest_colours(self.jobs(asked), self.clash, self.most)
+        )
+
+
+def ranges(first, last, weights=None):
+    pairs = [(row, at) for row in range(len(first)) for at in range(first[row], last[row] + 1)]
+    return dict(zip(pairs, weights or [1] * len(pairs), strict=True))
+
+
+def listed_as(pairs, weights=None):
+    return dict(zip(pairs, weights or [1] * len(pairs), strict=True))
+
+
+FIRST, LAST, WEIGHTS = [0, 1, 3], [1, 3, 4], [1, 2, 1, 1, 2, 1, 1]
+LINE = cm.ConvexGraph(FIRST, LAST)
+SHUFFLED = [(0, 2), (0, 0), (1, 0), (1, 1), (2, 1), (2, 3)]
+CLAW = [(0, 0), (0, 1), (0, 2), (1, 0), (2, 1), (3, 2)]  # convex on its other side only
+RING = [(0, 0), (0, 1), (1, 1), (1, 2), (2, 2), (2, 0)]
+KITE = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (1, 6), (2, 6)]
+LONG = [(node, node + 1) for node in range(6)] + [(0, 2)]
+PATH = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5)]
+ARCS = [(0, 1), (1, 0), (1, 2), (3, 2), (3, 4), (5, 4)]
+
+
+def bipartite(pairs, weights=None):
+    return Case(
+        cm.BipartiteGraph.from_edges(*zip(*pairs, strict=True), weights), listed_as(pairs, weights)
+    )
+
+
+def ordinary(pairs, weights=None, ban=(), *, directed=False, most=None, **conflicts):
+    graph = cm.Graph.from_edges(pairs, weights, directed=directed)
+    graph = cm.restrict(graph, ban=ban, **conflicts)
+    return Case(graph, listed_as(pairs, weights), ban, has_sides=False, most=most, **conflicts)
+
+
+# The cases of one family share their vertices, so that each is offered the others' certificates.
+FAMILIES = {
+    "ranges": [
+        Case(LINE, ranges(FIRST, LAST)),
+        Case(cm.ConvexGraph(FIRST, LAST, weights=WEIGHTS), ranges(FIRST, LAST, WEIGHTS)),
+        Case(
+            cm.ConvexGraph.from_ranges(FIRST, LAST, row_weights=[1, 2, 1]),
+            ranges(FIRST, LAST, [1, 1, 2, 2, 2, 1, 1]),
+        ),
+        Case(
+            cm.restrict(LINE, ban=[(0, 0), (2, None)]),
+            ranges(FIRST, LAST),
+            ((0, 0), (2, 3), (2, 4)),
+        ),
+        Case(cm.restrict(LINE, pin=[(1, 1)]), ranges(FIRST, LAST), pins=((1, 1),)),
+        Case(cm.restrict(LINE, distance=3), ranges(FIRST, LAST), distance=3),
+    ],
+    "edges": [
+        bipartite(SHUFFLED),
+        bipartite(SHUFFLED, [2, 1, 1, 2, 1, 1]),
+        bipartite(CLAW),
+        bipartite(RING),
+        Case(cm.CircularGraph([0, 1, 2], [1, 2, 0], 3), listed_as(RING)),
+    ],
+    "nodes": [
+        ordinary(KITE),
+        ordinary(KITE, [1, 1, 2, 1, 1, 2, 1, 1]),
+        ordinary(KITE, ban=((4, 5),)),
+        ordinary(LONG),
+        ordinary(LONG, distance=3),
+    ],
+    "devices": [
+        ordinary(PATH),
+        ordinary(PATH, near=[(0, 4)]),
+        ordinary(PATH, most=1),
+        ordinary(ARCS, directed=True),
+        ordinary(ARCS, [1, 2, 1, 1, 2, 1], ban=((1, 0),), directed=True, most=2),
+    ],
+}
+
+
+def certificates_of(case):
+    """Yield an honest certificate for each question that the graph can be asked."""
+    results = [] if case.most else [cm.solve(case.graph, general=True, prove=True)]
+    if not case.pins:
+        results.append(cm.schedule(case.graph, general=True, most=case.most))
+    if unwrap(case.graph).weighted:
+        results.append(cm.schedule(case.graph, general=True, demand="weight", most=case.most))
+    if case.has_sides:
+        results.append(cm.schedule(case.graph, general=True, each="row"))
+    for result in results:
+        yield json.loads(b"".join(encode(certificate_of(result))))
+
+
+def altered(value):
+    """Yield copies of a field with one thing changed."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield {name: kept for name, kept in value.items() if name != key}
+            yield from (value | {key: change} for change in altered(inner))
+        lists = {key: inner for key, inner in value.items() if isinstance(inner, list)}
+        for at in range(max(map(len, lists.values()), default=0)):
+            yield value | {key: inner[:at] + inner[at + 1 :] for key, inner in lists.items()}
+            yield value | {key: inner + inner[at : at + 1] for key, inner in lists.items()}
+    elif isinstance(value, list):
+        for at, item in enumerate(value):
+            changes = [item - 1, item + 1] + ([*altered(item)] if at == 0 else [])
+            yield from ([*value[:at], change, *value[at + 1 :]] for change in changes)
+    elif isinstance(value, str):
+        yield from {
+            "matching",
+            "schedule",
+            "turns",
+            "colouring",
+            "pair",
+            "row",
+            "certified",
+            "optimal",
+        }
+    else:
+        yield from (value - 1, value + 1, value - 9, value + 0.5, 2**62)
+
+
+def pairs_in(case, certificate):
+    """The answer's pairs in the case's own numbers."""
+    pairs = zip(certificate["pairs"]["row"], certificate["pairs"]["column"], strict=True)
+    if not case.has_sides:
+        return [pair if unwrap(case.graph).is_directed else tuple(sorted(pair)) for pair in pairs]
+    if certificate["kind"] == "matching" or "order" not in certificate:
+        return list(pairs)
+    order, row_count = certificate["order"], unwrap(case.graph).row_count
+    ends = [sorted([order["rows"][row], order["columns"][column]]) for row, column in pairs]
+    return [(row, column - row_count) for row, column in ends]
+
+
+def is_accepted(case, certificate, demands):
+    """Check a certificate, and assert that all it is accepted for is true."""
+    try:
+        found = check_certificate(
+            unwrap(case.graph), Section("c", certificate), demands=demands, most=case.most
+        )
+    except (cm.CertificateError, cm.InputError):
+        return False
+    pairs = pairs_in(case, certificate)
+    if found.goal == "matching":
+        assert not demands
+        assert case.is_round(pairs)
+        assert set(case.pins) <= set(pairs)
+        assert found.facts["weight"] == sum(map(case.weights.get, pairs))
+        assert found.facts.get("bound", case.heaviest) >= case.heaviest
+        assert found.status == "feasible" or found.facts["weight"] == case.heaviest
+        return True
+    question, numbers = "demand" if demands else found.goal, certificate["pairs"]["round"]
+    for number in set(numbers):
+        assert case.is_round(
+            [pair for pair, at in zip(pairs, numbers, strict=True) if at == number]
+        )
+    assert all(
+        pair in job for pair, job in zip(sorted(pairs), sorted(case.jobs(question)), strict=True)
+    )
+    assert found.facts["rounds"] == len(set(numbers))
+    assert case.most is None or max(Counter(numbers).values()) <= case.most
+    assert found.facts.get("bound", 0) <= case.fewest(question)
+    assert found.status == "feasible" or len(set(numbers)) == case.fewest(question)
+    return True
+
+
+def forge_family(cases):
+    """Try every forgery of a family. Return how many were accepted, and how many rejected."""
+    verdicts = Counter()
+    honest = [(case, certificate) for case in cases for certificate in certificates_of(case)]
+    for case, certificate in honest:
+        demands = "demands" in certificate
+        assert is_accepted(case, certificate, demands)
+        verdicts.update(is_accepted(case, forged, demands) for forged in altered(certificate))
+        answer = {key: value for key, value in certificate.items() if key not in PROOF_FIELDS}
+        for _, other in honest:
+            swapped = answer | {key: other[key] for key in PROOF_FIELDS if key in other}
+            for forged, demands in itertools.product(
+                [other, swapped | {"version": 4}], [False, True]
+            ):
+                verdicts[is_accepted(case, forged, demands)] += 1
+    return verdicts[True], verdicts[False]
+
+
+def forge_the_rest():
+    """Try the forgeries that take more than one change, or that no file can hold."""
+    line, kite = unwrap(LINE), unwrap(FAMILIES["nodes"][0].graph)
+    ring = unwrap(FAMILIES["edges"][3].graph)
+    nothing, rounds = Claim(*NO_EDGES, str), unwrap(cm.schedule(LINE))
+    wide = cm.Graph.from_edges([(0, 1), (0, 2), (1, 2)], [1e300, 1, 1])
+
+    def by_cliques(graph, cliques, counts):
+        cover = WeightedCliques(cliques, np.array(counts), 0)
+        check(Problem(graph), nothing, CliquesProof(cover))
+
+    def with_pieces(*pieces):
+        check(Problem(line), nothing, PiecesProof(Pieces(*np.array(pieces).T)))
+
+    attempts = [
+        lambda: check(Problem(line), nothing, rounds.proof),
+        lambda: check(rounds.problem, rounds.rounds, searched=99),
+        lambda: require_certified("matching", check(Problem(line), nothing)),
+        lambda: by_cliques(kite, Cliques.around(np.array([99])), [1]),
+        lambda: by_cliques(kite, Cliques.listing(np.array([2]), np.array([0, 0])), [1]),
+        lambda: by_cliques(unwrap(wide), Cliques.around(np.array([0])), [1]),
+        lambda: with_pieces((0, 0, 0, 1), (1, 1, 1, 3), (1, 2, 3, 4)),
+        lambda: cm.verify(LINE, [0]),
+        lambda: check_each(line, np.zeros(3, int), rounds.rounds, np.array([0]), most=1),
+        lambda: cm.verify(cm.ConvexGraph([0], [10**9]), cm.schedule(cm.ConvexGraph([0], [1]))),
+        lambda: Problem.in_order(line, "matching", Arrangement(np.array([0]), np.array([3]))),
+        lambda: check_order(ring, np.array([0, 1])),
+        lambda: check_order(ring, np.array([0, 1, 1])),
+        lambda: check_order(ring, np.array([0, 1, 2])),
+    ]
+    for attempt in attempts:
+        with pytest.raises(cm.CertificateError):
+            attempt()
+
+
+def rejections_in_the_source():
+    """Each place in the checkers at which a CertificateError is made."""
+    for path in CHECK.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "CertificateError":
+                yield path.name, node.lineno
+
+
+@pytest.mark.slow
+def test_only_true_claims_are_accepted_and_every_rejection_is_reached(monkeypatch):
+    reached = set()
+
+    def note_place(error, message):
+        caller = inspect.currentframe().f_back
+        reached.add((Path(caller.f_code.co_filename).name, caller.f_lineno))
+        ValueError.__init__(error, message)
+
+    monkeypatch.setattr(cm.CertificateError, "__init__", note_place)
+    for cases in FAMILIES.values():
+        accepted, rejected = forge_family(cases)
+        assert 100 < accepted < rejected
+    forge_the_rest()
+    assert set(rejections_in_the_source()) - reached == set()
+
+
+@pytest.mark.slow
+def test_the_cases_have_every_kind_of_proof():
+    kinds = set()
+    for case in itertools.chain(*FAMILIES.values()):
+        for certificate in certificates_of(case):
+            section = Section("c", certificate)
+            problem = Problem(unwrap(case.graph), _read_goal(section))
+            kinds.add(type(_read_proof(replace(problem, order=_read_order(section)), section)))
+    assert kinds == set(PROOFS)

@@ -1,0 +1,77 @@
+"""No change may alter how a file of the frozen corpus is read, or doubt a clean one."""
+
+import json
+import warnings
+from dataclasses import replace
+
+import pytest
+from corpus import CORPUS
+
+import convexmatch as cm
+from convexmatch.graphs.wrapper import unwrap
+from convexmatch.io import load
+from convexmatch.io.parsers.blocks import blocks_of
+from convexmatch.io.parsers.source import open_source
+
+FILES = [json.loads(line) for line in CORPUS.read_text().splitlines()]
+FAMILIES = sorted({file["id"].split()[0] for file in FILES})
+
+
+def as_set(edges, has_sides):
+    order = tuple if has_sides else sorted
+    return {(*order([str(one), str(other)]), weight) for one, other, weight in edges}
+
+
+def reading_of(file, folder):
+    """Return the edges that are read, whether they have two sides, and the warnings."""
+    (folder / file["name"]).write_bytes(file["text"].encode())
+    options = dict(file["options"])
+    if file["points"]:
+        options["points"] = folder / "points.csv"
+        options["points"].write_text(file["points"])
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        graph = unwrap(cm.read(folder / file["name"], **options)).by_edges()
+    pairs = zip(graph.pairs(*graph.edges.ends()), graph.edge_weights().tolist(), strict=True)
+    edges = as_set([(*pair, weight) for pair, weight in pairs], not graph.has_nodes)
+    return edges, not graph.has_nodes, [str(warning.message) for warning in caught]
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
+def test_each_file_gives_the_graph_that_it_means(family, tmp_path):
+    for file in FILES:
+        if file["id"].split()[0] == family:
+            edges, has_sides, doubts = reading_of(file, tmp_path)
+            assert (edges, has_sides) == (as_set(file["edges"], has_sides), file["sides"]), file[
+                "id"
+            ]
+            assert not (file["clean"] and doubts), (file["id"], doubts)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", FAMILIES)
+def test_size_changes_nothing(family, tmp_path, monkeypatch):
+    def outcome(file):
+        try:
+            return reading_of(file, tmp_path)
+        except cm.InputError as error:
+            return str(error)
+
+    def in_blocks_of_three_lines(source, delimiter=None):
+        if source.more is None:  # its format is read whole
+            return blocks_of(source, delimiter)
+        lines = source.whole().data.splitlines(keepends=True)
+        pieces = [b"".join(lines[at : at + 3]) for at in range(0, len(lines), 3)] or [b""]
+        return blocks_of(replace(source, data=pieces[0], more=iter(pieces[1:])), delimiter)
+
+    files = [file for file in FILES if file["id"].split()[0] == family]
+    files += [file | {"text": file["text"] + "x\n"} for file in files[::3]]  # for the errors
+    whole = [*map(outcome, files)]
+    monkeypatch.setattr(load, "open_source", lambda path: replace(open_source(path), more=iter(())))
+    for module in ("delimited", "fields"):
+        monkeypatch.setattr(f"convexmatch.io.parsers.{module}.blocks_of", in_blocks_of_three_lines)
+    for sample in (1000, 4):  # a sample that holds the whole file, and one that does not
+        monkeypatch.setattr("convexmatch.io.streaming._SAMPLE", sample)
+        for file, expected in zip(files, whole, strict=True):
+            assert outcome(file) == expected, (file["id"], sample)
