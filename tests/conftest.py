@@ -7,18 +7,12 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from convexmatch.runtime.jit import compiler
-
 # Numba ignores the bounds check when it finds a kernel in its usual cache.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_CACHE_DIR"] = str(
     Path(__file__).parent.parent / ".numba_cache" / version("numba")
 )
 os.environ.pop("CONVEXMATCH_KERNELS", None)
-
-# A kernel that only plain `njit` can compile would pass, and be compiled again on every run.
-ways_to_compile = compiler.ways_to_compile
-compiler.ways_to_compile = lambda function: ways_to_compile(function)[:-1]
 
 settings.register_profile(
     "seeded",

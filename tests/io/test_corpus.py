@@ -9,7 +9,7 @@ from corpus import CORPUS
 
 import convexmatch as cm
 from convexmatch.graphs.wrapper import unwrap
-from convexmatch.io import load
+from convexmatch.io.parsers import snapshot
 from convexmatch.io.parsers.blocks import blocks_of
 from convexmatch.io.parsers.source import open_source
 
@@ -68,7 +68,9 @@ def test_size_changes_nothing(family, tmp_path, monkeypatch):
     files = [file for file in FILES if file["id"].split()[0] == family]
     files += [file | {"text": file["text"] + "x\n"} for file in files[::3]]  # for the errors
     whole = [*map(outcome, files)]
-    monkeypatch.setattr(load, "open_source", lambda path: replace(open_source(path), more=iter(())))
+    monkeypatch.setattr(
+        snapshot, "open_source", lambda path: replace(open_source(path), more=iter(()))
+    )
     for module in ("delimited", "fields"):
         monkeypatch.setattr(f"convexmatch.io.parsers.{module}.blocks_of", in_blocks_of_three_lines)
     for sample in (1000, 4):  # a sample that holds the whole file, and one that does not

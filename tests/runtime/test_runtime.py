@@ -1,15 +1,26 @@
 """Sorting, and the two tiers of kernels."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import convexmatch
 from convexmatch.runtime.sorting import BucketIndex, lookup, order_by, sort_keys, sort_values
 
 SOLVE = "import convexmatch as cm; print(len(cm.max_induced_matching(cm.ConvexGraph([0], [1]))))"
+COUNT = """
+import numpy as np
+from convexmatch.runtime import sorting
+counts = np.zeros(4, np.int64)
+sorting._count(np.array([-2**63, 2**63 - 1, 2**62]), -2**63, 62, counts)
+print(counts.tolist())
+"""
+COUNTS = "[1, 0, 0, 2]"
 
 
 def python(code, **environment):
@@ -17,6 +28,12 @@ def python(code, **environment):
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def with_cache(code, folder, **environment):
+    """Run code with compiled kernels, while Numba logs what it saves and loads."""
+    settings = {"NUMBA_CACHE_DIR": str(folder), "NUMBA_DEBUG_CACHE": "1"}
+    return python(code, CONVEXMATCH_KERNELS="compiled", **settings, **environment)
 
 
 @pytest.mark.usefixtures("tier", "large_paths")
@@ -89,14 +106,16 @@ def test_a_later_run_loads_no_more_of_numba_than_it_needs(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_damaged_cache_is_bypassed(tmp_path):
-    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "CONVEXMATCH_KERNELS": "compiled"}
-    assert python(SOLVE, **settings) == "1"
-    indexes = list(tmp_path.rglob("*.nbi"))
-    assert indexes
-    for index in indexes:
-        index.write_bytes(b"")
-    assert python(SOLVE, **settings) == "1"
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_rebuilt(tmp_path, files):
+    with_cache(COUNT, tmp_path)
+    (damaged,) = tmp_path.rglob(files)
+    damaged.write_bytes(b"")
+    runs = [with_cache(COUNT, tmp_path) for _ in range(2)]
+    assert [("data loaded" in shown, shown[-12:]) for shown in runs] == [
+        (False, COUNTS),
+        (True, COUNTS),
+    ]
 
 
 @pytest.mark.slow
@@ -118,33 +137,62 @@ def test_compiled_kernels_check_bounds_in_this_suite(monkeypatch):
         arrays._take(np.zeros(2), np.array([2]), np.zeros(1))
 
 
-def test_a_change_in_another_files_helper_is_not_served_from_the_cache():
-    from convexmatch.algorithms.convex import vertex_weighted
-    from convexmatch.runtime import heap
-    from convexmatch.runtime.jit import callees
-
-    assert heap.__file__ in callees._files_used(vertex_weighted._sweep.__wrapped__)
+@pytest.mark.slow
+def test_a_change_in_another_files_helper_is_not_served_from_the_cache(tmp_path):
+    package = tmp_path / "convexmatch"
+    ignored = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(convexmatch.__file__).parent, package, ignore=ignored)
+    (package / "probe.py").write_text(
+        "from convexmatch.probe_helper import answer\n"
+        "from convexmatch.runtime.jit.kernel import kernel\n"
+        "@kernel\ndef ask(): return answer()\n"
+    )
+    shown = []
+    for answer in (1, 1, 22):
+        (package / "probe_helper.py").write_text(f"def answer(): return {answer}\n")
+        code = "from convexmatch.probe import ask; print(ask())"
+        shown.append(with_cache(code, tmp_path / "cache", PYTHONPATH=str(tmp_path)))
+    assert [("data loaded" in text, text.split()[-1]) for text in shown] == [
+        (False, "1"),
+        (True, "1"),
+        (False, "22"),
+    ]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "change",
-    [
-        "sys.modules['convexmatch.runtime.jit.tuned'] = None",
-        "from convexmatch.runtime import tuned; tuned.compiler = None",
-        "from convexmatch.runtime import tuned; tuned.Compiled._insert = None",
-        "from convexmatch.runtime import tuned; tuned._OPTIONS['_renamed'] = False",
-    ],
-)
-def test_a_numba_without_the_private_parts_still_compiles(change, tmp_path):
-    code = f"""
-import sys
-import numpy as np
-from convexmatch.runtime import sorting
-{change}
-keys, counts = np.array([-2**63, 2**63 - 1, 2**62]), np.zeros(4, np.int64)
-sorting._count(keys, -2**63, 62, counts)
-print(counts.tolist(), len(sorting._count._compiled.signatures))
-"""
-    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "CONVEXMATCH_KERNELS": "compiled"}
-    assert python(code, **settings) == "[1, 0, 0, 2] 1"
+def test_a_numba_without_the_private_name_still_uses_its_cache(tmp_path):
+    renamed = (
+        "from numba.core import caching\n"
+        "original = caching.Cache._load_overload\n"
+        "def load(self, types, target): target.refresh(); return original(self, types, target)\n"
+        "caching.Cache.load_overload = load\n"
+        "del caching.Cache._load_overload\n"
+    )
+    runs = [with_cache(renamed + COUNT, tmp_path) for _ in range(2)]
+    assert [("data loaded" in shown, shown[-12:]) for shown in runs] == [
+        (False, COUNTS),
+        (True, COUNTS),
+    ]
+
+
+@pytest.mark.slow
+def test_numbas_switch_for_debugging_reaches_the_kernels(tmp_path):
+    assert with_cache(COUNT, tmp_path, NUMBA_DISABLE_JIT="1") == COUNTS
+    assert not list(tmp_path.rglob("*.nbi"))
+
+
+@pytest.mark.slow
+def test_the_users_own_compilation_does_not_stop_the_clock(monkeypatch):
+    import numba
+
+    from convexmatch.runtime import arrays
+    from convexmatch.runtime.jit import compiler, kernel
+
+    monkeypatch.setattr(kernel, "compile_threshold", -1)
+    arrays._take(np.zeros(2), np.array([1]), np.zeros(1))
+    pauses = []
+    monkeypatch.setattr(compiler.clock, "pause", lambda: pauses.append("paused"))
+    assert numba.njit(lambda number: number + 1)(1) == 2
+    assert not pauses
+    arrays._take(np.zeros(2, np.int8), np.array([1]), np.zeros(1, np.int8))
+    assert pauses == ["paused"]

@@ -16,7 +16,7 @@ from convexmatch.errors import InputError, as_arguments
 listener: ContextVar[Callable[[str, float | None], None] | None] = ContextVar(
     "listener", default=None
 )
-_doing: ContextVar[list[tuple[str, float | None]]] = ContextVar("doing")
+_doing: ContextVar[tuple[str, float | None]] = ContextVar("doing")
 
 
 class Audience:
@@ -122,7 +122,7 @@ def doubt(message: str, *, strict: bool) -> None:
 def report(activity: str, fraction: float | None = None) -> None:
     """Say what is being done, and what share of it is finished if that is known."""
     if show := listener.get():
-        _doing.set([(activity, fraction)])
+        _doing.set((activity, fraction))
         show(activity, fraction)
 
 
@@ -136,15 +136,12 @@ def quietly() -> Iterator[None]:
         listener.reset(listening)
 
 
-def interject(activity: str | None) -> None:
-    """Show an activity that interrupts the current one. None returns to the one before."""
-    show = listener.get()
-    if show is None:
-        return
-    stack = _doing.get([("Working", None)])
-    if activity is not None:
-        stack = [*stack, (activity, None)]
-    elif len(stack) > 1:
-        stack = stack[:-1]
-    _doing.set(stack)
-    show(*stack[-1])
+@contextlib.contextmanager
+def interjected(activity: str) -> Iterator[None]:
+    """Show an activity during this block, and afterwards the one that it interrupted."""
+    interrupted = _doing.get(("Working", None))
+    report(activity)
+    try:
+        yield
+    finally:
+        report(*interrupted)

@@ -1,79 +1,118 @@
-"""The helpers that a kernel calls, found by their names in its code."""
+"""The functions that kernels call: helpers, and three operations that compile to one instruction.
 
+All of them are plain Python until a kernel that calls them is compiled.
+"""
+
+import functools
 import inspect
 import os
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from types import FunctionType
 from typing import Any
 
 import numpy as np
 
+from convexmatch.runtime.version import __version__
+
 Function = Callable[..., Any]
 
-
-def with_callees(
-    function: Function, stand_in: Callable[[Function], Any], builtins: dict[str, Any]
-) -> Function:
-    """Return a copy of a function that calls a stand-in for each helper, and these built-ins."""
-    helpers = {name: stand_in(called) for name, called in _helpers_of(function).items()}
-    return FunctionType(function.__code__, builtins | function.__globals__ | helpers)
-
-
-def cache_name(function: Function) -> str:
-    """Return a name that changes with the helpers' files, which Numba's cache does not watch."""
-    other_files = sorted(_files_used(function) - {function.__code__.co_filename})
-    if not other_files:
-        return function.__name__
-    digest = zlib.crc32(b"".join(Path(name).read_bytes() for name in other_files))
-    return f"{function.__name__}_{digest:x}"
-
-
-def _files_used(function: Function) -> set[str]:
-    """Return the source files of a function, and of all the helpers that it calls."""
-    source = function.__code__.co_filename
-    files = {source} if os.path.isfile(source) else set()
-    return files.union(*map(_files_used, _helpers_of(function).values()))
-
-
-def _helpers_of(function: Function) -> dict[str, Function]:
-    """Return this package's other functions that a function calls, by name."""
-    named = {name: function.__globals__.get(name) for name in function.__code__.co_names}
-    return {
-        name: called
-        for name, called in named.items()
-        if inspect.isfunction(called)
-        and called is not function
-        and called.__module__.startswith("convexmatch.")
-    }
+# Kernels never divide by zero and allocate nothing, so they need neither checks nor reference
+# counts. Counting references makes the heap and the PQ-tree two to five times slower. Numba
+# documents the option that turns it off under `register_jitable`.
+COMPILER_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 
 def unsigned(index: int) -> int:
-    """An index that is not negative. A compiled kernel then skips the test for counting back."""
+    """Mark an index as not negative, so that compiled code skips the test for wraparound."""
     return index
 
 
 def bit_count(word: int) -> int:
-    """The number of ones in a word that is not negative."""
+    """Count the bits that are set in a word that is not negative."""
     return word.bit_count()
 
 
 def prefetch(array: np.ndarray[Any, Any], index: int) -> None:
-    """In a compiled kernel, start loading `array[index]`. Any index is safe."""
+    """In compiled code, start loading `array[index]` into the cache. Any index is safe."""
 
 
-def _as_unsigned(index: int) -> Any:
-    return np.uint64(index)
+def register_callees(function: Function) -> None:
+    """Let Numba compile all that a kernel calls, directly or through its helpers."""
+    _register_intrinsics()
+    for callee in _callees_of(function):
+        if callee.__module__ != __name__:
+            _register_helper(callee)
 
 
-def _count_bit_by_bit(word: int) -> int:
-    count = 0
-    while word:
-        word &= word - 1
-        count += 1
-    return count
+def cache_name(function: Function) -> str:
+    """Return a name for a kernel's cache that changes whenever its machine code would.
+
+    Numba watches only the kernel's own file. The name therefore holds a digest of the release, of
+    the files of its helpers, and of the files that set the compiler's options.
+    """
+    files = {callee.__code__.co_filename for callee in _callees_of(function)}
+    files -= {function.__code__.co_filename}
+    files |= {__file__, str(Path(__file__).with_name("compiler.py"))}
+    sources = [Path(name).read_bytes() for name in sorted(files) if os.path.isfile(name)]
+    digest = zlib.crc32(b"".join([__version__.encode(), *sources]))
+    return f"{function.__name__}_{digest:x}"
 
 
-# Slower stand-ins, for a Numba that cannot be taught the instructions.
-PORTABLE: dict[Any, Any] = {unsigned: _as_unsigned, bit_count: _count_bit_by_bit}
+def _callees_of(function: Function) -> set[Function]:
+    """Return the functions of this package that a function calls, directly or indirectly."""
+    found: set[Function] = set()
+    pending = [function]
+    while pending:
+        caller = pending.pop()
+        for callee in map(caller.__globals__.get, caller.__code__.co_names):
+            if not inspect.isfunction(callee) or callee in found:
+                continue
+            if callee.__module__.startswith("convexmatch."):
+                found.add(callee)
+                pending.append(callee)
+    return found - {function}
+
+
+@functools.cache
+def _register_helper(function: Function) -> None:
+    from numba.extending import register_jitable
+
+    inline = getattr(function, "is_inlined", False)
+    register_jitable(forceinline=inline, **COMPILER_OPTIONS)(function)
+
+
+@functools.cache
+def _register_intrinsics() -> None:
+    from llvmlite import ir
+    from numba import types
+    from numba.extending import intrinsic, overload
+
+    def as_unsigned(_: Any, index: Any) -> Any:
+        return types.uint64(types.uint64), lambda _, __, ___, arguments: arguments[0]
+
+    def count_bits(_: Any, word: Any) -> Any:
+        return types.int64(types.int64), lambda _, builder, __, arguments: builder.ctpop(*arguments)
+
+    def prefetch_address(_: Any, address: Any) -> Any:
+        def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+            pointer = builder.inttoptr(arguments[0], ir.IntType(8).as_pointer())
+            word = ir.IntType(32)
+            signature = ir.FunctionType(ir.VoidType(), [pointer.type, word, word, word])
+            instruction = builder.module.declare_intrinsic(
+                "llvm.prefetch", [pointer.type], signature
+            )
+            builder.call(instruction, [pointer, word(0), word(3), word(1)])  # read, keep, data
+            return context.get_dummy_value()
+
+        return types.none(types.intp), emit
+
+    cast, count, load = map(intrinsic, (as_unsigned, count_bits, prefetch_address))
+
+    def compiled_prefetch(array: Any, index: Any) -> None:
+        load(np.intp(array.ctypes.data) + np.intp(index) * array.strides[0])
+
+    inlined = functools.partial(overload, jit_options={"forceinline": True}, strict=False)
+    inlined(unsigned)(lambda index: lambda index: cast(index))
+    inlined(bit_count)(lambda word: lambda word: count(word))
+    inlined(prefetch)(lambda array, index: compiled_prefetch)

@@ -1,56 +1,121 @@
-"""Numba: loading it, compiling with it, and forking while it works."""
+"""Compile kernels with Numba, and keep the time that this takes out of time limits."""
 
 import contextlib
-import functools
-import gc
 import os
 import sys
 import threading
 import time
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
-from convexmatch.runtime import messages
-from convexmatch.runtime.jit import callees
-from convexmatch.runtime.jit.callees import with_callees
+from convexmatch.runtime.jit.callees import COMPILER_OPTIONS, cache_name, register_callees
 
-lock = threading.Lock()
+COMPILING = "Compiling, on this first run only"
+
+lock = threading.Lock()  # held while Numba is imported, or compiles for us
 _held_for_fork: list[Any] = []
 
 
 class Clock:
-    """Seconds that count only the time in which nothing is being compiled."""
+    """A clock that stands still while one of our kernels is being compiled."""
 
     def __init__(self) -> None:
-        self._state = 0, 0.0  # how many compilations are under way, and the time or its offset
+        self._state: tuple[float | None, float] = None, 0.0  # when it stopped, and the time lost
 
     def now(self) -> float:
-        """The time, from an arbitrary start."""
-        depth, seconds = self._state
-        return seconds if depth else time.monotonic() + seconds
+        """Return the time in seconds, from an arbitrary start."""
+        stopped_at, lost = self._state
+        return (time.monotonic() if stopped_at is None else stopped_at) - lost
 
     def pause(self) -> None:
-        """Stop the clock, as a compilation begins. One compilation may start others."""
-        self._state = self._state[0] + 1, self.now()
+        """Stop the clock. The caller must hold `lock`."""
+        self._state = time.monotonic(), self._state[1]
 
-    def resume(self) -> None:
-        """Start the clock again, as a compilation ends."""
-        depth, seconds = self._state
-        self._state = depth - 1, seconds if depth > 1 else seconds - time.monotonic()
+    def resume(self, *, catch_up: bool = False) -> None:
+        """Restart the clock. With `catch_up`, the pause counts after all."""
+        stopped_at, lost = self._state
+        if stopped_at is not None and not catch_up:
+            lost += time.monotonic() - stopped_at
+        self._state = None, lost
 
 
 clock = Clock()
-COMPILING = "Compiling, on this first run only"
 
 
 def load() -> None:
-    """Import Numba."""
-    with lock, contextlib.suppress(ImportError, AttributeError):  # a head start, no more
-        import convexmatch.runtime.jit.tuned  # noqa: F401
+    """Import Numba ahead of its first use."""
+    with lock, contextlib.suppress(ImportError):
+        import numba  # noqa: F401
+
+
+def is_disabled() -> bool:
+    """Return whether the user has switched Numba off, with NUMBA_DISABLE_JIT."""
+    import numba
+
+    return bool(numba.config.DISABLE_JIT)
+
+
+def compile_for(function: Callable[..., Any], dispatcher: Any, args: tuple[Any, ...]) -> Any:
+    """Return a Numba dispatcher that has machine code of a kernel for these arguments.
+
+    `dispatcher` is the result of the previous call for this kernel, or None. A cache that cannot be
+    read is rebuilt. If it cannot be written either, the kernel is compiled without it.
+    """
+    import numba
+
+    signature = tuple(map(numba.typeof, args))
+    was_loaded = False
+    clock.pause()
+    try:
+        dispatcher = dispatcher or _dispatcher(function, cache=True)
+        try:
+            dispatcher.compile(signature)
+        except Exception:  # a damaged cache may raise any kind
+            dispatcher.recompile()  # this empties the cache
+            dispatcher.compile(signature)
+        was_loaded = not dispatcher.stats.cache_misses[signature]
+    except (OSError, RuntimeError):  # Numba raises the latter if it finds no writable folder
+        dispatcher = _dispatcher(function, cache=False)
+        dispatcher.compile(signature)
+    finally:
+        clock.resume(catch_up=was_loaded)
+    return dispatcher
+
+
+def _dispatcher(function: Callable[..., Any], *, cache: bool) -> Any:
+    import numba
+
+    register_callees(function)
+    renamed = FunctionType(function.__code__, function.__globals__)
+    renamed.__qualname__ = cache_name(function)  # Numba names the cache's files after this
+    dispatcher = numba.njit(renamed, cache=cache, nogil=True, **COMPILER_OPTIONS)
+    if cache:
+        _load_without_typing_rules(dispatcher)
+    return dispatcher
+
+
+def _load_without_typing_rules(dispatcher: Any) -> None:
+    """Keep Numba from importing all its typing rules before it loads a cached kernel.
+
+    That import takes 0.3 s or more, and loading does not need it. This uses private names of Numba,
+    and does nothing if one of them is missing.
+    """
+    with contextlib.suppress(AttributeError, ImportError):
+        from numba.core.runtime import rtsys
+
+        cache = dispatcher._cache  # noqa: SLF001
+        initialize, load_overload = rtsys.initialize, cache._load_overload  # noqa: SLF001
+
+        def load_directly(signature: Any, context: Any) -> Any:
+            initialize(context)
+            return load_overload(signature, context)
+
+        cache.load_overload = load_directly
 
 
 def _before_fork() -> None:
-    """Wait for any thread that compiles: a child would inherit its locks, and not the thread."""
+    """Wait for any thread that compiles. A child would inherit its locks, but not the thread."""
     lock.acquire()
     _held_for_fork.append(lock)
     module = sys.modules.get("numba.core.compiler_lock")
@@ -68,65 +133,3 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork
     )
-
-
-def ways_to_compile(function: Callable[..., Any]) -> list[Callable[[], Any]]:
-    """Return calls that each give the compiled function, the best first.
-
-    The cache may be damaged, full or unwritable. The tuned way uses parts of Numba that are not
-    public, and which a later version may lack.
-    """
-    return [
-        functools.partial(_tuned, function, cache=True),
-        functools.partial(_tuned, function, cache=False),
-        functools.partial(_by_public_means, function),
-    ]
-
-
-def has_run(compiled: Any, args: tuple[Any, ...]) -> bool:
-    """Whether a function got as far as being compiled for these arguments."""
-    import numba
-
-    return tuple(map(numba.typeof, args)) in compiled.signatures
-
-
-def _tuned(function: Callable[..., Any], *, cache: bool) -> Any:
-    from convexmatch.runtime.jit import tuned
-
-    _announce_compiling()
-    return tuned.Compiled(function, cache=cache)
-
-
-@functools.cache
-def _by_public_means(function: Callable[..., Any]) -> Any:
-    """Compile a kernel or a helper with `njit` alone."""
-    import numba
-
-    _announce_compiling()
-    portable = callees.PORTABLE.get(function, function)
-    return numba.njit(with_callees(portable, _by_public_means, {}), nogil=True)
-
-
-@functools.cache
-def _announce_compiling() -> None:
-    """Stop the clock and tell the user while Numba compiles, if it has the events for that."""
-    with contextlib.suppress(ImportError, AttributeError, TypeError, ValueError):
-        from numba.core import event
-
-        class Notice(event.Listener):  # type: ignore[misc]
-            def __init__(self) -> None:
-                self._collected: list[bool] = []
-
-            def on_start(self, _: Any) -> None:
-                self._collected.append(gc.isenabled())
-                gc.disable()  # it would take a tenth of the time, and find little
-                clock.pause()
-                messages.interject(COMPILING)
-
-            def on_end(self, _: Any) -> None:
-                if self._collected.pop():
-                    gc.enable()
-                clock.resume()
-                messages.interject(None)
-
-        event.register("numba:compile", Notice())

@@ -15,6 +15,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 import numpy as np
 
 from convexmatch.runtime.jit import callees, compiler
+from convexmatch.runtime.messages import interjected
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -42,7 +43,7 @@ class kernel(Generic[P, R]):
         self._function = function
         self._work = 0
         self._compiled: Any = None
-        self._ways, self._way = compiler.ways_to_compile(function), 0
+        self._signatures: set[Any] = set()  # the kinds of arguments that have machine code
 
     @property
     def loaded(self) -> bool:
@@ -86,22 +87,18 @@ class kernel(Generic[P, R]):
             self._work += _longest(args)
             if not self._compiling_pays():
                 return self.interpreted(*args)
-        while True:
-            compiled, way = None, self._way
-            try:
-                with compiler.lock:
-                    if self._compiled is None:
-                        self._compiled = self._ways[way]()
-                    compiled = self._compiled
-                result: R = compiled(*args, **kwargs)
-                return result
-            except Exception as error:
-                has_run = compiled is not None and compiler.has_run(compiled, args)
-                if (has_run and not isinstance(error, OSError)) or way + 1 == len(self._ways):
-                    raise
-                with compiler.lock:
-                    if self._way == way:  # another thread may have moved on already
-                        self._compiled, self._way = None, way + 1
+        if (signature := _kind_of(args)) not in self._signatures:
+            with compiler.lock:
+                if compiler.is_disabled():
+                    self._compiled = self.interpreted
+                else:
+                    with (
+                        contextlib.nullcontext() if self.cached else interjected(compiler.COMPILING)
+                    ):
+                        self._compiled = compiler.compile_for(self._function, self._compiled, args)
+                self._signatures.add(signature)
+        result: R = self._compiled(*args)
+        return result
 
     def _compiling_pays(self) -> bool:
         """Whether going without machine code has by now cost as much as getting it would."""
@@ -117,6 +114,14 @@ def _viewed(value: Any) -> Any:
         same_type = getattr(type(value), "_make", tuple)
         return same_type(map(_viewed, value))
     return value.data if isinstance(value, np.ndarray) else value
+
+
+def _kind_of(value: Any) -> Any:
+    """Describe an argument as far as its machine code depends on it. Asking Numba is slower."""
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.writeable
+    return tuple(map(_kind_of, value)) if isinstance(value, tuple) else type(value)
 
 
 def _longest(value: object) -> int:
