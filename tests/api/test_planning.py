@@ -23,6 +23,7 @@ from brute import (
 import convexmatch as cm
 from convexmatch.checker.proofs.shares import SharesProof
 from convexmatch.graphs.arrays.answers import Rounds
+from convexmatch.graphs.describe import labelled_pairs
 from convexmatch.graphs.wrapper import unwrap, wrap
 
 KINDS = [
@@ -235,7 +236,7 @@ def test_forged_turns_never_prove_too_much():
         forged = replace(record, rounds=Rounds(*arrays[:3]), proof=proof)
         verdicts.add(verdict := accepts(graph, wrap(cm.Schedule, forged)))
         if verdict:
-            pairs = record.graph.pairs(*arrays[:2])
+            pairs = labelled_pairs(record.graph, *arrays[:2])
             assert sorted(row for row, _ in pairs) == sorted({row for row, _ in usable})
             assert set(pairs) <= usable
             assert all(

@@ -8,6 +8,8 @@ import pytest
 from corpus import CORPUS
 
 import convexmatch as cm
+from convexmatch.graphs.convert import to_edge_list
+from convexmatch.graphs.describe import labelled_pairs
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.io.parsers import snapshot
 from convexmatch.io.parsers.blocks import blocks_of
@@ -31,10 +33,12 @@ def reading_of(file, folder):
         options["points"].write_text(file["points"])
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        graph = unwrap(cm.read(folder / file["name"], **options)).by_edges()
-    pairs = zip(graph.pairs(*graph.edges.ends()), graph.edge_weights().tolist(), strict=True)
-    edges = as_set([(*pair, weight) for pair, weight in pairs], not graph.has_nodes)
-    return edges, not graph.has_nodes, [str(warning.message) for warning in caught]
+        graph = to_edge_list(unwrap(cm.read(folder / file["name"], **options)))
+    pairs = zip(
+        labelled_pairs(graph, *graph.edges.ends()), graph.edge_weights().tolist(), strict=True
+    )
+    edges = as_set([(*pair, weight) for pair, weight in pairs], not graph.labels.has_nodes)
+    return edges, not graph.labels.has_nodes, [str(warning.message) for warning in caught]
 
 
 @pytest.mark.parametrize("family", FAMILIES)

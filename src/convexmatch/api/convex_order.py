@@ -54,4 +54,4 @@ def convex_order(graph: GraphLike, *, circular: bool = False) -> list[Any]:
     else:
         record = as_record(graph, None)
     record, columns = ordered_columns(record, circular=circular)
-    return record.column_side.name(columns)
+    return record.labels.columns.name(columns)

@@ -86,7 +86,7 @@ def _are_rounds(graph: GraphLike, items: list[Any]) -> bool:
     if set(map(len, items)) != {2} or not all(isinstance(pair, tuple) for pair in first):
         return True
     with muted():
-        rows, columns = as_record(graph, None).find(first[:1], first[1:])
+        rows, columns = as_record(graph, None).labels.find(first[:1], first[1:])
     return bool(rows[0] == MISSING and columns[0] == MISSING)
 
 

@@ -52,7 +52,7 @@ def write_matching(
     problem: Problem, pairs: Pairs, proof: Proof | None, status: Status
 ) -> dict[str, Any]:
     """Return the fields of a matching's certificate."""
-    rows, columns = problem.graph.to_stored(pairs.rows, pairs.columns)
+    rows, columns = problem.graph.labels.to_stored(pairs.rows, pairs.columns)
     content = {
         "version": 1 if proof is None else proof.version,
         "kind": "matching",
@@ -161,7 +161,7 @@ def _check_matching(problem: Problem, certificate: Section) -> Findings:
     status = certificate.choice("status", "certified", "optimal", "feasible")
     size, weight = certificate.number("size"), certificate.number("weight")
     rows, columns = certificate.section("pairs").integers("row", "column")
-    ids = problem.graph.from_stored(rows, columns)
+    ids = problem.graph.labels.from_stored(rows, columns)
     claim = Claim(*ids, lambda pair: f"(row {rows[pair]}, column {columns[pair]})")
     proof = _read_proof(problem, certificate)
     verdict = check(problem, claim, proof)

@@ -8,6 +8,7 @@ from convexmatch.errors import CertificateError, counted
 from convexmatch.graphs.arrays.answers import Rounds
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.conflicts import clashes
+from convexmatch.graphs.describe import describe_edge, describe_pair, describe_row, noun_for
 from convexmatch.runtime.arrays import Array, ceil_divide, first_true
 from convexmatch.runtime.sorting import order_by
 
@@ -60,7 +61,7 @@ def refuse_surplus(problem: Problem, uses: Array, place: str) -> None:
     """Raise if an edge is listed more often than its demand."""
     edge = first_true(uses > problem.demands)
     if edge is not None:
-        demand, shown = problem.demands[edge], problem.graph.describe_edge(edge)
+        demand, shown = problem.demands[edge], describe_edge(problem.graph, edge)
         too_often = "twice" if demand == 1 else f"more often than its demand, {demand}"
         raise CertificateError(f"{place} lists the edge {shown} {too_often}")
 
@@ -82,7 +83,9 @@ def _count_rounds(problem: Problem, rounds: Rounds) -> int:
         clashing = clashes(graph.arrays, rounds.rows, rounds.columns, 0, ranks)
         count = len(names)
     if len(clashing):
-        one, other = (graph.describe(rounds.rows[at], rounds.columns[at]) for at in clashing[0])
+        one, other = (
+            describe_pair(graph, rounds.rows[at], rounds.columns[at]) for at in clashing[0]
+        )
         number = rounds.numbers[clashing[0, 0]]
         raise CertificateError(f"in round {number}, the pairs {one} and {other} interfere")
     return count
@@ -93,17 +96,19 @@ def _check_one_turn_each(graph: GraphRecord, rounds: Rounds) -> None:
         raise CertificateError("it gives turns to rows, and the graph has no two sides")
     turns = np.bincount(rounds.rows, minlength=graph.row_count)
     if (row := first_true(turns > 1)) is not None:
-        raise CertificateError(f"the row {graph.row_name(row)} has {turns[row]} turns, not one")
+        raise CertificateError(
+            f"the row {describe_row(graph, row)} has {turns[row]} turns, not one"
+        )
     due = graph.rows_with_usable_edges()
     if (row := first_true(due & (turns == 0))) is not None:
         raise CertificateError(
             f"{int(due.sum() - turns.sum()):,} of {counted(int(due.sum()), 'row')} have no turn, "
-            f"first {graph.row_name(row)}"
+            f"first {describe_row(graph, row)}"
         )
 
 
 def _check_demands_are_met(problem: Problem, rounds: Rounds) -> None:
-    graph, noun = problem.graph, problem.graph.noun("pair")
+    graph, noun = problem.graph, noun_for(problem.graph, "pair")
     if not graph.weighted and graph.usable_edge_count > 2 * len(rounds.rows) + 1000:
         # Long ranges may have more edges than could ever be listed.
         raise CertificateError(
@@ -119,7 +124,8 @@ def _check_demands_are_met(problem: Problem, rounds: Rounds) -> None:
             f"only {uses[edge]} of its {problem.demands[edge]} rounds" if uses[edge] else "no round"
         )
         raise CertificateError(
-            f"{int(is_short.sum()):,} of {due} have {lack}; {graph.describe_edge(edge)} is in {has}"
+            f"{int(is_short.sum()):,} of {due} have {lack}; {describe_edge(graph, edge)} is in "
+            f"{has}"
         )
     if not problem.allows_repeats:
         refuse_surplus(problem, uses, "the schedule")

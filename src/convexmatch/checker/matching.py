@@ -12,6 +12,7 @@ from convexmatch.graphs.arrays.circular_arcs import Arcs
 from convexmatch.graphs.arrays.intervals import Rows
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.describe import describe_pair
 from convexmatch.graphs.lookup import Claim
 from convexmatch.runtime.arrays import Array, Number, exact_sum, first_true, index_type, take
 from convexmatch.runtime.sorting import lookup, sort_keys
@@ -40,7 +41,7 @@ def missing_pins(graph: GraphRecord, claim: Claim, most: int) -> list[str]:
     pin_of_pair = lookup(pins.rows, claim.rows)
     is_pin = (pin_of_pair >= 0) & (pins.columns[pin_of_pair] == claim.columns)
     missing = np.setdiff1d(np.arange(len(pins.rows)), pin_of_pair[is_pin])
-    return [graph.describe(pins.rows[pin], pins.columns[pin]) for pin in missing[:most]]
+    return [describe_pair(graph, pins.rows[pin], pins.columns[pin]) for pin in missing[:most]]
 
 
 def first_stray(graph: Rows, rows: Array, columns: Array) -> int | None:

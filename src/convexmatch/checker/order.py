@@ -9,6 +9,7 @@ from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.adjacency import Arrangement
 from convexmatch.graphs.arrays.circular_arcs import Arcs
 from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.describe import describe_pair, describe_vertex
 from convexmatch.graphs.edge_list import BipartiteRecord
 from convexmatch.runtime.arrays import (
     Array,
@@ -48,12 +49,12 @@ def check_arrangement(graph: BipartiteRecord, arrangement: Arrangement | None) -
     np.maximum.at(last, rows, columns)
     first[lengths == 0] = 0
     if (row := first_true(last - first + 1 != lengths)) is not None:
-        name = graph.vertex_name(arrangement.rows[row])
+        name = describe_vertex(graph, arrangement.rows[row])
         raise CertificateError(f"the neighbours of {name} are not consecutive in the order")
 
     def describe(row: int, column: int) -> str:
         ends = arrangement.to_original(np.array(row), np.array(column), edges.row_count)
-        return graph.describe(*map(int, ends))
+        return describe_pair(graph, *map(int, ends))
 
     if edges.weights is None:
         return NamedRows(Rows.plain(first, last), describe)
@@ -91,14 +92,14 @@ def _arranged_edges(graph: BipartiteRecord, arrangement: Arrangement) -> tuple[A
         raise CertificateError("the order names a vertex that the graph does not have")
     place = positions_in(listed, vertex_count)
     if (twice := first_true(place[listed] != np.arange(len(listed)))) is not None:
-        raise CertificateError(f"the order lists {graph.vertex_name(listed[twice])} twice")
+        raise CertificateError(f"the order lists {describe_vertex(graph, listed[twice])} twice")
 
     row_count = len(arrangement.rows)
     one = np.repeat(place[: edges.row_count], edges.lengths)
     other = take(place[edges.row_count :], edges.columns)
     rows, columns = np.minimum(one, other), np.maximum(one, other) - row_count
     if (stray := first_true((rows < 0) | (rows >= row_count) | (columns < 0))) is not None:
-        edge = graph.describe(edges.rows[stray], edges.columns[stray])
+        edge = describe_pair(graph, edges.rows[stray], edges.columns[stray])
         raise CertificateError(f"the order has no place for the edge {edge}")
     return rows, columns
 
@@ -122,4 +123,6 @@ def check_order(graph: BipartiteRecord, order: Array, *, circular: bool = False)
         span = np.maximum.reduceat(places, starts) - np.minimum.reduceat(places, starts) + 1
         broken = span != edges.lengths[rows]
     if (at := first_true(broken)) is not None:
-        raise CertificateError(f"{graph.vertex_name(rows[at])} is not consecutive in the order")
+        raise CertificateError(
+            f"{describe_vertex(graph, rows[at])} is not consecutive in the order"
+        )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
@@ -16,6 +16,8 @@ from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.adjacency import Arrangement
 from convexmatch.graphs.arrays.answers import Edges, Rounds
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.convert import as_bipartite, to_edge_list
+from convexmatch.graphs.describe import describe_pair
 from convexmatch.graphs.edge_list import ListedRecord
 from convexmatch.graphs.labels import MISSING
 from convexmatch.runtime.arrays import Array, Number
@@ -46,7 +48,7 @@ class Problem:
             return cls(graph, goal, None, most)
         if graph.ranges is not None:
             check_size_of_order(graph.ranges, order)
-        return cls(graph.by_edges(), goal, order, most)
+        return cls(to_edge_list(graph), goal, order, most)
 
     @property
     def basis(self) -> GraphRecord:
@@ -56,7 +58,7 @@ class Problem:
     @cached_property
     def listed(self) -> ListedRecord[Any]:
         """That graph with a list of its edges."""
-        return self.basis.by_edges()
+        return to_edge_list(self.basis)
 
     @cached_property
     def demands(self) -> Array:
@@ -76,13 +78,13 @@ class Problem:
         """
         graph = self.basis
         if self.order is None and graph.line is not None:
-            return NamedRows(graph.line, graph.describe)
+            return NamedRows(graph.line, partial(describe_pair, graph))
         if not graph.has_sides or graph.has_further_conflicts:
             raise CertificateError(
                 "the proof is for a convex graph, and this one has an odd cycle, arcs, near nodes "
                 "or a distance"
             )
-        return check_arrangement(graph.as_bipartite(), self.order)
+        return check_arrangement(as_bipartite(graph), self.order)
 
     @property
     def needs_turn(self) -> Array:
@@ -113,13 +115,13 @@ class Problem:
     def to_file(self, rows: Array, columns: Array) -> Edges:
         """Number edges of the line as a certificate does: by the order, or else by the input."""
         if self.order is None:
-            return Edges(*self.basis.to_stored(rows, columns))
+            return Edges(*self.basis.labels.to_stored(rows, columns))
         return Edges(rows, columns)
 
     def from_file(self, rows: Array, columns: Array) -> Edges:
         """Renumber a certificate's pairs as pairs on the line."""
         if self.order is None:
-            return Edges(*self.basis.from_stored(rows, columns))
+            return Edges(*self.basis.labels.from_stored(rows, columns))
         return Edges(rows, columns)
 
     def write_edges(self, rows: Array, columns: Array) -> dict[str, Array]:

@@ -8,6 +8,8 @@ from convexmatch.checker.problem import Goal, Problem
 from convexmatch.errors import CertificateError, quoted
 from convexmatch.graphs.arrays.adjacency import Arrangement
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.convert import as_bipartite
+from convexmatch.graphs.describe import describe_pair
 from convexmatch.graphs.edge_list import BipartiteRecord
 from convexmatch.graphs.labels import Side
 from convexmatch.graphs.lookup import Claim
@@ -19,10 +21,10 @@ def claim_from(graph: GraphRecord, origin: GraphRecord, rows: Array, columns: Ar
     if origin is graph:
         ids = rows, columns
     elif _correspond_by_index(graph, origin):
-        ids = graph.ids(*origin.vertex_indices(rows, columns))
+        ids = graph.labels.ids(*origin.labels.vertex_indices(rows, columns))
     else:
-        ids = graph.find(origin.row_side.name(rows), origin.column_side.name(columns))
-    return Claim(*ids, lambda pair: origin.describe(rows[pair], columns[pair]))
+        ids = graph.labels.find(origin.labels.rows.name(rows), origin.labels.columns.name(columns))
+    return Claim(*ids, lambda pair: describe_pair(origin, rows[pair], columns[pair]))
 
 
 def claim_from_labels(graph: GraphRecord, pairs: Any) -> Claim:
@@ -33,7 +35,9 @@ def claim_from_labels(graph: GraphRecord, pairs: Any) -> Claim:
         columns = [column for _, column in listed]
     except (TypeError, ValueError):
         raise CertificateError("the matching must be a list of (row, column) pairs") from None
-    return Claim(*graph.find(rows, columns), lambda pair: quoted((rows[pair], columns[pair])))
+    return Claim(
+        *graph.labels.find(rows, columns), lambda pair: quoted((rows[pair], columns[pair]))
+    )
 
 
 def problem_from(
@@ -44,8 +48,8 @@ def problem_from(
         return Problem.in_order(graph, goal, order)
     if not graph.undirected.has_sides or graph.has_further_conflicts:
         return Problem(graph, goal, order)  # no order can hold, and the check says why
-    listed = graph.as_bipartite()
-    vertex = _corresponding_vertices(listed, origin.as_bipartite())
+    listed = as_bipartite(graph)
+    vertex = _corresponding_vertices(listed, as_bipartite(origin))
     return Problem(
         graph if graph.is_directed else listed,
         goal,
@@ -62,8 +66,8 @@ class _VertexRange(NamedTuple):
 
 
 def _sides_of(graph: BipartiteRecord) -> tuple[_VertexRange, _VertexRange]:
-    rows = _VertexRange(graph.row_side, 0, graph.row_count)
-    columns = _VertexRange(graph.column_side, graph.row_count, graph.column_count)
+    rows = _VertexRange(graph.labels.rows, 0, graph.row_count)
+    columns = _VertexRange(graph.labels.columns, graph.row_count, graph.column_count)
     return rows, columns
 
 
@@ -75,7 +79,7 @@ def _corresponding_vertices(graph: BipartiteRecord, origin: BipartiteRecord) -> 
         ids = np.arange(source.size)
         found = np.full(source.size, -1)
         # An unmarked node may have come out on the other side.
-        for target in _sides_of(graph) if graph.one_name_space else [same_side]:
+        for target in _sides_of(graph) if graph.labels.one_name_space else [same_side]:
             if by_index:
                 there = target.side.locate(source.side.index(ids))
             else:
@@ -88,6 +92,6 @@ def _corresponding_vertices(graph: BipartiteRecord, origin: BipartiteRecord) -> 
 def _correspond_by_index(graph: GraphRecord, origin: GraphRecord) -> bool:
     """Whether vertices correspond by their place in the input. If not, they do by label."""
     if graph.ranges is not None:  # its labels may repeat
-        return origin.ranges is not None or origin.row_side is graph.row_side
-    same_rows = graph.row_side.same_labels(origin.row_side)
-    return same_rows and graph.column_side.same_labels(origin.column_side)
+        return origin.ranges is not None or origin.labels.rows is graph.labels.rows
+    same_rows = graph.labels.rows.same_labels(origin.labels.rows)
+    return same_rows and graph.labels.columns.same_labels(origin.labels.columns)

@@ -21,6 +21,7 @@ from convexmatch.cli.summaries import (
 from convexmatch.cli.totals import Tally, lines_of, scheduling, solving
 from convexmatch.cli.verify import verify_certificate, verify_plan
 from convexmatch.errors import counted, listed
+from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.wrapper import unwrap, wrap
 from convexmatch.io.certificate import encode, is_certificate
 from convexmatch.io.loaded import LoadedInput
@@ -137,7 +138,7 @@ def explain(job: Job, general: General = False, time_limit: TimeLimit = None) ->
     loaded = job.load()
     reasons = cm.explain(loaded.graph, general=general, time_limit=time_limit)
     solution = unwrap(reasons).solution
-    rows = counted(len(reasons), loaded.graph.noun("row"))
+    rows = counted(len(reasons), noun_for(loaded.graph, "row"))
     summary = f"{rows} explained. {solution_summary(solution)}"
     job.deliver(reports.explanation_report(loaded, reasons), summary)
 

@@ -2,6 +2,7 @@
 
 import convexmatch as cm
 from convexmatch.errors import counted
+from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.solver.results.covers import in_decimals
 
@@ -46,7 +47,7 @@ def cover_summary(solution: cm.Solution) -> str:
 def schedule_summary(rounds: cm.Schedule, pairs: int, each: str) -> str:
     """How many rounds there are, and how far that can be trusted."""
     graph = unwrap(rounds).graph
-    unit = "turn" if graph.weighted else graph.noun(each)
+    unit = "turn" if graph.weighted else noun_for(graph, each)
     summary = (
         f"{counted(len(rounds), 'round')} for {counted(pairs, unit)}, {_trust(rounds, each, unit)}."
     )

@@ -13,6 +13,7 @@ from convexmatch.errors import InputError, counted
 from convexmatch.graphs.arrays.answers import Rounds
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.any_graph import as_whole_demands
+from convexmatch.graphs.describe import describe_row, noun_for
 from convexmatch.graphs.lookup import Claim
 from convexmatch.io.certificate import read_certificate
 from convexmatch.io.legacy import Question, check_for_input
@@ -94,10 +95,10 @@ def _compare_rounds(job: Job, graph: GraphRecord, plan: Rounds, most: int | None
     try:
         verdict, enough = assess_rounds(graph, each, plan, most)
     except cm.CertificateError as error:
-        problem = f"no {graph.noun('pair')}s interfere, but {error}"
-        if each == "pair" and not (graph.has_nodes or job.options.has_demands or most):
+        problem = f"no {noun_for(graph, 'pair')}s interfere, but {error}"
+        if each == "pair" and not (graph.labels.has_nodes or job.options.has_demands or most):
             turns = np.bincount(plan.rows)
-            name = graph.row_name(int(turns.argmax()))
+            name = describe_row(graph, int(turns.argmax()))
             problem += f". For one turn a row, {name} has {turns.max()}"
         raise cm.CertificateError(problem) from None
     count, _, bound = verdict
@@ -116,7 +117,7 @@ def _question(job: Job, graph: GraphRecord, goal: Goal) -> str:
         sentences = (
             " It was checked for one turn a row, as with --each row, and not for every pair."
         )
-    elif goal == "pair" and not (graph.has_nodes or job.options.has_demands):
+    elif goal == "pair" and not (graph.labels.has_nodes or job.options.has_demands):
         sentences = " It was checked for a turn for every pair."
     if graph.graph_starts is not None:
         sentences += " That holds for the union of the file's graphs; none was checked on its own."

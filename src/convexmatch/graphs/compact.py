@@ -9,16 +9,19 @@ from typing import Self
 
 import numpy as np
 
-from convexmatch.graphs.arrays.adjacency import Adjacency
-from convexmatch.graphs.arrays.answers import Edges, as_demands, demands_of
+from convexmatch.graphs.arrays.answers import as_demands, demands_of
 from convexmatch.graphs.arrays.circular_arcs import Arcs, free_gap, rotated
 from convexmatch.graphs.arrays.intervals import FEWER_EDGES, Rows
 from convexmatch.graphs.base import EdgeStatus, GraphRecord
-from convexmatch.graphs.edge_list import BipartiteRecord
-from convexmatch.graphs.labels import MISSING, Axis, Groups, Rotated, Selected, Side, Skipping
-from convexmatch.runtime.arrays import Array, Number, index_type, offsets_of
+from convexmatch.graphs.labels import (
+    Axis,
+    GraphLabels,
+    Groups,
+    Rotated,
+    Skipping,
+)
+from convexmatch.runtime.arrays import Array, Number, offsets_of
 from convexmatch.runtime.memory import require_memory
-from convexmatch.runtime.sorting import search, sort_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +31,6 @@ class CompactRecord(GraphRecord):
     rows: Rows
     column_count: int | None = None  # None where every integer is a column
     axis: Axis = field(default_factory=Axis)
-    row_side: Side = field(default_factory=Side)
-    column_side: Side = field(default_factory=Side)
 
     @property
     @abstractmethod
@@ -122,34 +123,6 @@ class CompactRecord(GraphRecord):
     def rows_with_usable_edges(self) -> Array:
         return np.bincount(self.rows.segments.row, minlength=self.row_count) > 0
 
-    def as_bipartite(self) -> BipartiteRecord:
-        return self.by_edges()
-
-    @abstractmethod
-    def by_edges(self) -> BipartiteRecord:
-        """Return the same graph with a list of its edges, which keep their numbers."""
-
-    def _listed(self, columns: Array, column_count: int, side: Side) -> BipartiteRecord:
-        """The graph edge by edge, given each edge's column on a side."""
-        rows = replace(self.rows, usable=None).with_edge_weights("listing")
-        ids = columns.astype(index_type(column_count))
-        offsets = offsets_of(rows.lengths)
-        edges = Adjacency(offsets, ids, column_count, rows.weights, rows.weight_bound)
-        usable = pins = None
-        if self.rows.usable is not None:
-            usable = self.rows.usable.hold(*rows.edges())
-        if self.pins is not None:
-            indices = self.column_side.index(self.pins.columns)
-            pins = Edges(self.pins.rows, side.locate(indices, self.pins.rows))
-        return BipartiteRecord(
-            edges,
-            usable=usable,
-            pins=pins,
-            row_side=self.row_side,
-            column_side=side,
-            origin=self.origin,
-        )
-
     def all_columns(self) -> Array:
         """Every point; without points, every integer from the first that is used to the last."""
         if self.column_count is None:
@@ -158,9 +131,6 @@ class CompactRecord(GraphRecord):
             low, high = 0, self.column_count - 1
         require_memory(50 * (high - low), f"listing {high - low + 1:,} columns", FEWER_EDGES)
         return np.arange(low, high + 1)
-
-    def __str__(self) -> str:
-        return f"{len(self.rows):,} rows, {self._edges_in_words()}"
 
 
 class ConvexRecord(CompactRecord):
@@ -174,13 +144,6 @@ class ConvexRecord(CompactRecord):
     def line(self) -> Rows:
         return self.rows
 
-    def by_edges(self) -> BipartiteRecord:
-        """Only the columns that some row holds are kept."""
-        _, columns = self.rows.edges()
-        rising = sort_keys(columns).keys
-        used = rising[np.flatnonzero(np.diff(rising, prepend=MISSING))]
-        return self._listed(search(used, columns), len(used), Selected(used, self.column_side))
-
 
 class CircularRecord(CompactRecord):
     """Rows on one circle, or on one for each group."""
@@ -189,11 +152,6 @@ class CircularRecord(CompactRecord):
     def arrays(self) -> Arcs:
         return Arcs(self.rows, self.bounds)
 
-    def by_edges(self) -> BipartiteRecord:
-        count = self.column_count or 0
-        require_memory(100 * count, f"ordering {count:,} columns", FEWER_EDGES)
-        return self._listed(self.arrays.edge_columns(), count, self.column_side)
-
     def simplest(self) -> CompactRecord:
         return self._cut_open or self
 
@@ -201,7 +159,7 @@ class CircularRecord(CompactRecord):
     def _cut_open(self) -> ConvexRecord | None:
         """A single circle as a line, if no row crosses some gap."""
         # A gap that bans have opened must not change the ids that pins and results go by.
-        if len(self.arrays.sizes) > 1 or isinstance(self.column_side, Skipping):
+        if len(self.arrays.sizes) > 1 or isinstance(self.labels.columns, Skipping):
             return None
         size = self.column_count or 1
         cut = free_gap(self.rows, size)
@@ -211,8 +169,7 @@ class CircularRecord(CompactRecord):
             rotated(self.rows, size, cut),
             self.column_count,
             self.axis,
-            row_side=self.row_side,
-            column_side=Rotated(self.column_side, size, cut),
+            labels=GraphLabels(self.labels.rows, Rotated(self.labels.columns, size, cut)),
             group_starts=self.group_starts,
             origin=self.origin,
         )

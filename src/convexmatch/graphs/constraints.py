@@ -13,6 +13,8 @@ from convexmatch.graphs.arrays.intervals import Rows, Segments
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.compact import CompactRecord
 from convexmatch.graphs.conflicts import clashes
+from convexmatch.graphs.convert import to_edge_list
+from convexmatch.graphs.describe import describe_pair, why_no_edge
 from convexmatch.graphs.edge_list import ListedRecord
 from convexmatch.graphs.labels import MISSING, Skipping
 from convexmatch.graphs.lookup import ANY, Claim
@@ -25,7 +27,7 @@ _FEW_CUTS, _CUTS_FOR_A_ROW = 200_000, 4
 
 def without_columns(graph: CompactRecord, banned: Array) -> tuple[CompactRecord, Skipping]:
     """The graph without some columns, in rising order, and the side that leads back to them."""
-    side = Skipping(graph.column_side, banned)
+    side = Skipping(graph.labels.columns, banned)
     rows, bounds = graph.rows, graph.bounds
     new_bounds = side.before(bounds)
 
@@ -56,7 +58,7 @@ def without_columns(graph: CompactRecord, banned: Array) -> tuple[CompactRecord,
         graph,
         rows=shrunk,
         pins=pins,
-        column_side=side,
+        labels=replace(graph.labels, columns=side),
         column_count=None if graph.column_count is None else int(new_bounds[-1]),
         group_starts=None if graph.group_starts is None else new_bounds[:-1],
     )
@@ -92,7 +94,7 @@ def restricted(graph: GraphRecord, pins: Claim, bans: Claim) -> GraphRecord:
     _check_pins(graph, pins, bans)
     pinned = Edges(pins.rows, pins.columns) if len(pins.rows) else None
     if not isinstance(graph, CompactRecord):
-        listed = graph.by_edges()
+        listed = to_edge_list(graph)
         return replace(listed, usable=_usable_edges(listed, pins, bans), pins=pinned)
     banned = distinct(bans.columns[bans.rows == ANY])
     if _would_be_cut_up(graph, banned):
@@ -112,15 +114,15 @@ def kept_apart(graph: GraphRecord, distance: int, near: Claim) -> GraphRecord:
         raise InputError(f"--distance is {distance!r}; give a whole number of edges, 2 or more")
     if distance == 2 and not len(near.rows):
         return graph
-    if isinstance(graph.column_side, Skipping):
+    if isinstance(graph.labels.columns, Skipping):
         flag = "--near" if distance == 2 else "--distance"
         raise InputError(f"so many columns are banned that {flag} cannot be kept; ban fewer")
-    whole = graph.by_edges()
+    whole = to_edge_list(graph)
     apart = replace(whole, distance=max(int(distance), whole.distance), pins=None)
     if len(near.rows):
         apart = replace(apart, near=_with_near(graph, whole, near))
     rows, columns = whole.pins or NO_EDGES
-    pins = Claim(rows, columns, lambda pin: whole.describe(rows[pin], columns[pin]))
+    pins = Claim(rows, columns, lambda pin: describe_pair(whole, rows[pin], columns[pin]))
     return restricted(apart, pins, Claim(*NO_EDGES, str))
 
 
@@ -130,7 +132,7 @@ def _with_near(graph: GraphRecord, listed: GraphRecord, near: Claim) -> Edges:
     if (pair := first_true(columns == MISSING)) is not None:
         raise InputError(f"the near pair {near.show(pair)} has no such column; correct it")
     if listed is not graph:  # a column that no row holds is in nobody's way
-        rows, columns = listed.ids(*graph.vertex_indices(rows, columns))
+        rows, columns = listed.labels.ids(*graph.labels.vertex_indices(rows, columns))
         rows, columns = rows[columns != MISSING], columns[columns != MISSING]
     earlier = listed.near or NO_EDGES
     return Edges(np.r_[earlier.rows, rows], np.r_[earlier.columns, columns])
@@ -165,7 +167,7 @@ def _with_earlier(graph: GraphRecord, pins: Claim) -> Claim:
     def show(pin: int) -> str:
         place = kept[pin]
         if place < len(earlier.rows):
-            return graph.describe(rows[place], columns[place])
+            return describe_pair(graph, rows[place], columns[place])
         return pins.show(place - len(earlier.rows))
 
     return Claim(rows[kept], columns[kept], show)
@@ -174,7 +176,7 @@ def _with_earlier(graph: GraphRecord, pins: Claim) -> Claim:
 def _check_pins(graph: GraphRecord, pins: Claim, bans: Claim) -> None:
     status = graph.edge_status(pins.rows, pins.columns)
     if (pin := first_true(~status.is_edge)) is not None:
-        raise InputError(f"the pin {pins.show(pin)} is no edge: {graph.why_no_edge}; correct it")
+        raise InputError(f"the pin {pins.show(pin)} is no edge: {why_no_edge(graph)}; correct it")
     for one, other in clashes(graph.arrays, pins.rows, pins.columns, 1):
         raise InputError(
             f"the pins {pins.show(one)} and {pins.show(other)} interfere; remove one of them"

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
-from convexmatch.errors import InputError
 from convexmatch.graphs.arrays.answers import Edges
 from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord, OrdinaryRecord
+from convexmatch.graphs.edge_list import ListedRecord, OrdinaryRecord
 from convexmatch.runtime.arrays import Array, owners, runs
 from convexmatch.runtime.sorting import Sorted, search, sort_keys
 
@@ -29,21 +28,6 @@ class DirectedRecord(OrdinaryRecord):
     @property
     def is_directed(self) -> bool:
         return True
-
-    def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        return self.nodes.locate(rows), self.nodes.locate(columns)
-
-    def find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
-        return self.nodes.find(rows), self.nodes.find(columns)
-
-    def require_two_sides(self, remedy: str) -> NoReturn:
-        raise InputError(f"the graph is directed; {remedy}")
-
-    def as_bipartite(self) -> BipartiteRecord:
-        return self.undirected.as_bipartite()
-
-    def __str__(self) -> str:
-        return super().__str__().replace("edges", "arcs")
 
     @cached_property
     def _arcs_by_edge(self) -> Sorted:

@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Generic, NoReturn, Self, TypeVar, cast
+from typing import Generic, Self, TypeVar, cast
 
 import numpy as np
 
-from convexmatch.errors import InputError, quoted
 from convexmatch.graphs.arrays.adjacency import Adjacency, Arrangement, from_edge_list
 from convexmatch.graphs.arrays.undirected import Undirected, within_distance
 from convexmatch.graphs.arrays.weights import check_weights
 from convexmatch.graphs.base import EdgeStatus, GraphRecord
-from convexmatch.graphs.labels import MISSING, Selected, Side
+from convexmatch.graphs.labels import Selected, Side
 from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
 
 E = TypeVar("E", bound=Adjacency | Undirected, covariant=True)
-_ONLY_WITH_GENERAL = "solve, explain, cover and schedule take such a graph with --general"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +52,7 @@ class ListedRecord(GraphRecord, Generic[E]):
         """For each vertex of `edges.as_undirected()`, the index of its node."""
         rows = np.arange(self.row_count * self.has_sides)
         columns = np.arange(self.node_count - len(rows))
-        return np.concatenate(self.vertex_indices(rows, columns))
+        return np.concatenate(self.labels.vertex_indices(rows, columns))
 
     @property
     def graph_of_vertex(self) -> Array:
@@ -131,45 +127,24 @@ class ListedRecord(GraphRecord, Generic[E]):
             rows = rows[self.usable]
         return np.bincount(rows, minlength=self.row_count) > 0
 
-    def by_edges(self) -> Self:
-        return self
-
-    def indices(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        if self.sources is None:
-            return super().indices(rows, columns)
-        positions = self.sources[self.edges.index.find(rows, columns)]
-        return positions, positions
+    def list_positions(self, rows: Array, columns: Array) -> Array | None:
+        return None if self.sources is None else self.sources[self.edge_numbers(rows, columns)]
 
     def is_flipped(self, rows: Array, columns: Array) -> Array:
-        """Return which of some pairs are edges that the caller gave the other way round."""
         if self.flipped is None or not self.edge_count:
             return np.zeros(len(rows), bool)
         edges = self.edges.index.locate(rows, columns)
         is_flipped: Array = (edges >= 0) & self.flipped[edges]
         return is_flipped
 
-    def pairs(self, rows: Array, columns: Array) -> list[tuple[Any, Any]]:
-        pairs = super().pairs(rows, columns)
-        if self.flipped is None:
-            return pairs
-        steps = np.where(self.is_flipped(rows, columns), -1, 1).tolist()
-        return [pair[::step] for pair, step in zip(pairs, steps, strict=True)]
-
     def edges_at(self, rows: Array, columns: Array) -> Array:
         """The edges between untrusted indices of rows and columns, or -1."""
-        return self.edges.index.locate(*self.ids(rows, columns))
-
-    @abstractmethod
-    def vertex_label(self, vertex: int) -> Any:
-        """The label of a vertex of `edges.as_undirected()`."""
+        return self.edges.index.locate(*self.labels.ids(rows, columns))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BipartiteRecord(ListedRecord[Adjacency]):
     """A graph whose columns are in no particular order."""
-
-    row_side: Side = field(default_factory=Side)
-    column_side: Side = field(default_factory=Side)
 
     @property
     def row_count(self) -> int:
@@ -184,71 +159,22 @@ class BipartiteRecord(ListedRecord[Adjacency]):
     def edge_count(self) -> int:
         return len(self.edges.columns)
 
-    def as_bipartite(self) -> BipartiteRecord:
-        self.require_two_sides(_ONLY_WITH_GENERAL)
-        return self
-
-    def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        return self._either_way(super().ids, rows, columns)
-
-    def find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
-        return self._either_way(super().find, rows, columns)
-
-    def _either_way(
-        self, look_up: Callable[[Any, Any], tuple[Array, Array]], one: Any, other: Any
-    ) -> tuple[Array, Array]:
-        """Look pairs up, and among nodes of one name space also try them the other way round."""
-        rows, columns = look_up(one, other)
-        column_first = rows == MISSING
-        if self.one_name_space and column_first.any():
-            rows, columns = np.where(column_first, look_up(other, one), (rows, columns))
-        return rows, columns
-
     def with_sides(self, arrangement: Arrangement) -> BipartiteRecord:
         """A graph of one name space, with the sides and the order of an arrangement."""
         nodes = self.node_of_vertex
         rows, columns = arrangement.from_original(*self.edges.ends(), self.row_count)
         shape = len(arrangement.rows), len(arrangement.columns)
         edges, _ = from_edge_list(rows, columns, None, shape)
-        names = Side(self.row_side.labels)
-        return BipartiteRecord(
-            edges,
-            row_side=Selected(nodes[arrangement.rows], names),
-            column_side=Selected(nodes[arrangement.columns], names),
-        )
-
-    def vertex_label(self, vertex: int) -> Any:
-        if vertex < self.row_count:
-            return self.row_side.name(np.array([vertex]))[0]
-        return self.column_side.name(np.array([vertex - self.row_count]))[0]
-
-    def vertex_name(self, vertex: int) -> str:
-        """One vertex, for a message."""
-        side = self.noun("row" if vertex < self.row_count else "column")
-        return f"{side} {quoted(self.vertex_label(vertex))}"
-
-    def __str__(self) -> str:
-        if self.has_nodes:
-            return f"{self.row_count + self.column_count:,} nodes, {self._edges_in_words()}"
-        return f"{self.row_count:,} rows, {self.column_count:,} columns, {self._edges_in_words()}"
+        names = Side(self.labels.rows.labels)
+        sides = (Selected(nodes[order], names) for order in (arrangement.rows, arrangement.columns))
+        return BipartiteRecord(edges).with_names(*sides)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OrdinaryRecord(ListedRecord[Undirected]):
     """Nodes and edges. An edge, and so a pair, lists the node with the lower id first."""
 
-    nodes: Side
     odd_cycle: str  # in words: the reason why it is not bipartite
-    one_name_space: bool = True
-    sides_given: bool = False
-
-    @property
-    def row_side(self) -> Side:
-        return self.nodes
-
-    @property
-    def column_side(self) -> Side:
-        return self.nodes
 
     @property
     def row_count(self) -> int:
@@ -265,30 +191,6 @@ class OrdinaryRecord(ListedRecord[Undirected]):
     def from_each_row(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         return np.r_[rows, columns], np.r_[columns, rows]
 
-    def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        return lower_first(self.nodes.locate(rows), self.nodes.locate(columns))
-
-    def find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
-        return lower_first(self.nodes.find(rows), self.nodes.find(columns))
-
-    def vertex_label(self, vertex: int) -> Any:
-        return self.nodes.name(np.array([vertex]))[0]
-
     @property
     def has_sides(self) -> bool:
         return False
-
-    def require_two_sides(self, remedy: str) -> NoReturn:
-        super().require_two_sides(remedy)
-        raise InputError(f"the graph is not bipartite: it has {self.odd_cycle}; {remedy}")
-
-    def as_bipartite(self) -> BipartiteRecord:
-        self.require_two_sides(_ONLY_WITH_GENERAL)
-
-    def __str__(self) -> str:
-        return f"{self.edges.vertex_count:,} nodes, {self._edges_in_words()}"
-
-
-def lower_first(one: Array, other: Array) -> tuple[Array, Array]:
-    """Pairs of nodes, each the way round that the graph's edges are."""
-    return np.minimum(one, other), np.maximum(one, other)

@@ -6,9 +6,10 @@ its *label*, which is the index unless the caller gave labels.
 
 from __future__ import annotations
 
+import enum
 import itertools
 import numbers
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -219,6 +220,84 @@ class Filtered(Side):
     def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
         which, indices = self.inner.indices_of(names)
         return which, self.kept[indices]
+
+
+class EndOrder(enum.Enum):
+    """The order in which a caller may give the two ends of an edge."""
+
+    AS_GIVEN = enum.auto()  # the row and then the column, or an arc's tail and then its head
+    ROW_FIRST = enum.auto()  # either order; the edge is stored with its row first
+    LOWER_FIRST = enum.auto()  # either order; the edge is stored with the lower id first
+
+
+@dataclass(frozen=True)
+class GraphLabels:
+    """Translates the two ends of edges between internal ids and the caller's indices and labels.
+
+    In a graph that is not bipartite, `rows` and `columns` are the same object.
+    """
+
+    rows: Side = field(default_factory=Side)
+    columns: Side = field(default_factory=Side)
+    end_order: EndOrder = EndOrder.AS_GIVEN
+    one_name_space: bool = False  # a label names one vertex, whichever side it is on
+    sides_given: bool = True  # the caller said which vertices are rows
+
+    @classmethod
+    def of_nodes(cls, nodes: Side, end_order: EndOrder) -> GraphLabels:
+        """Return the labels of a graph that has no sides."""
+        return cls(nodes, nodes, end_order, one_name_space=True, sides_given=False)
+
+    @property
+    def has_nodes(self) -> bool:
+        """True if the caller knows only nodes and edges, and no rows and columns."""
+        return self.one_name_space and not self.sides_given
+
+    def ids(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Convert untrusted indices to ids. An index that names nothing gives no valid edge."""
+        return self._look_up(self.rows.locate, self.columns.locate, rows, columns)
+
+    def find(self, rows: list[Any], columns: list[Any]) -> tuple[Array, Array]:
+        """Convert untrusted labels to ids. An unknown label gives MISSING."""
+        return self._look_up(self.rows.find, self.columns.find, rows, columns)
+
+    def _look_up(
+        self, row_ids: Callable[..., Array], column_ids: Callable[..., Array], u: Any, v: Any
+    ) -> tuple[Array, Array]:
+        def in_this_order(first: Any, second: Any) -> tuple[Array, Array]:
+            rows = row_ids(first)
+            return rows, column_ids(second, rows)  # with groups, a column depends on its row
+
+        rows, columns = in_this_order(u, v)
+        if self.end_order is EndOrder.LOWER_FIRST:
+            return lower_first(rows, columns)
+        if self.end_order is EndOrder.ROW_FIRST and (is_reversed := rows == MISSING).any():
+            rows, columns = np.where(is_reversed, in_this_order(v, u), (rows, columns))
+        return rows, columns
+
+    def vertex_indices(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Convert ids to the positions of those vertices in the caller's input."""
+        return self.rows.index(rows), self.columns.index(columns)
+
+    def to_stored(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Convert ids to the numbers that a certificate stores."""
+        rows, columns = self.vertex_indices(rows, columns)
+        return self.rows.counted(rows), self.columns.counted(columns)
+
+    def from_stored(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Convert a certificate's untrusted numbers to ids."""
+        return self.ids(self.rows.uncounted(rows), self.columns.uncounted(columns))
+
+
+def lower_first(u: Array, v: Array) -> tuple[Array, Array]:
+    """Order the ends of each edge as an undirected graph stores them, with the lower id first."""
+    return np.minimum(u, v), np.maximum(u, v)
+
+
+def at_rows(values: Array, rows: Array | None) -> Array:
+    """Return `values[rows]` for untrusted row ids. An invalid id gets an arbitrary entry."""
+    assert rows is not None
+    return values.take(rows, mode="clip") if len(values) else np.zeros(len(rows), np.int64)
 
 
 def as_labels(labels: Any, name: str) -> Labels | None:

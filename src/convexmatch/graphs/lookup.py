@@ -10,8 +10,8 @@ import numpy as np
 
 from convexmatch.errors import CertificateError, InputError, quoted
 from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.edge_list import lower_first
-from convexmatch.graphs.labels import MISSING, Relabelled, Side
+from convexmatch.graphs.describe import noun_for
+from convexmatch.graphs.labels import MISSING, Relabelled, Side, lower_first
 from convexmatch.runtime.arrays import Array, first_true, runs
 
 ANY = MISSING - 1  # in a ban, every row or every column
@@ -119,10 +119,10 @@ def claim_of(
     pairs = _LabelledPairs(labels, purpose, where)
     incomplete = lacks_an_end(pairs.has_row, pairs.has_column, purpose)
     pairs.refuse(incomplete, lambda _: "one of its ends is missing; fill it in")
-    if graph.one_name_space and purpose == "near pair":
+    if graph.labels.one_name_space and purpose == "near pair":
         return _any_two_nodes(graph, pairs)
-    if graph.one_name_space and not graph.is_directed:
-        pairs.put_rows_first(graph.row_side)
+    if graph.labels.one_name_space and not graph.is_directed:
+        pairs.put_rows_first(graph.labels.rows)
     row_of_pair = _row_ids(graph, pairs)
     found = _column_ids(graph, pairs, row_of_pair)
     if purpose == "ban":
@@ -140,7 +140,7 @@ def _any_two_nodes(graph: GraphRecord, pairs: _LabelledPairs) -> Claim:
     column_start = graph.row_count if graph.has_sides else 0
 
     def vertices(names: list[Any]) -> Array:
-        as_rows, as_columns = graph.row_side.find(names), graph.column_side.find(names)
+        as_rows, as_columns = graph.labels.rows.find(names), graph.labels.columns.find(names)
         is_row = (as_rows >= 0) & (as_rows < graph.row_count)
         is_column = (as_columns >= 0) & (as_columns < (graph.column_count or 0))
         unknown = ~is_row & ~is_column
@@ -170,7 +170,7 @@ def with_columns(graph: GraphRecord, row_of_pair: Array, pair: Array, indices: A
     pair, indices = np.repeat(pair, copies), np.repeat(indices, copies)
     rows = row_of_pair[pair]
     stand_ins = row_of_each_group[runs(np.zeros_like(copies), copies)]
-    columns = graph.column_side.locate(indices, np.where(rows == ANY, stand_ins, rows))
+    columns = graph.labels.columns.locate(indices, np.where(rows == ANY, stand_ins, rows))
     if (count := graph.column_count) is not None:
         columns = np.where((columns >= 0) & (columns < count), columns, MISSING)
     return Candidates(pair, rows, columns)
@@ -178,11 +178,11 @@ def with_columns(graph: GraphRecord, row_of_pair: Array, pair: Array, indices: A
 
 def _row_ids(graph: GraphRecord, pairs: _LabelledPairs) -> Array:
     """The row of each pair, or ANY."""
-    pair, ids = _all_ids(graph.row_side, pairs.rows)
+    pair, ids = _all_ids(graph.labels.rows, pairs.rows)
     meant = (ids < graph.row_count) & pairs.has_row[pair]
     pair, ids = pair[meant], ids[meant]
     counts = np.bincount(pair, minlength=len(pairs))
-    row = graph.noun("row")
+    row = noun_for(graph, "row")
     pairs.refuse(
         pairs.has_row & (counts == 0),
         lambda at: f"there is no {row} {quoted(pairs.rows[at])}; correct it",
@@ -198,7 +198,7 @@ def _row_ids(graph: GraphRecord, pairs: _LabelledPairs) -> Array:
 
 def _column_ids(graph: GraphRecord, pairs: _LabelledPairs, row_of_pair: Array) -> Candidates:
     """Every column that bears the label of a pair's column."""
-    side = graph.column_side
+    side = graph.labels.columns
     pair, indices = side.indices_of(pairs.columns)
     meant = pairs.has_column[pair]
     found = with_columns(graph, row_of_pair, pair[meant], indices[meant])
@@ -206,7 +206,7 @@ def _column_ids(graph: GraphRecord, pairs: _LabelledPairs, row_of_pair: Array) -
     if side.named or graph.column_count is not None:
         existing = found.select(found.columns != MISSING)
     unknown = pairs.has_column & (np.bincount(existing.pair, minlength=len(pairs)) == 0)
-    column = graph.noun("column")
+    column = noun_for(graph, "column")
     pairs.refuse(
         unknown, lambda at: f"there is no {column} {quoted(pairs.columns[at])}; correct it"
     )

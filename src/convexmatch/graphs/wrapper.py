@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Generic, TypeVar
 
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.describe import describe_graph
 
 R = TypeVar("R", covariant=True)
 W = TypeVar("W", bound="Wrapper[Any]")
@@ -33,4 +34,4 @@ class BaseGraph(Wrapper[G]):
     """What the public graph types share."""
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self._record}>"
+        return f"<{type(self).__name__}: {describe_graph(self._record)}>"

@@ -157,9 +157,9 @@ def _other_readings(
             layout = dict.fromkeys(["kind", "low", "high", "header"])
             yield "leaving out --kind, --low, --high and --no-header", layout
         return
-    if options.kind is None and not loaded.graph.has_nodes and b"undirected" in head.lower():
+    if options.kind is None and not loaded.graph.labels.has_nodes and b"undirected" in head.lower():
         yield "--kind graph", {"kind": "graph"}
-    if options.kind is None and loaded.graph.has_nodes:
+    if options.kind is None and loaded.graph.labels.has_nodes:
         yield "--kind edges", {"kind": "edges"}
     if options.row is None and options.column is None:
         yield "--row 1 --column 2", {"row": "1", "column": "2"}

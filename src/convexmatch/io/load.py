@@ -336,7 +336,7 @@ def labelled_graph(loaded: LoadedInput) -> GraphRecord:
     if isinstance(loaded, LabelledInput):
         return _with_original_indices(loaded)
     assert isinstance(loaded, RangeInput)
-    rows, columns = loaded.graph.row_side, loaded.graph.column_side
+    rows, columns = loaded.graph.labels.rows, loaded.graph.labels.columns
     if (kept := loaded.ranges.table.kept) is not None:
         rows = Filtered(rows if rows.named else Side(kept), kept)
     if points := loaded.points:
@@ -354,4 +354,4 @@ def _with_original_indices(loaded: LabelledInput) -> GraphRecord:
         return graph
     if graph.sources is not None:
         return replace(graph, sources=loaded.kept[graph.sources])
-    return graph.with_names(Filtered(graph.row_side, loaded.kept), graph.column_side)
+    return graph.with_names(Filtered(graph.labels.rows, loaded.kept), graph.labels.columns)

@@ -14,6 +14,7 @@ import polars as pl
 from convexmatch.errors import InputError, ItemError, counted, listed
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.networks import Network
+from convexmatch.graphs.describe import input_indices
 from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord
 from convexmatch.graphs.labels import MISSING, Labels
 from convexmatch.io.options import Options
@@ -96,7 +97,7 @@ class LoadedInput(ABC):
 
     def rows(self, rows: Array) -> pl.DataFrame:
         """One line for each row."""
-        side = self.graph.row_side
+        side = self.graph.labels.rows
         return pl.DataFrame({"row": names_of(side.labels, side.index(rows))})
 
     def with_graph(self, graph: GraphRecord) -> Self:
@@ -151,14 +152,14 @@ class LabelledInput(LoadedInput):
             }
         if graph.weighted:
             facts["weight"] = pl.Series(graph.weights_of(rows, columns))
-        row_indices, column_indices = graph.indices(rows, columns)
+        row_indices, column_indices = input_indices(graph, rows, columns)
         facts["row_index"] = names_of(self.kept, row_indices)
         if graph.sources is None:
             facts["column_index"] = pl.Series(column_indices, dtype=pl.Int64)
         return beside(pl.DataFrame(facts), self.others, row_indices)
 
     def column_names(self, columns: Array) -> pl.Series:
-        side = self.graph.column_side
+        side = self.graph.labels.columns
         return names_of(side.labels, side.index(columns))
 
 
@@ -182,7 +183,7 @@ class ManyGraphs(LabelledInput):
         return {"graph6": pl.Series(self._text.decode().split(), dtype=pl.String)}
 
     def _groups(self, rows: Array) -> Array:
-        return self.starts.searchsorted(self.graph.row_side.index(rows), "right") - 1
+        return self.starts.searchsorted(self.graph.labels.rows.index(rows), "right") - 1
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         return super().pairs(rows, columns).insert_column(2, pl.Series("group", self._groups(rows)))
@@ -303,8 +304,8 @@ def without_loops(network: Network, source: str) -> ListedRecord[Any]:
 def as_ordinary(graph: BipartiteRecord, source: str, directed: bool) -> ListedRecord[Any]:
     """A square matrix as the graph whose adjacency it gives."""
     edges = graph.edges
-    one = names_of(graph.row_side.labels, edges.rows)
-    other = names_of(graph.column_side.labels, edges.columns)
+    one = names_of(graph.labels.rows.labels, edges.rows)
+    other = names_of(graph.labels.columns.labels, edges.columns)
     try:
         ordinary, _ = ordinary_graph(one, other, edges.weights, source, directed)
         return replace(ordinary, flipped=None, has_opposites=False)  # a matrix gives no order

@@ -15,6 +15,7 @@ import numpy as np
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.validation import as_finite
+from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.labels import Axis, Side
 from convexmatch.plotting.network import NetworkView, Nodes
 from convexmatch.plotting.panel import Panel
@@ -144,7 +145,7 @@ def _networks(graph: GraphRecord, marks: Marks, nodes: Nodes, most: int) -> list
     """Draw nodes and lines, with a panel for each of several graphs."""
     starts = graph.graph_starts
     parts: Any = [None] if starts is None else _first_groups(len(starts), most).tolist()
-    views = [NetworkView(graph.by_edges(), marks, nodes, part) for part in parts]
+    views = [NetworkView(to_edge_list(graph), marks, nodes, part) for part in parts]
     return [_Drawing(view.height, view.draw) for view in views]
 
 
@@ -152,9 +153,9 @@ def _with_positions(solved: GraphRecord, given: GraphRecord) -> GraphRecord:
     """Nodes may have got their positions after the graph was solved."""
     if solved.ranges is not None:
         return solved
-    if given.positions is None or not solved.row_side.same_labels(given.row_side):
+    if given.positions is None or not solved.labels.rows.same_labels(given.labels.rows):
         return solved
-    if len(given.positions) != solved.by_edges().node_count:
+    if len(given.positions) != to_edge_list(solved).node_count:
         return solved
     return replace(solved, positions=given.positions)
 
@@ -175,7 +176,7 @@ def _for_bars(graph: GraphRecord, marks: Marks) -> Marks | None:
     """The marks with the order to draw bars in; None if nodes and lines suit the graph better."""
     if not graph.has_sides or graph.has_further_conflicts or marks.kind == "clique":
         return None
-    if marks.kind in ("pair", "round") and not graph.sides_given:
+    if marks.kind in ("pair", "round") and not graph.labels.sides_given:
         return None
     if marks.kind != "chain" and (graph.positions is not None or graph.graph_starts is not None):
         return None

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from convexmatch.errors import InputError, counted
 from convexmatch.graphs.arrays.bfs import breadth_first_search
+from convexmatch.graphs.describe import noun_for, vertex_label
 from convexmatch.graphs.edge_list import ListedRecord
 from convexmatch.plotting.layout import layout
 from convexmatch.plotting.scene import Marks
@@ -109,7 +111,7 @@ class NetworkView:
         return np.flatnonzero(self._graph.graph_of_vertex == part)
 
     def _labels(self) -> list[Any]:
-        return [*map(self._graph.vertex_label, self._shown.vertices.tolist())]
+        return [*map(partial(vertex_label, self._graph), self._shown.vertices.tolist())]
 
     def _names_of(self, labels: Mapping[Any, Any] | None) -> list[str]:
         if labels is not None:
@@ -182,7 +184,7 @@ class NetworkView:
             down, across = divmod(at, self._across)
             corner = self._cell * (across, -down)
             places, pairs = self._places + corner, self._marked[self._numbers == number]
-            caption = f"round {number}: {counted(len(pairs), self._graph.noun('pair'))}"
+            caption = f"round {number}: {counted(len(pairs), noun_for(self._graph, 'pair'))}"
             ax.text(corner[0], places[:, 1].max() + _GAP / 3, caption, size=9)
             _lines(ax, places[self._edges], color=MUTED, lw=0.8)
             self._draw_edges(ax, places[pairs], _NO_LABEL, CHOSEN, self._thick)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from convexmatch.graphs.arrays.covers import Pieces
 from convexmatch.graphs.arrays.intervals import Segments
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.compact import CompactRecord
+from convexmatch.graphs.convert import as_bipartite
+from convexmatch.graphs.describe import vertex_label
 from convexmatch.graphs.edge_list import BipartiteRecord
 from convexmatch.graphs.labels import Axis, Side
 from convexmatch.graphs.wrapper import unwrap
@@ -123,7 +126,7 @@ def scene_of(graph: GraphRecord, result: Marks) -> Scene:
         return _of_ranges(graph, result)
     if result.arrangement is None:
         raise InputError("a cover from pieces can be drawn only on a ConvexGraph")
-    return _of_edges(graph.as_bipartite(), result.arrangement, result)
+    return _of_edges(as_bipartite(graph), result.arrangement, result)
 
 
 def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
@@ -150,9 +153,9 @@ def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
         proved=placed(_proved(result)),
         pins=placed(Pieces(row, row, column, column)),
         barred=placed(_unusable(graph)),
-        row_names=graph.row_side.name,
+        row_names=graph.labels.rows.name,
         points=None if axis.points is None else on_axis(axis.points),
-        point_names=Side(graph.column_side.labels).name if graph.column_side.named else None,
+        point_names=Side(graph.labels.columns.labels).name if graph.labels.columns.named else None,
         axis=axis,
     )
 
@@ -203,7 +206,7 @@ def _of_edges(graph: BipartiteRecord, arrangement: Arrangement, result: Marks) -
         return Bars(found.row, found.first.astype(float), found.last.astype(float), found.row)
 
     def namer(vertices: Array) -> Namer:
-        return lambda places: list(map(graph.vertex_label, vertices[places].tolist()))
+        return lambda places: list(map(partial(vertex_label, graph), vertices[places].tolist()))
 
     pieces = result.pieces
     if result.kind != "chain":  # only chains come in the arranged graph's numbers
@@ -230,7 +233,7 @@ def _of_edges(graph: BipartiteRecord, arrangement: Arrangement, result: Marks) -
 
 def _positions(graph: CompactRecord, rows: Array, columns: Array) -> Array:
     columns = graph.arrays.wrapped(rows, columns)
-    at, axis = graph.column_side.index(columns).astype(np.int64), graph.axis
+    at, axis = graph.labels.columns.index(columns).astype(np.int64), graph.axis
     if axis.points is not None:
         return on_axis(axis.points[at])
     return on_axis(at.view(axis.dtype) if axis.dtype.kind in "mM" else at)

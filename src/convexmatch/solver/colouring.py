@@ -22,6 +22,7 @@ from convexmatch.graphs.arrays.compression import Stretches
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_record, with_demands
 from convexmatch.graphs.compact import CircularRecord
+from convexmatch.graphs.convert import require_two_sides, to_edge_list
 from convexmatch.graphs.directed import DirectedRecord, as_directed
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline
@@ -179,9 +180,9 @@ def _without_weights(graph: GraphLike) -> GraphRecord:
 
 def _say_which_are_rows(graph: GraphRecord) -> None:
     if not graph.has_sides:
-        graph.require_two_sides("it has no rows to take turns, so leave --each row out")
-    if not graph.sides_given and graph.row_count:
-        first_rows = graph.row_side.name(np.arange(min(graph.row_count, 5)))
+        require_two_sides(graph, "it has no rows to take turns, so leave --each row out")
+    if not graph.labels.sides_given and graph.row_count:
+        first_rows = graph.labels.rows.name(np.arange(min(graph.row_count, 5)))
         rows = listed([*map(repr, first_rows)], 5, of=graph.row_count)
         warn(
             f"nothing marks the graph's two sides, so these were taken as rows: {rows}. "
@@ -197,7 +198,7 @@ def _rounds_in_any_graph(
     most: int | None = None,
 ) -> _Candidate:
     """Schedule the convex components by the exact sweep, and the others by a search."""
-    whole = parts.graph.by_edges()
+    whole = to_edge_list(parts.graph)
     network = whole.network
     edges, numbers, bottleneck = np.empty((3, 0), np.int64)
     if line := parts.line:
@@ -226,7 +227,7 @@ def _turns_in_any_graph(
 ) -> _Candidate:
     """Search for one turn a row. Of the columns that lie in the same ranges, one is enough."""
     if graph.ranges is None:
-        network = graph.by_edges().network
+        network = to_edge_list(graph).network
         return _as_turns(graph, colour_rows(network, deadline, least, most), network.pairs_of)
     compressed = Stretches(graph.ranges, np.arange(graph.row_count)).listed()
     found = colour_rows(compressed.graph, deadline, least, most)

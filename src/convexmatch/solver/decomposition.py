@@ -27,8 +27,11 @@ from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.networks import Network
 from convexmatch.graphs.compact import CircularRecord, CompactRecord
+from convexmatch.graphs.convert import as_bipartite, require_two_sides, to_edge_list
+from convexmatch.graphs.describe import input_indices
 from convexmatch.graphs.directed import DirectedRecord, as_directed
-from convexmatch.graphs.edge_list import BipartiteRecord, lower_first
+from convexmatch.graphs.edge_list import BipartiteRecord
+from convexmatch.graphs.labels import lower_first
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.messages import report
 
@@ -77,13 +80,13 @@ def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
     if (directed := as_directed(graph)) is not None:
         return replace(decompose(graph.undirected, general=general), directed=directed)
     if not general:
-        graph.require_two_sides("use --general for an exact search that takes any graph")
+        require_two_sides(graph, "use --general for an exact search that takes any graph")
     if graph.has_further_conflicts:
-        return Decomposition(graph, rest=[Part(graph.by_edges().network)])
+        return Decomposition(graph, rest=[Part(to_edge_list(graph).network)])
     if isinstance(graph, CircularRecord):
         return Decomposition(graph, circles=[Part(graph.arrays)])
     if graph.triad is not None:
-        return Decomposition(graph, triad=Part((graph.as_bipartite().usable_edges, graph.triad)))
+        return Decomposition(graph, triad=Part((as_bipartite(graph).usable_edges, graph.triad)))
     if not graph.has_sides:
         return _around_odd_cycles(graph, _FEW_EDGES, circles=True)
     parts = decompose_by_order(graph, circles=not general or graph.edge_count > _FEW_EDGES)
@@ -104,7 +107,7 @@ def decompose_for_rounds(graph: GraphRecord) -> Decomposition:
 
 def as_convex(graph: GraphRecord, purpose: str, remedy: str) -> tuple[GraphRecord, Part[Rows]]:
     """All of a graph on one line, and the record whose ids that lifts to. Or else an error."""
-    graph.require_two_sides(f"use {remedy}")
+    require_two_sides(graph, f"use {remedy}")
     parts = decompose_by_order(graph)
     refuse_rest(parts, "convex", f"{purpose} need a convex graph, unless you use {remedy}.")
     assert parts.line is not None
@@ -119,7 +122,7 @@ def decompose_by_order(graph: GraphRecord, *, circles: bool = False) -> Decompos
     if graph.line is not None:
         return Decomposition(graph, Part(graph.line, group_starts=graph.group_starts))
     report("Ordering the columns")
-    listed = graph.as_bipartite()
+    listed = as_bipartite(graph)
 
     def part(arrays: A, arrangement: Arrangement) -> Part[A]:
         lift = partial(arrangement.to_original, row_count=listed.row_count)
@@ -142,7 +145,7 @@ def ids_in(
     """Edges of `graph.by_edges()`, as edges of the graph itself."""
     if graph is listed:
         return rows, columns
-    return graph.ids(*listed.vertex_indices(rows, columns))
+    return graph.labels.ids(*listed.labels.vertex_indices(rows, columns))
 
 
 def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
@@ -150,12 +153,12 @@ def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
     for part in parts.rest:
         assert part.arrangement is not None
         summary = f"the graph is not {wanted} on either side"
-        raise not_convex(parts.graph.as_bipartite(), part.arrangement.rows, summary, advice)
+        raise not_convex(as_bipartite(parts.graph), part.arrangement.rows, summary, advice)
 
 
 def _around_odd_cycles(graph: GraphRecord, few: int, *, circles: bool) -> Decomposition:
     """Take apart a graph with odd cycles. Its bipartite components are ordered unless `few`."""
-    whole = graph.by_edges().network
+    whole = to_edge_list(graph).network
     forest = breadth_first_search(whole)
     odd_components = forest.component[whole.one[forest.odd_edges(whole)]]
     in_odd_component = np.isin(forest.component, odd_components)
@@ -172,7 +175,7 @@ def _around_odd_cycles(graph: GraphRecord, few: int, *, circles: bool) -> Decomp
 
     def on_nodes(part: Part[A]) -> Part[A]:
         def lift(rows: Array, columns: Array) -> tuple[Array, Array]:
-            one, other = sides.indices(*part.lift(rows, columns))
+            one, other = input_indices(sides, *part.lift(rows, columns))
             return lower_first(even.vertices[one], even.vertices[other])
 
         return Part(part.arrays, lift)
@@ -198,9 +201,11 @@ def _obstruction(graph: BipartiteRecord, rows: Array, circular: bool) -> Obstruc
     edges = graph.edges.unweighted()
     shrinker = Shrinker(edges.select(rows), rows, np.arange(edges.column_count), circular)
     minimal = shrinker.shrink()
-    row_labels = graph.row_side.name(shrinker.rows)
-    column_labels = graph.column_side.name(shrinker.columns)
-    return Obstruction(row_labels, column_labels, minimal, shrinker.graph.ends(), graph.has_nodes)
+    row_labels = graph.labels.rows.name(shrinker.rows)
+    column_labels = graph.labels.columns.name(shrinker.columns)
+    return Obstruction(
+        row_labels, column_labels, minimal, shrinker.graph.ends(), graph.labels.has_nodes
+    )
 
 
 def ordered_columns(graph: GraphRecord, *, circular: bool) -> tuple[GraphRecord, Array]:
@@ -208,10 +213,10 @@ def ordered_columns(graph: GraphRecord, *, circular: bool) -> tuple[GraphRecord,
     if isinstance(graph, CompactRecord) and (circular or graph.line is not None):
         return graph, graph.all_columns()
     report("Ordering the columns")
-    graph = graph.as_bipartite()
+    graph = as_bipartite(graph)
     find = find_circular_order if circular else find_order
     ordering = find(graph.edges)
-    if not ordering.solved.all() and not graph.sides_given:
+    if not ordering.solved.all() and not graph.labels.sides_given:
         parts = decompose_by_order(graph)
         exchanged = graph.with_sides(_likely_sides(parts))
         second_try = find(exchanged.edges)

@@ -9,6 +9,7 @@ import numpy as np
 
 from convexmatch.algorithms.convex.forced_edges import ForcedEdges, force_each_edge
 from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.edge_list import ListedRecord
 from convexmatch.runtime.arrays import INT64_MAX, Array
 from convexmatch.solver.decomposition import Decomposition, Part, decompose_by_order
@@ -43,7 +44,7 @@ def candidate_edges(parts: Decomposition) -> _Candidates:
     graph = parts.graph
     if parts.directed is not None:  # every node is a row of it
         rows, columns, merits, losses = candidate_edges(replace(parts, directed=None))
-        ends = parts.directed.from_each_row(*graph.vertex_indices(rows, columns))
+        ends = parts.directed.from_each_row(*graph.labels.vertex_indices(rows, columns))
         return _Candidates(*ends, np.tile(merits, 2), np.tile(losses, 2))
     if graph.line is not None:
         forced = force_each_edge(graph.line)
@@ -53,9 +54,9 @@ def candidate_edges(parts: Decomposition) -> _Candidates:
     if arcs is None:
         if parts.triad is not None:  # some of its components may be convex all the same
             parts = decompose_by_order(graph)
-        return _listed_candidates(graph.by_edges(), parts.line)
+        return _listed_candidates(to_edge_list(graph), parts.line)
     if arcs.rows.weights is not None:
-        return _listed_candidates(graph.by_edges(), None)
+        return _listed_candidates(to_edge_list(graph), None)
     segments = arcs.rows.segments  # all the edges of a row weigh the same
     columns = arcs.wrapped(segments.row, segments.first)
     count = len(columns)

@@ -16,6 +16,7 @@ from convexmatch.checker.verdict import Verdict, check, require_certified
 from convexmatch.graphs.arrays.answers import Gaps, Pairs, joined
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.directed import as_directed
 from convexmatch.graphs.lookup import Claim
 from convexmatch.graphs.wrapper import unwrap, wrap
@@ -114,9 +115,9 @@ def _search_whole_graph(
     parts: Decomposition, pairs: Pairs, deadline: Deadline, *, prove: bool
 ) -> Candidate:
     """Search or cover all of a graph. `pairs` already solve the components that they are in."""
-    graph, listed = parts.graph, parts.graph.by_edges()
+    graph, listed = parts.graph, to_edge_list(parts.graph)
     network = listed.network
-    solved = listed.edges_at(*graph.vertex_indices(pairs.rows, pairs.columns))
+    solved = listed.edges_at(*graph.labels.vertex_indices(pairs.rows, pairs.columns))
     found = match_any(network, deadline, prove=prove, solved=solved)
     gap, cliques = found.gap, found.cover
     if parts.rest:
@@ -145,7 +146,7 @@ def _as_matching(parts: Decomposition, pairs: Pairs, gaps: Gaps | None = None) -
             rows, columns = np.r_[pairs.rows, rows], np.r_[pairs.columns, columns]
             pairs = Pairs(rows, columns, total(graph.weights_of(rows, columns)))
     if parts.directed is not None:
-        gaps = gaps and Gaps(graph.row_side.index(gaps.rows), gaps.amounts)
+        gaps = gaps and Gaps(graph.labels.rows.index(gaps.rows), gaps.amounts)
         graph, pairs = (
             parts.directed,
             Pairs(*parts.directed.best_of(pairs.rows, pairs.columns), pairs.weight),

@@ -18,8 +18,9 @@ from convexmatch.graphs.arrays.intervals import Rows
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.networks import Network
 from convexmatch.graphs.compact import CompactRecord
+from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord
-from convexmatch.graphs.labels import Relabelled, Selected, Side
+from convexmatch.graphs.labels import GraphLabels, Relabelled, Selected, Side, at_rows
 from convexmatch.graphs.lookup import Claim
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of, owners, runs
@@ -45,7 +46,7 @@ class _ForRows(Relabelled):
         self.rows = rows
 
     def locate(self, indices: Array, rows: Array | None = None) -> Array:
-        return self.base.locate(indices, None if rows is None else self.rows[rows])
+        return self.base.locate(indices, None if rows is None else at_rows(self.rows, rows))
 
 
 def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
@@ -54,7 +55,7 @@ def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
         return graph
     if isinstance(graph, CompactRecord):
         return _ranges_alone(graph, rows)
-    graph = graph.by_edges()
+    graph = to_edge_list(graph)
     if isinstance(graph, BipartiteRecord):
         offsets = graph.edges.offsets
         edges = runs(offsets[rows], offsets[rows + 1] - offsets[rows])
@@ -67,15 +68,16 @@ def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
             usable=None if graph.usable is None else graph.usable[edges],
             distance=graph.distance,
             near=_near_within(graph, rows, columns),
-            row_side=Selected(rows, graph.row_side),
-            column_side=Selected(columns, graph.column_side),
+            labels=GraphLabels(
+                Selected(rows, graph.labels.rows), Selected(columns, graph.labels.columns)
+            ),
         )
     network = graph.edges  # whose edges are in the order of their first ends
     starts = network.one.searchsorted(rows)
     edges = runs(starts, network.one.searchsorted(rows, "right") - starts)
     ends = rows.searchsorted(np.array([network.one[edges], network.other[edges]]))
     weights = None if network.weights is None else network.weights[edges]
-    labels = graph.row_side.name(rows)
+    labels = graph.labels.rows.name(rows)
     alone = Network.unmarked(labels, ends, weights, len(rows), listed=True)
     part = replace(alone, directed=graph.is_directed).record()
     usable = None if graph.usable is None else graph.usable[edges][part.sources]
@@ -101,8 +103,8 @@ def _ranges_alone(graph: CompactRecord, rows: Array) -> CompactRecord:
         counts = usable.row.searchsorted(rows, "right") - starts
         kept = usable.select(runs(starts, counts))
         part = replace(part, usable=kept._replace(row=owners(counts).astype(np.int64)))
-    row_side, column_side = Selected(rows, graph.row_side), _ForRows(graph.column_side, rows)
-    return replace(graph, rows=part, pins=None, row_side=row_side, column_side=column_side)
+    labels = GraphLabels(Selected(rows, graph.labels.rows), _ForRows(graph.labels.columns, rows))
+    return replace(graph, rows=part, pins=None, labels=labels)
 
 
 class MatchingTotals(NamedTuple):
@@ -148,7 +150,7 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
         of_basis = group_of_row
         if matching.graph.is_directed and count > 1:  # the proof is about its edges
             of_basis = group_of_row[
-                problem.basis.row_side.index(np.arange(problem.basis.row_count))
+                problem.basis.labels.rows.index(np.arange(problem.basis.row_count))
             ]
         proved = None if proof is None else proof.bounds_by_group(problem, of_basis, count)
     status = status_of(gain, math.inf if proved is None else proved, gain + gaps)
@@ -161,7 +163,7 @@ def match_each_graph(
     graph: GraphRecord, group_of_row: Array, count: int, time_limit: float | None
 ) -> MatchingTotals:
     """Match each of several unweighted graphs. One that is not soon settled gets the time limit."""
-    listed = graph.by_edges()
+    listed = to_edge_list(graph)
     found = match_each(listed.network, listed.graph_of_vertex, count, _BUDGET)
     rows, columns = listed.network.pairs_of(np.flatnonzero(found.is_chosen))
     check(Problem(listed), Claim(rows, columns, str))
@@ -187,7 +189,7 @@ def round_totals(
     has_graphs = graph.graph_starts is not None
     if has_graphs and deadline is not None and each == "pair":
         is_open = _schedule_small_graphs(
-            graph.by_edges(), group_of_row, checked_cap(most), verdicts
+            to_edge_list(graph), group_of_row, checked_cap(most), verdicts
         )
     for group, part in _each_alone(graph, group_of_row, is_open):
         share = min(2 / (count - group), 1)

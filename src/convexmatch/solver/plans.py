@@ -14,6 +14,7 @@ from convexmatch.checker.verdict import Verdict, check
 from convexmatch.graphs.arrays.answers import Rounds
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.conflicts import clashes
+from convexmatch.graphs.describe import noun_for, why_no_edge
 from convexmatch.graphs.lookup import Claim
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline
@@ -42,7 +43,7 @@ def faults_of(graph: GraphRecord, plan: Claim, rounds: Array | None) -> list[Fau
         if status.is_edge[pair]:
             kind, problem = "ruled out", "is ruled out by a guard, a pin or a ban"
         else:
-            kind, problem = "no edge", f"is no edge: {graph.why_no_edge}"
+            kind, problem = "no edge", f"is no edge: {why_no_edge(graph)}"
         faults.append(Fault(kind, f"the pair {plan.show(pair)} {problem}", pair))
     for pin in missing_pins(graph, plan, MOST_FAULTS + 1):
         faults.append(Fault("pin missing", f"the pinned pair {pin} is missing"))
@@ -52,7 +53,7 @@ def faults_of(graph: GraphRecord, plan: Claim, rounds: Array | None) -> list[Fau
     if rounds is not None:
         found = found[np.argsort(rounds[found[:, 0]], kind="stable")]
     for one, other in edges[found[: MOST_FAULTS + 1]].tolist():
-        text = f"the {graph.noun('pair')}s {plan.show(one)} and {plan.show(other)} interfere"
+        text = f"the {noun_for(graph, 'pair')}s {plan.show(one)} and {plan.show(other)} interfere"
         faults.append(Fault("clash", text, one, other))
     return faults
 
@@ -62,7 +63,7 @@ def goal_of_plan(graph: GraphRecord, plan: Rounds) -> Literal["pair", "row"]:
 
     A graph of nodes has only one. Among rows and columns, a row that has two turns shows which.
     """
-    if graph.has_nodes or np.bincount(plan.rows).max(initial=0) > 1:
+    if graph.labels.has_nodes or np.bincount(plan.rows).max(initial=0) > 1:
         return "pair"
     return "row"
 

@@ -17,6 +17,7 @@ from brute import (
 
 import convexmatch as cm
 from convexmatch.graphs.arrays.intervals import Segments
+from convexmatch.graphs.describe import labelled_pairs
 from convexmatch.graphs.wrapper import unwrap, wrap
 
 pytestmark = pytest.mark.usefixtures("tier")
@@ -55,7 +56,7 @@ def with_parts(graph, rng):
     opens = (np.diff(rows, prepend=-1) > 0) | (np.diff(columns, prepend=-99) != 1)
     segments = Segments(rows[opens], columns[opens], columns[np.roll(opens, -1)])
     restricted = replace(record, rows=replace(record.rows, usable=segments))
-    return wrap(cm.ConvexGraph, restricted), set(record.pairs(rows, columns))
+    return wrap(cm.ConvexGraph, restricted), set(labelled_pairs(record, rows, columns))
 
 
 def forged(cover, **changes):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ from convexmatch.graphs.arrays.compression import Stretches
 from convexmatch.graphs.arrays.covers import Cliques
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.describe import describe_row
 from convexmatch.runtime.arrays import Array, distinct, first_true, positions_in
 from convexmatch.runtime.sorting import search, sort_keys
 
@@ -72,7 +74,7 @@ class RowBottleneck(Bottleneck):
             network = problem.listed.network
         else:
             network = Stretches(graph.ranges, rows).listed().graph
-        _check_rows_clash(network, rows, graph.row_name)
+        _check_rows_clash(network, rows, partial(describe_row, graph))
         return len(rows)
 
 

@@ -13,6 +13,7 @@ from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques, WeightedCliques, in_units
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.describe import describe_edge
 from convexmatch.graphs.edge_list import ListedRecord
 from convexmatch.runtime.arrays import (
     INT64_MAX,
@@ -46,7 +47,7 @@ class CliquesProof(Proof):
         graph = problem.listed
 
         def stored(numbers: Array, edges: Array) -> dict[str, Array]:
-            rows, columns = graph.to_stored(*graph.edge_ends(edges))
+            rows, columns = graph.labels.to_stored(*graph.edge_ends(edges))
             return {"clique": numbers, "row": rows, "column": columns}
 
         centred = np.flatnonzero(cliques.centres != NO_CENTRE)
@@ -96,7 +97,7 @@ def _numbered_edges(graph: ListedRecord[Any], section: Section, count: int) -> t
     cliques, rows, columns = section.integers("clique", "row", "column")
     if ((cliques < 0) | (cliques >= count)).any():
         raise CertificateError("an edge is put into a clique that has no multiplicity")
-    edges = graph.edges.index.locate(*graph.from_stored(rows, columns))
+    edges = graph.edges.index.locate(*graph.labels.from_stored(rows, columns))
     if (at := first_true(edges < 0)) is not None:
         raise CertificateError(
             f"the pair (row {rows[at]}, column {columns[at]}) of a clique is not an edge"
@@ -117,7 +118,7 @@ def _check_cliques(graph: ListedRecord[Any], cover: WeightedCliques) -> Fraction
     short = _paid(network, cover) < in_units(gains, exponent) if gains.any() else gains
     if (edge := first_true(short)) is not None:
         raise CertificateError(
-            f"the edge {graph.describe_edge(edge)} is not covered as often as it weighs"
+            f"the edge {describe_edge(graph, edge)} is not covered as often as it weighs"
         )
     return cover.weight
 
@@ -140,7 +141,7 @@ def check_clashing(graph: ListedRecord[Any], cliques: Cliques, place: str = "cli
     is_repeat = (listed[1:] == listed[:-1]) & (clique_of[1:] == clique_of[:-1])
     if (at := first_true(is_repeat)) is not None:
         raise CertificateError(
-            f"clique {clique_of[at]} lists {graph.describe_edge(listed[at])} twice"
+            f"clique {clique_of[at]} lists {describe_edge(graph, listed[at])} twice"
         )
     neighbours = _Neighbours.of(edges)
     _check_centres(graph, neighbours, centres[clique_of], listed, clique_of)
@@ -148,7 +149,7 @@ def check_clashing(graph: ListedRecord[Any], cliques: Cliques, place: str = "cli
     _first_free_pair.expect(int((cliques.sizes.astype(float) ** 2).sum()))
     at, other_at = _first_free_pair(neighbours, cliques.offsets, ends, rest)
     if at != _SOUND:
-        pairs = f"{graph.describe_edge(listed[at])} and {graph.describe_edge(listed[other_at])}"
+        pairs = f"{describe_edge(graph, listed[at])} and {describe_edge(graph, listed[other_at])}"
         raise CertificateError(
             f"in {place.format(clique_of[at])}, the pairs {pairs} do not interfere"
         )
@@ -188,7 +189,7 @@ def _check_centres(
             is_near |= keys[np.minimum(search(keys, wanted), len(keys) - 1)] == wanted
         is_sound &= is_near
     if (at := first_true(~is_sound)) is not None:
-        pair, centre = graph.describe_edge(listed[at]), graph.describe_edge(centres[at])
+        pair, centre = describe_edge(graph, listed[at]), describe_edge(graph, centres[at])
         raise CertificateError(
             f"in clique {clique_of[centred[at]]}, the pair {pair} must be "
             f"next to both ends of the centre {centre}, and touch neither"

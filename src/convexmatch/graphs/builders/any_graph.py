@@ -12,6 +12,7 @@ from convexmatch.graphs.base import GraphRecord, Use
 from convexmatch.graphs.builders.matrices import doubt_matrix, from_matrix, is_matrix
 from convexmatch.graphs.builders.networks import Network, edge_attributes
 from convexmatch.graphs.builders.validation import as_finite, as_weights
+from convexmatch.graphs.describe import describe_edge
 from convexmatch.graphs.lookup import claim_of
 from convexmatch.graphs.wrapper import BaseGraph, unwrap
 from convexmatch.runtime.arrays import Array, distinct, first_true
@@ -174,7 +175,7 @@ def as_whole_demands(graph: GraphRecord) -> GraphRecord:
     edge = first_true((demands < 0) | (demands > _LARGEST_DEMAND) | (demands % 1 != 0))
     if edge is not None:
         raise InputError(
-            f"the edge {graph.describe_edge(edge)} has the demand {demands[edge]}; "
+            f"the edge {describe_edge(graph, edge)} has the demand {demands[edge]}; "
             "give a whole number of rounds, from 0 to 2^31"
         )
     return graph.with_edge_weights(demands.astype(np.int64))

@@ -17,8 +17,8 @@ from convexmatch.graphs.arrays.bfs import Layers, breadth_first_search
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.builders.validation import as_finite, as_weights, require_length
 from convexmatch.graphs.directed import DirectedRecord
-from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord, OrdinaryRecord, lower_first
-from convexmatch.graphs.labels import Labels, Selected, Side
+from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord, OrdinaryRecord
+from convexmatch.graphs.labels import EndOrder, GraphLabels, Labels, Selected, Side, lower_first
 from convexmatch.runtime.arrays import Array, distinct, first_true, owners, positions_in
 from convexmatch.runtime.foreign import is_a
 
@@ -176,10 +176,13 @@ class Network:
             sources if self.listed else None,
             positions=self.positions,
             **self._directions(row_ends, sources),
-            one_name_space=True,
-            sides_given=bool((self.marks != UNMARKED).any()),
-            row_side=Selected(rows, self.nodes),
-            column_side=Selected(columns, self.nodes),
+            labels=GraphLabels(
+                Selected(rows, self.nodes),
+                Selected(columns, self.nodes),
+                EndOrder.ROW_FIRST,
+                one_name_space=True,
+                sides_given=bool((self.marks != UNMARKED).any()),
+            ),
         )
 
     def _ordinary(self, odd_cycle: list[int]) -> OrdinaryRecord:
@@ -192,7 +195,7 @@ class Network:
             sources if self.listed else None,
             positions=self.positions,
             **self._directions(lower, sources),
-            nodes=self.nodes,
+            labels=GraphLabels.of_nodes(self.nodes, EndOrder.LOWER_FIRST),
             odd_cycle=self._cycle_in_words(odd_cycle),
         )
 
@@ -207,7 +210,7 @@ class Network:
             Undirected(tails, heads, count, arcs.weights, arcs.weight_bound),
             sources if self.listed else None,
             positions=self.positions,
-            nodes=self.nodes,
+            labels=GraphLabels.of_nodes(self.nodes, EndOrder.AS_GIVEN),
             odd_cycle="",
             base=base,
             edge_of_arc=base.edges_at(tails, heads),
@@ -342,5 +345,5 @@ def from_numbered(
         require_length(weights, len(rows), "weights", "edge")
     edges, sources = from_edge_list(rows, columns, weights, (len(row_labels), len(column_labels)))
     return BipartiteRecord(
-        edges, sources, row_side=Side(row_labels), column_side=Side(column_labels)
+        edges, sources, labels=GraphLabels(Side(row_labels), Side(column_labels))
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT
-from convexmatch.graphs.labels import MISSING, Groups, Labels, Selected, Side
+from convexmatch.graphs.labels import MISSING, Groups, Labels, Selected, Side, at_rows
 from convexmatch.runtime.arrays import INT64_MAX, Array, distinct, exact_sum, offsets_of, take
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import order_by, search
@@ -22,7 +22,7 @@ class Repeated(Side):
 
     def locate(self, indices: Array, rows: Array | None = None) -> Array:
         rank = self.points.locate(indices)
-        shift = self.group_of_row[rows].astype(np.int64) * len(self.points.order)
+        shift = at_rows(self.group_of_row, rows).astype(np.int64) * len(self.points.order)
         return np.where(rank == MISSING, MISSING, rank + shift)
 
 
@@ -46,7 +46,7 @@ class Shifted(Side):
     def locate(self, indices: Array, rows: Array | None = None) -> Array:
         if not len(self.values):
             return np.full(len(indices), MISSING)
-        group = self.group_of_row[rows].astype(np.int64)
+        group = at_rows(self.group_of_row, rows).astype(np.int64)
         known = distinct(self.values)
         keys = self.group * len(known) + search(known, self.values)
         wanted = group * len(known) + search(known, indices, after_ties=True) - 1

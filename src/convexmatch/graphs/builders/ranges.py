@@ -22,7 +22,7 @@ from convexmatch.graphs.builders.range_scale import (
 from convexmatch.graphs.builders.range_weights import with_sums
 from convexmatch.graphs.builders.validation import as_integers, private_rows, require_within_limit
 from convexmatch.graphs.compact import CircularRecord, CompactRecord, ConvexRecord
-from convexmatch.graphs.labels import Axis, Groups, Selected, Side, Ticks
+from convexmatch.graphs.labels import Axis, GraphLabels, Groups, Selected, Side, Ticks
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array, first_true, is_time, offsets_of
 from convexmatch.runtime.decimals import Decimals
 from convexmatch.runtime.sorting import BucketIndex, is_large, search, sort_keys, sort_values
@@ -46,10 +46,8 @@ class Placed:
         """The graph of these columns and some finished rows."""
         if axis.points is None and axis.guard is None:  # the rows show the bounds
             axis = replace(axis, bounds=None)
-        row_side = Side(ranges.row_labels)
-        return kind(
-            rows, self.column_count, axis, row_side, self.columns, group_starts=self.group_starts
-        )
+        labels = GraphLabels(Side(ranges.row_labels), self.columns)
+        return kind(rows, self.column_count, axis, labels=labels, group_starts=self.group_starts)
 
 
 def place(ranges: Ranges) -> ConvexRecord:

@@ -15,6 +15,8 @@ from convexmatch.graphs.arrays.adjacency import CENTRE, Triad
 from convexmatch.graphs.base import Use
 from convexmatch.graphs.builders.any_graph import GraphLike, as_network, as_record, can_be_reread
 from convexmatch.graphs.builders.networks import COLUMN, UNMARKED
+from convexmatch.graphs.convert import as_bipartite
+from convexmatch.graphs.describe import describe_vertex
 from convexmatch.graphs.edge_list import BipartiteRecord
 from convexmatch.runtime.arrays import Array, first_true, owners, runs
 
@@ -41,12 +43,12 @@ def on_triad(
     graph: Any, labels: list[Any], lengths: Array, weight: str, use: Use
 ) -> BipartiteRecord:
     """Place a graph on a triad. `labels` list the three legs and the centre, of these `lengths`."""
-    plain = as_record(graph, weight, use).as_bipartite()
-    network = None if plain.sides_given else as_network(graph, weight)
+    plain = as_bipartite(as_record(graph, weight, use))
+    network = None if plain.labels.sides_given else as_network(graph, weight)
     if network is not None:  # the legs show which nodes are columns
         is_column = np.isin(np.arange(len(network.marks)), network.nodes.find(labels))
         marks = np.where(is_column, COLUMN, UNMARKED)
-        plain = replace(network, marks=marks).record().as_bipartite()
+        plain = as_bipartite(replace(network, marks=marks).record())
     reread = partial(on_triad, graph, labels, lengths) if can_be_reread(graph) else None
     leg, depth = _place_columns(plain, labels, lengths)
     triad = _place_rows(plain, leg, depth, len(labels))
@@ -57,7 +59,7 @@ def _place_columns(
     graph: BipartiteRecord, labels: list[Any], lengths: Array
 ) -> tuple[Array, Array]:
     """The leg and the depth of each column."""
-    ids = graph.column_side.find(labels)
+    ids = graph.labels.columns.find(labels)
     known = (ids >= 0) & (ids < graph.column_count)  # a column with no edges may be unknown
     leg, depth = np.full((2, graph.column_count), -1)
     leg[ids[known]] = owners(lengths)[known]
@@ -65,7 +67,7 @@ def _place_columns(
     depth[ids[known]] = runs(first_depths, lengths)[known]
     columns = graph.edges.columns
     if (edge := first_true(leg[columns] < 0)) is not None:
-        name = graph.vertex_name(graph.row_count + columns[edge])
+        name = describe_vertex(graph, graph.row_count + columns[edge])
         raise InputError(f"{name} is not on the triad; add it to a leg")
     return leg, depth
 
@@ -86,7 +88,7 @@ def _place_rows(graph: BipartiteRecord, leg: Array, depth: Array, too_deep: int)
     skips_centre = ~central & (on_leg.sum(axis=1) > 1)
     if (row := first_true(has_gap | apart_from_centre | skips_centre)) is not None:
         raise InputError(
-            f"{graph.vertex_name(row)} is not connected on the triad; check the order of the "
+            f"{describe_vertex(graph, row)} is not connected on the triad; check the order of the "
             "legs, or solve the graph without them"
         )
     return Triad(leg, depth, near, far)

@@ -2,7 +2,6 @@
 
 import io
 import re
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,11 +54,8 @@ def read_matrix_market(source: Source, options: Options) -> LoadedInput:
 
     weighted = not options.unweighted and banner.field != "pattern"
     build = from_dense if isinstance(matrix, np.ndarray) else from_sparse
-    graph = replace(
-        build(matrix, weighted=weighted),
-        row_side=Side(pl.Series(np.arange(height) + 1)),
-        column_side=Side(pl.Series(np.arange(width) + 1)),
-    )
+    names = (Side(pl.Series(np.arange(size) + 1)) for size in (height, width))
+    graph = build(matrix, weighted=weighted).with_names(*names)
     line = f"Read a {height:,} x {width:,} {banner.symmetry} matrix from {name} as Matrix Market: "
     line += "entries are weights" if graph.weighted else "no weights"
     if options.kind == "graph":

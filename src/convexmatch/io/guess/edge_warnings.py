@@ -167,7 +167,7 @@ def edge_list_doubts(
     if not (options.kind or options.row or options.column):
         yield from value_doubts(table, ends)
         if (
-            not graph.has_nodes
+            not graph.labels.has_nodes
             and holds_pairs(table, found.row)
             and not holds_pairs(table, found.column)
         ):
@@ -176,8 +176,8 @@ def edge_list_doubts(
                 "If each is a pair of nodes, give --kind graph; if not, --kind edges"
             )
     one, other = map(table.label, ends)
-    if graph.one_name_space:
-        yield from spelling_doubts(graph.row_side.labels, f"{one} and {other}")
+    if graph.labels.one_name_space:
+        yield from spelling_doubts(graph.labels.rows.labels, f"{one} and {other}")
     else:
-        yield from spelling_doubts(graph.row_side.labels, one)
-        yield from spelling_doubts(graph.column_side.labels, other)
+        yield from spelling_doubts(graph.labels.rows.labels, one)
+        yield from spelling_doubts(graph.labels.columns.labels, other)

@@ -90,7 +90,7 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
     if of_legs is None or of_columns is None or len(table.columns) < 2:
         raise InputError(f"{table.source} needs the columns leg and column; {table.listing()}")
     legs = table.filled(of_legs, "leg").cast(pl.String)
-    labels = loaded.graph.column_side.labels
+    labels = loaded.graph.labels.columns.labels
     label_type = pl.Int64 if labels is None else labels.dtype
     columns = table.filled(of_columns, "column").cast(label_type, strict=False)
     table.require(

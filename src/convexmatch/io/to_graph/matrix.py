@@ -67,7 +67,7 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     column_names = None
     if table.titles:
         column_names = pl.Series([table.titles[column] for column in columns], dtype=pl.String)
-    bipartite = replace(bipartite, row_side=Side(row_names), column_side=Side(column_names))
+    bipartite = bipartite.with_names(Side(row_names), Side(column_names))
 
     parts = ["no row names" if of_names is None else f"row names in {table.label(of_names)}"]
     if columns:

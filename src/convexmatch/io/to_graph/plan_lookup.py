@@ -67,7 +67,8 @@ def claim_by_group(table: Table, cells: pl.DataFrame, loaded: ManyGraphs) -> Cla
         raise table.row_error(line, "no graph has these two nodes; correct the line")
     names = cells.select("row", "column")
     return Claim(
-        *loaded.graph.ids(*ends), lambda line: f"{quoted(names.row(line))} ({table.place(line)})"
+        *loaded.graph.labels.ids(*ends),
+        lambda line: f"{quoted(names.row(line))} ({table.place(line)})",
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from convexmatch.errors import InputError, counted
+from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.labels import Side
 from convexmatch.graphs.lookup import Claim, Purpose, claim_of
 from convexmatch.io.guess.column_names import are_twins, edge_pair
@@ -42,7 +43,7 @@ _ROLES = (
 
 def is_header(loaded: LoadedInput) -> Recogniser:
     """A line that says `row` or `column`, or that names neither a row nor a column of the input."""
-    rows, columns = _labels(loaded.graph.row_side), _labels(loaded.graph.column_side)
+    rows, columns = _labels(loaded.graph.labels.rows), _labels(loaded.graph.labels.columns)
 
     def recognise(cells: list[str]) -> bool:
         if {"row", "column"} <= {cell.lower() for cell in cells} or cells in (["row"], ["column"]):
@@ -55,7 +56,7 @@ def is_header(loaded: LoadedInput) -> Recogniser:
 
 def has_row(loaded: LoadedInput, name: str) -> bool:
     """Whether the input has a row of this name."""
-    return bool((_labels(loaded.graph.row_side) == name).any())
+    return bool((_labels(loaded.graph.labels.rows) == name).any())
 
 
 def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
@@ -88,15 +89,15 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
     elif isinstance(loaded, ManyGraphs) and "group" in roles:
         claim = claim_by_group(table, cells, loaded)
     else:
-        rows = _as_labels(cells["row"], loaded.graph.row_side)
-        columns = _as_labels(cells["column"], loaded.graph.column_side)
+        rows = _as_labels(cells["row"], loaded.graph.labels.rows)
+        columns = _as_labels(cells["column"], loaded.graph.labels.columns)
         claim = claim_of(loaded.graph, zip(rows, columns, strict=True), purpose, table.place)
     rounds = None
     if "round" in roles and purpose == "pair":
         rounds = _read_rounds(table, roles["round"], options)
 
     stated = [role for role in ("row", "column", "round") if role in roles]
-    parts = [f"{loaded.graph.noun(role)}s in {table.label(roles[role])}" for role in stated]
+    parts = [f"{noun_for(loaded.graph, role)}s in {table.label(roles[role])}" for role in stated]
     ours = [column for column, title in enumerate(table.titles or []) if title in RESULT_TITLES]
     line = statement(counted(len(table), purpose), table, parts, {*roles.values(), *ours})
     return Plan(claim, rounds, line)

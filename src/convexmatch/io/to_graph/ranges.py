@@ -98,7 +98,7 @@ class RangeInput(LoadedInput):
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         points = self.points
-        indices = self.graph.column_side.index(columns).astype(np.int64, copy=False)
+        indices = self.graph.labels.columns.index(columns).astype(np.int64, copy=False)
         facts = {"row": self._row_names(rows), "column": self._names(indices)}
         facts |= self._group_and_ends(rows)
         if points and points.labels is not None:
@@ -139,13 +139,13 @@ class RangeInput(LoadedInput):
         if self.graph.ranges is not None:
             return claim
         is_edge = self.placed.edge_status(claim.rows, claim.columns).is_edge
-        edges = self.placed.vertex_indices(claim.rows[is_edge], claim.columns[is_edge])
+        edges = self.placed.labels.vertex_indices(claim.rows[is_edge], claim.columns[is_edge])
         columns = np.full(len(is_edge), MISSING)
-        columns[is_edge] = self.graph.ids(*edges)[1]
+        columns[is_edge] = self.graph.labels.ids(*edges)[1]
         return replace(claim, columns=columns)
 
     def column_names(self, columns: Array) -> pl.Series:
-        return self._names(self.graph.column_side.index(columns).astype(np.int64, copy=False))
+        return self._names(self.graph.labels.columns.index(columns).astype(np.int64, copy=False))
 
     def _row_names(self, rows: Array) -> pl.Series:
         labels = self.ranges.labels

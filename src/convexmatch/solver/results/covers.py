@@ -23,6 +23,8 @@ from convexmatch.graphs.arrays.intervals import Rows
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.validation import as_integers, require_length, require_within_limit
+from convexmatch.graphs.convert import to_edge_list
+from convexmatch.graphs.describe import labelled_pairs
 from convexmatch.graphs.edge_list import ListedRecord
 from convexmatch.graphs.wrapper import Wrapper, wrap
 from convexmatch.runtime.arrays import Array, Number, first_true
@@ -59,7 +61,7 @@ class CoverRecord:
         _, rows, columns = self.edges(pieces)
         if self.graph is None:
             return list(zip(rows.tolist(), columns.tolist(), strict=True))
-        return self.graph.pairs(rows, columns)
+        return labelled_pairs(self.graph, rows, columns)
 
 
 class Chain(Displayed):
@@ -194,7 +196,7 @@ class CliqueCoverRecord:
     @property
     def network(self) -> Undirected:
         """The graph as the cliques see it."""
-        return self.graph.undirected.by_edges().network
+        return to_edge_list(self.graph.undirected).network
 
     @cached_property
     def sizes(self) -> Array:
@@ -223,7 +225,7 @@ class Clique(Displayed):
     def edges(self) -> list[tuple[Any, Any]]:
         """The clique's edges as `(row, column)` labels."""
         _, rows, columns = self._cover.members(self._number, self._number + 1)
-        return self._cover.graph.pairs(rows, columns)
+        return labelled_pairs(self._cover.graph, rows, columns)
 
     def __iter__(self) -> Iterator[tuple[Any, Any]]:
         return iter(self.edges())

@@ -13,6 +13,7 @@ import numpy as np
 from convexmatch.algorithms.blockers import Blockers, blockers
 from convexmatch.errors import counted
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.labels import MISSING
 from convexmatch.graphs.wrapper import Wrapper, unwrap
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number
@@ -105,10 +106,10 @@ class Explanation(Wrapper[ExplanationRecord], OnDemand[Reason], Displayed):
         record, graph = self._record, self._record.graph
         columns = record.columns[rows]
         counts, blocking_rows = record.blocked_by(rows)
-        column_labels = iter(graph.column_side.name(columns[columns != MISSING]))
-        blocking_labels = iter(graph.row_side.name(blocking_rows))
+        column_labels = iter(graph.labels.columns.name(columns[columns != MISSING]))
+        blocking_labels = iter(graph.labels.rows.name(blocking_rows))
         by_row = zip(
-            graph.row_side.name(rows),
+            graph.labels.rows.name(rows),
             record.chosen[rows].tolist(),
             columns.tolist(),
             record.losses[rows].tolist(),
@@ -128,7 +129,7 @@ class Explanation(Wrapper[ExplanationRecord], OnDemand[Reason], Displayed):
         return len(self._record.chosen)
 
     def _summary(self) -> str:
-        rows = counted(len(self), self._record.graph.noun("row"))
+        rows = counted(len(self), noun_for(self._record.graph, "row"))
         return f"{rows}, {self._record.chosen.sum():,} chosen"
 
     def _head(self, count: int) -> list[tuple[Any, ...]]:

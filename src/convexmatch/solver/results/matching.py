@@ -14,6 +14,7 @@ from convexmatch.checker.verdict import Status
 from convexmatch.errors import counted
 from convexmatch.graphs.arrays.answers import Gaps, Pairs
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.describe import input_indices, labelled_pairs
 from convexmatch.graphs.wrapper import Wrapper, unwrap
 from convexmatch.runtime.arrays import Array, Number, read_only
 from convexmatch.solver.results.covers import (
@@ -53,7 +54,7 @@ class InducedMatching(Wrapper[MatchingRecord], Displayed):
     @cached_property
     def _indices(self) -> tuple[Array, Array]:
         chosen = self._record.chosen
-        rows, columns = self._record.graph.indices(chosen.rows, chosen.columns)
+        rows, columns = input_indices(self._record.graph, chosen.rows, chosen.columns)
         return rows.astype(np.int64, copy=False), columns.astype(np.int64, copy=False)
 
     @property
@@ -88,7 +89,7 @@ class InducedMatching(Wrapper[MatchingRecord], Displayed):
 
     def _head(self, count: int) -> list[tuple[Any, Any]]:
         chosen = self._record.chosen
-        return self._record.graph.pairs(chosen.rows[:count], chosen.columns[:count])
+        return labelled_pairs(self._record.graph, chosen.rows[:count], chosen.columns[:count])
 
 
 @dataclass(frozen=True, repr=False)

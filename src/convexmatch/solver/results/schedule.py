@@ -13,6 +13,7 @@ from convexmatch.checker.verdict import Status, Verdict
 from convexmatch.errors import counted
 from convexmatch.graphs.arrays.answers import Rounds
 from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.describe import labelled_pairs, noun_for
 from convexmatch.graphs.wrapper import Wrapper
 from convexmatch.solver.results.display import Displayed, OnDemand
 
@@ -59,7 +60,7 @@ class Schedule(Wrapper[ScheduleRecord], OnDemand[list[tuple[Any, Any]]], Display
         With one turn for each row: the pairs of the rows that are the reason for `bound`.
         """
         record = self._record
-        return record.graph.pairs(*record.proof.bottleneck(record.problem, record.rounds))
+        return labelled_pairs(record.graph, *record.proof.bottleneck(record.problem, record.rounds))
 
     @property
     def bound(self) -> int:
@@ -76,17 +77,19 @@ class Schedule(Wrapper[ScheduleRecord], OnDemand[list[tuple[Any, Any]]], Display
         start, stop = rounds.numbers.searchsorted(
             np.array([index, index + 1], rounds.numbers.dtype)
         )
-        return self._record.graph.pairs(rounds.rows[start:stop], rounds.columns[start:stop])
+        return labelled_pairs(
+            self._record.graph, rounds.rows[start:stop], rounds.columns[start:stop]
+        )
 
     def __len__(self) -> int:
         return int(self._record.verdict.value)
 
     def _summary(self) -> str:
-        pairs = counted(len(self._record.rounds.rows), self._record.graph.noun("pair"))
+        pairs = counted(len(self._record.rounds.rows), noun_for(self._record.graph, "pair"))
         return f"{counted(len(self), 'round')}, {pairs}, {self.status}"
 
     def _head(self, count: int) -> list[tuple[Any, ...]]:
         rounds = self._record.rounds
-        pairs = self._record.graph.pairs(rounds.rows[:count], rounds.columns[:count])
+        pairs = labelled_pairs(self._record.graph, rounds.rows[:count], rounds.columns[:count])
         numbers = rounds.numbers[:count].tolist()
         return [(number, *pair) for number, pair in zip(numbers, pairs, strict=True)]

@@ -1,0 +1,73 @@
+"""Convert a graph to an edge list, and require it to be bipartite where a method needs that."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from convexmatch.errors import InputError
+from convexmatch.graphs.arrays.adjacency import Adjacency
+from convexmatch.graphs.arrays.answers import Edges
+from convexmatch.graphs.arrays.intervals import FEWER_EDGES
+from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.compact import CircularRecord, CompactRecord
+from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord, OrdinaryRecord
+from convexmatch.graphs.labels import MISSING, GraphLabels, Selected, Side
+from convexmatch.runtime.arrays import Array, index_type, offsets_of
+from convexmatch.runtime.memory import require_memory
+from convexmatch.runtime.sorting import search, sort_keys
+
+
+def to_edge_list(graph: GraphRecord) -> ListedRecord[Any]:
+    """Return the same graph stored edge by edge. The edges keep their numbers."""
+    if isinstance(graph, ListedRecord):
+        return graph
+    assert isinstance(graph, CompactRecord)
+    columns, column_count, column_map = _columns_of_edges(graph)
+    rows = replace(graph.rows, usable=None).with_edge_weights("listing")
+    ids = columns.astype(index_type(column_count))
+    edges = Adjacency(offsets_of(rows.lengths), ids, column_count, rows.weights, rows.weight_bound)
+    usable = pins = None
+    if graph.rows.usable is not None:
+        usable = graph.rows.usable.hold(*rows.edges())
+    if graph.pins is not None:
+        indices = graph.labels.columns.index(graph.pins.columns)
+        pins = Edges(graph.pins.rows, column_map.locate(indices, graph.pins.rows))
+    labels = GraphLabels(graph.labels.rows, column_map)
+    return BipartiteRecord(edges, usable=usable, pins=pins, labels=labels, origin=graph.origin)
+
+
+def _columns_of_edges(graph: CompactRecord) -> tuple[Array, int, Side]:
+    """Return the column of each edge, the number of columns, and the map of those columns.
+
+    A circle keeps all its columns. A line keeps only those that lie in at least one row.
+    """
+    if isinstance(graph, CircularRecord):
+        count = graph.column_count or 0
+        require_memory(100 * count, f"ordering {count:,} columns", FEWER_EDGES)
+        return graph.arrays.edge_columns(), count, graph.labels.columns
+    _, columns = graph.rows.edges()
+    ascending = sort_keys(columns).keys
+    used = ascending[np.flatnonzero(np.diff(ascending, prepend=MISSING))]
+    return search(used, columns), len(used), Selected(used, graph.labels.columns)
+
+
+def as_bipartite(graph: GraphRecord) -> BipartiteRecord:
+    """Return the graph as a bipartite edge list without directions, or raise InputError."""
+    edge_list = to_edge_list(graph.undirected)
+    remedy = "solve, explain, cover and schedule take such a graph with --general"
+    require_two_sides(edge_list, remedy)
+    assert isinstance(edge_list, BipartiteRecord)
+    return edge_list
+
+
+def require_two_sides(graph: GraphRecord, remedy: str) -> None:
+    """Raise InputError, ending in `remedy`, unless the methods for bipartite graphs apply."""
+    if graph.is_directed:
+        raise InputError(f"the graph is directed; {remedy}")
+    if graph.distance > 2:
+        raise InputError(f"a --distance above 2 needs a search; {remedy}")
+    if graph.near is not None:
+        raise InputError(f"--near needs a search; {remedy}")
+    if isinstance(graph, OrdinaryRecord):
+        raise InputError(f"the graph is not bipartite: it has {graph.odd_cycle}; {remedy}")
