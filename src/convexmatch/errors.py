@@ -3,41 +3,36 @@
 import datetime
 import re
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 _CLOCK_UNITS = ("h", "m", "s", "ms", "us")
-_SWITCHES = "header|no-header|unweighted|skip-blank|general|circular|all-columns|strict|prove"
-_SWITCHES += "|directed"
-_WORDS = "ranges|bed|edges|graph|matrix|point|comma|dmy|mdy|ymd|both|left|right|neither|row"
-_FLAG = re.compile(
-    r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""  # users' text stays as it is
-    rf"|(?<![^\s(])--(?:({_SWITCHES})\b|([a-z]+(?:-[a-z]+)*)"
-    rf"(?: ({_WORDS}|\d[\w:.]*\b|'[^']*')(?!\w))?)"
-)
+
+# True while the command runs. It is separate from the message handler, which is replaced at times
+# while messages for the command are still being built.
+spells_flags: ContextVar[bool] = ContextVar("spells_flags", default=False)
 
 
-def as_arguments(message: str) -> str:
-    """Messages are written with the command's flags. This spells them as Python's arguments.
+def option(name: str, value: str | float | None = None) -> str:
+    """Spell an option for a message, as the command's flag or as a Python argument.
 
-    >>> as_arguments("give --kind edges, --no-header or --point-name, not '--low'")
-    "give kind='edges', header=False or point_name=, not '--low'"
+    A string `value` is a single word, or text that is already quoted. A bool marks a switch.
+
+    >>> option("kind", "edges"), option("header", False), option("point_name")
+    ("kind='edges'", 'header=False', 'point_name=')
     """
-    return _FLAG.sub(_as_argument, message)
+    if not spells_flags.get():
+        is_bare_word = isinstance(value, str) and not value.startswith(("'", '"'))
+        return f"{name}={'' if value is None else repr(value) if is_bare_word else value}"
+    flag = ("--no-" if value is False else "--") + name.replace("_", "-")
+    return flag if value is None or isinstance(value, bool) else f"{flag} {value}"
 
 
-def _as_argument(found: re.Match[str]) -> str:
-    switch, flag, value = found.groups()
-    if switch:
-        name = switch.removeprefix("no-").replace("-", "_")
-        return f"{name}={not switch.startswith('no-')}"
-    if not flag:  # users' text
-        return found[0]
-    shown = repr(value.strip("'")) if value else ""
-    if flag in ("most", "distance"):  # these take a number, where the others take text
-        shown = value or ""
-    return f"{flag.replace('-', '_')}={shown}"
+def either(flag: str, argument: str) -> str:
+    """Choose between the wording for the command and for Python, where `option` cannot."""
+    return flag if spells_flags.get() else argument
 
 
 def quoted(label: Any) -> str:
@@ -92,14 +87,6 @@ class InputError(ValueError):
     ...     print(error)
     edge 0: the node 1 has a loop; remove that edge
     """
-
-    def __init__(self, message: str, *parts: object) -> None:
-        super().__init__(as_arguments(message), *parts)
-        self.written = message
-
-    def for_command(self) -> str:
-        """The message with the command's flags in place of Python's arguments."""
-        return self.written
 
 
 class CertificateError(ValueError):
@@ -178,11 +165,8 @@ class NotConvexError(InputError):
         """A small part that has no order. It is worked out when it, or the message, is read."""
         return self._find()
 
-    def for_command(self) -> str:
-        return f"{self.written}: {self.obstruction}. {self._advice}".rstrip()
-
     def __str__(self) -> str:
-        return as_arguments(self.for_command())
+        return f"{self.args[0]}: {self.obstruction}. {self._advice}".rstrip()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.args[0], self._advice, self._find), self.__dict__
@@ -197,11 +181,8 @@ class ItemError(InputError):
         self.index = index
         self.problem = problem
 
-    def for_command(self) -> str:
-        return f"{self.kind} {self.index}: {self.problem}"
-
     def __str__(self) -> str:
-        return as_arguments(self.for_command())
+        return f"{self.kind} {self.index}: {self.problem}"
 
 
 def missing_extra(purpose: str, extra: str) -> InputError:

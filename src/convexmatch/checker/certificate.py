@@ -13,7 +13,7 @@ from convexmatch.checker.proofs.level_cover import LevelsProof
 from convexmatch.checker.proofs.shares import SharesProof
 from convexmatch.checker.proofs.step_cover import StepsProof
 from convexmatch.checker.verdict import Status, Verdict, check, require_certified
-from convexmatch.errors import CertificateError, InputError
+from convexmatch.errors import CertificateError, InputError, option
 from convexmatch.graphs.arrays.adjacency import Arrangement
 from convexmatch.graphs.arrays.answers import Pairs, Rounds
 from convexmatch.graphs.arrays.covers import Chains
@@ -122,16 +122,18 @@ def _require_same_question(
     """Raise InputError if the certificate and its reader have not stated the same things."""
     name = certificate.source
     if certificate.content.get("demands") and not demands:
-        raise InputError(f"{name} is a schedule with demands; name them with --demand")
+        raise InputError(f"{name} is a schedule with demands; name them with {option('demand')}")
     if certificate.content.get("directed") and not graph.is_directed:
-        raise InputError(f"{name} is for a directed graph; give --directed")
+        raise InputError(f"{name} is for a directed graph; give {option('directed', True)}")
     if "most" in certificate and certificate.number("most") != most:
         cap = certificate.number("most")
-        raise InputError(f"{name} is a schedule with a cap on its rounds; give --most {cap}")
+        raise InputError(
+            f"{name} is a schedule with a cap on its rounds; give {option('most', cap)}"
+        )
     if demands and goal != "pair":
-        raise InputError(f"--demand is for schedules of pairs, and {name} is none")
+        raise InputError(f"{option('demand')} is for schedules of pairs, and {name} is none")
     if most is not None and goal == "matching":
-        raise InputError(f"--most is for schedules, and {name} is none")
+        raise InputError(f"{option('most')} is for schedules, and {name} is none")
 
 
 def _read_order(certificate: Section) -> Arrangement | None:

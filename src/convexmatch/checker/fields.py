@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT
 from convexmatch.runtime.arrays import Array, Number
 
@@ -29,7 +29,7 @@ class Section:
         """The error for a field that is not as the format says."""
         return InputError(
             f"{self.source} is a damaged certificate: '{self.path}{key}' {problem}; "
-            "write it again with --certificate"
+            f"write it again with {option('certificate')}"
         )
 
     def section(self, key: str) -> Section:

@@ -21,8 +21,6 @@ def say(message: str) -> None:
 class Console(Audience):
     """Says things as plain text. The progress line appears once the work has taken a while."""
 
-    knows_flags = True
-
     def __init__(self) -> None:
         self.announces_compiling = False
         self.has_doubts = False

@@ -13,7 +13,7 @@ from typer.core import TyperCommand, TyperGroup
 from convexmatch.cli.console import Console, say
 from convexmatch.cli.context import Job
 from convexmatch.cli.process_limits import address_limit
-from convexmatch.errors import CertificateError, InputError, NotConvexError
+from convexmatch.errors import CertificateError, InputError, NotConvexError, spells_flags
 from convexmatch.io.options import Options
 from convexmatch.io.output.destination import Format
 from convexmatch.runtime import messages
@@ -126,7 +126,7 @@ def _reading_flags() -> list[inspect.Parameter]:
 
 
 def _exit_code(work: Callable[[], None], console: Console) -> int:
-    listening = messages.listener.set(console.progress)
+    listening, spelling = messages.listener.set(console.progress), spells_flags.set(True)
     try:
         echo = 0 if address_limit() is None else 0.2  # a parent process passes each Ctrl-C on again
         with heard_by(console), gentle_interruption(echo) as stop:
@@ -137,9 +137,9 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
     except CertificateError as error:
         code, message = NO, f"Rejected: {error}"
     except NotConvexError as error:
-        code, message = NO, error.for_command()
+        code, message = NO, str(error)
     except InputError as error:
-        code, message = BAD_INPUT, f"error: {error.for_command()}"
+        code, message = BAD_INPUT, f"error: {error}"
     except MemoryError:
         code, message = BAD_INPUT, "error: out of memory; split the input into independent parts"
     except BrokenPipeError:
@@ -147,6 +147,7 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
     except OSError as error:
         code, message = BAD_INPUT, f"error: the system refused: {error}"
     finally:
+        spells_flags.reset(spelling)
         messages.listener.reset(listening)
         console.end_progress()
     console.say(message)

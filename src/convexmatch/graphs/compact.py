@@ -11,7 +11,7 @@ import numpy as np
 
 from convexmatch.graphs.arrays.answers import as_demands, demands_of
 from convexmatch.graphs.arrays.circular_arcs import Arcs, free_gap, rotated
-from convexmatch.graphs.arrays.intervals import FEWER_EDGES, Rows
+from convexmatch.graphs.arrays.intervals import Rows, fewer_edges
 from convexmatch.graphs.base import EdgeStatus, GraphRecord
 from convexmatch.graphs.labels import (
     Axis,
@@ -129,7 +129,7 @@ class CompactRecord(GraphRecord):
             low, high = self.rows.extent
         else:
             low, high = 0, self.column_count - 1
-        require_memory(50 * (high - low), f"listing {high - low + 1:,} columns", FEWER_EDGES)
+        require_memory(50 * (high - low), f"listing {high - low + 1:,} columns", fewer_edges())
         return np.arange(low, high + 1)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.answers import NO_EDGES, Edges
 from convexmatch.graphs.arrays.circular_arcs import Arcs
 from convexmatch.graphs.arrays.intervals import Rows, Segments
@@ -111,11 +111,13 @@ def restricted(graph: GraphRecord, pins: Claim, bans: Claim) -> GraphRecord:
 def kept_apart(graph: GraphRecord, distance: int, near: Claim) -> GraphRecord:
     """Return the graph in which pairs are this many edges apart, with `near` pairs as edges too."""
     if isinstance(distance, bool) or not isinstance(distance, numbers.Integral) or distance < 2:
-        raise InputError(f"--distance is {distance!r}; give a whole number of edges, 2 or more")
+        raise InputError(
+            f"{option('distance')} is {distance!r}; give a whole number of edges, 2 or more"
+        )
     if distance == 2 and not len(near.rows):
         return graph
     if isinstance(graph.labels.columns, Skipping):
-        flag = "--near" if distance == 2 else "--distance"
+        flag = option("near") if distance == 2 else option("distance")
         raise InputError(f"so many columns are banned that {flag} cannot be kept; ban fewer")
     whole = to_edge_list(graph)
     apart = replace(whole, distance=max(int(distance), whole.distance), pins=None)

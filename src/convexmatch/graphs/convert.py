@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.adjacency import Adjacency
 from convexmatch.graphs.arrays.answers import Edges
-from convexmatch.graphs.arrays.intervals import FEWER_EDGES
+from convexmatch.graphs.arrays.intervals import fewer_edges
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.compact import CircularRecord, CompactRecord
 from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord, OrdinaryRecord
@@ -44,7 +44,7 @@ def _columns_of_edges(graph: CompactRecord) -> tuple[Array, int, Side]:
     """
     if isinstance(graph, CircularRecord):
         count = graph.column_count or 0
-        require_memory(100 * count, f"ordering {count:,} columns", FEWER_EDGES)
+        require_memory(100 * count, f"ordering {count:,} columns", fewer_edges())
         return graph.arrays.edge_columns(), count, graph.labels.columns
     _, columns = graph.rows.edges()
     ascending = sort_keys(columns).keys
@@ -55,7 +55,7 @@ def _columns_of_edges(graph: CompactRecord) -> tuple[Array, int, Side]:
 def as_bipartite(graph: GraphRecord) -> BipartiteRecord:
     """Return the graph as a bipartite edge list without directions, or raise InputError."""
     edge_list = to_edge_list(graph.undirected)
-    remedy = "solve, explain, cover and schedule take such a graph with --general"
+    remedy = f"solve, explain, cover and schedule take such a graph with {option('general', True)}"
     require_two_sides(edge_list, remedy)
     assert isinstance(edge_list, BipartiteRecord)
     return edge_list
@@ -66,8 +66,8 @@ def require_two_sides(graph: GraphRecord, remedy: str) -> None:
     if graph.is_directed:
         raise InputError(f"the graph is directed; {remedy}")
     if graph.distance > 2:
-        raise InputError(f"a --distance above 2 needs a search; {remedy}")
+        raise InputError(f"a {option('distance')} above 2 needs a search; {remedy}")
     if graph.near is not None:
-        raise InputError(f"--near needs a search; {remedy}")
+        raise InputError(f"{option('near')} needs a search; {remedy}")
     if isinstance(graph, OrdinaryRecord):
         raise InputError(f"the graph is not bipartite: it has {graph.odd_cycle}; {remedy}")

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from convexmatch.checker.fields import Section
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.options import Options
 from convexmatch.io.output.reports import in_batches
 from convexmatch.io.parsers.encoding import as_text
@@ -69,10 +69,10 @@ def read_certificate(file: Source) -> Section:
             ) from None
         raise InputError(
             f"{source} is not a certificate, or is damaged ({error}); "
-            "write it again with --certificate"
+            f"write it again with {option('certificate')}"
         ) from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{source} is not a certificate; write one with --certificate")
+        raise InputError(f"{source} is not a certificate; write one with {option('certificate')}")
     certificate = Section(source, content)
     if (version := certificate.number("version")) not in VERSIONS:
         raise InputError(

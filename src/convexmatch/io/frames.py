@@ -84,7 +84,7 @@ def _load(table: Table, points: Any, options: Options) -> RangeInput:
         with heard_by(Collector()) as heard:
             loaded = RangeInput(table, as_points(points), reading, by_chromosome=False)
     except InputError as error:
-        raise InputError(_with_place_of_flag(error.for_command())) from None
+        raise InputError(_with_place_of_flag(str(error))) from None
     for message in heard.warnings:
         warn(_with_place_of_flag(message))
     return loaded
@@ -92,7 +92,7 @@ def _load(table: Table, points: Any, options: Options) -> RangeInput:
 
 def _with_place_of_flag(message: str) -> str:
     """Some remedies are options that this call does not have."""
-    if re.search("--(?:skip-blank|dates|decimal|ignore|day|kind)", message):
+    if re.search(r"\b(?:skip_blank|dates|decimal|ignore|day|kind)=", message):
         return f"{message}, which convexmatch.read takes"
     return message
 

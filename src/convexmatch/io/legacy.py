@@ -11,7 +11,7 @@ import numpy as np
 from convexmatch.checker.certificate import Findings, check_certificate
 from convexmatch.checker.fields import Section
 from convexmatch.checker.matching import same_weight
-from convexmatch.errors import CertificateError, InputError
+from convexmatch.errors import CertificateError, InputError, option
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.any_graph import GraphLike
 from convexmatch.graphs.builders.range_arguments import Ranges
@@ -155,16 +155,20 @@ def _other_readings(
         yield from _of_ranges(loaded, options)
         if options.names_layout and re.match(INTERVAL_WITHOUT_HEADER, head):
             layout = dict.fromkeys(["kind", "low", "high", "header"])
-            yield "leaving out --kind, --low, --high and --no-header", layout
+            yield (
+                f"leaving out {option('kind')}, {option('low')}, {option('high')} and "
+                f"{option('header', False)}",
+                layout,
+            )
         return
     if options.kind is None and not loaded.graph.labels.has_nodes and b"undirected" in head.lower():
-        yield "--kind graph", {"kind": "graph"}
+        yield option("kind", "graph"), {"kind": "graph"}
     if options.kind is None and loaded.graph.labels.has_nodes:
-        yield "--kind edges", {"kind": "edges"}
+        yield option("kind", "edges"), {"kind": "edges"}
     if options.row is None and options.column is None:
-        yield "--row 1 --column 2", {"row": "1", "column": "2"}
+        yield f"{option('row', '1')} {option('column', '2')}", {"row": "1", "column": "2"}
     if options.header is None:
-        yield "--no-header", {"header": False}
+        yield option("header", False), {"header": False}
 
 
 def _of_ranges(loaded: RangeInput, options: Options) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -172,16 +176,16 @@ def _of_ranges(loaded: RangeInput, options: Options) -> Iterator[tuple[str, dict
     if isinstance(table, Features):
         is_guessed = not re.search(r"(?i)\.(?:bed|interval_list)(?:\.gz)?$", table.source)
         if options.kind is None and is_guessed and table.format in ("BED", "an interval list"):
-            yield "--kind ranges", {"kind": "ranges"}
+            yield option("kind", "ranges"), {"kind": "ranges"}
         return
     if may_be_edges(loaded.ranges, loaded.points, options):
-        yield "--kind edges", {"kind": "edges"}
+        yield option("kind", "edges"), {"kind": "edges"}
     guessed = [] if roles.chromosome is None else [roles.chromosome]
     if has_guessed_day(loaded.ranges) and not options.day:
         guessed.append(roles.ends.days[0])
     for column in guessed:
         ignored = (*(options.ignore or ()), str(table.number(column)))
-        yield f"--ignore {table.title(column)}", {"ignore": ignored}
+        yield option("ignore", table.title(column)), {"ignore": ignored}
     for column in unused_columns(table, roles.used)[:20]:
         if not options.day and holds_days(table, column):
-            yield f"--day {table.title(column)}", {"day": (str(table.number(column)),)}
+            yield option("day", table.title(column)), {"day": (str(table.number(column)),)}

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.answers import NO_EDGES
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.any_graph import no_such_attribute
@@ -52,16 +52,18 @@ def refuse_range_flags(options: Options, points: Table | None, reason: str) -> N
     """Raise if a flag for ranges was given. `reason` says what the input is instead."""
     flags = options.flags_of_ranges
     if points is not None:
-        flags.append("--points")
+        flags.append(option("points"))
     if flags:
         raise InputError(f"{flags[0]} is for ranges, but {reason}; leave it out")
 
 
 def refuse_table_flags(options: Options) -> None:
     """Raise if rows or columns are to be selected, in a format that has none."""
-    for flag, given in {"--where": options.where, "--ignore": options.ignore}.items():
+    for name, given in {"where": options.where, "ignore": options.ignore}.items():
         if given:
-            raise InputError(f"{flag} is for tables, and the input's format is none; leave it out")
+            raise InputError(
+                f"{option(name)} is for tables, and the input's format is none; leave it out"
+            )
 
 
 def require_named_weights(graph: GraphRecord, options: Options) -> None:
@@ -81,9 +83,13 @@ def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Opt
     else:
         needs |= dict.fromkeys(["row", "column"], "is for lists of edges")
         if loaded.points is None:
-            needs |= dict.fromkeys(["point", "point_name", "point_weight"], "needs --points")
+            needs |= dict.fromkeys(
+                ["point", "point_name", "point_weight"], f"needs {option('points')}"
+            )
     if options.unweighted:
-        needs |= dict.fromkeys(["weight", "point_weight"], "gives way to --unweighted")
+        needs |= dict.fromkeys(
+            ["weight", "point_weight"], f"gives way to {option('unweighted', True)}"
+        )
     if isinstance(source, Table) or not is_workbook(source):
         needs["sheet"] = "is for workbooks"
     if isinstance(source, Table) or is_binary(source):
@@ -92,7 +98,7 @@ def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Opt
         needs.pop("weight", None)
     for name, need in needs.items():
         if getattr(options, name) is not None:
-            warn(f"--{name.replace('_', '-')} {need}, and has no effect here")
+            warn(f"{option(name)} {need}, and has no effect here")
 
 
 def load(
@@ -106,7 +112,10 @@ def load(
     files = files or Snapshot()
     if options.directed:
         if options.kind not in (None, "graph"):
-            raise InputError(f"--directed is for --kind graph, not {options.kind}; drop one")
+            raise InputError(
+                f"{option('directed', True)} is for {option('kind', 'graph')}, not "
+                f"{options.kind}; drop one"
+            )
         options = replace(options, kind="graph")
     source = path if isinstance(path, Table) else _opened(files, path, options)
     if options.points is not None:
@@ -117,14 +126,16 @@ def load(
     if options.legs is not None:
         if not isinstance(loaded, LabelledInput):
             raise InputError(
-                "--legs is for a list of edges or a matrix, not for ranges; leave it out"
+                f"{option('legs')} is for a list of edges or a matrix, not for ranges; leave it out"
             )
         legs = _companion(
             _opened(files, options.legs, options), replace(options, sheet=None), ["leg"]
         )
         loaded = with_legs(loaded, gathered(legs))
     if options.directed and not loaded.graph.is_directed:
-        raise InputError("--directed is for arcs, and the input's format has none; leave it out")
+        raise InputError(
+            f"{option('directed', True)} is for arcs, and the input's format has none; leave it out"
+        )
     require_named_weights(loaded.graph, options)
     warn_of_idle_flags(source, loaded, options)
     for line in loaded.statements:
@@ -142,7 +153,7 @@ def load(
 
 def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
     """Read a table of pairs, and say what was read. Our own files are in no local spelling."""
-    plain = Options(dates=options.dates, titled=False, sheet_flag="", strict=options.strict)
+    plain = Options(dates=options.dates, titled=False, sheet_option="", strict=options.strict)
     source = _decoded(source.whole(), replace(plain, encoding=options.encoding))
     table = _contents(source, plain, is_header(loaded))
     if isinstance(table, LoadedInput | EdgeTable):
@@ -278,7 +289,7 @@ def _question(
         try:
             with muted():
                 _read_input(source, None, replace(options, kind=kind))
-            working.append(f"--kind {kind}")
+            working.append(option("kind", kind))
         except InputError as error:
             faults.append(error)
     if kinds and not working:
@@ -289,21 +300,28 @@ def _question(
         message = f"cannot tell what {table.source} holds: {table.listing()}."
     if working:
         message += f" Give {' or '.join(working)}."
-    return InputError(f"{message} For ranges, --low and --high choose the two columns")
+    return InputError(
+        f"{message} For ranges, {option('low')} and {option('high')} choose the two columns"
+    )
 
 
 def _read_points(source: Source | Table, options: Options) -> Table:
     if isinstance(source, Table) or (options.point_sheet and not is_workbook(source)):
-        raise InputError("--point-sheet is for points in a workbook; name that with --points")
+        raise InputError(
+            f"{option('point_sheet')} is for points in a workbook; name that with "
+            f"{option('points')}"
+        )
     chosen = filter(None, [options.point, options.point_name, options.point_weight])
     for_points = replace(options, sheet=options.point_sheet)
-    table = _companion(source, for_points, [*POINT, *WEIGHT, *NAME, *chosen], "--point-sheet")
+    table = _companion(source, for_points, [*POINT, *WEIGHT, *NAME, *chosen], "point_sheet")
     return _or_empty(table, "point")
 
 
-def _companion(source: Source, options: Options, titles: list[str], sheet_flag: str = "") -> Table:
+def _companion(
+    source: Source, options: Options, titles: list[str], sheet_option: str = ""
+) -> Table:
     """A further file, which is written like the input but has a layout of its own."""
-    options = replace(options, kind=None, header=None, sheet_flag=sheet_flag)
+    options = replace(options, kind=None, header=None, sheet_option=sheet_option)
     table = _contents(source, options, header_test(titles))
     if isinstance(table, LoadedInput | EdgeTable):
         raise InputError(f"{source.name} holds a graph, where a table is needed; check the paths")

@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, ItemError, counted, listed
+from convexmatch.errors import InputError, ItemError, counted, listed, option
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.networks import Network
 from convexmatch.graphs.describe import input_indices
@@ -239,7 +239,7 @@ def faults_located(**tables: Table | None) -> Iterator[None]:
     except ItemError as error:
         table = tables.get(error.kind)
         if table is None:
-            raise InputError(error.for_command()) from None
+            raise InputError(str(error)) from None
         raise table.row_error(error.index, error.problem) from None
 
 
@@ -319,7 +319,8 @@ def warn_of_shared_names(source: str, name: object, kind: str, options: Options)
     if options.kind is None:
         options.doubt(
             f"{source}: {name!r} is both a row and a column, and is read as two separate things; "
-            f"give --kind graph if it is one, or --kind {kind} to keep them apart"
+            f"give {option('kind', 'graph')} if it is one, or {option('kind', kind)} to keep them "
+            "apart"
         )
 
 

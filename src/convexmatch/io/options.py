@@ -11,7 +11,7 @@ from typing import Any, Literal, Protocol, Self, TypeAlias, TypedDict, get_args,
 
 import numpy as np
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.runtime.arrays import as_duration
 from convexmatch.runtime.messages import doubt
 
@@ -102,7 +102,7 @@ class Options:
     decimal: Literal["point", "comma"] | None = _flag(_TEXT, "The decimal mark.")
     dates: Literal["dmy", "mdy", "ymd"] | None = _flag(_TEXT, "The order of day, month and year.")
     sheet: str | None = _flag(_TEXT, "The input's sheet in an Excel workbook.", "NAME")
-    sheet_flag: str = "--sheet"  # what chooses the sheet of the file that is being read
+    sheet_option: str = "sheet"  # the option that chooses the sheet of the file that is being read
     titled: bool = True  # lines above the rows may be a title
     has_demands: bool = False  # `weight` came from --demand
     join_days: bool = True  # a column of days may be taken to belong to the times
@@ -120,7 +120,7 @@ class Options:
     @property
     def weight_flag(self) -> str:
         """What chose the column of weights."""
-        return "--demand" if self.has_demands else "--weight"
+        return option("demand" if self.has_demands else "weight")
 
     @property
     def names_layout(self) -> bool:
@@ -152,7 +152,9 @@ class Options:
         for condition in self.where or []:
             column, equals, value = condition.partition("=")
             if not equals or not column.strip():
-                raise InputError(f"--where {condition!r} is not like COLUMN=VALUE; correct it")
+                raise InputError(
+                    f"{option('where', repr(condition))} is not like COLUMN=VALUE; correct it"
+                )
             values.setdefault(column.strip(), []).append(value.strip())
         return values
 
@@ -160,7 +162,7 @@ class Options:
     def flags_of_ranges(self) -> list[str]:
         """The flags that were given and make sense only for ranges."""
         return [
-            "--" + flag.name.replace("_", "-")
+            option(flag.name, True if getattr(self, flag.name) is True else None)
             for flag in fields(self)
             if flag.metadata.get("rich_help_panel") in (_RANGES, _POINTS)
             and getattr(self, flag.name)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import counted
+from convexmatch.errors import counted, option
 from convexmatch.io.loaded import statement
 from convexmatch.io.table.header_words import Unit
 from convexmatch.io.table.table import Features, Table
@@ -46,8 +46,8 @@ class EndColumns:
 
     def flags(self, table: Table) -> str:
         """The flags that choose these columns."""
-        named = zip(("--low", "--high"), self.columns, strict=False)
-        return " ".join(f"{flag} {table.title(at)}" for flag, at in named)
+        named = zip(("low", "high"), self.columns, strict=False)
+        return " ".join(option(name, table.title(at)) for name, at in named)
 
     def describe(self, table: Table) -> str:
         """The columns and their roles, in words."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.guess.column_names import WEIGHT
 from convexmatch.io.guess.edge_roles import find_edge_roles, stated_ends
 from convexmatch.io.guess.kind import possible_kinds
@@ -67,7 +67,7 @@ def gathered(
             raise InputError(
                 f"{table.source} has more than {sum(map(len, parts)):,} rows, which would need "
                 f"more than the {format_size(room)} of memory that is available; select rows "
-                "with --where, or split it into independent parts"
+                f"with {option('where')}, or split it into independent parts"
             )
     whole = _joined(table, parts, None if everything else needed)
     if kept:
@@ -152,7 +152,7 @@ def _needed(
     whole: Table, points: Table | None, suffix: str, options: Options
 ) -> tuple[set[int] | None, set[int] | None]:
     table = selected(whole, replace(options, where=None))
-    filters = {whole.chosen(name, "--where") for name in options.conditions}
+    filters = {whole.chosen(name, option("where")) for name in options.conditions}
     table = replace(table, settled=frozenset(filter(None, map(table.find, options.conditions))))
     kinds: list[Kind] = ["edges"]
     if not isinstance(table, EdgeTable):

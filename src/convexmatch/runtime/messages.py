@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import TypeVar
 
-from convexmatch.errors import InputError, as_arguments
+from convexmatch.errors import InputError, option
 
 listener: ContextVar[Callable[[str, float | None], None] | None] = ContextVar(
     "listener", default=None
@@ -22,13 +22,11 @@ _doing: ContextVar[tuple[str, float | None]] = ContextVar("doing")
 class Audience:
     """Receives messages. This one passes them to the `logging` and `warnings` modules."""
 
-    knows_flags = False  # it uses the command, and not Python's arguments
-
     def inform(self, line: str) -> None:
         """Take a line that says what was read."""
         import logging
 
-        logging.getLogger("convexmatch").info("%s", as_arguments(line))
+        logging.getLogger("convexmatch").info("%s", line)
 
     def advise(self, message: str) -> None:
         """Take a hint on how the work could go better."""
@@ -40,12 +38,12 @@ class Audience:
         ours = itertools.takewhile(
             lambda frame: "convexmatch." in str(frame.f_globals.get("__name__")), frames
         )
-        warnings.warn(as_arguments(message), stacklevel=len(list(ours)) + 1)
+        warnings.warn(message, stacklevel=len(list(ours)) + 1)
 
     def doubt(self, message: str, *, strict: bool) -> None:
         """Take the news that a file may mean something other than what was read."""
         if strict:
-            raise InputError(f"{message}. With --strict, a doubt is an error")
+            raise InputError(f"{message}. With {option('strict', True)}, a doubt is an error")
         self.warn(message)
 
 
@@ -92,11 +90,6 @@ def heard_by(audience: A) -> Iterator[A]:
 def muted() -> contextlib.AbstractContextManager[Audience]:
     """Drop the messages from inside this block, as for a reading that is only tried."""
     return heard_by(_Nobody())
-
-
-def either(flag: str, argument: str) -> str:
-    """Return the flag or Python's argument, for a message, where the two have different names."""
-    return flag if _audience.get().knows_flags else argument
 
 
 def inform(line: str) -> None:

@@ -16,7 +16,7 @@ from convexmatch.checker.problem import Problem, ScheduleProof
 from convexmatch.checker.proofs.bottlenecks import Bottleneck, RowBottleneck
 from convexmatch.checker.proofs.shares import SharesProof
 from convexmatch.checker.verdict import check
-from convexmatch.errors import InputError, listed
+from convexmatch.errors import InputError, listed, option
 from convexmatch.graphs.arrays.answers import Edges, Rounds, as_demands
 from convexmatch.graphs.arrays.compression import Stretches
 from convexmatch.graphs.base import GraphRecord
@@ -46,7 +46,10 @@ def graph_to_schedule(graph: GraphLike, each: str, demand: Weights | None) -> Gr
     if each not in ("pair", "row"):
         raise InputError(f"each is {each!r}; use 'pair' or 'row'")
     if each == "row" and demand is not None:
-        raise InputError("--demand is for pairs, and --each row gives one turn a row; drop one")
+        raise InputError(
+            f"{option('demand')} is for pairs, and {option('each', 'row')} gives one turn a row; "
+            "drop one"
+        )
     record = _without_weights(graph) if demand is None else with_demands(graph, demand)
     if each == "row":
         _say_which_are_rows(record)
@@ -68,7 +71,7 @@ def find_schedule(
     if (most := checked_cap(most)) is None:
         found = _find(edges, each, deadline)
     elif deadline is None:
-        raise InputError("--most needs a search; give --general too")
+        raise InputError(f"{option('most')} needs a search; give {option('general', True)} too")
     else:
         found = _under_cap(edges, each, deadline, most)
     problem, rounds, proof, bound = found if arcs is None else _for_arcs(arcs, found)
@@ -80,7 +83,7 @@ def _find(
     graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline | None
 ) -> _Candidate:
     if deadline is None:
-        graph, line = as_convex(graph, "Schedules", "--general for any graph")
+        graph, line = as_convex(graph, "Schedules", f"{option('general', True)} for any graph")
     elif each == "row" and isinstance(graph, CircularRecord):
         return _turns_on_circles(graph, deadline)
     else:
@@ -147,7 +150,7 @@ def checked_cap(most: Any) -> int | None:
     if most is None:
         return None
     if isinstance(most, bool) or not isinstance(most, numbers.Integral) or most < 1:
-        raise InputError(f"--most is {most!r}; give a whole number of pairs, 1 or more")
+        raise InputError(f"{option('most')} is {most!r}; give a whole number of pairs, 1 or more")
     return min(int(most), 2**62)
 
 
@@ -155,8 +158,8 @@ def refuse_pins(graph: GraphRecord) -> None:
     """Raise if a graph whose pairs are all to be scheduled has pins."""
     if graph.pins is not None:
         raise InputError(
-            "a pin rules out every pair that clashes with it, so those would get no round. "
-            "Leave --pin out; or ban the pinned pairs, and run them in a round of their own"
+            "a pin rules out every pair that clashes with it, so those would get no round. Leave "
+            f"{option('pin')} out; or ban the pinned pairs, and run them in a round of their own"
         )
 
 
@@ -173,20 +176,23 @@ def _without_weights(graph: GraphLike) -> GraphRecord:
     if record.weighted:
         warn(
             "a schedule ignores weights; if they count the rounds that each pair needs, "
-            "name them with --demand"
+            f"name them with {option('demand')}"
         )
     return as_record(record, None)
 
 
 def _say_which_are_rows(graph: GraphRecord) -> None:
     if not graph.has_sides:
-        require_two_sides(graph, "it has no rows to take turns, so leave --each row out")
+        require_two_sides(
+            graph, f"it has no rows to take turns, so leave {option('each', 'row')} out"
+        )
     if not graph.labels.sides_given and graph.row_count:
         first_rows = graph.labels.rows.name(np.arange(min(graph.row_count, 5)))
         rows = listed([*map(repr, first_rows)], 5, of=graph.row_count)
         warn(
-            f"nothing marks the graph's two sides, so these were taken as rows: {rows}. "
-            "To choose, mark the nodes with 'bipartite', or read a list of edges with --kind edges"
+            f"nothing marks the graph's two sides, so these were taken as rows: {rows}. To "
+            "choose, mark the nodes with 'bipartite', or read a list of edges with "
+            f"{option('kind', 'edges')}"
         )
 
 

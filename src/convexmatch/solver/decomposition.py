@@ -17,7 +17,7 @@ from convexmatch.algorithms.consecutive_ones.components import Components
 from convexmatch.algorithms.consecutive_ones.linear import find_order
 from convexmatch.algorithms.consecutive_ones.obstruction import Shrinker
 from convexmatch.checker.order import check_order
-from convexmatch.errors import NotConvexError, Obstruction
+from convexmatch.errors import NotConvexError, Obstruction, option
 from convexmatch.graphs.arrays.adjacency import Adjacency, Arrangement, Triad
 from convexmatch.graphs.arrays.answers import Pairs
 from convexmatch.graphs.arrays.bfs import breadth_first_search
@@ -80,7 +80,9 @@ def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
     if (directed := as_directed(graph)) is not None:
         return replace(decompose(graph.undirected, general=general), directed=directed)
     if not general:
-        require_two_sides(graph, "use --general for an exact search that takes any graph")
+        require_two_sides(
+            graph, f"use {option('general', True)} for an exact search that takes any graph"
+        )
     if graph.has_further_conflicts:
         return Decomposition(graph, rest=[Part(to_edge_list(graph).network)])
     if isinstance(graph, CircularRecord):
@@ -91,7 +93,10 @@ def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
         return _around_odd_cycles(graph, _FEW_EDGES, circles=True)
     parts = decompose_by_order(graph, circles=not general or graph.edge_count > _FEW_EDGES)
     if not general:
-        advice = "Use --general for an exact search that takes any graph, and may be slower."
+        advice = (
+            f"Use {option('general', True)} for an exact search that takes any graph, and may be "
+            "slower."
+        )
         refuse_rest(parts, "convex or circular", advice)
     return parts
 

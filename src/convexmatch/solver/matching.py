@@ -13,6 +13,7 @@ from convexmatch.algorithms.general_matching.search import match_any
 from convexmatch.checker.matching import total
 from convexmatch.checker.renumber import claim_from
 from convexmatch.checker.verdict import Verdict, check, require_certified
+from convexmatch.errors import either, option
 from convexmatch.graphs.arrays.answers import Gaps, Pairs, joined
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.base import GraphRecord
@@ -22,7 +23,7 @@ from convexmatch.graphs.lookup import Claim
 from convexmatch.graphs.wrapper import unwrap, wrap
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.deadline import Deadline
-from convexmatch.runtime.messages import either, report, warn
+from convexmatch.runtime.messages import report, warn
 from convexmatch.solver.decomposition import Decomposition, as_convex, decompose
 from convexmatch.solver.results.covers import (
     ChainCover,
@@ -69,7 +70,10 @@ def checked(candidate: Candidate) -> Solution:
 
 def solve_convex(graph: GraphRecord) -> Candidate:
     """Find a matching and a chain cover, for a graph that is convex or can be ordered so."""
-    remedy = either("--general", "solve with --general and --prove") + " for a cover by cliques"
+    remedy = either(
+        "--general", f"solve with {option('general', True)} and {option('prove', True)}"
+    )
+    remedy += " for a cover by cliques"
     convex, line = as_convex(graph.undirected, "Chain covers", remedy)
     parts = Decomposition(convex, line, directed=as_directed(graph))
     return solve_parts(parts, Deadline(), with_cover=True)

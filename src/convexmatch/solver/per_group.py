@@ -11,7 +11,7 @@ from convexmatch.algorithms.bitset.batch import match_each, schedule_each
 from convexmatch.checker.batch import check_each
 from convexmatch.checker.problem import Problem
 from convexmatch.checker.verdict import check, status_of
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.adjacency import Adjacency
 from convexmatch.graphs.arrays.answers import Edges, Rounds
 from convexmatch.graphs.arrays.intervals import Rows
@@ -132,7 +132,9 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
 
     is_whole = weights.dtype.kind == "i"
     if is_whole and exact_sum(np.minimum(weights, 0)) < -INT64_MAX:  # only pins can do that
-        raise InputError("the pins weigh too little for --totals; scale the weights down")
+        raise InputError(
+            f"the pins weigh too little for {option('totals')}; scale the weights down"
+        )
 
     def sums(values: Array, some_rows: Array) -> Array:
         totals = np.zeros(count, values.dtype)

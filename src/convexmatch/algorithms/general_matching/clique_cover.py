@@ -25,6 +25,7 @@ from convexmatch.algorithms.general_matching.incumbent import (
     relative_gains,
     rounded_down,
 )
+from convexmatch.errors import option
 from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques, WeightedCliques, in_units
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import INT64_MAX, Array, offsets_of, owners, runs
@@ -256,7 +257,11 @@ def with_dropped_edges(
     stand_ins, column = np.unique(reduction.stand_ins[dropped], return_inverse=True)
     holders = CliqueMatrix(part.graph, cover.cliques).columns(stand_ins).tocsc()
     counts = np.diff(holders.indptr)[column]
-    require_memory(60 * int(counts.sum()), "listing the cliques of the proof", "leave --prove out")
+    require_memory(
+        60 * int(counts.sum()),
+        "listing the cliques of the proof",
+        f"leave {option('prove', True)} out",
+    )
     clique = holders.indices[runs(holders.indptr[column], counts)]
     edge = np.repeat(dropped, counts)
     centre = cliques.centres[clique]

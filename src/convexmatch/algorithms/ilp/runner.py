@@ -18,7 +18,7 @@ from typing import IO, Any
 
 from convexmatch.algorithms.ilp import worker
 from convexmatch.algorithms.ilp.backends import Program, Update
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import advise
 from convexmatch.runtime.threads import Task
@@ -28,7 +28,6 @@ _LOADING = 3.0  # seconds within which importing OR-Tools is sure to be done
 _PATIENCE = 60  # seconds for a solver's process to start, or to use the processor again
 _ENDING = 10  # seconds for a solver to stop
 _GRACE = 0.4  # seconds after the deadline in which a solver may still hand in its answer
-_REMEDY = "give a shorter --time-limit, or solve independent parts one at a time"
 
 
 def run_solver(
@@ -62,7 +61,7 @@ def run_solver(
 def _failure(error: BaseException) -> BaseException:
     if isinstance(error, InputError | MemoryError):
         return error
-    return InputError(f"the solver failed with {type(error).__name__}: {error}; {_REMEDY}")
+    return InputError(f"the solver failed with {type(error).__name__}: {error}; {_remedy()}")
 
 
 @contextlib.contextmanager
@@ -159,7 +158,7 @@ def _talk(
             if lines := complaints.read().decode(errors="replace").strip().splitlines():
                 reason = f"saying {lines[-1]!r}"
         ending = f"ended early, with the code {child.poll()}, {reason}"
-        send(InputError(f"the solver's process {ending}; {_REMEDY}"))
+        send(InputError(f"the solver's process {ending}; {_remedy()}"))
         return False
     send(None)
     return True
@@ -176,7 +175,7 @@ def _watch(child: subprocess.Popen[bytes], talking: Task[bool], send: worker.Sen
             family = [process, *process.children(recursive=True)]
             before, used = used, sum(sum(member.cpu_times()[:2]) for member in family)
             if used - before < _PATIENCE / 1000:
-                send(InputError(f"the solver's process hangs, and was ended; {_REMEDY}"))
+                send(InputError(f"the solver's process hangs, and was ended; {_remedy()}"))
                 return
 
 
@@ -189,3 +188,7 @@ def _close(child: subprocess.Popen[bytes], readers: list[Task[Any]]) -> None:
     for pipe in filter(None, (child.stdin, child.stdout)):
         with contextlib.suppress(OSError):
             pipe.close()
+
+
+def _remedy() -> str:
+    return f"give a shorter {option('time_limit')}, or solve independent parts one at a time"

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.errors import ItemError
+from convexmatch.errors import ItemError, option
 from convexmatch.graphs.arrays.undirected import EdgeIndex, Undirected
 from convexmatch.graphs.arrays.weights import check_weights
 from convexmatch.runtime.arrays import (
@@ -224,8 +224,8 @@ def _agreed(weights: Array, original: Array, sources: Array) -> Array:
             "edge",
             int(sources[at]),
             f"the edge is repeated with the weight {weights[at]} after {weights[original[at]]}; "
-            "keep one weight, or leave the weights out (--unweighted, for a file). If the two "
-            "directions are pairs of their own, give --directed",
+            f"keep one weight, or leave the weights out ({option('unweighted', True)}, for a "
+            f"file). If the two directions are pairs of their own, give {option('directed', True)}",
         )
     return weights
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import FEWER_EDGES, Rows
+from convexmatch.graphs.arrays.intervals import Rows, fewer_edges
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import Array, distinct, exact_sum, runs
 from convexmatch.runtime.memory import require_memory
@@ -54,7 +54,7 @@ class Stretches:
     def listed(self) -> Compressed:
         """Those edges, row after row."""
         count = self.edge_count
-        require_memory(150 * count, f"listing {count:,} edges", FEWER_EDGES)
+        require_memory(150 * count, f"listing {count:,} edges", fewer_edges())
         rows, places = np.repeat(self._held.row, self._counts), runs(self._first, self._counts)
         weights = self._usable.hold(rows, self._starts[places]).astype(np.int64)
         start, size = self._row_count, self._row_count + len(self._starts)

@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from convexmatch.graphs.arrays.intervals import FEWER_EDGES, Rows
+from convexmatch.graphs.arrays.intervals import Rows, fewer_edges
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import Array, Number, exact_sum, offsets_of, owners, runs
 from convexmatch.runtime.memory import require_memory
@@ -45,7 +45,7 @@ class Levels:
     def as_table(self, work: str) -> Array:
         """A level for each edge. `work` names the purpose, if they are too many."""
         count = exact_sum(self.lengths)
-        require_memory(8 * count, f"{work} {count:,} edges", FEWER_EDGES)
+        require_memory(8 * count, f"{work} {count:,} edges", fewer_edges())
         return np.repeat(self.level, self.lengths)
 
 

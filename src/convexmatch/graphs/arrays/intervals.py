@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from convexmatch.errors import option
 from convexmatch.graphs.arrays.weights import check_weights
 from convexmatch.runtime.arrays import (
     INT64_MAX,
@@ -23,7 +24,6 @@ from convexmatch.runtime.sorting import order_by, search
 
 COLUMN_LIMIT = 2**62
 _FEW = 50_000  # more rows are compiled for in any case
-FEWER_EDGES = "give only the points that matter with --points"
 
 
 class Segments(NamedTuple):
@@ -287,7 +287,7 @@ class Rows:
     def require_room(self, bytes_per_edge: int, work: str) -> None:
         """Refuse `work` on every edge if there are too many."""
         count = self.edge_count
-        require_memory(count * bytes_per_edge, f"{work} {count:,} edges", FEWER_EDGES)
+        require_memory(count * bytes_per_edge, f"{work} {count:,} edges", fewer_edges())
 
     def edges(self) -> tuple[Array, Array]:
         """The row and the column of every edge, row after row."""
@@ -304,3 +304,8 @@ class Rows:
         if self.row_weights is not None:
             weights = weights + self.row_weights[rows]
         return weights
+
+
+def fewer_edges() -> str:
+    """Return the remedy for ranges whose edges do not fit in memory."""
+    return f"give only the points that matter with {option('points')}"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from convexmatch.errors import option
 from convexmatch.runtime.arrays import Array, Number, distinct, offsets_of, positions_in
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.messages import report
@@ -172,7 +173,7 @@ def within_distance(graph: Undirected, distance: int) -> Undirected:
         report(f"Joining the nodes that are {steps} edges apart")
         walks = np.minimum(reached @ graph.degrees, graph.vertex_count)
         work = f"joining the nodes that are less than {distance} edges apart"
-        require_memory(100 * int(walks.sum()), work, "give a smaller --distance")
+        require_memory(100 * int(walks.sum()), work, f"give a smaller {option('distance')}")
         before, reached = reached.nnz, reached + reached @ step
         if reached.nnz == before:
             break

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from convexmatch.errors import InputError, ItemError, listed
+from convexmatch.errors import InputError, ItemError, listed, option
 from convexmatch.graphs.base import GraphRecord, Use
 from convexmatch.graphs.builders.matrices import doubt_matrix, from_matrix, is_matrix
 from convexmatch.graphs.builders.networks import Network, edge_attributes
@@ -20,10 +20,6 @@ from convexmatch.runtime.foreign import is_a
 from convexmatch.runtime.messages import warn
 
 _LARGEST_DEMAND = 2**31
-_NOT_ADDED = (
-    "the two directions of an edge are one pair, and their demands were not added; "
-    "give --directed if each needs rounds of its own"
-)
 Weights: TypeAlias = str | Mapping[Any, float]  # an attribute's name, or numbers by pair
 _NETWORKS = {
     ("networkx", "Graph"): Network.from_networkx,
@@ -103,10 +99,10 @@ def _with_mapping(graph: GraphRecord, numbers: Mapping[Any, Any], use: Use) -> G
     if (pair := first_true(weights[edges] != given)) is not None:
         raise InputError(
             f"the pair {pairs.show(pair)} has another {use} the other way round; keep one, "
-            "or make the graph with --directed"
+            f"or make the graph with {option('directed', True)}"
         )
     if use == "demand" and len(distinct(edges)) < len(edges):
-        warn(_NOT_ADDED)
+        _warn_of_merged_directions()
     return graph.with_edge_weights(weights)
 
 
@@ -142,7 +138,7 @@ def no_such_attribute(name: str, use: Use, known: Iterable[Any]) -> InputError:
     """Return the error for a weight or a demand that was named, and that no edge has."""
     names = listed(sorted(map(repr, known)))
     remedy = f"the edges have {names}" if names else "the edges have none, so leave it out"
-    return InputError(f"no edge has the attribute {name!r} for --{use}; {remedy}")
+    return InputError(f"no edge has the attribute {name!r} for {option(use)}; {remedy}")
 
 
 def with_demands(graph: Any, demand: Weights | None) -> GraphRecord:
@@ -170,7 +166,7 @@ def as_whole_demands(graph: GraphRecord) -> GraphRecord:
     if not graph.weighted:
         return graph
     if graph.has_opposites:
-        warn(_NOT_ADDED)
+        _warn_of_merged_directions()
     demands = graph.edge_weights()
     edge = first_true((demands < 0) | (demands > _LARGEST_DEMAND) | (demands % 1 != 0))
     if edge is not None:
@@ -179,3 +175,10 @@ def as_whole_demands(graph: GraphRecord) -> GraphRecord:
             "give a whole number of rounds, from 0 to 2^31"
         )
     return graph.with_edge_weights(demands.astype(np.int64))
+
+
+def _warn_of_merged_directions() -> None:
+    warn(
+        "the two directions of an edge are one pair, and their demands were not added; "
+        f"give {option('directed', True)} if each needs rounds of its own"
+    )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from convexmatch.errors import InputError, ItemError
+from convexmatch.errors import InputError, ItemError, option
 from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT, Rows, Segments
 from convexmatch.graphs.builders.range_arguments import OPEN_ENDS, Positions, Ranges
 from convexmatch.graphs.builders.range_groups import Repeated, Shifted, side_by_side
@@ -28,8 +28,6 @@ from convexmatch.runtime.decimals import Decimals
 from convexmatch.runtime.sorting import BucketIndex, is_large, search, sort_keys, sort_values
 
 R = TypeVar("R", bound=CompactRecord)
-
-_GIVE_POINTS = "give the points that the ranges may cover with --points"
 
 
 @dataclass(frozen=True)
@@ -109,8 +107,9 @@ def _over_integers(low: Array, high: Array, ranges: Ranges) -> Placed:
     if is_time(low):
         columns = Side(Ticks(low.dtype))
         low, high = low.view(np.int64), high.view(np.int64)
-    first = as_integers(low, "the low end", _GIVE_POINTS).astype(np.int64, copy=False)
-    last = as_integers(high, "the high end", _GIVE_POINTS).astype(np.int64, copy=False)
+    remedy = f"give the points that the ranges may cover with {option('points')}"
+    first = as_integers(low, "the low end", remedy).astype(np.int64, copy=False)
+    last = as_integers(high, "the high end", remedy).astype(np.int64, copy=False)
     require_within_limit(first, "the low end")
     require_within_limit(last, "the high end")
     if OPEN_ENDS[ranges.closed].low:
@@ -308,7 +307,7 @@ def _over_one_period(low: Array, high: Array, period: Any, ranges: Ranges) -> Pl
     groups = ranges.groups
     circles = 1 if groups is None else groups.count
     if ticks % 1 or int(ticks) * circles > COLUMN_LIMIT:
-        raise InputError(f"the period {period} is fractional or too long; give --points")
+        raise InputError(f"the period {period} is fractional or too long; give {option('points')}")
     size = int(ticks)
     if groups is None:
         return replace(placed, column_count=size)

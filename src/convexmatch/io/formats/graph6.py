@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, counted
+from convexmatch.errors import InputError, counted, option
 from convexmatch.graphs.builders.networks import Network
 from convexmatch.io.loaded import LabelledInput, LoadedInput, ManyGraphs, in_words, without_loops
 from convexmatch.io.options import Options
@@ -113,9 +113,11 @@ def _graphs(
     text = np.frombuffer(data, np.uint8)
     lines = _lines(text, name, lines_before)
     if options.directed and not lines.is_directed.all():
-        raise InputError(f"--directed is for arcs, and {name} has graphs without; leave it out")
+        raise InputError(
+            f"{option('directed', True)} is for arcs, and {name} has graphs without; leave it out"
+        )
     if lines.is_directed.any() and not options.directed:
-        warn(f"{name} is digraph6; its directions are ignored without --directed")
+        warn(f"{name} is digraph6; its directions are ignored without {option('directed', True)}")
     node_count = exact_sum(lines.sizes)
     _decode.expect(12 * len(text))
     none = np.empty(0, np.int64)

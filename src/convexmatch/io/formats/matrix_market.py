@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, shorten
+from convexmatch.errors import InputError, option, shorten
 from convexmatch.graphs.builders.matrices import from_dense, from_sparse
 from convexmatch.graphs.labels import Side
 from convexmatch.io.loaded import (
@@ -61,7 +61,8 @@ def read_matrix_market(source: Source, options: Options) -> LoadedInput:
     if options.kind == "graph":
         if height != width:
             raise InputError(
-                f"{name} is not square, so it is no graph on one set of nodes; leave --kind out"
+                f"{name} is not square, so it is no graph on one set of nodes; leave "
+                f"{option('kind')} out"
             )
         network = as_ordinary(graph, name, options.directed)
         return LabelledInput(network, f"{line}, as {in_words(network, height)}.")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.formats.bed import BED_COLUMNS, read_bed, read_interval_list
 from convexmatch.io.formats.dimacs import PROBLEM_LINE, read_dimacs, read_steiner
 from convexmatch.io.formats.edge_lists import (
@@ -181,7 +181,7 @@ def read_known_format(
             form.read(replace(source, data=head_of(source.data), more=None), options)
         return source, form.read(source, options)
     except InputError as error:
-        options.doubt(f"{error.for_command()}. It was read as a table instead, as --kind says")
+        options.doubt(f"{error}. It was read as a table instead, as {option('kind')} says")
         return source, None
 
 
@@ -212,7 +212,8 @@ def refuse_unread(source: Source, options: Options) -> None:
     is_bedpe = source.suffix == ".bedpe" or re.match(_BEDPE, source.data[:4096])
     if is_bedpe and _is_no_bed(source) and not options.names_layout:
         remedy = (
-            "give --kind bed to read the first of each, or write the ranges that you mean as BED"
+            f"give {option('kind', 'bed')} to read the first of each, or write the ranges that "
+            "you mean as BED"
         )
         if source.suffix == ".bedpe" or not re.match(_BED.signature, source.data[:4096]):
             raise InputError(f"{source.name} is BEDPE, with two ranges on each line; {remedy}")

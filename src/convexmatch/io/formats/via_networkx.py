@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import polars as pl
 
-from convexmatch.errors import InputError, ItemError, counted, listed, missing_extra
+from convexmatch.errors import InputError, ItemError, counted, listed, missing_extra, option
 from convexmatch.graphs.builders.networks import Network, edge_attributes
 from convexmatch.io.formats.markup import Marked, parse_gexf, parse_gml, parse_graphml
 from convexmatch.io.formats.pajek import parse_pajek
@@ -36,7 +36,7 @@ def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedI
         edge = tuple(network.names(network.ends[:, error.index]))
         raise InputError(f"{source.name}, the edge {edge!r}: {error.problem}") from None
     except InputError as error:
-        raise InputError(f"{source.name}: {error.for_command()}") from None
+        raise InputError(f"{source.name}: {error}") from None
     edges = counted(network.ends.shape[1], "edge")
     line = f"Read {edges} from {source.name} as {form}: {in_words(record)}"
     if record.weighted:
@@ -64,7 +64,10 @@ def _parsed(form: str, parse: Parser, source: Source, options: Options) -> Any:
     if options.directed:
         graph.add_edges_from((v, u, data) for u, v, data, is_arc in links if not is_arc)
         return graph
-    warn(f"{source.name} is a directed graph; its directions are ignored without --directed")
+    warn(
+        f"{source.name} is a directed graph; its directions are ignored without "
+        f"{option('directed', True)}"
+    )
     undirected = nx.MultiGraph()
     undirected.add_nodes_from(graph.nodes(data=True))
     undirected.add_edges_from(graph.edges(data=True))

@@ -12,7 +12,7 @@ from typing import Literal, TypeAlias
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.guess.column_names import QUANTITIES, WEIGHT, are_twins, edge_pair, titled
 from convexmatch.io.guess.pair_cells import Ends, from_neighbours, from_pairs
 from convexmatch.io.options import Kind, Options
@@ -67,15 +67,18 @@ def stated_ends(table: Table, options: Options, weight: int | None) -> Ends | No
     spare = _spare_columns(table, weight) or [0]
     row, column = named or (spare[0], spare[1 % len(spare)])
     if options.row is not None:
-        row = table.chosen(options.row, "--row")
+        row = table.chosen(options.row, option("row"))
     if options.column is not None:
-        column = table.chosen(options.column, "--column")
+        column = table.chosen(options.column, option("column"))
     if row == column or (options.column is None and not named):
         pairs = from_pairs(table, row)
         if pairs is not None and (row == column or _overlap(pairs)):
             return pairs
     if row == column:
-        raise InputError(f"{table.source}: choose two different columns with --row and --column")
+        raise InputError(
+            f"{table.source}: choose two different columns with {option('row')} and "
+            f"{option('column')}"
+        )
     lists = from_neighbours(table, row, column) if options.kind == "graph" else None
     return lists or Ends(table, row, column)
 
@@ -84,7 +87,9 @@ def _columns_from_source(table: Table, places: tuple[int, int]) -> tuple[int, in
     """Return the table's columns for two of the source's. --ignore may have shifted them."""
     numbers = [table.number(column) - 1 for column in range(len(table.columns))]
     if not set(places) <= set(numbers):
-        raise InputError(f"--ignore leaves out an end of the edges in {table.source}; keep both")
+        raise InputError(
+            f"{option('ignore')} leaves out an end of the edges in {table.source}; keep both"
+        )
     return numbers.index(places[0]), numbers.index(places[1])
 
 
@@ -254,9 +259,9 @@ def _holds_ids(table: Table, column: int) -> bool:
 def _flags_for(ends: Ends) -> str:
     title = ends.table.title
     if len(ends.origins) == 1:
-        return f"--row {title(ends.origins[0])}"
+        return option("row", title(ends.origins[0]))
     row, column = ends.origins or (ends.row, ends.column)
-    return f"--row {title(row)} --column {title(column)}"
+    return f"{option('row', title(row))} {option('column', title(column))}"
 
 
 def place_of(ends: Ends) -> str:
@@ -278,7 +283,7 @@ def _doubt(taken: Ends, other: Ends) -> str:
 
 
 def _question(table: Table, rivals: list[Ends]) -> InputError:
-    remedy = "Name the two that hold them with --row and --column"
+    remedy = f"Name the two that hold them with {option('row')} and {option('column')}"
     if rivals:
         remedy = f"Give {' or '.join(map(_flags_for, rivals[:4]))}"
     return InputError(
@@ -318,9 +323,13 @@ def settle_edge_header(table: Table, options: Options) -> Table:
     numbered = [column.str.contains("[0-9]").all() for column in rest[:2]]
     if all(numbered) and not re.search("[0-9]", "".join(first[:2])):
         options.doubt(
-            f"{table.source}: took {first} as a header; give --no-header if it is an edge"
+            f"{table.source}: took {first} as a header; give {option('header', False)} if it is "
+            "an edge"
         )
         return table.with_header()
     if not any(numbered) or not re.search("[0-9]", "".join(first[:2])):
-        options.doubt(f"{table.source}: took {first} as an edge; give --header if it is a header")
+        options.doubt(
+            f"{table.source}: took {first} as an edge; give {option('header', True)} if it is a "
+            "header"
+        )
     return table

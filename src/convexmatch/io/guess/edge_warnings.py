@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from convexmatch.errors import counted
+from convexmatch.errors import counted, option
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.io.guess.column_names import bound_pairs, edge_pair, titled
 from convexmatch.io.guess.edge_roles import holds_pairs
@@ -49,14 +49,14 @@ def edge_doubts(
             condition = f"{table.heading(column) or table.number(column)}={(yes or ['1'])[0]}"
             yield (
                 f"{table.label(column)} says yes or no, but every line was read as an edge. If it "
-                f"marks the edges, give --where {condition!r}; "
-                f"if not, --ignore {table.title(column)}"
+                f"marks the edges, give {option('where', repr(condition))}; "
+                f"if not, {option('ignore', table.title(column))}"
             )
     if weight is not None and weights is not None and not weights.all():
         yield (
             f"{counted(int((weights == 0).sum()), 'edge')} with 0 in "
             f"{table.label(weight)} cannot be chosen, but would still interfere; "
-            "if 0 means no edge, remove those lines, or select the others with --where"
+            f"if 0 means no edge, remove those lines, or select the others with {option('where')}"
         )
 
 
@@ -73,7 +73,8 @@ def value_doubts(table: Table, ends: tuple[int, int]) -> Iterator[str]:
             cell = next(filter(test, table.sample(column)))
             yield (
                 f"cells like {cell!r} in {table.label(column)} were read as names. If they are, "
-                "give --kind edges; if not, write ranges as numbers or dates under low and high"
+                f"give {option('kind', 'edges')}; if not, write ranges as numbers or dates under "
+                "low and high"
             )
             return
 
@@ -97,13 +98,13 @@ def matrix_doubts(
         names = "" if of_names is None else f", and {table.label(of_names)} names the rows"
         yield (
             f"{table.label(column)} holds no numbers or ticks, so it is no column of the "
-            f"matrix{names}; if that is right, give --ignore {table.title(column)}"
+            f"matrix{names}; if that is right, give {option('ignore', table.title(column))}"
         )
     called_names = np.isin(columns, titled(table.titles, NAME))
     for place in np.flatnonzero(_unlike_the_rest(values) | called_names)[:_MOST_NAMED]:
         yield (
-            f"{table.label(columns[place])} is unlike the matrix's other columns; "
-            f"if it holds ids, years, places or sums, give --ignore {table.title(columns[place])}"
+            f"{table.label(columns[place])} is unlike the matrix's other columns; if it holds "
+            f"ids, years, places or sums, give {option('ignore', table.title(columns[place]))}"
         )
     for row in np.flatnonzero(_unlike_the_rest(values.T))[:_MOST_NAMED].tolist():
         name = "" if of_names is None else f", {table.columns[of_names][row]!r},"
@@ -172,8 +173,8 @@ def edge_list_doubts(
             and not holds_pairs(table, found.column)
         ):
             yield (
-                f"the cells of {table.label(found.row)} were read as names. "
-                "If each is a pair of nodes, give --kind graph; if not, --kind edges"
+                f"the cells of {table.label(found.row)} were read as names. If each is a pair of "
+                f"nodes, give {option('kind', 'graph')}; if not, {option('kind', 'edges')}"
             )
     one, other = map(table.label, ends)
     if graph.labels.one_name_space:

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from convexmatch.errors import InputError, counted, listed
+from convexmatch.errors import InputError, counted, listed, option
 from convexmatch.graphs.builders.networks import positions_of
 from convexmatch.io.guess.column_names import WEIGHT, edge_pair
 from convexmatch.io.guess.edge_roles import find_edge_ends
@@ -70,7 +70,9 @@ def read_any_json(
     places = best_places(document)
     if not places or _stays_a_table(document, places[0][0], kinds_of):
         if not places and depth > 3 and not _RECORDS.match(text):
-            raise InputError(f"{name} holds no table, and no network was found in it; give --key")
+            raise InputError(
+                f"{name} holds no table, and no network was found in it; give {option('key')}"
+            )
         return read_json(text, name)
     (place, columns), *others = places
     table = _as_edges(name, place, columns, options)
@@ -79,7 +81,7 @@ def read_any_json(
             _edges_of(_as_edges(name, *other, options)) != _edges_of(table) for other in others
         )
     if differ:
-        flags = listed([f"--key {place.key!r}" for place, _ in places], 6)
+        flags = listed([option("key", repr(place.key)) for place, _ in places], 6)
         raise InputError(f"{name} holds several networks that differ; choose one with {flags}")
     return table
 
@@ -101,7 +103,7 @@ def _at_key(name: str, document: Any, options: Options) -> EdgeTable:
     problem = "has no key" if place is None else "has no network at"
     found = listed([repr(place.key) for place, _ in best_places(document)], 6)
     remedy = f"there is one at {found}" if found else "give a path like 'graph.edges'"
-    raise InputError(f"{name} {problem} {options.key!r} for --key; {remedy}")
+    raise InputError(f"{name} {problem} {options.key!r} for {option('key')}; {remedy}")
 
 
 def _stays_a_table(document: Any, network: Place, kinds_of: Callable[[Table], list[Kind]]) -> bool:
@@ -156,7 +158,10 @@ def _as_edges(name: str, place: Place, columns: Columns, options: Options) -> Ed
         and place.parent.get("directed") is True
         and not options.directed
     ):
-        warn(f"{name} is a directed graph; its directions are ignored without --directed")
+        warn(
+            f"{name} is a directed graph; its directions are ignored without "
+            f"{option('directed', True)}"
+        )
     form = f"JSON, at {place.key!r}" if place.path else "JSON"
     facts: Any = {"ends": (row, column), "nodes": nodes, "positions": positions}
     return EdgeTable.of(table, form, options.kind or "graph", **facts)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, listed
+from convexmatch.errors import InputError, listed, option
 from convexmatch.io.guess.column_names import edge_pair, titled
 from convexmatch.io.options import Options
 from convexmatch.io.table.column_types import first_columns, holds_ticks, holds_values
@@ -119,11 +119,14 @@ def settle_matrix_header(table: Table, options: Options) -> Table:
         return table
     body = pl.concat([cells[1:] for cells in table.columns[1:]]).cast(pl.Float64, strict=False)
     if (body < numbers[0]).all() and numbers[0] >= 1000:
-        options.doubt(f"{table.source}: took line {table.lines[0]} as a header; see --no-header")
+        options.doubt(
+            f"{table.source}: took line {table.lines[0]} as a header; see {option('header', False)}"
+        )
         return table.with_header()
     if len(labels) > 2 and numbers.diff().drop_nulls().n_unique() == 1:
         raise InputError(
             f"{table.source}, {table.unit} {table.lines[0]}: {listed(labels, 4)} may be the "
-            "columns' names, or a row of weights; give --header or --no-header"
+            f"columns' names, or a row of weights; give {option('header', True)} or "
+            f"{option('header', False)}"
         )
     return table

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.guess.column_names import (
     BOUNDS,
     CENTRES,
@@ -52,7 +52,7 @@ def days_for(
 ) -> tuple[int, ...]:
     """Return the columns of days that some times belong to: none, one, or one for each end."""
     if options.day and not is_point:
-        return tuple(table.chosen(name, "--day") for name in options.day)
+        return tuple(table.chosen(name, option("day")) for name in options.day)
     same_name = table.named((options.day or [])[:1])
     if same_name is not None and same_name not in times:
         return (same_name,)
@@ -85,7 +85,7 @@ def is_plain_day(title: str) -> bool:
 
 
 def _is_a_week(options: Options) -> bool:
-    period = read_durations(flag_table("--period", [options.period or ""]), options, 0)
+    period = read_durations(flag_table(option("period"), [options.period or ""]), options, 0)
     return bool(period[0] >= np.timedelta64(7, "D"))
 
 
@@ -109,7 +109,7 @@ def find_ends(table: Table, options: Options, spare: list[int]) -> EndColumns:
     if options.low or options.high:
         found = _chosen(table, options)
     else:
-        days = [table.chosen(name, "--day") for name in options.day or []]
+        days = [table.chosen(name, option("day")) for name in options.day or []]
         found = readings(table, days)
         if not found and (not table.titles or options.kind):
             values = value_columns(table, [column for column in spare if column not in days])
@@ -117,7 +117,7 @@ def find_ends(table: Table, options: Options, spare: list[int]) -> EndColumns:
                 found = [EndColumns("pair", tuple(values))]
     if len(found) == 1:
         return with_days(table, found[0], options)
-    remedy = "Call them low and high, or give --low and --high"
+    remedy = f"Call them low and high, or give {option('low')} and {option('high')}"
     if found:
         remedy = "Give " + " or ".join(ends.flags(table) for ends in found[:4])
     raise InputError(
@@ -147,7 +147,9 @@ def with_days(table: Table, ends: EndColumns, options: Options) -> EndColumns:
     """The ends, with the columns of days that their times belong to."""
     days = days_for(table, ends.columns, options, is_point=ends.form == "point")
     if len(days) > (2 if ends.form == "pair" else 1):
-        raise InputError("--day is given too often; give it once, or once for each column of ends")
+        raise InputError(
+            f"{option('day')} is given too often; give it once, or once for each column of ends"
+        )
     return replace(ends, days=days)
 
 
@@ -209,10 +211,10 @@ def _in_one_cell(table: Table) -> list[EndColumns]:
 
 
 def _chosen(table: Table, options: Options) -> list[EndColumns]:
-    low = table.pick(options.low, "--low", [low for low, _ in BOUNDS])
+    low = table.pick(options.low, option("low"), [low for low, _ in BOUNDS])
     if low is not None and options.high in (None, options.low) and holds_spans(table, low):
         return [EndColumns("cell", (low,))]
-    high = table.pick(options.high, "--high", [high for _, high in BOUNDS])
+    high = table.pick(options.high, option("high"), [high for _, high in BOUNDS])
     if low is None or high is None:
         return [ends for ends in readings(table) if {low, high} & set(ends.columns)]
     if with_length := [ends for ends in _by_length(table) if ends.columns == (low, high)]:

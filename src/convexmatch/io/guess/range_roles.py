@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.guess.column_names import ACCESSION, POINT, WEIGHT, chromosome_column, titled
 from convexmatch.io.guess.range_ends import day_columns, find_ends, with_days
 from convexmatch.io.options import Options
@@ -44,12 +44,12 @@ def _lacks_days(table: Table, roles: Roles) -> bool:
 
 def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -> Roles:
     """Find the columns of a table of ranges."""
-    keys = list(dict.fromkeys(table.chosen(name, "--by") for name in options.by or []))
+    keys = list(dict.fromkeys(table.chosen(name, option("by")) for name in options.by or []))
     weight = table.pick(options.weight, options.weight_flag, WEIGHT)
-    name = table.pick(options.name, "--name", NAME)
+    name = table.pick(options.name, option("name"), NAME)
     if isinstance(table, Features):
-        low = table.low if options.low is None else table.chosen(options.low, "--low")
-        high = table.high if options.high is None else table.chosen(options.high, "--high")
+        low = table.low if options.low is None else table.chosen(options.low, option("low"))
+        high = table.high if options.high is None else table.chosen(options.high, option("high"))
         ends = EndColumns("pair", (low, high))
     else:
         taken = {weight, *keys, chromosome_column(table.titles)}
@@ -62,7 +62,9 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
     origin = _origin(table, ends, chromosome)
     if not by_chromosome and chromosome not in (*keys, *ends.columns):
         if chromosome is not None and not keys:
-            options.doubt(f"{table.source} names chromosomes, but is read as one graph; see --by")
+            options.doubt(
+                f"{table.source} names chromosomes, but is read as one graph; see {option('by')}"
+            )
         chromosome = None
     if chromosome is not None and chromosome not in keys:
         keys.insert(0, chromosome)
@@ -83,8 +85,8 @@ def _is_only_named_so(table: Table, ends: EndColumns, keys: list[int], column: i
 
 def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options) -> Roles:
     """Find the columns of a table of points, which may share the groups of the ranges."""
-    weight = table.pick(options.point_weight, "--point-weight", WEIGHT)
-    name = table.pick(options.point_name, "--point-name", NAME)
+    weight = table.pick(options.point_weight, option("point_weight"), WEIGHT)
+    name = table.pick(options.point_name, option("point_name"), NAME)
     counterparts = {}  # for each column that groups the ranges, that of the points
     for key in of_ranges.keys:
         counterparts[key] = table.named([ranges.heading(key)]) if ranges.heading(key) else None
@@ -94,7 +96,7 @@ def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options)
     ):
         chromosome = 0
     if options.point is not None:
-        position = table.chosen(options.point, "--point")
+        position = table.chosen(options.point, option("point"))
     elif isinstance(table, Features):
         position = table.low
     else:
@@ -156,7 +158,7 @@ def _position(table: Table, spare: list[int], low_title: str, options: Options) 
     if len(candidates) != 1:
         raise InputError(
             f"{table.source}: cannot tell which column holds the points; {table.listing()}. "
-            "Call it point, or choose it with --point"
+            f"Call it point, or choose it with {option('point')}"
         )
     (position,) = candidates
     if re.match(r"\W*\d", table.heading(position)):

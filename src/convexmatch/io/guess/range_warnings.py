@@ -10,6 +10,7 @@ from itertools import chain
 import numpy as np
 import polars as pl
 
+from convexmatch.errors import option
 from convexmatch.graphs.labels import Groups
 from convexmatch.io.guess.column_names import DAYS, POINT, SPAN_TITLES, edge_pair, titled
 from convexmatch.io.guess.range_ends import is_plain_day
@@ -93,7 +94,7 @@ def _spare_columns(parsed: ParsedTable, options: Options, file_count: int) -> It
     can_join = options.period is None and (file_count == 1 or bool(roles.ends.days))
     for column in unused_columns(table, used)[:200]:
         if doubt := _why_it_may_matter(parsed, column, can_join=can_join):
-            way_out = "remove it" if is_point else f"give --ignore {table.title(column)}"
+            way_out = "remove it" if is_point else f"give {option('ignore', table.title(column))}"
             yield f"{table.label(column)} {doubt}; if not, {way_out}"
 
 
@@ -102,18 +103,19 @@ def _why_it_may_matter(parsed: ParsedTable, column: int, *, can_join: bool) -> s
     title, cells = table.title(column), table.sample(column)
     positions = parsed.ends[0].array
     if _within_a_day(parsed) and (holds_days(table, column) or _is_called_day(table, column)):
-        remedy = f"give --by {title} to solve each day apart"
+        remedy = f"give {option('by', title)} to solve each day apart"
         if ends.form == "point":
-            remedy = "give the ranges their days too, and name the column with --day"
+            remedy = f"give the ranges their days too, and name the column with {option('day')}"
         elif holds_days(table, column) and can_join:
-            joined = "".join(f"--day {table.title(day)} " for day in ends.days[:1])
-            remedy = f"give {joined}--day {title}"
+            joined = "".join(f"{option('day', table.title(day))} " for day in ends.days[:1])
+            remedy = f"give {joined}{option('day', title)}"
         return f"is not used, and may hold the days of the times. If so, {remedy}"
     if is_time(positions) and positions.dtype.str.endswith("[D]") and holds_clocks(table, column):
-        flags = "--point" if ends.form == "point" else "--low and --high"
+        flags = option("point") if ends.form == "point" else f"{option('low')} and {option('high')}"
         day = table.title(ends.columns[0])
         return (
-            f"holds times that are not used. If they matter, give {flags} for them, and --day {day}"
+            f"holds times that are not used. If they matter, give {flags} for them, and "
+            f"{option('day', day)}"
         )
     if not cells:
         return None
@@ -148,11 +150,13 @@ def _within_a_day(parsed: ParsedTable) -> bool:
 def _joined_day(parsed: ParsedTable) -> str:
     table, (day,) = parsed.table, parsed.roles.ends.days
     way_out = (
-        "remove it" if parsed.roles.ends.form == "point" else f"give --ignore {table.title(day)}"
+        "remove it"
+        if parsed.roles.ends.form == "point"
+        else f"give {option('ignore', table.title(day))}"
     )
     return (
         f"the times were put on the days in {table.label(day)}. "
-        f"If that is right, give --day {table.title(day)}; if not, {way_out}"
+        f"If that is right, give {option('day', table.title(day))}; if not, {way_out}"
     )
 
 
@@ -196,7 +200,7 @@ def _times(ranges: ParsedTable, options: Options) -> Iterator[str]:
         if row is not None:
             yield (
                 f"{table.unit} {table.lines[row]} runs past Sunday, into a week that has no other "
-                "ranges; if the week repeats, give --period 7d"
+                f"ranges; if the week repeats, give {option('period', '7d')}"
             )
 
 
@@ -210,10 +214,13 @@ def _labels(ranges: ParsedTable, points: ParsedTable | None, options: Options) -
     ):
         column = roles.ends.columns[0]
         yield (
-            f"{table.label(column)} was read as ranges, though most columns hold ticks. "
-            "If this is a matrix, give --kind matrix; if not, --kind ranges"
+            f"{table.label(column)} was read as ranges, though most columns hold ticks. If this "
+            f"is a matrix, give {option('kind', 'matrix')}; if not, {option('kind', 'ranges')}"
         )
-    remedy = "If this is a list of edges, give --kind edges; if not, --kind ranges"
+    remedy = (
+        f"If this is a list of edges, give {option('kind', 'edges')}; if not, "
+        f"{option('kind', 'ranges')}"
+    )
     if may_be_edges(ranges, points, options):
         column = roles.ends.columns[0]
         cell = table.sample(column)[0]
@@ -244,8 +251,8 @@ def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> 
     if not is_plain and 1 < len(table) == groups.of_row.max() + 1:
         title = table.title(column)
         yield (
-            f"{title} was taken for chromosomes, so each row is a graph of its own. "
-            f"If that is right, give --by {title}; if it names the rows, --name {title}"
+            f"{title} was taken for chromosomes, so each row is a graph of its own. If that is "
+            f"right, give {option('by', title)}; if it names the rows, {option('name', title)}"
         )
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import polars as pl
 
+from convexmatch.errors import option
 from convexmatch.io.formats.edge_lists import (
     as_edge_table,
     content_lines,
@@ -153,14 +154,15 @@ def without_sizes(source: Source, options: Options) -> tuple[Source, str | None]
     if not agrees or not rest.height:
         if edges is not None and edges > nodes and _are_nodes(rest, nodes):
             options.doubt(
-                f"{source.name}: took {shown!r} as an edge, as {rest.height:,} lines follow it. If "
-                "it gives the sizes, get the whole file or correct it; if not, give --no-header"
+                f"{source.name}: took {shown!r} as an edge, as {rest.height:,} lines follow it. "
+                "If it gives the sizes, get the whole file or correct it; if not, give "
+                f"{option('header', False)}"
             )
         return source, None
     if edges is not None and edges < nodes and len(shown.split()) == _width(rest):
         options.doubt(
             f"{source.name}: took {shown!r} as the numbers of nodes and edges; "
-            "give --no-header if it is an edge"
+            f"give {option('header', False)} if it is an edge"
         )
     blank = b"\n" * found["line"].count(b"\n")
     data = source.data[: found.start("line")] + blank + source.data[found.end("line") :]

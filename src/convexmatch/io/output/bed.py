@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import polars as pl
 
-from convexmatch.errors import ESCAPES, InputError
+from convexmatch.errors import ESCAPES, InputError, option
 from convexmatch.graphs.builders.range_arguments import OPEN_ENDS
 from convexmatch.io.loaded import LoadedInput
 from convexmatch.io.table.table import Features, no_cells
@@ -18,7 +18,7 @@ def feature_lines(loaded: LoadedInput, rows: Array, columns: Array) -> pl.DataFr
         return pl.DataFrame({"0": no_cells()})  # an empty input need not show its format
     if not isinstance(loaded, RangeInput) or loaded.ranges.roles.chromosome is None:
         raise InputError(
-            "BED is for ranges on chromosomes; give --format csv, or another name to -o"
+            f"BED is for ranges on chromosomes; give {option('format')} csv, or another name to -o"
         )
     table, roles = loaded.ranges.table, loaded.ranges.roles
     pairs = loaded.pairs(rows, columns)
@@ -37,7 +37,9 @@ def _start_and_end(loaded: RangeInput, pairs: pl.DataFrame) -> tuple[pl.Series, 
     """The ends as BED has them: counted from 0, with the high end left out."""
     ranges = loaded.ranges
     if any(end.array.dtype.kind != "i" for end in ranges.ends):
-        raise InputError("BED is for whole bases; give --format csv, or another name to -o")
+        raise InputError(
+            f"BED is for whole bases; give {option('format')} csv, or another name to -o"
+        )
     origin = ranges.roles.origin
     if origin is None and loaded.points:
         origin = loaded.points.roles.origin

@@ -15,7 +15,7 @@ from typing import Literal, Self
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.output.bed import as_features
 from convexmatch.io.output.excel import as_workbook, require_writer
 from convexmatch.io.output.reports import Report
@@ -86,7 +86,7 @@ class Target:
                 return _as_parquet(report)
         if report.features is None:
             raise InputError(
-                "BED is for solve and schedule; give --format csv, or another name to -o"
+                f"BED is for solve and schedule; give {option('format')} csv, or another name to -o"
             )
         return as_features(report.features(), terminal=terminal)
 

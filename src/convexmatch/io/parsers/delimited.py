@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import polars as pl
 
-from convexmatch.errors import InputError, shorten
+from convexmatch.errors import InputError, option, shorten
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.blocks import Block, blocks_of, pieces_of, refuse_long_lines, tables_of
 from convexmatch.io.parsers.source import Source
@@ -290,7 +290,7 @@ def _require_loose_text(
         raise InputError(
             f"{source}, line {line}: {shorten(text)!r} has {len(cells)} cell(s) where the table "
             f"has {layout.width}; put quotes round any cell that holds the delimiter, "
-            "or name the delimiter with --delimiter"
+            f"or name the delimiter with {option('delimiter')}"
         )
 
 

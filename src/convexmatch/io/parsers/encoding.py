@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.blocks import count_lines
 from convexmatch.io.parsers.source import Source
@@ -40,7 +40,7 @@ class _Decoder:
             self._codec = codecs.getincrementaldecoder(self._encoding or "utf-8")()
         except LookupError:
             raise InputError(
-                f"--encoding {self._encoding} is not known; try utf-8 or cp1252"
+                f"{option('encoding', self._encoding)} is not known; try utf-8 or cp1252"
             ) from None
         self._has_utf8 = False  # a character of several bytes has been seen
         self._code_page_error: InputError | None = None  # of the first byte that was not UTF-8
@@ -65,7 +65,7 @@ class _Decoder:
             line = self._line + text.count(b"\n", 0, at)
             raise InputError(
                 f"{self._name}, line {line}: a NUL byte, so this is not text; "
-                "save the table as CSV, or name its encoding with --encoding"
+                f"save the table as CSV, or name its encoding with {option('encoding')}"
             )
         if text:
             self._ends_line = text.endswith(b"\n")
@@ -104,7 +104,7 @@ class _Decoder:
                 text = data.decode("cp1252")
             self._options.doubt(
                 f"{self._name} is not UTF-8 and was read as Windows-1252; "
-                "if names look wrong, give --encoding"
+                f"if names look wrong, give {option('encoding')}"
             )
             return text
         if not data.decode("utf-8", "ignore").isascii():
@@ -116,7 +116,7 @@ class _Decoder:
         line = self._line + len(re.findall("\r\0?\n|\r|\n", self._held.decode() + before))
         return InputError(
             f"{self._name}, line {line}: the bytes are not valid {self._encoding or 'UTF-8'}; "
-            "save the file as UTF-8, or name its encoding with --encoding"
+            f"save the file as UTF-8, or name its encoding with {option('encoding')}"
         )
 
 

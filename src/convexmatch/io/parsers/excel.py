@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from convexmatch.errors import InputError, missing_extra
+from convexmatch.errors import InputError, missing_extra, option
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.delimited import Sniffer, read_delimited
 from convexmatch.io.parsers.source import Source, damage_reported
@@ -133,7 +133,7 @@ def _plain_times(cells: pl.DataFrame) -> pl.DataFrame:
 
 def _chosen_sheet(book: Any, source: str, options: Options) -> tuple[str, pl.DataFrame]:
     """The sheet that a flag names, or else the first that is visible and has cells."""
-    names, flag = book.sheet_names, options.sheet_flag
+    names, flag = book.sheet_names, options.sheet_option and option(options.sheet_option)
     if options.sheet is not None or not names:
         if options.sheet is None or options.sheet not in names:
             raise InputError(f"{source} has no sheet {options.sheet!r}; give {flag} one of {names}")

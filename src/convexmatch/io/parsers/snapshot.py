@@ -2,7 +2,7 @@
 
 import os
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.parsers.source import Source, display_name, open_source
 
 
@@ -45,7 +45,7 @@ class Snapshot:
             reason = "it is a pipe" if stamp is None else "it has changed or moved since"
             raise InputError(
                 f"{display_name(path)} must be read a second time for this, but {reason}; "
-                "read it afresh, and name any column of weights or demands with --weight"
+                f"read it afresh, and name any column of weights or demands with {option('weight')}"
             )
         return open_source(path, location=absolute)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.table.patterns import ERROR
 
 GAPS, BLANKS = "gaps", "blanks"  # aligned columns: two or more spaces, or any white space
@@ -124,5 +124,7 @@ def head_of(text: bytes) -> bytes:
 def named_delimiter(stated: str) -> str:
     """The delimiter that a flag stands for."""
     if stated.lower() not in _NAMED_DELIMITERS and not re.fullmatch(r"[\t!#-~]", stated):
-        raise InputError(f"{stated!r} is no delimiter; give --delimiter a sign, tab or space")
+        raise InputError(
+            f"{stated!r} is no delimiter; give {option('delimiter')} a sign, tab or space"
+        )
     return _NAMED_DELIMITERS.get(stated.lower(), stated)

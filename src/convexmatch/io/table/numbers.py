@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from convexmatch.errors import option
 from convexmatch.io.options import Options
 from convexmatch.io.table.table import Table
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array
@@ -127,7 +128,9 @@ def _in_plain_spelling(table: Table, column: int, cells: pl.Series, mark: str) -
     valid = cells.str.contains(_spelling(decimal, thousands))
     advice = "correct it"
     if cells.filter(~valid).head(1).str.contains(_spelling(thousands, decimal)).any():
-        advice = f"the decimal mark here is the {mark}; use one throughout, or give --decimal"
+        advice = (
+            f"the decimal mark here is the {mark}; use one throughout, or give {option('decimal')}"
+        )
     table.require(column, valid, f"is not a number; {advice}")
     plain = cells.str.replace_all(f"[{thousands}{_SPACERS}]", "")
     plain = plain.str.replace_many([decimal, "\N{MINUS SIGN}"], [".", "-"])
@@ -150,8 +153,8 @@ def _decimal_mark(table: Table, columns: dict[int, NumberText]) -> str:
             table.require(
                 column,
                 ~text.cells.str.contains(doubtful),
-                "may have a decimal mark or a thousands mark; give --decimal point "
-                "if 1,250 means 1250, or --decimal comma if it means 1.25",
+                f"may have a decimal mark or a thousands mark; give {option('decimal', 'point')} "
+                f"if 1,250 means 1250, or {option('decimal', 'comma')} if it means 1.25",
             )
     return "comma" if for_comma > for_point else "point"
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from convexmatch.errors import InputError, counted, listed
+from convexmatch.errors import InputError, counted, listed, option
 from convexmatch.io.options import Options
 from convexmatch.io.table.table import Features, Table
 from convexmatch.io.table.times import plain_times
@@ -20,7 +20,7 @@ def selected(table: Table, options: Options) -> Table:
         return table
     if options.where:
         table = _with_wanted_rows(table, options)
-    ignored = {table.chosen(name, "--ignore") for name in options.ignore or []}
+    ignored = {table.chosen(name, option("ignore")) for name in options.ignore or []}
     if not ignored:
         return table
     remark = f"ignored: {listed([*map(table.label, sorted(ignored))])}"
@@ -28,7 +28,9 @@ def selected(table: Table, options: Options) -> Table:
     if isinstance(table, Features):
         return table.without_titles(ignored)
     if len(ignored) == len(table.columns):
-        raise InputError(f"--ignore leaves no column of {table.source}; keep those that matter")
+        raise InputError(
+            f"{option('ignore')} leaves no column of {table.source}; keep those that matter"
+        )
     return table.without(ignored)
 
 
@@ -36,19 +38,19 @@ def meets_conditions(table: Table, options: Options) -> pl.Series:
     """Which rows have, in each column that --where names, one of the values given for it."""
     wanted = pl.repeat(True, len(table), eager=True)
     for name, values in options.conditions.items():
-        wanted &= _is_one_of(table.text(table.chosen(name, "--where")), values)
+        wanted &= _is_one_of(table.text(table.chosen(name, option("where"))), values)
     return wanted
 
 
 def _with_wanted_rows(table: Table, options: Options) -> Table:
-    columns = [table.chosen(name, "--where") for name in options.conditions]
+    columns = [table.chosen(name, option("where")) for name in options.conditions]
     kept = table.where(meets_conditions(table, options))
     unwanted = table.unwanted + len(table) - len(kept)
     if unwanted and not len(kept):
         examples = listed([*map(repr, dict.fromkeys(table.sample(columns[0], 200)))], 5)
         hint = f"; {table.label(columns[0])} holds {examples}" if examples else ""
-        warn(f"no row of {table.source} meets --where{hint}")
-    remark = f"{counted(unwanted, 'row')} left out by --where"
+        warn(f"no row of {table.source} meets {option('where')}{hint}")
+    remark = f"{counted(unwanted, 'row')} left out by {option('where')}"
     return replace(kept, settled=frozenset(columns), remarks=[*table.remarks, remark])
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, listed, shorten
+from convexmatch.errors import InputError, listed, option, shorten
 from convexmatch.io.options import Kind
 from convexmatch.io.table.header_words import words
 from convexmatch.io.table.patterns import ERROR, is_missing
@@ -221,7 +221,7 @@ class Table:
         if self.is_abridged(column):
             raise InputError(
                 f"{self.source}: the first rows did not show that {self.label(column)} is needed; "
-                "name it with a flag, or give --all-columns"
+                f"name it with a flag, or give {option('all_columns', True)}"
             )
 
     def is_plain(self, column: int) -> bool:
@@ -307,7 +307,7 @@ class Features(Table):
         """Ignore some columns by taking their titles away, as their places are fixed."""
         for column in {0, self.low, self.high}.intersection(columns):
             raise InputError(
-                f"{self.format} needs the column {self.title(column)}; leave --ignore out"
+                f"{self.format} needs the column {self.title(column)}; leave {option('ignore')} out"
             )
         titles = ["" if at in columns else title for at, title in enumerate(self.titles or [])]
         return replace(self, titles=titles, settled=self.settled.union(columns))

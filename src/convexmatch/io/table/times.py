@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from polars import selectors
 
+from convexmatch.errors import option
 from convexmatch.io.options import Options
 from convexmatch.io.table.patterns import WEEKDAY
 from convexmatch.io.table.table import Table
@@ -193,13 +194,20 @@ def _date_order(table: Table, dated: dict[int, pl.DataFrame]) -> str:
             return "ymd"
         # With the year last, days of one month would lie years apart.
         if year_first_exists.all() and np.ptp(year_first) <= np.ptp(year_last):
-            flags = "--dates ymd" if day_first else "--dates ymd, --dates mdy"
+            flags = (
+                option("dates", "ymd")
+                if day_first
+                else f"{option('dates', 'ymd')}, {option('dates', 'mdy')}"
+            )
             refuse(
-                two_short_numbers, f"may have the year first or last; give {flags} or --dates dmy"
+                two_short_numbers,
+                f"may have the year first or last; give {flags} or {option('dates', 'dmy')}",
             )
     if not day_first and not month_first:
         refuse(
-            order_matters, "may have the day or the month first; give --dates dmy or --dates mdy"
+            order_matters,
+            f"may have the day or the month first; give {option('dates', 'dmy')} or "
+            f"{option('dates', 'mdy')}",
         )
     return order
 

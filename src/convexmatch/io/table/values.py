@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError
+from convexmatch.errors import InputError, option
 from convexmatch.io.options import Options
 from convexmatch.io.table.header_words import Unit, any_unit, finest, known_unit, unit_of, words
 from convexmatch.io.table.numbers import NumberText, read_numbers
@@ -163,7 +163,9 @@ def as_clocks(table: Table, column: int, values: Values) -> Values:
     numbers = values.array
     if numbers.dtype.kind == "m" or not len(numbers):
         return values
-    problem = "is no time of day, as it must be with --day; write it like 8, 0830 or 08:30"
+    problem = (
+        f"is no time of day, as it must be with {option('day')}; write it like 8, 0830 or 08:30"
+    )
     if numbers.dtype.kind == "M" or values.infinite is not None:
         raise table.cell_error(0, column, problem)
     if values.unit and values.unit.base == "s":
@@ -225,7 +227,7 @@ def _as_durations(
         snaps = (np.abs(nanoseconds - nearest) < 500) & (nearest != 0)
         nanoseconds, was_rounded = np.where(snaps, nearest, nanoseconds), was_rounded & ~snaps
     if (row := first_true(was_rounded)) is not None:
-        warn(table.cell_error(row, column, "was rounded to whole nanoseconds").for_command())
+        warn(str(table.cell_error(row, column, "was rounded to whole nanoseconds")))
     return coarsest(nanoseconds.view("m8[ns]"))
 
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from convexmatch.errors import InputError, counted
+from convexmatch.errors import InputError, counted, option
 from convexmatch.graphs.builders.networks import from_numbered
 from convexmatch.graphs.builders.triad import triad_graph
 from convexmatch.graphs.edge_list import BipartiteRecord
@@ -57,7 +57,7 @@ def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
     if repeats := len(table) - loops - graph.edge_count:
         parts.append(f"{counted(repeats, 'repeat')} counted once")
     if graph.has_opposites:
-        parts[-1] += " (--directed keeps the two directions apart)"
+        parts[-1] += f" ({option('directed', True)} keeps the two directions apart)"
     used = {row, column, weight, values, *origins}
     form = table.format if isinstance(table, EdgeTable) else None
     line = statement(counted(len(table), "edge"), table, parts, used, form)
@@ -108,6 +108,6 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
     try:
         triad = triad_graph(loaded.graph, columns.filter(is_centre).item(), paths)
     except InputError as error:
-        raise InputError(f"{table.source}: {error.for_command()}") from None
+        raise InputError(f"{table.source}: {error}") from None
     line = statement(counted(len(table), "column"), table, ["on a triad"], [of_legs, of_columns])
     return LabelledInput(triad, *loaded.statements, line, others=loaded.others, kept=loaded.kept)

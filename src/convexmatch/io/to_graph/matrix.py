@@ -60,7 +60,7 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     try:
         bipartite = from_dense(values, weighted=not options.unweighted)
     except InputError as error:
-        raise InputError(f"{table.source}: {error.for_command()}") from None
+        raise InputError(f"{table.source}: {error}") from None
     row_names = None if of_names is None else table.text(of_names)
     if row_names is None and table.kept is not None:
         row_names = pl.Series(table.kept)

@@ -118,7 +118,7 @@ def _difference(
         with muted():
             values = _read_positions(lines, role, line[suspects], known, options)
     except InputError as error:
-        warn(f"the column {role} was not compared with the input: {error.for_command()}")
+        warn(f"the column {role} was not compared with the input: {error}")
         return
     positions = known.ends[end].array
     expected = positions[items[suspects]]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from convexmatch.errors import InputError, counted
+from convexmatch.errors import InputError, counted, option
 from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.labels import Side
 from convexmatch.graphs.lookup import Claim, Purpose, claim_of
@@ -83,7 +83,7 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
         if purpose == "pair":
             claim = loaded.in_graph(claim)
     elif purpose == "near pair" and isinstance(loaded, ManyGraphs):
-        raise InputError("--near is for one graph, and the input has several; split it")
+        raise InputError(f"{option('near')} is for one graph, and the input has several; split it")
     elif (by_index := claim_by_index(table, cells, loaded)) is not None:
         claim = by_index
     elif isinstance(loaded, ManyGraphs) and "group" in roles:
@@ -165,7 +165,8 @@ def _roles_in_bed(table: Features, loaded: RangeInput) -> dict[str, int]:
     name = position + 1 if has_point_names else position
     if len(table.columns) <= name:
         raise InputError(
-            f"{table.source} gives no points; write it with --format bed, from this input"
+            f"{table.source} gives no points; write it with {option('format', 'bed')}, from this "
+            "input"
         )
     roles = {"column": name, "point": position}
     if ranges.labels is not None or not copies_input:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, listed
+from convexmatch.errors import InputError, listed, option
 from convexmatch.graphs.labels import Groups
 from convexmatch.io.loaded import names_of
 from convexmatch.io.options import Options
@@ -125,15 +125,19 @@ def _in_whole_ticks(table: Table, column: int, values: Values) -> Array:
     """Round timestamps to seconds, which are the columns however finely they are stored."""
     array = values.array
     if values.infinite is not None:
-        problem = "is infinite, so the range needs points to choose among; give --points"
+        problem = f"is infinite, so the range needs points to choose among; give {option('points')}"
         table.require(column, pl.Series(values.infinite == 0), problem)
     if array.dtype.kind == "f" and not (array % 1).any():  # other fractions are refused later
-        problem = "is not exactly a whole number, so the range needs points; give --points"
+        problem = (
+            f"is not exactly a whole number, so the range needs points; give {option('points')}"
+        )
         table.require(column, pl.Series(values.decimals.rounding() == 0), problem)
     if not is_time(array) or np.datetime_data(array.dtype)[0] == "D":
         return array
     seconds = array.astype(f"{array.dtype.kind}8[s]")
-    table.require(column, pl.Series(seconds == array), "has a fraction of a second; give --points")
+    table.require(
+        column, pl.Series(seconds == array), f"has a fraction of a second; give {option('points')}"
+    )
     return seconds
 
 
@@ -247,7 +251,7 @@ def check_chromosomes(
         if names.n_unique() > 1:
             raise InputError(
                 f"{table.source} has points on several chromosomes; give {ranges.table.source} a "
-                "column called chrom, or name its column of chromosomes with --by"
+                f"column called chrom, or name its column of chromosomes with {option('by')}"
             )
     elif ranges.roles.chromosome is not None and not points.roles.keys:
         options.doubt(f"{table.source} names no chromosome, so its points are on all of them")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, counted
+from convexmatch.errors import InputError, counted, option
 from convexmatch.graphs.builders.range_arguments import OPEN_ENDS
 from convexmatch.io.guess.column_names import BOUNDS, DAYS, titled
 from convexmatch.io.options import Options
@@ -50,7 +50,9 @@ def parse_table(table: Table, roles: Roles, options: Options) -> ParsedTable:
     row = first_row_where(blank)
     blanks = (at for at in roles.ends.columns if is_blank(table.columns[at])[row])
     column = next(blanks, roles.ends.columns[0])
-    problem = f"gives no {noun}; fill it in, or leave such rows out with --skip-blank"
+    problem = (
+        f"gives no {noun}; fill it in, or leave such rows out with {option('skip_blank', True)}"
+    )
     raise table.cell_error(row, column, problem)
 
 
@@ -113,7 +115,7 @@ def _names(table: Table, column: int, options: Options) -> pl.Series:
     names = replace(table, has_errors=False).text(column)
     if table.has_errors and (is_error := names.str.contains(f"^{ERROR}$")).any():
         problem = "is a spreadsheet's error, and was taken as a name; correct it or remove the row"
-        options.doubt(table.cell_error(first_row_where(is_error), column, problem).for_command())
+        options.doubt(str(table.cell_error(first_row_where(is_error), column, problem)))
     return names
 
 
@@ -168,7 +170,9 @@ def _with_brackets(table: Table, roles: Roles, options: Options) -> Roles:
     brackets = cells.str.head(1) + cells.str.tail(1)
     if options.closed or not len(cells) or brackets[0] not in _BRACKETS:
         return roles
-    problem = "has other brackets than the first range; make them alike, or give --closed"
+    problem = (
+        f"has other brackets than the first range; make them alike, or give {option('closed')}"
+    )
     table.require(roles.ends.columns[0], (brackets == brackets[0]).fill_null(True), problem)
     return replace(roles, closed=_BRACKETS[brackets[0]])
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, quoted
+from convexmatch.errors import InputError, option, quoted
 from convexmatch.graphs.builders.range_arguments import Ranges
 from convexmatch.graphs.builders.ranges import place, place_on_circle
 from convexmatch.graphs.compact import CompactRecord
@@ -72,7 +72,7 @@ class RangeInput(LoadedInput):
         ranges, points = self.ranges, self.points
         guard: Decimals | int = 0
         if options.guard and len(positions.low):
-            guard = self._length("--guard", options.guard, positions.low.values, options)
+            guard = self._length(option("guard"), options.guard, positions.low.values, options)
         given = Ranges(
             positions.low,
             positions.high,
@@ -181,10 +181,10 @@ class RangeInput(LoadedInput):
             # There is nothing to place, and empty columns of text are read as integers.
             return Decimals.of(np.timedelta64(1, "D") if is_time(positions.low.values) else 1)
         if filled[0].values.dtype.kind == "M":
-            raise InputError("dates cannot wrap round; leave --period out")
-        period = self._length("--period", options.period or "0", filled[0].values, options)
+            raise InputError(f"dates cannot wrap round; leave {option('period')} out")
+        period = self._length(option("period"), options.period or "0", filled[0].values, options)
         if period.values[0] <= 0 * period.values[0]:
-            raise InputError(f"--period is {options.period!r}; give a positive length")
+            raise InputError(f"{option('period')} is {options.period!r}; give a positive length")
         if positions.unbounded is not None:
             _refuse_backward_infinity(self.ranges)
             filled[:2] = [ends[~positions.unbounded] for ends in filled[:2]]
@@ -196,7 +196,7 @@ class RangeInput(LoadedInput):
         if any(high.plus(-period).exceeds(low)[0] for low in lows for high in highs):
             low, high = min(one.values[0] for one in lows), max(one.values[0] for one in highs)
             options.doubt(
-                f"the values span {quoted(low)} to {quoted(high)}, more than one --period"
+                f"the values span {quoted(low)} to {quoted(high)}, more than one {option('period')}"
             )
         return period
 
@@ -219,7 +219,9 @@ def _refuse_backward_infinity(ranges: ParsedTable) -> None:
     """Refuse a range on a circle that starts at +inf or ends at -inf, which has no meaning."""
     for end, wrong_sign in zip(ranges.ends, (1, -1), strict=True):
         if end.infinite is not None and (row := first_true(end.infinite == wrong_sign)) is not None:
-            problem = "with --period, a range can only start at -inf or end at inf; correct it"
+            problem = (
+                f"with {option('period')}, a range can only start at -inf or end at inf; correct it"
+            )
             raise ranges.table.row_error(row, problem)
 
 
@@ -234,9 +236,9 @@ def _refuse_wrapping(ranges: ParsedTable, low: Decimals, high: Decimals) -> None
     shown_low, shown_high = plain_times(ends).row(0)
     problem = f"the low end ({shown_low}) is above the high end ({shown_high}); swap them"
     if kind != "date":
-        problem += ", or if the range wraps round give --period"
-    if kind == "duration":
-        problem += " 7d" if ranges.ends[0].weekly else " 24:00"
+        period = "7d" if ranges.ends[0].weekly else "24:00"
+        remedy = option("period", period if kind == "duration" else None)
+        problem += f", or if the range wraps round give {remedy}"
     raise ranges.table.row_error(row, problem)
 
 
