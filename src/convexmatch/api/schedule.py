@@ -8,8 +8,8 @@ from typing import Literal
 
 from convexmatch.graphs.builders.any_graph import GraphLike, Weights
 from convexmatch.graphs.wrapper import wrap
-from convexmatch.runtime.deadline import Deadline, may_search
-from convexmatch.solver.colouring import find_schedule, graph_to_schedule
+from convexmatch.runtime.deadline import may_search
+from convexmatch.solver.colouring import ScheduleRequest, find_schedule, graph_to_schedule
 from convexmatch.solver.results.schedule import Schedule
 
 
@@ -73,9 +73,9 @@ def schedule(
     >>> rounds.bottleneck
     [(0, 0), (0, 1), (1, 1)]
     """
-    deadline = Deadline(time_limit)
+    request = ScheduleRequest.from_arguments(each, most, time_limit, general)
     record = graph_to_schedule(graph, each, demand)
-    found = find_schedule(record, each, deadline if general else None, most)
+    found = find_schedule(record, request)
     return wrap(
         Schedule, replace(found, demand=dict(demand) if isinstance(demand, Mapping) else demand)
     )

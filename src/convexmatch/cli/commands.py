@@ -28,9 +28,13 @@ from convexmatch.io.loaded import LoadedInput
 from convexmatch.io.output import reports
 from convexmatch.io.output.reports import Report
 from convexmatch.io.parsers.source import open_source
-from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import muted
-from convexmatch.solver.colouring import checked_cap, find_schedule, graph_to_schedule
+from convexmatch.solver.colouring import (
+    ScheduleRequest,
+    checked_cap,
+    find_schedule,
+    graph_to_schedule,
+)
 from convexmatch.solver.decomposition import ordered_columns
 from convexmatch.solver.matching import checked, solve_convex
 from convexmatch.solver.per_group import matching_totals
@@ -195,14 +199,14 @@ def schedule(  # noqa: PLR0913
     job.take_demands(demand)
     picture, loaded = Picture(job, plot, window), job.load(certificate, plot, totals=totals)
     _warn_of_union(job, loaded, certificate if totals else None)
-    deadline = Deadline(time_limit) if general else None
+    request = ScheduleRequest.from_arguments(each, most, time_limit if general else None, general)
     files: dict[str, Iterable[bytes]] = {}
     with picture.or_obstruction(loaded.graph):
         if totals:
-            tally = Tally(job, loaded, scheduling(each, demand and "weight", deadline, most))
+            tally = Tally(job, loaded, scheduling(request, demand and "weight"))
         if certificate or plot or not totals:
             graph = graph_to_schedule(loaded.graph, each, demand and "weight")
-            rounds = wrap(cm.Schedule, find_schedule(graph, each, deadline, most))
+            rounds = wrap(cm.Schedule, find_schedule(graph, request))
             files = _certificate(certificate, rounds) | picture.files(loaded.graph, rounds)
     if totals:
         tally.deliver(files)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -18,7 +18,7 @@ from convexmatch.io.output.reports import Report
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline, Interruption, interruption
 from convexmatch.runtime.messages import quietly
-from convexmatch.solver.colouring import graph_to_schedule
+from convexmatch.solver.colouring import ScheduleRequest, graph_to_schedule
 from convexmatch.solver.decomposition import decompose
 from convexmatch.solver.per_group import (
     MatchingTotals,
@@ -50,14 +50,12 @@ def solving(time_limit: float | None, *, general: bool, prove: bool) -> Method:
     return solve
 
 
-def scheduling(
-    each: Literal["pair", "row"], demand: str | None, deadline: Deadline | None, most: int | None
-) -> Method:
+def scheduling(request: ScheduleRequest, demand: str | None) -> Method:
     """Return the way to schedule each group."""
 
     def schedule(graph: GraphRecord, group_of_row: Array, count: int) -> RoundTotals:
-        graph = graph_to_schedule(graph, each, demand)
-        return round_totals(graph, group_of_row, count, each, deadline, most)
+        graph = graph_to_schedule(graph, request.each, demand)
+        return round_totals(graph, group_of_row, count, request)
 
     return schedule
 

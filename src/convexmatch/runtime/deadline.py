@@ -1,6 +1,7 @@
 """When a search must end: at its time limit, or when the user asks."""
 
 import contextlib
+import enum
 import functools
 import math
 import numbers
@@ -32,6 +33,14 @@ class Interruption:
 interruption: ContextVar[Interruption | None] = ContextVar("interruption", default=None)
 
 
+class SearchMode(enum.Enum):
+    """The effort that may go into finding a schedule."""
+
+    CONVEX_ONLY = enum.auto()  # refuse other graphs; a short local search may improve the answer
+    LINEAR = enum.auto()  # any graph, by fast heuristics alone; used to judge a caller's plan
+    FULL = enum.auto()  # any graph, by an exact search that runs until the deadline
+
+
 class Deadline:
     """A time limit that starts now. Its clock stands still while kernels are being compiled."""
 
@@ -41,15 +50,6 @@ class Deadline:
         self._seconds = seconds
         self._end = math.inf if seconds is None else compiler.clock.now() + seconds
         self._interruption = interruption.get() or Interruption()
-        self.is_linear = False
-
-    @classmethod
-    def linear_work_only(cls) -> Self:
-        """Return a deadline that has no time limit, and allows only work that is linear."""
-        deadline = cls()
-        deadline.is_linear = True
-        deadline._interruption = Interruption()  # there is no answer worth keeping
-        return deadline
 
     @property
     def is_set(self) -> bool:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from convexmatch.algorithms.convex.edge_colouring import fewest_rounds
 from convexmatch.algorithms.convex.row_colouring import improve_row_colouring, one_turn_each
-from convexmatch.algorithms.general_colouring.search import Coloured, colour_edges, colour_rows
+from convexmatch.algorithms.general_colouring.search import colour_edges, colour_rows
 from convexmatch.checker.problem import Problem, ScheduleProof
 from convexmatch.checker.proofs.bottlenecks import Bottleneck, RowBottleneck
 from convexmatch.checker.proofs.shares import SharesProof
@@ -19,17 +18,44 @@ from convexmatch.checker.verdict import check
 from convexmatch.errors import InputError, listed, option
 from convexmatch.graphs.arrays.answers import Edges, Rounds, as_demands
 from convexmatch.graphs.arrays.compression import Stretches
+from convexmatch.graphs.arrays.intervals import Rows
 from convexmatch.graphs.base import GraphRecord
 from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_record, with_demands
 from convexmatch.graphs.compact import CircularRecord
 from convexmatch.graphs.convert import require_two_sides, to_edge_list
 from convexmatch.graphs.directed import DirectedRecord, as_directed
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.runtime.messages import report, warn
 from convexmatch.runtime.sorting import sort_keys
-from convexmatch.solver.decomposition import Decomposition, as_convex, decompose_for_rounds, ids_in
+from convexmatch.solver.decomposition import (
+    Decomposition,
+    Part,
+    as_convex,
+    decompose_for_rounds,
+    ids_in,
+)
 from convexmatch.solver.results.schedule import ScheduleRecord
+
+
+@dataclass(frozen=True)
+class ScheduleRequest:
+    """The schedule that is wanted, and the effort that may go into finding it."""
+
+    each: Literal["pair", "row"]
+    most: int | None  # the cap on the pairs in a round, as the caller gave it
+    mode: SearchMode
+    deadline: Deadline
+
+    @classmethod
+    def from_arguments(
+        cls, each: Literal["pair", "row"], most: int | None, time_limit: float | None, general: bool
+    ) -> ScheduleRequest:
+        """Start the clock for a call of `schedule`. Without `general`, the limit has no effect."""
+        deadline = Deadline(time_limit)  # this rejects a bad limit in either case
+        if general:
+            return cls(each, most, SearchMode.FULL, deadline)
+        return cls(each, most, SearchMode.CONVEX_ONLY, Deadline())
 
 
 class _Candidate(NamedTuple):
@@ -59,81 +85,80 @@ def graph_to_schedule(graph: GraphLike, each: str, demand: Weights | None) -> Gr
     return record
 
 
-def find_schedule(
-    graph: GraphRecord,
-    each: Literal["pair", "row"],
-    deadline: Deadline | None,
-    most: int | None = None,
-) -> ScheduleRecord:
-    """Find a schedule and check it. Weights are demands. With no deadline, nothing is searched."""
+def find_schedule(graph: GraphRecord, request: ScheduleRequest) -> ScheduleRecord:
+    """Find a schedule and have it checked. The graph's weights, if any, are the demands."""
+    request = replace(request, most=checked_cap(request.most))
     arcs = as_directed(graph)
     edges = graph if arcs is None else arcs.with_demands_added()
-    if (most := checked_cap(most)) is None:
-        found = _find(edges, each, deadline)
-    elif deadline is None:
-        raise InputError(f"{option('most')} needs a search; give {option('general', True)} too")
-    else:
-        found = _under_cap(edges, each, deadline, most)
+    found = _colour(edges, request) if request.most is None else _colour_under_cap(edges, request)
     problem, rounds, proof, bound = found if arcs is None else _for_arcs(arcs, found)
-    problem = replace(problem, most=most)
+    problem = replace(problem, most=request.most)
     return ScheduleRecord(problem, rounds, proof, check(problem, rounds, proof, bound))
 
 
-def _find(
-    graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline | None
-) -> _Candidate:
-    if deadline is None:
-        graph, line = as_convex(graph, "Schedules", f"{option('general', True)} for any graph")
-    elif each == "row" and isinstance(graph, CircularRecord):
-        return _turns_on_circles(graph, deadline)
+def _colour(graph: GraphRecord, request: ScheduleRequest) -> _Candidate:
+    """Decompose the graph, and choose a method by its convexity and by what gets a round."""
+    by_row = request.each == "row"
+    if request.mode is SearchMode.CONVEX_ONLY:
+        remedy = f"{option('general', True)} for any graph"
+        parts = Decomposition(*as_convex(graph, "Schedules", remedy))
+    elif by_row and isinstance(graph, CircularRecord):
+        report("Scheduling")
+        return _colour_general_rows(graph, request, _bound_from_straight_rows(graph))
     else:
         parts = decompose_for_rounds(graph)
-        if parts.line is None or not parts.is_convex:
-            report("Scheduling")
-            if each == "row":
-                return _turns_in_any_graph(parts.graph, deadline)
-            return _rounds_in_any_graph(graph, parts, deadline)
-        graph, line = parts.graph, parts.line
     report("Scheduling")
-    rows = as_demands(line.arrays, graph.weighted)
-    problem = Problem(graph, each, line.arrangement)
-    proof: ScheduleProof
-    if each == "pair":
-        rounds, bottleneck = fewest_rounds(rows)
-        proof, bound = Bottleneck(Edges(*line.lift(*bottleneck))), 0
-    else:
-        rounds, shares = one_turn_each(rows, problem.needs_turn)
-        rounds, bound = improve_row_colouring(
-            rows, rounds, shares.bound, problem.needs_turn, deadline
-        )
-        proof = SharesProof(shares)
-    lifted = Rounds(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
-    return _Candidate(problem, lifted, proof, bound)
+    if parts.line is not None and parts.is_convex:
+        if by_row:
+            return _colour_convex_rows(parts.graph, parts.line, request)
+        return _colour_convex_edges(parts.graph, parts.line)
+    if by_row:
+        return _colour_general_rows(parts.graph, request)
+    return _colour_general_edges(graph, parts, request)
 
 
-def _under_cap(
-    graph: GraphRecord, each: Literal["pair", "row"], deadline: Deadline, most: int
-) -> _Candidate:
-    """Search with a cap on the pairs in a round. A convex graph keeps its proof from without."""
-    exact = None
+def _colour_under_cap(graph: GraphRecord, request: ScheduleRequest) -> _Candidate:
+    """Search with a cap on the pairs in a round. A convex graph keeps its uncapped proof."""
+    if request.mode is SearchMode.CONVEX_ONLY:
+        raise InputError(f"{option('most')} needs a search; give {option('general', True)} too")
+    assert request.most is not None
+    uncapped, least = None, 0
     if graph.ranges is None or graph.line is not None:
         parts = decompose_for_rounds(graph)
         if parts.line is not None and parts.is_convex:
-            exact = _find(graph, each, None)
-    least = 0
-    if exact is not None:
-        least = int(exact.proof.check(exact.problem))
-        if (
-            exact.rounds.length == least
-            and np.bincount(exact.rounds.numbers).max(initial=0) <= most
-        ):
-            return exact
+            plain = ScheduleRequest(request.each, None, SearchMode.CONVEX_ONLY, Deadline())
+            uncapped = _colour(graph, plain)
+            least = int(uncapped.proof.check(uncapped.problem))
+            fullest = np.bincount(uncapped.rounds.numbers).max(initial=0)
+            if uncapped.rounds.length == least and fullest <= request.most:
+                return uncapped
     report("Scheduling")
-    if each == "row":
-        found = _turns_in_any_graph(graph, deadline, least, most)
+    if request.each == "row":
+        found = _colour_general_rows(graph, request, least)
     else:
-        found = _rounds_in_any_graph(graph, Decomposition(graph), deadline, least, most)
-    return found if exact is None else exact._replace(rounds=found.rounds, bound=found.bound)
+        found = _colour_general_edges(graph, Decomposition(graph), request, least)
+    return found if uncapped is None else uncapped._replace(rounds=found.rounds, bound=found.bound)
+
+
+def _colour_convex_edges(graph: GraphRecord, line: Part[Rows]) -> _Candidate:
+    """Colour the edges of a convex graph optimally. The proof is a clique of equal size."""
+    rounds, bottleneck = fewest_rounds(as_demands(line.arrays, graph.weighted))
+    lifted = Rounds(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
+    proof = Bottleneck(Edges(*line.lift(*bottleneck)))
+    return _Candidate(Problem(graph, "pair", line.arrangement), lifted, proof)
+
+
+def _colour_convex_rows(
+    graph: GraphRecord, line: Part[Rows], request: ScheduleRequest
+) -> _Candidate:
+    """Give each row of a convex graph an edge and a colour. The proof is a dual solution."""
+    rows, problem = as_demands(line.arrays, graph.weighted), Problem(graph, "row", line.arrangement)
+    rounds, shares = one_turn_each(rows, problem.needs_turn)
+    rounds, bound = improve_row_colouring(
+        rows, rounds, shares.bound, problem.needs_turn, request.mode, request.deadline
+    )
+    lifted = Rounds(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
+    return _Candidate(problem, lifted, SharesProof(shares), bound)
 
 
 def _for_arcs(graph: DirectedRecord, found: _Candidate) -> _Candidate:
@@ -196,12 +221,8 @@ def _say_which_are_rows(graph: GraphRecord) -> None:
         )
 
 
-def _rounds_in_any_graph(
-    graph: GraphRecord,
-    parts: Decomposition,
-    deadline: Deadline,
-    least: int = 0,
-    most: int | None = None,
+def _colour_general_edges(
+    graph: GraphRecord, parts: Decomposition, request: ScheduleRequest, least: int = 0
 ) -> _Candidate:
     """Schedule the convex components by the exact sweep, and the others by a search."""
     whole = to_edge_list(parts.graph)
@@ -214,9 +235,8 @@ def _rounds_in_any_graph(
         numbers = swept.numbers
     demands = network.gains.copy()
     demands[edges] = 0
-    found = colour_edges(
-        replace(network, weights=demands), deadline, max(least, len(bottleneck)), most
-    )
+    rest, least = replace(network, weights=demands), max(least, len(bottleneck))
+    found = colour_edges(rest, request.mode, request.deadline, least, request.most)
     bottleneck = max(bottleneck, found.assignment.edges[found.bottleneck], key=len)
     by_round = sort_keys(np.r_[numbers, found.assignment.rounds])
     edges = by_round.arrange(np.r_[edges, found.assignment.edges])
@@ -228,34 +248,29 @@ def _rounds_in_any_graph(
     return _Candidate(Problem(graph, "pair"), rounds, proof, found.bound)
 
 
-def _turns_in_any_graph(
-    graph: GraphRecord, deadline: Deadline, least: int = 0, most: int | None = None
+def _colour_general_rows(
+    graph: GraphRecord, request: ScheduleRequest, least: int = 0
 ) -> _Candidate:
-    """Search for one turn a row. Of the columns that lie in the same ranges, one is enough."""
+    """Search for an edge and a colour for each row of any graph. `least` is a known bound."""
     if graph.ranges is None:
         network = to_edge_list(graph).network
-        return _as_turns(graph, colour_rows(network, deadline, least, most), network.pairs_of)
-    compressed = Stretches(graph.ranges, np.arange(graph.row_count)).listed()
-    found = colour_rows(compressed.graph, deadline, least, most)
-    return _as_turns(graph, found, compressed.pairs_of)
-
-
-def _turns_on_circles(graph: CircularRecord, deadline: Deadline) -> _Candidate:
-    """Give each row of a circular graph a turn. The rows that do not wrap give a bound."""
-    report("Scheduling")
-    arcs, rows = graph.arrays, graph.rows
-    is_straight = rows.last < arcs.bounds[arcs.circle + 1]
-    straight = replace(rows, usable=rows.segments.select(is_straight[rows.segments.row]))
-    straight = replace(straight, last=np.where(is_straight, rows.last, rows.first - 1))
-    _, shares = one_turn_each(straight, np.ones(len(rows), bool))
-    return _turns_in_any_graph(graph, deadline, shares.bound)
-
-
-def _as_turns(
-    graph: GraphRecord, found: Coloured, pairs_of: Callable[[Array], tuple[Array, Array]]
-) -> _Candidate:
+        pairs_of = network.pairs_of
+    else:  # columns that lie in the same ranges are interchangeable
+        compressed = Stretches(graph.ranges, np.arange(graph.row_count)).listed()
+        network, pairs_of = compressed.graph, compressed.pairs_of
+    found = colour_rows(network, request.mode, request.deadline, least, request.most)
     edges, numbers = found.assignment
     by_round = sort_keys(numbers)
     rounds = Rounds(*pairs_of(by_round.arrange(edges)), by_round.keys)
     proof = RowBottleneck(Edges(*pairs_of(edges[found.bottleneck])))
     return _Candidate(Problem(graph, "row"), rounds, proof, found.bound)
+
+
+def _bound_from_straight_rows(graph: CircularRecord) -> int:
+    """Return a lower bound on the colours, from the rows that do not wrap around the circle."""
+    arcs, rows = graph.arrays, graph.rows
+    is_straight = rows.last < arcs.bounds[arcs.circle + 1]
+    straight = replace(rows, usable=rows.segments.select(is_straight[rows.segments.row]))
+    straight = replace(straight, last=np.where(is_straight, rows.last, rows.first - 1))
+    _, shares = one_turn_each(straight, np.ones(len(rows), bool))
+    return shares.bound

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,10 +24,10 @@ from convexmatch.graphs.labels import GraphLabels, Relabelled, Selected, Side, a
 from convexmatch.graphs.lookup import Claim
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of, owners, runs
-from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.runtime.messages import quietly, report
 from convexmatch.runtime.sorting import lookup, sort_keys
-from convexmatch.solver.colouring import checked_cap, find_schedule
+from convexmatch.solver.colouring import ScheduleRequest, checked_cap, find_schedule
 from convexmatch.solver.decomposition import decompose
 from convexmatch.solver.matching import checked, solve_parts
 from convexmatch.solver.results.matching import Solution, problem_and_proof
@@ -179,24 +179,19 @@ def match_each_graph(
 
 
 def round_totals(
-    graph: GraphRecord,
-    group_of_row: Array,
-    count: int,
-    each: Literal["pair", "row"],
-    deadline: Deadline | None,
-    most: int | None,
+    graph: GraphRecord, group_of_row: Array, count: int, request: ScheduleRequest
 ) -> RoundTotals:
     """Schedule each group alone. Groups share a time limit, and graphs each have all of it."""
     verdicts, is_open = np.zeros((3, count), np.int64), np.ones(count, bool)
     has_graphs = graph.graph_starts is not None
-    if has_graphs and deadline is not None and each == "pair":
+    if has_graphs and request.mode is SearchMode.FULL and request.each == "pair":
         is_open = _schedule_small_graphs(
-            to_edge_list(graph), group_of_row, checked_cap(most), verdicts
+            to_edge_list(graph), group_of_row, checked_cap(request.most), verdicts
         )
     for group, part in _each_alone(graph, group_of_row, is_open):
         share = min(2 / (count - group), 1)
-        own = deadline and (deadline.anew() if has_graphs else deadline.share(share))
-        verdicts[:, group] = find_schedule(part, each, own, most).verdict
+        deadline = request.deadline.anew() if has_graphs else request.deadline.share(share)
+        verdicts[:, group] = find_schedule(part, replace(request, deadline=deadline)).verdict
     rounds, proved, bound = verdicts
     return RoundTotals(rounds, bound, status_of(rounds, proved, bound))
 

@@ -17,8 +17,8 @@ from convexmatch.graphs.conflicts import clashes
 from convexmatch.graphs.describe import noun_for, why_no_edge
 from convexmatch.graphs.lookup import Claim
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.deadline import Deadline
-from convexmatch.solver.colouring import find_schedule, refuse_pins
+from convexmatch.runtime.deadline import Deadline, SearchMode
+from convexmatch.solver.colouring import ScheduleRequest, find_schedule, refuse_pins
 from convexmatch.solver.decomposition import decompose
 from convexmatch.solver.matching import checked, solve_parts
 
@@ -76,7 +76,7 @@ def assess_rounds(
         refuse_pins(graph)
     # First alone, since a faulty plan needs no bound.
     check(Problem(graph, each, most=most, allows_repeats=True), plan)
-    best = find_schedule(graph, each, Deadline.linear_work_only(), most)
+    best = find_schedule(graph, ScheduleRequest(each, most, SearchMode.LINEAR, Deadline()))
     claim = claim_from(best.graph, graph, plan.rows, plan.columns)
     rounds = Rounds(claim.rows, claim.columns, plan.numbers)
     verdict = check(replace(best.problem, allows_repeats=True), rounds, best.proof)

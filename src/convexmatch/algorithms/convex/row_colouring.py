@@ -22,7 +22,7 @@ from convexmatch.graphs.arrays.answers import Rounds, Shares, with_shares
 from convexmatch.graphs.arrays.compression import Stretches
 from convexmatch.graphs.arrays.intervals import Rows, Segments
 from convexmatch.runtime.arrays import INT64_MAX, Array, ceil_divide, offsets_of, positions_in, runs
-from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
 from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.sorting import order_by, search, sort_keys
@@ -39,14 +39,13 @@ _NONE = -INT64_MAX
 
 
 def improve_row_colouring(
-    rows: Rows, turns: Rounds, bound: int, needs_turn: Array, deadline: Deadline | None
+    rows: Rows, turns: Rounds, bound: int, needs_turn: Array, mode: SearchMode, deadline: Deadline
 ) -> tuple[Rounds, int]:
     """Where the greedy passes miss their bound, search on. Return the turns, and the best bound."""
     if turns.length <= bound:
         return turns, bound
     crowded = _in_components_of(rows, turns.rows[turns.numbers >= bound])
-    is_asked_for = deadline is not None and not deadline.is_linear
-    if not is_asked_for and _has_many_edges(rows, crowded):
+    if mode is not SearchMode.FULL and _has_many_edges(rows, crowded):
         return turns, bound
     if not needs_turn[turns.rows].all():  # some of the caller's rows are columns here
         return turns, bound
@@ -55,7 +54,7 @@ def improve_row_colouring(
     searched = np.flatnonzero(is_searched)[np.argsort(turns.rows[is_searched])]
     edges = compressed.edges_of(turns.rows[searched], turns.columns[searched])
     start = Assignment.without_gaps(edges, turns.numbers[searched])
-    found = colour_rows(compressed.graph, deadline, bound, start=start)
+    found = colour_rows(compressed.graph, mode, deadline, bound, start=start)
     if found.assignment.round_count < start.round_count:
         columns, numbers = turns.columns.copy(), turns.numbers.copy()
         columns[searched] = compressed.pairs_of(found.assignment.edges)[1]

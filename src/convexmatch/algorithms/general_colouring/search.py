@@ -25,7 +25,7 @@ from convexmatch.algorithms.ilp.backends import INFEASIBLE, Update
 from convexmatch.algorithms.ilp.runner import run_solver
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import INT64_MAX, Array, ceil_divide, offsets_of, runs
-from convexmatch.runtime.deadline import Deadline
+from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.runtime.messages import report
 from convexmatch.runtime.sorting import sort_keys, sort_values
 from convexmatch.runtime.threads import Task
@@ -46,14 +46,14 @@ class Coloured(NamedTuple):
 
 
 def colour_edges(
-    graph: Undirected, deadline: Deadline, least: int = 0, most: int | None = None
+    graph: Undirected, mode: SearchMode, deadline: Deadline, least: int = 0, most: int | None = None
 ) -> Coloured:
     """Give each edge as many rounds as it weighs. There is no need for fewer than `least`.
 
     A round may hold `most` edges at most.
     """
     demands = graph.gains.astype(np.int64)
-    search = _Search(graph, Jobs.for_edges(demands), deadline, least, most)
+    search = _Search(graph, Jobs.for_edges(demands), mode, deadline, least, most)
     copies = offsets_of(demands)
     is_open = partial(search.is_open, "Bounding")
 
@@ -73,7 +73,7 @@ def colour_edges(
     for seed in _hardest_edges(search, clashes):
         if is_open():
             offer(densest_bottleneck(graph, demands, clashes, seed))
-    if not deadline.is_linear and is_open():
+    if mode is SearchMode.FULL and is_open():
         _backtrack(search)
     return search.finish()
 
@@ -107,26 +107,27 @@ def _hardest_edges(search: _Search, clashes: Array) -> list[int]:
 
 def colour_rows(
     graph: Undirected,
-    deadline: Deadline | None,
+    mode: SearchMode,
+    deadline: Deadline,
     least: int = 0,
     most: int | None = None,
     start: Assignment | None = None,
 ) -> Coloured:
     """Give each row a usable edge and a round. With no deadline at all, only try for a moment."""
-    search = _Search(graph, Jobs.for_rows(graph), deadline or Deadline(), least, most, start)
+    search = _Search(graph, Jobs.for_rows(graph), mode, deadline, least, most, start)
     rows = graph.one[search.jobs.first_edges]
     cap_bound = ceil_divide(search.jobs.size, most) if most else 0
 
     def lacks_proof() -> bool:  # `least` does not count, as its proof may not be kept
         return bool(search.best.round_count > max(cap_bound, len(search.bottleneck)))
 
-    if deadline and lacks_proof():
+    if mode is not SearchMode.CONVEX_ONLY and lacks_proof():
         for bottleneck in row_bottlenecks(graph, lambda: lacks_proof() and not deadline.passed):
             search.raise_bound(rows.searchsorted(bottleneck))
     if search.is_open("Scheduling"):
         search.fit_greedily(search.jobs.starts - search.jobs.stops)  # the fewest choices first
         search.evict(4)
-    return search.finish() if deadline else search.result
+    return search.finish()
 
 
 class _Search:
@@ -136,12 +137,13 @@ class _Search:
         self,
         graph: Undirected,
         jobs: Jobs,
+        mode: SearchMode,
         deadline: Deadline,
         least: int,
         most: int | None,
         start: Assignment | None = None,
     ) -> None:
-        self.graph, self.jobs, self.deadline = graph, jobs, deadline
+        self.graph, self.jobs, self.mode, self.deadline = graph, jobs, mode, deadline
         self.most = min(most or INT64_MAX, jobs.size + 1)  # jobs in a round
         self.bound = max(least, int(ceil_divide(jobs.size, most or INT64_MAX)))
         self.bottleneck = np.empty(0, np.int64)
@@ -149,7 +151,8 @@ class _Search:
         self.eviction: Eviction | None = None
         self._lock = threading.Lock()
         self.best = start or self._first_fit(np.arange(jobs.size))
-        deadline.begin_search()
+        if mode is not SearchMode.LINEAR:  # that mode has no answer worth keeping on Ctrl-C
+            deadline.begin_search()
 
     @property
     def result(self) -> Coloured:
@@ -185,7 +188,7 @@ class _Search:
     def evict(self, effort: float, keep_going: Callable[[], bool] | None = None) -> None:
         """Empty the last round, again and again, until that takes too much work."""
         keep_going = keep_going or partial(self.is_open, "Scheduling")
-        if self.deadline.is_linear:
+        if self.mode is SearchMode.LINEAR:
             effort /= 10
         spent, pause = 0, 5000
         while spent < effort * _WORK_FOR_A_JOB * self.jobs.size and keep_going():
@@ -200,7 +203,7 @@ class _Search:
 
     def finish(self) -> Coloured:
         """Let a solver settle the rest. Under a time limit, evicting goes on beside it."""
-        if self.deadline.is_linear or not self.is_open():
+        if self.mode is not SearchMode.FULL or not self.is_open():
             return self.result
         if not self.deadline.is_set:
             if self.best.round_count > 12:  # a solver has less of a chance, the more rounds
