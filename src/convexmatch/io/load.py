@@ -32,9 +32,10 @@ from convexmatch.io.parsers.encoding import as_text
 from convexmatch.io.parsers.json_records import is_json
 from convexmatch.io.parsers.snapshot import Snapshot
 from convexmatch.io.parsers.source import Source, display_name
-from convexmatch.io.streaming import gathered, with_all_rows
+from convexmatch.io.streaming import collect, collect_input
 from convexmatch.io.table.header_words import NAME
 from convexmatch.io.table.selection import selected
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import EdgeTable, Features, Table, no_cells
 from convexmatch.io.table.times import as_series
 from convexmatch.io.to_graph.edges import read_edges, with_legs
@@ -48,7 +49,7 @@ from convexmatch.runtime.messages import inform, muted, report, warn
 _TRIAL_BYTES = 200_000
 
 
-def refuse_range_flags(options: Options, points: Table | None, reason: str) -> None:
+def refuse_range_flags(options: Options, points: object, reason: str) -> None:
     """Raise if a flag for ranges was given. `reason` says what the input is instead."""
     flags = options.flags_of_ranges
     if points is not None:
@@ -118,11 +119,12 @@ def load(
             )
         options = replace(options, kind="graph")
     source = path if isinstance(path, Table) else _opened(files, path, options)
+    point_stream = None if points is None else TableStream(points)
     if options.points is not None:
-        points = _read_points(_opened(files, options.points, options), options)
+        point_stream = _read_points(_opened(files, options.points, options), options)
     elif options.point_sheet is not None:
-        points = _read_points(source, options)
-    loaded = _read_input(source, points, options)
+        point_stream = _read_points(source, options)
+    loaded = _read_input(source, point_stream, options)
     if options.legs is not None:
         if not isinstance(loaded, LabelledInput):
             raise InputError(
@@ -131,7 +133,7 @@ def load(
         legs = _companion(
             _opened(files, options.legs, options), replace(options, sheet=None), ["leg"]
         )
-        loaded = with_legs(loaded, gathered(legs))
+        loaded = with_legs(loaded, collect(legs))
     if options.directed and not loaded.graph.is_directed:
         raise InputError(
             f"{option('directed', True)} is for arcs, and the input's format has none; leave it out"
@@ -155,15 +157,17 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
     """Read a table of pairs, and say what was read. Our own files are in no local spelling."""
     plain = Options(dates=options.dates, titled=False, sheet_option="", strict=options.strict)
     source = _decoded(source.whole(), replace(plain, encoding=options.encoding))
-    table = _contents(source, plain, is_header(loaded))
-    if isinstance(table, LoadedInput | EdgeTable):
+    stream = _contents(source, plain, is_header(loaded))
+    if isinstance(stream, LoadedInput) or isinstance(stream.head, EdgeTable):
         raise InputError(
             f"{source.name} holds a graph, where a table of pairs is needed; check the paths"
         )
-    table = gathered(table)
+    table = collect(stream)
     first_title = table.heading(0) if table.columns and not isinstance(table, Features) else ""
     if table.titles and first_title != "row" and has_row(loaded, first_title):  # it is a pair
-        table = read_table(source, replace(plain, header=False), sniffer(is_header(loaded)))
+        table = collect(
+            read_table(source, replace(plain, header=False), sniffer(is_header(loaded)))
+        )
     plan = read_plan(_or_empty(table, "row", "column"), loaded, purpose, plain)
     inform(plan.statement)
     return plan
@@ -202,7 +206,7 @@ def _decoded(source: Source, options: Options) -> Source:
     return as_text(source, options)
 
 
-def _contents(source: Source, options: Options, recognise: Recogniser) -> Table | LoadedInput:
+def _contents(source: Source, options: Options, recognise: Recogniser) -> TableStream | LoadedInput:
     """Return a file's table; or its graph, if its format has no table."""
     known = None
     if not is_binary(source):
@@ -210,12 +214,12 @@ def _contents(source: Source, options: Options, recognise: Recogniser) -> Table 
     return _plain_table(source, options, recognise) if known is None else known
 
 
-def _plain_table(source: Source, options: Options, recognise: Recogniser) -> Table:
-    table = read_table(source, options, sniffer(recognise))
-    return as_bed(table) if options.kind == "bed" else table
+def _plain_table(source: Source, options: Options, recognise: Recogniser) -> TableStream:
+    stream = read_table(source, options, sniffer(recognise))
+    return stream.with_head(as_bed(stream.head)) if options.kind == "bed" else stream
 
 
-def _input_contents(source: Source, options: Options) -> Table | LoadedInput:
+def _input_contents(source: Source, options: Options) -> TableStream | LoadedInput:
     """Like `_contents`, for the input itself, which may also be a network in text or JSON."""
     if is_binary(source):
         return _contents(source, options, input_header_test(options))
@@ -225,28 +229,33 @@ def _input_contents(source: Source, options: Options) -> Table | LoadedInput:
     if (read_text := network_text_reader(source, options)) is not None:
         source = source.whole()
         if (network := read_text(source, options)) is not None:
-            return network
+            return TableStream(network)
     if options.kind != "bed" and (is_json(source.data, source.suffix) or options.key is not None):
         kinds_of = partial(possible_kinds, suffix="", options=options, has_points=False)
-        return read_any_json(source, options, kinds_of)
+        found = read_any_json(source, options, kinds_of)
+        return TableStream(found) if isinstance(found, Table) else found
     source, remark = without_sizes(source, options)
-    table = _plain_table(source, options, input_header_test(options))
-    return replace(table, remarks=[*table.remarks, remark]) if remark else table
+    stream = _plain_table(source, options, input_header_test(options))
+    if remark:
+        stream = stream.with_head(replace(stream.head, remarks=[*stream.head.remarks, remark]))
+    return stream
 
 
-def _read_input(source: Source | Table, points: Table | None, options: Options) -> LoadedInput:
-    table: Table | LoadedInput
+def _read_input(
+    source: Source | Table, point_stream: TableStream | None, options: Options
+) -> LoadedInput:
+    stream: TableStream | LoadedInput
     if isinstance(source, Table):
-        table, suffix = source, ""
+        stream, suffix = TableStream(source), ""
     else:
-        table, suffix = _input_contents(source, options), source.suffix
-    if isinstance(table, LoadedInput):
-        refuse_range_flags(options, points, "the input is a graph")
+        stream, suffix = _input_contents(source, options), source.suffix
+    if isinstance(stream, LoadedInput):
+        refuse_range_flags(options, point_stream, "the input is a graph")
         refuse_table_flags(options)
-        return table
-    if isinstance(table, Features) and table.with_high:
-        table = replace(table.block_by_block(table.with_high), with_high=None)
-    table, points = with_all_rows(table, points, suffix, options)
+        return stream
+    if isinstance(head := stream.head, Features) and head.with_high:
+        stream = stream.with_head(replace(head, with_high=None)).map(head.with_high)
+    table, points = collect_input(stream, point_stream, suffix, options)
     if not len(table) and not table.unwanted:
         warn(f"{table.source} has no rows")
     table = selected(table, options)
@@ -305,7 +314,7 @@ def _question(
     )
 
 
-def _read_points(source: Source | Table, options: Options) -> Table:
+def _read_points(source: Source | Table, options: Options) -> TableStream:
     if isinstance(source, Table) or (options.point_sheet and not is_workbook(source)):
         raise InputError(
             f"{option('point_sheet')} is for points in a workbook; name that with "
@@ -313,19 +322,19 @@ def _read_points(source: Source | Table, options: Options) -> Table:
         )
     chosen = filter(None, [options.point, options.point_name, options.point_weight])
     for_points = replace(options, sheet=options.point_sheet)
-    table = _companion(source, for_points, [*POINT, *WEIGHT, *NAME, *chosen], "point_sheet")
-    return _or_empty(table, "point")
+    stream = _companion(source, for_points, [*POINT, *WEIGHT, *NAME, *chosen], "point_sheet")
+    return stream.with_head(_or_empty(stream.head, "point"))
 
 
 def _companion(
     source: Source, options: Options, titles: list[str], sheet_option: str = ""
-) -> Table:
+) -> TableStream:
     """A further file, which is written like the input but has a layout of its own."""
     options = replace(options, kind=None, header=None, sheet_option=sheet_option)
-    table = _contents(source, options, header_test(titles))
-    if isinstance(table, LoadedInput | EdgeTable):
+    stream = _contents(source, options, header_test(titles))
+    if isinstance(stream, LoadedInput) or isinstance(stream.head, EdgeTable):
         raise InputError(f"{source.name} holds a graph, where a table is needed; check the paths")
-    return table
+    return stream
 
 
 def _or_empty(table: Table, *titles: str) -> Table:

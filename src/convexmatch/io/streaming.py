@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from convexmatch.io.parsers.blocks import copied
 from convexmatch.io.roles import Roles
 from convexmatch.io.table.column_types import holds_clocks
 from convexmatch.io.table.selection import meets_conditions, selected
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import EdgeTable, Features, Table, empty_cells, no_cells
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_size
@@ -30,15 +31,29 @@ _SAMPLE = 1000  # cells of a column that is not needed, for the doubts to look a
 _BYTES_FOR_A_ROW = 90  # the least that its numbers, its graph and its answer take
 
 
-def gathered(
-    table: Table, needed: Collection[int] | None = None, options: Options | None = None
+def collect(
+    stream: TableStream, needed: Collection[int] | None = None, options: Options | None = None
 ) -> Table:
-    """The whole table. With `options`, --where acts on the way. None means all columns."""
-    if table.rest is None:
-        return table.finished()
+    """Read a stream to its end, and return the table.
+
+    Columns that are not in `needed` keep only their first 1,000 cells; None means that all are
+    needed. With `options`, rows that fail --where are dropped as the blocks arrive.
+    """
+    table = stream.head
+    if stream.blocks is not None:
+        table = _with_further_blocks(table, stream.blocks, needed, options)
+    return table.with_final_columns() if isinstance(table, Features) else table
+
+
+def _with_further_blocks(
+    table: Table,
+    read_blocks: Callable[[Collection[int]], Iterator[Table]],
+    needed: Collection[int] | None,
+    options: Options | None,
+) -> Table:
     everything = needed is None
     needed = set(range(len(table.columns)) if needed is None else needed)
-    blocks = itertools.chain([replace(table, rest=None)], one_ahead(table.rest(needed)))
+    blocks = itertools.chain([table], one_ahead(read_blocks(needed)))
     width = len(table.columns)
     parts: list[Table] = []
     kept: list[Array] = []
@@ -72,7 +87,7 @@ def gathered(
     whole = _joined(table, parts, None if everything else needed)
     if kept:
         whole = replace(whole, kept=np.concatenate(kept), unwanted=total - len(whole))
-    return whole.finished()
+    return whole
 
 
 def _padded(block: Table, first: Table) -> Table:
@@ -105,7 +120,6 @@ def _joined(first: Table, parts: list[Table], needed: Collection[int] | None) ->
         lines=_joined_lines([part.lines for part in filled]),
         comment_count=sum(part.comment_count for part in parts),
         has_errors=any(part.has_errors for part in parts),
-        rest=None,
     )
 
 
@@ -118,34 +132,35 @@ def _joined_lines(parts: list[Any]) -> range | pl.Series:
     return pl.concat([pl.Series("line", lines, dtype=pl.Int64) for lines in parts], rechunk=True)
 
 
-def with_all_rows(
-    table: Table, points: Table | None, suffix: str, options: Options
+def collect_input(
+    stream: TableStream, points: TableStream | None, suffix: str, options: Options
 ) -> tuple[Table, Table | None]:
-    """Both tables, read to their ends."""
+    """Read the input and its points to their ends, and keep the columns that may be needed."""
     of_table = of_points = None
-    if table.rest or (points and points.rest):
-        table = _with_a_sample(table)
-        points = None if points is None else _with_a_sample(points)
+    if stream.blocks or (points and points.blocks):
+        stream = _with_a_sample(stream)
+        points = points and _with_a_sample(points)
         with muted(), contextlib.suppress(InputError):  # what is wrong will show on the whole table
-            of_table, of_points = _needed(table, points, suffix, options)
-    if options.carry or (options.copies_lines and isinstance(table, Features) and not table.origin):
+            of_table, of_points = _needed(
+                stream.head, points.head if points else None, suffix, options
+            )
+    head = stream.head
+    if options.carry or (options.copies_lines and isinstance(head, Features) and not head.origin):
         of_table = None
-    if points is not None:
-        points = gathered(points, of_points)
-    return gathered(table, of_table, options), points
+    all_points = collect(points, of_points) if points else None
+    return collect(stream, of_table, options), all_points
 
 
-def _with_a_sample(table: Table) -> Table:
-    """Return a table whose first block has all the rows that any guess looks at."""
-    if table.rest is None or table.typed or len(table) >= _SAMPLE:
-        return table
-    blocks, parts = table.rest(range(len(table.columns))), [replace(table, rest=None)]
+def _with_a_sample(stream: TableStream) -> TableStream:
+    """Return the stream with a head of at least 1,000 rows, which is all that a guess looks at."""
+    head = stream.head
+    if stream.blocks is None or head.typed or len(head) >= _SAMPLE:
+        return stream
+    blocks, parts = stream.blocks(range(len(head.columns))), [head]
     while sum(map(len, parts)) < _SAMPLE and (block := next(blocks, None)) is not None:
         parts.append(block)
-    first = _joined(table, [replace(part, columns=list(part.columns)) for part in parts], None)
-    if len(first) < _SAMPLE:
-        return first
-    return replace(first, rest=lambda _: blocks)
+    head = _joined(head, [replace(part, columns=list(part.columns)) for part in parts], None)
+    return TableStream(head, None if len(head) < _SAMPLE else lambda _: blocks)
 
 
 def _needed(

@@ -8,6 +8,7 @@ from convexmatch.io.parsers.delimited import MOST_COLUMNS
 from convexmatch.io.parsers.fields import first_row, read_fields
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import TABS, Dialect, head_of, named_delimiter
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Features, Table, no_cells
 
 _FIRST = ["chrom", "start", "end", "name", "score", "strand"]
@@ -29,7 +30,7 @@ _NOT_A_FEATURE = (
 _NEEDS = "BED needs a chromosome, a start and an end, separated by tabs"
 
 
-def read_bed(source: Source, options: Options) -> Table:
+def read_bed(source: Source, options: Options) -> TableStream:
     """Read BED. A track line's type, or else the extension, names the further columns."""
     dialect = Dialect(TABS, _NOT_A_FEATURE, quoting=False)
     first = first_row(source.data, dialect)[1]
@@ -37,9 +38,10 @@ def read_bed(source: Source, options: Options) -> Table:
         dialect = replace(dialect, delimiter=named_delimiter(options.delimiter))
     elif signs := re.match(rb"[^\s,;|]+([,;|]) ?\d+\1 ?\d", first):
         dialect = replace(dialect, delimiter=signs[1].decode())
-    table = read_fields(source, dialect, 3, MOST_COLUMNS, _NEEDS)
+    stream = read_fields(source, dialect, 3, MOST_COLUMNS, _NEEDS)
     stated = re.search(rb"(?m)^track .*\btype=(\w+)", head_of(source.data))
-    return as_bed(table, f".{stated[1].decode().lower()}" if stated else source.suffix)
+    suffix = f".{stated[1].decode().lower()}" if stated else source.suffix
+    return stream.with_head(as_bed(stream.head, suffix))
 
 
 def as_bed(table: Table, suffix: str = ".bed") -> Table:
@@ -58,8 +60,9 @@ _TITLES = ["chrom", "start", "end", "strand", "name"]
 _DIALECT = Dialect(TABS, r"^[@#]", quoting=False)
 
 
-def read_interval_list(source: Source, options: Options) -> Table:
+def read_interval_list(source: Source, options: Options) -> TableStream:
     """Read a Picard interval list, and skip its SAM header."""
     needs = "an interval list needs a chromosome, a start and an end, separated by tabs"
-    table = read_fields(source, _DIALECT, 3, len(_TITLES), needs)
-    return Features.of(table, _TITLES, format="an interval list", origin=1, low=1, high=2)
+    stream = read_fields(source, _DIALECT, 3, len(_TITLES), needs)
+    head = Features.of(stream.head, _TITLES, format="an interval list", origin=1, low=1, high=2)
+    return stream.with_head(head)

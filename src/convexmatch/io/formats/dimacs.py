@@ -11,6 +11,7 @@ from convexmatch.io.parsers.fields import read_fields
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import BLANKS, Dialect
 from convexmatch.io.table.column_types import holds_integers
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import EdgeTable, Table
 from convexmatch.runtime.messages import warn
 
@@ -18,7 +19,7 @@ PROBLEM_LINE = rb"p[ \t]+([a-z]+)((?:[ \t]+\d{1,18}){2,4})\s"
 _OF_A_FLOW = ["source", "target", "low", "capacity", "cost"]
 
 
-def read_dimacs(source: Source, options: Options) -> Table:
+def read_dimacs(source: Source, options: Options) -> TableStream:
     """Read DIMACS, in which an edge is `e u v`, `a u v` or just `u v`, perhaps with a weight."""
     problem = re.search(rb"(?m)^" + PROBLEM_LINE, source.data)
     if not problem:
@@ -34,16 +35,16 @@ def read_dimacs(source: Source, options: Options) -> Table:
         no_edge += r"|^\d+\s*$"
     dialect = Dialect(BLANKS, no_edge, quoting=False)
     is_flow = problem[1] == b"min"
-    table = read_fields(source, dialect, 2, 6 if is_flow else 4, "an edge is like 'e 1 2'")
+    table = read_fields(source, dialect, 2, 6 if is_flow else 4, "an edge is like 'e 1 2'").head
     if not holds_integers(table, 0):
         table.require(0, table.columns[0].is_in(["e", "a"]), "starts no DIMACS line; use c, p or e")
         table = replace(table, columns=table.columns[1:])
     if is_flow and len(table.columns) > 3:  # none of the three numbers is plainly the weight
         table = replace(table, titles=_OF_A_FLOW[: len(table.columns)])
-    return EdgeTable.of(with_numbered_nodes(table, nodes, edges), "DIMACS")
+    return TableStream(EdgeTable.of(with_numbered_nodes(table, nodes, edges), "DIMACS"))
 
 
-def read_steiner(source: Source, options: Options) -> Table:
+def read_steiner(source: Source, options: Options) -> TableStream:
     """SteinLib's format, which PACE has used too. Only its edges are read."""
     text = re.sub(rb"(?m)#.*|^[ \t]+", b"", source.data)
     if section := re.search(rb"(?msi)^SECTION\s+Graph\b.*?^END\b", text):
@@ -53,9 +54,11 @@ def read_steiner(source: Source, options: Options) -> Table:
     if not sizes:
         raise InputError(f"{source.name} lacks the lines Nodes and Edges of SteinLib; add them")
     dialect = Dialect(BLANKS, r"^(?:[^EAea]|.\S)", quoting=False)
-    table = read_fields(source, dialect, 3, 4, "an edge is like 'E 1 2 5'")
+    table = read_fields(source, dialect, 3, 4, "an edge is like 'E 1 2 5'").head
     table = replace(table, columns=table.columns[1:], comment_count=0)
-    return EdgeTable.of(with_numbered_nodes(table, int(sizes[1]), int(sizes[2])), "SteinLib")
+    return TableStream(
+        EdgeTable.of(with_numbered_nodes(table, int(sizes[1]), int(sizes[2])), "SteinLib")
+    )
 
 
 def with_numbered_nodes(table: Table, nodes: int, edges: int) -> Table:

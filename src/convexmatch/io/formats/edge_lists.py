@@ -12,6 +12,7 @@ from convexmatch.io.parsers.fields import read_fields
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import BLANKS, Dialect, split_records, whole
 from convexmatch.io.table.column_types import unquoted
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import EdgeTable, Table
 
 _LINE = r"^\s*(?P<u>\S+?)[ \t,;]+(?P<v>\S+?)(?:[ \t,;]+(?P<attributes>\{.*\}))?\s*$"
@@ -21,7 +22,7 @@ _SAMPLE = 1000
 _COMMENT = r"^\s*(?:#|%|//|$)"
 
 
-def read_attribute_list(source: Source, options: Options) -> Table:
+def read_attribute_list(source: Source, options: Options) -> TableStream:
     """Read a table with a column for each attribute. An edge without the weight weighs 1."""
     records = split_records(source.data, Dialect(BLANKS, r"^[ \t]*#", quoting=False))
     rows = records.filter(~pl.col("comment"))
@@ -48,7 +49,7 @@ def read_attribute_list(source: Source, options: Options) -> Table:
         titles=[*columns],
         comment_count=records.height - rows.height,
     )
-    return EdgeTable.of(table, "a NetworkX edge list", options.kind or "graph")
+    return TableStream(EdgeTable.of(table, "a NetworkX edge list", options.kind or "graph"))
 
 
 def _attribute(attributes: pl.Series, key: str, dicts: dict[str, dict[str, str]]) -> pl.Series:
@@ -81,13 +82,13 @@ def _as_text(value: ast.expr) -> str:
     return str(int(value.value) if isinstance(value.value, bool) else value.value)
 
 
-def read_konect(source: Source, options: Options) -> Table:
+def read_konect(source: Source, options: Options) -> TableStream:
     """`bip` has two sets of names, and `sym` one. `asym` is directed, and is read as `bip`."""
     dialect = Dialect(BLANKS, r"^[ \t]*%", quoting=False)
-    table = read_fields(source, dialect, 2, 4, "each line needs two nodes")
+    stream = read_fields(source, dialect, 2, 4, "each line needs two nodes")
     stated = source.data[1:20].split()[0]
     kinds: dict[bytes, Kind] = {b"bip": "edges", b"sym": "graph"}
-    return EdgeTable.of(table, "KONECT", options.kind or kinds.get(stated))
+    return stream.with_head(EdgeTable.of(stream.head, "KONECT", options.kind or kinds.get(stated)))
 
 
 def content_lines(text: bytes) -> pl.DataFrame:
@@ -117,7 +118,7 @@ def one_row_per_neighbour(lists: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(unquoted(rows["target"]))
 
 
-def read_adjacency_list(source: Source, options: Options) -> Table:
+def read_adjacency_list(source: Source, options: Options) -> TableStream:
     """Read NetworkX's `.adjlist`, in which each line has a node and then its neighbours."""
     lines = content_lines(source.data)
     names = lines["text"].str.replace("#.*", "").str.extract_all(r"[^\s,]+")
@@ -125,12 +126,12 @@ def read_adjacency_list(source: Source, options: Options) -> Table:
     rows = one_row_per_neighbour(
         pl.DataFrame([lines["line"], nodes, names.list.slice(1).alias("target")])
     )
-    return as_edge_table(
-        source.name, rows, "lists of neighbours", options, nodes=nodes.drop_nulls()
+    return TableStream(
+        as_edge_table(source.name, rows, "lists of neighbours", options, nodes=nodes.drop_nulls())
     )
 
 
-def read_sif(source: Source, options: Options) -> Table:
+def read_sif(source: Source, options: Options) -> TableStream:
     """Read Cytoscape's SIF: a node, a kind of link, and its neighbours, between tabs if any."""
     lines = content_lines(source.data)
     names = lines["text"].str.extract_all(r"[^\t]+" if b"\t" in source.data else r"\S+")
@@ -138,4 +139,6 @@ def read_sif(source: Source, options: Options) -> Table:
     nodes = names.list.first().str.strip_chars().alias("source")
     kinds = names.list.get(1, null_on_oob=True).alias("interaction")
     lists = pl.DataFrame([lines["line"], nodes, names.list.slice(2).alias("target"), kinds])
-    return as_edge_table(source.name, one_row_per_neighbour(lists), "SIF", options, nodes=nodes)
+    return TableStream(
+        as_edge_table(source.name, one_row_per_neighbour(lists), "SIF", options, nodes=nodes)
+    )

@@ -11,6 +11,7 @@ from convexmatch.io.parsers.blocks import Block
 from convexmatch.io.parsers.fields import read_fields
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import Dialect
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Features, Table, empty_cells, no_cells
 
 _TITLES = ["seqid", "source", "type", "start", "end", "score", "strand", "phase", "attributes"]
@@ -19,10 +20,10 @@ _NAMES = ["Name", "ID", "transcript_id", "gene_name", "gene_id"]
 _ESCAPE = r"(?i)%[0-7][0-9a-f]|%[c-f][0-9a-f](?:%[89ab][0-9a-f])+"  # of one character
 
 
-def read_gff(source: Source, options: Options) -> Table:
+def read_gff(source: Source, options: Options) -> TableStream:
     """Read GFF or GTF. Every feature is a row, and an attribute is a column if a flag names it."""
     needs = "GFF and GTF need at least eight fields, separated by tabs"
-    table = read_fields(source, _DIALECT, 8, len(_TITLES), needs, _without_sequences)
+    stream = read_fields(source, _DIALECT, 8, len(_TITLES), needs, _without_sequences)
     form = "GTF" if source.suffix == ".gtf" else "GFF"
     plain = Table(source.name, [no_cells()] * 10, [*_TITLES, "name"], range(0))
     keys = [key for key in dict.fromkeys(options.named_columns) if plain.find(key) is None]
@@ -36,9 +37,9 @@ def read_gff(source: Source, options: Options) -> Table:
         return replace(block, columns=[seqid, *others, attributes, *derived]).titled()
 
     features = Features.of(
-        table, titles, format=form, origin=1, low=3, high=4, derived=1 + len(keys)
+        stream.head, titles, format=form, origin=1, low=3, high=4, derived=1 + len(keys)
     )
-    return features.block_by_block(with_attributes)
+    return stream.with_head(features).map(with_attributes)
 
 
 def _without_sequences(blocks: Iterator[Block]) -> Iterator[Block]:

@@ -11,6 +11,7 @@ from convexmatch.io.formats.dimacs import with_numbered_nodes
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import whole
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import EdgeTable, Table
 from convexmatch.io.table.values import read_weights
 from convexmatch.runtime.messages import muted, warn
@@ -33,7 +34,7 @@ def may_be_metis(source: Source) -> bool:
     return True
 
 
-def read_metis(source: Source, options: Options) -> Table:
+def read_metis(source: Source, options: Options) -> TableStream:
     """Read METIS, with the weights of its edges. The sizes and weights of nodes are skipped."""
     sizes = _SIZES.match(source.data)
     if not sizes:
@@ -72,8 +73,10 @@ def read_metis(source: Source, options: Options) -> Table:
         weights = read_weights(table, options, 2)
         problem = "is not the weight that the edge's other end gives; correct one of the two lines"
         table.require(2, pl.Series(weights == weights[opposite]), problem)
-    return EdgeTable.of(
-        replace(table.where(pl.Series(one <= other)), kept=None), "METIS", is_symmetric=True
+    return TableStream(
+        EdgeTable.of(
+            replace(table.where(pl.Series(one <= other)), kept=None), "METIS", is_symmetric=True
+        )
     )
 
 

@@ -26,7 +26,7 @@ from convexmatch.io.parsers.blocks import refuse_long_lines
 from convexmatch.io.parsers.containers import MEMORY_PER_MARKUP_BYTE
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import head_of
-from convexmatch.io.table.table import Table
+from convexmatch.io.table.stream import TableStream
 
 _HEAD = 1 << 20  # the header of an interval list names every contig
 _COMMENTS = rb"(?:[ \t]*(?:#[^\n]*)?\n)*+"
@@ -50,7 +50,7 @@ def _as_lines(source: Source) -> Source:
 class Format(NamedTuple):
     """A format with a specification. It is read under any --kind, or only under `kinds`."""
 
-    read: Callable[[Source, Options], Table | LoadedInput]
+    read: Callable[[Source, Options], TableStream | LoadedInput]
     suffixes: Collection[str]
     signature: bytes
     kinds: Collection[str] | None = None
@@ -163,7 +163,7 @@ _UNREAD = (
 
 def read_known_format(
     source: Source, options: Options
-) -> tuple[Source, Table | LoadedInput | None]:
+) -> tuple[Source, TableStream | LoadedInput | None]:
     """Read a text if it has a known format. Also return the source, which may now be whole.
 
     A file that only has a format's extension, and does not parse as that, is left to --kind.

@@ -8,18 +8,22 @@ from convexmatch.io.options import Options
 from convexmatch.io.parsers.fields import read_fields
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import TABS, Dialect
-from convexmatch.io.table.table import Features, Table
+from convexmatch.io.table.stream import TableStream
+from convexmatch.io.table.table import Features
 
 _TITLES = ["CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"]
 _DIALECT = Dialect(TABS, r"^#|^CHROM\s", quoting=False)
 _SPANNING = r"<(?:DEL|DUP|INV|CNV)\b"  # the alleles whose SVLEN lies on the reference
 
 
-def read_vcf(source: Source, options: Options) -> Table:
+def read_vcf(source: Source, options: Options) -> TableStream:
     """Read the eight fixed fields of a VCF file, and none of its samples."""
     needs = "VCF needs at least CHROM, POS, ID and REF, separated by tabs"
-    table = read_fields(source, _DIALECT, 4, len(_TITLES), needs)
-    return Features.of(table, _TITLES, format="VCF", origin=1, low=1, high=1, with_high=_with_end)
+    stream = read_fields(source, _DIALECT, 4, len(_TITLES), needs)
+    head = Features.of(
+        stream.head, _TITLES, format="VCF", origin=1, low=1, high=1, with_high=_with_end
+    )
+    return stream.with_head(head)
 
 
 def _with_end(table: Features) -> Features:

@@ -15,6 +15,7 @@ import polars as pl
 
 from convexmatch.errors import InputError
 from convexmatch.io.parsers.source import Source, damage_reported
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Table
 from convexmatch.io.table.times import plain_times
 from convexmatch.runtime.foreign import is_a
@@ -94,7 +95,7 @@ def columnar_format(data: bytes) -> str | None:
     return None
 
 
-def read_columnar(source: Source, form: str) -> Table:
+def read_columnar(source: Source, form: str) -> TableStream:
     """The first rows, and a way to the rest."""
     if source.path is None or form == "Arrow stream":
         source = replace(source.whole(2), path=None)
@@ -121,7 +122,7 @@ def read_columnar(source: Source, form: str) -> Table:
             yield Table(source.name, columns, first.columns, lines, "row", typed=True)
 
     table = typed_table(first, source.name, 1)
-    return table if count == first.height else replace(table, rest=further_blocks)
+    return TableStream(table, None if count == first.height else further_blocks)
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ from convexmatch.io.parsers.delimited import Sniffer, read_delimited
 from convexmatch.io.parsers.excel import read_workbook
 from convexmatch.io.parsers.json_records import checked_depth, is_json, read_json
 from convexmatch.io.parsers.source import Source
-from convexmatch.io.table.table import Table
+from convexmatch.io.table.stream import TableStream
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MEMORY_PER_MARKUP_BYTE = 25  # JSON and XML become many small objects
@@ -22,7 +22,7 @@ def is_binary(source: Source) -> bool:
     return is_workbook(source) or columnar_format(source.data) is not None
 
 
-def read_table(source: Source, options: Options, sniff: Sniffer) -> Table:
+def read_table(source: Source, options: Options, sniff: Sniffer) -> TableStream:
     """Read a table from any container. Text must have been decoded.
 
     `sniff` finds the delimiter and the header of a text.
@@ -34,5 +34,5 @@ def read_table(source: Source, options: Options, sniff: Sniffer) -> Table:
     if is_json(source.data, source.suffix):
         text = source.whole(MEMORY_PER_MARKUP_BYTE).data
         checked_depth(text, source.name)
-        return read_json(text, source.name)
+        return TableStream(read_json(text, source.name))
     return read_delimited(source, options, sniff)

@@ -25,6 +25,7 @@ from convexmatch.io.parsers.tokenizer import (
     whole,
 )
 from convexmatch.io.table.patterns import ERROR, VALUE, is_value
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Table
 from convexmatch.runtime.memory import require_memory
 
@@ -116,7 +117,7 @@ class Oddities(defaultdict[str, list[pl.Series]]):
             options.doubt(f"{source}: {count:,} line(s), first line {first}, {problem}")
 
 
-def read_delimited(source: Source, options: Options, sniff: Sniffer) -> Table:
+def read_delimited(source: Source, options: Options, sniff: Sniffer) -> TableStream:
     """Read text of any delimiter. Every line is a row, or is known to be none, or is reported."""
     refuse_long_lines(source.data, 1, source.name)
     name, head, first_line, stated = source.name, head_of(source.data), 1, options.delimiter
@@ -170,13 +171,13 @@ def read_delimited(source: Source, options: Options, sniff: Sniffer) -> Table:
     if source.more is None:
         oddities.say(name, options)
     above_header = sum(record.comment and record.line < layout.first_line - 1 for record in records)
-    return replace(
+    table = replace(
         table,
         comments=[" ".join(record.cells) for record in opening_comments],
         comment_count=table.comment_count + above_header,
         header_unsure=layout.unsure,
-        rest=None if source.more is None else further_blocks,
     )
+    return TableStream(table, None if source.more is None else further_blocks)
 
 
 def _refuse_wide_lines(head: bytes, stated: str | None, source: str) -> None:

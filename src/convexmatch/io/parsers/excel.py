@@ -14,6 +14,7 @@ from convexmatch.io.options import Options
 from convexmatch.io.parsers.delimited import Sniffer, read_delimited
 from convexmatch.io.parsers.source import Source, damage_reported
 from convexmatch.io.parsers.tokenizer import whole
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Table
 from convexmatch.runtime.memory import require_memory
 
@@ -32,10 +33,14 @@ _DURATION_STYLE = re.compile(
 )
 
 
-def read_workbook(source: Source, options: Options, sniff: Sniffer) -> Table:
-    """Read the sheet that a flag names, or else the first."""
+def read_workbook(source: Source, options: Options, sniff: Sniffer) -> TableStream:
+    """Read the sheet that an option names, or else the first visible one that has cells."""
     text = _as_text(source.data, source.name, options)
-    table = read_delimited(replace(source, data=text), replace(options, delimiter="tab"), sniff)
+    stream = read_delimited(replace(source, data=text), replace(options, delimiter="tab"), sniff)
+    return stream.map(_with_line_breaks)
+
+
+def _with_line_breaks(table: Table) -> Table:
     return replace(
         table,
         columns=[cells.str.replace_all(LINE_BREAK, "\n") for cells in table.columns],

@@ -12,6 +12,7 @@ from convexmatch.io.parsers.blocks import Block, blocks_of, copied, tables_of
 from convexmatch.io.parsers.delimited import Body, read_clean
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import BLANKS, TABS, Dialect, columns_of, split_records
+from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Table
 
 _WIDTH_IF_EMPTY = 15  # the most columns that any format names
@@ -24,7 +25,7 @@ def read_fields(
     most: int,
     needs: str,
     up_to_end: Callable[[Iterator[Block]], Iterator[Block]] = iter,
-) -> Table:
+) -> TableStream:
     """One row a line, of at least `least` fields. Those after the `most`-th are not kept.
 
     `needs` says what a line must hold. `up_to_end` may stop before the text does.
@@ -38,7 +39,7 @@ def read_fields(
         return Table(source.name, body.columns, None, body.lines, comment_count=body.comment_count)
 
     tables = tables_of(up_to_end(blocks_of(source)), read)
-    return replace(next(tables), rest=None if source.more is None else lambda _: tables)
+    return TableStream(next(tables), None if source.more is None else lambda _: tables)
 
 
 def first_row(text: bytes, dialect: Dialect) -> tuple[int, bytes]:

@@ -1,6 +1,6 @@
 """A tidy table that remembers where each of its cells came from."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
@@ -12,7 +12,6 @@ from convexmatch.io.options import Kind
 from convexmatch.io.table.header_words import words
 from convexmatch.io.table.patterns import ERROR, is_missing
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.threads import one_ahead
 
 
 @dataclass(frozen=True)
@@ -37,9 +36,6 @@ class Table:
     ignored: Sequence[int] = ()  # the source's columns that were left out, in rising order
     settled: frozenset[int] = frozenset()  # columns that are accounted for, as by --where
     remarks: Sequence[str] = ()  # what was left out, in words
-    # Of a large file, these are only the first rows. Given the columns that are needed, this yields
-    # the further blocks, once.
-    rest: Callable[[Collection[int]], Iterator["Table"]] | None = None
     unwanted: int = 0  # rows that --where has left out while the blocks were read
 
     def __post_init__(self) -> None:
@@ -68,26 +64,9 @@ class Table:
             kept=rows if self.kept is None else self.kept[rows],
         )
 
-    def block_by_block(self, change: Callable[[Self], Self]) -> Self:
-        """The table with a change made to its rows, and to those that are yet to be read."""
-        rest = self.rest
-        if rest is None:
-            return change(self)
-
-        def changed_blocks(needed: Collection[int]) -> Iterator[Table]:
-            for block in one_ahead(rest(needed)):
-                facts: Any = {"lines": block.lines, "comment_count": block.comment_count}
-                yield change(replace(self, columns=block.columns, rest=None, **facts))
-
-        return replace(change(self), rest=changed_blocks)
-
     def is_abridged(self, column: int) -> bool:
         """Whether only the first cells of a column were kept."""
         return len(self.columns[column]) != len(self)
-
-    def finished(self) -> Self:
-        """The table as it is once all its blocks have been read."""
-        return self
 
     def with_header(self) -> Self:
         """The table whose first row is its header."""
@@ -291,8 +270,8 @@ class Features(Table):
         empty = empty_cells(len(self))
         return replace(self, columns=[*self.columns, *[empty] * width][:width])
 
-    def finished(self) -> Self:
-        """Return the whole table, with titles for any fields that only later lines had."""
+    def with_final_columns(self) -> Self:
+        """Name the fields that only later lines had, and drop derived columns that stayed empty."""
         table = self.titled()
         first_derived = len(self.columns) - self.derived
         empty = [
