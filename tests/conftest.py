@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 from importlib.metadata import version
@@ -42,6 +43,15 @@ def large_paths(monkeypatch):
     monkeypatch.setattr("convexmatch.algorithms.consecutive_ones.linear.WORTH_IT_FROM", 2)
     monkeypatch.setattr("convexmatch.io.output.reports.BATCH", 3)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1, 2}, raising=False)
+
+
+@pytest.fixture
+def stages():
+    """Return a function that changes the stages of the searches until the test ends."""
+    from convexmatch.algorithms.stages import using_stages
+
+    with contextlib.ExitStack() as stack:
+        yield lambda **changes: stack.enter_context(using_stages(**changes))
 
 
 class Result(NamedTuple):

@@ -44,7 +44,7 @@ def test_a_search_logs_its_progress(caplog, monkeypatch):
     ("ending", "message"),
     [("sys.exit('no licence')", "code 1, saying 'no licence'"), ("time.sleep(99)", "hangs")],
 )
-def test_a_solver_that_dies_or_hangs_is_reported(monkeypatch, ending, message):
+def test_a_solver_that_dies_or_hangs_is_reported(monkeypatch, stages, ending, message):
     def start(command, **options):
         script = f"import os, sys, time; os.write(1, {worker.GREETING}); {ending}"
         return popen([sys.executable, "-c", script], **options)
@@ -53,6 +53,6 @@ def test_a_solver_that_dies_or_hangs_is_reported(monkeypatch, ending, message):
     monkeypatch.setattr(runner.subprocess, "Popen", start)
     monkeypatch.setattr(runner, "_PATIENCE", 2)
     monkeypatch.setitem(sys.modules, "ortools", None)
-    monkeypatch.setattr("convexmatch.algorithms.general_colouring.search._EXACT_WORK", 0)
+    stages(dsatur_work=0)
     with pytest.raises(cm.InputError, match=message):
         cm.schedule(nx.cycle_graph(7), general=True)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.bitset.batch import match_each, schedule_each
+from convexmatch.algorithms.stages import stages
 from convexmatch.checker.batch import check_each
 from convexmatch.checker.problem import Problem
 from convexmatch.checker.verdict import check, status_of
@@ -31,8 +32,6 @@ from convexmatch.solver.colouring import ScheduleRequest, checked_cap, find_sche
 from convexmatch.solver.decomposition import decompose
 from convexmatch.solver.matching import checked, solve_parts
 from convexmatch.solver.results.matching import Solution, problem_and_proof
-
-_BUDGET = 25_000_000  # the work for one small graph, before it gets a search of its own
 
 
 class _ForRows(Relabelled):
@@ -166,7 +165,7 @@ def match_each_graph(
 ) -> MatchingTotals:
     """Match each of several unweighted graphs. One that is not soon settled gets the time limit."""
     listed = to_edge_list(graph)
-    found = match_each(listed.network, listed.graph_of_vertex, count, _BUDGET)
+    found = match_each(listed.network, listed.graph_of_vertex, count, stages().batch_work)
     rows, columns = listed.network.pairs_of(np.flatnonzero(found.is_chosen))
     check(Problem(listed), Claim(rows, columns, str))
     size = np.bincount(group_of_row[rows], minlength=count)
@@ -201,7 +200,9 @@ def _schedule_small_graphs(
 ) -> Array:
     """Fill in the verdicts of the graphs that one loop settles. Return which are left open."""
     network = graph.network
-    found = schedule_each(network, graph.graph_of_vertex, verdicts.shape[1], _BUDGET, most)
+    found = schedule_each(
+        network, graph.graph_of_vertex, verdicts.shape[1], stages().batch_work, most
+    )
     is_served = (network.gains > 0) & found.is_settled[graph.graph_of_vertex[network.one]]
     if not found.is_settled.all():
         graph = replace(graph, usable=is_served[: graph.edge_count])

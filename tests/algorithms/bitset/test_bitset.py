@@ -14,7 +14,7 @@ from brute import as_arrays, clash, fewest_colours, network_optimum, networks
 
 import convexmatch as cm
 from convexmatch.algorithms.general_colouring import search as colouring
-from convexmatch.algorithms.general_matching import branch_and_bound, search
+from convexmatch.algorithms.general_matching import branch_and_bound
 from convexmatch.algorithms.general_matching.incumbent import Incumbent
 from convexmatch.checker.batch import check_each
 from convexmatch.graphs.arrays.answers import Rounds
@@ -25,10 +25,14 @@ pytestmark = pytest.mark.filterwarnings("ignore:no pair can be chosen")
 
 
 @pytest.fixture
-def branching_alone(monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "_DENSE", 20)
-    monkeypatch.setattr(search, "sweep_in_order", None)
-    monkeypatch.setattr(search, "Annealer", None)
+def branching_alone(stages):
+    stages(
+        branch_first=True,
+        frontier_states=0,
+        cover_passes=0,
+        annealing_sweeps=0,
+        integer_program=False,
+    )
 
 
 @pytest.mark.usefixtures("tier", "branching_alone")
@@ -92,9 +96,9 @@ def fewest_rounds(most):
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize(("block", "budget"), [(1 << 17, 10**6), (30, 10**6), (60, 0)])
 @pytest.mark.slow
-def test_a_stream_matches_brute_force(run, monkeypatch, block, budget):
+def test_a_stream_matches_brute_force(run, monkeypatch, stages, block, budget):
     monkeypatch.setattr("convexmatch.io.formats.graph6.BLOCK", block)
-    monkeypatch.setattr("convexmatch.solver.per_group._BUDGET", budget)
+    stages(batch_work=budget)
     pairs = run("solve g --general --totals --all-columns --format json", g=STREAM).json
     assert [line["size"] for line in pairs["groups"]] == [*map(network_optimum, GRAPHS)]
     assert [line["graph6"] for line in pairs["groups"]] == STREAM.decode().split()

@@ -11,7 +11,6 @@ import pytest
 from brute import accepts, convex_cases, fewest_colours, independent, matrix_edges, networks
 
 import convexmatch as cm
-from convexmatch.algorithms.general_colouring import search
 
 SMALL = [graph for graph in nx.graph_atlas_g()[:209] if graph.edges]  # all of up to 6 nodes
 
@@ -116,10 +115,8 @@ def test_known_graphs(graph, count, status):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.parametrize("solver", ["CP-SAT", "HiGHS"])
-def test_a_solver_alone_finds_the_fewest(solver, monkeypatch):
-    monkeypatch.setattr(search, "_EXACT_WORK", 0)
-    monkeypatch.setattr(search._Search, "evict", lambda *_: None)
-    monkeypatch.setattr(search._Search, "fit_greedily", lambda *_: None)
+def test_a_solver_alone_finds_the_fewest(solver, monkeypatch, stages):
+    stages(dsatur_work=0, recolouring=False)
     graphs = [nx.cycle_graph(7)]
     if solver == "HiGHS":
         monkeypatch.setitem(sys.modules, "ortools", None)

@@ -25,9 +25,7 @@ from brute import (
 from scipy.linalg import block_diag
 
 import convexmatch as cm
-from convexmatch.algorithms.general_matching import search
 from convexmatch.algorithms.general_matching.domination import drop_dominated
-from convexmatch.algorithms.general_matching.frontier_dp import Cap
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.jit import compiler
 from convexmatch.runtime.messages import listener
@@ -37,11 +35,9 @@ HARD = np.array([[(j - i) % 7 in (0, 1, 3) for j in range(7)] for i in range(7)]
 
 
 @pytest.fixture(autouse=True)
-def no_branching(monkeypatch):
+def no_branching(stages):
     """The search on bit sets would settle these graphs before any other method saw them."""
-    monkeypatch.setattr(
-        "convexmatch.algorithms.general_matching.branch_and_bound._MOST_SPARSENESS", -1
-    )
+    stages(branch_and_bound=False)
 
 
 @pytest.mark.parametrize("scale", [None, 1, 2.0**-40, 2.0**60])
@@ -93,11 +89,9 @@ def test_large_integers_are_exact_in_the_sweep_and_bounded_in_a_solver(request):
 
 
 @pytest.fixture
-def low_caps(monkeypatch):
+def low_caps(stages):
     """A cap that strikes on any graph, and no rounds of covering, leave much to the solvers."""
-    monkeypatch.setattr(search, "CAP", Cap(1, 10**6, 0))
-    monkeypatch.setattr(search, "_MOST_ROUNDS", 0)
-    monkeypatch.setattr(search, "_MOST_SWEEPS", 0)
+    stages(frontier_states=1, cover_passes=0, annealing_sweeps=0)
 
 
 @pytest.fixture(params=["CP-SAT", "HiGHS"])
@@ -131,8 +125,8 @@ def test_any_graph_matches_brute_force(kind):
 @pytest.mark.slow
 @pytest.mark.usefixtures("low_caps")
 @pytest.mark.parametrize("kind", [None, int, float])
-def test_bounds_stay_honest_when_caps_strike(kind, monkeypatch):
-    monkeypatch.setattr(search, "by_solver", lambda *_: None)
+def test_bounds_stay_honest_when_caps_strike(kind, stages):
+    stages(integer_program=False)
     solutions = [(graph, cm.solve(graph, general=True)) for graph in networks(100, kind, 16)]
     for graph, solution in solutions:
         assert_honest(graph, solution)
@@ -142,10 +136,8 @@ def test_bounds_stay_honest_when_caps_strike(kind, monkeypatch):
 @pytest.mark.slow
 @pytest.mark.usefixtures("tier")
 @pytest.mark.parametrize("kind", [None, int, float])
-def test_annealing_and_covering_without_a_sweep_or_a_solver(kind, monkeypatch):
-    monkeypatch.setattr(search, "sweep_in_order", lambda *_: None)
-    monkeypatch.setattr(search, "by_solver", lambda *_: None)
-    monkeypatch.setattr(search, "_MOST_SWEEPS", 64)
+def test_annealing_and_covering_without_a_sweep_or_a_solver(kind, stages):
+    stages(frontier_states=0, integer_program=False, annealing_sweeps=64)
     found = 0
     for graph in networks(25, kind):
         solution = cm.solve(graph, general=True)
@@ -177,8 +169,8 @@ def test_a_wheel_loses_its_hub():
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:solving with HiGHS")
 @pytest.mark.usefixtures("low_caps", "solver")
-def test_a_hub_in_a_solvers_model(monkeypatch):
-    monkeypatch.setattr("convexmatch.algorithms.general_matching.integer_program._HUB", 3)
+def test_a_hub_in_a_solvers_model(stages):
+    stages(hub_degree=3)
     parts = [*networks(15, int, 16)]
     solution = cm.solve(nx.disjoint_union_all(parts), general=True)
     assert (solution.status, solution.bound) == ("optimal", sum(map(network_optimum, parts)))
@@ -206,10 +198,9 @@ def test_a_solver_that_cannot_be_imported_here_runs_elsewhere(monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_same_input_gives_the_same_pairs_on_both_tiers(monkeypatch):
+def test_the_same_input_gives_the_same_pairs_on_both_tiers(monkeypatch, stages):
     graph = nx.random_regular_graph(3, 40, seed=0)
-    monkeypatch.setattr(search, "sweep_in_order", lambda *_: None)
-    monkeypatch.setattr(search, "_MOST_SWEEPS", 128)
+    stages(frontier_states=0, annealing_sweeps=128)
     answers = []
     for compile_threshold in (float("inf"), -1):
         monkeypatch.setattr("convexmatch.runtime.jit.kernel.compile_threshold", compile_threshold)
@@ -282,16 +273,21 @@ def test_the_checker_agrees_with_the_definition():
     assert verdicts == {True, False}
 
 
-def test_bipartite_components_beside_an_odd_one_keep_their_own_method(monkeypatch):
-    monkeypatch.setattr(search, "by_solver", None)
-    graph = nx.disjoint_union_all([nx.complete_graph(3), nx.path_graph(302), nx.cycle_graph(100)])
-    assert cm.solve(graph, general=True).bound == 1 + 101 + 33
+def test_bipartite_components_beside_an_odd_one_keep_their_own_method():
+    """With no time for the search, only the polynomial methods can find the optimum."""
+    rng = np.random.default_rng(0)
+    triangle, path, cycle = nx.complete_graph(3), nx.path_graph(302), nx.cycle_graph(300)
+    for part in (path, cycle):
+        nx.set_edge_attributes(part, {e: int(rng.integers(1, 99)) for e in part.edges}, "weight")
+    graph = nx.disjoint_union_all([triangle, path, cycle])
+    best = 1 + cm.solve(path).bound + cm.solve(cycle).bound
+    assert cm.solve(graph, general=True, time_limit=0).matching.weight == best
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("shape", ["near convex", "tree", "grid"])
-def test_the_sweep_finds_an_order_among_shuffled_labels(shape, monkeypatch):
-    monkeypatch.setattr(search, "by_solver", None)
+def test_the_sweep_finds_an_order_among_shuffled_labels(shape, stages):
+    stages(integer_program=False)
     rng = np.random.default_rng(3)
     first = rng.integers(0, 1500, 1500)
     edges = [*edges_of(first, first + rng.integers(0, 20, 1500))]

@@ -122,11 +122,11 @@ def test_arcs_as_igraph_writes_them(run, form):
     assert run(f"schedule g.{form} --general --directed --format json").json["rounds"] == 4
 
 
-def test_digraph6_keeps_its_arcs(run, monkeypatch):
+def test_digraph6_keeps_its_arcs(run, stages):
     pairs = run("schedule g --directed --general --format json", g="&DI?AO?\n").pairs
     assert sorted(pairs) == [(0, 2), (0, 4), (3, 1), (3, 4)]
     for budget in (0, 10**6):
-        monkeypatch.setattr("convexmatch.solver.per_group._BUDGET", budget)
+        stages(batch_work=budget)
         totals = run("schedule g --directed --general --totals --format json", g="&AW\n&AO\n").json
         assert [line["rounds"] for line in totals["groups"]] == [2, 1]
 

@@ -23,6 +23,7 @@ from convexmatch.algorithms.general_colouring.integer_program import RoundsModel
 from convexmatch.algorithms.general_colouring.items import Assignment, Jobs
 from convexmatch.algorithms.ilp.backends import INFEASIBLE, Update
 from convexmatch.algorithms.ilp.runner import run_solver
+from convexmatch.algorithms.stages import stages
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import INT64_MAX, Array, ceil_divide, offsets_of, runs
 from convexmatch.runtime.deadline import Deadline, SearchMode
@@ -34,7 +35,6 @@ _PASSES = 12
 _WORK_AT_A_TIME = 10_000_000
 _DENSE_TRIES = 24
 _WORK_FOR_A_JOB = 3000  # for one attempt to empty a round
-_EXACT_WORK = 100_000_000  # more would keep a time limit or Ctrl-C waiting
 
 
 class Coloured(NamedTuple):
@@ -86,7 +86,7 @@ def _backtrack(search: _Search) -> None:
     jobs = Undirected(graph.one[listed], graph.other[listed], graph.vertex_count, is_job)
     in_one = np.zeros(graph.vertex_count, np.int64)
     keep_going = partial(search.is_open, "Backtracking")
-    found = schedule_each(jobs, in_one, 1, _EXACT_WORK, search.most, keep_going)
+    found = schedule_each(jobs, in_one, 1, stages().dsatur_work, search.most, keep_going)
     search.raise_bound(np.flatnonzero(found.is_chosen))
     search.bound = max(search.bound, int(found.bounds[0]))
     if found.is_settled[0]:
@@ -176,6 +176,8 @@ class _Search:
 
     def fit_greedily(self, urgency: Array) -> None:
         """Run first fit by urgency, and then again on the rounds in other orders."""
+        if not stages().recolouring:
+            return
         self.take(self._first_fit(sort_values(-urgency.astype(float)).order))
         random = np.random.default_rng(0)
         for number in range(_PASSES):
@@ -187,6 +189,8 @@ class _Search:
 
     def evict(self, effort: float, keep_going: Callable[[], bool] | None = None) -> None:
         """Empty the last round, again and again, until that takes too much work."""
+        if not stages().recolouring:
+            return
         keep_going = keep_going or partial(self.is_open, "Scheduling")
         if self.mode is SearchMode.LINEAR:
             effort /= 10
@@ -225,7 +229,7 @@ class _Search:
 
     def _ask_solver(self) -> None:
         """Ask a solver for as many rounds as the bound, and raise the bound while it finds none."""
-        while self.is_open():
+        while stages().integer_program and self.is_open():
             bound = self.bound
             model = RoundsModel(self.graph, self.jobs, self.best, bound, self.bottleneck, self.most)
             if not model.is_small:

@@ -24,6 +24,7 @@ from convexmatch.algorithms.bitset.independent_set import (
     branch,
 )
 from convexmatch.algorithms.general_matching.incumbent import Incumbent
+from convexmatch.algorithms.stages import stages
 from convexmatch.graphs.arrays.covers import in_units
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.jit.callees import bit_count, unsigned
@@ -69,7 +70,7 @@ class Exhaustion:
         gains = self._incumbent.graph.gains
         is_weighted = bool((gains[gains > 0] != gains.max(initial=0)).any())
         limit = _DENSE_IF_WEIGHTED if is_weighted else _DENSE
-        return bool(self._sparseness[self._incumbent.open].sum() <= limit)
+        return stages().branch_first or bool(self._sparseness[self._incumbent.open].sum() <= limit)
 
     def run(self, work: float, *, few_pairs_only: bool = False) -> None:
         """Give each open component so much more work, if it is worth a search at all."""
@@ -79,7 +80,7 @@ class Exhaustion:
         if few_pairs_only:
             pairs = np.bincount(incumbent.of_edge[incumbent.chosen], minlength=len(is_wanted))
             is_wanted &= (pairs <= _FEW_PAIRS) & (self._sparseness <= _DENSE)
-        if not is_wanted.any():
+        if not stages().branch_and_bound or not is_wanted.any():
             return
         graphs, order = side_by_side(incumbent.graph, incumbent.component, len(is_wanted))
         for component in np.flatnonzero(is_wanted).tolist():

@@ -13,6 +13,7 @@ from convexmatch.algorithms.general_matching.cliques import CliqueMatrix
 from convexmatch.algorithms.general_matching.incumbent import Incumbent
 from convexmatch.algorithms.ilp.backends import LARGEST_SUM, Program, Update
 from convexmatch.algorithms.ilp.runner import run_solver
+from convexmatch.algorithms.stages import stages
 from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques, in_units
 from convexmatch.runtime.arrays import (
     INT64_MAX,
@@ -26,7 +27,6 @@ from convexmatch.runtime.sorting import sort_keys
 
 _MOST_PASSES = 4
 _MOST_DECIMALS = 9
-_HUB = 32  # a vertex with more edges gets a variable for their sum, or the model would be quadratic
 
 
 def by_solver(covering: Covering, wanted: Array) -> None:
@@ -35,6 +35,8 @@ def by_solver(covering: Covering, wanted: Array) -> None:
     A solver gets weights rounded up, so its best solution may fall a little short of its bound.
     That solution is then excluded, and a further pass bounds all the others.
     """
+    if not stages().integer_program:
+        return
     incumbent = covering.incumbent
     components = np.flatnonzero(wanted)
     if not len(components) or incumbent.deadline.passed:
@@ -120,7 +122,7 @@ class _Models:
         is_free = (graph.gains > 0) & wanted[incumbent.of_edge] & (chosen | ~is_overpaid)
         edges = np.flatnonzero(is_free)
         degrees = np.bincount(np.r_[graph.one[edges], graph.other[edges]], None, graph.vertex_count)
-        hubs = np.flatnonzero(degrees > _HUB)
+        hubs = np.flatnonzero(degrees > stages().hub_degree)
         centres = np.flatnonzero((degrees[graph.one] > 0) & (degrees[graph.other] > 0))
         grown = covering.cliques.select(covering.cliques.centres == NO_CENTRE)
         matrix = CliqueMatrix(graph, Cliques.around(centres).plus(grown))

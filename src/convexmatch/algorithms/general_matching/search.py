@@ -28,6 +28,7 @@ from convexmatch.algorithms.general_matching.frontier_dp import (
 )
 from convexmatch.algorithms.general_matching.incumbent import Incumbent
 from convexmatch.algorithms.general_matching.integer_program import by_solver
+from convexmatch.algorithms.stages import stages
 from convexmatch.graphs.arrays.bfs import breadth_first_search
 from convexmatch.graphs.arrays.covers import Cliques, WeightedCliques
 from convexmatch.graphs.arrays.undirected import Undirected
@@ -36,10 +37,7 @@ from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import report
 from convexmatch.runtime.threads import Task, core_count
 
-CAP = Cap(states=256, work=400_000, work_per_edge=300)
-_MOST_SWEEPS = 4096  # of one run of annealing, before a solver takes over
 _MOST_SWEEPS_WHILE_COVERING = 256  # the bound is the likelier to be off, by then
-_MOST_ROUNDS = 16
 _EDGES_FOR_TWO_CORES = 1000
 _BRANCHING_TURN, _BRANCHING_TURNS = 100_000_000, 3  # the work of the first, and how many
 _SOLVER_EDGES = 60_000  # under a time limit, a solver has no chance in a larger component
@@ -116,13 +114,14 @@ def _adopt(incumbent: Incumbent, best_edges: Array) -> None:
 
 def _sweep_thin_components(incumbent: Incumbent) -> None:
     graph = incumbent.graph
-    if not incumbent.open.any() or incumbent.deadline.passed:
+    cap = Cap(stages().frontier_states, work=400_000, work_per_edge=300)
+    if not cap.states or not incumbent.open.any() or incumbent.deadline.passed:
         return
     layers = far_search(graph)
     if len(graph.one) < 1.05 * graph.vertex_count:  # a forest, or nearly
-        sweep_in_order(incumbent, by_subtrees(layers), CAP)
+        sweep_in_order(incumbent, by_subtrees(layers), cap)
     if incumbent.open.any() and not incumbent.deadline.passed:
-        sweep_in_order(incumbent, by_fiedler(graph, layers), CAP)
+        sweep_in_order(incumbent, by_fiedler(graph, layers), cap)
 
 
 def _anneal_and_cover(incumbent: Incumbent, exhaustion: Exhaustion) -> Covering:
@@ -136,7 +135,9 @@ def _anneal_and_cover(incumbent: Incumbent, exhaustion: Exhaustion) -> Covering:
     if not deadline.is_set:
         _cover(covering, annealer)
         _branch_and_anneal(incumbent, exhaustion, annealer)
-        while annealer.sweeps <= _MOST_SWEEPS and _is_unsettled(incumbent, "Annealing"):
+        while annealer.sweeps <= stages().annealing_sweeps and _is_unsettled(
+            incumbent, "Annealing"
+        ):
             annealer.run(partial(_is_unsettled, incumbent, "Annealing"))
         by_solver(covering, incumbent.open)
         return covering
@@ -155,7 +156,7 @@ def _cover(covering: Covering, annealer: Annealer | None) -> None:
     incumbent = covering.incumbent
     keep_going = partial(_is_unsettled, incumbent, "Covering")
     stalls = 0
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(stages().cover_passes):
         if annealer and annealer.sweeps <= _MOST_SWEEPS_WHILE_COVERING and keep_going():
             annealer.run(keep_going)
         if stalls == 2 or not keep_going():
@@ -175,7 +176,7 @@ def _branch_and_anneal(
     keep_going = partial(_is_unsettled, incumbent, "Annealing")
     for turn in range(_BRANCHING_TURNS):
         exhaustion.run(_BRANCHING_TURN << turn)
-        if annealer and annealer.sweeps <= _MOST_SWEEPS and keep_going():
+        if annealer and annealer.sweeps <= stages().annealing_sweeps and keep_going():
             annealer.run(keep_going)
     exhaustion.run(math.inf, few_pairs_only=True)
 
