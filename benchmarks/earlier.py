@@ -13,8 +13,8 @@ def fenwick(first, last, weights):
     Return the weight, the rows and the columns of the pairs.
     """
     count, width = len(first), last.max() + 1
-    offsets = np.zeros(count + 1, np.int64)
-    offsets[1:] = np.cumsum(last - first + 1)
+    indptr = np.zeros(count + 1, np.int64)
+    indptr[1:] = np.cumsum(last - first + 1)
     starting, following = np.full(width, -1), np.empty(count, np.int64)
     for row in range(count):
         following[row], starting[first[row]] = starting[first[row]], row
@@ -31,15 +31,15 @@ def fenwick(first, last, weights):
                 if tree[node] > earlier:
                     earlier, link = tree[node], holder[node]
                 node &= node - 1
-            edge = offsets[row] + column - first[row]
+            edge = indptr[row] + column - first[row]
             totals[edge], before[edge] = earlier + weights[edge], link
         kept = 0
         for row in open_rows[:size]:
             if last[row] > column:
                 open_rows[kept], kept = row, kept + 1
                 continue
-            for edge in range(offsets[row], offsets[row + 1]):
-                total, node = totals[edge], edge - offsets[row] + first[row] + 1
+            for edge in range(indptr[row], indptr[row + 1]):
+                total, node = totals[edge], edge - indptr[row] + first[row] + 1
                 while node <= width and tree[node] < total:
                     tree[node], holder[node] = total, edge
                     node += node & -node
@@ -49,15 +49,15 @@ def fenwick(first, last, weights):
     edges, size = np.empty(count, np.int64), 0
     while best_edge >= 0:
         edges[size], size, best_edge = best_edge, size + 1, before[best_edge]
-    rows = np.searchsorted(offsets, edges[:size], side="right") - 1
-    return best, rows, edges[:size] - offsets[rows] + first[rows]
+    rows = np.searchsorted(indptr, edges[:size], side="right") - 1
+    return best, rows, edges[:size] - indptr[rows] + first[rows]
 
 
 @numba.njit(cache=True)
 def as_printed(first, last, weights):
     """Algorithm 1 of Klemz and Rote with its two misprints corrected. It gives the value only."""
     width = last.max() + 1
-    offsets = np.cumsum(last - first + 1) - (last - first + 1)
+    indptr = np.cumsum(last - first + 1) - (last - first + 1)
     earliest = np.arange(width)  # S
     for row in range(len(first)):
         earliest[last[row]] = min(earliest[last[row]], first[row])
@@ -72,7 +72,7 @@ def as_printed(first, last, weights):
         for j in range(left, right + 1):
             if j > left and earliest[j - 1] <= left - 1:
                 earlier = max(earlier, provisional[origin[j - 1] + left - 1])
-            top = max(top, weights[offsets[row] + j - left] + earlier)
+            top = max(top, weights[indptr[row] + j - left] + earlier)
             provisional[origin[right] + j] = max(provisional[origin[right] + j], top)
     return provisional[origin + np.arange(width)].max()
 

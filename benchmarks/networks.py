@@ -75,13 +75,13 @@ def adjacency_matrix(edges):
     return sparse.csr_array((np.ones(edges.size, np.int8), ends), (nodes, nodes))
 
 
-def clash_matrix(edges):
+def conflict_matrix(edges):
     """Which edges share a node or are joined by an edge. This is the input of every peer."""
     incidence = sparse.csr_array(
         (np.ones(edges.size, bool), (edges.ravel(), np.arange(edges.size) // 2))
     )
-    clashes = (incidence.T @ adjacency_matrix(edges).astype(bool) @ incidence).tocsr()
-    clashes.setdiag(False)
-    clashes.eliminate_zeros()
-    clashes.sort_indices()
-    return clashes
+    conflicts = (incidence.T @ adjacency_matrix(edges).astype(bool) @ incidence).tocsr()
+    conflicts.setdiag(False)
+    conflicts.eliminate_zeros()
+    conflicts.sort_indices()
+    return conflicts

@@ -20,16 +20,18 @@ def schedule(edges, time_limit=None):
 
 
 def dsatur(edges):
-    clashes = sparse.triu(networks.clash_matrix(edges)).tocoo()
+    conflicts = sparse.triu(networks.conflict_matrix(edges)).tocoo()
     graph = rustworkx.PyGraph()
     graph.add_nodes_from(range(len(edges)))
-    graph.add_edges_from_no_data(list(zip(clashes.row.tolist(), clashes.col.tolist(), strict=True)))
+    graph.add_edges_from_no_data(
+        list(zip(conflicts.row.tolist(), conflicts.col.tolist(), strict=True))
+    )
     strategy = rustworkx.ColoringStrategy.Saturation
     return max(rustworkx.graph_greedy_color(graph, strategy=strategy).values()) + 1
 
 
 def tabucol(edges):
-    graph = nx.from_scipy_sparse_array(networks.clash_matrix(edges))
+    graph = nx.from_scipy_sparse_array(networks.conflict_matrix(edges))
     return max(gcol.node_coloring(graph, opt_alg=2, it_limit=TABU_STEPS).values()) + 1
 
 

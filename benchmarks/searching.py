@@ -26,8 +26,10 @@ def optimum(edges, **options):
 
 def peer(edges, limit):
     """Its pairs on two cores. The limit leaves out building its input, which favours it."""
-    clashes = networks.clash_matrix(edges)
-    graph = Graph.from_csr(clashes.indptr, clashes.indices, node_weights=np.ones(len(edges), int))
+    conflicts = networks.conflict_matrix(edges)
+    graph = Graph.from_csr(
+        conflicts.indptr, conflicts.indices, node_weights=np.ones(len(edges), int)
+    )
     return IndependenceProblems.learn_and_reduce(
         graph, time_limit=0.3 * limit, solver_time_limit=0.7 * limit, num_concurrent=2
     ).weight

@@ -61,8 +61,8 @@ def cp_sat_on(one, other, seconds=np.inf, weights=None):
         model.add_bool_or(~used[u], ~used[v], edge)
     for vertex, edges in zip(used, at, strict=True):
         model.add_exactly_one([~vertex, *edges])
-    gains = [1] * len(chosen) if weights is None else weights.tolist()
-    model.maximize(cp_model.LinearExpr.weighted_sum(chosen, gains))
+    positive_weights = [1] * len(chosen) if weights is None else weights.tolist()
+    model.maximize(cp_model.LinearExpr.weighted_sum(chosen, positive_weights))
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.num_workers, settings.max_time_in_seconds = 1, seconds

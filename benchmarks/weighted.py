@@ -13,7 +13,7 @@ from benchmarks.ordering import edge_list
 EDGES = 2 * 10**7
 
 
-def rising_weights(first, last):
+def ascending_weights(first, last):
     """They rise along each row, with random steps."""
     rows, columns = edge_list(first, last)
     return columns - first[rows] + random_weights(first, last)
@@ -23,7 +23,7 @@ def cases():
     for longest in (8, 100, 2000):
         rows = ranges(2 * EDGES // (longest + 1), longest)
         yield f"lengths 1..{longest}, random", *rows, random_weights(*rows)
-        yield f"lengths 1..{longest}, rising", *rows, rising_weights(*rows)
+        yield f"lengths 1..{longest}, rising", *rows, ascending_weights(*rows)
     rows = ranges(EDGES // 50, shuffled=True)
     yield "lengths 1..100, shuffled", *rows, random_weights(*rows)
     yield "lengths 1..100, heavy-tailed", *rows, 1 / random_weights(*rows)

@@ -186,13 +186,13 @@ def as_arrays(graph):
     return Undirected(one.copy(), other.copy(), len(graph), weights.copy())
 
 
-def clash(graph, one, other):
+def conflict(graph, one, other):
     """Whether two edges of a NetworkX graph touch, or are joined by an edge."""
     return any(u == v or graph.has_edge(u, v) for u in one for v in other)
 
 
-def fewest_colours(jobs, clashing, cap=None):
-    """The fewest rounds, where each job takes one of its options and `clashing` ones stay apart."""
+def fewest_colours(jobs, conflicting, cap=None):
+    """Count the fewest colours, where each item takes one option and conflicting ones differ."""
 
     def fits(rounds, left, most):
         if not left:
@@ -200,7 +200,9 @@ def fewest_colours(jobs, clashing, cap=None):
         for option in left[0]:
             for number in range(min(len(rounds) + 1, most)):
                 together = rounds[number] if number < len(rounds) else ()
-                if len(together) != cap and not any(clashing(option, other) for other in together):
+                if len(together) != cap and not any(
+                    conflicting(option, other) for other in together
+                ):
                     placed = (*rounds[:number], (*together, option), *rounds[number + 1 :])
                     if fits(placed, left[1:], most):
                         return True

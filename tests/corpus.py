@@ -46,11 +46,11 @@ def as_text(pick, header, rows, delimiters=",;\t"):
     return "\ufeff" * (habit == "bom") + text, habit != "title"
 
 
-def entry(name, written, edges, *, has_sides=True, points=None, **options):
+def entry(name, written, edges, *, is_bipartite=True, points=None, **options):
     text, is_clean = written
     edges = [[str(one), str(other), weight] for one, other, weight in edges]
     facts = {"name": name, "text": text, "points": points, "options": options}
-    return facts | {"clean": is_clean, "sides": has_sides, "edges": edges}
+    return facts | {"clean": is_clean, "sides": is_bipartite, "edges": edges}
 
 
 def random_ranges(pick):
@@ -150,7 +150,7 @@ def random_network(pick, *, numbered=False, weighted=False):
 
 
 def network(name, written, edges, **options):
-    return entry(name, written, edges, has_sides=False, **options)
+    return entry(name, written, edges, is_bipartite=False, **options)
 
 
 def edge_list(pick):

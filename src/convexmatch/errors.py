@@ -57,7 +57,7 @@ def quoted(label: Any) -> str:
     return repr(label.item() if isinstance(label, np.generic) else label)
 
 
-def listed(names: Sequence[str], most: int = 12, *, of: int = 0) -> str:
+def join_names(names: Sequence[str], most: int = 12, *, of: int = 0) -> str:
     """Some names, and a count of the rest. They may be only the first `of` so many.
 
     >>> listed(["a", "b", "c"], 2)
@@ -132,8 +132,8 @@ class Obstruction:
     _of_nodes: bool = field(default=False, repr=False, compare=False)
 
     def __str__(self) -> str:
-        rows = listed([*map(quoted, self.rows[:12])], of=len(self.rows))
-        columns = listed([*map(quoted, self.columns[:12])], of=len(self.columns))
+        rows = join_names([*map(quoted, self.rows[:12])], of=len(self.rows))
+        columns = join_names([*map(quoted, self.columns[:12])], of=len(self.columns))
         text = f"the rows {rows} cannot all be consecutive in any order of the columns {columns}"
         if self._of_nodes:
             text = (

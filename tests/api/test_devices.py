@@ -36,12 +36,12 @@ class Device:
         self.graph = cm.restrict(graph, ban=self.ban, near=self.near, distance=self.distance)
         self.usable = [pair for pair in self.pairs if pair not in self.ban]
 
-    def clash(self, one, other):
+    def conflict(self, one, other):
         return any(v in self.reach[u] for u in one for v in other)
 
     def is_round(self, pairs):
         two = itertools.combinations(pairs, 2)
-        return set(pairs) <= set(self.usable) and not any(itertools.starmap(self.clash, two))
+        return set(pairs) <= set(self.usable) and not any(itertools.starmap(self.conflict, two))
 
     def weight(self, pairs):
         return sum(self.numbers.get(pair, 1) for pair in pairs)
@@ -75,7 +75,7 @@ def test_schedules(seed, tmp_path):
     assert Counter(itertools.chain(*rounds)) == +due
     assert all(device.is_round(pairs) and len(pairs) <= (most or 9) for pairs in rounds)
     jobs = [[pair] for pair in due.elements()]
-    assert len(rounds) == rounds.bound == fewest_colours(jobs, device.clash, most)
+    assert len(rounds) == rounds.bound == fewest_colours(jobs, device.conflict, most)
     cm.save_certificate(rounds, tmp_path / "proof.json")
     cm.verify(device.graph, tmp_path / "proof.json", **asked)
     plain = list(rounds)

@@ -21,8 +21,8 @@ from brute import (
 )
 
 import convexmatch as cm
-from convexmatch.checker.proofs.shares import SharesProof
-from convexmatch.graphs.arrays.answers import Rounds
+from convexmatch.checker.proofs.shares import DualWeightsProof
+from convexmatch.graphs.arrays.answers import Colouring
 from convexmatch.graphs.describe import labelled_pairs
 from convexmatch.graphs.wrapper import unwrap, wrap
 
@@ -150,12 +150,12 @@ def test_explanations(kind, restricted):
             assert (
                 (column in through) if through else (column, loss, blocked_by) == (None, None, [])
             )
-            clashing = [
+            conflicting = [
                 pair[0]
                 for pair in matching
                 if through and not independent(edges, pair, (row, column))
             ]
-            assert sorted(blocked_by) == sorted(clashing)
+            assert sorted(blocked_by) == sorted(conflicting)
             if loss is not None:
                 known += 1
                 assert matching.weight - loss == through[column] == max(through.values())
@@ -227,13 +227,13 @@ def test_forged_turns_never_prove_too_much():
     rng, verdicts = np.random.default_rng(2), set()
     for graph, edges, usable, _ in restricted_cases(300, "guard"):
         record = unwrap(cm.schedule(graph, each="row"))
-        arrays = [array.copy() for array in (*record.rounds, record.proof.shares.amounts)]
+        arrays = [array.copy() for array in (*record.rounds, record.proof.dual_weights.amounts)]
         if not len(arrays[0]):
             continue
         target = arrays[rng.integers(4)]
         target[rng.integers(len(target))] += rng.choice([-1, 1])
-        proof = SharesProof(record.proof.shares._replace(amounts=arrays[3]))
-        forged = replace(record, rounds=Rounds(*arrays[:3]), proof=proof)
+        proof = DualWeightsProof(record.proof.dual_weights._replace(amounts=arrays[3]))
+        forged = replace(record, rounds=Colouring(*arrays[:3]), proof=proof)
         verdicts.add(verdict := accepts(graph, wrap(cm.Schedule, forged)))
         if verdict:
             pairs = labelled_pairs(record.graph, *arrays[:2])
@@ -242,7 +242,7 @@ def test_forged_turns_never_prove_too_much():
             assert all(
                 is_induced(edges, [*itertools.compress(pairs, arrays[2] == k)]) for k in arrays[2]
             )
-            assert proof.shares.bound <= fewest_turns(edges, usable)
+            assert proof.dual_weights.bound <= fewest_turns(edges, usable)
     assert verdicts == {True, False}
 
 

@@ -37,10 +37,10 @@ from convexmatch.checker.problem import Problem
 from convexmatch.checker.proofs.chain_cover import PiecesProof
 from convexmatch.checker.proofs.clique_cover import CliquesProof
 from convexmatch.checker.verdict import check, require_certified
-from convexmatch.graphs.arrays.adjacency import Arrangement
+from convexmatch.graphs.arrays.adjacency import ConvexOrdering
 from convexmatch.graphs.arrays.answers import NO_EDGES
 from convexmatch.graphs.arrays.covers import Cliques, Pieces, WeightedCliques
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.io.certificate import encode
 
@@ -57,7 +57,7 @@ class Case:
     unusable: tuple = ()
     pins: tuple = ()
     distance: int = 2
-    has_sides: bool = True
+    is_bipartite: bool = True
     near: tuple = ()
     most: int | None = None
 
@@ -68,18 +68,18 @@ class Case:
             pair
             for pair in self.weights
             if pair not in self.unusable
-            and not any(pair != pin and self.clash(pair, pin) for pin in self.pins)
+            and not any(pair != pin and self.conflict(pair, pin) for pin in self.pins)
         ]
 
     def ends(self, pair):
-        return (("row", pair[0]), ("column", pair[1])) if self.has_sides else pair
+        return (("row", pair[0]), ("column", pair[1])) if self.is_bipartite else pair
 
-    def clash(self, one, other):
+    def conflict(self, one, other):
         return any(v in self.steps[u] for u in self.ends(one) for v in self.ends(other))
 
     def is_round(self, pairs):
         return set(pairs) <= set(self.usable) and not any(
-            self.clash(*two) for two in itertools.combinations(pairs, 2)
+            self.conflict(*two) for two in itertools.combinations(pairs, 2)
         )
 
     @cached_property
@@ -102,7 +102,7 @@ class Case:
     @cached_property
     def fewest(self):
         return functools.cache(
-            lambda asked: fewest_colours(self.jobs(asked), self.clash, self.most)
+            lambda asked: fewest_colours(self.jobs(asked), self.conflict, self.most)
         )
 
 
@@ -135,7 +135,7 @@ def bipartite(pairs, weights=None):
 def ordinary(pairs, weights=None, ban=(), *, directed=False, most=None, **conflicts):
     graph = cm.Graph.from_edges(pairs, weights, directed=directed)
     graph = cm.restrict(graph, ban=ban, **conflicts)
-    return Case(graph, listed_as(pairs, weights), ban, has_sides=False, most=most, **conflicts)
+    return Case(graph, listed_as(pairs, weights), ban, is_bipartite=False, most=most, **conflicts)
 
 
 # The cases of one family share their vertices, so that each is offered the others' certificates.
@@ -186,7 +186,7 @@ def certificates_of(case):
         results.append(cm.schedule(case.graph, general=True, most=case.most))
     if unwrap(case.graph).weighted:
         results.append(cm.schedule(case.graph, general=True, demand="weight", most=case.most))
-    if case.has_sides:
+    if case.is_bipartite:
         results.append(cm.schedule(case.graph, general=True, each="row"))
     for result in results:
         yield json.loads(b"".join(encode(certificate_of(result))))
@@ -224,7 +224,7 @@ def altered(value):
 def pairs_in(case, certificate):
     """The answer's pairs in the case's own numbers."""
     pairs = zip(certificate["pairs"]["row"], certificate["pairs"]["column"], strict=True)
-    if not case.has_sides:
+    if not case.is_bipartite:
         return [pair if unwrap(case.graph).is_directed else tuple(sorted(pair)) for pair in pairs]
     if certificate["kind"] == "matching" or "order" not in certificate:
         return list(pairs)
@@ -287,7 +287,7 @@ def forge_the_rest():
     """Try the forgeries that take more than one change, or that no file can hold."""
     line, kite = unwrap(LINE), unwrap(FAMILIES["nodes"][0].graph)
     ring = unwrap(FAMILIES["edges"][3].graph)
-    nothing, rounds = Claim(*NO_EDGES, str), unwrap(cm.schedule(LINE))
+    nothing, rounds = UncheckedPairs(*NO_EDGES, str), unwrap(cm.schedule(LINE))
     wide = cm.Graph.from_edges([(0, 1), (0, 2), (1, 2)], [1e300, 1, 1])
 
     def by_cliques(graph, cliques, counts):
@@ -308,7 +308,7 @@ def forge_the_rest():
         lambda: cm.verify(LINE, [0]),
         lambda: check_each(line, np.zeros(3, int), rounds.rounds, np.array([0]), most=1),
         lambda: cm.verify(cm.ConvexGraph([0], [10**9]), cm.schedule(cm.ConvexGraph([0], [1]))),
-        lambda: Problem.in_order(line, "matching", Arrangement(np.array([0]), np.array([3]))),
+        lambda: Problem.in_order(line, "matching", ConvexOrdering(np.array([0]), np.array([3]))),
         lambda: check_order(ring, np.array([0, 1])),
         lambda: check_order(ring, np.array([0, 1, 1])),
         lambda: check_order(ring, np.array([0, 1, 2])),

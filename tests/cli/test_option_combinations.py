@@ -24,7 +24,7 @@ class Case:
     groups: list
     weights: dict  # of each pair that may be chosen
     links: nx.Graph
-    has_sides: bool
+    is_bipartite: bool
     distance: int = 2
     pins: list = field(default_factory=list)
 
@@ -47,7 +47,7 @@ class Case:
         free = [p for p in self.pairs_of(group) if not any(self.conflict(p, pin) for pin in pins)]
         return sum(self.weights[pin] for pin in pins) + among(free)
 
-    def fewest_rounds(self, groups, each, most):
+    def colour_convex_edges(self, groups, each, most):
         pairs = [pair for group in groups for pair in self.pairs_of(group)]
         key = (lambda pair: pair[:2]) if each == "row" else (lambda pair: pair)
         items = [list(choices) for _, choices in itertools.groupby(pairs, key)]
@@ -122,7 +122,7 @@ def ranges(rng):
     flags = ["r", "--points", "p", "--closed", closed, "--guard", f"{decimal(guard)}kHz"]
     flags += ["--period", f"{decimal(period)}kHz"] if period else []
     flags += ["--by", "site"] * (len(groups) > 1) + ["--unweighted"] * (not is_weighted)
-    case = Case(files, flags, groups, weights, links, has_sides=True)
+    case = Case(files, flags, groups, weights, links, is_bipartite=True)
     for number, pair in enumerate(rng.sample(list(weights), min(len(weights), rng.choice([0, 2])))):
         files[f"ban{number}"] = table("row,column", [pair[1:]])
         flags += ["--ban", f"ban{number}"]
@@ -146,7 +146,7 @@ def family(rng):
 
 
 def check_solve(run, rng, case, flags):
-    if case.has_sides and case.weights and rng.random() < 0.3:
+    if case.is_bipartite and case.weights and rng.random() < 0.3:
         case.pins = [rng.choice(list(case.weights))]
         case.files["pin"] = table("row,column", [case.pins[0][1:]])
         flags = [*flags, "--pin", "pin"]
@@ -159,16 +159,16 @@ def check_solve(run, rng, case, flags):
 
 
 def check_schedule(run, rng, case, flags):
-    each = rng.choice(["pair", "row"]) if case.has_sides else "pair"
+    each = rng.choice(["pair", "row"]) if case.is_bipartite else "pair"
     if each == "pair" and len(case.weights) > 11:
         return
     most = rng.choice([None, None, 1, 2])
     flags = [*flags, *["--most", str(most)] * bool(most)]
     command = ["schedule", *flags, "--general", "--each", each]
     totals = run([*command, "--totals"], **case.files).json
-    fewest = [case.fewest_rounds([group], each, most) for group in case.groups]
+    fewest = [case.colour_convex_edges([group], each, most) for group in case.groups]
     assert [line["rounds"] for line in totals["groups"]] == fewest
-    together = case.fewest_rounds(case.groups, each, most) if most == 2 else max(fewest)
+    together = case.colour_convex_edges(case.groups, each, most) if most == 2 else max(fewest)
     rounds = run([*command, "--certificate", "c"]).json["rounds"]
     assert rounds == (sum(fewest) if most == 1 else together)
     assert run(["verify", *flags, "c"]).json["rounds"] == rounds

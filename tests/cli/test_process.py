@@ -97,7 +97,7 @@ def test_other_faults_of_the_system_are_not_blamed_on_the_output(run, monkeypatc
     def fail(*_, **__):
         raise OSError("libexample.so: cannot open")
 
-    monkeypatch.setattr(commands.Job, "load", fail)
+    monkeypatch.setattr(commands.CommandContext, "load", fail)
     run("solve a.csv", a_csv=TWO).refused("the system refused: libexample.so")
 
 

@@ -26,7 +26,7 @@ SHIFTS = "name,start,end\na,00:00,06:00\nb,00:00,07:00\nc,05:00,09:00\nd,08:00,0
 )
 def test_a_network_has_nodes_and_edges(run, graph, command, words):
     plans = {"stranger": "row,column\na,z\n", "short": "row,column,round\na,b,0\n"}
-    said = run(f"{command} --kind graph", g=graph, clash="row,column\na,b\nc,d\n", **plans).err
+    said = run(f"{command} --kind graph", g=graph, conflict="row,column\na,b\nc,d\n", **plans).err
     assert words in said
     assert not re.search(r"(?<!')\b(rows?|columns?)\b", said)
 

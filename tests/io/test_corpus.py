@@ -19,8 +19,8 @@ FILES = [json.loads(line) for line in CORPUS.read_text().splitlines()]
 FAMILIES = sorted({file["id"].split()[0] for file in FILES})
 
 
-def as_set(edges, has_sides):
-    order = tuple if has_sides else sorted
+def as_set(edges, is_bipartite):
+    order = tuple if is_bipartite else sorted
     return {(*order([str(one), str(other)]), weight) for one, other, weight in edges}
 
 
@@ -46,11 +46,11 @@ def reading_of(file, folder):
 def test_each_file_gives_the_graph_that_it_means(family, tmp_path):
     for file in FILES:
         if file["id"].split()[0] == family:
-            edges, has_sides, doubts = reading_of(file, tmp_path)
-            assert (edges, has_sides) == (as_set(file["edges"], has_sides), file["sides"]), file[
-                "id"
-            ]
-            assert not (file["clean"] and doubts), (file["id"], doubts)
+            edges, is_bipartite, ambiguities = reading_of(file, tmp_path)
+            assert (edges, is_bipartite) == (as_set(file["edges"], is_bipartite), file["sides"]), (
+                file["id"]
+            )
+            assert not (file["clean"] and ambiguities), (file["id"], ambiguities)
 
 
 @pytest.mark.slow

@@ -128,7 +128,7 @@ def test_a_file_without_end_is_refused(monkeypatch, small_blocks, line, words):
     small_blocks()
     monkeypatch.setattr("convexmatch.io.streaming.available_memory", lambda: 10**5)
     monkeypatch.setattr("convexmatch.io.streaming.ALWAYS_FITS", 0)
-    monkeypatch.setattr("convexmatch.io.parsers.blocks._MOST_WITHOUT_ROWS", 10**4)
+    monkeypatch.setattr("convexmatch.io.parsers.blocks._MAX_WITHOUT_ROWS", 10**4)
     monkeypatch.setattr("convexmatch.io.parsers.blocks.LONGEST_LINE", 10**4)
     pieces = itertools.chain([b"low,high\n1,2\n"], itertools.repeat(line * 100))
     monkeypatch.setattr("convexmatch.io.parsers.source._file_chunks", lambda *_: pieces)

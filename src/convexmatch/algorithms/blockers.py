@@ -7,11 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.graphs.arrays.adjacency import Adjacency
-from convexmatch.graphs.arrays.answers import Pairs
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.answers import Matching
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, distinct, offsets_of, owners, runs
+from convexmatch.runtime.arrays import (
+    Array,
+    concat_ranges,
+    distinct,
+    indptr_from_counts,
+    repeat_indices,
+)
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import Sorted, search, sort_keys
 
@@ -24,16 +30,16 @@ class Blockers(NamedTuple):
 
 
 def blockers(
-    graph: Rows | Arcs | Adjacency | Undirected, chosen: Pairs
+    graph: Intervals | CircularArcs | Adjacency | Undirected, chosen: Matching
 ) -> Callable[[Array, Array, int], Blockers]:
     """A function from the rows and columns of edges, and the most to list, to their blockers."""
-    if isinstance(graph, Rows | Arcs):
+    if isinstance(graph, Intervals | CircularArcs):
         return partial(_in_order, graph, chosen.rows, sort_keys(chosen.columns))
     return _ByNeighbours(graph.as_undirected(), chosen)
 
 
 def _in_order(
-    graph: Rows | Arcs,
+    graph: Intervals | CircularArcs,
     chosen_rows: Array,
     by_column: Sorted,
     rows: Array,
@@ -52,7 +58,7 @@ def _in_order(
     # Each edge sees the pairs of its own circle: `visible` of them, after the first `hidden`.
     hidden, after_wrap = np.zeros((2, len(rows)), np.int64)
     visible = np.full(len(rows), len(taken))
-    if isinstance(graph, Arcs):
+    if isinstance(graph, CircularArcs):
         circle = graph.circle[rows]
         circle_end = graph.bounds[circle + 1]
         hidden = search(taken, graph.bounds[circle])
@@ -75,13 +81,15 @@ def _in_order(
     more_on_right = holds_column(start + counts)
     counts = np.minimum(counts + more_on_left + more_on_right, visible)
     shown = np.minimum(counts, most)
-    return Blockers(counts, pair_at(owners(shown), runs(start - more_on_left, shown)))
+    return Blockers(
+        counts, pair_at(repeat_indices(shown), concat_ranges(start - more_on_left, shown))
+    )
 
 
 class _ByNeighbours:
     """Finds the blockers of an edge in any graph: the pairs next to either of its ends."""
 
-    def __init__(self, graph: Undirected, chosen: Pairs) -> None:
+    def __init__(self, graph: Undirected, chosen: Matching) -> None:
         self._column_start = graph.column_start
         self._pair_count = np.int64(max(len(chosen.rows), 1))
         pair_at = np.full(graph.vertex_count, -1)
@@ -89,16 +97,16 @@ class _ByNeighbours:
         pair_at[chosen.columns + graph.column_start] = np.arange(len(chosen.rows))
         # For each vertex, from its offset on, the pairs next to it.
         near = pair_at[graph.incidence.neighbours]
-        self._offsets = offsets_of(near >= 0)[graph.incidence.offsets]
+        self._indptr = indptr_from_counts(near >= 0)[graph.incidence.indptr]
         self._near = near[near >= 0]
 
     def __call__(self, rows: Array, columns: Array, most: int) -> Blockers:
         ends = np.c_[rows, columns + self._column_start].ravel()
-        lengths = self._offsets[ends + 1] - self._offsets[ends]
+        lengths = self._indptr[ends + 1] - self._indptr[ends]
         require_memory(40 * int(lengths.sum()), "listing who blocks each row", SPLIT_IT)
-        edges = owners(lengths) // 2
-        pairs = self._near[runs(self._offsets[ends], lengths)]
+        edges = repeat_indices(lengths) // 2
+        pairs = self._near[concat_ranges(self._indptr[ends], lengths)]
         edges, pairs = np.divmod(distinct(edges * self._pair_count + pairs), self._pair_count)
         counts = np.bincount(edges, minlength=len(rows))
-        shown = runs(offsets_of(counts)[:-1], np.minimum(counts, most))
+        shown = concat_ranges(indptr_from_counts(counts)[:-1], np.minimum(counts, most))
         return Blockers(counts, pairs[shown])

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from convexmatch.api.graph_classes import CircularGraph
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.builders.any_graph import GraphLike, as_record
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.builders.any_graph import GraphLike, as_graph_data
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.solver.decomposition import ordered_columns
 
@@ -48,10 +48,10 @@ def convex_order(graph: GraphLike, *, circular: bool = False) -> list[Any]:
     ...     ["y", "x", "z", "w"], ["w", "z", "x", "y"])
     True
     """
-    record: GraphRecord
+    data: GraphData
     if circular and isinstance(graph, CircularGraph):
-        record = unwrap(graph)  # as it is, and not cut open
+        data = unwrap(graph)  # as it is, and not cut open
     else:
-        record = as_record(graph, None)
-    record, columns = ordered_columns(record, circular=circular)
-    return record.labels.columns.name(columns)
+        data = as_graph_data(graph, None)
+    data, columns = ordered_columns(data, circular=circular)
+    return data.labels.columns.name(columns)

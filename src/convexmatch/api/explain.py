@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_record
+from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_graph_data
 from convexmatch.graphs.labels import MISSING
 from convexmatch.graphs.wrapper import unwrap, wrap
 from convexmatch.runtime.deadline import Deadline, may_search
@@ -12,7 +12,7 @@ from convexmatch.runtime.messages import report
 from convexmatch.solver.decomposition import decompose
 from convexmatch.solver.explanation import candidate_edges
 from convexmatch.solver.matching import checked, solve_parts
-from convexmatch.solver.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord
+from convexmatch.solver.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationData
 
 
 @may_search
@@ -64,21 +64,21 @@ def explain(
     Reason(row='b', chosen=False, column=1, loss=3, blocked_by=['a'])
     """
     deadline = Deadline(time_limit)
-    record = as_record(graph, weight)
-    parts = decompose(record, general=general)
+    data = as_graph_data(graph, weight)
+    parts = decompose(data, general=general)
     solution = checked(solve_parts(parts, deadline, with_cover=True))
 
     report("Explaining")
     best = candidate_edges(parts).best_of_each_row()
-    columns = np.full(record.row_count, MISSING)
-    losses = np.full(record.row_count, UNKNOWN_LOSS, best.losses.dtype)
+    columns = np.full(data.row_count, MISSING)
+    losses = np.full(data.row_count, UNKNOWN_LOSS, best.losses.dtype)
     columns[best.rows] = best.columns
     losses[best.rows] = best.losses
 
     pairs = unwrap(solution.matching).chosen
-    chosen_rows, chosen_columns = record.from_each_row(pairs.rows, pairs.columns)
-    chosen = np.zeros(record.row_count, bool)
+    chosen_rows, chosen_columns = data.from_each_row(pairs.rows, pairs.columns)
+    chosen = np.zeros(data.row_count, bool)
     chosen[chosen_rows] = True
     columns[chosen_rows] = chosen_columns
     losses[chosen_rows] = 0
-    return wrap(Explanation, ExplanationRecord(record, solution, chosen, columns, losses))
+    return wrap(Explanation, ExplanationData(data, solution, chosen, columns, losses))

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT, Rows
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT, Intervals
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.any_graph import GraphLike, SparseLike
 from convexmatch.graphs.builders.matrices import from_matrix
 from convexmatch.graphs.builders.networks import Network, from_numbered
@@ -28,15 +28,15 @@ from convexmatch.graphs.builders.validation import (
     require_length,
     with_weights,
 )
-from convexmatch.graphs.compact import CircularRecord, ConvexRecord
-from convexmatch.graphs.directed import DirectedRecord
-from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord, OrdinaryRecord
+from convexmatch.graphs.compact import CircularData, ConvexData
+from convexmatch.graphs.directed import DirectedData
+from convexmatch.graphs.edge_list import BipartiteData, EdgeListData, GeneralData
 from convexmatch.graphs.labels import Axis, as_labels, number_labels
 from convexmatch.graphs.wrapper import BaseGraph, wrap
 from convexmatch.runtime.arrays import Array, first_true, read_only
 
 
-class ConvexGraph(BaseGraph[ConvexRecord]):
+class ConvexGraph(BaseGraph[ConvexData]):
     """A bipartite graph in which each row is joined to a range of consecutive columns.
 
     Parameters
@@ -68,7 +68,7 @@ class ConvexGraph(BaseGraph[ConvexRecord]):
         remedy = "for ranges over points, use ConvexGraph.from_ranges"
         starts, ends = as_integers(first, "first", remedy), as_integers(last, "last", remedy)
         require_length(ends, len(starts), "last", "entry of first")
-        self._record = ConvexRecord(with_weights(private_rows(starts, ends), weights))
+        self._data = ConvexData(with_weights(private_rows(starts, ends), weights))
 
     @classmethod
     def from_ranges(  # noqa: PLR0913
@@ -137,12 +137,12 @@ class ConvexGraph(BaseGraph[ConvexRecord]):
     @property
     def first(self) -> Array:
         """Each row's first column. Points are numbered from 0 in rising order."""
-        return read_only(self._record.rows.first.astype(np.int64, copy=False))
+        return read_only(self._data.rows.first.astype(np.int64, copy=False))
 
     @property
     def last(self) -> Array:
         """Each row's last column."""
-        return read_only(self._record.rows.last.astype(np.int64, copy=False))
+        return read_only(self._data.rows.last.astype(np.int64, copy=False))
 
     @property
     def weights(self) -> Array | None:
@@ -150,10 +150,10 @@ class ConvexGraph(BaseGraph[ConvexRecord]):
 
         From weights on rows and columns it is made when it is read, if it fits in memory.
         """
-        return self._record.edge_weights() if self._record.weighted else None
+        return self._data.edge_weights() if self._data.weighted else None
 
 
-class CircularGraph(BaseGraph[CircularRecord]):
+class CircularGraph(BaseGraph[CircularData]):
     """A bipartite graph in which each row is joined to an arc of columns on a circle.
 
     Parameters
@@ -190,8 +190,8 @@ class CircularGraph(BaseGraph[CircularRecord]):
         starts = _as_columns(first, "first", size)
         ends = _as_columns(last, "last", size)
         require_length(ends, len(starts), "last", "entry of first")
-        rows = Rows.plain(starts, np.where(ends < starts, ends + size, ends))
-        self._record = CircularRecord(with_weights(rows, weights), size, Axis(period=size))
+        rows = Intervals.plain(starts, np.where(ends < starts, ends + size, ends))
+        self._data = CircularData(with_weights(rows, weights), size, Axis(period=size))
 
 
 def _as_columns(values: ArrayLike, name: str, size: int) -> Array:
@@ -201,7 +201,7 @@ def _as_columns(values: ArrayLike, name: str, size: int) -> Array:
     return columns
 
 
-class Graph(BaseGraph[ListedRecord[Any]]):
+class Graph(BaseGraph[EdgeListData[Any]]):
     """A graph with one set of nodes.
 
     Build it with `from_edges` or `from_adjacency`.
@@ -267,7 +267,7 @@ class Graph(BaseGraph[ListedRecord[Any]]):
             weights = as_finite(weights, "the weight", "edge")
             require_length(weights, ends.shape[1], "weights", "pair")
         network = Network.unmarked(labels, ends, weights, len(labels), listed=True)
-        return wrap(cls, replace(network, keeps_order=True, directed=bool(directed)).record())
+        return wrap(cls, replace(network, keeps_order=True, directed=bool(directed)).build())
 
     @classmethod
     def from_adjacency(cls, matrix: ArrayLike | SparseLike) -> Graph:
@@ -311,7 +311,7 @@ class Graph(BaseGraph[ListedRecord[Any]]):
             ends, weights = ends[:, is_meant], weights[is_meant]
             weights = None if (weights == 1).all() else weights
         network = Network.unmarked(None, ends, weights, edges.row_count, listed=False)
-        return wrap(cls, network.record())
+        return wrap(cls, network.build())
 
 
 def _in_turn(pairs: Any) -> Any:
@@ -331,7 +331,7 @@ def _in_turn(pairs: Any) -> Any:
     return list(itertools.chain.from_iterable(listed))
 
 
-class BipartiteGraph(BaseGraph[BipartiteRecord]):
+class BipartiteGraph(BaseGraph[BipartiteData]):
     """A bipartite graph whose columns are in no particular order.
 
     Build it with `from_edges`.
@@ -387,8 +387,8 @@ class BipartiteGraph(BaseGraph[BipartiteRecord]):
         row_ids, row_labels = number_labels(rows, "rows")
         column_ids, column_labels = number_labels(columns, "columns")
         require_length(column_ids, len(row_ids), "columns", "entry of rows")
-        record = from_numbered(row_ids, column_ids, weights, row_labels, column_labels)
-        return wrap(BipartiteGraph, record)
+        data = from_numbered(row_ids, column_ids, weights, row_labels, column_labels)
+        return wrap(BipartiteGraph, data)
 
 
 class TriadGraph(BipartiteGraph):
@@ -421,20 +421,20 @@ class TriadGraph(BipartiteGraph):
     def __init__(
         self, graph: GraphLike, centre: Hashable, legs: Iterable[Iterable[Hashable]]
     ) -> None:
-        self._record = triad_graph(graph, centre, legs)
+        self._data = triad_graph(graph, centre, legs)
 
 
 _TYPES: dict[type, type[BaseGraph[Any]]] = {
-    ConvexRecord: ConvexGraph,
-    CircularRecord: CircularGraph,
-    BipartiteRecord: BipartiteGraph,
-    OrdinaryRecord: Graph,
-    DirectedRecord: Graph,
+    ConvexData: ConvexGraph,
+    CircularData: CircularGraph,
+    BipartiteData: BipartiteGraph,
+    GeneralData: Graph,
+    DirectedData: Graph,
 }
 
 
-def public_graph(record: GraphRecord) -> BaseGraph[Any]:
+def public_graph(data: GraphData) -> BaseGraph[Any]:
     """Wrap a record in the public type that suits it."""
-    if record.triad is not None:
-        return wrap(TriadGraph, record)
-    return wrap(_TYPES[type(record)], record)
+    if data.triad is not None:
+        return wrap(TriadGraph, data)
+    return wrap(_TYPES[type(data)], data)

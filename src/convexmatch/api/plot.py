@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from convexmatch.errors import InputError
-from convexmatch.graphs.builders.any_graph import GraphLike, as_record
+from convexmatch.graphs.builders.any_graph import GraphLike, as_graph_data
 from convexmatch.graphs.wrapper import BaseGraph
 from convexmatch.plotting.figures import (
-    MOST_PANELS,
+    MAX_PANELS,
     Result,
     draw_all,
     drawings_for,
@@ -76,11 +76,11 @@ def plot(
     '3 pairs'
     """
     require_matplotlib()
-    record = as_record(graph, "weight" if isinstance(graph, BaseGraph) else None)
+    data = as_graph_data(graph, "weight" if isinstance(graph, BaseGraph) else None)
     if labels is not None and not isinstance(labels, Mapping):
         raise InputError(f"labels is a {type(labels).__name__}; give a dict from nodes to names")
-    most = MOST_PANELS if ax is None else 1
-    drawings = drawings_for(record, result, window, most, Nodes(pos, labels))
+    most = MAX_PANELS if ax is None else 1
+    drawings = drawings_for(data, result, window, most, Nodes(pos, labels))
     if ax is None:
         from matplotlib import pyplot
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from convexmatch.api.graph_classes import public_graph
 from convexmatch.errors import InputError
-from convexmatch.graphs.base import GraphRecord, Use
-from convexmatch.graphs.builders.any_graph import GraphLike, as_record, can_be_reread
+from convexmatch.graphs.base import GraphData, Use
+from convexmatch.graphs.builders.any_graph import GraphLike, as_graph_data, can_be_reread
 from convexmatch.graphs.constraints import kept_apart, restricted
-from convexmatch.graphs.lookup import claim_of
+from convexmatch.graphs.lookup import look_up_pairs
 from convexmatch.graphs.wrapper import BaseGraph
 
 
@@ -81,14 +81,14 @@ def restrict(
     return public_graph(_restricted(graph, restrictions, "weight", "weight"))
 
 
-def _restricted(graph: Any, restrictions: _Restrictions, weight: str, use: Use) -> GraphRecord:
+def _restricted(graph: Any, restrictions: _Restrictions, weight: str, use: Use) -> GraphData:
     pins, bans, distance, near = restrictions
-    record = as_record(graph, weight, use)
-    result = restricted(record, claim_of(record, pins, "pin"), claim_of(record, bans, "ban"))
-    result = kept_apart(result, distance, claim_of(result, near, "near pair"))
+    data = as_graph_data(graph, weight, use)
+    result = restricted(data, look_up_pairs(data, pins, "pin"), look_up_pairs(data, bans, "ban"))
+    result = kept_apart(result, distance, look_up_pairs(result, near, "near pair"))
     if can_be_reread(graph):
         result = replace(result, reread=partial(_restricted, graph, restrictions))
-    if record.origin is not None:
+    if data.origin is not None:
         step = partial(_restricted, restrictions=restrictions, weight="weight", use="weight")
-        result = replace(result, origin=record.origin.then(step))
+        result = replace(result, origin=data.origin.then(step))
     return result

@@ -74,8 +74,8 @@ def schedule(
     [(0, 0), (0, 1), (1, 1)]
     """
     request = ScheduleRequest.from_arguments(each, most, time_limit, general)
-    record = graph_to_schedule(graph, each, demand)
-    found = find_schedule(record, request)
+    data = graph_to_schedule(graph, each, demand)
+    found = find_schedule(data, request)
     return wrap(
         Schedule, replace(found, demand=dict(demand) if isinstance(demand, Mapping) else demand)
     )

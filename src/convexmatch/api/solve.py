@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_record
+from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_graph_data
 from convexmatch.runtime.deadline import Deadline, may_search
 from convexmatch.solver.decomposition import decompose
 from convexmatch.solver.matching import checked, solve_convex, solve_parts
@@ -67,8 +67,8 @@ def max_induced_matching(
     [(1, 0), (0, 2)]
     """
     deadline = Deadline(time_limit)
-    record = as_record(graph, weight)
-    parts = decompose(record, general=general)
+    data = as_graph_data(graph, weight)
+    parts = decompose(data, general=general)
     return solve_parts(parts, deadline, with_cover=False).matching
 
 
@@ -128,8 +128,8 @@ def solve(
     ('certified', 3, 3)
     """
     deadline = Deadline(time_limit)
-    record = as_record(graph, weight)
-    parts = decompose(record, general=general)
+    data = as_graph_data(graph, weight)
+    parts = decompose(data, general=general)
     return checked(solve_parts(parts, deadline, with_cover=True, prove=prove))
 
 
@@ -167,6 +167,6 @@ def min_chain_cover(graph: GraphLike, *, weight: Weights | None = "weight") -> C
     >>> [chain.edges() for chain in cm.min_chain_cover(cm.ConvexGraph([0, 1], [1, 2]))]
     [[(0, 0), (0, 1), (1, 1)], [(1, 2)]]
     """
-    cover = solve_convex(as_record(graph, weight)).cover
+    cover = solve_convex(as_graph_data(graph, weight)).cover
     assert isinstance(cover, ChainCover)
     return cover

@@ -13,16 +13,16 @@ import numpy as np
 
 from convexmatch.checker.certificate import write_matching, write_schedule
 from convexmatch.checker.problem import Problem, Proof
-from convexmatch.checker.renumber import claim_from, claim_from_labels, problem_from
+from convexmatch.checker.renumber import pairs_from_labels, problem_from, renumbered_pairs
 from convexmatch.checker.verdict import check, require_certified
 from convexmatch.errors import CertificateError, InputError
-from convexmatch.graphs.arrays.answers import Rounds
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_record, with_demands
+from convexmatch.graphs.arrays.answers import Colouring
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_graph_data, with_demands
 from convexmatch.graphs.labels import MISSING
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.io.options import FilePath
-from convexmatch.runtime.arrays import first_true, owners
+from convexmatch.runtime.arrays import first_true, repeat_indices
 from convexmatch.runtime.forks import require_polars
 from convexmatch.runtime.messages import muted, warn
 from convexmatch.solver.colouring import checked_cap, refuse_pins
@@ -31,10 +31,10 @@ from convexmatch.solver.results.covers import ChainCover, CliqueCover
 from convexmatch.solver.results.matching import (
     InducedMatching,
     Solution,
-    cover_record,
+    cover_data,
     problem_and_proof,
 )
-from convexmatch.solver.results.schedule import Schedule, ScheduleRecord
+from convexmatch.solver.results.schedule import Schedule, ScheduleData
 
 
 def verify_answer(
@@ -86,17 +86,19 @@ def _are_rounds(graph: GraphLike, items: list[Any]) -> bool:
     if set(map(len, items)) != {2} or not all(isinstance(pair, tuple) for pair in first):
         return True
     with muted():
-        rows, columns = as_record(graph, None).labels.find(first[:1], first[1:])
+        rows, columns = as_graph_data(graph, None).labels.find(first[:1], first[1:])
     return bool(rows[0] == MISSING and columns[0] == MISSING)
 
 
 def _verify_rounds(
-    graph: GraphRecord, rounds: list[Any], has_demands: bool, most: int | None
+    graph: GraphData, rounds: list[Any], has_demands: bool, most: int | None
 ) -> None:
     listed = list(map(_as_list, rounds))
-    claim = claim_from_labels(graph, itertools.chain.from_iterable(listed))
+    claim = pairs_from_labels(graph, itertools.chain.from_iterable(listed))
     claim.refuse_stray(first_true(~graph.edge_status(claim.rows, claim.columns).is_edge))
-    plan = Rounds(claim.rows, claim.columns, owners(np.array([*map(len, listed)], np.int64)))
+    plan = Colouring(
+        claim.rows, claim.columns, repeat_indices(np.array([*map(len, listed)], np.int64))
+    )
     goal = "pair" if has_demands else goal_of_plan(graph, plan)
     if goal == "pair":
         refuse_pins(graph)
@@ -114,12 +116,14 @@ def _verify_matching(
         if cover is None:
             cover, claims_proof = matching.cover, matching.status == "certified"
         matching = matching.matching
-    problem, proof = _with_cover(as_record(graph, weight), cover)
+    problem, proof = _with_cover(as_graph_data(graph, weight), cover)
     if isinstance(matching, InducedMatching):
         given = unwrap(matching)
-        claim = claim_from(problem.graph, given.graph, given.chosen.rows, given.chosen.columns)
+        claim = renumbered_pairs(
+            problem.graph, given.graph, given.chosen.rows, given.chosen.columns
+        )
     else:
-        claim = claim_from_labels(problem.graph, matching)
+        claim = pairs_from_labels(problem.graph, matching)
     verdict = check(problem, claim, proof)
     if not claims_proof:
         if claims_optimum and verdict.status != "certified":
@@ -135,35 +139,35 @@ def _verify_matching(
 
 
 def _is_for_weights(cover: ChainCover | CliqueCover) -> bool:
-    origin = cover_record(cover).graph
+    origin = cover_data(cover).graph
     return origin is not None and origin.weighted
 
 
 def _with_cover(
-    graph: GraphRecord, cover: ChainCover | CliqueCover | None
+    graph: GraphData, cover: ChainCover | CliqueCover | None
 ) -> tuple[Problem, Proof | None]:
     """Return the problem of the best matching in a graph, and the cover as a proof for it."""
     if cover is None:
         return Problem(graph), None
-    record = cover_record(cover)
-    problem = problem_from(graph, "matching", record.graph, record.arrangement)
-    if record.graph is None or record.graph is problem.graph:
-        return problem, record.proof
-    return problem, record.proof.translated(record.graph, problem)
+    data = cover_data(cover)
+    problem = problem_from(graph, "matching", data.graph, data.ordering)
+    if data.graph is None or data.graph is problem.graph:
+        return problem, data.proof
+    return problem, data.proof.translated(data.graph, problem)
 
 
 def _verify_schedule(
-    graph: GraphLike, schedule: ScheduleRecord, demand: Weights | None, most: int | None
+    graph: GraphLike, schedule: ScheduleData, demand: Weights | None, most: int | None
 ) -> None:
     origin, rounds = schedule.problem, schedule.rounds
     if demand is not None and origin.goal == "row":
         raise CertificateError("the schedule has one turn a row, and demands are for every pair")
-    record = with_demands(graph, schedule.demand if demand is None else demand)
-    problem = problem_from(record, origin.goal, origin.graph, origin.order)
+    data = with_demands(graph, schedule.demand if demand is None else demand)
+    problem = problem_from(data, origin.goal, origin.graph, origin.order)
     problem = replace(problem, most=most or origin.most)
-    claim = claim_from(problem.graph, origin.graph, rounds.rows, rounds.columns)
+    claim = renumbered_pairs(problem.graph, origin.graph, rounds.rows, rounds.columns)
     proof = schedule.proof.translated(origin.graph, problem)
-    verdict = check(problem, Rounds(claim.rows, claim.columns, rounds.numbers), proof)
+    verdict = check(problem, Colouring(claim.rows, claim.columns, rounds.numbers), proof)
     if schedule.verdict.status == "certified":
         require_certified(problem.goal, verdict)
     elif schedule.verdict.status == "optimal" and verdict.status != "certified":
@@ -181,8 +185,8 @@ def warn_of_unproved_optimum() -> None:
 def certificate_of(result: Solution | Schedule) -> dict[str, Any]:
     """Return the content of a result's certificate."""
     if isinstance(result, Schedule):
-        record = unwrap(result)
-        return write_schedule(record.problem, record.rounds, record.proof, record.verdict)
+        data = unwrap(result)
+        return write_schedule(data.problem, data.rounds, data.proof, data.verdict)
     matching = unwrap(result.matching)
     problem, proof = problem_and_proof(matching, result.cover)
     return write_matching(problem, matching.chosen, proof, result.status)
@@ -251,9 +255,9 @@ def verify(
     from convexmatch.io.parsers.source import open_source
 
     certificate = read_certificate(open_source(os.fspath(matching)))
-    prepare: Callable[[Any], GraphRecord] = partial(with_demands, demand=demand)
+    prepare: Callable[[Any], GraphData] = partial(with_demands, demand=demand)
     if demand is None and certificate.content.get("kind") == "matching":
-        prepare = partial(as_record, weight=weight)
+        prepare = partial(as_graph_data, weight=weight)
     question = Question(prepare, demand is not None, most, isinstance(weight, Mapping))
     findings = check_for_input(graph, certificate, question)
     if certificate.content.get("status") == "optimal" and findings.status != "certified":

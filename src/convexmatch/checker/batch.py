@@ -2,26 +2,26 @@
 
 import numpy as np
 
-from convexmatch.checker.colouring import check_rounds, count_uses, refuse_surplus
+from convexmatch.checker.colouring import check_colouring, count_uses, refuse_surplus
 from convexmatch.checker.problem import Problem
-from convexmatch.checker.proofs.clique_cover import check_clashing
+from convexmatch.checker.proofs.clique_cover import check_conflicting
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.arrays.answers import Rounds
+from convexmatch.graphs.arrays.answers import Colouring
 from convexmatch.graphs.arrays.covers import Cliques
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.runtime.arrays import Array, ceil_divide
 from convexmatch.runtime.sorting import sort_keys
 
 
 def check_each(
-    graph: GraphRecord, graph_of_row: Array, rounds: Rounds, crowded: Array, most: int | None
+    graph: GraphData, graph_of_row: Array, rounds: Colouring, crowded: Array, most: int | None
 ) -> tuple[Array, Array]:
     """Return for each graph its rounds and their checked bound, or raise CertificateError.
 
     `crowded` are the numbers of the edges in all the bottlenecks. Rounds count from 0.
     """
     problem, count = Problem(graph, "pair"), int(graph_of_row.max(initial=-1)) + 1
-    check_rounds(problem, rounds)
+    check_colouring(problem, rounds)
     of_pair, lengths = graph_of_row[rounds.rows], np.zeros(count, np.int64)
     np.maximum.at(lengths, of_pair, rounds.numbers + 1)
 
@@ -30,7 +30,7 @@ def check_each(
     by_graph = sort_keys(graph_of_row[rows])
     proved = np.bincount(by_graph.keys, minlength=count)
     cliques = Cliques.listing(proved, by_graph.arrange(crowded))
-    check_clashing(problem.listed, cliques, "the bottleneck of graph {}")
+    check_conflicting(problem.listed, cliques, "the bottleneck of graph {}")
     if most is None:
         return lengths, proved
     _, sizes = np.unique(rounds.numbers * count + of_pair, return_counts=True)

@@ -10,15 +10,15 @@ from convexmatch.checker.proofs.bottlenecks import Bottleneck, RowBottleneck
 from convexmatch.checker.proofs.chain_cover import PiecesProof
 from convexmatch.checker.proofs.clique_cover import CliquesProof
 from convexmatch.checker.proofs.level_cover import LevelsProof
-from convexmatch.checker.proofs.shares import SharesProof
+from convexmatch.checker.proofs.shares import DualWeightsProof
 from convexmatch.checker.proofs.step_cover import StepsProof
 from convexmatch.checker.verdict import Status, Verdict, check, require_certified
 from convexmatch.errors import CertificateError, InputError, option
-from convexmatch.graphs.arrays.adjacency import Arrangement
-from convexmatch.graphs.arrays.answers import Pairs, Rounds
+from convexmatch.graphs.arrays.adjacency import ConvexOrdering
+from convexmatch.graphs.arrays.answers import Colouring, Matching
 from convexmatch.graphs.arrays.covers import Chains
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.runtime.arrays import Number
 
 # Every kind of proof. A certificate is read by the first that fits.
@@ -28,7 +28,7 @@ PROOFS: tuple[type[Proof], ...] = (
     PiecesProof,
     CliquesProof,
     Bottleneck,
-    SharesProof,
+    DualWeightsProof,
     RowBottleneck,
 )
 
@@ -49,7 +49,7 @@ def chain_proof(chains: Chains) -> Proof:
 
 
 def write_matching(
-    problem: Problem, pairs: Pairs, proof: Proof | None, status: Status
+    problem: Problem, pairs: Matching, proof: Proof | None, status: Status
 ) -> dict[str, Any]:
     """Return the fields of a matching's certificate."""
     rows, columns = problem.graph.labels.to_stored(pairs.rows, pairs.columns)
@@ -68,7 +68,7 @@ def write_matching(
 
 
 def write_schedule(
-    problem: Problem, rounds: Rounds, proof: Proof, verdict: Verdict
+    problem: Problem, rounds: Colouring, proof: Proof, verdict: Verdict
 ) -> dict[str, Any]:
     """Return the fields of a schedule's certificate."""
     content: dict[str, Any] = {"version": proof.version, "kind": "schedule"}
@@ -101,7 +101,7 @@ def _write_order(problem: Problem) -> dict[str, Any]:
 
 
 def check_certificate(
-    graph: GraphRecord, certificate: Section, *, demands: bool = False, most: int | None = None
+    graph: GraphData, certificate: Section, *, demands: bool = False, most: int | None = None
 ) -> Findings:
     """Raise CertificateError unless all that a certificate says of this graph is true.
 
@@ -117,7 +117,7 @@ def check_certificate(
 
 
 def _require_same_question(
-    graph: GraphRecord, certificate: Section, goal: Goal, demands: bool, most: int | None
+    graph: GraphData, certificate: Section, goal: Goal, demands: bool, most: int | None
 ) -> None:
     """Raise InputError if the certificate and its reader have not stated the same things."""
     name = certificate.source
@@ -136,11 +136,11 @@ def _require_same_question(
         raise InputError(f"{option('most')} is for schedules, and {name} is none")
 
 
-def _read_order(certificate: Section) -> Arrangement | None:
+def _read_order(certificate: Section) -> ConvexOrdering | None:
     if "order" not in certificate:
         return None
     section = certificate.section("order")
-    return Arrangement(*section.integers("rows"), *section.integers("columns"))
+    return ConvexOrdering(*section.integers("rows"), *section.integers("columns"))
 
 
 def _read_goal(certificate: Section) -> Goal:
@@ -164,7 +164,7 @@ def _check_matching(problem: Problem, certificate: Section) -> Findings:
     size, weight = certificate.number("size"), certificate.number("weight")
     rows, columns = certificate.section("pairs").integers("row", "column")
     ids = problem.graph.labels.from_stored(rows, columns)
-    claim = Claim(*ids, lambda pair: f"(row {rows[pair]}, column {columns[pair]})")
+    claim = UncheckedPairs(*ids, lambda pair: f"(row {rows[pair]}, column {columns[pair]})")
     proof = _read_proof(problem, certificate)
     verdict = check(problem, claim, proof)
     if status == "certified":
@@ -187,7 +187,7 @@ def _check_schedule(problem: Problem, certificate: Section) -> Findings:
     proof = _read_proof(problem, certificate)
     if proof is None:
         raise certificate.damaged("shares" if kind == "turns" else "bottleneck", "is missing")
-    verdict = check(problem, Rounds(*problem.read_edges(pairs), numbers), proof)
+    verdict = check(problem, Colouring(*problem.read_edges(pairs), numbers), proof)
     if verdict.value != claimed:
         raise CertificateError(f"it claims {claimed} rounds, but it lists {verdict.value}")
     facts = {"rounds": verdict.value}

@@ -2,25 +2,25 @@
 
 import numpy as np
 
-from convexmatch.checker.matching import neighbours_clash
+from convexmatch.checker.matching import neighbours_conflict
 from convexmatch.checker.problem import Problem
 from convexmatch.errors import CertificateError, counted
-from convexmatch.graphs.arrays.answers import Rounds
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.conflicts import clashes
+from convexmatch.graphs.arrays.answers import Colouring
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.conflicts import conflicts
 from convexmatch.graphs.describe import describe_edge, describe_pair, describe_row, noun_for
 from convexmatch.runtime.arrays import Array, ceil_divide, first_true
 from convexmatch.runtime.sorting import order_by
 
 
-def check_rounds(problem: Problem, rounds: Rounds) -> int:
+def check_colouring(problem: Problem, rounds: Colouring) -> int:
     """Return the number of rounds in a valid schedule, or raise."""
     require_usable(problem.graph, rounds.rows, rounds.columns, "the schedule")
     count = _count_rounds(problem, rounds)
     if problem.most is not None:
         _check_cap(rounds, problem.most)
     if problem.goal == "row":
-        _check_one_turn_each(problem.graph, rounds)
+        _check_one_colour_each(problem.graph, rounds)
     else:
         _check_demands_are_met(problem, rounds)
     return count
@@ -34,7 +34,7 @@ def rounds_for_cap(problem: Problem) -> int:
     return int(ceil_divide(int(due.sum()), problem.most))
 
 
-def _check_cap(rounds: Rounds, most: int) -> None:
+def _check_cap(rounds: Colouring, most: int) -> None:
     names, sizes = np.unique(rounds.numbers, return_counts=True)
     if (at := first_true(sizes > most)) is not None:
         raise CertificateError(
@@ -42,7 +42,7 @@ def _check_cap(rounds: Rounds, most: int) -> None:
         )
 
 
-def require_usable(graph: GraphRecord, rows: Array, columns: Array, place: str) -> None:
+def require_usable(graph: GraphData, rows: Array, columns: Array, place: str) -> None:
     """Raise unless each pair is an edge that may be chosen. `place` says where they are listed."""
     status = graph.edge_status(rows, columns)
     if (pair := first_true(~status.is_edge)) is not None:
@@ -66,7 +66,7 @@ def refuse_surplus(problem: Problem, uses: Array, place: str) -> None:
         raise CertificateError(f"{place} lists the edge {shown} {too_often}")
 
 
-def _count_rounds(problem: Problem, rounds: Rounds) -> int:
+def _count_rounds(problem: Problem, rounds: Colouring) -> int:
     """Return the number of rounds, if each is an induced matching."""
     graph = problem.graph
     if problem.has_line:  # then only neighbours in a round need to be compared
@@ -75,24 +75,24 @@ def _count_rounds(problem: Problem, rounds: Rounds) -> int:
         order = order_by(rounds.numbers, columns)
         numbers = rounds.numbers[order]
         together = numbers[1:] == numbers[:-1]
-        places = np.flatnonzero(together & neighbours_clash(line, rows[order], columns[order]))
-        clashing = np.c_[order[places], order[places + 1]]
+        places = np.flatnonzero(together & neighbours_conflict(line, rows[order], columns[order]))
+        conflicting = np.c_[order[places], order[places + 1]]
         count = len(numbers) - int(together.sum())
     else:
         names, ranks = np.unique(rounds.numbers, return_inverse=True)
-        clashing = clashes(graph.arrays, rounds.rows, rounds.columns, 0, ranks)
+        conflicting = conflicts(graph.arrays, rounds.rows, rounds.columns, 0, ranks)
         count = len(names)
-    if len(clashing):
+    if len(conflicting):
         one, other = (
-            describe_pair(graph, rounds.rows[at], rounds.columns[at]) for at in clashing[0]
+            describe_pair(graph, rounds.rows[at], rounds.columns[at]) for at in conflicting[0]
         )
-        number = rounds.numbers[clashing[0, 0]]
+        number = rounds.numbers[conflicting[0, 0]]
         raise CertificateError(f"in round {number}, the pairs {one} and {other} interfere")
     return count
 
 
-def _check_one_turn_each(graph: GraphRecord, rounds: Rounds) -> None:
-    if not graph.has_sides:
+def _check_one_colour_each(graph: GraphData, rounds: Colouring) -> None:
+    if not graph.is_bipartite:
         raise CertificateError("it gives turns to rows, and the graph has no two sides")
     turns = np.bincount(rounds.rows, minlength=graph.row_count)
     if (row := first_true(turns > 1)) is not None:
@@ -107,7 +107,7 @@ def _check_one_turn_each(graph: GraphRecord, rounds: Rounds) -> None:
         )
 
 
-def _check_demands_are_met(problem: Problem, rounds: Rounds) -> None:
+def _check_demands_are_met(problem: Problem, rounds: Colouring) -> None:
     graph, noun = problem.graph, noun_for(problem.graph, "pair")
     if not graph.weighted and graph.usable_edge_count > 2 * len(rounds.rows) + 1000:
         # Long ranges may have more edges than could ever be listed.

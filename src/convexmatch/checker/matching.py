@@ -8,17 +8,17 @@ import numpy as np
 
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.adjacency import Adjacency
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import describe_pair
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.runtime.arrays import Array, Number, exact_sum, first_true, index_type, take
 from convexmatch.runtime.sorting import lookup, sort_keys
 
 
-def check_matching(graph: GraphRecord, claim: Claim) -> Number:
+def check_matching(graph: GraphData, claim: UncheckedPairs) -> Number:
     """Return the weight of an induced matching that heeds all restrictions, or raise."""
     arrays = graph.arrays
     if graph.has_further_conflicts or graph.is_directed:  # not all that is joined is then a pair
@@ -33,7 +33,7 @@ def check_matching(graph: GraphRecord, claim: Claim) -> Number:
     return weight
 
 
-def missing_pins(graph: GraphRecord, claim: Claim, most: int) -> list[str]:
+def missing_pins(graph: GraphData, claim: UncheckedPairs, most: int) -> list[str]:
     """The first of a graph's pins that are not among some pairs, in words."""
     pins = graph.pins
     if pins is None:
@@ -44,7 +44,7 @@ def missing_pins(graph: GraphRecord, claim: Claim, most: int) -> list[str]:
     return [describe_pair(graph, pins.rows[pin], pins.columns[pin]) for pin in missing[:most]]
 
 
-def first_stray(graph: Rows, rows: Array, columns: Array) -> int | None:
+def first_stray(graph: Intervals, rows: Array, columns: Array) -> int | None:
     """The position of the first pair that is not an edge."""
     if not len(graph):
         return 0 if len(rows) else None
@@ -53,18 +53,18 @@ def first_stray(graph: Rows, rows: Array, columns: Array) -> int | None:
     return first_true((known != rows) | outside)
 
 
-def _check_on_line(graph: Rows, claim: Claim) -> Number:
+def _check_on_line(graph: Intervals, claim: UncheckedPairs) -> Number:
     """Return the weight of an induced matching in a convex graph, or raise."""
     claim.refuse_stray(first_stray(graph, claim.rows, claim.columns))
     # Independence is transitive from left to right, so neighbours are enough.
     order = sort_keys(claim.columns).order
-    clash = first_true(neighbours_clash(graph, claim.rows[order], claim.columns[order]))
-    if clash is not None:
-        raise claim.clash(order[clash], order[clash + 1])
+    conflict = first_true(neighbours_conflict(graph, claim.rows[order], claim.columns[order]))
+    if conflict is not None:
+        raise claim.conflict(order[conflict], order[conflict + 1])
     return total(graph.weights_of(claim.rows, claim.columns))
 
 
-def _check_on_circles(arcs: Arcs, claim: Claim) -> Number:
+def _check_on_circles(arcs: CircularArcs, claim: UncheckedPairs) -> Number:
     """Return the weight of an induced matching in a circular-convex graph, or raise."""
     rows, columns = claim.rows, claim.columns
     claim.refuse_stray(first_true((rows < 0) | (rows >= len(arcs.rows))))
@@ -80,19 +80,19 @@ def _check_on_circles(arcs: Arcs, claim: Claim) -> Number:
     next_pair[last_on_circle] = pair[first_on_circle]
     for holder, held in ((pair, next_pair), (next_pair, pair)):
         holds = arcs.unrolled(rows[holder], columns[held]) <= arcs.rows.last[rows[holder]]
-        if (clash := first_true(holds & (pair != next_pair))) is not None:
-            raise claim.clash(pair[clash], next_pair[clash])
+        if (conflict := first_true(holds & (pair != next_pair))) is not None:
+            raise claim.conflict(pair[conflict], next_pair[conflict])
     return total(arcs.rows.weights_of(rows, unrolled))
 
 
-def _check_on_edges(edges: Adjacency, claim: Claim) -> Number:
+def _check_on_edges(edges: Adjacency, claim: UncheckedPairs) -> Number:
     """Return the weight of an induced matching in any bipartite graph, or raise."""
     at_rows = take(_pair_at_each_vertex(claim, claim.rows, edges.row_count), edges.rows)
     at_columns = take(_pair_at_each_vertex(claim, claim.columns, edges.column_count), edges.columns)
     return total(edges.weights_of(_induced(claim, at_rows, at_columns)))
 
 
-def _check_on_network(graph: Undirected, claim: Claim) -> Number:
+def _check_on_network(graph: Undirected, claim: UncheckedPairs) -> Number:
     """Return the weight of an induced matching in any graph, or raise."""
     ends = claim.columns + graph.column_start
     claim.refuse_stray(first_true(claim.rows == ends))
@@ -101,7 +101,7 @@ def _check_on_network(graph: Undirected, claim: Claim) -> Number:
     return total(graph.weights_of(edges))
 
 
-def _pair_at_each_vertex(claim: Claim, vertices: Array, count: int) -> Array:
+def _pair_at_each_vertex(claim: UncheckedPairs, vertices: Array, count: int) -> Array:
     """For each vertex the pair that uses it, or -1. `vertices` list the pairs once or twice."""
     pairs = np.arange(len(vertices)) % max(len(claim.rows), 1)
     if (stray := first_true((vertices < 0) | (vertices >= count))) is not None:
@@ -109,34 +109,34 @@ def _pair_at_each_vertex(claim: Claim, vertices: Array, count: int) -> Array:
     pair_at = np.full(count, -1, index_type(len(pairs)))
     pair_at[vertices] = pairs
     if (twice := first_true(pair_at[vertices] != pairs)) is not None:
-        raise claim.clash(pairs[twice], pair_at[vertices[twice]])
+        raise claim.conflict(pairs[twice], pair_at[vertices[twice]])
     return pair_at
 
 
-def _induced(claim: Claim, at_one: Array, at_other: Array) -> Array:
+def _induced(claim: UncheckedPairs, at_one: Array, at_other: Array) -> Array:
     """The edges between used vertices, given the pair at each end. They must be the pairs."""
     induced = np.flatnonzero((at_one >= 0) & (at_other >= 0))
     one, other = at_one[induced], at_other[induced]
     edges_of_pair = np.bincount(one[one == other], minlength=len(claim.rows))
     claim.refuse_stray(first_true(edges_of_pair == 0))
     if (joining := first_true(one != other)) is not None:
-        raise claim.clash(one[joining], other[joining])
+        raise claim.conflict(one[joining], other[joining])
     return induced
 
 
-_CHECKERS: dict[type, Callable[[Any, Claim], Number]] = {
-    Rows: _check_on_line,
-    Arcs: _check_on_circles,
+_CHECKERS: dict[type, Callable[[Any, UncheckedPairs], Number]] = {
+    Intervals: _check_on_line,
+    CircularArcs: _check_on_circles,
     Adjacency: _check_on_edges,
     Undirected: _check_on_network,
 }
 
 
-def neighbours_clash(graph: Rows, rows: Array, columns: Array) -> Array:
+def neighbours_conflict(graph: Intervals, rows: Array, columns: Array) -> Array:
     """For known edges in rising order of column: whether each fails to precede the next."""
-    clash: Array = take(graph.last, rows[:-1]) >= columns[1:]
-    clash |= columns[:-1] >= take(graph.first, rows[1:])
-    return clash
+    conflict: Array = take(graph.last, rows[:-1]) >= columns[1:]
+    conflict |= columns[:-1] >= take(graph.first, rows[1:])
+    return conflict
 
 
 def total(weights: Array) -> Number:

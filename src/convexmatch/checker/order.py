@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.arrays.adjacency import Arrangement
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.adjacency import ConvexOrdering
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.describe import describe_pair, describe_vertex
-from convexmatch.graphs.edge_list import BipartiteRecord
+from convexmatch.graphs.edge_list import BipartiteData
 from convexmatch.runtime.arrays import (
     Array,
     distinct,
     exact_sum,
     first_true,
-    offsets_of,
-    positions_in,
+    indptr_from_counts,
+    inverse_permutation,
     read_only,
     take,
 )
@@ -27,21 +27,21 @@ from convexmatch.runtime.sorting import lookup, sort_keys
 class NamedRows(NamedTuple):
     """Rows over a line of columns, and a way to show one of their edges in a message."""
 
-    rows: Rows
+    rows: Intervals
     describe: Callable[[int, int], str]
 
 
-def check_arrangement(graph: BipartiteRecord, arrangement: Arrangement | None) -> NamedRows:
+def check_ordering(graph: BipartiteData, ordering: ConvexOrdering | None) -> NamedRows:
     """Return the convex graph that has exactly the graph's edges in this arrangement, or raise."""
     edges = graph.usable_edges
     vertex_count = edges.row_count + edges.column_count
-    if arrangement is None:
-        arrangement = Arrangement(
+    if ordering is None:
+        ordering = ConvexOrdering(
             np.arange(edges.row_count), np.arange(edges.row_count, vertex_count)
         )
-    rows, columns = _arranged_edges(graph, arrangement)
+    rows, columns = _arranged_edges(graph, ordering)
 
-    row_count = len(arrangement.rows)
+    row_count = len(ordering.rows)
     lengths = np.bincount(rows, minlength=row_count)
     first = np.full(row_count, vertex_count, columns.dtype)
     last = np.full(row_count, -1, columns.dtype)
@@ -49,24 +49,26 @@ def check_arrangement(graph: BipartiteRecord, arrangement: Arrangement | None) -
     np.maximum.at(last, rows, columns)
     first[lengths == 0] = 0
     if (row := first_true(last - first + 1 != lengths)) is not None:
-        name = describe_vertex(graph, arrangement.rows[row])
+        name = describe_vertex(graph, ordering.rows[row])
         raise CertificateError(f"the neighbours of {name} are not consecutive in the order")
 
     def describe(row: int, column: int) -> str:
-        ends = arrangement.to_original(np.array(row), np.array(column), edges.row_count)
+        ends = ordering.to_original(np.array(row), np.array(column), edges.row_count)
         return describe_pair(graph, *map(int, ends))
 
     if edges.weights is None:
-        return NamedRows(Rows.plain(first, last), describe)
-    starts = offsets_of(lengths)[:-1]
+        return NamedRows(Intervals.plain(first, last), describe)
+    starts = indptr_from_counts(lengths)[:-1]
     weights = np.empty_like(edges.weights)
     weights[starts[rows] + (columns - first[rows])] = edges.weights
-    return NamedRows(Rows(first, last, read_only(weights), starts, edges.weight_bound), describe)
+    return NamedRows(
+        Intervals(first, last, read_only(weights), starts, edges.weight_bound), describe
+    )
 
 
-def check_size_of_order(graph: Rows | Arcs, arrangement: Arrangement | None) -> None:
+def check_size_of_order(graph: Intervals | CircularArcs, ordering: ConvexOrdering | None) -> None:
     """Reject an order that cannot hold a graph of ranges, before its edges are listed."""
-    if arrangement is None:
+    if ordering is None:
         return
     rows = graph.rows
     held = graph.split(rows.whole_segments)
@@ -76,25 +78,25 @@ def check_size_of_order(graph: Rows | Arcs, arrangement: Arrangement | None) -> 
     vertices = np.count_nonzero(rows.first <= rows.last) + exact_sum(
         np.maximum(last - first + 1, 0)
     )
-    listed = len(distinct(arrangement.vertices))
+    listed = len(distinct(ordering.vertices))
     if listed < vertices:
         raise CertificateError(
             f"the order has no place for some edges: it lists {listed:,} of {vertices:,} vertices"
         )
 
 
-def _arranged_edges(graph: BipartiteRecord, arrangement: Arrangement) -> tuple[Array, Array]:
+def _arranged_edges(graph: BipartiteData, ordering: ConvexOrdering) -> tuple[Array, Array]:
     """The row and the column that an untrusted arrangement gives to each edge."""
     edges = graph.usable_edges
     vertex_count = edges.row_count + edges.column_count
-    listed = arrangement.vertices
+    listed = ordering.vertices
     if ((listed < 0) | (listed >= vertex_count)).any():
         raise CertificateError("the order names a vertex that the graph does not have")
-    place = positions_in(listed, vertex_count)
+    place = inverse_permutation(listed, vertex_count)
     if (twice := first_true(place[listed] != np.arange(len(listed)))) is not None:
         raise CertificateError(f"the order lists {describe_vertex(graph, listed[twice])} twice")
 
-    row_count = len(arrangement.rows)
+    row_count = len(ordering.rows)
     one = np.repeat(place[: edges.row_count], edges.lengths)
     other = take(place[edges.row_count :], edges.columns)
     rows, columns = np.minimum(one, other), np.maximum(one, other) - row_count
@@ -104,12 +106,12 @@ def _arranged_edges(graph: BipartiteRecord, arrangement: Arrangement) -> tuple[A
     return rows, columns
 
 
-def check_order(graph: BipartiteRecord, order: Array, *, circular: bool = False) -> None:
+def check_order(graph: BipartiteData, order: Array, *, circular: bool = False) -> None:
     """Raise CertificateError unless `order` lists each column once, and no row has a gap."""
     edges = graph.usable_edges
     if len(order) != edges.column_count or ((order < 0) | (order >= len(order))).any():
         raise CertificateError("the order does not list the graph's columns")
-    place = positions_in(order, len(order))
+    place = inverse_permutation(order, len(order))
     if (place < 0).any():
         raise CertificateError("the order lists a column twice")
     rows = np.flatnonzero(edges.lengths)
@@ -119,7 +121,7 @@ def check_order(graph: BipartiteRecord, order: Array, *, circular: bool = False)
         ends = lookup(keys + places, keys + (places + 1) % len(order)) < 0
         broken = np.bincount(edges.rows[ends], minlength=edges.row_count)[rows] > 1
     else:
-        starts = edges.offsets[rows]
+        starts = edges.indptr[rows]
         span = np.maximum.reduceat(places, starts) - np.minimum.reduceat(places, starts) + 1
         broken = span != edges.lengths[rows]
     if (at := first_true(broken)) is not None:

@@ -11,14 +11,14 @@ from typing import Any, ClassVar, Literal, Self, TypeAlias
 import numpy as np
 
 from convexmatch.checker.fields import Section
-from convexmatch.checker.order import NamedRows, check_arrangement, check_size_of_order
+from convexmatch.checker.order import NamedRows, check_ordering, check_size_of_order
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.arrays.adjacency import Arrangement
-from convexmatch.graphs.arrays.answers import Edges, Rounds
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.arrays.adjacency import ConvexOrdering
+from convexmatch.graphs.arrays.answers import Colouring, Edges
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.convert import as_bipartite, to_edge_list
 from convexmatch.graphs.describe import describe_pair
-from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.graphs.edge_list import EdgeListData
 from convexmatch.graphs.labels import MISSING
 from convexmatch.runtime.arrays import Array, Number
 
@@ -33,15 +33,15 @@ class Problem:
     `order` is an arrangement that is said to make the graph convex. It is checked before use.
     """
 
-    graph: GraphRecord
+    graph: GraphData
     goal: Goal = "matching"
-    order: Arrangement | None = None
+    order: ConvexOrdering | None = None
     most: int | None = None  # pairs in a round
     allows_repeats: bool = False  # a schedule may serve a pair more often than it needs
 
     @classmethod
     def in_order(
-        cls, graph: GraphRecord, goal: Goal, order: Arrangement | None, most: int | None = None
+        cls, graph: GraphData, goal: Goal, order: ConvexOrdering | None, most: int | None = None
     ) -> Problem:
         """State a problem with an order from elsewhere, which numbers the listed vertices."""
         if order is None:
@@ -51,12 +51,12 @@ class Problem:
         return cls(to_edge_list(graph), goal, order, most)
 
     @property
-    def basis(self) -> GraphRecord:
+    def basis(self) -> GraphData:
         """The graph that a proof is about. For a matching, opposite arcs are one edge in it."""
         return self.graph.undirected if self.goal == "matching" else self.graph
 
     @cached_property
-    def listed(self) -> ListedRecord[Any]:
+    def listed(self) -> EdgeListData[Any]:
         """That graph with a list of its edges."""
         return to_edge_list(self.basis)
 
@@ -79,15 +79,15 @@ class Problem:
         graph = self.basis
         if self.order is None and graph.line is not None:
             return NamedRows(graph.line, partial(describe_pair, graph))
-        if not graph.has_sides or graph.has_further_conflicts:
+        if not graph.is_bipartite or graph.has_further_conflicts:
             raise CertificateError(
                 "the proof is for a convex graph, and this one has an odd cycle, arcs, near nodes "
                 "or a distance"
             )
-        return check_arrangement(as_bipartite(graph), self.order)
+        return check_ordering(as_bipartite(graph), self.order)
 
     @property
-    def needs_turn(self) -> Array:
+    def needs_colour(self) -> Array:
         """Which rows of the line, and then which of its columns, are rows of the graph."""
         if self.order is None:
             return np.ones(self.graph.row_count, bool)
@@ -154,7 +154,7 @@ class Proof(ABC):
     def read(cls, problem: Problem, certificate: Section) -> Self:
         """Read the proof from a certificate. Nothing but its form is checked."""
 
-    def translated(self, origin: GraphRecord, problem: Problem) -> Self:
+    def translated(self, origin: GraphData, problem: Problem) -> Self:
         """Renumber a proof that was made for `origin`. One on the line goes by the order alone."""
         return self
 
@@ -167,5 +167,5 @@ class ScheduleProof(Proof):
     """A proof that a schedule needs so many rounds."""
 
     @abstractmethod
-    def bottleneck(self, problem: Problem, rounds: Rounds) -> Edges:
+    def bottleneck(self, problem: Problem, rounds: Colouring) -> Edges:
         """Return the pairs that are the reason for the bound."""

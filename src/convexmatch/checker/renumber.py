@@ -6,17 +6,19 @@ import numpy as np
 
 from convexmatch.checker.problem import Goal, Problem
 from convexmatch.errors import CertificateError, quoted
-from convexmatch.graphs.arrays.adjacency import Arrangement
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.arrays.adjacency import ConvexOrdering
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.convert import as_bipartite
 from convexmatch.graphs.describe import describe_pair
-from convexmatch.graphs.edge_list import BipartiteRecord
-from convexmatch.graphs.labels import Side
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.edge_list import BipartiteData
+from convexmatch.graphs.labels import VertexMap
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.runtime.arrays import Array
 
 
-def claim_from(graph: GraphRecord, origin: GraphRecord, rows: Array, columns: Array) -> Claim:
+def renumbered_pairs(
+    graph: GraphData, origin: GraphData, rows: Array, columns: Array
+) -> UncheckedPairs:
     """Turn edges of the graph `origin` into pairs of the graph to check them against."""
     if origin is graph:
         ids = rows, columns
@@ -24,10 +26,10 @@ def claim_from(graph: GraphRecord, origin: GraphRecord, rows: Array, columns: Ar
         ids = graph.labels.ids(*origin.labels.vertex_indices(rows, columns))
     else:
         ids = graph.labels.find(origin.labels.rows.name(rows), origin.labels.columns.name(columns))
-    return Claim(*ids, lambda pair: describe_pair(origin, rows[pair], columns[pair]))
+    return UncheckedPairs(*ids, lambda pair: describe_pair(origin, rows[pair], columns[pair]))
 
 
-def claim_from_labels(graph: GraphRecord, pairs: Any) -> Claim:
+def pairs_from_labels(graph: GraphData, pairs: Any) -> UncheckedPairs:
     """Plain `(row, column)` labels, as edges of the graph."""
     try:
         listed = pairs.tolist() if isinstance(pairs, np.ndarray) else list(pairs)
@@ -35,43 +37,43 @@ def claim_from_labels(graph: GraphRecord, pairs: Any) -> Claim:
         columns = [column for _, column in listed]
     except (TypeError, ValueError):
         raise CertificateError("the matching must be a list of (row, column) pairs") from None
-    return Claim(
+    return UncheckedPairs(
         *graph.labels.find(rows, columns), lambda pair: quoted((rows[pair], columns[pair]))
     )
 
 
 def problem_from(
-    graph: GraphRecord, goal: Goal, origin: GraphRecord | None, order: Arrangement | None
+    graph: GraphData, goal: Goal, origin: GraphData | None, order: ConvexOrdering | None
 ) -> Problem:
     """State a problem on a graph, with an order that was found for the graph `origin`."""
     if order is None or origin is None or origin is graph:
         return Problem.in_order(graph, goal, order)
-    if not graph.undirected.has_sides or graph.has_further_conflicts:
+    if not graph.undirected.is_bipartite or graph.has_further_conflicts:
         return Problem(graph, goal, order)  # no order can hold, and the check says why
     listed = as_bipartite(graph)
     vertex = _corresponding_vertices(listed, as_bipartite(origin))
     return Problem(
         graph if graph.is_directed else listed,
         goal,
-        Arrangement(vertex[order.rows], vertex[order.columns]),
+        ConvexOrdering(vertex[order.rows], vertex[order.columns]),
     )
 
 
 class _VertexRange(NamedTuple):
     """One side of a bipartite graph, as the `size` vertices from `start` on."""
 
-    side: Side
+    side: VertexMap
     start: int
     size: int
 
 
-def _sides_of(graph: BipartiteRecord) -> tuple[_VertexRange, _VertexRange]:
+def _sides_of(graph: BipartiteData) -> tuple[_VertexRange, _VertexRange]:
     rows = _VertexRange(graph.labels.rows, 0, graph.row_count)
     columns = _VertexRange(graph.labels.columns, graph.row_count, graph.column_count)
     return rows, columns
 
 
-def _corresponding_vertices(graph: BipartiteRecord, origin: BipartiteRecord) -> Array:
+def _corresponding_vertices(graph: BipartiteData, origin: BipartiteData) -> Array:
     """For each vertex of `origin`, that of `graph`, or -1."""
     by_index = _correspond_by_index(graph, origin)
     vertices = []
@@ -89,7 +91,7 @@ def _corresponding_vertices(graph: BipartiteRecord, origin: BipartiteRecord) -> 
     return np.concatenate(vertices)
 
 
-def _correspond_by_index(graph: GraphRecord, origin: GraphRecord) -> bool:
+def _correspond_by_index(graph: GraphData, origin: GraphData) -> bool:
     """Whether vertices correspond by their place in the input. If not, they do by label."""
     if graph.ranges is not None:  # its labels may repeat
         return origin.ranges is not None or origin.labels.rows is graph.labels.rows

@@ -8,11 +8,11 @@ from typing import Any, Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from convexmatch.checker.colouring import check_rounds, rounds_for_cap
+from convexmatch.checker.colouring import check_colouring, rounds_for_cap
 from convexmatch.checker.matching import check_matching, same_weight, total
 from convexmatch.checker.problem import Goal, Problem, Proof
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.messages import report
 
@@ -57,7 +57,7 @@ def check(
         verdict = _of_matching(problem, answer, proof, searched)
         is_sound = verdict.value <= verdict.bound
     else:
-        rounds = check_rounds(problem, answer)
+        rounds = check_colouring(problem, answer)
         proved = max(0 if proof is None else int(proof.check(problem)), rounds_for_cap(problem))
         verdict = Verdict(rounds, proved, max(proved, searched or 0))
         is_sound = verdict.value >= verdict.bound
@@ -84,7 +84,7 @@ def require_certified(goal: Goal, verdict: Verdict) -> None:
 
 
 def _of_matching(
-    problem: Problem, claim: Claim, proof: Proof | None, searched: Number | None
+    problem: Problem, claim: UncheckedPairs, proof: Proof | None, searched: Number | None
 ) -> Verdict:
     """Proofs and searches leave out the pins that weigh less than 0, which every answer has."""
     graph = problem.graph

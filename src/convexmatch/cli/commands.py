@@ -10,7 +10,7 @@ import typer
 
 import convexmatch as cm
 from convexmatch.api.verify import certificate_of
-from convexmatch.cli.context import Job
+from convexmatch.cli.context import CommandContext
 from convexmatch.cli.flags import Command, General, Group, TimeLimit, command, prepare_search
 from convexmatch.cli.plot import Picture, PlotFile, Window
 from convexmatch.cli.summaries import (
@@ -20,7 +20,7 @@ from convexmatch.cli.summaries import (
 )
 from convexmatch.cli.totals import Tally, lines_of, scheduling, solving
 from convexmatch.cli.verify import verify_certificate, verify_plan
-from convexmatch.errors import counted, listed
+from convexmatch.errors import counted, join_names
 from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.wrapper import unwrap, wrap
 from convexmatch.io.certificate import encode, is_certificate
@@ -83,27 +83,29 @@ def _main(
 
 @_with_example("demo --plot demo.png")
 @partial(command, reads=False)
-def demo(job: Job, plot: PlotFile = None) -> None:
+def demo(context: CommandContext, plot: PlotFile = None) -> None:
     """Solve a small example of radios and channels."""
-    examples, picture = Path(cm.__file__).with_name("examples"), Picture(job, plot)
-    job.path = str(examples / "radios.csv")
-    job.options = replace(job.options, points=str(examples / "channels.csv"))
+    examples, picture = Path(cm.__file__).with_name("examples"), Picture(context, plot)
+    context.path = str(examples / "radios.csv")
+    context.options = replace(context.options, points=str(examples / "channels.csv"))
     with muted():
-        loaded = job.load(plot)
-    job.console.say("Each radio hears a band. Which radios can each have a channel, all at once,")
-    job.console.say("with no radio hearing another's channel?")
+        loaded = context.load(plot)
+    context.console.say(
+        "Each radio hears a band. Which radios can each have a channel, all at once,"
+    )
+    context.console.say("with no radio hearing another's channel?")
     solution = cm.solve(loaded.graph)
     files = picture.files(loaded.graph, solution)
-    job.deliver(reports.solution_report(loaded, solution), solution_summary(solution), files)
-    job.console.say("On your own files, with the columns name,low,high and name,point:")
-    job.console.say("  convexmatch solve radios.csv --points channels.csv")
-    job.console.say(f"The example's two files are in {examples}")
+    context.deliver(reports.solution_report(loaded, solution), solution_summary(solution), files)
+    context.console.say("On your own files, with the columns name,low,high and name,point:")
+    context.console.say("  convexmatch solve radios.csv --points channels.csv")
+    context.console.say(f"The example's two files are in {examples}")
 
 
 @_with_example("solve radios.csv --points channels.csv -o pairs.xlsx")
 @command
 def solve(
-    job: Job,
+    context: CommandContext,
     certificate: CertificateFile = None,
     plot: PlotFile = None,
     window: Window = None,
@@ -115,11 +117,11 @@ def solve(
     totals: Totals = False,
 ) -> None:
     """Choose the most pairs, or the heaviest, that do not interfere."""
-    prepare_search(job, time_limit, is_wanted=general or prove)
-    picture, loaded = Picture(job, plot, window), job.load(certificate, plot, totals=totals)
-    _warn_of_union(job, loaded, certificate if totals else None)
+    prepare_search(context, time_limit, is_wanted=general or prove)
+    picture, loaded = Picture(context, plot, window), context.load(certificate, plot, totals=totals)
+    _warn_of_union(context, loaded, certificate if totals else None)
     if totals and loaded.graph.graph_starts is not None and not (certificate or plot):
-        Tally(job, loaded, solving(time_limit, general=general, prove=prove)).deliver()
+        Tally(context, loaded, solving(time_limit, general=general, prove=prove)).deliver()
         return
     with picture.or_obstruction(loaded.graph):
         solution = cm.solve(loaded.graph, general=general, time_limit=time_limit, prove=prove)
@@ -129,28 +131,30 @@ def solve(
         group_of_row, names = loaded.groups_of_rows()
         by_group = matching_totals(solution, group_of_row, len(names))
         report = Report(
-            report.facts, "groups", [lines_of(job, loaded, names, by_group)], len(names)
+            report.facts, "groups", [lines_of(context, loaded, names, by_group)], len(names)
         )
-    job.deliver(report, solution_summary(solution), files)
+    context.deliver(report, solution_summary(solution), files)
 
 
 @_with_example("explain radios.csv --points channels.csv")
 @command
-def explain(job: Job, general: General = False, time_limit: TimeLimit = None) -> None:
+def explain(
+    context: CommandContext, general: General = False, time_limit: TimeLimit = None
+) -> None:
     """List every row: whether it is chosen, who blocks it, and what having it would cost."""
-    prepare_search(job, time_limit, is_wanted=general)
-    loaded = job.load()
+    prepare_search(context, time_limit, is_wanted=general)
+    loaded = context.load()
     reasons = cm.explain(loaded.graph, general=general, time_limit=time_limit)
     solution = unwrap(reasons).solution
     rows = counted(len(reasons), noun_for(loaded.graph, "row"))
     summary = f"{rows} explained. {solution_summary(solution)}"
-    job.deliver(reports.explanation_report(loaded, reasons), summary)
+    context.deliver(reports.explanation_report(loaded, reasons), summary)
 
 
 @_with_example("cover radios.csv --points channels.csv --plot proof.png")
 @command
 def cover(
-    job: Job,
+    context: CommandContext,
     certificate: CertificateFile = None,
     plot: PlotFile = None,
     window: Window = None,
@@ -161,8 +165,8 @@ def cover(
     time_limit: TimeLimit = None,
 ) -> None:
     """List the chains, or with --general the cliques, that prove a matching optimal."""
-    prepare_search(job, time_limit, is_wanted=general)
-    picture, loaded = Picture(job, plot, window), job.load(certificate, plot)
+    prepare_search(context, time_limit, is_wanted=general)
+    picture, loaded = Picture(context, plot, window), context.load(certificate, plot)
     if general:
         solution = cm.solve(loaded.graph, general=True, time_limit=time_limit, prove=True)
     else:
@@ -175,13 +179,13 @@ def cover(
     else:
         report = reports.cover_report(loaded, proof, edges=edges)
     files = _certificate(certificate, solution) | picture.files(loaded.graph, proof)
-    job.deliver(report, cover_summary(solution), files)
+    context.deliver(report, cover_summary(solution), files)
 
 
 @_with_example("schedule radios.csv --points channels.csv --each row")
 @command
 def schedule(  # noqa: PLR0913
-    job: Job,
+    context: CommandContext,
     certificate: CertificateFile = None,
     plot: PlotFile = None,
     window: Window = None,
@@ -195,15 +199,15 @@ def schedule(  # noqa: PLR0913
     totals: Totals = False,
 ) -> None:
     """Give every pair, or every row, a turn in one of the fewest rounds."""
-    prepare_search(job, time_limit, is_wanted=general)
-    job.take_demands(demand)
-    picture, loaded = Picture(job, plot, window), job.load(certificate, plot, totals=totals)
-    _warn_of_union(job, loaded, certificate if totals else None)
+    prepare_search(context, time_limit, is_wanted=general)
+    context.take_demands(demand)
+    picture, loaded = Picture(context, plot, window), context.load(certificate, plot, totals=totals)
+    _warn_of_union(context, loaded, certificate if totals else None)
     request = ScheduleRequest.from_arguments(each, most, time_limit if general else None, general)
     files: dict[str, Iterable[bytes]] = {}
     with picture.or_obstruction(loaded.graph):
         if totals:
-            tally = Tally(job, loaded, scheduling(request, demand and "weight"))
+            tally = Tally(context, loaded, scheduling(request, demand and "weight"))
         if certificate or plot or not totals:
             graph = graph_to_schedule(loaded.graph, each, demand and "weight")
             rounds = wrap(cm.Schedule, find_schedule(graph, request))
@@ -213,35 +217,35 @@ def schedule(  # noqa: PLR0913
         return
     report = reports.schedule_report(loaded, rounds, general=general)
     if each == "row" and report.left_out and len(names := report.left_out()["row"]):
-        shown = listed([*map(repr, names.head(12))], 12, of=len(names))
-        job.console.warn(
+        shown = join_names([*map(repr, names.head(12))], 12, of=len(names))
+        context.console.warn(
             f"{counted(len(names), 'row')} can have no turn, having no usable pair: {shown}"
         )
-    job.deliver(report, schedule_summary(rounds, report.lines, each), files)
+    context.deliver(report, schedule_summary(rounds, report.lines, each), files)
 
 
 @_with_example("order edges.csv")
 @command
 def order(
-    job: Job,
+    context: CommandContext,
     plot: PlotFile = None,
     window: Window = None,
     circular: Annotated[bool, typer.Option("--circular", help="Let rows wrap round.")] = False,
 ) -> None:
     """List the columns in an order that makes every row consecutive."""
-    picture, loaded = Picture(job, plot, window), job.load(plot)
+    picture, loaded = Picture(context, plot, window), context.load(plot)
     with picture.or_obstruction(loaded.graph):
         graph, columns = ordered_columns(loaded.graph, circular=circular)
     order = "a circular order" if circular else "an order"
     summary = f"{counted(len(columns), 'column')}, in {order} that makes every row consecutive."
     report = reports.order_report(loaded.with_graph(graph), columns, circular=circular)
-    job.deliver(report, summary, picture.files(loaded.graph, None))
+    context.deliver(report, summary, picture.files(loaded.graph, None))
 
 
 @_with_example("verify radios.csv plan.csv --points channels.csv")
 @command
 def verify(
-    job: Job,
+    context: CommandContext,
     certificate: Annotated[
         str, typer.Argument(metavar="PLAN", help="A saved proof, or a table of pairs.")
     ],
@@ -249,18 +253,18 @@ def verify(
     most: Most = None,
 ) -> None:
     """Check a certificate, or a plan of your own, against the input read with the same flags."""
-    job.take_demands(demand)
-    loaded, source = job.load(also_read=certificate), open_source(certificate)
+    context.take_demands(demand)
+    loaded, source = context.load(also_read=certificate), open_source(certificate)
     if is_certificate(source):
-        verify_certificate(job, loaded, source, checked_cap(most))
+        verify_certificate(context, loaded, source, checked_cap(most))
     else:
-        verify_plan(job, loaded, source, checked_cap(most))
+        verify_plan(context, loaded, source, checked_cap(most))
 
 
-def _warn_of_union(job: Job, loaded: LoadedInput, certificate: str | None) -> None:
+def _warn_of_union(context: CommandContext, loaded: LoadedInput, certificate: str | None) -> None:
     """Warn that a certificate which is written beside --totals is not about the single groups."""
     if certificate is not None and (count := len(loaded.groups_of_rows()[1])) > 1:
-        job.console.warn(
+        context.console.warn(
             f"{certificate} is about the union of the {count:,} groups, as one graph; it does not "
             "hold the lines of --totals. To prove one group's line, run that group alone"
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 from convexmatch.errors import printable
 from convexmatch.runtime.jit.compiler import COMPILING
-from convexmatch.runtime.messages import Audience
+from convexmatch.runtime.messages import MessageHandler
 
 _QUIET_SECONDS = 1.0  # quick work shows no progress
 
@@ -18,12 +18,12 @@ def say(message: str) -> None:
         print(printable(message), file=sys.stderr, flush=True)
 
 
-class Console(Audience):
+class Console(MessageHandler):
     """Says things as plain text. The progress line appears once the work has taken a while."""
 
     def __init__(self) -> None:
         self.announces_compiling = False
-        self.has_doubts = False
+        self.saw_ambiguity = False
         self._lock = threading.Lock()
         self._state: tuple[str, float | None] = ("Working", None)
         self._display: Any = None
@@ -50,9 +50,9 @@ class Console(Audience):
     def advise(self, message: str) -> None:
         self.say(f"note: {message}")
 
-    def doubt(self, message: str, *, strict: bool) -> None:
-        super().doubt(message, strict=strict)
-        self.has_doubts = True
+    def warn_ambiguous(self, message: str, *, strict: bool) -> None:
+        super().warn_ambiguous(message, strict=strict)
+        self.saw_ambiguity = True
 
     def progress(self, activity: str, fraction: float | None) -> None:
         """Note what is being done."""

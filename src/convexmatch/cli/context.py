@@ -18,7 +18,7 @@ _HUGE = 10_000_000  # lines
 
 
 @dataclasses.dataclass
-class Job:
+class CommandContext:
     """One run of a command."""
 
     console: Console
@@ -62,7 +62,7 @@ class Job:
         options = dataclasses.replace(options, carry=carry, copies_lines=is_bed, streams=streams)
         self.reading = Reading(self.path, options)
         loaded = self.reading.load()
-        self.notes += loaded.statements
+        self.notes += loaded.read_summaries
         return loaded
 
     def _carry(self, form: str | None) -> Literal["text", "typed"] | None:
@@ -93,7 +93,7 @@ class Job:
 
     def qualified(self, report: Report, summary: str) -> str:
         """Return the summary, with a reminder if the reading was in doubt."""
-        if not summary or not self.console.has_doubts:
+        if not summary or not self.console.saw_ambiguity:
             return summary
         subject = "proof" if report.facts.get("status") == "certified" else "answer"
         return f"{summary} The {subject} is for this reading of the input."

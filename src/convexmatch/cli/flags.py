@@ -11,14 +11,14 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from convexmatch.cli.console import Console, say
-from convexmatch.cli.context import Job
+from convexmatch.cli.context import CommandContext
 from convexmatch.cli.process_limits import address_limit
 from convexmatch.errors import CertificateError, InputError, NotConvexError, spells_flags
 from convexmatch.io.options import Options
 from convexmatch.io.output.destination import Format
 from convexmatch.runtime import messages
 from convexmatch.runtime.deadline import gentle_interruption
-from convexmatch.runtime.messages import heard_by
+from convexmatch.runtime.messages import use_handler
 
 NO, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 _INPUT = Annotated[str, typer.Argument(metavar="INPUT", help="A file, or - for standard input.")]
@@ -67,7 +67,7 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
     If it `reads`, it gets the input and a flag for each field of Options as well.
     """
     hints = get_type_hints(function, include_extras=True)
-    _job, *declared = inspect.signature(function).parameters.values()
+    _context, *declared = inspect.signature(function).parameters.values()
     parameters = [_parameter(flag.name, hints[flag.name], flag.default) for flag in declared]
     parameters += [_parameter("output", _OUTPUT, None), _parameter("format", _FORMAT, None)]
     reading_flags = []
@@ -91,7 +91,7 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
             output = None
 
         def work() -> None:
-            function(Job(console, path, options, output, format, all_columns), **given)
+            function(CommandContext(console, path, options, output, format, all_columns), **given)
 
         if code := _exit_code(work, console):
             raise typer.Exit(code)
@@ -129,7 +129,7 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
     listening, spelling = messages.listener.set(console.progress), spells_flags.set(True)
     try:
         echo = 0 if address_limit() is None else 0.2  # a parent process passes each Ctrl-C on again
-        with heard_by(console), gentle_interruption(echo) as stop:
+        with use_handler(console), gentle_interruption(echo) as stop:
             work()
         if not stop.requested:
             return 0
@@ -190,11 +190,11 @@ class Group(_Tidy, TyperGroup):
     """The list of commands."""
 
 
-def prepare_search(job: Job, time_limit: float | None, *, is_wanted: bool) -> None:
+def prepare_search(context: CommandContext, time_limit: float | None, *, is_wanted: bool) -> None:
     """Say at once if the time limit has no effect, and later if compiling holds it up."""
     if time_limit is None:
         return
     if is_wanted:
-        job.console.announces_compiling = True
+        context.console.announces_compiling = True
     else:
-        job.console.warn("--time-limit is for the search of --general, and has no effect here")
+        context.console.warn("--time-limit is for the search of --general, and has no effect here")

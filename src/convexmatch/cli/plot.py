@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from convexmatch.cli.context import Job
+from convexmatch.cli.context import CommandContext
 from convexmatch.errors import InputError, NotConvexError
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.io.output.destination import save_all
 from convexmatch.io.table.values import flag_table, read_column
 from convexmatch.plotting import figures
@@ -26,7 +26,7 @@ Window = Annotated[
 class Picture:
     """The picture that a command was asked for, if any."""
 
-    job: Job
+    context: CommandContext
     path: str | None
     window: tuple[str, str] | None = None
 
@@ -42,20 +42,18 @@ class Picture:
     def _format(self) -> str:
         return (self.path or "").rpartition(".")[2].lower()
 
-    def files(
-        self, graph: GraphRecord, result: figures.Result | None
-    ) -> dict[str, Iterable[bytes]]:
+    def files(self, graph: GraphData, result: figures.Result | None) -> dict[str, Iterable[bytes]]:
         """The file to save, by its name."""
         if self.path is None:
             return {}
         window = None
         if self.window:
-            window = read_column(flag_table("--window", self.window), self.job.options, 0).array
+            window = read_column(flag_table("--window", self.window), self.context.options, 0).array
         picture = figures.picture(graph, result, window, self._format)
         return {self.path: [picture]}
 
     @contextlib.contextmanager
-    def or_obstruction(self, graph: GraphRecord) -> Iterator[None]:
+    def or_obstruction(self, graph: GraphData) -> Iterator[None]:
         """If the graph turns out to have no order, draw the reason instead."""
         try:
             yield

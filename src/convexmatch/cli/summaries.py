@@ -66,9 +66,9 @@ def _trust(rounds: cm.Schedule, each: str, unit: str) -> str:
         return f"checked; at least {rounds.bound:,} are needed"
     if len(rounds) < 2:
         return "certified fewest"
-    record = unwrap(rounds)
-    if record.problem.most and len(record.rounds.rows) > record.problem.most * (len(rounds) - 1):
-        return f"certified fewest: a round has room for only {record.problem.most:,}"
+    data = unwrap(rounds)
+    if data.problem.most and len(data.rounds.rows) > data.problem.most * (len(rounds) - 1):
+        return f"certified fewest: a round has room for only {data.problem.most:,}"
     if each == "row":
         return "certified fewest: a checked proof rules out fewer"
     return (

@@ -9,9 +9,9 @@ import polars as pl
 
 import convexmatch as cm
 from convexmatch.checker.verdict import Verdict
-from convexmatch.cli.context import Job
+from convexmatch.cli.context import CommandContext
 from convexmatch.errors import counted
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.io.loaded import LoadedInput
 from convexmatch.io.output.destination import Target
 from convexmatch.io.output.reports import Report
@@ -29,7 +29,7 @@ from convexmatch.solver.per_group import (
 )
 
 # From a graph, the group of each row and the number of groups, to their totals.
-Method = Callable[[GraphRecord, Array, int], MatchingTotals | RoundTotals]
+Method = Callable[[GraphData, Array, int], MatchingTotals | RoundTotals]
 
 
 _BY_DOUBT = ("certified", "optimal", "feasible")
@@ -39,8 +39,8 @@ def solving(time_limit: float | None, *, general: bool, prove: bool) -> Method:
     """Return the way to match several graphs, each of which has the whole time limit."""
     Deadline(time_limit)  # refuses a bad one
 
-    def solve(graph: GraphRecord, group_of_row: Array, count: int) -> MatchingTotals:
-        is_convex = graph.has_sides and decompose(graph, general=True).is_convex
+    def solve(graph: GraphData, group_of_row: Array, count: int) -> MatchingTotals:
+        is_convex = graph.is_bipartite and decompose(graph, general=True).is_convex
         if general and not prove and not is_convex:
             return match_each_graph(graph, group_of_row, count, time_limit)
         limit = time_limit and time_limit * count
@@ -53,44 +53,48 @@ def solving(time_limit: float | None, *, general: bool, prove: bool) -> Method:
 def scheduling(request: ScheduleRequest, demand: str | None) -> Method:
     """Return the way to schedule each group."""
 
-    def schedule(graph: GraphRecord, group_of_row: Array, count: int) -> RoundTotals:
+    def schedule(graph: GraphData, group_of_row: Array, count: int) -> RoundTotals:
         graph = graph_to_schedule(graph, request.each, demand)
         return round_totals(graph, group_of_row, count, request)
 
     return schedule
 
 
-def lines_of(job: Job, loaded: LoadedInput, names: pl.Series, totals: Any) -> pl.DataFrame:
+def lines_of(
+    context: CommandContext, loaded: LoadedInput, names: pl.Series, totals: Any
+) -> pl.DataFrame:
     """Return one line for each group."""
-    further = loaded.group_columns() if job.all_columns else {}
+    further = loaded.group_columns() if context.all_columns else {}
     return pl.DataFrame({"group": names} | totals._asdict() | further)
 
 
 class Tally:
     """The lines for an input, and the facts about all its groups so far."""
 
-    def __init__(self, job: Job, loaded: LoadedInput, method: Method) -> None:
-        self._job, self._loaded, self._method = job, loaded, method
+    def __init__(self, context: CommandContext, loaded: LoadedInput, method: Method) -> None:
+        self._context, self._loaded, self._method = context, loaded, method
         self._statuses: Counter[str] = Counter()
         self._proved = 0  # the most rounds that a group is certified to need
         self._facts: dict[str, Any] = {"status": "certified"}
         self._batches: Iterable[pl.DataFrame] = self._solved()
-        self._is_stream = loaded.is_stream and not Target.of(job.output, job.format).needs_whole
+        self._is_stream = (
+            loaded.is_stream and not Target.of(context.output, context.format).needs_whole
+        )
         if not self._is_stream:
             self._batches = list(self._batches)
 
     def deliver(self, files: dict[str, Iterable[bytes]] | None = None) -> None:
         """Write the lines, and sum up."""
-        job, count = self._job, self._statuses.total()
+        context, count = self._context, self._statuses.total()
         report = Report(self._facts, "groups", self._batches, count, is_stream=self._is_stream)
         if not self._is_stream:
-            job.deliver(report, self._summary(), files)
+            context.deliver(report, self._summary(), files)
             return
-        job.deliver(report, "")
+        context.deliver(report, "")
         for _ in self._batches:  # a terminal shows only the first lines
             pass
-        job.console.end_progress()
-        job.console.say(job.qualified(report, self._summary()))
+        context.console.end_progress()
+        context.console.say(context.qualified(report, self._summary()))
 
     def _solved(self) -> Iterator[pl.DataFrame]:
         """Yield the lines of each block. Ctrl-C ends a stream as if it had no further blocks."""
@@ -114,12 +118,12 @@ class Tally:
                 lines = self._lines_of(block)
             yield lines
         done = counted(self._statuses.total(), "graph")
-        self._job.console.warn(f"the stream was interrupted; the result holds its first {done}")
+        self._context.console.warn(f"the stream was interrupted; the result holds its first {done}")
 
     def _lines_of(self, block: LoadedInput) -> pl.DataFrame:
         group_of_row, names = block.groups_of_rows()
         totals = self._method(block.graph, group_of_row, len(names))
-        lines = lines_of(self._job, block, names, totals)
+        lines = lines_of(self._context, block, names, totals)
         self._add(totals, dict(lines["status"].value_counts().rows()))
         return lines
 

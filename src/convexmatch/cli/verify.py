@@ -8,13 +8,13 @@ import polars as pl
 
 import convexmatch as cm
 from convexmatch.checker.problem import Goal
-from convexmatch.cli.context import Job
+from convexmatch.cli.context import CommandContext
 from convexmatch.errors import InputError, counted
-from convexmatch.graphs.arrays.answers import Rounds
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.builders.any_graph import as_whole_demands
+from convexmatch.graphs.arrays.answers import Colouring
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.builders.any_graph import as_integer_demands
 from convexmatch.graphs.describe import describe_row, noun_for
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.io.certificate import read_certificate
 from convexmatch.io.legacy import Question, check_for_input
 from convexmatch.io.load import load_plan
@@ -23,7 +23,7 @@ from convexmatch.io.output.reports import Report
 from convexmatch.io.parsers.source import Source
 from convexmatch.runtime.messages import warn
 from convexmatch.solver.plans import (
-    MOST_FAULTS,
+    MAX_FAULTS,
     Fault,
     assess_pairs,
     assess_rounds,
@@ -32,12 +32,16 @@ from convexmatch.solver.plans import (
 )
 
 
-def verify_certificate(job: Job, loaded: LoadedInput, source: Source, most: int | None) -> None:
+def verify_certificate(
+    context: CommandContext, loaded: LoadedInput, source: Source, most: int | None
+) -> None:
     """Nothing is solved."""
-    has_demands = job.options.has_demands
-    question = Question(as_whole_demands if has_demands else lambda graph: graph, has_demands, most)
+    has_demands = context.options.has_demands
+    question = Question(
+        as_integer_demands if has_demands else lambda graph: graph, has_demands, most
+    )
     try:
-        graph = replace(loaded.graph, origin=job.reading)
+        graph = replace(loaded.graph, origin=context.reading)
         findings = check_for_input(graph, read_certificate(source), question)
     except cm.CertificateError as error:
         hint = "Is this the input it was written for, read with the same flags?"
@@ -53,26 +57,28 @@ def verify_certificate(job: Job, loaded: LoadedInput, source: Source, most: int 
     else:
         proved = "it holds no proof of optimality"
     summary = f"Verified: the answer is valid ({shown}), and {proved}."
-    _deliver(job, {"status": status} | facts, summary + _question(job, loaded.graph, goal))
+    _deliver(context, {"status": status} | facts, summary + _question(context, loaded.graph, goal))
 
 
-def verify_plan(job: Job, loaded: LoadedInput, source: Source, most: int | None) -> None:
+def verify_plan(
+    context: CommandContext, loaded: LoadedInput, source: Source, most: int | None
+) -> None:
     """List the faults, or compare the plan with the best."""
-    plan = load_plan(source, loaded, "pair", job.options)
+    plan = load_plan(source, loaded, "pair", context.options)
     if faults := faults_of(loaded.graph, plan.claim, plan.rounds):
-        _reject(job, source, faults)
+        _reject(context, source, faults)
     if plan.rounds is not None:
         _compare_rounds(
-            job, loaded.graph, Rounds(plan.claim.rows, plan.claim.columns, plan.rounds), most
+            context, loaded.graph, Colouring(plan.claim.rows, plan.claim.columns, plan.rounds), most
         )
-    elif job.options.has_demands or most is not None:
-        flag = "--demand" if job.options.has_demands else "--most"
+    elif context.options.has_demands or most is not None:
+        flag = "--demand" if context.options.has_demands else "--most"
         raise InputError(f"{flag} is for schedules; give {source.name} a column called round")
     else:
-        _compare_pairs(job, loaded.graph, plan.claim)
+        _compare_pairs(context, loaded.graph, plan.claim)
 
 
-def _compare_pairs(job: Job, graph: GraphRecord, claim: Claim) -> None:
+def _compare_pairs(context: CommandContext, graph: GraphData, claim: UncheckedPairs) -> None:
     verdict, is_reached = assess_pairs(graph, claim)
     weight, _, bound = verdict
     distance = "no plan is better"
@@ -83,20 +89,22 @@ def _compare_pairs(job: Job, graph: GraphRecord, claim: Claim) -> None:
     if graph.weighted:
         answer += f" of total weight {weight}"
     facts = {"status": verdict.status, "size": len(claim.rows), "weight": weight, "bound": bound}
-    _deliver(job, facts, f"Verified: the plan is valid ({answer}), and {distance}.")
+    _deliver(context, facts, f"Verified: the plan is valid ({answer}), and {distance}.")
 
 
-def _compare_rounds(job: Job, graph: GraphRecord, plan: Rounds, most: int | None) -> None:
+def _compare_rounds(
+    context: CommandContext, graph: GraphData, plan: Colouring, most: int | None
+) -> None:
     each: Literal["pair", "row"]
-    if job.options.has_demands:
-        graph, each = as_whole_demands(graph), "pair"
+    if context.options.has_demands:
+        graph, each = as_integer_demands(graph), "pair"
     else:
         graph, each = graph.unweighted(), goal_of_plan(graph, plan)
     try:
         verdict, enough = assess_rounds(graph, each, plan, most)
     except cm.CertificateError as error:
         problem = f"no {noun_for(graph, 'pair')}s interfere, but {error}"
-        if each == "pair" and not (graph.labels.has_nodes or job.options.has_demands or most):
+        if each == "pair" and not (graph.labels.has_nodes or context.options.has_demands or most):
             turns = np.bincount(plan.rows)
             name = describe_row(graph, int(turns.argmax()))
             problem += f". For one turn a row, {name} has {turns.max()}"
@@ -107,29 +115,29 @@ def _compare_rounds(job: Job, graph: GraphRecord, plan: Rounds, most: int | None
         distance = f"at least {bound:,} are needed, and {min(enough, count):,} are enough"
     summary = f"Verified: the plan is valid ({counted(int(count), 'round')}), and {distance}."
     facts = {"status": verdict.status, "rounds": count, "bound": bound}
-    _deliver(job, facts, summary + _question(job, graph, each))
+    _deliver(context, facts, summary + _question(context, graph, each))
 
 
-def _question(job: Job, graph: GraphRecord, goal: Goal) -> str:
+def _question(context: CommandContext, graph: GraphData, goal: Goal) -> str:
     """Say which question was checked, where a reader might assume another."""
     sentences = ""
     if goal == "row":
         sentences = (
             " It was checked for one turn a row, as with --each row, and not for every pair."
         )
-    elif goal == "pair" and not (graph.labels.has_nodes or job.options.has_demands):
+    elif goal == "pair" and not (graph.labels.has_nodes or context.options.has_demands):
         sentences = " It was checked for a turn for every pair."
     if graph.graph_starts is not None:
         sentences += " That holds for the union of the file's graphs; none was checked on its own."
     return sentences
 
 
-def _reject(job: Job, source: Source, faults: list[Fault]) -> None:
+def _reject(context: CommandContext, source: Source, faults: list[Fault]) -> None:
     """Each fault goes to standard error, and where a program reads the result, there too."""
-    shown = faults[:MOST_FAULTS]
+    shown = faults[:MAX_FAULTS]
     for fault in shown:
-        job.console.say(fault.text)
-    if job.output or job.format:
+        context.console.say(fault.text)
+    if context.output or context.format:
         schema = {
             "fault": pl.String,
             "message": pl.String,
@@ -137,12 +145,12 @@ def _reject(job: Job, source: Source, faults: list[Fault]) -> None:
             "other_index": pl.Int64,
         }
         lines = pl.DataFrame(shown, schema, orient="row")
-        job.deliver(Report({"status": "invalid"}, "faults", [lines], len(shown)), "")
+        context.deliver(Report({"status": "invalid"}, "faults", [lines], len(shown)), "")
     count = counted(len(shown), "fault")
-    if len(faults) > MOST_FAULTS:
+    if len(faults) > MAX_FAULTS:
         count = f"more than {count}"
     raise cm.CertificateError(f"{source.name} has {count}.")
 
 
-def _deliver(job: Job, facts: dict[str, Any], summary: str) -> None:
-    job.deliver(Report(facts, None, [pl.DataFrame([facts])], 1), summary)
+def _deliver(context: CommandContext, facts: dict[str, Any], summary: str) -> None:
+    context.deliver(Report(facts, None, [pl.DataFrame([facts])], 1), summary)

@@ -11,10 +11,10 @@ import numpy as np
 
 from convexmatch.graphs.arrays.adjacency import Adjacency, Triad
 from convexmatch.graphs.arrays.answers import Edges
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.graphs.labels import GraphLabels, Groups, Side
+from convexmatch.graphs.labels import GraphLabels, Groups, VertexMap
 from convexmatch.runtime.arrays import Array, Number
 
 Use: TypeAlias = Literal["weight", "demand"]  # what the numbers on the edges are for
@@ -27,7 +27,7 @@ class Origin(Protocol):
     def paths(self) -> list[str]:
         """Return the absolute paths of the files."""
 
-    def then(self, step: Callable[[GraphRecord], GraphRecord]) -> Origin:
+    def then(self, step: Callable[[GraphData], GraphData]) -> Origin:
         """Return the origin of the graph that `step` makes from this one."""
 
 
@@ -39,7 +39,7 @@ class EdgeStatus(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class GraphRecord(ABC):
+class GraphData(ABC):
     """A graph whose vertices the caller can recognise.
 
     Results list pairs, whose two ends are called the row and the column. `labels` names them.
@@ -55,7 +55,7 @@ class GraphRecord(ABC):
     triad: Triad | None = None  # if the columns lie on three legs that meet
     has_opposites: bool = False  # the caller gave some edge in both directions
     # Reads the graph's source again, with another column or attribute as the weights.
-    reread: Callable[[str, Use], GraphRecord] | None = None
+    reread: Callable[[str, Use], GraphData] | None = None
     origin: Origin | None = None
 
     if TYPE_CHECKING:  # at run time, these would be in the way of a bipartite record's fields
@@ -65,7 +65,7 @@ class GraphRecord(ABC):
 
     @property
     @abstractmethod
-    def arrays(self) -> Rows | Arcs | Adjacency | Undirected:
+    def arrays(self) -> Intervals | CircularArcs | Adjacency | Undirected:
         """What algorithms and checkers take."""
 
     @property
@@ -135,12 +135,12 @@ class GraphRecord(ABC):
         """Return, for each row, whether it has an edge that may be chosen."""
 
     @property
-    def ranges(self) -> Rows | Arcs | None:
+    def ranges(self) -> Intervals | CircularArcs | None:
         """The rows as ranges of columns; None if the graph is given edge by edge."""
         return None
 
     @property
-    def line(self) -> Rows | None:
+    def line(self) -> Intervals | None:
         """The rows, if they are ranges on a line in the graph's own order of the columns."""
         return None
 
@@ -150,7 +150,7 @@ class GraphRecord(ABC):
         return None
 
     @property
-    def has_sides(self) -> bool:
+    def is_bipartite(self) -> bool:
         """Whether the graph is bipartite."""
         return True
 
@@ -165,7 +165,7 @@ class GraphRecord(ABC):
         return False
 
     @property
-    def undirected(self) -> GraphRecord:
+    def undirected(self) -> GraphData:
         """The graph in which to find a matching: of two opposite arcs, only the better counts."""
         return self
 
@@ -178,7 +178,7 @@ class GraphRecord(ABC):
         """Whether the graph may be a matrix, which has no weights if all its entries are 1."""
         return False
 
-    def simplest(self) -> GraphRecord:
+    def simplest(self) -> GraphData:
         """The same graph in the form that is easiest to solve."""
         return self
 
@@ -194,6 +194,6 @@ class GraphRecord(ABC):
         """Return where the given edges are in the caller's edge list, or None if there was none."""
         return None
 
-    def with_names(self, rows: Side, columns: Side) -> Self:
+    def with_names(self, rows: VertexMap, columns: VertexMap) -> Self:
         """Return the same bipartite graph with other maps for its rows and columns."""
         return replace(self, labels=replace(self.labels, rows=rows, columns=columns))

@@ -10,9 +10,9 @@ from typing import Self
 import numpy as np
 
 from convexmatch.graphs.arrays.answers import as_demands, demands_of
-from convexmatch.graphs.arrays.circular_arcs import Arcs, free_gap, rotated
-from convexmatch.graphs.arrays.intervals import Rows, fewer_edges
-from convexmatch.graphs.base import EdgeStatus, GraphRecord
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs, free_gap, rotated
+from convexmatch.graphs.arrays.intervals import Intervals, fewer_edges
+from convexmatch.graphs.base import EdgeStatus, GraphData
 from convexmatch.graphs.labels import (
     Axis,
     GraphLabels,
@@ -20,25 +20,25 @@ from convexmatch.graphs.labels import (
     Rotated,
     Skipping,
 )
-from convexmatch.runtime.arrays import Array, Number, offsets_of
+from convexmatch.runtime.arrays import Array, Number, indptr_from_counts
 from convexmatch.runtime.memory import require_memory
 
 
 @dataclass(frozen=True, eq=False)
-class CompactRecord(GraphRecord):
+class CompactData(GraphData):
     """A graph whose rows are given by their two ends."""
 
-    rows: Rows
+    rows: Intervals
     column_count: int | None = None  # None where every integer is a column
     axis: Axis = field(default_factory=Axis)
 
     @property
     @abstractmethod
-    def arrays(self) -> Rows | Arcs:
+    def arrays(self) -> Intervals | CircularArcs:
         """The rows on their line or circles."""
 
     @property
-    def ranges(self) -> Rows | Arcs:
+    def ranges(self) -> Intervals | CircularArcs:
         return self.arrays
 
     @property
@@ -71,7 +71,7 @@ class CompactRecord(GraphRecord):
     def unweighted(self) -> Self:
         return replace(self, rows=self.rows.unweighted())
 
-    def simplest(self) -> CompactRecord:
+    def simplest(self) -> CompactData:
         return self
 
     def edge_status(self, rows: Array, columns: Array) -> EdgeStatus:
@@ -88,28 +88,28 @@ class CompactRecord(GraphRecord):
         return self.rows.weights_of(rows, self.arrays.unrolled(rows, columns))
 
     def edge_numbers(self, rows: Array, columns: Array) -> Array:
-        origins = offsets_of(self.rows.lengths)[:-1] - self.rows.first
+        origins = indptr_from_counts(self.rows.lengths)[:-1] - self.rows.first
         numbers: Array = origins[rows] + self.arrays.unrolled(rows, columns)
         return numbers
 
     def edge_ends(self, edges: Array) -> tuple[Array, Array]:
-        offsets = offsets_of(self.rows.lengths)
-        rows = offsets.searchsorted(edges, "right") - 1
-        return rows, self.arrays.wrapped(rows, self.rows.first[rows] + (edges - offsets[rows]))
+        indptr = indptr_from_counts(self.rows.lengths)
+        rows = indptr.searchsorted(edges, "right") - 1
+        return rows, self.arrays.wrapped(rows, self.rows.first[rows] + (edges - indptr[rows]))
 
     def edge_weights(self) -> Array:
-        self.rows.require_room(8, "listing the weights of")
+        self.rows.require_capacity(8, "listing the weights of")
         weights = (
             replace(self.rows, usable=None).with_edge_weights("listing the weights of").weights
         )
         return np.ones(self.edge_count, np.int64) if weights is None else weights
 
     def with_edge_weights(self, weights: Array) -> Self:
-        rows = Rows.with_weights(self.rows.first, self.rows.last, weights)
+        rows = Intervals.with_weights(self.rows.first, self.rows.last, weights)
         return replace(self, rows=replace(rows, usable=self.rows.usable))
 
     def demands(self) -> Array:
-        self.rows.require_room(24, "checking")
+        self.rows.require_capacity(24, "checking")
         return demands_of(as_demands(self.rows, self.weighted))
 
     @property
@@ -133,30 +133,30 @@ class CompactRecord(GraphRecord):
         return np.arange(low, high + 1)
 
 
-class ConvexRecord(CompactRecord):
+class ConvexData(CompactData):
     """Rows on a line."""
 
     @property
-    def arrays(self) -> Rows:
+    def arrays(self) -> Intervals:
         return self.rows
 
     @property
-    def line(self) -> Rows:
+    def line(self) -> Intervals:
         return self.rows
 
 
-class CircularRecord(CompactRecord):
+class CircularData(CompactData):
     """Rows on one circle, or on one for each group."""
 
     @cached_property
-    def arrays(self) -> Arcs:
-        return Arcs(self.rows, self.bounds)
+    def arrays(self) -> CircularArcs:
+        return CircularArcs(self.rows, self.bounds)
 
-    def simplest(self) -> CompactRecord:
+    def simplest(self) -> CompactData:
         return self._cut_open or self
 
     @cached_property
-    def _cut_open(self) -> ConvexRecord | None:
+    def _cut_open(self) -> ConvexData | None:
         """A single circle as a line, if no row crosses some gap."""
         # A gap that bans have opened must not change the ids that pins and results go by.
         if len(self.arrays.sizes) > 1 or isinstance(self.labels.columns, Skipping):
@@ -165,7 +165,7 @@ class CircularRecord(CompactRecord):
         cut = free_gap(self.rows, size)
         if cut is None:
             return None
-        return ConvexRecord(
+        return ConvexData(
             rotated(self.rows, size, cut),
             self.column_count,
             self.axis,

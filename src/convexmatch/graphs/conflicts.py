@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.graphs.arrays.adjacency import Adjacency
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, batches_of, offsets_of, runs
+from convexmatch.runtime.arrays import Array, batches_of, concat_ranges, indptr_from_counts
 from convexmatch.runtime.sorting import search, sort_keys
 
 _BATCH = 2_000_000
@@ -24,8 +24,8 @@ class _Reaches(NamedTuple):
     reached: Array
 
 
-def clashes(
-    graph: Rows | Arcs | Adjacency | Undirected,
+def conflicts(
+    graph: Intervals | CircularArcs | Adjacency | Undirected,
     rows: Array,
     columns: Array,
     most: int,
@@ -37,16 +37,16 @@ def clashes(
     """
     rounds = np.zeros(len(rows), np.int64) if rounds is None else rounds.astype(np.int64)
     batches: Iterable[_Reaches]
-    if isinstance(graph, Rows | Arcs):
+    if isinstance(graph, Intervals | CircularArcs):
         batches = [_along_rows(graph, rows, columns, rounds)]
     else:
         batches = _along_edges(graph.as_undirected(), rows, columns, rounds)
     found = np.empty((0, 2), np.int64)
     for reaches in batches:
         # A clash turns up eight times at most, and a pair twice with itself.
-        enough = offsets_of(reaches.counts)[:-1] <= 8 * most + 2 * len(rows)
+        enough = indptr_from_counts(reaches.counts)[:-1] <= 8 * most + 2 * len(rows)
         one = np.repeat(reaches.pair[enough], reaches.counts[enough])
-        other = reaches.reached[runs(reaches.starts[enough], reaches.counts[enough])]
+        other = reaches.reached[concat_ranges(reaches.starts[enough], reaches.counts[enough])]
         apart = one != other
         found = np.unique(np.r_[found, np.sort(np.c_[one[apart], other[apart]], axis=1)], axis=0)
         if len(found) > most:
@@ -54,15 +54,17 @@ def clashes(
     return found
 
 
-def _along_rows(graph: Rows | Arcs, rows: Array, columns: Array, rounds: Array) -> _Reaches:
+def _along_rows(
+    graph: Intervals | CircularArcs, rows: Array, columns: Array, rounds: Array
+) -> _Reaches:
     """For each pair, find the pairs of its round whose columns its row holds."""
     of_pairs = graph.select(rows)
     held = of_pairs.split(of_pairs.rows.whole_segments)
-    rising = sort_keys(columns).keys
+    ascending = sort_keys(columns).keys
     origins = rounds * len(rows)  # ranks, unlike columns, leave room for the round in a key
-    by_key = sort_keys(origins + search(rising, columns))
-    starts = search(by_key.keys, origins[held.row] + search(rising, held.first))
-    stops = search(by_key.keys, origins[held.row] + search(rising, held.last, after_ties=True))
+    by_key = sort_keys(origins + search(ascending, columns))
+    starts = search(by_key.keys, origins[held.row] + search(ascending, held.first))
+    stops = search(by_key.keys, origins[held.row] + search(ascending, held.last, after_ties=True))
     return _Reaches(held.row, starts, stops - starts, by_key.order)
 
 
@@ -71,18 +73,18 @@ def _along_edges(
 ) -> Iterator[_Reaches]:
     """For each edge, find the pairs of one round that it joins, from its less used end."""
     vertices = np.r_[rows, columns + graph.column_start].astype(np.int64)
-    round_count = int(rounds.max(initial=0)) + 1
-    by_key = sort_keys(vertices * round_count + np.r_[rounds, rounds])
+    colour_count = int(rounds.max(initial=0)) + 1
+    by_key = sort_keys(vertices * colour_count + np.r_[rounds, rounds])
     pair_of = by_key.order % max(len(rows), 1)
     uses = np.bincount(vertices, minlength=graph.vertex_count)
-    offsets = offsets_of(uses)
+    indptr = indptr_from_counts(uses)
     is_calmer = uses[graph.one] <= uses[graph.other]
     calm = np.where(is_calmer, graph.one, graph.other)
     busy = np.where(is_calmer, graph.other, graph.one).astype(np.int64)
     for start, stop in batches_of(uses[calm], _BATCH):
         counts = uses[calm[start:stop]]
-        pairs = pair_of[runs(offsets[calm[start:stop]], counts)]
-        wanted = np.repeat(busy[start:stop], counts) * round_count + rounds[pairs]
+        pairs = pair_of[concat_ranges(indptr[calm[start:stop]], counts)]
+        wanted = np.repeat(busy[start:stop], counts) * colour_count + rounds[pairs]
         starts = search(by_key.keys, wanted)
         is_met = by_key.keys[np.minimum(starts, len(vertices) - 1)] == wanted
         stops = search(by_key.keys, wanted[is_met], after_ties=True)

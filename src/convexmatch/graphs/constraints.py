@@ -8,24 +8,24 @@ import numpy as np
 
 from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.answers import NO_EDGES, Edges
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows, Segments
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.compact import CompactRecord
-from convexmatch.graphs.conflicts import clashes
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals, Segments
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.compact import CompactData
+from convexmatch.graphs.conflicts import conflicts
 from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.describe import describe_pair, why_no_edge
-from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.graphs.edge_list import EdgeListData
 from convexmatch.graphs.labels import MISSING, Skipping
-from convexmatch.graphs.lookup import ANY, Claim
-from convexmatch.runtime.arrays import Array, distinct, first_true, read_only, runs
+from convexmatch.graphs.lookup import ANY, UncheckedPairs
+from convexmatch.runtime.arrays import Array, concat_ranges, distinct, first_true, read_only
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import lookup, search
 
 _FEW_CUTS, _CUTS_FOR_A_ROW = 200_000, 4
 
 
-def without_columns(graph: CompactRecord, banned: Array) -> tuple[CompactRecord, Skipping]:
+def without_columns(graph: CompactData, banned: Array) -> tuple[CompactData, Skipping]:
     """The graph without some columns, in rising order, and the side that leads back to them."""
     side = Skipping(graph.labels.columns, banned)
     rows, bounds = graph.rows, graph.bounds
@@ -35,7 +35,7 @@ def without_columns(graph: CompactRecord, banned: Array) -> tuple[CompactRecord,
         first, stop = segments.first.astype(np.int64), segments.last.astype(np.int64) + 1
         if graph.line is not None:
             return side.before(first), side.before(stop) - 1
-        circle = Arcs(rows, bounds).circle[segments.row]
+        circle = CircularArcs(rows, bounds).circle[segments.row]
         end = bounds[circle + 1]
         size, new_size = np.diff(bounds)[circle], np.diff(new_bounds)[circle]
 
@@ -65,7 +65,9 @@ def without_columns(graph: CompactRecord, banned: Array) -> tuple[CompactRecord,
     return smaller, side
 
 
-def _with_column_weights(shrunk: Rows, graph: CompactRecord, side: Skipping, bounds: Array) -> Rows:
+def _with_column_weights(
+    shrunk: Intervals, graph: CompactData, side: Skipping, bounds: Array
+) -> Intervals:
     """Give the remaining columns their weights.
 
     Within a group, a column's number and its place among the weights differ by a constant.
@@ -81,19 +83,19 @@ def _with_column_weights(shrunk: Rows, graph: CompactRecord, side: Skipping, bou
     if graph.line is not None:
         return replace(shrunk, weights=read_only(weights), starts=shrunk.first)
     new_bounds = side.before(bounds)
-    twice = runs(np.repeat(new_bounds[:-1], 2), np.repeat(np.diff(new_bounds), 2))
+    twice = concat_ranges(np.repeat(new_bounds[:-1], 2), np.repeat(np.diff(new_bounds), 2))
     starts = shrunk.first + new_bounds[groups]
     return replace(shrunk, weights=read_only(weights[twice]), starts=starts)
 
 
-def restricted(graph: GraphRecord, pins: Claim, bans: Claim) -> GraphRecord:
+def restricted(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> GraphData:
     """The graph in which every matching holds the pins, and no banned edge."""
     if not len(pins.rows) and not len(bans.rows):
         return graph
     pins = _with_earlier(graph, pins)
     _check_pins(graph, pins, bans)
     pinned = Edges(pins.rows, pins.columns) if len(pins.rows) else None
-    if not isinstance(graph, CompactRecord):
+    if not isinstance(graph, CompactData):
         listed = to_edge_list(graph)
         return replace(listed, usable=_usable_edges(listed, pins, bans), pins=pinned)
     banned = distinct(bans.columns[bans.rows == ANY])
@@ -101,14 +103,14 @@ def restricted(graph: GraphRecord, pins: Claim, bans: Claim) -> GraphRecord:
         graph, side = without_columns(graph, banned)
         others = ~np.isin(bans.columns, banned)
         columns = np.where(bans.columns == ANY, ANY, side.before(bans.columns))
-        bans = Claim(bans.rows[others], columns[others], str)
+        bans = UncheckedPairs(bans.rows[others], columns[others], str)
         pins = replace(pins, columns=side.before(pins.columns))
         pinned = pinned and Edges(pins.rows, pins.columns)
     rows = replace(graph.rows, usable=_usable_segments(graph, pins, bans))
     return replace(graph, rows=rows, pins=pinned)
 
 
-def kept_apart(graph: GraphRecord, distance: int, near: Claim) -> GraphRecord:
+def kept_apart(graph: GraphData, distance: int, near: UncheckedPairs) -> GraphData:
     """Return the graph in which pairs are this many edges apart, with `near` pairs as edges too."""
     if isinstance(distance, bool) or not isinstance(distance, numbers.Integral) or distance < 2:
         raise InputError(
@@ -124,11 +126,11 @@ def kept_apart(graph: GraphRecord, distance: int, near: Claim) -> GraphRecord:
     if len(near.rows):
         apart = replace(apart, near=_with_near(graph, whole, near))
     rows, columns = whole.pins or NO_EDGES
-    pins = Claim(rows, columns, lambda pin: describe_pair(whole, rows[pin], columns[pin]))
-    return restricted(apart, pins, Claim(*NO_EDGES, str))
+    pins = UncheckedPairs(rows, columns, lambda pin: describe_pair(whole, rows[pin], columns[pin]))
+    return restricted(apart, pins, UncheckedPairs(*NO_EDGES, str))
 
 
-def _with_near(graph: GraphRecord, listed: GraphRecord, near: Claim) -> Edges:
+def _with_near(graph: GraphData, listed: GraphData, near: UncheckedPairs) -> Edges:
     """Return the graph's own near pairs and then the new ones, in the ids of its list of edges."""
     rows, columns = near.rows, near.columns
     if (pair := first_true(columns == MISSING)) is not None:
@@ -140,7 +142,7 @@ def _with_near(graph: GraphRecord, listed: GraphRecord, near: Claim) -> Edges:
     return Edges(np.r_[earlier.rows, rows], np.r_[earlier.columns, columns])
 
 
-def _would_be_cut_up(graph: CompactRecord, banned: Array) -> bool:
+def _would_be_cut_up(graph: CompactData, banned: Array) -> bool:
     """Whether cutting columns out of every row that holds them would take far more than the input.
 
     Short of that, a banned column stays in the graph, for pictures and messages to show.
@@ -158,7 +160,7 @@ def _would_be_cut_up(graph: CompactRecord, banned: Array) -> bool:
     return bool(cuts.sum() > _FEW_CUTS + _CUTS_FOR_A_ROW * len(rows))
 
 
-def _with_earlier(graph: GraphRecord, pins: Claim) -> Claim:
+def _with_earlier(graph: GraphData, pins: UncheckedPairs) -> UncheckedPairs:
     """The graph's own pins and then the new ones, each once."""
     earlier = graph.pins or NO_EDGES
     rows = np.r_[earlier.rows, pins.rows].astype(np.int64)
@@ -172,14 +174,14 @@ def _with_earlier(graph: GraphRecord, pins: Claim) -> Claim:
             return describe_pair(graph, rows[place], columns[place])
         return pins.show(place - len(earlier.rows))
 
-    return Claim(rows[kept], columns[kept], show)
+    return UncheckedPairs(rows[kept], columns[kept], show)
 
 
-def _check_pins(graph: GraphRecord, pins: Claim, bans: Claim) -> None:
+def _check_pins(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> None:
     status = graph.edge_status(pins.rows, pins.columns)
     if (pin := first_true(~status.is_edge)) is not None:
         raise InputError(f"the pin {pins.show(pin)} is no edge: {why_no_edge(graph)}; correct it")
-    for one, other in clashes(graph.arrays, pins.rows, pins.columns, 1):
+    for one, other in conflicts(graph.arrays, pins.rows, pins.columns, 1):
         raise InputError(
             f"the pins {pins.show(one)} and {pins.show(other)} interfere; remove one of them"
         )
@@ -194,7 +196,7 @@ def _check_pins(graph: GraphRecord, pins: Claim, bans: Claim) -> None:
         )
 
 
-def _pin_under_each_ban(pins: Claim, bans: Claim) -> Array:
+def _pin_under_each_ban(pins: UncheckedPairs, bans: UncheckedPairs) -> Array:
     """Return the index of the pin that each ban forbids, or -1.
 
     There is one at most, as pins that do not interfere share no row and no column.
@@ -205,8 +207,8 @@ def _pin_under_each_ban(pins: Claim, bans: Claim) -> Array:
     return np.where(bans.rows == ANY, in_column, np.where(column_fits, in_row, -1))
 
 
-def _usable_edges(graph: ListedRecord[Any], pins: Claim, bans: Claim) -> Array:
-    network = graph.network
+def _usable_edges(graph: EdgeListData[Any], pins: UncheckedPairs, bans: UncheckedPairs) -> Array:
+    network = graph.augmented_graph
     pinned = np.zeros(network.vertex_count, bool)
     pinned[pins.rows] = True
     pinned[pins.columns + network.column_start] = True
@@ -226,7 +228,7 @@ def _usable_edges(graph: ListedRecord[Any], pins: Claim, bans: Claim) -> Array:
     return usable
 
 
-def _usable_segments(graph: CompactRecord, pins: Claim, bans: Claim) -> Segments:
+def _usable_segments(graph: CompactData, pins: UncheckedPairs, bans: UncheckedPairs) -> Segments:
     arrays = graph.arrays
     whole_rows = arrays.split(graph.rows.whole_segments)
     usable = arrays.split(graph.rows.segments)

@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 
 from convexmatch.graphs.arrays.answers import Edges
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.edge_list import ListedRecord, OrdinaryRecord
-from convexmatch.runtime.arrays import Array, owners, runs
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.edge_list import EdgeListData, GeneralData
+from convexmatch.runtime.arrays import Array, concat_ranges, repeat_indices
 from convexmatch.runtime.sorting import Sorted, search, sort_keys
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DirectedRecord(OrdinaryRecord):
+class DirectedData(GeneralData):
     """Arcs from a row to a column, both of which are nodes.
 
     The algorithms work on `base`, in which an arc and its opposite are one edge.
     """
 
-    base: ListedRecord[Any]
+    base: EdgeListData[Any]
     edge_of_arc: Array
 
     @property
@@ -43,23 +43,23 @@ class DirectedRecord(OrdinaryRecord):
         return best
 
     @cached_property
-    def undirected(self) -> ListedRecord[Any]:
+    def undirected(self) -> EdgeListData[Any]:
         merged = self._restricted_base()
         if self.weighted:
             merged = merged.with_edge_weights(self.edge_weights()[self.best_arcs])
         return merged
 
-    def with_demands_added(self) -> ListedRecord[Any]:
+    def with_demands_added(self) -> EdgeListData[Any]:
         """Return the graph to schedule, in which an edge needs the rounds of both its arcs."""
         demands = np.zeros(self.base.edge_count, np.int64)
         np.add.at(demands, self.edge_of_arc, self.demands())
         return self._restricted_base().with_edge_weights(demands)
 
-    def _restricted_base(self) -> ListedRecord[Any]:
+    def _restricted_base(self) -> EdgeListData[Any]:
         base, pins, near = self.base, self.pins, self.near
         if pins is not None:
             pins = Edges(*base.edge_ends(self.edge_of_arc[self.edge_numbers(*pins)]))
-        if near is not None and base.has_sides:
+        if near is not None and base.is_bipartite:
             vertex = np.argsort(base.node_of_vertex)
             near = Edges(vertex[near.rows], vertex[near.columns] - base.row_count)
         usable = None if self.usable is None else self.usable[self.best_arcs]
@@ -69,7 +69,9 @@ class DirectedRecord(OrdinaryRecord):
         by_edge, edges = self._arcs_by_edge, self.base.edge_numbers(rows, columns)
         starts = search(by_edge.keys, edges)
         counts = search(by_edge.keys, edges, after_ties=True) - starts
-        return owners(counts), *self.edge_ends(by_edge.source(runs(starts, counts)))
+        return repeat_indices(counts), *self.edge_ends(
+            by_edge.source(concat_ranges(starts, counts))
+        )
 
     def best_of(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return the best arc of each of some edges of `base`."""
@@ -85,6 +87,6 @@ class DirectedRecord(OrdinaryRecord):
         return self.edge_ends(arcs)
 
 
-def as_directed(graph: GraphRecord) -> DirectedRecord | None:
+def as_directed(graph: GraphData) -> DirectedData | None:
     """Return the graph if its edges are arcs, and otherwise None."""
-    return graph if isinstance(graph, DirectedRecord) else None
+    return graph if isinstance(graph, DirectedData) else None

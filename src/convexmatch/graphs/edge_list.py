@@ -8,18 +8,18 @@ from typing import Generic, Self, TypeVar, cast
 
 import numpy as np
 
-from convexmatch.graphs.arrays.adjacency import Adjacency, Arrangement, from_edge_list
+from convexmatch.graphs.arrays.adjacency import Adjacency, ConvexOrdering, from_edge_list
 from convexmatch.graphs.arrays.undirected import Undirected, within_distance
 from convexmatch.graphs.arrays.weights import check_weights
-from convexmatch.graphs.base import EdgeStatus, GraphRecord
-from convexmatch.graphs.labels import Selected, Side
-from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
+from convexmatch.graphs.base import EdgeStatus, GraphData
+from convexmatch.graphs.labels import Selected, VertexMap
+from convexmatch.runtime.arrays import Array, Number, indptr_from_counts, read_only
 
 E = TypeVar("E", bound=Adjacency | Undirected, covariant=True)
 
 
 @dataclass(frozen=True, eq=False)
-class ListedRecord(GraphRecord, Generic[E]):
+class EdgeListData(GraphData, Generic[E]):
     """A graph whose edges are numbered from 0."""
 
     edges: E
@@ -38,19 +38,19 @@ class ListedRecord(GraphRecord, Generic[E]):
         return network if self.distance == 2 else within_distance(network, self.distance)
 
     @cached_property
-    def network(self) -> Undirected:
+    def augmented_graph(self) -> Undirected:
         """The graph to solve, with one numbering for all its vertices."""
         return self.arrays.as_undirected()
 
     @property
     def node_count(self) -> int:
         """The number of vertices, on both sides if there are two."""
-        return self.row_count + (self.column_count or 0) * self.has_sides
+        return self.row_count + (self.column_count or 0) * self.is_bipartite
 
     @property
     def node_of_vertex(self) -> Array:
         """For each vertex of `edges.as_undirected()`, the index of its node."""
-        rows = np.arange(self.row_count * self.has_sides)
+        rows = np.arange(self.row_count * self.is_bipartite)
         columns = np.arange(self.node_count - len(rows))
         return np.concatenate(self.labels.vertex_indices(rows, columns))
 
@@ -102,7 +102,9 @@ class ListedRecord(GraphRecord, Generic[E]):
 
     def with_edge_weights(self, weights: Array) -> Self:
         rows, _ = self.edges.ends()
-        bound = check_weights(weights, offsets_of(np.bincount(rows, minlength=self.row_count)))
+        bound = check_weights(
+            weights, indptr_from_counts(np.bincount(rows, minlength=self.row_count))
+        )
         edges = replace(self.edges, weights=read_only(weights), weight_bound=bound)
         return replace(self, edges=edges)
 
@@ -143,7 +145,7 @@ class ListedRecord(GraphRecord, Generic[E]):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class BipartiteRecord(ListedRecord[Adjacency]):
+class BipartiteData(EdgeListData[Adjacency]):
     """A graph whose columns are in no particular order."""
 
     @property
@@ -159,19 +161,19 @@ class BipartiteRecord(ListedRecord[Adjacency]):
     def edge_count(self) -> int:
         return len(self.edges.columns)
 
-    def with_sides(self, arrangement: Arrangement) -> BipartiteRecord:
+    def with_sides(self, ordering: ConvexOrdering) -> BipartiteData:
         """A graph of one name space, with the sides and the order of an arrangement."""
         nodes = self.node_of_vertex
-        rows, columns = arrangement.from_original(*self.edges.ends(), self.row_count)
-        shape = len(arrangement.rows), len(arrangement.columns)
+        rows, columns = ordering.from_original(*self.edges.ends(), self.row_count)
+        shape = len(ordering.rows), len(ordering.columns)
         edges, _ = from_edge_list(rows, columns, None, shape)
-        names = Side(self.labels.rows.labels)
-        sides = (Selected(nodes[order], names) for order in (arrangement.rows, arrangement.columns))
-        return BipartiteRecord(edges).with_names(*sides)
+        names = VertexMap(self.labels.rows.labels)
+        sides = (Selected(nodes[order], names) for order in (ordering.rows, ordering.columns))
+        return BipartiteData(edges).with_names(*sides)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OrdinaryRecord(ListedRecord[Undirected]):
+class GeneralData(EdgeListData[Undirected]):
     """Nodes and edges. An edge, and so a pair, lists the node with the lower id first."""
 
     odd_cycle: str  # in words: the reason why it is not bipartite
@@ -192,5 +194,5 @@ class OrdinaryRecord(ListedRecord[Undirected]):
         return np.r_[rows, columns], np.r_[columns, rows]
 
     @property
-    def has_sides(self) -> bool:
+    def is_bipartite(self) -> bool:
         return False

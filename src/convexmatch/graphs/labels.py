@@ -20,11 +20,11 @@ from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT
 from convexmatch.runtime.arrays import (
     INT64_MAX,
     Array,
+    concat_ranges,
     first_true,
     index_type,
     is_time,
-    owners,
-    runs,
+    repeat_indices,
     take,
 )
 from convexmatch.runtime.foreign import plain_integers
@@ -53,7 +53,7 @@ class Ticks:
         return list(np.where(ticks == times, ticks.view(np.int64), INT64_MAX).tolist())
 
 
-class Side:
+class VertexMap:
     """Vertices whose ids are their indices."""
 
     def __init__(self, labels: Labels | None = None, kept: Array | None = None) -> None:
@@ -92,7 +92,7 @@ class Side:
             return list(map(self.labels.__getitem__, indices.tolist()))
         return _listed(indices if self.labels is None else self.labels[indices])
 
-    def same_labels(self, other: Side) -> bool:
+    def same_labels(self, other: VertexMap) -> bool:
         """Whether equal indices mean equal labels on both."""
         if self.labels is other.labels or not (self.named and other.named):
             return self.labels is other.labels
@@ -115,8 +115,8 @@ class Side:
         wanted = np.array([*map(code_of.__getitem__, names)], np.int64)
         starts = search(by_code.keys, wanted)
         counts = search(by_code.keys, wanted, after_ties=True) - starts
-        indices = by_code.order[runs(starts, counts)]
-        return owners(counts).astype(np.int64), indices.astype(np.int64)
+        indices = by_code.order[concat_ranges(starts, counts)]
+        return repeat_indices(counts).astype(np.int64), indices.astype(np.int64)
 
     def find(self, names: Sequence[Any], rows: Array | None = None) -> Array:
         """Return the id of the one vertex that has each label, or MISSING."""
@@ -131,10 +131,10 @@ class Side:
         return self.locate(indices, rows)
 
 
-class Selected(Side):
+class Selected(VertexMap):
     """Vertices that were sorted or picked out: id k is vertex `order[k]` of another side."""
 
-    def __init__(self, order: Array, base: Side) -> None:
+    def __init__(self, order: Array, base: VertexMap) -> None:
         super().__init__(base.labels, base.kept)
         self.order = order
         self.base = base
@@ -147,10 +147,10 @@ class Selected(Side):
         return np.where(found < 0, MISSING, found)
 
 
-class Rotated(Side):
+class Rotated(VertexMap):
     """The columns of a circle, counted from `cut`."""
 
-    def __init__(self, base: Side, size: int, cut: int) -> None:
+    def __init__(self, base: VertexMap, size: int, cut: int) -> None:
         super().__init__(base.labels, base.kept)
         self.base, self.size, self.cut = base, size, cut
 
@@ -162,10 +162,10 @@ class Rotated(Side):
         return np.where((ids < 0) | (ids >= self.size), MISSING, (ids - self.cut) % self.size)
 
 
-class Skipping(Side):
+class Skipping(VertexMap):
     """The columns of another side, numbered on past some `skipped` ones, which rise."""
 
-    def __init__(self, base: Side, skipped: Array) -> None:
+    def __init__(self, base: VertexMap, skipped: Array) -> None:
         super().__init__(base.labels, base.kept)
         self.base, self.skipped = base, skipped
 
@@ -183,10 +183,10 @@ class Skipping(Side):
         return np.where((ids == MISSING) | np.isin(ids, self.skipped), MISSING, self.before(ids))
 
 
-class Relabelled(Side):
+class Relabelled(VertexMap):
     """The vertices of another side, under other labels."""
 
-    def __init__(self, base: Side, labels: Labels) -> None:
+    def __init__(self, base: VertexMap, labels: Labels) -> None:
         super().__init__(labels, base.kept)
         self.base = base
 
@@ -197,12 +197,12 @@ class Relabelled(Side):
         return self.base.locate(indices, rows)
 
 
-class Filtered(Side):
+class Filtered(VertexMap):
     """A side that was built from part of the caller's input: index k of `inner` is `kept[k]`."""
 
     kept: Array
 
-    def __init__(self, inner: Side, kept: Array) -> None:
+    def __init__(self, inner: VertexMap, kept: Array) -> None:
         super().__init__(inner.labels, kept)
         self.inner = inner
 
@@ -237,14 +237,14 @@ class GraphLabels:
     In a graph that is not bipartite, `rows` and `columns` are the same object.
     """
 
-    rows: Side = field(default_factory=Side)
-    columns: Side = field(default_factory=Side)
+    rows: VertexMap = field(default_factory=VertexMap)
+    columns: VertexMap = field(default_factory=VertexMap)
     end_order: EndOrder = EndOrder.AS_GIVEN
     one_name_space: bool = False  # a label names one vertex, whichever side it is on
     sides_given: bool = True  # the caller said which vertices are rows
 
     @classmethod
-    def of_nodes(cls, nodes: Side, end_order: EndOrder) -> GraphLabels:
+    def of_nodes(cls, nodes: VertexMap, end_order: EndOrder) -> GraphLabels:
         """Return the labels of a graph that has no sides."""
         return cls(nodes, nodes, end_order, one_name_space=True, sides_given=False)
 

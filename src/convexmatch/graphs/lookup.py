@@ -9,17 +9,17 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from convexmatch.errors import CertificateError, InputError, quoted
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import noun_for
-from convexmatch.graphs.labels import MISSING, Relabelled, Side, lower_first
-from convexmatch.runtime.arrays import Array, first_true, runs
+from convexmatch.graphs.labels import MISSING, Relabelled, VertexMap, lower_first
+from convexmatch.runtime.arrays import Array, concat_ranges, first_true
 
 ANY = MISSING - 1  # in a ban, every row or every column
 Purpose: TypeAlias = Literal["pin", "ban", "pair", "near pair", "weight", "demand"]
 
 
 @dataclass(frozen=True)
-class Claim:
+class UncheckedPairs:
     """Untrusted pairs as ids, and a way to show the k-th as it was given."""
 
     rows: Array
@@ -38,7 +38,7 @@ class Claim:
                 f"the pair {self.show(pair)} is ruled out by a guard, a pin or a ban"
             )
 
-    def clash(self, one: int, other: int) -> CertificateError:
+    def conflict(self, one: int, other: int) -> CertificateError:
         """The error for two pairs that cannot be chosen together."""
         return CertificateError(
             f"the pairs {self.show(one)} and {self.show(other)} interfere: "
@@ -67,9 +67,11 @@ class Candidates(NamedTuple):
         """These candidates, and then the pairs that name a row and any column."""
         return self.plus(pairs, row_of_pair[pairs], np.full(len(pairs), ANY))
 
-    def claim(self, show: Callable[[int], str]) -> Claim:
+    def claim(self, show: Callable[[int], str]) -> UncheckedPairs:
         """The ids, given a way to show each listed pair."""
-        return Claim(self.rows, self.columns, lambda candidate: show(int(self.pair[candidate])))
+        return UncheckedPairs(
+            self.rows, self.columns, lambda candidate: show(int(self.pair[candidate]))
+        )
 
 
 class _LabelledPairs:
@@ -94,7 +96,7 @@ class _LabelledPairs:
         self.has_row = np.array([row is not None for row in self.rows], bool)
         self.has_column = np.array([column is not None for column in self.columns], bool)
 
-    def put_rows_first(self, row_side: Side) -> None:
+    def put_rows_first(self, row_side: VertexMap) -> None:
         """Among nodes of one name space, either end may come first."""
         leading = [column if row is None else row for row, column in self._given]
         found, _ = _all_ids(row_side, leading)
@@ -112,9 +114,9 @@ class _LabelledPairs:
             raise InputError(f"the {self.purpose} {self.show(pair)}: {problem(pair)}")
 
 
-def claim_of(
-    graph: GraphRecord, labels: Any, purpose: Purpose, where: Callable[[int], str] | None = None
-) -> Claim:
+def look_up_pairs(
+    graph: GraphData, labels: Any, purpose: Purpose, where: Callable[[int], str] | None = None
+) -> UncheckedPairs:
     """The ids of pairs of labels. In a ban None means any, and one pair may become many."""
     pairs = _LabelledPairs(labels, purpose, where)
     incomplete = lacks_an_end(pairs.has_row, pairs.has_column, purpose)
@@ -130,14 +132,14 @@ def claim_of(
     else:
         found = _one_for_each_pair(graph, found)
     found = found.with_whole_rows(np.flatnonzero(~pairs.has_column), row_of_pair)
-    if not graph.has_sides and not graph.is_directed:
+    if not graph.is_bipartite and not graph.is_directed:
         found = _as_undirected(found)
     return found.claim(pairs.show)
 
 
-def _any_two_nodes(graph: GraphRecord, pairs: _LabelledPairs) -> Claim:
+def _any_two_nodes(graph: GraphData, pairs: _LabelledPairs) -> UncheckedPairs:
     """Number two nodes of any sides as a row and a column would be numbered, on past the ends."""
-    column_start = graph.row_count if graph.has_sides else 0
+    column_start = graph.row_count if graph.is_bipartite else 0
 
     def vertices(names: list[Any]) -> Array:
         as_rows, as_columns = graph.labels.rows.find(names), graph.labels.columns.find(names)
@@ -147,7 +149,7 @@ def _any_two_nodes(graph: GraphRecord, pairs: _LabelledPairs) -> Claim:
         pairs.refuse(unknown, lambda at: f"there is no node {quoted(names[at])}; correct it")
         return np.where(is_row, as_rows, as_columns + column_start)
 
-    return Claim(vertices(pairs.rows), vertices(pairs.columns) - column_start, pairs.show)
+    return UncheckedPairs(vertices(pairs.rows), vertices(pairs.columns) - column_start, pairs.show)
 
 
 def lacks_an_end(has_row: Array, has_column: Array, purpose: Purpose) -> Array:
@@ -156,7 +158,7 @@ def lacks_an_end(has_row: Array, has_column: Array, purpose: Purpose) -> Array:
     return ~complete
 
 
-def with_columns(graph: GraphRecord, row_of_pair: Array, pair: Array, indices: Array) -> Candidates:
+def with_columns(graph: GraphData, row_of_pair: Array, pair: Array, indices: Array) -> Candidates:
     """The ids for pairs whose rows are known, where `pair[k]` has the column of `indices[k]`.
 
     A column that does not exist is MISSING. For any row, one that all groups share has an id in
@@ -169,14 +171,14 @@ def with_columns(graph: GraphRecord, row_of_pair: Array, pair: Array, indices: A
     copies = np.where(row_of_pair[pair] == ANY, len(row_of_each_group), 1)
     pair, indices = np.repeat(pair, copies), np.repeat(indices, copies)
     rows = row_of_pair[pair]
-    stand_ins = row_of_each_group[runs(np.zeros_like(copies), copies)]
+    stand_ins = row_of_each_group[concat_ranges(np.zeros_like(copies), copies)]
     columns = graph.labels.columns.locate(indices, np.where(rows == ANY, stand_ins, rows))
     if (count := graph.column_count) is not None:
         columns = np.where((columns >= 0) & (columns < count), columns, MISSING)
     return Candidates(pair, rows, columns)
 
 
-def _row_ids(graph: GraphRecord, pairs: _LabelledPairs) -> Array:
+def _row_ids(graph: GraphData, pairs: _LabelledPairs) -> Array:
     """The row of each pair, or ANY."""
     pair, ids = _all_ids(graph.labels.rows, pairs.rows)
     meant = (ids < graph.row_count) & pairs.has_row[pair]
@@ -196,7 +198,7 @@ def _row_ids(graph: GraphRecord, pairs: _LabelledPairs) -> Array:
     return row_of_pair
 
 
-def _column_ids(graph: GraphRecord, pairs: _LabelledPairs, row_of_pair: Array) -> Candidates:
+def _column_ids(graph: GraphData, pairs: _LabelledPairs, row_of_pair: Array) -> Candidates:
     """Every column that bears the label of a pair's column."""
     side = graph.labels.columns
     pair, indices = side.indices_of(pairs.columns)
@@ -219,7 +221,7 @@ def _column_ids(graph: GraphRecord, pairs: _LabelledPairs, row_of_pair: Array) -
     return found
 
 
-def _ambiguous_pairs(graph: GraphRecord, found: Candidates) -> Array:
+def _ambiguous_pairs(graph: GraphData, found: Candidates) -> Array:
     """The pairs that may mean several edges of one group."""
     possible = found.select(
         (found.rows == ANY) | graph.edge_status(found.rows, found.columns).is_edge
@@ -232,7 +234,7 @@ def _ambiguous_pairs(graph: GraphRecord, found: Candidates) -> Array:
     return ambiguous
 
 
-def _one_for_each_pair(graph: GraphRecord, found: Candidates) -> Candidates:
+def _one_for_each_pair(graph: GraphData, found: Candidates) -> Candidates:
     """Keep one candidate for each pair: the one that is an edge, if there is one."""
     is_edge = graph.edge_status(found.rows, found.columns).is_edge
     edges_first = np.lexsort((~is_edge, found.pair))
@@ -247,7 +249,7 @@ def _as_undirected(found: Candidates) -> Candidates:
     return found.plus(whole_nodes.pair, whole_nodes.columns, whole_nodes.rows)
 
 
-def _all_ids(side: Side, names: list[Any]) -> tuple[Array, Array]:
+def _all_ids(side: VertexMap, names: list[Any]) -> tuple[Array, Array]:
     """Find all vertices with these labels. Return each one's place in `names`, and its id."""
     places, indices = side.indices_of(names)
     ids = side.locate(indices)

@@ -4,29 +4,29 @@ from __future__ import annotations
 
 from typing import Any, Generic, TypeVar
 
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import describe_graph
 
 R = TypeVar("R", covariant=True)
 W = TypeVar("W", bound="Wrapper[Any]")
-G = TypeVar("G", bound=GraphRecord, covariant=True)
+G = TypeVar("G", bound=GraphData, covariant=True)
 
 
 class Wrapper(Generic[R]):
-    """A public object. Its own methods read `_record`; all other code calls `unwrap`."""
+    """A public object. Its own methods read `_data`; all other code calls `unwrap`."""
 
-    _record: R
+    _data: R
 
 
 def unwrap(wrapper: Wrapper[R]) -> R:
     """Return the record inside a public object."""
-    return wrapper._record  # noqa: SLF001
+    return wrapper._data  # noqa: SLF001
 
 
-def wrap(kind: type[W], record: Any) -> W:
+def wrap(kind: type[W], data: Any) -> W:
     """Return a public object of this type around a finished record."""
     wrapper = kind.__new__(kind)
-    wrapper._record = record  # noqa: SLF001
+    wrapper._data = data  # noqa: SLF001
     return wrapper
 
 
@@ -34,4 +34,4 @@ class BaseGraph(Wrapper[G]):
     """What the public graph types share."""
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {describe_graph(self._record)}>"
+        return f"<{type(self).__name__}: {describe_graph(self._data)}>"

@@ -23,7 +23,7 @@ from convexmatch.io.to_graph.ranges import RangeInput
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.foreign import is_a
 from convexmatch.runtime.forks import require_polars
-from convexmatch.runtime.messages import Collector, heard_by, muted, warn
+from convexmatch.runtime.messages import Collector, muted, use_handler, warn
 from convexmatch.solver.matching import solve_exactly
 
 _POSITION = "__convexmatch_position__"
@@ -81,11 +81,11 @@ def _for_pandas(cells: pl.Series) -> Any:
 def _load(table: Table, points: Any, options: Options) -> RangeInput:
     reading = replace(options, carry=None)
     try:
-        with heard_by(Collector()) as heard:
+        with use_handler(Collector()) as collected:
             loaded = RangeInput(table, as_points(points), reading, by_chromosome=False)
     except InputError as error:
         raise InputError(_with_place_of_flag(str(error))) from None
-    for message in heard.warnings:
+    for message in collected.warnings:
         warn(_with_place_of_flag(message))
     return loaded
 
@@ -137,7 +137,7 @@ def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
     with muted():
         meta = solve_locally(_no_rows(frame), sample_points, options, np.empty(0, np.int64))
 
-    meta = _with_room(meta, empty, roles, as_points(sample_points))
+    meta = _with_capacity(meta, empty, roles, as_points(sample_points))
     # The shuffle loses the order of the rows, which breaks ties and gives `row_index`.
     numbered = frame.assign(**{_POSITION: 1})
     numbered[_POSITION] = numbered[_POSITION].cumsum() - 1
@@ -155,7 +155,7 @@ def _no_rows(frame: Any) -> Any:
     return frame._meta  # noqa: SLF001
 
 
-def _with_room(meta: Any, ranges: Table, roles: Roles, points: Table | None) -> Any:
+def _with_capacity(meta: Any, ranges: Table, roles: Roles, points: Table | None) -> Any:
     """The empty result, in types that hold whatever the rows may give.
 
     What is worked out from no rows comes as integers, or as times in the coarsest unit.

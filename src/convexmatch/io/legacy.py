@@ -12,7 +12,7 @@ from convexmatch.checker.certificate import Findings, check_certificate
 from convexmatch.checker.fields import Section
 from convexmatch.checker.matching import same_weight
 from convexmatch.errors import CertificateError, InputError, option
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.any_graph import GraphLike
 from convexmatch.graphs.builders.range_arguments import Ranges
 from convexmatch.graphs.builders.ranges import place
@@ -60,7 +60,7 @@ def check_as_first_read(loaded: RangeInput, certificate: Section, options: Optio
     return findings
 
 
-def _with_midnights_as_dates(loaded: RangeInput) -> GraphRecord:
+def _with_midnights_as_dates(loaded: RangeInput) -> GraphData:
     ranges = loaded.ranges
     if loaded.points or loaded.ticks != "M8[s]":
         return loaded.graph
@@ -88,12 +88,12 @@ class Question:
     `prepare` gives a graph the weights or demands that the caller asked for.
     """
 
-    prepare: Callable[[Any], GraphRecord]
+    prepare: Callable[[Any], GraphData]
     has_demands: bool = False
     most: int | None = None
     has_own_weights: bool = False  # the caller gave numbers that are not in the input
 
-    def check(self, graph: GraphRecord, certificate: Section) -> Findings:
+    def check(self, graph: GraphData, certificate: Section) -> Findings:
         """Check a certificate against a graph that has been prepared."""
         return check_certificate(graph, certificate, demands=self.has_demands, most=self.most)
 
@@ -137,7 +137,7 @@ def _check_earlier_readings(
             graph = question.prepare(reading.with_options(**changes).graph())
             findings = question.check(graph, certificate)
         if findings is not None:
-            options.doubt(f"the certificate is for the reading that {flags} gives")
+            options.warn_ambiguous(f"the certificate is for the reading that {flags} gives")
             return findings
     is_restricted = options.pin or options.ban or options.distance or reading.steps
     is_plain = not (is_restricted or question.has_demands or question.has_own_weights)

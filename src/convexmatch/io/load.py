@@ -9,12 +9,12 @@ import polars as pl
 
 from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.answers import NO_EDGES
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.any_graph import no_such_attribute
 from convexmatch.graphs.builders.validation import as_vector
 from convexmatch.graphs.constraints import kept_apart, restricted
-from convexmatch.graphs.labels import Filtered, Relabelled, Side
-from convexmatch.graphs.lookup import Claim, Purpose
+from convexmatch.graphs.labels import Filtered, Relabelled, VertexMap
+from convexmatch.graphs.lookup import Purpose, UncheckedPairs
 from convexmatch.io.formats.bed import as_bed
 from convexmatch.io.formats.registry import read_known_format, refuse_unread
 from convexmatch.io.guess.column_names import POINT, WEIGHT
@@ -42,7 +42,7 @@ from convexmatch.io.to_graph.edges import read_edges, with_legs
 from convexmatch.io.to_graph.matrix import read_matrix
 from convexmatch.io.to_graph.plans import Plan, has_row, is_header, read_plan
 from convexmatch.io.to_graph.ranges import RangeInput
-from convexmatch.runtime.arrays import offsets_of
+from convexmatch.runtime.arrays import indptr_from_counts
 from convexmatch.runtime.foreign import has_zone, is_a
 from convexmatch.runtime.messages import inform, muted, report, warn
 
@@ -67,7 +67,7 @@ def refuse_table_flags(options: Options) -> None:
             )
 
 
-def require_named_weights(graph: GraphRecord, options: Options) -> None:
+def require_named_weights(graph: GraphData, options: Options) -> None:
     """Raise if --weight or --demand was given for a format that has no such column."""
     if options.weight is None or options.unweighted or graph.is_matrix:
         return
@@ -140,7 +140,7 @@ def load(
         )
     require_named_weights(loaded.graph, options)
     warn_of_idle_flags(source, loaded, options)
-    for line in loaded.statements:
+    for line in loaded.read_summaries:
         inform(line)
     if options.pin or options.ban:
         pins = _pairs_in(files, options.pin, loaded, "pin", options)
@@ -169,7 +169,7 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
             read_table(source, replace(plain, header=False), sniffer(is_header(loaded)))
         )
     plan = read_plan(_or_empty(table, "row", "column"), loaded, purpose, plain)
-    inform(plan.statement)
+    inform(plan.read_summary)
     return plan
 
 
@@ -179,10 +179,10 @@ def _pairs_in(
     loaded: LoadedInput,
     purpose: Purpose,
     options: Options,
-) -> Claim:
+) -> UncheckedPairs:
     """Read the pairs of all the files that one flag names."""
     claims = [load_plan(files.open(path), loaded, purpose, options).claim for path in paths or ()]
-    starts = offsets_of(np.array([len(claim.rows) for claim in claims], np.int64))
+    starts = indptr_from_counts(np.array([len(claim.rows) for claim in claims], np.int64))
 
     def show(pair: int) -> str:
         file = int(starts.searchsorted(pair, "right")) - 1
@@ -190,7 +190,7 @@ def _pairs_in(
 
     rows = np.concatenate([NO_EDGES.rows, *(claim.rows for claim in claims)])
     columns = np.concatenate([NO_EDGES.columns, *(claim.columns for claim in claims)])
-    return Claim(rows, columns, show)
+    return UncheckedPairs(rows, columns, show)
 
 
 def _opened(files: Snapshot, path: str, options: Options) -> Source:
@@ -358,14 +358,14 @@ def as_points(points: Any) -> Table | None:
     return typed_table(points, "the table of points")
 
 
-def labelled_graph(loaded: LoadedInput) -> GraphRecord:
+def labelled_graph(loaded: LoadedInput) -> GraphData:
     """The graph, labelled as the command's output is: a point with no name by its position."""
     if isinstance(loaded, LabelledInput):
         return _with_original_indices(loaded)
     assert isinstance(loaded, RangeInput)
     rows, columns = loaded.graph.labels.rows, loaded.graph.labels.columns
     if (kept := loaded.ranges.table.kept) is not None:
-        rows = Filtered(rows if rows.named else Side(kept), kept)
+        rows = Filtered(rows if rows.named else VertexMap(kept), kept)
     if points := loaded.points:
         if points.labels is None:
             columns = Relabelled(columns, points.end(0, np.arange(len(points.table))))
@@ -374,7 +374,7 @@ def labelled_graph(loaded: LoadedInput) -> GraphRecord:
     return loaded.graph.with_names(rows, columns)
 
 
-def _with_original_indices(loaded: LabelledInput) -> GraphRecord:
+def _with_original_indices(loaded: LabelledInput) -> GraphData:
     """Return the graph with indices that count the rows that were left out, too."""
     graph = loaded.graph
     if loaded.kept is None:

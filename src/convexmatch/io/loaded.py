@@ -11,11 +11,11 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, ItemError, counted, listed, option
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.errors import InputError, ItemError, counted, join_names, option
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.networks import Network
 from convexmatch.graphs.describe import input_indices
-from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord
+from convexmatch.graphs.edge_list import BipartiteData, EdgeListData
 from convexmatch.graphs.labels import MISSING, Labels
 from convexmatch.io.options import Options
 from convexmatch.io.table.column_types import holds_values, without_final_zero
@@ -24,7 +24,7 @@ from convexmatch.io.table.header_words import unit_of
 from convexmatch.io.table.table import Table, spread_over
 from convexmatch.io.table.times import as_series
 from convexmatch.io.table.values import read_column
-from convexmatch.runtime.arrays import Array, distinct, offsets_of
+from convexmatch.runtime.arrays import Array, distinct, indptr_from_counts
 from convexmatch.runtime.messages import muted, warn
 
 RESULT_TITLES = {
@@ -83,8 +83,8 @@ def _as_values(table: Table, column: int, options: Options) -> pl.Series:
 class LoadedInput(ABC):
     """A graph read from a file. Rows and columns are given to it as the graph's ids."""
 
-    graph: GraphRecord
-    statements: list[str]  # what was read, one line a file
+    graph: GraphData
+    read_summaries: list[str]  # what was read, one line a file
     is_stream = False  # `graph` is only the first of the blocks
 
     @abstractmethod
@@ -100,7 +100,7 @@ class LoadedInput(ABC):
         side = self.graph.labels.rows
         return pl.DataFrame({"row": names_of(side.labels, side.index(rows))})
 
-    def with_graph(self, graph: GraphRecord) -> Self:
+    def with_graph(self, graph: GraphData) -> Self:
         """The same input under pins and bans."""
         other = copy.copy(self)
         other.graph = graph
@@ -126,17 +126,17 @@ class LoadedInput(ABC):
 class LabelledInput(LoadedInput):
     """A graph from a list of edges or a matrix."""
 
-    graph: ListedRecord[Any]
+    graph: EdgeListData[Any]
 
     def __init__(
         self,
-        graph: ListedRecord[Any],
-        *statements: str,
+        graph: EdgeListData[Any],
+        *read_summaries: str,
         others: pl.DataFrame | None = None,
         kept: Array | None = None,
     ) -> None:
         self.graph = graph
-        self.statements = list(statements)
+        self.read_summaries = list(read_summaries)
         self.others = others  # the columns to carry along, by edge
         self.kept = kept  # if rows of the table were left out, the number that each other had
 
@@ -167,12 +167,12 @@ class ManyGraphs(LabelledInput):
     """Graphs side by side, each a group whose nodes count from 0."""
 
     def __init__(
-        self, graph: ListedRecord[Any], statement: str, sizes: Array, first: int, text: bytes
+        self, graph: EdgeListData[Any], read_summary: str, sizes: Array, first: int, text: bytes
     ) -> None:
         """The graphs have the numbers from `first` on, and a line of the `text` each."""
-        self.starts, self._first, self._text = offsets_of(sizes), first, text
+        self.starts, self._first, self._text = indptr_from_counts(sizes), first, text
         self.later: Iterator[Self] = iter(())
-        super().__init__(replace(graph, graph_starts=self.starts[:-1]), statement)
+        super().__init__(replace(graph, graph_starts=self.starts[:-1]), read_summary)
 
     def blocks(self) -> Iterator[Self]:
         yield self
@@ -209,7 +209,7 @@ def names_of(labels: Labels | None, indices: Array) -> pl.Series:
     return pl.Series(indices if labels is None else labels[indices], dtype=pl.Int64)
 
 
-def statement(
+def read_summary(
     what: str, table: Table, parts: list[str], used: Collection[int | None], form: str | None = None
 ) -> str:
     """The line that says what was read from a table, and what was not."""
@@ -218,7 +218,7 @@ def statement(
         line += f" as {form}"
     line += f": {', '.join(parts)}"
     if unused := unused_columns(table, {*used, *table.settled}):
-        line += f"; unused: {listed([*map(table.label, unused)])}"
+        line += f"; unused: {join_names([*map(table.label, unused)])}"
     if table.comment_count:
         line += f"; {counted(table.comment_count, 'comment')} skipped"
     return "; ".join([line, *table.remarks]) + "."
@@ -243,7 +243,7 @@ def faults_located(**tables: Table | None) -> Iterator[None]:
         raise table.row_error(error.index, error.problem) from None
 
 
-def ordinary_graph(
+def general_graph(
     one: pl.Series,
     other: pl.Series,
     weights: Array | None,
@@ -251,7 +251,7 @@ def ordinary_graph(
     directed: bool,
     nodes: pl.Series | None = None,
     positions: Array | None = None,
-) -> tuple[ListedRecord[Any], int]:
+) -> tuple[EdgeListData[Any], int]:
     """Join `one[k]` and `other[k]`. Return the graph, and the number of loops that were left out.
 
     Nodes are numbered by first appearance. Any listed `nodes` without an edge come last.
@@ -281,11 +281,11 @@ def _numbered(names: pl.Series) -> tuple[Array, pl.Series]:
     return numbers, labels
 
 
-def without_loops(network: Network, source: str) -> ListedRecord[Any]:
+def without_loops(network: Network, source: str) -> EdgeListData[Any]:
     """The record of a file's graph. Its edges keep their places in the file."""
     is_loop = network.ends[0] == network.ends[1]
     if not is_loop.any():
-        return network.record()
+        return network.build()
     (node,) = network.names(network.ends[0, is_loop][:1])
     warn(f"{source}: left out {counted(int(is_loop.sum()), 'loop')}, first at {node!r}")
     kept = np.flatnonzero(~is_loop)
@@ -295,19 +295,19 @@ def without_loops(network: Network, source: str) -> ListedRecord[Any]:
     elif weights is not None:
         weights = weights[kept]
     try:
-        record = replace(network, ends=network.ends[:, kept], weights=weights).record()
+        data = replace(network, ends=network.ends[:, kept], weights=weights).build()
     except ItemError as error:
         raise ItemError(error.kind, int(kept[error.index]), error.problem) from None
-    return replace(record, sources=kept[record.sources])
+    return replace(data, sources=kept[data.sources])
 
 
-def as_ordinary(graph: BipartiteRecord, source: str, directed: bool) -> ListedRecord[Any]:
+def as_general(graph: BipartiteData, source: str, directed: bool) -> EdgeListData[Any]:
     """A square matrix as the graph whose adjacency it gives."""
     edges = graph.edges
     one = names_of(graph.labels.rows.labels, edges.rows)
     other = names_of(graph.labels.columns.labels, edges.columns)
     try:
-        ordinary, _ = ordinary_graph(one, other, edges.weights, source, directed)
+        ordinary, _ = general_graph(one, other, edges.weights, source, directed)
         return replace(ordinary, flipped=None, has_opposites=False)  # a matrix gives no order
     except ItemError as error:
         edge = one[error.index], other[error.index]
@@ -317,14 +317,14 @@ def as_ordinary(graph: BipartiteRecord, source: str, directed: bool) -> ListedRe
 def warn_of_shared_names(source: str, name: object, kind: str, options: Options) -> None:
     """The two sides have a name in common, and nothing says that they are separate."""
     if options.kind is None:
-        options.doubt(
+        options.warn_ambiguous(
             f"{source}: {name!r} is both a row and a column, and is read as two separate things; "
             f"give {option('kind', 'graph')} if it is one, or {option('kind', kind)} to keep them "
             "apart"
         )
 
 
-def in_words(graph: ListedRecord[Any], node_count: int | None = None) -> str:
+def in_words(graph: EdgeListData[Any], node_count: int | None = None) -> str:
     """Say what an ordinary graph is, for the line on what was read."""
     sort = "a directed" if graph.is_directed else "an undirected"
     return f"{sort} graph on {counted(node_count or graph.node_count, 'node')}"

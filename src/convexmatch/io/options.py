@@ -13,14 +13,14 @@ import numpy as np
 
 from convexmatch.errors import InputError, option
 from convexmatch.runtime.arrays import as_duration
-from convexmatch.runtime.messages import doubt
+from convexmatch.runtime.messages import warn_ambiguous
 
 Kind = Literal["ranges", "bed", "edges", "graph", "matrix"]
 _TABLE, _RANGES, _POINTS, _EDGES = "Input", "Ranges", "Points", "Edge lists"
 _PLAN = "Pins, bans and distance"
 _TEXT = "How the file is written"
 _PARTICULARS = re.compile(r"'[^']*'|\"[^\"]*\"|\d+")
-_MOST_ALIKE = 3
+_MAX_ALIKE = 3
 Column: TypeAlias = str | int  # a name, or a number from 1
 FilePath: TypeAlias = str | os.PathLike[str]
 Length: TypeAlias = str | float | datetime.timedelta | np.timedelta64
@@ -128,11 +128,11 @@ class Options:
         said = (self.kind, self.low, self.high, self.row, self.column)
         return self.header is False or any(flag is not None for flag in said)
 
-    def doubt(self, message: str) -> None:
+    def warn_ambiguous(self, message: str) -> None:
         """Say that a file may mean something other than what was read."""
-        doubt(message, strict=self.strict)
+        warn_ambiguous(message, strict=self.strict)
 
-    def doubt_each(self, messages: Iterable[str], source: str = "") -> None:
+    def warn_of_ambiguities(self, messages: Iterable[str], source: str = "") -> None:
         """Raise several doubts. Many that differ only in names and numbers are one line."""
         by_form = defaultdict(list)
         for message in messages:
@@ -140,10 +140,10 @@ class Options:
                 f"{source}: {message}" if source else message
             )
         for alike in by_form.values():
-            if len(alike) > _MOST_ALIKE:
+            if len(alike) > _MAX_ALIKE:
                 alike = [f"{alike[0]}. Others are like this one"]
             for message in alike:
-                self.doubt(message)
+                self.warn_ambiguous(message)
 
     @property
     def conditions(self) -> dict[str, list[str]]:

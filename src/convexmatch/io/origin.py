@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from convexmatch.graphs.base import GraphRecord, Use
+from convexmatch.graphs.base import GraphData, Use
 from convexmatch.io.load import labelled_graph, load
 from convexmatch.io.loaded import LoadedInput
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.snapshot import Snapshot
 from convexmatch.io.table.table import Table
-from convexmatch.runtime.messages import Collector, heard_by, warn
+from convexmatch.runtime.messages import Collector, use_handler, warn
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Reading:
     options: Options
     points: Table | None = None
     files: Snapshot = field(default_factory=Snapshot)
-    steps: tuple[Callable[[GraphRecord], GraphRecord], ...] = ()
+    steps: tuple[Callable[[GraphData], GraphData], ...] = ()
     known_warnings: tuple[str, ...] = ()  # these were given at the first reading
 
     @property
@@ -31,7 +31,7 @@ class Reading:
         """Return the absolute paths of the files that were read."""
         return self.files.paths
 
-    def then(self, step: Callable[[GraphRecord], GraphRecord]) -> Reading:
+    def then(self, step: Callable[[GraphData], GraphData]) -> Reading:
         """Return the reading with one more step."""
         return replace(self, steps=(*self.steps, step))
 
@@ -43,20 +43,20 @@ class Reading:
         """Read the input, without the steps."""
         return load(self.source, self.options, self.points, self.files)
 
-    def graph(self) -> GraphRecord:
+    def graph(self) -> GraphData:
         """Read the graph as the library returns it: labelled, and able to be read again."""
-        with heard_by(Collector()) as heard:
+        with use_handler(Collector()) as collected:
             graph = labelled_graph(self.load())
-        for message in heard.warnings:
+        for message in collected.warnings:
             if message not in self.known_warnings:
                 warn(message)
-        origin = replace(self, steps=(), known_warnings=(*self.known_warnings, *heard.warnings))
+        origin = replace(self, steps=(), known_warnings=(*self.known_warnings, *collected.warnings))
         graph = replace(graph, origin=origin, reread=origin.weighted_by)
         for step in self.steps:
             graph = step(graph)
         return graph
 
-    def weighted_by(self, column: str, use: Use) -> GraphRecord:
+    def weighted_by(self, column: str, use: Use) -> GraphData:
         """Read the graph with another column as its weights or demands."""
         is_demand = use == "demand"
         return self.with_options(weight=column, unweighted=False, has_demands=is_demand).graph()

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from convexmatch.errors import counted, option
-from convexmatch.io.loaded import statement
+from convexmatch.io.loaded import read_summary
 from convexmatch.io.table.header_words import Unit
 from convexmatch.io.table.table import Features, Table
 from convexmatch.io.table.times import as_series, as_weekdays
@@ -115,7 +115,7 @@ class ParsedTable:
             return pl.Series(np.where(signs != 0, np.copysign(np.inf, signs), cells.to_numpy()))
         return cells.clone().scatter(np.flatnonzero(signs), None)
 
-    def statement(self) -> str:
+    def read_summary(self) -> str:
         """Return the line that says what was read."""
         table, roles = self.table, self.roles
         noun = "point" if roles.ends.form == "point" else "range"
@@ -140,4 +140,4 @@ class ParsedTable:
             ]
             parts.append(f"one graph for each {' and '.join(keys)}")
         form = table.format if isinstance(table, Features) else None
-        return statement(counted(len(table), noun), table, parts, roles.used, form)
+        return read_summary(counted(len(table), noun), table, parts, roles.used, form)

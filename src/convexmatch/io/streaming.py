@@ -58,7 +58,7 @@ def _with_further_blocks(
     parts: list[Table] = []
     kept: list[Array] = []
     total = size = 0
-    room = available_memory()
+    capacity = available_memory()
     for block in blocks:
         count, size_as_read = len(block), sum(map(_size_of, block.columns))
         if options and options.where and count:
@@ -78,10 +78,10 @@ def _with_further_blocks(
             columns = list(map(copied, columns))
         parts.append(replace(block, columns=columns))
         size += _BYTES_FOR_A_ROW * len(block) + sum(map(_size_of, columns))
-        if size > max(room, ALWAYS_FITS):
+        if size > max(capacity, ALWAYS_FITS):
             raise InputError(
                 f"{table.source} has more than {sum(map(len, parts)):,} rows, which would need "
-                f"more than the {format_size(room)} of memory that is available; select rows "
+                f"more than the {format_size(capacity)} of memory that is available; select rows "
                 f"with {option('where')}, or split it into independent parts"
             )
     whole = _joined(table, parts, None if everything else needed)

@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.validation import as_finite
 from convexmatch.graphs.convert import to_edge_list
-from convexmatch.graphs.labels import Axis, Side
+from convexmatch.graphs.labels import Axis, VertexMap
 from convexmatch.plotting.network import NetworkView, Nodes
 from convexmatch.plotting.panel import Panel
 from convexmatch.plotting.ranges import NumberedLanes, Overview, RowLanes
 from convexmatch.plotting.scene import Marks, marks_of, on_axis, scene_of
-from convexmatch.plotting.style import CHOSEN, MOST_NAMES, PLAIN_TEXT, drop_overlapping, texts
+from convexmatch.plotting.style import CHOSEN, MAX_NAMES, PLAIN_TEXT, drop_overlapping, texts
 from convexmatch.runtime.arrays import Array, kind_of_position
 from convexmatch.runtime.messages import report, warn
 from convexmatch.solver.decomposition import decompose_by_order
@@ -32,8 +32,8 @@ from convexmatch.solver.results.schedule import Schedule
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_PANELS = 8
-MOST_BARS = 300
+MAX_PANELS = 8
+MAX_BARS = 300
 FORMATS = ("png", "svg", "pdf")
 _WIDTH = 9  # inches
 Result = (
@@ -45,7 +45,7 @@ def draw_obstruction(ax: Any, obstruction: Obstruction) -> None:
     """Draw an obstruction as a matrix, in which filled cells are edges."""
     rows, columns = obstruction._edges  # noqa: SLF001
     height, width = len(obstruction.rows), len(obstruction.columns)
-    if max(height, width) <= MOST_NAMES:
+    if max(height, width) <= MAX_NAMES:
         ax.barh(rows, 0.9, 0.9, columns - 0.45, color=CHOSEN)
         ax.set_yticks(np.arange(height), texts(obstruction.rows), **PLAIN_TEXT)
         ax.set_xticks(np.arange(width), texts(obstruction.columns), rotation=90, **PLAIN_TEXT)
@@ -70,13 +70,13 @@ class _Drawing(NamedTuple):
     draw: Callable[[Any], None]
 
 
-def picture(graph: GraphRecord, result: Result | None, window: Any, form: str) -> bytes:
+def picture(graph: GraphData, result: Result | None, window: Any, form: str) -> bytes:
     """A file in one of FORMATS, with a panel for each of the first groups."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     report("Drawing")
-    drawings = drawings_for(graph, result, window, MOST_PANELS, Nodes())
+    drawings = drawings_for(graph, result, window, MAX_PANELS, Nodes())
     file = io.BytesIO()
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "convexmatch", "text.usetex": False}
     with rc_context(settings), warnings.catch_warnings(record=True) as caught:
@@ -103,7 +103,7 @@ def draw_all(drawings: list[_Drawing], axes: list[Axes]) -> None:
 
 
 def drawings_for(
-    graph: GraphRecord, result: Result | None, window: Any, most: int, nodes: Nodes
+    graph: GraphData, result: Result | None, window: Any, most: int, nodes: Nodes
 ) -> list[_Drawing]:
     """One for each of the first `most` groups."""
     if result is not None and not isinstance(result, Result):
@@ -131,7 +131,7 @@ def drawings_for(
     groups = scene.axis.groups
     if groups is None or not len(groups.of_row):
         return [_view(Panel(scene, None, limits), "")]
-    names = texts(Side(groups.names).name(_first_groups(int(groups.of_row.max()) + 1, most)))
+    names = texts(VertexMap(groups.names).name(_first_groups(int(groups.of_row.max()) + 1, most)))
     return [_view(Panel(scene, group, limits), name) for group, name in enumerate(names)]
 
 
@@ -141,7 +141,7 @@ def _first_groups(count: int, most: int) -> Array:
     return np.arange(min(count, most))
 
 
-def _networks(graph: GraphRecord, marks: Marks, nodes: Nodes, most: int) -> list[_Drawing]:
+def _networks(graph: GraphData, marks: Marks, nodes: Nodes, most: int) -> list[_Drawing]:
     """Draw nodes and lines, with a panel for each of several graphs."""
     starts = graph.graph_starts
     parts: Any = [None] if starts is None else _first_groups(len(starts), most).tolist()
@@ -149,7 +149,7 @@ def _networks(graph: GraphRecord, marks: Marks, nodes: Nodes, most: int) -> list
     return [_Drawing(view.height, view.draw) for view in views]
 
 
-def _with_positions(solved: GraphRecord, given: GraphRecord) -> GraphRecord:
+def _with_positions(solved: GraphData, given: GraphData) -> GraphData:
     """Nodes may have got their positions after the graph was solved."""
     if solved.ranges is not None:
         return solved
@@ -172,30 +172,30 @@ def _window_on_axis(window: Any, axis: Axis) -> tuple[float, float]:
     return low, high
 
 
-def _for_bars(graph: GraphRecord, marks: Marks) -> Marks | None:
+def _for_bars(graph: GraphData, marks: Marks) -> Marks | None:
     """The marks with the order to draw bars in; None if nodes and lines suit the graph better."""
-    if not graph.has_sides or graph.has_further_conflicts or marks.kind == "clique":
+    if not graph.is_bipartite or graph.has_further_conflicts or marks.kind == "clique":
         return None
     if marks.kind in ("pair", "round") and not graph.labels.sides_given:
         return None
     if marks.kind != "chain" and (graph.positions is not None or graph.graph_starts is not None):
         return None
     if marks.kind in ("chain", "round"):  # these bring their own order
-        return marks if marks.arrangement or marks.kind == "chain" else None
+        return marks if marks.ordering or marks.kind == "chain" else None
     if graph.triad is not None:
         return None
     parts = decompose_by_order(graph)
     if parts.line is None or not parts.is_convex:
         return None
-    return marks._replace(arrangement=parts.line.arrangement)
+    return marks._replace(ordering=parts.line.ordering)
 
 
 def _view(panel: Panel, heading: str) -> _Drawing:
     kind = panel.scene.result.kind
     view: Overview | RowLanes | NumberedLanes
-    if kind == "round" or (kind == "chain" and len(np.unique(panel.marks.number)) <= MOST_NAMES):
+    if kind == "round" or (kind == "chain" and len(np.unique(panel.marks.number)) <= MAX_NAMES):
         view = NumberedLanes(panel)
-    elif kind == "chain" or len(np.unique(panel.bars.row)) > MOST_BARS:
+    elif kind == "chain" or len(np.unique(panel.bars.row)) > MAX_BARS:
         view = Overview(panel)
     else:
         view = RowLanes(panel)

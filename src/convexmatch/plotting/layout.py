@@ -48,14 +48,14 @@ def _classical_scaling(distances: Array) -> Array:
     return places
 
 
-_MOST_LANES = 1000  # more than a picture has pixels for; further bars share the lanes
+_MAX_LANES = 1000  # more than a picture has pixels for; further bars share the lanes
 
 
 def pack(low: Array, high: Array) -> Array:
     """A lane for each bar, such that bars in one lane do not touch."""
     lanes = np.empty(len(low), np.int64)
     _assign.expect(len(low) ** 2 // 50)
-    _assign(low, high, np.argsort(low, kind="stable"), np.empty(min(len(low), _MOST_LANES)), lanes)
+    _assign(low, high, np.argsort(low, kind="stable"), np.empty(min(len(low), _MAX_LANES)), lanes)
     return lanes
 
 

@@ -10,14 +10,14 @@ import numpy as np
 from convexmatch.errors import InputError, counted
 from convexmatch.graphs.arrays.bfs import breadth_first_search
 from convexmatch.graphs.describe import noun_for, vertex_label
-from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.graphs.edge_list import EdgeListData
 from convexmatch.plotting.layout import layout
 from convexmatch.plotting.scene import Marks
 from convexmatch.plotting.style import (
     CHOSEN,
     COLOURS,
     INK,
-    MOST_NAMES,
+    MAX_NAMES,
     MUTED,
     NEAR,
     PALE,
@@ -27,15 +27,15 @@ from convexmatch.plotting.style import (
     add_legend,
     texts,
 )
-from convexmatch.runtime.arrays import Array, distinct, positions_in
+from convexmatch.runtime.arrays import Array, distinct, inverse_permutation
 from convexmatch.runtime.sorting import sort_keys
 
-_MOST_NODES = 1_500  # the layout compares all pairs of nodes
-_MOST_PLACED_NODES = 20_000  # of a graph that needs no layout
-_MOST_NUMBERED_EDGES = 30
-_MOST_COPIES = 16
-_MOST_NAMED_NODES = 220
-_MOST_NAMED_BESIDE = 20  # nodes with long names, in each of several copies
+_MAX_NODES = 1_500  # the layout compares all pairs of nodes
+_MAX_PLACED_NODES = 20_000  # of a graph that needs no layout
+_MAX_NUMBERED_EDGES = 30
+_MAX_COPIES = 16
+_MAX_NAMED_NODES = 220
+_MAX_NAMED_BESIDE = 20  # nodes with long names, in each of several copies
 _SHORT_NAME = 3  # characters, which fit inside a node
 _SMALLEST_TEXT, _LARGEST_TEXT = 4, 9  # points
 _GAP = 0.2  # between two copies of the graph, whose longer side is 1
@@ -57,7 +57,7 @@ class NetworkView:
     """
 
     def __init__(
-        self, graph: ListedRecord[Any], result: Marks, nodes: Nodes, part: int | None = None
+        self, graph: EdgeListData[Any], result: Marks, nodes: Nodes, part: int | None = None
     ) -> None:
         """Show the whole graph, or of several side by side the one with the number `part`."""
         self._graph, self._result, self._part = graph, result, part
@@ -66,7 +66,7 @@ class NetworkView:
         self._vertex_count = len(vertices)
         is_placed = graph.positions is not None or nodes.pos is not None
         self._shown = self._whole.subgraph(
-            vertices[: _MOST_PLACED_NODES if is_placed else _MOST_NODES]
+            vertices[: _MAX_PLACED_NODES if is_placed else _MAX_NODES]
         )
         self._edges = np.column_stack(self._shown.graph.ends())
         self._places = self._in_unit_square(nodes.pos)
@@ -76,11 +76,11 @@ class NetworkView:
         self._marked, is_shown = self._shown_edges(pieces.row, pieces.first)
         self._numbers = pieces.chain[is_shown]
         # With demands or arcs, a line may have several rounds.
-        is_simple = len(self._edges) <= _MOST_NUMBERED_EDGES
+        is_simple = len(self._edges) <= _MAX_NUMBERED_EDGES
         is_simple &= not graph.weighted and not graph.is_directed
         self._has_copies = result.kind == "round" and not is_simple and len(self._numbers) > 0
-        self._rounds = distinct(self._numbers)[:_MOST_COPIES]
-        is_crowded = self._has_copies and len(self._places) > _MOST_NAMED_BESIDE
+        self._rounds = distinct(self._numbers)[:_MAX_COPIES]
+        is_crowded = self._has_copies and len(self._places) > _MAX_NAMED_BESIDE
         if is_crowded and nodes.labels is None and not self._has_short_names:
             self._names = []  # they would hide the rounds
         self._arrange_copies(len(self._rounds) if self._has_copies else 1)
@@ -116,7 +116,7 @@ class NetworkView:
     def _names_of(self, labels: Mapping[Any, Any] | None) -> list[str]:
         if labels is not None:
             return texts(map(labels.get, self._labels()))
-        return texts(self._labels()) if len(self._places) <= _MOST_NAMED_NODES else []
+        return texts(self._labels()) if len(self._places) <= _MAX_NAMED_NODES else []
 
     def draw(self, ax: Any) -> None:
         """Fill the axes."""
@@ -159,7 +159,7 @@ class NetworkView:
 
     def _shown_edges(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """The two ends of those edges that are shown, and which they are."""
-        shown_as = positions_in(self._shown.vertices, self._whole.vertex_count)
+        shown_as = inverse_permutation(self._shown.vertices, self._whole.vertex_count)
         ends = shown_as[np.c_[rows, columns + self._whole.column_start]]
         is_shown = ends.min(axis=1) >= 0
         return ends[is_shown], is_shown
@@ -266,7 +266,7 @@ class NetworkView:
             ax.annotate(name, place, offset, size=size, **style)
 
     def _write_on_edges(self, ax: Any, values: Array, lowered_by: int = 0) -> None:
-        if len(values) > MOST_NAMES:
+        if len(values) > MAX_NAMES:
             return
         box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": MUTED}
         style = {"textcoords": "offset points", "size": 9, "ha": "center", "va": "center"}

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from convexmatch.plotting.scene import Bars, Scene, on_axis
-from convexmatch.plotting.style import INK, MOST_NAMES, PLAIN_TEXT, RULED_OUT, add_legend, texts
+from convexmatch.plotting.style import INK, MAX_NAMES, PLAIN_TEXT, RULED_OUT, add_legend, texts
 from convexmatch.runtime.arrays import Array
 
-MOST_SHAPES = 200_000  # of a kind; beyond this, an even sample is drawn
-_MOST_VECTORS = 5_000  # more shapes than this are pixels, in SVG and PDF too
-_MOST_TICKS = 500
+MAX_SHAPES = 200_000  # of a kind; beyond this, an even sample is drawn
+_MAX_VECTORS = 5_000  # more shapes than this are pixels, in SVG and PDF too
+_MAX_TICKS = 500
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -68,8 +68,8 @@ class Panel:
         pad = style.pop("pad", self.pad)
         left, right = bars.low - pad, bars.high + pad
         corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
-        shapes: Any = corners.transpose(2, 0, 1)[:: len(lanes) // (MOST_SHAPES + 1) + 1]
-        style = {"lw": 0.6, "rasterized": len(lanes) > _MOST_VECTORS} | style  # a line at least
+        shapes: Any = corners.transpose(2, 0, 1)[:: len(lanes) // (MAX_SHAPES + 1) + 1]
+        style = {"lw": 0.6, "rasterized": len(lanes) > _MAX_VECTORS} | style  # a line at least
         ax.add_collection(PolyCollection(shapes, **style), autolim=False)
 
     def frame(self, ax: Any, heading: str) -> None:
@@ -83,9 +83,9 @@ class Panel:
         if len(self.seams):
             label = "wraps round: both\nlines are one place"
             ax.vlines(self.seams, 0, 1, RULED_OUT, "--", lw=1.5, label=label, **full_height)
-        if len(self.positions) <= MOST_NAMES:
+        if len(self.positions) <= MAX_NAMES:
             ax.vlines(self.positions, 0, 1, "0.9", lw=0.8, zorder=0, **full_height)
-        elif len(self.positions) <= _MOST_TICKS:
+        elif len(self.positions) <= _MAX_TICKS:
             bottom = np.zeros_like(self.positions)
             ax.plot(self.positions, bottom, "|", color=INK, mew=0.4, label="point", **full_height)
         self._scale(ax)
@@ -131,7 +131,7 @@ class Panel:
         ax.xaxis.set_major_formatter(label)
 
     def _name_points(self, ax: Any) -> None:
-        if self.scene.point_names is None or not 0 < len(self.points) <= MOST_NAMES:
+        if self.scene.point_names is None or not 0 < len(self.points) <= MAX_NAMES:
             return
         names = texts(self.scene.point_names(self.points))
         smallest_gap = np.diff(np.sort(self.positions)).min(initial=np.inf)

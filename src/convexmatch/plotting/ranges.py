@@ -6,13 +6,13 @@ import numpy as np
 
 from convexmatch.errors import counted
 from convexmatch.plotting.layout import pack
-from convexmatch.plotting.panel import MOST_SHAPES, Panel
+from convexmatch.plotting.panel import MAX_SHAPES, Panel
 from convexmatch.plotting.scene import Bars, Scene
 from convexmatch.plotting.style import (
     BESIDE_BARS,
     CHOSEN,
     INK,
-    MOST_NAMES,
+    MAX_NAMES,
     MUTED,
     PALE,
     PINNED,
@@ -20,9 +20,9 @@ from convexmatch.plotting.style import (
     RULED_OUT,
     texts,
 )
-from convexmatch.runtime.arrays import Array, runs
+from convexmatch.runtime.arrays import Array, concat_ranges
 
-_MOST_LABELS = 150
+_MAX_LABELS = 150
 _GAP = 0.6  # between two lanes, in levels
 _BINS = 120
 
@@ -34,7 +34,7 @@ class RowLanes:
         self.panel = panel
         bars = panel.bars
         self.rows, row_of_bar = np.unique(bars.row, return_inverse=True)
-        self.named = len(self.rows) <= MOST_NAMES
+        self.named = len(self.rows) <= MAX_NAMES
         self.height = max(2.4, 1.9 + 0.24 * len(self.rows)) if self.named else 4.5
         low, high = np.full(len(self.rows), np.inf), np.full(len(self.rows), -np.inf)
         np.minimum.at(low, row_of_bar, bars.low - panel.pad)
@@ -90,7 +90,7 @@ class RowLanes:
 
     def _draw_points(self, ax: Any) -> None:
         marks, pins = self.panel.marks, self.panel.within(self.panel.scene.pins)
-        few, weights = len(marks.row) <= MOST_NAMES, self.panel.scene.result.weights
+        few, weights = len(marks.row) <= MAX_NAMES, self.panel.scene.result.weights
         if len(marks.row):
             dots = {"color": "white", "mec": INK, "ms": 7 if self.named else 3}
             ax.plot(marks.low, self._lanes_of(marks), "o", label="its point", **dots)
@@ -156,7 +156,7 @@ class NumberedLanes:
         self.numbers, sizes = np.unique(self.marks.number, return_counts=True)
         self.levels = np.minimum(sizes, 2) if self.rounds else sizes
         self.tops = np.cumsum(self.levels + _GAP) - self.levels - _GAP
-        place_in_lane = runs(np.zeros_like(sizes), sizes)
+        place_in_lane = concat_ranges(np.zeros_like(sizes), sizes)
         self.lanes = np.repeat(self.tops, sizes) + place_in_lane % np.repeat(self.levels, sizes)
         self.depth = float((self.levels + _GAP).sum()) or 1
         self.height = min(1.9 + 0.2 * self.depth, 14)
@@ -172,8 +172,8 @@ class NumberedLanes:
             pad = panel.pad or float(np.ptp(panel.limits)) / 150
             label = "a range's pairs\nin this chain"
         panel.boxes(ax, bars, lanes, 0.8, color=PALE, ec=CHOSEN, pad=pad, label=label)
-        roomy = len(lanes) <= _MOST_LABELS and self.depth < 2 * MOST_NAMES
-        if self.rounds and len(lanes) <= MOST_SHAPES:
+        roomy = len(lanes) <= _MAX_LABELS and self.depth < 2 * MAX_NAMES
+        if self.rounds and len(lanes) <= MAX_SHAPES:
             dots = {"color": "white", "mec": INK, "ms": 5} if roomy else {"color": INK, "ms": 1}
             ax.plot(
                 self.marks.low, self.lanes, "o", label="its point", rasterized=not roomy, **dots
@@ -188,10 +188,10 @@ class NumberedLanes:
                 ax.annotate(name, (max(x, panel.limits[0]), y), (-6, 0), **style, **PLAIN_TEXT)
         self._number_lanes(ax)
         ax.tick_params(axis="y", pad=49 if roomy else 4)  # room for the first bar's name
-        if len(self.numbers) <= MOST_NAMES:
+        if len(self.numbers) <= MAX_NAMES:
             ax.hlines(self.tops[1:] - 0.8, *panel.limits, "0.75", lw=0.6)
         ax.set_ylim(self.depth - 0.8, -0.8)
-        if len(lanes) > MOST_SHAPES:
+        if len(lanes) > MAX_SHAPES:
             ax.set_ylabel("an even sample of the ranges")
 
     def _draw_pairs_of_chains(self, ax: Any) -> None:
@@ -199,11 +199,11 @@ class NumberedLanes:
         panel, marks = self.panel, self.marks
         points = panel.positions
         left, right = panel.window
-        if panel.scene.points is None and right - left <= MOST_NAMES * panel.scene.axis.tick:
+        if panel.scene.points is None and right - left <= MAX_NAMES * panel.scene.axis.tick:
             points = np.arange(
                 marks.low.min(initial=right), right + panel.pad, panel.scene.axis.tick
             )
-        if len(points) <= MOST_NAMES:
+        if len(points) <= MAX_NAMES:
             piece, point = np.nonzero(self._hold(points))
             ax.plot(points[point], self.lanes[piece], "o", color=CHOSEN, ms=3, label="its point")
         chosen = panel.within(panel.scene.proved).of_rows(marks.row)
@@ -220,7 +220,7 @@ class NumberedLanes:
 
     def _number_lanes(self, ax: Any) -> None:
         result = self.panel.scene.result
-        step = len(self.numbers) // (MOST_NAMES + 1) + 1
+        step = len(self.numbers) // (MAX_NAMES + 1) + 1
         labels = []
         for number in self.numbers[::step].tolist():
             label = f"{result.kind} {number}"

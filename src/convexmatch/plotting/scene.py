@@ -10,24 +10,24 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from convexmatch.errors import InputError, counted
-from convexmatch.graphs.arrays.adjacency import Arrangement
-from convexmatch.graphs.arrays.answers import NO_EDGES, Pairs
+from convexmatch.graphs.arrays.adjacency import ConvexOrdering
+from convexmatch.graphs.arrays.answers import NO_EDGES, Matching
 from convexmatch.graphs.arrays.covers import Pieces
 from convexmatch.graphs.arrays.intervals import Segments
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.compact import CompactRecord
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.compact import CompactData
 from convexmatch.graphs.convert import as_bipartite
 from convexmatch.graphs.describe import vertex_label
-from convexmatch.graphs.edge_list import BipartiteRecord
-from convexmatch.graphs.labels import Axis, Side
+from convexmatch.graphs.edge_list import BipartiteData
+from convexmatch.graphs.labels import Axis, VertexMap
 from convexmatch.graphs.wrapper import unwrap
-from convexmatch.runtime.arrays import Array, offsets_of
+from convexmatch.runtime.arrays import Array, indptr_from_counts
 from convexmatch.runtime.sorting import order_by
 from convexmatch.solver.results.covers import ChainCover, CliqueCover
 from convexmatch.solver.results.matching import InducedMatching
 from convexmatch.solver.results.schedule import Schedule
 
-MOST_PIECES = 5_000_000
+MAX_PIECES = 5_000_000
 Namer = Callable[[Array], list[Any]]
 
 
@@ -38,9 +38,9 @@ class Marks(NamedTuple):
     total: int
     pieces: Pieces
     weights: Array | None = None
-    graph: GraphRecord | None = None
-    arrangement: Arrangement | None = None
-    proved: Pairs | None = None  # the matching that goes with a cover
+    graph: GraphData | None = None
+    ordering: ConvexOrdering | None = None
+    proved: Matching | None = None  # the matching that goes with a cover
 
     def title(self, numbers: Array) -> str:
         """Count the items that have one of these numbers."""
@@ -72,17 +72,17 @@ def marks_of(result: InducedMatching | ChainCover | CliqueCover | Schedule | Non
         return Marks("round", len(result), turns, None, plan.graph, plan.problem.order)
     if isinstance(result, CliqueCover):
         proof = unwrap(result)
-        shown = min(len(result), int(offsets_of(proof.sizes).searchsorted(MOST_PIECES)))
+        shown = min(len(result), int(indptr_from_counts(proof.sizes).searchsorted(MAX_PIECES)))
         cliques, rows, columns = proof.members(0, shown)
         return Marks(
             "clique", len(result), Pieces(cliques, rows, columns, columns), None, proof.graph
         )
     cover = unwrap(result)
     chains, graph = cover.chains, cover.graph and cover.graph.undirected
-    shown = min(len(result), int(chains.offsets.searchsorted(MOST_PIECES)))
+    shown = min(len(result), int(chains.indptr.searchsorted(MAX_PIECES)))
     pieces = chains.pieces(0, shown) if shown else Pieces.none()
     weights = chains.multiplicities if (chains.multiplicities != 1).any() else None
-    return Marks("chain", len(result), pieces, weights, graph, cover.arrangement, cover.pairs)
+    return Marks("chain", len(result), pieces, weights, graph, cover.ordering, cover.pairs)
 
 
 class Bars(NamedTuple):
@@ -106,7 +106,7 @@ class Bars(NamedTuple):
 class Scene:
     """Rows as bars, and what a result and the constraints put on them."""
 
-    graph: GraphRecord
+    graph: GraphData
     result: Marks
     bars: Bars
     reach: Bars  # the bars with their guards
@@ -120,16 +120,16 @@ class Scene:
     axis: Axis
 
 
-def scene_of(graph: GraphRecord, result: Marks) -> Scene:
+def scene_of(graph: GraphData, result: Marks) -> Scene:
     """A list of edges is laid out in the arrangement that comes with the result."""
-    if isinstance(graph, CompactRecord):
+    if isinstance(graph, CompactData):
         return _of_ranges(graph, result)
-    if result.arrangement is None:
+    if result.ordering is None:
         raise InputError("a cover from pieces can be drawn only on a ConvexGraph")
-    return _of_edges(as_bipartite(graph), result.arrangement, result)
+    return _of_edges(as_bipartite(graph), result.ordering, result)
 
 
-def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
+def _of_ranges(graph: CompactData, result: Marks) -> Scene:
     axis, rows = graph.axis, graph.rows
     everyone = np.arange(len(rows))
 
@@ -155,7 +155,9 @@ def _of_ranges(graph: CompactRecord, result: Marks) -> Scene:
         barred=placed(_unusable(graph)),
         row_names=graph.labels.rows.name,
         points=None if axis.points is None else on_axis(axis.points),
-        point_names=Side(graph.labels.columns.labels).name if graph.labels.columns.named else None,
+        point_names=VertexMap(graph.labels.columns.labels).name
+        if graph.labels.columns.named
+        else None,
         axis=axis,
     )
 
@@ -185,7 +187,7 @@ def _guarded(bars: Bars, axis: Axis) -> Bars:
     return bars._replace(low=low, high=high)
 
 
-def _unusable(graph: CompactRecord) -> Pieces:
+def _unusable(graph: CompactData) -> Pieces:
     """The stretches between each row's usable segments."""
     rows, segments = graph.rows, graph.rows.usable
     if segments is None:
@@ -197,10 +199,10 @@ def _unusable(graph: CompactRecord) -> Pieces:
     return Pieces(row, row, first, last).select(first <= last)
 
 
-def _of_edges(graph: BipartiteRecord, arrangement: Arrangement, result: Marks) -> Scene:
+def _of_edges(graph: BipartiteData, ordering: ConvexOrdering, result: Marks) -> Scene:
     def as_bars(rows: Array, columns: Array) -> Bars:
         """Each run of consecutive columns in a row is a bar."""
-        rows, columns = arrangement.from_original(rows, columns, graph.row_count)
+        rows, columns = ordering.from_original(rows, columns, graph.row_count)
         order = order_by(rows, columns)
         found = Segments.of_edges(rows[order], columns[order])
         return Bars(found.row, found.first.astype(float), found.last.astype(float), found.row)
@@ -210,7 +212,7 @@ def _of_edges(graph: BipartiteRecord, arrangement: Arrangement, result: Marks) -
 
     pieces = result.pieces
     if result.kind != "chain":  # only chains come in the arranged graph's numbers
-        rows, columns = arrangement.from_original(pieces.row, pieces.first, graph.row_count)
+        rows, columns = ordering.from_original(pieces.row, pieces.first, graph.row_count)
         pieces = Pieces(pieces.chain, rows, columns, columns)
     rows, columns = graph.edges.ends()
     unusable = np.empty(0, int) if graph.usable is None else np.flatnonzero(~graph.usable)
@@ -224,14 +226,14 @@ def _of_edges(graph: BipartiteRecord, arrangement: Arrangement, result: Marks) -
         proved=_at_columns(_proved(result)),
         pins=as_bars(*(graph.pins or NO_EDGES)),
         barred=as_bars(rows[unusable], columns[unusable]),
-        row_names=namer(arrangement.rows),
-        points=np.arange(len(arrangement.columns), dtype=float),
-        point_names=namer(arrangement.columns),
+        row_names=namer(ordering.rows),
+        points=np.arange(len(ordering.columns), dtype=float),
+        point_names=namer(ordering.columns),
         axis=Axis(),
     )
 
 
-def _positions(graph: CompactRecord, rows: Array, columns: Array) -> Array:
+def _positions(graph: CompactData, rows: Array, columns: Array) -> Array:
     columns = graph.arrays.wrapped(rows, columns)
     at, axis = graph.labels.columns.index(columns).astype(np.int64), graph.axis
     if axis.points is not None:

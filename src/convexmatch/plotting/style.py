@@ -10,11 +10,11 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F
 CHOSEN, MUTED, INK = COLOURS[0], "#C8C8C8", "#111111"
 PALE = "#A9CFE8"
 NEAR, RULED_OUT, PINNED = COLOURS[3], COLOURS[5], COLOURS[6]
-MOST_NAMES = 60  # rows or points; beyond this, names would run into each other
+MAX_NAMES = 60  # rows or points; beyond this, names would run into each other
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 BESIDE_BARS = "_beside bars"  # marks a text that must keep off the first shapes on its axes, too
 _MARGIN = 0.5  # points, on each side of a label
-_MOST_PASSES = 4
+_MAX_PASSES = 4
 
 
 def texts(labels: Iterable[Any]) -> list[str]:
@@ -34,7 +34,7 @@ def drop_overlapping(axes: list[Any]) -> None:
     figure = axes[0].figure.figure  # the whole one, if the axes are in a subfigure
     titles = [ax.get_title("left") for ax in axes]
     dropped = [0] * len(axes)
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         figure.draw_without_rendering()
         newly_dropped = list(map(_drop, axes))
         if not any(newly_dropped):

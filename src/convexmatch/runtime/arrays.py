@@ -49,10 +49,10 @@ def first_true(mask: Array) -> int | None:
 
 def distinct(values: Array) -> Array:
     """Each value once, in rising order. `np.unique` hashes them, which takes far longer."""
-    rising = np.sort(values)
-    is_new = np.ones(len(rising), bool)
-    np.not_equal(rising[1:], rising[:-1], out=is_new[1:])
-    return rising[is_new]
+    ascending = np.sort(values)
+    is_new = np.ones(len(ascending), bool)
+    np.not_equal(ascending[1:], ascending[:-1], out=is_new[1:])
+    return ascending[is_new]
 
 
 def ceil_divide(dividend: Any, divisor: Any) -> Any:
@@ -60,11 +60,11 @@ def ceil_divide(dividend: Any, divisor: Any) -> Any:
     return -(-dividend // divisor)
 
 
-def offsets_of(lengths: Array) -> Array:
+def indptr_from_counts(lengths: Array) -> Array:
     """Where each run starts when runs lie end to end, and last of all their total."""
-    offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
-    return offsets
+    indptr = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=indptr[1:])
+    return indptr
 
 
 def batches_of(lengths: Array, size: int) -> list[tuple[int, int]]:
@@ -73,29 +73,29 @@ def batches_of(lengths: Array, size: int) -> list[tuple[int, int]]:
     >>> batches_of(np.array([2, 2, 9, 1]), 4)
     [(0, 2), (2, 3), (3, 4)]
     """
-    batch_of_run = offsets_of(lengths)[:-1] // size
+    batch_of_run = indptr_from_counts(lengths)[:-1] // size
     cuts = np.flatnonzero(np.diff(batch_of_run)) + 1
     return list(itertools.pairwise([0, *cuts.tolist(), len(lengths)]))
 
 
-def runs(starts: Array, lengths: Array) -> Array:
+def concat_ranges(starts: Array, lengths: Array) -> Array:
     """Consecutive integers from each start, end to end.
 
     >>> runs(np.array([7, 2]), np.array([2, 3])).tolist()
     [7, 8, 2, 3, 4]
     """
-    offsets = offsets_of(lengths)
-    values = np.repeat(starts - offsets[:-1], lengths)
-    values += np.arange(offsets[-1])
+    indptr = indptr_from_counts(lengths)
+    values = np.repeat(starts - indptr[:-1], lengths)
+    values += np.arange(indptr[-1])
     return values
 
 
-def owners(lengths: Array) -> Array:
+def repeat_indices(lengths: Array) -> Array:
     """For runs that lie end to end, the run that each element belongs to."""
     return np.repeat(np.arange(len(lengths), dtype=index_type(len(lengths))), lengths)
 
 
-def positions_in(order: Array, count: int) -> Array:
+def inverse_permutation(order: Array, count: int) -> Array:
     """Where each of `range(count)` stands in `order`, or -1."""
     positions = np.full(count, -1, index_type(count))
     positions[order] = np.arange(len(order), dtype=positions.dtype)

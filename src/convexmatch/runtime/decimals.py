@@ -15,7 +15,7 @@ import numpy as np
 from convexmatch.errors import InputError
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, INT64_MAX, Array, is_time
 from convexmatch.runtime.fixed_point import (
-    MOST_PLACES,
+    MAX_PLACES,
     SHORT,
     FixedPoint,
     from_floats,
@@ -23,7 +23,7 @@ from convexmatch.runtime.fixed_point import (
     over_common_denominator,
 )
 
-_POWERS_OF_TEN = np.array([float(10**places) for places in range(MOST_PLACES + 1)])
+_POWERS_OF_TEN = np.array([float(10**places) for places in range(MAX_PLACES + 1)])
 
 
 @dataclass(frozen=True)
@@ -200,7 +200,7 @@ def _rounded(
     for operand in operands if ratios is None else []:
         np.maximum(size, np.abs(operand), out=size)
     with np.errstate(all="ignore"):
-        places = np.clip(np.log10(SHORT / size), 0, MOST_PLACES).astype(np.intp)
+        places = np.clip(np.log10(SHORT / size), 0, MAX_PLACES).astype(np.intp)
         scale = _POWERS_OF_TEN[places]
         is_short, operand_scale = size < SHORT, scale if ratios is None else scale * ratios
         for operand in operands:

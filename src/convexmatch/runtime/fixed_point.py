@@ -11,7 +11,7 @@ import numpy as np
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, INT64_MAX, Array
 
 SHORT = 2**50  # a float tells apart all decimals whose digits, as an integer, are below this
-MOST_PLACES = 22  # 10^22 is the largest power of ten that a float holds exactly
+MAX_PLACES = 22  # 10^22 is the largest power of ten that a float holds exactly
 _SAMPLE = 1000
 _SURELY_FITS = 0.999 * INT64_MAX  # leaves room for the rounding of an estimate in floats
 
@@ -103,7 +103,7 @@ def from_floats(values: Array) -> FixedPoint | None:
 
 
 def _shortest_decimals(values: Array, largest: float) -> FixedPoint | None:
-    places = MOST_PLACES
+    places = MAX_PLACES
     while places and largest * 10**places >= SHORT:
         places -= 1
     # Below SHORT, rounding the product finds the decimal if there is one.
@@ -112,7 +112,7 @@ def _shortest_decimals(values: Array, largest: float) -> FixedPoint | None:
     numerators = digits.astype(np.int64)
     while len(pending):
         places += 1
-        if places > MOST_PLACES or largest * 10**places >= _SURELY_FITS:
+        if places > MAX_PLACES or largest * 10**places >= _SURELY_FITS:
             return None
         numerators *= 10
         rest = values[pending]

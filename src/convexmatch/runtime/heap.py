@@ -24,10 +24,10 @@ class Heap(NamedTuple):
     state: Array
 
 
-def new_heap(room: int, dtype: Any) -> Heap:
+def new_heap(capacity: int, dtype: Any) -> Heap:
     """An empty heap. Room that is never used is never paged in."""
-    keys, slots = np.empty((2, room), np.int64)
-    items, values = np.empty((room, 3), np.int64), np.empty(room, dtype)
+    keys, slots = np.empty((2, capacity), np.int64)
+    items, values = np.empty((capacity, 3), np.int64), np.empty(capacity, dtype)
     return Heap(keys, slots, items, values, np.zeros(2, np.int64))
 
 

@@ -19,7 +19,7 @@ listener: ContextVar[Callable[[str, float | None], None] | None] = ContextVar(
 _doing: ContextVar[tuple[str, float | None]] = ContextVar("doing")
 
 
-class Audience:
+class MessageHandler:
     """Receives messages. This one passes them to the `logging` and `warnings` modules."""
 
     def inform(self, line: str) -> None:
@@ -40,14 +40,14 @@ class Audience:
         )
         warnings.warn(message, stacklevel=len(list(ours)) + 1)
 
-    def doubt(self, message: str, *, strict: bool) -> None:
+    def warn_ambiguous(self, message: str, *, strict: bool) -> None:
         """Take the news that a file may mean something other than what was read."""
         if strict:
             raise InputError(f"{message}. With {option('strict', True)}, a doubt is an error")
         self.warn(message)
 
 
-class Collector(Audience):
+class Collector(MessageHandler):
     """Keeps the warnings, for its owner to pass on or not."""
 
     def __init__(self) -> None:
@@ -57,7 +57,7 @@ class Collector(Audience):
         self.warnings.append(message)
 
 
-class _Nobody(Audience):
+class _Nobody(MessageHandler):
     """Ignores everything, and stops at no doubt."""
 
     def inform(self, line: str) -> None:
@@ -66,50 +66,50 @@ class _Nobody(Audience):
     def warn(self, message: str) -> None:
         pass
 
-    def doubt(self, message: str, *, strict: bool) -> None:
+    def warn_ambiguous(self, message: str, *, strict: bool) -> None:
         pass
 
 
-A = TypeVar("A", bound=Audience)
+A = TypeVar("A", bound=MessageHandler)
 
-_PYTHON = Audience()
+_PYTHON = MessageHandler()
 
-_audience: ContextVar[Audience] = ContextVar("audience", default=_PYTHON)
+_handler: ContextVar[MessageHandler] = ContextVar("audience", default=_PYTHON)
 
 
 @contextlib.contextmanager
-def heard_by(audience: A) -> Iterator[A]:
+def use_handler(handler: A) -> Iterator[A]:
     """Send the messages from inside this block to an audience."""
-    token = _audience.set(audience)
+    token = _handler.set(handler)
     try:
-        yield audience
+        yield handler
     finally:
-        _audience.reset(token)
+        _handler.reset(token)
 
 
-def muted() -> contextlib.AbstractContextManager[Audience]:
+def muted() -> contextlib.AbstractContextManager[MessageHandler]:
     """Drop the messages from inside this block, as for a reading that is only tried."""
-    return heard_by(_Nobody())
+    return use_handler(_Nobody())
 
 
 def inform(line: str) -> None:
     """Say what was read."""
-    _audience.get().inform(line)
+    _handler.get().inform(line)
 
 
 def advise(message: str) -> None:
     """Say how the work could go better."""
-    _audience.get().advise(message)
+    _handler.get().advise(message)
 
 
 def warn(message: str) -> None:
     """Warn that a call may not mean what its caller thinks."""
-    _audience.get().warn(message)
+    _handler.get().warn(message)
 
 
-def doubt(message: str, *, strict: bool) -> None:
+def warn_ambiguous(message: str, *, strict: bool) -> None:
     """Say that a file may mean something other than what was read. If `strict`, raise instead."""
-    _audience.get().doubt(message, strict=strict)
+    _handler.get().warn_ambiguous(message, strict=strict)
 
 
 def report(activity: str, fraction: float | None = None) -> None:

@@ -12,7 +12,7 @@ from convexmatch.runtime.arrays import (
     Number,
     ceil_divide,
     index_type,
-    offsets_of,
+    indptr_from_counts,
     read_only,
     take,
 )
@@ -222,9 +222,9 @@ def _by_coarse_scale(values: Array) -> Sorted | None:
     # No cell may be shared between two threads.
     first_cells = by_cell.keys[[part.start for part in slices(len(keys))]]
     cuts = [*by_cell.keys.searchsorted(first_cells), len(keys)]
-    shares = [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
+    dual_weights = [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
     _settle.expect(10 * len(values))
-    settled = run_each(lambda share: _settle(keys[share], order[share]), shares)
+    settled = run_each(lambda share: _settle(keys[share], order[share]), dual_weights)
     return Sorted(keys, order) if all(settled) else None
 
 
@@ -257,18 +257,18 @@ def _counting_sort(keys: Array, low: int, span: int) -> Sorted:
 def _radix_pass(current: Sorted, low: int, shift: int, bits: int) -> Sorted:
     """Sort stably by `bits` bits of `keys - low`, from bit `shift` up."""
     keys, order = read_only(current.keys), current.order
-    shares = slices(len(keys))
-    threads = range(len(shares))
-    counts = np.zeros((len(shares), 1 << bits), np.int64)
-    run_each(lambda thread: _count(keys[shares[thread]], low, shift, counts[thread]), threads)
+    dual_weights = slices(len(keys))
+    threads = range(len(dual_weights))
+    counts = np.zeros((len(dual_weights), 1 << bits), np.int64)
+    run_each(lambda thread: _count(keys[dual_weights[thread]], low, shift, counts[thread]), threads)
 
     # Within a bucket, each thread writes after the threads before it.
-    slots_by_bucket = offsets_of(counts.T.ravel())[:-1].reshape(-1, len(shares))
+    slots_by_bucket = indptr_from_counts(counts.T.ravel())[:-1].reshape(-1, len(dual_weights))
     slots = slots_by_bucket.T.copy()
     keys_out, order_out = np.empty_like(keys), np.empty_like(order)
 
     def scatter(thread: int) -> None:
-        share = shares[thread]
+        share = dual_weights[thread]
         _scatter(keys[share], order[share], low, shift, slots[thread], keys_out, order_out)
 
     run_each(scatter, threads)

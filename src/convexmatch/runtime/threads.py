@@ -12,12 +12,12 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 ITEMS_PER_THREAD = 200_000  # below this, starting a thread costs more than it saves
-_MOST_THREADS = 8  # these passes are bound by memory, not by arithmetic
+_MAX_THREADS = 8  # these passes are bound by memory, not by arithmetic
 
 
 def thread_count(items: int) -> int:
     """How many threads are worth starting for this many items."""
-    return max(1, min(core_count(), _MOST_THREADS, items // ITEMS_PER_THREAD))
+    return max(1, min(core_count(), _MAX_THREADS, items // ITEMS_PER_THREAD))
 
 
 def run_each(function: Callable[[T], R], parts: Sequence[T]) -> list[R]:

@@ -8,22 +8,22 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.convex.edge_colouring import fewest_rounds
-from convexmatch.algorithms.convex.row_colouring import improve_row_colouring, one_turn_each
+from convexmatch.algorithms.convex.edge_colouring import colour_convex_edges
+from convexmatch.algorithms.convex.row_colouring import colour_convex_rows, improve_row_colouring
 from convexmatch.algorithms.general_colouring.search import colour_edges, colour_rows
 from convexmatch.checker.problem import Problem, ScheduleProof
 from convexmatch.checker.proofs.bottlenecks import Bottleneck, RowBottleneck
-from convexmatch.checker.proofs.shares import SharesProof
+from convexmatch.checker.proofs.shares import DualWeightsProof
 from convexmatch.checker.verdict import check
-from convexmatch.errors import InputError, listed, option
-from convexmatch.graphs.arrays.answers import Edges, Rounds, as_demands
-from convexmatch.graphs.arrays.compression import Stretches
-from convexmatch.graphs.arrays.intervals import Rows
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_record, with_demands
-from convexmatch.graphs.compact import CircularRecord
+from convexmatch.errors import InputError, join_names, option
+from convexmatch.graphs.arrays.answers import Colouring, Edges, as_demands
+from convexmatch.graphs.arrays.compression import ColumnCompression
+from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_graph_data, with_demands
+from convexmatch.graphs.compact import CircularData
 from convexmatch.graphs.convert import require_two_sides, to_edge_list
-from convexmatch.graphs.directed import DirectedRecord, as_directed
+from convexmatch.graphs.directed import DirectedData, as_directed
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.runtime.messages import report, warn
@@ -32,10 +32,10 @@ from convexmatch.solver.decomposition import (
     Decomposition,
     Part,
     as_convex,
-    decompose_for_rounds,
+    decompose_for_colouring,
     ids_in,
 )
-from convexmatch.solver.results.schedule import ScheduleRecord
+from convexmatch.solver.results.schedule import ScheduleData
 
 
 @dataclass(frozen=True)
@@ -58,16 +58,16 @@ class ScheduleRequest:
         return cls(each, most, SearchMode.CONVEX_ONLY, Deadline())
 
 
-class _Candidate(NamedTuple):
+class _UncheckedSchedule(NamedTuple):
     """A schedule that is not yet checked, its proof, and any bound that a search has reached."""
 
     problem: Problem
-    rounds: Rounds
+    rounds: Colouring
     proof: ScheduleProof
     bound: int = 0
 
 
-def graph_to_schedule(graph: GraphLike, each: str, demand: Weights | None) -> GraphRecord:
+def graph_to_schedule(graph: GraphLike, each: str, demand: Weights | None) -> GraphData:
     """The record whose weights, if it has any, are the demands."""
     if each not in ("pair", "row"):
         raise InputError(f"each is {each!r}; use 'pair' or 'row'")
@@ -76,16 +76,16 @@ def graph_to_schedule(graph: GraphLike, each: str, demand: Weights | None) -> Gr
             f"{option('demand')} is for pairs, and {option('each', 'row')} gives one turn a row; "
             "drop one"
         )
-    record = _without_weights(graph) if demand is None else with_demands(graph, demand)
+    data = _without_weights(graph) if demand is None else with_demands(graph, demand)
     if each == "row":
-        _say_which_are_rows(record)
-        _say_which_rows_pins_leave_out(record)
+        _say_which_are_rows(data)
+        _say_which_rows_pins_leave_out(data)
     else:
-        refuse_pins(record)
-    return record
+        refuse_pins(data)
+    return data
 
 
-def find_schedule(graph: GraphRecord, request: ScheduleRequest) -> ScheduleRecord:
+def find_schedule(graph: GraphData, request: ScheduleRequest) -> ScheduleData:
     """Find a schedule and have it checked. The graph's weights, if any, are the demands."""
     request = replace(request, most=checked_cap(request.most))
     arcs = as_directed(graph)
@@ -93,20 +93,20 @@ def find_schedule(graph: GraphRecord, request: ScheduleRequest) -> ScheduleRecor
     found = _colour(edges, request) if request.most is None else _colour_under_cap(edges, request)
     problem, rounds, proof, bound = found if arcs is None else _for_arcs(arcs, found)
     problem = replace(problem, most=request.most)
-    return ScheduleRecord(problem, rounds, proof, check(problem, rounds, proof, bound))
+    return ScheduleData(problem, rounds, proof, check(problem, rounds, proof, bound))
 
 
-def _colour(graph: GraphRecord, request: ScheduleRequest) -> _Candidate:
+def _colour(graph: GraphData, request: ScheduleRequest) -> _UncheckedSchedule:
     """Decompose the graph, and choose a method by its convexity and by what gets a round."""
     by_row = request.each == "row"
     if request.mode is SearchMode.CONVEX_ONLY:
         remedy = f"{option('general', True)} for any graph"
         parts = Decomposition(*as_convex(graph, "Schedules", remedy))
-    elif by_row and isinstance(graph, CircularRecord):
+    elif by_row and isinstance(graph, CircularData):
         report("Scheduling")
         return _colour_general_rows(graph, request, _bound_from_straight_rows(graph))
     else:
-        parts = decompose_for_rounds(graph)
+        parts = decompose_for_colouring(graph)
     report("Scheduling")
     if parts.line is not None and parts.is_convex:
         if by_row:
@@ -117,14 +117,14 @@ def _colour(graph: GraphRecord, request: ScheduleRequest) -> _Candidate:
     return _colour_general_edges(graph, parts, request)
 
 
-def _colour_under_cap(graph: GraphRecord, request: ScheduleRequest) -> _Candidate:
+def _colour_under_cap(graph: GraphData, request: ScheduleRequest) -> _UncheckedSchedule:
     """Search with a cap on the pairs in a round. A convex graph keeps its uncapped proof."""
     if request.mode is SearchMode.CONVEX_ONLY:
         raise InputError(f"{option('most')} needs a search; give {option('general', True)} too")
     assert request.most is not None
     uncapped, least = None, 0
     if graph.ranges is None or graph.line is not None:
-        parts = decompose_for_rounds(graph)
+        parts = decompose_for_colouring(graph)
         if parts.line is not None and parts.is_convex:
             plain = ScheduleRequest(request.each, None, SearchMode.CONVEX_ONLY, Deadline())
             uncapped = _colour(graph, plain)
@@ -140,34 +140,36 @@ def _colour_under_cap(graph: GraphRecord, request: ScheduleRequest) -> _Candidat
     return found if uncapped is None else uncapped._replace(rounds=found.rounds, bound=found.bound)
 
 
-def _colour_convex_edges(graph: GraphRecord, line: Part[Rows]) -> _Candidate:
+def _colour_convex_edges(graph: GraphData, line: Part[Intervals]) -> _UncheckedSchedule:
     """Colour the edges of a convex graph optimally. The proof is a clique of equal size."""
-    rounds, bottleneck = fewest_rounds(as_demands(line.arrays, graph.weighted))
-    lifted = Rounds(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
+    rounds, bottleneck = colour_convex_edges(as_demands(line.arrays, graph.weighted))
+    lifted = Colouring(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
     proof = Bottleneck(Edges(*line.lift(*bottleneck)))
-    return _Candidate(Problem(graph, "pair", line.arrangement), lifted, proof)
+    return _UncheckedSchedule(Problem(graph, "pair", line.ordering), lifted, proof)
 
 
 def _colour_convex_rows(
-    graph: GraphRecord, line: Part[Rows], request: ScheduleRequest
-) -> _Candidate:
+    graph: GraphData, line: Part[Intervals], request: ScheduleRequest
+) -> _UncheckedSchedule:
     """Give each row of a convex graph an edge and a colour. The proof is a dual solution."""
-    rows, problem = as_demands(line.arrays, graph.weighted), Problem(graph, "row", line.arrangement)
-    rounds, shares = one_turn_each(rows, problem.needs_turn)
+    rows, problem = as_demands(line.arrays, graph.weighted), Problem(graph, "row", line.ordering)
+    rounds, dual_weights = colour_convex_rows(rows, problem.needs_colour)
     rounds, bound = improve_row_colouring(
-        rows, rounds, shares.bound, problem.needs_turn, request.mode, request.deadline
+        rows, rounds, dual_weights.bound, problem.needs_colour, request.mode, request.deadline
     )
-    lifted = Rounds(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
-    return _Candidate(problem, lifted, SharesProof(shares), bound)
+    lifted = Colouring(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
+    return _UncheckedSchedule(problem, lifted, DualWeightsProof(dual_weights), bound)
 
 
-def _for_arcs(graph: DirectedRecord, found: _Candidate) -> _Candidate:
+def _for_arcs(graph: DirectedData, found: _UncheckedSchedule) -> _UncheckedSchedule:
     """Turn a schedule of the edges into one of their arcs."""
-    rounds = Rounds(
+    rounds = Colouring(
         *graph.shared_out(found.rounds.rows, found.rounds.columns), found.rounds.numbers
     )
     bottleneck = graph.shared_out(*found.proof.bottleneck(found.problem, found.rounds))
-    return _Candidate(Problem(graph, "pair"), rounds, Bottleneck(Edges(*bottleneck)), found.bound)
+    return _UncheckedSchedule(
+        Problem(graph, "pair"), rounds, Bottleneck(Edges(*bottleneck)), found.bound
+    )
 
 
 def checked_cap(most: Any) -> int | None:
@@ -179,7 +181,7 @@ def checked_cap(most: Any) -> int | None:
     return min(int(most), 2**62)
 
 
-def refuse_pins(graph: GraphRecord) -> None:
+def refuse_pins(graph: GraphData) -> None:
     """Raise if a graph whose pairs are all to be scheduled has pins."""
     if graph.pins is not None:
         raise InputError(
@@ -188,32 +190,32 @@ def refuse_pins(graph: GraphRecord) -> None:
         )
 
 
-def _say_which_rows_pins_leave_out(graph: GraphRecord) -> None:
+def _say_which_rows_pins_leave_out(graph: GraphData) -> None:
     if graph.pins is not None:
         warn("a pin holds in every round, so a row whose pairs all clash with one gets no turn")
 
 
-def _without_weights(graph: GraphLike) -> GraphRecord:
+def _without_weights(graph: GraphLike) -> GraphData:
     try:
-        record = as_record(graph, "weight")
+        data = as_graph_data(graph, "weight")
     except InputError:  # whatever is wrong with the weights does not matter here
-        return as_record(graph, None)
-    if record.weighted:
+        return as_graph_data(graph, None)
+    if data.weighted:
         warn(
             "a schedule ignores weights; if they count the rounds that each pair needs, "
             f"name them with {option('demand')}"
         )
-    return as_record(record, None)
+    return as_graph_data(data, None)
 
 
-def _say_which_are_rows(graph: GraphRecord) -> None:
-    if not graph.has_sides:
+def _say_which_are_rows(graph: GraphData) -> None:
+    if not graph.is_bipartite:
         require_two_sides(
             graph, f"it has no rows to take turns, so leave {option('each', 'row')} out"
         )
     if not graph.labels.sides_given and graph.row_count:
         first_rows = graph.labels.rows.name(np.arange(min(graph.row_count, 5)))
-        rows = listed([*map(repr, first_rows)], 5, of=graph.row_count)
+        rows = join_names([*map(repr, first_rows)], 5, of=graph.row_count)
         warn(
             f"nothing marks the graph's two sides, so these were taken as rows: {rows}. To "
             "choose, mark the nodes with 'bipartite', or read a list of edges with "
@@ -222,18 +224,18 @@ def _say_which_are_rows(graph: GraphRecord) -> None:
 
 
 def _colour_general_edges(
-    graph: GraphRecord, parts: Decomposition, request: ScheduleRequest, least: int = 0
-) -> _Candidate:
+    graph: GraphData, parts: Decomposition, request: ScheduleRequest, least: int = 0
+) -> _UncheckedSchedule:
     """Schedule the convex components by the exact sweep, and the others by a search."""
     whole = to_edge_list(parts.graph)
-    network = whole.network
+    network = whole.augmented_graph
     edges, numbers, bottleneck = np.empty((3, 0), np.int64)
     if line := parts.line:
-        swept, crowded = fewest_rounds(as_demands(line.arrays, whole.weighted))
+        swept, crowded = colour_convex_edges(as_demands(line.arrays, whole.weighted))
         edges = whole.edges.index.find(*line.lift(swept.rows, swept.columns))
         bottleneck = whole.edges.index.find(*line.lift(*crowded))
         numbers = swept.numbers
-    demands = network.gains.copy()
+    demands = network.positive_weights.copy()
     demands[edges] = 0
     rest, least = replace(network, weights=demands), max(least, len(bottleneck))
     found = colour_edges(rest, request.mode, request.deadline, least, request.most)
@@ -244,33 +246,33 @@ def _colour_general_edges(
     def pairs(some: Array) -> tuple[Array, Array]:
         return ids_in(graph, whole, *network.pairs_of(some))
 
-    rounds, proof = Rounds(*pairs(edges), by_round.keys), Bottleneck(Edges(*pairs(bottleneck)))
-    return _Candidate(Problem(graph, "pair"), rounds, proof, found.bound)
+    rounds, proof = Colouring(*pairs(edges), by_round.keys), Bottleneck(Edges(*pairs(bottleneck)))
+    return _UncheckedSchedule(Problem(graph, "pair"), rounds, proof, found.bound)
 
 
 def _colour_general_rows(
-    graph: GraphRecord, request: ScheduleRequest, least: int = 0
-) -> _Candidate:
+    graph: GraphData, request: ScheduleRequest, least: int = 0
+) -> _UncheckedSchedule:
     """Search for an edge and a colour for each row of any graph. `least` is a known bound."""
     if graph.ranges is None:
-        network = to_edge_list(graph).network
+        network = to_edge_list(graph).augmented_graph
         pairs_of = network.pairs_of
     else:  # columns that lie in the same ranges are interchangeable
-        compressed = Stretches(graph.ranges, np.arange(graph.row_count)).listed()
+        compressed = ColumnCompression(graph.ranges, np.arange(graph.row_count)).listed()
         network, pairs_of = compressed.graph, compressed.pairs_of
     found = colour_rows(network, request.mode, request.deadline, least, request.most)
     edges, numbers = found.assignment
     by_round = sort_keys(numbers)
-    rounds = Rounds(*pairs_of(by_round.arrange(edges)), by_round.keys)
+    rounds = Colouring(*pairs_of(by_round.arrange(edges)), by_round.keys)
     proof = RowBottleneck(Edges(*pairs_of(edges[found.bottleneck])))
-    return _Candidate(Problem(graph, "row"), rounds, proof, found.bound)
+    return _UncheckedSchedule(Problem(graph, "row"), rounds, proof, found.bound)
 
 
-def _bound_from_straight_rows(graph: CircularRecord) -> int:
+def _bound_from_straight_rows(graph: CircularData) -> int:
     """Return a lower bound on the colours, from the rows that do not wrap around the circle."""
     arcs, rows = graph.arrays, graph.rows
     is_straight = rows.last < arcs.bounds[arcs.circle + 1]
     straight = replace(rows, usable=rows.segments.select(is_straight[rows.segments.row]))
     straight = replace(straight, last=np.where(is_straight, rows.last, rows.first - 1))
-    _, shares = one_turn_each(straight, np.ones(len(rows), bool))
-    return shares.bound
+    _, dual_weights = colour_convex_rows(straight, np.ones(len(rows), bool))
+    return dual_weights.bound

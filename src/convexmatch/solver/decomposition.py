@@ -18,19 +18,19 @@ from convexmatch.algorithms.consecutive_ones.linear import find_order
 from convexmatch.algorithms.consecutive_ones.obstruction import Shrinker
 from convexmatch.checker.order import check_order
 from convexmatch.errors import NotConvexError, Obstruction, option
-from convexmatch.graphs.arrays.adjacency import Adjacency, Arrangement, Triad
-from convexmatch.graphs.arrays.answers import Pairs
+from convexmatch.graphs.arrays.adjacency import Adjacency, ConvexOrdering, Triad
+from convexmatch.graphs.arrays.answers import Matching
 from convexmatch.graphs.arrays.bfs import breadth_first_search
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.networks import Network
-from convexmatch.graphs.compact import CircularRecord, CompactRecord
+from convexmatch.graphs.compact import CircularData, CompactData
 from convexmatch.graphs.convert import as_bipartite, require_two_sides, to_edge_list
 from convexmatch.graphs.describe import input_indices
-from convexmatch.graphs.directed import DirectedRecord, as_directed
-from convexmatch.graphs.edge_list import BipartiteRecord
+from convexmatch.graphs.directed import DirectedData, as_directed
+from convexmatch.graphs.edge_list import BipartiteData
 from convexmatch.graphs.labels import lower_first
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.messages import report
@@ -50,24 +50,24 @@ class Part(Generic[A]):
 
     arrays: A
     lift: Lift = _unchanged  # from edges of the part to edges of the graph
-    arrangement: Arrangement | None = None  # of a bipartite graph that had to be ordered
+    ordering: ConvexOrdering | None = None  # of a bipartite graph that had to be ordered
     group_starts: Array | None = None
 
-    def lift_pairs(self, pairs: Pairs) -> Pairs:
+    def lift_pairs(self, pairs: Matching) -> Matching:
         """A matching of the part, as one of the graph."""
-        return Pairs(*self.lift(pairs.rows, pairs.columns), pairs.weight)
+        return Matching(*self.lift(pairs.rows, pairs.columns), pairs.weight)
 
 
 @dataclass(frozen=True)
 class Decomposition:
     """The components of `graph`, by the method that they need. No two parts share a vertex."""
 
-    graph: GraphRecord
-    line: Part[Rows] | None = None
-    circles: Sequence[Part[Arcs]] = ()
+    graph: GraphData
+    line: Part[Intervals] | None = None
+    circles: Sequence[Part[CircularArcs]] = ()
     triad: Part[tuple[Adjacency, Triad]] | None = None
     rest: Sequence[Part[Undirected]] = ()
-    directed: DirectedRecord | None = None  # if `graph` only stands for this one
+    directed: DirectedData | None = None  # if `graph` only stands for this one
 
     @property
     def is_convex(self) -> bool:
@@ -75,7 +75,7 @@ class Decomposition:
         return not (self.circles or self.triad or self.rest)
 
 
-def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
+def decompose(graph: GraphData, *, general: bool) -> Decomposition:
     """The parts to find a matching in. Unless `general`, a graph with a rest is refused."""
     if (directed := as_directed(graph)) is not None:
         return replace(decompose(graph.undirected, general=general), directed=directed)
@@ -84,12 +84,12 @@ def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
             graph, f"use {option('general', True)} for an exact search that takes any graph"
         )
     if graph.has_further_conflicts:
-        return Decomposition(graph, rest=[Part(to_edge_list(graph).network)])
-    if isinstance(graph, CircularRecord):
+        return Decomposition(graph, rest=[Part(to_edge_list(graph).augmented_graph)])
+    if isinstance(graph, CircularData):
         return Decomposition(graph, circles=[Part(graph.arrays)])
     if graph.triad is not None:
         return Decomposition(graph, triad=Part((as_bipartite(graph).usable_edges, graph.triad)))
-    if not graph.has_sides:
+    if not graph.is_bipartite:
         return _around_odd_cycles(graph, _FEW_EDGES, circles=True)
     parts = decompose_by_order(graph, circles=not general or graph.edge_count > _FEW_EDGES)
     if not general:
@@ -101,16 +101,16 @@ def decompose(graph: GraphRecord, *, general: bool) -> Decomposition:
     return parts
 
 
-def decompose_for_rounds(graph: GraphRecord) -> Decomposition:
+def decompose_for_colouring(graph: GraphData) -> Decomposition:
     """All that lies on a line, and the rest. Circles have no schedule of their own."""
     if graph.has_further_conflicts:
         return decompose(graph, general=True)
-    if not graph.has_sides:
+    if not graph.is_bipartite:
         return _around_odd_cycles(graph, 0, circles=False)
     return decompose_by_order(graph)
 
 
-def as_convex(graph: GraphRecord, purpose: str, remedy: str) -> tuple[GraphRecord, Part[Rows]]:
+def as_convex(graph: GraphData, purpose: str, remedy: str) -> tuple[GraphData, Part[Intervals]]:
     """All of a graph on one line, and the record whose ids that lifts to. Or else an error."""
     require_two_sides(graph, f"use {remedy}")
     parts = decompose_by_order(graph)
@@ -119,7 +119,7 @@ def as_convex(graph: GraphRecord, purpose: str, remedy: str) -> tuple[GraphRecor
     return parts.graph, parts.line
 
 
-def decompose_by_order(graph: GraphRecord, *, circles: bool = False) -> Decomposition:
+def decompose_by_order(graph: GraphData, *, circles: bool = False) -> Decomposition:
     """Put every component of a bipartite graph that has an order on the line.
 
     With `circles`, those that have only a circular order go on circles, and not into the rest.
@@ -129,24 +129,22 @@ def decompose_by_order(graph: GraphRecord, *, circles: bool = False) -> Decompos
     report("Ordering the columns")
     listed = as_bipartite(graph)
 
-    def part(arrays: A, arrangement: Arrangement) -> Part[A]:
-        lift = partial(arrangement.to_original, row_count=listed.row_count)
-        return Part(arrays, lift, arrangement)
+    def part(arrays: A, ordering: ConvexOrdering) -> Part[A]:
+        lift = partial(ordering.to_original, row_count=listed.row_count)
+        return Part(arrays, lift, ordering)
 
     components = Components(listed.usable_edges)
     line = part(*components.take_convex())
     on_circles, rest = [], []
     if circles:
-        on_circles = [part(arcs, arrangement) for arcs, arrangement in components.take_circular()]
+        on_circles = [part(arcs, ordering) for arcs, ordering in components.take_circular()]
     if components.remaining.any():
         unordered = components.rest()
-        rest = [part(unordered.graph.as_undirected(), unordered.arrangement)]
+        rest = [part(unordered.graph.as_undirected(), unordered.ordering)]
     return Decomposition(listed, line, on_circles, rest=rest)
 
 
-def ids_in(
-    graph: GraphRecord, listed: GraphRecord, rows: Array, columns: Array
-) -> tuple[Array, Array]:
+def ids_in(graph: GraphData, listed: GraphData, rows: Array, columns: Array) -> tuple[Array, Array]:
     """Edges of `graph.by_edges()`, as edges of the graph itself."""
     if graph is listed:
         return rows, columns
@@ -156,14 +154,14 @@ def ids_in(
 def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
     """Raise NotConvexError if some component of a bipartite graph is left without an order."""
     for part in parts.rest:
-        assert part.arrangement is not None
+        assert part.ordering is not None
         summary = f"the graph is not {wanted} on either side"
-        raise not_convex(as_bipartite(parts.graph), part.arrangement.rows, summary, advice)
+        raise not_convex(as_bipartite(parts.graph), part.ordering.rows, summary, advice)
 
 
-def _around_odd_cycles(graph: GraphRecord, few: int, *, circles: bool) -> Decomposition:
+def _around_odd_cycles(graph: GraphData, few: int, *, circles: bool) -> Decomposition:
     """Take apart a graph with odd cycles. Its bipartite components are ordered unless `few`."""
-    whole = to_edge_list(graph).network
+    whole = to_edge_list(graph).augmented_graph
     forest = breadth_first_search(whole)
     odd_components = forest.component[whole.one[forest.odd_edges(whole)]]
     in_odd_component = np.isin(forest.component, odd_components)
@@ -174,7 +172,7 @@ def _around_odd_cycles(graph: GraphRecord, few: int, *, circles: bool) -> Decomp
     even = whole.subgraph(np.flatnonzero(~in_odd_component))
     marks = (forest.depth[even.vertices] % 2).astype(np.int8)
     ends = np.array([even.graph.one, even.graph.other])
-    sides = Network(None, ends, even.graph.weights, marks).record()
+    sides = Network(None, ends, even.graph.weights, marks).build()
     inner = decompose_by_order(sides, circles=circles)
     assert inner.line is not None
 
@@ -196,13 +194,13 @@ def _around_odd_cycles(graph: GraphRecord, few: int, *, circles: bool) -> Decomp
 
 
 def not_convex(
-    graph: BipartiteRecord, rows: Array, summary: str, advice: str, *, circular: bool = False
+    graph: BipartiteData, rows: Array, summary: str, advice: str, *, circular: bool = False
 ) -> NotConvexError:
     """The error for rows that admit no order. Its obstruction is found when it is read."""
     return NotConvexError(summary, advice, partial(_obstruction, graph, rows, circular))
 
 
-def _obstruction(graph: BipartiteRecord, rows: Array, circular: bool) -> Obstruction:
+def _obstruction(graph: BipartiteData, rows: Array, circular: bool) -> Obstruction:
     edges = graph.edges.unweighted()
     shrinker = Shrinker(edges.select(rows), rows, np.arange(edges.column_count), circular)
     minimal = shrinker.shrink()
@@ -213,9 +211,9 @@ def _obstruction(graph: BipartiteRecord, rows: Array, circular: bool) -> Obstruc
     )
 
 
-def ordered_columns(graph: GraphRecord, *, circular: bool) -> tuple[GraphRecord, Array]:
+def ordered_columns(graph: GraphData, *, circular: bool) -> tuple[GraphData, Array]:
     """A checked order, and the graph whose ids it is given in."""
-    if isinstance(graph, CompactRecord) and (circular or graph.line is not None):
+    if isinstance(graph, CompactData) and (circular or graph.line is not None):
         return graph, graph.all_columns()
     report("Ordering the columns")
     graph = as_bipartite(graph)
@@ -238,12 +236,12 @@ def ordered_columns(graph: GraphRecord, *, circular: bool) -> tuple[GraphRecord,
     return graph, ordering.columns
 
 
-def _likely_sides(parts: Decomposition) -> Arrangement:
+def _likely_sides(parts: Decomposition) -> ConvexOrdering:
     """The sides on which the convex components are in order, and the others' exchanged."""
     assert parts.line is not None
-    assert parts.line.arrangement is not None
-    sides = parts.line.arrangement
+    assert parts.line.ordering is not None
+    sides = parts.line.ordering
     for part in parts.rest:
-        assert part.arrangement is not None
-        sides = sides.beside(Arrangement(part.arrangement.columns, part.arrangement.rows))
+        assert part.ordering is not None
+        sides = sides.beside(ConvexOrdering(part.ordering.columns, part.ordering.rows))
     return sides

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.convex.forced_edges import ForcedEdges, force_each_edge
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.convert import to_edge_list
-from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.graphs.edge_list import EdgeListData
 from convexmatch.runtime.arrays import INT64_MAX, Array
 from convexmatch.solver.decomposition import Decomposition, Part, decompose_by_order
 from convexmatch.solver.results.explanation import UNKNOWN_LOSS
@@ -63,14 +63,14 @@ def candidate_edges(parts: Decomposition) -> _Candidates:
     return _Candidates(segments.row, columns, np.zeros(count), np.full(count, UNKNOWN_LOSS))
 
 
-def _listed_candidates(graph: ListedRecord[Any], line: Part[Rows] | None) -> _Candidates:
+def _listed_candidates(graph: EdgeListData[Any], line: Part[Intervals] | None) -> _Candidates:
     """List the usable edges of a graph that is given edge by edge.
 
     Their losses are known in the convex components. Elsewhere an edge's merit is its weight.
     """
     merits = graph.edge_weights()
     losses = np.full(len(merits), UNKNOWN_LOSS, merits.dtype)
-    if line is not None and line.arrangement is not None:
+    if line is not None and line.ordering is not None:
         forced = force_each_edge(_with_a_weight_for_each_edge(line.arrays))
         edges = graph.edges.index.find(*line.lift(forced.rows, forced.columns))
         merits[edges] = forced.weights
@@ -86,14 +86,14 @@ def _listed_candidates(graph: ListedRecord[Any], line: Part[Rows] | None) -> _Ca
     return _Candidates(rows, columns, merits, losses)
 
 
-def _with_a_weight_for_each_edge(rows: Rows) -> Rows:
+def _with_a_weight_for_each_edge(rows: Intervals) -> Intervals:
     """Give rows without weights a weight of 1 on each edge, so that every edge is forced.
 
     In a graph that was ordered, a column may be the caller's row.
     """
     if rows.weighted:
         return rows
-    return Rows.with_weights(rows.first, rows.last, np.ones(rows.edge_count, np.int64))
+    return Intervals.with_weights(rows.first, rows.last, np.ones(rows.edge_count, np.int64))
 
 
 def _losses(forced: ForcedEdges, terms: int) -> Array:

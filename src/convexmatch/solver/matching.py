@@ -11,15 +11,15 @@ from convexmatch.algorithms.convex.dispatch import match, match_and_cover
 from convexmatch.algorithms.convex.triad import match_triad
 from convexmatch.algorithms.general_matching.search import match_any
 from convexmatch.checker.matching import total
-from convexmatch.checker.renumber import claim_from
+from convexmatch.checker.renumber import renumbered_pairs
 from convexmatch.checker.verdict import Verdict, check, require_certified
 from convexmatch.errors import either, option
-from convexmatch.graphs.arrays.answers import Gaps, Pairs, joined
+from convexmatch.graphs.arrays.answers import Gaps, Matching, joined
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.directed import as_directed
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.graphs.wrapper import unwrap, wrap
 from convexmatch.runtime.arrays import Array, Number
 from convexmatch.runtime.deadline import Deadline
@@ -28,47 +28,47 @@ from convexmatch.solver.decomposition import Decomposition, as_convex, decompose
 from convexmatch.solver.results.covers import (
     ChainCover,
     CliqueCover,
-    CliqueCoverRecord,
-    CoverRecord,
+    CliqueCoverData,
+    CoverData,
 )
 from convexmatch.solver.results.matching import (
     InducedMatching,
-    MatchingRecord,
+    MatchingData,
     Solution,
     problem_and_proof,
 )
 
 
-class Candidate(NamedTuple):
+class UncheckedSolution(NamedTuple):
     """A matching that is not yet checked, any cover, and the bound that its method gives."""
 
     matching: InducedMatching
     cover: ChainCover | CliqueCover | None
     bound: Number | None  # without the pins that weigh less than 0; None if the cover is exact
 
-    def verdict_on(self, claim: Claim) -> Verdict:
+    def verdict_on(self, claim: UncheckedPairs) -> Verdict:
         """Check any matching of the same graph, and compare it with the cover and the bound."""
         problem, proof = problem_and_proof(unwrap(self.matching), self.cover)
         return check(problem, claim, proof, self.bound)
 
 
-def solve_exactly(graph: GraphRecord) -> Solution:
+def solve_exactly(graph: GraphData) -> Solution:
     """Solve a graph that needs no search, and check the answer."""
     return checked(solve_parts(decompose(graph, general=False), Deadline(), with_cover=True))
 
 
-def checked(candidate: Candidate) -> Solution:
+def checked(candidate: UncheckedSolution) -> Solution:
     """Return the candidate with its status, once the checker has accepted it."""
     matching, cover, _ = candidate
     graph, (rows, columns, weight) = unwrap(matching).graph, unwrap(matching).chosen
-    verdict = candidate.verdict_on(claim_from(graph, graph, rows, columns))
+    verdict = candidate.verdict_on(renumbered_pairs(graph, graph, rows, columns))
     if candidate.bound is None:
         require_certified("matching", verdict)
     bound = verdict.bound if verdict.status == "feasible" else weight
     return Solution(matching, cover, bound, verdict.status)
 
 
-def solve_convex(graph: GraphRecord) -> Candidate:
+def solve_convex(graph: GraphData) -> UncheckedSolution:
     """Find a matching and a chain cover, for a graph that is convex or can be ordered so."""
     remedy = either(
         "--general", f"solve with {option('general', True)} and {option('prove', True)}"
@@ -81,15 +81,15 @@ def solve_convex(graph: GraphRecord) -> Candidate:
 
 def solve_parts(
     parts: Decomposition, deadline: Deadline, *, with_cover: bool, prove: bool = False
-) -> Candidate:
+) -> UncheckedSolution:
     """Solve each part by its own method. Nothing is checked."""
     report("Solving")
     graph, line = parts.directed or parts.graph, parts.line
     if line is not None and with_cover and parts.is_convex:
         pairs, chains = match_and_cover(line.arrays, line.group_starts)
         matching = _as_matching(parts, line.lift_pairs(pairs))
-        cover = wrap(ChainCover, CoverRecord(graph, chains, line.arrangement, pairs))
-        return Candidate(matching, cover, None)
+        cover = wrap(ChainCover, CoverData(graph, chains, line.ordering, pairs))
+        return UncheckedSolution(matching, cover, None)
     pairs = _match_exactly(parts)
     if prove or len(parts.rest) > 1:
         return _search_whole_graph(parts, pairs, deadline, prove=prove)
@@ -100,10 +100,10 @@ def solve_parts(
         pairs = joined([pairs, rest.lift_pairs(_pairs_of(rest.arrays, found.edges))])
         open_rows, _ = rest.lift(*rest.arrays.pairs_of(found.open_edges))
         gap, gaps = found.gap, Gaps(open_rows, found.gaps)
-    return Candidate(_as_matching(parts, pairs, gaps), None, pairs.weight + gap)
+    return UncheckedSolution(_as_matching(parts, pairs, gaps), None, pairs.weight + gap)
 
 
-def _match_exactly(parts: Decomposition) -> Pairs:
+def _match_exactly(parts: Decomposition) -> Matching:
     """The best pairs of all parts but the rest."""
     matchings = []
     if line := parts.line:
@@ -116,11 +116,11 @@ def _match_exactly(parts: Decomposition) -> Pairs:
 
 
 def _search_whole_graph(
-    parts: Decomposition, pairs: Pairs, deadline: Deadline, *, prove: bool
-) -> Candidate:
+    parts: Decomposition, pairs: Matching, deadline: Deadline, *, prove: bool
+) -> UncheckedSolution:
     """Search or cover all of a graph. `pairs` already solve the components that they are in."""
     graph, listed = parts.graph, to_edge_list(parts.graph)
-    network = listed.network
+    network = listed.augmented_graph
     solved = listed.edges_at(*graph.labels.vertex_indices(pairs.rows, pairs.columns))
     found = match_any(network, deadline, prove=prove, solved=solved)
     gap, cliques = found.gap, found.cover
@@ -132,15 +132,17 @@ def _search_whole_graph(
         is_no_edge = cliques.cliques.centres >= listed.edge_count  # it only keeps a distance
         if is_no_edge.any():
             cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, network))
-        cover = wrap(CliqueCover, CliqueCoverRecord(parts.directed or listed, cliques))
-    return Candidate(matching, cover, pairs.weight + gap)
+        cover = wrap(CliqueCover, CliqueCoverData(parts.directed or listed, cliques))
+    return UncheckedSolution(matching, cover, pairs.weight + gap)
 
 
-def _pairs_of(graph: Undirected, edges: Array) -> Pairs:
-    return Pairs(*graph.pairs_of(edges), total(graph.gains[edges]))
+def _pairs_of(graph: Undirected, edges: Array) -> Matching:
+    return Matching(*graph.pairs_of(edges), total(graph.positive_weights[edges]))
 
 
-def _as_matching(parts: Decomposition, pairs: Pairs, gaps: Gaps | None = None) -> InducedMatching:
+def _as_matching(
+    parts: Decomposition, pairs: Matching, gaps: Gaps | None = None
+) -> InducedMatching:
     """Wrap the pairs, and add the pins that they lack: those that weigh 0 or less."""
     graph = parts.graph
     if graph.pins is not None:
@@ -148,19 +150,19 @@ def _as_matching(parts: Decomposition, pairs: Pairs, gaps: Gaps | None = None) -
         rows, columns = graph.pins.rows[missing], graph.pins.columns[missing]
         if missing.any():  # summed afresh, as the weights may all but cancel
             rows, columns = np.r_[pairs.rows, rows], np.r_[pairs.columns, columns]
-            pairs = Pairs(rows, columns, total(graph.weights_of(rows, columns)))
+            pairs = Matching(rows, columns, total(graph.weights_of(rows, columns)))
     if parts.directed is not None:
         gaps = gaps and Gaps(graph.labels.rows.index(gaps.rows), gaps.amounts)
         graph, pairs = (
             parts.directed,
-            Pairs(*parts.directed.best_of(pairs.rows, pairs.columns), pairs.weight),
+            Matching(*parts.directed.best_of(pairs.rows, pairs.columns), pairs.weight),
         )
     if not len(pairs.rows) and graph.edge_count:
         warn(_why_nothing_is_chosen(graph))
-    return wrap(InducedMatching, MatchingRecord(graph, pairs, gaps))
+    return wrap(InducedMatching, MatchingData(graph, pairs, gaps))
 
 
-def _why_nothing_is_chosen(graph: GraphRecord) -> str:
+def _why_nothing_is_chosen(graph: GraphData) -> str:
     if not graph.usable_edge_count:
         return "no pair can be chosen, as guards or bans rule out every one"
     return (

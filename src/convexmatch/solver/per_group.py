@@ -14,17 +14,24 @@ from convexmatch.checker.problem import Problem
 from convexmatch.checker.verdict import check, status_of
 from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.adjacency import Adjacency
-from convexmatch.graphs.arrays.answers import Edges, Rounds
-from convexmatch.graphs.arrays.intervals import Rows
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.arrays.answers import Colouring, Edges
+from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.networks import Network
-from convexmatch.graphs.compact import CompactRecord
+from convexmatch.graphs.compact import CompactData
 from convexmatch.graphs.convert import to_edge_list
-from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord
-from convexmatch.graphs.labels import GraphLabels, Relabelled, Selected, Side, at_rows
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.edge_list import BipartiteData, EdgeListData
+from convexmatch.graphs.labels import GraphLabels, Relabelled, Selected, VertexMap, at_rows
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.graphs.wrapper import unwrap
-from convexmatch.runtime.arrays import INT64_MAX, Array, exact_sum, offsets_of, owners, runs
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    concat_ranges,
+    exact_sum,
+    indptr_from_counts,
+    repeat_indices,
+)
 from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.runtime.messages import quietly, report
 from convexmatch.runtime.sorting import lookup, sort_keys
@@ -40,7 +47,7 @@ class _ForRows(Relabelled):
     In a graph of groups, a column is looked up in the group of its row.
     """
 
-    def __init__(self, base: Side, rows: Array) -> None:
+    def __init__(self, base: VertexMap, rows: Array) -> None:
         super().__init__(base, base.labels)
         self.rows = rows
 
@@ -48,22 +55,22 @@ class _ForRows(Relabelled):
         return self.base.locate(indices, None if rows is None else at_rows(self.rows, rows))
 
 
-def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
+def rows_alone(graph: GraphData, rows: Array) -> GraphData:
     """The graph on some rows, in rising order, that share no neighbour with the others."""
     if len(rows) == graph.row_count:
         return graph
-    if isinstance(graph, CompactRecord):
+    if isinstance(graph, CompactData):
         return _ranges_alone(graph, rows)
     graph = to_edge_list(graph)
-    if isinstance(graph, BipartiteRecord):
-        offsets = graph.edges.offsets
-        edges = runs(offsets[rows], offsets[rows + 1] - offsets[rows])
+    if isinstance(graph, BipartiteData):
+        indptr = graph.edges.indptr
+        edges = concat_ranges(indptr[rows], indptr[rows + 1] - indptr[rows])
         columns, ends = np.unique(graph.edges.columns[edges], return_inverse=True)
         weights = None if graph.edges.weights is None else graph.edges.weights[edges]
-        lengths = offsets[rows + 1] - offsets[rows]
+        lengths = indptr[rows + 1] - indptr[rows]
         ends = ends.astype(graph.edges.columns.dtype)
-        return BipartiteRecord(
-            Adjacency(offsets_of(lengths), ends, len(columns), weights, graph.weight_bound),
+        return BipartiteData(
+            Adjacency(indptr_from_counts(lengths), ends, len(columns), weights, graph.weight_bound),
             usable=None if graph.usable is None else graph.usable[edges],
             distance=graph.distance,
             near=_near_within(graph, rows, columns),
@@ -73,17 +80,17 @@ def rows_alone(graph: GraphRecord, rows: Array) -> GraphRecord:
         )
     network = graph.edges  # whose edges are in the order of their first ends
     starts = network.one.searchsorted(rows)
-    edges = runs(starts, network.one.searchsorted(rows, "right") - starts)
+    edges = concat_ranges(starts, network.one.searchsorted(rows, "right") - starts)
     ends = rows.searchsorted(np.array([network.one[edges], network.other[edges]]))
     weights = None if network.weights is None else network.weights[edges]
     labels = graph.labels.rows.name(rows)
     alone = Network.unmarked(labels, ends, weights, len(rows), listed=True)
-    part = replace(alone, directed=graph.is_directed).record()
+    part = replace(alone, directed=graph.is_directed).build()
     usable = None if graph.usable is None else graph.usable[edges][part.sources]
     return replace(part, usable=usable, distance=graph.distance)
 
 
-def _near_within(graph: GraphRecord, rows: Array, columns: Array) -> Edges | None:
+def _near_within(graph: GraphData, rows: Array, columns: Array) -> Edges | None:
     """Return the near pairs among some rows and columns, in the numbers that those then have."""
     if graph.near is None:
         return None
@@ -92,16 +99,16 @@ def _near_within(graph: GraphRecord, rows: Array, columns: Array) -> Edges | Non
     return Edges(near.rows[is_kept], near.columns[is_kept])
 
 
-def _ranges_alone(graph: CompactRecord, rows: Array) -> CompactRecord:
+def _ranges_alone(graph: CompactData, rows: Array) -> CompactData:
     part = graph.rows.select(rows)
     if part.weights is not None and part.row_weights is None:
-        weights = part.weights[runs(part.starts, part.lengths)]
-        part = Rows.with_weights(part.first, part.last, weights)
+        weights = part.weights[concat_ranges(part.starts, part.lengths)]
+        part = Intervals.with_weights(part.first, part.last, weights)
     if (usable := graph.rows.usable) is not None:
         starts = usable.row.searchsorted(rows)
         counts = usable.row.searchsorted(rows, "right") - starts
-        kept = usable.select(runs(starts, counts))
-        part = replace(part, usable=kept._replace(row=owners(counts).astype(np.int64)))
+        kept = usable.select(concat_ranges(starts, counts))
+        part = replace(part, usable=kept._replace(row=repeat_indices(counts).astype(np.int64)))
     labels = GraphLabels(Selected(rows, graph.labels.rows), _ForRows(graph.labels.columns, rows))
     return replace(graph, rows=part, pins=None, labels=labels)
 
@@ -161,13 +168,13 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
 
 
 def match_each_graph(
-    graph: GraphRecord, group_of_row: Array, count: int, time_limit: float | None
+    graph: GraphData, group_of_row: Array, count: int, time_limit: float | None
 ) -> MatchingTotals:
     """Match each of several unweighted graphs. One that is not soon settled gets the time limit."""
     listed = to_edge_list(graph)
-    found = match_each(listed.network, listed.graph_of_vertex, count, stages().batch_work)
-    rows, columns = listed.network.pairs_of(np.flatnonzero(found.is_chosen))
-    check(Problem(listed), Claim(rows, columns, str))
+    found = match_each(listed.augmented_graph, listed.graph_of_vertex, count, stages().batch_work)
+    rows, columns = listed.augmented_graph.pairs_of(np.flatnonzero(found.is_chosen))
+    check(Problem(listed), UncheckedPairs(rows, columns, str))
     size = np.bincount(group_of_row[rows], minlength=count)
     bound = size.copy()
     for group, part in _each_alone(graph, group_of_row, ~found.is_settled):
@@ -178,7 +185,7 @@ def match_each_graph(
 
 
 def round_totals(
-    graph: GraphRecord, group_of_row: Array, count: int, request: ScheduleRequest
+    graph: GraphData, group_of_row: Array, count: int, request: ScheduleRequest
 ) -> RoundTotals:
     """Schedule each group alone. Groups share a time limit, and graphs each have all of it."""
     verdicts, is_open = np.zeros((3, count), np.int64), np.ones(count, bool)
@@ -196,18 +203,20 @@ def round_totals(
 
 
 def _schedule_small_graphs(
-    graph: ListedRecord[Any], group_of_row: Array, most: int | None, verdicts: Array
+    graph: EdgeListData[Any], group_of_row: Array, most: int | None, verdicts: Array
 ) -> Array:
     """Fill in the verdicts of the graphs that one loop settles. Return which are left open."""
-    network = graph.network
+    network = graph.augmented_graph
     found = schedule_each(
         network, graph.graph_of_vertex, verdicts.shape[1], stages().batch_work, most
     )
-    is_served = (network.gains > 0) & found.is_settled[graph.graph_of_vertex[network.one]]
+    is_served = (network.positive_weights > 0) & found.is_settled[
+        graph.graph_of_vertex[network.one]
+    ]
     if not found.is_settled.all():
         graph = replace(graph, usable=is_served[: graph.edge_count])
     edges = np.flatnonzero(is_served)
-    rounds = Rounds(*network.pairs_of(edges), found.rounds[edges])
+    rounds = Colouring(*network.pairs_of(edges), found.rounds[edges])
     crowded = np.flatnonzero(is_served & found.is_chosen)
     lengths, proved = check_each(graph, group_of_row, rounds, crowded, most)
     verdicts[:2, : len(lengths)] = lengths, proved
@@ -216,13 +225,13 @@ def _schedule_small_graphs(
 
 
 def _each_alone(
-    graph: GraphRecord, group_of_row: Array, is_wanted: Array
-) -> Iterator[tuple[int, GraphRecord]]:
+    graph: GraphData, group_of_row: Array, is_wanted: Array
+) -> Iterator[tuple[int, GraphData]]:
     """Yield some groups as graphs of their own, and show no progress from within one."""
     by_group = sort_keys(group_of_row)
-    offsets = offsets_of(np.bincount(group_of_row, minlength=len(is_wanted)))
+    indptr = indptr_from_counts(np.bincount(group_of_row, minlength=len(is_wanted)))
     for group in np.flatnonzero(is_wanted).tolist():
         report("Searching each group", group / len(is_wanted))
-        rows = by_group.source(np.arange(offsets[group], offsets[group + 1]))
+        rows = by_group.source(np.arange(indptr[group], indptr[group + 1]))
         with quietly():
             yield group, rows_alone(graph, rows)

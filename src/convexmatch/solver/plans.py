@@ -9,20 +9,20 @@ import numpy as np
 
 from convexmatch.checker.matching import missing_pins
 from convexmatch.checker.problem import Problem
-from convexmatch.checker.renumber import claim_from
+from convexmatch.checker.renumber import renumbered_pairs
 from convexmatch.checker.verdict import Verdict, check
-from convexmatch.graphs.arrays.answers import Rounds
-from convexmatch.graphs.base import GraphRecord
-from convexmatch.graphs.conflicts import clashes
+from convexmatch.graphs.arrays.answers import Colouring
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.conflicts import conflicts
 from convexmatch.graphs.describe import noun_for, why_no_edge
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.solver.colouring import ScheduleRequest, find_schedule, refuse_pins
 from convexmatch.solver.decomposition import decompose
 from convexmatch.solver.matching import checked, solve_parts
 
-MOST_FAULTS = 100
+MAX_FAULTS = 100
 _SEARCH_SECONDS = 10
 
 
@@ -35,30 +35,30 @@ class Fault(NamedTuple):
     other: int | None = None
 
 
-def faults_of(graph: GraphRecord, plan: Claim, rounds: Array | None) -> list[Fault]:
+def faults_of(graph: GraphData, plan: UncheckedPairs, rounds: Array | None) -> list[Fault]:
     """All the faults, or more than MOST_FAULTS of them. Pairs in different rounds do not clash."""
     status = graph.edge_status(plan.rows, plan.columns)
     faults = []
-    for pair in np.flatnonzero(~status.usable)[: MOST_FAULTS + 1].tolist():
+    for pair in np.flatnonzero(~status.usable)[: MAX_FAULTS + 1].tolist():
         if status.is_edge[pair]:
             kind, problem = "ruled out", "is ruled out by a guard, a pin or a ban"
         else:
             kind, problem = "no edge", f"is no edge: {why_no_edge(graph)}"
         faults.append(Fault(kind, f"the pair {plan.show(pair)} {problem}", pair))
-    for pin in missing_pins(graph, plan, MOST_FAULTS + 1):
+    for pin in missing_pins(graph, plan, MAX_FAULTS + 1):
         faults.append(Fault("pin missing", f"the pinned pair {pin} is missing"))
     edges = np.flatnonzero(status.is_edge)
     rounds = None if rounds is None else rounds[edges]
-    found = clashes(graph.arrays, plan.rows[edges], plan.columns[edges], MOST_FAULTS, rounds)
+    found = conflicts(graph.arrays, plan.rows[edges], plan.columns[edges], MAX_FAULTS, rounds)
     if rounds is not None:
         found = found[np.argsort(rounds[found[:, 0]], kind="stable")]
-    for one, other in edges[found[: MOST_FAULTS + 1]].tolist():
+    for one, other in edges[found[: MAX_FAULTS + 1]].tolist():
         text = f"the {noun_for(graph, 'pair')}s {plan.show(one)} and {plan.show(other)} interfere"
         faults.append(Fault("clash", text, one, other))
     return faults
 
 
-def goal_of_plan(graph: GraphRecord, plan: Rounds) -> Literal["pair", "row"]:
+def goal_of_plan(graph: GraphData, plan: Colouring) -> Literal["pair", "row"]:
     """Return the question that a plan of rounds, without demands, is taken to answer.
 
     A graph of nodes has only one. Among rows and columns, a row that has two turns shows which.
@@ -69,7 +69,7 @@ def goal_of_plan(graph: GraphRecord, plan: Rounds) -> Literal["pair", "row"]:
 
 
 def assess_rounds(
-    graph: GraphRecord, each: Literal["pair", "row"], plan: Rounds, most: int | None
+    graph: GraphData, each: Literal["pair", "row"], plan: Colouring, most: int | None
 ) -> tuple[Verdict, int]:
     """Check a plan of rounds. Return its verdict, and the rounds of a schedule found at once."""
     if each == "pair":
@@ -77,13 +77,13 @@ def assess_rounds(
     # First alone, since a faulty plan needs no bound.
     check(Problem(graph, each, most=most, allows_repeats=True), plan)
     best = find_schedule(graph, ScheduleRequest(each, most, SearchMode.LINEAR, Deadline()))
-    claim = claim_from(best.graph, graph, plan.rows, plan.columns)
-    rounds = Rounds(claim.rows, claim.columns, plan.numbers)
+    claim = renumbered_pairs(best.graph, graph, plan.rows, plan.columns)
+    rounds = Colouring(claim.rows, claim.columns, plan.numbers)
     verdict = check(replace(best.problem, allows_repeats=True), rounds, best.proof)
     return verdict, int(best.verdict.value)
 
 
-def assess_pairs(graph: GraphRecord, plan: Claim) -> tuple[Verdict, bool]:
+def assess_pairs(graph: GraphData, plan: UncheckedPairs) -> tuple[Verdict, bool]:
     """Check a plan of pairs. Return its verdict, and whether some matching reaches the bound."""
     deadline = Deadline(_SEARCH_SECONDS)
     best = solve_parts(decompose(graph, general=True), deadline, with_cover=True)

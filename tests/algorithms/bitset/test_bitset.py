@@ -10,14 +10,14 @@ import networkx as nx
 import numpy as np
 import polars as pl
 import pytest
-from brute import as_arrays, clash, fewest_colours, network_optimum, networks
+from brute import as_arrays, conflict, fewest_colours, network_optimum, networks
 
 import convexmatch as cm
 from convexmatch.algorithms.general_colouring import search as colouring
 from convexmatch.algorithms.general_matching import branch_and_bound
 from convexmatch.algorithms.general_matching.incumbent import Incumbent
 from convexmatch.checker.batch import check_each
-from convexmatch.graphs.arrays.answers import Rounds
+from convexmatch.graphs.arrays.answers import Colouring
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.runtime.deadline import Deadline
 
@@ -48,9 +48,9 @@ def test_a_search_that_is_cut_off_has_a_true_bound_and_goes_on():
     graph = nx.gnp_random_graph(20, 0.25, seed=3)
     nx.set_edge_attributes(graph, {(u, v): 1 + u * v % 7 for u, v in graph.edges}, "weight")
     best, incumbent = network_optimum(graph), Incumbent(as_arrays(graph), Deadline())
-    exhaustion, bounds = branch_and_bound.Exhaustion(incumbent), []
+    branching, bounds = branch_and_bound.BranchAndBound(incumbent), []
     while incumbent.open.any():
-        exhaustion.run(1)
+        branching.run(1)
         bounds.append(incumbent.bounds.sum())
         assert incumbent.values.sum() <= best <= bounds[-1]
     assert bounds[0] > bounds[-1] == best
@@ -86,9 +86,9 @@ STREAM = b"".join(
 
 
 @functools.cache
-def fewest_rounds(most):
+def colour_convex_edges(most):
     return [
-        fewest_colours([[edge] for edge in graph.edges], functools.partial(clash, graph), most)
+        fewest_colours([[edge] for edge in graph.edges], functools.partial(conflict, graph), most)
         for graph in GRAPHS[:2] + GRAPHS[3:]
     ]
 
@@ -108,7 +108,7 @@ def test_a_stream_matches_brute_force(run, monkeypatch, stages, block, budget):
         lines = pl.read_csv(io.StringIO(run(f"schedule g --general --totals {flag}").out))
         assert lines.columns == ["group", "rounds", "bound", "status"]
         assert lines["rounds"].to_list() == lines["bound"].to_list()
-        assert lines.filter(pl.col("group") != 2)["rounds"].to_list() == fewest_rounds(most)
+        assert lines.filter(pl.col("group") != 2)["rounds"].to_list() == colour_convex_edges(most)
 
 
 def test_a_stream_keeps_its_distance_and_names_a_bad_line(run, monkeypatch):
@@ -134,7 +134,7 @@ def test_a_stream_keeps_its_distance_and_names_a_bad_line(run, monkeypatch):
 )
 def test_forged_schedules_of_many_graphs(numbers, crowded, most, message):
     graph = unwrap(cm.Graph.from_edges([*itertools.pairwise(range(5))], directed=True))
-    rounds = Rounds(*graph.edge_ends(np.arange(4)), np.array(numbers))
+    rounds = Colouring(*graph.edge_ends(np.arange(4)), np.array(numbers))
     arguments = graph, np.zeros(5, int), rounds, np.array(crowded), most
     if message is None:
         assert np.ravel(check_each(*arguments)).tolist() == [3, 3]

@@ -10,7 +10,7 @@ from brute import accepts, convex_cases, edges_of, independent, is_induced
 
 import convexmatch as cm
 from convexmatch.checker.proofs.bottlenecks import Bottleneck
-from convexmatch.graphs.arrays.answers import Edges, Rounds
+from convexmatch.graphs.arrays.answers import Colouring, Edges
 from convexmatch.graphs.wrapper import unwrap, wrap
 
 pytestmark = pytest.mark.usefixtures("tier")
@@ -66,7 +66,7 @@ def test_forgeries_are_judged_as_the_definition_judges_them():
         pairs = list(zip(*arrays[:2], strict=True))
         rounds = [[*itertools.compress(pairs, arrays[2] == k)] for k in set(arrays[2])]
         verdicts.add(valid := is_proved(edges, rounds, list(zip(*arrays[3:], strict=True))))
-        forged = replace(true, rounds=Rounds(*arrays[:3]), proof=Bottleneck(Edges(*arrays[3:])))
+        forged = replace(true, rounds=Colouring(*arrays[:3]), proof=Bottleneck(Edges(*arrays[3:])))
         assert accepts(graph, wrap(cm.Schedule, forged)) == valid
     assert verdicts == {True, False}
 

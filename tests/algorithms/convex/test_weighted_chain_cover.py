@@ -57,10 +57,10 @@ def test_weight_is_the_linear_programs():
     for graph, edges in convex_cases(40, int, most_rows=6):
         if not edges:
             continue
-        clashes = nx.empty_graph(edges)
+        conflicts = nx.empty_graph(edges)
         two_by_two = itertools.combinations(edges, 2)
-        clashes.add_edges_from(two for two in two_by_two if not independent(edges, *two))
-        holds = np.array([[e in clique for e in edges] for clique in nx.find_cliques(clashes)])
+        conflicts.add_edges_from(two for two in two_by_two if not independent(edges, *two))
+        holds = np.array([[e in clique for e in edges] for clique in nx.find_cliques(conflicts)])
         least = linprog(np.ones(len(holds)), A_ub=-1.0 * holds.T, b_ub=[-w for w in edges.values()])
         assert cm.min_chain_cover(graph).weight == pytest.approx(least.fun)
 

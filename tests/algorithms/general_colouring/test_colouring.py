@@ -21,17 +21,19 @@ def too_near(graph, distance):
 
 
 def assert_fewest(graph, rounds, distance=2, demand=None):
-    clashing = too_near(graph, distance)
+    conflicting = too_near(graph, distance)
     needs = {frozenset(ends): need for *ends, need in graph.edges(data=demand or "-", default=1)}
     assert +Counter(frozenset(pair) for pairs in rounds for pair in pairs) == +Counter(needs)
-    assert not any(clashing(*two) for pairs in rounds for two in itertools.combinations(pairs, 2))
-    assert all(clashing(*two) for two in itertools.combinations(rounds.bottleneck, 2))
+    assert not any(
+        conflicting(*two) for pairs in rounds for two in itertools.combinations(pairs, 2)
+    )
+    assert all(conflicting(*two) for two in itertools.combinations(rounds.bottleneck, 2))
     assert not Counter(map(frozenset, rounds.bottleneck)) - Counter(needs)
     assert rounds.status == ("certified" if len(rounds.bottleneck) == len(rounds) else "optimal")
     assert rounds.bound == len(rounds)
     if rounds.status == "optimal":  # else the bottleneck has just shown it
         jobs = [(edge,) for edge, need in needs.items() for _ in range(need)]
-        assert len(rounds) == fewest_colours(jobs, clashing)
+        assert len(rounds) == fewest_colours(jobs, conflicting)
 
 
 @pytest.mark.slow
@@ -66,17 +68,19 @@ def test_sparse_graphs(distance):
 @pytest.mark.parametrize("distance", [3, 4])
 def test_matchings_at_a_distance(distance):
     for graph in networks(40, int, 11):
-        clashing, apart = too_near(graph, distance), cm.restrict(graph, distance=distance)
+        conflicting, apart = too_near(graph, distance), cm.restrict(graph, distance=distance)
         free = nx.Graph()
         for one, other, weight in graph.edges(data="weight"):
             free.add_node((one, other), weight=max(weight, 0))
-        free.add_edges_from(two for two in itertools.combinations(free, 2) if not clashing(*two))
+        free.add_edges_from(two for two in itertools.combinations(free, 2) if not conflicting(*two))
         solution = cm.solve(apart, general=True, prove=True)
         assert solution.bound == solution.matching.weight == nx.max_weight_clique(free)[1]
-        assert not any(clashing(*two) for two in itertools.combinations(solution, 2))
-        assert all(clashing(*two) for c in solution.cover for two in itertools.combinations(c, 2))
+        assert not any(conflicting(*two) for two in itertools.combinations(solution, 2))
+        assert all(
+            conflicting(*two) for c in solution.cover for two in itertools.combinations(c, 2)
+        )
         for two in itertools.islice(itertools.combinations(graph.edges, 2), 10):
-            assert accepts(apart, two) != clashing(*two)
+            assert accepts(apart, two) != conflicting(*two)
 
 
 def test_pins_and_explanations_at_a_distance():

@@ -15,7 +15,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from brute import accepts, clash, network_optimum, networks
+from brute import accepts, conflict, network_optimum, networks
 
 import convexmatch as cm
 
@@ -26,7 +26,7 @@ def is_cover(graph, cliques):
     for multiplicity, edges in cliques:
         if multiplicity < 0 or not all(graph.has_edge(*edge) for edge in edges):
             return False
-        if not all(clash(graph, *two) for two in itertools.combinations(edges, 2)):
+        if not all(conflict(graph, *two) for two in itertools.combinations(edges, 2)):
             return False
         paid.update(dict.fromkeys(map(frozenset, edges), multiplicity))
     return all(paid[frozenset(ends)] >= w for *ends, w in graph.edges(data="weight", default=1))

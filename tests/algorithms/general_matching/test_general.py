@@ -155,9 +155,11 @@ def test_dropping_edges_keeps_the_optimum(kind):
         whole = as_arrays(graph)
         part = drop_dominated(whole, lambda: True).part.graph
         rest = nx.Graph()
-        rest.add_weighted_edges_from(np.c_[part.one, part.other, part.gains].tolist())
+        rest.add_weighted_edges_from(np.c_[part.one, part.other, part.positive_weights].tolist())
         assert network_optimum(rest) == network_optimum(graph)
-        dropped += np.count_nonzero(whole.gains) - np.count_nonzero(part.gains)
+        dropped += np.count_nonzero(whole.positive_weights) - np.count_nonzero(
+            part.positive_weights
+        )
     assert dropped > 300
 
 

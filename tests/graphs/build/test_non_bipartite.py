@@ -11,7 +11,7 @@ import rustworkx as rx
 from scipy import sparse
 
 import convexmatch as cm
-from convexmatch.graphs.builders.any_graph import as_record
+from convexmatch.graphs.builders.any_graph import as_graph_data
 
 PATH = [(0, 1), (1, 2), (2, 3), (3, 4)]
 ADJACENCY = np.eye(5, k=1) + np.eye(5, k=-1)
@@ -108,7 +108,7 @@ def test_a_removed_node_stays_away(kind, chord):
     assert {*map(frozenset, solution)} == {frozenset([0, 1]), frozenset([4, 5])}
     assert {*solution.matching.rows, *solution.matching.columns} == {0, 1, 4, 5}
     assert 2 not in [reason.row for reason in cm.explain(graph, general=True)]
-    record = as_record(graph, None)
+    record = as_graph_data(graph, None)
     assert sorted(record.positions[record.node_of_vertex, 0]) == [0, 1, 3, 4, 5]
 
 

@@ -104,8 +104,8 @@ def test_best_weight(run, case):
 )
 def test_one_line_of_doubt(run, text, flags, words):
     result = run(f"solve t {flags}", t=text, p="point (km)\n0\n")
-    (doubt,) = [line for line in result.err.splitlines() if line.startswith("warning")]
-    assert words in doubt
+    (warn_ambiguous,) = [line for line in result.err.splitlines() if line.startswith("warning")]
+    assert words in warn_ambiguous
 
 
 def test_refusals(run):

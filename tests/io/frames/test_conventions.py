@@ -35,7 +35,7 @@ def test_an_answer_that_is_not_the_best_is_rejected(solve, monkeypatch):
 
     def one_pair_short(*arguments):
         (rows, columns, weight), cover = right(*arguments)
-        return matching.Pairs(rows[1:], columns[1:], max(weight - 1, 0)), cover
+        return matching.Matching(rows[1:], columns[1:], max(weight - 1, 0)), cover
 
     monkeypatch.setattr(matching, "match_and_cover", one_pair_short)
     with pytest.raises(cm.CertificateError):

@@ -34,7 +34,7 @@ def test_dates_are_dates_where_excel_has_them(run):
 
 
 def test_too_many_columns_are_refused(run, monkeypatch):
-    monkeypatch.setattr("convexmatch.io.output.excel._MOST_COLUMNS", 5)
+    monkeypatch.setattr("convexmatch.io.output.excel._MAX_COLUMNS", 5)
     assert run("solve r -o out.xlsx", r="name,low,high,x\na,1,2,y\n").refused("5 columns")
 
 

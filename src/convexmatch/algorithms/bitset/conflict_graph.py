@@ -43,7 +43,7 @@ def fill(sets: Array, start: int, count: int) -> None:
 
 
 @helper
-def find_clashes(graphs: SmallGraphs, graph: int, by_vertex: Array, clashes: Array) -> int:
+def find_conflicts(graphs: SmallGraphs, graph: int, by_vertex: Array, conflicts: Array) -> int:
     """Give each edge of a graph the set of the others that clash with it. Return the work.
 
     `by_vertex` has room for two sets a vertex: the edges at it, and the edges at its neighbours.
@@ -65,6 +65,6 @@ def find_clashes(graphs: SmallGraphs, graph: int, by_vertex: Array, clashes: Arr
     for edge in range(count):
         u, v = around + one[start + edge] * words, around + other[start + edge] * words
         for word in range(words):
-            clashes[edge * words + word] = by_vertex[u + word] | by_vertex[v + word]
-        clashes[edge * words + edge // BITS] ^= 1 << edge % BITS
+            conflicts[edge * words + word] = by_vertex[u + word] | by_vertex[v + word]
+        conflicts[edge * words + edge // BITS] ^= 1 << edge % BITS
     return int((starts[graph + 1] - start + count) * words)

@@ -26,7 +26,7 @@ class Board(NamedTuple):
     newly_barred: Array  # a set for each step
 
     @classmethod
-    def with_room(cls, count: int) -> Self:
+    def with_capacity(cls, count: int) -> Self:
         """Return a board for up to `count` edges."""
         words = words_for(count)
         barred, newly_barred = np.empty((2, count * words), np.int64)
@@ -36,20 +36,20 @@ class Board(NamedTuple):
 
 @helper
 def fit(
-    clashes: Array, count: int, clique: Array, board: Board, limits: tuple[int, int, int, int]
+    conflicts: Array, count: int, clique: Array, board: Board, limits: tuple[int, int, int, int]
 ) -> tuple[int, int]:
     """Return the outcome, and the work. A clique's edges are placed first, one in each round.
 
     The limits are the size of that clique, the rounds, the edges in one round, and the work.
     """
-    clique_size, round_count, most, budget = limits
+    clique_size, colour_count, most, budget = limits
     table, waiting, barred, newly_barred = board
     words = words_for(count)
     fill(waiting, 0, count)
     for edge in range(count):
         table[edge, _URGENCY] = table[edge, _SIZE] = table[edge, _OPENED] = 0
         for word in range(edge * words, edge * words + words):
-            table[edge, _URGENCY] += bit_count(clashes[word])  # this breaks ties
+            table[edge, _URGENCY] += bit_count(conflicts[word])  # this breaks ties
             barred[word] = 0
     step, work, is_going_back = 0, 0, False
     while 0 <= step < count and work < budget:
@@ -64,7 +64,7 @@ def fit(
             edge = clique[step] if step < clique_size else _most_urgent(table, waiting, words)
             table[step, _EDGE], number = edge, 0
             waiting[edge // BITS] ^= 1 << edge % BITS
-        stop = min(table[step, _OPENED] + 1, round_count)  # all empty rounds are alike
+        stop = min(table[step, _OPENED] + 1, colour_count)  # all empty rounds are alike
         while number < stop and barred[number * words + edge // BITS] >> edge % BITS & 1:
             number += 1
         is_going_back = number >= stop
@@ -77,7 +77,7 @@ def fit(
         for word in range(words):
             bits = waiting[word] & ~barred[number * words + word]
             if table[number, _SIZE] < most:
-                bits &= clashes[edge * words + word]
+                bits &= conflicts[edge * words + word]
             newly_barred[step * words + word] = bits
         _toggle(board, words, step, number, count)
         table[step + 1, _OPENED] = max(table[step, _OPENED], number + 1)

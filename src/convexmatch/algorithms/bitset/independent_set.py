@@ -35,7 +35,7 @@ class Tree(NamedTuple):
     spare: Array  # two numbers an edge
 
     @classmethod
-    def with_room(cls, count: int, most_chosen: int) -> Self:
+    def with_capacity(cls, count: int, most_chosen: int) -> Self:
         """Return a tree for up to `count` edges."""
         depths = most_chosen + 2
         return cls(
@@ -58,13 +58,15 @@ def begin(tree: Tree, count: int) -> None:
 
 
 @helper
-def branch(clashes: Array, gains: Array, count: int, tree: Tree, pause: int) -> int:
-    """Search on until the end, or until `pause` work is spent. Return the work."""
+def branch(
+    conflicts: Array, positive_weights: Array, count: int, tree: Tree, work_budget: int
+) -> int:
+    """Search on until the end, or until `work_budget` work is spent. Return the work."""
     state, chosen, sets, levels, stack, _ = tree
     depth, words, work = state[DEPTH], words_for(count), 0
-    while depth and work < pause:
+    while depth and work < work_budget:
         if levels[depth, _TOP] == _NOT_COVERED:
-            work += _cover(clashes, gains, count, tree, depth)
+            work += _cover(conflicts, positive_weights, count, tree, depth)
         top, value = levels[depth, _TOP] - 1, levels[depth, _VALUE]
         if top < levels[depth - 1, _TOP] or value + stack[top, 1] <= state[BEST]:
             depth -= 1
@@ -75,8 +77,8 @@ def branch(clashes: Array, gains: Array, count: int, tree: Tree, pause: int) -> 
             state[BOUND] = stack[top, 1]
         sets[here + edge // BITS] ^= 1 << edge % BITS
         for word in range(words):
-            sets[here + words + word] = sets[here + word] & ~clashes[edge * words + word]
-        value += gains[edge]
+            sets[here + words + word] = sets[here + word] & ~conflicts[edge * words + word]
+        value += positive_weights[edge]
         if value > state[BEST]:
             state[BEST], state[SIZE] = value, depth
             for level in range(depth):
@@ -88,7 +90,7 @@ def branch(clashes: Array, gains: Array, count: int, tree: Tree, pause: int) -> 
 
 
 @helper
-def _cover(clashes: Array, gains: Array, count: int, tree: Tree, depth: int) -> int:
+def _cover(conflicts: Array, positive_weights: Array, count: int, tree: Tree, depth: int) -> int:
     """Stack the edges of a node that are worth a branch, by rising bound. Return the work.
 
     A clique costs the least weight that one of its edges has left, and takes that off them all.
@@ -101,7 +103,7 @@ def _cover(clashes: Array, gains: Array, count: int, tree: Tree, depth: int) -> 
         bits = sets[unpaid + word] = sets[depth * words + word]
         while bits:
             edge = word * BITS + lowest_bit(bits)
-            spare[unsigned(edge)] = gains[unsigned(edge)]
+            spare[unsigned(edge)] = positive_weights[unsigned(edge)]
             bits &= bits - 1
     needed, top = state[BEST] - levels[depth, _VALUE], levels[depth - 1, _TOP]
     first, total, work = 0, 0, words
@@ -119,9 +121,9 @@ def _cover(clashes: Array, gains: Array, count: int, tree: Tree, depth: int) -> 
                 spare[unsigned(end)] = edge
                 end += 1
                 cost = min(cost, spare[unsigned(edge)])
-                bits &= clashes[unsigned(edge * words + word)]
+                bits &= conflicts[unsigned(edge * words + word)]
                 for later in range(word + 1, words):
-                    sets[unsigned(joining + later)] &= clashes[unsigned(edge * words + later)]
+                    sets[unsigned(joining + later)] &= conflicts[unsigned(edge * words + later)]
         total = min(total + cost, CEILING)
         for at in range(count, end):
             edge = spare[unsigned(at)]

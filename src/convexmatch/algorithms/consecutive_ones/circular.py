@@ -16,9 +16,15 @@ from convexmatch.algorithms.consecutive_ones.linear import (
     is_in_order,
 )
 from convexmatch.graphs.arrays.adjacency import Adjacency
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows
-from convexmatch.runtime.arrays import Array, offsets_of, positions_in, read_only, runs
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.runtime.arrays import (
+    Array,
+    concat_ranges,
+    indptr_from_counts,
+    inverse_permutation,
+    read_only,
+)
 from convexmatch.runtime.sorting import order_by, sort_keys
 
 
@@ -55,31 +61,31 @@ def _cut_open(graph: Adjacency, part: Array, parts: int) -> _CutOpen:
     rows, columns = graph.ends()
     by_part = order_by(part, np.bincount(columns, minlength=column_count))
     part_sizes = np.bincount(part, minlength=parts)
-    part_starts = offsets_of(part_sizes)[:-1]
+    part_starts = indptr_from_counts(part_sizes)[:-1]
     pivots = by_part[part_starts[part_sizes > 0]]
 
-    at_pivot = np.flatnonzero(positions_in(pivots, column_count)[columns] >= 0)
+    at_pivot = np.flatnonzero(inverse_permutation(pivots, column_count)[columns] >= 0)
     complemented = rows[at_pivot]
     starts, sizes = part_starts[part[columns[at_pivot]]], part_sizes[part[columns[at_pivot]]]
     # List all the columns of its part for each of those rows, and strike out the ones it holds.
     is_absent = np.ones(sizes.sum(), bool)
-    origins = offsets_of(sizes)[:-1] - starts
-    number = positions_in(complemented, graph.row_count)[rows]
+    origins = indptr_from_counts(sizes)[:-1] - starts
+    number = inverse_permutation(complemented, graph.row_count)[rows]
     struck = number >= 0
-    is_absent[origins[number[struck]] + positions_in(by_part, column_count)[columns[struck]]] = (
-        False
-    )
+    is_absent[
+        origins[number[struck]] + inverse_permutation(by_part, column_count)[columns[struck]]
+    ] = False
 
     by_row = sort_keys(np.r_[rows[~struck], np.repeat(complemented, sizes)[is_absent]])
-    new_columns = np.r_[columns[~struck], by_part[runs(starts, sizes)][is_absent]]
-    offsets = offsets_of(np.bincount(by_row.keys, minlength=graph.row_count))
+    new_columns = np.r_[columns[~struck], by_part[concat_ranges(starts, sizes)][is_absent]]
+    indptr = indptr_from_counts(np.bincount(by_row.keys, minlength=graph.row_count))
     arranged = by_row.arrange(new_columns.astype(columns.dtype))
-    return _CutOpen(Adjacency(offsets, arranged, column_count), pivots)
+    return _CutOpen(Adjacency(indptr, arranged, column_count), pivots)
 
 
-def as_arcs(graph: Adjacency, bounds: Array) -> Arcs:
+def as_arcs(graph: Adjacency, bounds: Array) -> CircularArcs:
     """The compact form of circles whose columns are numbered in order. No row may be empty."""
-    starts, lengths, rows = graph.offsets[:-1], graph.lengths, graph.rows
+    starts, lengths, rows = graph.indptr[:-1], graph.lengths, graph.rows
     columns = graph.columns.astype(np.int64)
     low = np.minimum.reduceat(columns, starts)
     circle = bounds[1:-1].searchsorted(low, "right")
@@ -90,11 +96,11 @@ def as_arcs(graph: Adjacency, bounds: Array) -> Arcs:
     along = (columns - first[rows]) % size[rows]
     if (along >= lengths[rows]).any():
         raise AssertionError("the order that was found leaves a gap in a row")
-    arcs = Rows.plain(first, first + lengths - 1)
+    arcs = Intervals.plain(first, first + lengths - 1)
     if graph.weights is not None:
         weights = np.empty_like(graph.weights)
         weights[starts[rows] + along] = graph.weights
         arcs = replace(
             arcs, weights=read_only(weights), starts=starts, weight_bound=graph.weight_bound
         )
-    return Arcs(arcs, bounds)
+    return CircularArcs(arcs, bounds)

@@ -8,10 +8,10 @@ import numpy as np
 
 from convexmatch.algorithms.consecutive_ones.circular import as_arcs, find_circular_order
 from convexmatch.algorithms.consecutive_ones.linear import Ordering, as_rows, find_order
-from convexmatch.graphs.arrays.adjacency import Adjacency, Arrangement
+from convexmatch.graphs.arrays.adjacency import Adjacency, ConvexOrdering
 from convexmatch.graphs.arrays.bfs import breadth_first_search
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.runtime.arrays import Array
 
 
@@ -20,7 +20,7 @@ class Arranged:
     """Some components, and the original vertices behind their rows and columns."""
 
     graph: Adjacency
-    arrangement: Arrangement
+    ordering: ConvexOrdering
 
 
 class Components:
@@ -35,7 +35,7 @@ class Components:
     def _component_of(self) -> Array:
         return breadth_first_search(self.graph.as_undirected()).component
 
-    def take_convex(self) -> tuple[Rows, Arrangement]:
+    def take_convex(self) -> tuple[Intervals, ConvexOrdering]:
         """The components that are convex on either side, as one convex graph."""
         graph = self.graph
         whole = find_order(graph)
@@ -43,22 +43,22 @@ class Components:
             self.remaining[:] = False
             rows = np.arange(graph.row_count)
             columns = whole.columns.astype(np.int64) + graph.row_count
-            return as_rows(graph.renumbered(whole.columns)), Arrangement(rows, columns)
+            return as_rows(graph.renumbered(whole.columns)), ConvexOrdering(rows, columns)
         upright = self._take(find_order, transposed=False)
         transposed = self._take(find_order, transposed=True)
         both = upright.graph.beside(transposed.graph)
-        return as_rows(both), upright.arrangement.beside(transposed.arrangement)
+        return as_rows(both), upright.ordering.beside(transposed.ordering)
 
-    def take_circular(self) -> Iterator[tuple[Arcs, Arrangement]]:
+    def take_circular(self) -> Iterator[tuple[CircularArcs, ConvexOrdering]]:
         """Take out the components that are circular on one side, and then on the other."""
         for transposed in (False, True):
             if not self.remaining.any():
                 return
             taken = self._take(find_circular_order, transposed=transposed)
             if taken.graph.row_count:
-                circles = self._component_of[taken.arrangement.columns]
+                circles = self._component_of[taken.ordering.columns]
                 bounds = np.flatnonzero(np.diff(circles, prepend=-1, append=-1))
-                yield as_arcs(taken.graph, bounds), taken.arrangement
+                yield as_arcs(taken.graph, bounds), taken.ordering
 
     def rest(self) -> Arranged:
         """The components that remain, in no order."""
@@ -67,21 +67,21 @@ class Components:
             vertices = np.flatnonzero(self.remaining)
             rows, columns = vertices[vertices < row_count], vertices[vertices >= row_count]
             graph = self.graph.select(rows, columns - row_count)
-            self._rest = Arranged(graph, Arrangement(rows, columns))
+            self._rest = Arranged(graph, ConvexOrdering(rows, columns))
         return self._rest
 
     def _take(self, find: Callable[..., Ordering], *, transposed: bool) -> Arranged:
         """Take out the components for which `find` has an order of the columns, or of the rows."""
         rest = self.rest()
-        graph, rows, columns = rest.graph, rest.arrangement.rows, rest.arrangement.columns
+        graph, rows, columns = rest.graph, rest.ordering.rows, rest.ordering.columns
         if transposed:
             graph, rows, columns = graph.transposed(), columns, rows
         component_of = self._component_of
-        ordering = find(graph, component_of[columns], int(component_of.max()) + 1)
-        taken = self.remaining & ordering.solved[component_of]
+        column_order = find(graph, component_of[columns], int(component_of.max()) + 1)
+        taken = self.remaining & column_order.solved[component_of]
         if taken.any():
             self.remaining &= ~taken
             self._rest = None
         taken_rows = np.flatnonzero(taken[rows])
-        arrangement = Arrangement(rows[taken_rows], columns[ordering.columns])
-        return Arranged(graph.select(taken_rows, ordering.columns), arrangement)
+        ordering = ConvexOrdering(rows[taken_rows], columns[column_order.columns])
+        return Arranged(graph.select(taken_rows, column_order.columns), ordering)

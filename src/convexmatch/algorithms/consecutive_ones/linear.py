@@ -7,8 +7,8 @@ import numpy as np
 from convexmatch.algorithms.consecutive_ones import linear
 from convexmatch.algorithms.consecutive_ones.pq_tree import NONE, reduce_all
 from convexmatch.graphs.arrays.adjacency import Adjacency
-from convexmatch.graphs.arrays.intervals import Rows
-from convexmatch.runtime.arrays import Array, offsets_of, positions_in, read_only
+from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.runtime.arrays import Array, indptr_from_counts, inverse_permutation, read_only
 from convexmatch.runtime.jit.callees import prefetch
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import sort_keys
@@ -48,32 +48,32 @@ def first_failure(graph: Adjacency) -> int:
     return int(culprits[0])
 
 
-def as_rows(graph: Adjacency) -> Rows:
+def as_rows(graph: Adjacency) -> Intervals:
     """The compact form of a graph whose columns are numbered in a convex order."""
     rows = _spans(graph)
     if rows is None:
         raise AssertionError("the order that was found leaves a gap in a row")
     if graph.weights is None:
         return rows
-    starts = graph.offsets[:-1]
+    starts = graph.indptr[:-1]
     weights = np.empty_like(graph.weights)
     weights[np.repeat(starts - rows.first, graph.lengths) + graph.columns] = graph.weights
-    return Rows(rows.first, rows.last, read_only(weights), starts, graph.weight_bound)
+    return Intervals(rows.first, rows.last, read_only(weights), starts, graph.weight_bound)
 
 
-def _spans(graph: Adjacency) -> Rows | None:
+def _spans(graph: Adjacency) -> Intervals | None:
     """The rows by their two ends, unless one has a gap."""
     first, last = np.empty((2, graph.row_count), graph.columns.dtype)
-    if _find_spans(graph.offsets, graph.columns, first, last):
-        return Rows.plain(first, last)
+    if _find_spans(graph.indptr, graph.columns, first, last):
+        return Intervals.plain(first, last)
     return None
 
 
 @kernel
-def _find_spans(offsets: Array, columns: Array, first: Array, last: Array) -> bool:
+def _find_spans(indptr: Array, columns: Array, first: Array, last: Array) -> bool:
     """Find each row's ends. Stop and return False at a row with a gap."""
     for row in range(len(first)):
-        held = columns[offsets[row] : offsets[row + 1]]
+        held = columns[indptr[row] : indptr[row + 1]]
         low, high = (int(held[0]), int(held[0])) if len(held) else (0, -1)
         for k in range(len(held)):
             low, high = min(low, int(held[k])), max(high, int(held[k]))
@@ -90,34 +90,37 @@ def clustered(graph: Adjacency) -> tuple[Adjacency, Array]:
     """
     row_keys = np.zeros(graph.row_count, graph.columns.dtype)
     column_keys = np.arange(graph.column_count, dtype=graph.columns.dtype)
-    _smallest(graph.offsets, graph.columns, row_keys, column_keys)
+    _smallest(graph.indptr, graph.columns, row_keys, column_keys)
     rows, columns = sort_keys(row_keys).order, sort_keys(column_keys).order
-    offsets, place = offsets_of(graph.lengths[rows]), positions_in(columns, len(columns))
-    starts, out = graph.offsets[rows], np.empty_like(graph.columns)
+    indptr, place = (
+        indptr_from_counts(graph.lengths[rows]),
+        inverse_permutation(columns, len(columns)),
+    )
+    starts, out = graph.indptr[rows], np.empty_like(graph.columns)
     run_sliced(
-        lambda part: _move(graph.columns, starts[part], offsets[part.start :], place, out),
+        lambda part: _move(graph.columns, starts[part], indptr[part.start :], place, out),
         len(rows),
     )
-    return Adjacency(offsets, out, len(columns)), columns
+    return Adjacency(indptr, out, len(columns)), columns
 
 
 @kernel
-def _smallest(offsets: Array, columns: Array, row_keys: Array, column_keys: Array) -> None:
+def _smallest(indptr: Array, columns: Array, row_keys: Array, column_keys: Array) -> None:
     """Give each row its smallest column as key, and each column its rows' smallest key."""
     for row in range(len(row_keys)):
         key = len(column_keys)
-        for edge in range(offsets[row], offsets[row + 1]):
+        for edge in range(indptr[row], indptr[row + 1]):
             prefetch(column_keys, columns[min(edge + 32, len(columns) - 1)])
             key = min(key, columns[edge])
-        for edge in range(offsets[row], offsets[row + 1]):
+        for edge in range(indptr[row], indptr[row + 1]):
             column_keys[columns[edge]] = min(column_keys[columns[edge]], key)
         row_keys[row] = key
 
 
 @kernel
-def _move(columns: Array, starts: Array, offsets: Array, place: Array, out: Array) -> None:
-    """Copy the rows that begin at `starts` to their new `offsets`, with columns renumbered."""
+def _move(columns: Array, starts: Array, indptr: Array, place: Array, out: Array) -> None:
+    """Copy the rows that begin at `starts` to their new `indptr`, with columns renumbered."""
     for row in range(len(starts)):
         prefetch(columns, starts[min(row + 8, len(starts) - 1)])
-        for k in range(offsets[row + 1] - offsets[row]):
-            out[offsets[row] + k] = place[columns[starts[row] + k]]
+        for k in range(indptr[row + 1] - indptr[row]):
+            out[indptr[row] + k] = place[columns[starts[row] + k]]

@@ -55,13 +55,13 @@ def reduce_all(graph: Adjacency, part: Array, parts: int) -> tuple[Array, Array]
     work = np.empty((3, 2 * leaves + parts), index)  # a tree has fewer than two nodes a leaf
     culprits, order = np.full(parts, NONE, index), np.empty(leaves, index)
     tree = _Tree(link, inner, work, np.array([leaves], index))
-    count = _run(graph.offsets, graph.columns, part.astype(index), tree, culprits, order)
+    count = _run(graph.indptr, graph.columns, part.astype(index), tree, culprits, order)
     return order[:count], culprits
 
 
 @kernel
 def _run(
-    offsets: Array, columns: Array, part: Array, tree: _Tree, culprits: Array, order: Array
+    indptr: Array, columns: Array, part: Array, tree: _Tree, culprits: Array, order: Array
 ) -> int:
     """Reduce the tree by every row. Fill `culprits` and `order`, and return the order's length."""
     link, inner, work, state = tree
@@ -72,8 +72,8 @@ def _run(
         link[leaf, FULL_IN] = NONE
         _append(link, inner, leaves + int(part[leaf]), leaf)
 
-    for row in range(len(offsets) - 1):
-        start, stop = offsets[row], offsets[row + 1]
+    for row in range(len(indptr) - 1):
+        start, stop = indptr[row], indptr[row + 1]
         # The leaves and their parents lie all over memory, so ask for them a few rows ahead.
         for edge in range(start, min(stop, len(columns) - 2 * _AHEAD)):
             prefetch(link, columns[edge + 2 * _AHEAD])
@@ -100,7 +100,7 @@ def _reduce(link: Array, inner: Array, work: Array, state: Array, leaves: Array,
     partial = _label(link, inner, work, leaves, row)
     if partial == 0:
         return True
-    spine = _find_apex(link, inner, work, partial, row)
+    spine = _find_pertinent_root(link, inner, work, partial, row)
     if spine == NONE:
         return False
     one, other = int(inner[spine, PARTIAL]), int(inner[spine, OTHER_PARTIAL])
@@ -161,7 +161,7 @@ def _label(link: Array, inner: Array, work: Array, leaves: Array, row: int) -> i
 
 
 @helper
-def _find_apex(link: Array, inner: Array, work: Array, count: int, row: int) -> int:
+def _find_pertinent_root(link: Array, inner: Array, work: Array, count: int, row: int) -> int:
     """Return the lowest node above all full ones, or NONE if a node has three partial children.
 
     The marked nodes climb in turns until one climber is left.
@@ -180,26 +180,28 @@ def _find_apex(link: Array, inner: Array, work: Array, count: int, row: int) -> 
         if inner[parent, OTHER_PARTIAL] != NONE:
             return NONE
         inner[parent, PARTIAL if inner[parent, PARTIAL] == NONE else OTHER_PARTIAL] = node
-    apex = int(work[SEEN, done]) if root == NONE else root
-    while inner[apex, FULL_COUNT] == 0 and inner[apex, OTHER_PARTIAL] == NONE:  # it overshot
-        apex = int(inner[apex, PARTIAL])
-    return apex
+    pertinent_root = int(work[SEEN, done]) if root == NONE else root
+    while (
+        inner[pertinent_root, FULL_COUNT] == 0 and inner[pertinent_root, OTHER_PARTIAL] == NONE
+    ):  # it overshot
+        pertinent_root = int(inner[pertinent_root, PARTIAL])
+    return pertinent_root
 
 
 @helper
 def _make_spine(
-    link: Array, inner: Array, work: Array, state: Array, apex: int
+    link: Array, inner: Array, work: Array, state: Array, pertinent_root: int
 ) -> tuple[int, int, int]:
     """Line up a P-node's partial and full children. Return the Q-node, and their neighbours."""
-    one, other = int(inner[apex, PARTIAL]), int(inner[apex, OTHER_PARTIAL])
-    full = _gather_full(link, inner, work, state, apex)
-    _remove(link, inner, apex, one)
+    one, other = int(inner[pertinent_root, PARTIAL]), int(inner[pertinent_root, OTHER_PARTIAL])
+    full = _gather_full(link, inner, work, state, pertinent_root)
+    _remove(link, inner, pertinent_root, one)
     if other != NONE:
-        _remove(link, inner, apex, other)
-    spine = apex
-    if inner[apex, CHILDREN]:
+        _remove(link, inner, pertinent_root, other)
+    spine = pertinent_root
+    if inner[pertinent_root, CHILDREN]:
         spine = _new_node(link, inner, state, 1)
-        _append(link, inner, apex, spine)
+        _append(link, inner, pertinent_root, spine)
     inner[spine, IS_Q] = 1
     _append(link, inner, spine, one)
     if other != NONE:

@@ -27,9 +27,9 @@ from convexmatch.algorithms.convex.pareto_front import (
     sort_segments,
     walk,
 )
-from convexmatch.graphs.arrays.answers import Pairs
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.runtime.arrays import INT64_MAX, Array, Number, runs
+from convexmatch.graphs.arrays.answers import Matching
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, concat_ranges
 from convexmatch.runtime.heap import SIZE, Heap, empty, pop, push
 from convexmatch.runtime.jit.kernel import inlined, kernel
 from convexmatch.runtime.messages import report
@@ -46,10 +46,10 @@ _BETWEEN_REPORTS = 2_000_000  # rows
 class _Circles(NamedTuple):
     """All circles as flat arrays.
 
-    Circle c has the segments from `offsets[c]` on, and its `counts[c]` pairs are written there too.
+    Circle c has the segments from `indptr[c]` on, and its `counts[c]` pairs are written there too.
     """
 
-    offsets: Array
+    indptr: Array
     sizes: Array
     weights: Array
     counts: Array
@@ -81,12 +81,12 @@ class _Lap(NamedTuple):
     size: int
 
 
-def match_circles(arcs: Arcs) -> Pairs:
+def match_circles(arcs: CircularArcs) -> Matching:
     """A best induced matching of all the circles."""
     rows, row_of_segment = sort_segments(arcs.rows)
     segment_count, circle_count = len(row_of_segment), len(arcs.sizes)
     circles = _Circles(
-        offsets=rows.first.searchsorted(arcs.bounds),
+        indptr=rows.first.searchsorted(arcs.bounds),
         sizes=arcs.sizes.astype(np.int64),
         weights=np.zeros(circle_count, rows.row_weights.dtype),
         counts=np.zeros(circle_count, np.int64),
@@ -95,21 +95,21 @@ def match_circles(arcs: Arcs) -> Pairs:
     )
     _search.expect(arcs.rows.effort)
     threads = max(min(thread_count(8 * segment_count), circle_count), 1)
-    first_circles = circles.offsets.searchsorted(np.arange(threads) * segment_count // threads)
-    shares = list(itertools.pairwise([*first_circles.tolist(), circle_count]))
-    run_each(lambda share: _solve(rows, circles, *share), shares)
+    first_circles = circles.indptr.searchsorted(np.arange(threads) * segment_count // threads)
+    dual_weights = list(itertools.pairwise([*first_circles.tolist(), circle_count]))
+    run_each(lambda share: _solve(rows, circles, *share), dual_weights)
 
-    chosen = runs(circles.offsets[:-1], circles.counts)
+    chosen = concat_ranges(circles.indptr[:-1], circles.counts)
     segments = circles.segments[chosen]
     chosen_rows = row_of_segment[segments]
     columns = arcs.wrapped(chosen_rows, rows.first[segments] + circles.along[chosen])
-    return Pairs(chosen_rows, columns, circles.weights.sum().item())
+    return Matching(chosen_rows, columns, circles.weights.sum().item())
 
 
 def _solve(rows: SortedSegments, circles: _Circles, start: int, stop: int) -> None:
     """Solve some of the circles, with pauses for progress, Ctrl-C and more room."""
     dtype = rows.row_weights.dtype
-    most_rows = int(np.diff(circles.offsets[start : stop + 1]).max(initial=0))
+    most_rows = int(np.diff(circles.indptr[start : stop + 1]).max(initial=0))
     # Each split leaves out a crossing row, or a start in two laps.
     most_sets = _BEST_FIRST + 3 * most_rows + 2
     search = _Search(
@@ -142,8 +142,8 @@ def _search(
     state, bounds, spent = search.state, search.bounds, 0
     while state[CIRCLE] < stop and spent < budget:
         circle = state[CIRCLE]
-        start, size = int(circles.offsets[circle]), int(circles.sizes[circle])
-        count = int(circles.offsets[circle + 1]) - start
+        start, size = int(circles.indptr[circle]), int(circles.sizes[circle])
+        count = int(circles.indptr[circle + 1]) - start
         if state[OPEN] == 0 or count == 0:
             state[CIRCLE], state[OPEN] = circle + 1, -1
             continue

@@ -11,9 +11,9 @@ from convexmatch.algorithms.convex.weighted_chain_cover import LevelChains, Step
 from convexmatch.algorithms.klemz_rote.max_cardinality import sweep
 from convexmatch.algorithms.klemz_rote.max_weight import heaviest, heaviest_with_levels
 from convexmatch.algorithms.klemz_rote.min_chain_cover import chain_cover
-from convexmatch.graphs.arrays.answers import Pairs, joined
+from convexmatch.graphs.arrays.answers import Matching, joined
 from convexmatch.graphs.arrays.covers import Chains, Pieces
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.runtime.arrays import INT64_MAX, Array, index_type
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.threads import run_each, thread_count
@@ -21,12 +21,12 @@ from convexmatch.runtime.threads import run_each, thread_count
 T = TypeVar("T")
 
 
-def match(rows: Rows, group_starts: Array | None = None) -> Pairs:
+def match(rows: Intervals, group_starts: Array | None = None) -> Matching:
     """A best induced matching. `group_starts` are the columns at which groups begin."""
-    _require_room(rows, 90 if rows.weighted or rows.has_implicit_weights else 28)
+    _require_capacity(rows, 90 if rows.weighted or rows.has_implicit_weights else 28)
     apart = _sums_apart(rows, group_starts)
 
-    def solve(share: Rows) -> Pairs:
+    def solve(share: Intervals) -> Matching:
         if share.has_implicit_weights:
             return sweep_front(share, apart=apart).matching()
         if share.weighted:
@@ -39,9 +39,9 @@ def match(rows: Rows, group_starts: Array | None = None) -> Pairs:
     return joined([pairs.renamed(selected) for selected, pairs in _on_threads(solve, rows, cuts)])
 
 
-def match_and_cover(rows: Rows, group_starts: Array | None = None) -> tuple[Pairs, Chains]:
+def match_and_cover(rows: Intervals, group_starts: Array | None = None) -> tuple[Matching, Chains]:
     """A best induced matching, and a chain cover of the same weight."""
-    _require_room(rows, 90)
+    _require_capacity(rows, 90)
     if not (rows.has_implicit_weights or rows.weighted):
         cuts = _cuts(rows, group_starts)
         return _count_and_cover_on_threads(rows, cuts) if cuts else _count_and_cover(rows)
@@ -58,13 +58,13 @@ def match_and_cover(rows: Rows, group_starts: Array | None = None) -> tuple[Pair
     return pairs, chains
 
 
-def _count_and_cover(rows: Rows) -> tuple[Pairs, Pieces]:
+def _count_and_cover(rows: Intervals) -> tuple[Matching, Pieces]:
     swept = sweep(rows)
     return swept.matching(), chain_cover(swept)
 
 
-def _count_and_cover_on_threads(rows: Rows, cuts: list[int]) -> tuple[Pairs, Pieces]:
-    matchings: list[Pairs] = []
+def _count_and_cover_on_threads(rows: Intervals, cuts: list[int]) -> tuple[Matching, Pieces]:
+    matchings: list[Matching] = []
     covers = []
     earlier_chains = 0
     for selected, (pairs, cover) in _on_threads(_count_and_cover, rows, cuts):
@@ -75,23 +75,25 @@ def _count_and_cover_on_threads(rows: Rows, cuts: list[int]) -> tuple[Pairs, Pie
     return joined(matchings), Pieces(*map(np.concatenate, zip(*covers, strict=True)))
 
 
-def _sums_apart(rows: Rows, group_starts: Array | None) -> bool:
+def _sums_apart(rows: Intervals, group_starts: Array | None) -> bool:
     """Whether each group must be summed from zero, so that no other's floats round it."""
     return group_starts is not None and rows.dtype.kind == "f"
 
 
-def _cuts(rows: Rows, group_starts: Array | None) -> list[int]:
+def _cuts(rows: Intervals, group_starts: Array | None) -> list[int]:
     """Choose columns between groups at which the rows split evenly among the threads."""
     threads = thread_count(len(rows))
     if group_starts is None or threads < 2 or len(group_starts) < 2 or rows.usable:
         return []
     sample = np.sort(rows.first[:: len(rows) // 1000 + 1])
-    shares = sample.searchsorted(group_starts[1:]) / len(sample)
-    nearest = {int(np.abs(shares - k / threads).argmin()) for k in range(1, threads)}
-    return [int(group_starts[1 + at]) for at in sorted(nearest) if 0 < shares[at] < 1]
+    dual_weights = sample.searchsorted(group_starts[1:]) / len(sample)
+    nearest = {int(np.abs(dual_weights - k / threads).argmin()) for k in range(1, threads)}
+    return [int(group_starts[1 + at]) for at in sorted(nearest) if 0 < dual_weights[at] < 1]
 
 
-def _on_threads(solve: Callable[[Rows], T], rows: Rows, cuts: list[int]) -> list[tuple[Array, T]]:
+def _on_threads(
+    solve: Callable[[Intervals], T], rows: Intervals, cuts: list[int]
+) -> list[tuple[Array, T]]:
     """Solve the rows between each two cuts. Return which they are, and their result."""
 
     def solve_between(columns: tuple[int, int]) -> tuple[Array, T]:
@@ -102,6 +104,6 @@ def _on_threads(solve: Callable[[Rows], T], rows: Rows, cuts: list[int]) -> list
     return run_each(solve_between, list(itertools.pairwise([-INT64_MAX, *cuts, INT64_MAX])))
 
 
-def _require_room(rows: Rows, bytes_per_row: int) -> None:
+def _require_capacity(rows: Intervals, bytes_per_row: int) -> None:
     size = len(rows) * bytes_per_row * rows.first.itemsize // 4
     require_memory(size, f"solving {len(rows):,} rows", SPLIT_IT)

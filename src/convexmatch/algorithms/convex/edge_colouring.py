@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.klemz_rote.gaps import close_gaps
-from convexmatch.graphs.arrays.answers import NO_EDGES, Edges, Rounds, demands_of
-from convexmatch.graphs.arrays.intervals import Rows
-from convexmatch.runtime.arrays import Array, exact_sum, index_type, offsets_of
+from convexmatch.graphs.arrays.answers import NO_EDGES, Colouring, Edges, demands_of
+from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.runtime.arrays import Array, exact_sum, index_type, indptr_from_counts
 from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import order_by, sort_keys
@@ -60,17 +60,17 @@ class _Passing(NamedTuple):
     stack: Array
 
 
-def fewest_rounds(graph: Rows) -> tuple[Rounds, Edges]:
+def colour_convex_edges(graph: Intervals) -> tuple[Colouring, Edges]:
     """Return a shortest schedule, and a bottleneck of as many edges as it has rounds.
 
     Any weights are the edges' demands. This takes O(m log n) time and O(n + m) memory.
     """
-    graph.require_room(90, "scheduling")
+    graph.require_capacity(90, "scheduling")
     rows, columns = graph.edges()
     demands = demands_of(graph)
     count = exact_sum(demands)
     if not count:
-        return Rounds(*np.empty((3, 0), np.int64)), NO_EDGES
+        return Colouring(*np.empty((3, 0), np.int64)), NO_EDGES
     require_memory(90 * count, f"scheduling {count:,} turns", "give smaller demands")
     if graph.weighted or graph.usable is not None:
         rows, columns = np.repeat(rows, demands), np.repeat(columns, demands)
@@ -80,8 +80,8 @@ def fewest_rounds(graph: Rows) -> tuple[Rounds, Edges]:
     edges = _Edges(
         first,
         last,
-        origins=offsets_of(graph.lengths)[:-1] - first,
-        copies=offsets_of(demands).astype(after.dtype),
+        origins=indptr_from_counts(graph.lengths)[:-1] - first,
+        copies=indptr_from_counts(demands).astype(after.dtype),
         row_of=rows,
         column_of=(columns - graph.first[rows]).astype(after.dtype),
         after=after,
@@ -93,7 +93,7 @@ def fewest_rounds(graph: Rows) -> tuple[Rounds, Edges]:
     in_bottleneck = _bottleneck(edges, width, openers, count)
     bottleneck = Edges(rows[in_bottleneck], columns[in_bottleneck])
     by_round = sort_keys(numbers)
-    return Rounds(by_round.arrange(rows), by_round.arrange(columns), by_round.keys), bottleneck
+    return Colouring(by_round.arrange(rows), by_round.arrange(columns), by_round.keys), bottleneck
 
 
 def _no_free_rounds(width: int, after: Array) -> _Free:
@@ -104,7 +104,7 @@ def _no_free_rounds(width: int, after: Array) -> _Free:
         heads=np.full(width, NONE, after.dtype),
         below=np.empty_like(after),
         tree=np.zeros(sum(tier_sizes), np.int64),
-        tiers=offsets_of(np.array(tier_sizes)),
+        tiers=indptr_from_counts(np.array(tier_sizes)),
     )
 
 

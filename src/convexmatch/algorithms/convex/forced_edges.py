@@ -22,8 +22,8 @@ from convexmatch.algorithms.convex.pareto_front import (
 )
 from convexmatch.algorithms.klemz_rote.max_cardinality import NO_ROW, sweep
 from convexmatch.algorithms.klemz_rote.max_weight import heaviest_with_levels
-from convexmatch.graphs.arrays.intervals import Rows
-from convexmatch.runtime.arrays import INT64_MAX, Array, Number, positions_in, take
+from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.runtime.arrays import INT64_MAX, Array, Number, inverse_permutation, take
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.threads import run_each
 
@@ -40,11 +40,11 @@ class ForcedEdges(NamedTuple):
 class _Stretches(NamedTuple):
     """The levels along each segment.
 
-    For s from `offsets[k]` on, the edges of segment k have the level `levels[s]` from the column
+    For s from `indptr[k]` on, the edges of segment k have the level `levels[s]` from the column
     `columns[s]` on.
     """
 
-    offsets: Array
+    indptr: Array
     columns: Array
     levels: Array
 
@@ -70,7 +70,7 @@ class _CountLevels(NamedTuple):
     best: int
 
 
-def force_each_edge(rows: Rows) -> ForcedEdges:
+def force_each_edge(rows: Intervals) -> ForcedEdges:
     """Find the weight of the best matching through each of some usable edges.
 
     They include a best edge of every row, or all edges if each has a weight of its own.
@@ -82,7 +82,7 @@ def force_each_edge(rows: Rows) -> ForcedEdges:
     return _by_counts(rows)
 
 
-def _by_tables(rows: Rows) -> ForcedEdges:
+def _by_tables(rows: Intervals) -> ForcedEdges:
     assert rows.weights is not None
     # With the rows in reverse too, the mirrored table lists the edges backwards.
     backwards = rows.mirrored().select(np.arange(len(rows))[::-1])
@@ -91,7 +91,7 @@ def _by_tables(rows: Rows) -> ForcedEdges:
     return ForcedEdges(*rows.edges(), before + rows.weights + after, pairs.weight)
 
 
-def _by_counts(rows: Rows) -> ForcedEdges:
+def _by_counts(rows: Intervals) -> ForcedEdges:
     """Force edges in a graph without weights.
 
     Along a row, the level from the left rises by one at some column, and that from the right falls
@@ -104,42 +104,44 @@ def _by_counts(rows: Rows) -> ForcedEdges:
     return ForcedEdges(filled, forward.reached_at[filled], sizes[filled], forward.best)
 
 
-def _count_levels(rows: Rows) -> _CountLevels:
+def _count_levels(rows: Intervals) -> _CountLevels:
     swept = sweep(rows)
     past_row_before = np.maximum(swept.first, swept.last[swept.before] + 1)
     reached_at = np.where(swept.before == NO_ROW, swept.first, past_row_before)
-    places = positions_in(swept.by_first.order, len(rows))
+    places = inverse_permutation(swept.by_first.order, len(rows))
     return _CountLevels(take(swept.levels, places), take(reached_at, places), swept.size)
 
 
-def _by_front(rows: Rows) -> ForcedEdges:
+def _by_front(rows: Intervals) -> ForcedEdges:
     # Each segment gets a copy of its row, by which it is known in both directions.
     segments = rows.segments
     count = len(segments.row)
     copies = replace(rows.select(segments.row), usable=segments._replace(row=np.arange(count)))
     forward, backward = run_each(_front_levels, [copies, copies.mirrored()])
-    twin = positions_in(backward.row_of_segment, count)[forward.row_of_segment].astype(np.int64)
+    twin = inverse_permutation(backward.row_of_segment, count)[forward.row_of_segment].astype(
+        np.int64
+    )
     columns, weights = np.empty(count, np.int64), np.empty(count, rows.dtype)
     _combine(forward.segments, forward.stretches, backward.stretches, twin, columns, weights)
     return ForcedEdges(segments.row[forward.row_of_segment], columns, weights, forward.best)
 
 
-def _front_levels(rows: Rows) -> _FrontLevels:
+def _front_levels(rows: Intervals) -> _FrontLevels:
     segments, row_of_segment = sort_segments(rows)
     count = len(row_of_segment)
     _note.expect(3 * rows.effort)
-    room = 8 * count + 16
+    capacity = 8 * count + 16
     while True:
-        front = new_front(count, room, rows.dtype)
+        front = new_front(count, capacity, rows.dtype)
         stretches = _Stretches(
-            offsets=np.zeros(count + 1, np.int64),
-            columns=np.empty(room, np.int64),
-            levels=np.empty(room, rows.dtype),
+            indptr=np.zeros(count + 1, np.int64),
+            columns=np.empty(capacity, np.int64),
+            levels=np.empty(capacity, rows.dtype),
         )
         if _note(segments, front, stretches):
             best = front.tops[front.state[HEAD]].item()
             return _FrontLevels(segments, row_of_segment, stretches, best)
-        room *= 4
+        capacity *= 4
 
 
 @kernel
@@ -159,7 +161,7 @@ def _note(rows: SortedSegments, front: Front, found: _Stretches) -> bool:
             if front.ends[at] >= rows.high[segment]:
                 break
             column = int(front.ends[at]) + 1
-        found.offsets[segment + 1] = used
+        found.indptr[segment + 1] = used
         offer(front, rows, segment, 0, int(rows.low[segment]), segment)
     advance(front, INT64_MAX)
     return not front.state[FULL]
@@ -182,7 +184,7 @@ def _combine(
     neither M nor M' changes, only the heaviest edge is tried.
     """
     for segment in range(len(twin)):
-        one, two = before.offsets[segment], after.offsets[twin[segment] + 1] - 1
+        one, two = before.indptr[segment], after.indptr[twin[segment] + 1] - 1
         column, first, start = (
             int(rows.low[segment]),
             int(rows.first[segment]),
@@ -190,7 +192,7 @@ def _combine(
         )
         while column <= rows.high[segment]:
             stop = -int(after.columns[two])
-            if one + 1 < before.offsets[segment + 1]:
+            if one + 1 < before.indptr[segment + 1]:
                 stop = min(stop, int(before.columns[one + 1]) - 1)
             weight = rows.row_weights[segment]
             if len(rows.weights):
@@ -203,5 +205,5 @@ def _combine(
             if start == rows.low[segment] or total > weights[segment]:
                 columns[segment], weights[segment] = column, total
             column = start = stop + 1
-            one += int(one + 1 < before.offsets[segment + 1] and before.columns[one + 1] == column)
+            one += int(one + 1 < before.indptr[segment + 1] and before.columns[one + 1] == column)
             two -= int(-after.columns[two] < column)

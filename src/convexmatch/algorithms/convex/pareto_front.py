@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.weights import largest_sum
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
@@ -59,7 +59,7 @@ class Front(NamedTuple):
     state: Array
 
 
-def sort_segments(rows: Rows) -> tuple[SortedSegments, Array]:
+def sort_segments(rows: Intervals) -> tuple[SortedSegments, Array]:
     """The rows in the form that the front takes, and the row of each segment."""
     usable = rows.usable
     selected = None
@@ -94,17 +94,17 @@ def sort_segments(rows: Rows) -> tuple[SortedSegments, Array]:
     return segments, by_first.order if selected is None else selected[by_first.order]
 
 
-def new_front(rows: int, room: int, dtype: Any) -> Front:
+def new_front(rows: int, capacity: int, dtype: Any) -> Front:
     """A front for this many rows, with room for so many records and waiting edges."""
-    require_memory(24 * room, f"solving {rows:,} weighted ranges", SPLIT_IT)
+    require_memory(24 * capacity, f"solving {rows:,} weighted ranges", SPLIT_IT)
     size = rows + 2  # one entry for each end, a base and a guard
     return Front(
         ends=np.empty(size, np.int64),
         tops=np.empty(size, dtype),
         entries=np.empty(size, np.int64),
-        records=np.empty((room, 3), np.int64),
-        values=np.empty(room, dtype),
-        waiting=new_heap(room, dtype),
+        records=np.empty((capacity, 3), np.int64),
+        values=np.empty(capacity, dtype),
+        waiting=new_heap(capacity, dtype),
         state=np.zeros(3, np.int64),
     )
 

@@ -14,14 +14,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.convex.edge_colouring import fewest_rounds
+from convexmatch.algorithms.convex.edge_colouring import colour_convex_edges
 from convexmatch.algorithms.convex.vertex_weighted import sweep_front
 from convexmatch.algorithms.general_colouring.items import Assignment
 from convexmatch.algorithms.general_colouring.search import colour_rows
-from convexmatch.graphs.arrays.answers import Rounds, Shares, with_shares
-from convexmatch.graphs.arrays.compression import Stretches
-from convexmatch.graphs.arrays.intervals import Rows, Segments
-from convexmatch.runtime.arrays import INT64_MAX, Array, ceil_divide, offsets_of, positions_in, runs
+from convexmatch.graphs.arrays.answers import Colouring, DualWeights, with_dual_weights
+from convexmatch.graphs.arrays.compression import ColumnCompression
+from convexmatch.graphs.arrays.intervals import Intervals, Segments
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    ceil_divide,
+    concat_ranges,
+    indptr_from_counts,
+    inverse_permutation,
+)
 from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
 from convexmatch.runtime.jit.kernel import helper, kernel
@@ -31,7 +38,7 @@ from convexmatch.runtime.threads import run_each, thread_count
 _SAMPLED_ROWS = 50_000
 _FEW_EDGES = 1_000_000  # up to here, the search follows the greedy passes without being asked
 _FEW_ROWS = 48  # for linear programming
-_MOST_PROGRAMS = 150
+_MAX_PROGRAMS = 150
 _SCALE = 720_720  # turns fractions with small denominators into integers
 # Among the rounds that can take a row, prefer the one whose last pair has:
 _LATEST_END, _LATEST_COLUMN, _EARLIEST_END = _RULES = range(3)
@@ -39,31 +46,36 @@ _NONE = -INT64_MAX
 
 
 def improve_row_colouring(
-    rows: Rows, turns: Rounds, bound: int, needs_turn: Array, mode: SearchMode, deadline: Deadline
-) -> tuple[Rounds, int]:
+    rows: Intervals,
+    turns: Colouring,
+    bound: int,
+    needs_colour: Array,
+    mode: SearchMode,
+    deadline: Deadline,
+) -> tuple[Colouring, int]:
     """Where the greedy passes miss their bound, search on. Return the turns, and the best bound."""
     if turns.length <= bound:
         return turns, bound
     crowded = _in_components_of(rows, turns.rows[turns.numbers >= bound])
     if mode is not SearchMode.FULL and _has_many_edges(rows, crowded):
         return turns, bound
-    if not needs_turn[turns.rows].all():  # some of the caller's rows are columns here
+    if not needs_colour[turns.rows].all():  # some of the caller's rows are columns here
         return turns, bound
-    compressed = Stretches(rows, crowded).listed()
+    compressed = ColumnCompression(rows, crowded).listed()
     is_searched = compressed.graph.degrees[turns.rows] > 0
     searched = np.flatnonzero(is_searched)[np.argsort(turns.rows[is_searched])]
     edges = compressed.edges_of(turns.rows[searched], turns.columns[searched])
     start = Assignment.without_gaps(edges, turns.numbers[searched])
     found = colour_rows(compressed.graph, mode, deadline, bound, start=start)
-    if found.assignment.round_count < start.round_count:
+    if found.assignment.colour_count < start.colour_count:
         columns, numbers = turns.columns.copy(), turns.numbers.copy()
         columns[searched] = compressed.pairs_of(found.assignment.edges)[1]
         numbers[searched] = found.assignment.rounds
-        turns = Rounds(turns.rows, columns, numbers).select(order_by(numbers, columns))
+        turns = Colouring(turns.rows, columns, numbers).select(order_by(numbers, columns))
     return turns, found.bound
 
 
-def _in_components_of(rows: Rows, some: Array) -> Array:
+def _in_components_of(rows: Intervals, some: Array) -> Array:
     """The rows that are connected to some rows, by first column."""
     filled = np.flatnonzero(rows.first <= rows.last)
     by_first = sort_keys(rows.first[filled])
@@ -74,14 +86,14 @@ def _in_components_of(rows: Rows, some: Array) -> Array:
     return order[np.isin(component[order], component[some])]
 
 
-def _has_many_edges(rows: Rows, some: Array) -> bool:
+def _has_many_edges(rows: Intervals, some: Array) -> bool:
     """Whether some rows have too many edges for a search. The first rows alone may show it."""
     if len(some) > 2 * _SAMPLED_ROWS and _has_many_edges(rows, some[:_SAMPLED_ROWS]):
         return True
-    return Stretches(rows, some).edge_count > _FEW_EDGES
+    return ColumnCompression(rows, some).edge_count > _FEW_EDGES
 
 
-def simple_shares(rows: Rows, size: int) -> Shares:
+def simple_dual_weights(rows: Intervals, size: int) -> DualWeights:
     """Return the stronger of two simple proofs, each with `size` shares."""
     segments = rows.segments
     opens_row = np.diff(segments.row, prepend=-1) > 0
@@ -98,43 +110,45 @@ def simple_shares(rows: Rows, size: int) -> Shares:
     return max(candidates, key=_strength)
 
 
-def tightened(rows: Rows, turns: Rounds, known: Shares, needs_turn: Array) -> Shares:
+def tightened(
+    rows: Intervals, turns: Colouring, known: DualWeights, needs_colour: Array
+) -> DualWeights:
     """Look for stronger shares among the rows near the last round, by column generation."""
     from scipy.optimize import linprog
 
     def served_by(pair_rows: Array, pair_columns: Array) -> Array:
-        return np.where(needs_turn[pair_rows], pair_rows, pair_columns + len(rows))
+        return np.where(needs_colour[pair_rows], pair_rows, pair_columns + len(rows))
 
     middles = rows.first[turns.rows] / 2 + rows.last[turns.rows] / 2
     near = np.sort(np.argsort(np.abs(middles - middles[-1]), kind="stable")[:_FEW_ROWS])
     members = served_by(turns.rows[near], turns.columns[near])
     segments = rows.segments
-    segments = segments.select(np.isin(segments.row, members) | ~needs_turn[segments.row])
+    segments = segments.select(np.isin(segments.row, members) | ~needs_colour[segments.row])
     kept, renumbered = np.unique(segments.row, return_inverse=True)
     nearby = replace(rows.select(kept), usable=segments._replace(row=renumbered))
 
     rounds = [turns.numbers[near] == number for number in np.unique(turns.numbers[near])]
-    shares = np.zeros(len(needs_turn), np.int64)
-    for _ in range(_MOST_PROGRAMS):
+    dual_weights = np.zeros(len(needs_colour), np.int64)
+    for _ in range(_MAX_PROGRAMS):
         solved: Any = linprog(-np.ones(len(near)), np.array(rounds, float), np.ones(len(rounds)))
         hoped_for = -solved.fun
         if hoped_for <= known.bound + 1e-6:
             return known
-        shares[members] = np.round(solved.x * _SCALE)
-        nearby_shares = np.r_[shares[kept], shares[len(rows) :]]
-        fullest_round = sweep_front(with_shares(nearby, nearby_shares)).matching()
-        if ceil_divide(shares.sum(), fullest_round.weight) >= math.ceil(hoped_for - 1e-6):
+        dual_weights[members] = np.round(solved.x * _SCALE)
+        nearby_duals = np.r_[dual_weights[kept], dual_weights[len(rows) :]]
+        fullest_round = sweep_front(with_dual_weights(nearby, nearby_duals)).matching()
+        if ceil_divide(dual_weights.sum(), fullest_round.weight) >= math.ceil(hoped_for - 1e-6):
             break
         rounds.append(np.isin(members, served_by(kept[fullest_round.rows], fullest_round.columns)))
-    better = _with_steps(rows, shares)
+    better = _with_steps(rows, dual_weights)
     return better if better.bound > known.bound else known
 
 
-def _with_steps(rows: Rows, shares: Array) -> Shares:
+def _with_steps(rows: Intervals, dual_weights: Array) -> DualWeights:
     segments = rows.segments
-    if not shares[len(rows) :].any():  # then rows without a share add no step
-        rows = replace(rows, usable=segments.select(shares[segments.row] > 0))
-    return Shares(shares, sweep_front(with_shares(rows, shares)).steps())
+    if not dual_weights[len(rows) :].any():  # then rows without a share add no step
+        rows = replace(rows, usable=segments.select(dual_weights[segments.row] > 0))
+    return DualWeights(dual_weights, sweep_front(with_dual_weights(rows, dual_weights)).steps())
 
 
 def _at_busiest_gap(first: Array, last: Array) -> Array:
@@ -175,20 +189,20 @@ def _longest_fall(values: Array, tails: Array, before: Array) -> int:
     return length
 
 
-def _strength(shares: Shares) -> float:
+def _strength(dual_weights: DualWeights) -> float:
     """Return the bound on the rounds, before it is rounded up."""
-    return float(shares.amounts.sum() / max(shares.steps.total, 1))
+    return float(dual_weights.amounts.sum() / max(dual_weights.steps.total, 1))
 
 
 class _Queue(NamedTuple):
-    """The rows by first column, with their usable segments from `offsets` on.
+    """The rows by first column, with their usable segments from `indptr` on.
 
     Each has a `leaf` by its last column, and can follow those from `lowest` to before `limit`.
     """
 
     first: Array
     last: Array
-    offsets: Array
+    indptr: Array
     low: Array
     high: Array
     leaf: Array
@@ -206,41 +220,41 @@ class _Tree(NamedTuple):
     row: Array
 
 
-def one_turn_each(rows: Rows, needs_turn: Array) -> tuple[Rounds, Shares]:
+def colour_convex_rows(rows: Intervals, needs_colour: Array) -> tuple[Colouring, DualWeights]:
     """Give each row one edge and one round. Return that schedule, and the proof of a bound.
 
-    `needs_turn` says which rows, and then which columns, are to have a turn.
+    `needs_colour` says which rows, and then which columns, are to have a turn.
     """
     segments = rows.segments
-    serves_row = needs_turn[segments.row]
+    serves_row = needs_colour[segments.row]
     serving_rows = replace(rows, usable=segments.select(serves_row))
-    shares = simple_shares(serving_rows, len(needs_turn))
-    found = _for_rows(serving_rows, shares.bound)
+    dual_weights = simple_dual_weights(serving_rows, len(needs_colour))
+    found = _for_rows(serving_rows, dual_weights.bound)
     if not serves_row.all():
         more = _for_columns(replace(rows, usable=segments.select(~serves_row)))
-        found = Rounds(*map(np.concatenate, zip(found, more, strict=True)))
+        found = Colouring(*map(np.concatenate, zip(found, more, strict=True)))
     turns = found.select(order_by(found.numbers, found.columns))
-    if shares.bound < turns.length:
-        shares = tightened(rows, turns, shares, needs_turn)
-    return turns, shares
+    if dual_weights.bound < turns.length:
+        dual_weights = tightened(rows, turns, dual_weights, needs_colour)
+    return turns, dual_weights
 
 
-def _for_rows(rows: Rows, bound: int) -> Rounds:
+def _for_rows(rows: Intervals, bound: int) -> Colouring:
     """Give the rows their turns, with the best greedy pass for each connected component."""
     if not len(rows.segments.row):
-        return Rounds(*np.empty((3, 0), np.int64))
+        return Colouring(*np.empty((3, 0), np.int64))
     passes = _greedy_passes(rows)
     best, fewest = next(passes)
     while fewest.max() > bound and (another := next(passes, None)):
         found, needed = another
         better = needed < fewest
         columns = np.where(better, found.columns, best.columns)
-        best = Rounds(best.rows, columns, np.where(better, found.numbers, best.numbers))
+        best = Colouring(best.rows, columns, np.where(better, found.numbers, best.numbers))
         fewest = np.minimum(needed, fewest)
     return best
 
 
-def _greedy_passes(rows: Rows) -> Iterator[tuple[Rounds, Array]]:
+def _greedy_passes(rows: Intervals) -> Iterator[tuple[Colouring, Array]]:
     """Yield a pass for each greedy rule from the left, and then from the right.
 
     A second core prepares those from the right.
@@ -257,7 +271,7 @@ def _greedy_passes(rows: Rows) -> Iterator[tuple[Rounds, Array]]:
     yield from prepared
 
 
-def _passes_from(rows: Rows, direction: int) -> Iterator[tuple[Rounds, Array]]:
+def _passes_from(rows: Intervals, direction: int) -> Iterator[tuple[Colouring, Array]]:
     """Yield, for each greedy rule, the rows' turns and the rounds of each row's component."""
     queue, queued_rows, component = _queue(rows if direction == 1 else rows.mirrored())
     count = len(queued_rows)
@@ -270,43 +284,43 @@ def _passes_from(rows: Rows, direction: int) -> Iterator[tuple[Rounds, Array]]:
         _assign.expect(3 * count)
         _assign(queue, rule, tree, new_heap(count, np.int64), columns, numbers)
         needed = np.maximum.reduceat(numbers, component_starts) + 1
-        found = Rounds(by_row.keys, direction * by_row.arrange(columns), by_row.arrange(numbers))
+        found = Colouring(by_row.keys, direction * by_row.arrange(columns), by_row.arrange(numbers))
         yield found, needed[component_of_row]
 
 
-def _queue(rows: Rows) -> tuple[_Queue, Array, Array]:
+def _queue(rows: Intervals) -> tuple[_Queue, Array, Array]:
     """Queue the rows that have a usable edge. Also return their ids and their components."""
     segments = rows.segments
     counts = np.bincount(segments.row, minlength=len(rows))
     queued = np.flatnonzero(counts)
     queued = queued[order_by(rows.first[queued], rows.last[queued])]
     first, last = rows.first[queued].astype(np.int64), rows.last[queued].astype(np.int64)
-    segments = segments.select(runs(offsets_of(counts)[queued], counts[queued]))
-    offsets = offsets_of(counts[queued])
+    segments = segments.select(concat_ranges(indptr_from_counts(counts)[queued], counts[queued]))
+    indptr = indptr_from_counts(counts[queued])
     opens_component = np.r_[True, first[1:] > np.maximum.accumulate(last)[:-1]]
     component = np.cumsum(opens_component) - 1
     by_last = sort_keys(last)
     queue = _Queue(
         first,
         last,
-        offsets,
+        indptr,
         low=segments.first,
         high=segments.last,
-        leaf=positions_in(by_last.order, len(queued)).astype(np.int64),
+        leaf=inverse_permutation(by_last.order, len(queued)).astype(np.int64),
         lowest=np.flatnonzero(opens_component)[component],
-        limit=search(by_last.keys, segments.last[offsets[1:] - 1]),
+        limit=search(by_last.keys, segments.last[indptr[1:] - 1]),
     )
     return queue, queued, component
 
 
-def _for_columns(rows: Rows) -> Rounds:
+def _for_columns(rows: Intervals) -> Colouring:
     """Give each column a turn, with the shortest row that holds it."""
     segments = rows.segments
-    segment, columns = Rows.plain(segments.first, segments.last).edges()
+    segment, columns = Intervals.plain(segments.first, segments.last).edges()
     order = order_by(columns, rows.lengths[segments.row[segment]])
     chosen = order[np.diff(columns[order], prepend=-1) > 0]
     usable = Segments.tidy(segments.row[segment[chosen]], columns[chosen], columns[chosen])
-    rounds, _ = fewest_rounds(replace(rows.unweighted(), usable=usable))
+    rounds, _ = colour_convex_edges(replace(rows.unweighted(), usable=usable))
     return rounds
 
 
@@ -327,7 +341,7 @@ def _assign(
             _enter(tree, size + queue.leaf[done], -merit if rule == _EARLIEST_END else merit, done)
             pop(busy)
         before = _best(tree, size + queue.lowest[row], size + queue.limit[row])
-        segment = queue.offsets[row]
+        segment = queue.indptr[row]
         if before < 0:
             columns[row], numbers[row], rounds = queue.low[segment], rounds, rounds + 1
         else:

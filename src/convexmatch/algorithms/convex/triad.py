@@ -13,9 +13,9 @@ import numpy as np
 
 from convexmatch.algorithms.klemz_rote.max_weight import heaviest, heaviest_with_levels
 from convexmatch.graphs.arrays.adjacency import CENTRE, Adjacency, Triad
-from convexmatch.graphs.arrays.answers import Pairs, joined
-from convexmatch.graphs.arrays.intervals import Rows
-from convexmatch.runtime.arrays import Array, Number, offsets_of, read_only
+from convexmatch.graphs.arrays.answers import Matching, joined
+from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.runtime.arrays import Array, Number, indptr_from_counts, read_only
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.messages import report
 
@@ -29,7 +29,7 @@ class _Leg:
     The rows that hold the centre come first, and then a row that stands for choosing none of them.
     """
 
-    rows: Rows
+    rows: Intervals
     original_rows: Array
     columns: Array  # by depth
     table: Array
@@ -41,15 +41,15 @@ class _Leg:
         original_rows = np.r_[central, graph.row_count, only_here]
         first = -np.r_[np.maximum(triad.far[central, leg], 0), 0, triad.far[only_here, leg]]
         last = -np.r_[np.zeros(len(central) + 1, np.int64), triad.near[only_here, leg]]
-        offsets = offsets_of(last - first + 1)
+        indptr = indptr_from_counts(last - first + 1)
 
         weight_at_centre = np.zeros(graph.row_count + 1, np.int64)  # its place, by original row
-        weight_at_centre[original_rows] = offsets[:-1] - first
+        weight_at_centre[original_rows] = indptr[:-1] - first
         edges = np.flatnonzero(triad.leg[graph.columns] == leg)
         given = graph.weights_of(edges)
-        weights = np.zeros(offsets[-1], given.dtype)
+        weights = np.zeros(indptr[-1], given.dtype)
         weights[weight_at_centre[graph.rows[edges]] - triad.depth[graph.columns[edges]]] = given
-        rows = Rows(first, last, read_only(weights), offsets[:-1], graph.weight_bound)
+        rows = Intervals(first, last, read_only(weights), indptr[:-1], graph.weight_bound)
         _, levels = heaviest_with_levels(rows)
         table = levels.as_table("sweeping a leg's")
 
@@ -68,16 +68,16 @@ class _Leg:
         added: Array = self.table[self.rows.starts[: self.central + 1] + self.reach]
         return added
 
-    def gains(self) -> Array:
+    def positive_weights(self) -> Array:
         """Row by row, what the leg adds if the other chosen rows reach 0, 1, ... into it."""
         weights, start = self.rows.weights, self.rows.starts[self.central]
         assert weights is not None
-        gains = np.full(start + self.reach.max() + 1, IMPOSSIBLE, weights.dtype)
-        _suffix_maxima(self.rows.starts, self.reach[:-1], weights, self.table, gains)
-        gains[start + self.reach] = self.unmatched
-        return gains
+        positive_weights = np.full(start + self.reach.max() + 1, IMPOSSIBLE, weights.dtype)
+        _suffix_maxima(self.rows.starts, self.reach[:-1], weights, self.table, positive_weights)
+        positive_weights[start + self.reach] = self.unmatched
+        return positive_weights
 
-    def pairs(self, row: int, blocked: int) -> Pairs:
+    def pairs(self, row: int, blocked: int) -> Matching:
         """The pairs behind one gain: of a central row or none, with the first depths blocked."""
         matchings = []
         depth = 0
@@ -87,12 +87,12 @@ class _Leg:
             totals = weights + self.table[self.rows.starts[row] + self.reach[row] - depths]
             best = np.where(weights > 0, totals, IMPOSSIBLE).argmax()
             depth, blocked = int(depths[best]), int(self.reach[row])
-            matchings.append(Pairs(np.array([row]), np.array([-depth]), weights[best].item()))
+            matchings.append(Matching(np.array([row]), np.array([-depth]), weights[best].item()))
         beyond = self.rows.clipped(int(self.rows.first.min()), -blocked - 1)
         kept = np.flatnonzero((self.rows.last < -depth) & (beyond.first <= beyond.last))
         matchings.append(heaviest(beyond.select(kept)).renamed(kept))
         found = joined(matchings)
-        return Pairs(self.original_rows[found.rows], self.columns[-found.columns], found.weight)
+        return Matching(self.original_rows[found.rows], self.columns[-found.columns], found.weight)
 
 
 class _Central(NamedTuple):
@@ -106,7 +106,7 @@ class _Central(NamedTuple):
     gains_z: Array
 
 
-def match_triad(graph: Adjacency, triad: Triad) -> Pairs:
+def match_triad(graph: Adjacency, triad: Triad) -> Matching:
     """A best induced matching."""
     if not len(graph.columns):
         return joined([])
@@ -121,7 +121,7 @@ def match_triad(graph: Adjacency, triad: Triad) -> Pairs:
     with_centre = np.where(weights > 0, weights + beyond, IMPOSSIBLE)
     if len(central) and with_centre.max() > weight_on_legs:
         row = int(with_centre.argmax())
-        edge = Pairs(central[[row]], graph.columns[at_centre[[row]]], weights[row].item())
+        edge = Matching(central[[row]], graph.columns[at_centre[[row]]], weights[row].item())
         return joined([edge, *(leg.pairs(no_row, int(leg.reach[row])) for leg in legs)])
     matchings = []
     for number, leg in enumerate(legs):
@@ -132,26 +132,28 @@ def match_triad(graph: Adjacency, triad: Triad) -> Pairs:
 
 def _best_three(legs: list[_Leg], reach: Array) -> tuple[Number, Array]:
     """The best choice of a central row, or none, for each leg; and its weight."""
-    gains, count = [leg.gains() for leg in legs], reach.shape[1]
+    positive_weights, count = [leg.positive_weights() for leg in legs], reach.shape[1]
     starts = np.array([leg.rows.starts[:count] for leg in legs])
     limit = reach.copy()  # a row can be matched on a leg where the others stay below this
     limit[:, -1] = reach.max(axis=1) + 1
-    best, chosen = np.full(1, IMPOSSIBLE, gains[0].dtype), np.zeros(3, np.int64)
+    best, chosen = np.full(1, IMPOSSIBLE, positive_weights[0].dtype), np.zeros(3, np.int64)
     _try_first.expect(count**3 // 8)
     for row in range(count):
         report("Trying the central rows", row / count)
-        _try_first(row, count, _Central(reach, limit, starts, *gains), best, chosen)
+        _try_first(row, count, _Central(reach, limit, starts, *positive_weights), best, chosen)
     return best.item(), chosen
 
 
 @kernel
-def _suffix_maxima(starts: Array, reach: Array, weights: Array, table: Array, gains: Array) -> None:
+def _suffix_maxima(
+    starts: Array, reach: Array, weights: Array, table: Array, positive_weights: Array
+) -> None:
     """For each central row and depth, find the best matching whose pair in that row is deeper."""
     for row in range(len(reach)):
         for step in range(reach[row]):  # from the tip inward
             edge, slot = starts[row] + step, starts[row] + reach[row] - step - 1
-            total = weights[edge] + table[edge] if weights[edge] > 0 else gains[slot]
-            gains[slot] = max(gains[slot + 1], total)
+            total = weights[edge] + table[edge] if weights[edge] > 0 else positive_weights[slot]
+            positive_weights[slot] = max(positive_weights[slot + 1], total)
 
 
 @kernel

@@ -20,9 +20,9 @@ from convexmatch.algorithms.convex.pareto_front import (
     offer,
     sort_segments,
 )
-from convexmatch.graphs.arrays.answers import Pairs
+from convexmatch.graphs.arrays.answers import Matching
 from convexmatch.graphs.arrays.covers import Steps
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number
 from convexmatch.runtime.jit.kernel import kernel
 
@@ -42,13 +42,13 @@ class FrontSweep:
         weight: Number = self.values[self.finals].sum().item()
         return weight
 
-    def matching(self) -> Pairs:
+    def matching(self) -> Matching:
         """Return a heaviest induced matching, from left to right."""
         chosen = np.empty(len(self.row_of_segment), np.int64)
         start = _trace(self.records, self.finals, chosen)
         chosen = chosen[start:]
         rows = self.row_of_segment[self.records[chosen, TAG]]
-        return Pairs(rows, self.records[chosen, COLUMN], self.total)
+        return Matching(rows, self.records[chosen, COLUMN], self.total)
 
     def steps(self) -> Steps:
         """Return the proof that no matching is heavier. The sweep must not have summed apart."""
@@ -57,7 +57,7 @@ class FrontSweep:
         return Steps(rows, records[:, COLUMN].copy(), tops, self.total)
 
 
-def sweep_front(rows: Rows, *, apart: bool = False) -> FrontSweep:
+def sweep_front(rows: Intervals, *, apart: bool = False) -> FrontSweep:
     """Sweep a graph that has weights on rows and columns, or unusable edges.
 
     With `apart`, each connected component is summed from zero.
@@ -66,13 +66,13 @@ def sweep_front(rows: Rows, *, apart: bool = False) -> FrontSweep:
     count = len(row_of_segment)
     finals = np.empty(count + 1, np.int64)
     _sweep.expect(3 * rows.effort)
-    room = 4 * (count + 4)
+    capacity = 4 * (count + 4)
     while True:
-        front = new_front(count, room, rows.dtype)
+        front = new_front(count, capacity, rows.dtype)
         stretches = _sweep(segments, front, apart, finals)
         if stretches >= 0:
             break
-        room *= 4
+        capacity *= 4
     used = front.state[USED]
     return FrontSweep(front.records[:used], front.values[:used], finals[:stretches], row_of_segment)
 

@@ -20,8 +20,15 @@ from convexmatch.algorithms.convex.pareto_front import (
 )
 from convexmatch.algorithms.klemz_rote.min_chain_cover import extend_left
 from convexmatch.graphs.arrays.covers import Chains, Levels, Pieces, Steps
-from convexmatch.graphs.arrays.intervals import Rows, Segments
-from convexmatch.runtime.arrays import Array, Number, distinct, offsets_of, owners, runs
+from convexmatch.graphs.arrays.intervals import Intervals, Segments
+from convexmatch.runtime.arrays import (
+    Array,
+    Number,
+    concat_ranges,
+    distinct,
+    indptr_from_counts,
+    repeat_indices,
+)
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import order_by, search, sort_keys
 
@@ -40,7 +47,7 @@ class _Spans(NamedTuple):
 class LevelChains(Levels, Chains):
     """One chain for each distinct value of M. Chain k holds the edges with M <= floors[k] < W."""
 
-    rows: Rows
+    rows: Intervals
 
     @property
     def weight(self) -> Number:
@@ -70,9 +77,9 @@ class LevelChains(Levels, Chains):
         return _Spans(rows.first, rows.last, rows.starts, table, rows.weights)
 
     @cached_property
-    def offsets(self) -> Array:
+    def indptr(self) -> Array:
         opened, closed = (np.bincount(end, minlength=len(self.floors) + 1) for end in self._reach)
-        return offsets_of(np.cumsum(opened - closed)[:-1])
+        return indptr_from_counts(np.cumsum(opened - closed)[:-1])
 
     @property
     def chains_of_rows(self) -> Array:
@@ -89,7 +96,7 @@ class LevelChains(Levels, Chains):
         low, high = (end.clip(start, stop) for end in self._reach)
         taking_part = np.flatnonzero(low < high)
         low, counts = low[taking_part], (high - low)[taking_part]
-        row, chain = taking_part[owners(counts)], runs(low, counts)
+        row, chain = taking_part[repeat_indices(counts)], concat_ranges(low, counts)
         begin, end = np.empty((2, len(row)), np.int64)
         _cut_rows(self._spans, row, self.floors[chain], begin, end)
         pieces = Pieces(chain, row, begin, end).select(begin <= end)
@@ -135,7 +142,7 @@ def _cut_rows(spans: _Spans, row: Array, floor: Array, begin: Array, end: Array)
 class StepChains(Steps, Chains):
     """Chains that are derived from steps, by way of a table of levels."""
 
-    rows: Rows
+    rows: Intervals
 
     @property
     def weight(self) -> Number:
@@ -146,8 +153,8 @@ class StepChains(Steps, Chains):
         return self._levels.multiplicities
 
     @property
-    def offsets(self) -> Array:
-        return self._levels.offsets
+    def indptr(self) -> Array:
+        return self._levels.indptr
 
     @property
     def edge_count(self) -> int:
@@ -174,7 +181,7 @@ class StepChains(Steps, Chains):
     def _levels(self) -> LevelChains:
         """The table of levels, with one column for each run of columns that are alike."""
         rows, columns = self._without_twins()
-        rows.require_room(16, "listing the chains of")
+        rows.require_capacity(16, "listing the chains of")
         rows = rows.with_edge_weights("listing the chains of")
         table = np.empty(rows.edge_count, rows.dtype)
         first, last = rows.first.astype(np.int64), rows.last.astype(np.int64)
@@ -183,7 +190,7 @@ class StepChains(Steps, Chains):
         _fill(first, last, rows.starts, sort_keys(first).order, steps, front, table)
         return LevelChains(**vars(Levels.of_table(table, self.total)), rows=rows)
 
-    def _without_twins(self) -> tuple[Rows, Array]:
+    def _without_twins(self) -> tuple[Intervals, Array]:
         """The rows and the steps' columns, with each run of twins as one column."""
         rows, twins = self.rows, self._twins
         if twins is None:

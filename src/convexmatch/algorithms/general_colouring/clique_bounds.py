@@ -8,14 +8,14 @@ import numpy as np
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import Array, batches_of
 
-_HUB_SEEDS, _MOST_HUBS = 30, 500
+_HUB_SEEDS, _MAX_HUBS = 30, 500
 _PRODUCTS = 300_000_000  # the most work for comparing all rows
 _PRODUCTS_AT_A_TIME = 2_000_000  # this bounds the memory for that
 _ROW_SEEDS = 10
-_MOST_COMPARED = 2500  # candidates for one clique, when each is compared with each
+_MAX_COMPARED = 2500  # candidates for one clique, when each is compared with each
 
 
-def busiest_centre(graph: Undirected, demands: Array) -> Array:
+def largest_double_star(graph: Undirected, demands: Array) -> Array:
     """The edges of the heaviest clique that is all edges at both ends of one."""
     loads = graph.loads(demands)
     centre = (loads[graph.one] + loads[graph.other] - demands).argmax()
@@ -24,14 +24,14 @@ def busiest_centre(graph: Undirected, demands: Array) -> Array:
     return np.flatnonzero((is_end[graph.one] | is_end[graph.other]) & (demands > 0))
 
 
-def hub_bottlenecks(graph: Undirected, demands: Array, clashes: Array) -> Iterator[Array]:
+def hub_bottlenecks(graph: Undirected, demands: Array, conflicts: Array) -> Iterator[Array]:
     """Yield cliques around hubs that are all adjacent: their edges, and others next to them all."""
     count = int(np.clip(3 * (graph.degrees.max() - 4), 0, _HUB_SEEDS))  # a lattice has no hubs
     if not count:
         return
     near, loads = graph.as_matrix(bool), graph.loads(demands)
     by_load = _largest(loads[graph.one] + loads[graph.other] - demands, count)
-    seeds = np.column_stack([by_load, _largest(clashes, count)]).ravel()
+    seeds = np.column_stack([by_load, _largest(conflicts, count)]).ravel()
     seen = set()
     for seed in seeds.tolist():
         hubs = _hubs_around(near, loads, graph.one[seed], graph.other[seed])
@@ -45,14 +45,14 @@ def hub_bottlenecks(graph: Undirected, demands: Array, clashes: Array) -> Iterat
         for hub in hubs.tolist():
             is_next = _neighbours(near, hub)
             further = further[is_next[graph.one[further]] | is_next[graph.other[further]]]
-        further = _clique_among(graph, near, demands, clashes, further)
+        further = _clique_among(graph, near, demands, conflicts, further)
         yield np.sort(np.r_[np.flatnonzero(is_at_hub & (demands > 0)), further])
 
 
 def _hubs_around(near: Any, loads: Array, one: int, other: int) -> Array:
     """Return the ends of an edge, and busy vertices that are adjacent to them and each other."""
     common = np.flatnonzero(_neighbours(near, one) & _neighbours(near, other))
-    common = common[_largest(loads[common], _MOST_HUBS)]
+    common = common[_largest(loads[common], _MAX_HUBS)]
     are_joined = near[common][:, common].toarray() | np.eye(len(common), dtype=bool)
     hubs: Array = np.r_[one, other, common[_clique_in(are_joined, loads[common])]]
     return hubs
@@ -68,18 +68,18 @@ def _largest(values: Array, count: int) -> Array:
     return np.argsort(-values, kind="stable")[:count]
 
 
-def densest_bottleneck(graph: Undirected, demands: Array, clashes: Array, seed: int) -> Array:
+def densest_bottleneck(graph: Undirected, demands: Array, conflicts: Array, seed: int) -> Array:
     """Return a clique among the clashes of one edge."""
     near = graph.as_matrix(bool)
     is_blocked = _neighbours(near, graph.one[seed]) | _neighbours(near, graph.other[seed])
     edges = np.flatnonzero((is_blocked[graph.one] | is_blocked[graph.other]) & (demands > 0))
-    return np.sort(_clique_among(graph, near, demands, clashes, edges))
+    return np.sort(_clique_among(graph, near, demands, conflicts, edges))
 
 
 def _clique_among(
-    graph: Undirected, near: Any, demands: Array, clashes: Array, edges: Array
+    graph: Undirected, near: Any, demands: Array, conflicts: Array, edges: Array
 ) -> Array:
-    edges = edges[_largest(clashes[edges], _MOST_COMPARED)]
+    edges = edges[_largest(conflicts[edges], _MAX_COMPARED)]
     vertices, ends = np.unique(np.r_[graph.one[edges], graph.other[edges]], return_inverse=True)
     one, other = ends.reshape(2, -1)
     are_joined = near[vertices][:, vertices].toarray()
@@ -105,7 +105,7 @@ def row_bottlenecks(graph: Undirected, keep_going: Callable[[], bool]) -> Iterat
         if not keep_going():
             break
     for seed in usable[_largest(holders, _ROW_SEEDS)]:
-        candidates = usable[rows.conflicts(np.array([seed]), usable)[0]][:_MOST_COMPARED]
+        candidates = usable[rows.conflicts(np.array([seed]), usable)[0]][:_MAX_COMPARED]
         among = rows.conflicts(candidates, candidates)
         yield candidates[_clique_in(among, np.ones(len(candidates)))]
         if not keep_going():
@@ -118,7 +118,7 @@ class _RowConflicts:
     def __init__(self, graph: Undirected) -> None:
         from scipy.sparse import csr_array
 
-        is_usable, shape = graph.gains > 0, (graph.column_start, graph.vertex_count)
+        is_usable, shape = graph.positive_weights > 0, (graph.column_start, graph.vertex_count)
         ends = graph.one[is_usable], graph.other[is_usable]
         self.usable = csr_array((np.ones(len(ends[0]), np.int32), ends), shape)
         self.near = graph.as_matrix(np.int32)[: graph.column_start]
@@ -138,15 +138,15 @@ class _RowConflicts:
         return conflicting
 
 
-def _clique_in(clashing: Array, weights: Array) -> Array:
+def _clique_in(conflicting: Array, weights: Array) -> Array:
     """Grow a clique greedily, always by the item that leaves the most weight to be had."""
     is_left, is_taken = np.ones(len(weights), bool), np.zeros(len(weights), bool)
     weights = weights.astype(np.float32)
-    possible = weights @ clashing
+    possible = weights @ conflicting
     while is_left.any():
         item = np.where(is_left, possible, -1).argmax()
-        leaving = is_left & ~clashing[item]
+        leaving = is_left & ~conflicting[item]
         is_taken[item] = leaving[item] = True
-        possible -= weights[leaving] @ clashing[leaving]
+        possible -= weights[leaving] @ conflicting[leaving]
         is_left &= ~leaving
     return is_taken

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.general_colouring.items import Assignment, Jobs
+from convexmatch.algorithms.general_colouring.items import Assignment, Items
 from convexmatch.graphs.arrays.undirected import Incidence, Undirected
-from convexmatch.runtime.arrays import INT64_MAX, Array, offsets_of, runs
+from convexmatch.runtime.arrays import INT64_MAX, Array, concat_ranges, indptr_from_counts
 from convexmatch.runtime.jit.callees import unsigned
 from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.sorting import sort_keys
 
 _WAITING = -1
-_MOST_CHOICES = 6  # of a job's edges that are tried at a time
+_MAX_CHOICES = 6  # of a job's edges that are tried at a time
 _COUNT, _STAMP, _RANDOM = range(3)
 
 
@@ -28,8 +28,8 @@ class _Board(NamedTuple):
     prices: Array
     seen: Array
     waiting: Array
-    clashing: Array  # room for the jobs that clash with one edge
-    offsets: Array  # by vertex: it has `loads[v]` jobs, in `placed` from `offsets[v]` on
+    conflicting: Array  # room for the jobs that clash with one edge
+    indptr: Array  # by vertex: it has `loads[v]` jobs, in `placed` from `indptr[v]` on
     loads: Array
     placed: Array
     costs: Array  # by round
@@ -40,36 +40,39 @@ class _Board(NamedTuple):
     state: Array
 
 
-class Eviction:
+class EjectionSearch:
     """An attempt to do without the last round of an assignment."""
 
-    def __init__(self, graph: Undirected, jobs: Jobs, start: Assignment, most: int) -> None:
-        self.round_count = start.round_count - 1
-        self._graph, self._jobs, self._most = graph, jobs, most
+    def __init__(self, graph: Undirected, items: Items, start: Assignment, most: int) -> None:
+        self.colour_count = start.colour_count - 1
+        self._graph, self._items, self._most = graph, items, most
         one, other = graph.one.astype(np.int64), graph.other.astype(np.int64)
-        possible = jobs.choices[runs(jobs.starts, jobs.stops - jobs.starts)]
-        room = np.bincount(np.r_[one[possible], other[possible]], minlength=graph.vertex_count)
-        is_waiting = start.rounds == self.round_count
+        possible = items.choices[concat_ranges(items.starts, items.stops - items.starts)]
+        capacity = np.bincount(np.r_[one[possible], other[possible]], minlength=graph.vertex_count)
+        is_waiting = start.rounds == self.colour_count
         staying = np.flatnonzero(~is_waiting)
         by_vertex = sort_keys(np.r_[one[start.edges[staying]], other[start.edges[staying]]])
-        offsets, loads = offsets_of(room), np.bincount(by_vertex.keys, minlength=len(room))
-        placed = np.empty(offsets[-1], np.int64)
-        placed[runs(offsets[:-1], loads)] = by_vertex.arrange(np.r_[staying, staying])
-        later, earlier = _rings(start.rounds, staying, self.round_count)
+        indptr, loads = (
+            indptr_from_counts(capacity),
+            np.bincount(by_vertex.keys, minlength=len(capacity)),
+        )
+        placed = np.empty(indptr[-1], np.int64)
+        placed[concat_ranges(indptr[:-1], loads)] = by_vertex.arrange(np.r_[staying, staying])
+        later, earlier = _rings(start.rounds, staying, self.colour_count)
         self._board = _Board(
             one,
             other,
             edges=start.edges.copy(),
             rounds=np.where(is_waiting, _WAITING, start.rounds),
-            prices=np.ones(jobs.size, np.int64),
-            seen=np.zeros(jobs.size, np.int64),
+            prices=np.ones(items.size, np.int64),
+            seen=np.zeros(items.size, np.int64),
             waiting=np.r_[np.flatnonzero(is_waiting), staying],
-            clashing=np.empty(jobs.size, np.int64),
-            offsets=offsets,
+            conflicting=np.empty(items.size, np.int64),
+            indptr=indptr,
             loads=loads,
             placed=placed,
-            costs=np.empty(self.round_count, np.int64),
-            sizes=np.bincount(start.rounds[staying], minlength=self.round_count),
+            costs=np.empty(self.colour_count, np.int64),
+            sizes=np.bincount(start.rounds[staying], minlength=self.colour_count),
             later=later,
             earlier=earlier,
             state=np.array([is_waiting.sum(), 0, 1], np.int64),
@@ -83,42 +86,42 @@ class Eviction:
     def advance(self, work: int) -> Assignment | None:
         """Go on for so much work. Return the assignment, if all jobs have a round."""
         board = self._board
-        _evict.expect(_evict(self._graph.incidence, self._jobs, board, self._most, work) // 4)
+        _eject.expect(_eject(self._graph.incidence, self._items, board, self._most, work) // 4)
         return None if board.state[_COUNT] else Assignment.without_gaps(board.edges, board.rounds)
 
 
-def _rings(rounds: Array, placed: Array, round_count: int) -> tuple[Array, Array]:
+def _rings(rounds: Array, placed: Array, colour_count: int) -> tuple[Array, Array]:
     """Link the placed jobs of each round, and that round's own entry, in both directions."""
-    by_round = sort_keys(np.r_[np.arange(round_count), rounds[placed]])
-    ring = by_round.arrange(np.r_[len(rounds) + np.arange(round_count), placed])
+    by_round = sort_keys(np.r_[np.arange(colour_count), rounds[placed]])
+    ring = by_round.arrange(np.r_[len(rounds) + np.arange(colour_count), placed])
     is_last = np.diff(by_round.keys, append=-1) != 0
     following = np.where(is_last, len(rounds) + by_round.keys, np.roll(ring, -1))
-    later, earlier = np.zeros((2, len(rounds) + round_count), np.int64)
+    later, earlier = np.zeros((2, len(rounds) + colour_count), np.int64)
     later[ring], earlier[following] = following, ring
     return later, earlier
 
 
 @kernel
-def _evict(graph: Incidence, jobs: Jobs, board: _Board, most: int, pause: int) -> int:
-    """Place waiting jobs until there are none, or `pause` work is spent. Return the work."""
+def _eject(graph: Incidence, items: Items, board: _Board, most: int, work_budget: int) -> int:
+    """Place waiting jobs until there are none, or `work_budget` work is spent. Return the work."""
     state, costs, work = board.state, board.costs, 0
-    while state[_COUNT] and work < pause:
+    while state[_COUNT] and work < work_budget:
         place = _random_below(state, state[_COUNT])
-        job = board.waiting[place]
+        item = board.waiting[place]
         state[_COUNT] -= 1
         board.waiting[place] = board.waiting[state[_COUNT]]
-        choices = jobs.stops[job] - jobs.starts[job]
+        choices = items.stops[item] - items.starts[item]
         shift = _random_below(state, choices)
         best_edge, best_round, least, ties, count = 0, 0, INT64_MAX, 0, 0
-        for turn in range(min(choices, _MOST_CHOICES)):
-            step = turn * max(choices // _MOST_CHOICES, 1)
-            edge = jobs.choices[jobs.starts[job] + (shift + step) % choices]
-            count, spent = _list_clashing(graph, board, edge)
+        for turn in range(min(choices, _MAX_CHOICES)):
+            step = turn * max(choices // _MAX_CHOICES, 1)
+            edge = items.choices[items.starts[item] + (shift + step) % choices]
+            count, spent = _list_conflicting(graph, board, edge)
             work += spent + len(costs)
             for number in range(len(costs)):
                 costs[number] = 0
             for at in range(count):
-                costs[board.rounds[board.clashing[at]]] += board.prices[board.clashing[at]]
+                costs[board.rounds[board.conflicting[at]]] += board.prices[board.conflicting[at]]
             for number in range(len(costs)):
                 if board.sizes[number] == most and not costs[number]:
                     costs[number] = board.prices[board.later[len(board.rounds) + number]]
@@ -128,58 +131,58 @@ def _evict(graph: Incidence, jobs: Jobs, board: _Board, most: int, pause: int) -
                     if _random_below(state, ties) == 0:
                         best_edge, best_round = edge, number
         if choices > 1:
-            count, _ = _list_clashing(graph, board, best_edge)
+            count, _ = _list_conflicting(graph, board, best_edge)
         for at in range(count):
-            if board.rounds[board.clashing[at]] == best_round:
-                _take_out(board, board.clashing[at])
+            if board.rounds[board.conflicting[at]] == best_round:
+                _take_out(board, board.conflicting[at])
         head = len(board.rounds) + best_round
         if board.sizes[best_round] == most:
             _take_out(board, board.later[head])
-        board.earlier[job], board.later[job] = board.earlier[head], head
-        board.later[board.earlier[head]] = job
-        board.earlier[head] = job
+        board.earlier[item], board.later[item] = board.earlier[head], head
+        board.later[board.earlier[head]] = item
+        board.earlier[head] = item
         board.sizes[best_round] += 1
-        board.edges[job], board.rounds[job] = best_edge, best_round
-        board.prices[job] += 1
+        board.edges[item], board.rounds[item] = best_edge, best_round
+        board.prices[item] += 1
         for end in (board.one[best_edge], board.other[best_edge]):
-            board.placed[board.offsets[end] + board.loads[end]] = job
+            board.placed[board.indptr[end] + board.loads[end]] = item
             board.loads[end] += 1
     return work
 
 
 @helper
-def _list_clashing(graph: Incidence, board: _Board, edge: int) -> tuple[int, int]:
+def _list_conflicting(graph: Incidence, board: _Board, edge: int) -> tuple[int, int]:
     """List the placed jobs that clash with an edge. Return their count, and the work."""
     board.state[_STAMP] += 1
     stamp, count, work = board.state[_STAMP], 0, 0
     for end in (board.one[edge], board.other[edge]):
-        for at in range(graph.offsets[end], graph.offsets[end + 1]):
+        for at in range(graph.indptr[end], graph.indptr[end + 1]):
             vertex = unsigned(graph.neighbours[at])
-            start = board.offsets[vertex]
+            start = board.indptr[vertex]
             work += 1 + board.loads[vertex]
             for slot in range(start, start + board.loads[vertex]):
-                job = board.placed[unsigned(slot)]
-                board.clashing[unsigned(count)] = job
-                count += int(board.seen[unsigned(job)] != stamp)
-                board.seen[unsigned(job)] = stamp
+                item = board.placed[unsigned(slot)]
+                board.conflicting[unsigned(count)] = item
+                count += int(board.seen[unsigned(item)] != stamp)
+                board.seen[unsigned(item)] = stamp
     return count, work
 
 
 @helper
-def _take_out(board: _Board, job: int) -> None:
+def _take_out(board: _Board, item: int) -> None:
     """Make a placed job wait."""
-    edge = board.edges[job]
+    edge = board.edges[item]
     for end in (board.one[edge], board.other[edge]):
-        slot = board.offsets[end]
-        while board.placed[slot] != job:
+        slot = board.indptr[end]
+        while board.placed[slot] != item:
             slot += 1
         board.loads[end] -= 1
-        board.placed[slot] = board.placed[board.offsets[end] + board.loads[end]]
-    board.later[board.earlier[job]] = board.later[job]
-    board.earlier[board.later[job]] = board.earlier[job]
-    board.sizes[board.rounds[job]] -= 1
-    board.rounds[job] = _WAITING
-    board.waiting[board.state[_COUNT]] = job
+        board.placed[slot] = board.placed[board.indptr[end] + board.loads[end]]
+    board.later[board.earlier[item]] = board.later[item]
+    board.earlier[board.later[item]] = board.earlier[item]
+    board.sizes[board.rounds[item]] -= 1
+    board.rounds[item] = _WAITING
+    board.waiting[board.state[_COUNT]] = item
     board.state[_COUNT] += 1
 
 

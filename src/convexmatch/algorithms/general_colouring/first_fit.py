@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.general_colouring.items import Assignment, Jobs
+from convexmatch.algorithms.general_colouring.items import Assignment, Items
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, offsets_of, owners
+from convexmatch.runtime.arrays import Array, indptr_from_counts, repeat_indices
 from convexmatch.runtime.jit.callees import bit_count
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import lookup, order_by, sort_keys
@@ -22,9 +22,9 @@ from convexmatch.runtime.sorting import lookup, order_by, sort_keys
 _BITS = 62
 _FULL = 2**_BITS - 1
 _END = -1
-_TRIES_FOR_A_JOB, _FREE_TRIES = 4, 4_000_000  # before the jobs queue at their hubs
+_TRIES_PER_ITEM, _FREE_TRIES = 4, 4_000_000  # before the jobs queue at their hubs
 _TRIES_AT_A_TIME = 1_000_000
-_MOST_FAILURES = 8
+_MAX_FAILURES = 8
 _BASE, _FIRST_QUEUE = range(2)
 
 
@@ -33,7 +33,7 @@ class _Upward(NamedTuple):
 
     one: Array
     other: Array
-    offsets: Array
+    indptr: Array
     neighbours: Array
 
 
@@ -63,36 +63,36 @@ class _Fit(NamedTuple):
 class FirstFit:
     """First fit on one graph, in any order of the jobs, with at most `most` jobs in a round."""
 
-    def __init__(self, graph: Undirected, jobs: Jobs, most: int) -> None:
+    def __init__(self, graph: Undirected, items: Items, most: int) -> None:
         one, other = graph.one.astype(np.int64), graph.other.astype(np.int64)
         is_calmer = graph.degrees[one] <= graph.degrees[other]
         by_calm = sort_keys(np.where(is_calmer, one, other))
-        offsets = offsets_of(np.bincount(by_calm.keys, minlength=graph.vertex_count))
-        self._graph = _Upward(one, other, offsets, by_calm.arrange(np.where(is_calmer, other, one)))
-        self._jobs, self._most = jobs, most
+        indptr = indptr_from_counts(np.bincount(by_calm.keys, minlength=graph.vertex_count))
+        self._graph = _Upward(one, other, indptr, by_calm.arrange(np.where(is_calmer, other, one)))
+        self._items, self._most = items, most
 
     def __call__(self, order: Array) -> Assignment:
         count = len(order)
-        at, near, base = np.zeros((3, len(self._graph.offsets) - 1), np.int64)
+        at, near, base = np.zeros((3, len(self._graph.indptr) - 1), np.int64)
         edges, rounds = np.full((2, count), _END, np.int64)
         fit = _Fit(edges, rounds, at, near, base, np.zeros(_BITS, np.int64), np.zeros(2, np.int64))
-        _first_fit.expect(2 * len(self._jobs.choices))
+        _first_fit.expect(2 * len(self._items.choices))
         order = order.astype(np.int64)
         self._fill(
-            fit, order, np.zeros(count, np.int64), count, _TRIES_FOR_A_JOB * count + _FREE_TRIES
+            fit, order, np.zeros(count, np.int64), count, _TRIES_PER_ITEM * count + _FREE_TRIES
         )
         waiting = order[rounds[order] == _END]
         if len(waiting):
             hubs = self._hubs()[waiting]
             by_hub = order_by(hubs, self._first_places(waiting))
-            self._fill(fit, waiting[by_hub], hubs[by_hub], _MOST_FAILURES, math.inf)
+            self._fill(fit, waiting[by_hub], hubs[by_hub], _MAX_FAILURES, math.inf)
         return Assignment.without_gaps(edges, rounds)
 
     def _fill(self, fit: _Fit, order: Array, queue: Array, failures: int, tries: float) -> None:
         """Place jobs that are sorted by queue, until none waits or the `tries` are used up."""
         if not len(order):
             return
-        starts = np.flatnonzero(np.diff(self._jobs.starts[order], prepend=-1))
+        starts = np.flatnonzero(np.diff(self._items.starts[order], prepend=-1))
         first_run = np.flatnonzero(np.diff(queue[starts], prepend=-1))
         next_run, next_queue = np.arange(len(starts)) + 1, np.arange(len(first_run)) + 1
         next_run[first_run - 1] = next_queue[-1] = _END
@@ -101,23 +101,23 @@ class FirstFit:
         )
         fit.state[_FIRST_QUEUE] = 0
         while fit.state[_FIRST_QUEUE] != _END and tries > 0:  # Python sees Ctrl-C between calls
-            done = _first_fit(self._graph, self._jobs, queues, fit, self._most, failures)
+            done = _first_fit(self._graph, self._items, queues, fit, self._most, failures)
             _first_fit.expect(done)
             tries -= done
 
     def _first_places(self, waiting: Array) -> Array:
         """Return for each job the place of the first one like it, to keep those together."""
-        starts = self._jobs.starts[waiting]
+        starts = self._items.starts[waiting]
         return lookup(starts, starts)
 
     def _hubs(self) -> Array:
         """Return for each job its busier end, or a neighbour of its ends that is far busier."""
-        one, other, offsets, neighbours = self._graph
-        edges, count = self._jobs.first_edges, len(offsets) - 1
+        one, other, indptr, neighbours = self._graph
+        edges, count = self._items.first_edges, len(indptr) - 1
         loads = np.bincount(np.r_[one[edges], other[edges]], minlength=count)
         keys = loads * count + np.arange(count)  # the largest key is that of the busiest vertex
         around = np.zeros(count, np.int64)
-        np.maximum.at(around, owners(np.diff(offsets)), keys[neighbours])
+        np.maximum.at(around, repeat_indices(np.diff(indptr)), keys[neighbours])
         own = np.maximum(keys[one[edges]], keys[other[edges]])
         beside = np.maximum(around[one[edges]], around[other[edges]])
         return np.where(beside // count > 8 * (own // count), beside, own) % count
@@ -125,14 +125,14 @@ class FirstFit:
 
 @kernel
 def _first_fit(
-    graph: _Upward, jobs: Jobs, queues: _Queues, fit: _Fit, most: int, most_failures: int
+    graph: _Upward, items: Items, queues: _Queues, fit: _Fit, most: int, most_failures: int
 ) -> int:
     """Make whole passes over the queues, until they are empty or it is time to pause.
 
     Return how often a job was tried.
     """
     order, starts, stops, next_run, first_run, next_queue = queues
-    one, other, offsets, neighbours = graph
+    one, other, indptr, neighbours = graph
     at, near, state, tries = fit.at, fit.near, fit.state, 0
     while state[_FIRST_QUEUE] != _END and tries < _TRIES_AT_A_TIME:
         base, full_rounds = state[_BASE], 0
@@ -140,16 +140,16 @@ def _first_fit(
         while queue != _END and full_rounds != _FULL:
             run, earlier_run, failures = first_run[queue], _END, 0
             while run != _END and failures < most_failures and full_rounds != _FULL:
-                job, best, lowest = order[starts[run]], 0, _FULL + 1
+                item, best, lowest = order[starts[run]], 0, _FULL + 1
                 tries += 1
-                for choice in range(jobs.starts[job], jobs.stops[job]):
-                    edge = jobs.choices[choice]
+                for choice in range(items.starts[item], items.stops[item]):
+                    edge = items.choices[choice]
                     for end in (one[edge], other[edge]):
                         if fit.base[end] != base:
                             fit.base[end], at[end], near[end] = base, 0, 0
                     if ~(near[one[edge]] | near[other[edge]] | full_rounds) & (lowest - 1):
                         for end in (one[edge], other[edge]):
-                            for up in range(offsets[end], offsets[end + 1]):
+                            for up in range(indptr[end], indptr[end + 1]):
                                 if fit.base[neighbours[up]] == base:
                                     near[end] |= at[neighbours[up]]
                         blocked = near[one[edge]] | near[other[edge]] | full_rounds
@@ -159,14 +159,14 @@ def _first_fit(
                     run, earlier_run, failures = next_run[run], run, failures + 1
                     continue
                 number, failures = bit_count(lowest - 1), 0
-                fit.edges[job], fit.rounds[job] = best, base + number
+                fit.edges[item], fit.rounds[item] = best, base + number
                 fit.sizes[number] += 1
                 if fit.sizes[number] == most:
                     full_rounds |= lowest
                 for end in (one[best], other[best]):
                     at[end] |= lowest
                     near[end] |= lowest
-                    for up in range(offsets[end], offsets[end + 1]):
+                    for up in range(indptr[end], indptr[end + 1]):
                         vertex = neighbours[up]
                         if fit.base[vertex] != base:
                             fit.base[vertex], at[vertex], near[vertex] = base, 0, 0

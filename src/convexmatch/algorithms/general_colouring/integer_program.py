@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from convexmatch.algorithms.general_colouring.items import Assignment, Jobs
+from convexmatch.algorithms.general_colouring.items import Assignment, Items
 from convexmatch.algorithms.general_matching.cliques import (
     CliqueMatrix,
     Effort,
@@ -13,15 +13,15 @@ from convexmatch.algorithms.ilp.backends import Program
 from convexmatch.graphs.arrays.bfs import breadth_first_search
 from convexmatch.graphs.arrays.covers import Cliques
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, owners, runs
+from convexmatch.runtime.arrays import Array, concat_ranges, repeat_indices
 from convexmatch.runtime.sorting import lookup
 
-_MOST_ENTRIES = 6_000_000
+_MAX_ENTRIES = 6_000_000
 _PASSES = 8
 
 
-class RoundsModel:
-    """The program for the components of a graph that have a job beyond `round_count`.
+class ColouringModel:
+    """The program for the components of a graph that have a job beyond `colour_count`.
 
     As all rounds are alike, the jobs of a bottleneck are `fixed` in the first ones.
     """
@@ -29,26 +29,31 @@ class RoundsModel:
     def __init__(
         self,
         graph: Undirected,
-        jobs: Jobs,
+        items: Items,
         start: Assignment,
-        round_count: int,
+        colour_count: int,
         fixed: Array,
         most: int,
     ) -> None:
-        self._graph, self._jobs, self._start, self._round_count = graph, jobs, start, round_count
+        self._graph, self._items, self._start, self._colour_count = (
+            graph,
+            items,
+            start,
+            colour_count,
+        )
         self._fixed, self._most = fixed, most
         component = breadth_first_search(graph).component[graph.one]
-        is_late = np.isin(component, component[start.edges[start.rounds >= round_count]])
-        if most < jobs.size:  # the components then share the room in each round
+        is_late = np.isin(component, component[start.edges[start.rounds >= colour_count]])
+        if most < items.size:  # the components then share the room in each round
             is_late[:] = True
         # Jobs with the same choices are alike, and the first of them stands for all.
-        firsts = np.flatnonzero(np.diff(jobs.starts, prepend=-1))
-        needs = np.diff(firsts, append=jobs.size)
-        is_asked = is_late[jobs.first_edges[firsts]]
+        firsts = np.flatnonzero(np.diff(items.starts, prepend=-1))
+        needs = np.diff(firsts, append=items.size)
+        is_asked = is_late[items.first_edges[firsts]]
         self._firsts, self._needs = firsts[is_asked], needs[is_asked]
-        lengths = (jobs.stops - jobs.starts)[self._firsts]
-        self._edges = jobs.choices[runs(jobs.starts[self._firsts], lengths)]
-        self._group = owners(lengths)
+        lengths = (items.stops - items.starts)[self._firsts]
+        self._edges = items.choices[concat_ranges(items.starts[self._firsts], lengths)]
+        self._group = repeat_indices(lengths)
         self._has_choices = bool((lengths > 1).any())
         self._centres = np.flatnonzero(is_late)
 
@@ -57,13 +62,13 @@ class RoundsModel:
         """Whether the model would fit in memory, and leave a solver a chance."""
         graph, centres = self._graph, self._centres
         touching = graph.degrees[graph.one[centres]] + graph.degrees[graph.other[centres]]
-        return int(touching.sum()) * self._round_count <= _MOST_ENTRIES
+        return int(touching.sum()) * self._colour_count <= _MAX_ENTRIES
 
     def program(self) -> Program:
         """Each clique has each round once at most; exactly once, if it needs all the rounds."""
         from scipy import sparse
 
-        count, needs = self._round_count, self._needs
+        count, needs = self._colour_count, self._needs
         demands = np.bincount(self._edges, needs[self._group], len(self._graph.one))
         cliques = CliqueMatrix(self._graph, self._cliques(demands)).columns(self._edges)
         cliques = cliques[np.diff(cliques.indptr) > 0]
@@ -75,7 +80,7 @@ class RoundsModel:
         numbers = np.flatnonzero(place >= 0)
         of_fixed = sparse.kron(groups[place[numbers]], rounds, format="csr")
         everything = sparse.csr_array(np.ones((1, len(self._edges))))
-        capped = count if self._most < self._jobs.size else 0
+        capped = count if self._most < self._items.size else 0
         matrix = sparse.vstack(
             [
                 sparse.kron(everything, rounds, format="csr")[:capped],
@@ -93,8 +98,8 @@ class RoundsModel:
         ]
         return Program(matrix, lower, upper, np.zeros(len(self._edges) * count, np.int64))
 
-    def _firsts_of(self, jobs: Array) -> Array:
-        firsts: Array = self._jobs.starts.searchsorted(self._jobs.starts[jobs])
+    def _firsts_of(self, items: Array) -> Array:
+        firsts: Array = self._items.starts.searchsorted(self._items.starts[items])
         return firsts
 
     def _cliques(self, demands: Array) -> Cliques:
@@ -105,15 +110,15 @@ class RoundsModel:
             effort = Effort(2000 * len(self._edges), 20 * len(self._edges), 2000)
             for _ in range(_PASSES):
                 priority = np.where(demands > 0, 1 + random.random(len(demands)), -1)
-                seeds, least = random.permutation(self._edges), self._round_count - 0.5
+                seeds, least = random.permutation(self._edges), self._colour_count - 0.5
                 grown = grow_cliques(graph, seeds, priority, demands, least, effort, lambda: True)
                 cliques = cliques.plus(unlike(grown, cliques, len(demands)))
         return cliques.plus(Cliques.around(self._centres))
 
     def assignment(self, solution: Array) -> Assignment:
         """The start, with the solver's rounds in the components that it was asked about."""
-        chosen, rounds = np.divmod(solution, self._round_count)
-        jobs = runs(self._firsts, self._needs)
+        chosen, rounds = np.divmod(solution, self._colour_count)
+        items = concat_ranges(self._firsts, self._needs)
         all_edges, all_rounds = self._start.edges.copy(), self._start.rounds.copy()
-        all_edges[jobs], all_rounds[jobs] = self._edges[chosen], rounds
+        all_edges[items], all_rounds[items] = self._edges[chosen], rounds
         return Assignment.without_gaps(all_edges, all_rounds)

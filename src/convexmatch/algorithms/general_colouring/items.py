@@ -5,12 +5,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, exact_sum, owners
+from convexmatch.runtime.arrays import Array, exact_sum, repeat_indices
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import sort_keys
 
 
-class Jobs(NamedTuple):
+class Items(NamedTuple):
     """Job j may take any of the edges `choices[starts[j]:stops[j]]`."""
 
     starts: Array
@@ -22,13 +22,13 @@ class Jobs(NamedTuple):
         """A job for each round that an edge needs."""
         count = exact_sum(demands)
         require_memory(150 * count, f"scheduling {count:,} turns", "give smaller demands")
-        starts = owners(demands).astype(np.int64)
+        starts = repeat_indices(demands).astype(np.int64)
         return cls(starts, starts + 1, np.arange(len(demands)))
 
     @classmethod
     def for_rows(cls, graph: Undirected) -> Self:
         """A job for each row that has a usable edge."""
-        usable = np.flatnonzero(graph.gains > 0)
+        usable = np.flatnonzero(graph.positive_weights > 0)
         by_row = sort_keys(graph.one[usable])
         bounds = np.flatnonzero(np.diff(by_row.keys, prepend=-1, append=-1))
         return cls(bounds[:-1], bounds[1:], by_row.arrange(usable))
@@ -57,6 +57,6 @@ class Assignment(NamedTuple):
         return cls(edges, (np.cumsum(np.bincount(rounds) > 0) - 1)[rounds])
 
     @property
-    def round_count(self) -> int:
+    def colour_count(self) -> int:
         """The number of rounds."""
         return int(self.rounds.max(initial=-1)) + 1

@@ -12,20 +12,26 @@ import numpy as np
 
 from convexmatch.algorithms.bitset.batch import schedule_each
 from convexmatch.algorithms.general_colouring.clique_bounds import (
-    busiest_centre,
     densest_bottleneck,
     hub_bottlenecks,
+    largest_double_star,
     row_bottlenecks,
 )
-from convexmatch.algorithms.general_colouring.ejection import Eviction
+from convexmatch.algorithms.general_colouring.ejection import EjectionSearch
 from convexmatch.algorithms.general_colouring.first_fit import FirstFit
-from convexmatch.algorithms.general_colouring.integer_program import RoundsModel
-from convexmatch.algorithms.general_colouring.items import Assignment, Jobs
+from convexmatch.algorithms.general_colouring.integer_program import ColouringModel
+from convexmatch.algorithms.general_colouring.items import Assignment, Items
 from convexmatch.algorithms.ilp.backends import INFEASIBLE, Update
 from convexmatch.algorithms.ilp.runner import run_solver
 from convexmatch.algorithms.stages import stages
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import INT64_MAX, Array, ceil_divide, offsets_of, runs
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    ceil_divide,
+    concat_ranges,
+    indptr_from_counts,
+)
 from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.runtime.messages import report
 from convexmatch.runtime.sorting import sort_keys, sort_values
@@ -34,7 +40,7 @@ from convexmatch.runtime.threads import Task
 _PASSES = 12
 _WORK_AT_A_TIME = 10_000_000
 _DENSE_TRIES = 24
-_WORK_FOR_A_JOB = 3000  # for one attempt to empty a round
+_WORK_PER_ITEM = 3000  # for one attempt to empty a round
 
 
 class Coloured(NamedTuple):
@@ -52,27 +58,27 @@ def colour_edges(
 
     A round may hold `most` edges at most.
     """
-    demands = graph.gains.astype(np.int64)
-    search = _Search(graph, Jobs.for_edges(demands), mode, deadline, least, most)
-    copies = offsets_of(demands)
+    demands = graph.positive_weights.astype(np.int64)
+    search = _Search(graph, Items.for_edges(demands), mode, deadline, least, most)
+    copies = indptr_from_counts(demands)
     is_open = partial(search.is_open, "Bounding")
 
     def offer(clique: Array) -> None:
-        search.raise_bound(runs(copies[clique], demands[clique]))
+        search.raise_bound(concat_ranges(copies[clique], demands[clique]))
 
-    if search.jobs.size:
-        offer(busiest_centre(graph, demands))
+    if search.items.size:
+        offer(largest_double_star(graph, demands))
     if not is_open():
         return search.result
-    clashes = graph.clash_counts(demands)
-    search.fit_greedily(clashes[search.jobs.starts])
-    around_hubs = hub_bottlenecks(graph, demands, clashes)
+    conflicts = graph.conflict_counts(demands)
+    search.fit_greedily(conflicts[search.items.starts])
+    around_hubs = hub_bottlenecks(graph, demands, conflicts)
     while is_open() and (clique := next(around_hubs, None)) is not None:
         offer(clique)
-    search.evict(1)
-    for seed in _hardest_edges(search, clashes):
+    search.eject(1)
+    for seed in _hardest_edges(search, conflicts):
         if is_open():
-            offer(densest_bottleneck(graph, demands, clashes, seed))
+            offer(densest_bottleneck(graph, demands, conflicts, seed))
     if mode is SearchMode.FULL and is_open():
         _backtrack(search)
     return search.finish()
@@ -80,27 +86,28 @@ def colour_edges(
 
 def _backtrack(search: _Search) -> None:
     """Try the exact search on bit sets, in which each job is an edge of its own."""
-    graph, edges = search.graph, search.jobs.first_edges
-    listed = np.r_[edges, np.flatnonzero(graph.gains == 0)]
-    is_job = (np.arange(len(listed)) < len(edges)).astype(np.int64)
-    jobs = Undirected(graph.one[listed], graph.other[listed], graph.vertex_count, is_job)
+    graph, edges = search.graph, search.items.first_edges
+    listed = np.r_[edges, np.flatnonzero(graph.positive_weights == 0)]
+    is_item = (np.arange(len(listed)) < len(edges)).astype(np.int64)
+    items = Undirected(graph.one[listed], graph.other[listed], graph.vertex_count, is_item)
     in_one = np.zeros(graph.vertex_count, np.int64)
     keep_going = partial(search.is_open, "Backtracking")
-    found = schedule_each(jobs, in_one, 1, stages().dsatur_work, search.most, keep_going)
+    found = schedule_each(items, in_one, 1, stages().dsatur_work, search.most, keep_going)
     search.raise_bound(np.flatnonzero(found.is_chosen))
     search.bound = max(search.bound, int(found.bounds[0]))
     if found.is_settled[0]:
         search.take(Assignment.without_gaps(edges, found.rounds[: len(edges)]))
 
 
-def _hardest_edges(search: _Search, clashes: Array) -> list[int]:
+def _hardest_edges(search: _Search, conflicts: Array) -> list[int]:
     """The busiest edges, and those that keep a round from being emptied."""
-    if search.eviction is None or not search.is_open():
+    if search.ejection is None or not search.is_open():
         return []
-    edges = search.jobs.starts
+    edges = search.items.starts
     count = min(_DENSE_TRIES // 2, len(edges) // 8 + 1)
     hardest = [
-        np.argsort(-key, kind="stable")[:count] for key in (search.eviction.prices, clashes[edges])
+        np.argsort(-key, kind="stable")[:count]
+        for key in (search.ejection.prices, conflicts[edges])
     ]
     return list(dict.fromkeys(edges[np.column_stack(hardest).ravel()].tolist()))
 
@@ -114,19 +121,19 @@ def colour_rows(
     start: Assignment | None = None,
 ) -> Coloured:
     """Give each row a usable edge and a round. With no deadline at all, only try for a moment."""
-    search = _Search(graph, Jobs.for_rows(graph), mode, deadline, least, most, start)
-    rows = graph.one[search.jobs.first_edges]
-    cap_bound = ceil_divide(search.jobs.size, most) if most else 0
+    search = _Search(graph, Items.for_rows(graph), mode, deadline, least, most, start)
+    rows = graph.one[search.items.first_edges]
+    cap_bound = ceil_divide(search.items.size, most) if most else 0
 
     def lacks_proof() -> bool:  # `least` does not count, as its proof may not be kept
-        return bool(search.best.round_count > max(cap_bound, len(search.bottleneck)))
+        return bool(search.best.colour_count > max(cap_bound, len(search.bottleneck)))
 
     if mode is not SearchMode.CONVEX_ONLY and lacks_proof():
         for bottleneck in row_bottlenecks(graph, lambda: lacks_proof() and not deadline.passed):
             search.raise_bound(rows.searchsorted(bottleneck))
     if search.is_open("Scheduling"):
-        search.fit_greedily(search.jobs.starts - search.jobs.stops)  # the fewest choices first
-        search.evict(4)
+        search.fit_greedily(search.items.starts - search.items.stops)  # the fewest choices first
+        search.eject(4)
     return search.finish()
 
 
@@ -136,21 +143,21 @@ class _Search:
     def __init__(
         self,
         graph: Undirected,
-        jobs: Jobs,
+        items: Items,
         mode: SearchMode,
         deadline: Deadline,
         least: int,
         most: int | None,
         start: Assignment | None = None,
     ) -> None:
-        self.graph, self.jobs, self.mode, self.deadline = graph, jobs, mode, deadline
-        self.most = min(most or INT64_MAX, jobs.size + 1)  # jobs in a round
-        self.bound = max(least, int(ceil_divide(jobs.size, most or INT64_MAX)))
+        self.graph, self.items, self.mode, self.deadline = graph, items, mode, deadline
+        self.most = min(most or INT64_MAX, items.size + 1)  # jobs in a round
+        self.bound = max(least, int(ceil_divide(items.size, most or INT64_MAX)))
         self.bottleneck = np.empty(0, np.int64)
-        self._first_fit = FirstFit(graph, jobs, self.most)
-        self.eviction: Eviction | None = None
+        self._first_fit = FirstFit(graph, items, self.most)
+        self.ejection: EjectionSearch | None = None
         self._lock = threading.Lock()
-        self.best = start or self._first_fit(np.arange(jobs.size))
+        self.best = start or self._first_fit(np.arange(items.size))
         if mode is not SearchMode.LINEAR:  # that mode has no answer worth keeping on Ctrl-C
             deadline.begin_search()
 
@@ -160,7 +167,7 @@ class _Search:
 
     def is_open(self, activity: str | None = None) -> bool:
         """Whether there is a gap, and time to close it."""
-        rounds = self.best.round_count
+        rounds = self.best.colour_count
         if activity:
             report(f"{activity}: best {rounds:,}, bound {self.bound:,}")
         return rounds > self.bound and not self.deadline.passed
@@ -171,7 +178,7 @@ class _Search:
 
     def take(self, assignment: Assignment) -> None:
         with self._lock:
-            if assignment.round_count <= self.best.round_count:
+            if assignment.colour_count <= self.best.colour_count:
                 self.best = assignment
 
     def fit_greedily(self, urgency: Array) -> None:
@@ -183,24 +190,24 @@ class _Search:
         for number in range(_PASSES):
             if not self.is_open("Scheduling"):
                 return
-            count = self.best.round_count
+            count = self.best.colour_count
             places = random.permutation(count) if number % 2 else np.arange(count)[::-1]
             self.take(self._first_fit(sort_keys(places[self.best.rounds]).order))
 
-    def evict(self, effort: float, keep_going: Callable[[], bool] | None = None) -> None:
+    def eject(self, effort: float, keep_going: Callable[[], bool] | None = None) -> None:
         """Empty the last round, again and again, until that takes too much work."""
         if not stages().recolouring:
             return
         keep_going = keep_going or partial(self.is_open, "Scheduling")
         if self.mode is SearchMode.LINEAR:
             effort /= 10
-        spent, pause = 0, 5000
-        while spent < effort * _WORK_FOR_A_JOB * self.jobs.size and keep_going():
-            if self.eviction is None or self.eviction.round_count >= self.best.round_count:
-                self.eviction = Eviction(self.graph, self.jobs, self.best, self.most)
-            found = self.eviction.advance(pause)
-            spent += pause
-            pause = min(2 * pause, _WORK_AT_A_TIME)
+        spent, work_budget = 0, 5000
+        while spent < effort * _WORK_PER_ITEM * self.items.size and keep_going():
+            if self.ejection is None or self.ejection.colour_count >= self.best.colour_count:
+                self.ejection = EjectionSearch(self.graph, self.items, self.best, self.most)
+            found = self.ejection.advance(work_budget)
+            spent += work_budget
+            work_budget = min(2 * work_budget, _WORK_AT_A_TIME)
             if found is not None:
                 self.take(found)
                 spent = 0
@@ -210,32 +217,34 @@ class _Search:
         if self.mode is not SearchMode.FULL or not self.is_open():
             return self.result
         if not self.deadline.is_set:
-            if self.best.round_count > 12:  # a solver has less of a chance, the more rounds
-                self.evict(30)
+            if self.best.colour_count > 12:  # a solver has less of a chance, the more rounds
+                self.eject(30)
             self._ask_solver()
             return self.result
         stopped = threading.Event()
-        evicting = Task(
-            lambda: self.evict(math.inf, lambda: self.is_open() and not stopped.is_set())
+        ejecting = Task(
+            lambda: self.eject(math.inf, lambda: self.is_open() and not stopped.is_set())
         )
         try:
             self._ask_solver()
-            while not evicting.wait(0.05):
+            while not ejecting.wait(0.05):
                 self.is_open("Scheduling")
         finally:
             stopped.set()
-            evicting.result()
+            ejecting.result()
         return self.result
 
     def _ask_solver(self) -> None:
         """Ask a solver for as many rounds as the bound, and raise the bound while it finds none."""
         while stages().integer_program and self.is_open():
             bound = self.bound
-            model = RoundsModel(self.graph, self.jobs, self.best, bound, self.bottleneck, self.most)
+            model = ColouringModel(
+                self.graph, self.items, self.best, bound, self.bottleneck, self.most
+            )
             if not model.is_small:
                 return
 
-            def note(_: int, update: Update, model: RoundsModel = model) -> None:
+            def note(_: int, update: Update, model: ColouringModel = model) -> None:
                 if update.solution is not None:
                     self.take(model.assignment(update.solution))
                 elif update.bound == INFEASIBLE:

@@ -34,7 +34,7 @@ class _Matching(NamedTuple):
     pair_at: Array  # by vertex
     blockers: Array
     seen: Array  # by vertex: the stamp of the last walk that met it
-    clashing: Array  # room for the pairs that an edge would push out
+    conflicting: Array  # room for the pairs that an edge would push out
     stamp: Array
 
 
@@ -48,9 +48,9 @@ class Annealer:
         self._random = np.random.default_rng(seed)
         chances = (self._random.permutation(1 << _NOISE_BITS) + 0.5) / (1 << _NOISE_BITS)
         self._noise = np.log(chances / (1 - chances)).astype(np.float32)
-        gains = relative_gains(incumbent)
-        self._hot = _HOT + _HOTTER_BY_SPREAD * min(gains[gains > 0].std(), 1)
-        weights = np.ceil(_MEAN * gains)
+        positive_weights = relative_gains(incumbent)
+        self._hot = _HOT + _HOTTER_BY_SPREAD * min(positive_weights[positive_weights > 0].std(), 1)
+        weights = np.ceil(_MEAN * positive_weights)
         count = graph.vertex_count
         self._matching = _Matching(
             graph.one,
@@ -59,7 +59,7 @@ class Annealer:
             pair_at=np.full(count, _NONE, np.int32),
             blockers=np.zeros((count, 3), np.int64),
             seen=np.zeros(count, np.int64),
-            clashing=np.empty(count, np.int64),
+            conflicting=np.empty(count, np.int64),
             stamp=np.zeros(1, np.int64),
         )
 
@@ -76,8 +76,8 @@ class Annealer:
         for start in range(0, self.sweeps, at_a_time):
             if not keep_going():
                 break
-            shares = np.arange(start, min(start + at_a_time, self.sweeps)) / self.sweeps
-            self._sweep(visits, _MEAN * self._hot * (_COLD / self._hot) ** shares)
+            dual_weights = np.arange(start, min(start + at_a_time, self.sweeps)) / self.sweeps
+            self._sweep(visits, _MEAN * self._hot * (_COLD / self._hot) ** dual_weights)
         self._finish(visits)
         self.sweeps *= 2
 
@@ -144,17 +144,17 @@ def _try_edge(graph: Incidence, matching: _Matching, edge: int, allowed: float) 
     matching.stamp[0] += 1
     stamp, cost, count = matching.stamp[0], 0, 0
     for end in (matching.one[edge], matching.other[edge]):
-        for at in range(graph.offsets[end], graph.offsets[end + 1]):
+        for at in range(graph.indptr[end], graph.indptr[end + 1]):
             pair = matching.pair_at[unsigned(graph.neighbours[unsigned(at)])]
             if pair != _NONE and matching.seen[matching.one[pair]] != stamp:
                 matching.seen[matching.one[pair]] = stamp
                 cost += matching.weight[pair]
                 if cost >= allowed:
                     return
-                matching.clashing[count] = pair
+                matching.conflicting[count] = pair
                 count += 1
     for at in range(count):
-        _change(graph, matching, matching.clashing[at], -1)
+        _change(graph, matching, matching.conflicting[at], -1)
     _change(graph, matching, edge, 1)
 
 
@@ -165,7 +165,7 @@ def _change(graph: Incidence, matching: _Matching, pair: int, sign: int) -> None
     stamp, weight = matching.stamp[0], sign * matching.weight[pair]
     for end in (matching.one[pair], matching.other[pair]):
         matching.pair_at[end] = pair if sign > 0 else _NONE
-        for at in range(graph.offsets[end], graph.offsets[end + 1]):
+        for at in range(graph.indptr[end], graph.indptr[end + 1]):
             vertex = unsigned(graph.neighbours[unsigned(at)])
             step = int(matching.seen[vertex] != stamp)
             matching.seen[vertex] = stamp

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.bitset.batch import side_by_side
+from convexmatch.algorithms.bitset.batch import disjoint_union
 from convexmatch.algorithms.bitset.conflict_graph import (
     BITS,
     SmallGraphs,
-    find_clashes,
+    find_conflicts,
     lowest_bit,
     words_for,
 )
@@ -30,8 +30,8 @@ from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.jit.callees import bit_count, unsigned
 from convexmatch.runtime.jit.kernel import kernel
 
-_MOST_BYTES = 40 << 20  # for the clashes of all searches together, and for the stack of one
-_MOST_SPARSENESS = 20
+_MAX_BYTES = 40 << 20  # for the clashes of all searches together, and for the stack of one
+_MAX_SPARSENESS = 20
 _DENSE, _DENSE_IF_WEIGHTED = 5, 13  # weights prune the search, and slow the other methods
 _FEW_PAIRS = 20  # up to here, no other method has a chance in a dense component
 _WORK_AT_A_TIME = 20_000_000
@@ -42,55 +42,57 @@ class _Search(NamedTuple):
     """A component's search. Bit k is `edges[k]`, and gains count in 2 to the `exponent`."""
 
     edges: Array
-    gains: Array
+    positive_weights: Array
     exponent: int
-    clashes: Array
+    conflicts: Array
     tree: Tree
 
 
-class Exhaustion:
+class BranchAndBound:
     """A branch and bound for each component that is worth one. Each goes on where it stopped."""
 
     def __init__(self, incumbent: Incumbent) -> None:
         self._incumbent = incumbent
         self._searches: dict[int, _Search] = {}
         graph, count = incumbent.graph, len(incumbent.values)
-        is_usable = graph.gains > 0
+        is_usable = graph.positive_weights > 0
         of_edge = incumbent.of_edge[is_usable]
         self._sizes = np.bincount(of_edge, minlength=count)
         most_pairs = np.minimum(np.bincount(incumbent.component, minlength=count) // 2, self._sizes)
-        self._fits = self._sizes * np.maximum(self._sizes // 8, 16 * most_pairs) <= _MOST_BYTES
-        clashes = np.minimum(graph.clash_counts(is_usable)[is_usable], self._sizes[of_edge])
+        self._fits = self._sizes * np.maximum(self._sizes // 8, 16 * most_pairs) <= _MAX_BYTES
+        conflicts = np.minimum(graph.conflict_counts(is_usable)[is_usable], self._sizes[of_edge])
         # Fewer pairs than this are never the most, and the time grows exponentially with it.
-        self._sparseness = np.bincount(of_edge, 1 / clashes, count)
+        self._sparseness = np.bincount(of_edge, 1 / conflicts, count)
 
     @property
     def goes_first(self) -> bool:
         """Whether the graph is so small or dense that this method is likely to be the fastest."""
-        gains = self._incumbent.graph.gains
-        is_weighted = bool((gains[gains > 0] != gains.max(initial=0)).any())
+        positive_weights = self._incumbent.graph.positive_weights
+        is_weighted = bool(
+            (positive_weights[positive_weights > 0] != positive_weights.max(initial=0)).any()
+        )
         limit = _DENSE_IF_WEIGHTED if is_weighted else _DENSE
         return stages().branch_first or bool(self._sparseness[self._incumbent.open].sum() <= limit)
 
     def run(self, work: float, *, few_pairs_only: bool = False) -> None:
         """Give each open component so much more work, if it is worth a search at all."""
         incumbent = self._incumbent
-        is_wanted = incumbent.open & (self._sparseness <= _MOST_SPARSENESS)
+        is_wanted = incumbent.open & (self._sparseness <= _MAX_SPARSENESS)
         is_wanted &= self._fits
         if few_pairs_only:
             pairs = np.bincount(incumbent.of_edge[incumbent.chosen], minlength=len(is_wanted))
             is_wanted &= (pairs <= _FEW_PAIRS) & (self._sparseness <= _DENSE)
         if not stages().branch_and_bound or not is_wanted.any():
             return
-        graphs, order = side_by_side(incumbent.graph, incumbent.component, len(is_wanted))
+        graphs, order = disjoint_union(incumbent.graph, incumbent.component, len(is_wanted))
         for component in np.flatnonzero(is_wanted).tolist():
             if not incumbent.keep_going(_ACTIVITY):
                 return
             search = self._searches.pop(component, None) or self._start(graphs, order, component)
             if search is None or self._advance(component, search, work):
                 continue
-            taken = sum(kept.clashes.nbytes for kept in (search, *self._searches.values()))
-            if taken <= 1.1 * _MOST_BYTES:
+            taken = sum(kept.conflicts.nbytes for kept in (search, *self._searches.values()))
+            if taken <= 1.1 * _MAX_BYTES:
                 self._searches[component] = search
 
     def _start(self, graphs: SmallGraphs, order: Array, component: int) -> _Search | None:
@@ -98,32 +100,39 @@ class Exhaustion:
         start, count = int(graphs.starts[component]), int(graphs.counts[component])
         vertex_count, words = int(graphs.vertex_counts[component]), words_for(count)
         edges = order[start : start + count].astype(np.int64)
-        gains, most_pairs = self._incumbent.graph.gains, min(vertex_count // 2, count)
-        exponent = math.frexp(gains[edges].max())[1] + most_pairs.bit_length() - 61
-        if gains.dtype.kind == "i":
+        positive_weights, most_pairs = (
+            self._incumbent.graph.positive_weights,
+            min(vertex_count // 2, count),
+        )
+        exponent = math.frexp(positive_weights[edges].max())[1] + most_pairs.bit_length() - 61
+        if positive_weights.dtype.kind == "i":
             if exponent > 0:
                 return None
             exponent = 0
         by_vertex = np.empty(2 * vertex_count * words, np.int64)
-        clashes = np.empty(count * words, np.int64)
+        conflicts = np.empty(count * words, np.int64)
         _arrange.expect(count**2 // 2)
-        _arrange(graphs, component, edges, by_vertex, clashes, np.empty(count, np.int64))
-        tree = Tree.with_room(count, most_pairs)
+        _arrange(graphs, component, edges, by_vertex, conflicts, np.empty(count, np.int64))
+        tree = Tree.with_capacity(count, most_pairs)
         begin(tree, count)
-        return _Search(edges, in_units(gains[edges], exponent), exponent, clashes, tree)
+        return _Search(
+            edges, in_units(positive_weights[edges], exponent), exponent, conflicts, tree
+        )
 
     def _advance(self, component: int, search: _Search, work: float) -> bool:
         """Search on, and pass on what is found. Return whether the component is settled."""
         incumbent, state = self._incumbent, search.tree.state
-        in_component, pause = np.array([component]), 20_000
+        in_component, work_budget = np.array([component]), 20_000
         is_going = True
         while is_going:
             state[BEST] = known = max(
-                state[BEST], search.gains[incumbent.chosen[search.edges]].sum()
+                state[BEST], search.positive_weights[incumbent.chosen[search.edges]].sum()
             )
-            spent = _branch(search.clashes, search.gains, search.tree, int(min(pause, work)))
+            spent = _branch(
+                search.conflicts, search.positive_weights, search.tree, int(min(work_budget, work))
+            )
             _branch.expect(spent // 4)
-            work, pause = work - spent, min(8 * pause, _WORK_AT_A_TIME)
+            work, work_budget = work - spent, min(8 * work_budget, _WORK_AT_A_TIME)
             if state[BEST] > known:
                 chosen = incumbent.chosen & (incumbent.of_edge != component)
                 chosen[search.edges[search.tree.chosen[: state[SIZE]]]] = True
@@ -140,32 +149,37 @@ class Exhaustion:
 
 
 @kernel
-def _branch(clashes: Array, gains: Array, tree: Tree, pause: int) -> int:
-    return branch(clashes, gains, len(gains), tree, pause)
+def _branch(conflicts: Array, positive_weights: Array, tree: Tree, work_budget: int) -> int:
+    return branch(conflicts, positive_weights, len(positive_weights), tree, work_budget)
 
 
 @kernel
 def _arrange(
-    graphs: SmallGraphs, graph: int, edges: Array, by_vertex: Array, clashes: Array, degrees: Array
+    graphs: SmallGraphs,
+    graph: int,
+    edges: Array,
+    by_vertex: Array,
+    conflicts: Array,
+    degrees: Array,
 ) -> None:
     """Put a graph's edges in order, and find their clashes.
 
     The edge with the most clashes among those that are left goes last, again and again.
     """
-    find_clashes(graphs, graph, by_vertex, clashes)
+    find_conflicts(graphs, graph, by_vertex, conflicts)
     count, start = len(edges), graphs.starts[graph]
     words = words_for(count)
     for edge in range(count):
         degrees[edge] = 0
         for word in range(words):
-            degrees[edge] += bit_count(clashes[edge * words + word])
+            degrees[edge] += bit_count(conflicts[edge * words + word])
     for place in range(count - 1, -1, -1):
         busiest = 0
         for edge in range(count):
             if degrees[edge] >= degrees[unsigned(busiest)]:
                 busiest = edge
         for word in range(words):
-            bits = clashes[busiest * words + word]
+            bits = conflicts[busiest * words + word]
             while bits:
                 edge = unsigned(word * BITS + lowest_bit(bits))
                 degrees[edge] -= degrees[edge] >= 0
@@ -179,4 +193,4 @@ def _arrange(
             edges[edge], edges[place] = edges[place], edges[edge]
             one[start + edge], one[start + place] = one[start + place], one[start + edge]
             other[start + edge], other[start + place] = other[start + place], other[start + edge]
-    find_clashes(graphs, graph, by_vertex, clashes)
+    find_conflicts(graphs, graph, by_vertex, conflicts)

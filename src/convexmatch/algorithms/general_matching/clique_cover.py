@@ -26,9 +26,15 @@ from convexmatch.algorithms.general_matching.incumbent import (
     rounded_down,
 )
 from convexmatch.errors import option
-from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques, WeightedCliques, in_units
+from convexmatch.graphs.arrays.covers import NO_CENTRAL_EDGE, Cliques, WeightedCliques, in_units
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import INT64_MAX, Array, offsets_of, owners, runs
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    concat_ranges,
+    indptr_from_counts,
+    repeat_indices,
+)
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import sort_keys, sort_values
@@ -36,27 +42,27 @@ from convexmatch.runtime.sorting import sort_keys, sort_values
 _STEPS = 200
 _SLACK = 0.1  # a clique with no multiplicity is dropped if its shares fall this far short of 1
 _VIOLATION = 1e-3
-_MOST_CANDIDATES = 3000
+_MAX_CANDIDATES = 3000
 _FEW_EDGES = 400  # for these, the simplex method is quicker than rough rounds
 _SIMPLEX_ENTRIES = 400_000
-_MOST_ROUNDS = 30
+_MAX_ROUNDS = 30
 
 
-class Covering:
+class CliqueCoverLP:
     """The linear program, and for each component the lightest cover that it has given."""
 
     def __init__(self, incumbent: Incumbent) -> None:
         graph = incumbent.graph
         self.incumbent = incumbent
         self.cliques = Cliques.around(np.arange(len(graph.one)))
-        self.gains = relative_gains(incumbent)
-        self.shares: Array = np.zeros(len(graph.one))
-        self.multiplicities = np.zeros(len(graph.one))  # in the scale of `gains`
-        self._room = 10 * len(graph.one) + 3_000_000  # for the edges that cliques list
+        self.positive_weights = relative_gains(incumbent)
+        self.dual_weights: Array = np.zeros(len(graph.one))
+        self.multiplicities = np.zeros(len(graph.one))  # in the scale of `positive_weights`
+        self._capacity = 10 * len(graph.one) + 3_000_000  # for the edges that cliques list
         # No sum of counts can pass int64, with a clique for each edge and each entry.
-        largest = math.frexp(graph.gains.max().item())[1]
+        largest = math.frexp(graph.positive_weights.max().item())[1]
         self.exponent = largest + (3 * len(graph.one) + self._most_cliques).bit_length() - 62
-        self.needs = in_units(graph.gains, self.exponent)
+        self.needs = in_units(graph.positive_weights, self.exponent)
         self.best = WeightedCliques(
             self.cliques.select(np.arange(0)), self.needs[:0], self.exponent
         )
@@ -65,7 +71,7 @@ class Covering:
 
     @property
     def _most_cliques(self) -> int:
-        return 16 * len(self.shares)
+        return 16 * len(self.dual_weights)
 
     @property
     def excess(self) -> Array:
@@ -77,40 +83,51 @@ class Covering:
         """One round for the `wanted` components: renew the cliques, and solve again."""
         self.renew_cliques(wanted, keep_going)
         matrix = CliqueMatrix(self.incumbent.graph, self.cliques)
-        is_used = (self.gains > 0) & wanted[self.incumbent.of_edge]
+        is_used = (self.positive_weights > 0) & wanted[self.incumbent.of_edge]
         edge_steps = is_used / np.maximum(matrix.by_edge(np.ones(len(self.multiplicities))), 1)
         clique_steps = 1 / np.maximum(matrix.by_clique(is_used.astype(float)), 1)
-        shares, multiplicities = self.shares * is_used, self.multiplicities
+        dual_weights, multiplicities = self.dual_weights * is_used, self.multiplicities
         for step in range(_STEPS):  # of the primal-dual hybrid gradient method
-            if (step % 20 == 0 or len(shares) > 100_000) and not keep_going():
+            if (step % 20 == 0 or len(dual_weights) > 100_000) and not keep_going():
                 break
-            shortfall = self.gains - matrix.by_edge(multiplicities)
-            earlier, shares = shares, np.maximum(shares + edge_steps * shortfall, 0)
-            overload = matrix.by_clique(2 * shares - earlier) - 1
+            shortfall = self.positive_weights - matrix.by_edge(multiplicities)
+            earlier, dual_weights = (
+                dual_weights,
+                np.maximum(dual_weights + edge_steps * shortfall, 0),
+            )
+            overload = matrix.by_clique(2 * dual_weights - earlier) - 1
             multiplicities = np.maximum(multiplicities + clique_steps * overload, 0)
-        self.shares, self.multiplicities = shares, multiplicities
+        self.dual_weights, self.multiplicities = dual_weights, multiplicities
         self.offer(self.cliques, multiplicities)
 
     def renew_cliques(self, wanted: Array, keep_going: Callable[[], bool]) -> None:
         """Drop the cliques that are slack, and add those whose shares pass 1."""
-        graph, of_edge, shares = self.incumbent.graph, self.incumbent.of_edge, self.shares
+        graph, of_edge, dual_weights = (
+            self.incumbent.graph,
+            self.incumbent.of_edge,
+            self.dual_weights,
+        )
         is_kept = wanted[of_edge[self.cliques.one_edge_each()]]
-        if shares.any():
-            loads = CliqueMatrix(graph, self.cliques).by_clique(shares)
+        if dual_weights.any():
+            loads = CliqueMatrix(graph, self.cliques).by_clique(dual_weights)
             is_kept &= (self.multiplicities > 0) | (loads > 1 - _SLACK)
         kept = self.cliques.select(is_kept)
-        at_vertex = np.bincount(np.r_[graph.one, graph.other], np.r_[shares, shares])
-        is_centre = at_vertex[graph.one] + at_vertex[graph.other] - shares > 1 + _VIOLATION
+        at_vertex = np.bincount(np.r_[graph.one, graph.other], np.r_[dual_weights, dual_weights])
+        is_centre = at_vertex[graph.one] + at_vertex[graph.other] - dual_weights > 1 + _VIOLATION
         is_centre &= wanted[of_edge]
-        is_centre[kept.centres[kept.centres != NO_CENTRE]] = False
-        seeds = np.flatnonzero((shares > 0) & wanted[of_edge])
-        seeds = seeds[np.argsort(-shares[seeds], kind="stable")]
+        is_centre[kept.centres[kept.centres != NO_CENTRAL_EDGE]] = False
+        seeds = np.flatnonzero((dual_weights > 0) & wanted[of_edge])
+        seeds = seeds[np.argsort(-dual_weights[seeds], kind="stable")]
         seeds = seeds[: max(self._most_cliques - len(kept.centres), 0)]
-        shortfall = np.where(self.gains > 0, shares, -1)
-        room = max(self._room - len(kept.edges), 0)
-        effort = Effort(2000 * len(shares) + 20_000_000, room, _MOST_CANDIDATES)
-        grown = grow_cliques(graph, seeds, shortfall, shares, 1 + _VIOLATION, effort, keep_going)
-        added = unlike(grown, kept, len(shares)).plus(Cliques.around(np.flatnonzero(is_centre)))
+        shortfall = np.where(self.positive_weights > 0, dual_weights, -1)
+        capacity = max(self._capacity - len(kept.edges), 0)
+        effort = Effort(2000 * len(dual_weights) + 20_000_000, capacity, _MAX_CANDIDATES)
+        grown = grow_cliques(
+            graph, seeds, shortfall, dual_weights, 1 + _VIOLATION, effort, keep_going
+        )
+        added = unlike(grown, kept, len(dual_weights)).plus(
+            Cliques.around(np.flatnonzero(is_centre))
+        )
         self.cliques = kept.plus(added)
         self.multiplicities = np.r_[self.multiplicities[is_kept], np.zeros(len(added.centres))]
 
@@ -149,12 +166,14 @@ def topped_up(graph: Undirected, cover: WeightedCliques) -> WeightedCliques:
     """A true cover: each edge that falls short becomes the centre of a clique that makes up."""
     is_used = cover.counts > 0
     cliques, counts = cover.cliques.select(is_used), cover.counts[is_used]
-    lacking = in_units(graph.gains, cover.exponent) - CliqueMatrix(graph, cliques).by_edge(counts)
+    lacking = in_units(graph.positive_weights, cover.exponent) - CliqueMatrix(
+        graph, cliques
+    ).by_edge(counts)
     short = np.flatnonzero(lacking > 0)
     short = short[sort_values(-lacking[short].astype(float)).order]
     added = np.zeros(len(lacking), np.int64)
     _top_up(graph.one, graph.other, short, lacking, np.zeros(graph.vertex_count, np.int64), added)
-    is_centred = cliques.centres != NO_CENTRE
+    is_centred = cliques.centres != NO_CENTRAL_EDGE
     np.add.at(added, cliques.centres[is_centred], counts[is_centred])
     centres = np.flatnonzero(added)
     return WeightedCliques(
@@ -178,65 +197,65 @@ def _top_up(
             at_vertex[other[edge]] += amount
 
 
-def tighten(covering: Covering) -> None:
+def tighten(cover_lp: CliqueCoverLP) -> None:
     """Bring the cover down to the matching, or as near as the cliques allow."""
-    incumbent = covering.incumbent
+    incumbent = cover_lp.incumbent
     keep_going = partial(incumbent.keep_going, "Proving")
-    methods: list[Callable[..., None]] = [covering.improve, partial(_by_simplex, covering)]
+    methods: list[Callable[..., None]] = [cover_lp.improve, partial(_by_simplex, cover_lp)]
     if len(incumbent.graph.one) <= _FEW_EDGES:
         del methods[0]
     for method in methods:
         stalls = 0
-        for _ in range(_MOST_ROUNDS):
-            wanted = _not_yet_proved(covering)
+        for _ in range(_MAX_ROUNDS):
+            wanted = _not_yet_proved(cover_lp)
             if not wanted.any() or stalls == 3 or not keep_going():
                 break
-            before = covering.excess.sum()
+            before = cover_lp.excess.sum()
             method(wanted, keep_going)
-            stalls = stalls + 1 if covering.excess.sum() > 0.9 * before else 0
+            stalls = stalls + 1 if cover_lp.excess.sum() > 0.9 * before else 0
 
 
-def _not_yet_proved(covering: Covering) -> Array:
+def _not_yet_proved(cover_lp: CliqueCoverLP) -> Array:
     """Return which components need a lighter cover.
 
     With integer weights, it is enough that all together are less than 1 above the matching.
     """
-    excess, values = covering.excess, covering.incumbent.values
+    excess, values = cover_lp.excess, cover_lp.incumbent.values
     allowed = 0.999 if values.dtype.kind == "i" else values.sum() * 2.0**-50
     wanted: Array = (excess.sum() > allowed) & (excess > allowed / len(excess))
     return wanted
 
 
-def _by_simplex(covering: Covering, wanted: Array, keep_going: Callable[[], bool]) -> None:
+def _by_simplex(cover_lp: CliqueCoverLP, wanted: Array, keep_going: Callable[[], bool]) -> None:
     """One round that solves the linear program exactly, if it is small."""
     from scipy.optimize import linprog
 
-    incumbent, graph = covering.incumbent, covering.incumbent.graph
-    covering.renew_cliques(wanted, keep_going)
-    cliques = covering.cliques
-    centres = cliques.centres[cliques.centres != NO_CENTRE]
+    incumbent, graph = cover_lp.incumbent, cover_lp.incumbent.graph
+    cover_lp.renew_cliques(wanted, keep_going)
+    cliques = cover_lp.cliques
+    centres = cliques.centres[cliques.centres != NO_CENTRAL_EDGE]
     touching = graph.degrees[graph.one[centres]].sum() + graph.degrees[graph.other[centres]].sum()
     if len(cliques.edges) + touching > _SIMPLEX_ENTRIES:
         return
-    edges = np.flatnonzero((covering.gains > 0) & wanted[incumbent.of_edge])
+    edges = np.flatnonzero((cover_lp.positive_weights > 0) & wanted[incumbent.of_edge])
     matrix = CliqueMatrix(graph, cliques).columns(edges)
     # A share of 2 keeps the program bounded, and brings the edge's clique back in the next round.
     result = linprog(
-        -covering.gains[edges],
+        -cover_lp.positive_weights[edges],
         matrix,
         np.ones(matrix.shape[0]),
         bounds=(0, 2),
         options={"maxiter": 50_000, "time_limit": max(incumbent.deadline.seconds_left, 0)},
     )
     if result.status == 0:
-        covering.shares = np.bincount(edges, result.x, len(graph.one))
-        covering.multiplicities = np.maximum(-result.ineqlin.marginals, 0)
-        covering.offer(cliques, covering.multiplicities)
+        cover_lp.dual_weights = np.bincount(edges, result.x, len(graph.one))
+        cover_lp.multiplicities = np.maximum(-result.ineqlin.marginals, 0)
+        cover_lp.offer(cliques, cover_lp.multiplicities)
 
 
 def in_simplest_units(graph: Undirected, cover: WeightedCliques) -> WeightedCliques:
     """The coarsest multiplicities that give the same bound, which are the easiest to read."""
-    if graph.gains.dtype.kind == "i":
+    if graph.positive_weights.dtype.kind == "i":
         for exponent in range(0, cover.exponent, -2):
             shift = exponent - cover.exponent
             counts = (cover.counts + (1 << shift - 1)) >> shift
@@ -253,7 +272,7 @@ def with_dropped_edges(
     part = reduction.part
     cliques = cover.cliques.renumbered(part.edges)
     paid = CliqueMatrix(graph, cliques).by_edge(cover.counts)
-    dropped = np.flatnonzero(paid < in_units(graph.gains, cover.exponent))
+    dropped = np.flatnonzero(paid < in_units(graph.positive_weights, cover.exponent))
     stand_ins, column = np.unique(reduction.stand_ins[dropped], return_inverse=True)
     holders = CliqueMatrix(part.graph, cover.cliques).columns(stand_ins).tocsc()
     counts = np.diff(holders.indptr)[column]
@@ -262,13 +281,13 @@ def with_dropped_edges(
         "listing the cliques of the proof",
         f"leave {option('prove', True)} out",
     )
-    clique = holders.indices[runs(holders.indptr[column], counts)]
+    clique = holders.indices[concat_ranges(holders.indptr[column], counts)]
     edge = np.repeat(dropped, counts)
     centre = cliques.centres[clique]
     is_inside = np.zeros(len(edge), bool)
     for of_centre, of_edge in itertools.product([graph.one, graph.other], repeat=2):
-        is_inside |= (centre != NO_CENTRE) & (of_centre[centre] == of_edge[edge])
-    by_clique = sort_keys(np.r_[owners(cliques.sizes), clique[~is_inside]])
+        is_inside |= (centre != NO_CENTRAL_EDGE) & (of_centre[centre] == of_edge[edge])
+    by_clique = sort_keys(np.r_[repeat_indices(cliques.sizes), clique[~is_inside]])
     sizes = np.bincount(by_clique.keys, minlength=len(cover.counts))
     edges = by_clique.arrange(np.r_[cliques.edges, edge[~is_inside]])
-    return cover._replace(cliques=Cliques(cliques.centres, offsets_of(sizes), edges))
+    return cover._replace(cliques=Cliques(cliques.centres, indptr_from_counts(sizes), edges))

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques
+from convexmatch.graphs.arrays.covers import NO_CENTRAL_EDGE, Cliques
 from convexmatch.graphs.arrays.undirected import Incidence, Undirected
-from convexmatch.runtime.arrays import Array, index_type, offsets_of
+from convexmatch.runtime.arrays import Array, index_type, indptr_from_counts
 from convexmatch.runtime.jit.callees import unsigned
 from convexmatch.runtime.jit.kernel import helper, kernel
 
@@ -58,13 +58,15 @@ def grow_cliques(
         members=np.empty(effort.entries + effort.candidates + 1, np.int64),
         progress=np.zeros(4, np.int64),
     )
-    progress, work, pause = growth.progress, 0, 100_000
+    progress, work, work_budget = growth.progress, 0, 100_000
     while progress[_SEED] < len(seeds) and work < effort.work and keep_going():
         _grow_each.expect(20 * len(share) - len(growth.members))  # spare room is no work
-        spent = _grow_each(graph.incidence, growth, seeds, least, min(pause, effort.work - work))
+        spent = _grow_each(
+            graph.incidence, growth, seeds, least, min(work_budget, effort.work - work)
+        )
         _grow_each.expect(spent // 8)
         work += spent
-        pause = min(2 * pause, _WORK_AT_A_TIME)
+        work_budget = min(2 * work_budget, _WORK_AT_A_TIME)
     sizes, members = growth.sizes[: progress[_CLIQUES]], growth.members[: progress[_ENTRIES]]
     return Cliques.listing(sizes, members.copy())
 
@@ -72,16 +74,18 @@ def grow_cliques(
 def unlike(new: Cliques, known: Cliques, edge_count: int) -> Cliques:
     """Return the new cliques that are not known. They are compared by hash, which may lose one."""
     marks = np.random.default_rng(0).integers(0, 2**38, edge_count)
-    keys = [np.diff(offsets_of(marks[some.edges])[some.offsets]) for some in (known, new)]
+    keys = [np.diff(indptr_from_counts(marks[some.edges])[some.indptr]) for some in (known, new)]
     _, firsts = np.unique(np.concatenate(keys), return_index=True)
     return new.select(np.sort(firsts[firsts >= len(keys[0])]) - len(keys[0]))
 
 
 @kernel
-def _grow_each(graph: Incidence, growth: _Growth, seeds: Array, least: float, pause: int) -> int:
-    """Add cliques to `growth`, from the seed where it stands, until `pause` work is spent."""
+def _grow_each(
+    graph: Incidence, growth: _Growth, seeds: Array, least: float, work_budget: int
+) -> int:
+    """Add cliques to `growth`, from the seed where it stands, until `work_budget` work is spent."""
     progress, work = growth.progress, 0
-    while progress[_SEED] < len(seeds) and work < pause:
+    while progress[_SEED] < len(seeds) and work < work_budget:
         seed = seeds[progress[_SEED]]
         progress[_SEED] += 1
         if progress[_ENTRIES] + len(growth.candidates) >= len(growth.members):
@@ -110,7 +114,7 @@ def _grow(
     The size is 0 if its shares do not pass `least`.
     """
     candidates, blocked, start = growth.candidates, growth.blocked, growth.progress[_ENTRIES]
-    count, work = _list_clashes(graph, growth, seed, lowest)
+    count, work = _list_conflicts(graph, growth, seed, lowest)
     newest, size, total = seed, 0, 0.0
     while newest >= 0:
         growth.members[start + size] = newest
@@ -137,18 +141,18 @@ def _grow(
 
 
 @helper
-def _list_clashes(graph: Incidence, growth: _Growth, seed: int, lowest: float) -> tuple[int, int]:
+def _list_conflicts(graph: Incidence, growth: _Growth, seed: int, lowest: float) -> tuple[int, int]:
     """Fill the candidates with the edges that clash with one. Return their count, and the work."""
-    offsets, neighbours, edges = graph
+    indptr, neighbours, edges = graph
     growth.progress[_STAMP] += 1
     stamp, count, work = growth.progress[_STAMP], 0, 0
     for end in (growth.one[seed], growth.other[seed]):
-        for at in range(offsets[end], offsets[end + 1]):
+        for at in range(indptr[end], indptr[end + 1]):
             vertex = neighbours[at]
             if growth.blocked[vertex] == stamp:
                 continue
             growth.blocked[vertex] = stamp
-            for near in range(offsets[vertex], offsets[vertex + 1]):
+            for near in range(indptr[vertex], indptr[vertex + 1]):
                 work += 1
                 is_new = growth.blocked[neighbours[near]] != stamp
                 if is_new and growth.priority[edges[near]] >= lowest:
@@ -165,14 +169,14 @@ def _block(graph: Incidence, growth: _Growth, edge: int) -> int:
     growth.progress[_STAMP] += 1
     stamp = int(growth.progress[_STAMP])
     for end in (growth.one[edge], growth.other[edge]):
-        for at in range(graph.offsets[end], graph.offsets[end + 1]):
+        for at in range(graph.indptr[end], graph.indptr[end + 1]):
             growth.blocked[graph.neighbours[at]] = stamp
     return stamp
 
 
 @helper
 def _degree(graph: Incidence, vertex: int) -> int:
-    return int(graph.offsets[vertex + 1] - graph.offsets[vertex])
+    return int(graph.indptr[vertex + 1] - graph.indptr[vertex])
 
 
 class CliqueMatrix:
@@ -185,19 +189,19 @@ class CliqueMatrix:
         from scipy.sparse import csr_array
 
         count = len(graph.one)
-        is_centred = cliques.centres != NO_CENTRE
+        is_centred = cliques.centres != NO_CENTRAL_EDGE
         centres = cliques.centres[is_centred]
         ends = np.c_[graph.one[centres], graph.other[centres]] + count
-        places = np.repeat(cliques.offsets[:-1][is_centred], 3)
+        places = np.repeat(cliques.indptr[:-1][is_centred], 3)
         index = index_type(len(cliques.edges) + 3 * len(centres) + 3 * count + graph.vertex_count)
         columns = np.insert(cliques.edges.astype(index), places, np.c_[ends, centres].ravel())
         signs = np.insert(np.ones(len(cliques.edges)), places, np.tile([1, 1, -1], len(centres)))
-        offsets = offsets_of(cliques.sizes + 3 * is_centred).astype(index)
+        indptr = indptr_from_counts(cliques.sizes + 3 * is_centred).astype(index)
         width = count + graph.vertex_count
-        self.terms: Any = csr_array((signs, columns, offsets), shape=(len(is_centred), width))
+        self.terms: Any = csr_array((signs, columns, indptr), shape=(len(is_centred), width))
         columns = np.r_[np.arange(count), graph.incidence.edges].astype(index)
-        offsets = np.r_[np.arange(count), count + graph.incidence.offsets].astype(index)
-        self.sums: Any = csr_array((np.ones(3 * count), columns, offsets), shape=(width, count))
+        indptr = np.r_[np.arange(count), count + graph.incidence.indptr].astype(index)
+        self.sums: Any = csr_array((np.ones(3 * count), columns, indptr), shape=(width, count))
         self._transposed = self.terms.T, self.sums.T
 
     def by_clique(self, of_edges: Array) -> Array:

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.graphs.arrays.undirected import Incidence, Subgraph, Undirected
-from convexmatch.runtime.arrays import INT64_MAX, Array, positions_in
+from convexmatch.runtime.arrays import INT64_MAX, Array, inverse_permutation
 from convexmatch.runtime.jit.kernel import helper, kernel
 
-_MOST_PASSES = 30
+_MAX_PASSES = 30
 _WORK_FOR_AN_EDGE = 400  # beyond its degrees; next to a hub, the look for a dominator stops there
 _WORK_AT_A_TIME = 20_000_000
 _NONE = -1
@@ -49,10 +49,10 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
     This works best if the vertices are in breadth-first order, as it starts from the leaves.
     """
     count, edges = graph.vertex_count, np.arange(len(graph.one))
-    is_usable = graph.gains > 0
+    is_usable = graph.positive_weights > 0
     ends = np.r_[graph.one[is_usable], graph.other[is_usable]]
     state = _Liveness(
-        worth=np.where(is_usable, graph.gains.view(np.int64), 0),
+        worth=np.where(is_usable, graph.positive_weights.view(np.int64), 0),
         dominator=edges.copy(),
         usable_degree=np.bincount(ends, minlength=count),
         near_vertex=np.zeros(count, np.int64),
@@ -62,7 +62,7 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
     )
     calmer_degrees = np.minimum(graph.degrees[graph.one], graph.degrees[graph.other])
     left = np.count_nonzero(state.worth)
-    for number in range(_MOST_PASSES):
+    for number in range(_MAX_PASSES):
         order = np.flatnonzero(state.usable_degree)
         if number % 2 == 0:
             order = order[::-1].copy()
@@ -76,24 +76,26 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
     stand_ins = state.dominator
     while (stand_ins != (further := stand_ins[stand_ins])).any():
         stand_ins = further
-    remaining = replace(graph, weights=np.where(state.worth > 0, graph.gains, 0))
+    remaining = replace(graph, weights=np.where(state.worth > 0, graph.positive_weights, 0))
     part = remaining.subgraph(np.flatnonzero(state.usable_degree))
-    return Reduction(part, np.where(is_usable, positions_in(part.edges, len(edges))[stand_ins], -1))
+    return Reduction(
+        part, np.where(is_usable, inverse_permutation(part.edges, len(edges))[stand_ins], -1)
+    )
 
 
 @kernel
-def _drop(graph: Incidence, state: _Liveness, order: Array, pause: int) -> None:
-    """Drop the dominated edges at the vertices in `order`, until `pause` work is spent.
+def _drop(graph: Incidence, state: _Liveness, order: Array, work_budget: int) -> None:
+    """Drop the dominated edges at the vertices in `order`, until `work_budget` work is spent.
 
     An edge has its turn at the end with more neighbours, so that a hub's are marked only once.
     """
-    offsets, neighbours, edges = graph
+    indptr, neighbours, edges = graph
     worth, usable_degree = state.worth, state.usable_degree
     work = 0
-    while state.progress[1] < len(order) and work < pause:
+    while state.progress[1] < len(order) and work < work_budget:
         vertex = order[state.progress[1]]
         state.progress[1] += 1
-        start, degree = offsets[vertex], offsets[vertex + 1] - offsets[vertex]
+        start, degree = indptr[vertex], indptr[vertex + 1] - indptr[vertex]
         if not usable_degree[vertex]:
             continue
         vertex_stamp = _mark(graph, state, state.near_vertex, vertex)
@@ -102,7 +104,7 @@ def _drop(graph: Incidence, state: _Liveness, order: Array, pause: int) -> None:
         work += spent + degree
         for at in range(start, start + degree):
             edge, lower = edges[at], neighbours[at]
-            lower_degree = offsets[lower + 1] - offsets[lower]
+            lower_degree = indptr[lower + 1] - indptr[lower]
             if not worth[edge] or (lower_degree, lower) > (degree, vertex):
                 continue
             found = enclosed
@@ -129,7 +131,7 @@ def _mark(graph: Incidence, state: _Liveness, marks: Array, vertex: int) -> int:
     stamp = int(state.progress[0]) + 1
     state.progress[0] = marks[vertex] = stamp
     state.tested[vertex] = stamp
-    for at in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+    for at in range(graph.indptr[vertex], graph.indptr[vertex + 1]):
         marks[graph.neighbours[at]] = stamp
     return stamp
 
@@ -149,15 +151,15 @@ def _find_dominator(
     The neighbours are tried from the `first` on. It is the first edge that weighs as much as
     `edge`, or without one the heaviest.
     """
-    offsets, neighbours, edges = graph
+    indptr, neighbours, edges = graph
     best, work = _NONE, 0
     least = 1 if edge == _NONE else state.worth[edge]
-    start, degree = offsets[around], offsets[around + 1] - offsets[around]
+    start, degree = indptr[around], indptr[around + 1] - indptr[around]
     for at in range(first, first + degree):
         one = neighbours[start + (at if at < degree else at - degree)]
         is_inner, spent = _is_inner(graph, state, one, vertex_stamp)
         work += spent
-        for near in range(offsets[one], offsets[one + 1] if is_inner else 0):
+        for near in range(indptr[one], indptr[one + 1] if is_inner else 0):
             work += 1
             if state.worth[edges[near]] >= least and edges[near] != edge:
                 both_inner, spent = _is_inner(graph, state, neighbours[near], vertex_stamp)
@@ -184,12 +186,12 @@ def _is_inner(
         return False, 1
     if state.tested[vertex] == vertex_stamp or abs(state.tested[vertex]) == stamp:
         return bool(state.tested[vertex] > 0), 1
-    start = graph.offsets[vertex]
-    for at in range(start, graph.offsets[vertex + 1]):
+    start = graph.indptr[vertex]
+    for at in range(start, graph.indptr[vertex + 1]):
         other = graph.neighbours[at]
         is_marked = state.near_vertex[other] == vertex_stamp or state.near_edge[other] == stamp
         if not is_marked and state.usable_degree[other]:
             state.tested[vertex] = -stamp
             return False, int(at - start) + 1
     state.tested[vertex] = stamp
-    return True, int(graph.offsets[vertex + 1] - start)
+    return True, int(graph.indptr[vertex + 1] - start)

@@ -9,7 +9,7 @@ from convexmatch.algorithms.general_matching.frontier_kernel import BITS, Ordere
 from convexmatch.algorithms.general_matching.incumbent import Incumbent, rounded_down
 from convexmatch.graphs.arrays.bfs import Layers, breadth_first_search
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, offsets_of, positions_in
+from convexmatch.runtime.arrays import Array, indptr_from_counts, inverse_permutation
 from convexmatch.runtime.jit.callees import unsigned
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import order_by
@@ -40,7 +40,7 @@ def sweep_in_order(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
     if not incumbent.open.any() or not incumbent.keep_going("Sweeping"):
         return
     order = order_by(component, keys).astype(np.int64)
-    step = positions_in(order, graph.vertex_count).astype(np.int64)
+    step = inverse_permutation(order, graph.vertex_count).astype(np.int64)
     reach = _reach(graph, step)
     widths = _widths(reach, component)
     is_tried = incumbent.open & (widths <= _widest_worth_trying(incumbent))
@@ -50,12 +50,12 @@ def sweep_in_order(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
     new_step = is_kept.cumsum() - 1
     ordered = OrderedGraph(
         *graph.incidence,
-        gains=graph.gains,
+        positive_weights=graph.positive_weights,
         heaviest=_heaviest_at(graph),
         order=order[is_kept],
         step=new_step[step],
         last=np.where(reach.last < 0, -1, new_step[reach.last]),
-        starts=offsets_of(np.bincount(component)[is_tried]),
+        starts=indptr_from_counts(np.bincount(component)[is_tried]),
     )
     allowance = cap.work + cap.work_per_edge * incumbent.edge_counts[is_tried]
     keep_going = partial(incumbent.keep_going, "Sweeping")
@@ -64,7 +64,7 @@ def sweep_in_order(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
     is_finished = found.values >= 0
     finished, slack = np.flatnonzero(is_tried)[is_finished], found.slack[is_finished]
     bounds = (found.values[is_finished] + slack) * (1 + 1e-9)
-    incumbent.limit(finished, rounded_down(bounds, graph.gains.dtype))
+    incumbent.limit(finished, rounded_down(bounds, graph.positive_weights.dtype))
     incumbent.settle(finished[slack == 0])
 
 
@@ -79,7 +79,7 @@ def _widest_worth_trying(incumbent: Incumbent) -> Array:
 def _reach(graph: Undirected, step: Array) -> _Reach:
     count = graph.vertex_count
     reach = _Reach(np.full(count, -1), np.full(count, count), np.full(count, count))
-    _find_reach(graph.one, graph.other, graph.gains > 0, step, reach)
+    _find_reach(graph.one, graph.other, graph.positive_weights > 0, step, reach)
     return reach
 
 
@@ -89,17 +89,19 @@ def _widths(reach: _Reach, component: Array) -> Array:
     entering = np.bincount(reach.blockable[has_edge], minlength=count + 1)
     leaving = np.bincount(reach.last[has_edge] + 1, minlength=count + 1)
     width = (entering - leaving).cumsum()[:count]
-    return np.maximum.reduceat(width, offsets_of(np.bincount(component))[:-1])
+    return np.maximum.reduceat(width, indptr_from_counts(np.bincount(component))[:-1])
 
 
 def _heaviest_at(graph: Undirected) -> Array:
     """The most that an edge at each vertex gains; empty if no edge gains more than 1."""
-    gains = graph.gains
-    if graph.weights is None or (gains.dtype.kind == "i" and gains.max() <= 1):
-        return gains[:0]
-    heaviest = np.zeros(graph.vertex_count, gains.dtype)
-    np.maximum.at(heaviest, graph.one, gains)
-    np.maximum.at(heaviest, graph.other, gains)
+    positive_weights = graph.positive_weights
+    if graph.weights is None or (
+        positive_weights.dtype.kind == "i" and positive_weights.max() <= 1
+    ):
+        return positive_weights[:0]
+    heaviest = np.zeros(graph.vertex_count, positive_weights.dtype)
+    np.maximum.at(heaviest, graph.one, positive_weights)
+    np.maximum.at(heaviest, graph.other, positive_weights)
     return heaviest
 
 
@@ -140,7 +142,7 @@ def by_fiedler(graph: Undirected, layers: Layers) -> Array:
             keys -= (np.bincount(component, keys * degrees) / volumes)[component]
             keys /= np.sqrt(np.bincount(component, keys * keys) + 1e-300)[component]
         keys = (keys + 2 * (means @ keys)) / 3
-    return positions_in(np.argsort(keys, kind="stable"), count)
+    return inverse_permutation(np.argsort(keys, kind="stable"), count)
 
 
 def by_subtrees(layers: Layers) -> Array:
@@ -149,7 +151,7 @@ def by_subtrees(layers: Layers) -> Array:
     _add_up(layers.order, layers.parent, sizes)
     children = np.lexsort((-sizes, layers.parent))
     parents = layers.parent[children]
-    before = offsets_of(sizes[children])[:-1]
+    before = indptr_from_counts(sizes[children])[:-1]
     starts[children] = before - before[parents.searchsorted(parents)]
     _add_down(layers.order, layers.parent, starts)
     ends: Array = starts + sizes

@@ -29,10 +29,10 @@ class OrderedGraph(NamedTuple):
     `last` is the step of each vertex's last edge that is worth anything, or -1.
     """
 
-    offsets: Array
+    indptr: Array
     neighbours: Array
     edges: Array
-    gains: Array  # by edge
+    positive_weights: Array  # by edge
     heaviest: Array  # by vertex; empty if all edges are worth 1
     order: Array
     step: Array
@@ -78,22 +78,22 @@ def sweep_sets(
     keep_going: Callable[[], bool],
 ) -> Outcome:
     """`width` is the most vertices with a bit at one time. `keep_going` is asked at each pause."""
-    dtype = graph.gains.dtype
+    dtype = graph.positive_weights.dtype
     component_count = len(allowance)
     outcome = Outcome(
         values=np.full(component_count, -1, dtype),
         slack=np.zeros(component_count),
         allowance=allowance,
-        chosen=np.zeros(len(graph.gains), bool),
+        chosen=np.zeros(len(graph.positive_weights), bool),
     )
-    room, words = 8 * cap, width // BITS + 1
+    capacity, words = 8 * cap, width // BITS + 1
     states = _States(
-        sets=np.empty((room, words), np.int64),
-        values=np.empty(room, dtype),
-        records=np.empty(room, np.int64),
-        fresh=np.empty(room, np.int64),
-        sizes=np.empty(room, np.int64),
-        ranking=np.empty(room, np.int64),
+        sets=np.empty((capacity, words), np.int64),
+        values=np.empty(capacity, dtype),
+        records=np.empty(capacity, np.int64),
+        fresh=np.empty(capacity, np.int64),
+        sizes=np.empty(capacity, np.int64),
+        ranking=np.empty(capacity, np.int64),
     )
     slots = _Slots(
         of_vertex=np.full(len(graph.step), _NONE),
@@ -102,13 +102,13 @@ def sweep_sets(
         mask=np.empty(words, np.int64),
         limit=largest_sum(dtype),
     )
-    trail = np.empty((len(graph.order) + 8 * room, 3), np.int64)
+    trail = np.empty((len(graph.order) + 8 * capacity, 3), np.int64)
     state = np.zeros(8, np.int64)
-    pause = 50_000
+    work_budget = 50_000
     while state[_COMPONENT] < component_count and keep_going():
-        work = _sweep(graph, states, slots, trail, outcome, state, cap, pause)
+        work = _sweep(graph, states, slots, trail, outcome, state, cap, work_budget)
         _sweep.expect(work // 25)
-        pause = min(2 * pause, 30_000_000 if _sweep.loaded else 100_000)
+        work_budget = min(2 * work_budget, 30_000_000 if _sweep.loaded else 100_000)
         if 2 * state[_RECORDS] > len(trail):
             require_memory(2 * trail.nbytes, f"sweeping {len(graph.order):,} vertices", SPLIT_IT)
             trail = np.concatenate([trail, np.empty_like(trail)])
@@ -124,23 +124,23 @@ def _sweep(
     outcome: Outcome,
     state: Array,
     cap: int,
-    pause: int,
+    work_budget: int,
 ) -> int:
     """Fill `outcome`, one vertex after another, with `state` saying where the sweep stands.
 
-    Go on until done, or until `pause` work is spent. Return the work.
+    Go on until done, or until `work_budget` work is spent. Return the work.
     """
-    offsets, neighbours, edges, gains, _, order, step_of, last, starts = graph
+    indptr, neighbours, edges, positive_weights, _, order, step_of, last, starts = graph
     spent = 0
-    while state[_COMPONENT] < len(outcome.values) and spent < pause:
+    while state[_COMPONENT] < len(outcome.values) and spent < work_budget:
         step, component = int(state[_STEP]), int(state[_COMPONENT])
         if step == starts[component]:
             state[_STATES], state[_WORDS], states.values[0] = 1, 0, 0
             state[_RECORDS] = state[_FREE] = state[_FRESH] = state[_SPENT] = 0
             states.records[0] = states.fresh[0] = _NONE
         vertex, before = order[step], int(state[_SPENT])
-        for at in range(offsets[vertex], offsets[vertex + 1] if last[vertex] == step else 0):
-            if step_of[neighbours[at]] > step and gains[edges[at]] > 0:
+        for at in range(indptr[vertex], indptr[vertex + 1] if last[vertex] == step else 0):
+            if step_of[neighbours[at]] > step and positive_weights[edges[at]] > 0:
                 if state[_STATES] > 2 * cap:
                     outcome.slack[component] += _prune(
                         states, slots, state, cap, not len(graph.heaviest)
@@ -148,13 +148,13 @@ def _sweep(
                 _extend(graph, states, slots, state, vertex, at)
         if last[vertex] == step:
             _release(slots, states, state, vertex)
-            for at in range(offsets[vertex], offsets[vertex + 1]):
+            for at in range(indptr[vertex], indptr[vertex + 1]):
                 if last[neighbours[at]] == step:
                     _release(slots, states, state, neighbours[at])
                 elif len(graph.heaviest):
                     _reprice(graph, slots, state, neighbours[at])
             outcome.slack[component] += _prune(states, slots, state, cap, not len(graph.heaviest))
-            _record(states, trail, state)
+            _data(states, trail, state)
         spent, state[_STEP] = spent + 1 + int(state[_SPENT]) - before, step + 1
         if step + 1 == starts[component + 1]:
             outcome.values[component], record = states.values[0], states.records[0]
@@ -178,13 +178,13 @@ def _extend(
     for word in range(len(mask)):
         mask[word] = 0
     for end in (vertex, other):
-        for near in range(graph.offsets[end], graph.offsets[end + 1]):
+        for near in range(graph.indptr[end], graph.indptr[end + 1]):
             blocked = graph.neighbours[near]
             if graph.last[blocked] >= state[_STEP]:
                 if slots.of_vertex[blocked] == _NONE:
                     _claim(slots, states, state, blocked, graph.heaviest)
                 mask[slots.of_vertex[blocked] // BITS] |= 1 << (slots.of_vertex[blocked] % BITS)
-        state[_SPENT] += graph.offsets[end + 1] - graph.offsets[end]
+        state[_SPENT] += graph.indptr[end + 1] - graph.indptr[end]
     one, two, words = slots.of_vertex[vertex], slots.of_vertex[other], int(state[_WORDS])
     edge, new = graph.edges[at], count
     for old in range(count):
@@ -194,7 +194,7 @@ def _extend(
         ):
             for word in range(words):
                 sets[new, word] = sets[old, word] | mask[word]
-            states.values[new] = states.values[old] + graph.gains[edge]
+            states.values[new] = states.values[old] + graph.positive_weights[edge]
             states.records[new], states.fresh[new], new = states.records[old], edge, new + 1
     state[_STATES] = new
 
@@ -218,12 +218,12 @@ def _claim(slots: _Slots, states: _States, state: Array, vertex: int, heaviest: 
 @inlined
 def _reprice(graph: OrderedGraph, slots: _Slots, state: Array, vertex: int) -> None:
     """Lower the price of a vertex to the heaviest of its edges that are still to come."""
-    start, stop, step = graph.offsets[vertex], graph.offsets[vertex + 1], state[_STEP]
+    start, stop, step = graph.indptr[vertex], graph.indptr[vertex + 1], state[_STEP]
     if slots.of_vertex[vertex] != _NONE and stop - start <= BITS and graph.step[vertex] > step:
-        price = graph.gains[0] - graph.gains[0]
+        price = graph.positive_weights[0] - graph.positive_weights[0]
         for at in range(start, stop):
             if graph.step[graph.neighbours[at]] > step:
-                price = max(price, graph.gains[graph.edges[at]])
+                price = max(price, graph.positive_weights[graph.edges[at]])
         slots.prices[slots.of_vertex[vertex]] = price
 
 
@@ -315,7 +315,7 @@ def _copy(states: _States, old: int, new: int, words: int) -> None:
 
 
 @inlined
-def _record(states: _States, trail: Array, state: Array) -> None:
+def _data(states: _States, trail: Array, state: Array) -> None:
     """Append each state's newest edge to the trail, with a link to the record before it."""
     for at in range(state[_STATES]):
         if states.fresh[at] != _NONE:

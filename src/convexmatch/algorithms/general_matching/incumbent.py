@@ -23,9 +23,11 @@ class Incumbent:
         self.of_edge = self.component[graph.one]
         self.edge_counts = np.bincount(self.of_edge, minlength=self.component.max(initial=-1) + 1)
         self.chosen = np.zeros(len(graph.one), bool)
-        self.values = np.zeros(len(self.edge_counts), graph.gains.dtype)
-        has_gain = np.bincount(self.of_edge[graph.gains > 0], minlength=len(self.values)) > 0
-        self.bounds = np.where(has_gain, largest_sum(graph.gains.dtype), 0)
+        self.values = np.zeros(len(self.edge_counts), graph.positive_weights.dtype)
+        has_gain = (
+            np.bincount(self.of_edge[graph.positive_weights > 0], minlength=len(self.values)) > 0
+        )
+        self.bounds = np.where(has_gain, largest_sum(graph.positive_weights.dtype), 0)
         self._lock = threading.Lock()
 
     @property
@@ -42,13 +44,13 @@ class Incumbent:
 
     def take(self, chosen: Array) -> None:
         """Adopt a matching wherever it is heavier: in each connected piece of where it differs."""
-        gains = self.graph.gains
+        positive_weights = self.graph.positive_weights
         with self._lock:
-            chosen = chosen & (gains > 0)
+            chosen = chosen & (positive_weights > 0)
             if self.chosen.any():
                 chosen = self._better_of_both(chosen)
             values = np.zeros_like(self.values)
-            np.add.at(values, self.of_edge[chosen], gains[chosen])
+            np.add.at(values, self.of_edge[chosen], positive_weights[chosen])
             # Summed in another order, floats may fall short of a bound that they had met.
             self.bounds = np.where(self.open, self.bounds, values)
             self.chosen, self.values = chosen, values
@@ -61,8 +63,10 @@ class Incumbent:
         part = graph.subgraph(np.flatnonzero(touched))
         piece_of = breadth_first_search(part.graph).component
         piece = piece_of[part.vertices.searchsorted(graph.one[differing])]
-        lead = np.zeros(len(piece_of), graph.gains.dtype)
-        np.add.at(lead, piece, np.where(chosen[differing], 1, -1) * graph.gains[differing])
+        lead = np.zeros(len(piece_of), graph.positive_weights.dtype)
+        np.add.at(
+            lead, piece, np.where(chosen[differing], 1, -1) * graph.positive_weights[differing]
+        )
         better = self.chosen.copy()
         better[differing[lead[piece] > 0]] ^= True
         return better
@@ -103,14 +107,18 @@ def rounded_down(bounds: Array, dtype: np.dtype[Any]) -> Array:
 
 def mean_gains(incumbent: Incumbent) -> Array:
     """For each component, the mean gain of its edges that have one, as a share of the largest."""
-    gains, count = incumbent.graph.gains, len(incumbent.values)
-    totals = np.bincount(incumbent.of_edge, gains / gains.max(), count)
-    means: Array = totals / np.maximum(np.bincount(incumbent.of_edge, gains > 0, count), 1)
+    positive_weights, count = incumbent.graph.positive_weights, len(incumbent.values)
+    totals = np.bincount(incumbent.of_edge, positive_weights / positive_weights.max(), count)
+    means: Array = totals / np.maximum(
+        np.bincount(incumbent.of_edge, positive_weights > 0, count), 1
+    )
     return np.maximum(means, 1e-300)
 
 
 def relative_gains(incumbent: Incumbent) -> Array:
     """Each edge's gain over the mean in its component."""
-    gains = incumbent.graph.gains
-    relative: Array = gains / gains.max() / mean_gains(incumbent)[incumbent.of_edge]
-    return np.where(gains > 0, np.maximum(relative, 1e-300), 0)
+    positive_weights = incumbent.graph.positive_weights
+    relative: Array = (
+        positive_weights / positive_weights.max() / mean_gains(incumbent)[incumbent.of_edge]
+    )
+    return np.where(positive_weights > 0, np.maximum(relative, 1e-300), 0)

@@ -8,28 +8,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.general_matching.clique_cover import Covering
+from convexmatch.algorithms.general_matching.clique_cover import CliqueCoverLP
 from convexmatch.algorithms.general_matching.cliques import CliqueMatrix
 from convexmatch.algorithms.general_matching.incumbent import Incumbent
 from convexmatch.algorithms.ilp.backends import LARGEST_SUM, Program, Update
 from convexmatch.algorithms.ilp.runner import run_solver
 from convexmatch.algorithms.stages import stages
-from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques, in_units
+from convexmatch.graphs.arrays.covers import NO_CENTRAL_EDGE, Cliques, in_units
 from convexmatch.runtime.arrays import (
     INT64_MAX,
     Array,
     Number,
     ceil_divide,
     exact_sum,
-    positions_in,
+    inverse_permutation,
 )
 from convexmatch.runtime.sorting import sort_keys
 
-_MOST_PASSES = 4
-_MOST_DECIMALS = 9
+_MAX_PASSES = 4
+_MAX_DECIMALS = 9
 
 
-def by_solver(covering: Covering, wanted: Array) -> None:
+def by_solver(cover_lp: CliqueCoverLP, wanted: Array) -> None:
     """Improve the `wanted` components until they are settled, or time is up.
 
     A solver gets weights rounded up, so its best solution may fall a little short of its bound.
@@ -37,14 +37,14 @@ def by_solver(covering: Covering, wanted: Array) -> None:
     """
     if not stages().integer_program:
         return
-    incumbent = covering.incumbent
+    incumbent = cover_lp.incumbent
     components = np.flatnonzero(wanted)
     if not len(components) or incumbent.deadline.passed:
         return
-    builder = _Models(covering, wanted)
+    builder = _Models(cover_lp, wanted)
     components = components[np.argsort(incumbent.edge_counts[components], kind="stable")]
     models = [builder.of_component(component) for component in components.tolist()]
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         solutions = _solve_once(incumbent, models)
         is_open = incumbent.open
         models = [
@@ -112,19 +112,19 @@ class _Model(NamedTuple):
 class _Models:
     """The constraints of all components, from which each takes its own."""
 
-    def __init__(self, covering: Covering, wanted: Array) -> None:
+    def __init__(self, cover_lp: CliqueCoverLP, wanted: Array) -> None:
         from scipy import sparse
 
-        incumbent, graph = covering.incumbent, covering.incumbent.graph
+        incumbent, graph = cover_lp.incumbent, cover_lp.incumbent.graph
         self.graph, self._values = graph, incumbent.values
-        is_overpaid = _overpaid(covering)
+        is_overpaid = _overpaid(cover_lp)
         chosen = incumbent.chosen
-        is_free = (graph.gains > 0) & wanted[incumbent.of_edge] & (chosen | ~is_overpaid)
+        is_free = (graph.positive_weights > 0) & wanted[incumbent.of_edge] & (chosen | ~is_overpaid)
         edges = np.flatnonzero(is_free)
         degrees = np.bincount(np.r_[graph.one[edges], graph.other[edges]], None, graph.vertex_count)
         hubs = np.flatnonzero(degrees > stages().hub_degree)
         centres = np.flatnonzero((degrees[graph.one] > 0) & (degrees[graph.other] > 0))
-        grown = covering.cliques.select(covering.cliques.centres == NO_CENTRE)
+        grown = cover_lp.cliques.select(cover_lp.cliques.centres == NO_CENTRAL_EDGE)
         matrix = CliqueMatrix(graph, Cliques.around(centres).plus(grown))
 
         # From the variables to the edges and their sums, of which a hub's is its own variable.
@@ -145,7 +145,7 @@ class _Models:
         of_variable = np.r_[incumbent.of_edge[edges], incumbent.component[hubs]]
         self._variables = sort_keys(of_variable)
         self._rows = sort_keys(of_variable[self.matrix.indices[self.matrix.indptr[:-1]]])
-        self._place = positions_in(self._variables.order, len(of_variable))
+        self._place = inverse_permutation(self._variables.order, len(of_variable))
         self._start = np.r_[chosen[edges], is_matched]
 
     def of_component(self, component: int) -> _Model:
@@ -159,50 +159,52 @@ class _Models:
         entries = block.data, self._place[block.indices] - first, block.indptr
         matrix = type(block)(entries, shape=(len(rows), len(variables)))
         edges = self.edges[variables[variables < len(self.edges)]]
-        values, unit = _as_integers(self.graph.gains[edges], self._values[component].item())
+        values, unit = _as_integers(
+            self.graph.positive_weights[edges], self._values[component].item()
+        )
         values = np.pad(values, (0, len(variables) - len(edges)))
         start = np.flatnonzero(self._start[variables])
         program = Program(matrix, np.zeros(len(rows), np.int64), self.upper[rows], values, start)
         return _Model(component, program, edges, unit)
 
 
-def _overpaid(covering: Covering) -> Array:
+def _overpaid(cover_lp: CliqueCoverLP) -> Array:
     """The edges that the cover pays too much for: with one, a matching is below the incumbent."""
-    incumbent, cover = covering.incumbent, covering.best
+    incumbent, cover = cover_lp.incumbent, cover_lp.best
     paid = CliqueMatrix(incumbent.graph, cover.cliques).by_edge(cover.counts)
-    surplus = np.ldexp((paid - covering.needs).astype(float), cover.exponent)
-    margin = 1e-9 * np.ldexp(covering.totals.astype(float), cover.exponent) + 1e-320
-    overpaid: Array = surplus > (covering.excess + margin)[incumbent.of_edge]
+    surplus = np.ldexp((paid - cover_lp.needs).astype(float), cover.exponent)
+    margin = 1e-9 * np.ldexp(cover_lp.totals.astype(float), cover.exponent) + 1e-320
+    overpaid: Array = surplus > (cover_lp.excess + margin)[incumbent.of_edge]
     return overpaid
 
 
-def _as_integers(gains: Array, known: Number) -> tuple[Array, Fraction]:
+def _as_integers(positive_weights: Array, known: Number) -> tuple[Array, Fraction]:
     """Return the gains as multiples of a unit, rounded up if they must be, and that unit.
 
     `known` is the weight of a matching. Floats are resolved to 2^-51 of it, if there is room.
     """
-    if gains.dtype.kind == "i":
-        step = ceil_divide(exact_sum(gains), LARGEST_SUM - len(gains))
-        values, unit = ceil_divide(gains, step), Fraction(step)
+    if positive_weights.dtype.kind == "i":
+        step = ceil_divide(exact_sum(positive_weights), LARGEST_SUM - len(positive_weights))
+        values, unit = ceil_divide(positive_weights, step), Fraction(step)
     else:
-        values, unit = _in_decimals(gains) or _in_powers_of_two(gains, known)
+        values, unit = _in_decimals(positive_weights) or _in_powers_of_two(positive_weights, known)
     common = int(np.gcd.reduce(values))
     return values // common, unit * common
 
 
-def _in_decimals(gains: Array) -> tuple[Array, Fraction] | None:
+def _in_decimals(positive_weights: Array) -> tuple[Array, Fraction] | None:
     """Return floats with few decimal places as small integers, which any solver takes exactly."""
-    for places in range(_MOST_DECIMALS + 1):
-        if gains.max() >= LARGEST_SUM / len(gains) / 10**places:
+    for places in range(_MAX_DECIMALS + 1):
+        if positive_weights.max() >= LARGEST_SUM / len(positive_weights) / 10**places:
             break
-        values = np.round(gains * 10**places)
-        if (values / 10**places == gains).all():
+        values = np.round(positive_weights * 10**places)
+        if (values / 10**places == positive_weights).all():
             return values.astype(np.int64), Fraction(1, 10**places)
     return None
 
 
-def _in_powers_of_two(gains: Array, known: Number) -> tuple[Array, Fraction]:
-    top = gains.max().item()
-    finest = math.frexp(top)[1] + math.frexp((gains / top).sum())[1] - 60
+def _in_powers_of_two(positive_weights: Array, known: Number) -> tuple[Array, Fraction]:
+    top = positive_weights.max().item()
+    finest = math.frexp(top)[1] + math.frexp((positive_weights / top).sum())[1] - 60
     exponent = max(math.frexp(max(known, top))[1] - 52, finest)
-    return in_units(gains, exponent), Fraction(2) ** exponent
+    return in_units(positive_weights, exponent), Fraction(2) ** exponent

@@ -11,9 +11,9 @@ import numpy as np
 
 from convexmatch.algorithms.bitset.conflict_graph import BITS
 from convexmatch.algorithms.general_matching.annealing import Annealer
-from convexmatch.algorithms.general_matching.branch_and_bound import Exhaustion
+from convexmatch.algorithms.general_matching.branch_and_bound import BranchAndBound
 from convexmatch.algorithms.general_matching.clique_cover import (
-    Covering,
+    CliqueCoverLP,
     in_simplest_units,
     tighten,
     with_dropped_edges,
@@ -32,14 +32,14 @@ from convexmatch.algorithms.stages import stages
 from convexmatch.graphs.arrays.bfs import breadth_first_search
 from convexmatch.graphs.arrays.covers import Cliques, WeightedCliques
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, Number, exact_sum, positions_in
+from convexmatch.runtime.arrays import Array, Number, exact_sum, inverse_permutation
 from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import report
 from convexmatch.runtime.threads import Task, core_count
 
-_MOST_SWEEPS_WHILE_COVERING = 256  # the bound is the likelier to be off, by then
+_MAX_SWEEPS_WHILE_COVERING = 256  # the bound is the likelier to be off, by then
 _EDGES_FOR_TWO_CORES = 1000
-_BRANCHING_TURN, _BRANCHING_TURNS = 100_000_000, 3  # the work of the first, and how many
+_FIRST_SLICE_WORK, _BRANCHING_SLICES = 100_000_000, 3  # the work of the first, and how many
 _SOLVER_EDGES = 60_000  # under a time limit, a solver has no chance in a larger component
 
 
@@ -68,12 +68,12 @@ def match_any(
     `solved` are edges that make a best matching of the components that they lie in.
     """
     none = np.empty(0, np.int64)
-    if not graph.gains.any():
+    if not graph.positive_weights.any():
         return SearchResult(none, none, none, WeightedCliques(Cliques.around(none), none, 0))
     deadline.begin_search()
     if len(graph.one) <= BITS and not prove:  # reducing would take longer than branching
         incumbent = Incumbent(graph, deadline)
-        Exhaustion(incumbent).run(_BRANCHING_TURN // 1000)
+        BranchAndBound(incumbent).run(_FIRST_SLICE_WORK // 1000)
         if not incumbent.open.any():
             return SearchResult(np.flatnonzero(incumbent.chosen), none, none)
     # Renumbered by layers, neighbours lie together in memory.
@@ -82,24 +82,27 @@ def match_any(
     reduction = drop_dominated(ordered.graph, lambda: not deadline.passed)
     incumbent = Incumbent(reduction.part.graph, deadline)
     if solved is not None:
-        _adopt(incumbent, reduction.stand_ins[positions_in(ordered.edges, len(graph.one))[solved]])
-    exhaustion = Exhaustion(incumbent)
-    if exhaustion.goes_first:
-        exhaustion.run(_BRANCHING_TURN)
-        exhaustion.run(30 * _BRANCHING_TURN, few_pairs_only=True)
+        _adopt(
+            incumbent,
+            reduction.stand_ins[inverse_permutation(ordered.edges, len(graph.one))[solved]],
+        )
+    branching = BranchAndBound(incumbent)
+    if branching.goes_first:
+        branching.run(_FIRST_SLICE_WORK)
+        branching.run(30 * _FIRST_SLICE_WORK, few_pairs_only=True)
     _sweep_thin_components(incumbent)
     cover = None
     if prove or incumbent.open.any():
-        covering = _anneal_and_cover(incumbent, exhaustion)
+        cover_lp = _anneal_and_cover(incumbent, branching)
     if prove:
-        tighten(covering)
-        cover = in_simplest_units(incumbent.graph, covering.best)
+        tighten(cover_lp)
+        cover = in_simplest_units(incumbent.graph, cover_lp.best)
         cover = with_dropped_edges(ordered.graph, reduction, cover)
         cover = cover._replace(cliques=cover.cliques.renumbered(ordered.edges))
     original = ordered.edges[reduction.part.edges]
     is_open = incumbent.open
     edge_of_component = np.zeros(len(is_open), np.int64)
-    usable = np.flatnonzero(incumbent.graph.gains)
+    usable = np.flatnonzero(incumbent.graph.positive_weights)
     edge_of_component[incumbent.of_edge[usable]] = original[usable]
     gaps = (incumbent.bounds - incumbent.values)[is_open]
     return SearchResult(
@@ -124,61 +127,63 @@ def _sweep_thin_components(incumbent: Incumbent) -> None:
         sweep_in_order(incumbent, by_fiedler(graph, layers), cap)
 
 
-def _anneal_and_cover(incumbent: Incumbent, exhaustion: Exhaustion) -> Covering:
+def _anneal_and_cover(incumbent: Incumbent, branching: BranchAndBound) -> CliqueCoverLP:
     """Raise the matching and lower the bound, and hand what is left between them to a solver."""
     deadline = incumbent.deadline
-    covering = Covering(incumbent)
+    cover_lp = CliqueCoverLP(incumbent)
     if not incumbent.open.any():
-        return covering
+        return cover_lp
     annealer = Annealer(incumbent, seed=0)
     annealer.be_greedy()
     if not deadline.is_set:
-        _cover(covering, annealer)
-        _branch_and_anneal(incumbent, exhaustion, annealer)
+        _cover(cover_lp, annealer)
+        _branch_and_anneal(incumbent, branching, annealer)
         while annealer.sweeps <= stages().annealing_sweeps and _is_unsettled(
             incumbent, "Annealing"
         ):
             annealer.run(partial(_is_unsettled, incumbent, "Annealing"))
-        by_solver(covering, incumbent.open)
-        return covering
+        by_solver(cover_lp, incumbent.open)
+        return cover_lp
     with _annealing_on_another_core(incumbent) as has_help:
-        _cover(covering, None if has_help else annealer)
-        _branch_and_anneal(incumbent, exhaustion, None if has_help else annealer)
+        _cover(cover_lp, None if has_help else annealer)
+        _branch_and_anneal(incumbent, branching, None if has_help else annealer)
         gaps = incumbent.bounds - incumbent.values
-        is_near = gaps <= incumbent.values / 100 + 10.0 * incumbent.graph.gains.max().item()
-        by_solver(covering, incumbent.open & is_near & (incumbent.edge_counts <= _SOLVER_EDGES))
+        is_near = (
+            gaps <= incumbent.values / 100 + 10.0 * incumbent.graph.positive_weights.max().item()
+        )
+        by_solver(cover_lp, incumbent.open & is_near & (incumbent.edge_counts <= _SOLVER_EDGES))
         annealer.run_until_deadline(partial(_is_unsettled, incumbent, "Annealing"))
-    return covering
+    return cover_lp
 
 
-def _cover(covering: Covering, annealer: Annealer | None) -> None:
+def _cover(cover_lp: CliqueCoverLP, annealer: Annealer | None) -> None:
     """Improve the cover while that pays, and run the annealer, if any, before each round."""
-    incumbent = covering.incumbent
+    incumbent = cover_lp.incumbent
     keep_going = partial(_is_unsettled, incumbent, "Covering")
     stalls = 0
     for _ in range(stages().cover_passes):
-        if annealer and annealer.sweeps <= _MOST_SWEEPS_WHILE_COVERING and keep_going():
+        if annealer and annealer.sweeps <= _MAX_SWEEPS_WHILE_COVERING and keep_going():
             annealer.run(keep_going)
         if stalls == 2 or not keep_going():
             return
         wanted = incumbent.open
-        before = covering.excess[wanted].sum()
-        totals = covering.totals[wanted].sum(dtype=float)
-        covering.improve(wanted, keep_going)
-        fall = np.ldexp(totals - covering.totals[wanted].sum(dtype=float), covering.exponent)
+        before = cover_lp.excess[wanted].sum()
+        totals = cover_lp.totals[wanted].sum(dtype=float)
+        cover_lp.improve(wanted, keep_going)
+        fall = np.ldexp(totals - cover_lp.totals[wanted].sum(dtype=float), cover_lp.exponent)
         stalls = stalls + 1 if fall < before / 30 else 0
 
 
 def _branch_and_anneal(
-    incumbent: Incumbent, exhaustion: Exhaustion, annealer: Annealer | None
+    incumbent: Incumbent, branching: BranchAndBound, annealer: Annealer | None
 ) -> None:
     """Take turns of twice the work each. Where few pairs fit, branch on to the end."""
     keep_going = partial(_is_unsettled, incumbent, "Annealing")
-    for turn in range(_BRANCHING_TURNS):
-        exhaustion.run(_BRANCHING_TURN << turn)
+    for turn in range(_BRANCHING_SLICES):
+        branching.run(_FIRST_SLICE_WORK << turn)
         if annealer and annealer.sweeps <= stages().annealing_sweeps and keep_going():
             annealer.run(keep_going)
-    exhaustion.run(math.inf, few_pairs_only=True)
+    branching.run(math.inf, few_pairs_only=True)
 
 
 def _is_unsettled(incumbent: Incumbent, activity: str) -> bool:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.runtime.arrays import Array, index_type
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import sort_keys
 
 
-def close_gaps(rows: Rows, *, always: bool = False) -> tuple[Array, Array, Array]:
+def close_gaps(rows: Intervals, *, always: bool = False) -> tuple[Array, Array, Array]:
     """Return the rows' ends on columns from 1, and the last column of each component.
 
     One unused column separates components. Unless `always`, rows that lie close together are

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.graphs.arrays.answers import Pairs
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.answers import Matching
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.runtime.arrays import Array, index_type
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import Sorted, sort_keys
@@ -36,11 +36,11 @@ class Sweep:
         """The first columns, in rising order."""
         return self.by_first.keys
 
-    def matching(self) -> Pairs:
+    def matching(self) -> Matching:
         """A largest induced matching, from left to right."""
         rows, columns = np.empty((2, self.size), np.int64)
         _trace(self.first, self.last, self.before, self.final_row, rows, columns)
-        return Pairs(self.by_first.source(rows), columns, self.size)
+        return Matching(self.by_first.source(rows), columns, self.size)
 
     @cached_property
     def levels(self) -> Array:
@@ -50,7 +50,7 @@ class Sweep:
         return levels
 
 
-def sweep(rows: Rows) -> Sweep:
+def sweep(rows: Intervals) -> Sweep:
     """Sort the rows and sweep them, in O(n) after the sort."""
     by_first = sort_keys(rows.first)
     last = by_first.arrange(rows.last)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from convexmatch.algorithms.klemz_rote.gaps import close_gaps
-from convexmatch.graphs.arrays.answers import Pairs
+from convexmatch.graphs.arrays.answers import Matching
 from convexmatch.graphs.arrays.covers import Levels
-from convexmatch.graphs.arrays.intervals import Rows
-from convexmatch.runtime.arrays import Array, Number, index_type, positions_in
+from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.runtime.arrays import Array, Number, index_type, inverse_permutation
 from convexmatch.runtime.jit.callees import prefetch, unsigned
 from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
@@ -49,14 +49,14 @@ class _History(NamedTuple):
 
 
 class _Stretches(NamedTuple):
-    """Runs of edges that have the same level. Each row's begin at `offsets`, if that is filled."""
+    """Runs of edges that have the same level. Each row's begin at `indptr`, if that is filled."""
 
-    offsets: Array
+    indptr: Array
     lengths: Array
     level: Array
 
 
-def heaviest(rows: Rows, *, apart: bool = False) -> Pairs:
+def heaviest(rows: Intervals, *, apart: bool = False) -> Matching:
     """A heaviest induced matching, from left to right.
 
     With `apart`, each connected component is summed from zero, so that its floats round the same
@@ -66,7 +66,7 @@ def heaviest(rows: Rows, *, apart: bool = False) -> Pairs:
     return pairs
 
 
-def heaviest_with_levels(rows: Rows) -> tuple[Pairs, Levels]:
+def heaviest_with_levels(rows: Intervals) -> tuple[Matching, Levels]:
     """Return a heaviest induced matching, and the level of every edge.
 
     An edge's level, the paper's M, is the best weight of a matching that can precede it.
@@ -74,12 +74,12 @@ def heaviest_with_levels(rows: Rows) -> tuple[Pairs, Levels]:
     return _solve(rows, apart=False, with_levels=True)
 
 
-def _solve(rows: Rows, *, apart: bool, with_levels: bool) -> tuple[Pairs, Levels]:
+def _solve(rows: Intervals, *, apart: bool, with_levels: bool) -> tuple[Matching, Levels]:
     assert rows.weights is not None
     none = np.empty(0, np.int64)
     levels = Levels(none, rows.weights[:0], rows.weights[:0].sum().item())
     if not (rows.first <= rows.last).any():
-        return Pairs(none, none, levels.total), levels
+        return Matching(none, none, levels.total), levels
     first, last, component_ends = close_gaps(rows, always=apart)
     by_last = sort_keys(last)
     marks = np.zeros(int(by_last.keys[-1]) + 1, np.uint8)
@@ -97,18 +97,18 @@ def _solve(rows: Rows, *, apart: bool, with_levels: bool) -> tuple[Pairs, Levels
     start = _trace(records, finals, chosen, columns)
     del records  # the largest array by far
     if with_levels:
-        count = stretches.offsets[-1]
+        count = stretches.indptr[-1]
         levels = Levels(np.empty(count, columns.dtype), np.empty(count, rows.dtype), total)
         _list_by_row(
-            stretches, positions_in(by_last.order, len(rows)), levels.lengths, levels.level
+            stretches, inverse_permutation(by_last.order, len(rows)), levels.lengths, levels.level
         )
     into_row = columns[start:] - line.first[chosen[start:]]
     chosen = by_last.source(chosen[start:])
-    return Pairs(chosen, rows.first[chosen] + into_row, total), levels
+    return Matching(chosen, rows.first[chosen] + into_row, total), levels
 
 
 def _run(
-    line: _ByLast, marks: Array, ends: Array, rows: Rows, with_levels: bool
+    line: _ByLast, marks: Array, ends: Array, rows: Intervals, with_levels: bool
 ) -> tuple[Array, Array, Number, _Stretches]:
     """Run the sweep, and enlarge its buffers whenever they fill up.
 
@@ -121,26 +121,28 @@ def _run(
     columns = _Columns(marks, best=np.zeros(width, dtype), newest=np.zeros(width, index))
     stack = np.empty(min(int(rows.lengths.max()), len(rows)) + 1, index)
     records, values = np.zeros((1, 4), index), np.zeros(1, dtype)
-    offsets = np.zeros(len(rows) + 1 if with_levels else 0, index)
-    stretches = _Stretches(offsets, lengths=np.empty(0, index), level=np.empty(0, dtype))
+    indptr = np.zeros(len(rows) + 1 if with_levels else 0, index)
+    stretches = _Stretches(indptr, lengths=np.empty(0, index), level=np.empty(0, dtype))
     row, used, filled = 0, 1, 0
     _sweep.expect(edge_count)
     while row < len(rows):
-        listed = int(offsets[row]) if with_levels else 0
+        listed = int(indptr[row]) if with_levels else 0
         # Typical inputs need one record a row, or a few if no edge is left out.
-        room = 2 * (max(used, listed) + len(rows) * (4 if with_levels else 1)) + len(stack)
-        require_memory(room * (4 * stack.itemsize + 8), f"solving {edge_count:,} edges", SPLIT_IT)
-        records, values = _grown(records, used, room), _grown(values, used, room)
+        capacity = 2 * (max(used, listed) + len(rows) * (4 if with_levels else 1)) + len(stack)
+        require_memory(
+            capacity * (4 * stack.itemsize + 8), f"solving {edge_count:,} edges", SPLIT_IT
+        )
+        records, values = _grown(records, used, capacity), _grown(values, used, capacity)
         if with_levels:
-            lengths, level = (_grown(array, listed, room) for array in stretches[1:])
-            stretches = _Stretches(offsets, lengths, level)
+            lengths, level = (_grown(array, listed, capacity) for array in stretches[1:])
+            stretches = _Stretches(indptr, lengths, level)
         history = _History(records, values, stack)
         row, used, filled = _sweep(line, columns, history, stretches, row, used, filled)
     return records[:used], columns.newest[ends], columns.best[ends].sum().item(), stretches
 
 
-def _grown(array: Array, used: int, room: int) -> Array:
-    larger = np.empty((room, *array.shape[1:]), array.dtype)
+def _grown(array: Array, used: int, capacity: int) -> Array:
+    larger = np.empty((capacity, *array.shape[1:]), array.dtype)
     larger[:used] = array[:used]
     return larger
 
@@ -186,8 +188,8 @@ def _sweep(
     first, last, starts, weights, weight_bound = rows
     marks, best, newest = columns
     records, values, stack = history
-    floor, with_levels = values[0], len(stretches.offsets) > 0
-    listed = int(stretches.offsets[resume]) if with_levels else 0
+    floor, with_levels = values[0], len(stretches.indptr) > 0
+    listed = int(stretches.indptr[resume]) if with_levels else 0
     for row in range(resume, len(first)):
         left, right, start = int(first[row]), int(last[row]), int(starts[row])
         ahead = min(row + _AHEAD, len(first) - 1)
@@ -219,7 +221,7 @@ def _sweep(
             if with_levels:
                 stretches.lengths[listed], stretches.level[listed] = stop - begin, earlier
                 listed += int(stop > begin)
-                stretches.offsets[row + 1] = listed
+                stretches.indptr[row + 1] = listed
             for j in range(begin, stop):
                 total, rival = in_row[unsigned(j - left)] + earlier, best[unsigned(j)]
                 if max(total, top) <= rival or max(total, top) < floor:
@@ -259,6 +261,6 @@ def _list_by_row(stretches: _Stretches, places: Array, lengths: Array, level: Ar
     """Copy the stretches out in the caller's order of rows, given each row's place by last."""
     at = 0
     for row in range(len(places)):
-        for stretch in range(stretches.offsets[places[row]], stretches.offsets[places[row] + 1]):
+        for stretch in range(stretches.indptr[places[row]], stretches.indptr[places[row] + 1]):
             lengths[at], level[at] = stretches.lengths[stretch], stretches.level[stretch]
             at += 1

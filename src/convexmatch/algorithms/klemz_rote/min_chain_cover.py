@@ -6,7 +6,7 @@ import numpy as np
 
 from convexmatch.algorithms.klemz_rote.max_cardinality import Sweep
 from convexmatch.graphs.arrays.covers import Pieces
-from convexmatch.runtime.arrays import Array, index_type, offsets_of
+from convexmatch.runtime.arrays import Array, index_type, indptr_from_counts
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import sort_keys
 from convexmatch.runtime.threads import both, run_sliced
@@ -36,7 +36,7 @@ def chain_cover(swept: Sweep) -> Pieces:
         return rows
 
     rows, by_last = both(counted, lambda: sort_keys(swept.last).order, len(guests))
-    slots = offsets_of(sizes)
+    slots = indptr_from_counts(sizes)
     starts = slots.copy()
     chain, row = np.empty((2, slots[-1]), index)
     begin, end = np.empty((2, slots[-1]), swept.first.dtype)

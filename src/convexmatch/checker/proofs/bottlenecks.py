@@ -11,16 +11,16 @@ from convexmatch.checker.colouring import count_uses, refuse_surplus, require_us
 from convexmatch.checker.fields import Section
 from convexmatch.checker.order import NamedRows
 from convexmatch.checker.problem import Goal, Problem, ScheduleProof
-from convexmatch.checker.proofs.clique_cover import check_clashing
-from convexmatch.checker.renumber import claim_from
+from convexmatch.checker.proofs.clique_cover import check_conflicting
+from convexmatch.checker.renumber import renumbered_pairs
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.arrays.answers import Edges, Rounds
-from convexmatch.graphs.arrays.compression import Stretches
+from convexmatch.graphs.arrays.answers import Colouring, Edges
+from convexmatch.graphs.arrays.compression import ColumnCompression
 from convexmatch.graphs.arrays.covers import Cliques
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import describe_row
-from convexmatch.runtime.arrays import Array, distinct, first_true, positions_in
+from convexmatch.runtime.arrays import Array, distinct, first_true, inverse_permutation
 from convexmatch.runtime.sorting import search, sort_keys
 
 
@@ -43,7 +43,7 @@ class Bottleneck(ScheduleProof):
         else:
             edges = np.flatnonzero(uses)
             clique = Cliques.listing(np.array([len(edges)]), edges)
-            check_clashing(problem.listed, clique, "the bottleneck")
+            check_conflicting(problem.listed, clique, "the bottleneck")
         return len(self.edges.rows)
 
     def write(self, problem: Problem) -> dict[str, Any]:
@@ -53,11 +53,11 @@ class Bottleneck(ScheduleProof):
     def read(cls, problem: Problem, certificate: Section) -> Self:
         return cls(problem.read_edges(certificate.section("bottleneck")))
 
-    def translated(self, origin: GraphRecord, problem: Problem) -> Self:
-        claim = claim_from(problem.graph, origin, *self.edges)
+    def translated(self, origin: GraphData, problem: Problem) -> Self:
+        claim = renumbered_pairs(problem.graph, origin, *self.edges)
         return replace(self, edges=Edges(claim.rows, claim.columns))
 
-    def bottleneck(self, problem: Problem, rounds: Rounds) -> Edges:
+    def bottleneck(self, problem: Problem, rounds: Colouring) -> Edges:
         return self.edges
 
 
@@ -71,10 +71,10 @@ class RowBottleneck(Bottleneck):
         graph, rows = problem.graph, self.edges.rows
         require_usable(graph, *self.edges, "the bottleneck")
         if graph.ranges is None:
-            network = problem.listed.network
+            network = problem.listed.augmented_graph
         else:
-            network = Stretches(graph.ranges, rows).listed().graph
-        _check_rows_clash(network, rows, partial(describe_row, graph))
+            network = ColumnCompression(graph.ranges, rows).listed().graph
+        _check_rows_conflict(network, rows, partial(describe_row, graph))
         return len(rows)
 
 
@@ -94,19 +94,21 @@ def _check_dependent(line: NamedRows, rows: Array, columns: Array) -> None:
         raise CertificateError(f"the bottleneck's pairs {one} and {other} could share a round")
 
 
-def _check_rows_clash(graph: Undirected, rows: Array, name: Callable[[int], str]) -> None:
+def _check_rows_conflict(graph: Undirected, rows: Array, name: Callable[[int], str]) -> None:
     """Raise unless every two rows are joined, or one holds all usable columns of the other."""
     from scipy.sparse import csr_array
 
     if len(distinct(rows)) < len(rows):
         raise CertificateError("the bottleneck lists a row twice")
-    place = positions_in(rows, graph.vertex_count)
+    place = inverse_permutation(rows, graph.vertex_count)
     ends, far_ends = np.r_[graph.one, graph.other], np.r_[graph.other, graph.one]
     kept = place[ends] >= 0
     places = place[ends[kept]], far_ends[kept]
     shape = len(rows), graph.vertex_count
     near = csr_array((np.ones(len(places[0]), np.int64), places), shape)
-    usable = csr_array(((np.tile(graph.gains, 2) > 0)[kept].astype(np.int64), places), shape)
+    usable = csr_array(
+        ((np.tile(graph.positive_weights, 2) > 0)[kept].astype(np.int64), places), shape
+    )
     block = max(10_000_000 // max(len(rows), 1), 1)
     sizes = usable.sum(axis=1)
     for start in range(0, len(rows), block):

@@ -14,7 +14,7 @@ from convexmatch.checker.order import NamedRows
 from convexmatch.checker.problem import Problem, Proof
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.covers import Pieces
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.runtime.arrays import Array, Number, distinct, first_true
 from convexmatch.runtime.jit.callees import prefetch
 from convexmatch.runtime.jit.kernel import kernel
@@ -51,7 +51,7 @@ class PiecesProof(Proof):
         return cls(Pieces(chain, *problem.from_file(row, first), ends))
 
 
-def _heaviest(rows: Rows) -> Number:
+def _heaviest(rows: Intervals) -> Number:
     """Return a weight that no edge is above."""
     if not rows.weighted:
         return 1
@@ -91,8 +91,8 @@ def _check_union(line: NamedRows, pieces: Pieces) -> None:
             f"to {line.describe(row, rows.last[row])}"
         )
     if (table[:, _REACH] < rows.last).any():
-        rising = pieces.select(sort_keys(pieces.first).order)
-        _extend_reach(table, rising.row, rising.first, rising.last)
+        ascending = pieces.select(sort_keys(pieces.first).order)
+        _extend_reach(table, ascending.row, ascending.first, ascending.last)
         if (short := first_true(table[:, _REACH] < rows.last)) is not None:
             edge = line.describe(short, int(table[short, _REACH]) + 1)
             raise CertificateError(f"the edge {edge} is not covered by any chain")

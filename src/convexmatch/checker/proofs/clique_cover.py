@@ -8,20 +8,20 @@ import numpy as np
 
 from convexmatch.checker.fields import Section
 from convexmatch.checker.problem import Problem, Proof
-from convexmatch.checker.renumber import claim_from
+from convexmatch.checker.renumber import renumbered_pairs
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.arrays.covers import NO_CENTRE, Cliques, WeightedCliques, in_units
+from convexmatch.graphs.arrays.covers import NO_CENTRAL_EDGE, Cliques, WeightedCliques, in_units
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import describe_edge
-from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.graphs.edge_list import EdgeListData
 from convexmatch.runtime.arrays import (
     INT64_MAX,
     Array,
     exact_sum,
     first_true,
-    offsets_of,
-    owners,
+    indptr_from_counts,
+    repeat_indices,
 )
 from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.sorting import order_by, search, sort_keys
@@ -50,9 +50,9 @@ class CliquesProof(Proof):
             rows, columns = graph.labels.to_stored(*graph.edge_ends(edges))
             return {"clique": numbers, "row": rows, "column": columns}
 
-        centred = np.flatnonzero(cliques.centres != NO_CENTRE)
+        centred = np.flatnonzero(cliques.centres != NO_CENTRAL_EDGE)
         centres = stored(centred, cliques.centres[centred])
-        edges = stored(owners(cliques.sizes), cliques.edges)
+        edges = stored(repeat_indices(cliques.sizes), cliques.edges)
         return {
             "cliques": {"exponent": exponent, "count": counts, "centres": centres, "edges": edges}
         }
@@ -64,19 +64,22 @@ class CliquesProof(Proof):
         if not isinstance(exponent, int) or abs(exponent) > _LARGEST_EXPONENT:
             raise section.damaged("exponent", f"must be an integer within ±{_LARGEST_EXPONENT}")
         centred, centre_edges = _numbered_edges(graph, section.section("centres"), len(counts))
-        centres = np.full(len(counts), NO_CENTRE)
+        centres = np.full(len(counts), NO_CENTRAL_EDGE)
         centres[centred] = centre_edges
-        if np.count_nonzero(centres != NO_CENTRE) < len(centred):
+        if np.count_nonzero(centres != NO_CENTRAL_EDGE) < len(centred):
             raise CertificateError("a clique has two centres")
         clique_of, edges = _numbered_edges(graph, section.section("edges"), len(counts))
-        offsets = offsets_of(np.bincount(clique_of, minlength=len(counts)))
-        cliques = Cliques(centres, offsets, sort_keys(clique_of).arrange(edges))
+        indptr = indptr_from_counts(np.bincount(clique_of, minlength=len(counts)))
+        cliques = Cliques(centres, indptr, sort_keys(clique_of).arrange(edges))
         return cls(WeightedCliques(cliques, counts, exponent))
 
-    def translated(self, origin: GraphRecord, problem: Problem) -> Self:
+    def translated(self, origin: GraphData, problem: Problem) -> Self:
         cliques, graph, origin = self.cover.cliques, problem.listed, origin.undirected
-        used = np.bincount(np.r_[cliques.edges, cliques.centres[cliques.centres != NO_CENTRE]]) > 0
-        claim = claim_from(graph, origin, *origin.edge_ends(np.flatnonzero(used)))
+        used = (
+            np.bincount(np.r_[cliques.edges, cliques.centres[cliques.centres != NO_CENTRAL_EDGE]])
+            > 0
+        )
+        claim = renumbered_pairs(graph, origin, *origin.edge_ends(np.flatnonzero(used)))
         found = graph.edges.index.locate(claim.rows, claim.columns)
         claim.refuse_stray(first_true(found < 0))
         numbers = np.zeros(len(used), np.int64)
@@ -85,15 +88,15 @@ class CliquesProof(Proof):
 
     def bounds_by_group(self, problem: Problem, group_of_row: Array, count: int) -> Array | None:
         cliques, counts, exponent = self.cover
-        network = problem.listed.network
-        if exponent > 0 or network.gains.dtype.kind != "i":
+        network = problem.listed.augmented_graph
+        if exponent > 0 or network.positive_weights.dtype.kind != "i":
             return None
         totals = np.zeros(count, np.int64)
         np.add.at(totals, group_of_row[network.one[cliques.one_edge_each()]], counts)
         return totals >> -exponent
 
 
-def _numbered_edges(graph: ListedRecord[Any], section: Section, count: int) -> tuple[Array, Array]:
+def _numbered_edges(graph: EdgeListData[Any], section: Section, count: int) -> tuple[Array, Array]:
     cliques, rows, columns = section.integers("clique", "row", "column")
     if ((cliques < 0) | (cliques >= count)).any():
         raise CertificateError("an edge is put into a clique that has no multiplicity")
@@ -105,17 +108,21 @@ def _numbered_edges(graph: ListedRecord[Any], section: Section, count: int) -> t
     return cliques, edges
 
 
-def _check_cliques(graph: ListedRecord[Any], cover: WeightedCliques) -> Fraction:
+def _check_cliques(graph: EdgeListData[Any], cover: WeightedCliques) -> Fraction:
     """Return the weight of a cover that no matching outweighs, or raise."""
     cliques, counts, exponent = cover
     if (counts < 0).any() or exact_sum(counts) > INT64_MAX:
         raise CertificateError("the multiplicities must be 0 or more, and add up to less than 2^63")
-    check_clashing(graph, cliques)
-    network = graph.network
-    gains = network.gains
-    if gains.any() and Fraction(gains.max().item()) >= cover.unit * 2**63:
+    check_conflicting(graph, cliques)
+    network = graph.augmented_graph
+    positive_weights = network.positive_weights
+    if positive_weights.any() and Fraction(positive_weights.max().item()) >= cover.unit * 2**63:
         raise CertificateError("the multiplicities are too small to cover the heaviest edge")
-    short = _paid(network, cover) < in_units(gains, exponent) if gains.any() else gains
+    short = (
+        _paid(network, cover) < in_units(positive_weights, exponent)
+        if positive_weights.any()
+        else positive_weights
+    )
     if (edge := first_true(short)) is not None:
         raise CertificateError(
             f"the edge {describe_edge(graph, edge)} is not covered as often as it weighs"
@@ -123,19 +130,19 @@ def _check_cliques(graph: ListedRecord[Any], cover: WeightedCliques) -> Fraction
     return cover.weight
 
 
-def check_clashing(graph: ListedRecord[Any], cliques: Cliques, place: str = "clique {}") -> None:
+def check_conflicting(graph: EdgeListData[Any], cliques: Cliques, place: str = "clique {}") -> None:
     """Raise unless each clique lists an edge once at most, and all its edges clash."""
-    edges, centres, listed = graph.network, cliques.centres, cliques.edges
+    edges, centres, listed = graph.augmented_graph, cliques.centres, cliques.edges
     count = graph.edge_count
     if ((listed < 0) | (listed >= count)).any() or (
-        (centres < NO_CENTRE) | (centres >= count)
+        (centres < NO_CENTRAL_EDGE) | (centres >= count)
     ).any():
         raise CertificateError("a clique holds a pair that is not an edge of the graph")
     # Edges at the same busy end stand together, so that they can be tested together.
     one, other = edges.one[listed].astype(np.int64), edges.other[listed].astype(np.int64)
     is_busier = edges.degrees[one] >= edges.degrees[other]
     busy, calm = np.where(is_busier, one, other), np.where(is_busier, other, one)
-    clique_of = owners(cliques.sizes)
+    clique_of = repeat_indices(cliques.sizes)
     order = order_by(clique_of, busy * edges.vertex_count + calm)
     listed, ends = listed[order], np.c_[busy, calm][order]
     is_repeat = (listed[1:] == listed[:-1]) & (clique_of[1:] == clique_of[:-1])
@@ -144,10 +151,10 @@ def check_clashing(graph: ListedRecord[Any], cliques: Cliques, place: str = "cli
             f"clique {clique_of[at]} lists {describe_edge(graph, listed[at])} twice"
         )
     neighbours = _Neighbours.of(edges)
-    _check_centres(graph, neighbours, centres[clique_of], listed, clique_of)
+    _check_central_edges(graph, neighbours, centres[clique_of], listed, clique_of)
     rest = np.empty(cliques.sizes.max(initial=0), np.int64)
     _first_free_pair.expect(int((cliques.sizes.astype(float) ** 2).sum()))
-    at, other_at = _first_free_pair(neighbours, cliques.offsets, ends, rest)
+    at, other_at = _first_free_pair(neighbours, cliques.indptr, ends, rest)
     if at != _SOUND:
         pairs = f"{describe_edge(graph, listed[at])} and {describe_edge(graph, listed[other_at])}"
         raise CertificateError(
@@ -158,28 +165,28 @@ def check_clashing(graph: ListedRecord[Any], cliques: Cliques, place: str = "cli
 class _Neighbours(NamedTuple):
     """Each vertex's neighbours, in rising order."""
 
-    offsets: Array
+    indptr: Array
     vertices: Array
 
     @classmethod
     def of(cls, graph: Undirected) -> Self:
         one, other = np.r_[graph.one, graph.other], np.r_[graph.other, graph.one]
         keys = np.sort(one * np.int64(graph.vertex_count) + other)
-        return cls(offsets_of(graph.degrees), keys % max(graph.vertex_count, 1))
+        return cls(indptr_from_counts(graph.degrees), keys % max(graph.vertex_count, 1))
 
 
-def _check_centres(
-    graph: ListedRecord[Any],
+def _check_central_edges(
+    graph: EdgeListData[Any],
     neighbours: _Neighbours,
     centres: Array,
     listed: Array,
     clique_of: Array,
 ) -> None:
     """Raise unless each listed edge clashes with all the edges that touch its clique's centre."""
-    edges, centred = graph.network, np.flatnonzero(centres != NO_CENTRE)
+    edges, centred = graph.augmented_graph, np.flatnonzero(centres != NO_CENTRAL_EDGE)
     centres, listed = centres[centred], listed[centred]
     count = np.int64(edges.vertex_count)
-    keys = owners(edges.degrees) * count + neighbours.vertices
+    keys = repeat_indices(edges.degrees) * count + neighbours.vertices
     is_sound = np.ones(len(listed), bool)
     for vertex in (edges.one[centres], edges.other[centres]):
         is_near = np.zeros(len(listed), bool)
@@ -199,7 +206,7 @@ def _check_centres(
 def _paid(graph: Undirected, cover: WeightedCliques) -> Array:
     """For each edge, the sum of the counts of its cliques."""
     cliques, counts, _ = cover
-    is_centred = cliques.centres != NO_CENTRE
+    is_centred = cliques.centres != NO_CENTRAL_EDGE
     as_centre = np.zeros(len(graph.one), np.int64)
     np.add.at(as_centre, cliques.centres[is_centred], counts[is_centred])
     at_vertex = np.zeros(graph.vertex_count, np.int64)
@@ -212,14 +219,14 @@ def _paid(graph: Undirected, cover: WeightedCliques) -> Array:
 
 @kernel
 def _first_free_pair(
-    neighbours: _Neighbours, offsets: Array, ends: Array, rest: Array
+    neighbours: _Neighbours, indptr: Array, ends: Array, rest: Array
 ) -> tuple[int, int]:
     """The places of two edges of one clique that do not clash, or _SOUND twice.
 
     `rest` holds the later edges that the first end of an edge does not reach; its second must.
     """
-    for clique in range(len(offsets) - 1):
-        start, stop, count = offsets[clique], offsets[clique + 1], 0
+    for clique in range(len(indptr) - 1):
+        start, stop, count = indptr[clique], indptr[clique + 1], 0
         for at in range(start, stop):
             if at == start or ends[at, 0] != ends[at - 1, 0]:
                 count = 0
@@ -237,7 +244,7 @@ def _first_free_pair(
 def _reaches(neighbours: _Neighbours, vertex: int, one: int, other: int) -> bool:
     """Whether a vertex is next to an end of an edge. An end is next to the other end."""
     for end in (one, other):
-        low, high = neighbours.offsets[vertex], neighbours.offsets[vertex + 1]
+        low, high = neighbours.indptr[vertex], neighbours.indptr[vertex + 1]
         while low < high:
             middle = (low + high) >> 1
             if neighbours.vertices[middle] == end:

@@ -18,9 +18,9 @@ from convexmatch.checker.order import NamedRows
 from convexmatch.checker.problem import Problem, Proof
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.covers import Levels
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.weights import largest_sum
-from convexmatch.runtime.arrays import Array, Number, exact_sum, offsets_of, read_only
+from convexmatch.runtime.arrays import Array, Number, exact_sum, indptr_from_counts, read_only
 from convexmatch.runtime.jit.callees import unsigned
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
@@ -89,7 +89,7 @@ def _check_levels(line: NamedRows, levels: Levels) -> Number:
     total = levels.total if rows.dtype.kind == "i" else float(levels.total)
 
     by_first = sort_keys(rows.first)
-    stops = offsets_of(levels.lengths)[1:]
+    stops = indptr_from_counts(levels.lengths)[1:]
     stated = _Stated(
         first=by_first.keys,
         last=by_first.arrange(rows.last),
@@ -112,7 +112,7 @@ def _check_levels(line: NamedRows, levels: Levels) -> Number:
     return total
 
 
-def _check_form(rows: Rows, levels: Levels) -> None:
+def _check_form(rows: Intervals, levels: Levels) -> None:
     if not rows.weighted:
         raise CertificateError("the cover is for a weighted graph, and this one has no weights")
     count = exact_sum(levels.lengths)
@@ -157,17 +157,17 @@ def _first_fault(
     dtype = stated.weights.dtype
     # Rows that are open at one time end within the longest row's length, so a ring holds them.
     ring_size = 1 << longest.bit_length()
-    room = len(stated.first) + 1
+    capacity = len(stated.first) + 1
     _walk.expect(len(stated.weights))
     while True:
-        require_memory(24 * room, f"checking {len(stated.weights):,} edges", SPLIT_IT)
-        links, ends = np.empty((2, room), np.int64)
-        waiting = _Waiting(np.full(ring_size, _NONE), links, ends, np.empty(room, dtype))
+        require_memory(24 * capacity, f"checking {len(stated.weights):,} edges", SPLIT_IT)
+        links, ends = np.empty((2, capacity), np.int64)
+        waiting = _Waiting(np.full(ring_size, _NONE), links, ends, np.empty(capacity, dtype))
         extremes, ring = np.zeros(2, dtype), np.zeros(ring_size, dtype)
         row, column = _walk(stated, total, largest_sum(dtype), ring, waiting, middle, extremes)
         if row != _FULL:
             return row, column, extremes
-        room *= 4
+        capacity *= 4
 
 
 @kernel

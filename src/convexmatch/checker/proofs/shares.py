@@ -9,49 +9,49 @@ from convexmatch.checker.fields import Section
 from convexmatch.checker.problem import Problem, ScheduleProof
 from convexmatch.checker.proofs.step_cover import StepsProof, check_steps
 from convexmatch.errors import CertificateError
-from convexmatch.graphs.arrays.answers import Edges, Rounds, Shares, with_shares
+from convexmatch.graphs.arrays.answers import Colouring, DualWeights, Edges, with_dual_weights
 
-_LARGEST_SHARE = 2**31
+_MAX_DUAL_WEIGHT = 2**31
 
 
 @dataclass(frozen=True)
-class SharesProof(ScheduleProof):
+class DualWeightsProof(ScheduleProof):
     """Shares for the rows of a convex graph, and a cover of the graph that they are weights of."""
 
-    shares: Shares
+    dual_weights: DualWeights
     goal = "row"
     key = "shares"
     version = 2
 
     def check(self, problem: Problem) -> int:
-        line, amounts = problem.line, self.shares.amounts
+        line, amounts = problem.line, self.dual_weights.amounts
         due = problem.graph.rows_with_usable_edges()
         if problem.order is not None:
             vertices = problem.order.vertices
             due = np.isin(vertices, np.flatnonzero(due))
-        if len(amounts) != len(due) or ((amounts < 0) | (amounts > due * _LARGEST_SHARE)).any():
+        if len(amounts) != len(due) or ((amounts < 0) | (amounts > due * _MAX_DUAL_WEIGHT)).any():
             raise CertificateError("the proof may give a share only to a row that has a turn")
-        weighted = with_shares(line.rows.usable_by_weight(), amounts)
-        check_steps(line._replace(rows=weighted), self.shares.steps)
-        return self.shares.bound
+        weighted = with_dual_weights(line.rows.usable_by_weight(), amounts)
+        check_steps(line._replace(rows=weighted), self.dual_weights.steps)
+        return self.dual_weights.bound
 
     def write(self, problem: Problem) -> dict[str, Any]:
-        amounts, steps = self.shares
+        amounts, steps = self.dual_weights
         holders = np.flatnonzero(amounts)
-        shares = {"row": holders, "share": amounts[holders]}
-        return {"shares": shares} | StepsProof(steps).write(problem)
+        dual_weights = {"row": holders, "share": amounts[holders]}
+        return {"shares": dual_weights} | StepsProof(steps).write(problem)
 
     @classmethod
     def read(cls, problem: Problem, certificate: Section) -> Self:
         holders, given = certificate.section("shares").integers("row", "share")
-        amounts = np.zeros(len(problem.needs_turn), np.int64)
+        amounts = np.zeros(len(problem.needs_colour), np.int64)
         if ((holders < 0) | (holders >= len(amounts))).any():
             raise CertificateError("the proof gives a share to a row that does not exist")
         amounts[holders] = given
-        return cls(Shares(amounts, StepsProof.read(problem, certificate).steps))
+        return cls(DualWeights(amounts, StepsProof.read(problem, certificate).steps))
 
-    def bottleneck(self, problem: Problem, rounds: Rounds) -> Edges:
-        holders = np.flatnonzero(self.shares.amounts)
+    def bottleneck(self, problem: Problem, rounds: Colouring) -> Edges:
+        holders = np.flatnonzero(self.dual_weights.amounts)
         if problem.order is not None:
             holders = problem.order.vertices[holders]
         has_share = np.isin(rounds.rows, holders)

@@ -18,7 +18,7 @@ from convexmatch.checker.order import NamedRows
 from convexmatch.checker.problem import Problem, Proof
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.covers import Steps
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.weights import largest_sum
 from convexmatch.runtime.arrays import INT64_MAX, Array, Number, read_only, take
 from convexmatch.runtime.heap import SIZE, Heap, new_heap, pop, push
@@ -99,15 +99,15 @@ def check_steps(line: NamedRows, steps: Steps) -> Number:
         tops=np.empty(len(ends) + 2, rows.dtype),
         head=np.empty(1, np.int64),
     )
-    room = len(row_of_segment) + 16
+    capacity = len(row_of_segment) + 16
     _test.expect(3 * rows.effort)
     while True:
-        require_memory(40 * room, f"checking {len(rows):,} weighted ranges", SPLIT_IT)
-        due = new_heap(room, rows.dtype)
+        require_memory(40 * capacity, f"checking {len(rows):,} weighted ranges", SPLIT_IT)
+        due = new_heap(capacity, rows.dtype)
         segment, column = _test(tested, sorted_steps, stair, due, largest_sum(rows.dtype))
         if segment != _FULL:
             break
-        room *= 4
+        capacity *= 4
     if segment != _FINE:
         edge = line.describe(row_of_segment[segment], column)
         raise CertificateError(
@@ -133,7 +133,7 @@ def _checked_levels(steps: Steps, dtype: np.dtype[Any]) -> tuple[Number, Array]:
     return total, tops
 
 
-def _sorted(rows: Rows) -> tuple[_Tested, Array]:
+def _sorted(rows: Intervals) -> tuple[_Tested, Array]:
     """The segments to test, and the row of each. The solver's own sorting is not trusted."""
     usable = rows.usable
     order = sort_keys(rows.first if usable is None else rows.first[usable.row]).order

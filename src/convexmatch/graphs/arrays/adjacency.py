@@ -13,13 +13,13 @@ from convexmatch.graphs.arrays.weights import check_weights
 from convexmatch.runtime.arrays import (
     Array,
     Number,
+    concat_ranges,
     first_true,
     index_type,
-    offsets_of,
-    owners,
-    positions_in,
+    indptr_from_counts,
+    inverse_permutation,
     read_only,
-    runs,
+    repeat_indices,
     take,
 )
 from convexmatch.runtime.jit.callees import prefetch
@@ -37,7 +37,7 @@ class Adjacency:
     Where both sides need one numbering, rows are *vertices* from 0 and the columns follow them.
     """
 
-    offsets: Array
+    indptr: Array
     columns: Array
     column_count: int
     weights: Array | None = None
@@ -46,17 +46,17 @@ class Adjacency:
     @property
     def row_count(self) -> int:
         """The number of rows."""
-        return len(self.offsets) - 1
+        return len(self.indptr) - 1
 
     @property
     def lengths(self) -> Array:
         """The edges in each row."""
-        return np.diff(self.offsets)
+        return np.diff(self.indptr)
 
     @property
     def rows(self) -> Array:
         """The row of each edge."""
-        return owners(self.lengths)
+        return repeat_indices(self.lengths)
 
     def ends(self) -> tuple[Array, Array]:
         """The row and the column of each edge."""
@@ -69,45 +69,47 @@ class Adjacency:
 
     def unweighted(self) -> Adjacency:
         """The same graph without its weights."""
-        return Adjacency(self.offsets, self.columns, self.column_count)
+        return Adjacency(self.indptr, self.columns, self.column_count)
 
     def transposed(self) -> Adjacency:
         """The graph with its sides exchanged."""
         order = sort_keys(self.columns)
-        offsets = offsets_of(np.bincount(self.columns, minlength=self.column_count))
+        indptr = indptr_from_counts(np.bincount(self.columns, minlength=self.column_count))
         weights = None if self.weights is None else order.arrange(self.weights)
         return Adjacency(
-            offsets, order.arrange(self.rows), self.row_count, weights, self.weight_bound
+            indptr, order.arrange(self.rows), self.row_count, weights, self.weight_bound
         )
 
     def select(self, rows: Array, columns: Array | None = None) -> Adjacency:
         """The graph on some rows and some columns, which are renumbered in the order given."""
-        lengths = self.offsets[rows + 1] - self.offsets[rows]
-        offsets = offsets_of(lengths)
-        edges = runs(self.offsets[rows], lengths)
+        lengths = self.indptr[rows + 1] - self.indptr[rows]
+        indptr = indptr_from_counts(lengths)
+        edges = concat_ranges(self.indptr[rows], lengths)
         ends = self.columns[edges]
         column_count = self.column_count
         if columns is not None:
-            ends = positions_in(columns, column_count)[ends]
+            ends = inverse_permutation(columns, column_count)[ends]
             column_count = len(columns)
             kept = ends >= 0
             edges, ends = edges[kept], ends[kept]
-            offsets = offsets_of(kept)[offsets]
+            indptr = indptr_from_counts(kept)[indptr]
         weights = None if self.weights is None else self.weights[edges]
-        return Adjacency(offsets, ends, column_count, weights, self.weight_bound)
+        return Adjacency(indptr, ends, column_count, weights, self.weight_bound)
 
     def renumbered(self, order: Array) -> Adjacency:
         """The graph with all its columns numbered in this order."""
-        return replace(self, columns=take(positions_in(order, self.column_count), self.columns))
+        return replace(
+            self, columns=take(inverse_permutation(order, self.column_count), self.columns)
+        )
 
     def beside(self, other: Adjacency) -> Adjacency:
         """This graph and then another, which has weights if this one has."""
         count = self.column_count + other.column_count
         columns = np.r_[self.columns, other.columns.astype(index_type(count)) + self.column_count]
-        offsets = np.r_[self.offsets, other.offsets[1:] + self.offsets[-1]]
+        indptr = np.r_[self.indptr, other.indptr[1:] + self.indptr[-1]]
         weights = None if self.weights is None else np.r_[self.weights, other.weights]
         return Adjacency(
-            offsets, columns, count, weights, max(self.weight_bound, other.weight_bound)
+            indptr, columns, count, weights, max(self.weight_bound, other.weight_bound)
         )
 
     def weights_of(self, edges: Array) -> Array:
@@ -127,7 +129,7 @@ class Adjacency:
 
 
 @dataclass(frozen=True)
-class Arrangement:
+class ConvexOrdering:
     """Part of a bipartite graph in a new order: the vertex behind each row and each column.
 
     In a component that is convex on the caller's other side, the two roles are exchanged. The
@@ -142,9 +144,9 @@ class Arrangement:
         """The vertices behind the rows, and then those behind the columns."""
         return np.concatenate([self.rows, self.columns])
 
-    def beside(self, other: Arrangement) -> Arrangement:
+    def beside(self, other: ConvexOrdering) -> ConvexOrdering:
         """These components and then others."""
-        return Arrangement(np.r_[self.rows, other.rows], np.r_[self.columns, other.columns])
+        return ConvexOrdering(np.r_[self.rows, other.rows], np.r_[self.columns, other.columns])
 
     def to_original(self, rows: Array, columns: Array, row_count: int) -> tuple[Array, Array]:
         """Edges of the arranged graph, as edges of the original."""
@@ -154,18 +156,18 @@ class Arrangement:
     def from_original(self, rows: Array, columns: Array, row_count: int) -> tuple[Array, Array]:
         """Edges of the original graph, as edges of the arranged one, which must hold them."""
         vertices = self.vertices
-        place = positions_in(vertices, int(vertices.max(initial=-1)) + 1)
+        place = inverse_permutation(vertices, int(vertices.max(initial=-1)) + 1)
         one, other = place[rows], place[columns + row_count]
         return np.minimum(one, other), np.maximum(one, other) - len(self.rows)
 
 
 def lifted(
-    arrangement: Arrangement | None, rows: Array, columns: Array, row_count: int
+    ordering: ConvexOrdering | None, rows: Array, columns: Array, row_count: int
 ) -> tuple[Array, Array]:
     """Edges of a convex graph, as edges of the graph that was arranged into it, if one was."""
-    if arrangement is None:
+    if ordering is None:
         return rows, columns
-    return arrangement.to_original(rows, columns, row_count)
+    return ordering.to_original(rows, columns, row_count)
 
 
 @dataclass(frozen=True)
@@ -207,14 +209,14 @@ def from_edge_list(
             merge = _added if add_repeats else _agreed
             weights = merge(weights, original, sources)[kept]
         rows, columns, sources = rows[kept], columns[kept], sources[kept]
-    offsets = np.searchsorted(rows, np.arange(shape[0] + 1, dtype=rows.dtype))
+    indptr = np.searchsorted(rows, np.arange(shape[0] + 1, dtype=rows.dtype))
     if weights is None:
-        return Adjacency(offsets, columns, shape[1]), sources
+        return Adjacency(indptr, columns, shape[1]), sources
     try:
-        weight_bound = check_weights(weights, offsets)
+        weight_bound = check_weights(weights, indptr)
     except ItemError as error:
         raise ItemError("edge", int(sources[weights.argmax()]), error.problem) from None
-    return Adjacency(offsets, columns, shape[1], read_only(weights), weight_bound), sources
+    return Adjacency(indptr, columns, shape[1], read_only(weights), weight_bound), sources
 
 
 def _agreed(weights: Array, original: Array, sources: Array) -> Array:

@@ -43,13 +43,13 @@ class Layers(NamedTuple):
 def breadth_first_search(graph: Undirected, roots: Array | None = None) -> Layers:
     """Search each component from the first of the `roots` that lies in it; by default, of all."""
     found = Layers(*np.full((4, graph.vertex_count), -1))
-    offsets, neighbours, _ = graph.incidence
-    _search(offsets, neighbours, np.arange(graph.vertex_count) if roots is None else roots, found)
+    indptr, neighbours, _ = graph.incidence
+    _search(indptr, neighbours, np.arange(graph.vertex_count) if roots is None else roots, found)
     return found
 
 
 @kernel
-def _search(offsets: Array, neighbours: Array, roots: Array, found: Layers) -> None:
+def _search(indptr: Array, neighbours: Array, roots: Array, found: Layers) -> None:
     """Fill `found`, whose depths must all be -1, with a search from each root in turn."""
     order, component, depth, parent = found
     done = reached = components = 0
@@ -61,7 +61,7 @@ def _search(offsets: Array, neighbours: Array, roots: Array, found: Layers) -> N
         while done < reached:
             vertex, done = order[done], done + 1
             component[vertex] = components
-            for at in range(offsets[vertex], offsets[vertex + 1]):
+            for at in range(indptr[vertex], indptr[vertex + 1]):
                 other = neighbours[at]
                 if depth[other] < 0:
                     order[reached], reached = other, reached + 1

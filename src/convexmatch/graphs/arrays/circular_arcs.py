@@ -7,18 +7,18 @@ from functools import cached_property
 
 import numpy as np
 
-from convexmatch.graphs.arrays.intervals import Rows, Segments
+from convexmatch.graphs.arrays.intervals import Intervals, Segments
 from convexmatch.runtime.arrays import Array, first_true
 
 
 @dataclass(frozen=True)
-class Arcs:
+class CircularArcs:
     """Rows on circles. Circle k has the columns from `bounds[k]` to before `bounds[k + 1]`.
 
     A row that wraps is *unrolled*: its `last` counts on past the end of its circle.
     """
 
-    rows: Rows
+    rows: Intervals
     bounds: Array
 
     @cached_property
@@ -31,9 +31,9 @@ class Arcs:
         """The columns in each circle."""
         return np.diff(self.bounds)
 
-    def select(self, which: Array) -> Arcs:
+    def select(self, which: Array) -> CircularArcs:
         """Some of the rows, on the same circles."""
-        return Arcs(self.rows.select(which), self.bounds)
+        return CircularArcs(self.rows.select(which), self.bounds)
 
     def on_same_circle(self, rows: Array, columns: Array) -> Array:
         """Whether each column lies on the circle of its row."""
@@ -70,7 +70,7 @@ class Arcs:
         return self.wrapped(*self.rows.edges())
 
 
-def free_gap(rows: Rows, size: int) -> int | None:
+def free_gap(rows: Intervals, size: int) -> int | None:
     """On one circle: the first column that no row reaches from the one before, if there is one."""
     filled = rows.first <= rows.last
     first = np.sort(rows.first[filled]).astype(np.int64)
@@ -82,7 +82,7 @@ def free_gap(rows: Rows, size: int) -> int | None:
     return None if free is None else int(candidates[free])
 
 
-def rotated(rows: Rows, size: int, cut: int) -> Rows:
+def rotated(rows: Intervals, size: int, cut: int) -> Intervals:
     """Rows on one circle, renumbered so that column `cut` is 0."""
     first = (rows.first.astype(np.int64) - cut) % size
     usable = rows.usable

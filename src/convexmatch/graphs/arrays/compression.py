@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.graphs.arrays.circular_arcs import Arcs
-from convexmatch.graphs.arrays.intervals import Rows, fewer_edges
+from convexmatch.graphs.arrays.circular_arcs import CircularArcs
+from convexmatch.graphs.arrays.intervals import Intervals, fewer_edges
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, distinct, exact_sum, runs
+from convexmatch.runtime.arrays import Array, concat_ranges, distinct, exact_sum
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import search
 
@@ -31,10 +31,10 @@ class Compressed(NamedTuple):
         return self.graph.index.find(rows, search(self.columns, columns, after_ties=True) - 1)
 
 
-class Stretches:
+class ColumnCompression:
     """The stretches into which the ends of some rows cut the columns."""
 
-    def __init__(self, graph: Rows | Arcs, chosen_rows: Array) -> None:
+    def __init__(self, graph: Intervals | CircularArcs, chosen_rows: Array) -> None:
         """The other rows stay without edges."""
         rows = graph.rows
         is_chosen = np.bincount(chosen_rows, minlength=len(rows)) > 0
@@ -55,7 +55,10 @@ class Stretches:
         """Those edges, row after row."""
         count = self.edge_count
         require_memory(150 * count, f"listing {count:,} edges", fewer_edges())
-        rows, places = np.repeat(self._held.row, self._counts), runs(self._first, self._counts)
+        rows, places = (
+            np.repeat(self._held.row, self._counts),
+            concat_ranges(self._first, self._counts),
+        )
         weights = self._usable.hold(rows, self._starts[places]).astype(np.int64)
         start, size = self._row_count, self._row_count + len(self._starts)
         return Compressed(Undirected(rows, places + start, size, weights, 1, start), self._starts)

@@ -11,14 +11,21 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from convexmatch.graphs.arrays.intervals import Rows, fewer_edges
+from convexmatch.graphs.arrays.intervals import Intervals, fewer_edges
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, Number, exact_sum, offsets_of, owners, runs
+from convexmatch.runtime.arrays import (
+    Array,
+    Number,
+    concat_ranges,
+    exact_sum,
+    indptr_from_counts,
+    repeat_indices,
+)
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import Sorted, order_by, sort_keys
 
 _PIECES_PER_BATCH = 500_000
-NO_CENTRE = -1
+NO_CENTRAL_EDGE = -1
 
 
 @dataclass(frozen=True)
@@ -80,7 +87,7 @@ class Chains(ABC):
 
     @property
     @abstractmethod
-    def offsets(self) -> Array:
+    def indptr(self) -> Array:
         """At most how many pieces come before each chain, and last of all their total."""
 
     @property
@@ -94,9 +101,9 @@ class Chains(ABC):
 
     def batches(self) -> Iterator[Pieces]:
         """All pieces, in parts of bounded size that hold whole chains."""
-        start, offsets = 0, self.offsets
-        while start < len(offsets) - 1:
-            stop = int(np.searchsorted(offsets[:-1], offsets[start] + _PIECES_PER_BATCH))
+        start, indptr = 0, self.indptr
+        while start < len(indptr) - 1:
+            stop = int(np.searchsorted(indptr[:-1], indptr[start] + _PIECES_PER_BATCH))
             yield self.pieces(start, stop)
             start = stop
 
@@ -122,14 +129,14 @@ class Pieces(Chains):
 
     @property
     def edge_count(self) -> int:
-        return Rows.plain(self.first, self.last).edge_count
+        return Intervals.plain(self.first, self.last).edge_count
 
     @cached_property
     def _by_chain(self) -> Sorted:
         return sort_keys(self.chain)
 
     @cached_property
-    def offsets(self) -> Array:
+    def indptr(self) -> Array:
         keys = self._by_chain.keys
         starts = np.ones(len(keys) + 1, bool)
         np.not_equal(keys[1:], keys[:-1], out=starts[1:-1])
@@ -137,14 +144,14 @@ class Pieces(Chains):
 
     @property
     def weight(self) -> int:
-        return len(self.offsets) - 1
+        return len(self.indptr) - 1
 
     @property
     def multiplicities(self) -> Array:
         return np.broadcast_to(1, self.weight)
 
     def pieces(self, start: int, stop: int) -> Pieces:
-        bounds = self.offsets[start : stop + 1]
+        bounds = self.indptr[start : stop + 1]
         chosen = self._by_chain.source(np.arange(bounds[0], bounds[-1]))
         chain = np.repeat(np.arange(start, stop), np.diff(bounds))
         return Pieces(chain, self.row[chosen], self.first[chosen], self.last[chosen])
@@ -157,7 +164,7 @@ class Cliques(NamedTuple):
     """
 
     centres: Array
-    offsets: Array
+    indptr: Array
     edges: Array
 
     @classmethod
@@ -168,63 +175,65 @@ class Cliques(NamedTuple):
     @classmethod
     def listing(cls, sizes: Array, edges: Array) -> Cliques:
         """Cliques that are given edge by edge, one after another."""
-        return cls(np.full(len(sizes), NO_CENTRE), offsets_of(sizes), edges)
+        return cls(np.full(len(sizes), NO_CENTRAL_EDGE), indptr_from_counts(sizes), edges)
 
     @property
     def sizes(self) -> Array:
         """How many edges each clique lists."""
-        return np.diff(self.offsets)
+        return np.diff(self.indptr)
 
     def select(self, which: Array) -> Cliques:
         """Some of the cliques."""
         sizes = self.sizes[which]
-        edges = self.edges[runs(self.offsets[:-1][which], sizes)]
-        return Cliques(self.centres[which], offsets_of(sizes), edges)
+        edges = self.edges[concat_ranges(self.indptr[:-1][which], sizes)]
+        return Cliques(self.centres[which], indptr_from_counts(sizes), edges)
 
     def plus(self, others: Cliques) -> Cliques:
         """These cliques and then others."""
         return Cliques(
             np.r_[self.centres, others.centres],
-            np.r_[self.offsets, others.offsets[1:] + self.offsets[-1]],
+            np.r_[self.indptr, others.indptr[1:] + self.indptr[-1]],
             np.r_[self.edges, others.edges],
         )
 
     def one_edge_each(self) -> Array:
         """An edge of each clique, none of which may be empty."""
         edges = self.centres.copy()
-        is_listed = edges == NO_CENTRE
-        edges[is_listed] = self.edges[self.offsets[:-1][is_listed]]
+        is_listed = edges == NO_CENTRAL_EDGE
+        edges[is_listed] = self.edges[self.indptr[:-1][is_listed]]
         return edges
 
     def renumbered(self, original_edges: Array) -> Cliques:
         """The cliques of a subgraph, in the edges of the graph."""
-        centres = np.where(self.centres == NO_CENTRE, NO_CENTRE, original_edges[self.centres])
-        return Cliques(centres, self.offsets, original_edges[self.edges])
+        centres = np.where(
+            self.centres == NO_CENTRAL_EDGE, NO_CENTRAL_EDGE, original_edges[self.centres]
+        )
+        return Cliques(centres, self.indptr, original_edges[self.edges])
 
     def members(self, graph: Undirected) -> tuple[Array, Array]:
         """Every edge that is worth anything, with its clique, clique after clique."""
-        centred = np.flatnonzero(self.centres != NO_CENTRE)
+        centred = np.flatnonzero(self.centres != NO_CENTRAL_EDGE)
         centres = self.centres[centred]
         ends = np.r_[graph.one[centres], graph.other[centres]]
         degrees = graph.degrees[ends]
         cliques = np.repeat(np.r_[centred, centred], degrees)
-        edges = graph.incidence.edges[runs(graph.incidence.offsets[ends], degrees)]
+        edges = graph.incidence.edges[concat_ranges(graph.incidence.indptr[ends], degrees)]
         elsewhere = edges != self.centres[cliques]  # a centre is at both of its ends
-        cliques = np.r_[centred, cliques[elsewhere], owners(self.sizes)]
+        cliques = np.r_[centred, cliques[elsewhere], repeat_indices(self.sizes)]
         edges = np.r_[centres, edges[elsewhere], self.edges]
         order = order_by(cliques, edges)
-        order = order[graph.gains[edges[order]] > 0]
+        order = order[graph.positive_weights[edges[order]] > 0]
         return cliques[order], edges[order]
 
     def spelt_out(self, which: Array, graph: Undirected) -> Cliques:
         """The same cliques, of which some list all their edges and have no centre."""
         chosen = np.flatnonzero(which)
         places, members = self.select(chosen).members(graph)
-        cliques = owners(self.sizes)
+        cliques = repeat_indices(self.sizes)
         by_clique = sort_keys(np.r_[cliques[~which[cliques]], chosen[places]])
         edges = by_clique.arrange(np.r_[self.edges[~which[cliques]], members])
-        offsets = offsets_of(np.bincount(by_clique.keys, minlength=len(which)))
-        return Cliques(np.where(which, NO_CENTRE, self.centres), offsets, edges)
+        indptr = indptr_from_counts(np.bincount(by_clique.keys, minlength=len(which)))
+        return Cliques(np.where(which, NO_CENTRAL_EDGE, self.centres), indptr, edges)
 
 
 class WeightedCliques(NamedTuple):
@@ -245,11 +254,13 @@ class WeightedCliques(NamedTuple):
         return exact_sum(self.counts) * self.unit
 
 
-def in_units(gains: Array, exponent: int) -> Array:
+def in_units(positive_weights: Array, exponent: int) -> Array:
     """How many counts of `2**exponent` each edge needs. They must fit in int64."""
-    if gains.dtype.kind == "f":
-        counts: Array = np.maximum(np.ceil(np.ldexp(gains, -exponent)), gains > 0)
+    if positive_weights.dtype.kind == "f":
+        counts: Array = np.maximum(
+            np.ceil(np.ldexp(positive_weights, -exponent)), positive_weights > 0
+        )
         return counts.astype(np.int64)
     if exponent <= 0:
-        return gains << -exponent
-    return -(-gains >> min(exponent, 63))
+        return positive_weights << -exponent
+    return -(-positive_weights >> min(exponent, 63))

@@ -13,11 +13,11 @@ from convexmatch.runtime.arrays import (
     INT64_MAX,
     Array,
     Number,
+    concat_ranges,
     exact_sum,
-    offsets_of,
-    owners,
+    indptr_from_counts,
     read_only,
-    runs,
+    repeat_indices,
 )
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import order_by, search
@@ -86,8 +86,8 @@ class Segments(NamedTuple):
         require_memory(
             60 * int(counts.sum()), "cutting the banned columns out of every row", "ban fewer"
         )
-        gap = runs(earliest_gap, counts)
-        copies = self.select(owners(counts))
+        gap = concat_ranges(earliest_gap, counts)
+        copies = self.select(repeat_indices(counts))
         first = np.maximum(copies.first, gap_first[gap])
         last = np.minimum(copies.last, gap_last[gap])
         return Segments(copies.row, first, last)
@@ -107,7 +107,7 @@ class Segments(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rows:
+class Intervals:
     """Row i holds the columns `first[i]..last[i]`, which share a type.
 
     An edge weighs its entry of `weights`, where the row's entries begin at `starts[i]`, plus
@@ -126,15 +126,15 @@ class Rows:
     usable: Segments | None = None
 
     @classmethod
-    def plain(cls, first: Array, last: Array) -> Rows:
+    def plain(cls, first: Array, last: Array) -> Intervals:
         """Rows without weights."""
         return cls(first, last, None, np.empty(0, np.int64))
 
     @classmethod
-    def with_weights(cls, first: Array, last: Array, weights: Array) -> Rows:
+    def with_weights(cls, first: Array, last: Array, weights: Array) -> Intervals:
         """Rows with int64 or float64 weights, row after row. Bad weights are refused."""
-        offsets = offsets_of(last - first + 1)
-        return cls(first, last, read_only(weights), offsets[:-1], check_weights(weights, offsets))
+        indptr = indptr_from_counts(last - first + 1)
+        return cls(first, last, read_only(weights), indptr[:-1], check_weights(weights, indptr))
 
     @property
     def weighted(self) -> bool:
@@ -158,7 +158,7 @@ class Rows:
     # Arcs has the next five too, so that code for ranges need not ask whether they wrap round.
 
     @property
-    def rows(self) -> Rows:
+    def rows(self) -> Intervals:
         """The rows with unrolled columns. On a line these are the rows themselves."""
         return self
 
@@ -192,7 +192,7 @@ class Rows:
     @property
     def usable_edge_count(self) -> int:
         """The number of edges that may be chosen."""
-        return Rows.plain(self.segments.first, self.segments.last).edge_count
+        return Intervals.plain(self.segments.first, self.segments.last).edge_count
 
     @property
     def has_usable_edges(self) -> bool:
@@ -220,7 +220,7 @@ class Rows:
         """The usable segments: whole rows, unless some edges are not usable."""
         return self.usable or self.whole_segments
 
-    def usable_by_weight(self) -> Rows:
+    def usable_by_weight(self) -> Intervals:
         """Rows whose weights say only which edges are usable, as rows with usable segments."""
         if self.weights is None:
             return self
@@ -230,7 +230,7 @@ class Rows:
             self.unweighted(), usable=Segments.of_edges(rows[positive], columns[positive])
         )
 
-    def mirrored(self) -> Rows:
+    def mirrored(self) -> Intervals:
         """The rows with every column negated. The weights are listed backwards."""
         mirror = replace(self, first=-self.last, last=-self.first)
         if self.usable is not None:
@@ -241,38 +241,38 @@ class Rows:
             mirror = replace(mirror, weights=read_only(self.weights[::-1].copy()), starts=starts)
         return mirror
 
-    def unweighted(self) -> Rows:
+    def unweighted(self) -> Intervals:
         """The same rows without their weights."""
-        return replace(Rows.plain(self.first, self.last), usable=self.usable)
+        return replace(Intervals.plain(self.first, self.last), usable=self.usable)
 
-    def select(self, which: Array) -> Rows:
+    def select(self, which: Array) -> Intervals:
         """Some of the rows, with all their edges usable. `weights` is shared, not copied."""
         starts = self.starts if self.weights is None else self.starts[which]
         row_weights = None if self.row_weights is None else self.row_weights[which]
         first, last = self.first[which], self.last[which]
-        return Rows(first, last, self.weights, starts, self.weight_bound, row_weights)
+        return Intervals(first, last, self.weights, starts, self.weight_bound, row_weights)
 
-    def clipped(self, low: int, high: int) -> Rows:
+    def clipped(self, low: int, high: int) -> Intervals:
         """The rows within `low..high`. Select only those that are not left empty."""
         first = np.maximum(self.first, low)
         starts = self.starts if self.weights is None else self.starts + (first - self.first)
         return replace(self, first=first, last=np.minimum(self.last, high), starts=starts)
 
-    def with_edge_weights(self, work: str) -> Rows:
+    def with_edge_weights(self, work: str) -> Intervals:
         """The rows with a weight for each edge, row after row. One that is not usable weighs 0."""
         if not self.has_implicit_weights:
             return self
         if self.row_weights is not None and self.weights is None and self.usable is None:
-            self.require_room(8, work)
+            self.require_capacity(8, work)
             weights = np.repeat(self.row_weights, self.lengths)
         else:
-            self.require_room(64, work)
+            self.require_capacity(64, work)
             rows, columns = self.edges()
             weights = self.weights_of(rows, columns)
             if self.usable is not None:
                 weights = weights * self.usable.hold(rows, columns)
-        starts = offsets_of(self.lengths)[:-1]
-        return Rows(self.first, self.last, read_only(weights), starts, self.weight_bound)
+        starts = indptr_from_counts(self.lengths)[:-1]
+        return Intervals(self.first, self.last, read_only(weights), starts, self.weight_bound)
 
     @property
     def effort(self) -> int:
@@ -284,15 +284,15 @@ class Rows:
         weights_read = 0 if self.weights is None else self.edge_count
         return len(self) + (overlaps + weights_read) // 40
 
-    def require_room(self, bytes_per_edge: int, work: str) -> None:
+    def require_capacity(self, bytes_per_edge: int, work: str) -> None:
         """Refuse `work` on every edge if there are too many."""
         count = self.edge_count
         require_memory(count * bytes_per_edge, f"{work} {count:,} edges", fewer_edges())
 
     def edges(self) -> tuple[Array, Array]:
         """The row and the column of every edge, row after row."""
-        self.require_room(32, "listing")
-        return owners(self.lengths), runs(self.first, self.lengths)
+        self.require_capacity(32, "listing")
+        return repeat_indices(self.lengths), concat_ranges(self.first, self.lengths)
 
     def weights_of(self, rows: Array, columns: Array) -> Array:
         """The weights of some edges; ones, if the rows have none."""

@@ -9,7 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexmatch.errors import option
-from convexmatch.runtime.arrays import Array, Number, distinct, offsets_of, positions_in
+from convexmatch.runtime.arrays import (
+    Array,
+    Number,
+    distinct,
+    indptr_from_counts,
+    inverse_permutation,
+)
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.messages import report
 from convexmatch.runtime.sorting import lookup, search, sort_keys
@@ -40,9 +46,9 @@ class EdgeIndex:
 
 
 class Incidence(NamedTuple):
-    """Vertex v has the `neighbours` from `offsets[v]` on, by these `edges`."""
+    """Vertex v has the `neighbours` from `indptr[v]` on, by these `edges`."""
 
-    offsets: Array
+    indptr: Array
     neighbours: Array
     edges: Array
 
@@ -71,7 +77,7 @@ class Undirected:
     column_start: int = 0
 
     @cached_property
-    def gains(self) -> Array:
+    def positive_weights(self) -> Array:
         """What choosing each edge gains."""
         if self.weights is None:
             return np.ones(len(self.one), np.int64)
@@ -88,7 +94,7 @@ class Undirected:
         order = sort_keys(np.concatenate([self.one, self.other])).order.astype(np.int64)
         neighbours = np.concatenate([self.other, self.one])[order]
         edges = order % max(len(self.one), 1)
-        return Incidence(offsets_of(self.degrees), neighbours, edges)
+        return Incidence(indptr_from_counts(self.degrees), neighbours, edges)
 
     @cached_property
     def index(self) -> EdgeIndex:
@@ -116,7 +122,7 @@ class Undirected:
         count = self.vertex_count
         return np.bincount(self.one, demands, count) + np.bincount(self.other, demands, count)
 
-    def clash_counts(self, demands: Array) -> Array:
+    def conflict_counts(self, demands: Array) -> Array:
         """Return for each edge the demand that clashes with it. Some edges count more than once."""
         loads, count = self.loads(demands), self.vertex_count
         around = np.bincount(self.one, loads[self.other], count)
@@ -128,9 +134,9 @@ class Undirected:
         """The adjacency matrix in CSR form, with each row's entries in the order of `incidence`."""
         from scipy.sparse import csr_array
 
-        offsets, neighbours, _ = self.incidence
+        indptr, neighbours, _ = self.incidence
         shape = self.vertex_count, self.vertex_count
-        return csr_array((np.ones(len(neighbours), dtype), neighbours, offsets), shape)
+        return csr_array((np.ones(len(neighbours), dtype), neighbours, indptr), shape)
 
     def unweighted(self) -> Undirected:
         """The same graph without its weights."""
@@ -152,7 +158,7 @@ class Undirected:
 
     def subgraph(self, vertices: Array) -> Subgraph:
         """The graph on some vertices, renumbered in the order given."""
-        place = positions_in(vertices, self.vertex_count).astype(np.int64)
+        place = inverse_permutation(vertices, self.vertex_count).astype(np.int64)
         one, other = place[self.one], place[self.other]
         edges = np.flatnonzero((one >= 0) & (other >= 0))
         edges = sort_keys(one[edges]).arrange(edges)  # so that neighbours lie together in memory

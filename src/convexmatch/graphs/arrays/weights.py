@@ -11,7 +11,7 @@ from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.threads import run_sliced
 
 
-def check_weights(weights: Array, offsets: Array) -> Number:
+def check_weights(weights: Array, indptr: Array) -> Number:
     """Refuse NaN, infinity, and weights whose total over one edge a row could overflow.
 
     Return the largest weight, or 0.
@@ -23,17 +23,17 @@ def check_weights(weights: Array, offsets: Array) -> Number:
     found: list[Number] = extremes.view(weights.dtype).tolist()
     largest, magnitude = found
     all_finite = whole or math.isfinite(magnitude)
-    if not all_finite or largest * (len(offsets) - 1) > limit:
-        _check_row_by_row(weights, offsets, limit)
+    if not all_finite or largest * (len(indptr) - 1) > limit:
+        _check_row_by_row(weights, indptr, limit)
     return largest
 
 
-def _check_row_by_row(weights: Array, offsets: Array, limit: Number) -> None:
+def _check_row_by_row(weights: Array, indptr: Array, limit: Number) -> None:
     if (edge := first_true(~np.isfinite(weights))) is not None:
-        row = int(np.searchsorted(offsets, edge, "right")) - 1
+        row = int(np.searchsorted(indptr, edge, "right")) - 1
         raise ItemError("row", row, f"a weight is {weights[edge]}; give finite weights")
-    filled = np.flatnonzero(np.diff(offsets))
-    heaviest = np.maximum(np.maximum.reduceat(weights, offsets[filled]), 0)
+    filled = np.flatnonzero(np.diff(indptr))
+    heaviest = np.maximum(np.maximum.reduceat(weights, indptr[filled]), 0)
     if weights.dtype.kind == "i":
         overflows = exact_sum(heaviest) > limit
         remedy = "scale the weights down or give them as floats"

@@ -7,13 +7,13 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from convexmatch.errors import InputError, ItemError, listed, option
-from convexmatch.graphs.base import GraphRecord, Use
-from convexmatch.graphs.builders.matrices import doubt_matrix, from_matrix, is_matrix
+from convexmatch.errors import InputError, ItemError, join_names, option
+from convexmatch.graphs.base import GraphData, Use
+from convexmatch.graphs.builders.matrices import from_matrix, is_matrix, warn_if_symmetric
 from convexmatch.graphs.builders.networks import Network, edge_attributes
 from convexmatch.graphs.builders.validation import as_finite, as_weights
 from convexmatch.graphs.describe import describe_edge
-from convexmatch.graphs.lookup import claim_of
+from convexmatch.graphs.lookup import look_up_pairs
 from convexmatch.graphs.wrapper import BaseGraph, unwrap
 from convexmatch.runtime.arrays import Array, distinct, first_true
 from convexmatch.runtime.foreign import is_a
@@ -49,7 +49,7 @@ class SparseLike(Protocol):
 
 GraphLike: TypeAlias = (
     BaseGraph[Any]
-    | GraphRecord
+    | GraphData
     | NetworkLike
     | RustworkxLike
     | SparseLike
@@ -59,34 +59,34 @@ GraphLike: TypeAlias = (
 )
 
 
-def as_record(graph: Any, weight: Weights | None, use: Use = "weight") -> GraphRecord:
+def as_graph_data(graph: Any, weight: Weights | None, use: Use = "weight") -> GraphData:
     """Return the record of any graph, with the attribute `weight` as its weights, or with none.
 
     Only the default, the weights called "weight", may be missing.
     """
     if isinstance(weight, Mapping):
-        return _with_mapping(as_record(graph, None), weight, use)
+        return _with_mapping(as_graph_data(graph, None), weight, use)
     if weight is not None and not isinstance(weight, str):
         raise InputError(
             f"{use} must be an attribute's name, a mapping from pairs to numbers, or None"
         )
     is_required = weight is not None and (weight != "weight" or use == "demand")
     if (network := as_network(graph, weight)) is not None:
-        record: GraphRecord = network.record()
-        if is_required and record.edge_count and not record.weighted:
+        data: GraphData = network.build()
+        if is_required and data.edge_count and not data.weighted:
             raise no_such_attribute(str(weight), use, edge_attributes(graph))
-        return record
-    record = _without_attributes(graph, weighted=weight is not None)
+        return data
+    data = _without_attributes(graph, weighted=weight is not None)
     if weight is None:
-        return (record.unweighted() if record.weighted else record).simplest()
-    if is_required and not (weight == "weight" and record.weighted):
-        record = _by_attribute(record, weight, use)
-    return record.simplest()
+        return (data.unweighted() if data.weighted else data).simplest()
+    if is_required and not (weight == "weight" and data.weighted):
+        data = _by_attribute(data, weight, use)
+    return data.simplest()
 
 
-def _with_mapping(graph: GraphRecord, numbers: Mapping[Any, Any], use: Use) -> GraphRecord:
+def _with_mapping(graph: GraphData, numbers: Mapping[Any, Any], use: Use) -> GraphData:
     """Return the graph with weights by pair. A pair that is left out weighs 1."""
-    pairs = claim_of(graph, numbers, use)
+    pairs = look_up_pairs(graph, numbers, use)
     if (pair := first_true(~graph.edge_status(pairs.rows, pairs.columns).is_edge)) is not None:
         raise InputError(f"the pair {pairs.show(pair)} has a {use}, and is no edge; correct it")
     try:
@@ -106,23 +106,23 @@ def _with_mapping(graph: GraphRecord, numbers: Mapping[Any, Any], use: Use) -> G
     return graph.with_edge_weights(weights)
 
 
-def _without_attributes(graph: Any, *, weighted: bool) -> GraphRecord:
+def _without_attributes(graph: Any, *, weighted: bool) -> GraphData:
     """Return the record of one of our own graphs, or of a matrix."""
     if isinstance(graph, BaseGraph):
         graph = unwrap(graph)
-    if isinstance(graph, GraphRecord):
+    if isinstance(graph, GraphData):
         return graph
     if not is_matrix(graph):
         raise InputError(
             f"a {type(graph).__name__} is not a graph; pass a NetworkX, igraph or rustworkx graph "
             "or a matrix, or use Graph.from_edges, BipartiteGraph.from_edges or ConvexGraph"
         )
-    record = from_matrix(graph, weighted=weighted)
-    doubt_matrix(graph, record)
-    return record
+    data = from_matrix(graph, weighted=weighted)
+    warn_if_symmetric(graph, data)
+    return data
 
 
-def _by_attribute(graph: GraphRecord, name: str, use: Use) -> GraphRecord:
+def _by_attribute(graph: GraphData, name: str, use: Use) -> GraphData:
     """Return the graph with an attribute as its weights, by reading its source again."""
     if graph.reread:
         graph = graph.reread(name, use)
@@ -136,14 +136,14 @@ def _by_attribute(graph: GraphRecord, name: str, use: Use) -> GraphRecord:
 
 def no_such_attribute(name: str, use: Use, known: Iterable[Any]) -> InputError:
     """Return the error for a weight or a demand that was named, and that no edge has."""
-    names = listed(sorted(map(repr, known)))
+    names = join_names(sorted(map(repr, known)))
     remedy = f"the edges have {names}" if names else "the edges have none, so leave it out"
     return InputError(f"no edge has the attribute {name!r} for {option(use)}; {remedy}")
 
 
-def with_demands(graph: Any, demand: Weights | None) -> GraphRecord:
+def with_demands(graph: Any, demand: Weights | None) -> GraphData:
     """Return the record of a graph to schedule, whose weights are the demands if it has such."""
-    return as_whole_demands(as_record(graph, demand, "demand"))
+    return as_integer_demands(as_graph_data(graph, demand, "demand"))
 
 
 def can_be_reread(graph: Any) -> bool:
@@ -161,7 +161,7 @@ def as_network(graph: Any, weight: str | None) -> Network | None:
     return None
 
 
-def as_whole_demands(graph: GraphRecord) -> GraphRecord:
+def as_integer_demands(graph: GraphData) -> GraphData:
     """Return the graph with its weights as integers. Raise InputError if one is no demand."""
     if not graph.weighted:
         return graph

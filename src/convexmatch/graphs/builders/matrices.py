@@ -7,13 +7,13 @@ import numpy as np
 from convexmatch.errors import InputError, ItemError
 from convexmatch.graphs.arrays.adjacency import Adjacency, from_edge_list
 from convexmatch.graphs.builders.validation import as_finite, as_weights
-from convexmatch.graphs.edge_list import BipartiteRecord
+from convexmatch.graphs.edge_list import BipartiteData
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.foreign import is_a
 from convexmatch.runtime.messages import warn
 
 
-def from_dense(matrix: Any, *, weighted: bool) -> BipartiteRecord:
+def from_dense(matrix: Any, *, weighted: bool) -> BipartiteData:
     """Read a dense matrix. Every entry that is neither zero nor masked is an edge."""
     try:
         array = np.asarray(np.ma.filled(matrix, 0))
@@ -28,7 +28,7 @@ def from_dense(matrix: Any, *, weighted: bool) -> BipartiteRecord:
     return _from_entries(rows, columns, array[rows, columns], array.shape, weighted=weighted)
 
 
-def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteRecord:
+def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteData:
     """Read a sparse matrix. Every stored entry is an edge, unless it is padding; repeats add up."""
     if matrix.ndim != 2:
         raise InputError(f"a sparse matrix must be 2-D, but its shape is {matrix.shape}")
@@ -49,7 +49,7 @@ def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteRecord:
 
 def _from_entries(
     rows: Array, columns: Array, values: Array, shape: Any, *, weighted: bool
-) -> BipartiteRecord:
+) -> BipartiteData:
     """Build the graph of a matrix's entries. If all are 1, it has no weights."""
     try:
         finite = as_finite(values, "the value", "edge")
@@ -61,7 +61,7 @@ def _from_entries(
     all_true = values.dtype == bool and values.all()
     if edges.weights is not None and (all_true or (edges.weights == 1).all()):
         edges = edges.unweighted()
-    return BipartiteRecord(edges)
+    return BipartiteData(edges)
 
 
 def is_matrix(graph: Any) -> bool:
@@ -74,13 +74,13 @@ def _is_sparse(matrix: Any) -> bool:
     return is_a(matrix, "scipy.sparse", "sparray") or is_a(matrix, "scipy.sparse", "spmatrix")
 
 
-def from_matrix(matrix: Any, *, weighted: bool) -> BipartiteRecord:
+def from_matrix(matrix: Any, *, weighted: bool) -> BipartiteData:
     """The rows and columns of a dense or sparse matrix."""
     build = from_sparse if _is_sparse(matrix) else from_dense
     return build(matrix, weighted=weighted)
 
 
-def doubt_matrix(matrix: Any, graph: BipartiteRecord) -> None:
+def warn_if_symmetric(matrix: Any, graph: BipartiteData) -> None:
     """Warn if a bare matrix looks like something else than rows by columns."""
     edges, start = graph.edges, "this matrix is read as rows by columns, but"
     if edges.row_count == edges.column_count and graph.edge_count:

@@ -16,10 +16,23 @@ from convexmatch.graphs.arrays.adjacency import from_edge_list
 from convexmatch.graphs.arrays.bfs import Layers, breadth_first_search
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.builders.validation import as_finite, as_weights, require_length
-from convexmatch.graphs.directed import DirectedRecord
-from convexmatch.graphs.edge_list import BipartiteRecord, ListedRecord, OrdinaryRecord
-from convexmatch.graphs.labels import EndOrder, GraphLabels, Labels, Selected, Side, lower_first
-from convexmatch.runtime.arrays import Array, distinct, first_true, owners, positions_in
+from convexmatch.graphs.directed import DirectedData
+from convexmatch.graphs.edge_list import BipartiteData, EdgeListData, GeneralData
+from convexmatch.graphs.labels import (
+    EndOrder,
+    GraphLabels,
+    Labels,
+    Selected,
+    VertexMap,
+    lower_first,
+)
+from convexmatch.runtime.arrays import (
+    Array,
+    distinct,
+    first_true,
+    inverse_permutation,
+    repeat_indices,
+)
 from convexmatch.runtime.foreign import is_a
 
 UNMARKED, ROW, COLUMN = -1, 0, 1
@@ -115,12 +128,12 @@ class Network:
         return self.nodes.name(np.asarray(nodes))
 
     @property
-    def nodes(self) -> Side:
+    def nodes(self) -> VertexMap:
         """From a node's number here to the caller's index and label."""
-        side = Side(self.labels)
+        side = VertexMap(self.labels)
         return side if self.indices is None else Selected(self.indices, side)
 
-    def record(self) -> ListedRecord[Any]:
+    def build(self) -> EdgeListData[Any]:
         """A bipartite graph if the edges allow two sides, and otherwise an ordinary one."""
         try:
             self._refuse_loops()
@@ -131,7 +144,7 @@ class Network:
             marked_first = np.argsort(self.marks == UNMARKED, kind="stable")
             layers = breadth_first_search(graph, marked_first)
             if len(odd := layers.odd_edges(graph)):
-                return self._ordinary(layers.cycle_through(int(one[odd[0]]), int(other[odd[0]])))
+                return self._general(layers.cycle_through(int(one[odd[0]]), int(other[odd[0]])))
             return self._bipartite(self._which_are_columns(layers))
         except ItemError as error:
             if self.listed:
@@ -162,16 +175,16 @@ class Network:
             )
         return is_column
 
-    def _bipartite(self, is_column: Array) -> BipartiteRecord:
+    def _bipartite(self, is_column: Array) -> BipartiteData:
         rows, columns = np.flatnonzero(~is_column), np.flatnonzero(is_column)
         row_ends, column_ends = np.where(is_column[self.ends[0]], self.ends[::-1], self.ends)
         edges, sources = from_edge_list(
-            positions_in(rows, len(is_column))[row_ends],
-            positions_in(columns, len(is_column))[column_ends],
+            inverse_permutation(rows, len(is_column))[row_ends],
+            inverse_permutation(columns, len(is_column))[column_ends],
             self._weights(),
             (len(rows), len(columns)),
         )
-        return BipartiteRecord(
+        return BipartiteData(
             edges,
             sources if self.listed else None,
             positions=self.positions,
@@ -185,12 +198,12 @@ class Network:
             ),
         )
 
-    def _ordinary(self, odd_cycle: list[int]) -> OrdinaryRecord:
+    def _general(self, odd_cycle: list[int]) -> GeneralData:
         count = len(self.marks)
         lower, higher = lower_first(*self.ends)
         edges, sources = from_edge_list(lower, higher, self._weights(), (count, count))
         one, other = edges.rows.astype(np.int64), edges.columns.astype(np.int64)
-        return OrdinaryRecord(
+        return GeneralData(
             Undirected(one, other, count, edges.weights, edges.weight_bound),
             sources if self.listed else None,
             positions=self.positions,
@@ -199,14 +212,14 @@ class Network:
             odd_cycle=self._cycle_in_words(odd_cycle),
         )
 
-    def _directed(self) -> DirectedRecord:
+    def _directed(self) -> DirectedData:
         count = len(self.marks)
         unmarked = np.full(count, UNMARKED, np.int8)  # marks that the arcs contradict do no harm
         labels = self.labels if self.indices is None else self.indices.tolist()
-        base = Network(labels, self.ends, None, unmarked, self.listed).record()
+        base = Network(labels, self.ends, None, unmarked, self.listed).build()
         arcs, sources = from_edge_list(self.ends[0], self.ends[1], self._weights(), (count, count))
         tails, heads = arcs.rows.astype(np.int64), arcs.columns.astype(np.int64)
-        return DirectedRecord(
+        return DirectedData(
             Undirected(tails, heads, count, arcs.weights, arcs.weight_bound),
             sources if self.listed else None,
             positions=self.positions,
@@ -256,7 +269,7 @@ def _from_edge_view(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any
 def _from_adjacency(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any]]:
     """List the edges of a NetworkX graph that has no parallel ones, faster than its edge view."""
     neighbours = list(map(dict(graph.adjacency()).__getitem__, number))
-    one = owners(np.fromiter(map(len, neighbours), np.int64))
+    one = repeat_indices(np.fromiter(map(len, neighbours), np.int64))
     other = np.fromiter(map(number.__getitem__, chain.from_iterable(neighbours)), np.int64)
     is_first = one <= other
     data = chain.from_iterable(map(methodcaller("values"), neighbours))
@@ -338,12 +351,12 @@ def _position(attributes: Any) -> Any:
 
 def from_numbered(
     rows: Array, columns: Array, weights: Any, row_labels: Labels, column_labels: Labels
-) -> BipartiteRecord:
+) -> BipartiteData:
     """The graph of a list of edges, whose ends are given as positions among the labels."""
     if weights is not None:
         weights = as_weights(as_finite(weights, "the weight", "edge"))
         require_length(weights, len(rows), "weights", "edge")
     edges, sources = from_edge_list(rows, columns, weights, (len(row_labels), len(column_labels)))
-    return BipartiteRecord(
-        edges, sources, labels=GraphLabels(Side(row_labels), Side(column_labels))
+    return BipartiteData(
+        edges, sources, labels=GraphLabels(VertexMap(row_labels), VertexMap(column_labels))
     )

@@ -3,13 +3,20 @@
 import numpy as np
 
 from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT
-from convexmatch.graphs.labels import MISSING, Groups, Labels, Selected, Side, at_rows
-from convexmatch.runtime.arrays import INT64_MAX, Array, distinct, exact_sum, offsets_of, take
+from convexmatch.graphs.labels import MISSING, Groups, Labels, Selected, VertexMap, at_rows
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    distinct,
+    exact_sum,
+    indptr_from_counts,
+    take,
+)
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import order_by, search
 
 
-class Repeated(Side):
+class Repeated(VertexMap):
     """The same sorted points, once for each group."""
 
     def __init__(self, points: Selected, group_of_row: Array) -> None:
@@ -26,7 +33,7 @@ class Repeated(Side):
         return np.where(rank == MISSING, MISSING, rank + shift)
 
 
-class Shifted(Side):
+class Shifted(VertexMap):
     """Stretches of integers laid end to end: `sizes[k]` of them from `values[k]` on."""
 
     def __init__(
@@ -35,7 +42,7 @@ class Shifted(Side):
         super().__init__(labels)
         self.values, self.sizes, self.group = values, sizes, group
         self.group_of_row = groups.of_row
-        self.starts = offsets_of(sizes)
+        self.starts = indptr_from_counts(sizes)
         self.group_starts = self.starts[np.searchsorted(group, np.arange(groups.count))]
 
     def index(self, ids: Array) -> Array:
@@ -57,7 +64,7 @@ class Shifted(Side):
         return np.where(inside, self.starts[stretch] + (indices - start), MISSING)
 
 
-def side_by_side(
+def disjoint_union(
     first: Array, last: Array, groups: Groups, labels: Labels | None
 ) -> tuple[Array, Array, Shifted]:
     """Shift rows over the integers so that no two groups share a column."""
@@ -86,7 +93,7 @@ def _squeezed(
     gaps = np.minimum(np.diff(values).view(np.uint64), COLUMN_LIMIT // (2 * len(values)))
     sizes[:-1] = np.where(group[1:] == group[:-1], gaps.astype(np.int64), 1)
     placed = np.empty_like(ends)
-    placed[order] = offsets_of(sizes)[:-1]
+    placed[order] = indptr_from_counts(sizes)[:-1]
     kept = sizes > 0
     columns = Shifted(values[kept], sizes[kept], group[kept], groups, labels)
     return placed[: len(first)], placed[len(first) : 2 * len(first)], columns

@@ -112,9 +112,9 @@ def _warn_of_near_ties(ends: list[Decimals], points: Decimals, period: Decimals 
         if period is not None and len(targets):  # the two ends of the axis are one place
             length = period.values[0]
             targets = np.r_[targets, targets.min() + length, targets.max() - length]
-        rising = np.r_[sort_values(targets).keys, np.inf]
+        ascending = np.r_[sort_values(targets).keys, np.inf]
         # Twice the error allows for a target that was rounded by as much.
-        nearest = rising[search(rising[:-1], centres - 2 * errors)]
+        nearest = ascending[search(ascending[:-1], centres - 2 * errors)]
         if (at := first_true((errors > 0) & (nearest <= centres + 2 * errors))) is not None:
             warn_of_rounding(centres[at])
             return

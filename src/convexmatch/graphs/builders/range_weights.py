@@ -6,12 +6,19 @@ from typing import Any
 import numpy as np
 
 from convexmatch.errors import ItemError
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.weights import check_weights
 from convexmatch.graphs.builders.range_groups import Repeated
 from convexmatch.graphs.builders.validation import as_finite, as_weights, require_length
-from convexmatch.graphs.labels import Selected, Side
-from convexmatch.runtime.arrays import INT64_MAX, Array, Number, first_true, read_only, runs
+from convexmatch.graphs.labels import Selected, VertexMap
+from convexmatch.runtime.arrays import (
+    INT64_MAX,
+    Array,
+    Number,
+    concat_ranges,
+    first_true,
+    read_only,
+)
 
 
 def weights_for(values: Any, count: int, name: str, item: str) -> Array:
@@ -22,12 +29,12 @@ def weights_for(values: Any, count: int, name: str, item: str) -> Array:
 
 
 def with_sums(
-    rows: Rows,
+    rows: Intervals,
     row_weights: Any,
     point_weights: Array | None,
-    columns: Side,
+    columns: VertexMap,
     circles: Array | None = None,
-) -> Rows:
+) -> Intervals:
     """Attach the weights. `circles` are the columns at which circles begin, and their end."""
     if row_weights is None and point_weights is None:
         return rows
@@ -43,7 +50,7 @@ def with_sums(
     return replace(rows, row_weights=row_weights, weight_bound=_weight_bound(rows, row_weights))
 
 
-def _along_columns(first: Array, columns: Side, circles: Array | None) -> tuple[Array, Array]:
+def _along_columns(first: Array, columns: VertexMap, circles: Array | None) -> tuple[Array, Array]:
     """A list of points in which each row's lie together, and where each row's begin."""
     if isinstance(columns, Repeated):  # all groups have the same points
         order = columns.points.order
@@ -53,12 +60,12 @@ def _along_columns(first: Array, columns: Side, circles: Array | None) -> tuple[
     if circles is None:
         return columns.order, first
     # Each circle is listed twice, for the rows that wrap.
-    twice = runs(np.repeat(circles[:-1], 2), np.repeat(np.diff(circles), 2))
+    twice = concat_ranges(np.repeat(circles[:-1], 2), np.repeat(np.diff(circles), 2))
     circle = circles[1:-1].searchsorted(first, "right")
     return columns.order[twice], first + circles[circle]
 
 
-def _weight_bound(rows: Rows, row_weights: Array) -> Number:
+def _weight_bound(rows: Intervals, row_weights: Array) -> Number:
     """A weight that no edge is above. Weights whose sums could overflow are refused."""
     one_each = np.arange(len(rows) + 1)
     is_filled = rows.first <= rows.last

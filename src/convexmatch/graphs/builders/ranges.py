@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from convexmatch.errors import InputError, ItemError, option
-from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT, Rows, Segments
+from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT, Intervals, Segments
 from convexmatch.graphs.builders.range_arguments import OPEN_ENDS, Positions, Ranges
-from convexmatch.graphs.builders.range_groups import Repeated, Shifted, side_by_side
+from convexmatch.graphs.builders.range_groups import Repeated, Shifted, disjoint_union
 from convexmatch.graphs.builders.range_scale import (
     Scaled,
     as_positions,
@@ -21,13 +21,19 @@ from convexmatch.graphs.builders.range_scale import (
 )
 from convexmatch.graphs.builders.range_weights import with_sums
 from convexmatch.graphs.builders.validation import as_integers, private_rows, require_within_limit
-from convexmatch.graphs.compact import CircularRecord, CompactRecord, ConvexRecord
-from convexmatch.graphs.labels import Axis, GraphLabels, Groups, Selected, Side, Ticks
-from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array, first_true, is_time, offsets_of
+from convexmatch.graphs.compact import CircularData, CompactData, ConvexData
+from convexmatch.graphs.labels import Axis, GraphLabels, Groups, Selected, Ticks, VertexMap
+from convexmatch.runtime.arrays import (
+    EXACT_IN_FLOAT,
+    Array,
+    first_true,
+    indptr_from_counts,
+    is_time,
+)
 from convexmatch.runtime.decimals import Decimals
 from convexmatch.runtime.sorting import BucketIndex, is_large, search, sort_keys, sort_values
 
-R = TypeVar("R", bound=CompactRecord)
+R = TypeVar("R", bound=CompactData)
 
 
 @dataclass(frozen=True)
@@ -36,19 +42,19 @@ class Placed:
 
     first: Array
     last: Array
-    columns: Side
+    columns: VertexMap
     column_count: int | None = None
     group_starts: Array | None = None
 
-    def record(self, kind: type[R], rows: Rows, ranges: Ranges, axis: Axis) -> R:
+    def build(self, kind: type[R], rows: Intervals, ranges: Ranges, axis: Axis) -> R:
         """The graph of these columns and some finished rows."""
         if axis.points is None and axis.guard is None:  # the rows show the bounds
             axis = replace(axis, bounds=None)
-        labels = GraphLabels(Side(ranges.row_labels), self.columns)
+        labels = GraphLabels(VertexMap(ranges.row_labels), self.columns)
         return kind(rows, self.column_count, axis, labels=labels, group_starts=self.group_starts)
 
 
-def place(ranges: Ranges) -> ConvexRecord:
+def place(ranges: Ranges) -> ConvexData:
     """Validate ranges and find the columns and the edge weights of each."""
     given = ranges.positions()
     low, high = given.low, given.high
@@ -76,7 +82,7 @@ def place(ranges: Ranges) -> ConvexRecord:
         rows = replace(rows, usable=Segments.tidy(np.arange(count), first[count:], last[count:]))
     rows = with_sums(rows, ranges.row_weights, ranges.point_weights(), placed.columns)
     axis = Axis(low.dtype, (low, high), given.points, None, ranges.groups, ranges.title, guard)
-    return placed.record(ConvexRecord, rows, ranges, axis)
+    return placed.build(ConvexData, rows, ranges, axis)
 
 
 def place_ends(given: Positions, ranges: Ranges) -> Placed:
@@ -92,7 +98,7 @@ def place_ends(given: Positions, ranges: Ranges) -> Placed:
     if groups.of_point is None:
         return _once_for_each_group(_over_points(low, high, points, ranges), groups)
 
-    group_starts = offsets_of(np.bincount(groups.of_point, minlength=groups.count))[:-1]
+    group_starts = indptr_from_counts(np.bincount(groups.of_point, minlength=groups.count))[:-1]
     spacing = _spacing_of_groups([low, high, points], groups.count)
     if spacing is None:
         placed = _sorted_by_group(_over_points(low, high, points, ranges), groups)
@@ -103,9 +109,9 @@ def place_ends(given: Positions, ranges: Ranges) -> Placed:
 
 
 def _over_integers(low: Array, high: Array, ranges: Ranges) -> Placed:
-    columns = Side()
+    columns = VertexMap()
     if is_time(low):
-        columns = Side(Ticks(low.dtype))
+        columns = VertexMap(Ticks(low.dtype))
         low, high = low.view(np.int64), high.view(np.int64)
     remedy = f"give the points that the ranges may cover with {option('points')}"
     first = as_integers(low, "the low end", remedy).astype(np.int64, copy=False)
@@ -118,20 +124,22 @@ def _over_integers(low: Array, high: Array, ranges: Ranges) -> Placed:
         last = last - 1
     if ranges.groups is None:
         return Placed(first, last, columns)
-    first, last, shifted = side_by_side(first, last, ranges.groups, columns.labels)
+    first, last, shifted = disjoint_union(first, last, ranges.groups, columns.labels)
     return Placed(first, last, shifted, None, shifted.group_starts)
 
 
 def _over_points(low: Array, high: Array, points: Array, ranges: Ranges) -> Placed:
     """The columns are the points in rising order, whatever their groups."""
-    rising = sort_values(points)
-    find: Callable[..., Array] = partial(search, rising.keys)
+    ascending = sort_values(points)
+    find: Callable[..., Array] = partial(search, ascending.keys)
     if len(points) > 1000 and is_large(low):
-        find = BucketIndex.of(rising.keys).search  # one serves both ends
+        find = BucketIndex.of(ascending.keys).search  # one serves both ends
     open_ends = OPEN_ENDS[ranges.closed]
-    first = _points_before(rising.keys, find, low, ties=open_ends.low)
-    stop = _points_before(rising.keys, find, high, ties=not open_ends.high)
-    return Placed(first, stop - 1, Selected(rising.order, Side(ranges.column_labels)), len(points))
+    first = _points_before(ascending.keys, find, low, ties=open_ends.low)
+    stop = _points_before(ascending.keys, find, high, ties=not open_ends.high)
+    return Placed(
+        first, stop - 1, Selected(ascending.order, VertexMap(ranges.column_labels)), len(points)
+    )
 
 
 def _once_for_each_group(placed: Placed, groups: Groups) -> Placed:
@@ -202,7 +210,7 @@ class _Arcs(NamedTuple):
     gap: Decimals
 
 
-def place_on_circle(ranges: Ranges, period: Decimals) -> CircularRecord:
+def place_on_circle(ranges: Ranges, period: Decimals) -> CircularData:
     """Place ranges whose positions count modulo `period`. One wraps if its low end is higher."""
     scaled = to_common_scale(ranges, ranges.positions(), period)
     assert scaled.period is not None
@@ -230,7 +238,7 @@ def place_on_circle(ranges: Ranges, period: Decimals) -> CircularRecord:
     first = np.where(placed.first < start + size, placed.first, start)
     first[lengths == 0] = 0
     if guard is None:
-        rows = Rows.plain(first, first + lengths - 1)
+        rows = Intervals.plain(first, first + lengths - 1)
     else:
         rows = _with_usable(first, lengths, size[: len(given.low)])
 
@@ -241,7 +249,7 @@ def place_on_circle(ranges: Ranges, period: Decimals) -> CircularRecord:
         shown = np.where(is_full, 0 * length, shown[0]), np.where(is_full, length, shown[1])
     positions = None if points is None else scaled.unscaled(points)
     axis = Axis(shown[0].dtype, shown, positions, length, ranges.groups, ranges.title, guard)
-    return placed.record(CircularRecord, rows, ranges, axis)
+    return placed.build(CircularData, rows, ranges, axis)
 
 
 def _reduced(
@@ -285,7 +293,7 @@ def _gap_signs(arcs: _Arcs) -> Array:
     return signs
 
 
-def _with_usable(first: Array, lengths: Array, size: Array) -> Rows:
+def _with_usable(first: Array, lengths: Array, size: Array) -> Intervals:
     """Build the rows of guarded arcs.
 
     The arrays list all arcs widened by the guard, and then all as given, which are the usable
@@ -297,7 +305,7 @@ def _with_usable(first: Array, lengths: Array, size: Array) -> Rows:
     start = np.where((wide_length == size) & (given_length > 0), given_first, wide_first)
     usable_first = start + (given_first - start) % np.maximum(size, 1)
     usable = Segments.tidy(np.arange(len(start)), usable_first, usable_first + given_length - 1)
-    return replace(Rows.plain(start, start + wide_length - 1), usable=usable)
+    return replace(Intervals.plain(start, start + wide_length - 1), usable=usable)
 
 
 def _over_one_period(low: Array, high: Array, period: Any, ranges: Ranges) -> Placed:

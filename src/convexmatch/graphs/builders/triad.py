@@ -13,17 +13,22 @@ import numpy as np
 from convexmatch.errors import InputError
 from convexmatch.graphs.arrays.adjacency import CENTRE, Triad
 from convexmatch.graphs.base import Use
-from convexmatch.graphs.builders.any_graph import GraphLike, as_network, as_record, can_be_reread
+from convexmatch.graphs.builders.any_graph import (
+    GraphLike,
+    as_graph_data,
+    as_network,
+    can_be_reread,
+)
 from convexmatch.graphs.builders.networks import COLUMN, UNMARKED
 from convexmatch.graphs.convert import as_bipartite
 from convexmatch.graphs.describe import describe_vertex
-from convexmatch.graphs.edge_list import BipartiteRecord
-from convexmatch.runtime.arrays import Array, first_true, owners, runs
+from convexmatch.graphs.edge_list import BipartiteData
+from convexmatch.runtime.arrays import Array, concat_ranges, first_true, repeat_indices
 
 
 def triad_graph(
     graph: GraphLike, centre: Hashable, legs: Iterable[Iterable[Hashable]]
-) -> BipartiteRecord:
+) -> BipartiteData:
     """Validate the legs of a triad, and place a graph on it."""
     try:
         paths = [leg.tolist() if isinstance(leg, np.ndarray) else list(leg) for leg in legs]
@@ -39,32 +44,28 @@ def triad_graph(
     return on_triad(graph, labels, np.array([*map(len, paths), 1]), "weight", "weight")
 
 
-def on_triad(
-    graph: Any, labels: list[Any], lengths: Array, weight: str, use: Use
-) -> BipartiteRecord:
+def on_triad(graph: Any, labels: list[Any], lengths: Array, weight: str, use: Use) -> BipartiteData:
     """Place a graph on a triad. `labels` list the three legs and the centre, of these `lengths`."""
-    plain = as_bipartite(as_record(graph, weight, use))
+    plain = as_bipartite(as_graph_data(graph, weight, use))
     network = None if plain.labels.sides_given else as_network(graph, weight)
     if network is not None:  # the legs show which nodes are columns
         is_column = np.isin(np.arange(len(network.marks)), network.nodes.find(labels))
         marks = np.where(is_column, COLUMN, UNMARKED)
-        plain = as_bipartite(replace(network, marks=marks).record())
+        plain = as_bipartite(replace(network, marks=marks).build())
     reread = partial(on_triad, graph, labels, lengths) if can_be_reread(graph) else None
     leg, depth = _place_columns(plain, labels, lengths)
     triad = _place_rows(plain, leg, depth, len(labels))
     return replace(plain, triad=triad, reread=reread)
 
 
-def _place_columns(
-    graph: BipartiteRecord, labels: list[Any], lengths: Array
-) -> tuple[Array, Array]:
+def _place_columns(graph: BipartiteData, labels: list[Any], lengths: Array) -> tuple[Array, Array]:
     """The leg and the depth of each column."""
     ids = graph.labels.columns.find(labels)
     known = (ids >= 0) & (ids < graph.column_count)  # a column with no edges may be unknown
     leg, depth = np.full((2, graph.column_count), -1)
-    leg[ids[known]] = owners(lengths)[known]
+    leg[ids[known]] = repeat_indices(lengths)[known]
     first_depths = np.array([1, 1, 1, 0])
-    depth[ids[known]] = runs(first_depths, lengths)[known]
+    depth[ids[known]] = concat_ranges(first_depths, lengths)[known]
     columns = graph.edges.columns
     if (edge := first_true(leg[columns] < 0)) is not None:
         name = describe_vertex(graph, graph.row_count + columns[edge])
@@ -72,7 +73,7 @@ def _place_columns(
     return leg, depth
 
 
-def _place_rows(graph: BipartiteRecord, leg: Array, depth: Array, too_deep: int) -> Triad:
+def _place_rows(graph: BipartiteData, leg: Array, depth: Array, too_deep: int) -> Triad:
     """How near and how far each row is on each leg. A row that is not connected is refused."""
     rows, columns = graph.edges.ends()
     row_and_leg = rows * np.int64(4) + leg[columns]

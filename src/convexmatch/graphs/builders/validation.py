@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convexmatch.errors import InputError, ItemError
-from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT, Rows
+from convexmatch.graphs.arrays.intervals import COLUMN_LIMIT, Intervals
 from convexmatch.runtime.arrays import (
     EXACT_IN_FLOAT,
     INT64_MAX,
@@ -142,16 +142,16 @@ def as_weights(values: Any, name: str = "the weight", item: str = "edge") -> Arr
     return read_only(np.ascontiguousarray(array, wide))
 
 
-def with_weights(rows: Rows, weights: ArrayLike | None) -> Rows:
+def with_weights(rows: Intervals, weights: ArrayLike | None) -> Intervals:
     """Validate the caller's weights, if there are any, and attach them."""
     if weights is None:
         return rows
     values = as_weights(weights)
     require_length(values, rows.edge_count, "weights", "edge, row after row")
-    return Rows.with_weights(rows.first, rows.last, values)
+    return Intervals.with_weights(rows.first, rows.last, values)
 
 
-def private_rows(first: Array, last: Array) -> Rows:
+def private_rows(first: Array, last: Array) -> Intervals:
     """Validated copies, as int32 if they fit: the caller may change the originals later."""
     first, last = read_only(np.ascontiguousarray(first)), read_only(np.ascontiguousarray(last))
     starts, ends = np.empty((2, len(first)), np.int32)
@@ -160,7 +160,7 @@ def private_rows(first: Array, last: Array) -> Rows:
         return _copy(first[part], last[part], starts[part], ends[part])
 
     if all(run_sliced(copy, len(first))):
-        return Rows.plain(starts, ends)
+        return Intervals.plain(starts, ends)
     starts, ends = first.astype(np.int64), last.astype(np.int64)
     require_within_limit(starts, "first")
     require_within_limit(ends, "last")
@@ -171,7 +171,7 @@ def private_rows(first: Array, last: Array) -> Rows:
             f"first ({starts[row]}) is above last ({ends[row]}); swap them, "
             "or write an empty row as last = first - 1",
         )
-    return Rows.plain(starts, ends)
+    return Intervals.plain(starts, ends)
 
 
 @kernel

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from convexmatch.io.options import Options
-from convexmatch.io.parsers.delimited import MOST_COLUMNS
+from convexmatch.io.parsers.delimited import MAX_COLUMNS
 from convexmatch.io.parsers.fields import first_row, read_fields
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import TABS, Dialect, head_of, named_delimiter
@@ -38,7 +38,7 @@ def read_bed(source: Source, options: Options) -> TableStream:
         dialect = replace(dialect, delimiter=named_delimiter(options.delimiter))
     elif signs := re.match(rb"[^\s,;|]+([,;|]) ?\d+\1 ?\d", first):
         dialect = replace(dialect, delimiter=signs[1].decode())
-    stream = read_fields(source, dialect, 3, MOST_COLUMNS, _NEEDS)
+    stream = read_fields(source, dialect, 3, MAX_COLUMNS, _NEEDS)
     stated = re.search(rb"(?m)^track .*\btype=(\w+)", head_of(source.data))
     suffix = f".{stated[1].decode().lower()}" if stated else source.suffix
     return stream.with_head(as_bed(stream.head, suffix))

@@ -14,10 +14,10 @@ from convexmatch.graphs.builders.networks import Network
 from convexmatch.io.loaded import LabelledInput, LoadedInput, ManyGraphs, in_words, without_loops
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.source import Source
-from convexmatch.runtime.arrays import Array, exact_sum, first_true, runs
+from convexmatch.runtime.arrays import Array, concat_ranges, exact_sum, first_true
 from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
-from convexmatch.runtime.messages import Collector, heard_by, warn
+from convexmatch.runtime.messages import Collector, use_handler, warn
 from convexmatch.runtime.sorting import sort_keys
 
 _HEADER = re.compile(rb">>(?:graph|sparse|digraph)6<<")
@@ -58,20 +58,20 @@ def read_graph6(source: Source, options: Options) -> LoadedInput:
         first = next(blocks)
         if (second := next(blocks, None)) is not None:
             first.is_stream, first.later = True, itertools.chain([second], blocks)
-            first.statements = [f"Reading {source.name} as graph6: each line is a group."]
+            first.read_summaries = [f"Reading {source.name} as graph6: each line is a group."]
     else:
         first = _graphs(source.whole().data, source.name, options, 0, 0)
     if first.is_stream or len(first.starts) != 2:
         return first
-    statement = f"{_start(first.graph.edge_count, source.name)}: {in_words(first.graph)}."
-    return _OneGraph(first, statement)
+    read_summary = f"{_start(first.graph.edge_count, source.name)}: {in_words(first.graph)}."
+    return _OneGraph(first, read_summary)
 
 
 class _OneGraph(LabelledInput):
     """A file of one line, which has no groups."""
 
-    def __init__(self, many: ManyGraphs, statement: str) -> None:
-        super().__init__(replace(many.graph, graph_starts=None), statement)
+    def __init__(self, many: ManyGraphs, read_summary: str) -> None:
+        super().__init__(replace(many.graph, graph_starts=None), read_summary)
         self._many = many
 
     def group_columns(self) -> dict[str, pl.Series]:
@@ -85,11 +85,11 @@ def _blocks(source: Source, options: Options) -> Iterator[ManyGraphs]:
 
     def read(text: bytes) -> ManyGraphs:
         nonlocal warned
-        with heard_by(Collector()) as heard:
+        with use_handler(Collector()) as collected:
             block = _graphs(text, source.name, options, graph_count, line_count)
-        if heard.warnings and not warned:  # every block would say the same
+        if collected.warnings and not warned:  # every block would say the same
             warned = True
-            for message in heard.warnings:
+            for message in collected.warnings:
                 warn(message)
         return block
 
@@ -127,12 +127,12 @@ def _graphs(
     _decode(text, lines, tails, heads)
     by_tail = sort_keys(tails)
     ends = np.array([by_tail.keys, by_tail.arrange(heads)])
-    labels = pl.Series(runs(np.zeros_like(lines.sizes), lines.sizes))
+    labels = pl.Series(concat_ranges(np.zeros_like(lines.sizes), lines.sizes))
     network = Network.unmarked(labels, ends, None, node_count, listed=True)
-    record = without_loops(replace(network, directed=options.directed), name)
+    graph = without_loops(replace(network, directed=options.directed), name)
     graphs = counted(len(lines.sizes), "directed graph" if options.directed else "undirected graph")
-    statement = f"{_start(edge_count, name)}: {graphs}, each a group."
-    return ManyGraphs(record, statement, lines.sizes, graphs_before, data)
+    read_summary = f"{_start(edge_count, name)}: {graphs}, each a group."
+    return ManyGraphs(graph, read_summary, lines.sizes, graphs_before, data)
 
 
 def _start(edge_count: int, name: str) -> str:

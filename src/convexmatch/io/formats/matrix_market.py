@@ -9,11 +9,11 @@ import polars as pl
 
 from convexmatch.errors import InputError, option, shorten
 from convexmatch.graphs.builders.matrices import from_dense, from_sparse
-from convexmatch.graphs.labels import Side
+from convexmatch.graphs.labels import VertexMap
 from convexmatch.io.loaded import (
     LabelledInput,
     LoadedInput,
-    as_ordinary,
+    as_general,
     in_words,
     warn_of_shared_names,
 )
@@ -54,7 +54,7 @@ def read_matrix_market(source: Source, options: Options) -> LoadedInput:
 
     weighted = not options.unweighted and banner.field != "pattern"
     build = from_dense if isinstance(matrix, np.ndarray) else from_sparse
-    names = (Side(pl.Series(np.arange(size) + 1)) for size in (height, width))
+    names = (VertexMap(pl.Series(np.arange(size) + 1)) for size in (height, width))
     graph = build(matrix, weighted=weighted).with_names(*names)
     line = f"Read a {height:,} x {width:,} {banner.symmetry} matrix from {name} as Matrix Market: "
     line += "entries are weights" if graph.weighted else "no weights"
@@ -64,7 +64,7 @@ def read_matrix_market(source: Source, options: Options) -> LoadedInput:
                 f"{name} is not square, so it is no graph on one set of nodes; leave "
                 f"{option('kind')} out"
             )
-        network = as_ordinary(graph, name, options.directed)
+        network = as_general(graph, name, options.directed)
         return LabelledInput(network, f"{line}, as {in_words(network, height)}.")
     if banner.symmetry != "general" and height:
         warn_of_shared_names(name, 1, "matrix", options)

@@ -181,7 +181,7 @@ def read_known_format(
             form.read(replace(source, data=head_of(source.data), more=None), options)
         return source, form.read(source, options)
     except InputError as error:
-        options.doubt(f"{error}. It was read as a table instead, as {option('kind')} says")
+        options.warn_ambiguous(f"{error}. It was read as a table instead, as {option('kind')} says")
         return source, None
 
 
@@ -217,7 +217,9 @@ def refuse_unread(source: Source, options: Options) -> None:
         )
         if source.suffix == ".bedpe" or not re.match(_BED.signature, source.data[:4096]):
             raise InputError(f"{source.name} is BEDPE, with two ranges on each line; {remedy}")
-        options.doubt(f"{source.name} may be BEDPE, with two ranges on each line; {remedy}")
+        options.warn_ambiguous(
+            f"{source.name} may be BEDPE, with two ranges on each line; {remedy}"
+        )
     if re.match(_WITH_SAM_HEADER, source.data[:_HEAD]) or source.suffix == ".interval_list":
         return
     for name, signature, suffixes, remedy in _UNREAD:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import polars as pl
 
-from convexmatch.errors import InputError, ItemError, counted, listed, missing_extra, option
+from convexmatch.errors import InputError, ItemError, counted, join_names, missing_extra, option
 from convexmatch.graphs.builders.networks import Network, edge_attributes
 from convexmatch.io.formats.markup import Marked, parse_gexf, parse_gml, parse_graphml
 from convexmatch.io.formats.pajek import parse_pajek
@@ -23,7 +23,7 @@ def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedI
     graph = _parsed(form, parse, source, options)
     attributes = edge_attributes(graph)
     if options.weight is not None and options.weight not in attributes:
-        known = listed([*map(repr, sorted(attributes))]) or "none"
+        known = join_names([*map(repr, sorted(attributes))]) or "none"
         raise InputError(
             f"{source.name} has no attribute {options.weight!r} for {options.weight_flag}; "
             f"it has {known}"
@@ -31,19 +31,19 @@ def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedI
     weight = None if options.unweighted else options.weight or "weight"
     network = replace(Network.from_networkx(graph, weight), labels=_labels(graph), listed=True)
     try:
-        record = without_loops(network, source.name)
+        data = without_loops(network, source.name)
     except ItemError as error:
         edge = tuple(network.names(network.ends[:, error.index]))
         raise InputError(f"{source.name}, the edge {edge!r}: {error.problem}") from None
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
     edges = counted(network.ends.shape[1], "edge")
-    line = f"Read {edges} from {source.name} as {form}: {in_words(record)}"
-    if record.weighted:
+    line = f"Read {edges} from {source.name} as {form}: {in_words(data)}"
+    if data.weighted:
         line += f", weight {weight!r}"
     if unused := sorted(attributes - {weight, "id"}):
-        line += f"; unused: {listed([*map(repr, unused)])}"
-    return LabelledInput(record, f"{line}.")
+        line += f"; unused: {join_names([*map(repr, unused)])}"
+    return LabelledInput(data, f"{line}.")
 
 
 def _parsed(form: str, parse: Parser, source: Source, options: Options) -> Any:

@@ -16,7 +16,7 @@ from convexmatch.io.parsers.tokenizer import BLANKS, GAPS, Dialect, named_delimi
 from convexmatch.io.table.header_words import NAME, known_unit, words
 from convexmatch.io.table.patterns import is_missing, is_tick, is_value
 
-_MOST_TITLE_LINES = 30
+_MAX_TITLE_LINES = 30
 Recogniser = Callable[[list[str]], bool]
 _GROUPED = rb"\d{1,3}(?:,\d{3})*"
 _REGION = re.compile(rb"(?<=\w):%b-%b(?=\s)" % (_GROUPED, _GROUPED))  # as genome browsers copy it
@@ -62,7 +62,7 @@ def _known_header(
     records: list[Record], body: list[Record], recognise: Recogniser, width: int
 ) -> Record | None:
     """Find a line of understood names above the first row, or else a comment of them."""
-    for number, record in enumerate(body[:_MOST_TITLE_LINES]):
+    for number, record in enumerate(body[:_MAX_TITLE_LINES]):
         if recognise(record.cells):
             return record
         blank_line_follows = number + 1 < len(body) and body[number + 1].line > record.next_line
@@ -152,10 +152,10 @@ def _stands_out(first: Record, rows: list[Record]) -> bool:
     if " ".join(words(corner)) in NAME or (not corner and all(row.cells[0] for row in rows)):
         return True
     wide_or_sparse = len(labels) > 2 or not all(all(row.cells) for row in rows)
-    return wide_or_sparse and not _has_only_ticks(first) and all(map(_has_only_ticks, rows))
+    return wide_or_sparse and not _has_only_booleans(first) and all(map(_has_only_booleans, rows))
 
 
-def _has_only_ticks(record: Record) -> bool:
+def _has_only_booleans(record: Record) -> bool:
     return all(is_tick(cell) for cell in record.cells[1:] if cell)
 
 

@@ -19,7 +19,7 @@ from convexmatch.io.options import Kind, Options
 from convexmatch.io.table.column_types import (
     holds_clocks,
     holds_dates,
-    holds_mostly_ticks,
+    holds_mostly_booleans,
     holds_values,
     mostly,
     without_final_zero,
@@ -28,7 +28,7 @@ from convexmatch.io.table.header_words import unit_of, words
 from convexmatch.io.table.table import EdgeTable, Table
 
 Sort: TypeAlias = Literal["integer", "text", "decimal", "time", "other"]
-_MOST_COLUMNS = 12  # that are compared with each other
+_MAX_COLUMNS = 12  # that are compared with each other
 _INTEGER = re.compile(r"-?\d+(?:\.0*)?")
 _ADDRESS = re.compile(r"\d+(?:\.\d+){3}(?:/\d+)?|[\da-fA-F]{2}(?:[:-][\da-fA-F]{2}){5}")
 _TITLES_OF_IDS = ("id", "link", "edge", "no", "number", "index", "idx", "coupler", "line")
@@ -132,12 +132,12 @@ def _by_cells(table: Table, spare: list[int], options: Options, weight: int | No
         is_constant = table.columns[spare[1]].n_unique() == 1
         prefers_rival = is_named or is_id or is_constant or bool(best.origins)
     if not prefers_rival:
-        options.doubt(_doubt(first_two, best))
+        options.warn_ambiguous(_warn_ambiguous(first_two, best))
         return first_two
     has_id_title = " ".join(words(table.heading(spare[0]))).removesuffix(" id") in _TITLES_OF_IDS
     is_clear = bool(best.origins) or (has_id_title and (is_named or not first_two_meet))
     if not is_clear or (len(rivals) > 1 and not is_named):
-        options.doubt(_doubt(best, first_two if len(rivals) == 1 else rivals[1]))
+        options.warn_ambiguous(_warn_ambiguous(best, first_two if len(rivals) == 1 else rivals[1]))
     return best
 
 
@@ -172,7 +172,7 @@ def _may_be_right(ends: Ends, *, is_only_choice: bool) -> bool:
     """Whether two columns could be names. Decimals and times are names only if they meet."""
     table, row, column, *_ = ends
     sorts = {_sort_of(table, row), _sort_of(table, column)}
-    if "other" in sorts or holds_mostly_ticks(table):
+    if "other" in sorts or holds_mostly_booleans(table):
         return False
     if sorts <= {"integer", "text"}:
         measures = any(
@@ -184,7 +184,7 @@ def _may_be_right(ends: Ends, *, is_only_choice: bool) -> bool:
 
 def _rivals(table: Table, spare: list[int], weight: int | None) -> list[Ends]:
     """Return the ends other than the first two that fit, the likeliest first."""
-    columns = [at for at in spare[:_MOST_COLUMNS] if at not in table.settled]
+    columns = [at for at in spare[:_MAX_COLUMNS] if at not in table.settled]
     sorts = {column: _sort_of(table, column) for column in columns}
     names = [
         at for at in columns if sorts[at] in ("integer", "text") and not _is_quantity(table, at)
@@ -275,7 +275,7 @@ def place_of(ends: Ends) -> str:
     return f"the names in {label(ends.row)} and {label(ends.column)}"
 
 
-def _doubt(taken: Ends, other: Ends) -> str:
+def _warn_ambiguous(taken: Ends, other: Ends) -> str:
     return (
         f"{taken.table.source}: {place_of(taken)} were taken as the ends of the edges. "
         f"If that is right, give {_flags_for(taken)}; if not, {_flags_for(other)}"
@@ -322,13 +322,13 @@ def settle_edge_header(table: Table, options: Options) -> Table:
         return table.with_header()
     numbered = [column.str.contains("[0-9]").all() for column in rest[:2]]
     if all(numbered) and not re.search("[0-9]", "".join(first[:2])):
-        options.doubt(
+        options.warn_ambiguous(
             f"{table.source}: took {first} as a header; give {option('header', False)} if it is "
             "an edge"
         )
         return table.with_header()
     if not any(numbered) or not re.search("[0-9]", "".join(first[:2])):
-        options.doubt(
+        options.warn_ambiguous(
             f"{table.source}: took {first} as an edge; give {option('header', True)} if it is a "
             "header"
         )

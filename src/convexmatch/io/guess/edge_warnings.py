@@ -9,18 +9,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from convexmatch.errors import counted, option
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.io.guess.column_names import bound_pairs, edge_pair, titled
 from convexmatch.io.guess.edge_roles import holds_pairs
 from convexmatch.io.guess.pair_cells import Ends
 from convexmatch.io.loaded import unused_columns
 from convexmatch.io.options import Options
 from convexmatch.io.table.column_types import (
+    holds_booleans,
     holds_integers,
-    holds_ticks,
     measures,
     mostly,
-    spelling_doubts,
+    spelling_warnings,
 )
 from convexmatch.io.table.header_words import NAME
 from convexmatch.io.table.patterns import TICKS
@@ -34,10 +34,10 @@ _PERIOD = re.compile(
     r"(?i)^\W?\d|\b\d{4}\b|^(?:q|w|kw|cw|week|day|month) ?\d+$"
     r"|^(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:[a-z]*\W+\d+|uary|ruary|ch|il)?$"
 )
-_MOST_NAMED = 5
+_MAX_NAMED = 5
 
 
-def edge_doubts(
+def edge_warnings(
     table: Table, ends: tuple[int, int], weight: int | None, weights: Array | None
 ) -> Iterator[str]:
     """Doubts about which lines are edges."""
@@ -45,7 +45,7 @@ def edge_doubts(
         cells = table.sample(column, 200)
         yes = [cell for cell in cells if _says_yes(cell)]
         has_no = len(yes) < len(cells) or table.columns[column].has_nulls()
-        if cells and has_no and holds_ticks(table, column):
+        if cells and has_no and holds_booleans(table, column):
             condition = f"{table.heading(column) or table.number(column)}={(yes or ['1'])[0]}"
             yield (
                 f"{table.label(column)} says yes or no, but every line was read as an edge. If it "
@@ -60,7 +60,7 @@ def edge_doubts(
         )
 
 
-def value_doubts(table: Table, ends: tuple[int, int]) -> Iterator[str]:
+def value_warnings(table: Table, ends: tuple[int, int]) -> Iterator[str]:
     """Doubts about columns that were taken as names, where nothing said that they are."""
     named_as_bounds = any(pair.columns == ends for pair in bound_pairs(table.titles or []))
     if edge_pair(table.titles or []) and not named_as_bounds:
@@ -90,23 +90,23 @@ def _is_one_quantity_a_line(table: Table, column: int, ends: tuple[int, int]) ->
     return all(table.columns[end].n_unique() == len(table) for end in ends)
 
 
-def matrix_doubts(
+def matrix_warnings(
     table: Table, of_names: int | None, columns: list[int], values: Array
 ) -> Iterator[str]:
     """Doubts about the rows and columns of a matrix that are unlike the rest."""
-    for column in unused_columns(table, {of_names, *columns, *table.settled})[:_MOST_NAMED]:
+    for column in unused_columns(table, {of_names, *columns, *table.settled})[:_MAX_NAMED]:
         names = "" if of_names is None else f", and {table.label(of_names)} names the rows"
         yield (
             f"{table.label(column)} holds no numbers or ticks, so it is no column of the "
             f"matrix{names}; if that is right, give {option('ignore', table.title(column))}"
         )
     called_names = np.isin(columns, titled(table.titles, NAME))
-    for place in np.flatnonzero(_unlike_the_rest(values) | called_names)[:_MOST_NAMED]:
+    for place in np.flatnonzero(_unlike_the_rest(values) | called_names)[:_MAX_NAMED]:
         yield (
             f"{table.label(columns[place])} is unlike the matrix's other columns; if it holds "
             f"ids, years, places or sums, give {option('ignore', table.title(columns[place]))}"
         )
-    for row in np.flatnonzero(_unlike_the_rest(values.T))[:_MOST_NAMED].tolist():
+    for row in np.flatnonzero(_unlike_the_rest(values.T))[:_MAX_NAMED].tolist():
         name = "" if of_names is None else f", {table.columns[of_names][row]!r},"
         yield (
             f"{table.unit} {table.lines[row]}{name} is unlike the matrix's other rows; "
@@ -114,7 +114,7 @@ def matrix_doubts(
         )
 
 
-def filler_doubts(values: Array) -> Iterator[str]:
+def filler_warnings(values: Array) -> Iterator[str]:
     """Yield a doubt if many cells of a matrix hold a number that may stand for no link."""
     entries = values[values != 0]
     if len(entries) < 4:
@@ -160,13 +160,13 @@ def _rare(has: Array) -> Array:
     return rare
 
 
-def edge_list_doubts(
-    found: Ends, weight: int | None, weights: Array | None, graph: GraphRecord, options: Options
+def edge_list_warnings(
+    found: Ends, weight: int | None, weights: Array | None, graph: GraphData, options: Options
 ) -> Iterator[str]:
     table, ends = found.table, (found.row, found.column)
-    yield from edge_doubts(table, ends, weight, None if options.has_demands else weights)
+    yield from edge_warnings(table, ends, weight, None if options.has_demands else weights)
     if not (options.kind or options.row or options.column):
-        yield from value_doubts(table, ends)
+        yield from value_warnings(table, ends)
         if (
             not graph.labels.has_nodes
             and holds_pairs(table, found.row)
@@ -178,7 +178,7 @@ def edge_list_doubts(
             )
     one, other = map(table.label, ends)
     if graph.labels.one_name_space:
-        yield from spelling_doubts(graph.labels.rows.labels, f"{one} and {other}")
+        yield from spelling_warnings(graph.labels.rows.labels, f"{one} and {other}")
     else:
-        yield from spelling_doubts(graph.labels.rows.labels, one)
-        yield from spelling_doubts(graph.labels.columns.labels, other)
+        yield from spelling_warnings(graph.labels.rows.labels, one)
+        yield from spelling_warnings(graph.labels.columns.labels, other)

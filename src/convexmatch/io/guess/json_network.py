@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from convexmatch.errors import InputError, counted, listed, option
+from convexmatch.errors import InputError, counted, join_names, option
 from convexmatch.graphs.builders.networks import positions_of
 from convexmatch.io.guess.column_names import WEIGHT, edge_pair
 from convexmatch.io.guess.edge_roles import find_edge_ends
@@ -81,7 +81,7 @@ def read_any_json(
             _edges_of(_as_edges(name, *other, options)) != _edges_of(table) for other in others
         )
     if differ:
-        flags = listed([option("key", repr(place.key)) for place, _ in places], 6)
+        flags = join_names([option("key", repr(place.key)) for place, _ in places], 6)
         raise InputError(f"{name} holds several networks that differ; choose one with {flags}")
     return table
 
@@ -101,7 +101,7 @@ def _at_key(name: str, document: Any, options: Options) -> EdgeTable:
         inner, columns = within[0]
         return _as_edges(name, inner._replace(path=place.path + inner.path), columns, options)
     problem = "has no key" if place is None else "has no network at"
-    found = listed([repr(place.key) for place, _ in best_places(document)], 6)
+    found = join_names([repr(place.key) for place, _ in best_places(document)], 6)
     remedy = f"there is one at {found}" if found else "give a path like 'graph.edges'"
     raise InputError(f"{name} {problem} {options.key!r} for {option('key')}; {remedy}")
 
@@ -208,7 +208,7 @@ def _with_nodes(
         return replace(table, columns=columns), labels, positions
     if names:
         stray = used.filter(~used.is_in(names[0].cast(pl.String).implode())).sort()[0]
-        options.doubt(
+        options.warn_ambiguous(
             f"{table.source}: the end {stray!r} is not in the list of nodes, "
             "and was taken as a further node"
         )

@@ -23,7 +23,7 @@ _OF_NEIGHBOURS = {"neighbours", "neighbors", "adjacency", "adjacent", "peers", "
 _OF_NO_NODES = {"pos", "position", "positions", "coords", "coordinates", "xy", "location", "size"}
 _OF_NO_NODES |= {"range", "ranges", "intervals", "bounds", "shape", "points", "demands"}
 _WRAPPERS = ("data", "attributes", "properties")  # their fields count as the record's own
-_SAMPLE, _MOST_FIELDS, _LONGEST_SEARCHED = 100, 200, 1000
+_SAMPLE, _MAX_FIELDS, _LONGEST_SEARCHED = 100, 200, 1000
 
 Columns: TypeAlias = dict[str, list[Any]]
 
@@ -200,7 +200,7 @@ def fields_of(records: list[dict[str, Any]]) -> Columns:
     """Return the fields of some objects as columns. Those of an inner object are taken out too."""
     keys = dict.fromkeys(itertools.chain.from_iterable(records))
     columns: Columns = {}
-    for key in list(keys)[:_MOST_FIELDS]:
+    for key in list(keys)[:_MAX_FIELDS]:
         values = list(map(methodcaller("get", key), records))
         if not isinstance(next(filter(None, values), None), dict):
             columns[key] = values
@@ -267,7 +267,7 @@ def _with_pair(records: list[dict[str, Any]], key: str, is_meant: bool) -> Colum
 
 def _from_columns(fields: dict[str, Any]) -> Columns | None:
     """Take an object like `{"source": [...], "target": [...]}`."""
-    if len(fields) > _MOST_FIELDS or set(map(type, fields.values())) != {list}:
+    if len(fields) > _MAX_FIELDS or set(map(type, fields.values())) != {list}:
         return None
     is_table = len(set(map(len, fields.values()))) == 1
     return fields if is_table and edge_pair(list(fields)) and _has_ends(fields) else None

@@ -21,11 +21,11 @@ from convexmatch.io.options import Kind, Options
 from convexmatch.io.roles import EndColumns
 from convexmatch.io.table.column_types import (
     first_columns,
+    holds_booleans,
     holds_dates,
     holds_integers,
-    holds_mostly_ticks,
+    holds_mostly_booleans,
     holds_spans,
-    holds_ticks,
     holds_values,
     measures,
     mostly,
@@ -88,7 +88,7 @@ def _by_header(table: Table) -> list[Kind]:
     assert table.titles is not None
     ranges, edge_ends = readings(table), edge_pair(table.titles)
     has_values = [holds_values(table, column) for column in first_columns(table)]
-    has_ticks = _is_matrix_of_ticks(table, has_values)
+    has_ticks = _is_boolean_matrix(table, has_values)
     # A name beside `centre` and `width` is a range, even if both numbers happen to be 0 or 1.
     names_a_length = len(has_values) == 3 and any(ends.has_length for ends in ranges)
     if (
@@ -111,12 +111,12 @@ def _by_header(table: Table) -> list[Kind]:
         return ["ranges", "edges", "graph"]
     if len(has_values) == 2 or _is_two_names_and_a_number(table, has_values):
         return ["edges"]
-    return ["matrix"] if holds_mostly_ticks(table) else []
+    return ["matrix"] if holds_mostly_booleans(table) else []
 
 
-def _is_matrix_of_ticks(table: Table, has_values: list[bool]) -> bool:
+def _is_boolean_matrix(table: Table, has_values: list[bool]) -> bool:
     """Whether all columns hold ticks, but for one of names."""
-    others = [column for column in first_columns(table) if not holds_ticks(table, column)]
+    others = [column for column in first_columns(table) if not holds_booleans(table, column)]
     return (
         len(has_values) > 2
         and len(others) <= 1
@@ -169,7 +169,7 @@ def _holds_counts(table: Table, has_values: list[bool]) -> bool:
     """Whether a table has names beside numbers, under an empty corner or with many zeros."""
     columns = first_columns(table)
     names = [
-        column for column in columns if not has_values[column] and not holds_ticks(table, column)
+        column for column in columns if not has_values[column] and not holds_booleans(table, column)
     ]
     has_empty_corner = not table.heading(0)
     if len(columns) < 4 or len(names) > 1 or not (names or has_empty_corner):
@@ -195,7 +195,7 @@ def _by_cells(table: Table) -> list[Kind]:
     of_values = value_columns(table, columns)
     has_values = [column in of_values for column in columns]
     width = len(columns)
-    if width > 2 and all(holds_ticks(table, column) for column in columns[1:]):
+    if width > 2 and all(holds_booleans(table, column) for column in columns[1:]):
         return ["matrix"] if width > 3 else ["ranges", "edges", "matrix"]
     if ranges := readings(table):
         return _unless_labels(table, ranges[0])

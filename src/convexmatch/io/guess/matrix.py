@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, listed, option
+from convexmatch.errors import InputError, join_names, option
 from convexmatch.io.guess.column_names import edge_pair, titled
 from convexmatch.io.options import Options
-from convexmatch.io.table.column_types import first_columns, holds_ticks, holds_values
+from convexmatch.io.table.column_types import first_columns, holds_booleans, holds_values
 from convexmatch.io.table.header_words import NAME
 from convexmatch.io.table.patterns import INFINITE, NO_VALUE, TICKS, is_missing, is_tick
 from convexmatch.io.table.table import Table
@@ -94,9 +94,9 @@ def label_column(table: Table) -> int | None:
     if table.titles and not table.titles[0]:
         return 0
     for column in (*first_columns(table), len(table.columns) - 1):
-        if not holds_ticks(table, column) and not holds_values(table, column):
+        if not holds_booleans(table, column) and not holds_values(table, column):
             return column
-    if not table.titles or holds_ticks(table, 0):
+    if not table.titles or holds_booleans(table, 0):
         return None
     distinct = table.columns[0].n_unique() == len(table)
     counts = "0" in table.sample(0, 200)[1:]  # numbers for names may start at 0, but no more
@@ -119,13 +119,13 @@ def settle_matrix_header(table: Table, options: Options) -> Table:
         return table
     body = pl.concat([cells[1:] for cells in table.columns[1:]]).cast(pl.Float64, strict=False)
     if (body < numbers[0]).all() and numbers[0] >= 1000:
-        options.doubt(
+        options.warn_ambiguous(
             f"{table.source}: took line {table.lines[0]} as a header; see {option('header', False)}"
         )
         return table.with_header()
     if len(labels) > 2 and numbers.diff().drop_nulls().n_unique() == 1:
         raise InputError(
-            f"{table.source}, {table.unit} {table.lines[0]}: {listed(labels, 4)} may be the "
+            f"{table.source}, {table.unit} {table.lines[0]}: {join_names(labels, 4)} may be the "
             f"columns' names, or a row of weights; give {option('header', True)} or "
             f"{option('header', False)}"
         )

@@ -206,8 +206,8 @@ def _in_one_cell(table: Table) -> list[EndColumns]:
 
     spans = [at for at in first_columns(table) if holds_spans(table, at)]
     named = [at for at in spans if at in titled(table.titles, SPAN_TITLES)]
-    rising = [at for at in spans if all(map(rises, table.sample(at)))]
-    return [EndColumns("cell", (at,)) for at in named or rising]
+    ascending = [at for at in spans if all(map(rises, table.sample(at)))]
+    return [EndColumns("cell", (at,)) for at in named or ascending]
 
 
 def _chosen(table: Table, options: Options) -> list[EndColumns]:

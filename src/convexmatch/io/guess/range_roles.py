@@ -62,7 +62,7 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
     origin = _origin(table, ends, chromosome)
     if not by_chromosome and chromosome not in (*keys, *ends.columns):
         if chromosome is not None and not keys:
-            options.doubt(
+            options.warn_ambiguous(
                 f"{table.source} names chromosomes, but is read as one graph; see {option('by')}"
             )
         chromosome = None
@@ -162,7 +162,9 @@ def _position(table: Table, spare: list[int], low_title: str, options: Options) 
         )
     (position,) = candidates
     if re.match(r"\W*\d", table.heading(position)):
-        options.doubt(f"{table.source}: took {table.title(position)} as a header, not as a point")
+        options.warn_ambiguous(
+            f"{table.source}: took {table.title(position)} as a header, not as a point"
+        )
     return position
 
 

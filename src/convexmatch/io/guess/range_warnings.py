@@ -20,9 +20,9 @@ from convexmatch.io.roles import ParsedTable
 from convexmatch.io.table.column_types import (
     holds_clocks,
     holds_days,
-    holds_mostly_ticks,
+    holds_mostly_booleans,
     mostly,
-    spelling_doubts,
+    spelling_warnings,
 )
 from convexmatch.io.table.header_words import NAME, known_unit, unit_of, words
 from convexmatch.io.table.patterns import MILITARY_TIME, ends_of
@@ -38,25 +38,25 @@ _UNIT_TITLES = ("unit", "units", "uom")
 _SAMPLE = 1000
 
 
-def range_doubts(
+def range_warnings(
     ranges: ParsedTable, points: ParsedTable | None, groups: Groups | None, options: Options
 ) -> Iterator[str]:
     """All doubts about the one or two tables of an input."""
     tables = [parsed for parsed in (ranges, points) if parsed and len(parsed.table)]
     for parsed in tables:
-        for doubt in chain(_spare_columns(parsed, options, len(tables)), _headers(parsed)):
-            yield f"{parsed.table.source}: {doubt}"
+        for warn_ambiguous in chain(_spare_columns(parsed, options, len(tables)), _headers(parsed)):
+            yield f"{parsed.table.source}: {warn_ambiguous}"
         if not options.day and has_guessed_day(parsed):
             yield f"{parsed.table.source}: {_joined_day(parsed)}"
     if not len(ranges.table):
         return
-    for doubt in chain(
+    for warn_ambiguous in chain(
         _times(ranges, options),
         _labels(ranges, points, options),
         _group_names(ranges, groups),
         _lone_rows(ranges, groups, options),
     ):
-        yield f"{ranges.table.source}: {doubt}"
+        yield f"{ranges.table.source}: {warn_ambiguous}"
     yield from _zones(tables)
     yield from _miles(tables)
     if points and len(points.table):
@@ -93,9 +93,9 @@ def _spare_columns(parsed: ParsedTable, options: Options, file_count: int) -> It
         used.discard(roles.name)
     can_join = options.period is None and (file_count == 1 or bool(roles.ends.days))
     for column in unused_columns(table, used)[:200]:
-        if doubt := _why_it_may_matter(parsed, column, can_join=can_join):
+        if warn_ambiguous := _why_it_may_matter(parsed, column, can_join=can_join):
             way_out = "remove it" if is_point else f"give {option('ignore', table.title(column))}"
-            yield f"{table.label(column)} {doubt}; if not, {way_out}"
+            yield f"{table.label(column)} {warn_ambiguous}; if not, {way_out}"
 
 
 def _why_it_may_matter(parsed: ParsedTable, column: int, *, can_join: bool) -> str | None:
@@ -209,7 +209,7 @@ def _labels(ranges: ParsedTable, points: ParsedTable | None, options: Options) -
     table, roles = ranges.table, ranges.roles
     if (
         roles.ends.form == "cell"
-        and holds_mostly_ticks(table)
+        and holds_mostly_booleans(table)
         and not (options.kind or options.flags_of_ranges or points)
     ):
         column = roles.ends.columns[0]
@@ -237,7 +237,7 @@ def _group_names(ranges: ParsedTable, groups: Groups | None) -> Iterator[str]:
             continue
         if groups is not None and ranges.keys.width == 1 and names.dtype == pl.String:
             names = pl.Series(groups.names).head(groups.of_row.max() + 1)  # far fewer
-        yield from spelling_doubts(names.unique(maintain_order=True), ranges.table.label(key))
+        yield from spelling_warnings(names.unique(maintain_order=True), ranges.table.label(key))
 
 
 def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> Iterator[str]:

@@ -68,7 +68,9 @@ def _from_arrows(source: Source, options: Options) -> EdgeTable:
     """Read lines like `a -- b`. Where names have no spaces, a number after them is the weight."""
     lines = content_lines(source.data)
     if options.header or not lines["text"].head(1).str.contains(_WITH_ARROW).all():
-        options.doubt(f"{source.name}: took line {lines['line'][0]} as a title, not as an edge")
+        options.warn_ambiguous(
+            f"{source.name}: took line {lines['line'][0]} as a title, not as an edge"
+        )
         lines = lines.slice(1)
     rows = lines.select("line", pl.col("text").str.extract_groups(_WITH_ARROW)).unnest("text")
     is_chain = rows["target"].str.contains(rf"\s(?:{ARROW})\s")
@@ -117,7 +119,9 @@ def _from_brackets(pattern: str, source: Source, options: Options) -> EdgeTable:
     lines = content_lines(source.data)
     fits = lines["text"].str.replace_all(pattern, "").str.contains(_BETWEEN_PAIRS)
     if not fits[0] and not re.search(r"[\[(].*,", lines["text"][0]):
-        options.doubt(f"{source.name}: took line {lines['line'][0]} as a title, not as an edge")
+        options.warn_ambiguous(
+            f"{source.name}: took line {lines['line'][0]} as a title, not as an edge"
+        )
         lines, fits = lines.slice(1), fits.slice(1)
     require_form(source.name, lines, fits, "(0, 1)")
     pairs = (
@@ -153,14 +157,14 @@ def without_sizes(source: Source, options: Options) -> tuple[Source, str | None]
         agrees = _are_nodes(rest, nodes) and rest.height in (edges, 2 * edges)
     if not agrees or not rest.height:
         if edges is not None and edges > nodes and _are_nodes(rest, nodes):
-            options.doubt(
+            options.warn_ambiguous(
                 f"{source.name}: took {shown!r} as an edge, as {rest.height:,} lines follow it. "
                 "If it gives the sizes, get the whole file or correct it; if not, give "
                 f"{option('header', False)}"
             )
         return source, None
     if edges is not None and edges < nodes and len(shown.split()) == _width(rest):
-        options.doubt(
+        options.warn_ambiguous(
             f"{source.name}: took {shown!r} as the numbers of nodes and edges; "
             f"give {option('header', False)} if it is an edge"
         )

@@ -26,17 +26,17 @@ def without_totals(table: Table, options: Options) -> Table:
         return table
     label = _label_of_total(table, len(table) - 1)
     if label is not None and TOTAL.fullmatch(label) and _holds_sums(table, options):
-        options.doubt(f"{table.place(-1)}: skipped {label!r} as a line of totals")
+        options.warn_ambiguous(f"{table.place(-1)}: skipped {label!r} as a line of totals")
         table = replace(
             table, columns=[cells[:-1] for cells in table.columns], lines=table.lines[:-1]
         )
-    _doubt_other_totals(table, options)
+    _warn_of_other_totals(table, options)
     return table
 
 
 def _label_of_total(table: Table, row: int) -> str | None:
     """A row's first cell, if it is text and no other cell names anything."""
-    whole = [at for at in range(min(len(table.columns), 200)) if not table.is_abridged(at)]
+    whole = [at for at in range(min(len(table.columns), 200)) if not table.is_sampled(at)]
     plain = filter(table.is_plain, whole)
     filled = {at: cell for at in plain if (cell := table.columns[at][row]) is not None}
     label, *others = filled.values() or [None]
@@ -50,7 +50,7 @@ def _label_of_total(table: Table, row: int) -> str | None:
 
 def _holds_sums(table: Table, options: Options) -> bool:
     for column, cells in enumerate(table.columns[:200]):
-        if table.is_abridged(column) or not holds_values(table, column):
+        if table.is_sampled(column) or not holds_values(table, column):
             continue
         is_gap = cells[-1] is None and cells.null_count() == 1
         if is_gap or _is_sum(table, column, options):
@@ -58,13 +58,15 @@ def _holds_sums(table: Table, options: Options) -> bool:
     return False
 
 
-def _doubt_other_totals(table: Table, options: Options) -> None:
+def _warn_of_other_totals(table: Table, options: Options) -> None:
     first = table.columns[0]
-    if first.dtype != pl.String or table.is_abridged(0) or holds_values(table, 0):
+    if first.dtype != pl.String or table.is_sampled(0) or holds_values(table, 0):
         return
     for row in first.head(_SPREADSHEET_ROWS).str.contains(_INNER_TOTAL).arg_true().head(100):
         if label := _label_of_total(table, row):
-            options.doubt(f"{table.place(row)}: read {label!r} as a row; if it is a sum, remove it")
+            options.warn_ambiguous(
+                f"{table.place(row)}: read {label!r} as a row; if it is a sum, remove it"
+            )
             return
 
 

@@ -17,7 +17,7 @@ from convexmatch.io.output.reports import Report
 from convexmatch.io.output.text import header_and_cells, without_lists
 from convexmatch.io.table.times import plain_times
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_575, 16_384, 32_767
+_MAX_ROWS, _MAX_COLUMNS, _MAX_CHARACTERS = 1_048_575, 16_384, 32_767
 _FORMATS = {
     pl.Date: "yyyy-mm-dd",
     pl.Datetime: "yyyy-mm-dd hh:mm:ss",
@@ -51,9 +51,9 @@ def as_workbook(report: Report, notes: list[str]) -> Iterator[bytes]:
     batches = []
     for batch in report.batches:
         batches.append(batch)
-        if sum(map(len, batches)) > _MOST_ROWS or batch.width > _MOST_COLUMNS:
+        if sum(map(len, batches)) > _MAX_ROWS or batch.width > _MAX_COLUMNS:
             raise InputError(
-                f"a sheet holds {_MOST_ROWS:,} rows and {_MOST_COLUMNS:,} columns, fewer than the "
+                f"a sheet holds {_MAX_ROWS:,} rows and {_MAX_COLUMNS:,} columns, fewer than the "
                 "result; write .csv or .parquet"
             )
     file = io.BytesIO()
@@ -71,7 +71,7 @@ def _add_summary(book: Any, report: Report, notes: list[str]) -> None:
     rows = [*([note] for note in notes), [], *report.facts.items()]
     if report.left_out:
         left_out = report.left_out()
-        shown = left_out.head(_MOST_ROWS - len(rows) - 3)
+        shown = left_out.head(_MAX_ROWS - len(rows) - 3)
         heading = f"{counted(len(left_out), 'row')} left out"
         if len(shown) < len(left_out):
             heading += f", of which the first {len(shown):,}"
@@ -104,7 +104,7 @@ def _write(book: Any, sheet: Any, top: int, lines: pl.DataFrame) -> None:
             write(row, column, value, style)
         is_text = numbers.is_null() & cells.is_not_null()
         text = _as_text(cells.filter(is_text))
-        if (text.str.len_chars() > _MOST_CHARACTERS).any():
+        if (text.str.len_chars() > _MAX_CHARACTERS).any():
             raise InputError(f"a cell in {title!r} is longer than Excel allows; write .csv")
         for row, value in zip(_rows_of(is_text, top), text.to_list(), strict=True):
             sheet.write_string(row, column, value)

@@ -10,22 +10,22 @@ import numpy as np
 import polars as pl
 
 from convexmatch.graphs.arrays.covers import Pieces
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.labels import MISSING
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.io.loaded import LoadedInput
 from convexmatch.io.output.bed import feature_lines
 from convexmatch.io.table.table import spread_over
 from convexmatch.io.to_graph.ranges import RangeInput
-from convexmatch.runtime.arrays import Array, batches_of, owners
+from convexmatch.runtime.arrays import Array, batches_of, repeat_indices
 from convexmatch.solver.decomposition import ids_in
 from convexmatch.solver.results.covers import ChainCover, CliqueCover, in_decimals
-from convexmatch.solver.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationRecord
+from convexmatch.solver.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationData
 from convexmatch.solver.results.matching import Solution
 from convexmatch.solver.results.schedule import Schedule
 
 BATCH = 500_000
-MOST_BLOCKERS = 10
+MAX_BLOCKERS = 10
 
 
 @dataclass(frozen=True)
@@ -82,26 +82,26 @@ def _features(
 
 def explanation_report(loaded: LoadedInput, explanation: Explanation) -> Report:
     """List every row, with the number of its blockers and the names of the first few."""
-    record = unwrap(explanation)
-    matching = record.solution.matching
-    facts = {"status": record.solution.status, "size": len(matching), "weight": matching.weight}
+    data = unwrap(explanation)
+    matching = data.solution.matching
+    facts = {"status": data.solution.status, "size": len(matching), "weight": matching.weight}
     rows = np.arange(len(explanation))
-    batches = (_reasons(loaded, record, rows[part]) for part in in_batches(len(rows)))
+    batches = (_reasons(loaded, data, rows[part]) for part in in_batches(len(rows)))
     return Report(facts, "rows", batches, len(rows))
 
 
-def _reasons(loaded: LoadedInput, record: ExplanationRecord, rows: Array) -> pl.DataFrame:
-    columns, losses = record.columns[rows], record.losses[rows]
+def _reasons(loaded: LoadedInput, data: ExplanationData, rows: Array) -> pl.DataFrame:
+    columns, losses = data.columns[rows], data.losses[rows]
     is_known = losses != UNKNOWN_LOSS
     has_column = columns != MISSING
-    counts, blocking_rows = record.blocked_by(rows, MOST_BLOCKERS)
+    counts, blocking_rows = data.blocked_by(rows, MAX_BLOCKERS)
     reasons = pl.DataFrame(
         {
-            "chosen": record.chosen[rows],
+            "chosen": data.chosen[rows],
             "column": spread_over(loaded.column_names(columns[has_column]), pl.Series(has_column)),
             "loss": spread_over(_as_numbers(losses[is_known]), pl.Series(is_known)),
             "blocked_by": _as_lists(
-                loaded.rows(blocking_rows)["row"], np.minimum(counts, MOST_BLOCKERS)
+                loaded.rows(blocking_rows)["row"], np.minimum(counts, MAX_BLOCKERS)
             ),
             "blockers": counts,
         }
@@ -119,7 +119,7 @@ def _as_numbers(values: Array) -> pl.Series:
 
 def _as_lists(items: pl.Series, lengths: Array) -> pl.Series:
     """Items that lie end to end, as lists of these lengths."""
-    owned = pl.DataFrame({"line": owners(lengths).astype(np.int64), "item": items})
+    owned = pl.DataFrame({"line": repeat_indices(lengths).astype(np.int64), "item": items})
     lines = pl.DataFrame({"line": np.arange(len(lengths), dtype=np.int64)})
     lists = lines.join(owned.group_by("line").agg("item"), "line", "left", maintain_order="left")
     return lists["item"].fill_null([])
@@ -170,7 +170,7 @@ def cover_report(loaded: LoadedInput, cover: ChainCover, *, edges: bool) -> Repo
 
     if isinstance(loaded, RangeInput) and not edges:
         spans = (headed(batch.chain, _spans(loaded, batch)) for batch in batches())
-        return Report(facts, "pieces", spans, int(chains.offsets[-1]))
+        return Report(facts, "pieces", spans, int(chains.indptr[-1]))
 
     def listed() -> Iterator[pl.DataFrame]:
         for batch in batches():
@@ -183,19 +183,19 @@ def cover_report(loaded: LoadedInput, cover: ChainCover, *, edges: bool) -> Repo
 
 def cliques_report(loaded: LoadedInput, cover: CliqueCover, status: str) -> Report:
     """The cliques edge by edge, under the same keys as chains."""
-    record = unwrap(cover)
+    data = unwrap(cover)
     facts = {"status": status, "chains": len(cover), "weight": in_decimals(cover.weight)}
-    multiplicities = record.cover.counts
-    if record.cover.exponent:
-        multiplicities = np.ldexp(multiplicities.astype(float), record.cover.exponent)
+    multiplicities = data.cover.counts
+    if data.cover.exponent:
+        multiplicities = np.ldexp(multiplicities.astype(float), data.cover.exponent)
 
     def batch(start: int, stop: int) -> pl.DataFrame:
-        clique, rows, columns = record.members(start, stop)
+        clique, rows, columns = data.members(start, stop)
         head = pl.DataFrame({"chain": clique, "multiplicity": multiplicities[clique]})
-        return head.hstack(loaded.pairs(*ids_in(loaded.graph, record.graph, rows, columns)))
+        return head.hstack(loaded.pairs(*ids_in(loaded.graph, data.graph, rows, columns)))
 
-    batches = itertools.starmap(batch, batches_of(record.sizes, BATCH))
-    return Report(facts, "edges", batches, int(record.sizes.sum()))
+    batches = itertools.starmap(batch, batches_of(data.sizes, BATCH))
+    return Report(facts, "edges", batches, int(data.sizes.sum()))
 
 
 def _spans(loaded: RangeInput, pieces: Pieces) -> pl.DataFrame:
@@ -206,9 +206,9 @@ def _spans(loaded: RangeInput, pieces: Pieces) -> pl.DataFrame:
 
 def _by_edges(pieces: Pieces) -> Iterator[Pieces]:
     """Runs of pieces with about a batch of edges each."""
-    rows = Rows.plain(pieces.first, pieces.last)
+    rows = Intervals.plain(pieces.first, pieces.last)
     if len(rows):
         longest = (rows.last / 2 - rows.first / 2).argmax()
-        rows.select(np.array([longest])).require_room(200, "listing one row's")
+        rows.select(np.array([longest])).require_capacity(200, "listing one row's")
     for start, stop in batches_of(rows.lengths, BATCH):
         yield pieces.select(slice(start, stop))

@@ -146,14 +146,14 @@ def _fitted(
     cells: pl.DataFrame, widths: dict[str, int], types: pl.Schema, titles: dict[str, str]
 ) -> tuple[pl.DataFrame, dict[str, int], list[str]]:
     """Fit the terminal: hide what matters least, cut the widest text, and hide from the right."""
-    room = shutil.get_terminal_size().columns + 2
+    capacity = shutil.get_terminal_size().columns + 2
     kept = dict(widths)
     spare = [name for name in kept if titles[name].endswith("_index")]
     explanation = next((name for name in kept if titles[name] == _EXPLANATION), None)
     if explanation is not None:
         kept[explanation] = int(cells[explanation].str.len_chars().to_numpy().max())
         spare = [name for name in kept if titles[name] in _BESIDE_EXPLANATION] + spare
-    while (excess := sum(kept.values()) + 2 * len(kept) - room) > 0 and len(kept) > 1:
+    while (excess := sum(kept.values()) + 2 * len(kept) - capacity) > 0 and len(kept) > 1:
         texts = [name for name in kept if types[name] == pl.String and kept[name] > _NARROWEST]
         if spare:
             del kept[spare.pop()]

@@ -15,7 +15,7 @@ from convexmatch.runtime.threads import one_ahead
 
 LONGEST_LINE = 4_000_000  # bytes
 _IN_CACHE = 1_000_000  # bytes
-_MOST_WITHOUT_ROWS = 300_000_000  # bytes
+_MAX_WITHOUT_ROWS = 300_000_000  # bytes
 
 
 class Block(NamedTuple):
@@ -64,7 +64,7 @@ def tables_of(blocks: Iterator[Block], read: Callable[[Block], Table]) -> Iterat
     for block in one_ahead(blocks):
         table = read(block if not block.text.isspace() else block._replace(text=b"\n"))
         idle = 0 if len(table) else idle + len(block.text)
-        if idle > _MOST_WITHOUT_ROWS:
+        if idle > _MAX_WITHOUT_ROWS:
             raise InputError(
                 f"{table.source}, line {block.first_line}: no row in the last {format_size(idle)}; "
                 "check that this is a table"

@@ -29,7 +29,7 @@ from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Table
 from convexmatch.runtime.memory import require_memory
 
-MOST_COLUMNS = 100_000
+MAX_COLUMNS = 100_000
 _SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[ \t,;]*\n', re.IGNORECASE)
 _ASCII_SPACES = (b" ", b"\t", b"\x0b", b"\x0c")
 _UNICODE_SPACE_STARTS = (b"\xc2", b"\xe1", b"\xe2", b"\xe3")
@@ -114,7 +114,7 @@ class Oddities(defaultdict[str, list[pl.Series]]):
         """Raise each doubt."""
         for problem, parts in self.items():
             count, first = sum(map(len, parts)), parts[0][0]
-            options.doubt(f"{source}: {count:,} line(s), first line {first}, {problem}")
+            options.warn_ambiguous(f"{source}: {count:,} line(s), first line {first}, {problem}")
 
 
 def read_delimited(source: Source, options: Options, sniff: Sniffer) -> TableStream:
@@ -131,7 +131,7 @@ def read_delimited(source: Source, options: Options, sniff: Sniffer) -> TableStr
     _require_width(layout.width, name)
     if skipped := layout.skipped:
         shown = shorten(" ".join(filter(None, skipped[0].cells)))
-        options.doubt(
+        options.warn_ambiguous(
             f"{name}: took {len(skipped)} line(s) from line {skipped[0].line} "
             f"as a title, not as rows: {shown!r}"
         )
@@ -191,15 +191,15 @@ def _refuse_wide_lines(head: bytes, stated: str | None, source: str) -> None:
 
 
 def _require_width(width: int, source: str) -> None:
-    if width > MOST_COLUMNS:
+    if width > MAX_COLUMNS:
         raise InputError(
-            f"{source} has {width:,} columns, and the limit is {MOST_COLUMNS:,}; "
+            f"{source} has {width:,} columns, and the limit is {MAX_COLUMNS:,}; "
             "check its line ends, or give a large graph as a list of edges"
         )
 
 
 def read_clean(
-    text: bytes, start: int, dialect: Dialect, width: int, keep: int = MOST_COLUMNS
+    text: bytes, start: int, dialect: Dialect, width: int, keep: int = MAX_COLUMNS
 ) -> Body | None:
     """The fast path, for one row a line with no comments and plain quoting; None if it is not."""
     if dialect.aligned and (width > 1 or b" " in text or b"\t" in text):

@@ -102,7 +102,7 @@ class _Decoder:
                 self._code_page_error = self._invalid(data, error)
                 self._codec.reset()
                 text = data.decode("cp1252")
-            self._options.doubt(
+            self._options.warn_ambiguous(
                 f"{self._name} is not UTF-8 and was read as Windows-1252; "
                 f"if names look wrong, give {option('encoding')}"
             )

@@ -153,7 +153,7 @@ def _chosen_sheet(book: Any, source: str, options: Options) -> tuple[str, pl.Dat
                 break
     name, cells = chosen or (names[0], pl.DataFrame())
     if len(names) > 1 and flag:
-        options.doubt(f"{source} has several sheets; read {name!r}, or see {flag}")
+        options.warn_ambiguous(f"{source} has several sheets; read {name!r}, or see {flag}")
     return name, cells
 
 

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, listed
+from convexmatch.errors import InputError, join_names
 from convexmatch.io.parsers.columnar import typed_table
 from convexmatch.io.parsers.source import damage_reported
 from convexmatch.io.table.table import Table
@@ -80,7 +80,7 @@ def _from_object(fields: pl.DataFrame, source: str) -> Table:
     of_records = [name for name, items in lists.items() if items.dtype == pl.Struct]
     if len(of_records) > 1:
         raise InputError(
-            f"{source} holds several lists ({listed([*map(repr, of_records)])}); "
+            f"{source} holds several lists ({join_names([*map(repr, of_records)])}); "
             "save the one to read as a file of its own"
         )
     if of_records:

@@ -18,7 +18,7 @@ from typing import Any, Self
 
 from zlib_ng import zlib_ng
 
-from convexmatch.errors import InputError, listed
+from convexmatch.errors import InputError, join_names
 from convexmatch.runtime.jit.kernel import load_compiler_early
 from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_size
 from convexmatch.runtime.messages import report, warn
@@ -37,7 +37,7 @@ CHUNK = 8 << 20
 LEAST_MEMORY_PER_BYTE = 8  # for a file that has to be read whole
 _PACKED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
 _DAMAGE: Any = (*DAMAGE, zipfile.BadZipFile, zlib.error)
-_MOST_LAYERS = 3
+_MAX_LAYERS = 3
 _PACKED_SHARE = 16  # packed chunks are this much smaller, so that progress shows
 # The command, which owns its process, replaces this to hide the backtrace of a Rust panic.
 around_readers: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
@@ -50,7 +50,7 @@ def packing_of(data: bytes) -> str | None:
 
 def unpacked(chunks: Iterator[bytes], form: str, name: str, size: int) -> Iterator[bytes]:
     """Yield chunks of `size` bytes, and then the rest. Damage raises one of DAMAGE."""
-    stream, pieces, room = None, [], size
+    stream, pieces, capacity = None, [], size
     for data in _noting_a_missing_end(chunks, name):
         is_drained = False
         while data or not is_drained:
@@ -58,19 +58,19 @@ def unpacked(chunks: Iterator[bytes], form: str, name: str, size: int) -> Iterat
                 if not (data := data.lstrip(_PADDING)):
                     break
                 stream = _FORMS[form][1]()
-            pieces.append(stream.decompress(data, room))
-            room -= len(pieces[-1])
-            is_drained = room > 0
+            pieces.append(stream.decompress(data, capacity))
+            capacity -= len(pieces[-1])
+            is_drained = capacity > 0
             if stream.eof:
                 data, stream = stream.unused_data, None
             else:
                 data = getattr(stream, "unconsumed_tail", b"")  # only zlib hands input back
-            if not room:
+            if not capacity:
                 yield b"".join(pieces)
-                pieces, room = [], size
+                pieces, capacity = [], size
     if stream is not None:
         raise EOFError("it ends in the middle of a stream")
-    if room < size:
+    if capacity < size:
         yield b"".join(pieces)
 
 
@@ -117,7 +117,7 @@ def open_source(path: str, location: str | None = None) -> Source:
     plain_path = location if os.path.isfile(location) else None
     chunks = _file_chunks(location, name)
     data = next(chunks, b"")
-    for _ in range(_MOST_LAYERS):
+    for _ in range(_MAX_LAYERS):
         if form := packing_of(data):
             packed = itertools.chain([data], chunks)
             chunks = _read_ahead(unpacked(packed, form, name, CHUNK), form, name)
@@ -189,7 +189,7 @@ def _only_member(data: bytes, name: str) -> Any:
         return None
     if len(members) != 1:
         raise InputError(
-            f"{name} is a zip archive of {len(members)} files ({listed(members, 5)}); "
+            f"{name} is a zip archive of {len(members)} files ({join_names(members, 5)}); "
             "unpack it, and name the one to read"
         )
     return archive.open(members[0])

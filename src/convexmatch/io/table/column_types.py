@@ -43,16 +43,16 @@ def holds_integers(table: Table, column: int) -> bool:
     return mostly(table, column, lambda cell: re.fullmatch(r"-?\d+(?:\.0)?", cell))
 
 
-def holds_ticks(table: Table, column: int) -> bool:
+def holds_booleans(table: Table, column: int) -> bool:
     """Whether a column holds nothing but yes and no, in any spelling."""
     plain = len(table) > 0 and table.is_plain(column)
     return plain and all(map(is_tick, set(table.sample(column, 200))))
 
 
-def holds_mostly_ticks(table: Table) -> bool:
+def holds_mostly_booleans(table: Table) -> bool:
     """Whether most columns of a table, and at least three, hold ticks."""
     columns = first_columns(table)
-    return sum(holds_ticks(table, column) for column in columns) > max(2, len(columns) / 2)
+    return sum(holds_booleans(table, column) for column in columns) > max(2, len(columns) / 2)
 
 
 def holds_entries(table: Table, column: int) -> bool:
@@ -119,7 +119,7 @@ def measures(table: Table, column: int) -> bool:
     return measured or holds_values(table, column)
 
 
-def spelling_doubts(names: Any, column: str) -> Iterator[str]:
+def spelling_warnings(names: Any, column: str) -> Iterator[str]:
     """A doubt if some distinct names differ only by case, spaces or Unicode form."""
     if names.dtype != pl.String or not names.str.contains("[^a-z0-9_.-]").any():
         return

@@ -12,7 +12,7 @@ from convexmatch.io.options import Options
 from convexmatch.io.table.table import Table
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT, Array
 from convexmatch.runtime.decimals import Decimals
-from convexmatch.runtime.fixed_point import MOST_PLACES, FixedPoint
+from convexmatch.runtime.fixed_point import MAX_PLACES, FixedPoint
 
 _LONGEST_SHORT = 16  # characters: a float holds 15 digits, and one character is the point
 _SAMPLE = 200
@@ -79,7 +79,7 @@ def _as_fixed_point(cells: pl.Series) -> FixedPoint | None:
     places = (fraction.str.len_bytes().cast(pl.Int64) - exponent).to_numpy()
     common = int(places.max(initial=0, where=numerators != 0))
     shifts = np.where(numerators == 0, 0, common - places)
-    if common > MOST_PLACES or shifts.max() > 18:
+    if common > MAX_PLACES or shifts.max() > 18:
         return None
     return FixedPoint(numerators, 10**common).times(10**shifts)
 

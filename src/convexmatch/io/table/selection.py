@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from convexmatch.errors import InputError, counted, listed, option
+from convexmatch.errors import InputError, counted, join_names, option
 from convexmatch.io.options import Options
 from convexmatch.io.table.table import Features, Table
 from convexmatch.io.table.times import plain_times
@@ -23,7 +23,7 @@ def selected(table: Table, options: Options) -> Table:
     ignored = {table.chosen(name, option("ignore")) for name in options.ignore or []}
     if not ignored:
         return table
-    remark = f"ignored: {listed([*map(table.label, sorted(ignored))])}"
+    remark = f"ignored: {join_names([*map(table.label, sorted(ignored))])}"
     table = replace(table, remarks=[*table.remarks, remark])
     if isinstance(table, Features):
         return table.without_titles(ignored)
@@ -47,7 +47,7 @@ def _with_wanted_rows(table: Table, options: Options) -> Table:
     kept = table.where(meets_conditions(table, options))
     unwanted = table.unwanted + len(table) - len(kept)
     if unwanted and not len(kept):
-        examples = listed([*map(repr, dict.fromkeys(table.sample(columns[0], 200)))], 5)
+        examples = join_names([*map(repr, dict.fromkeys(table.sample(columns[0], 200)))], 5)
         hint = f"; {table.label(columns[0])} holds {examples}" if examples else ""
         warn(f"no row of {table.source} meets {option('where')}{hint}")
     remark = f"{counted(unwanted, 'row')} left out by {option('where')}"

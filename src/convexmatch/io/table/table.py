@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, listed, option, shorten
+from convexmatch.errors import InputError, join_names, option, shorten
 from convexmatch.io.options import Kind
 from convexmatch.io.table.header_words import words
 from convexmatch.io.table.patterns import ERROR, is_missing
@@ -64,7 +64,7 @@ class Table:
             kept=rows if self.kept is None else self.kept[rows],
         )
 
-    def is_abridged(self, column: int) -> bool:
+    def is_sampled(self, column: int) -> bool:
         """Whether only the first cells of a column were kept."""
         return len(self.columns[column]) != len(self)
 
@@ -123,7 +123,7 @@ class Table:
         """The columns, for a message."""
         if self.titles is None:
             return f"it has {len(self.columns)} column(s) and no header"
-        return f"its columns are {listed([*map(self.title, range(len(self.columns)))])}"
+        return f"its columns are {join_names([*map(self.title, range(len(self.columns)))])}"
 
     def named(self, names: Iterable[str]) -> int | None:
         """The column with the first of these names that occurs, whatever its case or unit."""
@@ -197,7 +197,7 @@ class Table:
         return cells
 
     def _require_whole(self, column: int) -> None:
-        if self.is_abridged(column):
+        if self.is_sampled(column):
             raise InputError(
                 f"{self.source}: the first rows did not show that {self.label(column)} is needed; "
                 f"name it with a flag, or give {option('all_columns', True)}"

@@ -5,18 +5,18 @@ import polars as pl
 from convexmatch.errors import InputError, counted, option
 from convexmatch.graphs.builders.networks import from_numbered
 from convexmatch.graphs.builders.triad import triad_graph
-from convexmatch.graphs.edge_list import BipartiteRecord
+from convexmatch.graphs.edge_list import BipartiteData
 from convexmatch.io.guess.column_names import TWO_SIDES
 from convexmatch.io.guess.edge_roles import find_edge_roles, place_of, settle_edge_header
-from convexmatch.io.guess.edge_warnings import edge_list_doubts
+from convexmatch.io.guess.edge_warnings import edge_list_warnings
 from convexmatch.io.guess.pair_cells import Ends
 from convexmatch.io.loaded import (
     LabelledInput,
     carried,
     faults_located,
+    general_graph,
     in_words,
-    ordinary_graph,
-    statement,
+    read_summary,
     warn_of_shared_names,
 )
 from convexmatch.io.options import Kind, Options
@@ -44,14 +44,16 @@ def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
             directed = options.directed and not (
                 isinstance(table, EdgeTable) and table.is_symmetric
             )
-            graph, loops = ordinary_graph(*names, weights, table.source, directed, *nodes)
+            graph, loops = general_graph(*names, weights, table.source, directed, *nodes)
             parts = [in_words(graph)]
             if not isinstance(table, EdgeTable) or table.heading(row) not in ("", "source", "u"):
                 parts.append(f"from {place_of(ends)}")
         else:
             graph, loops = _bipartite(ends, weights, options), 0
             parts = [f"rows in {table.label(row)}", f"columns in {table.label(column)}"]
-    options.doubt_each(edge_list_doubts(ends, weight, weights, graph, options), table.source)
+    options.warn_of_ambiguities(
+        edge_list_warnings(ends, weight, weights, graph, options), table.source
+    )
     if weight is not None:
         parts.append(f"weight {table.label(weight)}")
     if repeats := len(table) - loops - graph.edge_count:
@@ -60,11 +62,11 @@ def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
         parts[-1] += f" ({option('directed', True)} keeps the two directions apart)"
     used = {row, column, weight, values, *origins}
     form = table.format if isinstance(table, EdgeTable) else None
-    line = statement(counted(len(table), "edge"), table, parts, used, form)
+    line = read_summary(counted(len(table), "edge"), table, parts, used, form)
     return LabelledInput(graph, line, others=carried(table, used, options), kept=table.kept)
 
 
-def _bipartite(ends: Ends, weights: Array | None, options: Options) -> BipartiteRecord:
+def _bipartite(ends: Ends, weights: Array | None, options: Options) -> BipartiteData:
     """Build the graph of a list whose two sides have separate names, so that `1 1` is an edge."""
     table, row, column, *_ = ends
     rows, distinct_rows = number_keys(table.text(row).to_frame())
@@ -109,5 +111,7 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
         triad = triad_graph(loaded.graph, columns.filter(is_centre).item(), paths)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
-    line = statement(counted(len(table), "column"), table, ["on a triad"], [of_legs, of_columns])
-    return LabelledInput(triad, *loaded.statements, line, others=loaded.others, kept=loaded.kept)
+    line = read_summary(counted(len(table), "column"), table, ["on a triad"], [of_legs, of_columns])
+    return LabelledInput(
+        triad, *loaded.read_summaries, line, others=loaded.others, kept=loaded.kept
+    )

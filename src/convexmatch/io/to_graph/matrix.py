@@ -9,16 +9,16 @@ import polars as pl
 
 from convexmatch.errors import InputError, counted
 from convexmatch.graphs.builders.matrices import from_dense
-from convexmatch.graphs.edge_list import ListedRecord
-from convexmatch.graphs.labels import Side
-from convexmatch.io.guess.edge_warnings import filler_doubts, matrix_doubts
+from convexmatch.graphs.edge_list import EdgeListData
+from convexmatch.graphs.labels import VertexMap
+from convexmatch.io.guess.edge_warnings import filler_warnings, matrix_warnings
 from convexmatch.io.guess.matrix import is_square, label_column, settle_matrix_header
 from convexmatch.io.guess.total_rows import TOTAL, without_totals
 from convexmatch.io.loaded import (
     LabelledInput,
-    as_ordinary,
+    as_general,
     in_words,
-    statement,
+    read_summary,
     warn_of_shared_names,
 )
 from convexmatch.io.options import Options
@@ -54,7 +54,7 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     values = _values(table, columns, options)
     last = table.heading(columns[-1]) if len(columns) > 1 else ""
     if TOTAL.fullmatch(last) and np.allclose(values[:, :-1].sum(axis=1), values[:, -1], atol=0):
-        options.doubt(f"{table.source}: skipped {last!r} as a column of totals")
+        options.warn_ambiguous(f"{table.source}: skipped {last!r} as a column of totals")
         table = replace(table, settled=table.settled | {columns[-1]})
         columns, values = columns[:-1], values[:, :-1]
     try:
@@ -67,27 +67,27 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     column_names = None
     if table.titles:
         column_names = pl.Series([table.titles[column] for column in columns], dtype=pl.String)
-    bipartite = bipartite.with_names(Side(row_names), Side(column_names))
+    bipartite = bipartite.with_names(VertexMap(row_names), VertexMap(column_names))
 
     parts = ["no row names" if of_names is None else f"row names in {table.label(of_names)}"]
     if columns:
         parts.append(f"columns {table.title(columns[0])} to {table.title(columns[-1])}")
     parts.append("cells are weights" if bipartite.weighted else "no weights")
-    graph: ListedRecord[Any] = bipartite
+    graph: EdgeListData[Any] = bipartite
     if options.kind == "graph":
-        graph = as_ordinary(bipartite, table.source, options.directed)
+        graph = as_general(bipartite, table.source, options.directed)
         parts = [in_words(graph, len(table)), parts[-1]]
     elif is_square(table):
         warn_of_shared_names(table.source, table.heading(columns[0]), "matrix", options)
     else:
-        options.doubt_each(matrix_doubts(table, of_names, columns, values), table.source)
-    options.doubt_each(filler_doubts(values), table.source)
+        options.warn_of_ambiguities(matrix_warnings(table, of_names, columns, values), table.source)
+    options.warn_of_ambiguities(filler_warnings(values), table.source)
     size = f"a {len(table):,} x {len(columns):,} matrix"
     used = {of_names, *columns}
     if options.kind == "graph":
-        line = statement(counted(graph.edge_count, "edge"), table, parts, used, size)
+        line = read_summary(counted(graph.edge_count, "edge"), table, parts, used, size)
     else:
-        line = statement(size, table, parts, used)
+        line = read_summary(size, table, parts, used)
     return LabelledInput(graph, line, kept=None if options.kind == "graph" else table.kept)
 
 
@@ -98,7 +98,7 @@ def _values(table: Table, columns: list[int], options: Options) -> Array:
     missing = cells.str.contains(f"{NO_VALUE}|^{INFINITE}$") & (cells != "?")
     if missing.any():
         column, row = divmod(first_row_where(missing), len(table))
-        options.doubt(
+        options.warn_ambiguous(
             f"{table.source}: {counted(int(missing.sum()), 'cell')} like {text[column][row]!r}, "
             f"first in {table.unit} {table.lines[row]}, taken as no edge"
         )

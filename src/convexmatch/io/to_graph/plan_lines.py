@@ -94,7 +94,7 @@ def check_stated_positions(
         for problem in _difference(lines, "point", loaded.points, *named, options):
             if lines.purpose == "pair":
                 raise InputError(f"{problem}; correct the name or the position")
-            options.doubt(f"{problem}; the name was followed")
+            options.warn_ambiguous(f"{problem}; the name was followed")
     with_row = np.flatnonzero(rows >= 0)
     for role in ("low", "high") if lines.purpose == "pair" else ():
         for problem in _difference(lines, role, loaded.ranges, with_row, rows[with_row], options):

@@ -7,7 +7,7 @@ import polars as pl
 
 from convexmatch.errors import InputError, quoted
 from convexmatch.graphs.labels import MISSING
-from convexmatch.graphs.lookup import ANY, Claim, lacks_an_end, with_columns
+from convexmatch.graphs.lookup import ANY, UncheckedPairs, lacks_an_end, with_columns
 from convexmatch.io.loaded import LabelledInput, LoadedInput, ManyGraphs, names_of
 from convexmatch.io.options import Options
 from convexmatch.io.roles import ParsedTable
@@ -34,7 +34,7 @@ def rows_by_index(cells: pl.DataFrame, known: pl.DataFrame, index: str, roles: l
     return found
 
 
-def claim_by_index(table: Table, cells: pl.DataFrame, loaded: LoadedInput) -> Claim | None:
+def pairs_by_index(table: Table, cells: pl.DataFrame, loaded: LoadedInput) -> UncheckedPairs | None:
     """The pairs of a graph that is given edge by edge, if all lines are as we write them."""
     assert isinstance(loaded, LabelledInput)
     graph = loaded.graph
@@ -56,17 +56,19 @@ def claim_by_index(table: Table, cells: pl.DataFrame, loaded: LoadedInput) -> Cl
     if not all(_are_alike(cells[role], written[role]).all() for role in ("row", "column")):
         return None
     names = cells.select("row", "column")
-    return Claim(rows, columns, lambda line: f"{quoted(names.row(line))} ({table.place(line)})")
+    return UncheckedPairs(
+        rows, columns, lambda line: f"{quoted(names.row(line))} ({table.place(line)})"
+    )
 
 
-def claim_by_group(table: Table, cells: pl.DataFrame, loaded: ManyGraphs) -> Claim:
+def pairs_by_group(table: Table, cells: pl.DataFrame, loaded: ManyGraphs) -> UncheckedPairs:
     """Pairs of nodes that are known by their graph and their number in it."""
     groups = _integers(cells["group"])
     ends = [loaded.nodes(groups, _integers(cells[role])) for role in ("row", "column")]
     if (line := first_true(np.minimum(*ends) == MISSING)) is not None:
         raise table.row_error(line, "no graph has these two nodes; correct the line")
     names = cells.select("row", "column")
-    return Claim(
+    return UncheckedPairs(
         *loaded.graph.labels.ids(*ends),
         lambda line: f"{quoted(names.row(line))} ({table.place(line)})",
     )
@@ -84,7 +86,7 @@ def _are_alike(one: pl.Series, other: pl.Series) -> Array:
     return (ours == theirs).to_numpy()
 
 
-def among_ranges(lines: PlanLines, loaded: RangeInput, options: Options) -> Claim:
+def among_ranges(lines: PlanLines, loaded: RangeInput, options: Options) -> UncheckedPairs:
     """The lines as ids. A name that is unknown, or that several bear, is an error."""
     rows = _find_rows(lines, loaded)
     points = _points_by_index(lines, loaded)

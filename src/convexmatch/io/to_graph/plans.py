@@ -8,20 +8,20 @@ import polars as pl
 
 from convexmatch.errors import InputError, counted, option
 from convexmatch.graphs.describe import noun_for
-from convexmatch.graphs.labels import Side
-from convexmatch.graphs.lookup import Claim, Purpose, claim_of
+from convexmatch.graphs.labels import VertexMap
+from convexmatch.graphs.lookup import Purpose, UncheckedPairs, look_up_pairs
 from convexmatch.io.guess.column_names import are_twins, edge_pair
 from convexmatch.io.guess.dialect import Recogniser
-from convexmatch.io.loaded import RESULT_TITLES, LoadedInput, ManyGraphs, statement
+from convexmatch.io.loaded import RESULT_TITLES, LoadedInput, ManyGraphs, read_summary
 from convexmatch.io.options import Options
-from convexmatch.io.table.column_types import spelling_doubts, without_final_zero
+from convexmatch.io.table.column_types import spelling_warnings, without_final_zero
 from convexmatch.io.table.factorize import number_keys
 from convexmatch.io.table.patterns import NO_VALUE, VALUE, is_value
 from convexmatch.io.table.table import Features, Table, no_cells
 from convexmatch.io.table.times import as_series
 from convexmatch.io.table.values import read_column
 from convexmatch.io.to_graph.plan_lines import PlanLines, in_one_spelling
-from convexmatch.io.to_graph.plan_lookup import among_ranges, claim_by_group, claim_by_index
+from convexmatch.io.to_graph.plan_lookup import among_ranges, pairs_by_group, pairs_by_index
 from convexmatch.io.to_graph.ranges import RangeInput
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.messages import muted
@@ -30,9 +30,9 @@ from convexmatch.runtime.messages import muted
 class Plan(NamedTuple):
     """Pairs in the graph's ids, their rounds if they have such, and what was read."""
 
-    claim: Claim
+    claim: UncheckedPairs
     rounds: Array | None
-    statement: str
+    read_summary: str
 
 
 _ROLES = (
@@ -84,14 +84,14 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
             claim = loaded.in_graph(claim)
     elif purpose == "near pair" and isinstance(loaded, ManyGraphs):
         raise InputError(f"{option('near')} is for one graph, and the input has several; split it")
-    elif (by_index := claim_by_index(table, cells, loaded)) is not None:
+    elif (by_index := pairs_by_index(table, cells, loaded)) is not None:
         claim = by_index
     elif isinstance(loaded, ManyGraphs) and "group" in roles:
-        claim = claim_by_group(table, cells, loaded)
+        claim = pairs_by_group(table, cells, loaded)
     else:
         rows = _as_labels(cells["row"], loaded.graph.labels.rows)
         columns = _as_labels(cells["column"], loaded.graph.labels.columns)
-        claim = claim_of(loaded.graph, zip(rows, columns, strict=True), purpose, table.place)
+        claim = look_up_pairs(loaded.graph, zip(rows, columns, strict=True), purpose, table.place)
     rounds = None
     if "round" in roles and purpose == "pair":
         rounds = _read_rounds(table, roles["round"], options)
@@ -99,7 +99,7 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
     stated = [role for role in ("row", "column", "round") if role in roles]
     parts = [f"{noun_for(loaded.graph, role)}s in {table.label(roles[role])}" for role in stated]
     ours = [column for column, title in enumerate(table.titles or []) if title in RESULT_TITLES]
-    line = statement(counted(len(table), purpose), table, parts, {*roles.values(), *ours})
+    line = read_summary(counted(len(table), purpose), table, parts, {*roles.values(), *ours})
     return Plan(claim, rounds, line)
 
 
@@ -118,8 +118,10 @@ def _read_rounds(table: Table, column: int, options: Options) -> Array:
     except InputError:  # some are names
         numbers = cells.cast(pl.Float64, strict=False).cast(pl.String)
         values = numbers.zip_with(numbers.is_not_null(), cells)
-        for doubt in spelling_doubts(values.unique(maintain_order=True), table.label(column)):
-            options.doubt(f"{table.source}: {doubt}")
+        for warn_ambiguous in spelling_warnings(
+            values.unique(maintain_order=True), table.label(column)
+        ):
+            options.warn_ambiguous(f"{table.source}: {warn_ambiguous}")
     rounds, _ = number_keys(values.to_frame())
     return rounds
 
@@ -180,11 +182,11 @@ def _roles_in_bed(table: Features, loaded: RangeInput) -> dict[str, int]:
     return roles
 
 
-def _labels(side: Side) -> pl.Series:
+def _labels(side: VertexMap) -> pl.Series:
     return in_one_spelling(side.labels) if isinstance(side.labels, pl.Series) else no_cells()
 
 
-def _as_labels(cells: pl.Series, side: Side) -> list[Any]:
+def _as_labels(cells: pl.Series, side: VertexMap) -> list[Any]:
     """Text as labels of the graph's own types. What is none stays text, and is then unknown."""
     if side.labels is None:
         return [int(cell) if cell and cell.isdecimal() else cell for cell in cells]

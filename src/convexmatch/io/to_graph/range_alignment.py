@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, listed, option
+from convexmatch.errors import InputError, join_names, option
 from convexmatch.graphs.labels import Groups
 from convexmatch.io.loaded import names_of
 from convexmatch.io.options import Options
@@ -63,7 +63,7 @@ def over_points(ranges: ParsedTable, points: ParsedTable, options: Options) -> A
         if unit := finest([ranges.unit, points.unit]):
             low, high, positions = low.in_unit(unit), high.in_unit(unit), positions.in_unit(unit)
         else:
-            options.doubt(
+            options.warn_ambiguous(
                 f"{ranges.table.source} is in {ranges.unit.name} and {points.table.source} in "
                 f"{points.unit.name}; these cannot be converted, and are compared as numbers"
             )
@@ -84,7 +84,7 @@ def _from_same_origin(
     if wanted is not None and given is not None:
         return positions.plus(Decimals.of(wanted - given))
     known, unknown = (points, ranges) if wanted is None else (ranges, points)
-    options.doubt(
+    options.warn_ambiguous(
         f"{unknown.table.source} does not say whether bases count from 0 or 1; they are taken "
         f"to count from {known.roles.origin}, as in {known.table.source}. To say so, "
         "end the column's name on (0-based) or (1-based)"
@@ -254,7 +254,9 @@ def check_chromosomes(
                 f"column called chrom, or name its column of chromosomes with {option('by')}"
             )
     elif ranges.roles.chromosome is not None and not points.roles.keys:
-        options.doubt(f"{table.source} names no chromosome, so its points are on all of them")
+        options.warn_ambiguous(
+            f"{table.source} names no chromosome, so its points are on all of them"
+        )
     elif chromosome is not None and groups is not None:
         _warn_of_lone_chromosomes(ranges.table.source, table.source, groups, options)
     if isinstance(table, Features) and table.high != table.low and options.point is None:
@@ -273,7 +275,7 @@ def _warn_of_lone_chromosomes(ranges: str, points: str, groups: Groups, options:
     has_points = np.bincount(groups.of_point, minlength=groups.count) > 0
 
     def shown(which: Array) -> str:
-        return listed([*map(repr, names_of(groups.names, np.flatnonzero(which)))], 5)
+        return join_names([*map(repr, names_of(groups.names, np.flatnonzero(which)))], 5)
 
     if not has_points.all():
         warn(f"{points} has no points on {shown(~has_points)}, which {ranges} names")

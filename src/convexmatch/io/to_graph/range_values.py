@@ -115,7 +115,7 @@ def _names(table: Table, column: int, options: Options) -> pl.Series:
     names = replace(table, has_errors=False).text(column)
     if table.has_errors and (is_error := names.str.contains(f"^{ERROR}$")).any():
         problem = "is a spreadsheet's error, and was taken as a name; correct it or remove the row"
-        options.doubt(str(table.cell_error(first_row_where(is_error), column, problem)))
+        options.warn_ambiguous(str(table.cell_error(first_row_where(is_error), column, problem)))
     return names
 
 
@@ -235,5 +235,5 @@ def _in_one_unit(
         units = [_BASES]
     if units and finest(units) is None:
         shown = " and ".join(unit.name for unit in units)
-        options.doubt(f"{table.source} has columns in {shown}, which cannot be converted")
+        options.warn_ambiguous(f"{table.source} has columns in {shown}, which cannot be converted")
     return [values.in_unit(finest(units)) for values in columns]

@@ -8,11 +8,11 @@ import polars as pl
 from convexmatch.errors import InputError, option, quoted
 from convexmatch.graphs.builders.range_arguments import Ranges
 from convexmatch.graphs.builders.ranges import place, place_on_circle
-from convexmatch.graphs.compact import CompactRecord
+from convexmatch.graphs.compact import CompactData
 from convexmatch.graphs.labels import MISSING
-from convexmatch.graphs.lookup import Claim
+from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.io.guess.range_roles import find_roles
-from convexmatch.io.guess.range_warnings import range_doubts
+from convexmatch.io.guess.range_warnings import range_warnings
 from convexmatch.io.loaded import LoadedInput, beside, carried, faults_located, names_of
 from convexmatch.io.options import Options
 from convexmatch.io.roles import ParsedTable
@@ -63,12 +63,12 @@ class RangeInput(LoadedInput):
         self.placed = self._place(positions, options)  # `graph` may come to be listed by edges
         self.graph = self.placed
         self.others = carried(ranges.table, ranges.roles.used, options)
-        self.statements = [parsed.statement() for parsed in (ranges, points) if parsed]
-        options.doubt_each(range_doubts(ranges, points, self.groups, options))
+        self.read_summaries = [parsed.read_summary() for parsed in (ranges, points) if parsed]
+        options.warn_of_ambiguities(range_warnings(ranges, points, self.groups, options))
         if points and len(ranges.table) and not self.placed.rows.has_usable_edges:
             warn(self._why_no_edges(points))
 
-    def _place(self, positions: Aligned, options: Options) -> CompactRecord:
+    def _place(self, positions: Aligned, options: Options) -> CompactData:
         ranges, points = self.ranges, self.points
         guard: Decimals | int = 0
         if options.guard and len(positions.low):
@@ -91,7 +91,7 @@ class RangeInput(LoadedInput):
         with faults_located(row=ranges.table, point=points.table if points else None):
             if options.period is None:
                 _refuse_wrapping(ranges, positions.low, positions.high)
-                graph: CompactRecord = place(given)
+                graph: CompactData = place(given)
             else:
                 graph = place_on_circle(given, self._period(positions, options)).simplest()
         return replace(graph, axis=replace(graph.axis, weekly=ranges.ends[0].weekly))
@@ -134,7 +134,7 @@ class RangeInput(LoadedInput):
         count = int(self.groups.of_row.max(initial=-1)) + 1
         return self.groups.of_row, self.group_names(np.arange(count))
 
-    def in_graph(self, claim: Claim) -> Claim:
+    def in_graph(self, claim: UncheckedPairs) -> UncheckedPairs:
         """Pairs of the ranges as they were placed, as pairs of the graph."""
         if self.graph.ranges is not None:
             return claim
@@ -195,7 +195,7 @@ class RangeInput(LoadedInput):
         highs = [one[one.values.argmax(0, keepdims=True)] for one in alike]
         if any(high.plus(-period).exceeds(low)[0] for low in lows for high in highs):
             low, high = min(one.values[0] for one in lows), max(one.values[0] for one in highs)
-            options.doubt(
+            options.warn_ambiguous(
                 f"the values span {quoted(low)} to {quoted(high)}, more than one {option('period')}"
             )
         return period

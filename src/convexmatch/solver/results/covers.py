@@ -16,29 +16,29 @@ from convexmatch.checker.certificate import chain_proof
 from convexmatch.checker.problem import Proof
 from convexmatch.checker.proofs.clique_cover import CliquesProof
 from convexmatch.errors import ItemError, counted
-from convexmatch.graphs.arrays.adjacency import Arrangement, lifted
-from convexmatch.graphs.arrays.answers import Pairs
-from convexmatch.graphs.arrays.covers import NO_CENTRE, Chains, Pieces, WeightedCliques
-from convexmatch.graphs.arrays.intervals import Rows
+from convexmatch.graphs.arrays.adjacency import ConvexOrdering, lifted
+from convexmatch.graphs.arrays.answers import Matching
+from convexmatch.graphs.arrays.covers import NO_CENTRAL_EDGE, Chains, Pieces, WeightedCliques
+from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.validation import as_integers, require_length, require_within_limit
 from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.describe import labelled_pairs
-from convexmatch.graphs.edge_list import ListedRecord
+from convexmatch.graphs.edge_list import EdgeListData
 from convexmatch.graphs.wrapper import Wrapper, wrap
 from convexmatch.runtime.arrays import Array, Number, first_true
 from convexmatch.solver.results.display import Displayed, OnDemand
 
 
 @dataclass(frozen=True)
-class CoverRecord:
+class CoverData:
     """Chains in the ids of a graph, or of the convex one that it was arranged into."""
 
-    graph: GraphRecord | None
+    graph: GraphData | None
     chains: Chains
-    arrangement: Arrangement | None = None
-    pairs: Pairs | None = None  # the matching that they prove optimal, for pictures
+    ordering: ConvexOrdering | None = None
+    pairs: Matching | None = None  # the matching that they prove optimal, for pictures
 
     @property
     def proof(self) -> Proof:
@@ -47,12 +47,10 @@ class CoverRecord:
 
     def edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
         """For every edge in some pieces: its piece, and its row and column in the graph."""
-        piece, columns = Rows.plain(pieces.first, pieces.last).edges()
+        piece, columns = Intervals.plain(pieces.first, pieces.last).edges()
         if self.graph is None:
             return piece, pieces.row[piece], columns
-        edges = lifted(
-            self.arrangement, pieces.row[piece], columns, self.graph.undirected.row_count
-        )
+        edges = lifted(self.ordering, pieces.row[piece], columns, self.graph.undirected.row_count)
         which, rows, columns = self.graph.from_undirected(*edges)
         return piece[which], rows, columns
 
@@ -67,14 +65,16 @@ class CoverRecord:
 class Chain(Displayed):
     """A subgraph in which no two edges can be matched together, counted `multiplicity` times."""
 
-    def __init__(self, cover: CoverRecord, pieces: Pieces, multiplicity: Number) -> None:
+    def __init__(self, cover: CoverData, pieces: Pieces, multiplicity: Number) -> None:
         self._cover = cover
         self._pieces = pieces
         self.multiplicity = multiplicity
 
     def edges(self) -> list[tuple[Any, Any]]:
         """The chain's edges as `(row, column)` labels."""
-        Rows.plain(self._pieces.first, self._pieces.last).require_room(150, "listing a chain's")
+        Intervals.plain(self._pieces.first, self._pieces.last).require_capacity(
+            150, "listing a chain's"
+        )
         return self._cover.labelled(self._pieces)
 
     def __iter__(self) -> Iterator[tuple[Any, Any]]:
@@ -89,7 +89,7 @@ class Chain(Displayed):
         return self._cover.labelled(replace(pieces, last=last))[:count]
 
 
-class ChainCover(Wrapper[CoverRecord], OnDemand[Chain], Displayed):
+class ChainCover(Wrapper[CoverData], OnDemand[Chain], Displayed):
     """Chains that cover every edge as often as it weighs. No matching outweighs them.
 
     It is a sequence. A chain has a `multiplicity`, and its `edges()` are pairs of labels.
@@ -149,26 +149,26 @@ class ChainCover(Wrapper[CoverRecord], OnDemand[Chain], Displayed):
         pieces = Pieces(*arrays)
         if (at := first_true(pieces.last < pieces.first - 1)) is not None:
             raise ItemError("piece", at, "first is above last; swap them")
-        return wrap(cls, CoverRecord(None, pieces))
+        return wrap(cls, CoverData(None, pieces))
 
     @property
     def weight(self) -> Number:
         """The sum of the multiplicities."""
-        return self._record.chains.weight
+        return self._data.chains.weight
 
     def _item(self, index: int) -> Chain:
-        pieces = self._record.chains.pieces(index, index + 1)
-        return Chain(self._record, pieces, self._record.chains.multiplicities[index].item())
+        pieces = self._data.chains.pieces(index, index + 1)
+        return Chain(self._data, pieces, self._data.chains.multiplicities[index].item())
 
     def __iter__(self) -> Iterator[Chain]:
-        multiplicities = self._record.chains.multiplicities
-        for batch in self._record.chains.batches():
-            for start, stop in itertools.pairwise(batch.offsets.tolist()):
+        multiplicities = self._data.chains.multiplicities
+        for batch in self._data.chains.batches():
+            for start, stop in itertools.pairwise(batch.indptr.tolist()):
                 multiplicity = multiplicities[batch.chain[start]].item()
-                yield Chain(self._record, batch.select(slice(start, stop)), multiplicity)
+                yield Chain(self._data, batch.select(slice(start, stop)), multiplicity)
 
     def __len__(self) -> int:
-        return len(self._record.chains.multiplicities)
+        return len(self._data.chains.multiplicities)
 
     def _summary(self) -> str:
         return f"{counted(len(self), 'chain')}, weight {self.weight}"
@@ -181,12 +181,12 @@ class ChainCover(Wrapper[CoverRecord], OnDemand[Chain], Displayed):
 
 
 @dataclass(frozen=True)
-class CliqueCoverRecord:
+class CliqueCoverData:
     """Cliques in the edges of a graph."""
 
-    graph: ListedRecord[Any]
+    graph: EdgeListData[Any]
     cover: WeightedCliques
-    arrangement: None = None  # cliques need no order of the columns
+    ordering: None = None  # cliques need no order of the columns
 
     @property
     def proof(self) -> Proof:
@@ -194,30 +194,32 @@ class CliqueCoverRecord:
         return CliquesProof(self.cover)
 
     @property
-    def network(self) -> Undirected:
+    def augmented_graph(self) -> Undirected:
         """The graph as the cliques see it."""
-        return to_edge_list(self.graph.undirected).network
+        return to_edge_list(self.graph.undirected).augmented_graph
 
     @cached_property
     def sizes(self) -> Array:
         """At most how many edges each clique holds."""
-        cliques, network = self.cover.cliques, self.network
+        cliques, network = self.cover.cliques, self.augmented_graph
         ends = network.one[cliques.centres], network.other[cliques.centres]
         touching = network.degrees[ends[0]] + network.degrees[ends[1]] - 1
-        sizes: Array = cliques.sizes + np.where(cliques.centres == NO_CENTRE, 0, touching)
+        sizes: Array = cliques.sizes + np.where(cliques.centres == NO_CENTRAL_EDGE, 0, touching)
         return sizes
 
     def members(self, start: int, stop: int) -> tuple[Array, Array, Array]:
         """For every edge in some cliques: its clique, its row and its column."""
-        cliques, edges = self.cover.cliques.select(np.arange(start, stop)).members(self.network)
-        which, rows, columns = self.graph.from_undirected(*self.network.pairs_of(edges))
+        cliques, edges = self.cover.cliques.select(np.arange(start, stop)).members(
+            self.augmented_graph
+        )
+        which, rows, columns = self.graph.from_undirected(*self.augmented_graph.pairs_of(edges))
         return cliques[which] + start, rows, columns
 
 
 class Clique(Displayed):
     """Edges of which no two can be matched together, counted `multiplicity` times."""
 
-    def __init__(self, cover: CliqueCoverRecord, number: int) -> None:
+    def __init__(self, cover: CliqueCoverData, number: int) -> None:
         self._cover = cover
         self._number = number
         self.multiplicity: Fraction = int(cover.cover.counts[number]) * cover.cover.unit
@@ -237,7 +239,7 @@ class Clique(Displayed):
         return self.edges()[:count]
 
 
-class CliqueCover(Wrapper[CliqueCoverRecord], OnDemand[Clique], Displayed):
+class CliqueCover(Wrapper[CliqueCoverData], OnDemand[Clique], Displayed):
     """Cliques that cover every edge as often as it weighs. No matching outweighs them.
 
     It is a sequence. A clique has a `multiplicity`, which is a `Fraction`, and its `edges()` all
@@ -261,13 +263,13 @@ class CliqueCover(Wrapper[CliqueCoverRecord], OnDemand[Clique], Displayed):
     @property
     def weight(self) -> Fraction:
         """The sum of the multiplicities."""
-        return self._record.cover.weight
+        return self._data.cover.weight
 
     def _item(self, index: int) -> Clique:
-        return Clique(self._record, index)
+        return Clique(self._data, index)
 
     def __len__(self) -> int:
-        return len(self._record.cover.counts)
+        return len(self._data.cover.counts)
 
     def _summary(self) -> str:
         return f"{counted(len(self), 'clique')}, weight {in_decimals(self.weight)}"

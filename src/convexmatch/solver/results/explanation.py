@@ -12,7 +12,7 @@ import numpy as np
 
 from convexmatch.algorithms.blockers import Blockers, blockers
 from convexmatch.errors import counted
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.labels import MISSING
 from convexmatch.graphs.wrapper import Wrapper, unwrap
@@ -56,10 +56,10 @@ class Reason(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ExplanationRecord:
+class ExplanationData:
     """By row: whether it is chosen, its column or MISSING, and its loss or UNKNOWN_LOSS."""
 
-    graph: GraphRecord
+    graph: GraphData
     solution: Solution
     chosen: Array
     columns: Array
@@ -79,7 +79,7 @@ class ExplanationRecord:
         return counts, unwrap(self.solution.matching).chosen.rows[found.pairs]
 
 
-class Explanation(Wrapper[ExplanationRecord], OnDemand[Reason], Displayed):
+class Explanation(Wrapper[ExplanationData], OnDemand[Reason], Displayed):
     """A sequence with one `Reason` for each row, in the input's order.
 
     Notes
@@ -103,16 +103,16 @@ class Explanation(Wrapper[ExplanationRecord], OnDemand[Reason], Displayed):
             yield from self._reasons(np.arange(start, min(start + _BATCH, len(self))))
 
     def _reasons(self, rows: Array) -> Iterator[Reason]:
-        record, graph = self._record, self._record.graph
-        columns = record.columns[rows]
-        counts, blocking_rows = record.blocked_by(rows)
+        data, graph = self._data, self._data.graph
+        columns = data.columns[rows]
+        counts, blocking_rows = data.blocked_by(rows)
         column_labels = iter(graph.labels.columns.name(columns[columns != MISSING]))
         blocking_labels = iter(graph.labels.rows.name(blocking_rows))
         by_row = zip(
             graph.labels.rows.name(rows),
-            record.chosen[rows].tolist(),
+            data.chosen[rows].tolist(),
             columns.tolist(),
-            record.losses[rows].tolist(),
+            data.losses[rows].tolist(),
             counts.tolist(),
             strict=True,
         )
@@ -126,11 +126,11 @@ class Explanation(Wrapper[ExplanationRecord], OnDemand[Reason], Displayed):
             )
 
     def __len__(self) -> int:
-        return len(self._record.chosen)
+        return len(self._data.chosen)
 
     def _summary(self) -> str:
-        rows = counted(len(self), noun_for(self._record.graph, "row"))
-        return f"{rows}, {self._record.chosen.sum():,} chosen"
+        rows = counted(len(self), noun_for(self._data.graph, "row"))
+        return f"{rows}, {self._data.chosen.sum():,} chosen"
 
     def _head(self, count: int) -> list[tuple[Any, ...]]:
         return [*map(tuple, self._reasons(np.arange(min(count, len(self)))))]

@@ -12,30 +12,30 @@ import numpy as np
 from convexmatch.checker.problem import Problem, Proof
 from convexmatch.checker.verdict import Status
 from convexmatch.errors import counted
-from convexmatch.graphs.arrays.answers import Gaps, Pairs
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.arrays.answers import Gaps, Matching
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import input_indices, labelled_pairs
 from convexmatch.graphs.wrapper import Wrapper, unwrap
 from convexmatch.runtime.arrays import Array, Number, read_only
 from convexmatch.solver.results.covers import (
     ChainCover,
     CliqueCover,
-    CliqueCoverRecord,
-    CoverRecord,
+    CliqueCoverData,
+    CoverData,
 )
 from convexmatch.solver.results.display import Displayed
 
 
 @dataclass(frozen=True)
-class MatchingRecord:
+class MatchingData:
     """Pairs, in the ids of a graph."""
 
-    graph: GraphRecord
-    chosen: Pairs
+    graph: GraphData
+    chosen: Matching
     gaps: Gaps | None = None  # if it was searched for
 
 
-class InducedMatching(Wrapper[MatchingRecord], Displayed):
+class InducedMatching(Wrapper[MatchingData], Displayed):
     """Pairs of a row and a column, such that no chosen row holds another pair's column.
 
     It has a length, and looping over it gives its pairs.
@@ -53,8 +53,8 @@ class InducedMatching(Wrapper[MatchingRecord], Displayed):
 
     @cached_property
     def _indices(self) -> tuple[Array, Array]:
-        chosen = self._record.chosen
-        rows, columns = input_indices(self._record.graph, chosen.rows, chosen.columns)
+        chosen = self._data.chosen
+        rows, columns = input_indices(self._data.graph, chosen.rows, chosen.columns)
         return rows.astype(np.int64, copy=False), columns.astype(np.int64, copy=False)
 
     @property
@@ -75,21 +75,21 @@ class InducedMatching(Wrapper[MatchingRecord], Displayed):
     @property
     def weight(self) -> Number:
         """The total weight."""
-        return self._record.chosen.weight
+        return self._data.chosen.weight
 
     def __iter__(self) -> Iterator[tuple[Any, Any]]:
         return iter(self.pairs)
 
     def __len__(self) -> int:
-        return len(self._record.chosen.rows)
+        return len(self._data.chosen.rows)
 
     def _summary(self) -> str:
         size = counted(len(self), "pair")
-        return f"{size}, weight {self.weight}" if self._record.graph.weighted else size
+        return f"{size}, weight {self.weight}" if self._data.graph.weighted else size
 
     def _head(self, count: int) -> list[tuple[Any, Any]]:
-        chosen = self._record.chosen
-        return labelled_pairs(self._record.graph, chosen.rows[:count], chosen.columns[:count])
+        chosen = self._data.chosen
+        return labelled_pairs(self._data.graph, chosen.rows[:count], chosen.columns[:count])
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,17 +134,17 @@ class Solution(Displayed):
         return self.matching._head(count)
 
 
-def cover_record(cover: ChainCover | CliqueCover) -> CoverRecord | CliqueCoverRecord:
+def cover_data(cover: ChainCover | CliqueCover) -> CoverData | CliqueCoverData:
     """Return the record of either kind of cover."""
-    wrapper: Wrapper[CoverRecord | CliqueCoverRecord] = cover
+    wrapper: Wrapper[CoverData | CliqueCoverData] = cover
     return unwrap(wrapper)
 
 
 def problem_and_proof(
-    matching: MatchingRecord, cover: ChainCover | CliqueCover | None
+    matching: MatchingData, cover: ChainCover | CliqueCover | None
 ) -> tuple[Problem, Proof | None]:
     """Return the problem that a matching answers, and the proof that was found with it."""
     if cover is None:
         return Problem(matching.graph), None
-    record = cover_record(cover)
-    return Problem(matching.graph, order=record.arrangement), record.proof
+    data = cover_data(cover)
+    return Problem(matching.graph, order=data.ordering), data.proof

@@ -11,30 +11,30 @@ import numpy as np
 from convexmatch.checker.problem import Problem, ScheduleProof
 from convexmatch.checker.verdict import Status, Verdict
 from convexmatch.errors import counted
-from convexmatch.graphs.arrays.answers import Rounds
-from convexmatch.graphs.base import GraphRecord
+from convexmatch.graphs.arrays.answers import Colouring
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import labelled_pairs, noun_for
 from convexmatch.graphs.wrapper import Wrapper
 from convexmatch.solver.results.display import Displayed, OnDemand
 
 
 @dataclass(frozen=True)
-class ScheduleRecord:
+class ScheduleData:
     """A checked schedule, sorted by round, with its proof beside it."""
 
     problem: Problem
-    rounds: Rounds
+    rounds: Colouring
     proof: ScheduleProof
     verdict: Verdict
     demand: Any = None  # the attribute or the mapping that the demands came from
 
     @property
-    def graph(self) -> GraphRecord:
+    def graph(self) -> GraphData:
         """The graph whose ids the rounds and the bottleneck use."""
         return self.problem.graph
 
 
-class Schedule(Wrapper[ScheduleRecord], OnDemand[list[tuple[Any, Any]]], Displayed):
+class Schedule(Wrapper[ScheduleData], OnDemand[list[tuple[Any, Any]]], Displayed):
     """A checked sequence of rounds. Each is a list of pairs, and an induced matching.
 
     Notes
@@ -59,37 +59,35 @@ class Schedule(Wrapper[ScheduleRecord], OnDemand[list[tuple[Any, Any]]], Display
 
         With one turn for each row: the pairs of the rows that are the reason for `bound`.
         """
-        record = self._record
-        return labelled_pairs(record.graph, *record.proof.bottleneck(record.problem, record.rounds))
+        data = self._data
+        return labelled_pairs(data.graph, *data.proof.bottleneck(data.problem, data.rounds))
 
     @property
     def bound(self) -> int:
         """No schedule has fewer rounds."""
-        return int(self._record.verdict.bound)
+        return int(self._data.verdict.bound)
 
     @property
     def status(self) -> Status:
         """Whether a checked proof shows the rounds the fewest, or an exact search, or nothing."""
-        return self._record.verdict.status
+        return self._data.verdict.status
 
     def _item(self, index: int) -> list[tuple[Any, Any]]:
-        rounds = self._record.rounds
+        rounds = self._data.rounds
         start, stop = rounds.numbers.searchsorted(
             np.array([index, index + 1], rounds.numbers.dtype)
         )
-        return labelled_pairs(
-            self._record.graph, rounds.rows[start:stop], rounds.columns[start:stop]
-        )
+        return labelled_pairs(self._data.graph, rounds.rows[start:stop], rounds.columns[start:stop])
 
     def __len__(self) -> int:
-        return int(self._record.verdict.value)
+        return int(self._data.verdict.value)
 
     def _summary(self) -> str:
-        pairs = counted(len(self._record.rounds.rows), noun_for(self._record.graph, "pair"))
+        pairs = counted(len(self._data.rounds.rows), noun_for(self._data.graph, "pair"))
         return f"{counted(len(self), 'round')}, {pairs}, {self.status}"
 
     def _head(self, count: int) -> list[tuple[Any, ...]]:
-        rounds = self._record.rounds
-        pairs = labelled_pairs(self._record.graph, rounds.rows[:count], rounds.columns[:count])
+        rounds = self._data.rounds
+        pairs = labelled_pairs(self._data.graph, rounds.rows[:count], rounds.columns[:count])
         numbers = rounds.numbers[:count].tolist()
         return [(number, *pair) for number, pair in zip(numbers, pairs, strict=True)]
