@@ -57,14 +57,14 @@ def quoted(label: Any) -> str:
     return repr(label.item() if isinstance(label, np.generic) else label)
 
 
-def join_names(names: Sequence[str], most: int = 12, *, of: int = 0) -> str:
+def join_names(names: Sequence[str], limit: int = 12, *, of: int = 0) -> str:
     """Some names, and a count of the rest. They may be only the first `of` so many.
 
-    >>> listed(["a", "b", "c"], 2)
+    >>> join_names(["a", "b", "c"], 2)
     'a, b and 1 more'
     """
-    shown = ", ".join(names[:most])
-    rest = (of or len(names)) - most
+    shown = ", ".join(names[:limit])
+    rest = (of or len(names)) - limit
     return f"{shown} and {rest:,} more" if rest > 0 else shown
 
 
@@ -209,9 +209,9 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
-def shorten(text: str, most: int = 60) -> str:
+def shorten(text: str, limit: int = 60) -> str:
     """Text cut to a length that suits a message."""
-    return text if len(text) <= most else text[: most - 3] + "..."
+    return text if len(text) <= limit else text[: limit - 3] + "..."
 
 
 def counted(number: int, thing: str) -> str:

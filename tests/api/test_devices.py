@@ -25,7 +25,7 @@ class Device:
         if self.directed:
             arcs += [pair[::-1] for pair in arcs[:2]]
         self.pairs = [arcs[at] for at in rng.permutation(len(arcs))[:most_pairs]]
-        self.numbers = {pair: int(rng.integers(0, 3)) for pair in self.pairs if rng.random() < 0.4}
+        self.colours = {pair: int(rng.integers(0, 3)) for pair in self.pairs if rng.random() < 0.4}
         self.ban = self.pairs[: seed % 3 == 0]
         network = nx.Graph(self.pairs)
         others = [*nx.non_edges(network)]
@@ -44,7 +44,7 @@ class Device:
         return set(pairs) <= set(self.usable) and not any(itertools.starmap(self.conflict, two))
 
     def weight(self, pairs):
-        return sum(self.numbers.get(pair, 1) for pair in pairs)
+        return sum(self.colours.get(pair, 1) for pair in pairs)
 
     def matchings(self):
         subsets = (itertools.combinations(self.usable, size) for size in range(5))
@@ -55,12 +55,12 @@ class Device:
 @pytest.mark.slow
 def test_matchings(seed, tmp_path):
     device = Device(seed, 10)
-    solution = cm.solve(device.graph, weight=device.numbers, general=True, prove=True)
+    solution = cm.solve(device.graph, weight=device.colours, general=True, prove=True)
     best = max(map(device.weight, device.matchings()))
     assert device.is_round(list(solution))
     assert device.weight(solution) == solution.matching.weight == solution.bound == best
     cm.save_certificate(solution, tmp_path / "proof.json")
-    cm.verify(device.graph, tmp_path / "proof.json", weight=device.numbers)
+    cm.verify(device.graph, tmp_path / "proof.json", weight=device.colours)
     for two in itertools.combinations(device.pairs, 2):
         assert accepts(device.graph, two) == device.is_round(two)
 
@@ -69,9 +69,9 @@ def test_matchings(seed, tmp_path):
 @pytest.mark.slow
 def test_schedules(seed, tmp_path):
     device, most = Device(seed, 7), [None, 1, 2, 2][seed // 3 % 4]
-    asked = {"demand": device.numbers, "most": most}
+    asked = {"demand": device.colours, "most": most}
     rounds = cm.schedule(device.graph, general=True, **asked)
-    due = Counter({pair: device.numbers.get(pair, 1) for pair in device.usable})
+    due = Counter({pair: device.colours.get(pair, 1) for pair in device.usable})
     assert Counter(itertools.chain(*rounds)) == +due
     assert all(device.is_round(pairs) and len(pairs) <= (most or 9) for pairs in rounds)
     jobs = [[pair] for pair in due.elements()]
@@ -88,7 +88,7 @@ def test_schedules(seed, tmp_path):
 def test_explanations(seed):
     device = Device(seed, 8)
     best = max(map(device.weight, device.matchings()))
-    for reason in cm.explain(device.graph, weight=device.numbers, general=True):
+    for reason in cm.explain(device.graph, weight=device.colours, general=True):
         having = [some for some in device.matchings() if any(reason.row in p for p in some)]
         assert reason.loss is None or reason.loss == best - max(map(device.weight, having))
         assert reason.chosen or reason.blocked_by or not device.weight(having[0] if having else [])

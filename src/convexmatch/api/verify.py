@@ -167,7 +167,7 @@ def _verify_schedule(
     problem = replace(problem, most=most or origin.most)
     claim = renumbered_pairs(problem.graph, origin.graph, rounds.rows, rounds.columns)
     proof = schedule.proof.translated(origin.graph, problem)
-    verdict = check(problem, Colouring(claim.rows, claim.columns, rounds.numbers), proof)
+    verdict = check(problem, Colouring(claim.rows, claim.columns, rounds.colours), proof)
     if schedule.verdict.status == "certified":
         require_certified(problem.goal, verdict)
     elif schedule.verdict.status == "optimal" and verdict.status != "certified":

@@ -23,17 +23,17 @@ def check_each(
     problem, count = Problem(graph, "pair"), int(graph_of_row.max(initial=-1)) + 1
     check_colouring(problem, rounds)
     of_pair, lengths = graph_of_row[rounds.rows], np.zeros(count, np.int64)
-    np.maximum.at(lengths, of_pair, rounds.numbers + 1)
+    np.maximum.at(lengths, of_pair, rounds.colours + 1)
 
     rows, columns = graph.edge_ends(crowded)
     refuse_surplus(problem, count_uses(problem, rows, columns), "a bottleneck")
     by_graph = sort_keys(graph_of_row[rows])
     proved = np.bincount(by_graph.keys, minlength=count)
     cliques = Cliques.listing(proved, by_graph.arrange(crowded))
-    check_conflicting(problem.listed, cliques, "the bottleneck of graph {}")
+    check_conflicting(problem.edge_list, cliques, "the bottleneck of graph {}")
     if most is None:
         return lengths, proved
-    _, sizes = np.unique(rounds.numbers * count + of_pair, return_counts=True)
+    _, sizes = np.unique(rounds.colours * count + of_pair, return_counts=True)
     if sizes.max(initial=0) > most:
         raise CertificateError(f"a round has {sizes.max():,} pairs, and {most:,} are allowed")
     return lengths, np.maximum(proved, ceil_divide(np.bincount(of_pair, minlength=count), most))

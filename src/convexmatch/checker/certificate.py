@@ -82,7 +82,7 @@ def write_schedule(
     content |= _write_question(problem)
     if content["kind"] != "schedule" or problem.most is not None:
         content["bound"] = verdict.proved
-    pairs = problem.write_edges(rounds.rows, rounds.columns) | {"round": rounds.numbers}
+    pairs = problem.write_edges(rounds.rows, rounds.columns) | {"round": rounds.colours}
     return content | _write_order(problem) | {"pairs": pairs} | proof.write(problem)
 
 

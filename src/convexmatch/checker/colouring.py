@@ -35,7 +35,7 @@ def rounds_for_cap(problem: Problem) -> int:
 
 
 def _check_cap(rounds: Colouring, most: int) -> None:
-    names, sizes = np.unique(rounds.numbers, return_counts=True)
+    names, sizes = np.unique(rounds.colours, return_counts=True)
     if (at := first_true(sizes > most)) is not None:
         raise CertificateError(
             f"round {names[at]} has {sizes[at]:,} pairs, and {most:,} are allowed"
@@ -72,21 +72,21 @@ def _count_rounds(problem: Problem, rounds: Colouring) -> int:
     if problem.has_line:  # then only neighbours in a round need to be compared
         line = problem.line.rows
         rows, columns = problem.to_line(rounds.rows, rounds.columns)
-        order = order_by(rounds.numbers, columns)
-        numbers = rounds.numbers[order]
+        order = order_by(rounds.colours, columns)
+        numbers = rounds.colours[order]
         together = numbers[1:] == numbers[:-1]
         places = np.flatnonzero(together & neighbours_conflict(line, rows[order], columns[order]))
         conflicting = np.c_[order[places], order[places + 1]]
         count = len(numbers) - int(together.sum())
     else:
-        names, ranks = np.unique(rounds.numbers, return_inverse=True)
+        names, ranks = np.unique(rounds.colours, return_inverse=True)
         conflicting = conflicts(graph.arrays, rounds.rows, rounds.columns, 0, ranks)
         count = len(names)
     if len(conflicting):
         one, other = (
             describe_pair(graph, rounds.rows[at], rounds.columns[at]) for at in conflicting[0]
         )
-        number = rounds.numbers[conflicting[0, 0]]
+        number = rounds.colours[conflicting[0, 0]]
         raise CertificateError(f"in round {number}, the pairs {one} and {other} interfere")
     return count
 

@@ -97,7 +97,7 @@ def _check_on_network(graph: Undirected, claim: UncheckedPairs) -> Number:
     ends = claim.columns + graph.column_start
     claim.refuse_stray(first_true(claim.rows == ends))
     pair_at = _pair_at_each_vertex(claim, np.r_[claim.rows, ends], graph.vertex_count)
-    edges = _induced(claim, take(pair_at, graph.one), take(pair_at, graph.other))
+    edges = _induced(claim, take(pair_at, graph.u), take(pair_at, graph.v))
     return total(graph.weights_of(edges))
 
 

@@ -56,7 +56,7 @@ class Problem:
         return self.graph.undirected if self.goal == "matching" else self.graph
 
     @cached_property
-    def listed(self) -> EdgeListData[Any]:
+    def edge_list(self) -> EdgeListData[Any]:
         """That graph with a list of its edges."""
         return to_edge_list(self.basis)
 

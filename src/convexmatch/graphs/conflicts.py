@@ -78,9 +78,9 @@ def _along_edges(
     pair_of = by_key.order % max(len(rows), 1)
     uses = np.bincount(vertices, minlength=graph.vertex_count)
     indptr = indptr_from_counts(uses)
-    is_calmer = uses[graph.one] <= uses[graph.other]
-    calm = np.where(is_calmer, graph.one, graph.other)
-    busy = np.where(is_calmer, graph.other, graph.one).astype(np.int64)
+    is_calmer = uses[graph.u] <= uses[graph.v]
+    calm = np.where(is_calmer, graph.u, graph.v)
+    busy = np.where(is_calmer, graph.v, graph.u).astype(np.int64)
     for start, stop in batches_of(uses[calm], _BATCH):
         counts = uses[calm[start:stop]]
         pairs = pair_of[concat_ranges(indptr[calm[start:stop]], counts)]

@@ -214,9 +214,9 @@ def _usable_edges(graph: EdgeListData[Any], pins: UncheckedPairs, bans: Unchecke
     pinned[pins.columns + network.column_start] = True
 
     blocked = np.zeros(network.vertex_count, bool)
-    blocked[network.one[pinned[network.other]]] = True
-    blocked[network.other[pinned[network.one]]] = True
-    usable: Array = ~(blocked[network.one] | blocked[network.other])[: graph.edge_count]
+    blocked[network.u[pinned[network.v]]] = True
+    blocked[network.v[pinned[network.u]]] = True
+    usable: Array = ~(blocked[network.u] | blocked[network.v])[: graph.edge_count]
     rows, columns = graph.edges.ends()
     usable &= ~np.isin(rows, bans.rows[bans.columns == ANY])
     usable &= ~np.isin(columns, bans.columns[bans.rows == ANY])

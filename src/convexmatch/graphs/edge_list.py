@@ -188,7 +188,7 @@ class GeneralData(EdgeListData[Undirected]):
 
     @property
     def edge_count(self) -> int:
-        return len(self.edges.one)
+        return len(self.edges.u)
 
     def from_each_row(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         return np.r_[rows, columns], np.r_[columns, rows]

@@ -68,7 +68,7 @@ def marks_of(result: InducedMatching | ChainCover | CliqueCover | Schedule | Non
     if isinstance(result, Schedule):
         plan = unwrap(result)
         rounds = plan.rounds
-        turns = Pieces(rounds.numbers, rounds.rows, rounds.columns, rounds.columns)
+        turns = Pieces(rounds.colours, rounds.rows, rounds.columns, rounds.columns)
         return Marks("round", len(result), turns, None, plan.graph, plan.problem.order)
     if isinstance(result, CliqueCover):
         proof = unwrap(result)

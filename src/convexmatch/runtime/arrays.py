@@ -81,7 +81,7 @@ def batches_of(lengths: Array, size: int) -> list[tuple[int, int]]:
 def concat_ranges(starts: Array, lengths: Array) -> Array:
     """Consecutive integers from each start, end to end.
 
-    >>> runs(np.array([7, 2]), np.array([2, 3])).tolist()
+    >>> concat_ranges(np.array([7, 2]), np.array([2, 3])).tolist()
     [7, 8, 2, 3, 4]
     """
     indptr = indptr_from_counts(lengths)

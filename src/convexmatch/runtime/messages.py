@@ -57,7 +57,7 @@ class Collector(MessageHandler):
         self.warnings.append(message)
 
 
-class _Nobody(MessageHandler):
+class _Silent(MessageHandler):
     """Ignores everything, and stops at no doubt."""
 
     def inform(self, line: str) -> None:
@@ -74,7 +74,7 @@ A = TypeVar("A", bound=MessageHandler)
 
 _PYTHON = MessageHandler()
 
-_handler: ContextVar[MessageHandler] = ContextVar("audience", default=_PYTHON)
+_handler: ContextVar[MessageHandler] = ContextVar("handler", default=_PYTHON)
 
 
 @contextlib.contextmanager
@@ -89,7 +89,7 @@ def use_handler(handler: A) -> Iterator[A]:
 
 def muted() -> contextlib.AbstractContextManager[MessageHandler]:
     """Drop the messages from inside this block, as for a reading that is only tried."""
-    return use_handler(_Nobody())
+    return use_handler(_Silent())
 
 
 def inform(line: str) -> None:

@@ -222,10 +222,10 @@ def _by_coarse_scale(values: Array) -> Sorted | None:
     # No cell may be shared between two threads.
     first_cells = by_cell.keys[[part.start for part in slices(len(keys))]]
     cuts = [*by_cell.keys.searchsorted(first_cells), len(keys)]
-    dual_weights = [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
-    _settle.expect(10 * len(values))
-    settled = run_each(lambda share: _settle(keys[share], order[share]), dual_weights)
-    return Sorted(keys, order) if all(settled) else None
+    chunks = [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
+    _insertion_sort.expect(10 * len(values))
+    finished = run_each(lambda chunk: _insertion_sort(keys[chunk], order[chunk]), chunks)
+    return Sorted(keys, order) if all(finished) else None
 
 
 def _as_ordered_integers(values: Array) -> Array:
@@ -257,19 +257,19 @@ def _counting_sort(keys: Array, low: int, span: int) -> Sorted:
 def _radix_pass(current: Sorted, low: int, shift: int, bits: int) -> Sorted:
     """Sort stably by `bits` bits of `keys - low`, from bit `shift` up."""
     keys, order = read_only(current.keys), current.order
-    dual_weights = slices(len(keys))
-    threads = range(len(dual_weights))
-    counts = np.zeros((len(dual_weights), 1 << bits), np.int64)
-    run_each(lambda thread: _count(keys[dual_weights[thread]], low, shift, counts[thread]), threads)
+    chunks = slices(len(keys))
+    threads = range(len(chunks))
+    counts = np.zeros((len(chunks), 1 << bits), np.int64)
+    run_each(lambda thread: _count(keys[chunks[thread]], low, shift, counts[thread]), threads)
 
     # Within a bucket, each thread writes after the threads before it.
-    slots_by_bucket = indptr_from_counts(counts.T.ravel())[:-1].reshape(-1, len(dual_weights))
+    slots_by_bucket = indptr_from_counts(counts.T.ravel())[:-1].reshape(-1, len(chunks))
     slots = slots_by_bucket.T.copy()
     keys_out, order_out = np.empty_like(keys), np.empty_like(order)
 
     def scatter(thread: int) -> None:
-        share = dual_weights[thread]
-        _scatter(keys[share], order[share], low, shift, slots[thread], keys_out, order_out)
+        chunk = chunks[thread]
+        _scatter(keys[chunk], order[chunk], low, shift, slots[thread], keys_out, order_out)
 
     run_each(scatter, threads)
     return Sorted(keys_out, order_out)
@@ -309,7 +309,7 @@ def _find_cells(values: Array, scale: Scale, cells: Array) -> None:
 
 
 @kernel
-def _settle(keys: Array, order: Array) -> bool:
+def _insertion_sort(keys: Array, order: Array) -> bool:
     """Insertion sort. Give up, and return False, if it takes more than a few moves a key."""
     moves = 8 * len(keys)
     for k in range(1, len(keys)):

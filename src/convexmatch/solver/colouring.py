@@ -129,7 +129,7 @@ def _colour_under_cap(graph: GraphData, request: ScheduleRequest) -> _UncheckedS
             plain = ScheduleRequest(request.each, None, SearchMode.CONVEX_ONLY, Deadline())
             uncapped = _colour(graph, plain)
             least = int(uncapped.proof.check(uncapped.problem))
-            fullest = np.bincount(uncapped.rounds.numbers).max(initial=0)
+            fullest = np.bincount(uncapped.rounds.colours).max(initial=0)
             if uncapped.rounds.length == least and fullest <= request.most:
                 return uncapped
     report("Scheduling")
@@ -143,7 +143,7 @@ def _colour_under_cap(graph: GraphData, request: ScheduleRequest) -> _UncheckedS
 def _colour_convex_edges(graph: GraphData, line: Part[Intervals]) -> _UncheckedSchedule:
     """Colour the edges of a convex graph optimally. The proof is a clique of equal size."""
     rounds, bottleneck = colour_convex_edges(as_demands(line.arrays, graph.weighted))
-    lifted = Colouring(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
+    lifted = Colouring(*line.lift(rounds.rows, rounds.columns), rounds.colours)
     proof = Bottleneck(Edges(*line.lift(*bottleneck)))
     return _UncheckedSchedule(Problem(graph, "pair", line.ordering), lifted, proof)
 
@@ -157,14 +157,14 @@ def _colour_convex_rows(
     rounds, bound = improve_row_colouring(
         rows, rounds, dual_weights.bound, problem.needs_colour, request.mode, request.deadline
     )
-    lifted = Colouring(*line.lift(rounds.rows, rounds.columns), rounds.numbers)
+    lifted = Colouring(*line.lift(rounds.rows, rounds.columns), rounds.colours)
     return _UncheckedSchedule(problem, lifted, DualWeightsProof(dual_weights), bound)
 
 
 def _for_arcs(graph: DirectedData, found: _UncheckedSchedule) -> _UncheckedSchedule:
     """Turn a schedule of the edges into one of their arcs."""
     rounds = Colouring(
-        *graph.shared_out(found.rounds.rows, found.rounds.columns), found.rounds.numbers
+        *graph.shared_out(found.rounds.rows, found.rounds.columns), found.rounds.colours
     )
     bottleneck = graph.shared_out(*found.proof.bottleneck(found.problem, found.rounds))
     return _UncheckedSchedule(
@@ -234,7 +234,7 @@ def _colour_general_edges(
         swept, crowded = colour_convex_edges(as_demands(line.arrays, whole.weighted))
         edges = whole.edges.index.find(*line.lift(swept.rows, swept.columns))
         bottleneck = whole.edges.index.find(*line.lift(*crowded))
-        numbers = swept.numbers
+        numbers = swept.colours
     demands = network.positive_weights.copy()
     demands[edges] = 0
     rest, least = replace(network, weights=demands), max(least, len(bottleneck))
@@ -258,7 +258,7 @@ def _colour_general_rows(
         network = to_edge_list(graph).augmented_graph
         pairs_of = network.pairs_of
     else:  # columns that lie in the same ranges are interchangeable
-        compressed = ColumnCompression(graph.ranges, np.arange(graph.row_count)).listed()
+        compressed = ColumnCompression(graph.ranges, np.arange(graph.row_count)).to_graph()
         network, pairs_of = compressed.graph, compressed.pairs_of
     found = colour_rows(network, request.mode, request.deadline, least, request.most)
     edges, numbers = found.assignment

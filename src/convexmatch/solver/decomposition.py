@@ -163,15 +163,15 @@ def _around_odd_cycles(graph: GraphData, few: int, *, circles: bool) -> Decompos
     """Take apart a graph with odd cycles. Its bipartite components are ordered unless `few`."""
     whole = to_edge_list(graph).augmented_graph
     forest = breadth_first_search(whole)
-    odd_components = forest.component[whole.one[forest.odd_edges(whole)]]
+    odd_components = forest.component[whole.u[forest.odd_edges(whole)]]
     in_odd_component = np.isin(forest.component, odd_components)
-    bipartite_edges = np.count_nonzero(~in_odd_component[whole.one])
+    bipartite_edges = np.count_nonzero(~in_odd_component[whole.u])
     if bipartite_edges <= few:
         return Decomposition(graph, rest=[Part(whole)])
 
     even = whole.subgraph(np.flatnonzero(~in_odd_component))
     marks = (forest.depth[even.vertices] % 2).astype(np.int8)
-    ends = np.array([even.graph.one, even.graph.other])
+    ends = np.array([even.graph.u, even.graph.v])
     sides = Network(None, ends, even.graph.weights, marks).build()
     inner = decompose_by_order(sides, circles=circles)
     assert inner.line is not None

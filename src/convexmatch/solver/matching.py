@@ -126,10 +126,10 @@ def _search_whole_graph(
     gap, cliques = found.gap, found.cover
     if parts.rest:
         pairs = _pairs_of(network, found.edges)
-    matching = _as_matching(parts, pairs, Gaps(network.one[found.open_edges], found.gaps))
+    matching = _as_matching(parts, pairs, Gaps(network.u[found.open_edges], found.gaps))
     cover = None
     if prove and cliques is not None:
-        is_no_edge = cliques.cliques.centres >= listed.edge_count  # it only keeps a distance
+        is_no_edge = cliques.cliques.central_edges >= listed.edge_count  # it only keeps a distance
         if is_no_edge.any():
             cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, network))
         cover = wrap(CliqueCover, CliqueCoverData(parts.directed or listed, cliques))

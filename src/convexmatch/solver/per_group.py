@@ -79,9 +79,9 @@ def rows_alone(graph: GraphData, rows: Array) -> GraphData:
             ),
         )
     network = graph.edges  # whose edges are in the order of their first ends
-    starts = network.one.searchsorted(rows)
-    edges = concat_ranges(starts, network.one.searchsorted(rows, "right") - starts)
-    ends = rows.searchsorted(np.array([network.one[edges], network.other[edges]]))
+    starts = network.u.searchsorted(rows)
+    edges = concat_ranges(starts, network.u.searchsorted(rows, "right") - starts)
+    ends = rows.searchsorted(np.array([network.u[edges], network.v[edges]]))
     weights = None if network.weights is None else network.weights[edges]
     labels = graph.labels.rows.name(rows)
     alone = Network.unmarked(labels, ends, weights, len(rows), listed=True)
@@ -210,9 +210,7 @@ def _schedule_small_graphs(
     found = schedule_each(
         network, graph.graph_of_vertex, verdicts.shape[1], stages().batch_work, most
     )
-    is_served = (network.positive_weights > 0) & found.is_settled[
-        graph.graph_of_vertex[network.one]
-    ]
+    is_served = (network.positive_weights > 0) & found.is_settled[graph.graph_of_vertex[network.u]]
     if not found.is_settled.all():
         graph = replace(graph, usable=is_served[: graph.edge_count])
     edges = np.flatnonzero(is_served)

@@ -31,8 +31,8 @@ class Fault(NamedTuple):
 
     kind: str
     text: str
-    one: int | None = None
-    other: int | None = None
+    pair: int | None = None
+    other_pair: int | None = None
 
 
 def faults_of(graph: GraphData, plan: UncheckedPairs, rounds: Array | None) -> list[Fault]:
@@ -78,7 +78,7 @@ def assess_rounds(
     check(Problem(graph, each, most=most, allows_repeats=True), plan)
     best = find_schedule(graph, ScheduleRequest(each, most, SearchMode.LINEAR, Deadline()))
     claim = renumbered_pairs(best.graph, graph, plan.rows, plan.columns)
-    rounds = Colouring(claim.rows, claim.columns, plan.numbers)
+    rounds = Colouring(claim.rows, claim.columns, plan.colours)
     verdict = check(replace(best.problem, allows_repeats=True), rounds, best.proof)
     return verdict, int(best.verdict.value)
 

@@ -155,7 +155,7 @@ def test_dropping_edges_keeps_the_optimum(kind):
         whole = as_arrays(graph)
         part = drop_dominated(whole, lambda: True).part.graph
         rest = nx.Graph()
-        rest.add_weighted_edges_from(np.c_[part.one, part.other, part.positive_weights].tolist())
+        rest.add_weighted_edges_from(np.c_[part.u, part.v, part.positive_weights].tolist())
         assert network_optimum(rest) == network_optimum(graph)
         dropped += np.count_nonzero(whole.positive_weights) - np.count_nonzero(
             part.positive_weights

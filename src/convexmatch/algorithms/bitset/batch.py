@@ -99,12 +99,12 @@ def disjoint_union(
     by_graph = sort_keys(graph_of_vertex)
     number = inverse_permutation(by_graph.order, graph.vertex_count).astype(np.int64)
     number -= indptr_from_counts(vertex_counts)[graph_of_vertex]
-    keys = 2 * graph_of_vertex[graph.one].astype(np.int64) + (graph.positive_weights == 0)
+    keys = 2 * graph_of_vertex[graph.u].astype(np.int64) + (graph.positive_weights == 0)
     counts = np.bincount(keys, minlength=2 * count)
     order = sort_keys(keys).order
-    one, other = number[graph.one[order]], number[graph.other[order]]
+    u, v = number[graph.u[order]], number[graph.v[order]]
     starts = indptr_from_counts(counts)[::2].copy()
-    return SmallGraphs(one, other, starts, counts[::2].copy(), vertex_counts), order
+    return SmallGraphs(u, v, starts, counts[::2].copy(), vertex_counts), order
 
 
 def _on_all_cores(

@@ -16,8 +16,8 @@ class SmallGraphs(NamedTuple):
     be chosen, and have a bit each. The others only make those clash.
     """
 
-    one: Array
-    other: Array
+    u: Array
+    v: Array
     starts: Array
     counts: Array
     vertex_counts: Array
@@ -48,23 +48,23 @@ def find_conflicts(graphs: SmallGraphs, graph: int, by_vertex: Array, conflicts:
 
     `by_vertex` has room for two sets a vertex: the edges at it, and the edges at its neighbours.
     """
-    one, other, starts, counts, vertex_counts = graphs
+    u, v, starts, counts, vertex_counts = graphs
     start, count = starts[graph], counts[graph]
     words = words_for(count)
     around = vertex_counts[graph] * words
     for at in range(2 * around):
         by_vertex[at] = 0
     for edge in range(count):
-        by_vertex[one[start + edge] * words + edge // BITS] |= 1 << edge % BITS
-        by_vertex[other[start + edge] * words + edge // BITS] |= 1 << edge % BITS
+        by_vertex[u[start + edge] * words + edge // BITS] |= 1 << edge % BITS
+        by_vertex[v[start + edge] * words + edge // BITS] |= 1 << edge % BITS
     for edge in range(start, starts[graph + 1]):
-        u, v = one[edge] * words, other[edge] * words
+        set_u, set_v = u[edge] * words, v[edge] * words
         for word in range(words):
-            by_vertex[unsigned(around + u + word)] |= by_vertex[unsigned(v + word)]
-            by_vertex[unsigned(around + v + word)] |= by_vertex[unsigned(u + word)]
+            by_vertex[unsigned(around + set_u + word)] |= by_vertex[unsigned(set_v + word)]
+            by_vertex[unsigned(around + set_v + word)] |= by_vertex[unsigned(set_u + word)]
     for edge in range(count):
-        u, v = around + one[start + edge] * words, around + other[start + edge] * words
+        set_u, set_v = around + u[start + edge] * words, around + v[start + edge] * words
         for word in range(words):
-            conflicts[edge * words + word] = by_vertex[u + word] | by_vertex[v + word]
+            conflicts[edge * words + word] = by_vertex[set_u + word] | by_vertex[set_v + word]
         conflicts[edge * words + edge // BITS] ^= 1 << edge % BITS
     return int((starts[graph + 1] - start + count) * words)

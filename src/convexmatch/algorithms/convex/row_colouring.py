@@ -56,19 +56,19 @@ def improve_row_colouring(
     """Where the greedy passes miss their bound, search on. Return the turns, and the best bound."""
     if turns.length <= bound:
         return turns, bound
-    crowded = _in_components_of(rows, turns.rows[turns.numbers >= bound])
+    crowded = _in_components_of(rows, turns.rows[turns.colours >= bound])
     if mode is not SearchMode.FULL and _has_many_edges(rows, crowded):
         return turns, bound
     if not needs_colour[turns.rows].all():  # some of the caller's rows are columns here
         return turns, bound
-    compressed = ColumnCompression(rows, crowded).listed()
+    compressed = ColumnCompression(rows, crowded).to_graph()
     is_searched = compressed.graph.degrees[turns.rows] > 0
     searched = np.flatnonzero(is_searched)[np.argsort(turns.rows[is_searched])]
     edges = compressed.edges_of(turns.rows[searched], turns.columns[searched])
-    start = Assignment.without_gaps(edges, turns.numbers[searched])
+    start = Assignment.without_gaps(edges, turns.colours[searched])
     found = colour_rows(compressed.graph, mode, deadline, bound, start=start)
     if found.assignment.colour_count < start.colour_count:
-        columns, numbers = turns.columns.copy(), turns.numbers.copy()
+        columns, numbers = turns.columns.copy(), turns.colours.copy()
         columns[searched] = compressed.pairs_of(found.assignment.edges)[1]
         numbers[searched] = found.assignment.rounds
         turns = Colouring(turns.rows, columns, numbers).select(order_by(numbers, columns))
@@ -127,7 +127,7 @@ def tightened(
     kept, renumbered = np.unique(segments.row, return_inverse=True)
     nearby = replace(rows.select(kept), usable=segments._replace(row=renumbered))
 
-    rounds = [turns.numbers[near] == number for number in np.unique(turns.numbers[near])]
+    rounds = [turns.colours[near] == number for number in np.unique(turns.colours[near])]
     dual_weights = np.zeros(len(needs_colour), np.int64)
     for _ in range(_MAX_PROGRAMS):
         solved: Any = linprog(-np.ones(len(near)), np.array(rounds, float), np.ones(len(rounds)))
@@ -233,7 +233,7 @@ def colour_convex_rows(rows: Intervals, needs_colour: Array) -> tuple[Colouring,
     if not serves_row.all():
         more = _for_columns(replace(rows, usable=segments.select(~serves_row)))
         found = Colouring(*map(np.concatenate, zip(found, more, strict=True)))
-    turns = found.select(order_by(found.numbers, found.columns))
+    turns = found.select(order_by(found.colours, found.columns))
     if dual_weights.bound < turns.length:
         dual_weights = tightened(rows, turns, dual_weights, needs_colour)
     return turns, dual_weights
@@ -249,7 +249,7 @@ def _for_rows(rows: Intervals, bound: int) -> Colouring:
         found, needed = another
         better = needed < fewest
         columns = np.where(better, found.columns, best.columns)
-        best = Colouring(best.rows, columns, np.where(better, found.numbers, best.numbers))
+        best = Colouring(best.rows, columns, np.where(better, found.colours, best.colours))
         fewest = np.minimum(needed, fewest)
     return best
 

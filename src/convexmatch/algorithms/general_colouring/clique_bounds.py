@@ -18,10 +18,10 @@ _MAX_COMPARED = 2500  # candidates for one clique, when each is compared with ea
 def largest_double_star(graph: Undirected, demands: Array) -> Array:
     """The edges of the heaviest clique that is all edges at both ends of one."""
     loads = graph.loads(demands)
-    centre = (loads[graph.one] + loads[graph.other] - demands).argmax()
+    centre = (loads[graph.u] + loads[graph.v] - demands).argmax()
     is_end = np.zeros(graph.vertex_count, bool)
-    is_end[[graph.one[centre], graph.other[centre]]] = True
-    return np.flatnonzero((is_end[graph.one] | is_end[graph.other]) & (demands > 0))
+    is_end[[graph.u[centre], graph.v[centre]]] = True
+    return np.flatnonzero((is_end[graph.u] | is_end[graph.v]) & (demands > 0))
 
 
 def hub_bottlenecks(graph: Undirected, demands: Array, conflicts: Array) -> Iterator[Array]:
@@ -30,21 +30,21 @@ def hub_bottlenecks(graph: Undirected, demands: Array, conflicts: Array) -> Iter
     if not count:
         return
     near, loads = graph.as_matrix(bool), graph.loads(demands)
-    by_load = _largest(loads[graph.one] + loads[graph.other] - demands, count)
+    by_load = _largest(loads[graph.u] + loads[graph.v] - demands, count)
     seeds = np.column_stack([by_load, _largest(conflicts, count)]).ravel()
     seen = set()
     for seed in seeds.tolist():
-        hubs = _hubs_around(near, loads, graph.one[seed], graph.other[seed])
+        hubs = _hubs_around(near, loads, graph.u[seed], graph.v[seed])
         if (key := frozenset(hubs.tolist())) in seen:
             continue
         seen.add(key)
         is_hub = np.zeros(graph.vertex_count, bool)
         is_hub[hubs] = True
-        is_at_hub = is_hub[graph.one] | is_hub[graph.other]
+        is_at_hub = is_hub[graph.u] | is_hub[graph.v]
         further = np.flatnonzero(~is_at_hub & (demands > 0))
         for hub in hubs.tolist():
             is_next = _neighbours(near, hub)
-            further = further[is_next[graph.one[further]] | is_next[graph.other[further]]]
+            further = further[is_next[graph.u[further]] | is_next[graph.v[further]]]
         further = _clique_among(graph, near, demands, conflicts, further)
         yield np.sort(np.r_[np.flatnonzero(is_at_hub & (demands > 0)), further])
 
@@ -71,8 +71,8 @@ def _largest(values: Array, count: int) -> Array:
 def densest_bottleneck(graph: Undirected, demands: Array, conflicts: Array, seed: int) -> Array:
     """Return a clique among the clashes of one edge."""
     near = graph.as_matrix(bool)
-    is_blocked = _neighbours(near, graph.one[seed]) | _neighbours(near, graph.other[seed])
-    edges = np.flatnonzero((is_blocked[graph.one] | is_blocked[graph.other]) & (demands > 0))
+    is_blocked = _neighbours(near, graph.u[seed]) | _neighbours(near, graph.v[seed])
+    edges = np.flatnonzero((is_blocked[graph.u] | is_blocked[graph.v]) & (demands > 0))
     return np.sort(_clique_among(graph, near, demands, conflicts, edges))
 
 
@@ -80,7 +80,7 @@ def _clique_among(
     graph: Undirected, near: Any, demands: Array, conflicts: Array, edges: Array
 ) -> Array:
     edges = edges[_largest(conflicts[edges], _MAX_COMPARED)]
-    vertices, ends = np.unique(np.r_[graph.one[edges], graph.other[edges]], return_inverse=True)
+    vertices, ends = np.unique(np.r_[graph.u[edges], graph.v[edges]], return_inverse=True)
     one, other = ends.reshape(2, -1)
     are_joined = near[vertices][:, vertices].toarray()
     blocks = (are_joined[one] | are_joined[other]).T
@@ -119,7 +119,7 @@ class _RowConflicts:
         from scipy.sparse import csr_array
 
         is_usable, shape = graph.positive_weights > 0, (graph.column_start, graph.vertex_count)
-        ends = graph.one[is_usable], graph.other[is_usable]
+        ends = graph.u[is_usable], graph.v[is_usable]
         self.usable = csr_array((np.ones(len(ends[0]), np.int32), ends), shape)
         self.near = graph.as_matrix(np.int32)[: graph.column_start]
         self.sizes = np.bincount(ends[0], minlength=graph.column_start)

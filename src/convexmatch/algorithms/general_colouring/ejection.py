@@ -21,8 +21,8 @@ _COUNT, _STAMP, _RANDOM = range(3)
 
 
 class _Board(NamedTuple):
-    one: Array  # by edge
-    other: Array
+    u: Array  # by edge
+    v: Array
     edges: Array  # by job
     rounds: Array
     prices: Array
@@ -46,12 +46,12 @@ class EjectionSearch:
     def __init__(self, graph: Undirected, items: Items, start: Assignment, most: int) -> None:
         self.colour_count = start.colour_count - 1
         self._graph, self._items, self._most = graph, items, most
-        one, other = graph.one.astype(np.int64), graph.other.astype(np.int64)
+        u, v = graph.u.astype(np.int64), graph.v.astype(np.int64)
         possible = items.choices[concat_ranges(items.starts, items.stops - items.starts)]
-        capacity = np.bincount(np.r_[one[possible], other[possible]], minlength=graph.vertex_count)
+        capacity = np.bincount(np.r_[u[possible], v[possible]], minlength=graph.vertex_count)
         is_waiting = start.rounds == self.colour_count
         staying = np.flatnonzero(~is_waiting)
-        by_vertex = sort_keys(np.r_[one[start.edges[staying]], other[start.edges[staying]]])
+        by_vertex = sort_keys(np.r_[u[start.edges[staying]], v[start.edges[staying]]])
         indptr, loads = (
             indptr_from_counts(capacity),
             np.bincount(by_vertex.keys, minlength=len(capacity)),
@@ -60,8 +60,8 @@ class EjectionSearch:
         placed[concat_ranges(indptr[:-1], loads)] = by_vertex.arrange(np.r_[staying, staying])
         later, earlier = _rings(start.rounds, staying, self.colour_count)
         self._board = _Board(
-            one,
-            other,
+            u,
+            v,
             edges=start.edges.copy(),
             rounds=np.where(is_waiting, _WAITING, start.rounds),
             prices=np.ones(items.size, np.int64),
@@ -144,7 +144,7 @@ def _eject(graph: Incidence, items: Items, board: _Board, most: int, work_budget
         board.sizes[best_round] += 1
         board.edges[item], board.rounds[item] = best_edge, best_round
         board.prices[item] += 1
-        for end in (board.one[best_edge], board.other[best_edge]):
+        for end in (board.u[best_edge], board.v[best_edge]):
             board.placed[board.indptr[end] + board.loads[end]] = item
             board.loads[end] += 1
     return work
@@ -155,7 +155,7 @@ def _list_conflicting(graph: Incidence, board: _Board, edge: int) -> tuple[int, 
     """List the placed jobs that clash with an edge. Return their count, and the work."""
     board.state[_STAMP] += 1
     stamp, count, work = board.state[_STAMP], 0, 0
-    for end in (board.one[edge], board.other[edge]):
+    for end in (board.u[edge], board.v[edge]):
         for at in range(graph.indptr[end], graph.indptr[end + 1]):
             vertex = unsigned(graph.neighbours[at])
             start = board.indptr[vertex]
@@ -172,7 +172,7 @@ def _list_conflicting(graph: Incidence, board: _Board, edge: int) -> tuple[int, 
 def _take_out(board: _Board, item: int) -> None:
     """Make a placed job wait."""
     edge = board.edges[item]
-    for end in (board.one[edge], board.other[edge]):
+    for end in (board.u[edge], board.v[edge]):
         slot = board.indptr[end]
         while board.placed[slot] != item:
             slot += 1

@@ -31,8 +31,8 @@ _BASE, _FIRST_QUEUE = range(2)
 class _Upward(NamedTuple):
     """The ends of each edge, and each vertex's busier neighbours."""
 
-    one: Array
-    other: Array
+    u: Array
+    v: Array
     indptr: Array
     neighbours: Array
 
@@ -64,11 +64,11 @@ class FirstFit:
     """First fit on one graph, in any order of the jobs, with at most `most` jobs in a round."""
 
     def __init__(self, graph: Undirected, items: Items, most: int) -> None:
-        one, other = graph.one.astype(np.int64), graph.other.astype(np.int64)
-        is_calmer = graph.degrees[one] <= graph.degrees[other]
-        by_calm = sort_keys(np.where(is_calmer, one, other))
+        u, v = graph.u.astype(np.int64), graph.v.astype(np.int64)
+        is_calmer = graph.degrees[u] <= graph.degrees[v]
+        by_calm = sort_keys(np.where(is_calmer, u, v))
         indptr = indptr_from_counts(np.bincount(by_calm.keys, minlength=graph.vertex_count))
-        self._graph = _Upward(one, other, indptr, by_calm.arrange(np.where(is_calmer, other, one)))
+        self._graph = _Upward(u, v, indptr, by_calm.arrange(np.where(is_calmer, v, u)))
         self._items, self._most = items, most
 
     def __call__(self, order: Array) -> Assignment:
@@ -112,14 +112,14 @@ class FirstFit:
 
     def _hubs(self) -> Array:
         """Return for each job its busier end, or a neighbour of its ends that is far busier."""
-        one, other, indptr, neighbours = self._graph
+        u, v, indptr, neighbours = self._graph
         edges, count = self._items.first_edges, len(indptr) - 1
-        loads = np.bincount(np.r_[one[edges], other[edges]], minlength=count)
+        loads = np.bincount(np.r_[u[edges], v[edges]], minlength=count)
         keys = loads * count + np.arange(count)  # the largest key is that of the busiest vertex
         around = np.zeros(count, np.int64)
         np.maximum.at(around, repeat_indices(np.diff(indptr)), keys[neighbours])
-        own = np.maximum(keys[one[edges]], keys[other[edges]])
-        beside = np.maximum(around[one[edges]], around[other[edges]])
+        own = np.maximum(keys[u[edges]], keys[v[edges]])
+        beside = np.maximum(around[u[edges]], around[v[edges]])
         return np.where(beside // count > 8 * (own // count), beside, own) % count
 
 
@@ -132,7 +132,7 @@ def _first_fit(
     Return how often a job was tried.
     """
     order, starts, stops, next_run, first_run, next_queue = queues
-    one, other, indptr, neighbours = graph
+    u, v, indptr, neighbours = graph
     at, near, state, tries = fit.at, fit.near, fit.state, 0
     while state[_FIRST_QUEUE] != _END and tries < _TRIES_AT_A_TIME:
         base, full_rounds = state[_BASE], 0
@@ -144,15 +144,15 @@ def _first_fit(
                 tries += 1
                 for choice in range(items.starts[item], items.stops[item]):
                     edge = items.choices[choice]
-                    for end in (one[edge], other[edge]):
+                    for end in (u[edge], v[edge]):
                         if fit.base[end] != base:
                             fit.base[end], at[end], near[end] = base, 0, 0
-                    if ~(near[one[edge]] | near[other[edge]] | full_rounds) & (lowest - 1):
-                        for end in (one[edge], other[edge]):
+                    if ~(near[u[edge]] | near[v[edge]] | full_rounds) & (lowest - 1):
+                        for end in (u[edge], v[edge]):
                             for up in range(indptr[end], indptr[end + 1]):
                                 if fit.base[neighbours[up]] == base:
                                     near[end] |= at[neighbours[up]]
-                        blocked = near[one[edge]] | near[other[edge]] | full_rounds
+                        blocked = near[u[edge]] | near[v[edge]] | full_rounds
                         if ~blocked & (blocked + 1) < lowest:
                             best, lowest = edge, ~blocked & (blocked + 1)
                 if lowest > _FULL:
@@ -163,7 +163,7 @@ def _first_fit(
                 fit.sizes[number] += 1
                 if fit.sizes[number] == most:
                     full_rounds |= lowest
-                for end in (one[best], other[best]):
+                for end in (u[best], v[best]):
                     at[end] |= lowest
                     near[end] |= lowest
                     for up in range(indptr[end], indptr[end + 1]):

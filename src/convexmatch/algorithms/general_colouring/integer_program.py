@@ -42,7 +42,7 @@ class ColouringModel:
             colour_count,
         )
         self._fixed, self._most = fixed, most
-        component = breadth_first_search(graph).component[graph.one]
+        component = breadth_first_search(graph).component[graph.u]
         is_late = np.isin(component, component[start.edges[start.rounds >= colour_count]])
         if most < items.size:  # the components then share the room in each round
             is_late[:] = True
@@ -60,8 +60,8 @@ class ColouringModel:
     @property
     def is_small(self) -> bool:
         """Whether the model would fit in memory, and leave a solver a chance."""
-        graph, centres = self._graph, self._centres
-        touching = graph.degrees[graph.one[centres]] + graph.degrees[graph.other[centres]]
+        graph, central_edges = self._graph, self._centres
+        touching = graph.degrees[graph.u[central_edges]] + graph.degrees[graph.v[central_edges]]
         return int(touching.sum()) * self._colour_count <= _MAX_ENTRIES
 
     def program(self) -> Program:
@@ -69,7 +69,7 @@ class ColouringModel:
         from scipy import sparse
 
         count, needs = self._colour_count, self._needs
-        demands = np.bincount(self._edges, needs[self._group], len(self._graph.one))
+        demands = np.bincount(self._edges, needs[self._group], len(self._graph.u))
         cliques = CliqueMatrix(self._graph, self._cliques(demands)).columns(self._edges)
         cliques = cliques[np.diff(cliques.indptr) > 0]
         is_full = (cliques @ demands[self._edges] == count) & (not self._has_choices)

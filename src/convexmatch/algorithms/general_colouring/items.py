@@ -29,7 +29,7 @@ class Items(NamedTuple):
     def for_rows(cls, graph: Undirected) -> Self:
         """A job for each row that has a usable edge."""
         usable = np.flatnonzero(graph.positive_weights > 0)
-        by_row = sort_keys(graph.one[usable])
+        by_row = sort_keys(graph.u[usable])
         bounds = np.flatnonzero(np.diff(by_row.keys, prepend=-1, append=-1))
         return cls(bounds[:-1], bounds[1:], by_row.arrange(usable))
 

@@ -89,7 +89,7 @@ def _backtrack(search: _Search) -> None:
     graph, edges = search.graph, search.items.first_edges
     listed = np.r_[edges, np.flatnonzero(graph.positive_weights == 0)]
     is_item = (np.arange(len(listed)) < len(edges)).astype(np.int64)
-    items = Undirected(graph.one[listed], graph.other[listed], graph.vertex_count, is_item)
+    items = Undirected(graph.u[listed], graph.v[listed], graph.vertex_count, is_item)
     in_one = np.zeros(graph.vertex_count, np.int64)
     keep_going = partial(search.is_open, "Backtracking")
     found = schedule_each(items, in_one, 1, stages().dsatur_work, search.most, keep_going)
@@ -122,7 +122,7 @@ def colour_rows(
 ) -> Coloured:
     """Give each row a usable edge and a round. With no deadline at all, only try for a moment."""
     search = _Search(graph, Items.for_rows(graph), mode, deadline, least, most, start)
-    rows = graph.one[search.items.first_edges]
+    rows = graph.u[search.items.first_edges]
     cap_bound = ceil_divide(search.items.size, most) if most else 0
 
     def lacks_proof() -> bool:  # `least` does not count, as its proof may not be kept

@@ -28,8 +28,8 @@ _WEIGHT, _COUNT, _SUM = range(3)  # of the pairs that block a vertex; the sum is
 
 
 class _Matching(NamedTuple):
-    one: Array  # by edge
-    other: Array
+    u: Array  # by edge
+    v: Array
     weight: Array
     pair_at: Array  # by vertex
     blockers: Array
@@ -53,8 +53,8 @@ class Annealer:
         weights = np.ceil(_MEAN * positive_weights)
         count = graph.vertex_count
         self._matching = _Matching(
-            graph.one,
-            graph.other,
+            graph.u,
+            graph.v,
             np.minimum(weights, 2**30).astype(np.int32),
             pair_at=np.full(count, _NONE, np.int32),
             blockers=np.zeros((count, 3), np.int64),
@@ -95,16 +95,14 @@ class Annealer:
     def _visits(self) -> Array:
         incumbent, matching = self._incumbent, self._matching
         edges = np.flatnonzero(incumbent.open[incumbent.of_edge] & (matching.weight > 0))
-        visits: Array = np.c_[
-            matching.one[edges], matching.other[edges], matching.weight[edges], edges
-        ]
+        visits: Array = np.c_[matching.u[edges], matching.v[edges], matching.weight[edges], edges]
         return visits.astype(np.int32)
 
     def _finish(self, visits: Array) -> None:
         """Put in every edge that is a plain gain, and offer the matching to the incumbent."""
         self._sweep(visits, np.zeros(2))
         pairs = self._matching.pair_at
-        self._incumbent.take(np.bincount(pairs[pairs != _NONE], None, len(self._matching.one)) > 0)
+        self._incumbent.take(np.bincount(pairs[pairs != _NONE], None, len(self._matching.u)) > 0)
 
     def _sweep(self, visits: Array, temperatures: Array) -> None:
         shifts = self._random.integers(0, len(self._noise), len(temperatures))
@@ -127,14 +125,14 @@ def _anneal(
     for sweep in range(len(temperatures)):
         temperature, shift = temperatures[sweep], shifts[sweep]
         for at in range(len(visits)):
-            one, other = unsigned(visits[at, 0]), unsigned(visits[at, 1])
+            u, v = unsigned(visits[at, 0]), unsigned(visits[at, 1])
             allowed = visits[at, 2] + temperature * noise[unsigned((at + shift) & mask)]
             # The cost is at least that at either end, and their sum if each has its own blocker.
-            at_one, at_other = blockers[one, _WEIGHT], blockers[other, _WEIGHT]
-            are_single = (blockers[one, _COUNT] | blockers[other, _COUNT]) == 1
-            are_apart = are_single & (blockers[one, _SUM] != blockers[other, _SUM])
+            at_one, at_other = blockers[u, _WEIGHT], blockers[v, _WEIGHT]
+            are_single = (blockers[u, _COUNT] | blockers[v, _COUNT]) == 1
+            are_apart = are_single & (blockers[u, _SUM] != blockers[v, _SUM])
             least = max(at_one, at_other) + are_apart * min(at_one, at_other)
-            if least < allowed and matching.pair_at[one] != visits[at, 3]:
+            if least < allowed and matching.pair_at[u] != visits[at, 3]:
                 _try_edge(graph, matching, visits[at, 3], allowed)
 
 
@@ -143,11 +141,11 @@ def _try_edge(graph: Incidence, matching: _Matching, edge: int, allowed: float) 
     """Put an edge in, if the pairs that it clashes with weigh less than `allowed`."""
     matching.stamp[0] += 1
     stamp, cost, count = matching.stamp[0], 0, 0
-    for end in (matching.one[edge], matching.other[edge]):
+    for end in (matching.u[edge], matching.v[edge]):
         for at in range(graph.indptr[end], graph.indptr[end + 1]):
             pair = matching.pair_at[unsigned(graph.neighbours[unsigned(at)])]
-            if pair != _NONE and matching.seen[matching.one[pair]] != stamp:
-                matching.seen[matching.one[pair]] = stamp
+            if pair != _NONE and matching.seen[matching.u[pair]] != stamp:
+                matching.seen[matching.u[pair]] = stamp
                 cost += matching.weight[pair]
                 if cost >= allowed:
                     return
@@ -163,7 +161,7 @@ def _change(graph: Incidence, matching: _Matching, pair: int, sign: int) -> None
     """Add a pair, or with the sign -1 remove it."""
     matching.stamp[0] += 1
     stamp, weight = matching.stamp[0], sign * matching.weight[pair]
-    for end in (matching.one[pair], matching.other[pair]):
+    for end in (matching.u[pair], matching.v[pair]):
         matching.pair_at[end] = pair if sign > 0 else _NONE
         for at in range(graph.indptr[end], graph.indptr[end + 1]):
             vertex = unsigned(graph.neighbours[unsigned(at)])

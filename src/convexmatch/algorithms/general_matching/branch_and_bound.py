@@ -185,7 +185,7 @@ def _arrange(
                 degrees[edge] -= degrees[edge] >= 0
                 bits &= bits - 1
         degrees[busiest] = -1 - place  # an edge that has left keeps its place here
-    one, other = graphs.one, graphs.other
+    one, other = graphs.u, graphs.v
     for edge in range(count):
         while degrees[edge] != -1 - edge:
             place = -1 - degrees[edge]

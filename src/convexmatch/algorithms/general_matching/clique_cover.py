@@ -54,14 +54,14 @@ class CliqueCoverLP:
     def __init__(self, incumbent: Incumbent) -> None:
         graph = incumbent.graph
         self.incumbent = incumbent
-        self.cliques = Cliques.around(np.arange(len(graph.one)))
+        self.cliques = Cliques.around(np.arange(len(graph.u)))
         self.positive_weights = relative_gains(incumbent)
-        self.dual_weights: Array = np.zeros(len(graph.one))
-        self.multiplicities = np.zeros(len(graph.one))  # in the scale of `positive_weights`
-        self._capacity = 10 * len(graph.one) + 3_000_000  # for the edges that cliques list
+        self.dual_weights: Array = np.zeros(len(graph.u))
+        self.multiplicities = np.zeros(len(graph.u))  # in the scale of `positive_weights`
+        self._capacity = 10 * len(graph.u) + 3_000_000  # for the edges that cliques list
         # No sum of counts can pass int64, with a clique for each edge and each entry.
         largest = math.frexp(graph.positive_weights.max().item())[1]
-        self.exponent = largest + (3 * len(graph.one) + self._most_cliques).bit_length() - 62
+        self.exponent = largest + (3 * len(graph.u) + self._most_cliques).bit_length() - 62
         self.needs = in_units(graph.positive_weights, self.exponent)
         self.best = WeightedCliques(
             self.cliques.select(np.arange(0)), self.needs[:0], self.exponent
@@ -112,13 +112,13 @@ class CliqueCoverLP:
             loads = CliqueMatrix(graph, self.cliques).by_clique(dual_weights)
             is_kept &= (self.multiplicities > 0) | (loads > 1 - _SLACK)
         kept = self.cliques.select(is_kept)
-        at_vertex = np.bincount(np.r_[graph.one, graph.other], np.r_[dual_weights, dual_weights])
-        is_centre = at_vertex[graph.one] + at_vertex[graph.other] - dual_weights > 1 + _VIOLATION
+        at_vertex = np.bincount(np.r_[graph.u, graph.v], np.r_[dual_weights, dual_weights])
+        is_centre = at_vertex[graph.u] + at_vertex[graph.v] - dual_weights > 1 + _VIOLATION
         is_centre &= wanted[of_edge]
-        is_centre[kept.centres[kept.centres != NO_CENTRAL_EDGE]] = False
+        is_centre[kept.central_edges[kept.central_edges != NO_CENTRAL_EDGE]] = False
         seeds = np.flatnonzero((dual_weights > 0) & wanted[of_edge])
         seeds = seeds[np.argsort(-dual_weights[seeds], kind="stable")]
-        seeds = seeds[: max(self._most_cliques - len(kept.centres), 0)]
+        seeds = seeds[: max(self._most_cliques - len(kept.central_edges), 0)]
         shortfall = np.where(self.positive_weights > 0, dual_weights, -1)
         capacity = max(self._capacity - len(kept.edges), 0)
         effort = Effort(2000 * len(dual_weights) + 20_000_000, capacity, _MAX_CANDIDATES)
@@ -129,7 +129,9 @@ class CliqueCoverLP:
             Cliques.around(np.flatnonzero(is_centre))
         )
         self.cliques = kept.plus(added)
-        self.multiplicities = np.r_[self.multiplicities[is_kept], np.zeros(len(added.centres))]
+        self.multiplicities = np.r_[
+            self.multiplicities[is_kept], np.zeros(len(added.central_edges))
+        ]
 
     def offer(self, cliques: Cliques, multiplicities: Array) -> None:
         """Make any multiplicities an exact cover, and keep that where it is the lightest."""
@@ -172,29 +174,29 @@ def topped_up(graph: Undirected, cover: WeightedCliques) -> WeightedCliques:
     short = np.flatnonzero(lacking > 0)
     short = short[sort_values(-lacking[short].astype(float)).order]
     added = np.zeros(len(lacking), np.int64)
-    _top_up(graph.one, graph.other, short, lacking, np.zeros(graph.vertex_count, np.int64), added)
-    is_centred = cliques.centres != NO_CENTRAL_EDGE
-    np.add.at(added, cliques.centres[is_centred], counts[is_centred])
-    centres = np.flatnonzero(added)
+    _top_up(graph.u, graph.v, short, lacking, np.zeros(graph.vertex_count, np.int64), added)
+    is_centred = cliques.central_edges != NO_CENTRAL_EDGE
+    np.add.at(added, cliques.central_edges[is_centred], counts[is_centred])
+    central_edges = np.flatnonzero(added)
     return WeightedCliques(
-        cliques.select(~is_centred).plus(Cliques.around(centres)),
-        np.r_[counts[~is_centred], added[centres]],
+        cliques.select(~is_centred).plus(Cliques.around(central_edges)),
+        np.r_[counts[~is_centred], added[central_edges]],
         cover.exponent,
     )
 
 
 @kernel
 def _top_up(
-    one: Array, other: Array, short: Array, lacking: Array, at_vertex: Array, added: Array
+    u: Array, v: Array, short: Array, lacking: Array, at_vertex: Array, added: Array
 ) -> None:
     """Fill `added` with what each edge still lacks, after those before it have helped."""
     for place in range(len(short)):
         edge = short[place]
-        amount = lacking[edge] - at_vertex[one[edge]] - at_vertex[other[edge]]
+        amount = lacking[edge] - at_vertex[u[edge]] - at_vertex[v[edge]]
         if amount > 0:
             added[edge] = amount
-            at_vertex[one[edge]] += amount
-            at_vertex[other[edge]] += amount
+            at_vertex[u[edge]] += amount
+            at_vertex[v[edge]] += amount
 
 
 def tighten(cover_lp: CliqueCoverLP) -> None:
@@ -202,7 +204,7 @@ def tighten(cover_lp: CliqueCoverLP) -> None:
     incumbent = cover_lp.incumbent
     keep_going = partial(incumbent.keep_going, "Proving")
     methods: list[Callable[..., None]] = [cover_lp.improve, partial(_by_simplex, cover_lp)]
-    if len(incumbent.graph.one) <= _FEW_EDGES:
+    if len(incumbent.graph.u) <= _FEW_EDGES:
         del methods[0]
     for method in methods:
         stalls = 0
@@ -233,8 +235,10 @@ def _by_simplex(cover_lp: CliqueCoverLP, wanted: Array, keep_going: Callable[[],
     incumbent, graph = cover_lp.incumbent, cover_lp.incumbent.graph
     cover_lp.renew_cliques(wanted, keep_going)
     cliques = cover_lp.cliques
-    centres = cliques.centres[cliques.centres != NO_CENTRAL_EDGE]
-    touching = graph.degrees[graph.one[centres]].sum() + graph.degrees[graph.other[centres]].sum()
+    central_edges = cliques.central_edges[cliques.central_edges != NO_CENTRAL_EDGE]
+    touching = (
+        graph.degrees[graph.u[central_edges]].sum() + graph.degrees[graph.v[central_edges]].sum()
+    )
     if len(cliques.edges) + touching > _SIMPLEX_ENTRIES:
         return
     edges = np.flatnonzero((cover_lp.positive_weights > 0) & wanted[incumbent.of_edge])
@@ -248,7 +252,7 @@ def _by_simplex(cover_lp: CliqueCoverLP, wanted: Array, keep_going: Callable[[],
         options={"maxiter": 50_000, "time_limit": max(incumbent.deadline.seconds_left, 0)},
     )
     if result.status == 0:
-        cover_lp.dual_weights = np.bincount(edges, result.x, len(graph.one))
+        cover_lp.dual_weights = np.bincount(edges, result.x, len(graph.u))
         cover_lp.multiplicities = np.maximum(-result.ineqlin.marginals, 0)
         cover_lp.offer(cliques, cover_lp.multiplicities)
 
@@ -283,11 +287,11 @@ def with_dropped_edges(
     )
     clique = holders.indices[concat_ranges(holders.indptr[column], counts)]
     edge = np.repeat(dropped, counts)
-    centre = cliques.centres[clique]
+    centre = cliques.central_edges[clique]
     is_inside = np.zeros(len(edge), bool)
-    for of_centre, of_edge in itertools.product([graph.one, graph.other], repeat=2):
+    for of_centre, of_edge in itertools.product([graph.u, graph.v], repeat=2):
         is_inside |= (centre != NO_CENTRAL_EDGE) & (of_centre[centre] == of_edge[edge])
     by_clique = sort_keys(np.r_[repeat_indices(cliques.sizes), clique[~is_inside]])
     sizes = np.bincount(by_clique.keys, minlength=len(cover.counts))
     edges = by_clique.arrange(np.r_[cliques.edges, edge[~is_inside]])
-    return cover._replace(cliques=Cliques(cliques.centres, indptr_from_counts(sizes), edges))
+    return cover._replace(cliques=Cliques(cliques.central_edges, indptr_from_counts(sizes), edges))

@@ -16,8 +16,8 @@ _SEED, _CLIQUES, _ENTRIES, _STAMP = range(4)
 
 
 class _Growth(NamedTuple):
-    one: Array  # by edge
-    other: Array
+    u: Array  # by edge
+    v: Array
     priority: Array  # by edge; below 0 if it takes no part
     share: Array
     blocked: Array  # by vertex: the stamp of the last edge that blocked it
@@ -47,8 +47,8 @@ def grow_cliques(
 ) -> Cliques:
     """A clique for each seed, if the shares of its edges pass `least`. Repeats may occur."""
     growth = _Growth(
-        graph.one,
-        graph.other,
+        graph.u,
+        graph.v,
         priority,
         share,
         blocked=np.zeros(graph.vertex_count, np.int64),
@@ -124,16 +124,14 @@ def _grow(
         kept, best, best_priority, possible = 0, -1, -1.0, total
         for at in range(count):
             edge = unsigned(candidates[at])
-            one, other = unsigned(growth.one[edge]), unsigned(growth.other[edge])
-            stays = ((blocked[one] == stamp) | (blocked[other] == stamp)) & (
-                candidates[at] != newest
-            )
+            u, v = unsigned(growth.u[edge]), unsigned(growth.v[edge])
+            stays = ((blocked[u] == stamp) | (blocked[v] == stamp)) & (candidates[at] != newest)
             if stays and growth.priority[edge] > best_priority:
                 best, best_priority = candidates[at], growth.priority[edge]
             candidates[kept] = candidates[at]
             kept += int(stays)
             possible += stays * growth.share[edge]
-        work += count + _degree(graph, growth.one[newest]) + _degree(graph, growth.other[newest])
+        work += count + _degree(graph, growth.u[newest]) + _degree(graph, growth.v[newest])
         if possible <= least:
             return 0, work
         newest, count = best, kept
@@ -146,7 +144,7 @@ def _list_conflicts(graph: Incidence, growth: _Growth, seed: int, lowest: float)
     indptr, neighbours, edges = graph
     growth.progress[_STAMP] += 1
     stamp, count, work = growth.progress[_STAMP], 0, 0
-    for end in (growth.one[seed], growth.other[seed]):
+    for end in (growth.u[seed], growth.v[seed]):
         for at in range(indptr[end], indptr[end + 1]):
             vertex = neighbours[at]
             if growth.blocked[vertex] == stamp:
@@ -168,7 +166,7 @@ def _block(graph: Incidence, growth: _Growth, edge: int) -> int:
     """Mark the vertices that an edge blocks with a new stamp, and return that."""
     growth.progress[_STAMP] += 1
     stamp = int(growth.progress[_STAMP])
-    for end in (growth.one[edge], growth.other[edge]):
+    for end in (growth.u[edge], growth.v[edge]):
         for at in range(graph.indptr[end], graph.indptr[end + 1]):
             growth.blocked[graph.neighbours[at]] = stamp
     return stamp
@@ -188,14 +186,18 @@ class CliqueMatrix:
     def __init__(self, graph: Undirected, cliques: Cliques) -> None:
         from scipy.sparse import csr_array
 
-        count = len(graph.one)
-        is_centred = cliques.centres != NO_CENTRAL_EDGE
-        centres = cliques.centres[is_centred]
-        ends = np.c_[graph.one[centres], graph.other[centres]] + count
+        count = len(graph.u)
+        is_centred = cliques.central_edges != NO_CENTRAL_EDGE
+        central_edges = cliques.central_edges[is_centred]
+        ends = np.c_[graph.u[central_edges], graph.v[central_edges]] + count
         places = np.repeat(cliques.indptr[:-1][is_centred], 3)
-        index = index_type(len(cliques.edges) + 3 * len(centres) + 3 * count + graph.vertex_count)
-        columns = np.insert(cliques.edges.astype(index), places, np.c_[ends, centres].ravel())
-        signs = np.insert(np.ones(len(cliques.edges)), places, np.tile([1, 1, -1], len(centres)))
+        index = index_type(
+            len(cliques.edges) + 3 * len(central_edges) + 3 * count + graph.vertex_count
+        )
+        columns = np.insert(cliques.edges.astype(index), places, np.c_[ends, central_edges].ravel())
+        signs = np.insert(
+            np.ones(len(cliques.edges)), places, np.tile([1, 1, -1], len(central_edges))
+        )
         indptr = indptr_from_counts(cliques.sizes + 3 * is_centred).astype(index)
         width = count + graph.vertex_count
         self.terms: Any = csr_array((signs, columns, indptr), shape=(len(is_centred), width))

@@ -48,9 +48,9 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
 
     This works best if the vertices are in breadth-first order, as it starts from the leaves.
     """
-    count, edges = graph.vertex_count, np.arange(len(graph.one))
+    count, edges = graph.vertex_count, np.arange(len(graph.u))
     is_usable = graph.positive_weights > 0
-    ends = np.r_[graph.one[is_usable], graph.other[is_usable]]
+    ends = np.r_[graph.u[is_usable], graph.v[is_usable]]
     state = _Liveness(
         worth=np.where(is_usable, graph.positive_weights.view(np.int64), 0),
         dominator=edges.copy(),
@@ -60,7 +60,7 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
         tested=np.zeros(count, np.int64),
         progress=np.zeros(2, np.int64),
     )
-    calmer_degrees = np.minimum(graph.degrees[graph.one], graph.degrees[graph.other])
+    calmer_degrees = np.minimum(graph.degrees[graph.u], graph.degrees[graph.v])
     left = np.count_nonzero(state.worth)
     for number in range(_MAX_PASSES):
         order = np.flatnonzero(state.usable_degree)

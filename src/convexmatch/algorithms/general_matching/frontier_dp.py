@@ -79,7 +79,7 @@ def _widest_worth_trying(incumbent: Incumbent) -> Array:
 def _reach(graph: Undirected, step: Array) -> _Reach:
     count = graph.vertex_count
     reach = _Reach(np.full(count, -1), np.full(count, count), np.full(count, count))
-    _find_reach(graph.one, graph.other, graph.positive_weights > 0, step, reach)
+    _find_reach(graph.u, graph.v, graph.positive_weights > 0, step, reach)
     return reach
 
 
@@ -100,8 +100,8 @@ def _heaviest_at(graph: Undirected) -> Array:
     ):
         return positive_weights[:0]
     heaviest = np.zeros(graph.vertex_count, positive_weights.dtype)
-    np.maximum.at(heaviest, graph.one, positive_weights)
-    np.maximum.at(heaviest, graph.other, positive_weights)
+    np.maximum.at(heaviest, graph.u, positive_weights)
+    np.maximum.at(heaviest, graph.v, positive_weights)
     return heaviest
 
 

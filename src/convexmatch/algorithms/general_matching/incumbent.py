@@ -20,9 +20,9 @@ class Incumbent:
         self.graph = graph
         self.deadline = deadline
         self.component = breadth_first_search(graph).component
-        self.of_edge = self.component[graph.one]
+        self.of_edge = self.component[graph.u]
         self.edge_counts = np.bincount(self.of_edge, minlength=self.component.max(initial=-1) + 1)
-        self.chosen = np.zeros(len(graph.one), bool)
+        self.chosen = np.zeros(len(graph.u), bool)
         self.values = np.zeros(len(self.edge_counts), graph.positive_weights.dtype)
         has_gain = (
             np.bincount(self.of_edge[graph.positive_weights > 0], minlength=len(self.values)) > 0
@@ -59,10 +59,10 @@ class Incumbent:
         graph = self.graph
         differing = np.flatnonzero(chosen != self.chosen)
         touched = np.zeros(graph.vertex_count, bool)
-        touched[graph.one[differing]] = touched[graph.other[differing]] = True
+        touched[graph.u[differing]] = touched[graph.v[differing]] = True
         part = graph.subgraph(np.flatnonzero(touched))
         piece_of = breadth_first_search(part.graph).component
-        piece = piece_of[part.vertices.searchsorted(graph.one[differing])]
+        piece = piece_of[part.vertices.searchsorted(graph.u[differing])]
         lead = np.zeros(len(piece_of), graph.positive_weights.dtype)
         np.add.at(
             lead, piece, np.where(chosen[differing], 1, -1) * graph.positive_weights[differing]

@@ -121,15 +121,15 @@ class _Models:
         chosen = incumbent.chosen
         is_free = (graph.positive_weights > 0) & wanted[incumbent.of_edge] & (chosen | ~is_overpaid)
         edges = np.flatnonzero(is_free)
-        degrees = np.bincount(np.r_[graph.one[edges], graph.other[edges]], None, graph.vertex_count)
+        degrees = np.bincount(np.r_[graph.u[edges], graph.v[edges]], None, graph.vertex_count)
         hubs = np.flatnonzero(degrees > stages().hub_degree)
-        centres = np.flatnonzero((degrees[graph.one] > 0) & (degrees[graph.other] > 0))
-        grown = cover_lp.cliques.select(cover_lp.cliques.centres == NO_CENTRAL_EDGE)
-        matrix = CliqueMatrix(graph, Cliques.around(centres).plus(grown))
+        central_edges = np.flatnonzero((degrees[graph.u] > 0) & (degrees[graph.v] > 0))
+        grown = cover_lp.cliques.select(cover_lp.cliques.central_edges == NO_CENTRAL_EDGE)
+        matrix = CliqueMatrix(graph, Cliques.around(central_edges).plus(grown))
 
         # From the variables to the edges and their sums, of which a hub's is its own variable.
         sums = matrix.sums[:, edges]
-        count, hub_rows = sums.shape[0], len(graph.one) + hubs
+        count, hub_rows = sums.shape[0], len(graph.u) + hubs
         is_spelt_out = np.ones(count)
         is_spelt_out[hub_rows] = 0
         of_hubs = sparse.eye_array(count, format="csc")[:, hub_rows]

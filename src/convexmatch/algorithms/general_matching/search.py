@@ -71,7 +71,7 @@ def match_any(
     if not graph.positive_weights.any():
         return SearchResult(none, none, none, WeightedCliques(Cliques.around(none), none, 0))
     deadline.begin_search()
-    if len(graph.one) <= BITS and not prove:  # reducing would take longer than branching
+    if len(graph.u) <= BITS and not prove:  # reducing would take longer than branching
         incumbent = Incumbent(graph, deadline)
         BranchAndBound(incumbent).run(_FIRST_SLICE_WORK // 1000)
         if not incumbent.open.any():
@@ -84,7 +84,7 @@ def match_any(
     if solved is not None:
         _adopt(
             incumbent,
-            reduction.stand_ins[inverse_permutation(ordered.edges, len(graph.one))[solved]],
+            reduction.stand_ins[inverse_permutation(ordered.edges, len(graph.u))[solved]],
         )
     branching = BranchAndBound(incumbent)
     if branching.goes_first:
@@ -121,7 +121,7 @@ def _sweep_thin_components(incumbent: Incumbent) -> None:
     if not cap.states or not incumbent.open.any() or incumbent.deadline.passed:
         return
     layers = far_search(graph)
-    if len(graph.one) < 1.05 * graph.vertex_count:  # a forest, or nearly
+    if len(graph.u) < 1.05 * graph.vertex_count:  # a forest, or nearly
         sweep_in_order(incumbent, by_subtrees(layers), cap)
     if incumbent.open.any() and not incumbent.deadline.passed:
         sweep_in_order(incumbent, by_fiedler(graph, layers), cap)
@@ -192,7 +192,7 @@ def _is_unsettled(incumbent: Incumbent, activity: str) -> bool:
 
 @contextlib.contextmanager
 def _annealing_on_another_core(incumbent: Incumbent) -> Iterator[bool]:
-    is_small = len(incumbent.graph.one) < _EDGES_FOR_TWO_CORES
+    is_small = len(incumbent.graph.u) < _EDGES_FOR_TWO_CORES
     if is_small or core_count() < 2 or incumbent.deadline.passed:
         yield False
         return

@@ -43,7 +43,7 @@ class Bottleneck(ScheduleProof):
         else:
             edges = np.flatnonzero(uses)
             clique = Cliques.listing(np.array([len(edges)]), edges)
-            check_conflicting(problem.listed, clique, "the bottleneck")
+            check_conflicting(problem.edge_list, clique, "the bottleneck")
         return len(self.edges.rows)
 
     def write(self, problem: Problem) -> dict[str, Any]:
@@ -71,9 +71,9 @@ class RowBottleneck(Bottleneck):
         graph, rows = problem.graph, self.edges.rows
         require_usable(graph, *self.edges, "the bottleneck")
         if graph.ranges is None:
-            network = problem.listed.augmented_graph
+            network = problem.edge_list.augmented_graph
         else:
-            network = ColumnCompression(graph.ranges, rows).listed().graph
+            network = ColumnCompression(graph.ranges, rows).to_graph().graph
         _check_rows_conflict(network, rows, partial(describe_row, graph))
         return len(rows)
 
@@ -101,7 +101,7 @@ def _check_rows_conflict(graph: Undirected, rows: Array, name: Callable[[int], s
     if len(distinct(rows)) < len(rows):
         raise CertificateError("the bottleneck lists a row twice")
     place = inverse_permutation(rows, graph.vertex_count)
-    ends, far_ends = np.r_[graph.one, graph.other], np.r_[graph.other, graph.one]
+    ends, far_ends = np.r_[graph.u, graph.v], np.r_[graph.v, graph.u]
     kept = place[ends] >= 0
     places = place[ends[kept]], far_ends[kept]
     shape = len(rows), graph.vertex_count

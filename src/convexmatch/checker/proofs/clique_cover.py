@@ -40,43 +40,52 @@ class CliquesProof(Proof):
     version = 3
 
     def check(self, problem: Problem) -> Fraction:
-        return _check_cliques(problem.listed, self.cover)
+        return _check_cliques(problem.edge_list, self.cover)
 
     def write(self, problem: Problem) -> dict[str, Any]:
         cliques, counts, exponent = self.cover
-        graph = problem.listed
+        graph = problem.edge_list
 
         def stored(numbers: Array, edges: Array) -> dict[str, Array]:
             rows, columns = graph.labels.to_stored(*graph.edge_ends(edges))
             return {"clique": numbers, "row": rows, "column": columns}
 
-        centred = np.flatnonzero(cliques.centres != NO_CENTRAL_EDGE)
-        centres = stored(centred, cliques.centres[centred])
+        centred = np.flatnonzero(cliques.central_edges != NO_CENTRAL_EDGE)
+        central_edges = stored(centred, cliques.central_edges[centred])
         edges = stored(repeat_indices(cliques.sizes), cliques.edges)
         return {
-            "cliques": {"exponent": exponent, "count": counts, "centres": centres, "edges": edges}
+            "cliques": {
+                "exponent": exponent,
+                "count": counts,
+                "centres": central_edges,
+                "edges": edges,
+            }
         }
 
     @classmethod
     def read(cls, problem: Problem, certificate: Section) -> Self:
-        graph, section = problem.listed, certificate.section("cliques")
+        graph, section = problem.edge_list, certificate.section("cliques")
         (counts,), exponent = section.integers("count"), section.number("exponent")
         if not isinstance(exponent, int) or abs(exponent) > _LARGEST_EXPONENT:
             raise section.damaged("exponent", f"must be an integer within ±{_LARGEST_EXPONENT}")
         centred, centre_edges = _numbered_edges(graph, section.section("centres"), len(counts))
-        centres = np.full(len(counts), NO_CENTRAL_EDGE)
-        centres[centred] = centre_edges
-        if np.count_nonzero(centres != NO_CENTRAL_EDGE) < len(centred):
+        central_edges = np.full(len(counts), NO_CENTRAL_EDGE)
+        central_edges[centred] = centre_edges
+        if np.count_nonzero(central_edges != NO_CENTRAL_EDGE) < len(centred):
             raise CertificateError("a clique has two centres")
         clique_of, edges = _numbered_edges(graph, section.section("edges"), len(counts))
         indptr = indptr_from_counts(np.bincount(clique_of, minlength=len(counts)))
-        cliques = Cliques(centres, indptr, sort_keys(clique_of).arrange(edges))
+        cliques = Cliques(central_edges, indptr, sort_keys(clique_of).arrange(edges))
         return cls(WeightedCliques(cliques, counts, exponent))
 
     def translated(self, origin: GraphData, problem: Problem) -> Self:
-        cliques, graph, origin = self.cover.cliques, problem.listed, origin.undirected
+        cliques, graph, origin = self.cover.cliques, problem.edge_list, origin.undirected
         used = (
-            np.bincount(np.r_[cliques.edges, cliques.centres[cliques.centres != NO_CENTRAL_EDGE]])
+            np.bincount(
+                np.r_[
+                    cliques.edges, cliques.central_edges[cliques.central_edges != NO_CENTRAL_EDGE]
+                ]
+            )
             > 0
         )
         claim = renumbered_pairs(graph, origin, *origin.edge_ends(np.flatnonzero(used)))
@@ -88,11 +97,11 @@ class CliquesProof(Proof):
 
     def bounds_by_group(self, problem: Problem, group_of_row: Array, count: int) -> Array | None:
         cliques, counts, exponent = self.cover
-        network = problem.listed.augmented_graph
+        network = problem.edge_list.augmented_graph
         if exponent > 0 or network.positive_weights.dtype.kind != "i":
             return None
         totals = np.zeros(count, np.int64)
-        np.add.at(totals, group_of_row[network.one[cliques.one_edge_each()]], counts)
+        np.add.at(totals, group_of_row[network.u[cliques.one_edge_each()]], counts)
         return totals >> -exponent
 
 
@@ -132,14 +141,14 @@ def _check_cliques(graph: EdgeListData[Any], cover: WeightedCliques) -> Fraction
 
 def check_conflicting(graph: EdgeListData[Any], cliques: Cliques, place: str = "clique {}") -> None:
     """Raise unless each clique lists an edge once at most, and all its edges clash."""
-    edges, centres, listed = graph.augmented_graph, cliques.centres, cliques.edges
+    edges, central_edges, listed = graph.augmented_graph, cliques.central_edges, cliques.edges
     count = graph.edge_count
     if ((listed < 0) | (listed >= count)).any() or (
-        (centres < NO_CENTRAL_EDGE) | (centres >= count)
+        (central_edges < NO_CENTRAL_EDGE) | (central_edges >= count)
     ).any():
         raise CertificateError("a clique holds a pair that is not an edge of the graph")
     # Edges at the same busy end stand together, so that they can be tested together.
-    one, other = edges.one[listed].astype(np.int64), edges.other[listed].astype(np.int64)
+    one, other = edges.u[listed].astype(np.int64), edges.v[listed].astype(np.int64)
     is_busier = edges.degrees[one] >= edges.degrees[other]
     busy, calm = np.where(is_busier, one, other), np.where(is_busier, other, one)
     clique_of = repeat_indices(cliques.sizes)
@@ -151,7 +160,7 @@ def check_conflicting(graph: EdgeListData[Any], cliques: Cliques, place: str = "
             f"clique {clique_of[at]} lists {describe_edge(graph, listed[at])} twice"
         )
     neighbours = _Neighbours.of(edges)
-    _check_central_edges(graph, neighbours, centres[clique_of], listed, clique_of)
+    _check_central_edges(graph, neighbours, central_edges[clique_of], listed, clique_of)
     rest = np.empty(cliques.sizes.max(initial=0), np.int64)
     _first_free_pair.expect(int((cliques.sizes.astype(float) ** 2).sum()))
     at, other_at = _first_free_pair(neighbours, cliques.indptr, ends, rest)
@@ -170,7 +179,7 @@ class _Neighbours(NamedTuple):
 
     @classmethod
     def of(cls, graph: Undirected) -> Self:
-        one, other = np.r_[graph.one, graph.other], np.r_[graph.other, graph.one]
+        one, other = np.r_[graph.u, graph.v], np.r_[graph.v, graph.u]
         keys = np.sort(one * np.int64(graph.vertex_count) + other)
         return cls(indptr_from_counts(graph.degrees), keys % max(graph.vertex_count, 1))
 
@@ -178,25 +187,25 @@ class _Neighbours(NamedTuple):
 def _check_central_edges(
     graph: EdgeListData[Any],
     neighbours: _Neighbours,
-    centres: Array,
+    central_edges: Array,
     listed: Array,
     clique_of: Array,
 ) -> None:
     """Raise unless each listed edge clashes with all the edges that touch its clique's centre."""
-    edges, centred = graph.augmented_graph, np.flatnonzero(centres != NO_CENTRAL_EDGE)
-    centres, listed = centres[centred], listed[centred]
+    edges, centred = graph.augmented_graph, np.flatnonzero(central_edges != NO_CENTRAL_EDGE)
+    central_edges, listed = central_edges[centred], listed[centred]
     count = np.int64(edges.vertex_count)
     keys = repeat_indices(edges.degrees) * count + neighbours.vertices
     is_sound = np.ones(len(listed), bool)
-    for vertex in (edges.one[centres], edges.other[centres]):
+    for vertex in (edges.u[central_edges], edges.v[central_edges]):
         is_near = np.zeros(len(listed), bool)
-        for end in (edges.one[listed], edges.other[listed]):
+        for end in (edges.u[listed], edges.v[listed]):
             is_sound &= end != vertex  # or it would count twice
             wanted = vertex * count + end
             is_near |= keys[np.minimum(search(keys, wanted), len(keys) - 1)] == wanted
         is_sound &= is_near
     if (at := first_true(~is_sound)) is not None:
-        pair, centre = describe_edge(graph, listed[at]), describe_edge(graph, centres[at])
+        pair, centre = describe_edge(graph, listed[at]), describe_edge(graph, central_edges[at])
         raise CertificateError(
             f"in clique {clique_of[centred[at]]}, the pair {pair} must be "
             f"next to both ends of the centre {centre}, and touch neither"
@@ -206,13 +215,13 @@ def _check_central_edges(
 def _paid(graph: Undirected, cover: WeightedCliques) -> Array:
     """For each edge, the sum of the counts of its cliques."""
     cliques, counts, _ = cover
-    is_centred = cliques.centres != NO_CENTRAL_EDGE
-    as_centre = np.zeros(len(graph.one), np.int64)
-    np.add.at(as_centre, cliques.centres[is_centred], counts[is_centred])
+    is_centred = cliques.central_edges != NO_CENTRAL_EDGE
+    as_centre = np.zeros(len(graph.u), np.int64)
+    np.add.at(as_centre, cliques.central_edges[is_centred], counts[is_centred])
     at_vertex = np.zeros(graph.vertex_count, np.int64)
-    np.add.at(at_vertex, graph.one, as_centre)
-    np.add.at(at_vertex, graph.other, as_centre)
-    paid: Array = at_vertex[graph.one] - as_centre + at_vertex[graph.other]
+    np.add.at(at_vertex, graph.u, as_centre)
+    np.add.at(at_vertex, graph.v, as_centre)
+    paid: Array = at_vertex[graph.u] - as_centre + at_vertex[graph.v]
     np.add.at(paid, cliques.edges, np.repeat(counts, cliques.sizes))
     return paid
 

@@ -119,8 +119,8 @@ class Adjacency:
     def as_undirected(self) -> Undirected:
         """The same edges in the same order, with the columns numbered on after the rows."""
         return Undirected(
-            one=self.rows.astype(np.int64),
-            other=self.columns.astype(np.int64) + self.row_count,
+            u=self.rows.astype(np.int64),
+            v=self.columns.astype(np.int64) + self.row_count,
             vertex_count=self.row_count + self.column_count,
             weights=self.weights,
             weight_bound=self.weight_bound,
@@ -150,15 +150,15 @@ class ConvexOrdering:
 
     def to_original(self, rows: Array, columns: Array, row_count: int) -> tuple[Array, Array]:
         """Edges of the arranged graph, as edges of the original."""
-        one, other = self.rows[rows], self.columns[columns]
-        return np.minimum(one, other), np.maximum(one, other) - row_count
+        u, v = self.rows[rows], self.columns[columns]
+        return np.minimum(u, v), np.maximum(u, v) - row_count
 
     def from_original(self, rows: Array, columns: Array, row_count: int) -> tuple[Array, Array]:
         """Edges of the original graph, as edges of the arranged one, which must hold them."""
         vertices = self.vertices
         place = inverse_permutation(vertices, int(vertices.max(initial=-1)) + 1)
-        one, other = place[rows], place[columns + row_count]
-        return np.minimum(one, other), np.maximum(one, other) - len(self.rows)
+        u, v = place[rows], place[columns + row_count]
+        return np.minimum(u, v), np.maximum(u, v) - len(self.rows)
 
 
 def lifted(

@@ -52,20 +52,20 @@ def joined(parts: list[Matching]) -> Matching:
 
 
 class Colouring(NamedTuple):
-    """A schedule: the edge from `rows[k]` to `columns[k]` is in the round `numbers[k]`."""
+    """A schedule: the edge from `rows[k]` to `columns[k]` is in the round `colours[k]`."""
 
     rows: Array
     columns: Array
-    numbers: Array
+    colours: Array
 
     @property
     def length(self) -> int:
         """The number of rounds, if they are numbered from 0 without gaps."""
-        return int(self.numbers.max(initial=-1)) + 1
+        return int(self.colours.max(initial=-1)) + 1
 
     def select(self, which: Array | slice) -> Colouring:
         """Return some of the edges, with their rounds."""
-        return Colouring(self.rows[which], self.columns[which], self.numbers[which])
+        return Colouring(self.rows[which], self.columns[which], self.colours[which])
 
 
 class DualWeights(NamedTuple):

@@ -23,11 +23,11 @@ class Layers(NamedTuple):
 
     def odd_edges(self, graph: Undirected) -> Array:
         """The edges within a layer. Each closes an odd cycle."""
-        return np.flatnonzero(self.depth[graph.one] == self.depth[graph.other])
+        return np.flatnonzero(self.depth[graph.u] == self.depth[graph.v])
 
-    def cycle_through(self, one: int, other: int) -> list[int]:
+    def cycle_through(self, u: int, v: int) -> list[int]:
         """The vertices of the odd cycle that an edge within a layer closes, from the top down."""
-        left, right = [one], [other]
+        left, right = [u], [v]
         while left[-1] != right[-1]:
             left.append(int(self.parent[left[-1]]))
             right.append(int(self.parent[right[-1]]))
@@ -62,8 +62,8 @@ def _search(indptr: Array, neighbours: Array, roots: Array, found: Layers) -> No
             vertex, done = order[done], done + 1
             component[vertex] = components
             for at in range(indptr[vertex], indptr[vertex + 1]):
-                other = neighbours[at]
-                if depth[other] < 0:
-                    order[reached], reached = other, reached + 1
-                    depth[other], parent[other] = depth[vertex] + 1, vertex
+                neighbour = neighbours[at]
+                if depth[neighbour] < 0:
+                    order[reached], reached = neighbour, reached + 1
+                    depth[neighbour], parent[neighbour] = depth[vertex] + 1, vertex
         components += 1

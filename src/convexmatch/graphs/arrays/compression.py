@@ -51,7 +51,7 @@ class ColumnCompression:
         """How many edges there are, with one column for each stretch."""
         return exact_sum(self._counts)
 
-    def listed(self) -> Compressed:
+    def to_graph(self) -> Compressed:
         """Those edges, row after row."""
         count = self.edge_count
         require_memory(150 * count, f"listing {count:,} edges", fewer_edges())

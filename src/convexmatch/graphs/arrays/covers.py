@@ -163,14 +163,14 @@ class Cliques(NamedTuple):
     A centre is an edge, or NO_CENTRE. It keeps a clique short that holds all the edges of a hub.
     """
 
-    centres: Array
+    central_edges: Array
     indptr: Array
     edges: Array
 
     @classmethod
-    def around(cls, centres: Array) -> Cliques:
+    def around(cls, central_edges: Array) -> Cliques:
         """For each of some edges, the clique of all edges that touch it."""
-        return cls(centres, np.zeros(len(centres) + 1, np.int64), np.empty(0, np.int64))
+        return cls(central_edges, np.zeros(len(central_edges) + 1, np.int64), np.empty(0, np.int64))
 
     @classmethod
     def listing(cls, sizes: Array, edges: Array) -> Cliques:
@@ -186,41 +186,43 @@ class Cliques(NamedTuple):
         """Some of the cliques."""
         sizes = self.sizes[which]
         edges = self.edges[concat_ranges(self.indptr[:-1][which], sizes)]
-        return Cliques(self.centres[which], indptr_from_counts(sizes), edges)
+        return Cliques(self.central_edges[which], indptr_from_counts(sizes), edges)
 
     def plus(self, others: Cliques) -> Cliques:
         """These cliques and then others."""
         return Cliques(
-            np.r_[self.centres, others.centres],
+            np.r_[self.central_edges, others.central_edges],
             np.r_[self.indptr, others.indptr[1:] + self.indptr[-1]],
             np.r_[self.edges, others.edges],
         )
 
     def one_edge_each(self) -> Array:
         """An edge of each clique, none of which may be empty."""
-        edges = self.centres.copy()
+        edges = self.central_edges.copy()
         is_listed = edges == NO_CENTRAL_EDGE
         edges[is_listed] = self.edges[self.indptr[:-1][is_listed]]
         return edges
 
     def renumbered(self, original_edges: Array) -> Cliques:
         """The cliques of a subgraph, in the edges of the graph."""
-        centres = np.where(
-            self.centres == NO_CENTRAL_EDGE, NO_CENTRAL_EDGE, original_edges[self.centres]
+        central_edges = np.where(
+            self.central_edges == NO_CENTRAL_EDGE,
+            NO_CENTRAL_EDGE,
+            original_edges[self.central_edges],
         )
-        return Cliques(centres, self.indptr, original_edges[self.edges])
+        return Cliques(central_edges, self.indptr, original_edges[self.edges])
 
     def members(self, graph: Undirected) -> tuple[Array, Array]:
         """Every edge that is worth anything, with its clique, clique after clique."""
-        centred = np.flatnonzero(self.centres != NO_CENTRAL_EDGE)
-        centres = self.centres[centred]
-        ends = np.r_[graph.one[centres], graph.other[centres]]
+        centred = np.flatnonzero(self.central_edges != NO_CENTRAL_EDGE)
+        central_edges = self.central_edges[centred]
+        ends = np.r_[graph.u[central_edges], graph.v[central_edges]]
         degrees = graph.degrees[ends]
         cliques = np.repeat(np.r_[centred, centred], degrees)
         edges = graph.incidence.edges[concat_ranges(graph.incidence.indptr[ends], degrees)]
-        elsewhere = edges != self.centres[cliques]  # a centre is at both of its ends
+        elsewhere = edges != self.central_edges[cliques]  # a centre is at both of its ends
         cliques = np.r_[centred, cliques[elsewhere], repeat_indices(self.sizes)]
-        edges = np.r_[centres, edges[elsewhere], self.edges]
+        edges = np.r_[central_edges, edges[elsewhere], self.edges]
         order = order_by(cliques, edges)
         order = order[graph.positive_weights[edges[order]] > 0]
         return cliques[order], edges[order]
@@ -233,7 +235,7 @@ class Cliques(NamedTuple):
         by_clique = sort_keys(np.r_[cliques[~which[cliques]], chosen[places]])
         edges = by_clique.arrange(np.r_[self.edges[~which[cliques]], members])
         indptr = indptr_from_counts(np.bincount(by_clique.keys, minlength=len(which)))
-        return Cliques(np.where(which, NO_CENTRAL_EDGE, self.centres), indptr, edges)
+        return Cliques(np.where(which, NO_CENTRAL_EDGE, self.central_edges), indptr, edges)
 
 
 class WeightedCliques(NamedTuple):

@@ -63,14 +63,14 @@ class Subgraph(NamedTuple):
 
 @dataclass(frozen=True)
 class Undirected:
-    """Edge k joins the vertices `one[k]` and `other[k]`. There are no loops and no repeats.
+    """Edge k joins the vertices `u[k]` and `v[k]`. There are no loops and no repeats.
 
     A pair `(row, column)` stands for the vertices `row` and `column + column_start`. In a graph
     that has no sides, `column_start` is 0, and a pair is just two vertices.
     """
 
-    one: Array
-    other: Array
+    u: Array
+    v: Array
     vertex_count: int
     weights: Array | None = None
     weight_bound: Number = 1  # no weight is above it
@@ -80,20 +80,20 @@ class Undirected:
     def positive_weights(self) -> Array:
         """What choosing each edge gains."""
         if self.weights is None:
-            return np.ones(len(self.one), np.int64)
+            return np.ones(len(self.u), np.int64)
         return np.maximum(self.weights, 0)
 
     @cached_property
     def degrees(self) -> Array:
         """The edges at each vertex."""
-        return np.bincount(np.concatenate([self.one, self.other]), minlength=self.vertex_count)
+        return np.bincount(np.concatenate([self.u, self.v]), minlength=self.vertex_count)
 
     @cached_property
     def incidence(self) -> Incidence:
         """The neighbours of each vertex."""
-        order = sort_keys(np.concatenate([self.one, self.other])).order.astype(np.int64)
-        neighbours = np.concatenate([self.other, self.one])[order]
-        edges = order % max(len(self.one), 1)
+        order = sort_keys(np.concatenate([self.u, self.v])).order.astype(np.int64)
+        neighbours = np.concatenate([self.v, self.u])[order]
+        edges = order % max(len(self.u), 1)
         return Incidence(indptr_from_counts(self.degrees), neighbours, edges)
 
     @cached_property
@@ -103,7 +103,7 @@ class Undirected:
 
     def ends(self) -> tuple[Array, Array]:
         """Each edge as a pair."""
-        return self.one, self.other - self.column_start
+        return self.u, self.v - self.column_start
 
     def as_undirected(self) -> Undirected:
         """Return the graph itself. Adjacency has this method too."""
@@ -111,7 +111,7 @@ class Undirected:
 
     def pairs_of(self, edges: Array) -> tuple[Array, Array]:
         """Some edges as pairs."""
-        return self.one[edges], self.other[edges] - self.column_start
+        return self.u[edges], self.v[edges] - self.column_start
 
     def weights_of(self, edges: Array) -> Array:
         """The weights of some edges; ones, if the graph has none."""
@@ -120,14 +120,14 @@ class Undirected:
     def loads(self, demands: Array) -> Array:
         """Return for each vertex the sum of some numbers on its edges."""
         count = self.vertex_count
-        return np.bincount(self.one, demands, count) + np.bincount(self.other, demands, count)
+        return np.bincount(self.u, demands, count) + np.bincount(self.v, demands, count)
 
     def conflict_counts(self, demands: Array) -> Array:
         """Return for each edge the demand that clashes with it. Some edges count more than once."""
         loads, count = self.loads(demands), self.vertex_count
-        around = np.bincount(self.one, loads[self.other], count)
-        around += np.bincount(self.other, loads[self.one], count)
-        counts: Array = around[self.one] + around[self.other]
+        around = np.bincount(self.u, loads[self.v], count)
+        around += np.bincount(self.v, loads[self.u], count)
+        counts: Array = around[self.u] + around[self.v]
         return counts
 
     def as_matrix(self, dtype: type) -> Any:
@@ -142,28 +142,26 @@ class Undirected:
         """The same graph without its weights."""
         return replace(self, weights=None, weight_bound=1)
 
-    def joining(self, one: Array, other: Array) -> Undirected:
+    def joining(self, u: Array, v: Array) -> Undirected:
         """Return the graph with an edge of no weight between each two vertices that lack one."""
         count = np.int64(self.vertex_count)
-        known = np.minimum(self.one, self.other) * count + np.maximum(self.one, self.other)
-        wanted = distinct((np.minimum(one, other) * count + np.maximum(one, other))[one != other])
+        known = np.minimum(self.u, self.v) * count + np.maximum(self.u, self.v)
+        wanted = distinct((np.minimum(u, v) * count + np.maximum(u, v))[u != v])
         return self.with_further_edges(*np.divmod(wanted[lookup(known, wanted) < 0], count))
 
-    def with_further_edges(self, one: Array, other: Array) -> Undirected:
+    def with_further_edges(self, u: Array, v: Array) -> Undirected:
         """Return the graph with new edges, which come last and weigh nothing."""
-        weights = np.pad(self.weights_of(np.arange(len(self.one))), (0, len(one)))
-        return replace(
-            self, one=np.r_[self.one, one], other=np.r_[self.other, other], weights=weights
-        )
+        weights = np.pad(self.weights_of(np.arange(len(self.u))), (0, len(u)))
+        return replace(self, u=np.r_[self.u, u], v=np.r_[self.v, v], weights=weights)
 
     def subgraph(self, vertices: Array) -> Subgraph:
         """The graph on some vertices, renumbered in the order given."""
         place = inverse_permutation(vertices, self.vertex_count).astype(np.int64)
-        one, other = place[self.one], place[self.other]
-        edges = np.flatnonzero((one >= 0) & (other >= 0))
-        edges = sort_keys(one[edges]).arrange(edges)  # so that neighbours lie together in memory
+        u, v = place[self.u], place[self.v]
+        edges = np.flatnonzero((u >= 0) & (v >= 0))
+        edges = sort_keys(u[edges]).arrange(edges)  # so that neighbours lie together in memory
         weights = None if self.weights is None else self.weights[edges]
-        graph = Undirected(one[edges], other[edges], len(vertices), weights, self.weight_bound)
+        graph = Undirected(u[edges], v[edges], len(vertices), weights, self.weight_bound)
         return Subgraph(graph, vertices, edges)
 
 
@@ -183,5 +181,5 @@ def within_distance(graph: Undirected, distance: int) -> Undirected:
         before, reached = reached.nnz, reached + reached @ step
         if reached.nnz == before:
             break
-    one, other = sparse.triu(reached > step, 1, format="csr").sorted_indices().nonzero()
-    return graph.with_further_edges(one, other)
+    u, v = sparse.triu(reached > step, 1, format="csr").sorted_indices().nonzero()
+    return graph.with_further_edges(u, v)

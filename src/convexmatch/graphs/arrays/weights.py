@@ -16,13 +16,13 @@ def check_weights(weights: Array, indptr: Array) -> Number:
 
     Return the largest weight, or 0.
     """
-    whole = weights.dtype.kind == "i"
-    limit = INT64_MAX if whole else float(np.finfo(np.float64).max) / 4
+    is_integer = weights.dtype.kind == "i"
+    limit = INT64_MAX if is_integer else float(np.finfo(np.float64).max) / 4
     bits = weights.view(np.int64)
     extremes = np.max(run_sliced(lambda part: _extremes(bits[part]), len(bits)), axis=0)
     found: list[Number] = extremes.view(weights.dtype).tolist()
     largest, magnitude = found
-    all_finite = whole or math.isfinite(magnitude)
+    all_finite = is_integer or math.isfinite(magnitude)
     if not all_finite or largest * (len(indptr) - 1) > limit:
         _check_row_by_row(weights, indptr, limit)
     return largest

@@ -132,7 +132,7 @@ def schedule_report(loaded: LoadedInput, schedule: Schedule, *, general: bool) -
 
     def batch(part: slice) -> pl.DataFrame:
         lines = loaded.pairs(rounds.rows[part], rounds.columns[part])
-        return lines.insert_column(2, pl.Series("round", rounds.numbers[part]))
+        return lines.insert_column(2, pl.Series("round", rounds.colours[part]))
 
     facts: dict[str, Any] = {"status": schedule.status, "rounds": len(schedule)}
     if plan.problem.goal == "row" or general:

@@ -202,9 +202,11 @@ class CliqueCoverData:
     def sizes(self) -> Array:
         """At most how many edges each clique holds."""
         cliques, network = self.cover.cliques, self.augmented_graph
-        ends = network.one[cliques.centres], network.other[cliques.centres]
+        ends = network.u[cliques.central_edges], network.v[cliques.central_edges]
         touching = network.degrees[ends[0]] + network.degrees[ends[1]] - 1
-        sizes: Array = cliques.sizes + np.where(cliques.centres == NO_CENTRAL_EDGE, 0, touching)
+        sizes: Array = cliques.sizes + np.where(
+            cliques.central_edges == NO_CENTRAL_EDGE, 0, touching
+        )
         return sizes
 
     def members(self, start: int, stop: int) -> tuple[Array, Array, Array]:

@@ -74,8 +74,8 @@ class Schedule(Wrapper[ScheduleData], OnDemand[list[tuple[Any, Any]]], Displayed
 
     def _item(self, index: int) -> list[tuple[Any, Any]]:
         rounds = self._data.rounds
-        start, stop = rounds.numbers.searchsorted(
-            np.array([index, index + 1], rounds.numbers.dtype)
+        start, stop = rounds.colours.searchsorted(
+            np.array([index, index + 1], rounds.colours.dtype)
         )
         return labelled_pairs(self._data.graph, rounds.rows[start:stop], rounds.columns[start:stop])
 
@@ -89,5 +89,5 @@ class Schedule(Wrapper[ScheduleData], OnDemand[list[tuple[Any, Any]]], Displayed
     def _head(self, count: int) -> list[tuple[Any, ...]]:
         rounds = self._data.rounds
         pairs = labelled_pairs(self._data.graph, rounds.rows[:count], rounds.columns[:count])
-        numbers = rounds.numbers[:count].tolist()
+        numbers = rounds.colours[:count].tolist()
         return [(number, *pair) for number, pair in zip(numbers, pairs, strict=True)]
