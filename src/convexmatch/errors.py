@@ -1,4 +1,4 @@
-"""The errors that bad input raises, and how users' text is shown in a message."""
+"""The errors that bad input raises, and helpers that format the user's text for a message."""
 
 import datetime
 import re
@@ -36,7 +36,7 @@ def either(flag: str, argument: str) -> str:
 
 
 def quoted(label: Any) -> str:
-    """A label, or a tuple or list of them, as a message shows it: like `repr`, with plain times.
+    """Format a label, or a tuple or list of labels, like `repr` but with readable times.
 
     >>> import numpy as np
     >>> quoted(("night", np.timedelta64(90, "m"), [np.datetime64("2024-03-01"), np.int64(7)]))
@@ -58,7 +58,9 @@ def quoted(label: Any) -> str:
 
 
 def join_names(names: Sequence[str], limit: int = 12, *, of: int = 0) -> str:
-    """Some names, and a count of the rest. They may be only the first `of` so many.
+    """Join up to `limit` names with commas, and count the rest.
+
+    `of` is the total number of names, if `names` holds only the first of them.
 
     >>> join_names(["a", "b", "c"], 2)
     'a, b and 1 more'
@@ -69,14 +71,14 @@ def join_names(names: Sequence[str], limit: int = 12, *, of: int = 0) -> str:
 
 
 def _as_clock(duration: datetime.timedelta) -> str:
-    """Hours count on past 24."""
+    """Format a duration as hh:mm:ss, where the hours may exceed 24."""
     sign = "-" if duration.days < 0 else ""
     hours, rest = divmod(abs(duration), datetime.timedelta(hours=1))
     return f"{sign}{hours:02}:{str(rest).removeprefix('0:')}"
 
 
 class InputError(ValueError):
-    """The input cannot be used. This is a `ValueError`, which names the place and the remedy.
+    """The input cannot be used. The message of this `ValueError` names the place and the remedy.
 
     Examples
     --------
@@ -90,7 +92,7 @@ class InputError(ValueError):
 
 
 class CertificateError(ValueError):
-    """An answer or its proof is wrong. This is a `ValueError`, which names the fault.
+    """An answer or its proof is wrong. The message of this `ValueError` names the fault.
 
     Examples
     --------
@@ -105,15 +107,15 @@ class CertificateError(ValueError):
 
 @dataclass(frozen=True)
 class Obstruction:
-    """Rows and columns that alone admit no order of the columns.
+    """A subgraph that has no convex order, which shows that the whole graph has none.
 
     Attributes
     ----------
     rows, columns : list of labels
-        The part of the graph.
+        The vertices of the subgraph.
     minimal : bool
-        Whether removing any one of them admits an order. On a huge graph, the search for that stops
-        after a few seconds.
+        True if removing any one of these vertices makes an order possible. On a very large graph,
+        the search for a minimal subgraph stops after a few seconds.
 
     Examples
     --------
@@ -128,7 +130,8 @@ class Obstruction:
     rows: list[Any]
     columns: list[Any]
     minimal: bool
-    _edges: Any = field(repr=False, compare=False)  # positions in `rows` and in `columns`
+    # The edges, as positions in `rows` and in `columns`.
+    _edges: Any = field(repr=False, compare=False)
     _of_nodes: bool = field(default=False, repr=False, compare=False)
 
     def __str__(self) -> str:
@@ -143,7 +146,7 @@ class Obstruction:
 
 
 class NotConvexError(InputError):
-    """The graph has no order of the kind that was needed. This is an `InputError`.
+    """The graph has no convex order of the kind that was needed. This is an `InputError`.
 
     Examples
     --------
@@ -162,7 +165,7 @@ class NotConvexError(InputError):
 
     @cached_property
     def obstruction(self) -> Obstruction:
-        """A small part that has no order. It is worked out when it, or the message, is read."""
+        """A small subgraph that has no order. It is computed when it or the message is read."""
         return self._find()
 
     def __str__(self) -> str:
@@ -173,7 +176,7 @@ class NotConvexError(InputError):
 
 
 class ItemError(InputError):
-    """A fault in one row, point or edge, kept in parts so that a reader can name its line."""
+    """An error in one row, point or edge. It keeps the index so that a reader can name the line."""
 
     def __init__(self, kind: str, index: int, problem: str) -> None:
         super().__init__(kind, index, problem)
@@ -186,7 +189,7 @@ class ItemError(InputError):
 
 
 def missing_extra(purpose: str, extra: str) -> InputError:
-    """The error for a feature whose optional dependency is not installed."""
+    """Return the error for a feature whose optional dependency is not installed."""
     return InputError(
         f"{purpose} needs the '{extra}' extra: install convexmatch[{extra}], "
         f'for example with pip install ".[{extra}]" in a clone of the project'
@@ -201,7 +204,7 @@ _CONTROL = re.compile("[" + "".join(ESCAPES.values()) + r"\ud800-\udfff]")  # an
 
 
 def printable(text: str) -> str:
-    r"""Text that a terminal shows and does not obey.
+    r"""Escape control characters, so that a terminal displays the text and does not act on it.
 
     >>> print(printable("\x1b[2Jradio"))
     \u001b[2Jradio
@@ -210,12 +213,12 @@ def printable(text: str) -> str:
 
 
 def shorten(text: str, limit: int = 60) -> str:
-    """Text cut to a length that suits a message."""
+    """Cut text to at most `limit` characters, ending in "..." if it was longer."""
     return text if len(text) <= limit else text[: limit - 3] + "..."
 
 
 def counted(number: int, thing: str) -> str:
-    """A number with its noun.
+    """Format a number with a noun in the singular or the plural.
 
     >>> counted(1, "pair"), counted(1262, "pair")
     ('1 pair', '1,262 pairs')

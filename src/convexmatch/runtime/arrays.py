@@ -15,40 +15,43 @@ Array: TypeAlias = NDArray[Any]
 Number: TypeAlias = int | float
 INT64_MAX = 2**63 - 1
 EXACT_IN_FLOAT = 2**53
-NARROW = 2**30  # int32 holds values within this, and their differences too
+NARROW = 2**30  # int32 holds values of this magnitude, and also their differences
 
 
 def index_type(largest: int) -> type[np.signedinteger[Any]]:
-    """The narrowest type for values up to this magnitude."""
+    """Return int32 if it can hold values up to `largest` and their differences, or else int64."""
     return np.int32 if largest < NARROW else np.int64
 
 
 def kind_of_position(dtype: np.dtype[Any]) -> Literal["number", "date", "duration"]:
-    """Which positions can be compared. A timestamp is a date, and a time of day a duration."""
+    """Classify positions by what they can be compared with.
+
+    A timestamp counts as a date, and a time of day as a duration.
+    """
     if dtype.kind == "M":
         return "date"
     return "duration" if dtype.kind == "m" else "number"
 
 
 def is_time(values: Array) -> bool:
-    """Whether an array holds dates or durations."""
+    """Return whether an array holds dates or durations."""
     return values.dtype.kind in "mM"
 
 
 def read_only(array: Array) -> Array:
-    """A view that cannot be written to. Kernels then compile once, whoever owns the data."""
+    """Return a read-only view, so that a kernel is not compiled again for writable arrays."""
     view = array.view(np.ndarray)
     view.flags.writeable = False
     return view
 
 
 def first_true(mask: Array) -> int | None:
-    """The position of the first true element, if there is one."""
+    """Return the index of the first true element, or None if there is none."""
     return int(mask.argmax()) if mask.any() else None
 
 
 def distinct(values: Array) -> Array:
-    """Each value once, in rising order. `np.unique` hashes them, which takes far longer."""
+    """Return the distinct values in ascending order. `np.unique` hashes, which is much slower."""
     ascending = np.sort(values)
     is_new = np.ones(len(ascending), bool)
     np.not_equal(ascending[1:], ascending[:-1], out=is_new[1:])
@@ -56,19 +59,21 @@ def distinct(values: Array) -> Array:
 
 
 def ceil_divide(dividend: Any, divisor: Any) -> Any:
-    """Division that rounds up, and is exact for integers and durations of any size."""
+    """Divide and round up. The result is exact for integers and durations of any size."""
     return -(-dividend // divisor)
 
 
 def indptr_from_counts(lengths: Array) -> Array:
-    """Where each run starts when runs lie end to end, and last of all their total."""
+    """Return the prefix sums of `lengths`, starting with 0, like the `indptr` of a CSR matrix."""
     indptr = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=indptr[1:])
     return indptr
 
 
 def batches_of(lengths: Array, size: int) -> list[tuple[int, int]]:
-    """Where each batch of whole runs starts and stops, for about `size` items in a batch.
+    """Split runs of the given lengths into batches of about `size` items, without cutting a run.
+
+    Return the first run of each batch, and the run after its last.
 
     >>> batches_of(np.array([2, 2, 9, 1]), 4)
     [(0, 2), (2, 3), (3, 4)]
@@ -79,7 +84,7 @@ def batches_of(lengths: Array, size: int) -> list[tuple[int, int]]:
 
 
 def concat_ranges(starts: Array, lengths: Array) -> Array:
-    """Consecutive integers from each start, end to end.
+    """Concatenate `range(start, start + length)` for each start and length.
 
     >>> concat_ranges(np.array([7, 2]), np.array([2, 3])).tolist()
     [7, 8, 2, 3, 4]
@@ -91,26 +96,26 @@ def concat_ranges(starts: Array, lengths: Array) -> Array:
 
 
 def repeat_indices(lengths: Array) -> Array:
-    """For runs that lie end to end, the run that each element belongs to."""
+    """Return an array in which each index k is repeated `lengths[k]` times."""
     return np.repeat(np.arange(len(lengths), dtype=index_type(len(lengths))), lengths)
 
 
 def inverse_permutation(order: Array, count: int) -> Array:
-    """Where each of `range(count)` stands in `order`, or -1."""
+    """Return the position in `order` of each of `range(count)`, or -1 for one that is absent."""
     positions = np.full(count, -1, index_type(count))
     positions[order] = np.arange(len(order), dtype=positions.dtype)
     return positions
 
 
 def exact_sum(values: Array) -> int:
-    """The sum of integers, even where it passes int64."""
+    """Return the sum of integers, which is exact even if it does not fit in int64."""
     if values.dtype.itemsize < 8:
         return int(values.sum(dtype=np.int64))
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
 
 
 def take(values: Array, positions: Array) -> Array:
-    """`values[positions]` on all cores, for positions known to be in range."""
+    """Compute `values[positions]` on all cores. The positions are not checked."""
     if len(positions) < ITEMS_PER_THREAD or not _take.beats_numpy(len(positions) // 2):
         few: Array = values[positions]
         return few
@@ -123,7 +128,6 @@ def take(values: Array, positions: Array) -> Array:
 
 @kernel
 def _take(values: Array, positions: Array, out: Array) -> None:
-    """Fill `out` with the values at the positions."""
     for k in range(len(positions)):
         out[k] = values[unsigned(positions[k])]
 

@@ -1,4 +1,4 @@
-"""When a search must end: at its time limit, or when the user asks."""
+"""Decide when a search must end: at its time limit, or when the user presses Ctrl-C."""
 
 import contextlib
 import enum
@@ -24,7 +24,7 @@ _LOG_EVERY = 1.0  # seconds
 
 @dataclass
 class Interruption:
-    """Lets Ctrl-C end a search with its best answer."""
+    """The state that lets Ctrl-C end a search without losing its best answer."""
 
     searching: bool = False
     requested: bool = False
@@ -53,26 +53,26 @@ class Deadline:
 
     @property
     def is_set(self) -> bool:
-        """Whether there is a limit. Without one, nothing may depend on the clock."""
+        """True if there is a limit. Without one, no result may depend on the clock."""
         return math.isfinite(self._end)
 
     @property
     def interrupted(self) -> bool:
-        """Whether the user has asked for the best answer so far."""
+        """True if the user has pressed Ctrl-C to get the best answer so far."""
         return self._interruption.requested
 
     @property
     def seconds_left(self) -> float:
-        """Negative once the limit has passed."""
+        """The time that remains, which is negative once the limit has passed."""
         return -math.inf if self.interrupted else self._end - compiler.clock.now()
 
     @property
     def passed(self) -> bool:
-        """Whether the search must end now."""
+        """True if the search must end now."""
         return self.seconds_left <= 0
 
     def share(self, fraction: float) -> Self:
-        """A deadline for a part of the work."""
+        """Return a deadline that allows this fraction of the remaining time."""
         return type(self)(max(self.seconds_left, 0) * fraction) if self.is_set else self
 
     def anew(self) -> Self:
@@ -80,15 +80,15 @@ class Deadline:
         return type(self)(self._seconds)
 
     def begin_search(self) -> None:
-        """Note that there now is an answer, which Ctrl-C should not lose."""
+        """Record that a valid answer now exists, so that Ctrl-C keeps it."""
         self._interruption.searching = True
 
 
 @contextlib.contextmanager
 def gentle_interruption(echo: float = 0) -> Iterator[Interruption]:
-    """Once a search has begun, a first Ctrl-C only ends that. A second ends all.
+    """Make the first Ctrl-C during a search end only that search. A second one interrupts.
 
-    One that follows within `echo` seconds is taken to be the same.
+    A signal that follows the first within `echo` seconds counts as the same key press.
     """
     state = Interruption()
     first_time = 0.0
@@ -109,7 +109,10 @@ def gentle_interruption(echo: float = 0) -> Iterator[Interruption]:
 
 
 def may_search(function: Callable[P, R]) -> Callable[P, R]:
-    """Decorate a public call: its search logs its progress, and Ctrl-C carries its best answer."""
+    """Decorate a public function so that its search logs progress and survives Ctrl-C.
+
+    The KeyboardInterrupt then carries the best answer so far in its attribute `best`.
+    """
 
     @functools.wraps(function)
     def watched(*args: P.args, **kwargs: P.kwargs) -> R:

@@ -1,4 +1,7 @@
-"""Polars' threads do not survive a fork, and a child that waits for them waits for ever."""
+"""Detect a forked child of a process that used Polars.
+
+Polars' threads do not survive a fork, so a child that waits for them would hang forever.
+"""
 
 import os
 import sys
@@ -7,7 +10,7 @@ _polars_was_used = _threads_are_lost = False
 
 
 def require_polars() -> None:
-    """Call this before work that needs Polars."""
+    """Record that Polars is about to be used, or raise RuntimeError if that would hang."""
     global _polars_was_used
     if _threads_are_lost:
         raise RuntimeError(
@@ -18,7 +21,7 @@ def require_polars() -> None:
 
 
 def _before_fork() -> None:
-    """The caller may have used Polars too. Linux shows that in the names of the threads."""
+    """Find out whether the caller has used Polars. On Linux, the names of the threads show it."""
     global _polars_was_used
     if _polars_was_used or "polars" not in sys.modules:
         return

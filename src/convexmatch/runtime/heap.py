@@ -1,4 +1,4 @@
-"""A binary heap for kernels, in arrays that the caller allocates."""
+"""A binary min-heap in arrays that the caller allocates, since `heapq` would allocate memory."""
 
 from typing import Any, NamedTuple
 
@@ -12,9 +12,9 @@ SIZE, _TAKEN = range(2)
 
 
 class Heap(NamedTuple):
-    """The smallest of the `keys` comes first. Each has a slot of three integers and a value.
+    """A min-heap of `keys`. Each key points to a slot that holds three integers and a value.
 
-    Past the heap's size, `slots` lists those that are free again.
+    The entries of `slots` beyond the heap's size list the slots that can be reused.
     """
 
     keys: Array
@@ -25,7 +25,7 @@ class Heap(NamedTuple):
 
 
 def new_heap(capacity: int, dtype: Any) -> Heap:
-    """An empty heap. Room that is never used is never paged in."""
+    """Return an empty heap. Capacity that is never used takes no physical memory."""
     keys, slots = np.empty((2, capacity), np.int64)
     items, values = np.empty((capacity, 3), np.int64), np.empty(capacity, dtype)
     return Heap(keys, slots, items, values, np.zeros(2, np.int64))
@@ -33,7 +33,7 @@ def new_heap(capacity: int, dtype: Any) -> Heap:
 
 @inlined
 def push(heap: Heap, key: int, item: tuple[int, int, int], value: Any) -> bool:
-    """Add an item, or return False if there is no room."""
+    """Add an item and return True, or return False if the heap is full."""
     keys, slots, items, values, state = heap
     at = int(state[SIZE])
     if at == len(keys):
@@ -53,7 +53,7 @@ def push(heap: Heap, key: int, item: tuple[int, int, int], value: Any) -> bool:
 
 @inlined
 def pop(heap: Heap) -> None:
-    """Remove the first item. The last, which is to take its place, guards the end meanwhile."""
+    """Remove the item with the smallest key. The last item acts as a sentinel while it sinks."""
     keys, slots = heap.keys, heap.slots
     size = int(heap.state[SIZE]) - 1
     at, child, key, slot, freed = 0, 1, keys[size], slots[size], slots[0]

@@ -14,12 +14,12 @@ _GROUPS_OF_THIS_PROCESS = "proc/self/cgroup"
 
 
 class _GroupFiles(NamedTuple):
-    """Where one version of control groups keeps its figures."""
+    """The files in which one version of Linux control groups reports memory."""
 
     top_folder: str
     limit: str
     usage: str
-    cached_files: str  # a pattern for the lines of memory.stat that count them
+    cached_files: str  # a pattern for the lines of memory.stat that count the page cache
 
 
 _VERSION_1 = _GroupFiles(
@@ -34,7 +34,7 @@ _VERSION_2 = _GroupFiles(
 
 
 def require_memory(size: int, work: str, remedy: str) -> None:
-    """Raise InputError unless `size` more bytes are to be had."""
+    """Raise InputError, naming `work` and `remedy`, unless `size` more bytes are available."""
     if size > ALWAYS_FITS and size > (free := available_memory()):
         raise InputError(
             f"{work} would need about {format_size(size)} of memory, "
@@ -43,7 +43,7 @@ def require_memory(size: int, work: str, remedy: str) -> None:
 
 
 def available_memory() -> int:
-    """What is left under the tightest limit: the system's, a control group's or the process's."""
+    """Return the bytes left under the tightest limit of the system, control groups and process."""
     import psutil
 
     left = [psutil.virtual_memory().available, *_left_in_groups()]
@@ -58,7 +58,7 @@ def available_memory() -> int:
 
 
 def _left_in_groups(root: Path = Path("/")) -> Iterator[int]:
-    """A job's limit may be set on its own control group, or on any above it."""
+    """Yield the bytes left in this process's control group, and in each group above it."""
     try:
         listing = (root / _GROUPS_OF_THIS_PROCESS).read_text()
     except OSError:
@@ -71,11 +71,11 @@ def _left_in_groups(root: Path = Path("/")) -> Iterator[int]:
                 limit = int((folder / files.limit).read_text())
                 usage = int((folder / files.usage).read_text())
                 cached = re.findall(files.cached_files, (folder / "memory.stat").read_text())
-                yield limit - usage + sum(map(int, cached))  # cached files give way
+                yield limit - usage + sum(map(int, cached))  # the page cache can be freed
 
 
 def format_size(size: float) -> str:
-    """A byte count as people read it.
+    """Format a number of bytes with a decimal unit.
 
     >>> format_size(2_500_000_000)
     '2.5 GB'

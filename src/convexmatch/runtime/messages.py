@@ -1,4 +1,4 @@
-"""Where notes, warnings and doubts go: to Python's own channels, unless the command listens."""
+"""Route notes, warnings and progress to Python's own channels, or to the command's console."""
 
 from __future__ import annotations
 
@@ -20,20 +20,20 @@ _doing: ContextVar[tuple[str, float | None]] = ContextVar("doing")
 
 
 class MessageHandler:
-    """Receives messages. This one passes them to the `logging` and `warnings` modules."""
+    """Receives messages. This default passes them to the `logging` and `warnings` modules."""
 
     def inform(self, line: str) -> None:
-        """Take a line that says what was read."""
+        """Handle a line of information, such as the summary of what was read."""
         import logging
 
         logging.getLogger("convexmatch").info("%s", line)
 
     def advise(self, message: str) -> None:
-        """Take a hint on how the work could go better."""
+        """Handle a hint on how to get a faster or better result."""
         self.warn(message)
 
     def warn(self, message: str) -> None:
-        """Take a warning, and show it at the line that called this package."""
+        """Handle a warning, and attribute it to the line that called this package."""
         frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
         ours = itertools.takewhile(
             lambda frame: "convexmatch." in str(frame.f_globals.get("__name__")), frames
@@ -41,14 +41,14 @@ class MessageHandler:
         warnings.warn(message, stacklevel=len(list(ours)) + 1)
 
     def warn_ambiguous(self, message: str, *, strict: bool) -> None:
-        """Take the news that a file may mean something other than what was read."""
+        """Handle a warning that a file has another plausible reading. Raise if `strict`."""
         if strict:
             raise InputError(f"{message}. With {option('strict', True)}, a doubt is an error")
         self.warn(message)
 
 
 class Collector(MessageHandler):
-    """Keeps the warnings, for its owner to pass on or not."""
+    """Collects warnings, so that the caller can decide whether to pass them on."""
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
@@ -58,7 +58,7 @@ class Collector(MessageHandler):
 
 
 class _Silent(MessageHandler):
-    """Ignores everything, and stops at no doubt."""
+    """Ignores all messages, and does not raise for an ambiguity even in strict mode."""
 
     def inform(self, line: str) -> None:
         pass
@@ -79,7 +79,7 @@ _handler: ContextVar[MessageHandler] = ContextVar("handler", default=_PYTHON)
 
 @contextlib.contextmanager
 def use_handler(handler: A) -> Iterator[A]:
-    """Send the messages from inside this block to an audience."""
+    """Send the messages from inside this block to `handler`."""
     token = _handler.set(handler)
     try:
         yield handler
@@ -88,17 +88,17 @@ def use_handler(handler: A) -> Iterator[A]:
 
 
 def muted() -> contextlib.AbstractContextManager[MessageHandler]:
-    """Drop the messages from inside this block, as for a reading that is only tried."""
+    """Drop the messages from inside this block, for example during a trial reading."""
     return use_handler(_Silent())
 
 
 def inform(line: str) -> None:
-    """Say what was read."""
+    """Give a line of information, such as the summary of what was read."""
     _handler.get().inform(line)
 
 
 def advise(message: str) -> None:
-    """Say how the work could go better."""
+    """Give a hint on how to get a faster or better result."""
     _handler.get().advise(message)
 
 
@@ -108,12 +108,12 @@ def warn(message: str) -> None:
 
 
 def warn_ambiguous(message: str, *, strict: bool) -> None:
-    """Say that a file may mean something other than what was read. If `strict`, raise instead."""
+    """Warn that a file has another plausible reading. If `strict`, raise InputError instead."""
     _handler.get().warn_ambiguous(message, strict=strict)
 
 
 def report(activity: str, fraction: float | None = None) -> None:
-    """Say what is being done, and what share of it is finished if that is known."""
+    """Report the current activity, and the fraction of it that is finished if that is known."""
     if show := listener.get():
         _doing.set((activity, fraction))
         show(activity, fraction)

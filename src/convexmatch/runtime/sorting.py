@@ -1,4 +1,8 @@
-"""Stable sorting of integer keys in linear time, by radix passes on all cores."""
+"""Stable sorting and searching in linear time, by radix passes on all cores.
+
+The paper's running times rest on bucket sort. NumPy's stable sort of 64-bit keys takes O(n log n)
+time, and is used only for small inputs.
+"""
 
 import itertools
 from dataclasses import dataclass
@@ -20,13 +24,13 @@ from convexmatch.runtime.jit.callees import prefetch, unsigned
 from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.threads import run_each, run_sliced, slices
 
-_BLOCK = 64  # needles whose memory is asked for together
-RADIX_FROM = 100_000  # fewer keys are not worth a kernel, and go to NumPy
-_DIGIT_BITS = 12  # the ends of this many buckets stay in the cache
+_BLOCK = 64  # the number of needles that are prefetched together
+RADIX_FROM = 100_000  # NumPy sorts fewer keys than this
+_DIGIT_BITS = 12  # the write positions of 2^12 buckets stay in the processor's cache
 
 
 class Scale(NamedTuple):
-    """Equal cells from `low` on. A value's cell never falls as the value rises."""
+    """A monotone map from numbers to cells of equal width, starting at `low`."""
 
     low: float
     density: float
@@ -34,14 +38,14 @@ class Scale(NamedTuple):
 
     @classmethod
     def of(cls, low: Any, high: Any, count: int) -> Self:
-        """This many cells between two values."""
-        half_span = float(high) / 2 - float(low) / 2  # the whole may pass the largest float
+        """Divide the range from `low` to `high` into `count` cells."""
+        half_span = float(high) / 2 - float(low) / 2  # the full span could overflow
         density = min(count / half_span, 1e300) if half_span > 0 else 0.0
         return cls(float(low) / 2, density, count - 1.0)
 
 
 class BucketIndex(NamedTuple):
-    """Sorted values in equal buckets: bucket c has those from `starts[c]` to `starts[c + 1]`."""
+    """A search index over sorted values. Cell c holds `values[starts[c]:starts[c + 1]]`."""
 
     values: Array
     starts: Array
@@ -49,7 +53,7 @@ class BucketIndex(NamedTuple):
 
     @classmethod
     def of(cls, values: Array) -> Self:
-        """Index some values in rising order, of which there must be some."""
+        """Build the index. `values` must be sorted and not empty."""
         cells = len(values) // 4 + 1
         values = read_only(values)
         starts = np.zeros(cells + 1, index_type(len(values)))
@@ -60,7 +64,7 @@ class BucketIndex(NamedTuple):
         return cls(values, starts, scale)
 
     def search(self, needles: Array, *, after_ties: bool = False) -> Array:
-        """How many values lie below each needle, or at it too."""
+        """Count the values below each needle. With `after_ties`, count equal values too."""
         wanted, found = read_only(needles), np.empty(len(needles), self.starts.dtype)
         _find.expect(10 * len(needles))
         run_sliced(lambda part: _find(*self, wanted[part], after_ties, found[part]), len(found))
@@ -69,13 +73,13 @@ class BucketIndex(NamedTuple):
 
 @helper
 def cell_of(value: Number, scale: Scale) -> int:
-    """The cell that a value lies in. Values beyond the scale count for its ends."""
+    """Return the cell of a value. Values outside the scale go to its first or last cell."""
     return int(min(max((value * 0.5 - scale.low) * scale.density, 0.0), scale.last))
 
 
 @kernel
 def _mark_cell_ends(values: Array, starts: Array, scale: Scale) -> None:
-    """Set the start of the cell after each one that holds a value."""
+    """For each cell that holds a value, set the start of the next cell."""
     for k in range(len(values)):
         starts[unsigned(cell_of(values[k], scale) + 1)] = k + 1
 
@@ -84,9 +88,10 @@ def _mark_cell_ends(values: Array, starts: Array, scale: Scale) -> None:
 def _find(
     values: Array, starts: Array, scale: Scale, needles: Array, ties: bool, found: Array
 ) -> None:
-    """Fill `found` with how many values lie below each needle, or with `ties` at it too.
+    """Store in `found` the number of values below each needle; with `ties`, at or below it.
 
-    Three blocks are under way: one asks for its cells, one for its values, and one searches.
+    Three blocks of needles are in a pipeline. The first prefetches its cells, the second prefetches
+    its values, and the third does the binary search.
     """
     for block in range(0, len(needles) + 2 * _BLOCK, _BLOCK):
         for k in range(block, min(block + _BLOCK, len(needles))):
@@ -108,7 +113,7 @@ def _find(
 
 @dataclass(frozen=True)
 class Sorted:
-    """Keys in rising order, and where they came from; None if they were in order already."""
+    """Sorted keys, and their original positions. `moved` is None if they were already sorted."""
 
     keys: Array
     moved: Array | None
@@ -120,16 +125,16 @@ class Sorted:
         return np.arange(count, dtype=index_type(count)) if self.moved is None else self.moved
 
     def arrange(self, values: Array) -> Array:
-        """Values that go with the keys, in the sorted order."""
+        """Reorder values that belong to the original keys, as the keys were reordered."""
         return values if self.moved is None else take(values, self.moved)
 
     def source(self, positions: Array) -> Array:
-        """The original positions of some sorted ones."""
+        """Convert positions in the sorted order to original positions."""
         return positions if self.moved is None else take(self.moved, positions)
 
 
 def is_large(keys: Array) -> bool:
-    """Whether kernels pay. NumPy sorts a million keys in less time than Numba takes to load."""
+    """Return whether to sort with kernels. NumPy sorts a million keys before Numba has loaded."""
     if len(keys) < RADIX_FROM or not _count.beats_numpy(len(keys)):
         return False
     _count.expect(10 * len(keys))
@@ -138,7 +143,7 @@ def is_large(keys: Array) -> bool:
 
 
 def is_sorted(keys: Array) -> bool:
-    """Whether the keys never fall. Unsorted ones nearly always show it at the start."""
+    """Return whether the keys are in ascending order. The first 1,000 are tested first."""
     earlier, later = keys[:-1], keys[1:]
 
     def rises(part: slice) -> bool:
@@ -148,7 +153,7 @@ def is_sorted(keys: Array) -> bool:
 
 
 def sort_keys(keys: Array) -> Sorted:
-    """Sort integers, keeping equal ones in their order."""
+    """Sort integers stably."""
     if is_sorted(keys):
         return Sorted(keys, None)
     if not is_large(keys):
@@ -167,7 +172,7 @@ def sort_keys(keys: Array) -> Sorted:
 
 
 def sort_values(values: Array) -> Sorted:
-    """Sort finite numbers of any spread, keeping equal ones in their order."""
+    """Sort finite numbers stably, however they are distributed."""
     if is_sorted(values):
         return Sorted(values, None)
     if not is_large(values):
@@ -180,20 +185,20 @@ def sort_values(values: Array) -> Sorted:
 
 
 def order_by(major: Array, minor: Array) -> Array:
-    """The stable order by one key, with ties broken by another."""
+    """Return the stable order by `major`, with ties broken by `minor`."""
     inner = sort_keys(minor)
     return inner.source(sort_keys(inner.arrange(major)).order)
 
 
 def search(haystack: Array, needles: Array, *, after_ties: bool = False) -> Array:
-    """`np.searchsorted`, without its cache misses."""
+    """Compute `np.searchsorted`, with fewer cache misses on large arrays."""
     if len(haystack) < RADIX_FROM or not is_large(needles) or is_sorted(needles):
         return np.searchsorted(haystack, needles, "right" if after_ties else "left")
     return BucketIndex.of(haystack).search(needles, after_ties=after_ties).astype(np.int64)
 
 
 def lookup(values: Array, wanted: Array) -> Array:
-    """The first position of each wanted integer among unsorted values, or -1."""
+    """Return the first position of each wanted integer in the unsorted `values`, or -1."""
     if not len(values):
         return np.full(len(wanted), -1)
     known = sort_keys(values)
@@ -207,9 +212,9 @@ def _by_numpy(keys: Array) -> Sorted:
 
 
 def _by_coarse_scale(values: Array) -> Sorted | None:
-    """Sort values by two radix passes over their buckets, and then by insertion.
+    """Sort values by two radix passes over their cells, and then by insertion.
 
-    Return None if the values crowd into too few places for that.
+    Return None if the values crowd into so few cells that insertion would be slow.
     """
     cells = np.empty(len(values), np.int32)
     scale = Scale.of(values.min(), values.max(), 1 << 2 * _DIGIT_BITS)
@@ -229,7 +234,7 @@ def _by_coarse_scale(values: Array) -> Sorted | None:
 
 
 def _as_ordered_integers(values: Array) -> Array:
-    """Return integers that are in the same order as some floats."""
+    """Return integers that sort in the same order as `values`."""
     if values.dtype.kind != "f":
         return values
     bits = (values + 0).view(np.int64)  # adding 0 turns -0.0 into 0.0
@@ -238,7 +243,7 @@ def _as_ordered_integers(values: Array) -> Array:
 
 
 def _is_local(keys: Array) -> bool:
-    """Whether a sample of neighbours have close keys, so that one pass stays in the cache."""
+    """Return whether neighbouring keys are mostly close, so that one pass stays in the cache."""
     step = len(keys) // 100 + 1
     return bool(np.median(np.abs(keys[1::step] - keys[:-1:step])) < 1 << _DIGIT_BITS)
 
@@ -277,8 +282,8 @@ def _radix_pass(current: Sorted, low: int, shift: int, bits: int) -> Sorted:
 
 @helper
 def _digit(key: int, low: int, shift: int, buckets: int) -> int:
-    """The bucket of a key. The number of buckets is a power of two."""
-    distance = unsigned(key + 0) - unsigned(low)  # it may pass int64
+    """Return the bucket of a key. The number of buckets must be a power of two."""
+    distance = unsigned(key + 0) - unsigned(low)  # this may not fit in int64
     return (distance >> unsigned(shift)) & unsigned(buckets - 1)
 
 
@@ -293,7 +298,7 @@ def _count(keys: Array, low: int, shift: int, counts: Array) -> None:
 def _scatter(
     keys: Array, order: Array, low: int, shift: int, slots: Array, keys_out: Array, order_out: Array
 ) -> None:
-    """Move each key, with its entry of `order`, to the next of its bucket's `slots`."""
+    """Move each key, with its entry of `order`, to the next free position of its bucket."""
     for k in range(len(keys)):
         digit = _digit(keys[k], low, shift, len(slots))
         at = unsigned(slots[digit])
@@ -303,14 +308,14 @@ def _scatter(
 
 @kernel
 def _find_cells(values: Array, scale: Scale, cells: Array) -> None:
-    """Fill `cells` with each value's place on the scale."""
+    """Store the cell of each value in `cells`."""
     for k in range(len(values)):
         cells[k] = cell_of(values[k], scale)
 
 
 @kernel
 def _insertion_sort(keys: Array, order: Array) -> bool:
-    """Insertion sort. Give up, and return False, if it takes more than a few moves a key."""
+    """Sort by insertion, and return True. Give up and return False after 8 moves per key."""
     moves = 8 * len(keys)
     for k in range(1, len(keys)):
         if keys[k] < keys[k - 1]:

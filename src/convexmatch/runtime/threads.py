@@ -1,4 +1,8 @@
-"""Work on several cores. Threads live for one call, so forking stays safe."""
+"""Run work on several cores.
+
+Threads live only for one call, which keeps forking safe. `concurrent.futures` is not used, because
+its pools refuse work once the main thread has ended.
+"""
 
 import contextlib
 import contextvars
@@ -16,7 +20,7 @@ _MAX_THREADS = 8  # these passes are bound by memory, not by arithmetic
 
 
 def thread_count(items: int) -> int:
-    """How many threads are worth starting for this many items."""
+    """Return the number of threads that are worth starting for this many items."""
     return max(1, min(core_count(), _MAX_THREADS, items // ITEMS_PER_THREAD))
 
 
@@ -25,7 +29,7 @@ def run_each(function: Callable[[T], R], parts: Sequence[T]) -> list[R]:
     if len(parts) == 1:
         return [function(parts[0])]
     others: list[Task[R]] = []
-    with contextlib.suppress(RuntimeError):  # no thread is to be had, as when Python is ending
+    with contextlib.suppress(RuntimeError):  # threads cannot start while Python shuts down
         for part in parts[1:]:
             others.append(Task(partial(function, part)))
     try:
@@ -37,7 +41,7 @@ def run_each(function: Callable[[T], R], parts: Sequence[T]) -> list[R]:
 
 
 class Task(Generic[R]):
-    """A call on another thread. Python's pools refuse work once the main thread has ended."""
+    """A function call that runs on a new thread, in a copy of the caller's context."""
 
     def __init__(self, call: Callable[[], R], *, daemon: bool = False) -> None:
         self._call = call
@@ -53,12 +57,12 @@ class Task(Generic[R]):
             self._error = error
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Return whether the call has ended."""
+        """Wait for up to `seconds`, and return whether the call has ended."""
         self._thread.join(seconds)
         return not self._thread.is_alive()
 
     def result(self) -> R:
-        """Wait for the call, and return or raise as it did."""
+        """Wait for the call to end, and return its result or raise its exception."""
         self.wait()
         if self._error is not None:
             raise self._error
@@ -66,35 +70,35 @@ class Task(Generic[R]):
 
 
 def slices(items: int) -> list[slice]:
-    """Cut `range(items)` into one slice a thread."""
+    """Cut `range(items)` into one slice for each thread."""
     count = thread_count(items)
     return [slice(items * k // count, items * (k + 1) // count) for k in range(count)]
 
 
 def run_sliced(function: Callable[[slice], R], items: int) -> list[R]:
-    """Call `function` on slices that together make `range(items)`."""
+    """Call `function` in parallel on slices that together cover `range(items)`."""
     return run_each(function, slices(items))
 
 
 def core_count() -> int:
-    """How many cores this process may use."""
+    """Return the number of cores that this process may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return cores or 1
 
 
 def one_ahead(items: Iterator[T]) -> Iterator[T]:
-    """Yield items, none of which is None. Another core makes the next while the caller has one."""
+    """Yield the items, while another thread produces the next one. No item may be None."""
     item = next(items, None)
     while item is not None:
         following: Callable[[], T | None] = partial(next, items, None)
-        with contextlib.suppress(RuntimeError):  # no thread is to be had
+        with contextlib.suppress(RuntimeError):  # no thread could be started
             following = Task(following, daemon=True).result
         yield item
         item = following()
 
 
 def both(one: Callable[[], T], other: Callable[[], R], items: int) -> tuple[T, R]:
-    """Make two calls, at the same time if there are enough items. The first's error comes first."""
+    """Make two calls, in parallel if `items` is large. If both fail, raise the first's error."""
     if thread_count(items) < 2:
         return one(), other()
     calls: list[Callable[[], Any]] = [one, other]

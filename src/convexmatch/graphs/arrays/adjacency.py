@@ -1,4 +1,4 @@
-"""The bare arrays of any bipartite graph, and of its arrangement on a line or a triad."""
+"""A bipartite graph in compressed sparse row (CSR) form, and the orders that make it convex."""
 
 from __future__ import annotations
 
@@ -27,30 +27,30 @@ from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import lookup, sort_keys
 
-CENTRE = 3  # the centre counts as a fourth leg, with the one depth 0
+CENTRE = 3  # a triad's centre is stored as a fourth leg, whose only depth is 0
 
 
 @dataclass(frozen=True)
 class Adjacency:
-    """Row i holds `columns[offsets[i]:offsets[i + 1]]`, in any order and each only once.
+    """A bipartite graph in which row i is adjacent to `columns[indptr[i]:indptr[i + 1]]`.
 
-    Where both sides need one numbering, rows are *vertices* from 0 and the columns follow them.
+    A row's columns may be in any order, but none is repeated. Where both sides need one numbering,
+    the rows are the vertices from 0 and the columns follow them.
     """
 
     indptr: Array
     columns: Array
     column_count: int
     weights: Array | None = None
-    weight_bound: Number = 1  # no weight is above it
+    weight_bound: Number = 1  # an upper bound on the weights
 
     @property
     def row_count(self) -> int:
-        """The number of rows."""
         return len(self.indptr) - 1
 
     @property
     def lengths(self) -> Array:
-        """The edges in each row."""
+        """The number of edges in each row."""
         return np.diff(self.indptr)
 
     @property
@@ -59,20 +59,19 @@ class Adjacency:
         return repeat_indices(self.lengths)
 
     def ends(self) -> tuple[Array, Array]:
-        """The row and the column of each edge."""
+        """Return the row and the column of each edge."""
         return self.rows, self.columns
 
     @cached_property
     def index(self) -> EdgeIndex:
-        """The edges by their row and column."""
+        """An index that finds an edge by its row and column."""
         return EdgeIndex(self.rows, self.columns, self.row_count, self.column_count)
 
     def unweighted(self) -> Adjacency:
-        """The same graph without its weights."""
         return Adjacency(self.indptr, self.columns, self.column_count)
 
     def transposed(self) -> Adjacency:
-        """The graph with its sides exchanged."""
+        """Return the graph with its rows and columns exchanged."""
         order = sort_keys(self.columns)
         indptr = indptr_from_counts(np.bincount(self.columns, minlength=self.column_count))
         weights = None if self.weights is None else order.arrange(self.weights)
@@ -81,7 +80,7 @@ class Adjacency:
         )
 
     def select(self, rows: Array, columns: Array | None = None) -> Adjacency:
-        """The graph on some rows and some columns, which are renumbered in the order given."""
+        """Return the subgraph on `rows` and `columns`, renumbered in the order given."""
         lengths = self.indptr[rows + 1] - self.indptr[rows]
         indptr = indptr_from_counts(lengths)
         edges = concat_ranges(self.indptr[rows], lengths)
@@ -97,13 +96,13 @@ class Adjacency:
         return Adjacency(indptr, ends, column_count, weights, self.weight_bound)
 
     def renumbered(self, order: Array) -> Adjacency:
-        """The graph with all its columns numbered in this order."""
+        """Return the graph in which column `order[k]` has become column k."""
         return replace(
             self, columns=take(inverse_permutation(order, self.column_count), self.columns)
         )
 
     def beside(self, other: Adjacency) -> Adjacency:
-        """This graph and then another, which has weights if this one has."""
+        """Return the disjoint union with `other`. Either both have weights, or neither has."""
         count = self.column_count + other.column_count
         columns = np.r_[self.columns, other.columns.astype(index_type(count)) + self.column_count]
         indptr = np.r_[self.indptr, other.indptr[1:] + self.indptr[-1]]
@@ -113,11 +112,11 @@ class Adjacency:
         )
 
     def weights_of(self, edges: Array) -> Array:
-        """The weights at some positions; ones, if the graph has none."""
+        """Return the weights of `edges`, or ones if the graph is unweighted."""
         return np.ones(len(edges), np.int64) if self.weights is None else self.weights[edges]
 
     def as_undirected(self) -> Undirected:
-        """The same edges in the same order, with the columns numbered on after the rows."""
+        """Return the same edges in the same order, with the columns numbered after the rows."""
         return Undirected(
             u=self.rows.astype(np.int64),
             v=self.columns.astype(np.int64) + self.row_count,
@@ -130,10 +129,10 @@ class Adjacency:
 
 @dataclass(frozen=True)
 class ConvexOrdering:
-    """Part of a bipartite graph in a new order: the vertex behind each row and each column.
+    """A convex order of part of a bipartite graph: the original vertex of each row and column.
 
-    In a component that is convex on the caller's other side, the two roles are exchanged. The
-    methods take the original graph's `row_count`, which is the vertex of its column 0.
+    In a component that is convex only with its sides exchanged, the caller's rows become columns.
+    The methods take the original graph's `row_count`, which is the vertex number of its column 0.
     """
 
     rows: Array
@@ -141,20 +140,20 @@ class ConvexOrdering:
 
     @property
     def vertices(self) -> Array:
-        """The vertices behind the rows, and then those behind the columns."""
+        """The original vertices of the rows, followed by those of the columns."""
         return np.concatenate([self.rows, self.columns])
 
     def beside(self, other: ConvexOrdering) -> ConvexOrdering:
-        """These components and then others."""
+        """Return the ordering of these components followed by those of `other`."""
         return ConvexOrdering(np.r_[self.rows, other.rows], np.r_[self.columns, other.columns])
 
     def to_original(self, rows: Array, columns: Array, row_count: int) -> tuple[Array, Array]:
-        """Edges of the arranged graph, as edges of the original."""
+        """Convert edges of the ordered graph to edges of the original graph."""
         u, v = self.rows[rows], self.columns[columns]
         return np.minimum(u, v), np.maximum(u, v) - row_count
 
     def from_original(self, rows: Array, columns: Array, row_count: int) -> tuple[Array, Array]:
-        """Edges of the original graph, as edges of the arranged one, which must hold them."""
+        """Convert edges of the original graph to edges of the ordered graph, which must have them."""
         vertices = self.vertices
         place = inverse_permutation(vertices, int(vertices.max(initial=-1)) + 1)
         u, v = place[rows], place[columns + row_count]
@@ -164,7 +163,7 @@ class ConvexOrdering:
 def lifted(
     ordering: ConvexOrdering | None, rows: Array, columns: Array, row_count: int
 ) -> tuple[Array, Array]:
-    """Edges of a convex graph, as edges of the graph that was arranged into it, if one was."""
+    """Convert edges of a convex graph to edges of the original graph, if it had to be ordered."""
     if ordering is None:
         return rows, columns
     return ordering.to_original(rows, columns, row_count)
@@ -172,9 +171,11 @@ def lifted(
 
 @dataclass(frozen=True)
 class Triad:
-    """The `leg` and `depth` of each column, and how `near` and `far` each row is on each leg.
+    """The layout of a graph whose columns lie on three paths that meet at a centre.
 
-    Depths count from 1 outward. Where a row is not on a leg, `far` is -1.
+    `leg` and `depth` locate each column, and depths count from 1 outward. `near` and `far` hold the
+    least and the greatest depth of each row on each leg. `far` is -1 where a row has no column on
+    that leg.
     """
 
     leg: Array
@@ -191,7 +192,11 @@ def from_edge_list(
     *,
     add_repeats: bool = False,
 ) -> tuple[Adjacency, Array]:
-    """The graph, and the position in the list of each of its edges. Ids must be in range."""
+    """Build a graph from an edge list, and also return each edge's position in that list.
+
+    The ids must lie within `shape`. Repeated edges are merged. Their weights must agree, unless
+    `add_repeats` asks for their sum.
+    """
     require_memory(
         100 * sum(shape) + 40 * len(rows),
         f"a graph of {shape[0]:,} rows, {shape[1]:,} columns and {len(rows):,} edges",
@@ -220,7 +225,7 @@ def from_edge_list(
 
 
 def _agreed(weights: Array, original: Array, sources: Array) -> Array:
-    """The weights, if each repeat has the same as the `original` of its edge."""
+    """Return `weights`, or raise if a repeated edge differs from its first copy, `original`."""
     if (at := first_true(weights != weights[original])) is not None:
         raise ItemError(
             "edge",
@@ -233,12 +238,12 @@ def _agreed(weights: Array, original: Array, sources: Array) -> Array:
 
 
 def _added(weights: Array, original: Array, sources: Array) -> Array:
-    """The weights, with each repeat's added to the `original` of its edge."""
+    """Return the weights with each repeated edge's weight added to its first copy, `original`."""
     exact, rough = np.zeros_like(weights), np.zeros(len(weights))
     with np.errstate(over="ignore", invalid="ignore"):
         np.add.at(exact, original, weights)
         np.add.at(rough, original, weights)
-        # A sum that wrapped round is off by 2^64, far more than floats round by.
+        # An integer sum that overflowed is off by 2^64, which is far more than any rounding error.
         lost = ~(np.abs(rough - exact) < 2.0**62)
     if (at := first_true(lost)) is not None:
         problem = f"its repeated entries add up past {weights.dtype}; scale them down"
@@ -248,7 +253,7 @@ def _added(weights: Array, original: Array, sources: Array) -> Array:
 
 @kernel
 def _has_repeats(rows: Array, columns: Array, latest_row: Array) -> bool:
-    """Whether an edge occurs twice among edges in order of row."""
+    """Return whether any edge occurs twice. The edges must be sorted by row."""
     repeated = False
     for edge in range(len(rows)):
         prefetch(latest_row, columns[min(edge + 32, len(rows) - 1)])

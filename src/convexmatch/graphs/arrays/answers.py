@@ -1,4 +1,4 @@
-"""The bare arrays of a matching."""
+"""Matchings and colourings as plain arrays, in the form that the algorithms return them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from convexmatch.runtime.arrays import Array, Number, ceil_divide, exact_sum, re
 
 
 class Edges(NamedTuple):
-    """Some edges, by their two ends."""
+    """A list of edges, given by their rows and columns."""
 
     rows: Array
     columns: Array
@@ -23,26 +23,26 @@ NO_EDGES = Edges(np.empty(0, np.int64), np.empty(0, np.int64))
 
 
 class Matching(NamedTuple):
-    """Chosen edges, and their total weight."""
+    """The edges of an induced matching, and their total weight."""
 
     rows: Array
     columns: Array
     weight: Number
 
     def renamed(self, original_rows: Array) -> Matching:
-        """The pairs of some selected rows, with the rows' numbers before the selection."""
+        """Convert a matching of selected rows back to the row numbers before the selection."""
         return self._replace(rows=original_rows[self.rows])
 
 
 class Gaps(NamedTuple):
-    """A row of each component whose best matching may be heavier, and by how much."""
+    """One row of each unsolved component, and how much heavier that component's optimum may be."""
 
     rows: Array
     amounts: Array
 
 
 def joined(parts: list[Matching]) -> Matching:
-    """The pairs of all the parts."""
+    """Return the union of matchings of separate components."""
     none = np.empty(0, np.int64)
     return Matching(
         np.concatenate([none, *(part.rows for part in parts)]),
@@ -52,7 +52,7 @@ def joined(parts: list[Matching]) -> Matching:
 
 
 class Colouring(NamedTuple):
-    """A schedule: the edge from `rows[k]` to `columns[k]` is in the round `colours[k]`."""
+    """A strong edge colouring: the edge from `rows[k]` to `columns[k]` has colour `colours[k]`."""
 
     rows: Array
     columns: Array
@@ -60,18 +60,20 @@ class Colouring(NamedTuple):
 
     @property
     def length(self) -> int:
-        """The number of rounds, if they are numbered from 0 without gaps."""
+        """The number of colours, provided that they are numbered from 0 without gaps."""
         return int(self.colours.max(initial=-1)) + 1
 
     def select(self, which: Array | slice) -> Colouring:
-        """Return some of the edges, with their rounds."""
+        """Return the edges that `which` selects, with their colours."""
         return Colouring(self.rows[which], self.columns[which], self.colours[which])
 
 
 class DualWeights(NamedTuple):
-    """A proof for one turn a row: each row has an amount, and `steps` bound what a round holds.
+    """A lower bound for a row colouring, by linear programming duality.
 
-    In a graph that was ordered, some of the caller's rows may be columns. Their amounts come last.
+    Each row has a dual weight in `amounts`. The cover `steps` bounds the total dual weight of any
+    one colour class. In a graph that was ordered, some of the caller's rows may have become
+    columns; their dual weights come last.
     """
 
     amounts: Array
@@ -79,17 +81,17 @@ class DualWeights(NamedTuple):
 
     @property
     def bound(self) -> int:
-        """The number of rounds that all the amounts need."""
+        """The total dual weight divided by the most that one colour can hold, rounded up."""
         return int(ceil_divide(exact_sum(self.amounts), max(int(self.steps.total), 1)))
 
 
 def as_demands(rows: Intervals, has_demands: bool) -> Intervals:
-    """Rows to schedule. Any weights that are no demands only say which edges are usable."""
+    """Prepare rows for colouring. Weights that are not demands only mark the usable edges."""
     return rows.with_edge_weights("scheduling") if has_demands else rows.usable_by_weight()
 
 
 def demands_of(rows: Intervals) -> Array:
-    """How many rounds each edge of such rows needs, row after row."""
+    """Return the number of colours that each edge needs, for rows that `as_demands` prepared."""
     if rows.weights is not None:
         return rows.weights.astype(np.int64)
     if rows.usable is None:
@@ -98,7 +100,7 @@ def demands_of(rows: Intervals) -> Array:
 
 
 def with_dual_weights(rows: Intervals, dual_weights: Array) -> Intervals:
-    """The rows with the shares as their weights."""
+    """Return the rows with each edge weighted by the dual weights of its two ends."""
     of_rows, of_columns = dual_weights[: len(rows)], dual_weights[len(rows) :]
     weighted = replace(rows, row_weights=of_rows, weight_bound=2 * int(dual_weights.max(initial=0)))
     if not of_columns.any():

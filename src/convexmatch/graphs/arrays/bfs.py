@@ -1,4 +1,7 @@
-"""Breadth-first search: the components of a graph, and whether each has two sides."""
+"""Breadth-first search, which finds a graph's components and shows which are bipartite.
+
+`scipy.sparse.csgraph` could do this, but SciPy would then be loaded for every small graph.
+"""
 
 from typing import NamedTuple
 
@@ -22,11 +25,11 @@ class Layers(NamedTuple):
     parent: Array
 
     def odd_edges(self, graph: Undirected) -> Array:
-        """The edges within a layer. Each closes an odd cycle."""
+        """Return the edges whose ends have the same depth. Each of them closes an odd cycle."""
         return np.flatnonzero(self.depth[graph.u] == self.depth[graph.v])
 
     def cycle_through(self, u: int, v: int) -> list[int]:
-        """The vertices of the odd cycle that an edge within a layer closes, from the top down."""
+        """Return the odd cycle that the edge uv closes, starting at its shallowest vertex."""
         left, right = [u], [v]
         while left[-1] != right[-1]:
             left.append(int(self.parent[left[-1]]))
@@ -41,7 +44,7 @@ class Layers(NamedTuple):
 
 
 def breadth_first_search(graph: Undirected, roots: Array | None = None) -> Layers:
-    """Search each component from the first of the `roots` that lies in it; by default, of all."""
+    """Search each component from the first of `roots` that lies in it, or its lowest vertex."""
     found = Layers(*np.full((4, graph.vertex_count), -1))
     indptr, neighbours, _ = graph.incidence
     _search(indptr, neighbours, np.arange(graph.vertex_count) if roots is None else roots, found)
@@ -50,7 +53,7 @@ def breadth_first_search(graph: Undirected, roots: Array | None = None) -> Layer
 
 @kernel
 def _search(indptr: Array, neighbours: Array, roots: Array, found: Layers) -> None:
-    """Fill `found`, whose depths must all be -1, with a search from each root in turn."""
+    """Search from each root in turn, and fill `found`. Its depths must all be -1 at the start."""
     order, component, depth, parent = found
     done = reached = components = 0
     for place in range(len(roots)):

@@ -1,4 +1,4 @@
-"""The bare arrays of a circular-convex graph."""
+"""The compact representation of a circular-convex graph, whose rows may wrap around."""
 
 from __future__ import annotations
 
@@ -13,9 +13,10 @@ from convexmatch.runtime.arrays import Array, first_true
 
 @dataclass(frozen=True)
 class CircularArcs:
-    """Rows on circles. Circle k has the columns from `bounds[k]` to before `bounds[k + 1]`.
+    """Rows on one or more circles. Circle k has the columns `range(bounds[k], bounds[k + 1])`.
 
-    A row that wraps is *unrolled*: its `last` counts on past the end of its circle.
+    A row that wraps around is stored *unrolled*: its `last` keeps counting past the end of its
+    circle.
     """
 
     rows: Intervals
@@ -28,37 +29,37 @@ class CircularArcs:
 
     @cached_property
     def sizes(self) -> Array:
-        """The columns in each circle."""
+        """The number of columns in each circle."""
         return np.diff(self.bounds)
 
     def select(self, which: Array) -> CircularArcs:
-        """Some of the rows, on the same circles."""
+        """Return the rows that `which` selects, on the same circles."""
         return CircularArcs(self.rows.select(which), self.bounds)
 
     def on_same_circle(self, rows: Array, columns: Array) -> Array:
-        """Whether each column lies on the circle of its row."""
+        """Return, for each pair, whether the column lies on the circle of the row."""
         circle = self.circle[rows]
         inside: Array = (self.bounds[circle] <= columns) & (columns < self.bounds[circle + 1])
         return inside
 
     def holds(self, rows: Array, columns: Array) -> Array:
-        """Whether each of some existing rows holds its column."""
+        """Return, for each pair, whether it is an edge. The rows must exist."""
         held: Array = self.on_same_circle(rows, columns)
         held &= self.rows.holds(rows, self.unrolled(rows, columns))
         return held
 
     def wrapped(self, rows: Array, unrolled: Array) -> Array:
-        """The true columns of some edges."""
+        """Convert the unrolled columns of edges to their true columns."""
         circle = self.circle[rows]
         return np.where(unrolled < self.bounds[circle + 1], unrolled, unrolled - self.sizes[circle])
 
     def unrolled(self, rows: Array, columns: Array) -> Array:
-        """Columns of the rows' own circles, counted on from each row's first."""
+        """Convert the true columns of edges to unrolled ones. This is the inverse of `wrapped`."""
         behind = columns < self.rows.first[rows]
         return np.where(behind, columns + self.sizes[self.circle[rows]], columns)
 
     def split(self, segments: Segments) -> Segments:
-        """Segments of unrolled rows, on the true columns. One that wraps becomes two."""
+        """Convert unrolled segments to true columns. A segment that wraps around becomes two."""
         circle = self.circle[segments.row]
         end, size = self.bounds[circle + 1], self.sizes[circle]
         first = np.r_[segments.first, np.maximum(segments.first, end) - size]
@@ -66,16 +67,16 @@ class CircularArcs:
         return Segments.tidy(np.tile(segments.row, 2), first, last)
 
     def edge_columns(self) -> Array:
-        """The column of every edge, row after row."""
+        """Return the column of every edge, row after row."""
         return self.wrapped(*self.rows.edges())
 
 
 def free_gap(rows: Intervals, size: int) -> int | None:
-    """On one circle: the first column that no row reaches from the one before, if there is one."""
+    """Return the first column before which a circle can be cut without cutting a row, or None."""
     filled = rows.first <= rows.last
     first = np.sort(rows.first[filled]).astype(np.int64)
     last = np.sort(rows.last[filled])
-    candidates = np.r_[0, first]  # a gap is free only if the one before some start is
+    candidates = np.r_[0, first]  # if any gap is free, then so is the gap before some row
     crossing = first.searchsorted(candidates) - last.searchsorted(candidates)
     crossing_after_wrap = len(last) - last.searchsorted(candidates + size)
     free = first_true(crossing + crossing_after_wrap == 0)
@@ -83,7 +84,7 @@ def free_gap(rows: Intervals, size: int) -> int | None:
 
 
 def rotated(rows: Intervals, size: int, cut: int) -> Intervals:
-    """Rows on one circle, renumbered so that column `cut` is 0."""
+    """Renumber the columns of a single circle so that column `cut` becomes column 0."""
     first = (rows.first.astype(np.int64) - cut) % size
     usable = rows.usable
     if usable is not None:

@@ -1,6 +1,7 @@
-"""List the edges of long rows without a column for every integer or second.
+"""List the edges of long rows without creating a column for every integer or second.
 
-Of neighbouring columns that lie in the same rows, and are usable in the same, one is enough.
+Consecutive columns that belong to the same rows, and are usable in the same rows, are
+interchangeable. Only the first of each such run is kept.
 """
 
 from typing import NamedTuple
@@ -16,26 +17,29 @@ from convexmatch.runtime.sorting import search
 
 
 class Compressed(NamedTuple):
-    """A graph whose edges weigh 1 if they are usable, and the column that each of its own is."""
+    """A compressed graph, and the original column for each of its columns.
+
+    A usable edge weighs 1, and any other edge 0.
+    """
 
     graph: Undirected
     columns: Array
 
     def pairs_of(self, edges: Array) -> tuple[Array, Array]:
-        """Some edges, as rows and columns of the graph that was compressed."""
+        """Convert edges of the compressed graph to rows and columns of the original graph."""
         rows, places = self.graph.pairs_of(edges)
         return rows, self.columns[places]
 
     def edges_of(self, rows: Array, columns: Array) -> Array:
-        """The edges that stand for some of the graph that was compressed."""
+        """Return the edges of the compressed graph that represent the given original edges."""
         return self.graph.index.find(rows, search(self.columns, columns, after_ties=True) - 1)
 
 
 class ColumnCompression:
-    """The stretches into which the ends of some rows cut the columns."""
+    """The runs of interchangeable columns, as determined by the ends of the chosen rows."""
 
     def __init__(self, graph: Intervals | CircularArcs, chosen_rows: Array) -> None:
-        """The other rows stay without edges."""
+        """Compress the columns of `chosen_rows`. All other rows are left without edges."""
         rows = graph.rows
         is_chosen = np.bincount(chosen_rows, minlength=len(rows)) > 0
         held, usable = rows.whole_segments, rows.segments
@@ -48,11 +52,11 @@ class ColumnCompression:
 
     @property
     def edge_count(self) -> int:
-        """How many edges there are, with one column for each stretch."""
+        """The number of edges after compression."""
         return exact_sum(self._counts)
 
     def to_graph(self) -> Compressed:
-        """Those edges, row after row."""
+        """Build the compressed graph, with its edges sorted by row."""
         count = self.edge_count
         require_memory(150 * count, f"listing {count:,} edges", fewer_edges())
         rows, places = (

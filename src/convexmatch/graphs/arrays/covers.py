@@ -1,4 +1,4 @@
-"""The stored forms of a chain cover."""
+"""The forms in which chain covers and clique covers are stored."""
 
 from __future__ import annotations
 
@@ -30,10 +30,11 @@ NO_CENTRAL_EDGE = -1
 
 @dataclass(frozen=True)
 class Levels:
-    """A weighted cover: the level at which each edge's span begins, row after row.
+    """A weighted chain cover, stored as the level at which each edge's span begins.
 
-    It changes only a few times along a row, so it is kept as stretches: `lengths[k]` edges in turn
-    have `level[k]`.
+    An edge of weight C at level M spans the levels from M to M + C, and the edges that span one
+    level form a chain subgraph. The level changes only a few times along a row, so it is run-length
+    encoded, row after row: the next `lengths[k]` edges have `level[k]`.
     """
 
     lengths: Array
@@ -43,14 +44,14 @@ class Levels:
 
     @classmethod
     def of_table(cls, table: Array, total: Number) -> Levels:
-        """From a level for each edge."""
+        """Run-length encode a table that has a level for each edge."""
         begins = np.ones(len(table), bool)
         np.not_equal(table[1:], table[:-1], out=begins[1:])
         starts = np.flatnonzero(begins)
         return Levels(np.diff(starts, append=len(table)), table[starts], total)
 
     def as_table(self, work: str) -> Array:
-        """A level for each edge. `work` names the purpose, if they are too many."""
+        """Return a level for each edge. `work` names the task in the error if memory is short."""
         count = exact_sum(self.lengths)
         require_memory(8 * count, f"{work} {count:,} edges", fewer_edges())
         return np.repeat(self.level, self.lengths)
@@ -58,9 +59,10 @@ class Levels:
 
 @dataclass(frozen=True)
 class Steps:
-    """A weighted cover in about one entry a row: edges, each with the level at which its span ends.
+    """A weighted chain cover in about one entry per row.
 
-    The span of any edge begins at the highest `top` among the steps that precede it.
+    Each step is an edge together with `top`, the level at which its span ends. The span of any edge
+    begins at the highest `top` among the steps that precede it.
     """
 
     row: Array
@@ -71,9 +73,9 @@ class Steps:
 
 
 class Chains(ABC):
-    """Chains numbered from 0, which can be written out as pieces a few at a time."""
+    """A chain cover whose chains are numbered from 0, and can be listed as pieces in batches."""
 
-    form: ClassVar[str]  # how they are stored, which is also their field in a certificate
+    form: ClassVar[str]  # the storage form, which is also the key in a certificate
 
     @property
     @abstractmethod
@@ -83,24 +85,24 @@ class Chains(ABC):
     @property
     @abstractmethod
     def multiplicities(self) -> Array:
-        """How often each chain counts."""
+        """The multiplicity of each chain."""
 
     @property
     @abstractmethod
     def indptr(self) -> Array:
-        """At most how many pieces come before each chain, and last of all their total."""
+        """Upper bounds on the number of pieces before each chain, followed by one on the total."""
 
     @property
     @abstractmethod
     def edge_count(self) -> int:
-        """At most how many edges the chains hold together."""
+        """An upper bound on the total number of edges in all chains."""
 
     @abstractmethod
     def pieces(self, start: int, stop: int) -> Pieces:
-        """The pieces of the chains from `start` to before `stop`, ordered by chain."""
+        """Return the pieces of the chains in `range(start, stop)`, sorted by chain."""
 
     def batches(self) -> Iterator[Pieces]:
-        """All pieces, in parts of bounded size that hold whole chains."""
+        """Yield all pieces, in batches of whole chains that have about 500,000 pieces each."""
         start, indptr = 0, self.indptr
         while start < len(indptr) - 1:
             stop = int(np.searchsorted(indptr[:-1], indptr[start] + _PIECES_PER_BATCH))
@@ -110,7 +112,10 @@ class Chains(ABC):
 
 @dataclass(frozen=True)
 class Pieces(Chains):
-    """Piece k puts the columns `first[k]..last[k]` of `row[k]` into `chain[k]`."""
+    """A chain cover in which piece k puts columns `first[k]..last[k]` of `row[k]` in `chain[k]`.
+
+    These are the quadruples of section 5 of the paper.
+    """
 
     chain: Array
     row: Array
@@ -119,12 +124,11 @@ class Pieces(Chains):
     form: ClassVar[str] = "pieces"
 
     def select(self, which: Array | slice) -> Pieces:
-        """Some of the pieces."""
         return Pieces(self.chain[which], self.row[which], self.first[which], self.last[which])
 
     @classmethod
     def none(cls) -> Pieces:
-        """No pieces at all."""
+        """Return the cover of a graph without edges."""
         return cls(*np.empty((4, 0), np.int64))
 
     @property
@@ -158,9 +162,11 @@ class Pieces(Chains):
 
 
 class Cliques(NamedTuple):
-    """Clique k holds `edges[offsets[k]:offsets[k + 1]]`, and all edges that touch `centres[k]`.
+    """Cliques of the conflict graph.
 
-    A centre is an edge, or NO_CENTRE. It keeps a clique short that holds all the edges of a hub.
+    Clique k holds `edges[indptr[k]:indptr[k + 1]]`. Unless `central_edges[k]` is NO_CENTRAL_EDGE,
+    it also holds the double star of that edge uv: all edges at u or at v. This keeps a clique short
+    that contains all the edges of a hub.
     """
 
     central_edges: Array
@@ -169,27 +175,26 @@ class Cliques(NamedTuple):
 
     @classmethod
     def around(cls, central_edges: Array) -> Cliques:
-        """For each of some edges, the clique of all edges that touch it."""
+        """Return the double star of each of the given edges."""
         return cls(central_edges, np.zeros(len(central_edges) + 1, np.int64), np.empty(0, np.int64))
 
     @classmethod
     def listing(cls, sizes: Array, edges: Array) -> Cliques:
-        """Cliques that are given edge by edge, one after another."""
+        """Return cliques without central edges, from their sizes and their concatenated edges."""
         return cls(np.full(len(sizes), NO_CENTRAL_EDGE), indptr_from_counts(sizes), edges)
 
     @property
     def sizes(self) -> Array:
-        """How many edges each clique lists."""
+        """The number of edges that each clique lists, not counting its double star."""
         return np.diff(self.indptr)
 
     def select(self, which: Array) -> Cliques:
-        """Some of the cliques."""
         sizes = self.sizes[which]
         edges = self.edges[concat_ranges(self.indptr[:-1][which], sizes)]
         return Cliques(self.central_edges[which], indptr_from_counts(sizes), edges)
 
     def plus(self, others: Cliques) -> Cliques:
-        """These cliques and then others."""
+        """Return these cliques followed by `others`."""
         return Cliques(
             np.r_[self.central_edges, others.central_edges],
             np.r_[self.indptr, others.indptr[1:] + self.indptr[-1]],
@@ -197,14 +202,14 @@ class Cliques(NamedTuple):
         )
 
     def one_edge_each(self) -> Array:
-        """An edge of each clique, none of which may be empty."""
+        """Return one edge of each clique. No clique may be empty."""
         edges = self.central_edges.copy()
         is_listed = edges == NO_CENTRAL_EDGE
         edges[is_listed] = self.edges[self.indptr[:-1][is_listed]]
         return edges
 
     def renumbered(self, original_edges: Array) -> Cliques:
-        """The cliques of a subgraph, in the edges of the graph."""
+        """Convert cliques of a subgraph to the edge numbers of the whole graph."""
         central_edges = np.where(
             self.central_edges == NO_CENTRAL_EDGE,
             NO_CENTRAL_EDGE,
@@ -213,14 +218,17 @@ class Cliques(NamedTuple):
         return Cliques(central_edges, self.indptr, original_edges[self.edges])
 
     def members(self, graph: Undirected) -> tuple[Array, Array]:
-        """Every edge that is worth anything, with its clique, clique after clique."""
+        """Return the clique and the edge of every membership, sorted by clique.
+
+        Double stars are expanded, and edges without positive weight are left out.
+        """
         centred = np.flatnonzero(self.central_edges != NO_CENTRAL_EDGE)
         central_edges = self.central_edges[centred]
         ends = np.r_[graph.u[central_edges], graph.v[central_edges]]
         degrees = graph.degrees[ends]
         cliques = np.repeat(np.r_[centred, centred], degrees)
         edges = graph.incidence.edges[concat_ranges(graph.incidence.indptr[ends], degrees)]
-        elsewhere = edges != self.central_edges[cliques]  # a centre is at both of its ends
+        elsewhere = edges != self.central_edges[cliques]  # a central edge was found at both ends
         cliques = np.r_[centred, cliques[elsewhere], repeat_indices(self.sizes)]
         edges = np.r_[central_edges, edges[elsewhere], self.edges]
         order = order_by(cliques, edges)
@@ -228,7 +236,7 @@ class Cliques(NamedTuple):
         return cliques[order], edges[order]
 
     def spelt_out(self, which: Array, graph: Undirected) -> Cliques:
-        """The same cliques, of which some list all their edges and have no centre."""
+        """Return the same cliques, with the double stars of those in `which` listed explicitly."""
         chosen = np.flatnonzero(which)
         places, members = self.select(chosen).members(graph)
         cliques = repeat_indices(self.sizes)
@@ -239,7 +247,7 @@ class Cliques(NamedTuple):
 
 
 class WeightedCliques(NamedTuple):
-    """A cover by cliques. Clique k has the multiplicity `counts[k] * 2**exponent`."""
+    """A clique cover in which clique k has the multiplicity `counts[k] * 2**exponent`."""
 
     cliques: Cliques
     counts: Array
@@ -247,7 +255,7 @@ class WeightedCliques(NamedTuple):
 
     @property
     def unit(self) -> Fraction:
-        """What one count stands for."""
+        """The multiplicity that a count of 1 stands for."""
         return Fraction(2) ** self.exponent
 
     @property
@@ -257,7 +265,7 @@ class WeightedCliques(NamedTuple):
 
 
 def in_units(positive_weights: Array, exponent: int) -> Array:
-    """How many counts of `2**exponent` each edge needs. They must fit in int64."""
+    """Return each weight in units of `2**exponent`, rounded up. The results must fit in int64."""
     if positive_weights.dtype.kind == "f":
         counts: Array = np.maximum(
             np.ceil(np.ldexp(positive_weights, -exponent)), positive_weights > 0

@@ -1,4 +1,7 @@
-"""The bare arrays of a convex graph, which the algorithms and the checkers work on."""
+"""The compact representation of a convex bipartite graph, from section 1 of the paper.
+
+The paper's vertices U are the rows here, and V the columns. Its L and R are `first` and `last`.
+"""
 
 from __future__ import annotations
 
@@ -23,11 +26,14 @@ from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import order_by, search
 
 COLUMN_LIMIT = 2**62
-_FEW = 50_000  # more rows are compiled for in any case
+_FEW = 50_000  # above this many rows, a sweep is compiled whatever its effort
 
 
 class Segments(NamedTuple):
-    """The columns `first[k]..last[k]` of `row[k]`, by row and from left to right. None is empty."""
+    """Runs of edges: segment k is the columns `first[k]..last[k]` of `row[k]`.
+
+    The segments are sorted by row and then by column, and none is empty.
+    """
 
     row: Array
     first: Array
@@ -35,7 +41,7 @@ class Segments(NamedTuple):
 
     @classmethod
     def tidy(cls, row: Array, first: Array, last: Array) -> Segments:
-        """Disjoint stretches in any order, some of which may be empty."""
+        """Sort disjoint segments that come in any order, and drop the empty ones."""
         kept = np.flatnonzero(first <= last)
         if not (np.diff(row[kept]) > 0).all():
             kept = kept[order_by(row[kept], first[kept])]
@@ -43,21 +49,21 @@ class Segments(NamedTuple):
 
     @classmethod
     def of_edges(cls, rows: Array, columns: Array) -> Segments:
-        """Edges that come by row and from left to right."""
+        """Merge edges, which must be sorted by row and then by column, into segments."""
         opens = np.ones(len(rows), bool)
         opens[1:] = (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1] + 1)
         closes = np.roll(opens, -1)
         return cls.tidy(rows[opens], columns[opens], columns[closes])
 
     def select(self, which: Array) -> Segments:
-        """Some of the segments."""
         return Segments(self.row[which], self.first[which], self.last[which])
 
     def hold(self, rows: Array, columns: Array) -> Array:
-        """Whether each of some edges lies in a segment."""
+        """Return, for each of the given edges, whether it lies in a segment."""
         if not len(self.row):
             return np.zeros(len(rows), bool)
-        # A binary search, for all edges at once, for the row's last segment that starts in time.
+        # Binary search, for all edges at once, for the row's last segment that starts at or before
+        # the edge's column.
         segment = search(self.row, rows)
         stop = search(self.row, rows, after_ties=True)
         final = len(self.row) - 1
@@ -72,7 +78,7 @@ class Segments(NamedTuple):
         return held
 
     def without_columns(self, first: Array, last: Array) -> Segments:
-        """The segments less some stretches of columns, which may overlap."""
+        """Remove the column intervals `first[k]..last[k]`, which may overlap, from all segments."""
         if not len(first):
             return self
         order = np.argsort(first)
@@ -93,12 +99,13 @@ class Segments(NamedTuple):
         return Segments(copies.row, first, last)
 
     def without_edges(self, rows: Array, columns: Array) -> Segments:
-        """The segments less single edges."""
+        """Remove single edges from the segments."""
         held = self.hold(rows, columns)
         if not held.any():
             return self
         rows, columns = np.unique([rows[held], columns[held]], axis=1)
-        # Each edge ends one segment and starts another. In order, starts and ends pair up.
+        # Each removed edge ends one segment and starts another. After sorting, the k-th start
+        # belongs to the k-th end.
         row = np.r_[self.row, rows]
         first = np.r_[self.first, columns + 1]
         last = np.r_[self.last, columns - 1]
@@ -108,13 +115,15 @@ class Segments(NamedTuple):
 
 @dataclass(frozen=True)
 class Intervals:
-    """Row i holds the columns `first[i]..last[i]`, which share a type.
+    """A convex bipartite graph in which row i is adjacent to the columns `first[i]..last[i]`.
 
-    An edge weighs its entry of `weights`, where the row's entries begin at `starts[i]`, plus
-    `row_weights[i]`; either may be missing. With `row_weights`, an entry is a column's, and rows
-    share it. No weight is above `weight_bound`.
+    `first` and `last` have the same dtype. The weight of an edge is the sum of two terms, either of
+    which may be absent: its entry in `weights`, where the entries of row i begin at `starts[i]`;
+    and `row_weights[i]`. If `row_weights` is present, `weights` has one entry per column, which the
+    rows share. No weight exceeds `weight_bound`.
 
-    Only the edges in the `usable` segments, if there are such, may be chosen. All edges interfere.
+    If `usable` is given, only edges in those segments may be chosen. The other edges still cause
+    conflicts.
     """
 
     first: Array
@@ -127,23 +136,22 @@ class Intervals:
 
     @classmethod
     def plain(cls, first: Array, last: Array) -> Intervals:
-        """Rows without weights."""
+        """Return unweighted rows."""
         return cls(first, last, None, np.empty(0, np.int64))
 
     @classmethod
     def with_weights(cls, first: Array, last: Array, weights: Array) -> Intervals:
-        """Rows with int64 or float64 weights, row after row. Bad weights are refused."""
+        """Return rows with an int64 or float64 weight for each edge, after `check_weights`."""
         indptr = indptr_from_counts(last - first + 1)
         return cls(first, last, read_only(weights), indptr[:-1], check_weights(weights, indptr))
 
     @property
     def weighted(self) -> bool:
-        """Whether the edges have weights."""
         return self.weights is not None or self.row_weights is not None
 
     @property
     def has_implicit_weights(self) -> bool:
-        """Whether what an edge is worth is worked out, rather than listed or the same for all."""
+        """True if weights must be computed from vertex weights or from the usable segments."""
         return self.row_weights is not None or self.usable is not None
 
     @property
@@ -155,11 +163,11 @@ class Intervals:
     def __len__(self) -> int:
         return len(self.first)
 
-    # Arcs has the next five too, so that code for ranges need not ask whether they wrap round.
+    # CircularArcs has the next five members too, so that callers need not ask whether rows wrap.
 
     @property
     def rows(self) -> Intervals:
-        """The rows with unrolled columns. On a line these are the rows themselves."""
+        """The rows with unrolled columns, which on a line are the rows themselves."""
         return self
 
     def unrolled(self, rows: Array, columns: Array) -> Array:
@@ -175,7 +183,7 @@ class Intervals:
         return segments
 
     def holds(self, rows: Array, columns: Array) -> Array:
-        """Whether each of some existing rows holds its column."""
+        """Return, for each pair, whether it is an edge. The rows must exist."""
         held: Array = (self.first[rows] <= columns) & (columns <= self.last[rows])
         return held
 
@@ -186,7 +194,7 @@ class Intervals:
 
     @property
     def edge_count(self) -> int:
-        """The number of edges, exact even past int64."""
+        """The number of edges, which is exact even if it does not fit in int64."""
         return exact_sum(self.last) - exact_sum(self.first) + len(self)
 
     @property
@@ -196,14 +204,13 @@ class Intervals:
 
     @property
     def has_usable_edges(self) -> bool:
-        """Whether any edge may be chosen."""
         if self.usable is not None:
             return len(self.usable.row) > 0
         return bool((self.first <= self.last).any())
 
     @property
     def lengths(self) -> Array:
-        """The edges in each row. Only for graphs whose edges could be listed."""
+        """The number of edges in each row. This may overflow for a graph too large to list."""
         lengths: Array = self.last - self.first + 1
         return lengths
 
@@ -217,11 +224,11 @@ class Intervals:
 
     @property
     def segments(self) -> Segments:
-        """The usable segments: whole rows, unless some edges are not usable."""
+        """The usable segments. If every edge is usable, these are the whole rows."""
         return self.usable or self.whole_segments
 
     def usable_by_weight(self) -> Intervals:
-        """Rows whose weights say only which edges are usable, as rows with usable segments."""
+        """Drop the weights, and mark exactly the edges of positive weight as usable."""
         if self.weights is None:
             return self
         rows, columns = self.edges()
@@ -231,7 +238,7 @@ class Intervals:
         )
 
     def mirrored(self) -> Intervals:
-        """The rows with every column negated. The weights are listed backwards."""
+        """Return the rows with every column negated, and the weights reversed to match."""
         mirror = replace(self, first=-self.last, last=-self.first)
         if self.usable is not None:
             usable = Segments.tidy(self.usable.row, -self.usable.last, -self.usable.first)
@@ -242,24 +249,26 @@ class Intervals:
         return mirror
 
     def unweighted(self) -> Intervals:
-        """The same rows without their weights."""
         return replace(Intervals.plain(self.first, self.last), usable=self.usable)
 
     def select(self, which: Array) -> Intervals:
-        """Some of the rows, with all their edges usable. `weights` is shared, not copied."""
+        """Return the rows that `which` selects, with all edges usable. `weights` is not copied."""
         starts = self.starts if self.weights is None else self.starts[which]
         row_weights = None if self.row_weights is None else self.row_weights[which]
         first, last = self.first[which], self.last[which]
         return Intervals(first, last, self.weights, starts, self.weight_bound, row_weights)
 
     def clipped(self, low: int, high: int) -> Intervals:
-        """The rows within `low..high`. Select only those that are not left empty."""
+        """Clip the rows to the columns `low..high`. The caller must drop rows that become empty."""
         first = np.maximum(self.first, low)
         starts = self.starts if self.weights is None else self.starts + (first - self.first)
         return replace(self, first=first, last=np.minimum(self.last, high), starts=starts)
 
     def with_edge_weights(self, work: str) -> Intervals:
-        """The rows with a weight for each edge, row after row. One that is not usable weighs 0."""
+        """Return the rows with an explicit weight for each edge, where unusable edges weigh 0.
+
+        `work` names the task in the error if memory is short.
+        """
         if not self.has_implicit_weights:
             return self
         if self.row_weights is not None and self.weights is None and self.usable is None:
@@ -276,7 +285,7 @@ class Intervals:
 
     @property
     def effort(self) -> int:
-        """About how many steps a sweep over few rows takes, from how much they overlap."""
+        """An estimate of the steps that a sweep takes, used to decide whether to compile it."""
         if len(self) > _FEW:
             return len(self)
         started_by_each_end = np.sort(self.first).searchsorted(self.last, "right")
@@ -285,17 +294,17 @@ class Intervals:
         return len(self) + (overlaps + weights_read) // 40
 
     def require_capacity(self, bytes_per_edge: int, work: str) -> None:
-        """Refuse `work` on every edge if there are too many."""
+        """Raise InputError, naming `work`, unless there is this much memory for every edge."""
         count = self.edge_count
         require_memory(count * bytes_per_edge, f"{work} {count:,} edges", fewer_edges())
 
     def edges(self) -> tuple[Array, Array]:
-        """The row and the column of every edge, row after row."""
+        """Return the row and the column of every edge, row after row."""
         self.require_capacity(32, "listing")
         return repeat_indices(self.lengths), concat_ranges(self.first, self.lengths)
 
     def weights_of(self, rows: Array, columns: Array) -> Array:
-        """The weights of some edges; ones, if the rows have none."""
+        """Return the weights of the given edges, or ones if the graph is unweighted."""
         if self.weights is None:
             if self.row_weights is None:
                 return np.ones(len(rows), np.int64)

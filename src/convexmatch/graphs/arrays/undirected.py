@@ -1,4 +1,4 @@
-"""The bare arrays of any undirected graph."""
+"""An undirected graph as two arrays of endpoints."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from convexmatch.runtime.sorting import lookup, search, sort_keys
 
 
 class EdgeIndex:
-    """Edges between first ends below `height` and second ends below `width`, sorted for search."""
+    """Finds edges by their ends. First ends are below `height`, and second ends below `width`."""
 
     def __init__(self, first: Array, second: Array, height: int, width: int) -> None:
         self._height = height
@@ -30,12 +30,12 @@ class EdgeIndex:
         self._sorted = sort_keys(first * self._width + second)
 
     def find(self, first: Array, second: Array) -> Array:
-        """The position of each of some edges."""
+        """Return the number of each edge. Every pair must be an edge."""
         places = search(self._sorted.keys, first * self._width + second)
         return self._sorted.source(places)
 
     def locate(self, first: Array, second: Array) -> Array:
-        """The same for any pairs, with -1 for one that is no edge."""
+        """Return the edge number of each pair, or -1 for a pair that is not an edge."""
         keys = self._sorted.keys
         if not len(keys):
             return np.full(len(first), -1)
@@ -46,7 +46,7 @@ class EdgeIndex:
 
 
 class Incidence(NamedTuple):
-    """Vertex v has the `neighbours` from `indptr[v]` on, by these `edges`."""
+    """Adjacency lists in CSR form, with the edge that leads to each neighbour."""
 
     indptr: Array
     neighbours: Array
@@ -54,7 +54,7 @@ class Incidence(NamedTuple):
 
 
 class Subgraph(NamedTuple):
-    """Part of a graph, with the original number of each of its vertices and edges."""
+    """An induced subgraph, with the original number of each of its vertices and edges."""
 
     graph: Undirected
     vertices: Array
@@ -63,34 +63,32 @@ class Subgraph(NamedTuple):
 
 @dataclass(frozen=True)
 class Undirected:
-    """Edge k joins the vertices `u[k]` and `v[k]`. There are no loops and no repeats.
+    """A simple graph in which edge k joins the vertices `u[k]` and `v[k]`.
 
     A pair `(row, column)` stands for the vertices `row` and `column + column_start`. In a graph
-    that has no sides, `column_start` is 0, and a pair is just two vertices.
+    that is not bipartite, `column_start` is 0, and a pair is simply two vertices.
     """
 
     u: Array
     v: Array
     vertex_count: int
     weights: Array | None = None
-    weight_bound: Number = 1  # no weight is above it
+    weight_bound: Number = 1  # an upper bound on the weights
     column_start: int = 0
 
     @cached_property
     def positive_weights(self) -> Array:
-        """What choosing each edge gains."""
+        """max(weight, 0) for each edge. An edge where this is 0 is never chosen."""
         if self.weights is None:
             return np.ones(len(self.u), np.int64)
         return np.maximum(self.weights, 0)
 
     @cached_property
     def degrees(self) -> Array:
-        """The edges at each vertex."""
         return np.bincount(np.concatenate([self.u, self.v]), minlength=self.vertex_count)
 
     @cached_property
     def incidence(self) -> Incidence:
-        """The neighbours of each vertex."""
         order = sort_keys(np.concatenate([self.u, self.v])).order.astype(np.int64)
         neighbours = np.concatenate([self.v, self.u])[order]
         edges = order % max(len(self.u), 1)
@@ -98,11 +96,11 @@ class Undirected:
 
     @cached_property
     def index(self) -> EdgeIndex:
-        """The edges by their two ends, in the order in which `ends` gives them."""
+        """An index that finds an edge by its two ends, in the order in which `ends` gives them."""
         return EdgeIndex(*self.ends(), self.vertex_count, self.vertex_count)
 
     def ends(self) -> tuple[Array, Array]:
-        """Each edge as a pair."""
+        """Return the row and the column of every edge."""
         return self.u, self.v - self.column_start
 
     def as_undirected(self) -> Undirected:
@@ -110,20 +108,23 @@ class Undirected:
         return self
 
     def pairs_of(self, edges: Array) -> tuple[Array, Array]:
-        """Some edges as pairs."""
+        """Return the row and the column of each of `edges`."""
         return self.u[edges], self.v[edges] - self.column_start
 
     def weights_of(self, edges: Array) -> Array:
-        """The weights of some edges; ones, if the graph has none."""
+        """Return the weights of `edges`, or ones if the graph is unweighted."""
         return np.ones(len(edges), np.int64) if self.weights is None else self.weights[edges]
 
     def loads(self, demands: Array) -> Array:
-        """Return for each vertex the sum of some numbers on its edges."""
+        """Return, for each vertex, the sum of `demands` over its edges."""
         count = self.vertex_count
         return np.bincount(self.u, demands, count) + np.bincount(self.v, demands, count)
 
     def conflict_counts(self, demands: Array) -> Array:
-        """Return for each edge the demand that clashes with it. Some edges count more than once."""
+        """Return, for each edge, an upper bound on the total demand of the edges it conflicts with.
+
+        It is not exact because an edge that is reached along several paths counts several times.
+        """
         loads, count = self.loads(demands), self.vertex_count
         around = np.bincount(self.u, loads[self.v], count)
         around += np.bincount(self.v, loads[self.u], count)
@@ -131,7 +132,7 @@ class Undirected:
         return counts
 
     def as_matrix(self, dtype: type) -> Any:
-        """The adjacency matrix in CSR form, with each row's entries in the order of `incidence`."""
+        """Return the adjacency matrix in CSR form, with entries in the order of `incidence`."""
         from scipy.sparse import csr_array
 
         indptr, neighbours, _ = self.incidence
@@ -139,23 +140,22 @@ class Undirected:
         return csr_array((np.ones(len(neighbours), dtype), neighbours, indptr), shape)
 
     def unweighted(self) -> Undirected:
-        """The same graph without its weights."""
         return replace(self, weights=None, weight_bound=1)
 
     def joining(self, u: Array, v: Array) -> Undirected:
-        """Return the graph with an edge of no weight between each two vertices that lack one."""
+        """Add an edge of weight 0 between each pair of distinct vertices that has no edge yet."""
         count = np.int64(self.vertex_count)
         known = np.minimum(self.u, self.v) * count + np.maximum(self.u, self.v)
         wanted = distinct((np.minimum(u, v) * count + np.maximum(u, v))[u != v])
         return self.with_further_edges(*np.divmod(wanted[lookup(known, wanted) < 0], count))
 
     def with_further_edges(self, u: Array, v: Array) -> Undirected:
-        """Return the graph with new edges, which come last and weigh nothing."""
+        """Append new edges of weight 0."""
         weights = np.pad(self.weights_of(np.arange(len(self.u))), (0, len(u)))
         return replace(self, u=np.r_[self.u, u], v=np.r_[self.v, v], weights=weights)
 
     def subgraph(self, vertices: Array) -> Subgraph:
-        """The graph on some vertices, renumbered in the order given."""
+        """Return the subgraph induced by `vertices`, renumbered in the order given."""
         place = inverse_permutation(vertices, self.vertex_count).astype(np.int64)
         u, v = place[self.u], place[self.v]
         edges = np.flatnonzero((u >= 0) & (v >= 0))
@@ -166,9 +166,10 @@ class Undirected:
 
 
 def within_distance(graph: Undirected, distance: int) -> Undirected:
-    """The graph whose induced matchings keep their pairs `distance` edges apart.
+    """Return a graph whose induced matchings are those of `graph` with edges `distance` apart.
 
-    Vertices that are nearer are joined by further edges, which come last and weigh nothing.
+    Vertices that are fewer than `distance` edges apart get a new edge of weight 0. The new edges
+    come last.
     """
     from scipy import sparse
 

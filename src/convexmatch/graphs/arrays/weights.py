@@ -12,9 +12,10 @@ from convexmatch.runtime.threads import run_sliced
 
 
 def check_weights(weights: Array, indptr: Array) -> Number:
-    """Refuse NaN, infinity, and weights whose total over one edge a row could overflow.
+    """Return the largest weight, or 0 if none is positive, after checking the weights.
 
-    Return the largest weight, or 0.
+    Raise ItemError for NaN, for infinity, or if the heaviest edges of all rows could add up to an
+    overflow.
     """
     is_integer = weights.dtype.kind == "i"
     limit = INT64_MAX if is_integer else float(np.finfo(np.float64).max) / 4
@@ -47,10 +48,10 @@ def _check_row_by_row(weights: Array, indptr: Array, limit: Number) -> None:
 
 @kernel
 def _extremes(bits: Array) -> tuple[int, int]:
-    """The largest word, and the largest without its sign bit.
+    """Return the largest 64-bit word, and the largest after clearing the sign bits.
 
-    Positive floats compare as their bits do, with infinity and NaN on top, and integer maxima
-    are vectorised where float maxima are not.
+    Positive floats compare as their bit patterns do, with infinity and NaN on top. The compiler
+    vectorises a maximum of integers, but not one of floats.
     """
     largest = magnitude = 0
     for k in range(len(bits)):
@@ -60,5 +61,5 @@ def _extremes(bits: Array) -> tuple[int, int]:
 
 
 def largest_sum(dtype: np.dtype[Any]) -> Number:
-    """What no sum of weights of this type can pass."""
+    """Return an upper bound on any sum of checked weights of this type."""
     return INT64_MAX if dtype.kind == "i" else math.inf
