@@ -44,7 +44,7 @@ def _in_order(
     by_column: Sorted,
     rows: Array,
     columns: Array,
-    most: int,
+    limit: int,
 ) -> Blockers:
     """Find the blockers of edges in a graph of ranges.
 
@@ -53,8 +53,8 @@ def _in_order(
     taken = by_column.keys
     if not len(taken):
         return Blockers(np.zeros(len(rows), np.int64), taken)
-    line = graph.rows
-    first, last = line.first[rows], line.last[rows]
+    intervals = graph.rows
+    first, last = intervals.first[rows], intervals.last[rows]
     # Each edge sees the pairs of its own circle: `visible` of them, after the first `hidden`.
     hidden, after_wrap = np.zeros((2, len(rows)), np.int64)
     visible = np.full(len(rows), len(taken))
@@ -75,12 +75,12 @@ def _in_order(
 
     def holds_column(places: Array) -> Array:
         rival = chosen_rows[pair_at(slice(None), places)]
-        return line.holds(rival, graph.unrolled(rival, columns)).astype(np.int64)
+        return intervals.holds(rival, graph.unrolled(rival, columns)).astype(np.int64)
 
     more_on_left = holds_column(start - 1)
     more_on_right = holds_column(start + counts)
     counts = np.minimum(counts + more_on_left + more_on_right, visible)
-    shown = np.minimum(counts, most)
+    shown = np.minimum(counts, limit)
     return Blockers(
         counts, pair_at(repeat_indices(shown), concat_ranges(start - more_on_left, shown))
     )
@@ -100,7 +100,7 @@ class _ByNeighbours:
         self._indptr = indptr_from_counts(near >= 0)[graph.incidence.indptr]
         self._near = near[near >= 0]
 
-    def __call__(self, rows: Array, columns: Array, most: int) -> Blockers:
+    def __call__(self, rows: Array, columns: Array, limit: int) -> Blockers:
         ends = np.c_[rows, columns + self._column_start].ravel()
         lengths = self._indptr[ends + 1] - self._indptr[ends]
         require_memory(40 * int(lengths.sum()), "listing who blocks each row", SPLIT_IT)
@@ -108,5 +108,5 @@ class _ByNeighbours:
         pairs = self._near[concat_ranges(self._indptr[ends], lengths)]
         edges, pairs = np.divmod(distinct(edges * self._pair_count + pairs), self._pair_count)
         counts = np.bincount(edges, minlength=len(rows))
-        shown = concat_ranges(indptr_from_counts(counts)[:-1], np.minimum(counts, most))
+        shown = concat_ranges(indptr_from_counts(counts)[:-1], np.minimum(counts, limit))
         return Blockers(counts, pairs[shown])

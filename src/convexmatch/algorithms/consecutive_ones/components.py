@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from convexmatch.algorithms.consecutive_ones.circular import as_arcs, find_circular_order
-from convexmatch.algorithms.consecutive_ones.linear import Ordering, as_rows, find_order
+from convexmatch.algorithms.consecutive_ones.linear import Ordering, as_intervals, find_order
 from convexmatch.graphs.arrays.adjacency import Adjacency, ConvexOrdering
 from convexmatch.graphs.arrays.bfs import breadth_first_search
 from convexmatch.graphs.arrays.circular_arcs import CircularArcs
@@ -43,11 +43,11 @@ class Components:
             self.remaining[:] = False
             rows = np.arange(graph.row_count)
             columns = whole.columns.astype(np.int64) + graph.row_count
-            return as_rows(graph.renumbered(whole.columns)), ConvexOrdering(rows, columns)
+            return as_intervals(graph.renumbered(whole.columns)), ConvexOrdering(rows, columns)
         upright = self._take(find_order, transposed=False)
         transposed = self._take(find_order, transposed=True)
         both = upright.graph.beside(transposed.graph)
-        return as_rows(both), upright.ordering.beside(transposed.ordering)
+        return as_intervals(both), upright.ordering.beside(transposed.ordering)
 
     def take_circular(self) -> Iterator[tuple[CircularArcs, ConvexOrdering]]:
         """Take out the components that are circular on one side, and then on the other."""

@@ -48,7 +48,7 @@ def first_failure(graph: Adjacency) -> int:
     return int(culprits[0])
 
 
-def as_rows(graph: Adjacency) -> Intervals:
+def as_intervals(graph: Adjacency) -> Intervals:
     """The compact form of a graph whose columns are numbered in a convex order."""
     rows = _spans(graph)
     if rows is None:

@@ -115,13 +115,13 @@ def _reduce(link: Array, inner: Array, work: Array, state: Array, leaves: Array,
             return False
         toward_one, toward_other = other, one
     else:
-        whole, toward_one, outside, toward_other, other_outside = _full_run(
+        is_consecutive, toward_one, outside, toward_other, other_outside = _full_run(
             link, inner, work, spine, row
         )
         if one != outside:
             toward_one, toward_other = toward_other, toward_one
             outside, other_outside = other_outside, outside
-        if not whole or one not in (NONE, outside) or other not in (NONE, other_outside):
+        if not is_consecutive or one not in (NONE, outside) or other not in (NONE, other_outside):
             return False
     if other == NONE:
         return _dissolve(link, inner, work, state, spine, one, toward_one, row)
@@ -224,13 +224,13 @@ def _dissolve(
         if inner[node, IS_Q]:
             near_end, toward_below = below, near
             if inner[node, FULL_COUNT]:
-                whole, near_end, outside, toward_below, inside = _full_run(
+                is_consecutive, near_end, outside, toward_below, inside = _full_run(
                     link, inner, work, node, row
                 )
                 if outside != NONE:
                     near_end, toward_below = toward_below, near_end
                     outside, inside = inside, outside
-                if not whole or outside != NONE or below not in (NONE, inside):
+                if not is_consecutive or outside != NONE or below not in (NONE, inside):
                     return False
             elif below != inner[node, END] and below != inner[node, OTHER_END]:
                 return False
@@ -363,11 +363,11 @@ def _relink(link: Array, inner: Array, parent: int, node: int, old: int, new: in
 
 
 @helper
-def _insert(link: Array, inner: Array, parent: int, node: int, one: int, other: int) -> None:
-    """Make `node` a child of `parent`, between the neighbours `one` and `other`."""
-    link[node, PARENT], link[node, SIBLING], link[node, OTHER_SIBLING] = parent, one, other
-    _relink(link, inner, parent, one, other, node)
-    _relink(link, inner, parent, other, one, node)
+def _insert(link: Array, inner: Array, parent: int, node: int, left: int, right: int) -> None:
+    """Make `node` a child of `parent`, between the neighbours `left` and `right`."""
+    link[node, PARENT], link[node, SIBLING], link[node, OTHER_SIBLING] = parent, left, right
+    _relink(link, inner, parent, left, right, node)
+    _relink(link, inner, parent, right, left, node)
     inner[parent, CHILDREN] += 1
 
 
@@ -380,9 +380,9 @@ def _append(link: Array, inner: Array, parent: int, node: int) -> None:
 @helper
 def _remove(link: Array, inner: Array, parent: int, node: int) -> None:
     """Take `node` out of the children of `parent`."""
-    one, other = int(link[node, SIBLING]), int(link[node, OTHER_SIBLING])
-    _relink(link, inner, parent, one, node, other)
-    _relink(link, inner, parent, other, node, one)
+    left, right = int(link[node, SIBLING]), int(link[node, OTHER_SIBLING])
+    _relink(link, inner, parent, left, node, right)
+    _relink(link, inner, parent, right, node, left)
     inner[parent, CHILDREN] -= 1
 
 

@@ -96,8 +96,8 @@ def match_circles(arcs: CircularArcs) -> Matching:
     _search.expect(arcs.rows.effort)
     threads = max(min(thread_count(8 * segment_count), circle_count), 1)
     first_circles = circles.indptr.searchsorted(np.arange(threads) * segment_count // threads)
-    dual_weights = list(itertools.pairwise([*first_circles.tolist(), circle_count]))
-    run_each(lambda share: _solve(rows, circles, *share), dual_weights)
+    chunks = list(itertools.pairwise([*first_circles.tolist(), circle_count]))
+    run_each(lambda chunk: _solve(rows, circles, *chunk), chunks)
 
     chosen = concat_ranges(circles.indptr[:-1], circles.counts)
     segments = circles.segments[chosen]
@@ -109,17 +109,17 @@ def match_circles(arcs: CircularArcs) -> Matching:
 def _solve(rows: SortedSegments, circles: _Circles, start: int, stop: int) -> None:
     """Solve some of the circles, with pauses for progress, Ctrl-C and more room."""
     dtype = rows.row_weights.dtype
-    most_rows = int(np.diff(circles.indptr[start : stop + 1]).max(initial=0))
+    max_rows = int(np.diff(circles.indptr[start : stop + 1]).max(initial=0))
     # Each split leaves out a crossing row, or a start in two laps.
-    most_sets = _BEST_FIRST + 3 * most_rows + 2
+    max_sets = _BEST_FIRST + 3 * max_rows + 2
     search = _Search(
-        reach=np.empty(most_rows + 1, np.int64),
-        rank=np.empty(most_rows + 1, np.int64),
-        sets=np.empty((most_sets, 4), np.int64),
-        bounds=np.empty(most_sets, dtype),
+        reach=np.empty(max_rows + 1, np.int64),
+        rank=np.empty(max_rows + 1, np.int64),
+        sets=np.empty((max_sets, 4), np.int64),
+        bounds=np.empty(max_sets, dtype),
         state=np.array([start, -1, 0]),
     )
-    front = new_front(2 * most_rows, 8 * most_rows + 16, dtype)
+    front = new_front(2 * max_rows, 8 * max_rows + 16, dtype)
     budget = 50_000
     while search.state[CIRCLE] < stop:
         done = search.state[CIRCLE] - start
@@ -128,7 +128,7 @@ def _solve(rows: SortedSegments, circles: _Circles, start: int, stop: int) -> No
         _search.expect(rows_swept // 8)
         budget = min(2 * budget, _BETWEEN_REPORTS)
         if front.state[FULL]:
-            front = new_front(2 * most_rows, 4 * len(front.values), dtype)
+            front = new_front(2 * max_rows, 4 * len(front.values), dtype)
 
 
 @kernel
@@ -156,20 +156,20 @@ def _search(
         for other in range(at - 1 if at < _BEST_FIRST else -1, -1, -1):
             at = other if bounds[other] > bounds[at] else at
         chosen = _get(search, at)
-        top, row, column, record = circles.weights[circle], 0, 0, NO_EDGE
+        top, row, column, pointer = circles.weights[circle], 0, 0, NO_EDGE
         if bounds[at] > top:
-            top, row, column, record = _sweep(rows, lap, search, front, chosen, top)
+            top, row, column, pointer = _sweep(rows, lap, search, front, chosen, top)
             spent += 2 * count
             if front.state[FULL]:
                 break
         state[OPEN] -= 1
         _put(search, at, _get(search, state[OPEN]), bounds[state[OPEN]])
-        last = row, column, record
+        last = row, column, pointer
         if top > circles.weights[circle] and not _split(
             rows, lap, search, front, chosen, last, top
         ):
             circles.weights[circle] = top
-            circles.counts[circle] = _keep(rows, lap, circles, front, row, column, record)
+            circles.counts[circle] = _keep(rows, lap, circles, front, row, column, pointer)
     return spent
 
 
@@ -177,8 +177,8 @@ def _search(
 def _row(lap: _Lap, v: int) -> tuple[int, int]:
     """Return the segment that is row v of a lap, and how far its columns are moved."""
     at = lap.cut + v
-    turns = int(at >= lap.rows) - int(at < 0)
-    return lap.start + at - turns * lap.rows, turns * lap.size - lap.origin
+    laps = int(at >= lap.rows) - int(at < 0)
+    return lap.start + at - laps * lap.rows, laps * lap.size - lap.origin
 
 
 @inlined
@@ -264,7 +264,7 @@ def _sweep(
         low = max(low, least)
     front.state[USED] = 0
     clear(front)
-    row, column, record = -1, 0, NO_EDGE
+    row, column, pointer = -1, 0, NO_EDGE
     for v in range(-lap.rows, stop):
         segment, shift = _row(lap, v)
         begin, end = int(rows.low[segment]) + shift, int(rows.high[segment]) + shift
@@ -277,16 +277,16 @@ def _sweep(
             span = max(begin, low + lap.size), min(end, high + lap.size)
             found, place, before = walk(front, rows, segment, shift, span, top, v, False)
             if found > top:
-                top, row, column, record = found, v, place, before
+                top, row, column, pointer = found, v, place, before
         if fits:
             offer(front, rows, segment, shift, max(begin, beyond), v)
     if near <= far:
         empty(front.waiting)
-        return top, row, column, record
+        return top, row, column, pointer
     advance(front, INT64_MAX)
     if front.tops[front.state[HEAD]] > top:
-        top, record = front.tops[front.state[HEAD]], int(front.entries[front.state[HEAD]])
-    return top, row, column, record
+        top, pointer = front.tops[front.state[HEAD]], int(front.entries[front.state[HEAD]])
+    return top, row, column, pointer
 
 
 @inlined
@@ -303,16 +303,18 @@ def _split(
     (low, high, near, far), (row, column, first) = edges, last
     if row < 0 or first == NO_EDGE:
         return False
-    while front.records[first, BEFORE] != NO_EDGE:
-        first = front.records[first, BEFORE]
-    start = stop = int(front.records[first, TAG])  # the rows from the first's that start too early
+    while front.back_pointers[first, BEFORE] != NO_EDGE:
+        first = front.back_pointers[first, BEFORE]
+    start = stop = int(
+        front.back_pointers[first, TAG]
+    )  # the rows from the first's that start too early
     while (
         stop < lap.rows and rows.first[_row(lap, stop)[0]] + _row(lap, stop)[1] <= column - lap.size
     ):
         stop += 1
     # And the crossing rows up to the last's that reach too far.
     rank = lower = int(search.rank[row])
-    while lower >= near and search.reach[lower] >= front.records[first, COLUMN]:
+    while lower >= near and search.reach[lower] >= front.back_pointers[first, COLUMN]:
         lower -= 1
     if start == stop and lower == rank:
         return False
@@ -338,14 +340,17 @@ def _keep(
     front: Front,
     row: int,
     column: int,
-    record: int,
+    pointer: int,
 ) -> int:
     """Write a matching down, and return its size."""
     count, crossing = 0, row >= 0
-    while crossing or record != NO_EDGE:
+    while crossing or pointer != NO_EDGE:
         if not crossing:
-            row, column = int(front.records[record, TAG]), int(front.records[record, COLUMN])
-            record = int(front.records[record, BEFORE])
+            row, column = (
+                int(front.back_pointers[pointer, TAG]),
+                int(front.back_pointers[pointer, COLUMN]),
+            )
+            pointer = int(front.back_pointers[pointer, BEFORE])
         segment, shift = _row(lap, row)
         circles.segments[lap.start + count] = segment
         circles.along[lap.start + count] = column - (rows.first[segment] + shift)

@@ -24,19 +24,21 @@ T = TypeVar("T")
 def match(rows: Intervals, group_starts: Array | None = None) -> Matching:
     """A best induced matching. `group_starts` are the columns at which groups begin."""
     _require_capacity(rows, 90 if rows.weighted or rows.has_implicit_weights else 28)
-    apart = _sums_apart(rows, group_starts)
+    per_component = _sums_per_component(rows, group_starts)
 
-    def solve(share: Intervals) -> Matching:
-        if share.has_implicit_weights:
-            return sweep_front(share, apart=apart).matching()
-        if share.weighted:
-            return heaviest(share, apart=apart)
-        return sweep(share).matching()
+    def solve(part: Intervals) -> Matching:
+        if part.has_implicit_weights:
+            return sweep_front(part, per_component=per_component).matching()
+        if part.weighted:
+            return heaviest(part, per_component=per_component)
+        return sweep(part).matching()
 
     cuts = _cuts(rows, group_starts)
     if not cuts:
         return solve(rows)
-    return joined([pairs.renamed(selected) for selected, pairs in _on_threads(solve, rows, cuts)])
+    return joined(
+        [matching.renamed(selected) for selected, matching in _on_threads(solve, rows, cuts)]
+    )
 
 
 def match_and_cover(rows: Intervals, group_starts: Array | None = None) -> tuple[Matching, Chains]:
@@ -48,14 +50,14 @@ def match_and_cover(rows: Intervals, group_starts: Array | None = None) -> tuple
     chains: Chains
     if rows.has_implicit_weights:
         swept = sweep_front(rows)
-        pairs = swept.matching()
+        matching = swept.matching()
         chains = StepChains(**vars(swept.steps()), rows=rows)
     else:
-        pairs, levels = heaviest_with_levels(rows)
+        matching, levels = heaviest_with_levels(rows)
         chains = LevelChains(**vars(levels), rows=rows)
-    if _sums_apart(rows, group_starts):
-        pairs = match(rows, group_starts)
-    return pairs, chains
+    if _sums_per_component(rows, group_starts):
+        matching = match(rows, group_starts)
+    return matching, chains
 
 
 def _count_and_cover(rows: Intervals) -> tuple[Matching, Pieces]:
@@ -67,15 +69,15 @@ def _count_and_cover_on_threads(rows: Intervals, cuts: list[int]) -> tuple[Match
     matchings: list[Matching] = []
     covers = []
     earlier_chains = 0
-    for selected, (pairs, cover) in _on_threads(_count_and_cover, rows, cuts):
-        matchings.append(pairs.renamed(selected))
+    for selected, (matching, cover) in _on_threads(_count_and_cover, rows, cuts):
+        matchings.append(matching.renamed(selected))
         row = selected.astype(index_type(len(rows)))[cover.row]
         covers.append((cover.chain + earlier_chains, row, cover.first, cover.last))
-        earlier_chains += len(pairs.rows)
+        earlier_chains += len(matching.rows)
     return joined(matchings), Pieces(*map(np.concatenate, zip(*covers, strict=True)))
 
 
-def _sums_apart(rows: Intervals, group_starts: Array | None) -> bool:
+def _sums_per_component(rows: Intervals, group_starts: Array | None) -> bool:
     """Whether each group must be summed from zero, so that no other's floats round it."""
     return group_starts is not None and rows.dtype.kind == "f"
 
@@ -86,9 +88,9 @@ def _cuts(rows: Intervals, group_starts: Array | None) -> list[int]:
     if group_starts is None or threads < 2 or len(group_starts) < 2 or rows.usable:
         return []
     sample = np.sort(rows.first[:: len(rows) // 1000 + 1])
-    dual_weights = sample.searchsorted(group_starts[1:]) / len(sample)
-    nearest = {int(np.abs(dual_weights - k / threads).argmin()) for k in range(1, threads)}
-    return [int(group_starts[1 + at]) for at in sorted(nearest) if 0 < dual_weights[at] < 1]
+    fractions = sample.searchsorted(group_starts[1:]) / len(sample)
+    nearest = {int(np.abs(fractions - k / threads).argmin()) for k in range(1, threads)}
+    return [int(group_starts[1 + at]) for at in sorted(nearest) if 0 < fractions[at] < 1]
 
 
 def _on_threads(

@@ -86,17 +86,19 @@ def colour_convex_edges(graph: Intervals) -> tuple[Colouring, Edges]:
         column_of=(columns - graph.first[rows]).astype(after.dtype),
         after=after,
     )
-    numbers, openers = np.empty_like(after), np.empty_like(after)
+    colours, openers = np.empty_like(after), np.empty_like(after)
     open_rows = np.empty(len(first), np.int64)
     by_first = sort_keys(first).order
-    count = _assign(edges, by_first, open_rows, _no_free_rounds(width, after), numbers, openers)
+    count = _assign(edges, by_first, open_rows, _no_free_colours(width, after), colours, openers)
     in_bottleneck = _bottleneck(edges, width, openers, count)
     bottleneck = Edges(rows[in_bottleneck], columns[in_bottleneck])
-    by_round = sort_keys(numbers)
-    return Colouring(by_round.arrange(rows), by_round.arrange(columns), by_round.keys), bottleneck
+    by_colour = sort_keys(colours)
+    return Colouring(
+        by_colour.arrange(rows), by_colour.arrange(columns), by_colour.keys
+    ), bottleneck
 
 
-def _no_free_rounds(width: int, after: Array) -> _Free:
+def _no_free_colours(width: int, after: Array) -> _Free:
     tier_sizes = [width // _WORD + 1]
     while tier_sizes[-1] > 1:
         tier_sizes.append(tier_sizes[-1] // _WORD + 1)
@@ -125,15 +127,15 @@ def _bottleneck(edges: _Edges, width: int, openers: Array, count: int) -> Array:
 
 @kernel
 def _assign(
-    edges: _Edges, by_first: Array, open_rows: Array, pool: _Free, number: Array, openers: Array
+    edges: _Edges, by_first: Array, open_rows: Array, pool: _Free, colour: Array, openers: Array
 ) -> int:
-    """Give each edge its round's `number`, and link it to the edge after it in that round.
+    """Give each edge its round's `colour`, and link it to the edge after it in that round.
 
     Invariant: a round is free once the row of its last edge has ended.
     """
     first, last, origins, copies, _, _, after = edges
     free, below, tree, tiers = pool
-    rounds = waiting = count = 0
+    colour_count = waiting = count = 0
     for column in range(len(free)):
         while waiting < len(by_first) and first[by_first[waiting]] == column:
             open_rows[count] = by_first[waiting]
@@ -156,14 +158,14 @@ def _assign(
             for copy in range(copies[edge], copies[edge + 1]):
                 key = _largest_below(tree, tiers, int(first[open_rows[k]]))
                 if key == NONE:
-                    number[copy], openers[rounds] = rounds, copy
-                    rounds += 1
+                    colour[copy], openers[colour_count] = colour_count, copy
+                    colour_count += 1
                     continue
                 earlier = free[key]
-                number[copy], after[earlier], free[key] = number[earlier], copy, below[earlier]
+                colour[copy], after[earlier], free[key] = colour[earlier], copy, below[earlier]
                 if free[key] == NONE:
                     _toggle(tree, tiers, key)
-    return rounds
+    return colour_count
 
 
 @helper

@@ -37,7 +37,7 @@ class ForcedEdges(NamedTuple):
     best: Number
 
 
-class _Stretches(NamedTuple):
+class _Runs(NamedTuple):
     """The levels along each segment.
 
     For s from `indptr[k]` on, the edges of segment k have the level `levels[s]` from the column
@@ -54,7 +54,7 @@ class _FrontLevels(NamedTuple):
 
     segments: SortedSegments
     row_of_segment: Array
-    stretches: _Stretches
+    runs: _Runs
     best: Number
 
 
@@ -86,9 +86,9 @@ def _by_tables(rows: Intervals) -> ForcedEdges:
     assert rows.weights is not None
     # With the rows in reverse too, the mirrored table lists the edges backwards.
     backwards = rows.mirrored().select(np.arange(len(rows))[::-1])
-    (pairs, forward), (_, backward) = run_each(heaviest_with_levels, [rows, backwards])
+    (matching, forward), (_, backward) = run_each(heaviest_with_levels, [rows, backwards])
     before, after = forward.as_table("explaining"), backward.as_table("explaining")[::-1]
-    return ForcedEdges(*rows.edges(), before + rows.weights + after, pairs.weight)
+    return ForcedEdges(*rows.edges(), before + rows.weights + after, matching.weight)
 
 
 def _by_counts(rows: Intervals) -> ForcedEdges:
@@ -122,30 +122,30 @@ def _by_front(rows: Intervals) -> ForcedEdges:
         np.int64
     )
     columns, weights = np.empty(count, np.int64), np.empty(count, rows.dtype)
-    _combine(forward.segments, forward.stretches, backward.stretches, twin, columns, weights)
+    _combine(forward.segments, forward.runs, backward.runs, twin, columns, weights)
     return ForcedEdges(segments.row[forward.row_of_segment], columns, weights, forward.best)
 
 
 def _front_levels(rows: Intervals) -> _FrontLevels:
     segments, row_of_segment = sort_segments(rows)
     count = len(row_of_segment)
-    _note.expect(3 * rows.effort)
+    _record_runs.expect(3 * rows.effort)
     capacity = 8 * count + 16
     while True:
         front = new_front(count, capacity, rows.dtype)
-        stretches = _Stretches(
+        runs = _Runs(
             indptr=np.zeros(count + 1, np.int64),
             columns=np.empty(capacity, np.int64),
             levels=np.empty(capacity, rows.dtype),
         )
-        if _note(segments, front, stretches):
+        if _record_runs(segments, front, runs):
             best = front.tops[front.state[HEAD]].item()
-            return _FrontLevels(segments, row_of_segment, stretches, best)
+            return _FrontLevels(segments, row_of_segment, runs, best)
         capacity *= 4
 
 
 @kernel
-def _note(rows: SortedSegments, front: Front, found: _Stretches) -> bool:
+def _record_runs(rows: SortedSegments, front: Front, found: _Runs) -> bool:
     """Sweep, and note each segment's stretches. Return False if there is no room."""
     used = 0
     clear(front)
@@ -170,8 +170,8 @@ def _note(rows: SortedSegments, front: Front, found: _Stretches) -> bool:
 @kernel
 def _combine(
     rows: SortedSegments,
-    before: _Stretches,
-    after: _Stretches,
+    before: _Runs,
+    after: _Runs,
     twin: Array,
     columns: Array,
     weights: Array,
@@ -184,16 +184,16 @@ def _combine(
     neither M nor M' changes, only the heaviest edge is tried.
     """
     for segment in range(len(twin)):
-        one, two = before.indptr[segment], after.indptr[twin[segment] + 1] - 1
+        left_run, right_run = before.indptr[segment], after.indptr[twin[segment] + 1] - 1
         column, first, start = (
             int(rows.low[segment]),
             int(rows.first[segment]),
             int(rows.low[segment]),
         )
         while column <= rows.high[segment]:
-            stop = -int(after.columns[two])
-            if one + 1 < before.indptr[segment + 1]:
-                stop = min(stop, int(before.columns[one + 1]) - 1)
+            stop = -int(after.columns[right_run])
+            if left_run + 1 < before.indptr[segment + 1]:
+                stop = min(stop, int(before.columns[left_run + 1]) - 1)
             weight = rows.row_weights[segment]
             if len(rows.weights):
                 place = rows.starts[segment] + (column - first)
@@ -201,9 +201,11 @@ def _combine(
                     place = rows.heavier[place]
                 weight = weight + rows.weights[place]
                 column = first + int(place - rows.starts[segment])
-            total = before.levels[one] + weight + after.levels[two]
+            total = before.levels[left_run] + weight + after.levels[right_run]
             if start == rows.low[segment] or total > weights[segment]:
                 columns[segment], weights[segment] = column, total
             column = start = stop + 1
-            one += int(one + 1 < before.indptr[segment + 1] and before.columns[one + 1] == column)
-            two -= int(-after.columns[two] < column)
+            left_run += int(
+                left_run + 1 < before.indptr[segment + 1] and before.columns[left_run + 1] == column
+            )
+            right_run -= int(-after.columns[right_run] < column)

@@ -53,7 +53,7 @@ class Front(NamedTuple):
     ends: Array
     tops: Array
     entries: Array
-    records: Array
+    back_pointers: Array
     values: Array  # the W of each record
     waiting: Heap
     state: Array
@@ -102,7 +102,7 @@ def new_front(rows: int, capacity: int, dtype: Any) -> Front:
         ends=np.empty(size, np.int64),
         tops=np.empty(size, dtype),
         entries=np.empty(size, np.int64),
-        records=np.empty((capacity, 3), np.int64),
+        back_pointers=np.empty((capacity, 3), np.int64),
         values=np.empty(capacity, dtype),
         waiting=new_heap(capacity, dtype),
         state=np.zeros(3, np.int64),
@@ -134,16 +134,19 @@ def advance(front: Front, left: int) -> None:
 
     Of the rows that end left of that column, only the best entry is kept.
     """
-    (keys, slots, items, values, state), records = front.waiting, front.records
+    (keys, slots, items, values, state), back_pointers = front.waiting, front.back_pointers
     for _ in range(state[SIZE]):
         if keys[0] >= left:
             break
         used, slot = front.state[USED], slots[0]
-        if used == len(records):
+        if used == len(back_pointers):
             front.state[FULL] = True
         elif join(front, items[slot, END], values[slot], used):
-            records[used, TAG], records[used, BEFORE] = items[slot, TAG], items[slot, BEFORE]
-            records[used, COLUMN], front.values[used] = keys[0], values[slot]
+            back_pointers[used, TAG], back_pointers[used, BEFORE] = (
+                items[slot, TAG],
+                items[slot, BEFORE],
+            )
+            back_pointers[used, COLUMN], front.values[used] = keys[0], values[slot]
             front.state[USED] = used + 1
         pop(front.waiting)
     front.state[HEAD] = entry_before(front, left)

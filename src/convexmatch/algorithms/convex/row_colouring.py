@@ -36,8 +36,10 @@ from convexmatch.runtime.sorting import order_by, search, sort_keys
 from convexmatch.runtime.threads import run_each, thread_count
 
 _SAMPLED_ROWS = 50_000
-_FEW_EDGES = 1_000_000  # up to here, the search follows the greedy passes without being asked
-_FEW_ROWS = 48  # for linear programming
+_MAX_SEARCHED_EDGES = (
+    1_000_000  # up to here, the search follows the greedy passes without being asked
+)
+_LP_ROWS = 48  # for linear programming
 _MAX_PROGRAMS = 150
 _SCALE = 720_720  # turns fractions with small denominators into integers
 # Among the rounds that can take a row, prefer the one whose last pair has:
@@ -47,35 +49,35 @@ _NONE = -INT64_MAX
 
 def improve_row_colouring(
     rows: Intervals,
-    turns: Colouring,
+    colouring: Colouring,
     bound: int,
     needs_colour: Array,
     mode: SearchMode,
     deadline: Deadline,
 ) -> tuple[Colouring, int]:
     """Where the greedy passes miss their bound, search on. Return the turns, and the best bound."""
-    if turns.length <= bound:
-        return turns, bound
-    crowded = _in_components_of(rows, turns.rows[turns.colours >= bound])
+    if colouring.length <= bound:
+        return colouring, bound
+    crowded = _in_components_of(rows, colouring.rows[colouring.colours >= bound])
     if mode is not SearchMode.FULL and _has_many_edges(rows, crowded):
-        return turns, bound
-    if not needs_colour[turns.rows].all():  # some of the caller's rows are columns here
-        return turns, bound
+        return colouring, bound
+    if not needs_colour[colouring.rows].all():  # some of the caller's rows are columns here
+        return colouring, bound
     compressed = ColumnCompression(rows, crowded).to_graph()
-    is_searched = compressed.graph.degrees[turns.rows] > 0
-    searched = np.flatnonzero(is_searched)[np.argsort(turns.rows[is_searched])]
-    edges = compressed.edges_of(turns.rows[searched], turns.columns[searched])
-    start = Assignment.without_gaps(edges, turns.colours[searched])
+    is_searched = compressed.graph.degrees[colouring.rows] > 0
+    searched = np.flatnonzero(is_searched)[np.argsort(colouring.rows[is_searched])]
+    edges = compressed.edges_of(colouring.rows[searched], colouring.columns[searched])
+    start = Assignment.without_gaps(edges, colouring.colours[searched])
     found = colour_rows(compressed.graph, mode, deadline, bound, start=start)
     if found.assignment.colour_count < start.colour_count:
-        columns, numbers = turns.columns.copy(), turns.colours.copy()
+        columns, colours = colouring.columns.copy(), colouring.colours.copy()
         columns[searched] = compressed.pairs_of(found.assignment.edges)[1]
-        numbers[searched] = found.assignment.rounds
-        turns = Colouring(turns.rows, columns, numbers).select(order_by(numbers, columns))
-    return turns, found.bound
+        colours[searched] = found.assignment.rounds
+        colouring = Colouring(colouring.rows, columns, colours).select(order_by(colours, columns))
+    return colouring, found.bound
 
 
-def _in_components_of(rows: Intervals, some: Array) -> Array:
+def _in_components_of(rows: Intervals, chosen: Array) -> Array:
     """The rows that are connected to some rows, by first column."""
     filled = np.flatnonzero(rows.first <= rows.last)
     by_first = sort_keys(rows.first[filled])
@@ -83,14 +85,14 @@ def _in_components_of(rows: Intervals, some: Array) -> Array:
     opens = np.r_[True, by_first.keys[1:] > np.maximum.accumulate(rows.last[order])[:-1]]
     component = np.full(len(rows), -1)
     component[order] = np.cumsum(opens)
-    return order[np.isin(component[order], component[some])]
+    return order[np.isin(component[order], component[chosen])]
 
 
-def _has_many_edges(rows: Intervals, some: Array) -> bool:
+def _has_many_edges(rows: Intervals, chosen: Array) -> bool:
     """Whether some rows have too many edges for a search. The first rows alone may show it."""
-    if len(some) > 2 * _SAMPLED_ROWS and _has_many_edges(rows, some[:_SAMPLED_ROWS]):
+    if len(chosen) > 2 * _SAMPLED_ROWS and _has_many_edges(rows, chosen[:_SAMPLED_ROWS]):
         return True
-    return ColumnCompression(rows, some).edge_count > _FEW_EDGES
+    return ColumnCompression(rows, chosen).edge_count > _MAX_SEARCHED_EDGES
 
 
 def simple_dual_weights(rows: Intervals, size: int) -> DualWeights:
@@ -111,7 +113,7 @@ def simple_dual_weights(rows: Intervals, size: int) -> DualWeights:
 
 
 def tightened(
-    rows: Intervals, turns: Colouring, known: DualWeights, needs_colour: Array
+    rows: Intervals, colouring: Colouring, known: DualWeights, needs_colour: Array
 ) -> DualWeights:
     """Look for stronger shares among the rows near the last round, by column generation."""
     from scipy.optimize import linprog
@@ -119,27 +121,29 @@ def tightened(
     def served_by(pair_rows: Array, pair_columns: Array) -> Array:
         return np.where(needs_colour[pair_rows], pair_rows, pair_columns + len(rows))
 
-    middles = rows.first[turns.rows] / 2 + rows.last[turns.rows] / 2
-    near = np.sort(np.argsort(np.abs(middles - middles[-1]), kind="stable")[:_FEW_ROWS])
-    members = served_by(turns.rows[near], turns.columns[near])
+    middles = rows.first[colouring.rows] / 2 + rows.last[colouring.rows] / 2
+    near = np.sort(np.argsort(np.abs(middles - middles[-1]), kind="stable")[:_LP_ROWS])
+    members = served_by(colouring.rows[near], colouring.columns[near])
     segments = rows.segments
     segments = segments.select(np.isin(segments.row, members) | ~needs_colour[segments.row])
     kept, renumbered = np.unique(segments.row, return_inverse=True)
     nearby = replace(rows.select(kept), usable=segments._replace(row=renumbered))
 
-    rounds = [turns.colours[near] == number for number in np.unique(turns.colours[near])]
+    classes = [colouring.colours[near] == colour for colour in np.unique(colouring.colours[near])]
     dual_weights = np.zeros(len(needs_colour), np.int64)
     for _ in range(_MAX_PROGRAMS):
-        solved: Any = linprog(-np.ones(len(near)), np.array(rounds, float), np.ones(len(rounds)))
+        solved: Any = linprog(-np.ones(len(near)), np.array(classes, float), np.ones(len(classes)))
         hoped_for = -solved.fun
         if hoped_for <= known.bound + 1e-6:
             return known
         dual_weights[members] = np.round(solved.x * _SCALE)
         nearby_duals = np.r_[dual_weights[kept], dual_weights[len(rows) :]]
-        fullest_round = sweep_front(with_dual_weights(nearby, nearby_duals)).matching()
-        if ceil_divide(dual_weights.sum(), fullest_round.weight) >= math.ceil(hoped_for - 1e-6):
+        heaviest_class = sweep_front(with_dual_weights(nearby, nearby_duals)).matching()
+        if ceil_divide(dual_weights.sum(), heaviest_class.weight) >= math.ceil(hoped_for - 1e-6):
             break
-        rounds.append(np.isin(members, served_by(kept[fullest_round.rows], fullest_round.columns)))
+        classes.append(
+            np.isin(members, served_by(kept[heaviest_class.rows], heaviest_class.columns))
+        )
     better = _with_steps(rows, dual_weights)
     return better if better.bound > known.bound else known
 
@@ -233,10 +237,10 @@ def colour_convex_rows(rows: Intervals, needs_colour: Array) -> tuple[Colouring,
     if not serves_row.all():
         more = _for_columns(replace(rows, usable=segments.select(~serves_row)))
         found = Colouring(*map(np.concatenate, zip(found, more, strict=True)))
-    turns = found.select(order_by(found.colours, found.columns))
-    if dual_weights.bound < turns.length:
-        dual_weights = tightened(rows, turns, dual_weights, needs_colour)
-    return turns, dual_weights
+    colouring = found.select(order_by(found.colours, found.columns))
+    if dual_weights.bound < colouring.length:
+        dual_weights = tightened(rows, colouring, dual_weights, needs_colour)
+    return colouring, dual_weights
 
 
 def _for_rows(rows: Intervals, bound: int) -> Colouring:
@@ -280,11 +284,11 @@ def _passes_from(rows: Intervals, direction: int) -> Iterator[tuple[Colouring, A
     component_of_row = by_row.arrange(component)
     for rule in _RULES:
         tree = _Tree(merit=np.full(2 * count, _NONE), row=np.empty(2 * count, np.int64))
-        columns, numbers = np.empty((2, count), np.int64)
+        columns, colours = np.empty((2, count), np.int64)
         _assign.expect(3 * count)
-        _assign(queue, rule, tree, new_heap(count, np.int64), columns, numbers)
-        needed = np.maximum.reduceat(numbers, component_starts) + 1
-        found = Colouring(by_row.keys, direction * by_row.arrange(columns), by_row.arrange(numbers))
+        _assign(queue, rule, tree, new_heap(count, np.int64), columns, colours)
+        needed = np.maximum.reduceat(colours, component_starts) + 1
+        found = Colouring(by_row.keys, direction * by_row.arrange(columns), by_row.arrange(colours))
         yield found, needed[component_of_row]
 
 
@@ -320,21 +324,21 @@ def _for_columns(rows: Intervals) -> Colouring:
     order = order_by(columns, rows.lengths[segments.row[segment]])
     chosen = order[np.diff(columns[order], prepend=-1) > 0]
     usable = Segments.tidy(segments.row[segment[chosen]], columns[chosen], columns[chosen])
-    rounds, _ = colour_convex_edges(replace(rows.unweighted(), usable=usable))
-    return rounds
+    colouring, _ = colour_convex_edges(replace(rows.unweighted(), usable=usable))
+    return colouring
 
 
 @kernel
 def _assign(
-    queue: _Queue, rule: int, tree: _Tree, busy: Heap, columns: Array, numbers: Array
+    queue: _Queue, rule: int, tree: _Tree, busy: Heap, columns: Array, colours: Array
 ) -> None:
-    """Fill `columns` and `numbers` with each queued row's turn, by one of the three rules.
+    """Fill `columns` and `colours` with each queued row's turn, by one of the three rules.
 
     A round is `busy` until the rows start right of its last column, and then enters the tree.
     """
-    size, rounds = len(columns), 0
+    size, colour_count = len(columns), 0
     for row in range(size):
-        rounds = 0 if queue.lowest[row] == row else rounds
+        colour_count = 0 if queue.lowest[row] == row else colour_count
         while busy.state[SIZE] and busy.keys[0] < queue.first[row]:
             done = busy.items[busy.slots[0], 0]
             merit = columns[done] if rule == _LATEST_COLUMN else queue.last[done]
@@ -343,13 +347,17 @@ def _assign(
         before = _best(tree, size + queue.lowest[row], size + queue.limit[row])
         segment = queue.indptr[row]
         if before < 0:
-            columns[row], numbers[row], rounds = queue.low[segment], rounds, rounds + 1
+            columns[row], colours[row], colour_count = (
+                queue.low[segment],
+                colour_count,
+                colour_count + 1,
+            )
         else:
             _enter(tree, size + queue.leaf[before], _NONE, before)
             while queue.high[segment] <= queue.last[before]:
                 segment += 1
             columns[row] = max(queue.low[segment], queue.last[before] + 1)
-            numbers[row] = numbers[before]
+            colours[row] = colours[before]
         push(busy, columns[row], (row, 0, 0), 0)
 
 

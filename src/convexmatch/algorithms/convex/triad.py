@@ -68,14 +68,14 @@ class _Leg:
         added: Array = self.table[self.rows.starts[: self.central + 1] + self.reach]
         return added
 
-    def positive_weights(self) -> Array:
+    def gains(self) -> Array:
         """Row by row, what the leg adds if the other chosen rows reach 0, 1, ... into it."""
         weights, start = self.rows.weights, self.rows.starts[self.central]
         assert weights is not None
-        positive_weights = np.full(start + self.reach.max() + 1, IMPOSSIBLE, weights.dtype)
-        _suffix_maxima(self.rows.starts, self.reach[:-1], weights, self.table, positive_weights)
-        positive_weights[start + self.reach] = self.unmatched
-        return positive_weights
+        gains = np.full(start + self.reach.max() + 1, IMPOSSIBLE, weights.dtype)
+        _suffix_maxima(self.rows.starts, self.reach[:-1], weights, self.table, gains)
+        gains[start + self.reach] = self.unmatched
+        return gains
 
     def pairs(self, row: int, blocked: int) -> Matching:
         """The pairs behind one gain: of a central row or none, with the first depths blocked."""
@@ -132,28 +132,26 @@ def match_triad(graph: Adjacency, triad: Triad) -> Matching:
 
 def _best_three(legs: list[_Leg], reach: Array) -> tuple[Number, Array]:
     """The best choice of a central row, or none, for each leg; and its weight."""
-    positive_weights, count = [leg.positive_weights() for leg in legs], reach.shape[1]
+    gains, count = [leg.gains() for leg in legs], reach.shape[1]
     starts = np.array([leg.rows.starts[:count] for leg in legs])
     limit = reach.copy()  # a row can be matched on a leg where the others stay below this
     limit[:, -1] = reach.max(axis=1) + 1
-    best, chosen = np.full(1, IMPOSSIBLE, positive_weights[0].dtype), np.zeros(3, np.int64)
+    best, chosen = np.full(1, IMPOSSIBLE, gains[0].dtype), np.zeros(3, np.int64)
     _try_first.expect(count**3 // 8)
     for row in range(count):
         report("Trying the central rows", row / count)
-        _try_first(row, count, _Central(reach, limit, starts, *positive_weights), best, chosen)
+        _try_first(row, count, _Central(reach, limit, starts, *gains), best, chosen)
     return best.item(), chosen
 
 
 @kernel
-def _suffix_maxima(
-    starts: Array, reach: Array, weights: Array, table: Array, positive_weights: Array
-) -> None:
+def _suffix_maxima(starts: Array, reach: Array, weights: Array, table: Array, gains: Array) -> None:
     """For each central row and depth, find the best matching whose pair in that row is deeper."""
     for row in range(len(reach)):
         for step in range(reach[row]):  # from the tip inward
             edge, slot = starts[row] + step, starts[row] + reach[row] - step - 1
-            total = weights[edge] + table[edge] if weights[edge] > 0 else positive_weights[slot]
-            positive_weights[slot] = max(positive_weights[slot + 1], total)
+            total = weights[edge] + table[edge] if weights[edge] > 0 else gains[slot]
+            gains[slot] = max(gains[slot + 1], total)
 
 
 @kernel
@@ -168,7 +166,7 @@ def _try_first(x: int, count: int, central: _Central, best: Array, chosen: Array
             on_x, on_y = max(reach[0, y], reach[0, z]), max(reach[1, x], reach[1, z])
             if (on_x >= limit[0, x]) | (on_y >= limit[1, y]) | (on_z >= limit[2, z]):
                 continue
-            one, two = gains_x[starts[0, x] + on_x], gains_y[starts[1, y] + on_y]
-            three = gains_z[starts[2, z] + on_z]
-            if min(one, two, three) >= 0 and one + two + three > best[0]:
-                best[0], chosen[0], chosen[1], chosen[2] = one + two + three, x, y, z
+            gain_x, gain_y = gains_x[starts[0, x] + on_x], gains_y[starts[1, y] + on_y]
+            gain_z = gains_z[starts[2, z] + on_z]
+            if min(gain_x, gain_y, gain_z) >= 0 and gain_x + gain_y + gain_z > best[0]:
+                best[0], chosen[0], chosen[1], chosen[2] = gain_x + gain_y + gain_z, x, y, z

@@ -31,7 +31,7 @@ from convexmatch.runtime.jit.kernel import kernel
 class FrontSweep:
     """The edges that ever joined the front, and the best of each stretch that was summed alone."""
 
-    records: Array
+    back_pointers: Array
     values: Array
     finals: Array
     row_of_segment: Array
@@ -45,22 +45,22 @@ class FrontSweep:
     def matching(self) -> Matching:
         """Return a heaviest induced matching, from left to right."""
         chosen = np.empty(len(self.row_of_segment), np.int64)
-        start = _trace(self.records, self.finals, chosen)
+        start = _trace(self.back_pointers, self.finals, chosen)
         chosen = chosen[start:]
-        rows = self.row_of_segment[self.records[chosen, TAG]]
-        return Matching(rows, self.records[chosen, COLUMN], self.total)
+        rows = self.row_of_segment[self.back_pointers[chosen, TAG]]
+        return Matching(rows, self.back_pointers[chosen, COLUMN], self.total)
 
     def steps(self) -> Steps:
         """Return the proof that no matching is heavier. The sweep must not have summed apart."""
-        records, tops = self.records[NO_EDGE + 1 :], self.values[NO_EDGE + 1 :]
-        rows = self.row_of_segment[records[:, TAG]]
-        return Steps(rows, records[:, COLUMN].copy(), tops, self.total)
+        back_pointers, tops = self.back_pointers[NO_EDGE + 1 :], self.values[NO_EDGE + 1 :]
+        rows = self.row_of_segment[back_pointers[:, TAG]]
+        return Steps(rows, back_pointers[:, COLUMN].copy(), tops, self.total)
 
 
-def sweep_front(rows: Intervals, *, apart: bool = False) -> FrontSweep:
+def sweep_front(rows: Intervals, *, per_component: bool = False) -> FrontSweep:
     """Sweep a graph that has weights on rows and columns, or unusable edges.
 
-    With `apart`, each connected component is summed from zero.
+    With `per_component`, each connected component is summed from zero.
     """
     segments, row_of_segment = sort_segments(rows)
     count = len(row_of_segment)
@@ -69,16 +69,18 @@ def sweep_front(rows: Intervals, *, apart: bool = False) -> FrontSweep:
     capacity = 4 * (count + 4)
     while True:
         front = new_front(count, capacity, rows.dtype)
-        stretches = _sweep(segments, front, apart, finals)
-        if stretches >= 0:
+        final_count = _sweep(segments, front, per_component, finals)
+        if final_count >= 0:
             break
         capacity *= 4
     used = front.state[USED]
-    return FrontSweep(front.records[:used], front.values[:used], finals[:stretches], row_of_segment)
+    return FrontSweep(
+        front.back_pointers[:used], front.values[:used], finals[:final_count], row_of_segment
+    )
 
 
 @kernel
-def _sweep(rows: SortedSegments, front: Front, apart: bool, finals: Array) -> int:
+def _sweep(rows: SortedSegments, front: Front, per_component: bool, finals: Array) -> int:
     """Fill `finals` with the best record of each stretch. Return their number, or -1 if full."""
     front.values[NO_EDGE], count, reach = 0, 0, -INT64_MAX
     clear(front)
@@ -88,7 +90,7 @@ def _sweep(rows: SortedSegments, front: Front, apart: bool, finals: Array) -> in
         advance(front, left)
         if front.state[FULL]:
             return -1
-        if done or (apart and left > reach):
+        if done or (per_component and left > reach):
             finals[count], count = front.entries[front.state[HEAD]], count + 1
             clear(front)
         if not done:
@@ -98,12 +100,12 @@ def _sweep(rows: SortedSegments, front: Front, apart: bool, finals: Array) -> in
 
 
 @kernel
-def _trace(records: Array, finals: Array, chosen: Array) -> int:
+def _trace(back_pointers: Array, finals: Array, chosen: Array) -> int:
     """Fill `chosen` with records from the back; return where they begin."""
     at = len(chosen)
     for k in range(len(finals) - 1, -1, -1):
-        record = finals[k]
-        while record != NO_EDGE:
+        pointer = finals[k]
+        while pointer != NO_EDGE:
             at -= 1
-            chosen[at], record = record, records[record, BEFORE]
+            chosen[at], pointer = pointer, back_pointers[pointer, BEFORE]
     return at

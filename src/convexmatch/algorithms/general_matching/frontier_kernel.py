@@ -54,7 +54,7 @@ class _States(NamedTuple):
 
     sets: Array
     values: Array
-    records: Array  # of the last pair but any that is `fresh`
+    back_pointers: Array  # of the last pair but any that is `fresh`
     fresh: Array
     sizes: Array
     ranking: Array
@@ -90,7 +90,7 @@ def sweep_sets(
     states = _States(
         sets=np.empty((capacity, words), np.int64),
         values=np.empty(capacity, dtype),
-        records=np.empty(capacity, np.int64),
+        back_pointers=np.empty(capacity, np.int64),
         fresh=np.empty(capacity, np.int64),
         sizes=np.empty(capacity, np.int64),
         ranking=np.empty(capacity, np.int64),
@@ -137,7 +137,7 @@ def _sweep(
         if step == starts[component]:
             state[_STATES], state[_WORDS], states.values[0] = 1, 0, 0
             state[_RECORDS] = state[_FREE] = state[_FRESH] = state[_SPENT] = 0
-            states.records[0] = states.fresh[0] = _NONE
+            states.back_pointers[0] = states.fresh[0] = _NONE
         vertex, before = order[step], int(state[_SPENT])
         for at in range(indptr[vertex], indptr[vertex + 1] if last[vertex] == step else 0):
             if step_of[neighbours[at]] > step and positive_weights[edges[at]] > 0:
@@ -157,9 +157,9 @@ def _sweep(
             _data(states, trail, state)
         spent, state[_STEP] = spent + 1 + int(state[_SPENT]) - before, step + 1
         if step + 1 == starts[component + 1]:
-            outcome.values[component], record = states.values[0], states.records[0]
-            while record != _NONE:
-                outcome.chosen[trail[record, 0]], record = True, trail[record, 1]
+            outcome.values[component], pointer = states.values[0], states.back_pointers[0]
+            while pointer != _NONE:
+                outcome.chosen[trail[pointer, 0]], pointer = True, trail[pointer, 1]
         if step + 1 == starts[component + 1] or state[_SPENT] > outcome.allowance[component]:
             state[_STEP], state[_COMPONENT] = starts[component + 1], component + 1
         elif state[_RECORDS] + cap > len(trail):
@@ -195,7 +195,11 @@ def _extend(
             for word in range(words):
                 sets[new, word] = sets[old, word] | mask[word]
             states.values[new] = states.values[old] + graph.positive_weights[edge]
-            states.records[new], states.fresh[new], new = states.records[old], edge, new + 1
+            states.back_pointers[new], states.fresh[new], new = (
+                states.back_pointers[old],
+                edge,
+                new + 1,
+            )
     state[_STATES] = new
 
 
@@ -311,7 +315,7 @@ def _copy(states: _States, old: int, new: int, words: int) -> None:
     for word in range(words):
         states.sets[new, word] = states.sets[old, word]
     states.values[new] = states.values[old]
-    states.records[new], states.fresh[new] = states.records[old], states.fresh[old]
+    states.back_pointers[new], states.fresh[new] = states.back_pointers[old], states.fresh[old]
 
 
 @inlined
@@ -319,30 +323,34 @@ def _data(states: _States, trail: Array, state: Array) -> None:
     """Append each state's newest edge to the trail, with a link to the record before it."""
     for at in range(state[_STATES]):
         if states.fresh[at] != _NONE:
-            record = state[_RECORDS]
-            trail[record, 0], trail[record, 1] = states.fresh[at], states.records[at]
-            states.records[at], states.fresh[at], state[_RECORDS] = record, _NONE, record + 1
+            pointer = state[_RECORDS]
+            trail[pointer, 0], trail[pointer, 1] = states.fresh[at], states.back_pointers[at]
+            states.back_pointers[at], states.fresh[at], state[_RECORDS] = (
+                pointer,
+                _NONE,
+                pointer + 1,
+            )
 
 
 @inlined
 def _compact(states: _States, trail: Array, state: Array) -> None:
     """Drop the records that no state leads to. The third column holds their new places."""
-    for record in range(state[_RECORDS]):
-        trail[record, 2] = _NONE
+    for pointer in range(state[_RECORDS]):
+        trail[pointer, 2] = _NONE
     for at in range(state[_STATES]):
-        record = states.records[at]
-        while record != _NONE and trail[record, 2] == _NONE:
-            trail[record, 2], record = 0, trail[record, 1]
+        pointer = states.back_pointers[at]
+        while pointer != _NONE and trail[pointer, 2] == _NONE:
+            trail[pointer, 2], pointer = 0, trail[pointer, 1]
     used = 0
-    for record in range(state[_RECORDS]):
-        if trail[record, 2] != _NONE:
-            before = trail[record, 1]
+    for pointer in range(state[_RECORDS]):
+        if trail[pointer, 2] != _NONE:
+            before = trail[pointer, 1]
             trail[used, 0], trail[used, 1] = (
-                trail[record, 0],
+                trail[pointer, 0],
                 _NONE if before == _NONE else trail[before, 2],
             )
-            trail[record, 2], used = used, used + 1
+            trail[pointer, 2], used = used, used + 1
     for at in range(state[_STATES]):
-        if states.records[at] != _NONE:
-            states.records[at] = trail[states.records[at], 2]
+        if states.back_pointers[at] != _NONE:
+            states.back_pointers[at] = trail[states.back_pointers[at], 2]
     state[_RECORDS] = used

@@ -92,9 +92,9 @@ def _sweep(first: Array, last: Array, before: Array, stacks: Array) -> tuple[int
             due = int(last[before[stacks[side, waiting - 1]]]) + 1 if waiting else NEVER
         while left > due:
             waiting -= 1
-            other = int(stacks[side, waiting])
-            if last[other] < threshold:
-                threshold, threshold_row = int(last[other]), other
+            candidate = int(stacks[side, waiting])
+            if last[candidate] < threshold:
+                threshold, threshold_row = int(last[candidate]), candidate
             due = int(last[before[stacks[side, waiting - 1]]]) + 1 if waiting else NEVER
         # Invariant: threshold is the earliest end of a row with an entry w left of this row.
         if threshold < right:

@@ -43,12 +43,12 @@ class _Columns(NamedTuple):
 
 
 class _History(NamedTuple):
-    records: Array
+    back_pointers: Array
     values: Array  # the W of each record
     stack: Array  # one column's records, while a row reads them
 
 
-class _Stretches(NamedTuple):
+class _Runs(NamedTuple):
     """Runs of edges that have the same level. Each row's begin at `indptr`, if that is filled."""
 
     indptr: Array
@@ -56,14 +56,14 @@ class _Stretches(NamedTuple):
     level: Array
 
 
-def heaviest(rows: Intervals, *, apart: bool = False) -> Matching:
+def heaviest(rows: Intervals, *, per_component: bool = False) -> Matching:
     """A heaviest induced matching, from left to right.
 
-    With `apart`, each connected component is summed from zero, so that its floats round the same
+    With `per_component`, each connected component is summed from zero, so that its floats round the same
     whatever else is there.
     """
-    pairs, _ = _solve(rows, apart=apart, with_levels=False)
-    return pairs
+    matching, _ = _solve(rows, per_component=per_component, with_levels=False)
+    return matching
 
 
 def heaviest_with_levels(rows: Intervals) -> tuple[Matching, Levels]:
@@ -71,74 +71,79 @@ def heaviest_with_levels(rows: Intervals) -> tuple[Matching, Levels]:
 
     An edge's level, the paper's M, is the best weight of a matching that can precede it.
     """
-    return _solve(rows, apart=False, with_levels=True)
+    return _solve(rows, per_component=False, with_levels=True)
 
 
-def _solve(rows: Intervals, *, apart: bool, with_levels: bool) -> tuple[Matching, Levels]:
+def _solve(rows: Intervals, *, per_component: bool, with_levels: bool) -> tuple[Matching, Levels]:
     assert rows.weights is not None
     none = np.empty(0, np.int64)
     levels = Levels(none, rows.weights[:0], rows.weights[:0].sum().item())
     if not (rows.first <= rows.last).any():
         return Matching(none, none, levels.total), levels
-    first, last, component_ends = close_gaps(rows, always=apart)
+    first, last, component_ends = close_gaps(rows, always=per_component)
     by_last = sort_keys(last)
     marks = np.zeros(int(by_last.keys[-1]) + 1, np.uint8)
     marks[first - 1] = WATCHED
     del last
-    if apart:
+    if per_component:
         marks[component_ends[:-1] + 1] = RESTART
     else:
         component_ends = component_ends[-1:]
     first, starts = by_last.arrange(first), by_last.arrange(rows.starts)
-    line = _ByLast(first, by_last.keys, starts, rows.weights, rows.weight_bound)
+    by_last_rows = _ByLast(first, by_last.keys, starts, rows.weights, rows.weight_bound)
 
-    records, finals, total, stretches = _run(line, marks, component_ends, rows, with_levels)
-    chosen, columns = np.empty((2, min(len(rows), len(records))), records.dtype)
-    start = _trace(records, finals, chosen, columns)
-    del records  # the largest array by far
+    back_pointers, finals, total, runs = _run(
+        by_last_rows, marks, component_ends, rows, with_levels
+    )
+    chosen, columns = np.empty((2, min(len(rows), len(back_pointers))), back_pointers.dtype)
+    start = _trace(back_pointers, finals, chosen, columns)
+    del back_pointers  # the largest array by far
     if with_levels:
-        count = stretches.indptr[-1]
+        count = runs.indptr[-1]
         levels = Levels(np.empty(count, columns.dtype), np.empty(count, rows.dtype), total)
         _list_by_row(
-            stretches, inverse_permutation(by_last.order, len(rows)), levels.lengths, levels.level
+            runs, inverse_permutation(by_last.order, len(rows)), levels.lengths, levels.level
         )
-    into_row = columns[start:] - line.first[chosen[start:]]
+    into_row = columns[start:] - by_last_rows.first[chosen[start:]]
     chosen = by_last.source(chosen[start:])
     return Matching(chosen, rows.first[chosen] + into_row, total), levels
 
 
 def _run(
-    line: _ByLast, marks: Array, ends: Array, rows: Intervals, with_levels: bool
-) -> tuple[Array, Array, Number, _Stretches]:
+    by_last_rows: _ByLast, marks: Array, ends: Array, rows: Intervals, with_levels: bool
+) -> tuple[Array, Array, Number, _Runs]:
     """Run the sweep, and enlarge its buffers whenever they fill up.
 
     Return the records, those at `ends`, the weight, and any stretches.
     """
-    dtype = line.weights.dtype
+    dtype = by_last_rows.weights.dtype
     edge_count, width = rows.edge_count, len(marks)
     index = index_type(max(width, edge_count + len(rows) + 1))
     require_memory(width * 16, f"solving on {width:,} columns", SPLIT_IT)
     columns = _Columns(marks, best=np.zeros(width, dtype), newest=np.zeros(width, index))
     stack = np.empty(min(int(rows.lengths.max()), len(rows)) + 1, index)
-    records, values = np.zeros((1, 4), index), np.zeros(1, dtype)
+    back_pointers, values = np.zeros((1, 4), index), np.zeros(1, dtype)
     indptr = np.zeros(len(rows) + 1 if with_levels else 0, index)
-    stretches = _Stretches(indptr, lengths=np.empty(0, index), level=np.empty(0, dtype))
+    runs = _Runs(indptr, lengths=np.empty(0, index), level=np.empty(0, dtype))
     row, used, filled = 0, 1, 0
     _sweep.expect(edge_count)
     while row < len(rows):
-        listed = int(indptr[row]) if with_levels else 0
+        run_count = int(indptr[row]) if with_levels else 0
         # Typical inputs need one record a row, or a few if no edge is left out.
-        capacity = 2 * (max(used, listed) + len(rows) * (4 if with_levels else 1)) + len(stack)
+        capacity = 2 * (max(used, run_count) + len(rows) * (4 if with_levels else 1)) + len(stack)
         require_memory(
             capacity * (4 * stack.itemsize + 8), f"solving {edge_count:,} edges", SPLIT_IT
         )
-        records, values = _grown(records, used, capacity), _grown(values, used, capacity)
+        back_pointers, values = (
+            _grown(back_pointers, used, capacity),
+            _grown(values, used, capacity),
+        )
         if with_levels:
-            lengths, level = (_grown(array, listed, capacity) for array in stretches[1:])
-            stretches = _Stretches(indptr, lengths, level)
-        history = _History(records, values, stack)
-        row, used, filled = _sweep(line, columns, history, stretches, row, used, filled)
-    return records[:used], columns.newest[ends], columns.best[ends].sum().item(), stretches
+            lengths, level = (_grown(array, run_count, capacity) for array in runs[1:])
+            runs = _Runs(indptr, lengths, level)
+        history = _History(back_pointers, values, stack)
+        row, used, filled = _sweep(by_last_rows, columns, history, runs, row, used, filled)
+    return back_pointers[:used], columns.newest[ends], columns.best[ends].sum().item(), runs
 
 
 def _grown(array: Array, used: int, capacity: int) -> Array:
@@ -170,7 +175,7 @@ def _sweep(
     rows: _ByLast,
     columns: _Columns,
     history: _History,
-    stretches: _Stretches,
+    runs: _Runs,
     resume: int,
     used: int,
     filled: int,
@@ -187,9 +192,9 @@ def _sweep(
     """
     first, last, starts, weights, weight_bound = rows
     marks, best, newest = columns
-    records, values, stack = history
-    floor, with_levels = values[0], len(stretches.indptr) > 0
-    listed = int(stretches.indptr[resume]) if with_levels else 0
+    back_pointers, values, stack = history
+    floor, with_levels = values[0], len(runs.indptr) > 0
+    run_count = int(runs.indptr[resume]) if with_levels else 0
     for row in range(resume, len(first)):
         left, right, start = int(first[row]), int(last[row]), int(starts[row])
         ahead = min(row + _AHEAD, len(first) - 1)
@@ -200,7 +205,7 @@ def _sweep(
         if best[min(left - 1, filled)] < floor - weight_bound:
             continue
         # A row adds one record or stretch for each watched column at most, and one more.
-        if max(used, listed) + len(stack) > len(values):
+        if max(used, run_count) + len(stack) > len(values):
             return row, used, filled
         filled = _extend(marks, best, newest, filled, right)
         if not with_levels:
@@ -210,18 +215,18 @@ def _sweep(
             continue
 
         depth, stack[0] = 0, newest[left - 1]
-        while stack[depth] and last[records[stack[depth], ROW]] >= left:
-            stack[depth + 1] = records[stack[depth], OLDER]
+        while stack[depth] and last[back_pointers[stack[depth], ROW]] >= left:
+            stack[depth + 1] = back_pointers[stack[depth], OLDER]
             depth += 1
         top, top_column, top_before = values[0], 0, 0  # the row's largest W so far
         begin = left
         while depth >= 0:  # one stretch of equal M after another
             earlier = values[stack[depth]]
-            stop = int(last[records[stack[depth - 1], ROW]]) + 1 if depth else right + 1
+            stop = int(last[back_pointers[stack[depth - 1], ROW]]) + 1 if depth else right + 1
             if with_levels:
-                stretches.lengths[listed], stretches.level[listed] = stop - begin, earlier
-                listed += int(stop > begin)
-                stretches.indptr[row + 1] = listed
+                runs.lengths[run_count], runs.level[run_count] = stop - begin, earlier
+                run_count += int(stop > begin)
+                runs.indptr[row + 1] = run_count
             for j in range(begin, stop):
                 total, rival = in_row[unsigned(j - left)] + earlier, best[unsigned(j)]
                 if max(total, top) <= rival or max(total, top) < floor:
@@ -231,36 +236,36 @@ def _sweep(
                 best[j] = top
                 if marks[j] or j == right:
                     older = newest[j]
-                    if older and last[records[older, ROW]] == right:
-                        older = records[older, OLDER]
+                    if older and last[back_pointers[older, ROW]] == right:
+                        older = back_pointers[older, OLDER]
                     values[used], newest[j] = top, used
-                    records[used, ROW], records[used, COLUMN] = row, top_column
-                    records[used, BEFORE], records[used, OLDER] = top_before, older
+                    back_pointers[used, ROW], back_pointers[used, COLUMN] = row, top_column
+                    back_pointers[used, BEFORE], back_pointers[used, OLDER] = top_before, older
                     used += 1
             begin, depth = stop, depth - 1
     return len(first), used, _extend(marks, best, newest, filled, len(best) - 1)
 
 
 @kernel
-def _trace(records: Array, finals: Array, rows: Array, columns: Array) -> int:
+def _trace(back_pointers: Array, finals: Array, rows: Array, columns: Array) -> int:
     """Fill `rows` and `columns` from the back; return where the pairs begin."""
     at = len(rows)
     for k in range(len(finals) - 1, -1, -1):
-        record = finals[k]
-        while record and at:
+        pointer = finals[k]
+        while pointer and at:
             at -= 1
             for back in range(48, 64, 4):  # the path leads to earlier records, a few at a time
-                prefetch(records, record - back)
-            rows[at], columns[at] = records[record, ROW], records[record, COLUMN]
-            record = records[record, BEFORE]
+                prefetch(back_pointers, pointer - back)
+            rows[at], columns[at] = back_pointers[pointer, ROW], back_pointers[pointer, COLUMN]
+            pointer = back_pointers[pointer, BEFORE]
     return at
 
 
 @kernel
-def _list_by_row(stretches: _Stretches, places: Array, lengths: Array, level: Array) -> None:
+def _list_by_row(runs: _Runs, places: Array, lengths: Array, level: Array) -> None:
     """Copy the stretches out in the caller's order of rows, given each row's place by last."""
     at = 0
     for row in range(len(places)):
-        for stretch in range(stretches.indptr[places[row]], stretches.indptr[places[row] + 1]):
-            lengths[at], level[at] = stretches.lengths[stretch], stretches.level[stretch]
+        for run in range(runs.indptr[places[row]], runs.indptr[places[row] + 1]):
+            lengths[at], level[at] = runs.lengths[run], runs.level[run]
             at += 1

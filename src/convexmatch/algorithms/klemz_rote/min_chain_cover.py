@@ -42,9 +42,9 @@ def chain_cover(swept: Sweep) -> Pieces:
     begin, end = np.empty((2, slots[-1]), swept.first.dtype)
     original_rows = swept.by_first.order
 
-    def build(share: slice) -> None:
+    def build(chunk: slice) -> None:
         """Build the chains that start within a share of the pieces."""
-        low, high = map(int, starts.searchsorted([share.start, share.stop]))
+        low, high = map(int, starts.searchsorted([chunk.start, chunk.stop]))
         _place(rows, by_last, original_rows, low, high, slots, (chain, row, begin, end))
         placed = slice(starts[low], starts[high])
         extend_left(chain[placed], begin[placed], end[placed])
