@@ -1,4 +1,4 @@
-"""The pairs of an induced matching that clash with some other edges."""
+"""Find the blockers of an edge: the edges of an induced matching that conflict with it."""
 
 from collections.abc import Callable
 from functools import partial
@@ -23,7 +23,10 @@ from convexmatch.runtime.sorting import Sorted, search, sort_keys
 
 
 class Blockers(NamedTuple):
-    """For some edges: how many pairs clash with each, and the first few of those, end to end."""
+    """The number of blockers of each edge, and the first few of each, concatenated.
+
+    `pairs` holds positions in the matching.
+    """
 
     counts: Array
     pairs: Array
@@ -32,7 +35,7 @@ class Blockers(NamedTuple):
 def blockers(
     graph: Intervals | CircularArcs | Adjacency | Undirected, chosen: Matching
 ) -> Callable[[Array, Array, int], Blockers]:
-    """A function from the rows and columns of edges, and the most to list, to their blockers."""
+    """Return a function that takes rows, columns and a limit, and finds their blockers."""
     if isinstance(graph, Intervals | CircularArcs):
         return partial(_in_order, graph, chosen.rows, sort_keys(chosen.columns))
     return _ByNeighbours(graph.as_undirected(), chosen)
@@ -46,16 +49,17 @@ def _in_order(
     columns: Array,
     limit: int,
 ) -> Blockers:
-    """Find the blockers of edges in a graph of ranges.
+    """Find the blockers of edges in a convex or circular graph.
 
-    They are the pairs with a column in the edge's row, and perhaps one more on either side.
+    They are the matched edges whose column lies in the edge's row, and at most one more on either
+    side (Observation 1 and Lemma 1 of the paper).
     """
     taken = by_column.keys
     if not len(taken):
         return Blockers(np.zeros(len(rows), np.int64), taken)
     intervals = graph.rows
     first, last = intervals.first[rows], intervals.last[rows]
-    # Each edge sees the pairs of its own circle: `visible` of them, after the first `hidden`.
+    # Only matched edges on the same circle count: `visible` of them, after the first `hidden`.
     hidden, after_wrap = np.zeros((2, len(rows)), np.int64)
     visible = np.full(len(rows), len(taken))
     if isinstance(graph, CircularArcs):
@@ -87,7 +91,7 @@ def _in_order(
 
 
 class _ByNeighbours:
-    """Finds the blockers of an edge in any graph: the pairs next to either of its ends."""
+    """Finds the blockers of an edge in any graph: the matched edges next to either of its ends."""
 
     def __init__(self, graph: Undirected, chosen: Matching) -> None:
         self._column_start = graph.column_start
@@ -95,7 +99,7 @@ class _ByNeighbours:
         pair_at = np.full(graph.vertex_count, -1)
         pair_at[chosen.rows] = np.arange(len(chosen.rows))
         pair_at[chosen.columns + graph.column_start] = np.arange(len(chosen.rows))
-        # For each vertex, from its offset on, the pairs next to it.
+        # For each vertex, the matched edges at its neighbours, in CSR form.
         near = pair_at[graph.incidence.neighbours]
         self._indptr = indptr_from_counts(near >= 0)[graph.incidence.indptr]
         self._near = near[near >= 0]

@@ -1,7 +1,7 @@
-"""Circular orders, by Tucker's reduction to consecutive ones.
+"""Find circular orders, by Tucker's reduction to the consecutive-ones problem.
 
-Take one column, and replace each row that holds it by its complement. The orders that then make
-every row consecutive are the circular orders of the original rows.
+Choose a pivot column, and replace each row that contains it by its complement. The orders that then
+make every row consecutive are the circular orders of the original rows.
 """
 
 from dataclasses import replace
@@ -29,14 +29,14 @@ from convexmatch.runtime.sorting import order_by, sort_keys
 
 
 class _CutOpen(NamedTuple):
-    """A graph in which the rows that hold the pivot of their part are complemented."""
+    """A graph in which the rows that contain the pivot of their part are complemented."""
 
     graph: Adjacency
     pivots: Array
 
 
 def find_circular_order(graph: Adjacency, part: Array | None = None, parts: int = 1) -> Ordering:
-    """Order the whole graph on one circle, or each of its parts on its own."""
+    """Order the whole graph on one circle, or each part on a circle of its own."""
     if part is not None:
         return find_order(_cut_open(graph, part, parts).graph, part, parts)
     given = np.arange(graph.column_count)
@@ -47,15 +47,15 @@ def find_circular_order(graph: Adjacency, part: Array | None = None, parts: int 
 
 
 def first_circular_failure(graph: Adjacency) -> int:
-    """The first row that admits no circular order together with the rows before it, or -1."""
+    """Return the first row that has no circular order together with the rows before it, or -1."""
     return first_failure(_cut_open(graph, np.zeros(graph.column_count, np.int32), 1).graph)
 
 
 def _cut_open(graph: Adjacency, part: Array, parts: int) -> _CutOpen:
-    """Turn the search for a circular order into one for a linear order.
+    """Apply Tucker's reduction.
 
-    Each part's pivot is the column that the fewest rows hold, so that the complements add O(m)
-    edges.
+    Each part's pivot is the column that lies in the fewest rows, so that the complements add only
+    O(m) edges.
     """
     column_count = graph.column_count
     rows, columns = graph.ends()
@@ -67,7 +67,7 @@ def _cut_open(graph: Adjacency, part: Array, parts: int) -> _CutOpen:
     at_pivot = np.flatnonzero(inverse_permutation(pivots, column_count)[columns] >= 0)
     complemented = rows[at_pivot]
     starts, sizes = part_starts[part[columns[at_pivot]]], part_sizes[part[columns[at_pivot]]]
-    # List all the columns of its part for each of those rows, and strike out the ones it holds.
+    # For each complemented row, list all columns of its part and strike out those that it contains.
     is_absent = np.ones(sizes.sum(), bool)
     origins = indptr_from_counts(sizes)[:-1] - starts
     number = inverse_permutation(complemented, graph.row_count)[rows]
@@ -84,13 +84,14 @@ def _cut_open(graph: Adjacency, part: Array, parts: int) -> _CutOpen:
 
 
 def as_arcs(graph: Adjacency, bounds: Array) -> CircularArcs:
-    """The compact form of circles whose columns are numbered in order. No row may be empty."""
+    """Convert circles whose columns are already in order to the compact form. No row may be empty."""
     starts, lengths, rows = graph.indptr[:-1], graph.lengths, graph.rows
     columns = graph.columns.astype(np.int64)
     low = np.minimum.reduceat(columns, starts)
     circle = bounds[1:-1].searchsorted(low, "right")
     size = np.diff(bounds)[circle]
-    # Against a run from `low`, each column before the wrap is too high by the size of the gap.
+    # Compared with a row that runs on from `low`, a row that wraps has its columns before the wrap
+    # too high by the size of its gap.
     excess = np.add.reduceat(columns, starts) - lengths * low - lengths * (lengths - 1) // 2
     first = np.where(excess, low + size - excess // np.maximum(size - lengths, 1), low)
     along = (columns - first[rows]) % size[rows]

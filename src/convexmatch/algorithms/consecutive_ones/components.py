@@ -1,4 +1,4 @@
-"""Sort the components of a bipartite graph by the fastest method that solves them."""
+"""Separate the convex and the circular components of a bipartite graph from the rest."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -17,14 +17,14 @@ from convexmatch.runtime.arrays import Array
 
 @dataclass(frozen=True)
 class Arranged:
-    """Some components, and the original vertices behind their rows and columns."""
+    """A subgraph, and the original vertices of its rows and columns."""
 
     graph: Adjacency
     ordering: ConvexOrdering
 
 
 class Components:
-    """The components of a graph. Each call takes out those that it can order."""
+    """The components of a graph. Each `take_` method removes those that it can order."""
 
     def __init__(self, graph: Adjacency) -> None:
         self.graph = graph
@@ -36,7 +36,7 @@ class Components:
         return breadth_first_search(self.graph.as_undirected()).component
 
     def take_convex(self) -> tuple[Intervals, ConvexOrdering]:
-        """The components that are convex on either side, as one convex graph."""
+        """Remove the components that are convex on either side, and return them as one graph."""
         graph = self.graph
         whole = find_order(graph)
         if whole.solved.all():
@@ -50,7 +50,7 @@ class Components:
         return as_intervals(both), upright.ordering.beside(transposed.ordering)
 
     def take_circular(self) -> Iterator[tuple[CircularArcs, ConvexOrdering]]:
-        """Take out the components that are circular on one side, and then on the other."""
+        """Remove and yield the circular components: first by their columns, then by their rows."""
         for transposed in (False, True):
             if not self.remaining.any():
                 return
@@ -61,7 +61,7 @@ class Components:
                 yield as_arcs(taken.graph, bounds), taken.ordering
 
     def rest(self) -> Arranged:
-        """The components that remain, in no order."""
+        """Return the components that have not been removed."""
         if self._rest is None:
             row_count = self.graph.row_count
             vertices = np.flatnonzero(self.remaining)
@@ -71,7 +71,7 @@ class Components:
         return self._rest
 
     def _take(self, find: Callable[..., Ordering], *, transposed: bool) -> Arranged:
-        """Take out the components for which `find` has an order of the columns, or of the rows."""
+        """Remove the components whose columns `find` can order; if `transposed`, whose rows."""
         rest = self.rest()
         graph, rows, columns = rest.graph, rest.ordering.rows, rest.ordering.columns
         if transposed:

@@ -14,18 +14,18 @@ from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import sort_keys
 from convexmatch.runtime.threads import run_sliced
 
-WORTH_IT_FROM = 200_000  # columns; a smaller tree stays in the cache
+WORTH_IT_FROM = 200_000  # a tree with fewer columns stays in the cache, and needs no `clustered`
 
 
 class Ordering(NamedTuple):
-    """The columns of the parts that have an order, and whether each part has one."""
+    """The ordered columns of all parts that have an order, and a flag for each part that has one."""
 
     columns: Array
     solved: Array
 
 
 def find_order(graph: Adjacency, part: Array | None = None, parts: int = 1) -> Ordering:
-    """Order the whole graph, or each of its parts: `part` numbers them for each column."""
+    """Order the whole graph, or each part separately. `part` gives the part of each column."""
     if part is None:
         if is_in_order(graph):
             return Ordering(np.arange(graph.column_count), np.array([True]))
@@ -38,18 +38,18 @@ def find_order(graph: Adjacency, part: Array | None = None, parts: int = 1) -> O
 
 
 def is_in_order(graph: Adjacency) -> bool:
-    """Whether every row is consecutive as the columns are numbered."""
+    """Return whether every row is already consecutive."""
     return _spans(graph) is not None
 
 
 def first_failure(graph: Adjacency) -> int:
-    """The first row that admits no order together with the rows before it, or NONE."""
+    """Return the first row that has no order together with the rows before it, or NONE."""
     _, culprits = reduce_all(graph, np.zeros(graph.column_count, np.int32), 1)
     return int(culprits[0])
 
 
 def as_intervals(graph: Adjacency) -> Intervals:
-    """The compact form of a graph whose columns are numbered in a convex order."""
+    """Convert a graph whose columns are numbered in a convex order to the compact form."""
     rows = _spans(graph)
     if rows is None:
         raise AssertionError("the order that was found leaves a gap in a row")
@@ -62,7 +62,7 @@ def as_intervals(graph: Adjacency) -> Intervals:
 
 
 def _spans(graph: Adjacency) -> Intervals | None:
-    """The rows by their two ends, unless one has a gap."""
+    """Return the first and last column of each row, or None if some row has a gap."""
     first, last = np.empty((2, graph.row_count), graph.columns.dtype)
     if _find_spans(graph.indptr, graph.columns, first, last):
         return Intervals.plain(first, last)
@@ -71,7 +71,7 @@ def _spans(graph: Adjacency) -> Intervals | None:
 
 @kernel
 def _find_spans(indptr: Array, columns: Array, first: Array, last: Array) -> bool:
-    """Find each row's ends. Stop and return False at a row with a gap."""
+    """Store each row's ends and return True, or return False at the first row with a gap."""
     for row in range(len(first)):
         held = columns[indptr[row] : indptr[row + 1]]
         low, high = (int(held[0]), int(held[0])) if len(held) else (0, -1)
@@ -84,9 +84,10 @@ def _find_spans(indptr: Array, columns: Array, first: Array, last: Array) -> boo
 
 
 def clustered(graph: Adjacency) -> tuple[Adjacency, Array]:
-    """Renumber a graph so that neighbours lie close in memory. Also return the columns' order.
+    """Renumber a graph so that neighbours lie close in memory. Also return the column order.
 
-    A row goes with its smallest column, and a column with the smallest that shares a row.
+    Rows are sorted by their smallest column, and columns by the smallest column with which they
+    share a row.
     """
     row_keys = np.zeros(graph.row_count, graph.columns.dtype)
     column_keys = np.arange(graph.column_count, dtype=graph.columns.dtype)
@@ -106,7 +107,7 @@ def clustered(graph: Adjacency) -> tuple[Adjacency, Array]:
 
 @kernel
 def _smallest(indptr: Array, columns: Array, row_keys: Array, column_keys: Array) -> None:
-    """Give each row its smallest column as key, and each column its rows' smallest key."""
+    """Set each row's key to its smallest column, and each column's to its rows' smallest key."""
     for row in range(len(row_keys)):
         key = len(column_keys)
         for edge in range(indptr[row], indptr[row + 1]):
@@ -119,7 +120,7 @@ def _smallest(indptr: Array, columns: Array, row_keys: Array, column_keys: Array
 
 @kernel
 def _move(columns: Array, starts: Array, indptr: Array, place: Array, out: Array) -> None:
-    """Copy the rows that begin at `starts` to their new `indptr`, with columns renumbered."""
+    """Copy the rows that begin at `starts` to the positions `indptr`, and renumber the columns."""
     for row in range(len(starts)):
         prefetch(columns, starts[min(row + 8, len(starts) - 1)])
         for k in range(indptr[row + 1] - indptr[row]):

@@ -1,4 +1,4 @@
-"""Shrink a graph that has no order to a minimal one that has none: a Tucker submatrix."""
+"""Shrink a graph that has no convex order to a minimal such graph, a Tucker submatrix."""
 
 from dataclasses import dataclass
 
@@ -12,13 +12,13 @@ from convexmatch.graphs.arrays.bfs import breadth_first_search
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.messages import report
 
-EFFORT = 60_000_000  # edges that the trials may look at: a few seconds
-_COST_OF_A_TRIAL = 2_000  # its fixed cost, in edges
+EFFORT = 60_000_000  # the edges that all trials together may visit, which takes a few seconds
+_COST_OF_A_TRIAL = 2_000  # the fixed cost of a trial, counted in edges
 
 
 @dataclass
 class Shrinker:
-    """A submatrix with no order, and the original rows and columns that it consists of."""
+    """A submatrix that has no order, with the original numbers of its rows and columns."""
 
     graph: Adjacency
     rows: Array
@@ -27,13 +27,13 @@ class Shrinker:
     spent: int = 0
 
     def shrink(self) -> bool:
-        """Remove all that can be removed. Return False if the effort ran out first."""
+        """Remove rows and columns while no order exists. Return False if EFFORT ran out first."""
         for _ in range(2):
             self._keep_neighbourhood()
         used = np.bincount(self.graph.columns, minlength=len(self.columns)) > 0
         used[used.argmin()] = True  # on a circle, one column outside every row can matter
         self._keep(np.arange(len(self.rows)), np.flatnonzero(used))
-        # A row that is needed stays needed when columns go, so one round of each is enough.
+        # A row that is needed stays needed when columns are removed, so one pass of each is enough.
         return self._thin(of_rows=True) and self._thin(of_rows=False)
 
     def _culprit(self, graph: Adjacency) -> int:
@@ -46,7 +46,10 @@ class Shrinker:
         self.rows, self.columns = self.rows[rows], self.columns[columns]
 
     def _keep_neighbourhood(self) -> None:
-        """Take rows outward from one that fails, until they fail: most faults are local."""
+        """Keep rows in breadth-first order from a failing row, until they have no order.
+
+        This removes most of the graph at once, since most obstructions are local.
+        """
         graph = self.graph
         layers = breadth_first_search(graph.as_undirected(), np.array([self._culprit(graph)]))
         reached = layers.order[layers.order >= 0]
@@ -56,7 +59,7 @@ class Shrinker:
         self._keep(np.sort(enough), np.arange(graph.column_count))
 
     def _thin(self, *, of_rows: bool) -> bool:
-        """Try to do without each half, each quarter, and so on down to each single one."""
+        """Try to remove each half of the rows or columns, then each quarter, and so on."""
         size = len(self.rows if of_rows else self.columns)
         while size > 1:
             size = (size + 1) // 2

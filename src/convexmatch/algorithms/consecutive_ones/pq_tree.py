@@ -1,11 +1,11 @@
-"""Consecutive ones by a PQ-tree on flat arrays, in O(n + m) times an inverse-Ackermann factor.
+"""Solve the consecutive-ones problem with a PQ-tree, in O(n + m) times inverse Ackermann.
 
 The leaves are the columns. The children of a P-node may be permuted, those of a Q-node only
 reversed. For each row in turn (Booth and Lueker's reduction):
 
 1. Label: a node is *full* if all its leaves are in the row, and *partial* if only some are.
-2. Climb from the partial nodes to their lowest common ancestor, the apex.
-3. Make the apex a Q-node, the *spine*, with the full children between the partial ones.
+2. Climb from the partial nodes to their lowest common ancestor, the *pertinent root*.
+3. Make that root a Q-node, the *spine*, with the full children between the partial ones.
 4. Dissolve each of the two paths of partial nodes into the spine, full side inward.
 
 Siblings form a list whose links have no direction, so reversing costs nothing, and children find
@@ -22,13 +22,16 @@ from convexmatch.runtime.jit.callees import prefetch
 from convexmatch.runtime.jit.kernel import helper, kernel
 
 NONE = -1
-# `link` describes every node as a child. FULL_IN is the last row in which it was full.
+# The fields of `link`, which describes each node as a child. FULL_IN is the last row for which the
+# node was full.
 PARENT, SIBLING, OTHER_SIBLING, FULL_IN = range(4)
-# `inner` describes the nodes that have children. UP, RANK and NAME are the union-find.
+# The fields of `inner`, which describes the nodes that have children. UP, RANK and NAME form the
+# union-find structure.
 END, OTHER_END, CHILDREN, IS_Q, UP, RANK, NAME = range(7)
-# These hold for the row in SEEN_IN. FULL_HEAD is where in `work` the full children begin.
+# These fields are valid for the row in SEEN_IN. FULL_HEAD is the position in `work` at which the
+# list of full children begins.
 SEEN_IN, FULL_COUNT, FULL_HEAD, PARTIAL, OTHER_PARTIAL = range(7, 12)
-# `work` lists the full nodes, each one's next full sibling, and the nodes that were seen.
+# The rows of `work`: the full nodes, the next full sibling of each, and the nodes that were seen.
 FULL, NEXT_FULL, SEEN = range(3)
 _AHEAD = 16
 NEXT_NODE = 0  # the one entry of `state`
@@ -42,17 +45,19 @@ class _Tree(NamedTuple):
 
 
 def reduce_all(graph: Adjacency, part: Array, parts: int) -> tuple[Array, Array]:
-    """Order the columns of each part, which must hold whole rows.
+    """Order the columns of each part. Every row must lie within one part.
 
-    Return the columns of the parts that have an order, part after part, and for each part the
-    first row that cannot be made consecutive along with those before it, or NONE.
+    Return two arrays. The first has the ordered columns of the parts that have an order, part after
+    part. The second has, for each part, the first row that cannot be made consecutive together with
+    the rows before it, or NONE.
     """
     leaves = graph.column_count
-    # A row adds two nodes at its apex. Any other new node uses up a child of a P-node.
+    # A row adds at most two nodes at its pertinent root. Any other new node uses up a child of a
+    # P-node.
     nodes = 2 * leaves + parts + 2 * graph.row_count
     index = index_type(nodes)
     link, inner = np.empty((nodes, 4), index), np.empty((nodes, 12), index)
-    work = np.empty((3, 2 * leaves + parts), index)  # a tree has fewer than two nodes a leaf
+    work = np.empty((3, 2 * leaves + parts), index)  # a tree has fewer than two nodes per leaf
     culprits, order = np.full(parts, NONE, index), np.empty(leaves, index)
     tree = _Tree(link, inner, work, np.array([leaves], index))
     count = _run(graph.indptr, graph.columns, part.astype(index), tree, culprits, order)
@@ -74,7 +79,7 @@ def _run(
 
     for row in range(len(indptr) - 1):
         start, stop = indptr[row], indptr[row + 1]
-        # The leaves and their parents lie all over memory, so ask for them a few rows ahead.
+        # The leaves and their parents are scattered in memory, so prefetch them.
         for edge in range(start, min(stop, len(columns) - 2 * _AHEAD)):
             prefetch(link, columns[edge + 2 * _AHEAD])
             parent = link[columns[edge + _AHEAD], PARENT]
@@ -96,7 +101,7 @@ def _run(
 
 @helper
 def _reduce(link: Array, inner: Array, work: Array, state: Array, leaves: Array, row: int) -> bool:
-    """Keep only the orders in which `leaves` are consecutive. Return whether any is left."""
+    """Keep only the orders in which `leaves` are consecutive. Return whether any order is left."""
     partial = _label(link, inner, work, leaves, row)
     if partial == 0:
         return True
@@ -125,7 +130,8 @@ def _reduce(link: Array, inner: Array, work: Array, state: Array, leaves: Array,
             return False
     if other == NONE:
         return _dissolve(link, inner, work, state, spine, one, toward_one, row)
-    away = _beyond(link, other, toward_other)  # the first path may change the inner neighbour
+    # Dissolving the first path may change the inner neighbour.
+    away = _beyond(link, other, toward_other)
     return _dissolve(link, inner, work, state, spine, one, toward_one, row) and _dissolve(
         link, inner, work, state, spine, other, _beyond(link, other, away), row
     )
@@ -133,7 +139,7 @@ def _reduce(link: Array, inner: Array, work: Array, state: Array, leaves: Array,
 
 @helper
 def _label(link: Array, inner: Array, work: Array, leaves: Array, row: int) -> int:
-    """Mark the full nodes. List the others that have a full child, and return their number."""
+    """Mark the full nodes. List the other nodes that have a full child, and return their number."""
     for k in range(len(leaves)):
         work[FULL, k] = leaves[k]
     done, full, seen = 0, len(leaves), 0
@@ -164,7 +170,7 @@ def _label(link: Array, inner: Array, work: Array, leaves: Array, row: int) -> i
 def _find_pertinent_root(link: Array, inner: Array, work: Array, count: int, row: int) -> int:
     """Return the lowest node above all full ones, or NONE if a node has three partial children.
 
-    The marked nodes climb in turns until one climber is left.
+    The marked nodes climb in turn until only one is left.
     """
     done, root = 0, NONE
     while count - done + (root != NONE) > 1:
@@ -183,7 +189,7 @@ def _find_pertinent_root(link: Array, inner: Array, work: Array, count: int, row
     pertinent_root = int(work[SEEN, done]) if root == NONE else root
     while (
         inner[pertinent_root, FULL_COUNT] == 0 and inner[pertinent_root, OTHER_PARTIAL] == NONE
-    ):  # it overshot
+    ):  # the last climber went past it
         pertinent_root = int(inner[pertinent_root, PARTIAL])
     return pertinent_root
 
@@ -192,7 +198,10 @@ def _find_pertinent_root(link: Array, inner: Array, work: Array, count: int, row
 def _make_spine(
     link: Array, inner: Array, work: Array, state: Array, pertinent_root: int
 ) -> tuple[int, int, int]:
-    """Line up a P-node's partial and full children. Return the Q-node, and their neighbours."""
+    """Put a P-node's partial and full children in a row under a Q-node.
+
+    Return that Q-node, and the inner neighbour of each of the two partial children.
+    """
     one, other = int(inner[pertinent_root, PARTIAL]), int(inner[pertinent_root, OTHER_PARTIAL])
     full = _gather_full(link, inner, work, state, pertinent_root)
     _remove(link, inner, pertinent_root, one)
@@ -256,7 +265,10 @@ def _dissolve(
 def _full_run(
     link: Array, inner: Array, work: Array, node: int, row: int
 ) -> tuple[bool, int, int, int, int]:
-    """Return whether a Q-node's full children are consecutive, and each end with its neighbour."""
+    """Return whether a Q-node's full children are consecutive, and the ends of their run.
+
+    Each end is followed by its neighbour outside the run.
+    """
     start = int(work[FULL, inner[node, FULL_HEAD]])
     count, one, outside = _walk_full(link, start, int(link[start, SIBLING]), row)
     more, other, other_outside = _walk_full(link, start, int(link[start, OTHER_SIBLING]), row)
@@ -265,7 +277,7 @@ def _full_run(
 
 @helper
 def _walk_full(link: Array, node: int, ahead: int, row: int) -> tuple[int, int, int]:
-    """Walk on over full siblings. Return how many, the last, and the node beyond it."""
+    """Walk over full siblings. Return their number, the last of them, and the node beyond it."""
     steps = 0
     while ahead != NONE and link[ahead, FULL_IN] == row:
         steps, node, ahead = steps + 1, ahead, _beyond(link, ahead, node)
@@ -274,7 +286,7 @@ def _walk_full(link: Array, node: int, ahead: int, row: int) -> tuple[int, int, 
 
 @helper
 def _gather_full(link: Array, inner: Array, work: Array, state: Array, node: int) -> int:
-    """Take a P-node's full children out, as one node, or NONE if it has none."""
+    """Remove a P-node's full children and return them as one node, or NONE if there are none."""
     group = _new_node(link, inner, state, 0) if inner[node, FULL_COUNT] > 1 else NONE
     at = inner[node, FULL_HEAD]
     while at != NONE:
@@ -321,7 +333,7 @@ def _new_node(link: Array, inner: Array, state: Array, is_q: int) -> int:
 
 @helper
 def _first_sight(inner: Array, node: int, row: int) -> bool:
-    """Whether this row has not seen the node yet. If so, clear its counts."""
+    """Return whether this row visits the node for the first time. If so, clear its counts."""
     if inner[node, SEEN_IN] == row:
         return False
     inner[node, SEEN_IN], inner[node, FULL_COUNT] = row, 0
@@ -331,7 +343,7 @@ def _first_sight(inner: Array, node: int, row: int) -> bool:
 
 @helper
 def _find(inner: Array, node: int) -> int:
-    """The root of a node's set in the union-find, with path halving."""
+    """Return the root of a node's set in the union-find structure, with path halving."""
     while inner[node, UP] != node:
         inner[node, UP] = inner[inner[node, UP], UP]
         node = int(inner[node, UP])
@@ -340,7 +352,7 @@ def _find(inner: Array, node: int) -> int:
 
 @helper
 def _parent(link: Array, inner: Array, node: int) -> int:
-    """A node's parent, which may have been merged into another since; or NONE."""
+    """Return a node's current parent, following any merges, or NONE for a root."""
     if link[node, PARENT] == NONE:
         return NONE
     link[node, PARENT] = _find(inner, int(link[node, PARENT]))
@@ -349,7 +361,7 @@ def _parent(link: Array, inner: Array, node: int) -> int:
 
 @helper
 def _beyond(link: Array, node: int, behind: int) -> int:
-    """The neighbour of `node` that is not `behind`."""
+    """Return the sibling of `node` that is not `behind`."""
     return int(link[node, SIBLING]) + int(link[node, OTHER_SIBLING]) - behind
 
 
@@ -364,7 +376,7 @@ def _relink(link: Array, inner: Array, parent: int, node: int, old: int, new: in
 
 @helper
 def _insert(link: Array, inner: Array, parent: int, node: int, left: int, right: int) -> None:
-    """Make `node` a child of `parent`, between the neighbours `left` and `right`."""
+    """Make `node` a child of `parent`, between the siblings `left` and `right`."""
     link[node, PARENT], link[node, SIBLING], link[node, OTHER_SIBLING] = parent, left, right
     _relink(link, inner, parent, left, right, node)
     _relink(link, inner, parent, right, left, node)

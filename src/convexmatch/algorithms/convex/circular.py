@@ -1,8 +1,10 @@
-"""Induced matchings in circular-convex graphs, by cutting the circle open.
+"""Maximum-weight induced matching in circular-convex graphs, by cutting the circle open.
 
-Either no row that crosses the cut is matched, or some edge of one is, and both leave a line. One
-pass of the front bounds a whole set of such edges: it starts as the most lenient of them allows,
-and ends on their own copies a lap later. A set whose best matching does not close is split.
+Either no row that crosses the cut is matched, or one edge of such a row is. Both cases leave a
+convex graph. A branch and bound avoids trying every such edge: one sweep of the Pareto front gives
+an upper bound for a whole set of them. The sweep starts as freely as any edge of the set allows,
+and ends on the copies of those edges one lap later. If the last edge of its best matching conflicts
+with the first, the set is split in two.
 """
 
 import itertools
@@ -35,18 +37,19 @@ from convexmatch.runtime.jit.kernel import inlined, kernel
 from convexmatch.runtime.messages import report
 from convexmatch.runtime.threads import run_each, thread_count
 
-# A set: the edges in the columns LOW..HIGH of the crossing rows whose ranks are NEAR..FAR.
+# The fields of a set: the edges in columns LOW..HIGH of the crossing rows of ranks NEAR..FAR.
 LOW, HIGH, NEAR, FAR = range(4)
-# Where a search stands: its circle, its open sets (-1 before it begins), and the row at its cut.
+# The state of a search: its circle, the number of open sets (-1 at first), and the row at the cut.
 CIRCLE, OPEN, CUT = range(3)
-_BEST_FIRST = 1024  # with more open sets, the newest goes first, which keeps their number down
-_BETWEEN_REPORTS = 2_000_000  # rows
+_BEST_FIRST = 1024  # with more open sets than this, go depth first to limit their number
+_BETWEEN_REPORTS = 2_000_000  # rows swept between two progress reports
 
 
 class _Circles(NamedTuple):
-    """All circles as flat arrays.
+    """The input and the results for all circles.
 
-    Circle c has the segments from `indptr[c]` on, and its `counts[c]` pairs are written there too.
+    The segments of circle c begin at `indptr[c]`. Its `counts[c]` matched edges are written from
+    the same position on.
     """
 
     indptr: Array
@@ -54,14 +57,14 @@ class _Circles(NamedTuple):
     weights: Array
     counts: Array
     segments: Array
-    along: Array  # how far into its row each pair is
+    along: Array  # each matched column, counted from the start of its row
 
 
 class _Search(NamedTuple):
     """The state of the branch and bound on one circle.
 
-    It holds the rows that cross the cut, sorted by their `reach` past it, each row's `rank` in that
-    order, and the sets of edges that are still open.
+    `reach` says how far past the cut each crossing row extends, in ascending order, and `rank` is
+    each row's position in that order. `sets` and `bounds` hold the open sets of edges.
     """
 
     reach: Array
@@ -72,7 +75,7 @@ class _Search(NamedTuple):
 
 
 class _Lap(NamedTuple):
-    """One circle, cut before column `origin`. Row v counts from the cut, negative before it."""
+    """One circle, cut before column `origin`. Rows count from the cut, and are negative before it."""
 
     start: int
     rows: int
@@ -82,7 +85,7 @@ class _Lap(NamedTuple):
 
 
 def match_circles(arcs: CircularArcs) -> Matching:
-    """A best induced matching of all the circles."""
+    """Return a maximum-weight induced matching of all the circles."""
     rows, row_of_segment = sort_segments(arcs.rows)
     segment_count, circle_count = len(row_of_segment), len(arcs.sizes)
     circles = _Circles(
@@ -107,10 +110,13 @@ def match_circles(arcs: CircularArcs) -> Matching:
 
 
 def _solve(rows: SortedSegments, circles: _Circles, start: int, stop: int) -> None:
-    """Solve some of the circles, with pauses for progress, Ctrl-C and more room."""
+    """Solve the circles in `range(start, stop)`.
+
+    The kernel returns at intervals, so that progress is shown, Ctrl-C works and buffers can grow.
+    """
     dtype = rows.row_weights.dtype
     max_rows = int(np.diff(circles.indptr[start : stop + 1]).max(initial=0))
-    # Each split leaves out a crossing row, or a start in two laps.
+    # Each split excludes a crossing row or a row start in one of two laps, which bounds the depth.
     max_sets = _BEST_FIRST + 3 * max_rows + 2
     search = _Search(
         reach=np.empty(max_rows + 1, np.int64),
@@ -137,7 +143,7 @@ def _search(
 ) -> int:
     """Find the best matching of each circle before `stop`, by branch and bound.
 
-    Go on until done, out of budget or out of room. Return how many rows were swept.
+    Stop when done, after `budget` rows, or when the front is full. Return the number of rows swept.
     """
     state, bounds, spent = search.state, search.bounds, 0
     while state[CIRCLE] < stop and spent < budget:
@@ -175,7 +181,7 @@ def _search(
 
 @inlined
 def _row(lap: _Lap, v: int) -> tuple[int, int]:
-    """Return the segment that is row v of a lap, and how far its columns are moved."""
+    """Return the segment that is row v of a lap, and the shift to apply to its columns."""
     at = lap.cut + v
     laps = int(at >= lap.rows) - int(at < 0)
     return lap.start + at - laps * lap.rows, laps * lap.size - lap.origin
@@ -183,14 +189,14 @@ def _row(lap: _Lap, v: int) -> tuple[int, int]:
 
 @inlined
 def _get(search: _Search, at: int) -> tuple[int, int, int, int]:
-    """Return the open set that is stored at this place."""
+    """Return the open set at position `at`."""
     sets = search.sets
     return int(sets[at, LOW]), int(sets[at, HIGH]), int(sets[at, NEAR]), int(sets[at, FAR])
 
 
 @inlined
 def _put(search: _Search, at: int, edges: tuple[int, int, int, int], bound: Number) -> None:
-    """Store an open set, with its bound."""
+    """Store an open set and its bound at position `at`."""
     sets = search.sets
     sets[at, LOW], sets[at, HIGH], sets[at, NEAR], sets[at, FAR] = edges
     search.bounds[at] = bound
@@ -206,7 +212,7 @@ def _thinnest_gap(rows: SortedSegments, start: int, count: int, size: int, chang
         end = int(rows.last[start + k])
         wraps = end - size >= first[0]
         end, low, span = end - size * wraps, 0 if wraps else k, count if wraps else count - k
-        while span > 1:  # the last row that starts by that end
+        while span > 1:  # binary search for the last row that starts at or before `end`
             low, span = low + (span >> 1) * int(first[low + (span >> 1)] <= end), span - (span >> 1)
         change[0] += int(wraps)
         change[k + 1] += 1
@@ -221,7 +227,7 @@ def _thinnest_gap(rows: SortedSegments, start: int, count: int, size: int, chang
 
 @inlined
 def _begin(rows: SortedSegments, lap: _Lap, search: _Search, heap: Heap) -> None:
-    """Rank the crossing rows. Open the set of all their edges, and then that of none."""
+    """Rank the crossing rows, and open two sets: all their edges, and none of them."""
     for v in range(lap.rows):
         segment, shift = _row(lap, v - lap.rows)
         search.rank[v] = -1
@@ -245,15 +251,14 @@ def _sweep(
     edges: tuple[int, int, int, int],
     top: Number,
 ) -> tuple[Number, int, int, int]:
-    """Bound an open set by one sweep round the circle.
+    """Find an upper bound for an open set, by one sweep around the circle.
 
-    Return the bound if it is above `top`, and the row, column and previous record of the last edge.
-
-    For the set of no edges, the row is -1.
+    Return the larger of that bound and `top`, and the row, column and preceding back-pointer of the
+    last edge. For the empty set, the row is -1.
     """
     low, high, near, far = edges
     beyond, stop = 0, lap.rows
-    if near <= far:  # the limits are those of the rows that have edges in these columns
+    if near <= far:  # take the limits from the rows that have edges in these columns
         beyond, least, stop = lap.size, high + 1, -lap.rows
         for v in range(lap.rows):
             if near <= search.rank[v] <= far:
@@ -299,7 +304,10 @@ def _split(
     last: tuple[int, int, int],
     bound: Number,
 ) -> bool:
-    """Branch on a sweep whose last edge, a lap earlier, clashes with its first: open two sets."""
+    """Split a set in two if its best matching's last edge conflicts with the first, a lap earlier.
+
+    Return whether the set was split.
+    """
     (low, high, near, far), (row, column, first) = edges, last
     if row < 0 or first == NO_EDGE:
         return False
@@ -307,12 +315,12 @@ def _split(
         first = front.back_pointers[first, BEFORE]
     start = stop = int(
         front.back_pointers[first, TAG]
-    )  # the rows from the first's that start too early
+    )  # the rows from the first edge's on that start too early
     while (
         stop < lap.rows and rows.first[_row(lap, stop)[0]] + _row(lap, stop)[1] <= column - lap.size
     ):
         stop += 1
-    # And the crossing rows up to the last's that reach too far.
+    # Likewise, find the crossing rows up to the last edge's that reach too far.
     rank = lower = int(search.rank[row])
     while lower >= near and search.reach[lower] >= front.back_pointers[first, COLUMN]:
         lower -= 1
@@ -342,7 +350,7 @@ def _keep(
     column: int,
     pointer: int,
 ) -> int:
-    """Write a matching down, and return its size."""
+    """Store the matching that ends in the given edge, and return its size."""
     count, crossing = 0, row >= 0
     while crossing or pointer != NO_EDGE:
         if not crossing:

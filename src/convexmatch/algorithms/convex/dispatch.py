@@ -1,4 +1,4 @@
-"""Choose the sweep that a convex graph needs, and share its groups among the cores."""
+"""Choose the sweep that suits a convex graph's weights, and divide its groups among the cores."""
 
 import itertools
 from collections.abc import Callable
@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 
 def match(rows: Intervals, group_starts: Array | None = None) -> Matching:
-    """A best induced matching. `group_starts` are the columns at which groups begin."""
+    """Return a maximum-weight induced matching. Groups begin at the columns `group_starts`."""
     _require_capacity(rows, 90 if rows.weighted or rows.has_implicit_weights else 28)
     per_component = _sums_per_component(rows, group_starts)
 
@@ -42,7 +42,7 @@ def match(rows: Intervals, group_starts: Array | None = None) -> Matching:
 
 
 def match_and_cover(rows: Intervals, group_starts: Array | None = None) -> tuple[Matching, Chains]:
-    """A best induced matching, and a chain cover of the same weight."""
+    """Return a maximum-weight induced matching, and a chain cover of the same weight."""
     _require_capacity(rows, 90)
     if not (rows.has_implicit_weights or rows.weighted):
         cuts = _cuts(rows, group_starts)
@@ -78,7 +78,7 @@ def _count_and_cover_on_threads(rows: Intervals, cuts: list[int]) -> tuple[Match
 
 
 def _sums_per_component(rows: Intervals, group_starts: Array | None) -> bool:
-    """Whether each group must be summed from zero, so that no other's floats round it."""
+    """Return whether to sum each group from zero, so that other groups cannot affect its rounding."""
     return group_starts is not None and rows.dtype.kind == "f"
 
 
@@ -96,7 +96,7 @@ def _cuts(rows: Intervals, group_starts: Array | None) -> list[int]:
 def _on_threads(
     solve: Callable[[Intervals], T], rows: Intervals, cuts: list[int]
 ) -> list[tuple[Array, T]]:
-    """Solve the rows between each two cuts. Return which they are, and their result."""
+    """Solve the rows between consecutive cuts in parallel. Return each part's rows and result."""
 
     def solve_between(columns: tuple[int, int]) -> tuple[Array, T]:
         start, stop = columns

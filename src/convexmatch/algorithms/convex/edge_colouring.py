@@ -1,7 +1,9 @@
-"""Split all edges into the fewest induced matchings, and prove that no fewer will do.
+"""Strong edge colouring of a convex graph with the fewest colours, and a proof of that.
 
-This is Dilworth's theorem for the order in which one edge precedes another. docs/algorithms.md
-has the proofs.
+One edge *precedes* another if it may come before it in recursion (1) of the paper. By Lemma 1 this
+is a partial order, whose totally ordered sets are the induced matchings. Dilworth's theorem then
+gives a set of pairwise conflicting edges, the bottleneck, that has as many edges as there are
+colours. docs/algorithms.md has the proofs.
 """
 
 from typing import NamedTuple
@@ -17,32 +19,31 @@ from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import order_by, sort_keys
 
 NONE = -1
-_WORD, _SHIFT = 32, 5  # bits in a word of the tree; half of int64, so that signs never matter
+# The bits in a word of the tree; half of an int64, so that the sign never matters.
+_WORD, _SHIFT = 32, 5
 
 
 class _Edges(NamedTuple):
-    """The edges to schedule, with one copy for each round that an edge needs.
+    """The edges to colour, with one copy for each colour that an edge needs.
 
-    An edge's number is its row's origin plus its column.
-
-    Its copies are numbered from `copies[edge]` on. `after` leads to the next copy in a round.
+    An edge's number is its row's entry of `origins` plus its column. Its copies are numbered from
+    `copies[edge]` on. `after` leads from a copy to the next one of the same colour.
     """
 
     first: Array
     last: Array
     origins: Array
     copies: Array
-    row_of: Array  # by copy
-    column_of: Array  # counted from the row's first
+    row_of: Array  # for each copy
+    column_of: Array  # counted from the row's first column
     after: Array
 
 
 class _Free(NamedTuple):
-    """The rounds that are free to take another edge, by the column of their last one.
+    """The colours that can take another edge, keyed by the column of their last edge.
 
-    `heads[j]` begins the stack for column j, which is linked by `below`.
-
-    `tree` is the set of those j, as words of bits that begin at `tiers`.
+    `heads[j]` is the top of the stack for column j, which `below` links. `tree` is the set of
+    columns with a non-empty stack, as a tree of bit sets whose levels begin at `tiers`.
     """
 
     heads: Array
@@ -52,7 +53,7 @@ class _Free(NamedTuple):
 
 
 class _Passing(NamedTuple):
-    """The rows that end at j are `by_last[ending[j]:ending[j + 1]]`."""
+    """The state of `_search`. The rows that end at j are `by_last[ending[j]:ending[j + 1]]`."""
 
     by_last: Array
     ending: Array
@@ -61,9 +62,10 @@ class _Passing(NamedTuple):
 
 
 def colour_convex_edges(graph: Intervals) -> tuple[Colouring, Edges]:
-    """Return a shortest schedule, and a bottleneck of as many edges as it has rounds.
+    """Return a colouring with the fewest colours, and a bottleneck of equally many edges.
 
-    Any weights are the edges' demands. This takes O(m log n) time and O(n + m) memory.
+    Weights, if there are any, are the edges' demands. This takes O(m log n) time and O(n + m)
+    memory.
     """
     graph.require_capacity(90, "scheduling")
     rows, columns = graph.edges()
@@ -111,9 +113,9 @@ def _no_free_colours(width: int, after: Array) -> _Free:
 
 
 def _bottleneck(edges: _Edges, width: int, openers: Array, count: int) -> Array:
-    """Return which edges are in the bottleneck. This overwrites `openers`.
+    """Return a mask of the edges in the bottleneck. This overwrites `openers`.
 
-    They are those that the alternating search of König's theorem reaches and does not pass.
+    They are the edges that the alternating search of König's theorem reaches and does not pass.
     """
     by_last = order_by(edges.last, edges.first)
     ending = edges.last[by_last].searchsorted(np.arange(width + 1))
@@ -129,9 +131,10 @@ def _bottleneck(edges: _Edges, width: int, openers: Array, count: int) -> Array:
 def _assign(
     edges: _Edges, by_first: Array, open_rows: Array, pool: _Free, colour: Array, openers: Array
 ) -> int:
-    """Give each edge its round's `colour`, and link it to the edge after it in that round.
+    """Colour each edge copy, link it to the next of its colour, and return the number of colours.
 
-    Invariant: a round is free once the row of its last edge has ended.
+    `openers` receives the first copy of each colour. Invariant: a colour is free once the row of
+    its last edge has ended.
     """
     first, last, origins, copies, _, _, after = edges
     free, below, tree, tiers = pool
@@ -170,9 +173,9 @@ def _assign(
 
 @helper
 def _toggle(tree: Array, tiers: Array, key: int) -> None:
-    """Add a key to the tree of bit sets, or take it out.
+    """Add a key to the tree of bit sets, or remove it if it is there.
 
-    A bit in one tier says that a word in the tier below is not 0.
+    A bit in one tier is set if the corresponding word in the tier below is not 0.
     """
     for tier in range(len(tiers) - 1):
         word, bit = tiers[tier] + (key >> _SHIFT), 1 << (key & (_WORD - 1))
@@ -184,7 +187,7 @@ def _toggle(tree: Array, tiers: Array, key: int) -> None:
 
 @helper
 def _largest_below(tree: Array, tiers: Array, key: int) -> int:
-    """The largest key in the tree that is below this one, or NONE."""
+    """Return the largest key in the tree that is below `key`, or NONE."""
     for tier in range(len(tiers) - 1):
         lower = int(tree[tiers[tier] + (key >> _SHIFT)]) & ((1 << (key & (_WORD - 1))) - 1)
         key >>= _SHIFT
@@ -198,7 +201,7 @@ def _largest_below(tree: Array, tiers: Array, key: int) -> int:
 
 @helper
 def _top_bit(word: int) -> int:
-    """The place of the highest one in a word."""
+    """Return the position of the highest set bit."""
     bit = 0
     for half in range(_SHIFT - 1, -1, -1):
         bit += int(word >> (bit + (1 << half)) != 0) << half
@@ -209,14 +212,14 @@ def _top_bit(word: int) -> int:
 def _search(
     edges: _Edges, passing: _Passing, depth: int, looked: Array, cut: Array, reached: Array
 ) -> None:
-    """König's alternating search, from the edges on the `stack`, which opened the rounds.
+    """Run König's alternating search from the first edge of each colour, which are on the stack.
 
-    An edge that is `reached` passes all edges that precede it, and passing an edge reaches the
-    one after it in its round. Row i is passed left of `passed[i]`, and has `looked` at the rows
-    that end left of `looked[i]`; rows that end at j are passed left of `cut[j]`. All three only
-    grow, so the search takes O(n + m).
+    Reaching an edge *passes* all edges that precede it, and passing an edge reaches the next edge
+    of its colour. Row i is passed left of `passed[i]`, and has looked at the rows that end left of
+    `looked[i]`. The rows that end at j are passed left of `cut[j]`. All three values only grow, so
+    the search takes O(n + m) time.
     """
-    ended = 0  # the rows that end left of this column are passed whole
+    ended = 0  # the rows that end left of this column are passed entirely
     while depth:
         depth -= 1
         edge = passing.stack[depth]
@@ -242,7 +245,7 @@ def _pass(edges: _Edges, passing: _Passing, depth: int, end: int, stop: int) -> 
         row = by_last[k]
         if first[row] >= stop:
             break
-        # No round could be saved, so every edge that is passed has one after it.
+        # The colouring is optimal, so every edge that is passed has a successor of its colour.
         for copy in range(copies[origins[row] + passed[row]], copies[origins[row] + stop]):
             stack[depth] = after[copy]
             depth += 1

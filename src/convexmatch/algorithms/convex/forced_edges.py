@@ -1,6 +1,7 @@
-"""The best matching that is forced to hold an edge.
+"""Find the weight of the best matching that must contain a given edge.
 
-It weighs M + C + M', where M' is the M of the mirrored graph.
+That weight is M + C + M', where M and C are as in recursion (1) of the paper, and M' is the M of
+the mirrored graph.
 """
 
 from dataclasses import replace
@@ -29,7 +30,7 @@ from convexmatch.runtime.threads import run_each
 
 
 class ForcedEdges(NamedTuple):
-    """Edges, each with the weight of the best matching that holds it; and the best of all."""
+    """Edges, the weight of the best matching that contains each, and the overall optimum."""
 
     rows: Array
     columns: Array
@@ -38,9 +39,9 @@ class ForcedEdges(NamedTuple):
 
 
 class _Runs(NamedTuple):
-    """The levels along each segment.
+    """The level M along each segment, as runs of equal value.
 
-    For s from `indptr[k]` on, the edges of segment k have the level `levels[s]` from the column
+    The runs of segment k begin at `indptr[k]`. Run s has the level `levels[s]` from column
     `columns[s]` on.
     """
 
@@ -50,7 +51,7 @@ class _Runs(NamedTuple):
 
 
 class _FrontLevels(NamedTuple):
-    """The result of one weighted sweep: every edge's level, and the best matching's weight."""
+    """The result of a weighted sweep: the level of every edge, and the optimum."""
 
     segments: SortedSegments
     row_of_segment: Array
@@ -59,10 +60,9 @@ class _FrontLevels(NamedTuple):
 
 
 class _CountLevels(NamedTuple):
-    """The result of one unweighted sweep.
+    """The result of an unweighted sweep.
 
-    It holds each row's highest level, the first column that has it, and the size of the best
-    matching.
+    It holds each row's highest level, the first column that has this level, and the optimum.
     """
 
     level: Array
@@ -71,9 +71,10 @@ class _CountLevels(NamedTuple):
 
 
 def force_each_edge(rows: Intervals) -> ForcedEdges:
-    """Find the weight of the best matching through each of some usable edges.
+    """Return usable edges, each with the weight of the best matching that contains it.
 
-    They include a best edge of every row, or all edges if each has a weight of its own.
+    The result includes a best edge of every row. If each edge has a weight of its own, it includes
+    all edges.
     """
     if rows.has_implicit_weights:
         return _by_front(rows)
@@ -84,7 +85,7 @@ def force_each_edge(rows: Intervals) -> ForcedEdges:
 
 def _by_tables(rows: Intervals) -> ForcedEdges:
     assert rows.weights is not None
-    # With the rows in reverse too, the mirrored table lists the edges backwards.
+    # If the rows are reversed too, the mirrored table lists the edges exactly backwards.
     backwards = rows.mirrored().select(np.arange(len(rows))[::-1])
     (matching, forward), (_, backward) = run_each(heaviest_with_levels, [rows, backwards])
     before, after = forward.as_table("explaining"), backward.as_table("explaining")[::-1]
@@ -92,10 +93,9 @@ def _by_tables(rows: Intervals) -> ForcedEdges:
 
 
 def _by_counts(rows: Intervals) -> ForcedEdges:
-    """Force edges in a graph without weights.
+    """Handle an unweighted graph.
 
-    Along a row, the level from the left rises by one at some column, and that from the right falls
-    by one.
+    Along a row, M rises by at most one and M' falls by at most one (Lemma 5 of the paper).
     """
     forward, backward = run_each(_count_levels, [rows, rows.mirrored()])
     some_column_has_both = forward.reached_at <= -backward.reached_at
@@ -113,7 +113,7 @@ def _count_levels(rows: Intervals) -> _CountLevels:
 
 
 def _by_front(rows: Intervals) -> ForcedEdges:
-    # Each segment gets a copy of its row, by which it is known in both directions.
+    # Give each segment its own copy of its row, which identifies it in both sweeps.
     segments = rows.segments
     count = len(segments.row)
     copies = replace(rows.select(segments.row), usable=segments._replace(row=np.arange(count)))
@@ -146,7 +146,7 @@ def _front_levels(rows: Intervals) -> _FrontLevels:
 
 @kernel
 def _record_runs(rows: SortedSegments, front: Front, found: _Runs) -> bool:
-    """Sweep, and note each segment's stretches. Return False if there is no room."""
+    """Sweep, and record the runs of each segment. Return False if a buffer is too small."""
     used = 0
     clear(front)
     for segment in range(len(rows.first)):
@@ -176,11 +176,9 @@ def _combine(
     columns: Array,
     weights: Array,
 ) -> None:
-    """Fill `columns` and `weights` with the best edge of each segment.
+    """Fill `columns` and `weights` with the edge of each segment that maximises M + C + M'.
 
-    That is the edge with the largest sum of its weight and its levels from the left and right.
-
-    `twin` leads from a segment to its mirror image. Each is walked from the left, and where
+    `twin` leads from a segment to its mirror image. Each segment is walked from the left. Where
     neither M nor M' changes, only the heaviest edge is tried.
     """
     for segment in range(len(twin)):

@@ -1,8 +1,10 @@
-"""The Pareto front: the paper's recursion W = C + M, evaluated without visiting every edge.
+"""Evaluate recursion (1) of the paper, W = C + M, without visiting every edge.
 
-Rows come by their first column. Of the edges left of it, the front keeps those that no other beats
-on both W and the end of its row, so W rises with that end. Along a row, M changes only just after
-one of those ends. Within such a stretch only the first column matters, and those heavier than it.
+This serves graphs whose weights lie on rows and columns, or that have unusable edges. The rows are
+taken by first column. Among the edges left of that column, the *front* keeps those that no other
+edge beats on both W and the end of its row, so W rises with that end. Along a row, M changes only
+just after one of those ends. Within a run of equal M, only the first column and the successively
+heavier columns matter.
 """
 
 from typing import Any, NamedTuple
@@ -18,18 +20,18 @@ from convexmatch.runtime.jit.kernel import inlined, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
 
-NO_EDGE = 0  # the record that every matching starts from
-TAG, BEFORE, COLUMN = range(3)  # of a record
-END = COLUMN  # a waiting edge has its column as its key, and here the end of its row
-HEAD, USED, FULL = range(3)  # of a front's state
+NO_EDGE = 0  # the back-pointer at which every matching starts
+TAG, BEFORE, COLUMN = range(3)  # the fields of a back-pointer
+END = COLUMN  # a waiting edge is keyed by its column, and stores the end of its row in this field
+HEAD, USED, FULL = range(3)  # the fields of a front's state
 
 
 class SortedSegments(NamedTuple):
-    """Usable segments `low..high` of rows `first..last`, by the rows' first columns.
+    """The usable segments `low..high` of the rows `first..last`, sorted by `first`.
 
-    An edge of segment k weighs `row_weights[k]` plus its entry of `weights`, where column
-    `first[k]` has the entry `starts[k]`. `heavier` leads from each entry to the next that is
-    larger. No sum passes `limit`.
+    An edge of segment k weighs `row_weights[k]` plus its entry of `weights`, in which column
+    `first[k]` has the entry `starts[k]`. `heavier` leads from each entry to the next larger one. No
+    sum exceeds `limit`.
     """
 
     first: Array
@@ -44,23 +46,24 @@ class SortedSegments(NamedTuple):
 
 
 class Front(NamedTuple):
-    """The front is `ends`, `tops` and `entries` from the head on; it grows to the left.
+    """The Pareto front, stored in `ends`, `tops` and `entries` from the head on.
 
-    An entry is a record: an edge that joined the front, with the record matched before it. An
-    edge waits in the heap until the rows start right of it.
+    It grows to the left. Each entry is a back-pointer: an edge that joined the front, and the
+    back-pointer of the edge that is matched before it. An edge waits in the heap until the rows
+    start to the right of its column.
     """
 
     ends: Array
     tops: Array
     entries: Array
     back_pointers: Array
-    values: Array  # the W of each record
+    values: Array  # the W of each back-pointer
     waiting: Heap
     state: Array
 
 
 def sort_segments(rows: Intervals) -> tuple[SortedSegments, Array]:
-    """The rows in the form that the front takes, and the row of each segment."""
+    """Return the usable segments sorted for a sweep, and the row of each segment."""
     usable = rows.usable
     selected = None
     if usable is not None:
@@ -95,9 +98,9 @@ def sort_segments(rows: Intervals) -> tuple[SortedSegments, Array]:
 
 
 def new_front(rows: int, capacity: int, dtype: Any) -> Front:
-    """A front for this many rows, with room for so many records and waiting edges."""
+    """Allocate a front for `rows` rows, and for `capacity` back-pointers and waiting edges."""
     require_memory(24 * capacity, f"solving {rows:,} weighted ranges", SPLIT_IT)
-    size = rows + 2  # one entry for each end, a base and a guard
+    size = rows + 2  # one entry for each row end, and a sentinel on either side
     return Front(
         ends=np.empty(size, np.int64),
         tops=np.empty(size, dtype),
@@ -111,7 +114,7 @@ def new_front(rows: int, capacity: int, dtype: Any) -> Front:
 
 @kernel
 def _find_heavier(weights: Array, heavier: Array) -> None:
-    """Fill `heavier` with the place of the next weight that is larger, or the length."""
+    """Fill `heavier` with the position of the next larger weight, or the length if there is none."""
     for at in range(len(weights) - 1, -1, -1):
         ahead = at + 1
         while ahead < len(weights) and weights[ahead] <= weights[at]:
@@ -121,7 +124,7 @@ def _find_heavier(weights: Array, heavier: Array) -> None:
 
 @inlined
 def clear(front: Front) -> None:
-    """Empty the front, so that weights are summed from zero again. The records are kept."""
+    """Empty the front, so that weights are summed from zero again. The back-pointers are kept."""
     head = len(front.ends) - 2
     front.ends[head], front.ends[head + 1] = -INT64_MAX - 1, INT64_MAX
     front.tops[head], front.entries[head], front.state[HEAD] = 0, NO_EDGE, head
@@ -130,9 +133,9 @@ def clear(front: Front) -> None:
 
 @inlined
 def advance(front: Front, left: int) -> None:
-    """Add the waiting edges left of a column to the front.
+    """Move the waiting edges left of column `left` into the front.
 
-    Of the rows that end left of that column, only the best entry is kept.
+    Of the entries whose rows end left of that column, only the best is kept.
     """
     (keys, slots, items, values, state), back_pointers = front.waiting, front.back_pointers
     for _ in range(state[SIZE]):
@@ -154,7 +157,7 @@ def advance(front: Front, left: int) -> None:
 
 @inlined
 def entry_before(front: Front, column: int) -> int:
-    """The place of the best entry whose row ends left of a column."""
+    """Return the position of the best entry whose row ends left of `column`."""
     ends, at = front.ends, int(front.state[HEAD])
     span = len(ends) - 1 - at
     while span > 1:
@@ -165,7 +168,7 @@ def entry_before(front: Front, column: int) -> int:
 
 @inlined
 def join(front: Front, end: int, top: Number, entry: int) -> bool:
-    """Put an entry in its place and drop those that it beats, unless it is beaten itself."""
+    """Insert an entry and drop those that it dominates. Return False if it is dominated itself."""
     ends, tops, entries = front.ends, front.tops, front.entries
     head, at = int(front.state[HEAD]), entry_before(front, end + 1)
     if tops[at] >= top:
@@ -173,7 +176,7 @@ def join(front: Front, end: int, top: Number, entry: int) -> bool:
     stays = at - int(ends[at] == end)
     while at + 2 < len(ends) and tops[at + 1] <= top:
         at += 1
-    shift = at - 1 - stays  # the entries before it move by this, which is -1 at least
+    shift = at - 1 - stays  # the entries before it move by this much, which is at least -1
     for k in range(stays - head + 1 if shift else 0):
         at_old = head + k if shift < 0 else stays - k
         old, new = unsigned(at_old), unsigned(at_old + shift)
@@ -184,7 +187,7 @@ def join(front: Front, end: int, top: Number, entry: int) -> bool:
 
 @inlined
 def offer(front: Front, rows: SortedSegments, segment: int, shift: int, low: int, tag: int) -> None:
-    """From column `low` on, queue the edges of a segment that would raise the front."""
+    """Queue the edges of a segment, from column `low` on, that would improve the front."""
     end = int(rows.last[segment]) + shift
     floor = front.tops[entry_before(front, end + 1)]
     walk(front, rows, segment, shift, (low, int(rows.high[segment]) + shift), floor, tag, True)
@@ -201,18 +204,18 @@ def walk(
     tag: int,
     queue: bool,
 ) -> tuple[Number, int, int]:
-    """Find the heaviest matching that ends in a span of columns, if it is above `top`.
+    """Find the heaviest matching whose last edge lies in `span`, if it weighs more than `top`.
 
-    Return its weight, its last column, and the record before its last edge.
-
-    The segment's columns are moved by `shift`. With `queue`, each new largest W is left waiting.
+    Return its weight, its last column, and the back-pointer before its last edge. The segment's
+    columns are moved by `shift`. With `queue`, each edge that sets a new largest W is pushed onto
+    the heap of waiting edges.
     """
     first, end = int(rows.first[segment]) + shift, int(rows.last[segment]) + shift
     column, high = span
     row_weight, weights = rows.row_weights[segment], rows.weights
     ends, tops = front.ends, front.tops
     at, best_column, best_before = entry_before(front, column), 0, NO_EDGE
-    while column <= high:  # one stretch of equal M after another
+    while column <= high:  # one iteration for each run of equal M
         stop, earlier = min(int(ends[unsigned(at + 1)]), high), tops[unsigned(at)]
         along = column - first
         while along <= stop - first:

@@ -1,7 +1,8 @@
-"""One turn for each row, in few rounds. No fast exact method is known, so greedy ones compete.
+"""Row colouring of a convex graph: choose one edge and one colour for each row.
 
-Rows come by their first column. A round whose last pair is in column j of a row that ends at R can
-take a row that starts after j and has a usable column after R.
+No fast exact method is known, so several greedy passes compete, and dual weights give a lower
+bound. The rows are taken by first column. A colour whose last edge is in column j of a row that
+ends at R can take a row that starts after j and has a usable column after R.
 """
 
 from __future__ import annotations
@@ -37,12 +38,13 @@ from convexmatch.runtime.threads import run_each, thread_count
 
 _SAMPLED_ROWS = 50_000
 _MAX_SEARCHED_EDGES = (
-    1_000_000  # up to here, the search follows the greedy passes without being asked
+    # Up to this many edges, a local search follows the greedy passes even without `general`.
+    1_000_000
 )
-_LP_ROWS = 48  # for linear programming
+_LP_ROWS = 48  # the rows that the linear program looks at
 _MAX_PROGRAMS = 150
-_SCALE = 720_720  # turns fractions with small denominators into integers
-# Among the rounds that can take a row, prefer the one whose last pair has:
+_SCALE = 720_720  # the least common multiple of 1 to 16, which turns simple fractions into integers
+# The greedy rules. Among the colours that can take a row, prefer the one whose last edge has:
 _LATEST_END, _LATEST_COLUMN, _EARLIEST_END = _RULES = range(3)
 _NONE = -INT64_MAX
 
@@ -55,7 +57,7 @@ def improve_row_colouring(
     mode: SearchMode,
     deadline: Deadline,
 ) -> tuple[Colouring, int]:
-    """Where the greedy passes miss their bound, search on. Return the turns, and the best bound."""
+    """Search for a better colouring if it exceeds `bound`. Return it, and the best bound."""
     if colouring.length <= bound:
         return colouring, bound
     crowded = _in_components_of(rows, colouring.rows[colouring.colours >= bound])
@@ -78,7 +80,7 @@ def improve_row_colouring(
 
 
 def _in_components_of(rows: Intervals, chosen: Array) -> Array:
-    """The rows that are connected to some rows, by first column."""
+    """Return all rows in the components of the `chosen` rows, sorted by first column."""
     filled = np.flatnonzero(rows.first <= rows.last)
     by_first = sort_keys(rows.first[filled])
     order = by_first.arrange(filled)
@@ -89,20 +91,24 @@ def _in_components_of(rows: Intervals, chosen: Array) -> Array:
 
 
 def _has_many_edges(rows: Intervals, chosen: Array) -> bool:
-    """Whether some rows have too many edges for a search. The first rows alone may show it."""
+    """Return whether the `chosen` rows have over a million edges after compression.
+
+    The first 50,000 rows are tried first, since they may already show it.
+    """
     if len(chosen) > 2 * _SAMPLED_ROWS and _has_many_edges(rows, chosen[:_SAMPLED_ROWS]):
         return True
     return ColumnCompression(rows, chosen).edge_count > _MAX_SEARCHED_EDGES
 
 
 def simple_dual_weights(rows: Intervals, size: int) -> DualWeights:
-    """Return the stronger of two simple proofs, each with `size` shares."""
+    """Return the stronger of two simple lower bounds, as `size` dual weights of 0 or 1."""
     segments = rows.segments
     opens_row = np.diff(segments.row, prepend=-1) > 0
     usable_rows = segments.row[opens_row]
     if not len(usable_rows):
         return _with_steps(rows, np.zeros(size, np.int64))
-    # Rows nested in one another need a round each. Of those at one gap, a round takes two.
+    # Nested rows need a colour each. Of the rows at one gap between columns, at most two share a
+    # colour.
     low, high = segments.first[opens_row], segments.last[np.roll(opens_row, -1)]
     nested = usable_rows[_nested(low, high)]
     crowded = usable_rows[_at_busiest_gap(rows.first[usable_rows], rows.last[usable_rows])]
@@ -115,7 +121,7 @@ def simple_dual_weights(rows: Intervals, size: int) -> DualWeights:
 def tightened(
     rows: Intervals, colouring: Colouring, known: DualWeights, needs_colour: Array
 ) -> DualWeights:
-    """Look for stronger shares among the rows near the last round, by column generation."""
+    """Look for stronger dual weights on the 48 rows nearest the last colour, by column generation."""
     from scipy.optimize import linprog
 
     def served_by(pair_rows: Array, pair_columns: Array) -> Array:
@@ -150,13 +156,13 @@ def tightened(
 
 def _with_steps(rows: Intervals, dual_weights: Array) -> DualWeights:
     segments = rows.segments
-    if not dual_weights[len(rows) :].any():  # then rows without a share add no step
+    if not dual_weights[len(rows) :].any():  # then rows of dual weight 0 add no step
         rows = replace(rows, usable=segments.select(dual_weights[segments.row] > 0))
     return DualWeights(dual_weights, sweep_front(with_dual_weights(rows, dual_weights)).steps())
 
 
 def _at_busiest_gap(first: Array, last: Array) -> Array:
-    """Which rows hold one of the two neighbouring columns that the most rows do."""
+    """Return a mask of the rows that touch the two adjacent columns that the most rows touch."""
     first, last = first.astype(np.int64), last.astype(np.int64)
     starts, ends = sort_keys(first).keys, sort_keys(last).keys
     depths = np.arange(len(starts)) - search(ends, starts - 1)
@@ -166,7 +172,7 @@ def _at_busiest_gap(first: Array, last: Array) -> Array:
 
 
 def _nested(low: Array, high: Array) -> Array:
-    """A longest sequence of intervals, each within the one before."""
+    """Return a longest sequence of intervals in which each lies within the one before."""
     order = order_by(low, -high)
     tails, before = np.empty((2, len(order)), np.int64)
     length = _longest_fall(high[order], tails, before)
@@ -175,7 +181,10 @@ def _nested(low: Array, high: Array) -> Array:
 
 @kernel
 def _longest_fall(values: Array, tails: Array, before: Array) -> int:
-    """Patience sorting. Leave the places of a longest sequence that never rises in `tails`."""
+    """Find a longest non-increasing subsequence by patience sorting, and return its length.
+
+    Its positions are left in `tails`.
+    """
     length = 0
     for at in range(len(values)):
         start, stop = 0, length
@@ -194,14 +203,15 @@ def _longest_fall(values: Array, tails: Array, before: Array) -> int:
 
 
 def _strength(dual_weights: DualWeights) -> float:
-    """Return the bound on the rounds, before it is rounded up."""
+    """Return the lower bound on the colours, before it is rounded up."""
     return float(dual_weights.amounts.sum() / max(dual_weights.steps.total, 1))
 
 
 class _Queue(NamedTuple):
-    """The rows by first column, with their usable segments from `indptr` on.
+    """The rows sorted by first column, with their usable segments in CSR form.
 
-    Each has a `leaf` by its last column, and can follow those from `lowest` to before `limit`.
+    `leaf` is a row's rank by last column. A row can follow the rows whose leaves lie in
+    `range(lowest, limit)`.
     """
 
     first: Array
@@ -215,7 +225,7 @@ class _Queue(NamedTuple):
 
 
 class _Tree(NamedTuple):
-    """A tournament tree over the rows that are last in their rounds.
+    """A tournament tree over the rows that are last in their colour class.
 
     Node k holds the winner of the nodes 2k and 2k + 1.
     """
@@ -225,9 +235,9 @@ class _Tree(NamedTuple):
 
 
 def colour_convex_rows(rows: Intervals, needs_colour: Array) -> tuple[Colouring, DualWeights]:
-    """Give each row one edge and one round. Return that schedule, and the proof of a bound.
+    """Give each row one edge and one colour. Return the colouring, and the proof of a lower bound.
 
-    `needs_colour` says which rows, and then which columns, are to have a turn.
+    `needs_colour` marks the rows, and after them the columns, that must be served.
     """
     segments = rows.segments
     serves_row = needs_colour[segments.row]
@@ -244,7 +254,7 @@ def colour_convex_rows(rows: Intervals, needs_colour: Array) -> tuple[Colouring,
 
 
 def _for_rows(rows: Intervals, bound: int) -> Colouring:
-    """Give the rows their turns, with the best greedy pass for each connected component."""
+    """Colour the rows, and keep the best greedy pass for each connected component."""
     if not len(rows.segments.row):
         return Colouring(*np.empty((3, 0), np.int64))
     passes = _greedy_passes(rows)
@@ -259,9 +269,9 @@ def _for_rows(rows: Intervals, bound: int) -> Colouring:
 
 
 def _greedy_passes(rows: Intervals) -> Iterator[tuple[Colouring, Array]]:
-    """Yield a pass for each greedy rule from the left, and then from the right.
+    """Yield a pass for each greedy rule from the left, and then for each from the right.
 
-    A second core prepares those from the right.
+    On a large graph, a second core computes the passes from the right.
     """
     from_left, from_right = _passes_from(rows, 1), _passes_from(rows, -1)
     if thread_count(len(rows)) < 2:
@@ -276,7 +286,7 @@ def _greedy_passes(rows: Intervals) -> Iterator[tuple[Colouring, Array]]:
 
 
 def _passes_from(rows: Intervals, direction: int) -> Iterator[tuple[Colouring, Array]]:
-    """Yield, for each greedy rule, the rows' turns and the rounds of each row's component."""
+    """Yield, for each greedy rule, a colouring and the colours that each row's component uses."""
     queue, queued_rows, component = _queue(rows if direction == 1 else rows.mirrored())
     count = len(queued_rows)
     component_starts = np.flatnonzero(np.diff(component, prepend=-1))
@@ -293,7 +303,7 @@ def _passes_from(rows: Intervals, direction: int) -> Iterator[tuple[Colouring, A
 
 
 def _queue(rows: Intervals) -> tuple[_Queue, Array, Array]:
-    """Queue the rows that have a usable edge. Also return their ids and their components."""
+    """Return the queue of the rows that have a usable edge, their ids, and their components."""
     segments = rows.segments
     counts = np.bincount(segments.row, minlength=len(rows))
     queued = np.flatnonzero(counts)
@@ -318,7 +328,7 @@ def _queue(rows: Intervals) -> tuple[_Queue, Array, Array]:
 
 
 def _for_columns(rows: Intervals) -> Colouring:
-    """Give each column a turn, with the shortest row that holds it."""
+    """Give each column a colour, together with the shortest row that contains it."""
     segments = rows.segments
     segment, columns = Intervals.plain(segments.first, segments.last).edges()
     order = order_by(columns, rows.lengths[segments.row[segment]])
@@ -332,9 +342,10 @@ def _for_columns(rows: Intervals) -> Colouring:
 def _assign(
     queue: _Queue, rule: int, tree: _Tree, busy: Heap, columns: Array, colours: Array
 ) -> None:
-    """Fill `columns` and `colours` with each queued row's turn, by one of the three rules.
+    """Fill `columns` and `colours` for each queued row, by one of the three greedy rules.
 
-    A round is `busy` until the rows start right of its last column, and then enters the tree.
+    A colour waits in the heap `busy` until the rows start to the right of its last column, and then
+    enters the tree.
     """
     size, colour_count = len(columns), 0
     for row in range(size):
@@ -363,7 +374,7 @@ def _assign(
 
 @helper
 def _enter(tree: _Tree, node: int, value: int, who: int) -> None:
-    """Give a leaf a new merit, and replay the matches above it."""
+    """Give a leaf a new merit, and update the winners above it."""
     merit, row = tree
     merit[node], row[node] = value, who
     while node > 1:
@@ -376,7 +387,7 @@ def _enter(tree: _Tree, node: int, value: int, who: int) -> None:
 
 @helper
 def _best(tree: _Tree, start: int, stop: int) -> int:
-    """The row of the highest merit among some leaves, or -1."""
+    """Return the row of highest merit among the leaves in `range(start, stop)`, or -1."""
     top, found = _NONE, -1
     while start < stop:
         if start & 1 and tree.merit[start] > top:

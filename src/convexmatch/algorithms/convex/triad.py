@@ -1,7 +1,8 @@
-"""Induced matchings in triad-convex graphs, in O(n + m + c^3) for c rows through the centre.
+"""Maximum-weight induced matching in triad-convex graphs, in O(n + m + c^3) time.
 
-Chosen central rows all hold the centre, so either one is matched there, or up to three are, each
-on a leg of its own. What a leg then adds is the weighted sweep's M, swept from the leg's tip.
+There are c central rows, which contain the centre. Either one of them is matched at the centre, or
+up to three are matched, each on a different leg. The weight that a leg then adds is called its gain
+here. It is the M of the weighted sweep, run from the leg's tip.
 """
 
 from __future__ import annotations
@@ -19,14 +20,14 @@ from convexmatch.runtime.arrays import Array, Number, indptr_from_counts, read_o
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.messages import report
 
-IMPOSSIBLE = -1  # gains are never negative
+IMPOSSIBLE = -1  # marks a choice that is not allowed, since a gain is never negative
 
 
 @dataclass(frozen=True)
 class _Leg:
     """One leg as a convex graph, whose columns are the negated depths.
 
-    The rows that hold the centre come first, and then a row that stands for choosing none of them.
+    The central rows come first, followed by a dummy row that stands for choosing none of them.
     """
 
     rows: Intervals
@@ -43,7 +44,8 @@ class _Leg:
         last = -np.r_[np.zeros(len(central) + 1, np.int64), triad.near[only_here, leg]]
         indptr = indptr_from_counts(last - first + 1)
 
-        weight_at_centre = np.zeros(graph.row_count + 1, np.int64)  # its place, by original row
+        # For each original row, the index of its weight at depth 0.
+        weight_at_centre = np.zeros(graph.row_count + 1, np.int64)
         weight_at_centre[original_rows] = indptr[:-1] - first
         edges = np.flatnonzero(triad.leg[graph.columns] == leg)
         given = graph.weights_of(edges)
@@ -59,17 +61,17 @@ class _Leg:
 
     @property
     def reach(self) -> Array:
-        """How far out each central row goes."""
+        """The greatest depth of each central row on this leg."""
         return -self.rows.first[: self.central + 1]
 
     @property
     def unmatched(self) -> Array:
-        """What the leg adds beyond each central row, if that is not matched on it."""
+        """The leg's gain beyond each central row, if that row is not matched on this leg."""
         added: Array = self.table[self.rows.starts[: self.central + 1] + self.reach]
         return added
 
     def gains(self) -> Array:
-        """Row by row, what the leg adds if the other chosen rows reach 0, 1, ... into it."""
+        """Return the leg's gain for each central row, and each depth that the other rows reach."""
         weights, start = self.rows.weights, self.rows.starts[self.central]
         assert weights is not None
         gains = np.full(start + self.reach.max() + 1, IMPOSSIBLE, weights.dtype)
@@ -78,7 +80,7 @@ class _Leg:
         return gains
 
     def pairs(self, row: int, blocked: int) -> Matching:
-        """The pairs behind one gain: of a central row or none, with the first depths blocked."""
+        """Return the matching behind one gain, where other rows reach to the depth `blocked`."""
         matchings = []
         depth = 0
         if row != self.central:
@@ -96,7 +98,7 @@ class _Leg:
 
 
 class _Central(NamedTuple):
-    """For each leg and each row that holds the centre: its reach, its limit and its gains."""
+    """The reach, limit and gains of each central row on each of the three legs."""
 
     reach: Array
     limit: Array
@@ -107,7 +109,7 @@ class _Central(NamedTuple):
 
 
 def match_triad(graph: Adjacency, triad: Triad) -> Matching:
-    """A best induced matching."""
+    """Return a maximum-weight induced matching."""
     if not len(graph.columns):
         return joined([])
     at_centre = np.flatnonzero(triad.leg[graph.columns] == CENTRE)
@@ -131,10 +133,10 @@ def match_triad(graph: Adjacency, triad: Triad) -> Matching:
 
 
 def _best_three(legs: list[_Leg], reach: Array) -> tuple[Number, Array]:
-    """The best choice of a central row, or none, for each leg; and its weight."""
+    """Choose the best central row, or none, for each leg. Return the weight and the choices."""
     gains, count = [leg.gains() for leg in legs], reach.shape[1]
     starts = np.array([leg.rows.starts[:count] for leg in legs])
-    limit = reach.copy()  # a row can be matched on a leg where the others stay below this
+    limit = reach.copy()  # a row can be matched on a leg if the other rows stay below this depth
     limit[:, -1] = reach.max(axis=1) + 1
     best, chosen = np.full(1, IMPOSSIBLE, gains[0].dtype), np.zeros(3, np.int64)
     _try_first.expect(count**3 // 8)
@@ -146,7 +148,7 @@ def _best_three(legs: list[_Leg], reach: Array) -> tuple[Number, Array]:
 
 @kernel
 def _suffix_maxima(starts: Array, reach: Array, weights: Array, table: Array, gains: Array) -> None:
-    """For each central row and depth, find the best matching whose pair in that row is deeper."""
+    """For each central row and depth, find the best matching that uses that row further out."""
     for row in range(len(reach)):
         for step in range(reach[row]):  # from the tip inward
             edge, slot = starts[row] + step, starts[row] + reach[row] - step - 1

@@ -1,4 +1,4 @@
-"""Heaviest matchings from weights on rows and columns, or among usable edges, by the front."""
+"""Maximum-weight induced matching with weights on rows and columns, or with unusable edges."""
 
 from dataclasses import dataclass
 
@@ -29,7 +29,10 @@ from convexmatch.runtime.jit.kernel import kernel
 
 @dataclass(frozen=True)
 class FrontSweep:
-    """The edges that ever joined the front, and the best of each stretch that was summed alone."""
+    """The result of a sweep: every edge that joined the Pareto front, with its W.
+
+    `finals` has the best back-pointer of each part that was summed separately.
+    """
 
     back_pointers: Array
     values: Array
@@ -38,12 +41,12 @@ class FrontSweep:
 
     @property
     def total(self) -> Number:
-        """The weight of a heaviest induced matching."""
+        """The weight of a maximum-weight induced matching."""
         weight: Number = self.values[self.finals].sum().item()
         return weight
 
     def matching(self) -> Matching:
-        """Return a heaviest induced matching, from left to right."""
+        """Return a maximum-weight induced matching, from left to right."""
         chosen = np.empty(len(self.row_of_segment), np.int64)
         start = _trace(self.back_pointers, self.finals, chosen)
         chosen = chosen[start:]
@@ -51,7 +54,7 @@ class FrontSweep:
         return Matching(rows, self.back_pointers[chosen, COLUMN], self.total)
 
     def steps(self) -> Steps:
-        """Return the proof that no matching is heavier. The sweep must not have summed apart."""
+        """Return the proof that no matching is heavier. The sweep must not be `per_component`."""
         back_pointers, tops = self.back_pointers[NO_EDGE + 1 :], self.values[NO_EDGE + 1 :]
         rows = self.row_of_segment[back_pointers[:, TAG]]
         return Steps(rows, back_pointers[:, COLUMN].copy(), tops, self.total)
@@ -81,7 +84,7 @@ def sweep_front(rows: Intervals, *, per_component: bool = False) -> FrontSweep:
 
 @kernel
 def _sweep(rows: SortedSegments, front: Front, per_component: bool, finals: Array) -> int:
-    """Fill `finals` with the best record of each stretch. Return their number, or -1 if full."""
+    """Fill `finals`, and return how many entries it got, or -1 if the front is full."""
     front.values[NO_EDGE], count, reach = 0, 0, -INT64_MAX
     clear(front)
     for segment in range(len(rows.first) + 1):
@@ -101,7 +104,7 @@ def _sweep(rows: SortedSegments, front: Front, per_component: bool, finals: Arra
 
 @kernel
 def _trace(back_pointers: Array, finals: Array, chosen: Array) -> int:
-    """Fill `chosen` with records from the back; return where they begin."""
+    """Fill `chosen` with the matching's back-pointers from the back, and return where they begin."""
     at = len(chosen)
     for k in range(len(finals) - 1, -1, -1):
         pointer = finals[k]

@@ -1,5 +1,7 @@
-"""The chains of a minimum-weight cover, made on demand from the weighted sweep's levels.
+"""Minimum-weight chain covers, which section 6 of the paper leaves open.
 
+Each edge spans the levels from its M to its W. For each level, the edges that span it are extended
+to a chain as in section 4. The chains are built on demand from the sweep's levels.
 docs/algorithms.md has the construction and its proof.
 """
 
@@ -34,7 +36,7 @@ from convexmatch.runtime.sorting import order_by, search, sort_keys
 
 
 class _Spans(NamedTuple):
-    """Rows, and for each edge the level at which its span begins and how long that is."""
+    """The rows, and for each edge the start of its span (`table`) and its length (`weights`)."""
 
     first: Array
     last: Array
@@ -64,7 +66,7 @@ class LevelChains(Levels, Chains):
 
     @cached_property
     def _reach(self) -> tuple[Array, Array]:
-        """For each row, the first chain that it can be in, and the one after the last."""
+        """For each row, the first chain that can contain it, and the chain after the last."""
         low, high = np.zeros((2, len(self.rows)), self.level.dtype)
         _find_reach(self._spans, low, high)
         return self.floors.searchsorted(low), self.floors.searchsorted(high)
@@ -83,7 +85,7 @@ class LevelChains(Levels, Chains):
 
     @property
     def chains_of_rows(self) -> Array:
-        """At most how many chains each row is in."""
+        """An upper bound on the number of chains that contain each row."""
         start, stop = self._reach
         counts: Array = stop - start
         return counts
@@ -118,12 +120,10 @@ def _find_reach(spans: _Spans, low: Array, high: Array) -> None:
 
 @kernel
 def _cut_rows(spans: _Spans, row: Array, floor: Array, begin: Array, end: Array) -> None:
-    """Find the stretch of a row that lies in a chain, from the paper's B to its E.
+    """Find the piece of each `row` in the chain at `floor`, from the paper's B to its E.
 
-    B is the first column whose span ends above the floor, and E the last whose span begins at or
-    below it.
-
-    A row's floors come together and rise, so both only move to the right.
+    B is the first column whose span ends above the floor, and E is the last whose span begins at or
+    below it. A row's floors are adjacent and ascending, so both only move to the right.
     """
     first, last, starts, table, weights = spans
     left = right = 0
@@ -140,7 +140,7 @@ def _cut_rows(spans: _Spans, row: Array, floor: Array, begin: Array, end: Array)
 
 @dataclass(frozen=True)
 class StepChains(Steps, Chains):
-    """Chains that are derived from steps, by way of a table of levels."""
+    """Chains that are computed from steps, by way of a table of levels."""
 
     rows: Intervals
 
@@ -169,7 +169,7 @@ class StepChains(Steps, Chains):
 
     @cached_property
     def _twins(self) -> Array | None:
-        """Where each run of columns begins that weigh the same and lie in the same rows."""
+        """The first column of each run of interchangeable columns, or None with column weights."""
         rows, segments = self.rows, self.rows.usable or self.rows
         if rows.weights is not None:
             return None
@@ -179,7 +179,7 @@ class StepChains(Steps, Chains):
 
     @cached_property
     def _levels(self) -> LevelChains:
-        """The table of levels, with one column for each run of columns that are alike."""
+        """The table of levels, with one column for each run of interchangeable columns."""
         rows, columns = self._without_twins()
         rows.require_capacity(16, "listing the chains of")
         rows = rows.with_edge_weights("listing the chains of")
@@ -191,7 +191,7 @@ class StepChains(Steps, Chains):
         return LevelChains(**vars(Levels.of_table(table, self.total)), rows=rows)
 
     def _without_twins(self) -> tuple[Intervals, Array]:
-        """The rows and the steps' columns, with each run of twins as one column."""
+        """Return the rows and the steps' columns, with each run of `_twins` as one column."""
         rows, twins = self.rows, self._twins
         if twins is None:
             return rows, self.column
@@ -216,7 +216,7 @@ def _fill(
     front: Front,
     table: Array,
 ) -> None:
-    """Replay the steps, which come by column, and read each edge's M off the front."""
+    """Replay the steps, which are sorted by column, and read each edge's M from the front."""
     (columns, ends, tops), step = steps, 0
     clear(front)
     for place in range(len(order)):

@@ -1,4 +1,7 @@
-"""Renumber columns so that arrays over them take O(n + m) room, however far apart rows lie."""
+"""Renumber the columns so that arrays over them take O(n + m) space.
+
+The paper assumes that the columns are 1 to n_V. Ours may be any integers, such as timestamps.
+"""
 
 import numpy as np
 
@@ -9,10 +12,11 @@ from convexmatch.runtime.sorting import sort_keys
 
 
 def close_gaps(rows: Intervals, *, always: bool = False) -> tuple[Array, Array, Array]:
-    """Return the rows' ends on columns from 1, and the last column of each component.
+    """Return each row's first and last column after renumbering, and each component's last.
 
-    One unused column separates components. Unless `always`, rows that lie close together are
-    only shifted, and count as one component. There must be at least one edge.
+    The new columns start at 1, and one unused column separates the components. Unless `always`,
+    rows that span at most twice as many columns as there are rows are only shifted, and count as
+    one component. There must be at least one edge.
     """
     low, high = int(rows.first.min()), int(rows.last.max())
     if not always and high - low <= 2 * len(rows):
@@ -28,9 +32,9 @@ def close_gaps(rows: Intervals, *, always: bool = False) -> tuple[Array, Array, 
 def _close(
     first: Array, last: Array, order: Array, first_out: Array, last_out: Array, ends: Array
 ) -> int:
-    """Write each row's new ends, and each component's last column. Return their number.
+    """Write the new ends of the rows and the last column of each component.
 
-    `order` lists the rows by first column.
+    Return the number of components. `order` lists the rows by first column.
     """
     count, origin, base, reach = 0, 0, 0, 0  # column `origin` becomes `base`
     for k in range(len(order)):

@@ -1,6 +1,15 @@
-"""Maximum-cardinality induced matching from the compact form (Klemz and Rote, section 3).
+"""Maximum-cardinality induced matching in O(n) time: section 3 and Theorem 2 of the paper.
 
-Nothing is indexed by column, so the size of the coordinates costs nothing.
+This is a variant of Algorithm 4. By Lemmas 4 and 5, the table entries W in a row are one value w,
+followed perhaps by w + 1. The algorithm only has to find the threshold t_w at which they change.
+This module departs from the printed algorithm in three ways:
+
+- It loops over the sorted rows, and not over the columns. Nothing is indexed by column, so the
+  coordinates may be as large as 2^62.
+- It keeps t_w and the row ends (the paper's Q) only for the two values of w that are still needed,
+  as the paper suggests. The pending updates fall due in reverse order, so one stack for each of
+  these values replaces the lists T_j.
+- It records each row's predecessor, so that the matching can be recovered.
 """
 
 from dataclasses import dataclass
@@ -20,9 +29,10 @@ NO_ROW = -1
 
 @dataclass(frozen=True)
 class Sweep:
-    """The rows sorted by first column, and what the sweep found out about them.
+    """The rows sorted by first column, and the result of sweeping them.
 
-    `before[i]` is the row matched just before row i in a longest matching that ends in row i.
+    `before[i]` is the row that is matched just before row i, in a largest matching that ends in row
+    i.
     """
 
     by_first: Sorted
@@ -33,18 +43,18 @@ class Sweep:
 
     @property
     def first(self) -> Array:
-        """The first columns, in rising order."""
+        """The first columns, in ascending order."""
         return self.by_first.keys
 
     def matching(self) -> Matching:
-        """A largest induced matching, from left to right."""
+        """Return a maximum induced matching, from left to right."""
         rows, columns = np.empty((2, self.size), np.int64)
         _trace(self.first, self.last, self.before, self.final_row, rows, columns)
         return Matching(self.by_first.source(rows), columns, self.size)
 
     @cached_property
     def levels(self) -> Array:
-        """For each sorted row, the most pairs that can precede its last edge: the paper's M."""
+        """For each sorted row, the paper's M at its last edge, which is its largest W minus 1."""
         levels = np.empty_like(self.before)
         _count_back(self.before, levels)
         return levels
@@ -55,26 +65,27 @@ def sweep(rows: Intervals) -> Sweep:
     by_first = sort_keys(rows.first)
     last = by_first.arrange(rows.last)
     before = np.empty(len(rows), index_type(len(rows)))
-    stacks = np.empty((2, len(rows) + 1), before.dtype)  # a row is pushed once at most
+    stacks = np.empty((2, len(rows) + 1), before.dtype)  # each row is pushed at most once
     size, final_row = _sweep(by_first.keys, last, before, stacks)
     return Sweep(by_first, last, before, int(size), int(final_row))
 
 
 @kernel
 def _sweep(first: Array, last: Array, before: Array, stacks: Array) -> tuple[int, int]:
-    """Fill `before`. Return the size of the best matching and its last row.
+    """Fill `before`, and return the size of a maximum matching and its last row.
 
-    Only two levels are alive: w = F + 1 and w + 1. A row has level w up to `threshold`, the
-    paper's t_w, and w + 1 after it. The rows that reach w + 1 fall due, as candidates for
-    t_(w+1), in the reverse of their order here, so a stack replaces the paper's lists.
+    Only two values of W matter at any time: w = F + 1 and w + 1. A row has the value w up to
+    `threshold`, which is the paper's t_w, and w + 1 after it. A row that reaches w + 1 becomes a
+    candidate for t_(w+1) once the sweep has passed its first entry w + 1, and waits on a stack
+    until then.
     """
     finished, finished_row = 0, NO_ROW  # F, and the row that attains it
     threshold, threshold_row = NEVER, NO_ROW
-    fresh, fresh_row = NEVER, NO_ROW  # the earliest end of a row that lies in level w alone
-    end, end_row = NEVER, NO_ROW  # the earliest end of a row that reaches level w
-    next_end, next_row = NEVER, NO_ROW  # the same for level w + 1
-    side, waiting, pushed = 0, 0, 0  # stacks[side] holds level w, the other one level w + 1
-    due = NEVER  # the column after which the top of stacks[side] counts
+    fresh, fresh_row = NEVER, NO_ROW  # the earliest end of a row whose entries are all w
+    end, end_row = NEVER, NO_ROW  # the earliest end of a row whose last entry is w
+    next_end, next_row = NEVER, NO_ROW  # the same for w + 1
+    side, waiting, pushed = 0, 0, 0  # stacks[side] is for w, and the other stack for w + 1
+    due = NEVER  # the top of stacks[side] falls due after this column
     column = -NEVER
     for row in range(len(first)):
         left, right = int(first[row]), int(last[row])
@@ -118,7 +129,7 @@ def _sweep(first: Array, last: Array, before: Array, stacks: Array) -> tuple[int
 
 @kernel
 def _trace(first: Array, last: Array, before: Array, row: int, rows: Array, columns: Array) -> None:
-    """Follow `before` back from `row`; each row takes its first column past the one before."""
+    """Follow `before` back from `row`. Each row takes its first column after its predecessor."""
     for k in range(len(rows) - 1, -1, -1):
         earlier = int(before[row])
         rows[k] = row
@@ -128,6 +139,6 @@ def _trace(first: Array, last: Array, before: Array, row: int, rows: Array, colu
 
 @kernel
 def _count_back(before: Array, levels: Array) -> None:
-    """Fill `levels` with the length of the path that `before` leads along from each row."""
+    """Fill `levels` with the number of predecessors of each row, following `before`."""
     for row in range(len(before)):
         levels[row] = 0 if before[row] == NO_ROW else levels[before[row]] + 1

@@ -1,7 +1,13 @@
-"""Maximum-weight induced matching in O(n + m) (Klemz and Rote, section 2).
+"""Maximum-weight induced matching in O(n + m) time: section 2 and Theorem 1 of the paper.
 
-This evaluates the paper's recursion W = C + M with the rows taken by their last column. In that
-order two cheap tests show for most rows that no best matching needs them.
+This evaluates recursion (1), W = C + M, which Lemma 2 proves correct. M is the largest W among the
+edges that can precede an edge. It is a variant of Algorithm 1, with these differences:
+
+- The rows are taken by their last column, and not by their first. In that order, two cheap tests
+  show for most rows that no optimal matching needs them, so their weights are not read.
+- In place of the arrays P_r, each column keeps the best W at or left of it, and the history of that
+  value. M is read from the history of the column just left of the row.
+- The history consists of back-pointers, so that the matching can be recovered.
 """
 
 from typing import NamedTuple
@@ -18,16 +24,17 @@ from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 from convexmatch.runtime.sorting import sort_keys
 
-# A record says: this edge gave some column its best W so far. BEFORE is the record of the edge
-# matched before it, OLDER the record that the column had until then. Record 0 is "no edge".
+# The fields of a back-pointer, which says that the edge (ROW, COLUMN) gave some column its best W
+# so far. BEFORE is the back-pointer of the edge that is matched before it, and OLDER is the one
+# that the column had until then. Back-pointer 0 stands for no edge.
 ROW, COLUMN, BEFORE, OLDER = range(4)
-# A column is WATCHED if a row starts right after it. At a RESTART column sums begin anew.
+# A column is WATCHED if a row starts right after it. At a RESTART column, sums start from 0.
 WATCHED, RESTART = 1, 2
-_AHEAD = 12  # rows between asking memory for weights and reading them
+_AHEAD = 12  # weights are prefetched this many rows ahead
 
 
 class _ByLast(NamedTuple):
-    """Rows by last column, counted from 1. Their weights begin at `starts`."""
+    """The rows sorted by last column, with columns from 1. Their weights begin at `starts`."""
 
     first: Array
     last: Array
@@ -44,12 +51,12 @@ class _Columns(NamedTuple):
 
 class _History(NamedTuple):
     back_pointers: Array
-    values: Array  # the W of each record
-    stack: Array  # one column's records, while a row reads them
+    values: Array  # the W of each back-pointer
+    stack: Array  # one column's history, while a row reads it
 
 
 class _Runs(NamedTuple):
-    """Runs of edges that have the same level. Each row's begin at `indptr`, if that is filled."""
+    """Runs of consecutive edges with equal M. `indptr` is empty if they are not wanted."""
 
     indptr: Array
     lengths: Array
@@ -57,19 +64,19 @@ class _Runs(NamedTuple):
 
 
 def heaviest(rows: Intervals, *, per_component: bool = False) -> Matching:
-    """A heaviest induced matching, from left to right.
+    """Return a maximum-weight induced matching, from left to right.
 
-    With `per_component`, each connected component is summed from zero, so that its floats round the same
-    whatever else is there.
+    With `per_component`, each connected component is summed from zero, so that the rounding of its
+    floats does not depend on the other components.
     """
     matching, _ = _solve(rows, per_component=per_component, with_levels=False)
     return matching
 
 
 def heaviest_with_levels(rows: Intervals) -> tuple[Matching, Levels]:
-    """Return a heaviest induced matching, and the level of every edge.
+    """Return a maximum-weight induced matching, and the level of every edge.
 
-    An edge's level, the paper's M, is the best weight of a matching that can precede it.
+    An edge's level is the paper's M: the largest weight of a matching that can precede it.
     """
     return _solve(rows, per_component=False, with_levels=True)
 
@@ -114,7 +121,7 @@ def _run(
 ) -> tuple[Array, Array, Number, _Runs]:
     """Run the sweep, and enlarge its buffers whenever they fill up.
 
-    Return the records, those at `ends`, the weight, and any stretches.
+    Return the back-pointers, the final ones at the columns `ends`, the weight, and the runs.
     """
     dtype = by_last_rows.weights.dtype
     edge_count, width = rows.edge_count, len(marks)
@@ -129,7 +136,7 @@ def _run(
     _sweep.expect(edge_count)
     while row < len(rows):
         run_count = int(indptr[row]) if with_levels else 0
-        # Typical inputs need one record a row, or a few if no edge is left out.
+        # Typical inputs need one back-pointer per row, or a few if no edge may be skipped.
         capacity = 2 * (max(used, run_count) + len(rows) * (4 if with_levels else 1)) + len(stack)
         require_memory(
             capacity * (4 * stack.itemsize + 8), f"solving {edge_count:,} edges", SPLIT_IT
@@ -163,7 +170,7 @@ def _extend(marks: Array, best: Array, newest: Array, filled: int, right: int) -
 
 @helper
 def _may_improve(weights: Array, best: Array, earlier: Number, floor: Number) -> bool:
-    """Whether some edge would reach `floor` and beat its column's best, if its M were `earlier`."""
+    """Return whether any edge with M = `earlier` reaches `floor` and beats its column's best."""
     found = False
     for k in range(len(weights)):
         found |= (weights[k] + earlier > best[k]) & (weights[k] + earlier >= floor)
@@ -180,15 +187,18 @@ def _sweep(
     used: int,
     filled: int,
 ) -> tuple[int, int, int]:
-    """Take the rows from `resume` on, until done or short of records. Return where it stands.
+    """Sweep the rows from `resume` on, until they end or a buffer is full.
 
-    Invariant: `best[j]` is the largest W in the rows so far at columns up to j. For a watched
-    column, `newest[j]` heads the history of that value, one record for each row end. So
-    M(i, j) is the latest entry in the history of column `first[i] - 1` that ends before j.
+    Return the next row, the number of back-pointers used, and the last column filled.
 
-    An edge whose W is more than `weight_bound` below the best so far is in no best matching, as
-    that best could replace it and its successor. Such edges are left out, unless the stretches
-    are wanted.
+    Invariant: `best[j]` is the largest W at columns up to j, among the rows so far. For a watched
+    column, `newest[j]` is the head of that value's history, which has one back-pointer for each row
+    end. So M(i, j) is the latest entry in the history of column `first[i] - 1` whose row ends
+    before j.
+
+    An edge whose W is more than `weight_bound` below the best so far is in no optimal matching,
+    because that best matching could replace both the edge and its successor. Such edges are
+    skipped, unless the levels are wanted.
     """
     first, last, starts, weights, weight_bound = rows
     marks, best, newest = columns
@@ -198,13 +208,13 @@ def _sweep(
     for row in range(resume, len(first)):
         left, right, start = int(first[row]), int(last[row]), int(starts[row])
         ahead = min(row + _AHEAD, len(first) - 1)
-        # Without a branch: a row that is already hopeless asks for weights that are at hand.
+        # To avoid a branch, a row that will be skipped prefetches weights that are cached anyway.
         hopeful = best[min(first[ahead] - 1, filled)] >= floor - weight_bound
         for k in range(0, 32, 8):
             prefetch(weights, (starts[ahead] if hopeful else 0) + k)
         if best[min(left - 1, filled)] < floor - weight_bound:
             continue
-        # A row adds one record or stretch for each watched column at most, and one more.
+        # A row adds at most one back-pointer or run for each watched column, and one more.
         if max(used, run_count) + len(stack) > len(values):
             return row, used, filled
         filled = _extend(marks, best, newest, filled, right)
@@ -220,7 +230,7 @@ def _sweep(
             depth += 1
         top, top_column, top_before = values[0], 0, 0  # the row's largest W so far
         begin = left
-        while depth >= 0:  # one stretch of equal M after another
+        while depth >= 0:  # one iteration for each run of equal M
             earlier = values[stack[depth]]
             stop = int(last[back_pointers[stack[depth - 1], ROW]]) + 1 if depth else right + 1
             if with_levels:
@@ -248,13 +258,13 @@ def _sweep(
 
 @kernel
 def _trace(back_pointers: Array, finals: Array, rows: Array, columns: Array) -> int:
-    """Fill `rows` and `columns` from the back; return where the pairs begin."""
+    """Fill `rows` and `columns` with the matching from the back, and return where it begins."""
     at = len(rows)
     for k in range(len(finals) - 1, -1, -1):
         pointer = finals[k]
         while pointer and at:
             at -= 1
-            for back in range(48, 64, 4):  # the path leads to earlier records, a few at a time
+            for back in range(48, 64, 4):  # the next back-pointers lie a little earlier in memory
                 prefetch(back_pointers, pointer - back)
             rows[at], columns[at] = back_pointers[pointer, ROW], back_pointers[pointer, COLUMN]
             pointer = back_pointers[pointer, BEFORE]
@@ -263,7 +273,7 @@ def _trace(back_pointers: Array, finals: Array, rows: Array, columns: Array) -> 
 
 @kernel
 def _list_by_row(runs: _Runs, places: Array, lengths: Array, level: Array) -> None:
-    """Copy the stretches out in the caller's order of rows, given each row's place by last."""
+    """Copy the runs into the caller's order of rows. `places` gives each row's sorted position."""
     at = 0
     for row in range(len(places)):
         for run in range(runs.indptr[places[row]], runs.indptr[places[row] + 1]):

@@ -1,4 +1,13 @@
-"""Minimum chain cover from the cardinality sweep (Klemz and Rote, section 4)."""
+"""Minimum chain cover in O(n) time: section 4, Algorithm 5 and Theorem 3 of the paper.
+
+The edges with W = w go into chain w - 1. In each row they form one interval from B to E, which is
+called a piece here. Extending the pieces to the left makes them nested, so that they form a chain
+subgraph (Lemma 6), and keeps them inside their rows (Lemma 7).
+
+Algorithm 5 loops over the columns, and keeps a minimum G_w for every chain. This module sorts the
+pieces by chain and then by E. It therefore needs no array over the columns, and separate chains can
+be built on separate cores.
+"""
 
 from typing import NamedTuple
 
@@ -13,7 +22,7 @@ from convexmatch.runtime.threads import both, run_sliced
 
 
 class _Swept(NamedTuple):
-    """For each row in order of first column: what the sweep found, and its `guests`."""
+    """The result of the sweep for each row, in order of first column. `_count` fills `guests`."""
 
     first: Array
     last: Array
@@ -25,7 +34,8 @@ class _Swept(NamedTuple):
 def chain_cover(swept: Sweep) -> Pieces:
     """Build a minimum chain cover from a finished sweep.
 
-    Each row gives two pieces at most. They are ordered by chain, and within a chain by last column.
+    Each row gives at most two pieces (Lemma 5). The pieces are sorted by chain, and within a chain
+    by last column.
     """
     index = index_type(2 * len(swept.first))
     guests, sizes = np.zeros_like(swept.before, index), np.zeros(swept.size, index)
@@ -43,7 +53,7 @@ def chain_cover(swept: Sweep) -> Pieces:
     original_rows = swept.by_first.order
 
     def build(chunk: slice) -> None:
-        """Build the chains that start within a share of the pieces."""
+        """Build the chains whose first piece lies in `chunk`."""
         low, high = map(int, starts.searchsorted([chunk.start, chunk.stop]))
         _place(rows, by_last, original_rows, low, high, slots, (chain, row, begin, end))
         placed = slice(starts[low], starts[high])
@@ -55,10 +65,11 @@ def chain_cover(swept: Sweep) -> Pieces:
 
 @kernel
 def _count(rows: _Swept, sizes: Array) -> None:
-    """Count the pieces of each chain.
+    """Count the pieces of each chain in `sizes`.
 
-    A row that overlaps the row before it has a lower piece too, which ends where that row does.
-    It is that row's guest, and will be placed next to it.
+    If row i overlaps its predecessor `p = before[i]`, its columns up to `last[p]` form a second
+    piece, in p's chain. `guests[p]` counts these pieces, so that they can be stored directly after
+    p's own.
     """
     first, last, before, level, guests = rows
     for row in range(len(first)):
@@ -81,19 +92,20 @@ def _place(
     slots: Array,
     out: tuple[Array, ...],
 ) -> None:
-    """Write the pieces of the chains from `low` to before `high`.
+    """Write the pieces of the chains in `range(low, high)`.
 
-    Once a row is placed, `guests` holds its next guest's slot.
+    Once a row is placed, its entry of `guests` becomes the position for its next guest piece.
     """
     first, last, before, level, guests = rows
     chain, owner, begin, end = out
     for k in range(len(by_last)):
         row = by_last[k]
-        own = level[row]  # its host's chain is the one before
+        own = level[row]  # the predecessor is in the chain before this one
         if own < low or own > high or first[row] > last[row]:
             continue
         left, host = first[row], before[row]
-        if host >= 0 and last[host] >= left:  # the host ends earlier, so it is placed already
+        # The predecessor ends earlier, so it is already placed.
+        if host >= 0 and last[host] >= left:
             if own > low:
                 at = guests[host]
                 guests[host] += 1
@@ -110,11 +122,12 @@ def _place(
 
 @kernel
 def extend_left(chain: Array, begin: Array, end: Array) -> None:
-    """Extend pieces to the left until each chain is nested, as the paper's B becomes B-hat.
+    """Extend the pieces to the left until each chain is nested: equation (6) of the paper.
 
-    The pieces must be ordered by chain and by last column.
+    The pieces must be sorted by chain and then by last column.
     """
-    shorter = seen = 0  # the leftmost begin among the pieces that end earlier, and among all
+    # The smallest start among the pieces that end earlier, and among all pieces so far.
+    shorter = seen = 0
     for k in range(len(chain)):
         if k == 0 or chain[k] != chain[k - 1]:
             shorter = seen = 2**63 - 1
