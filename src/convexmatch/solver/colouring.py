@@ -240,7 +240,7 @@ def _colour_general_edges(
     rest, least = replace(network, weights=demands), max(least, len(bottleneck))
     found = colour_edges(rest, request.mode, request.deadline, least, request.most)
     bottleneck = max(bottleneck, found.assignment.edges[found.bottleneck], key=len)
-    by_round = sort_keys(np.r_[numbers, found.assignment.rounds])
+    by_round = sort_keys(np.r_[numbers, found.assignment.colours])
     edges = by_round.arrange(np.r_[edges, found.assignment.edges])
 
     def pairs(some: Array) -> tuple[Array, Array]:

@@ -98,7 +98,7 @@ def solve_parts(
     for rest in parts.rest:
         found = match_any(rest.arrays, deadline)
         pairs = joined([pairs, rest.lift_pairs(_pairs_of(rest.arrays, found.edges))])
-        open_rows, _ = rest.lift(*rest.arrays.pairs_of(found.open_edges))
+        open_rows, _ = rest.lift(*rest.arrays.pairs_of(found.unsolved_edges))
         gap, gaps = found.gap, Gaps(open_rows, found.gaps)
     return UncheckedSolution(_as_matching(parts, pairs, gaps), None, pairs.weight + gap)
 
@@ -126,7 +126,7 @@ def _search_whole_graph(
     gap, cliques = found.gap, found.cover
     if parts.rest:
         pairs = _pairs_of(network, found.edges)
-    matching = _as_matching(parts, pairs, Gaps(network.u[found.open_edges], found.gaps))
+    matching = _as_matching(parts, pairs, Gaps(network.u[found.unsolved_edges], found.gaps))
     cover = None
     if prove and cliques is not None:
         is_no_edge = cliques.cliques.central_edges >= listed.edge_count  # it only keeps a distance

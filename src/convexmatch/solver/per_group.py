@@ -177,7 +177,7 @@ def match_each_graph(
     check(Problem(listed), UncheckedPairs(rows, columns, str))
     size = np.bincount(group_of_row[rows], minlength=count)
     bound = size.copy()
-    for group, part in _each_alone(graph, group_of_row, ~found.is_settled):
+    for group, part in _each_alone(graph, group_of_row, ~found.is_solved):
         parts = decompose(part, general=True)
         solution = checked(solve_parts(parts, Deadline(time_limit), with_cover=False))
         size[group], bound[group] = len(solution.matching), solution.bound
@@ -188,13 +188,13 @@ def round_totals(
     graph: GraphData, group_of_row: Array, count: int, request: ScheduleRequest
 ) -> RoundTotals:
     """Schedule each group alone. Groups share a time limit, and graphs each have all of it."""
-    verdicts, is_open = np.zeros((3, count), np.int64), np.ones(count, bool)
+    verdicts, is_unsolved = np.zeros((3, count), np.int64), np.ones(count, bool)
     has_graphs = graph.graph_starts is not None
     if has_graphs and request.mode is SearchMode.FULL and request.each == "pair":
-        is_open = _schedule_small_graphs(
+        is_unsolved = _schedule_small_graphs(
             to_edge_list(graph), group_of_row, checked_cap(request.most), verdicts
         )
-    for group, part in _each_alone(graph, group_of_row, is_open):
+    for group, part in _each_alone(graph, group_of_row, is_unsolved):
         share = min(2 / (count - group), 1)
         deadline = request.deadline.anew() if has_graphs else request.deadline.share(share)
         verdicts[:, group] = find_schedule(part, replace(request, deadline=deadline)).verdict
@@ -210,16 +210,16 @@ def _schedule_small_graphs(
     found = schedule_each(
         network, graph.graph_of_vertex, verdicts.shape[1], stages().batch_work, most
     )
-    is_served = (network.positive_weights > 0) & found.is_settled[graph.graph_of_vertex[network.u]]
-    if not found.is_settled.all():
+    is_served = (network.positive_weights > 0) & found.is_solved[graph.graph_of_vertex[network.u]]
+    if not found.is_solved.all():
         graph = replace(graph, usable=is_served[: graph.edge_count])
     edges = np.flatnonzero(is_served)
-    rounds = Colouring(*network.pairs_of(edges), found.rounds[edges])
+    rounds = Colouring(*network.pairs_of(edges), found.colours[edges])
     crowded = np.flatnonzero(is_served & found.is_chosen)
     lengths, proved = check_each(graph, group_of_row, rounds, crowded, most)
     verdicts[:2, : len(lengths)] = lengths, proved
     verdicts[2] = np.maximum(verdicts[1], found.bounds)
-    return ~found.is_settled
+    return ~found.is_solved
 
 
 def _each_alone(

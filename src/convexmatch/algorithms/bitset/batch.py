@@ -11,7 +11,7 @@ from convexmatch.algorithms.bitset.conflict_graph import (
     find_conflicts,
     words_for,
 )
-from convexmatch.algorithms.bitset.dsatur import DOES_NOT_FIT, FITS, ROUND, Board, fit
+from convexmatch.algorithms.bitset.dsatur import COLOUR, DOES_NOT_FIT, FITS, Board, fit
 from convexmatch.algorithms.bitset.independent_set import DEPTH, SIZE, Tree, begin, branch
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import Array, indptr_from_counts, inverse_permutation
@@ -24,19 +24,19 @@ _FIRST_BUDGET = 40_000  # so little that it is not worth compiling for
 _WORK_AT_A_TIME = 50_000_000
 
 
-class Settled(NamedTuple):
-    """By graph, whether it `is_settled`, and a `bound` on its rounds, which it then meets.
+class BatchResult(NamedTuple):
+    """By graph, whether it `is_solved`, and a `bound` on its rounds, which it then meets.
 
     By edge, its round, and whether it `is_chosen`: for the matching, or else for the bottleneck.
     """
 
-    is_settled: Array
+    is_solved: Array
     bounds: Array
-    rounds: Array
+    colours: Array
     is_chosen: Array
 
 
-class _Capacity(NamedTuple):
+class _Workspace(NamedTuple):
     """What one thread works in."""
 
     by_vertex: Array
@@ -48,12 +48,12 @@ class _Capacity(NamedTuple):
 
 class _Limits(NamedTuple):
     work: int  # of one search
-    most: int  # edges in a round
+    max_per_colour: int  # edges in a round
 
 
-def match_each(graph: Undirected, graph_of_vertex: Array, count: int, budget: int) -> Settled:
+def match_each(graph: Undirected, graph_of_vertex: Array, count: int, budget: int) -> BatchResult:
     """Match each of `count` graphs that `budget` work will do for. Edges with a gain count 1."""
-    return _settle(graph, graph_of_vertex, count, budget, None, lambda: True)
+    return _solve_each(graph, graph_of_vertex, count, budget, None, lambda: True)
 
 
 def schedule_each(
@@ -61,39 +61,42 @@ def schedule_each(
     graph_of_vertex: Array,
     count: int,
     budget: int,
-    most: int | None,
+    max_per_colour: int | None,
     keep_going: Callable[[], bool] = lambda: True,
-) -> Settled:
-    """Like `match_each`, for the fewest rounds of at most `most` edges. Edges may be repeated."""
-    return _settle(graph, graph_of_vertex, count, budget, most or MAX_EDGES, keep_going)
+) -> BatchResult:
+    """Like `match_each`, for the fewest rounds of at most `max_per_colour` edges.
+
+    Edges may be repeated.
+    """
+    return _solve_each(
+        graph, graph_of_vertex, count, budget, max_per_colour or MAX_EDGES, keep_going
+    )
 
 
-def _settle(
+def _solve_each(
     graph: Undirected,
     graph_of_vertex: Array,
     count: int,
     budget: int,
-    most: int | None,
+    max_per_colour: int | None,
     keep_going: Callable[[], bool],
-) -> Settled:
-    """Schedule the graphs in rounds of at most `most` edges, or without that match them."""
-    graphs, order = disjoint_union(graph, graph_of_vertex, count)
-    is_settled, is_chosen = graphs.counts == 0, np.zeros(len(order), bool)
-    found = Settled(
-        is_settled, np.zeros(count, np.int64), np.zeros(len(order), np.int64), is_chosen
+) -> BatchResult:
+    """Schedule the graphs in rounds of at most `max_per_colour` edges, or without that match them."""
+    graphs, order = split_graph(graph, graph_of_vertex, count)
+    is_solved, is_chosen = graphs.counts == 0, np.zeros(len(order), bool)
+    found = BatchResult(
+        is_solved, np.zeros(count, np.int64), np.zeros(len(order), np.int64), is_chosen
     )
     is_small = (graphs.counts <= MAX_EDGES) & (graphs.vertex_counts <= 10 * MAX_EDGES)
     for allowed in (*(budget >> shift for shift in (9, 6, 3)), budget):
         if allowed >= _FIRST_BUDGET and keep_going():
-            wanted = np.flatnonzero(is_small & ~is_settled)
-            _on_all_cores(graphs, wanted, found, most, allowed)
+            wanted = np.flatnonzero(is_small & ~is_solved)
+            _on_all_cores(graphs, wanted, found, max_per_colour, allowed)
     place = inverse_permutation(order, len(order))
-    return found._replace(rounds=found.rounds[place], is_chosen=is_chosen[place])
+    return found._replace(colours=found.colours[place], is_chosen=is_chosen[place])
 
 
-def disjoint_union(
-    graph: Undirected, graph_of_vertex: Array, count: int
-) -> tuple[SmallGraphs, Array]:
+def split_graph(graph: Undirected, graph_of_vertex: Array, count: int) -> tuple[SmallGraphs, Array]:
     """Take a graph apart. Return the parts, and which edge each of their edges is."""
     vertex_counts = np.bincount(graph_of_vertex, minlength=count)
     by_graph = sort_keys(graph_of_vertex)
@@ -108,22 +111,22 @@ def disjoint_union(
 
 
 def _on_all_cores(
-    graphs: SmallGraphs, wanted: Array, found: Settled, most: int | None, budget: int
+    graphs: SmallGraphs, wanted: Array, found: BatchResult, max_per_colour: int | None, budget: int
 ) -> None:
     if not len(wanted):
         return
     edge_count = int(graphs.counts[wanted].max())
     words = words_for(edge_count)
 
-    settle_some = _match_some if most is None else _schedule_some
-    limits = _Limits(budget, most or 0)
+    solve_some = _match_some if max_per_colour is None else _schedule_some
+    limits = _Limits(budget, max_per_colour or 0)
 
     def advance(thread: int) -> Array:
-        return parts[thread][settle_some(graphs, parts[thread], rooms[thread], found, limits) :]
+        return parts[thread][solve_some(graphs, parts[thread], workspaces[thread], found, limits) :]
 
     threads = min(thread_count(len(wanted) * budget // 100), len(wanted))
-    rooms = [
-        _Capacity(
+    workspaces = [
+        _Workspace(
             by_vertex=np.empty(2 * graphs.vertex_counts[wanted].max() * words, np.int64),
             conflicts=np.empty(edge_count * words, np.int64),
             ones=np.ones(edge_count, np.int64),
@@ -132,8 +135,8 @@ def _on_all_cores(
         )
         for _ in range(threads)
     ]
-    settle_some.expect(int(np.minimum(graphs.counts[wanted] ** 2, budget).sum()))
-    settle_some.expect(len(wanted) * (budget // 4 if budget > 2 * _FIRST_BUDGET else 0))
+    solve_some.expect(int(np.minimum(graphs.counts[wanted] ** 2, budget).sum()))
+    solve_some.expect(len(wanted) * (budget // 4 if budget > 2 * _FIRST_BUDGET else 0))
     parts = np.array_split(wanted, threads)
     while any(map(len, parts)):  # Python sees Ctrl-C between calls
         parts = run_each(advance, range(threads))
@@ -141,7 +144,7 @@ def _on_all_cores(
 
 @kernel
 def _match_some(
-    graphs: SmallGraphs, wanted: Array, capacity: _Capacity, found: Settled, limits: _Limits
+    graphs: SmallGraphs, wanted: Array, workspace: _Workspace, found: BatchResult, limits: _Limits
 ) -> int:
     """Match the wanted graphs until it is time to pause. Return how many were tried."""
     work = 0
@@ -150,19 +153,19 @@ def _match_some(
             return at
         graph = wanted[at]
         start, count = graphs.starts[graph], graphs.counts[graph]
-        work += find_conflicts(graphs, graph, capacity.by_vertex, capacity.conflicts)
-        work += _choose(capacity, count, limits.work, found.is_chosen, start)
-        found.is_settled[graph] = capacity.tree.state[DEPTH] == 0
+        work += find_conflicts(graphs, graph, workspace.by_vertex, workspace.conflicts)
+        work += _choose(workspace, count, limits.work, found.is_chosen, start)
+        found.is_solved[graph] = workspace.tree.state[DEPTH] == 0
     return len(wanted)
 
 
 @kernel
 def _schedule_some(
-    graphs: SmallGraphs, wanted: Array, capacity: _Capacity, found: Settled, limits: _Limits
+    graphs: SmallGraphs, wanted: Array, workspace: _Workspace, found: BatchResult, limits: _Limits
 ) -> int:
     """Like `_match_some`. The largest matching and a bottleneck say how few rounds to try."""
-    by_vertex, conflicts, _, tree, board = capacity
-    budget, most = limits
+    by_vertex, conflicts, _, tree, board = workspace
+    budget, max_per_colour = limits
     work = 0
     for at in range(len(wanted)):
         if work > _WORK_AT_A_TIME:
@@ -170,10 +173,12 @@ def _schedule_some(
         graph = wanted[at]
         start, count = graphs.starts[graph], graphs.counts[graph]
         work += find_conflicts(graphs, graph, by_vertex, conflicts)
-        work += _choose(capacity, count, budget, found.is_chosen, start)
-        fullest = min(tree.state[SIZE], most) if tree.state[DEPTH] == 0 else most
+        work += _choose(workspace, count, budget, found.is_chosen, start)
+        fullest = (
+            min(tree.state[SIZE], max_per_colour) if tree.state[DEPTH] == 0 else max_per_colour
+        )
         _complement(conflicts, count)
-        work += _choose(capacity, count, budget, found.is_chosen, start)
+        work += _choose(workspace, count, budget, found.is_chosen, start)
         _complement(conflicts, count)
         crowded = tree.state[SIZE]
         bound = max(found.bounds[graph], crowded, (count + fullest - 1) // fullest) - 1
@@ -181,21 +186,21 @@ def _schedule_some(
         while outcome == DOES_NOT_FIT:
             bound += 1
             outcome, spent = fit(
-                conflicts, count, tree.chosen, board, (crowded, bound, most, budget)
+                conflicts, count, tree.chosen, board, (crowded, bound, max_per_colour, budget)
             )
             work += spent
-        found.bounds[graph], found.is_settled[graph] = bound, outcome == FITS
+        found.bounds[graph], found.is_solved[graph] = bound, outcome == FITS
         for edge in range(count):
-            found.rounds[start + edge] = board.table[edge, ROUND]
+            found.colours[start + edge] = board.table[edge, COLOUR]
     return len(wanted)
 
 
 @helper
-def _choose(capacity: _Capacity, count: int, budget: int, is_chosen: Array, start: int) -> int:
+def _choose(workspace: _Workspace, count: int, budget: int, is_chosen: Array, start: int) -> int:
     """Look for the most edges that do not clash, and mark them. Return the work."""
-    tree = capacity.tree
+    tree = workspace.tree
     begin(tree, count)
-    work = branch(capacity.conflicts, capacity.ones, count, tree, budget)
+    work = branch(workspace.conflicts, workspace.ones, count, tree, budget)
     for edge in range(count):
         is_chosen[start + edge] = False
     for place in range(tree.state[SIZE]):

@@ -10,7 +10,7 @@ from convexmatch.runtime.jit.callees import bit_count, unsigned
 from convexmatch.runtime.jit.kernel import helper
 
 FITS, DOES_NOT_FIT, UNDECIDED = range(3)
-ROUND, _URGENCY, _EDGE, _OPENED, _SIZE = range(5)
+COLOUR, _URGENCY, _EDGE, _OPENED, _SIZE = range(5)
 
 
 class Board(NamedTuple):
@@ -42,7 +42,7 @@ def fit(
 
     The limits are the size of that clique, the rounds, the edges in one round, and the work.
     """
-    clique_size, colour_count, most, budget = limits
+    clique_size, colour_count, max_per_colour, budget = limits
     table, waiting, barred, newly_barred = board
     words = words_for(count)
     fill(waiting, 0, count)
@@ -56,31 +56,31 @@ def fit(
         work += 2 * count
         if is_going_back:
             edge = table[step, _EDGE]
-            number = table[edge, ROUND]
-            table[number, _SIZE] -= 1
-            _toggle(board, words, step, number, -count)
-            number += 1
+            colour = table[edge, COLOUR]
+            table[colour, _SIZE] -= 1
+            _toggle(board, words, step, colour, -count)
+            colour += 1
         else:
             edge = clique[step] if step < clique_size else _most_urgent(table, waiting, words)
-            table[step, _EDGE], number = edge, 0
+            table[step, _EDGE], colour = edge, 0
             waiting[edge // BITS] ^= 1 << edge % BITS
         stop = min(table[step, _OPENED] + 1, colour_count)  # all empty rounds are alike
-        while number < stop and barred[number * words + edge // BITS] >> edge % BITS & 1:
-            number += 1
-        is_going_back = number >= stop
+        while colour < stop and barred[colour * words + edge // BITS] >> edge % BITS & 1:
+            colour += 1
+        is_going_back = colour >= stop
         if is_going_back:
             waiting[edge // BITS] ^= 1 << edge % BITS
             step -= 1
             continue
-        table[edge, ROUND] = number
-        table[number, _SIZE] += 1
+        table[edge, COLOUR] = colour
+        table[colour, _SIZE] += 1
         for word in range(words):
-            bits = waiting[word] & ~barred[number * words + word]
-            if table[number, _SIZE] < most:
+            bits = waiting[word] & ~barred[colour * words + word]
+            if table[colour, _SIZE] < max_per_colour:
                 bits &= conflicts[edge * words + word]
             newly_barred[step * words + word] = bits
-        _toggle(board, words, step, number, count)
-        table[step + 1, _OPENED] = max(table[step, _OPENED], number + 1)
+        _toggle(board, words, step, colour, count)
+        table[step + 1, _OPENED] = max(table[step, _OPENED], colour + 1)
         step += 1
     if step == count:
         return FITS, work
@@ -88,12 +88,12 @@ def fit(
 
 
 @helper
-def _toggle(board: Board, words: int, step: int, number: int, urgency: int) -> None:
+def _toggle(board: Board, words: int, step: int, colour: int, urgency: int) -> None:
     """Bar a step's edges from a round, or let them in again, and add to their urgency."""
     table, _, barred, newly_barred = board
     for word in range(words):
         bits = newly_barred[step * words + word]
-        barred[number * words + word] ^= bits
+        barred[colour * words + word] ^= bits
         while bits:
             table[unsigned(word * BITS + lowest_bit(bits)), _URGENCY] += urgency
             bits &= bits - 1
@@ -101,12 +101,12 @@ def _toggle(board: Board, words: int, step: int, number: int, urgency: int) -> N
 
 @helper
 def _most_urgent(table: Array, waiting: Array, words: int) -> int:
-    best, most = 0, -1
+    best, highest = 0, -1
     for word in range(words):
         bits = waiting[word]
         while bits:
             edge = word * BITS + lowest_bit(bits)
-            if table[unsigned(edge), _URGENCY] > most:
-                best, most = edge, table[unsigned(edge), _URGENCY]
+            if table[unsigned(edge), _URGENCY] > highest:
+                best, highest = edge, table[unsigned(edge), _URGENCY]
             bits &= bits - 1
     return best

@@ -35,9 +35,9 @@ class Tree(NamedTuple):
     spare: Array  # two numbers an edge
 
     @classmethod
-    def with_capacity(cls, count: int, most_chosen: int) -> Self:
+    def with_capacity(cls, count: int, max_size: int) -> Self:
         """Return a tree for up to `count` edges."""
-        depths = most_chosen + 2
+        depths = max_size + 2
         return cls(
             state=np.zeros(4, np.int64),
             chosen=np.empty(depths, np.int64),
@@ -58,15 +58,13 @@ def begin(tree: Tree, count: int) -> None:
 
 
 @helper
-def branch(
-    conflicts: Array, positive_weights: Array, count: int, tree: Tree, work_budget: int
-) -> int:
+def branch(conflicts: Array, weights: Array, count: int, tree: Tree, work_budget: int) -> int:
     """Search on until the end, or until `work_budget` work is spent. Return the work."""
     state, chosen, sets, levels, stack, _ = tree
     depth, words, work = state[DEPTH], words_for(count), 0
     while depth and work < work_budget:
         if levels[depth, _TOP] == _NOT_COVERED:
-            work += _cover(conflicts, positive_weights, count, tree, depth)
+            work += _cover(conflicts, weights, count, tree, depth)
         top, value = levels[depth, _TOP] - 1, levels[depth, _VALUE]
         if top < levels[depth - 1, _TOP] or value + stack[top, 1] <= state[BEST]:
             depth -= 1
@@ -78,7 +76,7 @@ def branch(
         sets[here + edge // BITS] ^= 1 << edge % BITS
         for word in range(words):
             sets[here + words + word] = sets[here + word] & ~conflicts[edge * words + word]
-        value += positive_weights[edge]
+        value += weights[edge]
         if value > state[BEST]:
             state[BEST], state[SIZE] = value, depth
             for level in range(depth):
@@ -90,7 +88,7 @@ def branch(
 
 
 @helper
-def _cover(conflicts: Array, positive_weights: Array, count: int, tree: Tree, depth: int) -> int:
+def _cover(conflicts: Array, weights: Array, count: int, tree: Tree, depth: int) -> int:
     """Stack the edges of a node that are worth a branch, by rising bound. Return the work.
 
     A clique costs the least weight that one of its edges has left, and takes that off them all.
@@ -103,7 +101,7 @@ def _cover(conflicts: Array, positive_weights: Array, count: int, tree: Tree, de
         bits = sets[unpaid + word] = sets[depth * words + word]
         while bits:
             edge = word * BITS + lowest_bit(bits)
-            spare[unsigned(edge)] = positive_weights[unsigned(edge)]
+            spare[unsigned(edge)] = weights[unsigned(edge)]
             bits &= bits - 1
     needed, top = state[BEST] - levels[depth, _VALUE], levels[depth - 1, _TOP]
     first, total, work = 0, 0, words

@@ -84,7 +84,10 @@ def _cut_open(graph: Adjacency, part: Array, parts: int) -> _CutOpen:
 
 
 def as_arcs(graph: Adjacency, bounds: Array) -> CircularArcs:
-    """Convert circles whose columns are already in order to the compact form. No row may be empty."""
+    """Convert circles whose columns are already in order to the compact form.
+
+    No row may be empty.
+    """
     starts, lengths, rows = graph.indptr[:-1], graph.lengths, graph.rows
     columns = graph.columns.astype(np.int64)
     low = np.minimum.reduceat(columns, starts)

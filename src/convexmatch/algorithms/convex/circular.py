@@ -75,7 +75,10 @@ class _Search(NamedTuple):
 
 
 class _Lap(NamedTuple):
-    """One circle, cut before column `origin`. Rows count from the cut, and are negative before it."""
+    """One circle, cut before column `origin`.
+
+    Rows count from the cut, and are negative before it.
+    """
 
     start: int
     rows: int

@@ -74,7 +74,7 @@ def improve_row_colouring(
     if found.assignment.colour_count < start.colour_count:
         columns, colours = colouring.columns.copy(), colouring.colours.copy()
         columns[searched] = compressed.pairs_of(found.assignment.edges)[1]
-        colours[searched] = found.assignment.rounds
+        colours[searched] = found.assignment.colours
         colouring = Colouring(colouring.rows, columns, colours).select(order_by(colours, columns))
     return colouring, found.bound
 

@@ -18,9 +18,9 @@ _MAX_COMPARED = 2500  # candidates for one clique, when each is compared with ea
 def largest_double_star(graph: Undirected, demands: Array) -> Array:
     """The edges of the heaviest clique that is all edges at both ends of one."""
     loads = graph.loads(demands)
-    centre = (loads[graph.u] + loads[graph.v] - demands).argmax()
+    central_edge = (loads[graph.u] + loads[graph.v] - demands).argmax()
     is_end = np.zeros(graph.vertex_count, bool)
-    is_end[[graph.u[centre], graph.v[centre]]] = True
+    is_end[[graph.u[central_edge], graph.v[central_edge]]] = True
     return np.flatnonzero((is_end[graph.u] | is_end[graph.v]) & (demands > 0))
 
 
@@ -49,12 +49,12 @@ def hub_bottlenecks(graph: Undirected, demands: Array, conflicts: Array) -> Iter
         yield np.sort(np.r_[np.flatnonzero(is_at_hub & (demands > 0)), further])
 
 
-def _hubs_around(near: Any, loads: Array, one: int, other: int) -> Array:
+def _hubs_around(near: Any, loads: Array, u: int, v: int) -> Array:
     """Return the ends of an edge, and busy vertices that are adjacent to them and each other."""
-    common = np.flatnonzero(_neighbours(near, one) & _neighbours(near, other))
+    common = np.flatnonzero(_neighbours(near, u) & _neighbours(near, v))
     common = common[_largest(loads[common], _MAX_HUBS)]
     are_joined = near[common][:, common].toarray() | np.eye(len(common), dtype=bool)
-    hubs: Array = np.r_[one, other, common[_clique_in(are_joined, loads[common])]]
+    hubs: Array = np.r_[u, v, common[_clique_in(are_joined, loads[common])]]
     return hubs
 
 
@@ -81,10 +81,10 @@ def _clique_among(
 ) -> Array:
     edges = edges[_largest(conflicts[edges], _MAX_COMPARED)]
     vertices, ends = np.unique(np.r_[graph.u[edges], graph.v[edges]], return_inverse=True)
-    one, other = ends.reshape(2, -1)
+    u, v = ends.reshape(2, -1)
     are_joined = near[vertices][:, vertices].toarray()
-    blocks = (are_joined[one] | are_joined[other]).T
-    clique: Array = edges[_clique_in(blocks[one] | blocks[other], demands[edges])]
+    blocks = (are_joined[u] | are_joined[v]).T
+    clique: Array = edges[_clique_in(blocks[u] | blocks[v], demands[edges])]
     return clique
 
 

@@ -24,7 +24,7 @@ class _Board(NamedTuple):
     u: Array  # by edge
     v: Array
     edges: Array  # by job
-    rounds: Array
+    colours: Array
     prices: Array
     seen: Array
     waiting: Array
@@ -43,13 +43,15 @@ class _Board(NamedTuple):
 class EjectionSearch:
     """An attempt to do without the last round of an assignment."""
 
-    def __init__(self, graph: Undirected, items: Items, start: Assignment, most: int) -> None:
+    def __init__(
+        self, graph: Undirected, items: Items, start: Assignment, max_per_colour: int
+    ) -> None:
         self.colour_count = start.colour_count - 1
-        self._graph, self._items, self._most = graph, items, most
+        self._graph, self._items, self._max_per_colour = graph, items, max_per_colour
         u, v = graph.u.astype(np.int64), graph.v.astype(np.int64)
         possible = items.choices[concat_ranges(items.starts, items.stops - items.starts)]
         capacity = np.bincount(np.r_[u[possible], v[possible]], minlength=graph.vertex_count)
-        is_waiting = start.rounds == self.colour_count
+        is_waiting = start.colours == self.colour_count
         staying = np.flatnonzero(~is_waiting)
         by_vertex = sort_keys(np.r_[u[start.edges[staying]], v[start.edges[staying]]])
         indptr, loads = (
@@ -58,12 +60,12 @@ class EjectionSearch:
         )
         placed = np.empty(indptr[-1], np.int64)
         placed[concat_ranges(indptr[:-1], loads)] = by_vertex.arrange(np.r_[staying, staying])
-        later, earlier = _rings(start.rounds, staying, self.colour_count)
+        later, earlier = _rings(start.colours, staying, self.colour_count)
         self._board = _Board(
             u,
             v,
             edges=start.edges.copy(),
-            rounds=np.where(is_waiting, _WAITING, start.rounds),
+            colours=np.where(is_waiting, _WAITING, start.colours),
             prices=np.ones(items.size, np.int64),
             seen=np.zeros(items.size, np.int64),
             waiting=np.r_[np.flatnonzero(is_waiting), staying],
@@ -72,7 +74,7 @@ class EjectionSearch:
             loads=loads,
             placed=placed,
             costs=np.empty(self.colour_count, np.int64),
-            sizes=np.bincount(start.rounds[staying], minlength=self.colour_count),
+            sizes=np.bincount(start.colours[staying], minlength=self.colour_count),
             later=later,
             earlier=earlier,
             state=np.array([is_waiting.sum(), 0, 1], np.int64),
@@ -86,23 +88,27 @@ class EjectionSearch:
     def advance(self, work: int) -> Assignment | None:
         """Go on for so much work. Return the assignment, if all jobs have a round."""
         board = self._board
-        _eject.expect(_eject(self._graph.incidence, self._items, board, self._most, work) // 4)
-        return None if board.state[_COUNT] else Assignment.without_gaps(board.edges, board.rounds)
+        _eject.expect(
+            _eject(self._graph.incidence, self._items, board, self._max_per_colour, work) // 4
+        )
+        return None if board.state[_COUNT] else Assignment.without_gaps(board.edges, board.colours)
 
 
-def _rings(rounds: Array, placed: Array, colour_count: int) -> tuple[Array, Array]:
+def _rings(colours: Array, placed: Array, colour_count: int) -> tuple[Array, Array]:
     """Link the placed jobs of each round, and that round's own entry, in both directions."""
-    by_round = sort_keys(np.r_[np.arange(colour_count), rounds[placed]])
-    ring = by_round.arrange(np.r_[len(rounds) + np.arange(colour_count), placed])
-    is_last = np.diff(by_round.keys, append=-1) != 0
-    following = np.where(is_last, len(rounds) + by_round.keys, np.roll(ring, -1))
-    later, earlier = np.zeros((2, len(rounds) + colour_count), np.int64)
+    by_colour = sort_keys(np.r_[np.arange(colour_count), colours[placed]])
+    ring = by_colour.arrange(np.r_[len(colours) + np.arange(colour_count), placed])
+    is_last = np.diff(by_colour.keys, append=-1) != 0
+    following = np.where(is_last, len(colours) + by_colour.keys, np.roll(ring, -1))
+    later, earlier = np.zeros((2, len(colours) + colour_count), np.int64)
     later[ring], earlier[following] = following, ring
     return later, earlier
 
 
 @kernel
-def _eject(graph: Incidence, items: Items, board: _Board, most: int, work_budget: int) -> int:
+def _eject(
+    graph: Incidence, items: Items, board: _Board, max_per_colour: int, work_budget: int
+) -> int:
     """Place waiting jobs until there are none, or `work_budget` work is spent. Return the work."""
     state, costs, work = board.state, board.costs, 0
     while state[_COUNT] and work < work_budget:
@@ -112,37 +118,37 @@ def _eject(graph: Incidence, items: Items, board: _Board, most: int, work_budget
         board.waiting[place] = board.waiting[state[_COUNT]]
         choices = items.stops[item] - items.starts[item]
         shift = _random_below(state, choices)
-        best_edge, best_round, least, ties, count = 0, 0, INT64_MAX, 0, 0
-        for turn in range(min(choices, _MAX_CHOICES)):
-            step = turn * max(choices // _MAX_CHOICES, 1)
+        best_edge, best_colour, least, ties, count = 0, 0, INT64_MAX, 0, 0
+        for attempt in range(min(choices, _MAX_CHOICES)):
+            step = attempt * max(choices // _MAX_CHOICES, 1)
             edge = items.choices[items.starts[item] + (shift + step) % choices]
             count, spent = _list_conflicting(graph, board, edge)
             work += spent + len(costs)
-            for number in range(len(costs)):
-                costs[number] = 0
+            for colour in range(len(costs)):
+                costs[colour] = 0
             for at in range(count):
-                costs[board.rounds[board.conflicting[at]]] += board.prices[board.conflicting[at]]
-            for number in range(len(costs)):
-                if board.sizes[number] == most and not costs[number]:
-                    costs[number] = board.prices[board.later[len(board.rounds) + number]]
-                if costs[number] <= least:
-                    ties = ties + 1 if costs[number] == least else 1
-                    least = costs[number]
+                costs[board.colours[board.conflicting[at]]] += board.prices[board.conflicting[at]]
+            for colour in range(len(costs)):
+                if board.sizes[colour] == max_per_colour and not costs[colour]:
+                    costs[colour] = board.prices[board.later[len(board.colours) + colour]]
+                if costs[colour] <= least:
+                    ties = ties + 1 if costs[colour] == least else 1
+                    least = costs[colour]
                     if _random_below(state, ties) == 0:
-                        best_edge, best_round = edge, number
+                        best_edge, best_colour = edge, colour
         if choices > 1:
             count, _ = _list_conflicting(graph, board, best_edge)
         for at in range(count):
-            if board.rounds[board.conflicting[at]] == best_round:
+            if board.colours[board.conflicting[at]] == best_colour:
                 _take_out(board, board.conflicting[at])
-        head = len(board.rounds) + best_round
-        if board.sizes[best_round] == most:
+        head = len(board.colours) + best_colour
+        if board.sizes[best_colour] == max_per_colour:
             _take_out(board, board.later[head])
         board.earlier[item], board.later[item] = board.earlier[head], head
         board.later[board.earlier[head]] = item
         board.earlier[head] = item
-        board.sizes[best_round] += 1
-        board.edges[item], board.rounds[item] = best_edge, best_round
+        board.sizes[best_colour] += 1
+        board.edges[item], board.colours[item] = best_edge, best_colour
         board.prices[item] += 1
         for end in (board.u[best_edge], board.v[best_edge]):
             board.placed[board.indptr[end] + board.loads[end]] = item
@@ -180,8 +186,8 @@ def _take_out(board: _Board, item: int) -> None:
         board.placed[slot] = board.placed[board.indptr[end] + board.loads[end]]
     board.later[board.earlier[item]] = board.later[item]
     board.earlier[board.later[item]] = board.earlier[item]
-    board.sizes[board.rounds[item]] -= 1
-    board.rounds[item] = _WAITING
+    board.sizes[board.colours[item]] -= 1
+    board.colours[item] = _WAITING
     board.waiting[board.state[_COUNT]] = item
     board.state[_COUNT] += 1
 

@@ -52,7 +52,7 @@ class _Fit(NamedTuple):
     """The result so far, and the 62 rounds from `state[_BASE]` on that are being filled."""
 
     edges: Array  # by job
-    rounds: Array
+    colours: Array
     at: Array  # by vertex: the rounds of its own edges
     near: Array  # those that are known to be blocked there
     base: Array  # the first of the rounds that those bits stand for
@@ -61,32 +61,32 @@ class _Fit(NamedTuple):
 
 
 class FirstFit:
-    """First fit on one graph, in any order of the jobs, with at most `most` jobs in a round."""
+    """First fit on one graph, in any order of the jobs, with at most `max_per_colour` jobs in a round."""
 
-    def __init__(self, graph: Undirected, items: Items, most: int) -> None:
+    def __init__(self, graph: Undirected, items: Items, max_per_colour: int) -> None:
         u, v = graph.u.astype(np.int64), graph.v.astype(np.int64)
-        is_calmer = graph.degrees[u] <= graph.degrees[v]
-        by_calm = sort_keys(np.where(is_calmer, u, v))
-        indptr = indptr_from_counts(np.bincount(by_calm.keys, minlength=graph.vertex_count))
-        self._graph = _Upward(u, v, indptr, by_calm.arrange(np.where(is_calmer, v, u)))
-        self._items, self._most = items, most
+        u_is_light = graph.degrees[u] <= graph.degrees[v]
+        by_light_end = sort_keys(np.where(u_is_light, u, v))
+        indptr = indptr_from_counts(np.bincount(by_light_end.keys, minlength=graph.vertex_count))
+        self._graph = _Upward(u, v, indptr, by_light_end.arrange(np.where(u_is_light, v, u)))
+        self._items, self._max_per_colour = items, max_per_colour
 
     def __call__(self, order: Array) -> Assignment:
         count = len(order)
         at, near, base = np.zeros((3, len(self._graph.indptr) - 1), np.int64)
-        edges, rounds = np.full((2, count), _END, np.int64)
-        fit = _Fit(edges, rounds, at, near, base, np.zeros(_BITS, np.int64), np.zeros(2, np.int64))
+        edges, colours = np.full((2, count), _END, np.int64)
+        fit = _Fit(edges, colours, at, near, base, np.zeros(_BITS, np.int64), np.zeros(2, np.int64))
         _first_fit.expect(2 * len(self._items.choices))
         order = order.astype(np.int64)
         self._fill(
             fit, order, np.zeros(count, np.int64), count, _TRIES_PER_ITEM * count + _FREE_TRIES
         )
-        waiting = order[rounds[order] == _END]
+        waiting = order[colours[order] == _END]
         if len(waiting):
             hubs = self._hubs()[waiting]
             by_hub = order_by(hubs, self._first_places(waiting))
             self._fill(fit, waiting[by_hub], hubs[by_hub], _MAX_FAILURES, math.inf)
-        return Assignment.without_gaps(edges, rounds)
+        return Assignment.without_gaps(edges, colours)
 
     def _fill(self, fit: _Fit, order: Array, queue: Array, failures: int, tries: float) -> None:
         """Place jobs that are sorted by queue, until none waits or the `tries` are used up."""
@@ -101,7 +101,7 @@ class FirstFit:
         )
         fit.state[_FIRST_QUEUE] = 0
         while fit.state[_FIRST_QUEUE] != _END and tries > 0:  # Python sees Ctrl-C between calls
-            done = _first_fit(self._graph, self._items, queues, fit, self._most, failures)
+            done = _first_fit(self._graph, self._items, queues, fit, self._max_per_colour, failures)
             _first_fit.expect(done)
             tries -= done
 
@@ -125,7 +125,7 @@ class FirstFit:
 
 @kernel
 def _first_fit(
-    graph: _Upward, items: Items, queues: _Queues, fit: _Fit, most: int, most_failures: int
+    graph: _Upward, items: Items, queues: _Queues, fit: _Fit, max_per_colour: int, max_failures: int
 ) -> int:
     """Make whole passes over the queues, until they are empty or it is time to pause.
 
@@ -135,11 +135,11 @@ def _first_fit(
     u, v, indptr, neighbours = graph
     at, near, state, tries = fit.at, fit.near, fit.state, 0
     while state[_FIRST_QUEUE] != _END and tries < _TRIES_AT_A_TIME:
-        base, full_rounds = state[_BASE], 0
+        base, full_colours = state[_BASE], 0
         queue, earlier_queue = state[_FIRST_QUEUE], _END
-        while queue != _END and full_rounds != _FULL:
+        while queue != _END and full_colours != _FULL:
             run, earlier_run, failures = first_run[queue], _END, 0
-            while run != _END and failures < most_failures and full_rounds != _FULL:
+            while run != _END and failures < max_failures and full_colours != _FULL:
                 item, best, lowest = order[starts[run]], 0, _FULL + 1
                 tries += 1
                 for choice in range(items.starts[item], items.stops[item]):
@@ -147,22 +147,22 @@ def _first_fit(
                     for end in (u[edge], v[edge]):
                         if fit.base[end] != base:
                             fit.base[end], at[end], near[end] = base, 0, 0
-                    if ~(near[u[edge]] | near[v[edge]] | full_rounds) & (lowest - 1):
+                    if ~(near[u[edge]] | near[v[edge]] | full_colours) & (lowest - 1):
                         for end in (u[edge], v[edge]):
                             for up in range(indptr[end], indptr[end + 1]):
                                 if fit.base[neighbours[up]] == base:
                                     near[end] |= at[neighbours[up]]
-                        blocked = near[u[edge]] | near[v[edge]] | full_rounds
+                        blocked = near[u[edge]] | near[v[edge]] | full_colours
                         if ~blocked & (blocked + 1) < lowest:
                             best, lowest = edge, ~blocked & (blocked + 1)
                 if lowest > _FULL:
                     run, earlier_run, failures = next_run[run], run, failures + 1
                     continue
-                number, failures = bit_count(lowest - 1), 0
-                fit.edges[item], fit.rounds[item] = best, base + number
-                fit.sizes[number] += 1
-                if fit.sizes[number] == most:
-                    full_rounds |= lowest
+                colour, failures = bit_count(lowest - 1), 0
+                fit.edges[item], fit.colours[item] = best, base + colour
+                fit.sizes[colour] += 1
+                if fit.sizes[colour] == max_per_colour:
+                    full_colours |= lowest
                 for end in (u[best], v[best]):
                     at[end] |= lowest
                     near[end] |= lowest
@@ -186,6 +186,6 @@ def _first_fit(
                 next_queue[earlier_queue] = next_queue[queue]
             queue = next_queue[queue]
         state[_BASE] = base + _BITS
-        for number in range(_BITS):
-            fit.sizes[number] = 0
+        for colour in range(_BITS):
+            fit.sizes[colour] = 0
     return tries

@@ -7,7 +7,7 @@ from convexmatch.algorithms.general_matching.cliques import (
     CliqueMatrix,
     Effort,
     grow_cliques,
-    unlike,
+    without_known,
 )
 from convexmatch.algorithms.ilp.backends import Program
 from convexmatch.graphs.arrays.bfs import breadth_first_search
@@ -33,7 +33,7 @@ class ColouringModel:
         start: Assignment,
         colour_count: int,
         fixed: Array,
-        most: int,
+        max_per_colour: int,
     ) -> None:
         self._graph, self._items, self._start, self._colour_count = (
             graph,
@@ -41,10 +41,10 @@ class ColouringModel:
             start,
             colour_count,
         )
-        self._fixed, self._most = fixed, most
+        self._fixed, self._max_per_colour = fixed, max_per_colour
         component = breadth_first_search(graph).component[graph.u]
-        is_late = np.isin(component, component[start.edges[start.rounds >= colour_count]])
-        if most < items.size:  # the components then share the room in each round
+        is_late = np.isin(component, component[start.edges[start.colours >= colour_count]])
+        if max_per_colour < items.size:  # the components then share the room in each round
             is_late[:] = True
         # Jobs with the same choices are alike, and the first of them stands for all.
         firsts = np.flatnonzero(np.diff(items.starts, prepend=-1))
@@ -55,12 +55,12 @@ class ColouringModel:
         self._edges = items.choices[concat_ranges(items.starts[self._firsts], lengths)]
         self._group = repeat_indices(lengths)
         self._has_choices = bool((lengths > 1).any())
-        self._centres = np.flatnonzero(is_late)
+        self._central_edges = np.flatnonzero(is_late)
 
     @property
     def is_small(self) -> bool:
         """Whether the model would fit in memory, and leave a solver a chance."""
-        graph, central_edges = self._graph, self._centres
+        graph, central_edges = self._graph, self._central_edges
         touching = graph.degrees[graph.u[central_edges]] + graph.degrees[graph.v[central_edges]]
         return int(touching.sum()) * self._colour_count <= _MAX_ENTRIES
 
@@ -75,16 +75,16 @@ class ColouringModel:
         is_full = (cliques @ demands[self._edges] == count) & (not self._has_choices)
         members = np.ones(len(self._edges)), (self._group, np.arange(len(self._edges)))
         groups = sparse.csr_array(members)
-        rounds = sparse.eye_array(count, format="csr")
+        colours = sparse.eye_array(count, format="csr")
         place = lookup(self._firsts, self._firsts_of(self._fixed))
         numbers = np.flatnonzero(place >= 0)
-        of_fixed = sparse.kron(groups[place[numbers]], rounds, format="csr")
+        of_fixed = sparse.kron(groups[place[numbers]], colours, format="csr")
         everything = sparse.csr_array(np.ones((1, len(self._edges))))
-        capped = count if self._most < self._items.size else 0
+        capped = count if self._max_per_colour < self._items.size else 0
         matrix = sparse.vstack(
             [
-                sparse.kron(everything, rounds, format="csr")[:capped],
-                sparse.kron(cliques, rounds, format="csr"),
+                sparse.kron(everything, colours, format="csr")[:capped],
+                sparse.kron(cliques, colours, format="csr"),
                 sparse.kron(groups, sparse.csr_array(np.ones((1, count))), format="csr"),
                 of_fixed[np.arange(len(numbers)) * count + numbers],
             ],
@@ -94,7 +94,10 @@ class ColouringModel:
         ones = np.ones(len(numbers), np.int64)
         lower = np.r_[np.zeros(capped, np.int64), np.repeat(is_full, count), needs, ones]
         upper = np.r_[
-            np.full(capped, self._most), np.ones(len(is_full) * count, np.int64), needs, ones
+            np.full(capped, self._max_per_colour),
+            np.ones(len(is_full) * count, np.int64),
+            needs,
+            ones,
         ]
         return Program(matrix, lower, upper, np.zeros(len(self._edges) * count, np.int64))
 
@@ -112,13 +115,13 @@ class ColouringModel:
                 priority = np.where(demands > 0, 1 + random.random(len(demands)), -1)
                 seeds, least = random.permutation(self._edges), self._colour_count - 0.5
                 grown = grow_cliques(graph, seeds, priority, demands, least, effort, lambda: True)
-                cliques = cliques.plus(unlike(grown, cliques, len(demands)))
-        return cliques.plus(Cliques.around(self._centres))
+                cliques = cliques.plus(without_known(grown, cliques, len(demands)))
+        return cliques.plus(Cliques.around(self._central_edges))
 
     def assignment(self, solution: Array) -> Assignment:
         """The start, with the solver's rounds in the components that it was asked about."""
-        chosen, rounds = np.divmod(solution, self._colour_count)
+        chosen, colours = np.divmod(solution, self._colour_count)
         items = concat_ranges(self._firsts, self._needs)
-        all_edges, all_rounds = self._start.edges.copy(), self._start.rounds.copy()
-        all_edges[items], all_rounds[items] = self._edges[chosen], rounds
-        return Assignment.without_gaps(all_edges, all_rounds)
+        all_edges, all_colours = self._start.edges.copy(), self._start.colours.copy()
+        all_edges[items], all_colours[items] = self._edges[chosen], colours
+        return Assignment.without_gaps(all_edges, all_colours)

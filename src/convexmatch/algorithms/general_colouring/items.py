@@ -49,14 +49,14 @@ class Assignment(NamedTuple):
     """For each job, its edge and its round. No round below the last is empty."""
 
     edges: Array
-    rounds: Array
+    colours: Array
 
     @classmethod
-    def without_gaps(cls, edges: Array, rounds: Array) -> Self:
+    def without_gaps(cls, edges: Array, colours: Array) -> Self:
         """An assignment in which some rounds may have been left empty."""
-        return cls(edges, (np.cumsum(np.bincount(rounds) > 0) - 1)[rounds])
+        return cls(edges, (np.cumsum(np.bincount(colours) > 0) - 1)[colours])
 
     @property
     def colour_count(self) -> int:
         """The number of rounds."""
-        return int(self.rounds.max(initial=-1)) + 1
+        return int(self.colours.max(initial=-1)) + 1

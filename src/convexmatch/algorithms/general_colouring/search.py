@@ -52,34 +52,38 @@ class Coloured(NamedTuple):
 
 
 def colour_edges(
-    graph: Undirected, mode: SearchMode, deadline: Deadline, least: int = 0, most: int | None = None
+    graph: Undirected,
+    mode: SearchMode,
+    deadline: Deadline,
+    least: int = 0,
+    max_per_colour: int | None = None,
 ) -> Coloured:
     """Give each edge as many rounds as it weighs. There is no need for fewer than `least`.
 
-    A round may hold `most` edges at most.
+    A round may hold `max_per_colour` edges at most.
     """
     demands = graph.positive_weights.astype(np.int64)
-    search = _Search(graph, Items.for_edges(demands), mode, deadline, least, most)
+    search = _Search(graph, Items.for_edges(demands), mode, deadline, least, max_per_colour)
     copies = indptr_from_counts(demands)
-    is_open = partial(search.is_open, "Bounding")
+    is_unsolved = partial(search.is_unsolved, "Bounding")
 
     def offer(clique: Array) -> None:
         search.raise_bound(concat_ranges(copies[clique], demands[clique]))
 
     if search.items.size:
         offer(largest_double_star(graph, demands))
-    if not is_open():
+    if not is_unsolved():
         return search.result
     conflicts = graph.conflict_counts(demands)
     search.fit_greedily(conflicts[search.items.starts])
     around_hubs = hub_bottlenecks(graph, demands, conflicts)
-    while is_open() and (clique := next(around_hubs, None)) is not None:
+    while is_unsolved() and (clique := next(around_hubs, None)) is not None:
         offer(clique)
     search.eject(1)
     for seed in _hardest_edges(search, conflicts):
-        if is_open():
+        if is_unsolved():
             offer(densest_bottleneck(graph, demands, conflicts, seed))
-    if mode is SearchMode.FULL and is_open():
+    if mode is SearchMode.FULL and is_unsolved():
         _backtrack(search)
     return search.finish()
 
@@ -91,17 +95,17 @@ def _backtrack(search: _Search) -> None:
     is_item = (np.arange(len(listed)) < len(edges)).astype(np.int64)
     items = Undirected(graph.u[listed], graph.v[listed], graph.vertex_count, is_item)
     in_one = np.zeros(graph.vertex_count, np.int64)
-    keep_going = partial(search.is_open, "Backtracking")
-    found = schedule_each(items, in_one, 1, stages().dsatur_work, search.most, keep_going)
+    keep_going = partial(search.is_unsolved, "Backtracking")
+    found = schedule_each(items, in_one, 1, stages().dsatur_work, search.max_per_colour, keep_going)
     search.raise_bound(np.flatnonzero(found.is_chosen))
     search.bound = max(search.bound, int(found.bounds[0]))
-    if found.is_settled[0]:
-        search.take(Assignment.without_gaps(edges, found.rounds[: len(edges)]))
+    if found.is_solved[0]:
+        search.take(Assignment.without_gaps(edges, found.colours[: len(edges)]))
 
 
 def _hardest_edges(search: _Search, conflicts: Array) -> list[int]:
     """The busiest edges, and those that keep a round from being emptied."""
-    if search.ejection is None or not search.is_open():
+    if search.ejection is None or not search.is_unsolved():
         return []
     edges = search.items.starts
     count = min(_DENSE_TRIES // 2, len(edges) // 8 + 1)
@@ -117,13 +121,13 @@ def colour_rows(
     mode: SearchMode,
     deadline: Deadline,
     least: int = 0,
-    most: int | None = None,
+    max_per_colour: int | None = None,
     start: Assignment | None = None,
 ) -> Coloured:
     """Give each row a usable edge and a round. With no deadline at all, only try for a moment."""
-    search = _Search(graph, Items.for_rows(graph), mode, deadline, least, most, start)
+    search = _Search(graph, Items.for_rows(graph), mode, deadline, least, max_per_colour, start)
     rows = graph.u[search.items.first_edges]
-    cap_bound = ceil_divide(search.items.size, most) if most else 0
+    cap_bound = ceil_divide(search.items.size, max_per_colour) if max_per_colour else 0
 
     def lacks_proof() -> bool:  # `least` does not count, as its proof may not be kept
         return bool(search.best.colour_count > max(cap_bound, len(search.bottleneck)))
@@ -131,7 +135,7 @@ def colour_rows(
     if mode is not SearchMode.CONVEX_ONLY and lacks_proof():
         for bottleneck in row_bottlenecks(graph, lambda: lacks_proof() and not deadline.passed):
             search.raise_bound(rows.searchsorted(bottleneck))
-    if search.is_open("Scheduling"):
+    if search.is_unsolved("Scheduling"):
         search.fit_greedily(search.items.starts - search.items.stops)  # the fewest choices first
         search.eject(4)
     return search.finish()
@@ -147,14 +151,14 @@ class _Search:
         mode: SearchMode,
         deadline: Deadline,
         least: int,
-        most: int | None,
+        max_per_colour: int | None,
         start: Assignment | None = None,
     ) -> None:
         self.graph, self.items, self.mode, self.deadline = graph, items, mode, deadline
-        self.most = min(most or INT64_MAX, items.size + 1)  # jobs in a round
-        self.bound = max(least, int(ceil_divide(items.size, most or INT64_MAX)))
+        self.max_per_colour = min(max_per_colour or INT64_MAX, items.size + 1)  # jobs in a round
+        self.bound = max(least, int(ceil_divide(items.size, max_per_colour or INT64_MAX)))
         self.bottleneck = np.empty(0, np.int64)
-        self._first_fit = FirstFit(graph, items, self.most)
+        self._first_fit = FirstFit(graph, items, self.max_per_colour)
         self.ejection: EjectionSearch | None = None
         self._lock = threading.Lock()
         self.best = start or self._first_fit(np.arange(items.size))
@@ -165,12 +169,12 @@ class _Search:
     def result(self) -> Coloured:
         return Coloured(self.best, self.bottleneck, self.bound)
 
-    def is_open(self, activity: str | None = None) -> bool:
+    def is_unsolved(self, activity: str | None = None) -> bool:
         """Whether there is a gap, and time to close it."""
-        rounds = self.best.colour_count
+        colour_count = self.best.colour_count
         if activity:
-            report(f"{activity}: best {rounds:,}, bound {self.bound:,}")
-        return rounds > self.bound and not self.deadline.passed
+            report(f"{activity}: best {colour_count:,}, bound {self.bound:,}")
+        return colour_count > self.bound and not self.deadline.passed
 
     def raise_bound(self, bottleneck: Array) -> None:
         self.bottleneck = max(self.bottleneck, bottleneck, key=len)
@@ -188,23 +192,25 @@ class _Search:
         self.take(self._first_fit(sort_values(-urgency.astype(float)).order))
         random = np.random.default_rng(0)
         for number in range(_PASSES):
-            if not self.is_open("Scheduling"):
+            if not self.is_unsolved("Scheduling"):
                 return
             count = self.best.colour_count
             places = random.permutation(count) if number % 2 else np.arange(count)[::-1]
-            self.take(self._first_fit(sort_keys(places[self.best.rounds]).order))
+            self.take(self._first_fit(sort_keys(places[self.best.colours]).order))
 
     def eject(self, effort: float, keep_going: Callable[[], bool] | None = None) -> None:
         """Empty the last round, again and again, until that takes too much work."""
         if not stages().recolouring:
             return
-        keep_going = keep_going or partial(self.is_open, "Scheduling")
+        keep_going = keep_going or partial(self.is_unsolved, "Scheduling")
         if self.mode is SearchMode.LINEAR:
             effort /= 10
         spent, work_budget = 0, 5000
         while spent < effort * _WORK_PER_ITEM * self.items.size and keep_going():
             if self.ejection is None or self.ejection.colour_count >= self.best.colour_count:
-                self.ejection = EjectionSearch(self.graph, self.items, self.best, self.most)
+                self.ejection = EjectionSearch(
+                    self.graph, self.items, self.best, self.max_per_colour
+                )
             found = self.ejection.advance(work_budget)
             spent += work_budget
             work_budget = min(2 * work_budget, _WORK_AT_A_TIME)
@@ -214,7 +220,7 @@ class _Search:
 
     def finish(self) -> Coloured:
         """Let a solver settle the rest. Under a time limit, evicting goes on beside it."""
-        if self.mode is not SearchMode.FULL or not self.is_open():
+        if self.mode is not SearchMode.FULL or not self.is_unsolved():
             return self.result
         if not self.deadline.is_set:
             if self.best.colour_count > 12:  # a solver has less of a chance, the more rounds
@@ -223,12 +229,12 @@ class _Search:
             return self.result
         stopped = threading.Event()
         ejecting = Task(
-            lambda: self.eject(math.inf, lambda: self.is_open() and not stopped.is_set())
+            lambda: self.eject(math.inf, lambda: self.is_unsolved() and not stopped.is_set())
         )
         try:
             self._ask_solver()
             while not ejecting.wait(0.05):
-                self.is_open("Scheduling")
+                self.is_unsolved("Scheduling")
         finally:
             stopped.set()
             ejecting.result()
@@ -236,10 +242,10 @@ class _Search:
 
     def _ask_solver(self) -> None:
         """Ask a solver for as many rounds as the bound, and raise the bound while it finds none."""
-        while stages().integer_program and self.is_open():
+        while stages().integer_program and self.is_unsolved():
             bound = self.bound
             model = ColouringModel(
-                self.graph, self.items, self.best, bound, self.bottleneck, self.most
+                self.graph, self.items, self.best, bound, self.bottleneck, self.max_per_colour
             )
             if not model.is_small:
                 return
@@ -250,7 +256,7 @@ class _Search:
                 elif update.bound == INFEASIBLE:
                     self.bound += 1
 
-            is_needed = partial(self.is_open, "Solving the integer program")
+            is_needed = partial(self.is_unsolved, "Solving the integer program")
             run_solver([model.program()], self.deadline, note, is_needed)
             if self.bound == bound:
                 return

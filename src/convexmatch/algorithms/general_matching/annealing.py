@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.general_matching.incumbent import Incumbent, relative_gains
+from convexmatch.algorithms.general_matching.incumbent import Incumbent, relative_weights
 from convexmatch.graphs.arrays.undirected import Incidence
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.jit.callees import unsigned
@@ -48,9 +48,9 @@ class Annealer:
         self._random = np.random.default_rng(seed)
         chances = (self._random.permutation(1 << _NOISE_BITS) + 0.5) / (1 << _NOISE_BITS)
         self._noise = np.log(chances / (1 - chances)).astype(np.float32)
-        positive_weights = relative_gains(incumbent)
-        self._hot = _HOT + _HOTTER_BY_SPREAD * min(positive_weights[positive_weights > 0].std(), 1)
-        weights = np.ceil(_MEAN * positive_weights)
+        relative = relative_weights(incumbent)
+        self._hot = _HOT + _HOTTER_BY_SPREAD * min(relative[relative > 0].std(), 1)
+        weights = np.ceil(_MEAN * relative)
         count = graph.vertex_count
         self._matching = _Matching(
             graph.u,
@@ -76,8 +76,8 @@ class Annealer:
         for start in range(0, self.sweeps, at_a_time):
             if not keep_going():
                 break
-            dual_weights = np.arange(start, min(start + at_a_time, self.sweeps)) / self.sweeps
-            self._sweep(visits, _MEAN * self._hot * (_COLD / self._hot) ** dual_weights)
+            progress = np.arange(start, min(start + at_a_time, self.sweeps)) / self.sweeps
+            self._sweep(visits, _MEAN * self._hot * (_COLD / self._hot) ** progress)
         self._finish(visits)
         self.sweeps *= 2
 
@@ -94,7 +94,7 @@ class Annealer:
 
     def _visits(self) -> Array:
         incumbent, matching = self._incumbent, self._matching
-        edges = np.flatnonzero(incumbent.open[incumbent.of_edge] & (matching.weight > 0))
+        edges = np.flatnonzero(incumbent.unsolved[incumbent.of_edge] & (matching.weight > 0))
         visits: Array = np.c_[matching.u[edges], matching.v[edges], matching.weight[edges], edges]
         return visits.astype(np.int32)
 
@@ -128,10 +128,10 @@ def _anneal(
             u, v = unsigned(visits[at, 0]), unsigned(visits[at, 1])
             allowed = visits[at, 2] + temperature * noise[unsigned((at + shift) & mask)]
             # The cost is at least that at either end, and their sum if each has its own blocker.
-            at_one, at_other = blockers[u, _WEIGHT], blockers[v, _WEIGHT]
+            at_u, at_v = blockers[u, _WEIGHT], blockers[v, _WEIGHT]
             are_single = (blockers[u, _COUNT] | blockers[v, _COUNT]) == 1
             are_apart = are_single & (blockers[u, _SUM] != blockers[v, _SUM])
-            least = max(at_one, at_other) + are_apart * min(at_one, at_other)
+            least = max(at_u, at_v) + are_apart * min(at_u, at_v)
             if least < allowed and matching.pair_at[u] != visits[at, 3]:
                 _try_edge(graph, matching, visits[at, 3], allowed)
 

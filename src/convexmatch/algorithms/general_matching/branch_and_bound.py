@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.bitset.batch import disjoint_union
+from convexmatch.algorithms.bitset.batch import split_graph
 from convexmatch.algorithms.bitset.conflict_graph import (
     BITS,
     SmallGraphs,
@@ -33,7 +33,7 @@ from convexmatch.runtime.jit.kernel import kernel
 _MAX_BYTES = 40 << 20  # for the clashes of all searches together, and for the stack of one
 _MAX_SPARSENESS = 20
 _DENSE, _DENSE_IF_WEIGHTED = 5, 13  # weights prune the search, and slow the other methods
-_FEW_PAIRS = 20  # up to here, no other method has a chance in a dense component
+_SMALL_MATCHING = 20  # up to here, no other method has a chance in a dense component
 _WORK_AT_A_TIME = 20_000_000
 _ACTIVITY = "Branching"
 
@@ -42,7 +42,7 @@ class _Search(NamedTuple):
     """A component's search. Bit k is `edges[k]`, and gains count in 2 to the `exponent`."""
 
     edges: Array
-    positive_weights: Array
+    weights: Array
     exponent: int
     conflicts: Array
     tree: Tree
@@ -58,8 +58,8 @@ class BranchAndBound:
         is_usable = graph.positive_weights > 0
         of_edge = incumbent.of_edge[is_usable]
         self._sizes = np.bincount(of_edge, minlength=count)
-        most_pairs = np.minimum(np.bincount(incumbent.component, minlength=count) // 2, self._sizes)
-        self._fits = self._sizes * np.maximum(self._sizes // 8, 16 * most_pairs) <= _MAX_BYTES
+        max_size = np.minimum(np.bincount(incumbent.component, minlength=count) // 2, self._sizes)
+        self._fits = self._sizes * np.maximum(self._sizes // 8, 16 * max_size) <= _MAX_BYTES
         conflicts = np.minimum(graph.conflict_counts(is_usable)[is_usable], self._sizes[of_edge])
         # Fewer pairs than this are never the most, and the time grows exponentially with it.
         self._sparseness = np.bincount(of_edge, 1 / conflicts, count)
@@ -67,24 +67,24 @@ class BranchAndBound:
     @property
     def goes_first(self) -> bool:
         """Whether the graph is so small or dense that this method is likely to be the fastest."""
-        positive_weights = self._incumbent.graph.positive_weights
-        is_weighted = bool(
-            (positive_weights[positive_weights > 0] != positive_weights.max(initial=0)).any()
-        )
+        weights = self._incumbent.graph.positive_weights
+        is_weighted = bool((weights[weights > 0] != weights.max(initial=0)).any())
         limit = _DENSE_IF_WEIGHTED if is_weighted else _DENSE
-        return stages().branch_first or bool(self._sparseness[self._incumbent.open].sum() <= limit)
+        return stages().branch_first or bool(
+            self._sparseness[self._incumbent.unsolved].sum() <= limit
+        )
 
-    def run(self, work: float, *, few_pairs_only: bool = False) -> None:
+    def run(self, work: float, *, small_matchings_only: bool = False) -> None:
         """Give each open component so much more work, if it is worth a search at all."""
         incumbent = self._incumbent
-        is_wanted = incumbent.open & (self._sparseness <= _MAX_SPARSENESS)
+        is_wanted = incumbent.unsolved & (self._sparseness <= _MAX_SPARSENESS)
         is_wanted &= self._fits
-        if few_pairs_only:
+        if small_matchings_only:
             pairs = np.bincount(incumbent.of_edge[incumbent.chosen], minlength=len(is_wanted))
-            is_wanted &= (pairs <= _FEW_PAIRS) & (self._sparseness <= _DENSE)
+            is_wanted &= (pairs <= _SMALL_MATCHING) & (self._sparseness <= _DENSE)
         if not stages().branch_and_bound or not is_wanted.any():
             return
-        graphs, order = disjoint_union(incumbent.graph, incumbent.component, len(is_wanted))
+        graphs, order = split_graph(incumbent.graph, incumbent.component, len(is_wanted))
         for component in np.flatnonzero(is_wanted).tolist():
             if not incumbent.keep_going(_ACTIVITY):
                 return
@@ -100,12 +100,12 @@ class BranchAndBound:
         start, count = int(graphs.starts[component]), int(graphs.counts[component])
         vertex_count, words = int(graphs.vertex_counts[component]), words_for(count)
         edges = order[start : start + count].astype(np.int64)
-        positive_weights, most_pairs = (
+        weights, max_size = (
             self._incumbent.graph.positive_weights,
             min(vertex_count // 2, count),
         )
-        exponent = math.frexp(positive_weights[edges].max())[1] + most_pairs.bit_length() - 61
-        if positive_weights.dtype.kind == "i":
+        exponent = math.frexp(weights[edges].max())[1] + max_size.bit_length() - 61
+        if weights.dtype.kind == "i":
             if exponent > 0:
                 return None
             exponent = 0
@@ -113,11 +113,9 @@ class BranchAndBound:
         conflicts = np.empty(count * words, np.int64)
         _arrange.expect(count**2 // 2)
         _arrange(graphs, component, edges, by_vertex, conflicts, np.empty(count, np.int64))
-        tree = Tree.with_capacity(count, most_pairs)
+        tree = Tree.with_capacity(count, max_size)
         begin(tree, count)
-        return _Search(
-            edges, in_units(positive_weights[edges], exponent), exponent, conflicts, tree
-        )
+        return _Search(edges, in_units(weights[edges], exponent), exponent, conflicts, tree)
 
     def _advance(self, component: int, search: _Search, work: float) -> bool:
         """Search on, and pass on what is found. Return whether the component is settled."""
@@ -126,10 +124,10 @@ class BranchAndBound:
         is_going = True
         while is_going:
             state[BEST] = known = max(
-                state[BEST], search.positive_weights[incumbent.chosen[search.edges]].sum()
+                state[BEST], search.weights[incumbent.chosen[search.edges]].sum()
             )
             spent = _branch(
-                search.conflicts, search.positive_weights, search.tree, int(min(work_budget, work))
+                search.conflicts, search.weights, search.tree, int(min(work_budget, work))
             )
             _branch.expect(spent // 4)
             work, work_budget = work - spent, min(8 * work_budget, _WORK_AT_A_TIME)
@@ -138,19 +136,21 @@ class BranchAndBound:
                 chosen[search.edges[search.tree.chosen[: state[SIZE]]]] = True
                 incumbent.take(chosen)
             if not state[DEPTH]:
-                incumbent.settle(in_component)
+                incumbent.mark_solved(in_component)
             elif (bound := int(max(state[BEST], state[BOUND]))) < CEILING:
                 is_float = incumbent.values.dtype.kind == "f"
                 incumbent.limit(
                     in_component, math.ldexp(bound, search.exponent) if is_float else bound
                 )
-            is_going = work > 0 and incumbent.open[component] and incumbent.keep_going(_ACTIVITY)
-        return not incumbent.open[component]
+            is_going = (
+                work > 0 and incumbent.unsolved[component] and incumbent.keep_going(_ACTIVITY)
+            )
+        return not incumbent.unsolved[component]
 
 
 @kernel
-def _branch(conflicts: Array, positive_weights: Array, tree: Tree, work_budget: int) -> int:
-    return branch(conflicts, positive_weights, len(positive_weights), tree, work_budget)
+def _branch(conflicts: Array, weights: Array, tree: Tree, work_budget: int) -> int:
+    return branch(conflicts, weights, len(weights), tree, work_budget)
 
 
 @kernel
@@ -185,12 +185,12 @@ def _arrange(
                 degrees[edge] -= degrees[edge] >= 0
                 bits &= bits - 1
         degrees[busiest] = -1 - place  # an edge that has left keeps its place here
-    one, other = graphs.u, graphs.v
+    u, v = graphs.u, graphs.v
     for edge in range(count):
         while degrees[edge] != -1 - edge:
             place = -1 - degrees[edge]
             degrees[edge], degrees[place] = degrees[place], degrees[edge]
             edges[edge], edges[place] = edges[place], edges[edge]
-            one[start + edge], one[start + place] = one[start + place], one[start + edge]
-            other[start + edge], other[start + place] = other[start + place], other[start + edge]
+            u[start + edge], u[start + place] = u[start + place], u[start + edge]
+            v[start + edge], v[start + place] = v[start + place], v[start + edge]
     find_conflicts(graphs, graph, by_vertex, conflicts)

@@ -16,13 +16,13 @@ from convexmatch.algorithms.general_matching.cliques import (
     CliqueMatrix,
     Effort,
     grow_cliques,
-    unlike,
+    without_known,
 )
 from convexmatch.algorithms.general_matching.domination import Reduction
 from convexmatch.algorithms.general_matching.incumbent import (
     Incumbent,
-    mean_gains,
-    relative_gains,
+    mean_weights,
+    relative_weights,
     rounded_down,
 )
 from convexmatch.errors import option
@@ -45,7 +45,7 @@ _VIOLATION = 1e-3
 _MAX_CANDIDATES = 3000
 _FEW_EDGES = 400  # for these, the simplex method is quicker than rough rounds
 _SIMPLEX_ENTRIES = 400_000
-_MAX_ROUNDS = 30
+_MAX_PASSES = 30
 
 
 class CliqueCoverLP:
@@ -55,13 +55,13 @@ class CliqueCoverLP:
         graph = incumbent.graph
         self.incumbent = incumbent
         self.cliques = Cliques.around(np.arange(len(graph.u)))
-        self.positive_weights = relative_gains(incumbent)
+        self.positive_weights = relative_weights(incumbent)
         self.dual_weights: Array = np.zeros(len(graph.u))
         self.multiplicities = np.zeros(len(graph.u))  # in the scale of `positive_weights`
         self._capacity = 10 * len(graph.u) + 3_000_000  # for the edges that cliques list
         # No sum of counts can pass int64, with a clique for each edge and each entry.
         largest = math.frexp(graph.positive_weights.max().item())[1]
-        self.exponent = largest + (3 * len(graph.u) + self._most_cliques).bit_length() - 62
+        self.exponent = largest + (3 * len(graph.u) + self._max_cliques).bit_length() - 62
         self.needs = in_units(graph.positive_weights, self.exponent)
         self.best = WeightedCliques(
             self.cliques.select(np.arange(0)), self.needs[:0], self.exponent
@@ -70,7 +70,7 @@ class CliqueCoverLP:
         self.offer(self.best.cliques, np.zeros(0))
 
     @property
-    def _most_cliques(self) -> int:
+    def _max_cliques(self) -> int:
         return 16 * len(self.dual_weights)
 
     @property
@@ -113,20 +113,20 @@ class CliqueCoverLP:
             is_kept &= (self.multiplicities > 0) | (loads > 1 - _SLACK)
         kept = self.cliques.select(is_kept)
         at_vertex = np.bincount(np.r_[graph.u, graph.v], np.r_[dual_weights, dual_weights])
-        is_centre = at_vertex[graph.u] + at_vertex[graph.v] - dual_weights > 1 + _VIOLATION
-        is_centre &= wanted[of_edge]
-        is_centre[kept.central_edges[kept.central_edges != NO_CENTRAL_EDGE]] = False
+        is_central = at_vertex[graph.u] + at_vertex[graph.v] - dual_weights > 1 + _VIOLATION
+        is_central &= wanted[of_edge]
+        is_central[kept.central_edges[kept.central_edges != NO_CENTRAL_EDGE]] = False
         seeds = np.flatnonzero((dual_weights > 0) & wanted[of_edge])
         seeds = seeds[np.argsort(-dual_weights[seeds], kind="stable")]
-        seeds = seeds[: max(self._most_cliques - len(kept.central_edges), 0)]
+        seeds = seeds[: max(self._max_cliques - len(kept.central_edges), 0)]
         shortfall = np.where(self.positive_weights > 0, dual_weights, -1)
         capacity = max(self._capacity - len(kept.edges), 0)
         effort = Effort(2000 * len(dual_weights) + 20_000_000, capacity, _MAX_CANDIDATES)
         grown = grow_cliques(
             graph, seeds, shortfall, dual_weights, 1 + _VIOLATION, effort, keep_going
         )
-        added = unlike(grown, kept, len(dual_weights)).plus(
-            Cliques.around(np.flatnonzero(is_centre))
+        added = without_known(grown, kept, len(dual_weights)).plus(
+            Cliques.around(np.flatnonzero(is_central))
         )
         self.cliques = kept.plus(added)
         self.multiplicities = np.r_[
@@ -137,9 +137,9 @@ class CliqueCoverLP:
         """Make any multiplicities an exact cover, and keep that where it is the lightest."""
         incumbent = self.incumbent
         components = incumbent.of_edge[cliques.one_edge_each()]
-        most = int(self.needs.max())
-        scale = mean_gains(incumbent)[components] * most
-        counts = np.round(np.minimum(multiplicities * scale, most)).astype(np.int64)
+        largest_need = int(self.needs.max())
+        scale = mean_weights(incumbent)[components] * largest_need
+        counts = np.round(np.minimum(multiplicities * scale, largest_need)).astype(np.int64)
         cover = topped_up(incumbent.graph, WeightedCliques(cliques, counts, self.exponent))
         components = incumbent.of_edge[cover.cliques.one_edge_each()]
         totals = np.zeros_like(self.totals)
@@ -158,8 +158,8 @@ class CliqueCoverLP:
     def _bounds(self) -> Array:
         values = self.incumbent.values
         if values.dtype.kind == "i" and self.exponent <= 0:
-            whole: Array = self.totals >> -self.exponent
-            return whole
+            exact: Array = self.totals >> -self.exponent
+            return exact
         bounds = np.nextafter(np.ldexp(self.totals * (1 + 2.0**-52), self.exponent), np.inf)
         return rounded_down(bounds, values.dtype)
 
@@ -175,12 +175,12 @@ def topped_up(graph: Undirected, cover: WeightedCliques) -> WeightedCliques:
     short = short[sort_values(-lacking[short].astype(float)).order]
     added = np.zeros(len(lacking), np.int64)
     _top_up(graph.u, graph.v, short, lacking, np.zeros(graph.vertex_count, np.int64), added)
-    is_centred = cliques.central_edges != NO_CENTRAL_EDGE
-    np.add.at(added, cliques.central_edges[is_centred], counts[is_centred])
+    has_central_edge = cliques.central_edges != NO_CENTRAL_EDGE
+    np.add.at(added, cliques.central_edges[has_central_edge], counts[has_central_edge])
     central_edges = np.flatnonzero(added)
     return WeightedCliques(
-        cliques.select(~is_centred).plus(Cliques.around(central_edges)),
-        np.r_[counts[~is_centred], added[central_edges]],
+        cliques.select(~has_central_edge).plus(Cliques.around(central_edges)),
+        np.r_[counts[~has_central_edge], added[central_edges]],
         cover.exponent,
     )
 
@@ -208,7 +208,7 @@ def tighten(cover_lp: CliqueCoverLP) -> None:
         del methods[0]
     for method in methods:
         stalls = 0
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(_MAX_PASSES):
             wanted = _not_yet_proved(cover_lp)
             if not wanted.any() or stalls == 3 or not keep_going():
                 break
@@ -287,10 +287,12 @@ def with_dropped_edges(
     )
     clique = holders.indices[concat_ranges(holders.indptr[column], counts)]
     edge = np.repeat(dropped, counts)
-    centre = cliques.central_edges[clique]
+    central_edge = cliques.central_edges[clique]
     is_inside = np.zeros(len(edge), bool)
-    for of_centre, of_edge in itertools.product([graph.u, graph.v], repeat=2):
-        is_inside |= (centre != NO_CENTRAL_EDGE) & (of_centre[centre] == of_edge[edge])
+    for of_central_edge, of_edge in itertools.product([graph.u, graph.v], repeat=2):
+        is_inside |= (central_edge != NO_CENTRAL_EDGE) & (
+            of_central_edge[central_edge] == of_edge[edge]
+        )
     by_clique = sort_keys(np.r_[repeat_indices(cliques.sizes), clique[~is_inside]])
     sizes = np.bincount(by_clique.keys, minlength=len(cover.counts))
     edges = by_clique.arrange(np.r_[cliques.edges, edge[~is_inside]])

@@ -19,7 +19,7 @@ class _Growth(NamedTuple):
     u: Array  # by edge
     v: Array
     priority: Array  # by edge; below 0 if it takes no part
-    share: Array
+    dual_weights: Array
     blocked: Array  # by vertex: the stamp of the last edge that blocked it
     candidates: Array
     uses: Array  # by edge: how many of the new cliques hold it
@@ -40,7 +40,7 @@ def grow_cliques(
     graph: Undirected,
     seeds: Array,
     priority: Array,
-    share: Array,
+    dual_weights: Array,
     least: float,
     effort: Effort,
     keep_going: Callable[[], bool],
@@ -50,17 +50,17 @@ def grow_cliques(
         graph.u,
         graph.v,
         priority,
-        share,
+        dual_weights,
         blocked=np.zeros(graph.vertex_count, np.int64),
-        candidates=np.empty(min(effort.candidates, len(share)), np.int64),
-        uses=np.zeros(len(share), np.int64),
+        candidates=np.empty(min(effort.candidates, len(dual_weights)), np.int64),
+        uses=np.zeros(len(dual_weights), np.int64),
         sizes=np.empty(len(seeds), np.int64),
         members=np.empty(effort.entries + effort.candidates + 1, np.int64),
         progress=np.zeros(4, np.int64),
     )
     progress, work, work_budget = growth.progress, 0, 100_000
     while progress[_SEED] < len(seeds) and work < effort.work and keep_going():
-        _grow_each.expect(20 * len(share) - len(growth.members))  # spare room is no work
+        _grow_each.expect(20 * len(dual_weights) - len(growth.members))  # spare room is no work
         spent = _grow_each(
             graph.incidence, growth, seeds, least, min(work_budget, effort.work - work)
         )
@@ -71,7 +71,7 @@ def grow_cliques(
     return Cliques.listing(sizes, members.copy())
 
 
-def unlike(new: Cliques, known: Cliques, edge_count: int) -> Cliques:
+def without_known(new: Cliques, known: Cliques, edge_count: int) -> Cliques:
     """Return the new cliques that are not known. They are compared by hash, which may lose one."""
     marks = np.random.default_rng(0).integers(0, 2**38, edge_count)
     keys = [np.diff(indptr_from_counts(marks[some.edges])[some.indptr]) for some in (known, new)]
@@ -119,7 +119,7 @@ def _grow(
     while newest >= 0:
         growth.members[start + size] = newest
         size += 1
-        total += growth.share[newest]
+        total += growth.dual_weights[newest]
         stamp = _block(graph, growth, newest)
         kept, best, best_priority, possible = 0, -1, -1.0, total
         for at in range(count):
@@ -130,7 +130,7 @@ def _grow(
                 best, best_priority = candidates[at], growth.priority[edge]
             candidates[kept] = candidates[at]
             kept += int(stays)
-            possible += stays * growth.share[edge]
+            possible += stays * growth.dual_weights[edge]
         work += count + _degree(graph, growth.u[newest]) + _degree(graph, growth.v[newest])
         if possible <= least:
             return 0, work
@@ -187,10 +187,10 @@ class CliqueMatrix:
         from scipy.sparse import csr_array
 
         count = len(graph.u)
-        is_centred = cliques.central_edges != NO_CENTRAL_EDGE
-        central_edges = cliques.central_edges[is_centred]
+        has_central_edge = cliques.central_edges != NO_CENTRAL_EDGE
+        central_edges = cliques.central_edges[has_central_edge]
         ends = np.c_[graph.u[central_edges], graph.v[central_edges]] + count
-        places = np.repeat(cliques.indptr[:-1][is_centred], 3)
+        places = np.repeat(cliques.indptr[:-1][has_central_edge], 3)
         index = index_type(
             len(cliques.edges) + 3 * len(central_edges) + 3 * count + graph.vertex_count
         )
@@ -198,9 +198,9 @@ class CliqueMatrix:
         signs = np.insert(
             np.ones(len(cliques.edges)), places, np.tile([1, 1, -1], len(central_edges))
         )
-        indptr = indptr_from_counts(cliques.sizes + 3 * is_centred).astype(index)
+        indptr = indptr_from_counts(cliques.sizes + 3 * has_central_edge).astype(index)
         width = count + graph.vertex_count
-        self.terms: Any = csr_array((signs, columns, indptr), shape=(len(is_centred), width))
+        self.terms: Any = csr_array((signs, columns, indptr), shape=(len(has_central_edge), width))
         columns = np.r_[np.arange(count), graph.incidence.edges].astype(index)
         indptr = np.r_[np.arange(count), count + graph.incidence.indptr].astype(index)
         self.sums: Any = csr_array((np.ones(3 * count), columns, indptr), shape=(width, count))

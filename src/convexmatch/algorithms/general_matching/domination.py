@@ -60,7 +60,7 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
         tested=np.zeros(count, np.int64),
         progress=np.zeros(2, np.int64),
     )
-    calmer_degrees = np.minimum(graph.degrees[graph.u], graph.degrees[graph.v])
+    light_degrees = np.minimum(graph.degrees[graph.u], graph.degrees[graph.v])
     left = np.count_nonzero(state.worth)
     for number in range(_MAX_PASSES):
         order = np.flatnonzero(state.usable_degree)
@@ -68,7 +68,7 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
             order = order[::-1].copy()
         state.progress[1] = 0
         while state.progress[1] < len(order) and keep_going():
-            _drop.expect(2 * int(calmer_degrees[state.worth > 0].sum()))
+            _drop.expect(2 * int(light_degrees[state.worth > 0].sum()))
             _drop(graph.incidence, state, order, _WORK_AT_A_TIME)
         before, left = left, np.count_nonzero(state.worth)
         if before - left <= before // 2000:
@@ -103,26 +103,28 @@ def _drop(graph: Incidence, state: _Liveness, order: Array, work_budget: int) ->
         enclosed, spent = _find_dominator(graph, state, vertex, 0, vertex_stamp, _NONE, 40 * degree)
         work += spent + degree
         for at in range(start, start + degree):
-            edge, lower = edges[at], neighbours[at]
-            lower_degree = indptr[lower + 1] - indptr[lower]
-            if not worth[edge] or (lower_degree, lower) > (degree, vertex):
+            edge, light_end = edges[at], neighbours[at]
+            light_degree = indptr[light_end + 1] - indptr[light_end]
+            if not worth[edge] or (light_degree, light_end) > (degree, vertex):
                 continue
             found = enclosed
             if found in (_NONE, edge) or worth[found] < worth[edge]:
-                _mark(graph, state, state.near_edge, lower)
-                limit = _WORK_FOR_AN_EDGE + 8 * lower_degree
+                _mark(graph, state, state.near_edge, light_end)
+                limit = _WORK_FOR_AN_EDGE + 8 * light_degree
                 # A twin of the lower end is likely to be the next neighbour.
                 found, spent = _find_dominator(
                     graph, state, vertex, at - start, vertex_stamp, edge, limit
                 )
                 if found == _NONE:
-                    found, more = _find_dominator(graph, state, lower, 0, vertex_stamp, edge, limit)
+                    found, more = _find_dominator(
+                        graph, state, light_end, 0, vertex_stamp, edge, limit
+                    )
                     spent += more
-                work += spent + lower_degree
+                work += spent + light_degree
             if found != _NONE:
                 worth[edge], state.dominator[edge] = 0, found
                 usable_degree[vertex] -= 1
-                usable_degree[lower] -= 1
+                usable_degree[light_end] -= 1
 
 
 @helper
@@ -156,10 +158,10 @@ def _find_dominator(
     least = 1 if edge == _NONE else state.worth[edge]
     start, degree = indptr[around], indptr[around + 1] - indptr[around]
     for at in range(first, first + degree):
-        one = neighbours[start + (at if at < degree else at - degree)]
-        is_inner, spent = _is_inner(graph, state, one, vertex_stamp)
+        middle = neighbours[start + (at if at < degree else at - degree)]
+        is_inner, spent = _is_inner(graph, state, middle, vertex_stamp)
         work += spent
-        for near in range(indptr[one], indptr[one + 1] if is_inner else 0):
+        for near in range(indptr[middle], indptr[middle + 1] if is_inner else 0):
             work += 1
             if state.worth[edges[near]] >= least and edges[near] != edge:
                 both_inner, spent = _is_inner(graph, state, neighbours[near], vertex_stamp)
@@ -188,9 +190,11 @@ def _is_inner(
         return bool(state.tested[vertex] > 0), 1
     start = graph.indptr[vertex]
     for at in range(start, graph.indptr[vertex + 1]):
-        other = graph.neighbours[at]
-        is_marked = state.near_vertex[other] == vertex_stamp or state.near_edge[other] == stamp
-        if not is_marked and state.usable_degree[other]:
+        neighbour = graph.neighbours[at]
+        is_marked = (
+            state.near_vertex[neighbour] == vertex_stamp or state.near_edge[neighbour] == stamp
+        )
+        if not is_marked and state.usable_degree[neighbour]:
             state.tested[vertex] = -stamp
             return False, int(at - start) + 1
     state.tested[vertex] = stamp

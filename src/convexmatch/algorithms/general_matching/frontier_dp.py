@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.algorithms.general_matching.frontier_kernel import BITS, OrderedGraph, sweep_sets
+from convexmatch.algorithms.general_matching.frontier_kernel import BITS, OrderedGraph, frontier_dp
 from convexmatch.algorithms.general_matching.incumbent import Incumbent, rounded_down
 from convexmatch.graphs.arrays.bfs import Layers, breadth_first_search
 from convexmatch.graphs.arrays.undirected import Undirected
@@ -34,16 +34,16 @@ class _Reach(NamedTuple):
     blockable: Array
 
 
-def sweep_in_order(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
+def run_frontier_dp(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
     """Sweep the open components that are thin enough, with their vertices in order of `keys`."""
     graph, component = incumbent.graph, incumbent.component
-    if not incumbent.open.any() or not incumbent.keep_going("Sweeping"):
+    if not incumbent.unsolved.any() or not incumbent.keep_going("Sweeping"):
         return
     order = order_by(component, keys).astype(np.int64)
     step = inverse_permutation(order, graph.vertex_count).astype(np.int64)
     reach = _reach(graph, step)
     widths = _widths(reach, component)
-    is_tried = incumbent.open & (widths <= _widest_worth_trying(incumbent))
+    is_tried = incumbent.unsolved & (widths <= _widest_worth_trying(incumbent))
     if not is_tried.any():
         return
     is_kept = is_tried[component[order]]
@@ -59,13 +59,13 @@ def sweep_in_order(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
     )
     allowance = cap.work + cap.work_per_edge * incumbent.edge_counts[is_tried]
     keep_going = partial(incumbent.keep_going, "Sweeping")
-    found = sweep_sets(ordered, int(widths[is_tried].max()), cap.states, allowance, keep_going)
+    found = frontier_dp(ordered, int(widths[is_tried].max()), cap.states, allowance, keep_going)
     incumbent.take(found.chosen)
     is_finished = found.values >= 0
     finished, slack = np.flatnonzero(is_tried)[is_finished], found.slack[is_finished]
     bounds = (found.values[is_finished] + slack) * (1 + 1e-9)
     incumbent.limit(finished, rounded_down(bounds, graph.positive_weights.dtype))
-    incumbent.settle(finished[slack == 0])
+    incumbent.mark_solved(finished[slack == 0])
 
 
 def _widest_worth_trying(incumbent: Incumbent) -> Array:
@@ -106,17 +106,17 @@ def _heaviest_at(graph: Undirected) -> Array:
 
 
 @kernel
-def _find_reach(one: Array, other: Array, worthy: Array, step: Array, reach: _Reach) -> None:
+def _find_reach(ends_u: Array, ends_v: Array, is_usable: Array, step: Array, reach: _Reach) -> None:
     """Fill `reach`, given each vertex's `step` and which edges gain anything."""
     last, first, blockable = reach
-    for edge in range(len(one)):
-        if worthy[edge]:
-            u, v = unsigned(one[edge]), unsigned(other[edge])
+    for edge in range(len(ends_u)):
+        if is_usable[edge]:
+            u, v = unsigned(ends_u[edge]), unsigned(ends_v[edge])
             at = min(step[u], step[v])
             last[u], last[v] = max(last[u], at), max(last[v], at)
             first[u], first[v] = min(first[u], at), min(first[v], at)
-    for edge in range(len(one)):
-        u, v = unsigned(one[edge]), unsigned(other[edge])
+    for edge in range(len(ends_u)):
+        u, v = unsigned(ends_u[edge]), unsigned(ends_v[edge])
         blockable[u], blockable[v] = min(blockable[u], first[v]), min(blockable[v], first[u])
 
 
@@ -137,8 +137,8 @@ def by_fiedler(graph: Undirected, layers: Layers) -> Array:
     means.data /= np.repeat(degrees, graph.degrees)
     volumes = np.bincount(component, degrees)
     keys = layers.depth.astype(float)
-    for turn in range(min(max(_SMOOTHING_EFFORT // means.nnz, 10), 200)):
-        if turn % 20 == 19:  # or what all keys share would drown how they differ
+    for step_number in range(min(max(_SMOOTHING_EFFORT // means.nnz, 10), 200)):
+        if step_number % 20 == 19:  # or what all keys share would drown how they differ
             keys -= (np.bincount(component, keys * degrees) / volumes)[component]
             keys /= np.sqrt(np.bincount(component, keys * keys) + 1e-300)[component]
         keys = (keys + 2 * (means @ keys)) / 3

@@ -20,7 +20,7 @@ from convexmatch.runtime.memory import SPLIT_IT, require_memory
 BITS = 63  # in a word; the sign is left alone
 _NONE = -1
 # Where a sweep stands.
-_STEP, _COMPONENT, _STATES, _RECORDS, _FREE, _FRESH, _WORDS, _SPENT = range(8)
+_STEP, _COMPONENT, _STATES, _POINTERS, _FREE, _FRESH, _WORDS, _SPENT = range(8)
 
 
 class OrderedGraph(NamedTuple):
@@ -70,7 +70,7 @@ class _Slots(NamedTuple):
     limit: Number  # no sum of prices passes it
 
 
-def sweep_sets(
+def frontier_dp(
     graph: OrderedGraph,
     width: int,
     cap: int,
@@ -102,25 +102,25 @@ def sweep_sets(
         mask=np.empty(words, np.int64),
         limit=largest_sum(dtype),
     )
-    trail = np.empty((len(graph.order) + 8 * capacity, 3), np.int64)
+    history = np.empty((len(graph.order) + 8 * capacity, 3), np.int64)
     state = np.zeros(8, np.int64)
     work_budget = 50_000
     while state[_COMPONENT] < component_count and keep_going():
-        work = _sweep(graph, states, slots, trail, outcome, state, cap, work_budget)
-        _sweep.expect(work // 25)
-        work_budget = min(2 * work_budget, 30_000_000 if _sweep.loaded else 100_000)
-        if 2 * state[_RECORDS] > len(trail):
-            require_memory(2 * trail.nbytes, f"sweeping {len(graph.order):,} vertices", SPLIT_IT)
-            trail = np.concatenate([trail, np.empty_like(trail)])
+        work = _run(graph, states, slots, history, outcome, state, cap, work_budget)
+        _run.expect(work // 25)
+        work_budget = min(2 * work_budget, 30_000_000 if _run.loaded else 100_000)
+        if 2 * state[_POINTERS] > len(history):
+            require_memory(2 * history.nbytes, f"sweeping {len(graph.order):,} vertices", SPLIT_IT)
+            history = np.concatenate([history, np.empty_like(history)])
     return outcome
 
 
 @kernel
-def _sweep(
+def _run(
     graph: OrderedGraph,
     states: _States,
     slots: _Slots,
-    trail: Array,
+    history: Array,
     outcome: Outcome,
     state: Array,
     cap: int,
@@ -136,7 +136,7 @@ def _sweep(
         step, component = int(state[_STEP]), int(state[_COMPONENT])
         if step == starts[component]:
             state[_STATES], state[_WORDS], states.values[0] = 1, 0, 0
-            state[_RECORDS] = state[_FREE] = state[_FRESH] = state[_SPENT] = 0
+            state[_POINTERS] = state[_FREE] = state[_FRESH] = state[_SPENT] = 0
             states.back_pointers[0] = states.fresh[0] = _NONE
         vertex, before = order[step], int(state[_SPENT])
         for at in range(indptr[vertex], indptr[vertex + 1] if last[vertex] == step else 0):
@@ -154,17 +154,17 @@ def _sweep(
                 elif len(graph.heaviest):
                     _reprice(graph, slots, state, neighbours[at])
             outcome.slack[component] += _prune(states, slots, state, cap, not len(graph.heaviest))
-            _data(states, trail, state)
+            _save_back_pointers(states, history, state)
         spent, state[_STEP] = spent + 1 + int(state[_SPENT]) - before, step + 1
         if step + 1 == starts[component + 1]:
             outcome.values[component], pointer = states.values[0], states.back_pointers[0]
             while pointer != _NONE:
-                outcome.chosen[trail[pointer, 0]], pointer = True, trail[pointer, 1]
+                outcome.chosen[history[pointer, 0]], pointer = True, history[pointer, 1]
         if step + 1 == starts[component + 1] or state[_SPENT] > outcome.allowance[component]:
             state[_STEP], state[_COMPONENT] = starts[component + 1], component + 1
-        elif state[_RECORDS] + cap > len(trail):
-            _compact(states, trail, state)
-            if 2 * state[_RECORDS] > len(trail):
+        elif state[_POINTERS] + cap > len(history):
+            _compact(states, history, state)
+            if 2 * state[_POINTERS] > len(history):
                 break
     return spent
 
@@ -174,22 +174,30 @@ def _extend(
     graph: OrderedGraph, states: _States, slots: _Slots, state: Array, vertex: int, at: int
 ) -> None:
     """To each state in which both ends of an edge are free, add one that has the edge."""
-    sets, mask, other, count = states.sets, slots.mask, graph.neighbours[at], int(state[_STATES])
+    sets, mask, neighbour, count = (
+        states.sets,
+        slots.mask,
+        graph.neighbours[at],
+        int(state[_STATES]),
+    )
     for word in range(len(mask)):
         mask[word] = 0
-    for end in (vertex, other):
+    for end in (vertex, neighbour):
         for near in range(graph.indptr[end], graph.indptr[end + 1]):
             blocked = graph.neighbours[near]
             if graph.last[blocked] >= state[_STEP]:
                 if slots.of_vertex[blocked] == _NONE:
-                    _claim(slots, states, state, blocked, graph.heaviest)
+                    _assign_slot(slots, states, state, blocked, graph.heaviest)
                 mask[slots.of_vertex[blocked] // BITS] |= 1 << (slots.of_vertex[blocked] % BITS)
         state[_SPENT] += graph.indptr[end + 1] - graph.indptr[end]
-    one, two, words = slots.of_vertex[vertex], slots.of_vertex[other], int(state[_WORDS])
+    slot_u, slot_v, words = slots.of_vertex[vertex], slots.of_vertex[neighbour], int(state[_WORDS])
     edge, new = graph.edges[at], count
     for old in range(count):
         if (
-            not (sets[old, one // BITS] >> (one % BITS) | sets[old, two // BITS] >> (two % BITS))
+            not (
+                sets[old, slot_u // BITS] >> (slot_u % BITS)
+                | sets[old, slot_v // BITS] >> (slot_v % BITS)
+            )
             & 1
         ):
             for word in range(words):
@@ -204,7 +212,9 @@ def _extend(
 
 
 @inlined
-def _claim(slots: _Slots, states: _States, state: Array, vertex: int, heaviest: Array) -> None:
+def _assign_slot(
+    slots: _Slots, states: _States, state: Array, vertex: int, heaviest: Array
+) -> None:
     """Give a vertex a bit, and the price of blocking it."""
     if state[_FREE]:
         state[_FREE] -= 1
@@ -297,13 +307,14 @@ def _rank(states: _States, count: int, words: int) -> int:
             middle, stop = min(start + run, count), min(start + 2 * run, count)
             left, right = start, middle
             for out in range(start, stop):
-                one = ranking[source + min(left, stop - 1)]
-                two = ranking[source + min(right, stop - 1)]
-                ahead = (values[one] > values[two]) | (
-                    (values[one] == values[two]) & (sizes[one] <= sizes[two])
+                left_state = ranking[source + min(left, stop - 1)]
+                right_state = ranking[source + min(right, stop - 1)]
+                ahead = (values[left_state] > values[right_state]) | (
+                    (values[left_state] == values[right_state])
+                    & (sizes[left_state] <= sizes[right_state])
                 )
                 first = (right == stop) | ((left < middle) & ahead)
-                ranking[target + out] = one if first else two
+                ranking[target + out] = left_state if first else right_state
                 left, right = left + int(first), right + 1 - int(first)
         source, run = target, 2 * run
     return source
@@ -319,13 +330,13 @@ def _copy(states: _States, old: int, new: int, words: int) -> None:
 
 
 @inlined
-def _data(states: _States, trail: Array, state: Array) -> None:
+def _save_back_pointers(states: _States, history: Array, state: Array) -> None:
     """Append each state's newest edge to the trail, with a link to the record before it."""
     for at in range(state[_STATES]):
         if states.fresh[at] != _NONE:
-            pointer = state[_RECORDS]
-            trail[pointer, 0], trail[pointer, 1] = states.fresh[at], states.back_pointers[at]
-            states.back_pointers[at], states.fresh[at], state[_RECORDS] = (
+            pointer = state[_POINTERS]
+            history[pointer, 0], history[pointer, 1] = states.fresh[at], states.back_pointers[at]
+            states.back_pointers[at], states.fresh[at], state[_POINTERS] = (
                 pointer,
                 _NONE,
                 pointer + 1,
@@ -333,24 +344,24 @@ def _data(states: _States, trail: Array, state: Array) -> None:
 
 
 @inlined
-def _compact(states: _States, trail: Array, state: Array) -> None:
+def _compact(states: _States, history: Array, state: Array) -> None:
     """Drop the records that no state leads to. The third column holds their new places."""
-    for pointer in range(state[_RECORDS]):
-        trail[pointer, 2] = _NONE
+    for pointer in range(state[_POINTERS]):
+        history[pointer, 2] = _NONE
     for at in range(state[_STATES]):
         pointer = states.back_pointers[at]
-        while pointer != _NONE and trail[pointer, 2] == _NONE:
-            trail[pointer, 2], pointer = 0, trail[pointer, 1]
+        while pointer != _NONE and history[pointer, 2] == _NONE:
+            history[pointer, 2], pointer = 0, history[pointer, 1]
     used = 0
-    for pointer in range(state[_RECORDS]):
-        if trail[pointer, 2] != _NONE:
-            before = trail[pointer, 1]
-            trail[used, 0], trail[used, 1] = (
-                trail[pointer, 0],
-                _NONE if before == _NONE else trail[before, 2],
+    for pointer in range(state[_POINTERS]):
+        if history[pointer, 2] != _NONE:
+            before = history[pointer, 1]
+            history[used, 0], history[used, 1] = (
+                history[pointer, 0],
+                _NONE if before == _NONE else history[before, 2],
             )
-            trail[pointer, 2], used = used, used + 1
+            history[pointer, 2], used = used, used + 1
     for at in range(state[_STATES]):
         if states.back_pointers[at] != _NONE:
-            states.back_pointers[at] = trail[states.back_pointers[at], 2]
-    state[_RECORDS] = used
+            states.back_pointers[at] = history[states.back_pointers[at], 2]
+    state[_POINTERS] = used

@@ -24,17 +24,17 @@ class Incumbent:
         self.edge_counts = np.bincount(self.of_edge, minlength=self.component.max(initial=-1) + 1)
         self.chosen = np.zeros(len(graph.u), bool)
         self.values = np.zeros(len(self.edge_counts), graph.positive_weights.dtype)
-        has_gain = (
+        has_weight = (
             np.bincount(self.of_edge[graph.positive_weights > 0], minlength=len(self.values)) > 0
         )
-        self.bounds = np.where(has_gain, largest_sum(graph.positive_weights.dtype), 0)
+        self.bounds = np.where(has_weight, largest_sum(graph.positive_weights.dtype), 0)
         self._lock = threading.Lock()
 
     @property
-    def open(self) -> Array:
+    def unsolved(self) -> Array:
         """Which components may have a better matching."""
-        unsettled: Array = self.values < self.bounds
-        return unsettled
+        is_unsolved: Array = self.values < self.bounds
+        return is_unsolved
 
     @property
     def gap(self) -> Number:
@@ -52,7 +52,7 @@ class Incumbent:
             values = np.zeros_like(self.values)
             np.add.at(values, self.of_edge[chosen], positive_weights[chosen])
             # Summed in another order, floats may fall short of a bound that they had met.
-            self.bounds = np.where(self.open, self.bounds, values)
+            self.bounds = np.where(self.unsolved, self.bounds, values)
             self.chosen, self.values = chosen, values
 
     def _better_of_both(self, chosen: Array) -> Array:
@@ -76,15 +76,15 @@ class Incumbent:
         with self._lock:
             self.bounds[components] = np.minimum(self.bounds[components], bounds)
 
-    def settle(self, components: Array) -> None:
+    def mark_solved(self, components: Array) -> None:
         """The matching is the best in these components."""
         self.limit(components, self.values[components])
 
-    def settle_within_rounding(self, component: int) -> None:
+    def mark_solved_within_rounding(self, component: int) -> None:
         """Settle a component whose bound is above its value by no more than floats round."""
         pairs = np.count_nonzero(self.chosen & (self.of_edge == component))
         if self.bounds[component] <= self.values[component] * (1 + pairs * 2.0**-50):
-            self.settle(np.array([component]))
+            self.mark_solved(np.array([component]))
 
     def keep_going(self, activity: str) -> bool:
         """Show how things stand, and say whether there is time."""
@@ -105,7 +105,7 @@ def rounded_down(bounds: Array, dtype: np.dtype[Any]) -> Array:
     )
 
 
-def mean_gains(incumbent: Incumbent) -> Array:
+def mean_weights(incumbent: Incumbent) -> Array:
     """For each component, the mean gain of its edges that have one, as a share of the largest."""
     positive_weights, count = incumbent.graph.positive_weights, len(incumbent.values)
     totals = np.bincount(incumbent.of_edge, positive_weights / positive_weights.max(), count)
@@ -115,10 +115,10 @@ def mean_gains(incumbent: Incumbent) -> Array:
     return np.maximum(means, 1e-300)
 
 
-def relative_gains(incumbent: Incumbent) -> Array:
+def relative_weights(incumbent: Incumbent) -> Array:
     """Each edge's gain over the mean in its component."""
     positive_weights = incumbent.graph.positive_weights
     relative: Array = (
-        positive_weights / positive_weights.max() / mean_gains(incumbent)[incumbent.of_edge]
+        positive_weights / positive_weights.max() / mean_weights(incumbent)[incumbent.of_edge]
     )
     return np.where(positive_weights > 0, np.maximum(relative, 1e-300), 0)

@@ -46,11 +46,11 @@ def by_solver(cover_lp: CliqueCoverLP, wanted: Array) -> None:
     models = [builder.of_component(component) for component in components.tolist()]
     for _ in range(_MAX_PASSES):
         solutions = _solve_once(incumbent, models)
-        is_open = incumbent.open
+        is_unsolved = incumbent.unsolved
         models = [
             model.without(solutions[model.component])
             for model in models
-            if is_open[model.component] and model.component in solutions
+            if is_unsolved[model.component] and model.component in solutions
         ]
         if not models or incumbent.deadline.passed:
             return
@@ -75,7 +75,7 @@ def _solve_once(incumbent: Incumbent, models: list[_Model]) -> dict[int, Array]:
         is_float = incumbent.values.dtype.kind == "f"
         incumbent.limit(component, float(bound) if is_float else min(int(bound), INT64_MAX))
         if is_float:
-            incumbent.settle_within_rounding(model.component)
+            incumbent.mark_solved_within_rounding(model.component)
         if number in latest:
             reached = exact_sum(model.program.values[latest[number]])
             if update.bound <= reached * (1 + 1e-6):
@@ -83,7 +83,7 @@ def _solve_once(incumbent: Incumbent, models: list[_Model]) -> dict[int, Array]:
 
     def is_needed() -> bool:
         incumbent.keep_going("Solving the integer program")
-        return bool(incumbent.open[[model.component for model in models]].any())
+        return bool(incumbent.unsolved[[model.component for model in models]].any())
 
     run_solver([model.program for model in models], incumbent.deadline, note, is_needed)
     return finished
@@ -178,33 +178,33 @@ def _overpaid(cover_lp: CliqueCoverLP) -> Array:
     return overpaid
 
 
-def _as_integers(positive_weights: Array, known: Number) -> tuple[Array, Fraction]:
+def _as_integers(weights: Array, known: Number) -> tuple[Array, Fraction]:
     """Return the gains as multiples of a unit, rounded up if they must be, and that unit.
 
     `known` is the weight of a matching. Floats are resolved to 2^-51 of it, if there is room.
     """
-    if positive_weights.dtype.kind == "i":
-        step = ceil_divide(exact_sum(positive_weights), LARGEST_SUM - len(positive_weights))
-        values, unit = ceil_divide(positive_weights, step), Fraction(step)
+    if weights.dtype.kind == "i":
+        step = ceil_divide(exact_sum(weights), LARGEST_SUM - len(weights))
+        values, unit = ceil_divide(weights, step), Fraction(step)
     else:
-        values, unit = _in_decimals(positive_weights) or _in_powers_of_two(positive_weights, known)
+        values, unit = _in_decimals(weights) or _in_powers_of_two(weights, known)
     common = int(np.gcd.reduce(values))
     return values // common, unit * common
 
 
-def _in_decimals(positive_weights: Array) -> tuple[Array, Fraction] | None:
+def _in_decimals(weights: Array) -> tuple[Array, Fraction] | None:
     """Return floats with few decimal places as small integers, which any solver takes exactly."""
     for places in range(_MAX_DECIMALS + 1):
-        if positive_weights.max() >= LARGEST_SUM / len(positive_weights) / 10**places:
+        if weights.max() >= LARGEST_SUM / len(weights) / 10**places:
             break
-        values = np.round(positive_weights * 10**places)
-        if (values / 10**places == positive_weights).all():
+        values = np.round(weights * 10**places)
+        if (values / 10**places == weights).all():
             return values.astype(np.int64), Fraction(1, 10**places)
     return None
 
 
-def _in_powers_of_two(positive_weights: Array, known: Number) -> tuple[Array, Fraction]:
-    top = positive_weights.max().item()
-    finest = math.frexp(top)[1] + math.frexp((positive_weights / top).sum())[1] - 60
+def _in_powers_of_two(weights: Array, known: Number) -> tuple[Array, Fraction]:
+    top = weights.max().item()
+    finest = math.frexp(top)[1] + math.frexp((weights / top).sum())[1] - 60
     exponent = max(math.frexp(max(known, top))[1] - 52, finest)
-    return in_units(positive_weights, exponent), Fraction(2) ** exponent
+    return in_units(weights, exponent), Fraction(2) ** exponent

@@ -24,7 +24,7 @@ from convexmatch.algorithms.general_matching.frontier_dp import (
     by_fiedler,
     by_subtrees,
     far_search,
-    sweep_in_order,
+    run_frontier_dp,
 )
 from convexmatch.algorithms.general_matching.incumbent import Incumbent
 from convexmatch.algorithms.general_matching.integer_program import by_solver
@@ -46,11 +46,11 @@ _SOLVER_EDGES = 60_000  # under a time limit, a solver has no chance in a larger
 class SearchResult(NamedTuple):
     """The edges of an induced matching, and any cover.
 
-    Each component in which the best may be heavier has one of the `open_edges`, and a gap.
+    Each component in which the best may be heavier has one of the `unsolved_edges`, and a gap.
     """
 
     edges: Array
-    open_edges: Array
+    unsolved_edges: Array
     gaps: Array
     cover: WeightedCliques | None = None
 
@@ -74,7 +74,7 @@ def match_any(
     if len(graph.u) <= BITS and not prove:  # reducing would take longer than branching
         incumbent = Incumbent(graph, deadline)
         BranchAndBound(incumbent).run(_FIRST_SLICE_WORK // 1000)
-        if not incumbent.open.any():
+        if not incumbent.unsolved.any():
             return SearchResult(np.flatnonzero(incumbent.chosen), none, none)
     # Renumbered by layers, neighbours lie together in memory.
     ordered = graph.subgraph(breadth_first_search(graph).order)
@@ -89,10 +89,10 @@ def match_any(
     branching = BranchAndBound(incumbent)
     if branching.goes_first:
         branching.run(_FIRST_SLICE_WORK)
-        branching.run(30 * _FIRST_SLICE_WORK, few_pairs_only=True)
-    _sweep_thin_components(incumbent)
+        branching.run(30 * _FIRST_SLICE_WORK, small_matchings_only=True)
+    _solve_thin_components(incumbent)
     cover = None
-    if prove or incumbent.open.any():
+    if prove or incumbent.unsolved.any():
         cover_lp = _anneal_and_cover(incumbent, branching)
     if prove:
         tighten(cover_lp)
@@ -100,49 +100,47 @@ def match_any(
         cover = with_dropped_edges(ordered.graph, reduction, cover)
         cover = cover._replace(cliques=cover.cliques.renumbered(ordered.edges))
     original = ordered.edges[reduction.part.edges]
-    is_open = incumbent.open
-    edge_of_component = np.zeros(len(is_open), np.int64)
+    is_unsolved = incumbent.unsolved
+    edge_of_component = np.zeros(len(is_unsolved), np.int64)
     usable = np.flatnonzero(incumbent.graph.positive_weights)
     edge_of_component[incumbent.of_edge[usable]] = original[usable]
-    gaps = (incumbent.bounds - incumbent.values)[is_open]
+    gaps = (incumbent.bounds - incumbent.values)[is_unsolved]
     return SearchResult(
-        np.sort(original[incumbent.chosen]), edge_of_component[is_open], gaps, cover
+        np.sort(original[incumbent.chosen]), edge_of_component[is_unsolved], gaps, cover
     )
 
 
 def _adopt(incumbent: Incumbent, best_edges: Array) -> None:
     incumbent.take(np.bincount(best_edges, minlength=len(incumbent.chosen)) > 0)
-    incumbent.settle(incumbent.of_edge[best_edges])
+    incumbent.mark_solved(incumbent.of_edge[best_edges])
 
 
-def _sweep_thin_components(incumbent: Incumbent) -> None:
+def _solve_thin_components(incumbent: Incumbent) -> None:
     graph = incumbent.graph
     cap = Cap(stages().frontier_states, work=400_000, work_per_edge=300)
-    if not cap.states or not incumbent.open.any() or incumbent.deadline.passed:
+    if not cap.states or not incumbent.unsolved.any() or incumbent.deadline.passed:
         return
     layers = far_search(graph)
     if len(graph.u) < 1.05 * graph.vertex_count:  # a forest, or nearly
-        sweep_in_order(incumbent, by_subtrees(layers), cap)
-    if incumbent.open.any() and not incumbent.deadline.passed:
-        sweep_in_order(incumbent, by_fiedler(graph, layers), cap)
+        run_frontier_dp(incumbent, by_subtrees(layers), cap)
+    if incumbent.unsolved.any() and not incumbent.deadline.passed:
+        run_frontier_dp(incumbent, by_fiedler(graph, layers), cap)
 
 
 def _anneal_and_cover(incumbent: Incumbent, branching: BranchAndBound) -> CliqueCoverLP:
     """Raise the matching and lower the bound, and hand what is left between them to a solver."""
     deadline = incumbent.deadline
     cover_lp = CliqueCoverLP(incumbent)
-    if not incumbent.open.any():
+    if not incumbent.unsolved.any():
         return cover_lp
     annealer = Annealer(incumbent, seed=0)
     annealer.be_greedy()
     if not deadline.is_set:
         _cover(cover_lp, annealer)
         _branch_and_anneal(incumbent, branching, annealer)
-        while annealer.sweeps <= stages().annealing_sweeps and _is_unsettled(
-            incumbent, "Annealing"
-        ):
-            annealer.run(partial(_is_unsettled, incumbent, "Annealing"))
-        by_solver(cover_lp, incumbent.open)
+        while annealer.sweeps <= stages().annealing_sweeps and _is_unsolved(incumbent, "Annealing"):
+            annealer.run(partial(_is_unsolved, incumbent, "Annealing"))
+        by_solver(cover_lp, incumbent.unsolved)
         return cover_lp
     with _annealing_on_another_core(incumbent) as has_help:
         _cover(cover_lp, None if has_help else annealer)
@@ -151,22 +149,22 @@ def _anneal_and_cover(incumbent: Incumbent, branching: BranchAndBound) -> Clique
         is_near = (
             gaps <= incumbent.values / 100 + 10.0 * incumbent.graph.positive_weights.max().item()
         )
-        by_solver(cover_lp, incumbent.open & is_near & (incumbent.edge_counts <= _SOLVER_EDGES))
-        annealer.run_until_deadline(partial(_is_unsettled, incumbent, "Annealing"))
+        by_solver(cover_lp, incumbent.unsolved & is_near & (incumbent.edge_counts <= _SOLVER_EDGES))
+        annealer.run_until_deadline(partial(_is_unsolved, incumbent, "Annealing"))
     return cover_lp
 
 
 def _cover(cover_lp: CliqueCoverLP, annealer: Annealer | None) -> None:
     """Improve the cover while that pays, and run the annealer, if any, before each round."""
     incumbent = cover_lp.incumbent
-    keep_going = partial(_is_unsettled, incumbent, "Covering")
+    keep_going = partial(_is_unsolved, incumbent, "Covering")
     stalls = 0
     for _ in range(stages().cover_passes):
         if annealer and annealer.sweeps <= _MAX_SWEEPS_WHILE_COVERING and keep_going():
             annealer.run(keep_going)
         if stalls == 2 or not keep_going():
             return
-        wanted = incumbent.open
+        wanted = incumbent.unsolved
         before = cover_lp.excess[wanted].sum()
         totals = cover_lp.totals[wanted].sum(dtype=float)
         cover_lp.improve(wanted, keep_going)
@@ -178,16 +176,16 @@ def _branch_and_anneal(
     incumbent: Incumbent, branching: BranchAndBound, annealer: Annealer | None
 ) -> None:
     """Take turns of twice the work each. Where few pairs fit, branch on to the end."""
-    keep_going = partial(_is_unsettled, incumbent, "Annealing")
-    for turn in range(_BRANCHING_SLICES):
-        branching.run(_FIRST_SLICE_WORK << turn)
+    keep_going = partial(_is_unsolved, incumbent, "Annealing")
+    for time_slice in range(_BRANCHING_SLICES):
+        branching.run(_FIRST_SLICE_WORK << time_slice)
         if annealer and annealer.sweeps <= stages().annealing_sweeps and keep_going():
             annealer.run(keep_going)
-    branching.run(math.inf, few_pairs_only=True)
+    branching.run(math.inf, small_matchings_only=True)
 
 
-def _is_unsettled(incumbent: Incumbent, activity: str) -> bool:
-    return incumbent.keep_going(activity) and bool(incumbent.open.any())
+def _is_unsolved(incumbent: Incumbent, activity: str) -> bool:
+    return incumbent.keep_going(activity) and bool(incumbent.unsolved.any())
 
 
 @contextlib.contextmanager
@@ -199,7 +197,9 @@ def _annealing_on_another_core(incumbent: Incumbent) -> Iterator[bool]:
     stopped = threading.Event()
 
     def keep_going() -> bool:
-        return bool(incumbent.open.any()) and not (stopped.is_set() or incumbent.deadline.passed)
+        return bool(incumbent.unsolved.any()) and not (
+            stopped.is_set() or incumbent.deadline.passed
+        )
 
     annealing = Task(lambda: Annealer(incumbent, seed=1).run_until_deadline(keep_going))
     try:

@@ -43,18 +43,20 @@ def work(
     size_left = sum(len(program.values) for program in programs)
     try:
         for number, program in enumerate(programs):
-            share = math.sqrt(len(program.values) / size_left) * (deadline - time.monotonic())
+            time_allowed = math.sqrt(len(program.values) / size_left) * (
+                deadline - time.monotonic()
+            )
             size_left -= len(program.values)
-            if stopped.is_set() or share <= 0:
+            if stopped.is_set() or time_allowed <= 0:
                 break
 
             def callback(update: Update, number: int = number) -> None:
                 send((number, update))
 
             if cp_sat:
-                by_cp_sat(program, share, callback, stopped)
+                by_cp_sat(program, time_allowed, callback, stopped)
             else:
-                by_highs(program, share, callback)
+                by_highs(program, time_allowed, callback)
     except Exception as error:
         send(error)
     send(None)
