@@ -1,4 +1,4 @@
-"""The most pairs, or the fewest rounds, of many small graphs in one loop. No edge has a weight."""
+"""Solve many small unweighted graphs in one compiled loop, for matchings or for colourings."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -19,15 +19,17 @@ from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.sorting import sort_keys
 from convexmatch.runtime.threads import run_each, thread_count
 
-MAX_EDGES = 1000  # of one graph
-_FIRST_BUDGET = 40_000  # so little that it is not worth compiling for
+MAX_EDGES = 1000  # the most edges in one graph
+_FIRST_BUDGET = 40_000  # a search with this little work is not worth compiling
 _WORK_AT_A_TIME = 50_000_000
 
 
 class BatchResult(NamedTuple):
-    """By graph, whether it `is_solved`, and a `bound` on its rounds, which it then meets.
+    """The results for all graphs.
 
-    By edge, its round, and whether it `is_chosen`: for the matching, or else for the bottleneck.
+    For each graph, `is_solved` says whether the answer is optimal, and `bounds` has a lower bound
+    on its colours. For each edge, `colours` has its colour, and `is_chosen` marks the matching or,
+    in a colouring, the bottleneck.
     """
 
     is_solved: Array
@@ -37,7 +39,7 @@ class BatchResult(NamedTuple):
 
 
 class _Workspace(NamedTuple):
-    """What one thread works in."""
+    """The scratch arrays of one thread."""
 
     by_vertex: Array
     conflicts: Array
@@ -47,12 +49,15 @@ class _Workspace(NamedTuple):
 
 
 class _Limits(NamedTuple):
-    work: int  # of one search
-    max_per_colour: int  # edges in a round
+    work: int  # the budget of one search
+    max_per_colour: int
 
 
 def match_each(graph: Undirected, graph_of_vertex: Array, count: int, budget: int) -> BatchResult:
-    """Match each of `count` graphs that `budget` work will do for. Edges with a gain count 1."""
+    """Find a maximum induced matching in each of `count` graphs, with at most `budget` work each.
+
+    Edges of positive weight count 1, and the others cannot be chosen.
+    """
     return _solve_each(graph, graph_of_vertex, count, budget, None, lambda: True)
 
 
@@ -64,10 +69,7 @@ def schedule_each(
     max_per_colour: int | None,
     keep_going: Callable[[], bool] = lambda: True,
 ) -> BatchResult:
-    """Like `match_each`, for the fewest rounds of at most `max_per_colour` edges.
-
-    Edges may be repeated.
-    """
+    """Like `match_each`, but find a colouring with the fewest colours. Edges may be repeated."""
     return _solve_each(
         graph, graph_of_vertex, count, budget, max_per_colour or MAX_EDGES, keep_going
     )
@@ -81,7 +83,7 @@ def _solve_each(
     max_per_colour: int | None,
     keep_going: Callable[[], bool],
 ) -> BatchResult:
-    """Schedule the graphs in rounds of at most `max_per_colour` edges, or without that match them."""
+    """Colour the graphs or, if `max_per_colour` is None, match them. The budget grows in steps."""
     graphs, order = split_graph(graph, graph_of_vertex, count)
     is_solved, is_chosen = graphs.counts == 0, np.zeros(len(order), bool)
     found = BatchResult(
@@ -97,7 +99,7 @@ def _solve_each(
 
 
 def split_graph(graph: Undirected, graph_of_vertex: Array, count: int) -> tuple[SmallGraphs, Array]:
-    """Take a graph apart. Return the parts, and which edge each of their edges is."""
+    """Split a disjoint union into its graphs. Also return the original number of each edge."""
     vertex_counts = np.bincount(graph_of_vertex, minlength=count)
     by_graph = sort_keys(graph_of_vertex)
     number = inverse_permutation(by_graph.order, graph.vertex_count).astype(np.int64)
@@ -138,7 +140,7 @@ def _on_all_cores(
     solve_some.expect(int(np.minimum(graphs.counts[wanted] ** 2, budget).sum()))
     solve_some.expect(len(wanted) * (budget // 4 if budget > 2 * _FIRST_BUDGET else 0))
     parts = np.array_split(wanted, threads)
-    while any(map(len, parts)):  # Python sees Ctrl-C between calls
+    while any(map(len, parts)):  # return to Python at intervals, so that Ctrl-C works
         parts = run_each(advance, range(threads))
 
 
@@ -146,7 +148,10 @@ def _on_all_cores(
 def _match_some(
     graphs: SmallGraphs, wanted: Array, workspace: _Workspace, found: BatchResult, limits: _Limits
 ) -> int:
-    """Match the wanted graphs until it is time to pause. Return how many were tried."""
+    """Match the `wanted` graphs until the work for one call is spent.
+
+    Return how many were tried.
+    """
     work = 0
     for at in range(len(wanted)):
         if work > _WORK_AT_A_TIME:
@@ -163,7 +168,7 @@ def _match_some(
 def _schedule_some(
     graphs: SmallGraphs, wanted: Array, workspace: _Workspace, found: BatchResult, limits: _Limits
 ) -> int:
-    """Like `_match_some`. The largest matching and a bottleneck say how few rounds to try."""
+    """Like `_match_some`, for colourings. A maximum matching and a clique give the first bound."""
     by_vertex, conflicts, _, tree, board = workspace
     budget, max_per_colour = limits
     work = 0
@@ -197,7 +202,7 @@ def _schedule_some(
 
 @helper
 def _choose(workspace: _Workspace, count: int, budget: int, is_chosen: Array, start: int) -> int:
-    """Look for the most edges that do not clash, and mark them. Return the work."""
+    """Search for a maximum independent set of the conflict graph, mark it, and return the work."""
     tree = workspace.tree
     begin(tree, count)
     work = branch(workspace.conflicts, workspace.ones, count, tree, budget)
@@ -210,7 +215,7 @@ def _choose(workspace: _Workspace, count: int, budget: int, is_chosen: Array, st
 
 @helper
 def _complement(conflicts: Array, count: int) -> None:
-    """Let just those edges clash that did not. A matching is then a clique."""
+    """Complement the conflict graph in place, so that its cliques become independent sets."""
     words = words_for(count)
     for edge in range(count):
         for word in range(words):

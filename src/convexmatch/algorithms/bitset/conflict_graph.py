@@ -1,4 +1,7 @@
-"""The graph of clashes. Set k of an array of sets is its `words` entries from `k * words` on."""
+"""The conflict graph of a small graph, as one bit set for each edge.
+
+Set k of an array of sets occupies its `words` entries from `k * words` on.
+"""
 
 from typing import NamedTuple
 
@@ -6,14 +9,14 @@ from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.jit.callees import bit_count, unsigned
 from convexmatch.runtime.jit.kernel import helper
 
-BITS = 62  # of a word, which then is never negative
+BITS = 62  # the bits that are used in each word, which is therefore never negative
 
 
 class SmallGraphs(NamedTuple):
-    """Graphs whose vertices each count from 0.
+    """Several graphs, each with its vertices numbered from 0.
 
-    Graph g has the edges from `starts[g]` to `starts[g + 1]`. The first `counts[g]` of them can
-    be chosen, and have a bit each. The others only make those clash.
+    Graph g has the edges in `range(starts[g], starts[g + 1])`. The first `counts[g]` of them can be
+    chosen, and each has a bit. The others only cause conflicts.
     """
 
     u: Array
@@ -25,28 +28,29 @@ class SmallGraphs(NamedTuple):
 
 @helper
 def words_for(count: int) -> int:
-    """Return the number of words in a set of so many bits."""
+    """Return the number of words in a set of `count` bits."""
     return (count + BITS - 1) // BITS
 
 
 @helper
 def lowest_bit(word: int) -> int:
-    """Return the place of the lowest one in a word."""
+    """Return the position of the lowest set bit."""
     return bit_count((word & -word) - 1)
 
 
 @helper
 def fill(sets: Array, start: int, count: int) -> None:
-    """Make the set that begins at `start` hold the first `count` bits."""
+    """Set the first `count` bits of the set that begins at `start`."""
     for word in range(words_for(count)):
         sets[start + word] = (1 << min(count - word * BITS, BITS)) - 1
 
 
 @helper
 def find_conflicts(graphs: SmallGraphs, graph: int, by_vertex: Array, conflicts: Array) -> int:
-    """Give each edge of a graph the set of the others that clash with it. Return the work.
+    """Store, for each edge of one graph, the set of edges it conflicts with. Return the work.
 
-    `by_vertex` has room for two sets a vertex: the edges at it, and the edges at its neighbours.
+    `by_vertex` is scratch space for two sets per vertex: the edges at the vertex, and the edges at
+    its neighbours.
     """
     u, v, starts, counts, vertex_counts = graphs
     start, count = starts[graph], counts[graph]

@@ -1,4 +1,7 @@
-"""Decide whether edges fit in a number of rounds. The one with the fewest left goes next."""
+"""Decide by backtracking whether edges fit in a given number of colours.
+
+As in Brélaz's DSATUR, the edge with the fewest colours left is coloured next.
+"""
 
 from typing import NamedTuple, Self
 
@@ -14,16 +17,16 @@ COLOUR, _URGENCY, _EDGE, _OPENED, _SIZE = range(5)
 
 
 class Board(NamedTuple):
-    """A partial schedule.
+    """A partial colouring.
 
-    `table` has by edge its ROUND and its urgency, by step its edge and the rounds that were opened
-    before it, and by round its size.
+    `table` holds the COLOUR and the urgency of each edge; the edge of each step, and the colours
+    opened before that step; and the size of each colour class.
     """
 
     table: Array
-    waiting: Array  # a set
-    barred: Array  # a set for each round
-    newly_barred: Array  # a set for each step
+    waiting: Array  # the set of uncoloured edges
+    barred: Array  # for each colour, the set of edges that cannot take it
+    newly_barred: Array  # for each step, the set of edges that it barred
 
     @classmethod
     def with_capacity(cls, count: int) -> Self:
@@ -38,9 +41,10 @@ class Board(NamedTuple):
 def fit(
     conflicts: Array, count: int, clique: Array, board: Board, limits: tuple[int, int, int, int]
 ) -> tuple[int, int]:
-    """Return the outcome, and the work. A clique's edges are placed first, one in each round.
+    """Return FITS, DOES_NOT_FIT or UNDECIDED, and the work spent.
 
-    The limits are the size of that clique, the rounds, the edges in one round, and the work.
+    The edges of `clique` are placed first, each in its own colour. `limits` holds the size of that
+    clique, the number of colours, the cap on a colour class, and the work budget.
     """
     clique_size, colour_count, max_per_colour, budget = limits
     table, waiting, barred, newly_barred = board
@@ -49,7 +53,7 @@ def fit(
     for edge in range(count):
         table[edge, _URGENCY] = table[edge, _SIZE] = table[edge, _OPENED] = 0
         for word in range(edge * words, edge * words + words):
-            table[edge, _URGENCY] += bit_count(conflicts[word])  # this breaks ties
+            table[edge, _URGENCY] += bit_count(conflicts[word])  # the degree breaks ties
             barred[word] = 0
     step, work, is_going_back = 0, 0, False
     while 0 <= step < count and work < budget:
@@ -64,7 +68,7 @@ def fit(
             edge = clique[step] if step < clique_size else _most_urgent(table, waiting, words)
             table[step, _EDGE], colour = edge, 0
             waiting[edge // BITS] ^= 1 << edge % BITS
-        stop = min(table[step, _OPENED] + 1, colour_count)  # all empty rounds are alike
+        stop = min(table[step, _OPENED] + 1, colour_count)  # all unused colours are equivalent
         while colour < stop and barred[colour * words + edge // BITS] >> edge % BITS & 1:
             colour += 1
         is_going_back = colour >= stop
@@ -89,7 +93,7 @@ def fit(
 
 @helper
 def _toggle(board: Board, words: int, step: int, colour: int, urgency: int) -> None:
-    """Bar a step's edges from a round, or let them in again, and add to their urgency."""
+    """Bar a step's edges from a colour, or admit them again, and add `urgency` to theirs."""
     table, _, barred, newly_barred = board
     for word in range(words):
         bits = newly_barred[step * words + word]

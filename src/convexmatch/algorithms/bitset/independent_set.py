@@ -1,8 +1,8 @@
-"""Branch and bound for the heaviest set of edges of which no two clash.
+"""Branch and bound for a maximum-weight independent set of the conflict graph.
 
-A node of the search covers its open edges with cliques, greedily. That bounds it, and only the
-edges whose bound can beat the best so far are branched on. This is the method of the programs for
-maximum cliques by Tomita and by San Segundo.
+Each node of the search covers its candidate edges greedily with cliques. That gives an upper bound,
+and the search branches only on the edges whose bound can beat the best set so far. This is the
+method of the maximum-clique programs by Tomita and by San Segundo.
 """
 
 from typing import NamedTuple, Self
@@ -14,29 +14,31 @@ from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.jit.callees import unsigned
 from convexmatch.runtime.jit.kernel import helper
 
-CEILING = 2**61  # every matching must weigh less
+CEILING = 2**61  # every matching must weigh less than this
 DEPTH, BEST, SIZE, BOUND = range(4)
 _TOP, _VALUE, _EDGE = range(3)
 _NOT_COVERED = -1
-_WORK_FOR_AN_EDGE = 8  # besides one for each word
+_WORK_FOR_AN_EDGE = 8  # in addition to one unit for each word
 
 
 class Tree(NamedTuple):
-    """Where a search stands. It is finished when `state[DEPTH]` is 0; the root has depth 1.
+    """The state of a search. It is finished when `state[DEPTH]` is 0; the root has depth 1.
 
-    The first `state[SIZE]` of `chosen` are the best edges, and nothing unseen beats `state[BOUND]`.
+    The best set so far is the first `state[SIZE]` entries of `chosen`. No set that is still
+    unexplored weighs more than `state[BOUND]`.
     """
 
     state: Array
     chosen: Array
-    sets: Array  # by depth, the open edges; then two sets for covering
-    levels: Array  # by depth: the top of its part of the stack, its value, and the edge it tries
+    sets: Array  # the candidate edges at each depth, followed by two sets for `_cover`
+    # For each depth: the top of its part of the stack, its weight, and the edge it tries.
+    levels: Array
     stack: Array  # edges to branch on, each with its bound
-    spare: Array  # two numbers an edge
+    spare: Array  # scratch space, two numbers for each edge
 
     @classmethod
     def with_capacity(cls, count: int, max_size: int) -> Self:
-        """Return a tree for up to `count` edges."""
+        """Return a tree for up to `count` edges, of which at most `max_size` are chosen."""
         depths = max_size + 2
         return cls(
             state=np.zeros(4, np.int64),
@@ -50,7 +52,7 @@ class Tree(NamedTuple):
 
 @helper
 def begin(tree: Tree, count: int) -> None:
-    """Open all edges at the root."""
+    """Start a search, with all edges as candidates at the root."""
     state = tree.state
     state[DEPTH], state[BEST], state[SIZE], state[BOUND] = 1, 0, 0, CEILING
     tree.levels[1, _TOP] = _NOT_COVERED
@@ -59,7 +61,7 @@ def begin(tree: Tree, count: int) -> None:
 
 @helper
 def branch(conflicts: Array, weights: Array, count: int, tree: Tree, work_budget: int) -> int:
-    """Search on until the end, or until `work_budget` work is spent. Return the work."""
+    """Continue the search until it ends or `work_budget` is spent. Return the work."""
     state, chosen, sets, levels, stack, _ = tree
     depth, words, work = state[DEPTH], words_for(count), 0
     while depth and work < work_budget:
@@ -89,10 +91,10 @@ def branch(conflicts: Array, weights: Array, count: int, tree: Tree, work_budget
 
 @helper
 def _cover(conflicts: Array, weights: Array, count: int, tree: Tree, depth: int) -> int:
-    """Stack the edges of a node that are worth a branch, by rising bound. Return the work.
+    """Push the edges that are worth branching on, by ascending bound, and return the work.
 
-    A clique costs the least weight that one of its edges has left, and takes that off them all.
-    An edge with none left is bounded by the cost of all cliques so far.
+    A clique costs the least remaining weight among its edges, and that cost is subtracted from them
+    all. When an edge has no weight left, its bound is the total cost of the cliques so far.
     """
     state, _, sets, levels, stack, spare = tree
     words = words_for(count)

@@ -1,4 +1,4 @@
-"""Find bottlenecks: edges or rows of which no two can share a round."""
+"""Find heavy cliques of the conflict graph. Each is a lower bound on the number of colours."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -9,14 +9,14 @@ from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.runtime.arrays import Array, batches_of
 
 _HUB_SEEDS, _MAX_HUBS = 30, 500
-_PRODUCTS = 300_000_000  # the most work for comparing all rows
-_PRODUCTS_AT_A_TIME = 2_000_000  # this bounds the memory for that
+_PRODUCTS = 300_000_000  # the limit on the work for comparing all rows
+_PRODUCTS_AT_A_TIME = 2_000_000  # this bounds the memory for that comparison
 _ROW_SEEDS = 10
-_MAX_COMPARED = 2500  # candidates for one clique, when each is compared with each
+_MAX_COMPARED = 2500  # the most candidates for one clique, since each is compared with every other
 
 
 def largest_double_star(graph: Undirected, demands: Array) -> Array:
-    """The edges of the heaviest clique that is all edges at both ends of one."""
+    """Return the edges of the double star, all edges at u or v, of the greatest total demand."""
     loads = graph.loads(demands)
     central_edge = (loads[graph.u] + loads[graph.v] - demands).argmax()
     is_end = np.zeros(graph.vertex_count, bool)
@@ -25,7 +25,10 @@ def largest_double_star(graph: Undirected, demands: Array) -> Array:
 
 
 def hub_bottlenecks(graph: Undirected, demands: Array, conflicts: Array) -> Iterator[Array]:
-    """Yield cliques around hubs that are all adjacent: their edges, and others next to them all."""
+    """Yield cliques that are built around mutually adjacent vertices of high degree.
+
+    Each consists of all edges at those hubs, and of further edges that are next to every hub.
+    """
     count = int(np.clip(3 * (graph.degrees.max() - 4), 0, _HUB_SEEDS))  # a lattice has no hubs
     if not count:
         return
@@ -50,7 +53,7 @@ def hub_bottlenecks(graph: Undirected, demands: Array, conflicts: Array) -> Iter
 
 
 def _hubs_around(near: Any, loads: Array, u: int, v: int) -> Array:
-    """Return the ends of an edge, and busy vertices that are adjacent to them and each other."""
+    """Return u, v and heavily loaded vertices that are adjacent to both and to each other."""
     common = np.flatnonzero(_neighbours(near, u) & _neighbours(near, v))
     common = common[_largest(loads[common], _MAX_HUBS)]
     are_joined = near[common][:, common].toarray() | np.eye(len(common), dtype=bool)
@@ -69,7 +72,7 @@ def _largest(values: Array, count: int) -> Array:
 
 
 def densest_bottleneck(graph: Undirected, demands: Array, conflicts: Array, seed: int) -> Array:
-    """Return a clique among the clashes of one edge."""
+    """Return a clique that is grown greedily among the edges that conflict with `seed`."""
     near = graph.as_matrix(bool)
     is_blocked = _neighbours(near, graph.u[seed]) | _neighbours(near, graph.v[seed])
     edges = np.flatnonzero((is_blocked[graph.u] | is_blocked[graph.v]) & (demands > 0))
@@ -91,8 +94,9 @@ def _clique_among(
 def row_bottlenecks(graph: Undirected, keep_going: Callable[[], bool]) -> Iterator[Array]:
     """Yield sets of rows that conflict with each other whichever columns they take.
 
-    That is so for two rows if one holds all usable columns of the other. Each set is grown from one
-    of the rows that the most others hold. At least one is yielded, whatever `keep_going` says.
+    Two rows always conflict if one contains all usable columns of the other. Each set is grown from
+    one of the ten rows for which this holds most often. At least one set is yielded, even if
+    `keep_going` returns False.
     """
     rows = _RowConflicts(graph)
     usable = np.flatnonzero(rows.sizes)
@@ -125,7 +129,7 @@ class _RowConflicts:
         self.sizes = np.bincount(ends[0], minlength=graph.column_start)
 
     def held(self, rows: Array, holders: Array) -> Any:
-        """Return a sparse matrix that says which `holders` hold all usable columns of each row."""
+        """Return a sparse matrix that marks the `holders` containing all usable columns of a row."""
         shared = (self.usable[rows] @ self.near[holders].T).tocsr()
         shared.data = shared.data == np.repeat(self.sizes[rows], np.diff(shared.indptr))
         return shared
@@ -139,7 +143,7 @@ class _RowConflicts:
 
 
 def _clique_in(conflicting: Array, weights: Array) -> Array:
-    """Grow a clique greedily, always by the item that leaves the most weight to be had."""
+    """Grow a clique greedily, always adding the item that leaves the most weight available."""
     is_left, is_taken = np.ones(len(weights), bool), np.zeros(len(weights), bool)
     weights = weights.astype(np.float32)
     possible = weights @ conflicting

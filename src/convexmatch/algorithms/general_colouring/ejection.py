@@ -1,7 +1,8 @@
-"""Empty the last round. A waiting job takes the round in which those that it evicts cost least.
+"""Ejection search: a local search that tries to remove the last colour.
 
-Each time a job has to wait, its price rises. So the jobs that are hard to place come to stay.
-A round that is full evicts its oldest job, if none in it clashes.
+A waiting item takes the colour in which the items that it ejects cost least. An item's price rises
+each time that it is placed, so the items that are hard to place end up staying. If a colour class
+is full and has no conflicting item, its oldest item is ejected.
 """
 
 from typing import NamedTuple
@@ -16,32 +17,32 @@ from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.sorting import sort_keys
 
 _WAITING = -1
-_MAX_CHOICES = 6  # of a job's edges that are tried at a time
+_MAX_CHOICES = 6  # the most edges of one item that are tried at a time
 _COUNT, _STAMP, _RANDOM = range(3)
 
 
 class _Board(NamedTuple):
-    u: Array  # by edge
+    u: Array  # for each edge
     v: Array
-    edges: Array  # by job
+    edges: Array  # for each item
     colours: Array
     prices: Array
     seen: Array
     waiting: Array
-    conflicting: Array  # room for the jobs that clash with one edge
-    indptr: Array  # by vertex: it has `loads[v]` jobs, in `placed` from `indptr[v]` on
+    conflicting: Array  # scratch space for the items that conflict with one edge
+    indptr: Array  # vertex v has `loads[v]` items, which are in `placed` from `indptr[v]` on
     loads: Array
     placed: Array
-    costs: Array  # by round
+    costs: Array  # for each colour
     sizes: Array
-    # A ring through each round's jobs, oldest first. After the jobs comes an entry for each round.
+    # A circular list of each colour's items, oldest first. The list heads follow the items.
     later: Array
     earlier: Array
     state: Array
 
 
 class EjectionSearch:
-    """An attempt to do without the last round of an assignment."""
+    """An attempt to do without the last colour of an assignment."""
 
     def __init__(
         self, graph: Undirected, items: Items, start: Assignment, max_per_colour: int
@@ -82,11 +83,11 @@ class EjectionSearch:
 
     @property
     def prices(self) -> Array:
-        """How often each job has been placed, and so how hard that is."""
+        """The price of each item, which shows how hard it is to place."""
         return self._board.prices
 
     def advance(self, work: int) -> Assignment | None:
-        """Go on for so much work. Return the assignment, if all jobs have a round."""
+        """Continue for `work` units. Return the assignment if every item has a colour, or None."""
         board = self._board
         _eject.expect(
             _eject(self._graph.incidence, self._items, board, self._max_per_colour, work) // 4
@@ -95,7 +96,7 @@ class EjectionSearch:
 
 
 def _rings(colours: Array, placed: Array, colour_count: int) -> tuple[Array, Array]:
-    """Link the placed jobs of each round, and that round's own entry, in both directions."""
+    """Build a doubly linked circular list of each colour's placed items and its head."""
     by_colour = sort_keys(np.r_[np.arange(colour_count), colours[placed]])
     ring = by_colour.arrange(np.r_[len(colours) + np.arange(colour_count), placed])
     is_last = np.diff(by_colour.keys, append=-1) != 0
@@ -109,7 +110,7 @@ def _rings(colours: Array, placed: Array, colour_count: int) -> tuple[Array, Arr
 def _eject(
     graph: Incidence, items: Items, board: _Board, max_per_colour: int, work_budget: int
 ) -> int:
-    """Place waiting jobs until there are none, or `work_budget` work is spent. Return the work."""
+    """Place waiting items until none is left or `work_budget` is spent. Return the work."""
     state, costs, work = board.state, board.costs, 0
     while state[_COUNT] and work < work_budget:
         place = _random_below(state, state[_COUNT])
@@ -158,7 +159,7 @@ def _eject(
 
 @helper
 def _list_conflicting(graph: Incidence, board: _Board, edge: int) -> tuple[int, int]:
-    """List the placed jobs that clash with an edge. Return their count, and the work."""
+    """List the placed items that conflict with an edge. Return their number, and the work."""
     board.state[_STAMP] += 1
     stamp, count, work = board.state[_STAMP], 0, 0
     for end in (board.u[edge], board.v[edge]):
@@ -176,7 +177,7 @@ def _list_conflicting(graph: Incidence, board: _Board, edge: int) -> tuple[int, 
 
 @helper
 def _take_out(board: _Board, item: int) -> None:
-    """Make a placed job wait."""
+    """Remove a placed item from its colour, and add it to the waiting items."""
     edge = board.edges[item]
     for end in (board.u[edge], board.v[edge]):
         slot = board.indptr[end]
@@ -194,6 +195,6 @@ def _take_out(board: _Board, item: int) -> None:
 
 @helper
 def _random_below(state: Array, limit: int) -> int:
-    """The next number of Park and Miller's generator, scaled to a range."""
+    """Return a random integer below `limit`, from Park and Miller's generator."""
     state[_RANDOM] = state[_RANDOM] * 48271 % (2**31 - 1)
     return int(state[_RANDOM] * limit >> 31)

@@ -1,10 +1,12 @@
-"""Give each job in turn the lowest round that is free, for 62 rounds at a time.
+"""First fit: give each item in turn the lowest free colour, in passes of 62 colours.
 
-Each vertex has a bit for every round that has an edge at one of its neighbours. Of two neighbours,
-the one of lower degree passes these bits both ways, so that a hub never walks its whole list.
+Each vertex has a bit for every colour that has an edge at one of its neighbours. Of two adjacent
+vertices, the one of lower degree passes these bits in both directions, so that a hub never walks
+its whole adjacency list.
 
-A hub's jobs need many passes, and trying them all in each would take quadratic time. So once that
-has taken a while, the jobs queue at their hubs, and a pass leaves a queue after a few failures.
+A hub's items need many passes, and trying all of them in each pass would take quadratic time. So
+after a fixed amount of work the items are queued at their hubs, and a pass leaves a queue after 8
+consecutive failures.
 """
 
 import math
@@ -22,14 +24,14 @@ from convexmatch.runtime.sorting import lookup, order_by, sort_keys
 _BITS = 62
 _FULL = 2**_BITS - 1
 _END = -1
-_TRIES_PER_ITEM, _FREE_TRIES = 4, 4_000_000  # before the jobs queue at their hubs
+_TRIES_PER_ITEM, _FREE_TRIES = 4, 4_000_000  # the work before items are queued at their hubs
 _TRIES_AT_A_TIME = 1_000_000
 _MAX_FAILURES = 8
 _BASE, _FIRST_QUEUE = range(2)
 
 
 class _Upward(NamedTuple):
-    """The ends of each edge, and each vertex's busier neighbours."""
+    """The ends of each edge, and each vertex's neighbours of higher degree in CSR form."""
 
     u: Array
     v: Array
@@ -38,30 +40,30 @@ class _Upward(NamedTuple):
 
 
 class _Queues(NamedTuple):
-    """Linked lists of runs. A run is the jobs `order[starts[k]:stops[k]]`, which are alike."""
+    """Linked lists of runs. Run k is the items `order[starts[k]:stops[k]]`, with equal choices."""
 
     order: Array
     starts: Array
     stops: Array
     next_run: Array
-    first_run: Array  # by queue
+    first_run: Array  # for each queue
     next_queue: Array
 
 
 class _Fit(NamedTuple):
-    """The result so far, and the 62 rounds from `state[_BASE]` on that are being filled."""
+    """The result so far, and the state of the 62 colours from `state[_BASE]` on."""
 
-    edges: Array  # by job
+    edges: Array  # for each item
     colours: Array
-    at: Array  # by vertex: the rounds of its own edges
-    near: Array  # those that are known to be blocked there
-    base: Array  # the first of the rounds that those bits stand for
-    sizes: Array  # by round
+    at: Array  # for each vertex, the colours of its own edges
+    near: Array  # for each vertex, the colours that are known to be blocked there
+    base: Array  # for each vertex, the first colour that these bits stand for
+    sizes: Array  # for each colour
     state: Array
 
 
 class FirstFit:
-    """First fit on one graph, in any order of the jobs, with at most `max_per_colour` jobs in a round."""
+    """First fit on one graph, to be called with any order of the items."""
 
     def __init__(self, graph: Undirected, items: Items, max_per_colour: int) -> None:
         u, v = graph.u.astype(np.int64), graph.v.astype(np.int64)
@@ -89,7 +91,7 @@ class FirstFit:
         return Assignment.without_gaps(edges, colours)
 
     def _fill(self, fit: _Fit, order: Array, queue: Array, failures: int, tries: float) -> None:
-        """Place jobs that are sorted by queue, until none waits or the `tries` are used up."""
+        """Place items that are sorted by queue, until all are placed or `tries` are used up."""
         if not len(order):
             return
         starts = np.flatnonzero(np.diff(self._items.starts[order], prepend=-1))
@@ -100,22 +102,24 @@ class FirstFit:
             order, starts, np.r_[starts[1:], len(order)], next_run, first_run, next_queue
         )
         fit.state[_FIRST_QUEUE] = 0
-        while fit.state[_FIRST_QUEUE] != _END and tries > 0:  # Python sees Ctrl-C between calls
+        # Return to Python at intervals, so that Ctrl-C works.
+        while fit.state[_FIRST_QUEUE] != _END and tries > 0:
             done = _first_fit(self._graph, self._items, queues, fit, self._max_per_colour, failures)
             _first_fit.expect(done)
             tries -= done
 
     def _first_places(self, waiting: Array) -> Array:
-        """Return for each job the place of the first one like it, to keep those together."""
+        """Return for each item the position of the first one with the same choices, as a sort key."""
         starts = self._items.starts[waiting]
         return lookup(starts, starts)
 
     def _hubs(self) -> Array:
-        """Return for each job its busier end, or a neighbour of its ends that is far busier."""
+        """Return for each item its more heavily loaded end, or a neighbour with 8 times that load."""
         u, v, indptr, neighbours = self._graph
         edges, count = self._items.first_edges, len(indptr) - 1
         loads = np.bincount(np.r_[u[edges], v[edges]], minlength=count)
-        keys = loads * count + np.arange(count)  # the largest key is that of the busiest vertex
+        # The most heavily loaded vertex has the largest key.
+        keys = loads * count + np.arange(count)
         around = np.zeros(count, np.int64)
         np.maximum.at(around, repeat_indices(np.diff(indptr)), keys[neighbours])
         own = np.maximum(keys[u[edges]], keys[v[edges]])
@@ -127,9 +131,9 @@ class FirstFit:
 def _first_fit(
     graph: _Upward, items: Items, queues: _Queues, fit: _Fit, max_per_colour: int, max_failures: int
 ) -> int:
-    """Make whole passes over the queues, until they are empty or it is time to pause.
+    """Make whole passes over the queues, until they are empty or a million tries are spent.
 
-    Return how often a job was tried.
+    Return the number of tries.
     """
     order, starts, stops, next_run, first_run, next_queue = queues
     u, v, indptr, neighbours = graph

@@ -1,4 +1,7 @@
-"""Ask a solver whether the jobs fit in so many rounds: a Boolean for each edge and round."""
+"""An integer program that decides whether the items fit in a given number of colours.
+
+It has one Boolean variable for each edge and colour.
+"""
 
 import numpy as np
 
@@ -21,9 +24,9 @@ _PASSES = 8
 
 
 class ColouringModel:
-    """The program for the components of a graph that have a job beyond `colour_count`.
+    """The program for the components in which `start` uses more than `colour_count` colours.
 
-    As all rounds are alike, the jobs of a bottleneck are `fixed` in the first ones.
+    All colours are equivalent, so the items of a clique are `fixed` to the first colours.
     """
 
     def __init__(
@@ -44,9 +47,9 @@ class ColouringModel:
         self._fixed, self._max_per_colour = fixed, max_per_colour
         component = breadth_first_search(graph).component[graph.u]
         is_late = np.isin(component, component[start.edges[start.colours >= colour_count]])
-        if max_per_colour < items.size:  # the components then share the room in each round
+        if max_per_colour < items.size:  # under a cap, the components compete for each colour
             is_late[:] = True
-        # Jobs with the same choices are alike, and the first of them stands for all.
+        # Items with the same choices are interchangeable, so the first of them represents all.
         firsts = np.flatnonzero(np.diff(items.starts, prepend=-1))
         needs = np.diff(firsts, append=items.size)
         is_asked = is_late[items.first_edges[firsts]]
@@ -59,13 +62,16 @@ class ColouringModel:
 
     @property
     def is_small(self) -> bool:
-        """Whether the model would fit in memory, and leave a solver a chance."""
+        """True if the model has at most 6 million entries, so that a solver has a chance."""
         graph, central_edges = self._graph, self._central_edges
         touching = graph.degrees[graph.u[central_edges]] + graph.degrees[graph.v[central_edges]]
         return int(touching.sum()) * self._colour_count <= _MAX_ENTRIES
 
     def program(self) -> Program:
-        """Each clique has each round once at most; exactly once, if it needs all the rounds."""
+        """Build the program. Each clique uses each colour at most once.
+
+        A clique that needs all the colours uses each exactly once.
+        """
         from scipy import sparse
 
         count, needs = self._colour_count, self._needs
@@ -106,7 +112,10 @@ class ColouringModel:
         return firsts
 
     def _cliques(self, demands: Array) -> Cliques:
-        """Those round each edge, and any that need all the rounds, which help a solver most."""
+        """Return all double stars, and any cliques found that need every colour.
+
+        The latter help a solver most.
+        """
         graph, cliques = self._graph, Cliques.listing(np.arange(0), np.arange(0))
         if not self._has_choices:
             random = np.random.default_rng(0)
@@ -119,7 +128,7 @@ class ColouringModel:
         return cliques.plus(Cliques.around(self._central_edges))
 
     def assignment(self, solution: Array) -> Assignment:
-        """The start, with the solver's rounds in the components that it was asked about."""
+        """Return `start` with the solver's colours in the components that it has solved."""
         chosen, colours = np.divmod(solution, self._colour_count)
         items = concat_ranges(self._firsts, self._needs)
         all_edges, all_colours = self._start.edges.copy(), self._start.colours.copy()

@@ -1,4 +1,4 @@
-"""What is to get a round. A *job* takes one of its edges: a copy of an edge, or a row's turn."""
+"""The items that receive one colour each: copies of edges, or rows that also choose an edge."""
 
 from typing import NamedTuple, Self
 
@@ -11,7 +11,7 @@ from convexmatch.runtime.sorting import sort_keys
 
 
 class Items(NamedTuple):
-    """Job j may take any of the edges `choices[starts[j]:stops[j]]`."""
+    """A list of items, in which item j may take any of the edges `choices[starts[j]:stops[j]]`."""
 
     starts: Array
     stops: Array
@@ -19,7 +19,7 @@ class Items(NamedTuple):
 
     @classmethod
     def for_edges(cls, demands: Array) -> Self:
-        """A job for each round that an edge needs."""
+        """Make one item for each unit of each edge's demand."""
         count = exact_sum(demands)
         require_memory(150 * count, f"scheduling {count:,} turns", "give smaller demands")
         starts = repeat_indices(demands).astype(np.int64)
@@ -27,7 +27,7 @@ class Items(NamedTuple):
 
     @classmethod
     def for_rows(cls, graph: Undirected) -> Self:
-        """A job for each row that has a usable edge."""
+        """Make one item for each row that has a usable edge."""
         usable = np.flatnonzero(graph.positive_weights > 0)
         by_row = sort_keys(graph.u[usable])
         bounds = np.flatnonzero(np.diff(by_row.keys, prepend=-1, append=-1))
@@ -35,28 +35,26 @@ class Items(NamedTuple):
 
     @property
     def size(self) -> int:
-        """The number of jobs."""
         return len(self.starts)
 
     @property
     def first_edges(self) -> Array:
-        """An edge of each job."""
+        """The first of each item's possible edges."""
         edges: Array = self.choices[self.starts]
         return edges
 
 
 class Assignment(NamedTuple):
-    """For each job, its edge and its round. No round below the last is empty."""
+    """The edge and the colour of each item. The colours are numbered from 0 without gaps."""
 
     edges: Array
     colours: Array
 
     @classmethod
     def without_gaps(cls, edges: Array, colours: Array) -> Self:
-        """An assignment in which some rounds may have been left empty."""
+        """Make an assignment, and renumber the colours so that none is left unused."""
         return cls(edges, (np.cumsum(np.bincount(colours) > 0) - 1)[colours])
 
     @property
     def colour_count(self) -> int:
-        """The number of rounds."""
         return int(self.colours.max(initial=-1)) + 1

@@ -1,4 +1,4 @@
-"""Lower the rounds and raise the bound, until the two meet or time is up."""
+"""Colour any graph: reduce the colours and raise the lower bound until they meet or time is up."""
 
 from __future__ import annotations
 
@@ -40,11 +40,11 @@ from convexmatch.runtime.threads import Task
 _PASSES = 12
 _WORK_AT_A_TIME = 10_000_000
 _DENSE_TRIES = 24
-_WORK_PER_ITEM = 3000  # for one attempt to empty a round
+_WORK_PER_ITEM = 3000  # the work for one attempt to remove a colour
 
 
 class Coloured(NamedTuple):
-    """An assignment; the jobs of a bottleneck; and a bound, which may be above their number."""
+    """An assignment, the items of a clique, and a lower bound that may exceed the clique's size."""
 
     assignment: Assignment
     bottleneck: Array
@@ -58,9 +58,10 @@ def colour_edges(
     least: int = 0,
     max_per_colour: int | None = None,
 ) -> Coloured:
-    """Give each edge as many rounds as it weighs. There is no need for fewer than `least`.
+    """Give each edge as many colours as it weighs.
 
-    A round may hold `max_per_colour` edges at most.
+    `least` is a known lower bound on the number of colours. No colour may have more than
+    `max_per_colour` edges.
     """
     demands = graph.positive_weights.astype(np.int64)
     search = _Search(graph, Items.for_edges(demands), mode, deadline, least, max_per_colour)
@@ -89,7 +90,7 @@ def colour_edges(
 
 
 def _backtrack(search: _Search) -> None:
-    """Try the exact search on bit sets, in which each job is an edge of its own."""
+    """Try the exact search on bit sets, in which each item becomes an edge of its own."""
     graph, edges = search.graph, search.items.first_edges
     listed = np.r_[edges, np.flatnonzero(graph.positive_weights == 0)]
     is_item = (np.arange(len(listed)) < len(edges)).astype(np.int64)
@@ -104,7 +105,7 @@ def _backtrack(search: _Search) -> None:
 
 
 def _hardest_edges(search: _Search, conflicts: Array) -> list[int]:
-    """The busiest edges, and those that keep a round from being emptied."""
+    """Return seeds for cliques: the edges that were hardest to place or have most conflicts."""
     if search.ejection is None or not search.is_unsolved():
         return []
     edges = search.items.starts
@@ -124,19 +125,20 @@ def colour_rows(
     max_per_colour: int | None = None,
     start: Assignment | None = None,
 ) -> Coloured:
-    """Give each row a usable edge and a round. With no deadline at all, only try for a moment."""
+    """Give each row a usable edge and a colour, starting from `start` if that is given."""
     search = _Search(graph, Items.for_rows(graph), mode, deadline, least, max_per_colour, start)
     rows = graph.u[search.items.first_edges]
     cap_bound = ceil_divide(search.items.size, max_per_colour) if max_per_colour else 0
 
-    def lacks_proof() -> bool:  # `least` does not count, as its proof may not be kept
+    def lacks_proof() -> bool:  # `least` does not count, because its proof may not be kept
         return bool(search.best.colour_count > max(cap_bound, len(search.bottleneck)))
 
     if mode is not SearchMode.CONVEX_ONLY and lacks_proof():
         for bottleneck in row_bottlenecks(graph, lambda: lacks_proof() and not deadline.passed):
             search.raise_bound(rows.searchsorted(bottleneck))
     if search.is_unsolved("Scheduling"):
-        search.fit_greedily(search.items.starts - search.items.stops)  # the fewest choices first
+        # Items with the fewest choices go first.
+        search.fit_greedily(search.items.starts - search.items.stops)
         search.eject(4)
     return search.finish()
 
@@ -155,7 +157,7 @@ class _Search:
         start: Assignment | None = None,
     ) -> None:
         self.graph, self.items, self.mode, self.deadline = graph, items, mode, deadline
-        self.max_per_colour = min(max_per_colour or INT64_MAX, items.size + 1)  # jobs in a round
+        self.max_per_colour = min(max_per_colour or INT64_MAX, items.size + 1)
         self.bound = max(least, int(ceil_divide(items.size, max_per_colour or INT64_MAX)))
         self.bottleneck = np.empty(0, np.int64)
         self._first_fit = FirstFit(graph, items, self.max_per_colour)
@@ -170,7 +172,7 @@ class _Search:
         return Coloured(self.best, self.bottleneck, self.bound)
 
     def is_unsolved(self, activity: str | None = None) -> bool:
-        """Whether there is a gap, and time to close it."""
+        """Return whether a gap remains and there is time to close it. Also report `activity`."""
         colour_count = self.best.colour_count
         if activity:
             report(f"{activity}: best {colour_count:,}, bound {self.bound:,}")
@@ -186,7 +188,7 @@ class _Search:
                 self.best = assignment
 
     def fit_greedily(self, urgency: Array) -> None:
-        """Run first fit by urgency, and then again on the rounds in other orders."""
+        """Run first fit by descending urgency, and then up to 12 times with the colours reordered."""
         if not stages().recolouring:
             return
         self.take(self._first_fit(sort_values(-urgency.astype(float)).order))
@@ -199,7 +201,7 @@ class _Search:
             self.take(self._first_fit(sort_keys(places[self.best.colours]).order))
 
     def eject(self, effort: float, keep_going: Callable[[], bool] | None = None) -> None:
-        """Empty the last round, again and again, until that takes too much work."""
+        """Remove one colour after another, until an attempt takes more work than `effort` allows."""
         if not stages().recolouring:
             return
         keep_going = keep_going or partial(self.is_unsolved, "Scheduling")
@@ -219,11 +221,11 @@ class _Search:
                 spent = 0
 
     def finish(self) -> Coloured:
-        """Let a solver settle the rest. Under a time limit, evicting goes on beside it."""
+        """Let a solver close the gap. Under a time limit, the ejection search runs beside it."""
         if self.mode is not SearchMode.FULL or not self.is_unsolved():
             return self.result
         if not self.deadline.is_set:
-            if self.best.colour_count > 12:  # a solver has less of a chance, the more rounds
+            if self.best.colour_count > 12:  # a solver's chances fall as the colours increase
                 self.eject(30)
             self._ask_solver()
             return self.result
@@ -241,7 +243,7 @@ class _Search:
         return self.result
 
     def _ask_solver(self) -> None:
-        """Ask a solver for as many rounds as the bound, and raise the bound while it finds none."""
+        """Ask a solver for as many colours as the bound, and raise the bound each time it fails."""
         while stages().integer_program and self.is_unsolved():
             bound = self.bound
             model = ColouringModel(

@@ -1,7 +1,8 @@
-"""Simulated annealing: put an edge in, and take out the pairs that it clashes with.
+"""Simulated annealing: insert an edge, and remove the matched edges that conflict with it.
 
-An edge goes in if those pairs weigh less than it does plus T ln(p / (1 - p)), for a uniform p. So
-a tie is taken half the time. Taking every tie would move all pairs in step, and find far fewer.
+An edge is inserted if those edges weigh less than its own weight plus T ln(p / (1 - p)), for a
+uniform random p. A tie is therefore accepted half the time. Accepting every tie would move all
+matched edges in step, and find much smaller matchings.
 """
 
 import math
@@ -17,33 +18,35 @@ from convexmatch.runtime.jit.callees import unsigned
 from convexmatch.runtime.jit.kernel import helper, kernel
 from convexmatch.runtime.sorting import sort_values
 
-# Of a component's mean weight. Hotter runs melt a mesh; only unlike weights need them.
+# Temperatures, relative to a component's mean weight. Hotter runs destroy the structure of a mesh,
+# and help only if the weights vary.
 _HOT, _HOTTER_BY_SPREAD, _COLD = 0.11, 0.2, 0.05
-_MEAN = 2**20  # weights are rounded to integers, so that sums of them do not drift
+_MEAN = 2**20  # weights are rounded to integers with this mean, so that their sums do not drift
 _FIRST_SWEEPS = 32
 _NOISE_BITS = 13
 _VISITS_AT_A_TIME = 4_000_000
 _NONE = -1
-_WEIGHT, _COUNT, _SUM = range(3)  # of the pairs that block a vertex; the sum is of their numbers
+# The total weight, count and sum of numbers of the matched edges that block a vertex.
+_WEIGHT, _COUNT, _SUM = range(3)
 
 
 class _Matching(NamedTuple):
-    u: Array  # by edge
+    u: Array  # for each edge
     v: Array
     weight: Array
-    pair_at: Array  # by vertex
+    pair_at: Array  # the matched edge at each vertex
     blockers: Array
-    seen: Array  # by vertex: the stamp of the last walk that met it
-    conflicting: Array  # room for the pairs that an edge would push out
+    seen: Array  # for each vertex, the stamp of the last walk that visited it
+    conflicting: Array  # scratch space for the matched edges that an edge would remove
     stamp: Array
 
 
 class Annealer:
-    """One matching that is heated and cooled again and again, and offered to the incumbent."""
+    """Heats and cools one matching repeatedly, and offers each result to the incumbent."""
 
     def __init__(self, incumbent: Incumbent, seed: int) -> None:
         graph = incumbent.graph
-        self.sweeps = _FIRST_SWEEPS  # of the next run
+        self.sweeps = _FIRST_SWEEPS  # the length of the next run
         self._incumbent = incumbent
         self._random = np.random.default_rng(seed)
         chances = (self._random.permutation(1 << _NOISE_BITS) + 0.5) / (1 << _NOISE_BITS)
@@ -64,13 +67,13 @@ class Annealer:
         )
 
     def be_greedy(self) -> None:
-        """Take the edges that are heavy for their degrees first."""
+        """Build a greedy matching, starting with the edges that are heavy for their degrees."""
         degrees, visits = self._incumbent.graph.degrees, self._visits()
         costs = (degrees[visits[:, 0]] + degrees[visits[:, 1]]) / visits[:, 2]
         self._finish(visits[sort_values(costs).order])
 
     def run(self, keep_going: Callable[[], bool]) -> None:
-        """Heat the open components and cool them down, and plan twice the sweeps for next time."""
+        """Heat and cool the unsolved components once, and double the length of the next run."""
         visits = self._visits()
         at_a_time = _VISITS_AT_A_TIME // (len(visits) + 100) + 1
         for start in range(0, self.sweeps, at_a_time):
@@ -82,7 +85,7 @@ class Annealer:
         self.sweeps *= 2
 
     def run_until_deadline(self, keep_going: Callable[[], bool]) -> None:
-        """Make ever longer runs, and shorten the last so that it ends in time."""
+        """Make longer and longer runs, and shorten the last so that it ends by the deadline."""
         deadline = self._incumbent.deadline
         while keep_going():
             sweeps, before = self.sweeps, deadline.seconds_left
@@ -99,7 +102,7 @@ class Annealer:
         return visits.astype(np.int32)
 
     def _finish(self, visits: Array) -> None:
-        """Put in every edge that is a plain gain, and offer the matching to the incumbent."""
+        """Insert every edge that increases the weight, and offer the matching to the incumbent."""
         self._sweep(visits, np.zeros(2))
         pairs = self._matching.pair_at
         self._incumbent.take(np.bincount(pairs[pairs != _NONE], None, len(self._matching.u)) > 0)
@@ -120,14 +123,15 @@ def _anneal(
     noise: Array,
     shifts: Array,
 ) -> None:
-    """Change `matching` in one sweep at each temperature. A visit is two ends, weight and edge."""
+    """Make one sweep at each temperature. A visit holds an edge's ends, weight and number."""
     blockers, mask = matching.blockers, len(noise) - 1
     for sweep in range(len(temperatures)):
         temperature, shift = temperatures[sweep], shifts[sweep]
         for at in range(len(visits)):
             u, v = unsigned(visits[at, 0]), unsigned(visits[at, 1])
             allowed = visits[at, 2] + temperature * noise[unsigned((at + shift) & mask)]
-            # The cost is at least that at either end, and their sum if each has its own blocker.
+            # The cost is at least that at either end, and it is their sum if the ends have one
+            # blocker each and these differ.
             at_u, at_v = blockers[u, _WEIGHT], blockers[v, _WEIGHT]
             are_single = (blockers[u, _COUNT] | blockers[v, _COUNT]) == 1
             are_apart = are_single & (blockers[u, _SUM] != blockers[v, _SUM])
@@ -138,7 +142,7 @@ def _anneal(
 
 @helper
 def _try_edge(graph: Incidence, matching: _Matching, edge: int, allowed: float) -> None:
-    """Put an edge in, if the pairs that it clashes with weigh less than `allowed`."""
+    """Insert an edge if the matched edges that conflict with it weigh less than `allowed`."""
     matching.stamp[0] += 1
     stamp, cost, count = matching.stamp[0], 0, 0
     for end in (matching.u[edge], matching.v[edge]):
@@ -158,7 +162,7 @@ def _try_edge(graph: Incidence, matching: _Matching, edge: int, allowed: float) 
 
 @helper
 def _change(graph: Incidence, matching: _Matching, pair: int, sign: int) -> None:
-    """Add a pair, or with the sign -1 remove it."""
+    """Add an edge to the matching if `sign` is 1, or remove it if `sign` is -1."""
     matching.stamp[0] += 1
     stamp, weight = matching.stamp[0], sign * matching.weight[pair]
     for end in (matching.u[pair], matching.v[pair]):

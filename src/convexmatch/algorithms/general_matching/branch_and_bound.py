@@ -1,4 +1,4 @@
-"""Search small or dense components exhaustively, in turns with the other methods."""
+"""Solve small or dense components by branch and bound, in time slices between other stages."""
 
 import math
 from typing import NamedTuple
@@ -30,16 +30,17 @@ from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.jit.callees import bit_count, unsigned
 from convexmatch.runtime.jit.kernel import kernel
 
-_MAX_BYTES = 40 << 20  # for the clashes of all searches together, and for the stack of one
+# The limit for the conflict graphs of all searches together, and for the stack of one.
+_MAX_BYTES = 40 << 20
 _MAX_SPARSENESS = 20
-_DENSE, _DENSE_IF_WEIGHTED = 5, 13  # weights prune the search, and slow the other methods
-_SMALL_MATCHING = 20  # up to here, no other method has a chance in a dense component
+_DENSE, _DENSE_IF_WEIGHTED = 5, 13  # weights help this search to prune, and slow the other stages
+_SMALL_MATCHING = 20  # up to this size, no other stage has a chance in a dense component
 _WORK_AT_A_TIME = 20_000_000
 _ACTIVITY = "Branching"
 
 
 class _Search(NamedTuple):
-    """A component's search. Bit k is `edges[k]`, and gains count in 2 to the `exponent`."""
+    """The search of one component. Bit k is `edges[k]`, and weights count in `2**exponent`."""
 
     edges: Array
     weights: Array
@@ -49,7 +50,7 @@ class _Search(NamedTuple):
 
 
 class BranchAndBound:
-    """A branch and bound for each component that is worth one. Each goes on where it stopped."""
+    """A resumable branch and bound for each component that is small or dense enough."""
 
     def __init__(self, incumbent: Incumbent) -> None:
         self._incumbent = incumbent
@@ -61,12 +62,13 @@ class BranchAndBound:
         max_size = np.minimum(np.bincount(incumbent.component, minlength=count) // 2, self._sizes)
         self._fits = self._sizes * np.maximum(self._sizes // 8, 16 * max_size) <= _MAX_BYTES
         conflicts = np.minimum(graph.conflict_counts(is_usable)[is_usable], self._sizes[of_edge])
-        # Fewer pairs than this are never the most, and the time grows exponentially with it.
+        # This sum is a lower bound on the size of a maximum matching (the Caro-Wei bound), and the
+        # time grows exponentially with it.
         self._sparseness = np.bincount(of_edge, 1 / conflicts, count)
 
     @property
     def goes_first(self) -> bool:
-        """Whether the graph is so small or dense that this method is likely to be the fastest."""
+        """True if the graph is so small or dense that this stage is likely to be the fastest."""
         weights = self._incumbent.graph.positive_weights
         is_weighted = bool((weights[weights > 0] != weights.max(initial=0)).any())
         limit = _DENSE_IF_WEIGHTED if is_weighted else _DENSE
@@ -75,7 +77,7 @@ class BranchAndBound:
         )
 
     def run(self, work: float, *, small_matchings_only: bool = False) -> None:
-        """Give each open component so much more work, if it is worth a search at all."""
+        """Give each suitable unsolved component `work` more units of work."""
         incumbent = self._incumbent
         is_wanted = incumbent.unsolved & (self._sparseness <= _MAX_SPARSENESS)
         is_wanted &= self._fits
@@ -96,7 +98,7 @@ class BranchAndBound:
                 self._searches[component] = search
 
     def _start(self, graphs: SmallGraphs, order: Array, component: int) -> _Search | None:
-        """Return None if the weights are integers that the search cannot add up."""
+        """Set up a search, or return None if integer weights could overflow in it."""
         start, count = int(graphs.starts[component]), int(graphs.counts[component])
         vertex_count, words = int(graphs.vertex_counts[component]), words_for(count)
         edges = order[start : start + count].astype(np.int64)
@@ -118,7 +120,7 @@ class BranchAndBound:
         return _Search(edges, in_units(weights[edges], exponent), exponent, conflicts, tree)
 
     def _advance(self, component: int, search: _Search, work: float) -> bool:
-        """Search on, and pass on what is found. Return whether the component is settled."""
+        """Continue a search and update the incumbent. Return whether the component is solved."""
         incumbent, state = self._incumbent, search.tree.state
         in_component, work_budget = np.array([component]), 20_000
         is_going = True
@@ -162,9 +164,9 @@ def _arrange(
     conflicts: Array,
     degrees: Array,
 ) -> None:
-    """Put a graph's edges in order, and find their clashes.
+    """Sort a graph's edges for the search, and build their conflict graph.
 
-    The edge with the most clashes among those that are left goes last, again and again.
+    The edge with the most conflicts among the remaining ones repeatedly goes last.
     """
     find_conflicts(graphs, graph, by_vertex, conflicts)
     count, start = len(edges), graphs.starts[graph]
@@ -184,7 +186,7 @@ def _arrange(
                 edge = unsigned(word * BITS + lowest_bit(bits))
                 degrees[edge] -= degrees[edge] >= 0
                 bits &= bits - 1
-        degrees[busiest] = -1 - place  # an edge that has left keeps its place here
+        degrees[busiest] = -1 - place  # a removed edge stores its new position here
     u, v = graphs.u, graphs.v
     for edge in range(count):
         while degrees[edge] != -1 - edge:

@@ -1,8 +1,12 @@
-"""Bound a matching by covering the edges with cliques, as the paper's chains do in a convex graph.
+"""Bound a matching from above by a fractional cover of the edges with cliques.
 
-Cliques get multiplicities, so that those of each edge add up to its weight. No matching outweighs
-their sum. The least sum is a linear program, whose dual gives each edge a *share*, such that no
-clique's shares pass 1. It is solved roughly, and the cliques whose shares do pass 1 are added.
+This generalises the paper's chain covers to any graph. Each clique of the conflict graph gets a
+multiplicity, such that the multiplicities at each edge add up to at least its weight. No matching
+then weighs more than their total.
+
+Minimising the total is a linear program. Its dual gives each edge a *dual weight*, such that these
+sum to at most 1 in every clique. We solve the program approximately, add cliques whose dual weights
+sum to more than 1, and repeat.
 """
 
 import itertools
@@ -40,16 +44,16 @@ from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import sort_keys, sort_values
 
 _STEPS = 200
-_SLACK = 0.1  # a clique with no multiplicity is dropped if its shares fall this far short of 1
+_SLACK = 0.1  # an unused clique is dropped if its dual weights sum to this much less than 1
 _VIOLATION = 1e-3
 _MAX_CANDIDATES = 3000
-_FEW_EDGES = 400  # for these, the simplex method is quicker than rough rounds
+_FEW_EDGES = 400  # up to this size, the simplex method is faster than approximate passes
 _SIMPLEX_ENTRIES = 400_000
 _MAX_PASSES = 30
 
 
 class CliqueCoverLP:
-    """The linear program, and for each component the lightest cover that it has given."""
+    """The linear program, and the lightest cover found so far for each component."""
 
     def __init__(self, incumbent: Incumbent) -> None:
         graph = incumbent.graph
@@ -57,9 +61,11 @@ class CliqueCoverLP:
         self.cliques = Cliques.around(np.arange(len(graph.u)))
         self.positive_weights = relative_weights(incumbent)
         self.dual_weights: Array = np.zeros(len(graph.u))
-        self.multiplicities = np.zeros(len(graph.u))  # in the scale of `positive_weights`
-        self._capacity = 10 * len(graph.u) + 3_000_000  # for the edges that cliques list
-        # No sum of counts can pass int64, with a clique for each edge and each entry.
+        self.multiplicities = np.zeros(len(graph.u))  # on the scale of `positive_weights`
+        # The limit on the edges that all cliques list.
+        self._capacity = 10 * len(graph.u) + 3_000_000
+        # Choose the unit so that no sum of counts overflows, even with the largest number of
+        # cliques.
         largest = math.frexp(graph.positive_weights.max().item())[1]
         self.exponent = largest + (3 * len(graph.u) + self._max_cliques).bit_length() - 62
         self.needs = in_units(graph.positive_weights, self.exponent)
@@ -75,19 +81,19 @@ class CliqueCoverLP:
 
     @property
     def excess(self) -> Array:
-        """By component, how far the lightest cover is above the matching."""
+        """For each component, the weight of the lightest cover minus that of the matching."""
         above: Array = np.ldexp(self.totals.astype(float), self.exponent) - self.incumbent.values
         return above
 
     def improve(self, wanted: Array, keep_going: Callable[[], bool]) -> None:
-        """One round for the `wanted` components: renew the cliques, and solve again."""
+        """Make one pass for the `wanted` components: renew the cliques, and solve again."""
         self.renew_cliques(wanted, keep_going)
         matrix = CliqueMatrix(self.incumbent.graph, self.cliques)
         is_used = (self.positive_weights > 0) & wanted[self.incumbent.of_edge]
         edge_steps = is_used / np.maximum(matrix.by_edge(np.ones(len(self.multiplicities))), 1)
         clique_steps = 1 / np.maximum(matrix.by_clique(is_used.astype(float)), 1)
         dual_weights, multiplicities = self.dual_weights * is_used, self.multiplicities
-        for step in range(_STEPS):  # of the primal-dual hybrid gradient method
+        for step in range(_STEPS):  # the primal-dual hybrid gradient method
             if (step % 20 == 0 or len(dual_weights) > 100_000) and not keep_going():
                 break
             shortfall = self.positive_weights - matrix.by_edge(multiplicities)
@@ -101,7 +107,7 @@ class CliqueCoverLP:
         self.offer(self.cliques, multiplicities)
 
     def renew_cliques(self, wanted: Array, keep_going: Callable[[], bool]) -> None:
-        """Drop the cliques that are slack, and add those whose shares pass 1."""
+        """Drop the slack cliques, and add cliques whose dual weights sum to more than 1."""
         graph, of_edge, dual_weights = (
             self.incumbent.graph,
             self.incumbent.of_edge,
@@ -134,7 +140,9 @@ class CliqueCoverLP:
         ]
 
     def offer(self, cliques: Cliques, multiplicities: Array) -> None:
-        """Make any multiplicities an exact cover, and keep that where it is the lightest."""
+        """Round multiplicities to an exact cover, and keep it in the components where it is
+        lighter.
+        """
         incumbent = self.incumbent
         components = incumbent.of_edge[cliques.one_edge_each()]
         largest_need = int(self.needs.max())
@@ -165,7 +173,7 @@ class CliqueCoverLP:
 
 
 def topped_up(graph: Undirected, cover: WeightedCliques) -> WeightedCliques:
-    """A true cover: each edge that falls short becomes the centre of a clique that makes up."""
+    """Return a valid cover, by adding the double star of each edge that is not covered enough."""
     is_used = cover.counts > 0
     cliques, counts = cover.cliques.select(is_used), cover.counts[is_used]
     lacking = in_units(graph.positive_weights, cover.exponent) - CliqueMatrix(
@@ -189,7 +197,7 @@ def topped_up(graph: Undirected, cover: WeightedCliques) -> WeightedCliques:
 def _top_up(
     u: Array, v: Array, short: Array, lacking: Array, at_vertex: Array, added: Array
 ) -> None:
-    """Fill `added` with what each edge still lacks, after those before it have helped."""
+    """Fill `added` with what each edge still lacks after the double stars added before it."""
     for place in range(len(short)):
         edge = short[place]
         amount = lacking[edge] - at_vertex[u[edge]] - at_vertex[v[edge]]
@@ -200,7 +208,7 @@ def _top_up(
 
 
 def tighten(cover_lp: CliqueCoverLP) -> None:
-    """Bring the cover down to the matching, or as near as the cliques allow."""
+    """Reduce the cover to the weight of the matching, or as near to it as the cliques allow."""
     incumbent = cover_lp.incumbent
     keep_going = partial(incumbent.keep_going, "Proving")
     methods: list[Callable[..., None]] = [cover_lp.improve, partial(_by_simplex, cover_lp)]
@@ -218,9 +226,9 @@ def tighten(cover_lp: CliqueCoverLP) -> None:
 
 
 def _not_yet_proved(cover_lp: CliqueCoverLP) -> Array:
-    """Return which components need a lighter cover.
+    """Return a mask of the components that need a lighter cover.
 
-    With integer weights, it is enough that all together are less than 1 above the matching.
+    With integer weights, it is enough that the whole cover is less than 1 above the matching.
     """
     excess, values = cover_lp.excess, cover_lp.incumbent.values
     allowed = 0.999 if values.dtype.kind == "i" else values.sum() * 2.0**-50
@@ -229,7 +237,7 @@ def _not_yet_proved(cover_lp: CliqueCoverLP) -> Array:
 
 
 def _by_simplex(cover_lp: CliqueCoverLP, wanted: Array, keep_going: Callable[[], bool]) -> None:
-    """One round that solves the linear program exactly, if it is small."""
+    """Make one pass that solves the linear program exactly, if it has at most 400,000 entries."""
     from scipy.optimize import linprog
 
     incumbent, graph = cover_lp.incumbent, cover_lp.incumbent.graph
@@ -243,7 +251,8 @@ def _by_simplex(cover_lp: CliqueCoverLP, wanted: Array, keep_going: Callable[[],
         return
     edges = np.flatnonzero((cover_lp.positive_weights > 0) & wanted[incumbent.of_edge])
     matrix = CliqueMatrix(graph, cliques).columns(edges)
-    # A share of 2 keeps the program bounded, and brings the edge's clique back in the next round.
+    # The upper bound of 2 keeps the program bounded. An edge that reaches it gets its clique back
+    # in the next pass.
     result = linprog(
         -cover_lp.positive_weights[edges],
         matrix,
@@ -258,7 +267,7 @@ def _by_simplex(cover_lp: CliqueCoverLP, wanted: Array, keep_going: Callable[[],
 
 
 def in_simplest_units(graph: Undirected, cover: WeightedCliques) -> WeightedCliques:
-    """The coarsest multiplicities that give the same bound, which are the easiest to read."""
+    """Return the cover in the coarsest unit that gives the same bound, since that reads best."""
     if graph.positive_weights.dtype.kind == "i":
         for exponent in range(0, cover.exponent, -2):
             shift = exponent - cover.exponent
@@ -272,7 +281,7 @@ def in_simplest_units(graph: Undirected, cover: WeightedCliques) -> WeightedCliq
 def with_dropped_edges(
     graph: Undirected, reduction: Reduction, cover: WeightedCliques
 ) -> WeightedCliques:
-    """The cover of the whole graph, in which a dropped edge joins the cliques of its stand-in."""
+    """Extend a cover to the whole graph. A dropped edge joins the cliques of its stand-in."""
     part = reduction.part
     cliques = cover.cliques.renumbered(part.edges)
     paid = CliqueMatrix(graph, cliques).by_edge(cover.counts)

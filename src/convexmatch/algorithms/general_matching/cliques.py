@@ -1,4 +1,4 @@
-"""Grow cliques greedily: from a seed, always add the best edge that clashes with all so far."""
+"""Grow cliques of the conflict graph greedily, and multiply by the matrix of a set of cliques."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -16,20 +16,20 @@ _SEED, _CLIQUES, _ENTRIES, _STAMP = range(4)
 
 
 class _Growth(NamedTuple):
-    u: Array  # by edge
+    u: Array  # for each edge
     v: Array
-    priority: Array  # by edge; below 0 if it takes no part
+    priority: Array  # for each edge; negative if it takes no part
     dual_weights: Array
-    blocked: Array  # by vertex: the stamp of the last edge that blocked it
+    blocked: Array  # for each vertex, the stamp of the last edge that blocked it
     candidates: Array
-    uses: Array  # by edge: how many of the new cliques hold it
+    uses: Array  # for each edge, the number of new cliques that contain it
     sizes: Array
     members: Array
     progress: Array
 
 
 class Effort(NamedTuple):
-    """Limits for growing cliques: on the work, on their edges, and on the candidates for one."""
+    """Limits on the work, on the edges in all cliques, and on the candidates for one clique."""
 
     work: int
     entries: int
@@ -45,7 +45,10 @@ def grow_cliques(
     effort: Effort,
     keep_going: Callable[[], bool],
 ) -> Cliques:
-    """A clique for each seed, if the shares of its edges pass `least`. Repeats may occur."""
+    """Grow a clique from each seed, always adding the candidate of the highest priority.
+
+    Return the cliques whose dual weights sum to more than `least`. There may be duplicates.
+    """
     growth = _Growth(
         graph.u,
         graph.v,
@@ -60,7 +63,8 @@ def grow_cliques(
     )
     progress, work, work_budget = growth.progress, 0, 100_000
     while progress[_SEED] < len(seeds) and work < effort.work and keep_going():
-        _grow_each.expect(20 * len(dual_weights) - len(growth.members))  # spare room is no work
+        # Unused capacity is not work.
+        _grow_each.expect(20 * len(dual_weights) - len(growth.members))
         spent = _grow_each(
             graph.incidence, growth, seeds, least, min(work_budget, effort.work - work)
         )
@@ -72,7 +76,7 @@ def grow_cliques(
 
 
 def without_known(new: Cliques, known: Cliques, edge_count: int) -> Cliques:
-    """Return the new cliques that are not known. They are compared by hash, which may lose one."""
+    """Return the `new` cliques that are not `known`. A hash collision may drop a new one."""
     marks = np.random.default_rng(0).integers(0, 2**38, edge_count)
     keys = [np.diff(indptr_from_counts(marks[some.edges])[some.indptr]) for some in (known, new)]
     _, firsts = np.unique(np.concatenate(keys), return_index=True)
@@ -83,15 +87,15 @@ def without_known(new: Cliques, known: Cliques, edge_count: int) -> Cliques:
 def _grow_each(
     graph: Incidence, growth: _Growth, seeds: Array, least: float, work_budget: int
 ) -> int:
-    """Add cliques to `growth`, from the seed where it stands, until `work_budget` work is spent."""
+    """Grow cliques from the next seeds until `work_budget` is spent. Return the work."""
     progress, work = growth.progress, 0
     while progress[_SEED] < len(seeds) and work < work_budget:
         seed = seeds[progress[_SEED]]
         progress[_SEED] += 1
         if progress[_ENTRIES] + len(growth.candidates) >= len(growth.members):
             progress[_SEED] = len(seeds)
-        elif growth.uses[seed] < 2:  # another seed is more likely to show something new
-            # Most seeds fail, and that shows among the few edges that have a share.
+        elif growth.uses[seed] < 2:  # another seed is more likely to give a new clique
+            # Most seeds fail, so first try only the few edges that have a positive dual weight.
             size, spent = _grow(graph, growth, seed, least, 1e-9)
             work += spent
             if size:
@@ -109,9 +113,9 @@ def _grow_each(
 def _grow(
     graph: Incidence, growth: _Growth, seed: int, least: float, lowest: float
 ) -> tuple[int, int]:
-    """Write a clique of edges whose priority is `lowest` at least. Return its size, and the work.
+    """Grow a clique from the edges of priority at least `lowest`. Return its size and the work.
 
-    The size is 0 if its shares do not pass `least`.
+    The size is 0 if its dual weights do not sum to more than `least`.
     """
     candidates, blocked, start = growth.candidates, growth.blocked, growth.progress[_ENTRIES]
     count, work = _list_conflicts(graph, growth, seed, lowest)
@@ -140,7 +144,7 @@ def _grow(
 
 @helper
 def _list_conflicts(graph: Incidence, growth: _Growth, seed: int, lowest: float) -> tuple[int, int]:
-    """Fill the candidates with the edges that clash with one. Return their count, and the work."""
+    """List the edges that conflict with `seed` as candidates. Return their number and the work."""
     indptr, neighbours, edges = graph
     growth.progress[_STAMP] += 1
     stamp, count, work = growth.progress[_STAMP], 0, 0
@@ -163,7 +167,7 @@ def _list_conflicts(graph: Incidence, growth: _Growth, seed: int, lowest: float)
 
 @helper
 def _block(graph: Incidence, growth: _Growth, edge: int) -> int:
-    """Mark the vertices that an edge blocks with a new stamp, and return that."""
+    """Mark the vertices that an edge blocks with a new stamp, and return the stamp."""
     growth.progress[_STAMP] += 1
     stamp = int(growth.progress[_STAMP])
     for end in (growth.u[edge], growth.v[edge]):
@@ -178,9 +182,10 @@ def _degree(graph: Incidence, vertex: int) -> int:
 
 
 class CliqueMatrix:
-    """The matrix with a row for each clique and a column for each edge, as `terms @ sums`.
+    """The incidence matrix of cliques and edges, stored as the product `terms @ sums`.
 
-    `sums` turns a value for each edge into those values and then their sum at each vertex.
+    `sums` maps a value on each edge to those values followed by their sum at each vertex. A double
+    star then needs only three entries in `terms`.
     """
 
     def __init__(self, graph: Undirected, cliques: Cliques) -> None:
@@ -207,12 +212,12 @@ class CliqueMatrix:
         self._transposed = self.terms.T, self.sums.T
 
     def by_clique(self, of_edges: Array) -> Array:
-        """For each clique, the sum over its edges."""
+        """Return, for each clique, the sum of `of_edges` over its edges."""
         totals: Array = self.terms @ (self.sums @ of_edges)
         return totals
 
     def by_edge(self, of_cliques: Array) -> Array:
-        """For each edge, the sum over its cliques. Integers stay exact."""
+        """Return, for each edge, the sum of `of_cliques` over its cliques. Integers stay exact."""
         terms, sums = self._transposed
         if of_cliques.dtype.kind == "i":
             terms, sums = terms.astype(np.int64), sums.astype(np.int64)
@@ -220,7 +225,7 @@ class CliqueMatrix:
         return totals
 
     def columns(self, edges: Array) -> Any:
-        """The matrix itself, for some edges."""
+        """Return the explicit columns of the matrix for `edges`."""
         matrix = self.terms @ self.sums[:, edges]
         matrix.eliminate_zeros()
         return matrix

@@ -1,8 +1,8 @@
-"""Drop the edges that no best matching needs.
+"""Drop dominated edges, which no optimal matching needs.
 
-A vertex is *live* while it has an edge that may be chosen. An edge is *dominated* by another that
-weighs no less, and blocks only live vertices that it blocks too. A matching can trade the one for
-the other, and the one clashes with all that the other does.
+A vertex is *live* while it has an edge that may be chosen. An edge e is *dominated* by an edge f if
+f weighs at least as much, and e blocks every live vertex that f blocks. A matching can then replace
+e by f, and e conflicts with every edge that f conflicts with.
 """
 
 from collections.abc import Callable
@@ -16,15 +16,16 @@ from convexmatch.runtime.arrays import INT64_MAX, Array, inverse_permutation
 from convexmatch.runtime.jit.kernel import helper, kernel
 
 _MAX_PASSES = 30
-_WORK_FOR_AN_EDGE = 400  # beyond its degrees; next to a hub, the look for a dominator stops there
+# The work allowed beyond an edge's degree, which cuts the search short next to a hub.
+_WORK_FOR_AN_EDGE = 400
 _WORK_AT_A_TIME = 20_000_000
 _NONE = -1
 
 
 class Reduction(NamedTuple):
-    """The graph on the live vertices, and for each original edge the one that stands in for it.
+    """The subgraph on the live vertices, and the stand-in for each original edge.
 
-    That is an edge of `part.graph`, or -1 for an edge that was worth nothing.
+    A stand-in is an edge of `part.graph`, or -1 for an edge without positive weight.
     """
 
     part: Subgraph
@@ -32,21 +33,21 @@ class Reduction(NamedTuple):
 
 
 class _Liveness(NamedTuple):
-    """The state of the search for dominated edges. A mark counts if it has the current stamp."""
+    """The state of the search for dominated edges. A mark is valid if it has the current stamp."""
 
-    worth: Array  # by edge, as integers in the order of the gains; 0 once it is dropped
+    worth: Array  # for each edge, an integer that sorts as its weight does; 0 once it is dropped
     dominator: Array
     usable_degree: Array
-    near_vertex: Array  # by vertex: the stamp of the last vertex that had it for a neighbour
-    near_edge: Array  # the same for the lower end of an edge
-    tested: Array  # the stamp at which it was last found inner, or its negative if not
-    progress: Array  # the last stamp, and how many vertices have had their turn
+    near_vertex: Array  # for each vertex, the stamp of the last vertex that had it as a neighbour
+    near_edge: Array  # the same for the light end of an edge
+    tested: Array  # the stamp at which it was last found to be inner, negated if it was not
+    progress: Array  # the last stamp, and the number of vertices done
 
 
 def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reduction:
     """Drop the dominated edges of a graph, and the vertices that are left without an edge.
 
-    This works best if the vertices are in breadth-first order, as it starts from the leaves.
+    This works best if the vertices are in breadth-first order, because it starts from the leaves.
     """
     count, edges = graph.vertex_count, np.arange(len(graph.u))
     is_usable = graph.positive_weights > 0
@@ -85,9 +86,10 @@ def drop_dominated(graph: Undirected, keep_going: Callable[[], bool]) -> Reducti
 
 @kernel
 def _drop(graph: Incidence, state: _Liveness, order: Array, work_budget: int) -> None:
-    """Drop the dominated edges at the vertices in `order`, until `work_budget` work is spent.
+    """Drop the dominated edges at the vertices in `order`, until `work_budget` is spent.
 
-    An edge has its turn at the end with more neighbours, so that a hub's are marked only once.
+    Each edge is tested at its end of higher degree, so that a hub's neighbours are marked only
+    once.
     """
     indptr, neighbours, edges = graph
     worth, usable_degree = state.worth, state.usable_degree
@@ -99,7 +101,7 @@ def _drop(graph: Incidence, state: _Liveness, order: Array, work_budget: int) ->
         if not usable_degree[vertex]:
             continue
         vertex_stamp = _mark(graph, state, state.near_vertex, vertex)
-        # The heaviest edge that this vertex alone encloses dominates any lighter one at it.
+        # An edge that blocks only this vertex's neighbours dominates any lighter edge at it.
         enclosed, spent = _find_dominator(graph, state, vertex, 0, vertex_stamp, _NONE, 40 * degree)
         work += spent + degree
         for at in range(start, start + degree):
@@ -111,7 +113,7 @@ def _drop(graph: Incidence, state: _Liveness, order: Array, work_budget: int) ->
             if found in (_NONE, edge) or worth[found] < worth[edge]:
                 _mark(graph, state, state.near_edge, light_end)
                 limit = _WORK_FOR_AN_EDGE + 8 * light_degree
-                # A twin of the lower end is likely to be the next neighbour.
+                # A twin of the light end is likely to be the next neighbour.
                 found, spent = _find_dominator(
                     graph, state, vertex, at - start, vertex_stamp, edge, limit
                 )
@@ -129,7 +131,7 @@ def _drop(graph: Incidence, state: _Liveness, order: Array, work_budget: int) ->
 
 @helper
 def _mark(graph: Incidence, state: _Liveness, marks: Array, vertex: int) -> int:
-    """Mark a vertex and its neighbours with a new stamp, and return that."""
+    """Mark a vertex and its neighbours with a new stamp, and return the stamp."""
     stamp = int(state.progress[0]) + 1
     state.progress[0] = marks[vertex] = stamp
     state.tested[vertex] = stamp
@@ -148,10 +150,10 @@ def _find_dominator(
     edge: int,
     limit: int,
 ) -> tuple[int, int]:
-    """An edge between inner vertices next to `around`, or _NONE; and the work spent.
+    """Find an edge between two inner vertices, one next to `around`. Also return the work.
 
-    The neighbours are tried from the `first` on. It is the first edge that weighs as much as
-    `edge`, or without one the heaviest.
+    The neighbours are tried from position `first` on. The result is the first such edge that weighs
+    at least as much as `edge`; or the heaviest, if `edge` is _NONE; or _NONE if there is none.
     """
     indptr, neighbours, edges = graph
     best, work = _NONE, 0
@@ -182,7 +184,7 @@ def _find_dominator(
 def _is_inner(
     graph: Incidence, state: _Liveness, vertex: int, vertex_stamp: int
 ) -> tuple[bool, int]:
-    """Whether a marked vertex is live and all its live neighbours are marked; and the work."""
+    """Return whether a vertex is live and all its live neighbours are marked, and the work."""
     stamp = state.progress[0]
     if not state.usable_degree[vertex]:
         return False, 1

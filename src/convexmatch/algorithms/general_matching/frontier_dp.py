@@ -1,4 +1,4 @@
-"""The sweep over blocked sets, under a cap on its states and its work."""
+"""Prepare the frontier DP: order the vertices, and choose the components that are thin enough."""
 
 from functools import partial
 from typing import NamedTuple
@@ -14,12 +14,12 @@ from convexmatch.runtime.jit.callees import unsigned
 from convexmatch.runtime.jit.kernel import kernel
 from convexmatch.runtime.sorting import order_by
 
-_THIN, _WIDEST = 48, 4 * BITS  # vertices that may be blocked at one time
-_SMOOTHING_EFFORT = 30_000_000  # edges visited
+_THIN, _WIDEST = 48, 4 * BITS  # limits on the vertices that may be blocked at one time
+_SMOOTHING_EFFORT = 30_000_000  # the edges visited while smoothing
 
 
 class Cap(NamedTuple):
-    """The most states, and the work that a component may take: a sum, and more for each edge."""
+    """Limits on the states, and on a component's work: a fixed amount plus an amount per edge."""
 
     states: int
     work: int
@@ -27,7 +27,7 @@ class Cap(NamedTuple):
 
 
 class _Reach(NamedTuple):
-    """By vertex, the steps of its `last` and `first` edge, and the first that can block it."""
+    """For each vertex, the steps of its `last` and `first` edge, and the first that can block it."""
 
     last: Array
     first: Array
@@ -35,7 +35,7 @@ class _Reach(NamedTuple):
 
 
 def run_frontier_dp(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
-    """Sweep the open components that are thin enough, with their vertices in order of `keys`."""
+    """Run the DP on the unsolved components that are thin enough, with vertices sorted by `keys`."""
     graph, component = incumbent.graph, incumbent.component
     if not incumbent.unsolved.any() or not incumbent.keep_going("Sweeping"):
         return
@@ -69,7 +69,10 @@ def run_frontier_dp(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
 
 
 def _widest_worth_trying(incumbent: Incumbent) -> Array:
-    """A wide sweep finishes only in a band: a component that is dense, or far longer than wide."""
+    """Return the greatest width to try for each component, from 48 to 252 vertices.
+
+    A wide DP finishes only in a band, which is dense or much longer than it is wide.
+    """
     sizes = np.bincount(incumbent.component)
     mean_degrees = 2 * incumbent.edge_counts / sizes
     widest: Array = np.clip(np.maximum(6 * mean_degrees, np.sqrt(sizes / 2)), _THIN, _WIDEST)
@@ -84,7 +87,7 @@ def _reach(graph: Undirected, step: Array) -> _Reach:
 
 
 def _widths(reach: _Reach, component: Array) -> Array:
-    """By component, the most vertices that may be blocked at one time."""
+    """Return, for each component, the most vertices that may be blocked at one time."""
     count, has_edge = len(component), reach.last >= 0
     entering = np.bincount(reach.blockable[has_edge], minlength=count + 1)
     leaving = np.bincount(reach.last[has_edge] + 1, minlength=count + 1)
@@ -93,7 +96,7 @@ def _widths(reach: _Reach, component: Array) -> Array:
 
 
 def _heaviest_at(graph: Undirected) -> Array:
-    """The most that an edge at each vertex gains; empty if no edge gains more than 1."""
+    """Return the largest weight at each vertex, or an empty array if all weights are 0 or 1."""
     positive_weights = graph.positive_weights
     if graph.weights is None or (
         positive_weights.dtype.kind == "i" and positive_weights.max() <= 1
@@ -107,7 +110,7 @@ def _heaviest_at(graph: Undirected) -> Array:
 
 @kernel
 def _find_reach(ends_u: Array, ends_v: Array, is_usable: Array, step: Array, reach: _Reach) -> None:
-    """Fill `reach`, given each vertex's `step` and which edges gain anything."""
+    """Fill `reach` from each vertex's `step` and the edges that may be chosen."""
     last, first, blockable = reach
     for edge in range(len(ends_u)):
         if is_usable[edge]:
@@ -121,7 +124,7 @@ def _find_reach(ends_u: Array, ends_v: Array, is_usable: Array, step: Array, rea
 
 
 def far_search(graph: Undirected) -> Layers:
-    """Breadth-first search from the far end of each component, so that it has one front."""
+    """Search breadth first from a far end of each component, so that the layers are narrow."""
     layers = breadth_first_search(graph)
     for _ in range(2):
         deepest_first = np.lexsort((graph.degrees[layers.order], -layers.depth[layers.order]))
@@ -130,7 +133,7 @@ def far_search(graph: Undirected) -> Layers:
 
 
 def by_fiedler(graph: Undirected, layers: Layers) -> Array:
-    """Near the Fiedler vector: the depths, averaged with the neighbours' again and again."""
+    """Order the vertices roughly by the Fiedler vector, by repeatedly averaging their depths."""
     count, component = graph.vertex_count, layers.component
     degrees = np.maximum(graph.degrees, 1)
     means = graph.as_matrix(float)
@@ -138,7 +141,7 @@ def by_fiedler(graph: Undirected, layers: Layers) -> Array:
     volumes = np.bincount(component, degrees)
     keys = layers.depth.astype(float)
     for step_number in range(min(max(_SMOOTHING_EFFORT // means.nnz, 10), 200)):
-        if step_number % 20 == 19:  # or what all keys share would drown how they differ
+        if step_number % 20 == 19:  # remove the constant part, which would swamp the differences
             keys -= (np.bincount(component, keys * degrees) / volumes)[component]
             keys /= np.sqrt(np.bincount(component, keys * keys) + 1e-300)[component]
         keys = (keys + 2 * (means @ keys)) / 3
@@ -146,7 +149,7 @@ def by_fiedler(graph: Undirected, layers: Layers) -> Array:
 
 
 def by_subtrees(layers: Layers) -> Array:
-    """The post-order of the search's tree, with large subtrees first."""
+    """Return keys that sort the search tree in post-order, with large subtrees first."""
     sizes, starts = np.ones((2, len(layers.order)), np.int64)
     _add_up(layers.order, layers.parent, sizes)
     children = np.lexsort((-sizes, layers.parent))
@@ -160,7 +163,7 @@ def by_subtrees(layers: Layers) -> Array:
 
 @kernel
 def _add_up(order: Array, parent: Array, sizes: Array) -> None:
-    """Turn `sizes`, all 1, into the size of each vertex's subtree."""
+    """Turn `sizes`, which must all be 1, into the size of each vertex's subtree."""
     for at in range(len(order) - 1, -1, -1):
         if parent[order[at]] >= 0:
             sizes[parent[order[at]]] += sizes[order[at]]

@@ -1,9 +1,11 @@
-"""The paper's sweep without convexity: dynamic programming over the sets that chosen pairs block.
+"""The frontier DP: dynamic programming over the sets of vertices that matched edges block.
 
-Vertices come in an order, and each decides on its edges to later ones. A state is a value, and the
-set of blocked vertices among those that still have edges to come. State A makes B needless if it is
-ahead by the heaviest edges of all the vertices that it alone blocks. If more states than a cap are
-left, the last are cut; each is then at most its *deficit* better than one that stays.
+The vertices are taken in order, and each decides on its edges to later vertices. A state is a
+weight together with the set of blocked vertices, among those that still have edges to come.
+
+State A *dominates* state B if its lead is at least the sum, over the vertices that only A blocks,
+of their heaviest edges. If more states remain than a cap allows, the worst are cut. A state's
+*deficit* is how far it was from being dominated, and bounds the weight that cutting it can lose.
 """
 
 from collections.abc import Callable
@@ -17,23 +19,23 @@ from convexmatch.runtime.jit.callees import bit_count, unsigned
 from convexmatch.runtime.jit.kernel import helper, inlined, kernel
 from convexmatch.runtime.memory import SPLIT_IT, require_memory
 
-BITS = 63  # in a word; the sign is left alone
+BITS = 63  # the bits that are used in each word, leaving out the sign
 _NONE = -1
-# Where a sweep stands.
+# The fields of `state`.
 _STEP, _COMPONENT, _STATES, _POINTERS, _FREE, _FRESH, _WORDS, _SPENT = range(8)
 
 
 class OrderedGraph(NamedTuple):
-    """A graph in an order, component after component from `starts` on.
+    """A graph with its vertices in `order`. Component k begins at step `starts[k]`.
 
-    `last` is the step of each vertex's last edge that is worth anything, or -1.
+    `last` is the step of each vertex's last edge of positive weight, or -1.
     """
 
     indptr: Array
     neighbours: Array
     edges: Array
-    positive_weights: Array  # by edge
-    heaviest: Array  # by vertex; empty if all edges are worth 1
+    positive_weights: Array  # for each edge
+    heaviest: Array  # for each vertex; empty if all weights are 0 or 1
     order: Array
     step: Array
     last: Array
@@ -41,33 +43,35 @@ class OrderedGraph(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """The result for each component: its value, or -1 if given up, and the slack above that."""
+    """For each component, the weight found, or -1 if the DP gave up, and what the cap may have
+    cost.
+    """
 
     values: Array
     slack: Array
-    allowance: Array  # the work after which it is given up
-    chosen: Array  # by edge
+    allowance: Array  # the work after which the DP gives up
+    chosen: Array  # for each edge
 
 
 class _States(NamedTuple):
-    """The states of the sweep. Those that stay are gathered in the second half of each array."""
+    """The states. `_prune` gathers the surviving ones in the second half of each array."""
 
     sets: Array
     values: Array
-    back_pointers: Array  # of the last pair but any that is `fresh`
+    back_pointers: Array  # to the last matched edge, not counting one that is still `fresh`
     fresh: Array
     sizes: Array
     ranking: Array
 
 
 class _Slots(NamedTuple):
-    """The bits of the sets. A vertex has one from when it is first blocked until its last edge."""
+    """Assigns bits to vertices. A vertex has one from when it is first blocked to its last edge."""
 
     of_vertex: Array
     free: Array
     prices: Array
     mask: Array
-    limit: Number  # no sum of prices passes it
+    limit: Number  # no sum of prices exceeds this
 
 
 def frontier_dp(
@@ -77,7 +81,10 @@ def frontier_dp(
     allowance: Array,
     keep_going: Callable[[], bool],
 ) -> Outcome:
-    """`width` is the most vertices with a bit at one time. `keep_going` is asked at each pause."""
+    """Run the DP with at most `cap` states, for as long as `keep_going` returns True.
+
+    `width` is the most vertices that have a bit at one time.
+    """
     dtype = graph.positive_weights.dtype
     component_count = len(allowance)
     outcome = Outcome(
@@ -126,9 +133,9 @@ def _run(
     cap: int,
     work_budget: int,
 ) -> int:
-    """Fill `outcome`, one vertex after another, with `state` saying where the sweep stands.
+    """Process vertices and fill `outcome`, until done or `work_budget` is spent.
 
-    Go on until done, or until `work_budget` work is spent. Return the work.
+    Return the work.
     """
     indptr, neighbours, edges, positive_weights, _, order, step_of, last, starts = graph
     spent = 0
@@ -173,7 +180,7 @@ def _run(
 def _extend(
     graph: OrderedGraph, states: _States, slots: _Slots, state: Array, vertex: int, at: int
 ) -> None:
-    """To each state in which both ends of an edge are free, add one that has the edge."""
+    """For each state in which both ends of an edge are free, add a state that takes the edge."""
     sets, mask, neighbour, count = (
         states.sets,
         slots.mask,
@@ -231,7 +238,7 @@ def _assign_slot(
 
 @inlined
 def _reprice(graph: OrderedGraph, slots: _Slots, state: Array, vertex: int) -> None:
-    """Lower the price of a vertex to the heaviest of its edges that are still to come."""
+    """Lower the price of a vertex to the weight of its heaviest edge that is still to come."""
     start, stop, step = graph.indptr[vertex], graph.indptr[vertex + 1], state[_STEP]
     if slots.of_vertex[vertex] != _NONE and stop - start <= BITS and graph.step[vertex] > step:
         price = graph.positive_weights[0] - graph.positive_weights[0]
@@ -243,7 +250,7 @@ def _reprice(graph: OrderedGraph, slots: _Slots, state: Array, vertex: int) -> N
 
 @inlined
 def _release(slots: _Slots, states: _States, state: Array, vertex: int) -> None:
-    """Take a vertex's bit back, and clear it in every state."""
+    """Free a vertex's bit, and clear it in every state."""
     slot = slots.of_vertex[vertex]
     if slot != _NONE:
         word, others = slot // BITS, ~(1 << (slot % BITS))
@@ -255,7 +262,10 @@ def _release(slots: _Slots, states: _States, state: Array, vertex: int) -> None:
 
 @helper
 def _prune(states: _States, slots: _Slots, state: Array, cap: int, plain: bool) -> Number:
-    """Keep the states that none makes needless, best first. Return the largest deficit cut."""
+    """Drop dominated states, and keep at most `cap` of the rest, by descending value.
+
+    Return an upper bound on the weight that the cap may have cost.
+    """
     sets, values, prices = states.sets, states.values, slots.prices
     count, words, half = int(state[_STATES]), int(state[_WORDS]), len(states.values) // 2
     ranked, kept, work = _rank(states, count, words), half, 16 * count
@@ -293,7 +303,10 @@ def _prune(states: _States, slots: _Slots, state: Array, cap: int, plain: bool) 
 
 @inlined
 def _rank(states: _States, count: int, words: int) -> int:
-    """Merge-sort by falling value and rising size. Return where in `ranking` the result begins."""
+    """Merge-sort the states by descending value and ascending size of their blocked sets.
+
+    Return the position in `ranking` at which the result begins.
+    """
     values, sizes, ranking = states.values, states.sizes, states.ranking
     for at in range(count):
         size = 0
@@ -322,7 +335,6 @@ def _rank(states: _States, count: int, words: int) -> int:
 
 @inlined
 def _copy(states: _States, old: int, new: int, words: int) -> None:
-    """Copy a state to another place."""
     for word in range(words):
         states.sets[new, word] = states.sets[old, word]
     states.values[new] = states.values[old]
@@ -331,7 +343,7 @@ def _copy(states: _States, old: int, new: int, words: int) -> None:
 
 @inlined
 def _save_back_pointers(states: _States, history: Array, state: Array) -> None:
-    """Append each state's newest edge to the trail, with a link to the record before it."""
+    """Append each state's newest edge to the history, linked to the back-pointer before it."""
     for at in range(state[_STATES]):
         if states.fresh[at] != _NONE:
             pointer = state[_POINTERS]
@@ -345,7 +357,7 @@ def _save_back_pointers(states: _States, history: Array, state: Array) -> None:
 
 @inlined
 def _compact(states: _States, history: Array, state: Array) -> None:
-    """Drop the records that no state leads to. The third column holds their new places."""
+    """Drop the back-pointers that no state leads to. The third column holds new positions."""
     for pointer in range(state[_POINTERS]):
         history[pointer, 2] = _NONE
     for at in range(state[_STATES]):

@@ -1,4 +1,4 @@
-"""How a search stands: the best matching so far, and how far from the best it may be."""
+"""The incumbent of a search: the best matching so far, and upper bounds on the optimum."""
 
 import threading
 from typing import Any
@@ -14,7 +14,7 @@ from convexmatch.runtime.messages import listener, report
 
 
 class Incumbent:
-    """The best matching so far, and by component its value and a bound. Threads may share it."""
+    """The best matching so far, with its weight and a bound for each component. Thread-safe."""
 
     def __init__(self, graph: Undirected, deadline: Deadline) -> None:
         self.graph = graph
@@ -32,18 +32,20 @@ class Incumbent:
 
     @property
     def unsolved(self) -> Array:
-        """Which components may have a better matching."""
+        """A mask of the components that may have a better matching."""
         is_unsolved: Array = self.values < self.bounds
         return is_unsolved
 
     @property
     def gap(self) -> Number:
-        """How much heavier the best matching may be."""
+        """An upper bound on how much heavier an optimal matching may be."""
         gaps = np.maximum(self.bounds - self.values, 0)
         return exact_sum(gaps) if gaps.dtype.kind == "i" else float(gaps.sum())
 
     def take(self, chosen: Array) -> None:
-        """Adopt a matching wherever it is heavier: in each connected piece of where it differs."""
+        """Adopt a matching where it is heavier, separately in each connected piece of the
+        difference.
+        """
         positive_weights = self.graph.positive_weights
         with self._lock:
             chosen = chosen & (positive_weights > 0)
@@ -51,7 +53,7 @@ class Incumbent:
                 chosen = self._better_of_both(chosen)
             values = np.zeros_like(self.values)
             np.add.at(values, self.of_edge[chosen], positive_weights[chosen])
-            # Summed in another order, floats may fall short of a bound that they had met.
+            # Floats that are summed in another order may fall short of a bound that they had met.
             self.bounds = np.where(self.unsolved, self.bounds, values)
             self.chosen, self.values = chosen, values
 
@@ -72,22 +74,22 @@ class Incumbent:
         return better
 
     def limit(self, components: Array, bounds: Array | Number) -> None:
-        """No matching in these components weighs more than their `bounds`."""
+        """Record that no matching in these components weighs more than `bounds`."""
         with self._lock:
             self.bounds[components] = np.minimum(self.bounds[components], bounds)
 
     def mark_solved(self, components: Array) -> None:
-        """The matching is the best in these components."""
+        """Record that the matching is optimal in these components."""
         self.limit(components, self.values[components])
 
     def mark_solved_within_rounding(self, component: int) -> None:
-        """Settle a component whose bound is above its value by no more than floats round."""
+        """Mark a component as solved if its bound exceeds its weight only by rounding error."""
         pairs = np.count_nonzero(self.chosen & (self.of_edge == component))
         if self.bounds[component] <= self.values[component] * (1 + pairs * 2.0**-50):
             self.mark_solved(np.array([component]))
 
     def keep_going(self, activity: str) -> bool:
-        """Show how things stand, and say whether there is time."""
+        """Report the progress, and return whether there is time left."""
         if not listener.get() or (self.bounds == largest_sum(self.bounds.dtype)).any():
             report(activity)
         else:
@@ -97,7 +99,7 @@ class Incumbent:
 
 
 def rounded_down(bounds: Array, dtype: np.dtype[Any]) -> Array:
-    """Bounds that were worked out in floats, as bounds on sums of weights of this type."""
+    """Convert float bounds to bounds on sums of weights of type `dtype`."""
     if dtype.kind == "f":
         return bounds
     return np.where(
@@ -106,7 +108,7 @@ def rounded_down(bounds: Array, dtype: np.dtype[Any]) -> Array:
 
 
 def mean_weights(incumbent: Incumbent) -> Array:
-    """For each component, the mean gain of its edges that have one, as a share of the largest."""
+    """Return each component's mean positive weight, divided by the largest weight in the graph."""
     positive_weights, count = incumbent.graph.positive_weights, len(incumbent.values)
     totals = np.bincount(incumbent.of_edge, positive_weights / positive_weights.max(), count)
     means: Array = totals / np.maximum(
@@ -116,7 +118,7 @@ def mean_weights(incumbent: Incumbent) -> Array:
 
 
 def relative_weights(incumbent: Incumbent) -> Array:
-    """Each edge's gain over the mean in its component."""
+    """Return each edge's positive weight, divided by the mean in its component."""
     positive_weights = incumbent.graph.positive_weights
     relative: Array = (
         positive_weights / positive_weights.max() / mean_weights(incumbent)[incumbent.of_edge]

@@ -1,4 +1,7 @@
-"""Finish open components with a solver: a Boolean for each edge, and one at most in a clique."""
+"""Finish the unsolved components with an integer program.
+
+It has one Boolean variable for each edge, and allows at most one edge in each clique.
+"""
 
 from __future__ import annotations
 
@@ -30,9 +33,9 @@ _MAX_DECIMALS = 9
 
 
 def by_solver(cover_lp: CliqueCoverLP, wanted: Array) -> None:
-    """Improve the `wanted` components until they are settled, or time is up.
+    """Improve the `wanted` components until they are solved, or time is up.
 
-    A solver gets weights rounded up, so its best solution may fall a little short of its bound.
+    A solver gets the weights rounded up, so its best solution may fall a little short of its bound.
     That solution is then excluded, and a further pass bounds all the others.
     """
     if not stages().integer_program:
@@ -90,7 +93,7 @@ def _solve_once(incumbent: Incumbent, models: list[_Model]) -> dict[int, Array]:
 
 
 class _Model(NamedTuple):
-    """The program of a component. Its first variables are `edges`, and it counts in `unit`."""
+    """The program of one component. Its first variables are `edges`, and it counts in `unit`."""
 
     component: int
     program: Program
@@ -110,7 +113,7 @@ class _Model(NamedTuple):
 
 
 class _Models:
-    """The constraints of all components, from which each takes its own."""
+    """The constraints of all components, from which the model of each is cut."""
 
     def __init__(self, cover_lp: CliqueCoverLP, wanted: Array) -> None:
         from scipy import sparse
@@ -127,7 +130,7 @@ class _Models:
         grown = cover_lp.cliques.select(cover_lp.cliques.central_edges == NO_CENTRAL_EDGE)
         matrix = CliqueMatrix(graph, Cliques.around(central_edges).plus(grown))
 
-        # From the variables to the edges and their sums, of which a hub's is its own variable.
+        # Map the variables to the edges and the vertex sums. A hub's sum is a variable of its own.
         sums = matrix.sums[:, edges]
         count, hub_rows = sums.shape[0], len(graph.u) + hubs
         is_spelt_out = np.ones(count)
@@ -149,7 +152,7 @@ class _Models:
         self._start = np.r_[chosen[edges], is_matched]
 
     def of_component(self, component: int) -> _Model:
-        """The model of one open component."""
+        """Return the model of one unsolved component."""
         first, stop = self._variables.keys.searchsorted([component, component + 1])
         variables = self._variables.source(np.arange(first, stop))
         rows = self._rows.source(
@@ -169,7 +172,10 @@ class _Models:
 
 
 def _overpaid(cover_lp: CliqueCoverLP) -> Array:
-    """The edges that the cover pays too much for: with one, a matching is below the incumbent."""
+    """Return a mask of the edges that the cover exceeds by more than the gap.
+
+    No matching that contains such an edge can beat the incumbent.
+    """
     incumbent, cover = cover_lp.incumbent, cover_lp.best
     paid = CliqueMatrix(incumbent.graph, cover.cliques).by_edge(cover.counts)
     surplus = np.ldexp((paid - cover_lp.needs).astype(float), cover.exponent)
@@ -179,9 +185,9 @@ def _overpaid(cover_lp: CliqueCoverLP) -> Array:
 
 
 def _as_integers(weights: Array, known: Number) -> tuple[Array, Fraction]:
-    """Return the gains as multiples of a unit, rounded up if they must be, and that unit.
+    """Return the weights as integer multiples of a unit, rounded up if necessary, and the unit.
 
-    `known` is the weight of a matching. Floats are resolved to 2^-51 of it, if there is room.
+    `known` is the weight of some matching. Floats are resolved to 2^-51 of it, if int64 allows.
     """
     if weights.dtype.kind == "i":
         step = ceil_divide(exact_sum(weights), LARGEST_SUM - len(weights))
@@ -193,7 +199,7 @@ def _as_integers(weights: Array, known: Number) -> tuple[Array, Fraction]:
 
 
 def _in_decimals(weights: Array) -> tuple[Array, Fraction] | None:
-    """Return floats with few decimal places as small integers, which any solver takes exactly."""
+    """Scale floats with at most 9 decimal places to exact integers, or return None."""
     for places in range(_MAX_DECIMALS + 1):
         if weights.max() >= LARGEST_SUM / len(weights) / 10**places:
             break

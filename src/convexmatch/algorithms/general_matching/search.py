@@ -1,4 +1,8 @@
-"""Induced matchings in any graph, by the cheapest method that settles each component."""
+"""Maximum-weight induced matching in any graph.
+
+Each stage takes only the components that the earlier ones left unsolved: dropping dominated edges,
+branch and bound, the frontier DP, annealing beside a clique cover, and an integer program.
+"""
 
 import contextlib
 import math
@@ -37,16 +41,17 @@ from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import report
 from convexmatch.runtime.threads import Task, core_count
 
-_MAX_SWEEPS_WHILE_COVERING = 256  # the bound is the likelier to be off, by then
+_MAX_SWEEPS_WHILE_COVERING = 256  # after that, a gap is more likely due to the bound
 _EDGES_FOR_TWO_CORES = 1000
-_FIRST_SLICE_WORK, _BRANCHING_SLICES = 100_000_000, 3  # the work of the first, and how many
+# Each slice has twice the work of the one before.
+_FIRST_SLICE_WORK, _BRANCHING_SLICES = 100_000_000, 3
 _SOLVER_EDGES = 60_000  # under a time limit, a solver has no chance in a larger component
 
 
 class SearchResult(NamedTuple):
-    """The edges of an induced matching, and any cover.
+    """The edges of an induced matching, and a clique cover if one was asked for.
 
-    Each component in which the best may be heavier has one of the `unsolved_edges`, and a gap.
+    Each unsolved component has one of its edges in `unsolved_edges`, and an entry in `gaps`.
     """
 
     edges: Array
@@ -56,27 +61,28 @@ class SearchResult(NamedTuple):
 
     @property
     def gap(self) -> Number:
-        """How much heavier the best matching may be."""
+        """An upper bound on how much heavier an optimal matching may be."""
         return exact_sum(self.gaps) if self.gaps.dtype.kind == "i" else float(self.gaps.sum())
 
 
 def match_any(
     graph: Undirected, deadline: Deadline, *, prove: bool = False, solved: Array | None = None
 ) -> SearchResult:
-    """Search until the deadline. Without a time limit, the result is always the same.
+    """Search until the deadline. Without a time limit, the result is deterministic.
 
-    `solved` are edges that make a best matching of the components that they lie in.
+    `solved` lists edges that are known to be an optimal matching of their components.
     """
     none = np.empty(0, np.int64)
     if not graph.positive_weights.any():
         return SearchResult(none, none, none, WeightedCliques(Cliques.around(none), none, 0))
     deadline.begin_search()
-    if len(graph.u) <= BITS and not prove:  # reducing would take longer than branching
+    # Dropping dominated edges would take longer than branching.
+    if len(graph.u) <= BITS and not prove:
         incumbent = Incumbent(graph, deadline)
         BranchAndBound(incumbent).run(_FIRST_SLICE_WORK // 1000)
         if not incumbent.unsolved.any():
             return SearchResult(np.flatnonzero(incumbent.chosen), none, none)
-    # Renumbered by layers, neighbours lie together in memory.
+    # In breadth-first order, neighbours lie close together in memory.
     ordered = graph.subgraph(breadth_first_search(graph).order)
     report("Dropping dominated edges")
     reduction = drop_dominated(ordered.graph, lambda: not deadline.passed)
@@ -128,7 +134,7 @@ def _solve_thin_components(incumbent: Incumbent) -> None:
 
 
 def _anneal_and_cover(incumbent: Incumbent, branching: BranchAndBound) -> CliqueCoverLP:
-    """Raise the matching and lower the bound, and hand what is left between them to a solver."""
+    """Improve the matching and the bound, and give the remaining gaps to a solver."""
     deadline = incumbent.deadline
     cover_lp = CliqueCoverLP(incumbent)
     if not incumbent.unsolved.any():
@@ -155,7 +161,7 @@ def _anneal_and_cover(incumbent: Incumbent, branching: BranchAndBound) -> Clique
 
 
 def _cover(cover_lp: CliqueCoverLP, annealer: Annealer | None) -> None:
-    """Improve the cover while that pays, and run the annealer, if any, before each round."""
+    """Improve the cover while that helps, and run the annealer, if any, before each pass."""
     incumbent = cover_lp.incumbent
     keep_going = partial(_is_unsolved, incumbent, "Covering")
     stalls = 0
@@ -175,7 +181,7 @@ def _cover(cover_lp: CliqueCoverLP, annealer: Annealer | None) -> None:
 def _branch_and_anneal(
     incumbent: Incumbent, branching: BranchAndBound, annealer: Annealer | None
 ) -> None:
-    """Take turns of twice the work each. Where few pairs fit, branch on to the end."""
+    """Alternate branching and annealing. Then branch to the end where the matching is small."""
     keep_going = partial(_is_unsolved, incumbent, "Annealing")
     for time_slice in range(_BRANCHING_SLICES):
         branching.run(_FIRST_SLICE_WORK << time_slice)

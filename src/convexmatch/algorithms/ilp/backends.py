@@ -1,4 +1,4 @@
-"""A program over Booleans, in a form that both solvers take."""
+"""Solve an integer program over Boolean variables with CP-SAT or with HiGHS."""
 
 import importlib
 import math
@@ -14,17 +14,17 @@ from convexmatch.runtime.threads import Task
 
 INFEASIBLE = -1
 LARGEST_SUM = 2**61  # CP-SAT needs twice the sum to fit in int64
-_SLACK = 1e-9  # the relative error allowed for in its bound
+_SLACK = 1e-9  # the relative error that is allowed for in HiGHS's bound
 _LARGEST_VALUE = 2**30
 _NO_SOLUTION = 2
 
 
 class Program(NamedTuple):
-    """Make `values @ x` the largest, where `lower <= matrix @ x <= upper`.
+    """The program: maximise `values @ x` subject to `lower <= matrix @ x <= upper`.
 
-    The matrix is in CSR form and holds only 1 and -1. Values are integers from 0, whose sum is
-    LARGEST_SUM at most. With none above 0, any solution serves.
-    `start` lists the variables that are 1 in a known solution.
+    The matrix is in CSR form, and its entries are 1 or -1. The values are non-negative integers
+    that sum to at most LARGEST_SUM. If they are all 0, any solution will do. `start` lists the
+    variables that are 1 in a known solution.
     """
 
     matrix: Any
@@ -35,7 +35,7 @@ class Program(NamedTuple):
 
 
 class Update(NamedTuple):
-    """What a solver has found: the variables that are 1, or a bound, which may be INFEASIBLE."""
+    """A solver's report: the variables that are 1 in a solution, or a bound, or INFEASIBLE."""
 
     solution: Array | None = None
     bound: int | None = None
@@ -47,7 +47,7 @@ Callback: TypeAlias = Callable[[Update], None]
 def by_cp_sat(
     program: Program, seconds: float, callback: Callback, stopped: threading.Event
 ) -> None:
-    """One worker, which makes the result repeatable."""
+    """Solve a program with CP-SAT, using a single worker so that the result is repeatable."""
     deadline = time.monotonic() + seconds
     from ortools.sat.python import cp_model
 
@@ -70,7 +70,7 @@ def by_cp_sat(
     if program.values.any():
         settings.max_presolve_iterations = 1
         settings.linearization_level = 2
-        settings.absolute_gap_limit = 0  # it would be compared in floats, which may round
+        settings.absolute_gap_limit = 0  # the gap would be compared in floats, which may round
         solver.best_bound_callback = lambda bound: callback(Update(bound=_rounded_up(-bound)))
     else:
         settings.cp_model_presolve = False
@@ -92,7 +92,7 @@ def _rounded_up(bound: float) -> int:
 
 
 def _as_text(program: Program) -> str:
-    """The model in the text form of its protocol buffer, which is far quicker than the API."""
+    """Write the model as a text protocol buffer, which is much faster than CP-SAT's Python API."""
     matrix, count = program.matrix, len(program.values)
     is_plain = (matrix.sum(axis=1) == np.diff(matrix.indptr)) & (program.upper == 1)
     parts = ["variables{domain:[0,1]}" * count]
@@ -108,7 +108,7 @@ def _as_text(program: Program) -> str:
 
 
 def _each_row(matrix: Any, kind: str) -> str:
-    """One constraint on the variables of each row. No row may be empty."""
+    """Write one constraint of this `kind` for each row of the matrix. No row may be empty."""
     forms = np.full(matrix.nnz, "%d,", object)
     forms[matrix.indptr[1:] - 1] = "%d]}}"
     forms[matrix.indptr[:-1]] = f"constraints{{{kind}{{literals:[" + forms[matrix.indptr[:-1]]
@@ -125,7 +125,7 @@ def _linear(matrix: Any, lower: Array, upper: Array) -> str:
 
 
 def by_highs(program: Program, seconds: float, callback: Callback) -> None:
-    """Solve a program. Large values are rounded up, so that the bound holds but may not be met."""
+    """Solve a program with HiGHS. Large values are rounded up, so the bound may not be tight."""
     deadline = time.monotonic() + seconds
     from scipy import optimize
 

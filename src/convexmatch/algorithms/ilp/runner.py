@@ -1,7 +1,9 @@
-"""Hand programs to a solver, and keep control of it.
+"""Run a solver so that it can always be stopped.
 
-A small model goes to CP-SAT on a thread, as that stops when asked. HiGHS does not, and neither does
-the loading of a large model, so those run in a process of their own, which can be ended.
+A small model goes to CP-SAT on a thread, because CP-SAT stops when asked. HiGHS does not, and
+neither does the loading of a large model, so those run in a child process that can be killed.
+`multiprocessing` is not used, because with spawn it needs a `__main__` guard in the caller's
+script.
 """
 
 import contextlib
@@ -23,11 +25,11 @@ from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import advise
 from convexmatch.runtime.threads import Task
 
-_IN_PROCESS = 1_000_000  # entries of a matrix
-_LOADING = 3.0  # seconds within which importing OR-Tools is sure to be done
-_PATIENCE = 60  # seconds for a solver's process to start, or to use the processor again
-_ENDING = 10  # seconds for a solver to stop
-_GRACE = 0.4  # seconds after the deadline in which a solver may still hand in its answer
+_IN_PROCESS = 1_000_000  # the most matrix entries for a thread
+_LOADING = 3.0  # the seconds that importing OR-Tools may take
+_PATIENCE = 60  # the seconds that a child may take to start, or may stay idle
+_ENDING = 10  # the seconds that a solver may take to stop
+_GRACE = 0.4  # the seconds after the deadline in which a solver's answer is still accepted
 
 
 def run_solver(
@@ -36,7 +38,10 @@ def run_solver(
     note: Callable[[int, Update], None],
     is_needed: Callable[[], bool],
 ) -> None:
-    """Pass on what is found for each program, until all are done, time is up, or none is needed."""
+    """Solve the programs, and pass each result to `note` with its program's number.
+
+    Stop when all are done, the deadline has passed, or `is_needed` returns False.
+    """
     cp_sat = worker.has_cp_sat()
     if not cp_sat:
         advise("solving with HiGHS; install convexmatch[general] for a solver that is far faster")
@@ -82,7 +87,7 @@ def _on_a_thread(
 def _in_a_process(
     programs: list[Program], cp_sat: bool, deadline: Deadline, send: worker.Send
 ) -> Iterator[None]:
-    """Where Python cannot start a copy of itself, a thread has to do."""
+    """Solve in a child process, or on a thread if Python cannot start a copy of itself."""
     with contextlib.ExitStack() as stack:
         complaints = stack.enter_context(_scratch_file())
         child, is_ready = _start_child(cp_sat, complaints), False
@@ -108,7 +113,7 @@ def _in_a_process(
 def _scratch_file() -> IO[bytes]:
     try:
         return tempfile.TemporaryFile()
-    except OSError:  # nowhere to write
+    except OSError:  # no folder is writable
         return open(os.devnull, "r+b")
 
 
@@ -131,7 +136,7 @@ def _start_child(cp_sat: bool, complaints: IO[bytes]) -> subprocess.Popen[bytes]
 
 def _is_greeted(child: subprocess.Popen[bytes]) -> bool:
     assert child.stdout
-    return worker.GREETING[1:] in child.stdout  # which reads line by line
+    return worker.GREETING[1:] in child.stdout  # `in` reads the pipe line by line
 
 
 def _talk(
@@ -141,7 +146,7 @@ def _talk(
     seconds: float,
     send: worker.Send,
 ) -> bool:
-    """Pass on the child's messages. Return whether it came to its end."""
+    """Send the programs, and forward the child's messages. Return whether it finished."""
     assert child.stdin
     assert child.stdout
     try:
@@ -149,7 +154,7 @@ def _talk(
         child.stdin.flush()
         while (message := pickle.load(child.stdout)) is not None:
             send(message)
-    except Exception:  # half a message may raise anything
+    except Exception:  # unpickling half a message may raise anything
         with contextlib.suppress(subprocess.TimeoutExpired):
             child.wait(2)
         reason = "perhaps for want of memory"
@@ -165,13 +170,14 @@ def _talk(
 
 
 def _watch(child: subprocess.Popen[bytes], talking: Task[bool], send: worker.Send) -> None:
-    """Report a child that neither ends nor works. A search may be silent, but it is never idle."""
+    """Report a child that uses no processor time. A search may be silent, but is never idle."""
     import psutil
 
     used = -1.0
     with contextlib.suppress(psutil.Error):
         while not talking.wait(_PATIENCE):
-            process = psutil.Process(child.pid)  # on Windows, it only launches the real one
+            # On Windows, the child only launches the real interpreter.
+            process = psutil.Process(child.pid)
             family = [process, *process.children(recursive=True)]
             before, used = used, sum(sum(member.cpu_times()[:2]) for member in family)
             if used - before < _PATIENCE / 1000:

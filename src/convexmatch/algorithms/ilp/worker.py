@@ -1,4 +1,4 @@
-"""Solve programs one after another, on a thread or in a process of their own."""
+"""Solve programs one after another, on a thread or in a child process."""
 
 import importlib.util
 import math
@@ -15,19 +15,19 @@ from typing import TypeAlias
 from convexmatch.algorithms.ilp.backends import Program, Update, by_cp_sat, by_highs
 from convexmatch.runtime.threads import Task
 
-GREETING = b"\nconvexmatch's solver is ready\n"  # whatever precedes it is a start-up script's
+GREETING = b"\nconvexmatch's solver is ready\n"  # any output before it comes from a start-up script
 
-Message: TypeAlias = tuple[int, Update] | BaseException | None  # None is the last
+Message: TypeAlias = tuple[int, Update] | BaseException | None  # None is the last message
 Send: TypeAlias = Callable[[Message], None]
 
 
 def has_cp_sat() -> bool:
-    """Whether the extra `general` is installed."""
+    """Return whether OR-Tools, from the extra `general`, is installed."""
     return importlib.util.find_spec("ortools") is not None
 
 
 def loads_cp_sat() -> bool:
-    """Whether it can be imported too. After highspy it cannot, as both bring HiGHS."""
+    """Import CP-SAT and return whether that worked. It fails after highspy, as both ship HiGHS."""
     try:
         importlib.import_module("ortools.sat.python.cp_model")
     except (ImportError, OSError):
@@ -38,7 +38,7 @@ def loads_cp_sat() -> bool:
 def work(
     programs: list[Program], cp_sat: bool, seconds: float, send: Send, stopped: threading.Event
 ) -> None:
-    """Each program gets time by its size, and leaves what it does not need to the next."""
+    """Solve each program in turn. Each gets time by its size, and leaves the rest to the next."""
     deadline = time.monotonic() + seconds
     size_left = sum(len(program.values) for program in programs)
     try:
@@ -63,8 +63,8 @@ def work(
 
 
 def serve() -> None:
-    """The solver's process. It ends when its parent does, as that closes its input."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent sees to that
+    """Run as the child process. It ends when the parent does, because that closes its input."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     answers, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)  # whatever a solver prints must stay out of the answers
     # On Windows, a first import of SciPy hangs while another thread waits for input.
@@ -78,7 +78,8 @@ def serve() -> None:
 
     def send(message: Message) -> None:
         if isinstance(message, Exception) and not isinstance(message, MemoryError):
-            message = RuntimeError(f"{type(message).__name__}: {message}")  # which can be pickled
+            # Unlike some errors, this can be pickled.
+            message = RuntimeError(f"{type(message).__name__}: {message}")
         with lock:
             pickle.dump(message, answers)
             answers.flush()
