@@ -132,7 +132,7 @@ def test_a_thread_that_outlives_the_main_one(tmp_path):
 @pytest.mark.slow
 def test_the_solvers_process_imports_before_it_waits_for_input(tmp_path):
     result = python(
-        "import os, pickle, sys; from convexmatch.algorithms.solvers.worker import serve\n"
+        "import os, pickle, sys; from convexmatch.algorithms.ilp.worker import serve\n"
         "pickle.load = lambda _: os._exit(7 + ('scipy.optimize' not in sys.modules))\n"
         "sys.argv.append('highs'); serve()",
         tmp_path,

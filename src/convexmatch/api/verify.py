@@ -94,10 +94,12 @@ def _verify_rounds(
     graph: GraphData, rounds: list[Any], has_demands: bool, most: int | None
 ) -> None:
     listed = list(map(_as_list, rounds))
-    claim = pairs_from_labels(graph, itertools.chain.from_iterable(listed))
-    claim.refuse_stray(first_true(~graph.edge_status(claim.rows, claim.columns).is_edge))
+    unchecked = pairs_from_labels(graph, itertools.chain.from_iterable(listed))
+    unchecked.refuse_stray(
+        first_true(~graph.edge_status(unchecked.rows, unchecked.columns).is_edge)
+    )
     plan = Colouring(
-        claim.rows, claim.columns, repeat_indices(np.array([*map(len, listed)], np.int64))
+        unchecked.rows, unchecked.columns, repeat_indices(np.array([*map(len, listed)], np.int64))
     )
     goal = "pair" if has_demands else goal_of_plan(graph, plan)
     if goal == "pair":
@@ -119,12 +121,12 @@ def _verify_matching(
     problem, proof = _with_cover(as_graph_data(graph, weight), cover)
     if isinstance(matching, InducedMatching):
         given = unwrap(matching)
-        claim = renumbered_pairs(
+        unchecked = renumbered_pairs(
             problem.graph, given.graph, given.chosen.rows, given.chosen.columns
         )
     else:
-        claim = pairs_from_labels(problem.graph, matching)
-    verdict = check(problem, claim, proof)
+        unchecked = pairs_from_labels(problem.graph, matching)
+    verdict = check(problem, unchecked, proof)
     if not claims_proof:
         if claims_optimum and verdict.status != "certified":
             warn_of_unproved_optimum()
@@ -165,9 +167,9 @@ def _verify_schedule(
     data = with_demands(graph, schedule.demand if demand is None else demand)
     problem = problem_from(data, origin.goal, origin.graph, origin.order)
     problem = replace(problem, most=most or origin.most)
-    claim = renumbered_pairs(problem.graph, origin.graph, rounds.rows, rounds.columns)
+    unchecked = renumbered_pairs(problem.graph, origin.graph, rounds.rows, rounds.columns)
     proof = schedule.proof.translated(origin.graph, problem)
-    verdict = check(problem, Colouring(claim.rows, claim.columns, rounds.colours), proof)
+    verdict = check(problem, Colouring(unchecked.rows, unchecked.columns, rounds.colours), proof)
     if schedule.verdict.status == "certified":
         require_certified(problem.goal, verdict)
     elif schedule.verdict.status == "optimal" and verdict.status != "certified":

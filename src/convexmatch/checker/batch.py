@@ -14,16 +14,16 @@ from convexmatch.runtime.sorting import sort_keys
 
 
 def check_each(
-    graph: GraphData, graph_of_row: Array, rounds: Colouring, crowded: Array, most: int | None
+    graph: GraphData, graph_of_row: Array, colouring: Colouring, crowded: Array, most: int | None
 ) -> tuple[Array, Array]:
     """Return for each graph its rounds and their checked bound, or raise CertificateError.
 
     `crowded` are the numbers of the edges in all the bottlenecks. Rounds count from 0.
     """
     problem, count = Problem(graph, "pair"), int(graph_of_row.max(initial=-1)) + 1
-    check_colouring(problem, rounds)
-    of_pair, lengths = graph_of_row[rounds.rows], np.zeros(count, np.int64)
-    np.maximum.at(lengths, of_pair, rounds.colours + 1)
+    check_colouring(problem, colouring)
+    of_pair, lengths = graph_of_row[colouring.rows], np.zeros(count, np.int64)
+    np.maximum.at(lengths, of_pair, colouring.colours + 1)
 
     rows, columns = graph.edge_ends(crowded)
     refuse_surplus(problem, count_uses(problem, rows, columns), "a bottleneck")
@@ -33,7 +33,7 @@ def check_each(
     check_conflicting(problem.edge_list, cliques, "the bottleneck of graph {}")
     if most is None:
         return lengths, proved
-    _, sizes = np.unique(rounds.colours * count + of_pair, return_counts=True)
+    _, sizes = np.unique(colouring.colours * count + of_pair, return_counts=True)
     if sizes.max(initial=0) > most:
         raise CertificateError(f"a round has {sizes.max():,} pairs, and {most:,} are allowed")
     return lengths, np.maximum(proved, ceil_divide(np.bincount(of_pair, minlength=count), most))

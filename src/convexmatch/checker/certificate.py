@@ -68,21 +68,21 @@ def write_matching(
 
 
 def write_schedule(
-    problem: Problem, rounds: Colouring, proof: Proof, verdict: Verdict
+    problem: Problem, colouring: Colouring, proof: Proof, verdict: Verdict
 ) -> dict[str, Any]:
     """Return the fields of a schedule's certificate."""
     content: dict[str, Any] = {"version": proof.version, "kind": "schedule"}
     content["rounds"] = verdict.value
     if problem.graph.weighted:
         content |= {"version": 3, "demands": True}
-    if not problem.has_line:
+    if not problem.is_convex:
         content |= {"version": 3, "kind": "colouring", "each": problem.goal}
     elif problem.goal == "row":
         content["kind"] = "turns"
     content |= _write_question(problem)
     if content["kind"] != "schedule" or problem.most is not None:
         content["bound"] = verdict.proved
-    pairs = problem.write_edges(rounds.rows, rounds.columns) | {"round": rounds.colours}
+    pairs = problem.write_edges(colouring.rows, colouring.columns) | {"round": colouring.colours}
     return content | _write_order(problem) | {"pairs": pairs} | proof.write(problem)
 
 
@@ -164,9 +164,9 @@ def _check_matching(problem: Problem, certificate: Section) -> Findings:
     size, weight = certificate.number("size"), certificate.number("weight")
     rows, columns = certificate.section("pairs").integers("row", "column")
     ids = problem.graph.labels.from_stored(rows, columns)
-    claim = UncheckedPairs(*ids, lambda pair: f"(row {rows[pair]}, column {columns[pair]})")
+    unchecked = UncheckedPairs(*ids, lambda pair: f"(row {rows[pair]}, column {columns[pair]})")
     proof = _read_proof(problem, certificate)
-    verdict = check(problem, claim, proof)
+    verdict = check(problem, unchecked, proof)
     if status == "certified":
         require_certified(problem.goal, verdict)
     if size != len(rows) or not same_weight(verdict.value, weight, len(rows)):
@@ -183,11 +183,11 @@ def _check_matching(problem: Problem, certificate: Section) -> Findings:
 def _check_schedule(problem: Problem, certificate: Section) -> Findings:
     kind, claimed = certificate.content["kind"], certificate.number("rounds")
     pairs = certificate.section("pairs")
-    _, _, numbers = pairs.integers("row", "column", "round")
+    _, _, colours = pairs.integers("row", "column", "round")
     proof = _read_proof(problem, certificate)
     if proof is None:
         raise certificate.damaged("shares" if kind == "turns" else "bottleneck", "is missing")
-    verdict = check(problem, Colouring(*problem.read_edges(pairs), numbers), proof)
+    verdict = check(problem, Colouring(*problem.read_edges(pairs), colours), proof)
     if verdict.value != claimed:
         raise CertificateError(f"it claims {claimed} rounds, but it lists {verdict.value}")
     facts = {"rounds": verdict.value}

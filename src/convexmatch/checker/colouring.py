@@ -13,20 +13,20 @@ from convexmatch.runtime.arrays import Array, ceil_divide, first_true
 from convexmatch.runtime.sorting import order_by
 
 
-def check_colouring(problem: Problem, rounds: Colouring) -> int:
+def check_colouring(problem: Problem, colouring: Colouring) -> int:
     """Return the number of rounds in a valid schedule, or raise."""
-    require_usable(problem.graph, rounds.rows, rounds.columns, "the schedule")
-    count = _count_rounds(problem, rounds)
+    require_usable(problem.graph, colouring.rows, colouring.columns, "the schedule")
+    count = _count_colours(problem, colouring)
     if problem.most is not None:
-        _check_cap(rounds, problem.most)
+        _check_cap(colouring, problem.most)
     if problem.goal == "row":
-        _check_one_colour_each(problem.graph, rounds)
+        _check_one_colour_each(problem.graph, colouring)
     else:
-        _check_demands_are_met(problem, rounds)
+        _check_demands_are_met(problem, colouring)
     return count
 
 
-def rounds_for_cap(problem: Problem) -> int:
+def colours_for_cap(problem: Problem) -> int:
     """Return the rounds that are needed just to have room for all turns under the cap."""
     if problem.most is None:
         return 0
@@ -34,8 +34,8 @@ def rounds_for_cap(problem: Problem) -> int:
     return int(ceil_divide(int(due.sum()), problem.most))
 
 
-def _check_cap(rounds: Colouring, most: int) -> None:
-    names, sizes = np.unique(rounds.colours, return_counts=True)
+def _check_cap(colouring: Colouring, most: int) -> None:
+    names, sizes = np.unique(colouring.colours, return_counts=True)
     if (at := first_true(sizes > most)) is not None:
         raise CertificateError(
             f"round {names[at]} has {sizes[at]:,} pairs, and {most:,} are allowed"
@@ -66,56 +66,54 @@ def refuse_surplus(problem: Problem, uses: Array, place: str) -> None:
         raise CertificateError(f"{place} lists the edge {shown} {too_often}")
 
 
-def _count_rounds(problem: Problem, rounds: Colouring) -> int:
+def _count_colours(problem: Problem, colouring: Colouring) -> int:
     """Return the number of rounds, if each is an induced matching."""
     graph = problem.graph
-    if problem.has_line:  # then only neighbours in a round need to be compared
-        line = problem.line.rows
-        rows, columns = problem.to_line(rounds.rows, rounds.columns)
-        order = order_by(rounds.colours, columns)
-        numbers = rounds.colours[order]
-        together = numbers[1:] == numbers[:-1]
-        places = np.flatnonzero(together & neighbours_conflict(line, rows[order], columns[order]))
+    if problem.is_convex:  # then only neighbours in a round need to be compared
+        convex = problem.convex_part.rows
+        rows, columns = problem.to_convex(colouring.rows, colouring.columns)
+        order = order_by(colouring.colours, columns)
+        colours = colouring.colours[order]
+        together = colours[1:] == colours[:-1]
+        places = np.flatnonzero(together & neighbours_conflict(convex, rows[order], columns[order]))
         conflicting = np.c_[order[places], order[places + 1]]
-        count = len(numbers) - int(together.sum())
+        count = len(colours) - int(together.sum())
     else:
-        names, ranks = np.unique(rounds.colours, return_inverse=True)
-        conflicting = conflicts(graph.arrays, rounds.rows, rounds.columns, 0, ranks)
+        names, ranks = np.unique(colouring.colours, return_inverse=True)
+        conflicting = conflicts(graph.arrays, colouring.rows, colouring.columns, 0, ranks)
         count = len(names)
     if len(conflicting):
-        one, other = (
-            describe_pair(graph, rounds.rows[at], rounds.columns[at]) for at in conflicting[0]
+        first, second = (
+            describe_pair(graph, colouring.rows[at], colouring.columns[at]) for at in conflicting[0]
         )
-        number = rounds.colours[conflicting[0, 0]]
-        raise CertificateError(f"in round {number}, the pairs {one} and {other} interfere")
+        colour = colouring.colours[conflicting[0, 0]]
+        raise CertificateError(f"in round {colour}, the pairs {first} and {second} interfere")
     return count
 
 
-def _check_one_colour_each(graph: GraphData, rounds: Colouring) -> None:
+def _check_one_colour_each(graph: GraphData, colouring: Colouring) -> None:
     if not graph.is_bipartite:
         raise CertificateError("it gives turns to rows, and the graph has no two sides")
-    turns = np.bincount(rounds.rows, minlength=graph.row_count)
-    if (row := first_true(turns > 1)) is not None:
-        raise CertificateError(
-            f"the row {describe_row(graph, row)} has {turns[row]} turns, not one"
-        )
+    uses = np.bincount(colouring.rows, minlength=graph.row_count)
+    if (row := first_true(uses > 1)) is not None:
+        raise CertificateError(f"the row {describe_row(graph, row)} has {uses[row]} turns, not one")
     due = graph.rows_with_usable_edges()
-    if (row := first_true(due & (turns == 0))) is not None:
+    if (row := first_true(due & (uses == 0))) is not None:
         raise CertificateError(
-            f"{int(due.sum() - turns.sum()):,} of {counted(int(due.sum()), 'row')} have no turn, "
+            f"{int(due.sum() - uses.sum()):,} of {counted(int(due.sum()), 'row')} have no turn, "
             f"first {describe_row(graph, row)}"
         )
 
 
-def _check_demands_are_met(problem: Problem, rounds: Colouring) -> None:
+def _check_demands_are_met(problem: Problem, colouring: Colouring) -> None:
     graph, noun = problem.graph, noun_for(problem.graph, "pair")
-    if not graph.weighted and graph.usable_edge_count > 2 * len(rounds.rows) + 1000:
+    if not graph.weighted and graph.usable_edge_count > 2 * len(colouring.rows) + 1000:
         # Long ranges may have more edges than could ever be listed.
         raise CertificateError(
-            f"the schedule has {counted(len(rounds.rows), noun)} "
+            f"the schedule has {counted(len(colouring.rows), noun)} "
             f"for {graph.usable_edge_count:,} edges"
         )
-    uses = count_uses(problem, rounds.rows, rounds.columns)
+    uses = count_uses(problem, colouring.rows, colouring.columns)
     is_short = uses < problem.demands
     if (edge := first_true(is_short)) is not None:
         due = counted(int(np.count_nonzero(problem.demands)), noun)

@@ -18,30 +18,32 @@ from convexmatch.runtime.arrays import Array, Number, exact_sum, first_true, ind
 from convexmatch.runtime.sorting import lookup, sort_keys
 
 
-def check_matching(graph: GraphData, claim: UncheckedPairs) -> Number:
+def check_matching(graph: GraphData, unchecked: UncheckedPairs) -> Number:
     """Return the weight of an induced matching that heeds all restrictions, or raise."""
     arrays = graph.arrays
     if graph.has_further_conflicts or graph.is_directed:  # not all that is joined is then a pair
-        claim.refuse_stray(first_true(~graph.edge_status(claim.rows, claim.columns).is_edge))
-    weight: Number = _CHECKERS[type(arrays)](arrays, claim)
+        unchecked.refuse_stray(
+            first_true(~graph.edge_status(unchecked.rows, unchecked.columns).is_edge)
+        )
+    weight: Number = _CHECKERS[type(arrays)](arrays, unchecked)
     if graph.is_directed:  # that sum has counted the opposite arcs too
-        weight = total(graph.weights_of(claim.rows, claim.columns))
+        weight = total(graph.weights_of(unchecked.rows, unchecked.columns))
     if graph.is_restricted:
-        claim.refuse_unusable(graph.edge_status(claim.rows, claim.columns).usable)
-    for pin in missing_pins(graph, claim, most=1):
+        unchecked.refuse_unusable(graph.edge_status(unchecked.rows, unchecked.columns).usable)
+    for pin in missing_pins(graph, unchecked, limit=1):
         raise CertificateError(f"the pinned pair {pin} is missing")
     return weight
 
 
-def missing_pins(graph: GraphData, claim: UncheckedPairs, most: int) -> list[str]:
+def missing_pins(graph: GraphData, unchecked: UncheckedPairs, limit: int) -> list[str]:
     """The first of a graph's pins that are not among some pairs, in words."""
     pins = graph.pins
     if pins is None:
         return []
-    pin_of_pair = lookup(pins.rows, claim.rows)
-    is_pin = (pin_of_pair >= 0) & (pins.columns[pin_of_pair] == claim.columns)
+    pin_of_pair = lookup(pins.rows, unchecked.rows)
+    is_pin = (pin_of_pair >= 0) & (pins.columns[pin_of_pair] == unchecked.columns)
     missing = np.setdiff1d(np.arange(len(pins.rows)), pin_of_pair[is_pin])
-    return [describe_pair(graph, pins.rows[pin], pins.columns[pin]) for pin in missing[:most]]
+    return [describe_pair(graph, pins.rows[pin], pins.columns[pin]) for pin in missing[:limit]]
 
 
 def first_stray(graph: Intervals, rows: Array, columns: Array) -> int | None:
@@ -53,24 +55,26 @@ def first_stray(graph: Intervals, rows: Array, columns: Array) -> int | None:
     return first_true((known != rows) | outside)
 
 
-def _check_on_line(graph: Intervals, claim: UncheckedPairs) -> Number:
+def _check_convex(graph: Intervals, unchecked: UncheckedPairs) -> Number:
     """Return the weight of an induced matching in a convex graph, or raise."""
-    claim.refuse_stray(first_stray(graph, claim.rows, claim.columns))
+    unchecked.refuse_stray(first_stray(graph, unchecked.rows, unchecked.columns))
     # Independence is transitive from left to right, so neighbours are enough.
-    order = sort_keys(claim.columns).order
-    conflict = first_true(neighbours_conflict(graph, claim.rows[order], claim.columns[order]))
+    order = sort_keys(unchecked.columns).order
+    conflict = first_true(
+        neighbours_conflict(graph, unchecked.rows[order], unchecked.columns[order])
+    )
     if conflict is not None:
-        raise claim.conflict(order[conflict], order[conflict + 1])
-    return total(graph.weights_of(claim.rows, claim.columns))
+        raise unchecked.conflict(order[conflict], order[conflict + 1])
+    return total(graph.weights_of(unchecked.rows, unchecked.columns))
 
 
-def _check_on_circles(arcs: CircularArcs, claim: UncheckedPairs) -> Number:
+def _check_circular(arcs: CircularArcs, unchecked: UncheckedPairs) -> Number:
     """Return the weight of an induced matching in a circular-convex graph, or raise."""
-    rows, columns = claim.rows, claim.columns
-    claim.refuse_stray(first_true((rows < 0) | (rows >= len(arcs.rows))))
-    claim.refuse_stray(first_true(~arcs.on_same_circle(rows, columns)))
+    rows, columns = unchecked.rows, unchecked.columns
+    unchecked.refuse_stray(first_true((rows < 0) | (rows >= len(arcs.rows))))
+    unchecked.refuse_stray(first_true(~arcs.on_same_circle(rows, columns)))
     unrolled = arcs.unrolled(rows, columns)
-    claim.refuse_stray(first_true(unrolled > arcs.rows.last[rows]))
+    unchecked.refuse_stray(first_true(unrolled > arcs.rows.last[rows]))
 
     # An arc that holds another chosen column holds the next one or the one before.
     pair = sort_keys(columns).order
@@ -81,54 +85,56 @@ def _check_on_circles(arcs: CircularArcs, claim: UncheckedPairs) -> Number:
     for holder, held in ((pair, next_pair), (next_pair, pair)):
         holds = arcs.unrolled(rows[holder], columns[held]) <= arcs.rows.last[rows[holder]]
         if (conflict := first_true(holds & (pair != next_pair))) is not None:
-            raise claim.conflict(pair[conflict], next_pair[conflict])
+            raise unchecked.conflict(pair[conflict], next_pair[conflict])
     return total(arcs.rows.weights_of(rows, unrolled))
 
 
-def _check_on_edges(edges: Adjacency, claim: UncheckedPairs) -> Number:
+def _check_bipartite(edges: Adjacency, unchecked: UncheckedPairs) -> Number:
     """Return the weight of an induced matching in any bipartite graph, or raise."""
-    at_rows = take(_pair_at_each_vertex(claim, claim.rows, edges.row_count), edges.rows)
-    at_columns = take(_pair_at_each_vertex(claim, claim.columns, edges.column_count), edges.columns)
-    return total(edges.weights_of(_induced(claim, at_rows, at_columns)))
+    at_rows = take(_pair_at_each_vertex(unchecked, unchecked.rows, edges.row_count), edges.rows)
+    at_columns = take(
+        _pair_at_each_vertex(unchecked, unchecked.columns, edges.column_count), edges.columns
+    )
+    return total(edges.weights_of(_induced(unchecked, at_rows, at_columns)))
 
 
-def _check_on_network(graph: Undirected, claim: UncheckedPairs) -> Number:
+def _check_general(graph: Undirected, unchecked: UncheckedPairs) -> Number:
     """Return the weight of an induced matching in any graph, or raise."""
-    ends = claim.columns + graph.column_start
-    claim.refuse_stray(first_true(claim.rows == ends))
-    pair_at = _pair_at_each_vertex(claim, np.r_[claim.rows, ends], graph.vertex_count)
-    edges = _induced(claim, take(pair_at, graph.u), take(pair_at, graph.v))
+    ends = unchecked.columns + graph.column_start
+    unchecked.refuse_stray(first_true(unchecked.rows == ends))
+    pair_at = _pair_at_each_vertex(unchecked, np.r_[unchecked.rows, ends], graph.vertex_count)
+    edges = _induced(unchecked, take(pair_at, graph.u), take(pair_at, graph.v))
     return total(graph.weights_of(edges))
 
 
-def _pair_at_each_vertex(claim: UncheckedPairs, vertices: Array, count: int) -> Array:
+def _pair_at_each_vertex(unchecked: UncheckedPairs, vertices: Array, count: int) -> Array:
     """For each vertex the pair that uses it, or -1. `vertices` list the pairs once or twice."""
-    pairs = np.arange(len(vertices)) % max(len(claim.rows), 1)
+    pairs = np.arange(len(vertices)) % max(len(unchecked.rows), 1)
     if (stray := first_true((vertices < 0) | (vertices >= count))) is not None:
-        claim.refuse_stray(pairs[stray])
+        unchecked.refuse_stray(pairs[stray])
     pair_at = np.full(count, -1, index_type(len(pairs)))
     pair_at[vertices] = pairs
     if (twice := first_true(pair_at[vertices] != pairs)) is not None:
-        raise claim.conflict(pairs[twice], pair_at[vertices[twice]])
+        raise unchecked.conflict(pairs[twice], pair_at[vertices[twice]])
     return pair_at
 
 
-def _induced(claim: UncheckedPairs, at_one: Array, at_other: Array) -> Array:
+def _induced(unchecked: UncheckedPairs, at_u: Array, at_v: Array) -> Array:
     """The edges between used vertices, given the pair at each end. They must be the pairs."""
-    induced = np.flatnonzero((at_one >= 0) & (at_other >= 0))
-    one, other = at_one[induced], at_other[induced]
-    edges_of_pair = np.bincount(one[one == other], minlength=len(claim.rows))
-    claim.refuse_stray(first_true(edges_of_pair == 0))
-    if (joining := first_true(one != other)) is not None:
-        raise claim.conflict(one[joining], other[joining])
+    induced = np.flatnonzero((at_u >= 0) & (at_v >= 0))
+    first, second = at_u[induced], at_v[induced]
+    edges_of_pair = np.bincount(first[first == second], minlength=len(unchecked.rows))
+    unchecked.refuse_stray(first_true(edges_of_pair == 0))
+    if (joining := first_true(first != second)) is not None:
+        raise unchecked.conflict(first[joining], second[joining])
     return induced
 
 
 _CHECKERS: dict[type, Callable[[Any, UncheckedPairs], Number]] = {
-    Intervals: _check_on_line,
-    CircularArcs: _check_on_circles,
-    Adjacency: _check_on_edges,
-    Undirected: _check_on_network,
+    Intervals: _check_convex,
+    CircularArcs: _check_circular,
+    Adjacency: _check_bipartite,
+    Undirected: _check_general,
 }
 
 

@@ -97,9 +97,9 @@ def _arranged_edges(graph: BipartiteData, ordering: ConvexOrdering) -> tuple[Arr
         raise CertificateError(f"the order lists {describe_vertex(graph, listed[twice])} twice")
 
     row_count = len(ordering.rows)
-    one = np.repeat(place[: edges.row_count], edges.lengths)
-    other = take(place[edges.row_count :], edges.columns)
-    rows, columns = np.minimum(one, other), np.maximum(one, other) - row_count
+    u = np.repeat(place[: edges.row_count], edges.lengths)
+    v = take(place[edges.row_count :], edges.columns)
+    rows, columns = np.minimum(u, v), np.maximum(u, v) - row_count
     if (stray := first_true((rows < 0) | (rows >= row_count) | (columns < 0))) is not None:
         edge = describe_pair(graph, edges.rows[stray], edges.columns[stray])
         raise CertificateError(f"the order has no place for the edge {edge}")

@@ -66,19 +66,19 @@ class Problem:
         return self.graph.demands()
 
     @property
-    def has_line(self) -> bool:
+    def is_convex(self) -> bool:
         """Whether the graph is convex as it stands, or is said to be so in `order`."""
-        return self.order is not None or self.graph.line is not None
+        return self.order is not None or self.graph.intervals is not None
 
     @cached_property
-    def line(self) -> NamedRows:
+    def convex_part(self) -> NamedRows:
         """The graph as a convex one: in `order`, or else in its own order.
 
         No order is searched for here, so a fault in that search cannot pass the check.
         """
         graph = self.basis
-        if self.order is None and graph.line is not None:
-            return NamedRows(graph.line, partial(describe_pair, graph))
+        if self.order is None and graph.intervals is not None:
+            return NamedRows(graph.intervals, partial(describe_pair, graph))
         if not graph.is_bipartite or graph.has_further_conflicts:
             raise CertificateError(
                 "the proof is for a convex graph, and this one has an odd cycle, arcs, near nodes "
@@ -93,13 +93,13 @@ class Problem:
             return np.ones(self.graph.row_count, bool)
         return self.order.vertices < self.graph.row_count
 
-    def to_line(self, rows: Array, columns: Array) -> Edges:
+    def to_convex(self, rows: Array, columns: Array) -> Edges:
         """Renumber edges of the graph as edges of the line."""
         if self.order is None:
             return Edges(rows, columns)
         return Edges(*self.order.from_original(rows, columns, self.graph.row_count))
 
-    def from_line(self, rows: Array, columns: Array) -> Edges:
+    def from_convex(self, rows: Array, columns: Array) -> Edges:
         """Renumber pairs on the line as pairs of the graph. They need not be edges."""
         order = self.order
         if order is None:
@@ -126,12 +126,12 @@ class Problem:
 
     def write_edges(self, rows: Array, columns: Array) -> dict[str, Array]:
         """Return a certificate's fields `row` and `column` for some edges of the graph."""
-        stored = self.to_file(*self.to_line(rows, columns))
+        stored = self.to_file(*self.to_convex(rows, columns))
         return {"row": stored.rows, "column": stored.columns}
 
     def read_edges(self, section: Section) -> Edges:
         """Read a certificate's fields `row` and `column` as pairs of the graph."""
-        return self.from_line(*self.from_file(*section.integers("row", "column")))
+        return self.from_convex(*self.from_file(*section.integers("row", "column")))
 
 
 class Proof(ABC):
@@ -167,5 +167,5 @@ class ScheduleProof(Proof):
     """A proof that a schedule needs so many rounds."""
 
     @abstractmethod
-    def bottleneck(self, problem: Problem, rounds: Colouring) -> Edges:
+    def bottleneck(self, problem: Problem, colouring: Colouring) -> Edges:
         """Return the pairs that are the reason for the bound."""

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from convexmatch.checker.colouring import check_colouring, rounds_for_cap
+from convexmatch.checker.colouring import check_colouring, colours_for_cap
 from convexmatch.checker.matching import check_matching, same_weight, total
 from convexmatch.checker.problem import Goal, Problem, Proof
 from convexmatch.errors import CertificateError
@@ -57,9 +57,9 @@ def check(
         verdict = _of_matching(problem, answer, proof, searched)
         is_sound = verdict.value <= verdict.bound
     else:
-        rounds = check_colouring(problem, answer)
-        proved = max(0 if proof is None else int(proof.check(problem)), rounds_for_cap(problem))
-        verdict = Verdict(rounds, proved, max(proved, searched or 0))
+        colour_count = check_colouring(problem, answer)
+        proved = max(0 if proof is None else int(proof.check(problem)), colours_for_cap(problem))
+        verdict = Verdict(colour_count, proved, max(proved, searched or 0))
         is_sound = verdict.value >= verdict.bound
     if not is_sound:
         raise CertificateError(f"the answer, {verdict.value}, is better than the bound allows")
@@ -84,14 +84,14 @@ def require_certified(goal: Goal, verdict: Verdict) -> None:
 
 
 def _of_matching(
-    problem: Problem, claim: UncheckedPairs, proof: Proof | None, searched: Number | None
+    problem: Problem, unchecked: UncheckedPairs, proof: Proof | None, searched: Number | None
 ) -> Verdict:
     """Proofs and searches leave out the pins that weigh less than 0, which every answer has."""
     graph = problem.graph
-    weight = gain = check_matching(graph, claim)
+    weight = gain = check_matching(graph, unchecked)
     if graph.pins is not None:
-        weights = graph.weights_of(claim.rows, claim.columns)
-        gain = total(weights[(weights > 0) | ~np.isin(claim.rows, graph.pins.rows)])
+        weights = graph.weights_of(unchecked.rows, unchecked.columns)
+        gain = total(weights[(weights > 0) | ~np.isin(unchecked.rows, graph.pins.rows)])
 
     def with_pins(bound: Number) -> Number:
         if same_weight(gain, bound, graph.row_count):
@@ -101,13 +101,13 @@ def _of_matching(
 
     proved = math.inf
     if proof is not None:
-        proved = with_pins(_as_weight(proof.check(problem), is_whole=isinstance(weight, int)))
+        proved = with_pins(_as_weight(proof.check(problem), is_integer=isinstance(weight, int)))
     bound = proved if searched is None else min(proved, with_pins(searched))
     return Verdict(weight, proved, bound)
 
 
-def _as_weight(bound: Number | Fraction, *, is_whole: bool) -> Number:
+def _as_weight(bound: Number | Fraction, *, is_integer: bool) -> Number:
     """Turn an exact bound into one on a sum of weights, which may be known to be an integer."""
     if bound >= sys.float_info.max:
         return math.inf
-    return math.floor(bound) if is_whole else float(bound)
+    return math.floor(bound) if is_integer else float(bound)

@@ -65,30 +65,38 @@ def verify_plan(
 ) -> None:
     """List the faults, or compare the plan with the best."""
     plan = load_plan(source, loaded, "pair", context.options)
-    if faults := faults_of(loaded.graph, plan.claim, plan.rounds):
+    if faults := faults_of(loaded.graph, plan.unchecked, plan.rounds):
         _reject(context, source, faults)
     if plan.rounds is not None:
         _compare_rounds(
-            context, loaded.graph, Colouring(plan.claim.rows, plan.claim.columns, plan.rounds), most
+            context,
+            loaded.graph,
+            Colouring(plan.unchecked.rows, plan.unchecked.columns, plan.rounds),
+            most,
         )
     elif context.options.has_demands or most is not None:
         flag = "--demand" if context.options.has_demands else "--most"
         raise InputError(f"{flag} is for schedules; give {source.name} a column called round")
     else:
-        _compare_pairs(context, loaded.graph, plan.claim)
+        _compare_pairs(context, loaded.graph, plan.unchecked)
 
 
-def _compare_pairs(context: CommandContext, graph: GraphData, claim: UncheckedPairs) -> None:
-    verdict, is_reached = assess_pairs(graph, claim)
+def _compare_pairs(context: CommandContext, graph: GraphData, unchecked: UncheckedPairs) -> None:
+    verdict, is_reached = assess_pairs(graph, unchecked)
     weight, _, bound = verdict
     distance = "no plan is better"
     if verdict.status == "feasible":
         has = "has" if is_reached else "may have"
         distance = f"the best {has} {bound}, which is {bound - weight:.12g} more"
-    answer = counted(len(claim.rows), "pair")
+    answer = counted(len(unchecked.rows), "pair")
     if graph.weighted:
         answer += f" of total weight {weight}"
-    facts = {"status": verdict.status, "size": len(claim.rows), "weight": weight, "bound": bound}
+    facts = {
+        "status": verdict.status,
+        "size": len(unchecked.rows),
+        "weight": weight,
+        "bound": bound,
+    }
     _deliver(context, facts, f"Verified: the plan is valid ({answer}), and {distance}.")
 
 

@@ -140,7 +140,7 @@ class GraphData(ABC):
         return None
 
     @property
-    def line(self) -> Intervals | None:
+    def intervals(self) -> Intervals | None:
         """The rows, if they are ranges on a line in the graph's own order of the columns."""
         return None
 

@@ -141,7 +141,7 @@ class ConvexData(CompactData):
         return self.rows
 
     @property
-    def line(self) -> Intervals:
+    def intervals(self) -> Intervals:
         return self.rows
 
 

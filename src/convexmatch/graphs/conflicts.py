@@ -28,40 +28,42 @@ def conflicts(
     graph: Intervals | CircularArcs | Adjacency | Undirected,
     rows: Array,
     columns: Array,
-    most: int,
-    rounds: Array | None = None,
+    limit: int,
+    colours: Array | None = None,
 ) -> Array:
-    """The pairs that cannot be chosen together, two a line: all such, or more than `most`.
+    """The pairs that cannot be chosen together, two a line: all such, or more than `limit`.
 
-    All pairs must be edges. Those in different `rounds`, which count from 0, do not clash.
+    All pairs must be edges. Those in different `colours`, which count from 0, do not clash.
     """
-    rounds = np.zeros(len(rows), np.int64) if rounds is None else rounds.astype(np.int64)
+    colours = np.zeros(len(rows), np.int64) if colours is None else colours.astype(np.int64)
     batches: Iterable[_Reaches]
     if isinstance(graph, Intervals | CircularArcs):
-        batches = [_along_rows(graph, rows, columns, rounds)]
+        batches = [_along_rows(graph, rows, columns, colours)]
     else:
-        batches = _along_edges(graph.as_undirected(), rows, columns, rounds)
+        batches = _along_edges(graph.as_undirected(), rows, columns, colours)
     found = np.empty((0, 2), np.int64)
     for reaches in batches:
         # A clash turns up eight times at most, and a pair twice with itself.
-        enough = indptr_from_counts(reaches.counts)[:-1] <= 8 * most + 2 * len(rows)
-        one = np.repeat(reaches.pair[enough], reaches.counts[enough])
-        other = reaches.reached[concat_ranges(reaches.starts[enough], reaches.counts[enough])]
-        apart = one != other
-        found = np.unique(np.r_[found, np.sort(np.c_[one[apart], other[apart]], axis=1)], axis=0)
-        if len(found) > most:
+        enough = indptr_from_counts(reaches.counts)[:-1] <= 8 * limit + 2 * len(rows)
+        first = np.repeat(reaches.pair[enough], reaches.counts[enough])
+        second = reaches.reached[concat_ranges(reaches.starts[enough], reaches.counts[enough])]
+        is_distinct = first != second
+        found = np.unique(
+            np.r_[found, np.sort(np.c_[first[is_distinct], second[is_distinct]], axis=1)], axis=0
+        )
+        if len(found) > limit:
             break
     return found
 
 
 def _along_rows(
-    graph: Intervals | CircularArcs, rows: Array, columns: Array, rounds: Array
+    graph: Intervals | CircularArcs, rows: Array, columns: Array, colours: Array
 ) -> _Reaches:
     """For each pair, find the pairs of its round whose columns its row holds."""
     of_pairs = graph.select(rows)
     held = of_pairs.split(of_pairs.rows.whole_segments)
     ascending = sort_keys(columns).keys
-    origins = rounds * len(rows)  # ranks, unlike columns, leave room for the round in a key
+    origins = colours * len(rows)  # ranks, unlike columns, leave room for the round in a key
     by_key = sort_keys(origins + search(ascending, columns))
     starts = search(by_key.keys, origins[held.row] + search(ascending, held.first))
     stops = search(by_key.keys, origins[held.row] + search(ascending, held.last, after_ties=True))
@@ -69,22 +71,22 @@ def _along_rows(
 
 
 def _along_edges(
-    graph: Undirected, rows: Array, columns: Array, rounds: Array
+    graph: Undirected, rows: Array, columns: Array, colours: Array
 ) -> Iterator[_Reaches]:
     """For each edge, find the pairs of one round that it joins, from its less used end."""
     vertices = np.r_[rows, columns + graph.column_start].astype(np.int64)
-    colour_count = int(rounds.max(initial=0)) + 1
-    by_key = sort_keys(vertices * colour_count + np.r_[rounds, rounds])
+    colour_count = int(colours.max(initial=0)) + 1
+    by_key = sort_keys(vertices * colour_count + np.r_[colours, colours])
     pair_of = by_key.order % max(len(rows), 1)
     uses = np.bincount(vertices, minlength=graph.vertex_count)
     indptr = indptr_from_counts(uses)
-    is_calmer = uses[graph.u] <= uses[graph.v]
-    calm = np.where(is_calmer, graph.u, graph.v)
-    busy = np.where(is_calmer, graph.v, graph.u).astype(np.int64)
-    for start, stop in batches_of(uses[calm], _BATCH):
-        counts = uses[calm[start:stop]]
-        pairs = pair_of[concat_ranges(indptr[calm[start:stop]], counts)]
-        wanted = np.repeat(busy[start:stop], counts) * colour_count + rounds[pairs]
+    u_is_light = uses[graph.u] <= uses[graph.v]
+    light_end = np.where(u_is_light, graph.u, graph.v)
+    heavy_end = np.where(u_is_light, graph.v, graph.u).astype(np.int64)
+    for start, stop in batches_of(uses[light_end], _BATCH):
+        counts = uses[light_end[start:stop]]
+        pairs = pair_of[concat_ranges(indptr[light_end[start:stop]], counts)]
+        wanted = np.repeat(heavy_end[start:stop], counts) * colour_count + colours[pairs]
         starts = search(by_key.keys, wanted)
         is_met = by_key.keys[np.minimum(starts, len(vertices) - 1)] == wanted
         stops = search(by_key.keys, wanted[is_met], after_ties=True)

@@ -22,51 +22,51 @@ from convexmatch.runtime.arrays import Array, concat_ranges, distinct, first_tru
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import lookup, search
 
-_FEW_CUTS, _CUTS_FOR_A_ROW = 200_000, 4
+_FEW_CUTS, _CUTS_PER_ROW = 200_000, 4
 
 
 def without_columns(graph: CompactData, banned: Array) -> tuple[CompactData, Skipping]:
     """The graph without some columns, in rising order, and the side that leads back to them."""
-    side = Skipping(graph.labels.columns, banned)
+    column_map = Skipping(graph.labels.columns, banned)
     rows, bounds = graph.rows, graph.bounds
-    new_bounds = side.before(bounds)
+    new_bounds = column_map.before(bounds)
 
     def moved(segments: Segments) -> tuple[Array, Array]:
         first, stop = segments.first.astype(np.int64), segments.last.astype(np.int64) + 1
-        if graph.line is not None:
-            return side.before(first), side.before(stop) - 1
+        if graph.intervals is not None:
+            return column_map.before(first), column_map.before(stop) - 1
         circle = CircularArcs(rows, bounds).circle[segments.row]
         end = bounds[circle + 1]
         size, new_size = np.diff(bounds)[circle], np.diff(new_bounds)[circle]
 
         def unrolled(places: Array) -> Array:
             wraps = places > end
-            ids: Array = side.before(places - wraps * size) + wraps * new_size
+            ids: Array = column_map.before(places - wraps * size) + wraps * new_size
             return ids
 
         # A row whose first column is gone may now start in the second lap.
-        shift = (side.before(rows.first[segments.row]) == new_bounds[circle + 1]) * new_size
+        shift = (column_map.before(rows.first[segments.row]) == new_bounds[circle + 1]) * new_size
         return unrolled(first) - shift, unrolled(stop) - shift - 1
 
     first, last = moved(Segments(np.arange(len(rows)), rows.first, rows.last))
     usable = Segments.tidy(rows.segments.row, *moved(rows.segments))
     shrunk = replace(rows, first=first, last=last, usable=usable)
     if rows.weights is not None:
-        shrunk = _with_column_weights(shrunk, graph, side, bounds)
-    pins = graph.pins and Edges(graph.pins.rows, side.before(graph.pins.columns))
+        shrunk = _with_column_weights(shrunk, graph, column_map, bounds)
+    pins = graph.pins and Edges(graph.pins.rows, column_map.before(graph.pins.columns))
     smaller = replace(
         graph,
         rows=shrunk,
         pins=pins,
-        labels=replace(graph.labels, columns=side),
+        labels=replace(graph.labels, columns=column_map),
         column_count=None if graph.column_count is None else int(new_bounds[-1]),
         group_starts=None if graph.group_starts is None else new_bounds[:-1],
     )
-    return smaller, side
+    return smaller, column_map
 
 
 def _with_column_weights(
-    shrunk: Intervals, graph: CompactData, side: Skipping, bounds: Array
+    shrunk: Intervals, graph: CompactData, column_map: Skipping, bounds: Array
 ) -> Intervals:
     """Give the remaining columns their weights.
 
@@ -79,10 +79,12 @@ def _with_column_weights(
     groups = bounds[1:-1].searchsorted(rows.first, "right")
     distances[groups[filled]] = (rows.starts - rows.first)[filled]
     entries = np.arange(bounds[-1]) + np.repeat(distances, np.diff(bounds))
-    weights = np.delete(rows.weights[np.clip(entries, 0, len(rows.weights) - 1)], side.skipped)
-    if graph.line is not None:
+    weights = np.delete(
+        rows.weights[np.clip(entries, 0, len(rows.weights) - 1)], column_map.skipped
+    )
+    if graph.intervals is not None:
         return replace(shrunk, weights=read_only(weights), starts=shrunk.first)
-    new_bounds = side.before(bounds)
+    new_bounds = column_map.before(bounds)
     twice = concat_ranges(np.repeat(new_bounds[:-1], 2), np.repeat(np.diff(new_bounds), 2))
     starts = shrunk.first + new_bounds[groups]
     return replace(shrunk, weights=read_only(weights[twice]), starts=starts)
@@ -100,11 +102,11 @@ def restricted(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> 
         return replace(listed, usable=_usable_edges(listed, pins, bans), pins=pinned)
     banned = distinct(bans.columns[bans.rows == ANY])
     if _would_be_cut_up(graph, banned):
-        graph, side = without_columns(graph, banned)
+        graph, column_map = without_columns(graph, banned)
         others = ~np.isin(bans.columns, banned)
-        columns = np.where(bans.columns == ANY, ANY, side.before(bans.columns))
+        columns = np.where(bans.columns == ANY, ANY, column_map.before(bans.columns))
         bans = UncheckedPairs(bans.rows[others], columns[others], str)
-        pins = replace(pins, columns=side.before(pins.columns))
+        pins = replace(pins, columns=column_map.before(pins.columns))
         pinned = pinned and Edges(pins.rows, pins.columns)
     rows = replace(graph.rows, usable=_usable_segments(graph, pins, bans))
     return replace(graph, rows=rows, pins=pinned)
@@ -121,12 +123,14 @@ def kept_apart(graph: GraphData, distance: int, near: UncheckedPairs) -> GraphDa
     if isinstance(graph.labels.columns, Skipping):
         flag = option("near") if distance == 2 else option("distance")
         raise InputError(f"so many columns are banned that {flag} cannot be kept; ban fewer")
-    whole = to_edge_list(graph)
-    apart = replace(whole, distance=max(int(distance), whole.distance), pins=None)
+    edge_list = to_edge_list(graph)
+    apart = replace(edge_list, distance=max(int(distance), edge_list.distance), pins=None)
     if len(near.rows):
-        apart = replace(apart, near=_with_near(graph, whole, near))
-    rows, columns = whole.pins or NO_EDGES
-    pins = UncheckedPairs(rows, columns, lambda pin: describe_pair(whole, rows[pin], columns[pin]))
+        apart = replace(apart, near=_with_near(graph, edge_list, near))
+    rows, columns = edge_list.pins or NO_EDGES
+    pins = UncheckedPairs(
+        rows, columns, lambda pin: describe_pair(edge_list, rows[pin], columns[pin])
+    )
     return restricted(apart, pins, UncheckedPairs(*NO_EDGES, str))
 
 
@@ -151,13 +155,13 @@ def _would_be_cut_up(graph: CompactData, banned: Array) -> bool:
     if not len(banned) or (rows.weights is not None and rows.row_weights is None):
         return False
     if (
-        graph.line is None
+        graph.intervals is None
         and (np.diff(search(banned, graph.bounds)) == np.diff(graph.bounds)).any()
     ):
         return False  # a circle must keep a column
     held = arrays.split(rows.segments)
     cuts = search(banned, held.last, after_ties=True) - search(banned, held.first)
-    return bool(cuts.sum() > _FEW_CUTS + _CUTS_FOR_A_ROW * len(rows))
+    return bool(cuts.sum() > _FEW_CUTS + _CUTS_PER_ROW * len(rows))
 
 
 def _with_earlier(graph: GraphData, pins: UncheckedPairs) -> UncheckedPairs:
@@ -181,9 +185,9 @@ def _check_pins(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) ->
     status = graph.edge_status(pins.rows, pins.columns)
     if (pin := first_true(~status.is_edge)) is not None:
         raise InputError(f"the pin {pins.show(pin)} is no edge: {why_no_edge(graph)}; correct it")
-    for one, other in conflicts(graph.arrays, pins.rows, pins.columns, 1):
+    for first, second in conflicts(graph.arrays, pins.rows, pins.columns, 1):
         raise InputError(
-            f"the pins {pins.show(one)} and {pins.show(other)} interfere; remove one of them"
+            f"the pins {pins.show(first)} and {pins.show(second)} interfere; remove one of them"
         )
     if (pin := first_true(~status.usable)) is not None:
         raise InputError(
@@ -208,15 +212,15 @@ def _pin_under_each_ban(pins: UncheckedPairs, bans: UncheckedPairs) -> Array:
 
 
 def _usable_edges(graph: EdgeListData[Any], pins: UncheckedPairs, bans: UncheckedPairs) -> Array:
-    network = graph.augmented_graph
-    pinned = np.zeros(network.vertex_count, bool)
+    augmented = graph.augmented_graph
+    pinned = np.zeros(augmented.vertex_count, bool)
     pinned[pins.rows] = True
-    pinned[pins.columns + network.column_start] = True
+    pinned[pins.columns + augmented.column_start] = True
 
-    blocked = np.zeros(network.vertex_count, bool)
-    blocked[network.u[pinned[network.v]]] = True
-    blocked[network.v[pinned[network.u]]] = True
-    usable: Array = ~(blocked[network.u] | blocked[network.v])[: graph.edge_count]
+    blocked = np.zeros(augmented.vertex_count, bool)
+    blocked[augmented.u[pinned[augmented.v]]] = True
+    blocked[augmented.v[pinned[augmented.u]]] = True
+    usable: Array = ~(blocked[augmented.u] | blocked[augmented.v])[: graph.edge_count]
     rows, columns = graph.edges.ends()
     usable &= ~np.isin(rows, bans.rows[bans.columns == ANY])
     usable &= ~np.isin(columns, bans.columns[bans.rows == ANY])

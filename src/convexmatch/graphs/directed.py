@@ -80,10 +80,10 @@ class DirectedData(GeneralData):
     def shared_out(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Turn copies of edges of `base` into arcs, each as often as its demand at most."""
         by_edge, copies = self._arcs_by_edge, sort_keys(self.base.edge_numbers(rows, columns))
-        turns = np.repeat(by_edge.order, by_edge.arrange(self.demands()))
+        arc_copies = np.repeat(by_edge.order, by_edge.arrange(self.demands()))
         rank = np.arange(len(rows)) - search(copies.keys, copies.keys)
         arcs = np.empty(len(rows), np.int64)
-        arcs[copies.order] = turns[search(self.edge_of_arc[turns], copies.keys) + rank]
+        arcs[copies.order] = arc_copies[search(self.edge_of_arc[arc_copies], copies.keys) + rank]
         return self.edge_ends(arcs)
 
 

@@ -56,9 +56,11 @@ class Ticks:
 class VertexMap:
     """Vertices whose ids are their indices."""
 
-    def __init__(self, labels: Labels | None = None, kept: Array | None = None) -> None:
+    def __init__(self, labels: Labels | None = None, source_rows: Array | None = None) -> None:
         self.labels = labels
-        self.kept = kept  # if part of the input was left out, the index of each other vertex
+        self.source_rows = (
+            source_rows  # if part of the input was left out, the index of each other vertex
+        )
 
     @property
     def named(self) -> bool:
@@ -75,14 +77,14 @@ class VertexMap:
 
     def counted(self, indices: Array) -> Array:
         """Return indices as a certificate counts them: without what was left out of the input."""
-        return indices if self.kept is None else lookup(self.kept, indices)
+        return indices if self.source_rows is None else lookup(self.source_rows, indices)
 
     def uncounted(self, numbers: Array) -> Array:
         """Return the index for each of a certificate's untrusted numbers, or MISSING."""
-        if self.kept is None:
+        if self.source_rows is None:
             return numbers
-        exists = (numbers >= 0) & (numbers < len(self.kept))
-        indices: Array = np.r_[self.kept, MISSING][np.where(exists, numbers, -1)]
+        exists = (numbers >= 0) & (numbers < len(self.source_rows))
+        indices: Array = np.r_[self.source_rows, MISSING][np.where(exists, numbers, -1)]
         return indices
 
     def name(self, ids: Array) -> list[Any]:
@@ -90,13 +92,13 @@ class VertexMap:
         indices = self.index(ids)
         if isinstance(self.labels, list):
             return list(map(self.labels.__getitem__, indices.tolist()))
-        return _listed(indices if self.labels is None else self.labels[indices])
+        return _as_list(indices if self.labels is None else self.labels[indices])
 
     def same_labels(self, other: VertexMap) -> bool:
         """Whether equal indices mean equal labels on both."""
         if self.labels is other.labels or not (self.named and other.named):
             return self.labels is other.labels
-        return _listed(self.labels) == _listed(other.labels)
+        return _as_list(self.labels) == _as_list(other.labels)
 
     def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
         """Find all vertices with these labels. Return their places in `names`, and indices."""
@@ -109,7 +111,7 @@ class VertexMap:
             code_of = dict(zip(names, itertools.count()))
         except TypeError as error:
             raise CertificateError(f"labels must be hashable: {error}") from None
-        labels = _listed(self.labels)
+        labels = _as_list(self.labels)
         codes = np.fromiter(map(code_of.get, labels, itertools.repeat(-1)), np.int64, len(labels))
         by_code = sort_keys(codes)
         wanted = np.array([*map(code_of.__getitem__, names)], np.int64)
@@ -135,7 +137,7 @@ class Selected(VertexMap):
     """Vertices that were sorted or picked out: id k is vertex `order[k]` of another side."""
 
     def __init__(self, order: Array, base: VertexMap) -> None:
-        super().__init__(base.labels, base.kept)
+        super().__init__(base.labels, base.source_rows)
         self.order = order
         self.base = base
 
@@ -151,7 +153,7 @@ class Rotated(VertexMap):
     """The columns of a circle, counted from `cut`."""
 
     def __init__(self, base: VertexMap, size: int, cut: int) -> None:
-        super().__init__(base.labels, base.kept)
+        super().__init__(base.labels, base.source_rows)
         self.base, self.size, self.cut = base, size, cut
 
     def index(self, ids: Array) -> Array:
@@ -166,7 +168,7 @@ class Skipping(VertexMap):
     """The columns of another side, numbered on past some `skipped` ones, which rise."""
 
     def __init__(self, base: VertexMap, skipped: Array) -> None:
-        super().__init__(base.labels, base.kept)
+        super().__init__(base.labels, base.source_rows)
         self.base, self.skipped = base, skipped
 
     def before(self, base_ids: Array) -> Array:
@@ -187,7 +189,7 @@ class Relabelled(VertexMap):
     """The vertices of another side, under other labels."""
 
     def __init__(self, base: VertexMap, labels: Labels) -> None:
-        super().__init__(labels, base.kept)
+        super().__init__(labels, base.source_rows)
         self.base = base
 
     def index(self, ids: Array) -> Array:
@@ -198,20 +200,20 @@ class Relabelled(VertexMap):
 
 
 class Filtered(VertexMap):
-    """A side that was built from part of the caller's input: index k of `inner` is `kept[k]`."""
+    """A side that was built from part of the caller's input: index k of `inner` is `source_rows[k]`."""
 
-    kept: Array
+    source_rows: Array
 
-    def __init__(self, inner: VertexMap, kept: Array) -> None:
-        super().__init__(inner.labels, kept)
+    def __init__(self, inner: VertexMap, source_rows: Array) -> None:
+        super().__init__(inner.labels, source_rows)
         self.inner = inner
 
     def index(self, ids: Array) -> Array:
-        found: Array = self.kept[self.inner.index(ids)]
+        found: Array = self.source_rows[self.inner.index(ids)]
         return found
 
     def locate(self, indices: Array, rows: Array | None = None) -> Array:
-        at = lookup(self.kept, indices).astype(np.int64)
+        at = lookup(self.source_rows, indices).astype(np.int64)
         return np.where(at < 0, MISSING, self.inner.locate(at, rows))
 
     def name(self, ids: Array) -> list[Any]:
@@ -219,7 +221,7 @@ class Filtered(VertexMap):
 
     def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
         which, indices = self.inner.indices_of(names)
-        return which, self.kept[indices]
+        return which, self.source_rows[indices]
 
 
 class EndOrder(enum.Enum):
@@ -314,7 +316,7 @@ def as_labels(labels: Any, name: str) -> Labels | None:
     return copy
 
 
-def _listed(labels: Labels) -> list[Any]:
+def _as_list(labels: Labels) -> list[Any]:
     if isinstance(labels, np.ndarray) and labels.dtype.kind not in "mM":  # times keep their type
         return list(labels.tolist())
     return list(labels.to_list() if hasattr(labels, "to_list") else labels)

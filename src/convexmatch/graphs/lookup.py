@@ -38,10 +38,10 @@ class UncheckedPairs:
                 f"the pair {self.show(pair)} is ruled out by a guard, a pin or a ban"
             )
 
-    def conflict(self, one: int, other: int) -> CertificateError:
+    def conflict(self, first: int, second: int) -> CertificateError:
         """The error for two pairs that cannot be chosen together."""
         return CertificateError(
-            f"the pairs {self.show(one)} and {self.show(other)} interfere: "
+            f"the pairs {self.show(first)} and {self.show(second)} interfere: "
             "an end of one is joined to an end of the other"
         )
 
@@ -67,7 +67,7 @@ class Candidates(NamedTuple):
         """These candidates, and then the pairs that name a row and any column."""
         return self.plus(pairs, row_of_pair[pairs], np.full(len(pairs), ANY))
 
-    def claim(self, show: Callable[[int], str]) -> UncheckedPairs:
+    def unchecked(self, show: Callable[[int], str]) -> UncheckedPairs:
         """The ids, given a way to show each listed pair."""
         return UncheckedPairs(
             self.rows, self.columns, lambda candidate: show(int(self.pair[candidate]))
@@ -134,7 +134,7 @@ def look_up_pairs(
     found = found.with_whole_rows(np.flatnonzero(~pairs.has_column), row_of_pair)
     if not graph.is_bipartite and not graph.is_directed:
         found = _as_undirected(found)
-    return found.claim(pairs.show)
+    return found.unchecked(pairs.show)
 
 
 def _any_two_nodes(graph: GraphData, pairs: _LabelledPairs) -> UncheckedPairs:

@@ -181,15 +181,17 @@ def _pairs_in(
     options: Options,
 ) -> UncheckedPairs:
     """Read the pairs of all the files that one flag names."""
-    claims = [load_plan(files.open(path), loaded, purpose, options).claim for path in paths or ()]
-    starts = indptr_from_counts(np.array([len(claim.rows) for claim in claims], np.int64))
+    claims = [
+        load_plan(files.open(path), loaded, purpose, options).unchecked for path in paths or ()
+    ]
+    starts = indptr_from_counts(np.array([len(unchecked.rows) for unchecked in claims], np.int64))
 
     def show(pair: int) -> str:
         file = int(starts.searchsorted(pair, "right")) - 1
         return claims[file].show(pair - starts[file])
 
-    rows = np.concatenate([NO_EDGES.rows, *(claim.rows for claim in claims)])
-    columns = np.concatenate([NO_EDGES.columns, *(claim.columns for claim in claims)])
+    rows = np.concatenate([NO_EDGES.rows, *(unchecked.rows for unchecked in claims)])
+    columns = np.concatenate([NO_EDGES.columns, *(unchecked.columns for unchecked in claims)])
     return UncheckedPairs(rows, columns, show)
 
 
@@ -364,21 +366,21 @@ def labelled_graph(loaded: LoadedInput) -> GraphData:
         return _with_original_indices(loaded)
     assert isinstance(loaded, RangeInput)
     rows, columns = loaded.graph.labels.rows, loaded.graph.labels.columns
-    if (kept := loaded.ranges.table.kept) is not None:
+    if (kept := loaded.ranges.table.source_rows) is not None:
         rows = Filtered(rows if rows.named else VertexMap(kept), kept)
     if points := loaded.points:
         if points.labels is None:
             columns = Relabelled(columns, points.end(0, np.arange(len(points.table))))
-        if points.table.kept is not None:
-            columns = Filtered(columns, points.table.kept)
+        if points.table.source_rows is not None:
+            columns = Filtered(columns, points.table.source_rows)
     return loaded.graph.with_names(rows, columns)
 
 
 def _with_original_indices(loaded: LabelledInput) -> GraphData:
     """Return the graph with indices that count the rows that were left out, too."""
     graph = loaded.graph
-    if loaded.kept is None:
+    if loaded.source_rows is None:
         return graph
     if graph.sources is not None:
-        return replace(graph, sources=loaded.kept[graph.sources])
-    return graph.with_names(Filtered(graph.labels.rows, loaded.kept), graph.labels.columns)
+        return replace(graph, sources=loaded.source_rows[graph.sources])
+    return graph.with_names(Filtered(graph.labels.rows, loaded.source_rows), graph.labels.columns)

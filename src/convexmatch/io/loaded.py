@@ -138,7 +138,9 @@ class LabelledInput(LoadedInput):
         self.graph = graph
         self.read_summaries = list(read_summaries)
         self.others = others  # the columns to carry along, by edge
-        self.kept = kept  # if rows of the table were left out, the number that each other had
+        self.source_rows = (
+            kept  # if rows of the table were left out, the number that each other had
+        )
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         graph = self.graph
@@ -153,7 +155,7 @@ class LabelledInput(LoadedInput):
         if graph.weighted:
             facts["weight"] = pl.Series(graph.weights_of(rows, columns))
         row_indices, column_indices = input_indices(graph, rows, columns)
-        facts["row_index"] = names_of(self.kept, row_indices)
+        facts["row_index"] = names_of(self.source_rows, row_indices)
         if graph.sources is None:
             facts["column_index"] = pl.Series(column_indices, dtype=pl.Int64)
         return beside(pl.DataFrame(facts), self.others, row_indices)

@@ -64,8 +64,8 @@ def _with_further_blocks(
         if options and options.where and count:
             block = _padded(block, table)
             block = block.where(meets_conditions(block, options))
-            assert block.kept is not None
-            kept.append(block.kept + total)
+            assert block.source_rows is not None
+            kept.append(block.source_rows + total)
         total += count
         # Nothing is known yet of a column that the first rows lack.
         wanted = {*needed, *range(0 if everything else width, len(block.columns))}
@@ -86,7 +86,7 @@ def _with_further_blocks(
             )
     whole = _joined(table, parts, None if everything else needed)
     if kept:
-        whole = replace(whole, kept=np.concatenate(kept), unwanted=total - len(whole))
+        whole = replace(whole, source_rows=np.concatenate(kept), unwanted=total - len(whole))
     return whole
 
 

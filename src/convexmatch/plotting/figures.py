@@ -185,9 +185,9 @@ def _for_bars(graph: GraphData, marks: Marks) -> Marks | None:
     if graph.triad is not None:
         return None
     parts = decompose_by_order(graph)
-    if parts.line is None or not parts.is_convex:
+    if parts.convex_part is None or not parts.is_convex:
         return None
-    return marks._replace(ordering=parts.line.ordering)
+    return marks._replace(ordering=parts.convex_part.ordering)
 
 
 def _view(panel: Panel, heading: str) -> _Drawing:

@@ -108,10 +108,10 @@ def _colour(graph: GraphData, request: ScheduleRequest) -> _UncheckedSchedule:
     else:
         parts = decompose_for_colouring(graph)
     report("Scheduling")
-    if parts.line is not None and parts.is_convex:
+    if parts.convex_part is not None and parts.is_convex:
         if by_row:
-            return _colour_convex_rows(parts.graph, parts.line, request)
-        return _colour_convex_edges(parts.graph, parts.line)
+            return _colour_convex_rows(parts.graph, parts.convex_part, request)
+        return _colour_convex_edges(parts.graph, parts.convex_part)
     if by_row:
         return _colour_general_rows(parts.graph, request)
     return _colour_general_edges(graph, parts, request)
@@ -123,9 +123,9 @@ def _colour_under_cap(graph: GraphData, request: ScheduleRequest) -> _UncheckedS
         raise InputError(f"{option('most')} needs a search; give {option('general', True)} too")
     assert request.most is not None
     uncapped, least = None, 0
-    if graph.ranges is None or graph.line is not None:
+    if graph.ranges is None or graph.intervals is not None:
         parts = decompose_for_colouring(graph)
-        if parts.line is not None and parts.is_convex:
+        if parts.convex_part is not None and parts.is_convex:
             plain = ScheduleRequest(request.each, None, SearchMode.CONVEX_ONLY, Deadline())
             uncapped = _colour(graph, plain)
             least = int(uncapped.proof.check(uncapped.problem))
@@ -140,24 +140,27 @@ def _colour_under_cap(graph: GraphData, request: ScheduleRequest) -> _UncheckedS
     return found if uncapped is None else uncapped._replace(rounds=found.rounds, bound=found.bound)
 
 
-def _colour_convex_edges(graph: GraphData, line: Part[Intervals]) -> _UncheckedSchedule:
+def _colour_convex_edges(graph: GraphData, convex_part: Part[Intervals]) -> _UncheckedSchedule:
     """Colour the edges of a convex graph optimally. The proof is a clique of equal size."""
-    rounds, bottleneck = colour_convex_edges(as_demands(line.arrays, graph.weighted))
-    lifted = Colouring(*line.lift(rounds.rows, rounds.columns), rounds.colours)
-    proof = Bottleneck(Edges(*line.lift(*bottleneck)))
-    return _UncheckedSchedule(Problem(graph, "pair", line.ordering), lifted, proof)
+    rounds, bottleneck = colour_convex_edges(as_demands(convex_part.arrays, graph.weighted))
+    lifted = Colouring(*convex_part.lift(rounds.rows, rounds.columns), rounds.colours)
+    proof = Bottleneck(Edges(*convex_part.lift(*bottleneck)))
+    return _UncheckedSchedule(Problem(graph, "pair", convex_part.ordering), lifted, proof)
 
 
 def _colour_convex_rows(
-    graph: GraphData, line: Part[Intervals], request: ScheduleRequest
+    graph: GraphData, convex_part: Part[Intervals], request: ScheduleRequest
 ) -> _UncheckedSchedule:
     """Give each row of a convex graph an edge and a colour. The proof is a dual solution."""
-    rows, problem = as_demands(line.arrays, graph.weighted), Problem(graph, "row", line.ordering)
+    rows, problem = (
+        as_demands(convex_part.arrays, graph.weighted),
+        Problem(graph, "row", convex_part.ordering),
+    )
     rounds, dual_weights = colour_convex_rows(rows, problem.needs_colour)
     rounds, bound = improve_row_colouring(
         rows, rounds, dual_weights.bound, problem.needs_colour, request.mode, request.deadline
     )
-    lifted = Colouring(*line.lift(rounds.rows, rounds.columns), rounds.colours)
+    lifted = Colouring(*convex_part.lift(rounds.rows, rounds.columns), rounds.colours)
     return _UncheckedSchedule(problem, lifted, DualWeightsProof(dual_weights), bound)
 
 
@@ -230,10 +233,10 @@ def _colour_general_edges(
     whole = to_edge_list(parts.graph)
     network = whole.augmented_graph
     edges, numbers, bottleneck = np.empty((3, 0), np.int64)
-    if line := parts.line:
-        swept, crowded = colour_convex_edges(as_demands(line.arrays, whole.weighted))
-        edges = whole.edges.index.find(*line.lift(swept.rows, swept.columns))
-        bottleneck = whole.edges.index.find(*line.lift(*crowded))
+    if convex_part := parts.convex_part:
+        swept, crowded = colour_convex_edges(as_demands(convex_part.arrays, whole.weighted))
+        edges = whole.edges.index.find(*convex_part.lift(swept.rows, swept.columns))
+        bottleneck = whole.edges.index.find(*convex_part.lift(*crowded))
         numbers = swept.colours
     demands = network.positive_weights.copy()
     demands[edges] = 0

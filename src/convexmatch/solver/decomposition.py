@@ -63,7 +63,7 @@ class Decomposition:
     """The components of `graph`, by the method that they need. No two parts share a vertex."""
 
     graph: GraphData
-    line: Part[Intervals] | None = None
+    convex_part: Part[Intervals] | None = None
     circles: Sequence[Part[CircularArcs]] = ()
     triad: Part[tuple[Adjacency, Triad]] | None = None
     rest: Sequence[Part[Undirected]] = ()
@@ -115,8 +115,8 @@ def as_convex(graph: GraphData, purpose: str, remedy: str) -> tuple[GraphData, P
     require_two_sides(graph, f"use {remedy}")
     parts = decompose_by_order(graph)
     refuse_rest(parts, "convex", f"{purpose} need a convex graph, unless you use {remedy}.")
-    assert parts.line is not None
-    return parts.graph, parts.line
+    assert parts.convex_part is not None
+    return parts.graph, parts.convex_part
 
 
 def decompose_by_order(graph: GraphData, *, circles: bool = False) -> Decomposition:
@@ -124,8 +124,8 @@ def decompose_by_order(graph: GraphData, *, circles: bool = False) -> Decomposit
 
     With `circles`, those that have only a circular order go on circles, and not into the rest.
     """
-    if graph.line is not None:
-        return Decomposition(graph, Part(graph.line, group_starts=graph.group_starts))
+    if graph.intervals is not None:
+        return Decomposition(graph, Part(graph.intervals, group_starts=graph.group_starts))
     report("Ordering the columns")
     listed = as_bipartite(graph)
 
@@ -134,14 +134,14 @@ def decompose_by_order(graph: GraphData, *, circles: bool = False) -> Decomposit
         return Part(arrays, lift, ordering)
 
     components = Components(listed.usable_edges)
-    line = part(*components.take_convex())
+    convex_part = part(*components.take_convex())
     on_circles, rest = [], []
     if circles:
         on_circles = [part(arcs, ordering) for arcs, ordering in components.take_circular()]
     if components.remaining.any():
         unordered = components.rest()
         rest = [part(unordered.graph.as_undirected(), unordered.ordering)]
-    return Decomposition(listed, line, on_circles, rest=rest)
+    return Decomposition(listed, convex_part, on_circles, rest=rest)
 
 
 def ids_in(graph: GraphData, listed: GraphData, rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -174,7 +174,7 @@ def _around_odd_cycles(graph: GraphData, few: int, *, circles: bool) -> Decompos
     ends = np.array([even.graph.u, even.graph.v])
     sides = Network(None, ends, even.graph.weights, marks).build()
     inner = decompose_by_order(sides, circles=circles)
-    assert inner.line is not None
+    assert inner.convex_part is not None
 
     def on_nodes(part: Part[A]) -> Part[A]:
         def lift(rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -187,7 +187,7 @@ def _around_odd_cycles(graph: GraphData, few: int, *, circles: bool) -> Decompos
     odd_part = Part(odd.graph, lambda one, other: (odd.vertices[one], odd.vertices[other]))
     return Decomposition(
         graph,
-        line=on_nodes(inner.line),
+        convex_part=on_nodes(inner.convex_part),
         circles=[on_nodes(part) for part in inner.circles],
         rest=[*(on_nodes(part) for part in inner.rest), odd_part],
     )
@@ -213,7 +213,7 @@ def _obstruction(graph: BipartiteData, rows: Array, circular: bool) -> Obstructi
 
 def ordered_columns(graph: GraphData, *, circular: bool) -> tuple[GraphData, Array]:
     """A checked order, and the graph whose ids it is given in."""
-    if isinstance(graph, CompactData) and (circular or graph.line is not None):
+    if isinstance(graph, CompactData) and (circular or graph.intervals is not None):
         return graph, graph.all_columns()
     report("Ordering the columns")
     graph = as_bipartite(graph)
@@ -238,9 +238,9 @@ def ordered_columns(graph: GraphData, *, circular: bool) -> tuple[GraphData, Arr
 
 def _likely_sides(parts: Decomposition) -> ConvexOrdering:
     """The sides on which the convex components are in order, and the others' exchanged."""
-    assert parts.line is not None
-    assert parts.line.ordering is not None
-    sides = parts.line.ordering
+    assert parts.convex_part is not None
+    assert parts.convex_part.ordering is not None
+    sides = parts.convex_part.ordering
     for part in parts.rest:
         assert part.ordering is not None
         sides = sides.beside(ConvexOrdering(part.ordering.columns, part.ordering.rows))

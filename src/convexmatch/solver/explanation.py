@@ -46,15 +46,15 @@ def candidate_edges(parts: Decomposition) -> _Candidates:
         rows, columns, merits, losses = candidate_edges(replace(parts, directed=None))
         ends = parts.directed.from_each_row(*graph.labels.vertex_indices(rows, columns))
         return _Candidates(*ends, np.tile(merits, 2), np.tile(losses, 2))
-    if graph.line is not None:
-        forced = force_each_edge(graph.line)
+    if graph.intervals is not None:
+        forced = force_each_edge(graph.intervals)
         losses = _losses(forced, graph.row_count)
         return _Candidates(forced.rows, forced.columns, forced.weights, losses)
     arcs = graph.ranges
     if arcs is None:
         if parts.triad is not None:  # some of its components may be convex all the same
             parts = decompose_by_order(graph)
-        return _listed_candidates(to_edge_list(graph), parts.line)
+        return _listed_candidates(to_edge_list(graph), parts.convex_part)
     if arcs.rows.weights is not None:
         return _listed_candidates(to_edge_list(graph), None)
     segments = arcs.rows.segments  # all the edges of a row weigh the same
@@ -63,18 +63,20 @@ def candidate_edges(parts: Decomposition) -> _Candidates:
     return _Candidates(segments.row, columns, np.zeros(count), np.full(count, UNKNOWN_LOSS))
 
 
-def _listed_candidates(graph: EdgeListData[Any], line: Part[Intervals] | None) -> _Candidates:
+def _listed_candidates(
+    graph: EdgeListData[Any], convex_part: Part[Intervals] | None
+) -> _Candidates:
     """List the usable edges of a graph that is given edge by edge.
 
     Their losses are known in the convex components. Elsewhere an edge's merit is its weight.
     """
     merits = graph.edge_weights()
     losses = np.full(len(merits), UNKNOWN_LOSS, merits.dtype)
-    if line is not None and line.ordering is not None:
-        forced = force_each_edge(_with_a_weight_for_each_edge(line.arrays))
-        edges = graph.edges.index.find(*line.lift(forced.rows, forced.columns))
+    if convex_part is not None and convex_part.ordering is not None:
+        forced = force_each_edge(_with_a_weight_for_each_edge(convex_part.arrays))
+        edges = graph.edges.index.find(*convex_part.lift(forced.rows, forced.columns))
         merits[edges] = forced.weights
-        known = _losses(forced, len(line.arrays))
+        known = _losses(forced, len(convex_part.arrays))
         losses = losses.astype(known.dtype)
         losses[edges] = known
     rows, columns = graph.edges.ends()

@@ -46,10 +46,10 @@ class UncheckedSolution(NamedTuple):
     cover: ChainCover | CliqueCover | None
     bound: Number | None  # without the pins that weigh less than 0; None if the cover is exact
 
-    def verdict_on(self, claim: UncheckedPairs) -> Verdict:
+    def verdict_on(self, unchecked: UncheckedPairs) -> Verdict:
         """Check any matching of the same graph, and compare it with the cover and the bound."""
         problem, proof = problem_and_proof(unwrap(self.matching), self.cover)
-        return check(problem, claim, proof, self.bound)
+        return check(problem, unchecked, proof, self.bound)
 
 
 def solve_exactly(graph: GraphData) -> Solution:
@@ -74,8 +74,8 @@ def solve_convex(graph: GraphData) -> UncheckedSolution:
         "--general", f"solve with {option('general', True)} and {option('prove', True)}"
     )
     remedy += " for a cover by cliques"
-    convex, line = as_convex(graph.undirected, "Chain covers", remedy)
-    parts = Decomposition(convex, line, directed=as_directed(graph))
+    convex, convex_part = as_convex(graph.undirected, "Chain covers", remedy)
+    parts = Decomposition(convex, convex_part, directed=as_directed(graph))
     return solve_parts(parts, Deadline(), with_cover=True)
 
 
@@ -84,11 +84,11 @@ def solve_parts(
 ) -> UncheckedSolution:
     """Solve each part by its own method. Nothing is checked."""
     report("Solving")
-    graph, line = parts.directed or parts.graph, parts.line
-    if line is not None and with_cover and parts.is_convex:
-        pairs, chains = match_and_cover(line.arrays, line.group_starts)
-        matching = _as_matching(parts, line.lift_pairs(pairs))
-        cover = wrap(ChainCover, CoverData(graph, chains, line.ordering, pairs))
+    graph, convex_part = parts.directed or parts.graph, parts.convex_part
+    if convex_part is not None and with_cover and parts.is_convex:
+        pairs, chains = match_and_cover(convex_part.arrays, convex_part.group_starts)
+        matching = _as_matching(parts, convex_part.lift_pairs(pairs))
+        cover = wrap(ChainCover, CoverData(graph, chains, convex_part.ordering, pairs))
         return UncheckedSolution(matching, cover, None)
     pairs = _match_exactly(parts)
     if prove or len(parts.rest) > 1:
@@ -106,8 +106,10 @@ def solve_parts(
 def _match_exactly(parts: Decomposition) -> Matching:
     """The best pairs of all parts but the rest."""
     matchings = []
-    if line := parts.line:
-        matchings.append(line.lift_pairs(match(line.arrays, line.group_starts)))
+    if convex_part := parts.convex_part:
+        matchings.append(
+            convex_part.lift_pairs(match(convex_part.arrays, convex_part.group_starts))
+        )
     for circles in parts.circles:
         matchings.append(circles.lift_pairs(match_circles(circles.arrays)))
     if parts.triad is not None:

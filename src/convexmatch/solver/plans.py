@@ -77,8 +77,8 @@ def assess_rounds(
     # First alone, since a faulty plan needs no bound.
     check(Problem(graph, each, most=most, allows_repeats=True), plan)
     best = find_schedule(graph, ScheduleRequest(each, most, SearchMode.LINEAR, Deadline()))
-    claim = renumbered_pairs(best.graph, graph, plan.rows, plan.columns)
-    rounds = Colouring(claim.rows, claim.columns, plan.colours)
+    unchecked = renumbered_pairs(best.graph, graph, plan.rows, plan.columns)
+    rounds = Colouring(unchecked.rows, unchecked.columns, plan.colours)
     verdict = check(replace(best.problem, allows_repeats=True), rounds, best.proof)
     return verdict, int(best.verdict.value)
 

@@ -37,9 +37,9 @@ class Bottleneck(ScheduleProof):
         require_usable(problem.graph, *self.edges, "the bottleneck")
         uses = count_uses(problem, *self.edges)
         refuse_surplus(problem, uses, "the bottleneck")
-        if problem.has_line:
-            line = problem.line
-            _check_dependent(line, *problem.to_line(*self.edges))
+        if problem.is_convex:
+            convex = problem.convex_part
+            _check_dependent(convex, *problem.to_convex(*self.edges))
         else:
             edges = np.flatnonzero(uses)
             clique = Cliques.listing(np.array([len(edges)]), edges)
@@ -54,10 +54,10 @@ class Bottleneck(ScheduleProof):
         return cls(problem.read_edges(certificate.section("bottleneck")))
 
     def translated(self, origin: GraphData, problem: Problem) -> Self:
-        claim = renumbered_pairs(problem.graph, origin, *self.edges)
-        return replace(self, edges=Edges(claim.rows, claim.columns))
+        unchecked = renumbered_pairs(problem.graph, origin, *self.edges)
+        return replace(self, edges=Edges(unchecked.rows, unchecked.columns))
 
-    def bottleneck(self, problem: Problem, rounds: Colouring) -> Edges:
+    def bottleneck(self, problem: Problem, colouring: Colouring) -> Edges:
         return self.edges
 
 
@@ -71,27 +71,27 @@ class RowBottleneck(Bottleneck):
         graph, rows = problem.graph, self.edges.rows
         require_usable(graph, *self.edges, "the bottleneck")
         if graph.ranges is None:
-            network = problem.edge_list.augmented_graph
+            augmented = problem.edge_list.augmented_graph
         else:
-            network = ColumnCompression(graph.ranges, rows).to_graph().graph
-        _check_rows_conflict(network, rows, partial(describe_row, graph))
+            augmented = ColumnCompression(graph.ranges, rows).to_graph().graph
+        _check_rows_conflict(augmented, rows, partial(describe_row, graph))
         return len(rows)
 
 
-def _check_dependent(line: NamedRows, rows: Array, columns: Array) -> None:
+def _check_dependent(convex: NamedRows, rows: Array, columns: Array) -> None:
     """Raise if two edges of a convex graph could share a round.
 
     For each edge, it is enough to try the edge left of its row whose own row ends first.
     """
     by_column = sort_keys(columns)
     rows, columns = by_column.arrange(rows), by_column.keys
-    ends = line.rows.last[rows]
-    left_of = search(columns, line.rows.first[rows])
+    ends = convex.rows.last[rows]
+    left_of = search(columns, convex.rows.first[rows])
     earliest = np.minimum.accumulate(ends)[left_of - 1]
     if (at := first_true((left_of > 0) & (earliest < columns))) is not None:
         before = int(ends[: left_of[at]].argmin())
-        one, other = (line.describe(rows[k], columns[k]) for k in (before, at))
-        raise CertificateError(f"the bottleneck's pairs {one} and {other} could share a round")
+        first, second = (convex.describe(rows[k], columns[k]) for k in (before, at))
+        raise CertificateError(f"the bottleneck's pairs {first} and {second} could share a round")
 
 
 def _check_rows_conflict(graph: Undirected, rows: Array, name: Callable[[int], str]) -> None:
@@ -112,12 +112,12 @@ def _check_rows_conflict(graph: Undirected, rows: Array, name: Callable[[int], s
     block = max(10_000_000 // max(len(rows), 1), 1)
     sizes = usable.sum(axis=1)
     for start in range(0, len(rows), block):
-        some = slice(start, start + block)
-        is_held = (usable[some] @ near.T).toarray() == sizes[some, None]
-        holds = (near[some] @ usable.T).toarray() == sizes
-        is_joined = near[some][:, rows].toarray() > 0
-        for one, other in np.argwhere(~(is_held | holds | is_joined))[:1]:
+        batch = slice(start, start + block)
+        is_held = (usable[batch] @ near.T).toarray() == sizes[batch, None]
+        holds = (near[batch] @ usable.T).toarray() == sizes
+        is_joined = near[batch][:, rows].toarray() > 0
+        for first, second in np.argwhere(~(is_held | holds | is_joined))[:1]:
             raise CertificateError(
-                f"the bottleneck's rows {name(rows[start + one])} and {name(rows[other])} "
+                f"the bottleneck's rows {name(rows[start + first])} and {name(rows[second])} "
                 "could share a round"
             )

@@ -35,7 +35,7 @@ class PiecesProof(Proof):
     version = 1
 
     def check(self, problem: Problem) -> Number:
-        return _check_pieces(problem.line, self.pieces) * _heaviest(problem.line.rows)
+        return _check_pieces(problem.convex_part, self.pieces) * _heaviest(problem.convex_part.rows)
 
     def write(self, problem: Problem) -> dict[str, Any]:
         pieces = self.pieces
@@ -63,21 +63,21 @@ def _heaviest(rows: Intervals) -> Number:
     return heaviest
 
 
-def _check_pieces(line: NamedRows, pieces: Pieces) -> int:
+def _check_pieces(convex: NamedRows, pieces: Pieces) -> int:
     """Return the number of chains in a valid cover, or raise."""
     if (empty := pieces.last < pieces.first).any():
         if (at := first_true(pieces.last < pieces.first - 1)) is not None:
             raise CertificateError(f"chain {pieces.chain[at]} has a piece that runs backwards")
-        _check_union(line, pieces.select(~empty))
-        _check_nesting(line, pieces.select(~empty))
+        _check_union(convex, pieces.select(~empty))
+        _check_nesting(convex, pieces.select(~empty))
         return len(distinct(pieces.chain))
-    checks = partial(_check_union, line, pieces), partial(_check_nesting, line, pieces)
+    checks = partial(_check_union, convex, pieces), partial(_check_nesting, convex, pieces)
     return both(*checks, len(pieces.row))[1]
 
 
-def _check_union(line: NamedRows, pieces: Pieces) -> None:
+def _check_union(convex: NamedRows, pieces: Pieces) -> None:
     """Raise unless every piece lies within its row, and every edge lies in a piece."""
-    rows = line.rows
+    rows = convex.rows
     table = np.empty((len(rows), 3), rows.first.dtype)
     _fill(table, rows.first, rows.last)
     at = _extend_reach(table, pieces.row, pieces.first, pieces.last)
@@ -87,18 +87,18 @@ def _check_union(line: NamedRows, pieces: Pieces) -> None:
         if not 0 <= row < len(rows) or rows.last[row] < rows.first[row]:
             raise CertificateError(f"{place} is in row {row}, which has no edges or does not exist")
         raise CertificateError(
-            f"{place} leaves its row, whose edges run from {line.describe(row, rows.first[row])} "
-            f"to {line.describe(row, rows.last[row])}"
+            f"{place} leaves its row, whose edges run from {convex.describe(row, rows.first[row])} "
+            f"to {convex.describe(row, rows.last[row])}"
         )
     if (table[:, _REACH] < rows.last).any():
         ascending = pieces.select(sort_keys(pieces.first).order)
         _extend_reach(table, ascending.row, ascending.first, ascending.last)
         if (short := first_true(table[:, _REACH] < rows.last)) is not None:
-            edge = line.describe(short, int(table[short, _REACH]) + 1)
+            edge = convex.describe(short, int(table[short, _REACH]) + 1)
             raise CertificateError(f"the edge {edge} is not covered by any chain")
 
 
-def _check_nesting(line: NamedRows, pieces: Pieces) -> int:
+def _check_nesting(convex: NamedRows, pieces: Pieces) -> int:
     """Return the number of chains, or raise if the pieces of one are not nested."""
     verdict, one, other = _scan_chains(pieces.chain, pieces.first, pieces.last)
     if verdict != _FINE:
@@ -107,8 +107,8 @@ def _check_nesting(line: NamedRows, pieces: Pieces) -> int:
     if verdict != _FINE:
         raise CertificateError(
             f"chain {pieces.chain[one]} is not a chain: its pieces are not nested, as the edges "
-            f"{line.describe(pieces.row[one], pieces.first[one])} and "
-            f"{line.describe(pieces.row[other], pieces.last[other])} show"
+            f"{convex.describe(pieces.row[one], pieces.first[one])} and "
+            f"{convex.describe(pieces.row[other], pieces.last[other])} show"
         )
     return int(one)
 

@@ -68,9 +68,9 @@ class CliquesProof(Proof):
         (counts,), exponent = section.integers("count"), section.number("exponent")
         if not isinstance(exponent, int) or abs(exponent) > _LARGEST_EXPONENT:
             raise section.damaged("exponent", f"must be an integer within ±{_LARGEST_EXPONENT}")
-        centred, centre_edges = _numbered_edges(graph, section.section("centres"), len(counts))
+        centred, given_edges = _numbered_edges(graph, section.section("centres"), len(counts))
         central_edges = np.full(len(counts), NO_CENTRAL_EDGE)
-        central_edges[centred] = centre_edges
+        central_edges[centred] = given_edges
         if np.count_nonzero(central_edges != NO_CENTRAL_EDGE) < len(centred):
             raise CertificateError("a clique has two centres")
         clique_of, edges = _numbered_edges(graph, section.section("edges"), len(counts))
@@ -88,20 +88,20 @@ class CliquesProof(Proof):
             )
             > 0
         )
-        claim = renumbered_pairs(graph, origin, *origin.edge_ends(np.flatnonzero(used)))
-        found = graph.edges.index.locate(claim.rows, claim.columns)
-        claim.refuse_stray(first_true(found < 0))
+        unchecked = renumbered_pairs(graph, origin, *origin.edge_ends(np.flatnonzero(used)))
+        found = graph.edges.index.locate(unchecked.rows, unchecked.columns)
+        unchecked.refuse_stray(first_true(found < 0))
         numbers = np.zeros(len(used), np.int64)
         numbers[used] = found
         return replace(self, cover=self.cover._replace(cliques=cliques.renumbered(numbers)))
 
     def bounds_by_group(self, problem: Problem, group_of_row: Array, count: int) -> Array | None:
         cliques, counts, exponent = self.cover
-        network = problem.edge_list.augmented_graph
-        if exponent > 0 or network.positive_weights.dtype.kind != "i":
+        augmented = problem.edge_list.augmented_graph
+        if exponent > 0 or augmented.positive_weights.dtype.kind != "i":
             return None
         totals = np.zeros(count, np.int64)
-        np.add.at(totals, group_of_row[network.u[cliques.one_edge_each()]], counts)
+        np.add.at(totals, group_of_row[augmented.u[cliques.one_edge_each()]], counts)
         return totals >> -exponent
 
 
@@ -123,12 +123,12 @@ def _check_cliques(graph: EdgeListData[Any], cover: WeightedCliques) -> Fraction
     if (counts < 0).any() or exact_sum(counts) > INT64_MAX:
         raise CertificateError("the multiplicities must be 0 or more, and add up to less than 2^63")
     check_conflicting(graph, cliques)
-    network = graph.augmented_graph
-    positive_weights = network.positive_weights
+    augmented = graph.augmented_graph
+    positive_weights = augmented.positive_weights
     if positive_weights.any() and Fraction(positive_weights.max().item()) >= cover.unit * 2**63:
         raise CertificateError("the multiplicities are too small to cover the heaviest edge")
     short = (
-        _paid(network, cover) < in_units(positive_weights, exponent)
+        _paid(augmented, cover) < in_units(positive_weights, exponent)
         if positive_weights.any()
         else positive_weights
     )
@@ -148,12 +148,12 @@ def check_conflicting(graph: EdgeListData[Any], cliques: Cliques, place: str = "
     ).any():
         raise CertificateError("a clique holds a pair that is not an edge of the graph")
     # Edges at the same busy end stand together, so that they can be tested together.
-    one, other = edges.u[listed].astype(np.int64), edges.v[listed].astype(np.int64)
-    is_busier = edges.degrees[one] >= edges.degrees[other]
-    busy, calm = np.where(is_busier, one, other), np.where(is_busier, other, one)
+    u, v = edges.u[listed].astype(np.int64), edges.v[listed].astype(np.int64)
+    u_is_heavy = edges.degrees[u] >= edges.degrees[v]
+    heavy_end, light_end = np.where(u_is_heavy, u, v), np.where(u_is_heavy, v, u)
     clique_of = repeat_indices(cliques.sizes)
-    order = order_by(clique_of, busy * edges.vertex_count + calm)
-    listed, ends = listed[order], np.c_[busy, calm][order]
+    order = order_by(clique_of, heavy_end * edges.vertex_count + light_end)
+    listed, ends = listed[order], np.c_[heavy_end, light_end][order]
     is_repeat = (listed[1:] == listed[:-1]) & (clique_of[1:] == clique_of[:-1])
     if (at := first_true(is_repeat)) is not None:
         raise CertificateError(
@@ -162,8 +162,8 @@ def check_conflicting(graph: EdgeListData[Any], cliques: Cliques, place: str = "
     neighbours = _Neighbours.of(edges)
     _check_central_edges(graph, neighbours, central_edges[clique_of], listed, clique_of)
     rest = np.empty(cliques.sizes.max(initial=0), np.int64)
-    _first_free_pair.expect(int((cliques.sizes.astype(float) ** 2).sum()))
-    at, other_at = _first_free_pair(neighbours, cliques.indptr, ends, rest)
+    _first_independent_pair.expect(int((cliques.sizes.astype(float) ** 2).sum()))
+    at, other_at = _first_independent_pair(neighbours, cliques.indptr, ends, rest)
     if at != _SOUND:
         pairs = f"{describe_edge(graph, listed[at])} and {describe_edge(graph, listed[other_at])}"
         raise CertificateError(
@@ -179,8 +179,8 @@ class _Neighbours(NamedTuple):
 
     @classmethod
     def of(cls, graph: Undirected) -> Self:
-        one, other = np.r_[graph.u, graph.v], np.r_[graph.v, graph.u]
-        keys = np.sort(one * np.int64(graph.vertex_count) + other)
+        u, v = np.r_[graph.u, graph.v], np.r_[graph.v, graph.u]
+        keys = np.sort(u * np.int64(graph.vertex_count) + v)
         return cls(indptr_from_counts(graph.degrees), keys % max(graph.vertex_count, 1))
 
 
@@ -205,29 +205,32 @@ def _check_central_edges(
             is_near |= keys[np.minimum(search(keys, wanted), len(keys) - 1)] == wanted
         is_sound &= is_near
     if (at := first_true(~is_sound)) is not None:
-        pair, centre = describe_edge(graph, listed[at]), describe_edge(graph, central_edges[at])
+        pair, central_edge = (
+            describe_edge(graph, listed[at]),
+            describe_edge(graph, central_edges[at]),
+        )
         raise CertificateError(
             f"in clique {clique_of[centred[at]]}, the pair {pair} must be "
-            f"next to both ends of the centre {centre}, and touch neither"
+            f"next to both ends of the centre {central_edge}, and touch neither"
         )
 
 
 def _paid(graph: Undirected, cover: WeightedCliques) -> Array:
     """For each edge, the sum of the counts of its cliques."""
     cliques, counts, _ = cover
-    is_centred = cliques.central_edges != NO_CENTRAL_EDGE
-    as_centre = np.zeros(len(graph.u), np.int64)
-    np.add.at(as_centre, cliques.central_edges[is_centred], counts[is_centred])
+    has_central_edge = cliques.central_edges != NO_CENTRAL_EDGE
+    as_central_edge = np.zeros(len(graph.u), np.int64)
+    np.add.at(as_central_edge, cliques.central_edges[has_central_edge], counts[has_central_edge])
     at_vertex = np.zeros(graph.vertex_count, np.int64)
-    np.add.at(at_vertex, graph.u, as_centre)
-    np.add.at(at_vertex, graph.v, as_centre)
-    paid: Array = at_vertex[graph.u] - as_centre + at_vertex[graph.v]
+    np.add.at(at_vertex, graph.u, as_central_edge)
+    np.add.at(at_vertex, graph.v, as_central_edge)
+    paid: Array = at_vertex[graph.u] - as_central_edge + at_vertex[graph.v]
     np.add.at(paid, cliques.edges, np.repeat(counts, cliques.sizes))
     return paid
 
 
 @kernel
-def _first_free_pair(
+def _first_independent_pair(
     neighbours: _Neighbours, indptr: Array, ends: Array, rest: Array
 ) -> tuple[int, int]:
     """The places of two edges of one clique that do not clash, or _SOUND twice.
@@ -250,9 +253,9 @@ def _first_free_pair(
 
 
 @helper
-def _reaches(neighbours: _Neighbours, vertex: int, one: int, other: int) -> bool:
+def _reaches(neighbours: _Neighbours, vertex: int, u: int, v: int) -> bool:
     """Whether a vertex is next to an end of an edge. An end is next to the other end."""
-    for end in (one, other):
+    for end in (u, v):
         low, high = neighbours.indptr[vertex], neighbours.indptr[vertex + 1]
         while low < high:
             middle = (low + high) >> 1

@@ -33,7 +33,7 @@ _FINISHED, _LOWEST = range(2)
 
 
 class _Stated(NamedTuple):
-    """The rows by first column. A row's edges are numbered from `starts`, and begin in `stretch`.
+    """The rows by first column. A row's edges are numbered from `starts`, and begin in `run`.
 
     The edges of stretch k have `level[k]`, and numbers below `stops[k]`.
     """
@@ -41,7 +41,7 @@ class _Stated(NamedTuple):
     first: Array
     last: Array
     starts: Array
-    stretch: Array
+    run: Array
     weights: Array
     stops: Array
     level: Array
@@ -69,7 +69,7 @@ class LevelsProof(Proof):
     version = 1
 
     def check(self, problem: Problem) -> Number:
-        return _check_levels(problem.line, self.levels)
+        return _check_levels(problem.convex_part, self.levels)
 
     def write(self, problem: Problem) -> dict[str, Any]:
         table = self.levels.as_table("a certificate for")
@@ -81,10 +81,10 @@ class LevelsProof(Proof):
         return cls(Levels.of_table(section.numbers("start"), section.number("total")))
 
 
-def _check_levels(line: NamedRows, levels: Levels) -> Number:
+def _check_levels(convex: NamedRows, levels: Levels) -> Number:
     """Return a weight that no induced matching exceeds, or raise."""
-    _check_form(line.rows, levels)
-    rows = line.rows.with_edge_weights("checking")
+    _check_form(convex.rows, levels)
+    rows = convex.rows.with_edge_weights("checking")
     assert rows.weights is not None
     total = levels.total if rows.dtype.kind == "i" else float(levels.total)
 
@@ -94,7 +94,7 @@ def _check_levels(line: NamedRows, levels: Levels) -> Number:
         first=by_first.keys,
         last=by_first.arrange(rows.last),
         starts=by_first.arrange(rows.starts),
-        stretch=by_first.arrange(search(stops, rows.starts, after_ties=True)),
+        run=by_first.arrange(search(stops, rows.starts, after_ties=True)),
         weights=rows.weights,
         stops=stops,
         level=read_only(levels.level.astype(rows.dtype, copy=False)),
@@ -104,7 +104,7 @@ def _check_levels(line: NamedRows, levels: Levels) -> Number:
         return total
     row, column, _ = _first_fault(stated, total, longest, 0, len(rows), 0)
     if row != _FINE:
-        edge = line.describe(by_first.order[row], column)
+        edge = convex.describe(by_first.order[row], column)
         raise CertificateError(
             f"the cover does not cover the edge {edge} for its whole weight: its span of levels "
             f"must lie within 0 to {total}, above those of the edges that precede it"
@@ -122,8 +122,8 @@ def _check_form(rows: Intervals, levels: Levels) -> None:
         )
     if not levels.total >= 0:
         raise CertificateError(f"the cover weighs {levels.total}, less than the empty matching")
-    whole_levels = levels.level.dtype.kind == "i" and isinstance(levels.total, int)
-    if rows.dtype.kind == "i" and count and not whole_levels:
+    integer_levels = levels.level.dtype.kind == "i" and isinstance(levels.total, int)
+    if rows.dtype.kind == "i" and count and not integer_levels:
         raise CertificateError("the weights are integers, and the cover's levels are not")
 
 
@@ -189,7 +189,7 @@ def _walk(
     An edge need not wait if one left of it has as high a top, and a row that ends no later.
     Each test fails on NaN.
     """
-    first, last, starts, stretches, weights, stops, levels = stated
+    first, last, starts, runs, weights, stops, levels = stated
     heads, links, ends, tops = waiting
     mask, finished = len(ring) - 1, ring[0]
     passed = reach = int(first[0]) if len(first) else 0  # no row so far holds the column `reach`
@@ -209,9 +209,9 @@ def _walk(
         for column in range(left, right + 1):
             top = ring[unsigned(column & mask)]
             highest = top if top > highest else highest
-        origin, stretch, begin = int(starts[row]) - left, int(stretches[row]), left
+        origin, run, begin = int(starts[row]) - left, int(runs[row]), left
         while begin <= right:
-            level, stop = levels[stretch], min(int(stops[stretch]) - origin, right + 1)
+            level, stop = levels[run], min(int(stops[run]) - origin, right + 1)
             if row >= middle and level < lowest:
                 lowest = level
             for column in range(begin, stop):
@@ -229,6 +229,6 @@ def _walk(
                         return _FULL, 0
                     ends[entry], tops[entry] = right, highest
                     links[entry], heads[slot] = heads[slot], entry
-            begin, stretch = stop, stretch + 1
+            begin, run = stop, run + 1
     extremes[_FINISHED], extremes[_LOWEST] = finished, lowest
     return _FINE, 0

@@ -24,15 +24,15 @@ class DualWeightsProof(ScheduleProof):
     version = 2
 
     def check(self, problem: Problem) -> int:
-        line, amounts = problem.line, self.dual_weights.amounts
+        convex, amounts = problem.convex_part, self.dual_weights.amounts
         due = problem.graph.rows_with_usable_edges()
         if problem.order is not None:
             vertices = problem.order.vertices
             due = np.isin(vertices, np.flatnonzero(due))
         if len(amounts) != len(due) or ((amounts < 0) | (amounts > due * _MAX_DUAL_WEIGHT)).any():
             raise CertificateError("the proof may give a share only to a row that has a turn")
-        weighted = with_dual_weights(line.rows.usable_by_weight(), amounts)
-        check_steps(line._replace(rows=weighted), self.dual_weights.steps)
+        weighted = with_dual_weights(convex.rows.usable_by_weight(), amounts)
+        check_steps(convex._replace(rows=weighted), self.dual_weights.steps)
         return self.dual_weights.bound
 
     def write(self, problem: Problem) -> dict[str, Any]:
@@ -50,9 +50,9 @@ class DualWeightsProof(ScheduleProof):
         amounts[holders] = given
         return cls(DualWeights(amounts, StepsProof.read(problem, certificate).steps))
 
-    def bottleneck(self, problem: Problem, rounds: Colouring) -> Edges:
+    def bottleneck(self, problem: Problem, colouring: Colouring) -> Edges:
         holders = np.flatnonzero(self.dual_weights.amounts)
         if problem.order is not None:
             holders = problem.order.vertices[holders]
-        has_share = np.isin(rounds.rows, holders)
-        return Edges(rounds.rows[has_share], rounds.columns[has_share])
+        has_dual_weight = np.isin(colouring.rows, holders)
+        return Edges(colouring.rows[has_dual_weight], colouring.columns[has_dual_weight])

@@ -66,7 +66,7 @@ class StepsProof(Proof):
     version = 2
 
     def check(self, problem: Problem) -> Number:
-        return check_steps(problem.line, self.steps)
+        return check_steps(problem.convex_part, self.steps)
 
     def write(self, problem: Problem) -> dict[str, Any]:
         steps = self.steps
@@ -83,9 +83,9 @@ class StepsProof(Proof):
         return cls(Steps(rows, columns, tops, section.number("total")))
 
 
-def check_steps(line: NamedRows, steps: Steps) -> Number:
+def check_steps(convex: NamedRows, steps: Steps) -> Number:
     """Return a weight that no induced matching of usable edges exceeds, or raise."""
-    rows = line.rows
+    rows = convex.rows
     total, tops = _checked_levels(steps, rows.dtype)
     if (step := first_stray(rows, steps.row, steps.column)) is not None:
         raise CertificateError(f"step {step} of the cover is not an edge of the graph")
@@ -109,7 +109,7 @@ def check_steps(line: NamedRows, steps: Steps) -> Number:
             break
         capacity *= 4
     if segment != _FINE:
-        edge = line.describe(row_of_segment[segment], column)
+        edge = convex.describe(row_of_segment[segment], column)
         raise CertificateError(
             f"the cover does not cover the edge {edge} for its whole weight: "
             "no step lies that far above those that precede it"
@@ -120,10 +120,10 @@ def check_steps(line: NamedRows, steps: Steps) -> Number:
 def _checked_levels(steps: Steps, dtype: np.dtype[Any]) -> tuple[Number, Array]:
     """The total and the tops, in the type of the weights."""
     total = steps.total
-    whole_tops = steps.top.dtype.kind == "i" or not len(steps.top)
+    integer_tops = steps.top.dtype.kind == "i" or not len(steps.top)
     if dtype.kind != "i":
         total = float(total)
-    elif not (isinstance(total, int) and whole_tops):
+    elif not (isinstance(total, int) and integer_tops):
         raise CertificateError("the weights are integers, and the cover's levels are not")
     tops = steps.top.astype(dtype)
     if not (total >= 0 and (tops <= total).all()):

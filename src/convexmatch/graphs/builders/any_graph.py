@@ -9,7 +9,7 @@ import numpy as np
 
 from convexmatch.errors import InputError, ItemError, join_names, option
 from convexmatch.graphs.base import GraphData, Use
-from convexmatch.graphs.builders.matrices import from_matrix, is_matrix, warn_if_symmetric
+from convexmatch.graphs.builders.matrices import from_matrix, is_matrix, warn_if_not_biadjacency
 from convexmatch.graphs.builders.networks import Network, edge_attributes
 from convexmatch.graphs.builders.validation import as_finite, as_weights
 from convexmatch.graphs.describe import describe_edge
@@ -118,7 +118,7 @@ def _without_attributes(graph: Any, *, weighted: bool) -> GraphData:
             "or a matrix, or use Graph.from_edges, BipartiteGraph.from_edges or ConvexGraph"
         )
     data = from_matrix(graph, weighted=weighted)
-    warn_if_symmetric(graph, data)
+    warn_if_not_biadjacency(graph, data)
     return data
 
 

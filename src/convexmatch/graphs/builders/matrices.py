@@ -80,7 +80,7 @@ def from_matrix(matrix: Any, *, weighted: bool) -> BipartiteData:
     return build(matrix, weighted=weighted)
 
 
-def warn_if_symmetric(matrix: Any, graph: BipartiteData) -> None:
+def warn_if_not_biadjacency(matrix: Any, graph: BipartiteData) -> None:
     """Warn if a bare matrix looks like something else than rows by columns."""
     edges, start = graph.edges, "this matrix is read as rows by columns, but"
     if edges.row_count == edges.column_count and graph.edge_count:

@@ -139,12 +139,12 @@ class Network:
             self._refuse_loops()
             if self.directed:
                 return self._directed()
-            one, other = self.ends.astype(np.int64, copy=False)
-            graph = Undirected(one, other, len(self.marks))
+            u, v = self.ends.astype(np.int64, copy=False)
+            graph = Undirected(u, v, len(self.marks))
             marked_first = np.argsort(self.marks == UNMARKED, kind="stable")
             layers = breadth_first_search(graph, marked_first)
             if len(odd := layers.odd_edges(graph)):
-                return self._general(layers.cycle_through(int(one[odd[0]]), int(other[odd[0]])))
+                return self._general(layers.cycle_through(int(u[odd[0]]), int(v[odd[0]])))
             return self._bipartite(self._which_are_columns(layers))
         except ItemError as error:
             if self.listed:
@@ -202,9 +202,9 @@ class Network:
         count = len(self.marks)
         lower, higher = lower_first(*self.ends)
         edges, sources = from_edge_list(lower, higher, self._weights(), (count, count))
-        one, other = edges.rows.astype(np.int64), edges.columns.astype(np.int64)
+        u, v = edges.rows.astype(np.int64), edges.columns.astype(np.int64)
         return GeneralData(
-            Undirected(one, other, count, edges.weights, edges.weight_bound),
+            Undirected(u, v, count, edges.weights, edges.weight_bound),
             sources if self.listed else None,
             positions=self.positions,
             **self._directions(lower, sources),
@@ -261,19 +261,19 @@ class Network:
 
 def _from_edge_view(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any]]:
     """The two ends of NetworkX's edges, and their attributes."""
-    one, other, data = tuple(zip(*graph.edges(data=True), strict=True)) or ((), (), ())
-    ends = np.fromiter(map(number.__getitem__, chain(one, other)), np.int64)
+    u, v, data = tuple(zip(*graph.edges(data=True), strict=True)) or ((), (), ())
+    ends = np.fromiter(map(number.__getitem__, chain(u, v)), np.int64)
     return ends.reshape(2, -1), list(data)
 
 
 def _from_adjacency(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any]]:
     """List the edges of a NetworkX graph that has no parallel ones, faster than its edge view."""
     neighbours = list(map(dict(graph.adjacency()).__getitem__, number))
-    one = repeat_indices(np.fromiter(map(len, neighbours), np.int64))
-    other = np.fromiter(map(number.__getitem__, chain.from_iterable(neighbours)), np.int64)
-    is_first = one <= other
+    u = repeat_indices(np.fromiter(map(len, neighbours), np.int64))
+    v = np.fromiter(map(number.__getitem__, chain.from_iterable(neighbours)), np.int64)
+    is_first = u <= v
     data = chain.from_iterable(map(methodcaller("values"), neighbours))
-    return np.array([one[is_first], other[is_first]]), list(compress(data, is_first.tolist()))
+    return np.array([u[is_first], v[is_first]]), list(compress(data, is_first.tolist()))
 
 
 def edge_attributes(graph: Any) -> set[Any]:

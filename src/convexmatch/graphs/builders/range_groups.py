@@ -46,8 +46,8 @@ class Shifted(VertexMap):
         self.group_starts = self.starts[np.searchsorted(group, np.arange(groups.count))]
 
     def index(self, ids: Array) -> Array:
-        stretch = search(self.starts[:-1], ids, after_ties=True) - 1
-        found: Array = self.values[stretch] + (ids - self.starts[stretch])
+        interval = search(self.starts[:-1], ids, after_ties=True) - 1
+        found: Array = self.values[interval] + (ids - self.starts[interval])
         return found
 
     def locate(self, indices: Array, rows: Array | None = None) -> Array:
@@ -57,11 +57,11 @@ class Shifted(VertexMap):
         known = distinct(self.values)
         keys = self.group * len(known) + search(known, self.values)
         wanted = group * len(known) + search(known, indices, after_ties=True) - 1
-        stretch = search(keys, wanted, after_ties=True) - 1
-        start = self.values[stretch]
-        inside = (self.group[stretch] == group) & (start <= indices)
-        inside &= indices < start + self.sizes[stretch]
-        return np.where(inside, self.starts[stretch] + (indices - start), MISSING)
+        interval = search(keys, wanted, after_ties=True) - 1
+        start = self.values[interval]
+        inside = (self.group[interval] == group) & (start <= indices)
+        inside &= indices < start + self.sizes[interval]
+        return np.where(inside, self.starts[interval] + (indices - start), MISSING)
 
 
 def disjoint_union(

@@ -127,7 +127,8 @@ def guard_margins(scaled: Scaled, ranges: Ranges) -> tuple[Decimals, Decimals]:
         return scaled.guard, scaled.guard
     guard, like = scaled.guard.values[0], scaled.low.values
     below, above = (
-        _in_whole_columns(guard, like, end_is_open=is_open) for is_open in OPEN_ENDS[ranges.closed]
+        _in_integer_columns(guard, like, end_is_open=is_open)
+        for is_open in OPEN_ENDS[ranges.closed]
     )
     if ranges.ends_on_halves is not None and guard % 1 >= 0.5:
         below = above = below + ranges.ends_on_halves
@@ -141,7 +142,7 @@ def listed_twice(ranges: Ranges) -> Ranges:
     return replace(ranges, groups=replace(ranges.groups, of_row=np.tile(ranges.groups.of_row, 2)))
 
 
-def _in_whole_columns(guard: Any, like: Array, *, end_is_open: bool) -> Array:
+def _in_integer_columns(guard: Any, like: Array, *, end_is_open: bool) -> Array:
     """Round a guard to whole columns, for ranges in which every integer or tick of time is one."""
     step: Any = 1
     if is_time(like):

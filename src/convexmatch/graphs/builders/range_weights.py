@@ -80,13 +80,11 @@ def _weight_bound(rows: Intervals, row_weights: Array) -> Number:
 
     # Near the limit, it matters which points each row holds.
     starts = rows.starts[filled]
-    stretches = np.column_stack([starts, starts + rows.lengths[filled]]).ravel()
+    slices = np.column_stack([starts, starts + rows.lengths[filled]]).ravel()
     padded = np.r_[rows.weights, rows.weights[:1]]
-    _checked_sums(row_weights, np.minimum.reduceat(padded, stretches)[::2], filled)
+    _checked_sums(row_weights, np.minimum.reduceat(padded, slices)[::2], filled)
     heaviest = np.zeros_like(row_weights)
-    heaviest[filled] = _checked_sums(
-        row_weights, np.maximum.reduceat(padded, stretches)[::2], filled
-    )
+    heaviest[filled] = _checked_sums(row_weights, np.maximum.reduceat(padded, slices)[::2], filled)
     return check_weights(heaviest, one_each)
 
 

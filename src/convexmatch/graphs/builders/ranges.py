@@ -161,11 +161,11 @@ def _sorted_by_group(placed: Placed, groups: Groups) -> Placed:
     assert isinstance(placed.columns, Selected)
     assert groups.of_point is not None
     order, count = placed.columns.order, len(groups.of_point)
-    line = sort_keys(groups.of_point[order].astype(np.int64) * count + np.arange(count))
+    by_group = sort_keys(groups.of_point[order].astype(np.int64) * count + np.arange(count))
     shift = groups.of_row.astype(np.int64) * count
-    first = search(line.keys, placed.first + shift)
-    stop = search(line.keys, placed.last + 1 + shift)
-    return Placed(first, stop - 1, Selected(line.arrange(order), placed.columns.base), count)
+    first = search(by_group.keys, placed.first + shift)
+    stop = search(by_group.keys, placed.last + 1 + shift)
+    return Placed(first, stop - 1, Selected(by_group.arrange(order), placed.columns.base), count)
 
 
 def _spacing_of_groups(positions: list[Array], group_count: int) -> np.int64 | None:
@@ -187,8 +187,8 @@ def _points_before(points: Array, find: Callable[..., Array], ends: Array, *, ti
     largest = np.nextafter(2.0**63, 0)  # of the floats that int64 holds
     if points.dtype.kind == "i":
         rounded = np.floor(ends) if ties else np.ceil(ends)
-        whole = np.clip(rounded, -largest, largest).astype(np.int64)
-        return np.where(ends > largest, len(points), find(whole, after_ties=ties))
+        integers = np.clip(rounded, -largest, largest).astype(np.int64)
+        return np.where(ends > largest, len(points), find(integers, after_ties=ties))
     nearest = np.minimum(ends.astype(np.float64), largest)
     if (np.abs(nearest) >= EXACT_IN_FLOAT).any():
         exact = nearest.astype(np.int64)
@@ -197,7 +197,7 @@ def _points_before(points: Array, find: Callable[..., Array], ends: Array, *, ti
     return find(nearest, after_ties=ties)
 
 
-class _Arcs(NamedTuple):
+class _ReducedRanges(NamedTuple):
     """Ranges with both ends reduced modulo the period.
 
     `gap` is the period minus a range's length, which is 0 or less for a full circle. It is given
@@ -254,7 +254,7 @@ def place_on_circle(ranges: Ranges, period: Decimals) -> CircularData:
 
 def _reduced(
     scaled: Scaled, period: Decimals, margins: Sequence[Decimals], unbounded: Array | None
-) -> _Arcs:
+) -> _ReducedRanges:
     low, high = scaled.low.modulo(period), scaled.high.modulo(period)
     wraps = scaled.low.exceeds(scaled.high)
     # An estimate in floats, with a wide allowance for rounding, spares most rows the exact sums.
@@ -268,10 +268,10 @@ def _reduced(
     gap = period.plus(-length)
     if unbounded is not None:
         gap = gap.replaced(unbounded[rows], -period)
-    return _Arcs(low, high, rows, gap)
+    return _ReducedRanges(low, high, rows, gap)
 
 
-def _widened(arcs: _Arcs, margins: Sequence[Decimals], period: Decimals) -> _Arcs:
+def _widened(arcs: _ReducedRanges, margins: Sequence[Decimals], period: Decimals) -> _ReducedRanges:
     """Extend the arcs by a guard at both ends."""
     below, above = margins
     # Both ends move downward, so that no sum can pass int64.
@@ -280,10 +280,10 @@ def _widened(arcs: _Arcs, margins: Sequence[Decimals], period: Decimals) -> _Arc
     gap = arcs.gap
     for margin in margins:
         gap = gap.plus(-(margin[arcs.long_rows] if len(margin) > 1 else margin), saturate=True)
-    return _Arcs(low, high, arcs.long_rows, gap)
+    return _ReducedRanges(low, high, arcs.long_rows, gap)
 
 
-def _gap_signs(arcs: _Arcs) -> Array:
+def _gap_signs(arcs: _ReducedRanges) -> Array:
     """Return 1 for each arc that is shorter than the period, 0 if equal, and -1 if longer."""
     gap, error = arcs.gap.values, arcs.gap.error
     if error is not None and (at := first_true((error > 0) & (np.abs(gap) <= error))) is not None:

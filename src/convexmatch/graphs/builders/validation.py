@@ -61,8 +61,8 @@ def _from_objects(values: list[Any], name: str, item: str) -> Array:
             raise ItemError(item, at, f"{name} is {value!r}; it must be a number")
         if isinstance(value, numbers.Integral) and abs(int(value)) > INT64_MAX:
             raise ItemError(item, at, f"{name} is {value}, past int64; use a coarser unit")
-    all_whole = all(abs(value) <= INT64_MAX and value == int(value) for value in values)
-    if all_whole and any(isinstance(value, numbers.Integral) for value in values):
+    all_integers = all(abs(value) <= INT64_MAX and value == int(value) for value in values)
+    if all_integers and any(isinstance(value, numbers.Integral) for value in values):
         return np.array([int(value) for value in values], np.int64)
     for at, value in enumerate(values):
         if isinstance(value, numbers.Integral) and int(float(value)) != value:

@@ -75,7 +75,9 @@ def read_metis(source: Source, options: Options) -> TableStream:
         table.require(2, pl.Series(weights == weights[opposite]), problem)
     return TableStream(
         EdgeTable.of(
-            replace(table.where(pl.Series(one <= other)), kept=None), "METIS", is_symmetric=True
+            replace(table.where(pl.Series(one <= other)), source_rows=None),
+            "METIS",
+            is_symmetric=True,
         )
     )
 

@@ -32,7 +32,9 @@ class Table:
     typed: bool = False  # the source says which columns hold numbers
     has_errors: bool = False  # some cell may be a spreadsheet's error, such as #N/A
     header_unsure: bool = False  # nothing told the first row from a header
-    kept: Array | None = None  # if rows were left out, the number that each of the others had
+    source_rows: Array | None = (
+        None  # if rows were left out, the number that each of the others had
+    )
     ignored: Sequence[int] = ()  # the source's columns that were left out, in rising order
     settled: frozenset[int] = frozenset()  # columns that are accounted for, as by --where
     remarks: Sequence[str] = ()  # what was left out, in words
@@ -61,7 +63,7 @@ class Table:
                 cells.gather(rows) if len(cells) == len(self) else cells for cells in self.columns
             ],
             lines=pl.Series(self.lines, dtype=pl.Int64).gather(rows),
-            kept=rows if self.kept is None else self.kept[rows],
+            source_rows=rows if self.source_rows is None else self.source_rows[rows],
         )
 
     def is_sampled(self, column: int) -> bool:

@@ -62,8 +62,8 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
     row_names = None if of_names is None else table.text(of_names)
-    if row_names is None and table.kept is not None:
-        row_names = pl.Series(table.kept)
+    if row_names is None and table.source_rows is not None:
+        row_names = pl.Series(table.source_rows)
     column_names = None
     if table.titles:
         column_names = pl.Series([table.titles[column] for column in columns], dtype=pl.String)
@@ -88,7 +88,7 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
         line = read_summary(counted(graph.edge_count, "edge"), table, parts, used, size)
     else:
         line = read_summary(size, table, parts, used)
-    return LabelledInput(graph, line, kept=None if options.kind == "graph" else table.kept)
+    return LabelledInput(graph, line, kept=None if options.kind == "graph" else table.source_rows)
 
 
 def _values(table: Table, columns: list[int], options: Options) -> Array:

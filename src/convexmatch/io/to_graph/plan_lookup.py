@@ -41,8 +41,8 @@ def pairs_by_index(table: Table, cells: pl.DataFrame, loaded: LoadedInput) -> Un
     if "row_index" not in cells.columns or not cells.height:
         return None
     places = _integers(cells["row_index"])
-    if loaded.kept is not None:
-        places = lookup(loaded.kept, places)
+    if loaded.source_rows is not None:
+        places = lookup(loaded.source_rows, places)
     if graph.sources is not None:
         edges = lookup(graph.sources, places)
     elif "column_index" in cells.columns:
@@ -115,7 +115,7 @@ def among_ranges(lines: PlanLines, loaded: RangeInput, options: Options) -> Unch
         found = found._replace(columns=np.where(in_group, found.columns, MISSING))
     if lines.purpose == "ban":
         found = found.select(found.columns != MISSING)
-    return found.with_whole_rows(np.flatnonzero(~has_column), rows).claim(lines.show)
+    return found.with_whole_rows(np.flatnonzero(~has_column), rows).unchecked(lines.show)
 
 
 def _find_rows(lines: PlanLines, loaded: RangeInput) -> Array:
@@ -153,7 +153,7 @@ def _points_by_index(lines: PlanLines, loaded: RangeInput) -> Array:
     known = {
         "column": points.labels,
         "point": points.end(0, everyone),
-        "column_index": names_of(points.table.kept, everyone),
+        "column_index": names_of(points.table.source_rows, everyone),
     }
     return rows_by_index(lines.cells, pl.DataFrame(known), "column_index", ["column", "point"])
 
@@ -234,7 +234,9 @@ def _matched_points(
     cells, known, by_name = comparable
     rows = rows[given]
     everyone = np.arange(known.height)
-    known = known.with_columns(column_index=names_of(points.table.kept, everyone).cast(pl.String))
+    known = known.with_columns(
+        column_index=names_of(points.table.source_rows, everyone).cast(pl.String)
+    )
     name = ["column"]
     if groups and groups.of_point is not None:
         known = known.with_columns(number=pl.Series(groups.of_point, dtype=pl.Int64))

@@ -30,7 +30,7 @@ from convexmatch.runtime.messages import muted
 class Plan(NamedTuple):
     """Pairs in the graph's ids, their rounds if they have such, and what was read."""
 
-    claim: UncheckedPairs
+    unchecked: UncheckedPairs
     rounds: Array | None
     read_summary: str
 
@@ -79,19 +79,21 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
         cells = cells.with_columns(pl.lit(None, pl.String).alias(role))
 
     if isinstance(loaded, RangeInput):
-        claim = among_ranges(PlanLines(table, roles, cells, purpose), loaded, options)
+        unchecked = among_ranges(PlanLines(table, roles, cells, purpose), loaded, options)
         if purpose == "pair":
-            claim = loaded.in_graph(claim)
+            unchecked = loaded.in_graph(unchecked)
     elif purpose == "near pair" and isinstance(loaded, ManyGraphs):
         raise InputError(f"{option('near')} is for one graph, and the input has several; split it")
     elif (by_index := pairs_by_index(table, cells, loaded)) is not None:
-        claim = by_index
+        unchecked = by_index
     elif isinstance(loaded, ManyGraphs) and "group" in roles:
-        claim = pairs_by_group(table, cells, loaded)
+        unchecked = pairs_by_group(table, cells, loaded)
     else:
         rows = _as_labels(cells["row"], loaded.graph.labels.rows)
         columns = _as_labels(cells["column"], loaded.graph.labels.columns)
-        claim = look_up_pairs(loaded.graph, zip(rows, columns, strict=True), purpose, table.place)
+        unchecked = look_up_pairs(
+            loaded.graph, zip(rows, columns, strict=True), purpose, table.place
+        )
     rounds = None
     if "round" in roles and purpose == "pair":
         rounds = _read_rounds(table, roles["round"], options)
@@ -100,7 +102,7 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
     parts = [f"{noun_for(loaded.graph, role)}s in {table.label(roles[role])}" for role in stated]
     ours = [column for column, title in enumerate(table.titles or []) if title in RESULT_TITLES]
     line = read_summary(counted(len(table), purpose), table, parts, {*roles.values(), *ours})
-    return Plan(claim, rounds, line)
+    return Plan(unchecked, rounds, line)
 
 
 def _read_rounds(table: Table, column: int, options: Options) -> Array:

@@ -105,16 +105,16 @@ class RangeInput(LoadedInput):
             facts["point"] = points.end(0, indices)
         if self.graph.weighted:
             facts["weight"] = pl.Series(self.graph.weights_of(rows, columns))
-        facts["row_index"] = names_of(self.ranges.table.kept, rows)
+        facts["row_index"] = names_of(self.ranges.table.source_rows, rows)
         if points:
-            facts["column_index"] = names_of(points.table.kept, indices)
+            facts["column_index"] = names_of(points.table.source_rows, indices)
         return beside(pl.DataFrame(facts), self.others, rows)
 
     def rows(self, rows: Array) -> pl.DataFrame:
         facts = {"row": self._row_names(rows)} | self._group_and_ends(rows)
         if self.ranges.weights is not None:
             facts["weight"] = pl.Series(self.ranges.weights[rows])
-        facts["row_index"] = names_of(self.ranges.table.kept, rows)
+        facts["row_index"] = names_of(self.ranges.table.source_rows, rows)
         return beside(pl.DataFrame(facts), self.others, rows)
 
     def columns(self, columns: Array) -> pl.DataFrame:
@@ -134,22 +134,24 @@ class RangeInput(LoadedInput):
         count = int(self.groups.of_row.max(initial=-1)) + 1
         return self.groups.of_row, self.group_names(np.arange(count))
 
-    def in_graph(self, claim: UncheckedPairs) -> UncheckedPairs:
+    def in_graph(self, unchecked: UncheckedPairs) -> UncheckedPairs:
         """Pairs of the ranges as they were placed, as pairs of the graph."""
         if self.graph.ranges is not None:
-            return claim
-        is_edge = self.placed.edge_status(claim.rows, claim.columns).is_edge
-        edges = self.placed.labels.vertex_indices(claim.rows[is_edge], claim.columns[is_edge])
+            return unchecked
+        is_edge = self.placed.edge_status(unchecked.rows, unchecked.columns).is_edge
+        edges = self.placed.labels.vertex_indices(
+            unchecked.rows[is_edge], unchecked.columns[is_edge]
+        )
         columns = np.full(len(is_edge), MISSING)
         columns[is_edge] = self.graph.labels.ids(*edges)[1]
-        return replace(claim, columns=columns)
+        return replace(unchecked, columns=columns)
 
     def column_names(self, columns: Array) -> pl.Series:
         return self._names(self.graph.labels.columns.index(columns).astype(np.int64, copy=False))
 
     def _row_names(self, rows: Array) -> pl.Series:
         labels = self.ranges.labels
-        return names_of(self.ranges.table.kept if labels is None else labels, rows)
+        return names_of(self.ranges.table.source_rows if labels is None else labels, rows)
 
     def _group_and_ends(self, rows: Array) -> dict[str, pl.Series]:
         facts = {}
