@@ -1,4 +1,4 @@
-"""Check the schedules of many graphs at once. The graphs lie side by side as one."""
+"""Check the colourings of many small graphs at once, as one colouring of their disjoint union."""
 
 import numpy as np
 
@@ -16,9 +16,10 @@ from convexmatch.runtime.sorting import sort_keys
 def check_each(
     graph: GraphData, graph_of_row: Array, colouring: Colouring, crowded: Array, most: int | None
 ) -> tuple[Array, Array]:
-    """Return for each graph its rounds and their checked bound, or raise CertificateError.
+    """Return each graph's number of colours and its checked lower bound.
 
-    `crowded` are the numbers of the edges in all the bottlenecks. Rounds count from 0.
+    `crowded` lists the edges of all the bottlenecks. Colours count from 0. Raise CertificateError
+    if a colouring or a bottleneck is invalid.
     """
     problem, count = Problem(graph, "pair"), int(graph_of_row.max(initial=-1)) + 1
     check_colouring(problem, colouring)

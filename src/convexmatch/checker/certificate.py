@@ -1,4 +1,4 @@
-"""The content of a certificate: a question, an answer, the claims about it, and a proof."""
+"""Write and check the content of a certificate: a question, an answer, claims and a proof."""
 
 import math
 from typing import Any, NamedTuple, cast
@@ -21,7 +21,7 @@ from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.runtime.arrays import Number
 
-# Every kind of proof. A certificate is read by the first that fits.
+# Every kind of proof. A certificate is read by the first kind that fits it.
 PROOFS: tuple[type[Proof], ...] = (
     StepsProof,
     LevelsProof,
@@ -34,7 +34,7 @@ PROOFS: tuple[type[Proof], ...] = (
 
 
 class Findings(NamedTuple):
-    """What a certificate was found to show: for which question, how surely, and its figures."""
+    """The result of checking a certificate: its question, its status, and its checked figures."""
 
     goal: Goal
     status: Status
@@ -42,7 +42,7 @@ class Findings(NamedTuple):
 
 
 def chain_proof(chains: Chains) -> Proof:
-    """Return the proof that a chain cover is, by the form in which it is stored."""
+    """Wrap a chain cover in the kind of proof that suits its storage form."""
     kind: Any = next(kind for kind in PROOFS if kind.key == chains.form)
     proof: Proof = kind(chains)
     return proof
@@ -103,9 +103,9 @@ def _write_order(problem: Problem) -> dict[str, Any]:
 def check_certificate(
     graph: GraphData, certificate: Section, *, demands: bool = False, most: int | None = None
 ) -> Findings:
-    """Raise CertificateError unless all that a certificate says of this graph is true.
+    """Check every claim that a certificate makes about this graph, or raise CertificateError.
 
-    With `demands`, a schedule of pairs is asked for, and the graph's weights are its demands.
+    With `demands`, the question is a schedule of pairs whose demands are the graph's weights.
     """
     goal = _read_goal(certificate)
     _require_same_question(graph, certificate, goal, demands, most)
@@ -119,7 +119,7 @@ def check_certificate(
 def _require_same_question(
     graph: GraphData, certificate: Section, goal: Goal, demands: bool, most: int | None
 ) -> None:
-    """Raise InputError if the certificate and its reader have not stated the same things."""
+    """Raise InputError if the certificate's demands, directions or cap differ from the caller's."""
     name = certificate.source
     if certificate.content.get("demands") and not demands:
         raise InputError(f"{name} is a schedule with demands; name them with {option('demand')}")
@@ -191,7 +191,7 @@ def _check_schedule(problem: Problem, certificate: Section) -> Findings:
     if verdict.value != claimed:
         raise CertificateError(f"it claims {claimed} rounds, but it lists {verdict.value}")
     facts = {"rounds": verdict.value}
-    if kind == "schedule" and "most" not in certificate:  # it then claims the fewest, and no bound
+    if kind == "schedule" and "most" not in certificate:  # it then claims to be optimal
         require_certified(problem.goal, verdict)
     elif (bound := certificate.number("bound")) != verdict.proved and not (
         bound < verdict.proved and problem.most is not None and "most" not in certificate

@@ -1,4 +1,4 @@
-"""Check that a schedule is valid: it serves all that it must, and no round holds a clash."""
+"""Check that a colouring serves every edge or row, and that no colour has two conflicting edges."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from convexmatch.runtime.sorting import order_by
 
 
 def check_colouring(problem: Problem, colouring: Colouring) -> int:
-    """Return the number of rounds in a valid schedule, or raise."""
+    """Return the number of colours in a valid colouring, or raise CertificateError."""
     require_usable(problem.graph, colouring.rows, colouring.columns, "the schedule")
     count = _count_colours(problem, colouring)
     if problem.most is not None:
@@ -27,7 +27,7 @@ def check_colouring(problem: Problem, colouring: Colouring) -> int:
 
 
 def colours_for_cap(problem: Problem) -> int:
-    """Return the rounds that are needed just to have room for all turns under the cap."""
+    """Return the lower bound on the colours that follows from the cap alone."""
     if problem.most is None:
         return 0
     due = problem.graph.rows_with_usable_edges() if problem.goal == "row" else problem.demands
@@ -43,7 +43,7 @@ def _check_cap(colouring: Colouring, most: int) -> None:
 
 
 def require_usable(graph: GraphData, rows: Array, columns: Array, place: str) -> None:
-    """Raise unless each pair is an edge that may be chosen. `place` says where they are listed."""
+    """Raise unless each pair is an edge that may be chosen. `place` names the list in errors."""
     status = graph.edge_status(rows, columns)
     if (pair := first_true(~status.is_edge)) is not None:
         raise CertificateError(f"pair {pair} of {place} is not an edge of the graph")
@@ -52,7 +52,7 @@ def require_usable(graph: GraphData, rows: Array, columns: Array, place: str) ->
 
 
 def count_uses(problem: Problem, rows: Array, columns: Array) -> Array:
-    """Return how often each edge of the graph is among some edges."""
+    """Return how often each edge of the graph occurs among the given edges."""
     demands = problem.demands
     return np.bincount(problem.graph.edge_numbers(rows, columns), minlength=len(demands))
 
@@ -67,9 +67,9 @@ def refuse_surplus(problem: Problem, uses: Array, place: str) -> None:
 
 
 def _count_colours(problem: Problem, colouring: Colouring) -> int:
-    """Return the number of rounds, if each is an induced matching."""
+    """Return the number of colours, or raise if a colour class is not an induced matching."""
     graph = problem.graph
-    if problem.is_convex:  # then only neighbours in a round need to be compared
+    if problem.is_convex:  # by Lemma 1, only neighbours in a colour need to be compared
         convex = problem.convex_part.rows
         rows, columns = problem.to_convex(colouring.rows, colouring.columns)
         order = order_by(colouring.colours, columns)
@@ -108,7 +108,7 @@ def _check_one_colour_each(graph: GraphData, colouring: Colouring) -> None:
 def _check_demands_are_met(problem: Problem, colouring: Colouring) -> None:
     graph, noun = problem.graph, noun_for(problem.graph, "pair")
     if not graph.weighted and graph.usable_edge_count > 2 * len(colouring.rows) + 1000:
-        # Long ranges may have more edges than could ever be listed.
+        # Long ranges may have too many edges to list, so reject this case by counting.
         raise CertificateError(
             f"the schedule has {counted(len(colouring.rows), noun)} "
             f"for {graph.usable_edge_count:,} edges"

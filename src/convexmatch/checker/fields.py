@@ -1,4 +1,4 @@
-"""The fields of a certificate, which are checked for their type as they are read."""
+"""Typed access to the fields of an untrusted certificate."""
 
 from __future__ import annotations
 
@@ -26,35 +26,36 @@ class Section:
         return self.content.get(key) is not None
 
     def damaged(self, key: str, problem: str) -> InputError:
-        """The error for a field that is not as the format says."""
+        """Return the error for a field that does not follow the format."""
         return InputError(
             f"{self.source} is a damaged certificate: '{self.path}{key}' {problem}; "
             f"write it again with {option('certificate')}"
         )
 
     def section(self, key: str) -> Section:
-        """A nested object."""
+        """Read a nested object."""
         if not isinstance(content := self.content.get(key), dict):
             raise self.damaged(key, "is missing or is not an object")
         return Section(self.source, content, f"{self.path}{key}.")
 
     def choice(self, key: str, *allowed: str) -> str:
-        """One of a few words."""
+        """Read a string that must be one of `allowed`."""
         if (word := self.content.get(key)) not in allowed:
             raise self.damaged(key, f"must be one of {', '.join(allowed)}")
         return str(word)
 
     def number(self, key: str) -> Number:
-        """A finite number."""
+        """Read a finite number."""
         value: Number = self.content.get(key, math.nan)
         is_float = type(value) is float and math.isfinite(value)
-        is_integer = type(value) is int and abs(value) < 2**127  # negative pins may pass int64
+        # A sum with negative pins may exceed int64.
+        is_integer = type(value) is int and abs(value) < 2**127
         if not (is_float or is_integer):
             raise self.damaged(key, "is missing or is not a number")
         return value
 
     def numbers(self, key: str) -> Array:
-        """A list of numbers, as int64 if all are integers."""
+        """Read a list of numbers, as int64 if all are integers and otherwise as float64."""
         values = self.content.get(key)
         if isinstance(values, list):
             for code in "qd":
@@ -65,7 +66,7 @@ class Section:
         raise self.damaged(key, "is missing or is not a list of numbers")
 
     def integers(self, *keys: str) -> list[Array]:
-        """Lists of integers, all of one length."""
+        """Read lists of integers that must all have the same length."""
         lists = [self.numbers(key) for key in keys]
         for key, values in zip(keys, lists, strict=True):
             beyond = (values < -COLUMN_LIMIT) | (values > COLUMN_LIMIT)

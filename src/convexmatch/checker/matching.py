@@ -1,4 +1,4 @@
-"""Check that pairs are an induced matching (Klemz and Rote, section 5)."""
+"""Check that pairs form an induced matching. For convex graphs, this is section 5 of the paper."""
 
 import math
 from collections.abc import Callable
@@ -19,14 +19,14 @@ from convexmatch.runtime.sorting import lookup, sort_keys
 
 
 def check_matching(graph: GraphData, unchecked: UncheckedPairs) -> Number:
-    """Return the weight of an induced matching that heeds all restrictions, or raise."""
+    """Return the weight of an induced matching that respects all restrictions, or raise."""
     arrays = graph.arrays
-    if graph.has_further_conflicts or graph.is_directed:  # not all that is joined is then a pair
+    if graph.has_further_conflicts or graph.is_directed:  # `arrays` then has extra edges
         unchecked.refuse_stray(
             first_true(~graph.edge_status(unchecked.rows, unchecked.columns).is_edge)
         )
     weight: Number = _CHECKERS[type(arrays)](arrays, unchecked)
-    if graph.is_directed:  # that sum has counted the opposite arcs too
+    if graph.is_directed:  # that sum counted the opposite arcs too
         weight = total(graph.weights_of(unchecked.rows, unchecked.columns))
     if graph.is_restricted:
         unchecked.refuse_unusable(graph.edge_status(unchecked.rows, unchecked.columns).usable)
@@ -36,7 +36,7 @@ def check_matching(graph: GraphData, unchecked: UncheckedPairs) -> Number:
 
 
 def missing_pins(graph: GraphData, unchecked: UncheckedPairs, limit: int) -> list[str]:
-    """The first of a graph's pins that are not among some pairs, in words."""
+    """Describe up to `limit` of the graph's pins that are not among the given pairs."""
     pins = graph.pins
     if pins is None:
         return []
@@ -47,7 +47,7 @@ def missing_pins(graph: GraphData, unchecked: UncheckedPairs, limit: int) -> lis
 
 
 def first_stray(graph: Intervals, rows: Array, columns: Array) -> int | None:
-    """The position of the first pair that is not an edge."""
+    """Return the position of the first pair that is not an edge, or None."""
     if not len(graph):
         return 0 if len(rows) else None
     known = np.clip(rows, 0, len(graph) - 1)
@@ -58,7 +58,7 @@ def first_stray(graph: Intervals, rows: Array, columns: Array) -> int | None:
 def _check_convex(graph: Intervals, unchecked: UncheckedPairs) -> Number:
     """Return the weight of an induced matching in a convex graph, or raise."""
     unchecked.refuse_stray(first_stray(graph, unchecked.rows, unchecked.columns))
-    # Independence is transitive from left to right, so neighbours are enough.
+    # Independence is transitive from left to right (Lemma 1), so it is enough to test neighbours.
     order = sort_keys(unchecked.columns).order
     conflict = first_true(
         neighbours_conflict(graph, unchecked.rows[order], unchecked.columns[order])
@@ -76,7 +76,7 @@ def _check_circular(arcs: CircularArcs, unchecked: UncheckedPairs) -> Number:
     unrolled = arcs.unrolled(rows, columns)
     unchecked.refuse_stray(first_true(unrolled > arcs.rows.last[rows]))
 
-    # An arc that holds another chosen column holds the next one or the one before.
+    # A row that contains another matched column also contains the next or the previous one.
     pair = sort_keys(columns).order
     first_on_circle = np.flatnonzero(np.diff(arcs.circle[rows[pair]], prepend=-1))
     last_on_circle = np.roll(first_on_circle, -1) - 1
@@ -108,7 +108,10 @@ def _check_general(graph: Undirected, unchecked: UncheckedPairs) -> Number:
 
 
 def _pair_at_each_vertex(unchecked: UncheckedPairs, vertices: Array, count: int) -> Array:
-    """For each vertex the pair that uses it, or -1. `vertices` list the pairs once or twice."""
+    """Return the pair that uses each vertex, or -1. Raise if two pairs share a vertex.
+
+    `vertices` has one end of each pair, perhaps followed by the other end of each.
+    """
     pairs = np.arange(len(vertices)) % max(len(unchecked.rows), 1)
     if (stray := first_true((vertices < 0) | (vertices >= count))) is not None:
         unchecked.refuse_stray(pairs[stray])
@@ -120,7 +123,10 @@ def _pair_at_each_vertex(unchecked: UncheckedPairs, vertices: Array, count: int)
 
 
 def _induced(unchecked: UncheckedPairs, at_u: Array, at_v: Array) -> Array:
-    """The edges between used vertices, given the pair at each end. They must be the pairs."""
+    """Return the edges between matched vertices, or raise unless they are exactly the pairs.
+
+    `at_u` and `at_v` give the pair that uses each end of each edge, or -1.
+    """
     induced = np.flatnonzero((at_u >= 0) & (at_v >= 0))
     first, second = at_u[induced], at_v[induced]
     edges_of_pair = np.bincount(first[first == second], minlength=len(unchecked.rows))
@@ -139,24 +145,24 @@ _CHECKERS: dict[type, Callable[[Any, UncheckedPairs], Number]] = {
 
 
 def neighbours_conflict(graph: Intervals, rows: Array, columns: Array) -> Array:
-    """For known edges in rising order of column: whether each fails to precede the next."""
+    """For edges sorted by column, return whether each conflicts with the next (Observation 1)."""
     conflict: Array = take(graph.last, rows[:-1]) >= columns[1:]
     conflict |= columns[:-1] >= take(graph.first, rows[1:])
     return conflict
 
 
 def total(weights: Array) -> Number:
-    """The sum of weights: exact for integers, rounded once for floats."""
+    """Return the sum of weights, which is exact for integers and rounded once for floats."""
     if weights.dtype.kind == "i":
         return exact_sum(weights)
     try:
         return math.fsum(weights.tolist())
-    except (OverflowError, ValueError):  # only absurdly negative pairs get here
+    except (OverflowError, ValueError):  # this needs hugely negative weights
         return -math.inf
 
 
 def same_weight(computed: Number, other: Number, terms: int) -> bool:
-    """Whether two totals of at most `terms` weights agree. Only floats may differ by rounding."""
+    """Return whether two sums of up to `terms` weights agree. Floats may differ by rounding."""
     if isinstance(computed, int):
         return computed == other
     return math.isclose(computed, other, rel_tol=terms * 2.0**-51)

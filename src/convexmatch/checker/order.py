@@ -1,4 +1,4 @@
-"""Check an order against the graph's own edges, so that a fault in finding it cannot pass."""
+"""Check a convex order against the graph's own edges, so that a wrong order cannot pass."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -25,14 +25,14 @@ from convexmatch.runtime.sorting import lookup, sort_keys
 
 
 class NamedRows(NamedTuple):
-    """Rows over a line of columns, and a way to show one of their edges in a message."""
+    """A convex graph, and a function that describes one of its edges for a message."""
 
     rows: Intervals
     describe: Callable[[int, int], str]
 
 
 def check_ordering(graph: BipartiteData, ordering: ConvexOrdering | None) -> NamedRows:
-    """Return the convex graph that has exactly the graph's edges in this arrangement, or raise."""
+    """Rebuild the convex graph that has exactly the graph's edges in this order, or raise."""
     edges = graph.usable_edges
     vertex_count = edges.row_count + edges.column_count
     if ordering is None:
@@ -67,7 +67,7 @@ def check_ordering(graph: BipartiteData, ordering: ConvexOrdering | None) -> Nam
 
 
 def check_size_of_order(graph: Intervals | CircularArcs, ordering: ConvexOrdering | None) -> None:
-    """Reject an order that cannot hold a graph of ranges, before its edges are listed."""
+    """Reject an order with too few vertices for a graph of ranges, without listing its edges."""
     if ordering is None:
         return
     rows = graph.rows
@@ -86,7 +86,7 @@ def check_size_of_order(graph: Intervals | CircularArcs, ordering: ConvexOrderin
 
 
 def _arranged_edges(graph: BipartiteData, ordering: ConvexOrdering) -> tuple[Array, Array]:
-    """The row and the column that an untrusted arrangement gives to each edge."""
+    """Return the row and the column that an untrusted ordering gives to each edge."""
     edges = graph.usable_edges
     vertex_count = edges.row_count + edges.column_count
     listed = ordering.vertices
@@ -116,7 +116,7 @@ def check_order(graph: BipartiteData, order: Array, *, circular: bool = False) -
         raise CertificateError("the order lists a column twice")
     rows = np.flatnonzero(edges.lengths)
     places = take(place, edges.columns)
-    if circular:  # a row is one arc if just one of its columns lacks the next
+    if circular:  # a row is consecutive if at most one of its columns lacks its successor
         keys = edges.rows * np.int64(len(order))
         ends = lookup(keys + places, keys + (places + 1) % len(order)) < 0
         broken = np.bincount(edges.rows[ends], minlength=edges.row_count)[rows] > 1

@@ -1,4 +1,4 @@
-"""The question that an answer is checked against, and what every kind of proof must offer."""
+"""The question that an answer is checked against, and the interface of every kind of proof."""
 
 from __future__ import annotations
 
@@ -22,28 +22,28 @@ from convexmatch.graphs.edge_list import EdgeListData
 from convexmatch.graphs.labels import MISSING
 from convexmatch.runtime.arrays import Array, Number
 
-# The heaviest matching; or the fewest rounds in which each pair, or each row, has its turns.
+# A maximum-weight matching, or the fewest colours that serve each pair or each row.
 Goal: TypeAlias = Literal["matching", "pair", "row"]
 
 
 @dataclass(frozen=True)
 class Problem:
-    """A graph with its restrictions, and what is asked of it. A schedule's weights are demands.
+    """A graph with its restrictions, and the goal. For a colouring, the weights are demands.
 
-    `order` is an arrangement that is said to make the graph convex. It is checked before use.
+    `order` is claimed to make the graph convex. It is checked before it is used.
     """
 
     graph: GraphData
     goal: Goal = "matching"
     order: ConvexOrdering | None = None
-    most: int | None = None  # pairs in a round
-    allows_repeats: bool = False  # a schedule may serve a pair more often than it needs
+    most: int | None = None  # the cap on the edges of one colour
+    allows_repeats: bool = False  # a colouring may serve an edge more often than its demand
 
     @classmethod
     def in_order(
         cls, graph: GraphData, goal: Goal, order: ConvexOrdering | None, most: int | None = None
     ) -> Problem:
-        """State a problem with an order from elsewhere, which numbers the listed vertices."""
+        """State a problem with an untrusted order, which refers to the graph as an edge list."""
         if order is None:
             return cls(graph, goal, None, most)
         if graph.ranges is not None:
@@ -57,24 +57,24 @@ class Problem:
 
     @cached_property
     def edge_list(self) -> EdgeListData[Any]:
-        """That graph with a list of its edges."""
+        """`basis` as an edge list."""
         return to_edge_list(self.basis)
 
     @cached_property
     def demands(self) -> Array:
-        """The number of rounds that each edge needs."""
+        """The number of colours that each edge needs."""
         return self.graph.demands()
 
     @property
     def is_convex(self) -> bool:
-        """Whether the graph is convex as it stands, or is said to be so in `order`."""
+        """True if the graph is given as convex, or `order` claims to make it so."""
         return self.order is not None or self.graph.intervals is not None
 
     @cached_property
     def convex_part(self) -> NamedRows:
-        """The graph as a convex one: in `order`, or else in its own order.
+        """The graph in compact form, in `order` or else in its own order.
 
-        No order is searched for here, so a fault in that search cannot pass the check.
+        The checker never searches for an order, so a fault in that search cannot pass the check.
         """
         graph = self.basis
         if self.order is None and graph.intervals is not None:
@@ -88,19 +88,19 @@ class Problem:
 
     @property
     def needs_colour(self) -> Array:
-        """Which rows of the line, and then which of its columns, are rows of the graph."""
+        """A mask of the rows of `convex_part`, and then its columns, that are the graph's rows."""
         if self.order is None:
             return np.ones(self.graph.row_count, bool)
         return self.order.vertices < self.graph.row_count
 
     def to_convex(self, rows: Array, columns: Array) -> Edges:
-        """Renumber edges of the graph as edges of the line."""
+        """Convert edges of the graph to edges of `convex_part`."""
         if self.order is None:
             return Edges(rows, columns)
         return Edges(*self.order.from_original(rows, columns, self.graph.row_count))
 
     def from_convex(self, rows: Array, columns: Array) -> Edges:
-        """Renumber pairs on the line as pairs of the graph. They need not be edges."""
+        """Convert pairs of `convex_part` to pairs of the graph. They need not be edges."""
         order = self.order
         if order is None:
             return Edges(rows, columns)
@@ -113,19 +113,22 @@ class Problem:
         return Edges(*found)
 
     def to_file(self, rows: Array, columns: Array) -> Edges:
-        """Number edges of the line as a certificate does: by the order, or else by the input."""
+        """Convert edges of `convex_part` to a certificate's numbers.
+
+        A certificate counts by the order if it has one, and otherwise by the input.
+        """
         if self.order is None:
             return Edges(*self.basis.labels.to_stored(rows, columns))
         return Edges(rows, columns)
 
     def from_file(self, rows: Array, columns: Array) -> Edges:
-        """Renumber a certificate's pairs as pairs on the line."""
+        """Convert a certificate's pairs to pairs of `convex_part`."""
         if self.order is None:
             return Edges(*self.basis.labels.from_stored(rows, columns))
         return Edges(rows, columns)
 
     def write_edges(self, rows: Array, columns: Array) -> dict[str, Array]:
-        """Return a certificate's fields `row` and `column` for some edges of the graph."""
+        """Return a certificate's fields `row` and `column` for edges of the graph."""
         stored = self.to_file(*self.to_convex(rows, columns))
         return {"row": stored.rows, "column": stored.columns}
 
@@ -138,8 +141,8 @@ class Proof(ABC):
     """Untrusted evidence that no answer to a problem is better than some bound."""
 
     goal: ClassVar[Goal]
-    key: ClassVar[str]  # its field in a certificate
-    version: ClassVar[int]  # the first version of the certificate that has that field
+    key: ClassVar[str]  # the proof's key in a certificate
+    version: ClassVar[int]  # the first certificate version that has this key
 
     @abstractmethod
     def check(self, problem: Problem) -> Number | Fraction:
@@ -152,19 +155,22 @@ class Proof(ABC):
     @classmethod
     @abstractmethod
     def read(cls, problem: Problem, certificate: Section) -> Self:
-        """Read the proof from a certificate. Nothing but its form is checked."""
+        """Read the proof from a certificate. This checks only its form."""
 
     def translated(self, origin: GraphData, problem: Problem) -> Self:
-        """Renumber a proof that was made for `origin`. One on the line goes by the order alone."""
+        """Renumber a proof that was made for the graph `origin`.
+
+        A proof on the convex part depends only on the order, and needs no change.
+        """
         return self
 
     def bounds_by_group(self, problem: Problem, group_of_row: Array, count: int) -> Array | None:
-        """Return the checked proof's bound for each group of rows, if it can be taken apart."""
+        """Split the bound of a checked proof by group of rows, or return None if it cannot be."""
         return None
 
 
 class ScheduleProof(Proof):
-    """A proof that a schedule needs so many rounds."""
+    """A proof of a lower bound on the number of colours."""
 
     @abstractmethod
     def bottleneck(self, problem: Problem, colouring: Colouring) -> Edges:

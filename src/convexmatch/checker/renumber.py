@@ -1,4 +1,4 @@
-"""Bring an answer for one graph into the ids of another that should be the same."""
+"""Translate an answer for one graph into the ids of another graph that should be the same."""
 
 from typing import Any, NamedTuple
 
@@ -19,7 +19,7 @@ from convexmatch.runtime.arrays import Array
 def renumbered_pairs(
     graph: GraphData, origin: GraphData, rows: Array, columns: Array
 ) -> UncheckedPairs:
-    """Turn edges of the graph `origin` into pairs of the graph to check them against."""
+    """Convert edges of the graph `origin` to pairs of `graph`, to be checked against it."""
     if origin is graph:
         ids = rows, columns
     elif _correspond_by_index(graph, origin):
@@ -30,7 +30,7 @@ def renumbered_pairs(
 
 
 def pairs_from_labels(graph: GraphData, pairs: Any) -> UncheckedPairs:
-    """Plain `(row, column)` labels, as edges of the graph."""
+    """Convert a list of `(row, column)` labels to pairs of ids."""
     try:
         listed = pairs.tolist() if isinstance(pairs, np.ndarray) else list(pairs)
         rows = [row for row, _ in listed]
@@ -49,7 +49,7 @@ def problem_from(
     if order is None or origin is None or origin is graph:
         return Problem.in_order(graph, goal, order)
     if not graph.undirected.is_bipartite or graph.has_further_conflicts:
-        return Problem(graph, goal, order)  # no order can hold, and the check says why
+        return Problem(graph, goal, order)  # no order can be valid, and the check says why
     listed = as_bipartite(graph)
     vertex = _corresponding_vertices(listed, as_bipartite(origin))
     return Problem(
@@ -74,13 +74,13 @@ def _sides_of(graph: BipartiteData) -> tuple[_VertexRange, _VertexRange]:
 
 
 def _corresponding_vertices(graph: BipartiteData, origin: BipartiteData) -> Array:
-    """For each vertex of `origin`, that of `graph`, or -1."""
+    """Return the vertex of `graph` for each vertex of `origin`, or -1."""
     by_index = _correspond_by_index(graph, origin)
     vertices = []
     for source, same_side in zip(_sides_of(origin), _sides_of(graph), strict=True):
         ids = np.arange(source.size)
         found = np.full(source.size, -1)
-        # An unmarked node may have come out on the other side.
+        # An unmarked node may have been put on the other side.
         for target in _sides_of(graph) if graph.labels.one_name_space else [same_side]:
             if by_index:
                 there = target.side.locate(source.side.index(ids))
@@ -92,7 +92,7 @@ def _corresponding_vertices(graph: BipartiteData, origin: BipartiteData) -> Arra
 
 
 def _correspond_by_index(graph: GraphData, origin: GraphData) -> bool:
-    """Whether vertices correspond by their place in the input. If not, they do by label."""
+    """Return whether vertices correspond by their index in the input, and not by label."""
     if graph.ranges is not None:  # its labels may repeat
         return origin.ranges is not None or origin.labels.rows is graph.labels.rows
     same_rows = graph.labels.rows.same_labels(origin.labels.rows)

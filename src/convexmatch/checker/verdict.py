@@ -1,4 +1,4 @@
-"""The one way from a claim to a status: check the answer, check the proof, and compare the two."""
+"""The only path from an answer to a status: check the answer and the proof, and compare them."""
 
 import math
 import sys
@@ -20,9 +20,10 @@ Status: TypeAlias = Literal["certified", "optimal", "feasible"]
 
 
 class Verdict(NamedTuple):
-    """The value of a valid answer, and how far from the best it may be.
+    """The value of a valid answer, and bounds on the optimum.
 
-    `proved` is the bound of the checked proof. `bound` is that, or a search's if it is tighter.
+    `proved` is the bound from the checked proof. `bound` is the tighter of that and any bound from
+    a search.
     """
 
     value: Number
@@ -31,12 +32,12 @@ class Verdict(NamedTuple):
 
     @property
     def status(self) -> Status:
-        """How far the answer can be trusted."""
+        """Certified if the value meets `proved`, optimal if it meets `bound`, or else feasible."""
         return cast(Status, status_of(*self).item())
 
 
 def status_of(value: Any, proved: Any, bound: Any) -> Array:
-    """Return the status for the fields of a verdict, which may be arrays with one entry a group."""
+    """Return the status for the fields of a verdict, which may be arrays over groups."""
     without_proof = np.where(value == bound, "optimal", "feasible")
     return np.where(value == proved, "certified", without_proof)
 
@@ -46,8 +47,9 @@ def check(
 ) -> Verdict:
     """Check an answer and any proof against a problem. Raise CertificateError if either is wrong.
 
-    The answer is a Claim for a matching, and Rounds for a schedule. `searched` is a bound from
-    an exact search, which is taken on trust. It can make an answer optimal, but never certified.
+    The answer is an UncheckedPairs for a matching, and a Colouring for a schedule. `searched` is a
+    bound from an exact search, which is taken on trust. It can make an answer optimal, but never
+    certified.
     """
     report("Checking")
     problem = replace(problem)  # a copy, so that what the checkers cache on it is freed
@@ -67,7 +69,7 @@ def check(
 
 
 def require_certified(goal: Goal, verdict: Verdict) -> None:
-    """Raise CertificateError unless the proof meets the answer."""
+    """Raise CertificateError unless the proof's bound equals the answer's value."""
     if verdict.status == "certified":
         return
     if goal != "matching":
@@ -86,7 +88,11 @@ def require_certified(goal: Goal, verdict: Verdict) -> None:
 def _of_matching(
     problem: Problem, unchecked: UncheckedPairs, proof: Proof | None, searched: Number | None
 ) -> Verdict:
-    """Proofs and searches leave out the pins that weigh less than 0, which every answer has."""
+    """Check a matching and its proof.
+
+    Proofs and searches leave out pinned edges of negative weight. Every answer contains those, so
+    they are added to the bounds here.
+    """
     graph = problem.graph
     weight = gain = check_matching(graph, unchecked)
     if graph.pins is not None:
@@ -107,7 +113,7 @@ def _of_matching(
 
 
 def _as_weight(bound: Number | Fraction, *, is_integer: bool) -> Number:
-    """Turn an exact bound into one on a sum of weights, which may be known to be an integer."""
+    """Convert an exact bound to a bound on a sum of weights, rounded down for integers."""
     if bound >= sys.float_info.max:
         return math.inf
     return math.floor(bound) if is_integer else float(bound)

@@ -1,4 +1,4 @@
-"""What the records of all graphs share, and the public objects that wrap records."""
+"""The interface that all internal graph types share."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Origin(Protocol):
 
 
 class EdgeStatus(NamedTuple):
-    """For each of some pairs: whether it is an edge, and whether one that may be chosen."""
+    """For each of several pairs, whether it is an edge, and whether that edge may be chosen."""
 
     is_edge: Array
     usable: Array
@@ -40,25 +40,25 @@ class EdgeStatus(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GraphData(ABC):
-    """A graph whose vertices the caller can recognise.
+    """The data inside a public graph: its edges, weights, restrictions and labels.
 
-    Results list pairs, whose two ends are called the row and the column. `labels` names them.
+    The two ends of an edge are called its row and its column, even if the graph is not bipartite.
     """
 
     labels: GraphLabels = field(default_factory=GraphLabels)
     pins: Edges | None = None
-    distance: int = 2  # how many edges apart the nearest ends of two pairs must be
-    near: Edges | None = None  # pairs that interfere as neighbours do, though they are no edges
-    positions: Array | None = None  # where to draw each node, by its index
-    group_starts: Array | None = None  # in a graph of groups of ranges, the first column of each
-    graph_starts: Array | None = None  # of several graphs side by side, the first node of each
+    distance: int = 2  # the fewest edges between the ends of two matched edges
+    near: Edges | None = None  # pairs that cause conflicts as edges do, but cannot be chosen
+    positions: Array | None = None  # drawing coordinates for each node index
+    group_starts: Array | None = None  # for groups of ranges, the first column of each group
+    graph_starts: Array | None = None  # for a disjoint union of graphs, the first node of each
     triad: Triad | None = None  # if the columns lie on three legs that meet
     has_opposites: bool = False  # the caller gave some edge in both directions
     # Reads the graph's source again, with another column or attribute as the weights.
     reread: Callable[[str, Use], GraphData] | None = None
     origin: Origin | None = None
 
-    if TYPE_CHECKING:  # at run time, these would be in the way of a bipartite record's fields
+    if TYPE_CHECKING:  # at run time, this would hide the subclasses' field
 
         @property
         def column_count(self) -> int | None: ...  # None where every integer is a column
@@ -66,7 +66,7 @@ class GraphData(ABC):
     @property
     @abstractmethod
     def arrays(self) -> Intervals | CircularArcs | Adjacency | Undirected:
-        """What algorithms and checkers take."""
+        """The graph as plain arrays, which the algorithms and checkers take."""
 
     @property
     @abstractmethod
@@ -86,23 +86,23 @@ class GraphData(ABC):
     @property
     @abstractmethod
     def weight_bound(self) -> Number:
-        """No weight is above it, and it is not below 0."""
+        """An upper bound on the weights, which is at least 0."""
 
     @abstractmethod
     def unweighted(self) -> Self:
-        """The same graph without its weights."""
+        """Return the same graph without its weights."""
 
     @abstractmethod
     def weights_of(self, rows: Array, columns: Array) -> Array:
-        """The weights of some edges."""
+        """Return the weights of the given edges."""
 
     @abstractmethod
     def edge_status(self, rows: Array, columns: Array) -> EdgeStatus:
-        """What any pairs of ids are in this graph."""
+        """Classify pairs of ids, which may be out of range."""
 
     @abstractmethod
     def edge_numbers(self, rows: Array, columns: Array) -> Array:
-        """Return the number of each of some edges. Edges are numbered from 0, row after row."""
+        """Return the number of each given edge. Edges are numbered from 0, row after row."""
 
     @abstractmethod
     def edge_ends(self, edges: Array) -> tuple[Array, Array]:
@@ -110,15 +110,15 @@ class GraphData(ABC):
 
     @abstractmethod
     def edge_weights(self) -> Array:
-        """Return the weight of every edge, whether it is usable or not; ones, if there are none."""
+        """Return the weight of every edge, usable or not; or ones if the graph is unweighted."""
 
     @abstractmethod
     def with_edge_weights(self, weights: Array) -> Self:
-        """Return the same graph with these weights, one for each edge, unless they overflow."""
+        """Return the graph with a new weight for each edge. Raise if the weights could overflow."""
 
     @abstractmethod
     def demands(self) -> Array:
-        """Return the number of rounds that each edge needs: its weight, or 0 if it is unusable."""
+        """Return the number of colours that each edge needs: its weight, or 0 if it is unusable."""
 
     @property
     @abstractmethod
@@ -128,7 +128,7 @@ class GraphData(ABC):
     @property
     @abstractmethod
     def is_restricted(self) -> bool:
-        """Whether a guard, a pin or a ban may have made some edges unusable."""
+        """True if a guard, a pin or a ban may have made some edges unusable."""
 
     @abstractmethod
     def rows_with_usable_edges(self) -> Array:
@@ -136,54 +136,54 @@ class GraphData(ABC):
 
     @property
     def ranges(self) -> Intervals | CircularArcs | None:
-        """The rows as ranges of columns; None if the graph is given edge by edge."""
+        """The compact form on a line or on circles, or None for an edge list."""
         return None
 
     @property
     def intervals(self) -> Intervals | None:
-        """The rows, if they are ranges on a line in the graph's own order of the columns."""
+        """The compact form if the graph is given as convex, or else None."""
         return None
 
     @property
     def groups(self) -> Groups | None:
-        """The groups of rows that were solved as one graph, if there are such."""
+        """The groups of ranges that are solved as one graph, or None."""
         return None
 
     @property
     def is_bipartite(self) -> bool:
-        """Whether the graph is bipartite."""
+        """False for a graph with an odd cycle, and for any directed graph."""
         return True
 
     @property
     def has_further_conflicts(self) -> bool:
-        """Whether pairs may clash that no edge joins, because of `distance` or `near`."""
+        """True if `distance` or `near` adds conflicts between edges that no edge joins."""
         return self.distance > 2 or self.near is not None
 
     @property
     def is_directed(self) -> bool:
-        """Whether the edges are arcs, each a pair of its own."""
+        """True if the edges are arcs, so that the two directions are chosen separately."""
         return False
 
     @property
     def undirected(self) -> GraphData:
-        """The graph in which to find a matching: of two opposite arcs, only the better counts."""
+        """The graph in which to find a matching. Of two opposite arcs, only the better counts."""
         return self
 
     def from_undirected(self, rows: Array, columns: Array) -> tuple[Array | slice, Array, Array]:
-        """Return the pairs that some edges of `undirected` stand for, and which edge each is of."""
+        """Return the arcs behind edges of `undirected`: each one's edge, its row and its column."""
         return slice(None), rows, columns
 
     @property
     def is_matrix(self) -> bool:
-        """Whether the graph may be a matrix, which has no weights if all its entries are 1."""
+        """True if the graph may come from a matrix, which is unweighted if all entries are 1."""
         return False
 
     def simplest(self) -> GraphData:
-        """The same graph in the form that is easiest to solve."""
+        """Return the same graph in the form that is easiest to solve."""
         return self
 
     def from_each_row(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """Some edges, each listed once for every end of it that counts as a row."""
+        """List the given edges once for each of their ends that counts as a row."""
         return rows, columns
 
     def is_flipped(self, rows: Array, columns: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The records of graphs whose rows are given by their two ends."""
+"""Graphs in the compact form, where each row is given by its first and last column."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from convexmatch.runtime.memory import require_memory
 
 @dataclass(frozen=True, eq=False)
 class CompactData(GraphData):
-    """A graph whose rows are given by their two ends."""
+    """A graph whose rows are given by their first and last column."""
 
     rows: Intervals
     column_count: int | None = None  # None where every integer is a column
@@ -35,7 +35,7 @@ class CompactData(GraphData):
     @property
     @abstractmethod
     def arrays(self) -> Intervals | CircularArcs:
-        """The rows on their line or circles."""
+        """The rows, on their line or their circles."""
 
     @property
     def ranges(self) -> Intervals | CircularArcs:
@@ -47,7 +47,7 @@ class CompactData(GraphData):
 
     @property
     def bounds(self) -> Array:
-        """The first column of each group, and last of all the number of columns."""
+        """The first column of each group, followed by the number of columns."""
         starts = 0 if self.group_starts is None else self.group_starts
         bounds: Array = np.r_[starts, self.column_count or 0]
         return bounds
@@ -124,7 +124,7 @@ class CompactData(GraphData):
         return np.bincount(self.rows.segments.row, minlength=self.row_count) > 0
 
     def all_columns(self) -> Array:
-        """Every point; without points, every integer from the first that is used to the last."""
+        """Return every point's column; without points, every integer that the rows span."""
         if self.column_count is None:
             low, high = self.rows.extent
         else:
@@ -134,7 +134,7 @@ class CompactData(GraphData):
 
 
 class ConvexData(CompactData):
-    """Rows on a line."""
+    """A convex graph, whose rows lie on a line."""
 
     @property
     def arrays(self) -> Intervals:
@@ -146,7 +146,7 @@ class ConvexData(CompactData):
 
 
 class CircularData(CompactData):
-    """Rows on one circle, or on one for each group."""
+    """A circular-convex graph, with one circle for each group."""
 
     @cached_property
     def arrays(self) -> CircularArcs:
@@ -157,8 +157,8 @@ class CircularData(CompactData):
 
     @cached_property
     def _cut_open(self) -> ConvexData | None:
-        """A single circle as a line, if no row crosses some gap."""
-        # A gap that bans have opened must not change the ids that pins and results go by.
+        """The same graph on a line, if it has one circle with a gap that no row crosses."""
+        # Cutting at a gap that bans have opened would change the ids of pins and results.
         if len(self.arrays.sizes) > 1 or isinstance(self.labels.columns, Skipping):
             return None
         size = self.column_count or 1

@@ -1,4 +1,4 @@
-"""List what is wrong with some pairs, rather than stop at the first fault."""
+"""List the conflicts among a set of edges, where the checker would stop at the first."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _BATCH = 2_000_000
 
 
 class _Reaches(NamedTuple):
-    """Pair `pair[k]` is joined to the `counts[k]` pairs in `reached` from `starts[k]` on."""
+    """Edge `pair[k]` conflicts with the `counts[k]` edges in `reached` from `starts[k]` on."""
 
     pair: Array
     starts: Array
@@ -31,9 +31,10 @@ def conflicts(
     limit: int,
     colours: Array | None = None,
 ) -> Array:
-    """The pairs that cannot be chosen together, two a line: all such, or more than `limit`.
+    """Return pairs of positions of conflicting edges: all of them, or more than `limit`.
 
-    All pairs must be edges. Those in different `colours`, which count from 0, do not clash.
+    Every (row, column) must be an edge. Edges of different `colours`, which count from 0, do not
+    conflict.
     """
     colours = np.zeros(len(rows), np.int64) if colours is None else colours.astype(np.int64)
     batches: Iterable[_Reaches]
@@ -43,7 +44,7 @@ def conflicts(
         batches = _along_edges(graph.as_undirected(), rows, columns, colours)
     found = np.empty((0, 2), np.int64)
     for reaches in batches:
-        # A clash turns up eight times at most, and a pair twice with itself.
+        # A conflict is found at most eight times, and an edge meets itself twice.
         enough = indptr_from_counts(reaches.counts)[:-1] <= 8 * limit + 2 * len(rows)
         first = np.repeat(reaches.pair[enough], reaches.counts[enough])
         second = reaches.reached[concat_ranges(reaches.starts[enough], reaches.counts[enough])]
@@ -59,11 +60,11 @@ def conflicts(
 def _along_rows(
     graph: Intervals | CircularArcs, rows: Array, columns: Array, colours: Array
 ) -> _Reaches:
-    """For each pair, find the pairs of its round whose columns its row holds."""
+    """For each given edge, find those of its colour whose columns lie in its row."""
     of_pairs = graph.select(rows)
     held = of_pairs.split(of_pairs.rows.whole_segments)
     ascending = sort_keys(columns).keys
-    origins = colours * len(rows)  # ranks, unlike columns, leave room for the round in a key
+    origins = colours * len(rows)  # ranks, unlike columns, leave space for the colour in a key
     by_key = sort_keys(origins + search(ascending, columns))
     starts = search(by_key.keys, origins[held.row] + search(ascending, held.first))
     stops = search(by_key.keys, origins[held.row] + search(ascending, held.last, after_ties=True))
@@ -73,7 +74,10 @@ def _along_rows(
 def _along_edges(
     graph: Undirected, rows: Array, columns: Array, colours: Array
 ) -> Iterator[_Reaches]:
-    """For each edge, find the pairs of one round that it joins, from its less used end."""
+    """For each edge of the graph, find the given edges of one colour that it joins.
+
+    The search starts from the end that fewer of the given edges use.
+    """
     vertices = np.r_[rows, columns + graph.column_start].astype(np.int64)
     colour_count = int(colours.max(initial=0)) + 1
     by_key = sort_keys(vertices * colour_count + np.r_[colours, colours])

@@ -1,4 +1,7 @@
-"""Pins and bans. Both only make edges unusable: a pin, all those that clash with it."""
+"""Apply pins, bans, a distance and near pairs to a graph.
+
+Pins and bans only make edges unusable: a pin rules out every edge that conflicts with it.
+"""
 
 import numbers
 from dataclasses import replace
@@ -26,7 +29,7 @@ _FEW_CUTS, _CUTS_PER_ROW = 200_000, 4
 
 
 def without_columns(graph: CompactData, banned: Array) -> tuple[CompactData, Skipping]:
-    """The graph without some columns, in rising order, and the side that leads back to them."""
+    """Remove the sorted `banned` columns. Return the graph, and the map of its new columns."""
     column_map = Skipping(graph.labels.columns, banned)
     rows, bounds = graph.rows, graph.bounds
     new_bounds = column_map.before(bounds)
@@ -44,7 +47,7 @@ def without_columns(graph: CompactData, banned: Array) -> tuple[CompactData, Ski
             ids: Array = column_map.before(places - wraps * size) + wraps * new_size
             return ids
 
-        # A row whose first column is gone may now start in the second lap.
+        # A row whose first column was removed may now start in the second lap.
         shift = (column_map.before(rows.first[segments.row]) == new_bounds[circle + 1]) * new_size
         return unrolled(first) - shift, unrolled(stop) - shift - 1
 
@@ -70,7 +73,7 @@ def _with_column_weights(
 ) -> Intervals:
     """Give the remaining columns their weights.
 
-    Within a group, a column's number and its place among the weights differ by a constant.
+    Within a group, a column's number and its position in the weights differ by a constant.
     """
     rows, filled = graph.rows, graph.rows.first <= graph.rows.last
     assert rows.weights is not None
@@ -91,7 +94,7 @@ def _with_column_weights(
 
 
 def restricted(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> GraphData:
-    """The graph in which every matching holds the pins, and no banned edge."""
+    """Return the graph in which every matching contains the pins and no banned edge."""
     if not len(pins.rows) and not len(bans.rows):
         return graph
     pins = _with_earlier(graph, pins)
@@ -113,7 +116,10 @@ def restricted(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> 
 
 
 def kept_apart(graph: GraphData, distance: int, near: UncheckedPairs) -> GraphData:
-    """Return the graph in which pairs are this many edges apart, with `near` pairs as edges too."""
+    """Return the graph in which matched edges must be `distance` edges apart.
+
+    The `near` pairs cause conflicts as edges do, but cannot be chosen.
+    """
     if isinstance(distance, bool) or not isinstance(distance, numbers.Integral) or distance < 2:
         raise InputError(
             f"{option('distance')} is {distance!r}; give a whole number of edges, 2 or more"
@@ -135,11 +141,11 @@ def kept_apart(graph: GraphData, distance: int, near: UncheckedPairs) -> GraphDa
 
 
 def _with_near(graph: GraphData, listed: GraphData, near: UncheckedPairs) -> Edges:
-    """Return the graph's own near pairs and then the new ones, in the ids of its list of edges."""
+    """Return the graph's near pairs followed by the new ones, in the ids of its edge list."""
     rows, columns = near.rows, near.columns
     if (pair := first_true(columns == MISSING)) is not None:
         raise InputError(f"the near pair {near.show(pair)} has no such column; correct it")
-    if listed is not graph:  # a column that no row holds is in nobody's way
+    if listed is not graph:  # a column that lies in no row causes no conflict
         rows, columns = listed.labels.ids(*graph.labels.vertex_indices(rows, columns))
         rows, columns = rows[columns != MISSING], columns[columns != MISSING]
     earlier = listed.near or NO_EDGES
@@ -147,9 +153,10 @@ def _with_near(graph: GraphData, listed: GraphData, near: UncheckedPairs) -> Edg
 
 
 def _would_be_cut_up(graph: CompactData, banned: Array) -> bool:
-    """Whether cutting columns out of every row that holds them would take far more than the input.
+    """Return whether banning these columns would cut the rows into too many segments.
 
-    Short of that, a banned column stays in the graph, for pictures and messages to show.
+    The limit is 200,000 cuts and 4 more for each row. Below it, banned columns stay in the graph,
+    so that pictures and messages can show them.
     """
     rows, arrays = graph.rows, graph.arrays
     if not len(banned) or (rows.weights is not None and rows.row_weights is None):
@@ -165,7 +172,7 @@ def _would_be_cut_up(graph: CompactData, banned: Array) -> bool:
 
 
 def _with_earlier(graph: GraphData, pins: UncheckedPairs) -> UncheckedPairs:
-    """The graph's own pins and then the new ones, each once."""
+    """Return the graph's own pins followed by the new ones, without repeats."""
     earlier = graph.pins or NO_EDGES
     rows = np.r_[earlier.rows, pins.rows].astype(np.int64)
     columns = np.r_[earlier.columns, pins.columns].astype(np.int64)
@@ -203,7 +210,7 @@ def _check_pins(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) ->
 def _pin_under_each_ban(pins: UncheckedPairs, bans: UncheckedPairs) -> Array:
     """Return the index of the pin that each ban forbids, or -1.
 
-    There is one at most, as pins that do not interfere share no row and no column.
+    There is at most one, because pins that do not conflict share no row and no column.
     """
     in_row = lookup(pins.rows, bans.rows)
     in_column = lookup(pins.columns, bans.columns)
@@ -237,7 +244,7 @@ def _usable_segments(graph: CompactData, pins: UncheckedPairs, bans: UncheckedPa
     whole_rows = arrays.split(graph.rows.whole_segments)
     usable = arrays.split(graph.rows.segments)
 
-    # A pin blocks the rows that hold its column, and the columns that its row holds.
+    # A pin blocks the rows that contain its column, and the columns that its row contains.
     pinned_columns = np.sort(pins.columns)
     pins_before = search(pinned_columns, whole_rows.first)
     holds_pin = pins_before < search(pinned_columns, whole_rows.last, after_ties=True)

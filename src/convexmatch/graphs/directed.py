@@ -1,4 +1,4 @@
-"""The record of a directed graph. Each arc is a pair of its own, and clashes as its edge does."""
+"""Directed graphs. Each arc is chosen separately, and conflicts as its undirected edge does."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from convexmatch.runtime.sorting import Sorted, search, sort_keys
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DirectedData(GeneralData):
-    """Arcs from a row to a column, both of which are nodes.
+    """A graph whose edges are arcs from a row to a column, both of which are nodes.
 
     The algorithms work on `base`, in which an arc and its opposite are one edge.
     """
@@ -35,7 +35,7 @@ class DirectedData(GeneralData):
 
     @cached_property
     def best_arcs(self) -> Array:
-        """For each edge of `base`, its heaviest usable arc. Of two alike, it is the first given."""
+        """The heaviest usable arc of each edge of `base`. A tie goes to the arc given first."""
         usable = np.ones(self.edge_count, bool) if self.usable is None else self.usable
         given = np.arange(self.edge_count) if self.sources is None else self.sources
         order = np.lexsort((-given, self.edge_weights(), usable, self.edge_of_arc))
@@ -50,7 +50,7 @@ class DirectedData(GeneralData):
         return merged
 
     def with_demands_added(self) -> EdgeListData[Any]:
-        """Return the graph to schedule, in which an edge needs the rounds of both its arcs."""
+        """Return the graph to colour, in which an edge's demand is the sum of its arcs' demands."""
         demands = np.zeros(self.base.edge_count, np.int64)
         np.add.at(demands, self.edge_of_arc, self.demands())
         return self._restricted_base().with_edge_weights(demands)
@@ -74,11 +74,11 @@ class DirectedData(GeneralData):
         )
 
     def best_of(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """Return the best arc of each of some edges of `base`."""
+        """Return the best arc of each of the given edges of `base`."""
         return self.edge_ends(self.best_arcs[self.base.edge_numbers(rows, columns)])
 
     def shared_out(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """Turn copies of edges of `base` into arcs, each as often as its demand at most."""
+        """Assign copies of edges of `base` to their arcs, up to each arc's demand."""
         by_edge, copies = self._arcs_by_edge, sort_keys(self.base.edge_numbers(rows, columns))
         arc_copies = np.repeat(by_edge.order, by_edge.arrange(self.demands()))
         rank = np.arange(len(rows)) - search(copies.keys, copies.keys)

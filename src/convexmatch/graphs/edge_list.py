@@ -1,4 +1,4 @@
-"""The records of graphs that are given edge by edge."""
+"""Graphs that are stored edge by edge."""
 
 from __future__ import annotations
 
@@ -20,16 +20,16 @@ E = TypeVar("E", bound=Adjacency | Undirected, covariant=True)
 
 @dataclass(frozen=True, eq=False)
 class EdgeListData(GraphData, Generic[E]):
-    """A graph whose edges are numbered from 0."""
+    """A graph that is stored as a list of edges, numbered from 0."""
 
     edges: E
-    sources: Array | None = None  # for a list of edges, where in it each edge is
-    usable: Array | None = None  # by edge; None if all are
-    flipped: Array | None = None  # by edge: whether the caller gave its column first
+    sources: Array | None = None  # each edge's position in the caller's list, if there was one
+    usable: Array | None = None  # a flag for each edge; None if all are usable
+    flipped: Array | None = None  # marks the edges that the caller gave column first
 
     @cached_property
     def arrays(self) -> E | Undirected:
-        """The graph to solve, whose first edges are those of `edges`."""
+        """The graph to solve: `edges`, and then the edges of weight 0 for `distance` and `near`."""
         if not self.has_further_conflicts:
             return self.usable_edges
         network = self.usable_edges.as_undirected()
@@ -39,7 +39,7 @@ class EdgeListData(GraphData, Generic[E]):
 
     @cached_property
     def augmented_graph(self) -> Undirected:
-        """The graph to solve, with one numbering for all its vertices."""
+        """`arrays` as an undirected graph, with one numbering for all its vertices."""
         return self.arrays.as_undirected()
 
     @property
@@ -56,13 +56,13 @@ class EdgeListData(GraphData, Generic[E]):
 
     @property
     def graph_of_vertex(self) -> Array:
-        """For each of those vertices, which of several graphs side by side it is in."""
+        """For each vertex of a disjoint union, the graph that it belongs to."""
         assert self.graph_starts is not None
         return self.graph_starts.searchsorted(self.node_of_vertex, "right") - 1
 
     @cached_property
     def usable_edges(self) -> E:
-        """The edges, of which one that is not usable weighs 0."""
+        """`edges`, with the weight 0 for every edge that is not usable."""
         if self.usable is None:
             return self.edges
         weights = self.edge_weights() * self.usable
@@ -140,13 +140,13 @@ class EdgeListData(GraphData, Generic[E]):
         return is_flipped
 
     def edges_at(self, rows: Array, columns: Array) -> Array:
-        """The edges between untrusted indices of rows and columns, or -1."""
+        """Return the edge between each pair of untrusted indices, or -1."""
         return self.edges.index.locate(*self.labels.ids(rows, columns))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BipartiteData(EdgeListData[Adjacency]):
-    """A graph whose columns are in no particular order."""
+    """A bipartite graph whose columns are in no particular order."""
 
     @property
     def row_count(self) -> int:
@@ -154,7 +154,6 @@ class BipartiteData(EdgeListData[Adjacency]):
 
     @property
     def column_count(self) -> int:
-        """The number of columns."""
         return self.edges.column_count
 
     @property
@@ -162,7 +161,7 @@ class BipartiteData(EdgeListData[Adjacency]):
         return len(self.edges.columns)
 
     def with_sides(self, ordering: ConvexOrdering) -> BipartiteData:
-        """A graph of one name space, with the sides and the order of an arrangement."""
+        """Return this graph of nodes with the sides and the order that `ordering` gives them."""
         nodes = self.node_of_vertex
         rows, columns = ordering.from_original(*self.edges.ends(), self.row_count)
         shape = len(ordering.rows), len(ordering.columns)
@@ -174,9 +173,9 @@ class BipartiteData(EdgeListData[Adjacency]):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GeneralData(EdgeListData[Undirected]):
-    """Nodes and edges. An edge, and so a pair, lists the node with the lower id first."""
+    """A graph that is not bipartite. Each edge has the node with the lower id as its row."""
 
-    odd_cycle: str  # in words: the reason why it is not bipartite
+    odd_cycle: str  # a description of an odd cycle, for messages
 
     @property
     def row_count(self) -> int:

@@ -1,7 +1,7 @@
-"""One side of a graph, as the algorithms number it and as the caller knows it.
+"""Translate between the ids that the algorithms use and the vertices that the caller knows.
 
-A vertex has three names: the *id* that the arrays hold, its *index* in the caller's input, and
-its *label*, which is the index unless the caller gave labels.
+A vertex has three names: the *id* that the arrays hold, its *index* in the caller's input, and its
+*label*, which is the index unless the caller gave labels.
 """
 
 from __future__ import annotations
@@ -44,7 +44,7 @@ class Ticks:
         return indices.astype(np.int64).view(self.dtype)
 
     def indices(self, names: Any) -> list[Any]:
-        """The tick of each time. What is no tick stays as it is."""
+        """Return the number of the tick at each time. Other names are returned unchanged."""
         try:
             times = np.array(names, self.dtype.char)
         except (TypeError, ValueError):
@@ -54,29 +54,27 @@ class Ticks:
 
 
 class VertexMap:
-    """Vertices whose ids are their indices."""
+    """Maps the ids of one side to indices and labels. In this base class, an id is its index."""
 
     def __init__(self, labels: Labels | None = None, source_rows: Array | None = None) -> None:
         self.labels = labels
-        self.source_rows = (
-            source_rows  # if part of the input was left out, the index of each other vertex
-        )
+        self.source_rows = source_rows  # if a filter dropped some input, the indices that remain
 
     @property
     def named(self) -> bool:
-        """Whether the labels are a list of their own, rather than a way to write the indices."""
+        """True if the labels are a separate list, and not just a way to write the indices."""
         return self.labels is not None and not isinstance(self.labels, Ticks)
 
     def index(self, ids: Array) -> Array:
-        """The caller's index of each id."""
+        """Return the caller's index of each id."""
         return ids
 
     def locate(self, indices: Array, rows: Array | None = None) -> Array:
-        """The id of each index, or MISSING. In a graph of groups, `rows` tell the group."""
+        """Return the id of each index, or MISSING. With groups, `rows` determine the group."""
         return indices
 
     def counted(self, indices: Array) -> Array:
-        """Return indices as a certificate counts them: without what was left out of the input."""
+        """Convert indices to a certificate's numbers, which skip what a filter dropped."""
         return indices if self.source_rows is None else lookup(self.source_rows, indices)
 
     def uncounted(self, numbers: Array) -> Array:
@@ -88,20 +86,20 @@ class VertexMap:
         return indices
 
     def name(self, ids: Array) -> list[Any]:
-        """The label of each id."""
+        """Return the label of each id."""
         indices = self.index(ids)
         if isinstance(self.labels, list):
             return list(map(self.labels.__getitem__, indices.tolist()))
         return _as_list(indices if self.labels is None else self.labels[indices])
 
     def same_labels(self, other: VertexMap) -> bool:
-        """Whether equal indices mean equal labels on both."""
+        """Return whether equal indices have equal labels in both maps."""
         if self.labels is other.labels or not (self.named and other.named):
             return self.labels is other.labels
         return _as_list(self.labels) == _as_list(other.labels)
 
     def indices_of(self, names: Sequence[Any]) -> tuple[Array, Array]:
-        """Find all vertices with these labels. Return their places in `names`, and indices."""
+        """Find all vertices with these labels. Return their positions in `names`, and indices."""
         if not self.named:
             plain = names if self.labels is None else self.labels.indices(names)
             places = np.flatnonzero([*map(_is_column, plain)])
@@ -134,7 +132,7 @@ class VertexMap:
 
 
 class Selected(VertexMap):
-    """Vertices that were sorted or picked out: id k is vertex `order[k]` of another side."""
+    """Vertices that were sorted or selected: id k is vertex `order[k]` of `base`."""
 
     def __init__(self, order: Array, base: VertexMap) -> None:
         super().__init__(base.labels, base.source_rows)
@@ -165,14 +163,14 @@ class Rotated(VertexMap):
 
 
 class Skipping(VertexMap):
-    """The columns of another side, numbered on past some `skipped` ones, which rise."""
+    """The columns of `base`, renumbered after removing `skipped`, a sorted array of ids."""
 
     def __init__(self, base: VertexMap, skipped: Array) -> None:
         super().__init__(base.labels, base.source_rows)
         self.base, self.skipped = base, skipped
 
     def before(self, base_ids: Array) -> Array:
-        """The id of the first column that is kept, at or after each of the other side's."""
+        """Return the id of the first remaining column at or after each of `base_ids`."""
         ids: Array = base_ids - self.skipped.searchsorted(base_ids)
         return ids
 
@@ -186,7 +184,7 @@ class Skipping(VertexMap):
 
 
 class Relabelled(VertexMap):
-    """The vertices of another side, under other labels."""
+    """The vertices of `base` with other labels."""
 
     def __init__(self, base: VertexMap, labels: Labels) -> None:
         super().__init__(labels, base.source_rows)
@@ -200,7 +198,7 @@ class Relabelled(VertexMap):
 
 
 class Filtered(VertexMap):
-    """A side that was built from part of the caller's input: index k of `inner` is `source_rows[k]`."""
+    """Vertices built from filtered input: index k of `inner` is index `source_rows[k]`."""
 
     source_rows: Array
 
@@ -303,7 +301,7 @@ def at_rows(values: Array, rows: Array | None) -> Array:
 
 
 def as_labels(labels: Any, name: str) -> Labels | None:
-    """A private copy of the caller's labels."""
+    """Validate and copy the caller's labels."""
     if labels is None:
         return None
     try:
@@ -328,7 +326,7 @@ def _is_column(name: Any) -> bool:
 
 @dataclass(frozen=True)
 class Groups:
-    """The group, from 0, of each row and each point. Points without groups serve them all."""
+    """The group number of each row and each point. Points without groups belong to all groups."""
 
     count: int
     of_row: Array
@@ -351,7 +349,7 @@ class Axis:
 
     @property
     def tick(self) -> float:
-        """The distance between columns where every integer is one. Times count in days."""
+        """The distance between columns where every integer is a column. Times count in days."""
         if self.dtype.kind not in "mM":
             return 1
         one = np.ones((), self.dtype)
@@ -360,7 +358,10 @@ class Axis:
 
 
 def number_labels(labels: Any, name: str) -> tuple[Array, Labels]:
-    """Number the distinct labels: integers in rising order, others by first appearance."""
+    """Number the distinct labels, and return each label's number and the distinct labels.
+
+    Integers are numbered in ascending order, and anything else by first appearance.
+    """
     if hasattr(labels, "__array__"):
         values = np.asarray(plain_integers(labels))
         if values.ndim != 1:

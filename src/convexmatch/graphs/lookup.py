@@ -1,4 +1,4 @@
-"""From pairs of labels to ids, where an unknown or ambiguous label is an error."""
+"""Convert pairs of labels to ids. An unknown or ambiguous label is an error."""
 
 from __future__ import annotations
 
@@ -20,14 +20,14 @@ Purpose: TypeAlias = Literal["pin", "ban", "pair", "near pair", "weight", "deman
 
 @dataclass(frozen=True)
 class UncheckedPairs:
-    """Untrusted pairs as ids, and a way to show the k-th as it was given."""
+    """Untrusted pairs as ids, and a function that shows the k-th pair as it was given."""
 
     rows: Array
     columns: Array
     show: Callable[[int], str]
 
     def refuse_stray(self, stray: int | None) -> None:
-        """Raise if a pair was found not to be an edge."""
+        """Raise if `stray` is not None. It is the position of a pair that is not an edge."""
         if stray is not None:
             raise CertificateError(f"the pair {self.show(stray)} is not an edge of the graph")
 
@@ -39,7 +39,7 @@ class UncheckedPairs:
             )
 
     def conflict(self, first: int, second: int) -> CertificateError:
-        """The error for two pairs that cannot be chosen together."""
+        """Return the error for two pairs that cannot be chosen together."""
         return CertificateError(
             f"the pairs {self.show(first)} and {self.show(second)} interfere: "
             "an end of one is joined to an end of the other"
@@ -47,28 +47,27 @@ class UncheckedPairs:
 
 
 class Candidates(NamedTuple):
-    """Ids that some listed pairs may mean. `pair` says which, as one may have several."""
+    """The ids that listed pairs may stand for. One pair, given by `pair`, may have several."""
 
     pair: Array
     rows: Array
     columns: Array
 
     def select(self, which: Array) -> Candidates:
-        """Some of the candidates."""
         return Candidates(self.pair[which], self.rows[which], self.columns[which])
 
     def plus(self, pair: Array, rows: Array, columns: Array) -> Candidates:
-        """These candidates and then others."""
+        """Return these candidates followed by new ones."""
         return Candidates(
             np.r_[self.pair, pair], np.r_[self.rows, rows], np.r_[self.columns, columns]
         )
 
     def with_whole_rows(self, pairs: Array, row_of_pair: Array) -> Candidates:
-        """These candidates, and then the pairs that name a row and any column."""
+        """Append a candidate with the column ANY for each of `pairs`."""
         return self.plus(pairs, row_of_pair[pairs], np.full(len(pairs), ANY))
 
     def unchecked(self, show: Callable[[int], str]) -> UncheckedPairs:
-        """The ids, given a way to show each listed pair."""
+        """Return the ids as UncheckedPairs, given a function that shows each listed pair."""
         return UncheckedPairs(
             self.rows, self.columns, lambda candidate: show(int(self.pair[candidate]))
         )
@@ -97,7 +96,7 @@ class _LabelledPairs:
         self.has_column = np.array([column is not None for column in self.columns], bool)
 
     def put_rows_first(self, row_side: VertexMap) -> None:
-        """Among nodes of one name space, either end may come first."""
+        """Swap the pairs that were given column first, which is allowed if labels are unique."""
         leading = [column if row is None else row for row, column in self._given]
         found, _ = _all_ids(row_side, leading)
         is_row = np.bincount(found, minlength=len(self)) > 0
@@ -117,7 +116,7 @@ class _LabelledPairs:
 def look_up_pairs(
     graph: GraphData, labels: Any, purpose: Purpose, where: Callable[[int], str] | None = None
 ) -> UncheckedPairs:
-    """The ids of pairs of labels. In a ban None means any, and one pair may become many."""
+    """Convert pairs of labels to ids. In a ban, None means any, and a pair may become several."""
     pairs = _LabelledPairs(labels, purpose, where)
     incomplete = lacks_an_end(pairs.has_row, pairs.has_column, purpose)
     pairs.refuse(incomplete, lambda _: "one of its ends is missing; fill it in")
@@ -138,7 +137,11 @@ def look_up_pairs(
 
 
 def _any_two_nodes(graph: GraphData, pairs: _LabelledPairs) -> UncheckedPairs:
-    """Number two nodes of any sides as a row and a column would be numbered, on past the ends."""
+    """Look up pairs of nodes that may lie on either side.
+
+    The first is numbered as a row and the second as a column, and the numbers continue into the
+    other side.
+    """
     column_start = graph.row_count if graph.is_bipartite else 0
 
     def vertices(names: list[Any]) -> Array:
@@ -153,16 +156,16 @@ def _any_two_nodes(graph: GraphData, pairs: _LabelledPairs) -> UncheckedPairs:
 
 
 def lacks_an_end(has_row: Array, has_column: Array, purpose: Purpose) -> Array:
-    """Which pairs are incomplete. A ban needs only one end."""
+    """Return a mask of the incomplete pairs. A ban needs only one end."""
     complete: Array = has_row | has_column if purpose == "ban" else has_row & has_column
     return ~complete
 
 
 def with_columns(graph: GraphData, row_of_pair: Array, pair: Array, indices: Array) -> Candidates:
-    """The ids for pairs whose rows are known, where `pair[k]` has the column of `indices[k]`.
+    """Return candidates for pairs whose rows are known. `pair[k]` has the column `indices[k]`.
 
-    A column that does not exist is MISSING. For any row, one that all groups share has an id in
-    each group.
+    A column that does not exist becomes MISSING. If the row is ANY, a column that all groups share
+    gets one candidate in each group.
     """
     groups = graph.groups
     row_of_each_group = np.zeros(1, np.int64)
@@ -179,7 +182,7 @@ def with_columns(graph: GraphData, row_of_pair: Array, pair: Array, indices: Arr
 
 
 def _row_ids(graph: GraphData, pairs: _LabelledPairs) -> Array:
-    """The row of each pair, or ANY."""
+    """Return the row id of each pair, or ANY."""
     pair, ids = _all_ids(graph.labels.rows, pairs.rows)
     meant = (ids < graph.row_count) & pairs.has_row[pair]
     pair, ids = pair[meant], ids[meant]
@@ -199,7 +202,7 @@ def _row_ids(graph: GraphData, pairs: _LabelledPairs) -> Array:
 
 
 def _column_ids(graph: GraphData, pairs: _LabelledPairs, row_of_pair: Array) -> Candidates:
-    """Every column that bears the label of a pair's column."""
+    """Return a candidate for every column that has the label of a pair's column."""
     side = graph.labels.columns
     pair, indices = side.indices_of(pairs.columns)
     meant = pairs.has_column[pair]
@@ -222,7 +225,7 @@ def _column_ids(graph: GraphData, pairs: _LabelledPairs, row_of_pair: Array) -> 
 
 
 def _ambiguous_pairs(graph: GraphData, found: Candidates) -> Array:
-    """The pairs that may mean several edges of one group."""
+    """Return the pairs that could mean several edges within one group."""
     possible = found.select(
         (found.rows == ANY) | graph.edge_status(found.rows, found.columns).is_edge
     )
@@ -243,14 +246,14 @@ def _one_for_each_pair(graph: GraphData, found: Candidates) -> Candidates:
 
 
 def _as_undirected(found: Candidates) -> Candidates:
-    """Order each pair of nodes as its edge is stored, and ban a node at either end."""
+    """Order the nodes of each pair as edges are stored. A banned node is banned at both ends."""
     found = Candidates(found.pair, *lower_first(found.rows, found.columns))
     whole_nodes = found.select(found.rows == ANY)
     return found.plus(whole_nodes.pair, whole_nodes.columns, whole_nodes.rows)
 
 
 def _all_ids(side: VertexMap, names: list[Any]) -> tuple[Array, Array]:
-    """Find all vertices with these labels. Return each one's place in `names`, and its id."""
+    """Find all vertices with these labels. Return each one's position in `names`, and its id."""
     places, indices = side.indices_of(names)
     ids = side.locate(indices)
     return places[ids >= 0], ids[ids >= 0]

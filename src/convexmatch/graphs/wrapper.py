@@ -1,4 +1,4 @@
-"""The public objects, each of which wraps one internal object."""
+"""The base of the public objects, each of which wraps one internal object."""
 
 from __future__ import annotations
 
@@ -19,19 +19,19 @@ class Wrapper(Generic[R]):
 
 
 def unwrap(wrapper: Wrapper[R]) -> R:
-    """Return the record inside a public object."""
+    """Return the internal object inside a public one."""
     return wrapper._data  # noqa: SLF001
 
 
 def wrap(kind: type[W], data: Any) -> W:
-    """Return a public object of this type around a finished record."""
+    """Return a public object of the type `kind` around a finished internal object."""
     wrapper = kind.__new__(kind)
     wrapper._data = data  # noqa: SLF001
     return wrapper
 
 
 class BaseGraph(Wrapper[G]):
-    """What the public graph types share."""
+    """The base class of the public graph types."""
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {describe_graph(self._data)}>"

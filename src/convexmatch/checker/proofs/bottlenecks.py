@@ -1,4 +1,4 @@
-"""Bottlenecks: edges, or rows, of which no two can share a round. Each then needs its own."""
+"""Check bottlenecks: edges or rows that conflict pairwise, and so each need their own colour."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ from convexmatch.runtime.sorting import search, sort_keys
 
 @dataclass(frozen=True)
 class Bottleneck(ScheduleProof):
-    """Edges that all clash. Each may be listed as often as its demand."""
+    """A clique of the conflict graph. An edge may be listed as often as its demand."""
 
     edges: Edges
     goal: ClassVar[Goal] = "pair"
@@ -62,7 +62,7 @@ class Bottleneck(ScheduleProof):
 
 
 class RowBottleneck(Bottleneck):
-    """One edge of each of some rows that clash, whichever columns they take."""
+    """Rows that conflict whichever columns they take, each given by one of its edges."""
 
     goal = "row"
     version = 3
@@ -79,9 +79,10 @@ class RowBottleneck(Bottleneck):
 
 
 def _check_dependent(convex: NamedRows, rows: Array, columns: Array) -> None:
-    """Raise if two edges of a convex graph could share a round.
+    """Raise if two of these edges of a convex graph are independent.
 
-    For each edge, it is enough to try the edge left of its row whose own row ends first.
+    For each edge, it is enough to try one other: among the edges left of its row, the one whose row
+    ends first.
     """
     by_column = sort_keys(columns)
     rows, columns = by_column.arrange(rows), by_column.keys
@@ -95,7 +96,7 @@ def _check_dependent(convex: NamedRows, rows: Array, columns: Array) -> None:
 
 
 def _check_rows_conflict(graph: Undirected, rows: Array, name: Callable[[int], str]) -> None:
-    """Raise unless every two rows are joined, or one holds all usable columns of the other."""
+    """Raise unless any two rows are adjacent, or one has all usable columns of the other."""
     from scipy.sparse import csr_array
 
     if len(distinct(rows)) < len(rows):

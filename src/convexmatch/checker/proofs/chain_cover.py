@@ -1,6 +1,7 @@
-"""Check any chain cover that is made of intervals (Klemz and Rote, section 5).
+"""Check a chain cover that consists of intervals, as in section 5 of the paper.
 
-Each test is one pass. Pieces are sorted only if they do not come in an order that serves.
+The paper sorts the pieces twice. Here each test is first tried as one pass in the given order, and
+the pieces are sorted only if that fails.
 """
 
 from dataclasses import dataclass
@@ -27,7 +28,7 @@ _FIRST, _LAST, _REACH = range(3)
 
 @dataclass(frozen=True)
 class PiecesProof(Proof):
-    """Chains that hold every edge of a convex graph. A matching has one edge at most in each."""
+    """Chains that cover every edge of a convex graph. A matching has at most one edge in each."""
 
     pieces: Pieces
     goal = "matching"
@@ -52,7 +53,7 @@ class PiecesProof(Proof):
 
 
 def _heaviest(rows: Intervals) -> Number:
-    """Return a weight that no edge is above."""
+    """Return an upper bound on the weight of an edge."""
     if not rows.weighted:
         return 1
     if rows.weights is None:
@@ -99,7 +100,7 @@ def _check_union(convex: NamedRows, pieces: Pieces) -> None:
 
 
 def _check_nesting(convex: NamedRows, pieces: Pieces) -> int:
-    """Return the number of chains, or raise if the pieces of one are not nested."""
+    """Return the number of chains, or raise if the pieces of one are not nested (Lemma 6)."""
     verdict, one, other = _scan_chains(pieces.chain, pieces.first, pieces.last)
     if verdict != _FINE:
         pieces = pieces.select(order_by(pieces.chain, pieces.last))
@@ -125,7 +126,7 @@ def _fill(table: Array, first: Array, last: Array) -> None:
 
 @kernel
 def _extend_reach(table: Array, row: Array, first: Array, last: Array) -> int:
-    """Grow each row's covered prefix. Return a piece that is not within its row, or -1."""
+    """Extend each row's covered prefix. Return a piece that is not within its row, or -1."""
     for k in range(len(row)):
         if k + 32 < len(row):
             prefetch(table, row[k + 32])
@@ -139,12 +140,14 @@ def _extend_reach(table: Array, row: Array, first: Array, last: Array) -> int:
 
 @kernel
 def _scan_chains(chain: Array, first: Array, last: Array) -> tuple[int, int, int]:
-    """Test that no piece starts after a shorter one of its chain. They must be ordered by end.
+    """Test that no piece starts after a piece of its chain that ends earlier.
 
-    Return (_FINE, chains, 0), (_CROSSING, piece, piece) or (_UNORDERED, 0, 0).
+    The pieces must be sorted by chain and end. Return (_FINE, number of chains, 0), (_CROSSING,
+    piece, piece) or (_UNORDERED, 0, 0).
     """
     chains = 0
-    leftmost = shorter = -1  # the piece that starts first: of all, and of those that end earlier
+    # The piece that starts first: among all, and among those that end earlier.
+    leftmost = shorter = -1
     for k in range(len(chain)):
         if k == 0 or chain[k] > chain[k - 1]:
             chains, leftmost, shorter = chains + 1, k, -1

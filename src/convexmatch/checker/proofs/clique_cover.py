@@ -1,4 +1,4 @@
-"""Check a cover by cliques, in integers. A matching has at most one edge of each clique."""
+"""Check a clique cover in integer arithmetic. A matching has at most one edge of each clique."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -32,7 +32,7 @@ _LARGEST_EXPONENT = 1200  # beyond the range of floats
 
 @dataclass(frozen=True)
 class CliquesProof(Proof):
-    """Cliques with multiplicities that cover each edge of any graph as often as it weighs."""
+    """Cliques with multiplicities that add up to at least the weight of each edge."""
 
     cover: WeightedCliques
     goal = "matching"
@@ -118,7 +118,7 @@ def _numbered_edges(graph: EdgeListData[Any], section: Section, count: int) -> t
 
 
 def _check_cliques(graph: EdgeListData[Any], cover: WeightedCliques) -> Fraction:
-    """Return the weight of a cover that no matching outweighs, or raise."""
+    """Return the weight of a valid cover, which no matching can exceed, or raise."""
     cliques, counts, exponent = cover
     if (counts < 0).any() or exact_sum(counts) > INT64_MAX:
         raise CertificateError("the multiplicities must be 0 or more, and add up to less than 2^63")
@@ -140,14 +140,14 @@ def _check_cliques(graph: EdgeListData[Any], cover: WeightedCliques) -> Fraction
 
 
 def check_conflicting(graph: EdgeListData[Any], cliques: Cliques, place: str = "clique {}") -> None:
-    """Raise unless each clique lists an edge once at most, and all its edges clash."""
+    """Raise unless the edges of each clique are distinct and conflict pairwise."""
     edges, central_edges, listed = graph.augmented_graph, cliques.central_edges, cliques.edges
     count = graph.edge_count
     if ((listed < 0) | (listed >= count)).any() or (
         (central_edges < NO_CENTRAL_EDGE) | (central_edges >= count)
     ).any():
         raise CertificateError("a clique holds a pair that is not an edge of the graph")
-    # Edges at the same busy end stand together, so that they can be tested together.
+    # Sort edges with the same end of high degree together, so that they share a test.
     u, v = edges.u[listed].astype(np.int64), edges.v[listed].astype(np.int64)
     u_is_heavy = edges.degrees[u] >= edges.degrees[v]
     heavy_end, light_end = np.where(u_is_heavy, u, v), np.where(u_is_heavy, v, u)
@@ -172,7 +172,7 @@ def check_conflicting(graph: EdgeListData[Any], cliques: Cliques, place: str = "
 
 
 class _Neighbours(NamedTuple):
-    """Each vertex's neighbours, in rising order."""
+    """Each vertex's neighbours in ascending order, in CSR form."""
 
     indptr: Array
     vertices: Array
@@ -191,7 +191,7 @@ def _check_central_edges(
     listed: Array,
     clique_of: Array,
 ) -> None:
-    """Raise unless each listed edge clashes with all the edges that touch its clique's centre."""
+    """Raise unless each listed edge conflicts with the whole double star of its clique."""
     edges, centred = graph.augmented_graph, np.flatnonzero(central_edges != NO_CENTRAL_EDGE)
     central_edges, listed = central_edges[centred], listed[centred]
     count = np.int64(edges.vertex_count)
@@ -200,7 +200,7 @@ def _check_central_edges(
     for vertex in (edges.u[central_edges], edges.v[central_edges]):
         is_near = np.zeros(len(listed), bool)
         for end in (edges.u[listed], edges.v[listed]):
-            is_sound &= end != vertex  # or it would count twice
+            is_sound &= end != vertex  # an edge of the double star would count twice
             wanted = vertex * count + end
             is_near |= keys[np.minimum(search(keys, wanted), len(keys) - 1)] == wanted
         is_sound &= is_near
@@ -216,7 +216,7 @@ def _check_central_edges(
 
 
 def _paid(graph: Undirected, cover: WeightedCliques) -> Array:
-    """For each edge, the sum of the counts of its cliques."""
+    """Return, for each edge, the sum of the counts of its cliques."""
     cliques, counts, _ = cover
     has_central_edge = cliques.central_edges != NO_CENTRAL_EDGE
     as_central_edge = np.zeros(len(graph.u), np.int64)
@@ -233,9 +233,10 @@ def _paid(graph: Undirected, cover: WeightedCliques) -> Array:
 def _first_independent_pair(
     neighbours: _Neighbours, indptr: Array, ends: Array, rest: Array
 ) -> tuple[int, int]:
-    """The places of two edges of one clique that do not clash, or _SOUND twice.
+    """Return the positions of two independent edges in one clique, or _SOUND twice.
 
-    `rest` holds the later edges that the first end of an edge does not reach; its second must.
+    `rest` is scratch space. For an edge uv, it lists the clique's later edges that have no endpoint
+    adjacent to u. Each of them must have an endpoint adjacent to v.
     """
     for clique in range(len(indptr) - 1):
         start, stop, count = indptr[clique], indptr[clique + 1], 0
@@ -254,7 +255,7 @@ def _first_independent_pair(
 
 @helper
 def _reaches(neighbours: _Neighbours, vertex: int, u: int, v: int) -> bool:
-    """Whether a vertex is next to an end of an edge. An end is next to the other end."""
+    """Return whether `vertex` is adjacent to u or v. This holds if it is one of them."""
     for end in (u, v):
         low, high = neighbours.indptr[vertex], neighbours.indptr[vertex + 1]
         while low < high:

@@ -1,10 +1,11 @@
-"""Check a weighted cover in its compact form, a level for each edge, in O(n + m).
+"""Check a weighted chain cover that gives each edge a level, in O(n + m) time.
 
-An edge spans the levels from its own up to that plus its weight. If every span lies between 0
-and the total, and wholly above the spans of the edges that precede it, then the spans of any
-induced matching are disjoint, and it weighs no more than the total.
+An edge spans the levels from its own up to that plus its weight. Suppose that every span lies
+between 0 and the total, and entirely above the spans of the edges that precede it. Then the spans
+of any induced matching are disjoint, so it weighs no more than the total.
 
-This takes the rows by their first column and keeps no history. The solver goes by the last.
+To be independent of the solver, which takes the rows by last column, this takes them by first
+column, as Algorithm 1 of the paper does.
 """
 
 from dataclasses import dataclass
@@ -33,9 +34,10 @@ _FINISHED, _LOWEST = range(2)
 
 
 class _Stated(NamedTuple):
-    """The rows by first column. A row's edges are numbered from `starts`, and begin in `run`.
+    """The rows sorted by first column, and the claimed levels.
 
-    The edges of stretch k have `level[k]`, and numbers below `stops[k]`.
+    A row's edges are numbered from `starts`, and begin in `run`. The edges of run k have
+    `level[k]`, and numbers below `stops[k]`.
     """
 
     first: Array
@@ -48,9 +50,10 @@ class _Stated(NamedTuple):
 
 
 class _Waiting(NamedTuple):
-    """The tops of spans, each with the last column of its row, until their own column is passed.
+    """The tops of spans, which wait with the end of their row until their column is passed.
 
-    `heads` is a ring over the columns. Each begins a list, which goes on through `links`.
+    `heads` is a ring buffer over the columns. Each entry begins a list that continues through
+    `links`.
     """
 
     heads: Array
@@ -128,9 +131,10 @@ def _check_form(rows: Intervals, levels: Levels) -> None:
 
 
 def _halves_are_fine(stated: _Stated, total: Number, longest: int) -> bool:
-    """Walk two halves at once, if that pays. They share the rows that may reach the middle one.
+    """Check two overlapping halves of the rows in parallel. False means failed or not tried.
 
-    A row before those has ended by then, so its spans must lie below all from the middle on.
+    The halves share the rows that may reach the middle row. Any earlier row has ended by then, so
+    its spans must lie below all spans from the middle on.
     """
     count = len(stated.first)
     if thread_count(len(stated.weights)) < 2 or count < 2:
@@ -152,10 +156,10 @@ def _halves_are_fine(stated: _Stated, total: Number, longest: int) -> bool:
 def _first_fault(
     stated: _Stated, total: Number, longest: int, start: int, stop: int, middle: int
 ) -> tuple[int, int, Array]:
-    """Return the first edge whose span is wrong in some rows, and the walk's two extremes."""
+    """Check `range(start, stop)` of the rows. Return the result of `_walk`, and its `extremes`."""
     stated = _Stated._make([*(by_row[start:stop] for by_row in stated[:4]), *stated[4:]])
     dtype = stated.weights.dtype
-    # Rows that are open at one time end within the longest row's length, so a ring holds them.
+    # Rows that overlap end within the longest row's length, so a ring buffer holds them.
     ring_size = 1 << longest.bit_length()
     capacity = len(stated.first) + 1
     _walk.expect(len(stated.weights))
@@ -182,17 +186,17 @@ def _walk(
 ) -> tuple[int, int]:
     """Return the row and column of an edge whose span is wrong, or _FINE, or _FULL.
 
-    `extremes` get the last value of `finished`, and the lowest level from the row `middle` on.
+    `extremes` receives the last value of `finished`, and the lowest level from row `middle` on.
 
-    Invariant: of the edges left of `passed`, `finished` is the highest top in the rows that have
-    ended, and the ring's entry for a later column is the highest in the rows that end there.
-    An edge need not wait if one left of it has as high a top, and a row that ends no later.
-    Each test fails on NaN.
+    Invariant: among the edges left of `passed`, `finished` is the highest top in the rows that have
+    ended, and the ring's entry for a later column is the highest top in the rows that end there. An
+    edge need not wait if an edge left of it has as high a top, and a row that ends no later. Every
+    comparison is written so that NaN fails it.
     """
     first, last, starts, runs, weights, stops, levels = stated
     heads, links, ends, tops = waiting
     mask, finished = len(ring) - 1, ring[0]
-    passed = reach = int(first[0]) if len(first) else 0  # no row so far holds the column `reach`
+    passed = reach = int(first[0]) if len(first) else 0  # no row so far contains the column `reach`
     used, free, lowest = 0, _NONE, limit
     for row in range(len(first)):
         left, right = int(first[row]), int(last[row])

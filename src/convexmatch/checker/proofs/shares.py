@@ -1,4 +1,8 @@
-"""Bound the rounds for one turn a row: give the rows shares, and bound what one round can hold."""
+"""Check a lower bound for a row colouring that is given by dual weights.
+
+Each row has a dual weight, which a certificate calls its share. If no induced matching weighs more
+than T, then the colours number at least the total dual weight divided by T.
+"""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -16,7 +20,7 @@ _MAX_DUAL_WEIGHT = 2**31
 
 @dataclass(frozen=True)
 class DualWeightsProof(ScheduleProof):
-    """Shares for the rows of a convex graph, and a cover of the graph that they are weights of."""
+    """Dual weights for the rows of a convex graph, and a cover that proves the bound T."""
 
     dual_weights: DualWeights
     goal = "row"

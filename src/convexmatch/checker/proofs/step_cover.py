@@ -1,10 +1,12 @@
-"""Check a weighted cover that is given as steps, without visiting every edge.
+"""Check a weighted chain cover that is given as steps, without visiting every edge.
 
-Let Φ(x, y) be the highest top among the steps with a column left of x and a row that ends left of
-y, or 0. Suppose that Φ(L, j) + C ≤ Φ(j + 1, R + 1) for each usable edge, of weight C in column j of
-a row L..R. Then Φ gains at least its weight with each pair of an induced matching, so none weighs
-more than the highest top. As Φ never falls, an edge needs no test if one left of it in its row has
-the same Φ(L, j) and weighs as much.
+Let Φ(x, y) be the highest top among the steps whose column is left of x and whose row ends left of
+y, or 0 if there is none. Suppose that Φ(L, j) + C ≤ Φ(j + 1, R + 1) for each usable edge of weight
+C in column j of a row L..R. Then each edge of an induced matching raises Φ by at least its weight,
+so no matching weighs more than the highest top.
+
+Φ is monotone. An edge therefore needs no test if an edge left of it in its row has the same Φ(L, j)
+and weighs at least as much.
 """
 
 from dataclasses import dataclass
@@ -32,10 +34,10 @@ _LAST = INT64_MAX
 
 
 class _Tested(NamedTuple):
-    """Usable segments `low..high` of rows `first..last`, by the rows' first columns.
+    """The usable segments `low..high` of the rows `first..last`, sorted by `first`.
 
     An edge weighs its `row_weights` plus its entry of `weights`, which begin at `starts`. `larger`
-    leads from each of those to the next that is larger.
+    leads from each entry of `weights` to the next larger one.
     """
 
     first: Array
@@ -49,7 +51,7 @@ class _Tested(NamedTuple):
 
 
 class _Stair(NamedTuple):
-    """Φ(x, ·) for the current x: from `head[0]` on, ends and tops that both rise."""
+    """Φ(x, ·) for the current x, as a staircase: from `head[0]` on, ends and tops both ascend."""
 
     ends: Array
     tops: Array
@@ -118,7 +120,7 @@ def check_steps(convex: NamedRows, steps: Steps) -> Number:
 
 
 def _checked_levels(steps: Steps, dtype: np.dtype[Any]) -> tuple[Number, Array]:
-    """The total and the tops, in the type of the weights."""
+    """Check the total and the tops, and return them in the type of the weights."""
     total = steps.total
     integer_tops = steps.top.dtype.kind == "i" or not len(steps.top)
     if dtype.kind != "i":
@@ -134,7 +136,7 @@ def _checked_levels(steps: Steps, dtype: np.dtype[Any]) -> tuple[Number, Array]:
 
 
 def _sorted(rows: Intervals) -> tuple[_Tested, Array]:
-    """The segments to test, and the row of each. The solver's own sorting is not trusted."""
+    """Return the segments to test, and the row of each. The solver's sorting is not reused."""
     usable = rows.usable
     order = sort_keys(rows.first if usable is None else rows.first[usable.row]).order
     row = order if usable is None else usable.row[order]
@@ -155,7 +157,7 @@ def _sorted(rows: Intervals) -> tuple[_Tested, Array]:
 
 @kernel
 def _find_larger(weights: Array, larger: Array, stack: Array) -> None:
-    """Fill `larger` with the place of the next weight that is larger, or the length."""
+    """Fill `larger` with the position of the next larger weight, or the length if none is."""
     depth = 0
     for at in range(len(weights)):
         while depth and weights[stack[depth - 1]] < weights[at]:
@@ -170,7 +172,8 @@ def _test(
 ) -> tuple[int, int]:
     """Return the segment and column of an edge that fails, or _FINE, or _FULL if `due` is full.
 
-    An edge that Φ does not cover yet is `due` once all steps up to its column are in, and no more.
+    An edge that Φ does not cover yet waits in `due`. It is tested when exactly the steps up to its
+    column have been added.
     """
     (columns, step_ends, step_tops), (ends, tops, head) = steps, stair
     head[0] = len(ends) - 2
@@ -219,7 +222,7 @@ def _test(
 
 @inlined
 def _below(stair: _Stair, y: int) -> int:
-    """The place of Φ(x, y)."""
+    """Return the position of Φ(x, y) in the staircase."""
     at = int(stair.head[0])
     while stair.ends[unsigned(at + 1)] < y:
         at += 1

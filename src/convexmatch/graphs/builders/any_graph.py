@@ -1,4 +1,4 @@
-"""Take a graph in whatever form the caller holds it, without importing the caller's library."""
+"""Accept a graph in any supported form, without importing the library that it comes from."""
 
 from __future__ import annotations
 
@@ -20,7 +20,8 @@ from convexmatch.runtime.foreign import is_a
 from convexmatch.runtime.messages import warn
 
 _LARGEST_DEMAND = 2**31
-Weights: TypeAlias = str | Mapping[Any, float]  # an attribute's name, or numbers by pair
+# The name of an attribute, or a number for each pair.
+Weights: TypeAlias = str | Mapping[Any, float]
 _NETWORKS = {
     ("networkx", "Graph"): Network.from_networkx,
     ("igraph", "Graph"): Network.from_igraph,
@@ -60,9 +61,9 @@ GraphLike: TypeAlias = (
 
 
 def as_graph_data(graph: Any, weight: Weights | None, use: Use = "weight") -> GraphData:
-    """Return the record of any graph, with the attribute `weight` as its weights, or with none.
+    """Convert any graph to a GraphData, weighted by `weight` or unweighted if that is None.
 
-    Only the default, the weights called "weight", may be missing.
+    An attribute that is named must exist, except for the default name "weight".
     """
     if isinstance(weight, Mapping):
         return _with_mapping(as_graph_data(graph, None), weight, use)
@@ -85,7 +86,7 @@ def as_graph_data(graph: Any, weight: Weights | None, use: Use = "weight") -> Gr
 
 
 def _with_mapping(graph: GraphData, numbers: Mapping[Any, Any], use: Use) -> GraphData:
-    """Return the graph with weights by pair. A pair that is left out weighs 1."""
+    """Return the graph with a weight for each listed pair. Other edges keep their weights."""
     pairs = look_up_pairs(graph, numbers, use)
     if (pair := first_true(~graph.edge_status(pairs.rows, pairs.columns).is_edge)) is not None:
         raise InputError(f"the pair {pairs.show(pair)} has a {use}, and is no edge; correct it")
@@ -107,7 +108,7 @@ def _with_mapping(graph: GraphData, numbers: Mapping[Any, Any], use: Use) -> Gra
 
 
 def _without_attributes(graph: Any, *, weighted: bool) -> GraphData:
-    """Return the record of one of our own graphs, or of a matrix."""
+    """Convert one of this package's graphs, or a matrix."""
     if isinstance(graph, BaseGraph):
         graph = unwrap(graph)
     if isinstance(graph, GraphData):
@@ -135,26 +136,26 @@ def _by_attribute(graph: GraphData, name: str, use: Use) -> GraphData:
 
 
 def no_such_attribute(name: str, use: Use, known: Iterable[Any]) -> InputError:
-    """Return the error for a weight or a demand that was named, and that no edge has."""
+    """Return the error for a named weight or demand that no edge has."""
     names = join_names(sorted(map(repr, known)))
     remedy = f"the edges have {names}" if names else "the edges have none, so leave it out"
     return InputError(f"no edge has the attribute {name!r} for {option(use)}; {remedy}")
 
 
 def with_demands(graph: Any, demand: Weights | None) -> GraphData:
-    """Return the record of a graph to schedule, whose weights are the demands if it has such."""
+    """Convert a graph for scheduling, with `demand` as its integer weights."""
     return as_integer_demands(as_graph_data(graph, demand, "demand"))
 
 
 def can_be_reread(graph: Any) -> bool:
-    """Whether a graph has attributes or columns, of which a later call may name another."""
+    """Return whether a graph has attributes or columns that a later call could name."""
     if isinstance(graph, BaseGraph):
         graph = unwrap(graph)
     return bool(getattr(graph, "reread", None)) or any(is_a(graph, *kind) for kind in _NETWORKS)
 
 
 def as_network(graph: Any, weight: str | None) -> Network | None:
-    """The nodes and edges of another library's graph; None for anything else."""
+    """Return the nodes and edges of another library's graph, or None for anything else."""
     for kind, convert in _NETWORKS.items():
         if is_a(graph, *kind):
             return convert(graph, weight)
@@ -162,7 +163,7 @@ def as_network(graph: Any, weight: str | None) -> Network | None:
 
 
 def as_integer_demands(graph: GraphData) -> GraphData:
-    """Return the graph with its weights as integers. Raise InputError if one is no demand."""
+    """Return the graph with integer weights, or raise if one is not a valid demand."""
     if not graph.weighted:
         return graph
     if graph.has_opposites:

@@ -1,4 +1,4 @@
-"""Graphs from dense and sparse matrices."""
+"""Build graphs from dense and sparse matrices."""
 
 from typing import Any
 
@@ -29,7 +29,7 @@ def from_dense(matrix: Any, *, weighted: bool) -> BipartiteData:
 
 
 def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteData:
-    """Read a sparse matrix. Every stored entry is an edge, unless it is padding; repeats add up."""
+    """Read a sparse matrix. Every stored entry except padding is an edge, and repeats add up."""
     if matrix.ndim != 2:
         raise InputError(f"a sparse matrix must be 2-D, but its shape is {matrix.shape}")
     try:
@@ -41,7 +41,7 @@ def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteData:
             raise InputError("the sparse matrix has entries outside its shape; build it again")
     rows, columns = entries.coords
     values = entries.data
-    if matrix.format in ("bsr", "dia"):  # these pad with zeros
+    if matrix.format in ("bsr", "dia"):  # these formats pad with zeros
         meant = values != 0
         rows, columns, values = rows[meant], columns[meant], values[meant]
     return _from_entries(rows, columns, values, matrix.shape, weighted=weighted)
@@ -50,7 +50,7 @@ def from_sparse(matrix: Any, *, weighted: bool) -> BipartiteData:
 def _from_entries(
     rows: Array, columns: Array, values: Array, shape: Any, *, weighted: bool
 ) -> BipartiteData:
-    """Build the graph of a matrix's entries. If all are 1, it has no weights."""
+    """Build the graph of a matrix's entries. If all are 1, it is unweighted."""
     try:
         finite = as_finite(values, "the value", "edge")
         weights = as_weights(finite) if weighted else None
@@ -65,7 +65,7 @@ def _from_entries(
 
 
 def is_matrix(graph: Any) -> bool:
-    """Whether an object is a matrix. A list of tuples is none, as it is more likely edges."""
+    """Return whether an object is a matrix. A list of tuples is more likely an edge list."""
     is_nested = isinstance(graph, list) and set(map(type, graph)) <= {list, np.ndarray}
     return is_nested or isinstance(graph, np.ndarray) or _is_sparse(graph)
 
@@ -75,13 +75,13 @@ def _is_sparse(matrix: Any) -> bool:
 
 
 def from_matrix(matrix: Any, *, weighted: bool) -> BipartiteData:
-    """The rows and columns of a dense or sparse matrix."""
+    """Build the bipartite graph of a dense or sparse matrix."""
     build = from_sparse if _is_sparse(matrix) else from_dense
     return build(matrix, weighted=weighted)
 
 
 def warn_if_not_biadjacency(matrix: Any, graph: BipartiteData) -> None:
-    """Warn if a bare matrix looks like something else than rows by columns."""
+    """Warn if a matrix looks like an adjacency matrix, or like a list of pairs."""
     edges, start = graph.edges, "this matrix is read as rows by columns, but"
     if edges.row_count == edges.column_count and graph.edge_count:
         rows, columns = edges.ends()

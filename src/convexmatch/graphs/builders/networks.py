@@ -1,4 +1,4 @@
-"""Graphs from NetworkX, igraph and rustworkx, whose two sides may not be marked."""
+"""Build graphs from NetworkX, igraph and rustworkx, and from lists of edges between nodes."""
 
 from __future__ import annotations
 
@@ -43,17 +43,17 @@ _LONGEST_CYCLE_SHOWN = 20
 
 @dataclass(frozen=True)
 class Network:
-    """A graph on nodes numbered from 0."""
+    """A graph on nodes numbered from 0, before it is known whether it is bipartite."""
 
     labels: Labels | None
     ends: Array  # two nodes for each edge
-    weights: list[Any] | Array | None  # None where an edge has none
+    weights: list[Any] | Array | None  # None for an edge without a weight
     marks: Array  # for each node ROW, COLUMN or UNMARKED
-    listed: bool = False  # the caller knows an edge by its place in a list
-    positions: Array | None = None  # for each node, where to draw it
+    listed: bool = False  # the caller identifies an edge by its position in a list
+    positions: Array | None = None  # drawing coordinates for each node
     directed: bool = False
-    keeps_order: bool = False  # a pair is to come back with its ends as they are here
-    indices: Array | None = None  # the caller's number for each node, if those have gaps
+    keeps_order: bool = False  # results keep each edge's ends in the order given
+    indices: Array | None = None  # the caller's number for each node, if those numbers have gaps
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None) -> Network:
@@ -99,7 +99,7 @@ class Network:
 
     @classmethod
     def from_rustworkx(cls, graph: Any, weight: str | None) -> Network:
-        """Read a rustworkx graph. Nodes go by index, and a payload is a weight or a dict."""
+        """Read a rustworkx graph. Nodes are labelled by index; a payload is a weight or a dict."""
         indices, nodes = np.array(graph.node_indices(), np.int64), graph.nodes()
         ends = indices.searchsorted(np.array(graph.edge_list(), np.int64).reshape(-1, 2).T)
         sides = [data.get("bipartite") if isinstance(data, dict) else None for data in nodes]
@@ -120,21 +120,21 @@ class Network:
     def unmarked(
         cls, labels: Labels | None, ends: Array, weights: Any, count: int, *, listed: bool
     ) -> Network:
-        """A graph on `count` nodes, none of which is said to be a row or a column."""
+        """Make a graph on `count` nodes, none of which is marked as a row or a column."""
         return cls(labels, ends, weights, np.full(count, UNMARKED, np.int8), listed)
 
     def names(self, nodes: Any) -> list[Any]:
-        """The labels of some nodes."""
+        """Return the labels of the given nodes."""
         return self.nodes.name(np.asarray(nodes))
 
     @property
     def nodes(self) -> VertexMap:
-        """From a node's number here to the caller's index and label."""
+        """The map from node numbers to the caller's indices and labels."""
         side = VertexMap(self.labels)
         return side if self.indices is None else Selected(self.indices, side)
 
     def build(self) -> EdgeListData[Any]:
-        """A bipartite graph if the edges allow two sides, and otherwise an ordinary one."""
+        """Build a directed, bipartite or general graph, as the edges allow."""
         try:
             self._refuse_loops()
             if self.directed:
@@ -159,7 +159,7 @@ class Network:
             raise ItemError("edge", loop, f"the node {node!r} has a loop; remove that edge")
 
     def _which_are_columns(self, layers: Layers) -> Array:
-        """Return which nodes are columns.
+        """Return a mask of the nodes that are columns.
 
         Each component follows its first marked node. If it has none, its first node is a row.
         """
@@ -214,7 +214,7 @@ class Network:
 
     def _directed(self) -> DirectedData:
         count = len(self.marks)
-        unmarked = np.full(count, UNMARKED, np.int8)  # marks that the arcs contradict do no harm
+        unmarked = np.full(count, UNMARKED, np.int8)  # the sides do not matter for arcs
         labels = self.labels if self.indices is None else self.indices.tolist()
         base = Network(labels, self.ends, None, unmarked, self.listed).build()
         arcs, sources = from_edge_list(self.ends[0], self.ends[1], self._weights(), (count, count))
@@ -230,7 +230,7 @@ class Network:
         )
 
     def _directions(self, first_ends: Array, sources: Array) -> dict[str, Any]:
-        """Return a record's facts on directions, given the end that it stores first."""
+        """Return the fields `flipped` and `has_opposites`, given the ends that are stored first."""
         if not self.keeps_order:
             return {}
         is_flipped = first_ends != self.ends[0]
@@ -260,14 +260,14 @@ class Network:
 
 
 def _from_edge_view(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any]]:
-    """The two ends of NetworkX's edges, and their attributes."""
+    """Return the ends and the attributes of a NetworkX graph's edges."""
     u, v, data = tuple(zip(*graph.edges(data=True), strict=True)) or ((), (), ())
     ends = np.fromiter(map(number.__getitem__, chain(u, v)), np.int64)
     return ends.reshape(2, -1), list(data)
 
 
 def _from_adjacency(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any]]:
-    """List the edges of a NetworkX graph that has no parallel ones, faster than its edge view."""
+    """Like `_from_edge_view` but faster, for an undirected graph without parallel edges."""
     neighbours = list(map(dict(graph.adjacency()).__getitem__, number))
     u = repeat_indices(np.fromiter(map(len, neighbours), np.int64))
     v = np.fromiter(map(number.__getitem__, chain.from_iterable(neighbours)), np.int64)
@@ -290,7 +290,7 @@ def _attribute(data: list[Any], name: str) -> list[Any]:
 
 
 def _payload(data: Any, weight: str) -> Any:
-    """Return the weight in a payload of rustworkx. Only a call that names none may ignore it."""
+    """Return the weight in a rustworkx payload. A payload without a named weight is an error."""
     if isinstance(data, dict):
         return data.get(weight)
     if isinstance(data, numbers.Real) and not isinstance(data, bool):
@@ -306,7 +306,7 @@ def _payload(data: Any, weight: str) -> Any:
 def _read_marks(attributes: dict[str, list[Any]], count: int) -> Array:
     """Return each node's side: 0 or False marks a row, and 1 or True a column.
 
-    An attribute `type` with any other values is not about sides.
+    An attribute `type` that has any other value is taken to mean something else.
     """
     for name, values in attributes.items():
         try:
@@ -323,7 +323,7 @@ def _read_marks(attributes: dict[str, list[Any]], count: int) -> Array:
 
 
 def positions_of(nodes: Sequence[Any]) -> Array | None:
-    """Two coordinates for each node, given their attributes; None unless all have them."""
+    """Return x and y from each node's attributes, or None unless all nodes have them."""
     if not nodes or _position(nodes[0]) is None:
         return None
     try:
@@ -336,7 +336,7 @@ def positions_of(nodes: Sequence[Any]) -> Array | None:
 
 
 def _position(attributes: Any) -> Any:
-    """Return a node's `pos`, or its `x` and `y`. GML and GEXF have those one level down."""
+    """Return a node's `pos`, or its `x` and `y`. GML and GEXF nest these one level deeper."""
     if not isinstance(attributes, Mapping):
         return None
     if (position := attributes.get("pos")) is not None:
@@ -352,7 +352,7 @@ def _position(attributes: Any) -> Any:
 def from_numbered(
     rows: Array, columns: Array, weights: Any, row_labels: Labels, column_labels: Labels
 ) -> BipartiteData:
-    """The graph of a list of edges, whose ends are given as positions among the labels."""
+    """Build a bipartite graph from edges whose ends are positions in the lists of labels."""
     if weights is not None:
         weights = as_weights(as_finite(weights, "the weight", "edge"))
         require_length(weights, len(rows), "weights", "edge")

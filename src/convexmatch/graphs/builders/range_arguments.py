@@ -21,7 +21,7 @@ from convexmatch.runtime.decimals import Decimals, in_finest_unit
 
 
 class OpenEnds(NamedTuple):
-    """Whether each end is left out of a range."""
+    """Flags for the ends that are excluded from a range."""
 
     low: bool
     high: bool
@@ -56,13 +56,14 @@ class Ranges:
     row_labels: Labels | None = None
     column_labels: Labels | None = None
     groups: Groups | None = None
-    title: str = ""  # of the axis
+    title: str = ""  # the label of the axis in pictures
     guard: Any = 0
-    unbounded: Array | None = None  # which ranges have a finite stand-in for an infinite end
-    ends_on_halves: Array | None = None  # which were cut by 1/2 at both ends, to whole numbers
+    unbounded: Array | None = None  # marks ranges with a finite stand-in for an infinite end
+    # Marks ranges that were cut by 1/2 at both ends to make integers.
+    ends_on_halves: Array | None = None
 
     def positions(self) -> Positions:
-        """The ends and points, validated."""
+        """Validate the ends and points, and return them."""
         if not isinstance(self.closed, str) or self.closed not in OPEN_ENDS:
             raise InputError(f"closed is {self.closed!r}; use one of {', '.join(OPEN_ENDS)}")
         low, high, points = (
@@ -102,7 +103,7 @@ class Ranges:
         return guard
 
     def point_weights(self) -> Array | None:
-        """The validated weights of the points, if they have any."""
+        """Validate and return the weights of the points, or return None if there are none."""
         if self.column_weights is None:
             return None
         if self.points is None:
@@ -111,13 +112,13 @@ class Ranges:
 
 
 def comparable(low: Array, high: Array, points: Array | None) -> Positions:
-    """Finite ends and points in one unit, or an error if they have none in common."""
+    """Convert ends and points to one unit, or raise if they cannot be compared."""
     arrays = [low, high] if points is None else [low, high, points]
     filled = [array for array in arrays if len(array)] or [low]
     if len({kind_of_position(array.dtype) for array in filled}) > 1:
         raise InputError("bounds and points must be all numbers, all dates or all times of day")
     unit = np.result_type(*filled)
-    if kind_of_position(unit) == "number":  # each keeps its type, as floats might round an integer
+    if kind_of_position(unit) == "number":  # keep the types, as floats may round an integer
         arrays = [np.empty(0, unit) if is_time(array) else array for array in arrays]
     else:
         arrays = in_finest_unit([array if len(array) else np.empty(0, unit) for array in arrays])

@@ -1,4 +1,4 @@
-"""Many graphs as one: each group gets a stretch of columns of its own."""
+"""Solve many groups of ranges as one disjoint union, in which each group has its own columns."""
 
 import numpy as np
 
@@ -34,7 +34,10 @@ class Repeated(VertexMap):
 
 
 class Shifted(VertexMap):
-    """Stretches of integers laid end to end: `sizes[k]` of them from `values[k]` on."""
+    """Intervals of integers laid end to end.
+
+    Interval k has `sizes[k]` values from `values[k]` on.
+    """
 
     def __init__(
         self, values: Array, sizes: Array, group: Array, groups: Groups, labels: Labels | None
@@ -81,9 +84,10 @@ def disjoint_union(
 def _squeezed(
     first: Array, last: Array, groups: Groups, labels: Labels | None
 ) -> tuple[Array, Array, Shifted]:
-    """For groups too wide to lie end to end: shorten the long stretches where no row ends.
+    """Handle groups that are too wide to lie end to end, by shortening long runs of columns.
 
-    The columns of such a stretch are twins, and every answer uses only the first of them.
+    Only runs in which no row starts or ends are shortened. Their columns are interchangeable, and
+    every answer uses only the first.
     """
     ends = np.concatenate([first, last, last + 1])
     group = np.tile(groups.of_row.astype(np.int64), 3)
@@ -101,7 +105,7 @@ def _squeezed(
 
 @kernel
 def _extents(first: Array, last: Array, group: Array, low: Array, high: Array) -> None:
-    """Widen each group's `low..high` to hold all its rows."""
+    """Widen each group's `low..high` to contain all its rows."""
     for row in range(len(first)):
         at = group[row]
         low[at] = min(low[at], first[row], last[row])

@@ -24,7 +24,7 @@ class Scaled:
     """The numbers of a problem, multiplied by `scale`.
 
     They keep the scale 1, and may be floats, in three cases: they are only compared, there are no
-    points and so the ends are whole, or they do not fit in int64 on a common scale.
+    points and so the ends are integers, or they do not fit in int64 on a common scale.
     """
 
     low: Decimals

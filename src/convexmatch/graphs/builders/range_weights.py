@@ -1,4 +1,4 @@
-"""Weights on rows and columns, kept as they are given. An edge weighs the sum of its two."""
+"""Attach weights to rows and columns. An edge weighs the sum of its row's and its column's."""
 
 from dataclasses import replace
 from typing import Any
@@ -22,7 +22,7 @@ from convexmatch.runtime.arrays import (
 
 
 def weights_for(values: Any, count: int, name: str, item: str) -> Array:
-    """Finite int64 or float64 weights, one for each item."""
+    """Validate `count` finite weights, and return them as int64 or float64."""
     weights = as_weights(as_finite(values, "the weight", item))
     require_length(weights, count, name, item)
     return weights
@@ -35,7 +35,7 @@ def with_sums(
     columns: VertexMap,
     circles: Array | None = None,
 ) -> Intervals:
-    """Attach the weights. `circles` are the columns at which circles begin, and their end."""
+    """Attach the weights. For circular graphs, `circles` has the column bounds of the circles."""
     if row_weights is None and point_weights is None:
         return rows
     if row_weights is None:
@@ -51,7 +51,7 @@ def with_sums(
 
 
 def _along_columns(first: Array, columns: VertexMap, circles: Array | None) -> tuple[Array, Array]:
-    """A list of points in which each row's lie together, and where each row's begin."""
+    """Return an order of the points in which each row's are adjacent, and each row's start."""
     if isinstance(columns, Repeated):  # all groups have the same points
         order = columns.points.order
         laps = 1 if circles is None else 2
@@ -66,7 +66,7 @@ def _along_columns(first: Array, columns: VertexMap, circles: Array | None) -> t
 
 
 def _weight_bound(rows: Intervals, row_weights: Array) -> Number:
-    """A weight that no edge is above. Weights whose sums could overflow are refused."""
+    """Return an upper bound on the edge weights, or raise if their sums could overflow."""
     one_each = np.arange(len(rows) + 1)
     is_filled = rows.first <= rows.last
     if rows.weights is None or not is_filled.any():
@@ -78,7 +78,7 @@ def _weight_bound(rows: Intervals, row_weights: Array) -> Number:
     if max(highest * len(filled), -lowest) < limit:
         return max(highest, 0)
 
-    # Near the limit, it matters which points each row holds.
+    # Near the limit, it matters which points each row contains.
     starts = rows.starts[filled]
     slices = np.column_stack([starts, starts + rows.lengths[filled]]).ravel()
     padded = np.r_[rows.weights, rows.weights[:1]]
@@ -89,10 +89,10 @@ def _weight_bound(rows: Intervals, row_weights: Array) -> Number:
 
 
 def _checked_sums(row_weights: Array, point_weights: Array, rows: Array) -> Array:
-    """The weights of some rows plus one point's each, unless that overflows."""
+    """Add one point's weight to the weight of each of `rows`, or raise on overflow."""
     with np.errstate(over="ignore"):
         sums: Array = row_weights[rows] + point_weights
-    if sums.dtype.kind == "i":  # a sum that wrapped round is off by 2^64
+    if sums.dtype.kind == "i":  # a sum that overflowed is off by 2^64
         rough = row_weights[rows] + point_weights.astype(float)
         sound = np.abs(sums - rough) < 2.0**62
     else:

@@ -1,4 +1,4 @@
-"""Place ranges on the columns that they cover."""
+"""Turn ranges and points into a convex or circular graph, by finding each range's columns."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -38,7 +38,7 @@ R = TypeVar("R", bound=CompactData)
 
 @dataclass(frozen=True)
 class Placed:
-    """Rows over numbered columns, and the way back to the caller's points."""
+    """Each range's first and last column, and the map from columns to the caller's points."""
 
     first: Array
     last: Array
@@ -47,15 +47,15 @@ class Placed:
     group_starts: Array | None = None
 
     def build(self, kind: type[R], rows: Intervals, ranges: Ranges, axis: Axis) -> R:
-        """The graph of these columns and some finished rows."""
-        if axis.points is None and axis.guard is None:  # the rows show the bounds
+        """Make a graph of the type `kind` from these columns and the finished rows."""
+        if axis.points is None and axis.guard is None:  # the rows already give the bounds
             axis = replace(axis, bounds=None)
         labels = GraphLabels(VertexMap(ranges.row_labels), self.columns)
         return kind(rows, self.column_count, axis, labels=labels, group_starts=self.group_starts)
 
 
 def place(ranges: Ranges) -> ConvexData:
-    """Validate ranges and find the columns and the edge weights of each."""
+    """Validate ranges on a line, and build their graph."""
     given = ranges.positions()
     low, high = given.low, given.high
     scaled = to_common_scale(ranges, given)
@@ -74,7 +74,7 @@ def place(ranges: Ranges) -> ConvexData:
         to_place, guard = listed_twice(ranges), scaled.unscaled(scaled.guard)[0]
     placed = place_ends(as_positions(lows, highs, scaled.points), to_place)
     first, last = placed.first, placed.last
-    if ranges.closed == "neither":  # a range of no width would end before it is empty
+    if ranges.closed == "neither":  # an open range of width 0 would get the length -1
         last = np.maximum(last, first - 1)
     count = len(low)
     rows = private_rows(first[:count], last[:count])
@@ -86,7 +86,7 @@ def place(ranges: Ranges) -> ConvexData:
 
 
 def place_ends(given: Positions, ranges: Ranges) -> Placed:
-    """The first column at or after each low end, and the last at or before each high end."""
+    """Find the first column at or after each low end, and the last at or before each high end."""
     low, high, points = given
     if points is None:
         return _over_integers(low, high, ranges)
@@ -129,11 +129,11 @@ def _over_integers(low: Array, high: Array, ranges: Ranges) -> Placed:
 
 
 def _over_points(low: Array, high: Array, points: Array, ranges: Ranges) -> Placed:
-    """The columns are the points in rising order, whatever their groups."""
+    """Place ranges on the points in ascending order, ignoring any groups."""
     ascending = sort_values(points)
     find: Callable[..., Array] = partial(search, ascending.keys)
     if len(points) > 1000 and is_large(low):
-        find = BucketIndex.of(ascending.keys).search  # one serves both ends
+        find = BucketIndex.of(ascending.keys).search  # one index serves both ends
     open_ends = OPEN_ENDS[ranges.closed]
     first = _points_before(ascending.keys, find, low, ties=open_ends.low)
     stop = _points_before(ascending.keys, find, high, ties=not open_ends.high)
@@ -157,7 +157,7 @@ def _once_for_each_group(placed: Placed, groups: Groups) -> Placed:
 
 
 def _sorted_by_group(placed: Placed, groups: Groups) -> Placed:
-    """Renumber the columns so that each group's points lie together, in rising order."""
+    """Renumber the columns so that each group's points are adjacent, in ascending order."""
     assert isinstance(placed.columns, Selected)
     assert groups.of_point is not None
     order, count = placed.columns.order, len(groups.of_point)
@@ -169,7 +169,7 @@ def _sorted_by_group(placed: Placed, groups: Groups) -> Placed:
 
 
 def _spacing_of_groups(positions: list[Array], group_count: int) -> np.int64 | None:
-    """A shift from each group to the next that keeps integers apart, if they have room for one."""
+    """Return a shift per group that separates integer positions, or None if none fits in int64."""
     if not all(len(values) and values.dtype.kind == "i" for values in positions):
         return None
     least = min(int(values.min()) for values in positions)
@@ -178,13 +178,13 @@ def _spacing_of_groups(positions: list[Array], group_count: int) -> np.int64 | N
 
 
 def _points_before(points: Array, find: Callable[..., Array], ends: Array, *, ties: bool) -> Array:
-    """How many sorted points lie below each end, or with `ties` at it too.
+    """Count the sorted points below each end; with `ties`, at or below it.
 
-    Where one is a float and the other an integer, rounding must not change the answer.
+    The count is exact even where floats are compared with integers.
     """
     if points.dtype.kind == ends.dtype.kind:
         return find(ends, after_ties=ties)
-    largest = np.nextafter(2.0**63, 0)  # of the floats that int64 holds
+    largest = np.nextafter(2.0**63, 0)  # the largest float that fits in int64
     if points.dtype.kind == "i":
         rounded = np.floor(ends) if ties else np.ceil(ends)
         integers = np.clip(rounded, -largest, largest).astype(np.int64)
@@ -211,7 +211,7 @@ class _ReducedRanges(NamedTuple):
 
 
 def place_on_circle(ranges: Ranges, period: Decimals) -> CircularData:
-    """Place ranges whose positions count modulo `period`. One wraps if its low end is higher."""
+    """Build the graph of ranges modulo `period`. A range wraps if its low end is the higher."""
     scaled = to_common_scale(ranges, ranges.positions(), period)
     assert scaled.period is not None
     margins = () if scaled.guard is None else guard_margins(scaled, ranges)
@@ -301,7 +301,7 @@ def _with_usable(first: Array, lengths: Array, size: Array) -> Intervals:
     """
     wide_first, given_first = first.reshape(2, -1)
     wide_length, given_length = lengths.reshape(2, -1)
-    # A full circle may start anywhere, and so starts where its usable segment does.
+    # A full circle may start anywhere, so let it start where its usable segment does.
     start = np.where((wide_length == size) & (given_length > 0), given_first, wide_first)
     usable_first = start + (given_first - start) % np.maximum(size, 1)
     usable = Segments.tidy(np.arange(len(start)), usable_first, usable_first + given_length - 1)

@@ -1,4 +1,4 @@
-"""The triad-convex bipartite graph."""
+"""Build a triad-convex graph, whose columns lie on three paths that meet at a centre."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def triad_graph(
 
 
 def on_triad(graph: Any, labels: list[Any], lengths: Array, weight: str, use: Use) -> BipartiteData:
-    """Place a graph on a triad. `labels` list the three legs and the centre, of these `lengths`."""
+    """Place a graph on a triad. `labels` has the three legs and the centre, of these `lengths`."""
     plain = as_bipartite(as_graph_data(graph, weight, use))
     network = None if plain.labels.sides_given else as_network(graph, weight)
     if network is not None:  # the legs show which nodes are columns
@@ -59,7 +59,7 @@ def on_triad(graph: Any, labels: list[Any], lengths: Array, weight: str, use: Us
 
 
 def _place_columns(graph: BipartiteData, labels: list[Any], lengths: Array) -> tuple[Array, Array]:
-    """The leg and the depth of each column."""
+    """Return the leg and the depth of each column."""
     ids = graph.labels.columns.find(labels)
     known = (ids >= 0) & (ids < graph.column_count)  # a column with no edges may be unknown
     leg, depth = np.full((2, graph.column_count), -1)
@@ -74,7 +74,7 @@ def _place_columns(graph: BipartiteData, labels: list[Any], lengths: Array) -> t
 
 
 def _place_rows(graph: BipartiteData, leg: Array, depth: Array, too_deep: int) -> Triad:
-    """How near and how far each row is on each leg. A row that is not connected is refused."""
+    """Find each row's least and greatest depth on each leg. Raise if a row is not connected."""
     rows, columns = graph.edges.ends()
     row_and_leg = rows * np.int64(4) + leg[columns]
     counts = np.bincount(row_and_leg, minlength=4 * graph.row_count).reshape(-1, 4)

@@ -1,4 +1,4 @@
-"""Turn callers' sequences into arrays and rows that an unchecked kernel can safely read."""
+"""Convert the caller's sequences to arrays that a kernel can read without bounds checks."""
 
 import datetime
 import numbers
@@ -26,7 +26,7 @@ _ZONE_REMEDY = "give all times one, or none"
 
 
 def as_vector(values: Any, name: str, item: str = "row") -> Array:
-    """A 1-D array of signed integers, float64, datetime64 or timedelta64."""
+    """Convert to a 1-D array of signed integers, float64, datetime64 or timedelta64."""
     try:
         array = np.asarray(plain_sequence(values))
     except (TypeError, ValueError):
@@ -82,7 +82,7 @@ def _from_dates(values: list[Any], name: str, item: str) -> Array:
 
 
 def require_like_zones(sequences: dict[str, Any]) -> None:
-    """Times with a zone are compared in UTC, and cannot be compared with times that have none."""
+    """Raise if some sequences have a time zone and others do not, as they cannot be compared."""
     zoned, plain = None, None
     for name, values in sequences.items():
         if values is None or not len(values):
@@ -96,7 +96,7 @@ def require_like_zones(sequences: dict[str, Any]) -> None:
 
 
 def as_finite(values: Any, name: str, item: str = "row") -> Array:
-    """Like `as_vector`, without NaN, NaT or infinity."""
+    """Like `as_vector`, but reject NaN, NaT and infinity."""
     array = as_vector(values, name, item)
     if array.dtype.kind == "f" and np.isfinite(np.einsum("i->", array)):  # one pass, and no mask
         return array
@@ -106,7 +106,7 @@ def as_finite(values: Any, name: str, item: str = "row") -> Array:
 
 
 def as_integers(values: Any, name: str, remedy: str, item: str = "row") -> Array:
-    """An int32 or int64 array; floats pass if they are whole."""
+    """Convert to an int32 or int64 array. Floats are accepted if they are integers."""
     array = as_finite(values, name, item)
     if array.dtype.kind == "i":
         return array
@@ -126,7 +126,7 @@ def require_within_limit(array: Array, name: str, item: str = "row") -> None:
 
 
 def require_length(values: Any, count: int, name: str, each: str) -> None:
-    """Refuse a sequence that does not have one entry for each of something."""
+    """Raise unless a sequence has `count` entries. `each` says what they stand for."""
     if len(values) != count:
         raise InputError(
             f"{name} has {len(values):,} entries, but {count:,} are needed: one for each {each}"
@@ -134,7 +134,7 @@ def require_length(values: Any, count: int, name: str, each: str) -> None:
 
 
 def as_weights(values: Any, name: str = "the weight", item: str = "edge") -> Array:
-    """Read-only int64 or float64 weights. An array of either type is not copied."""
+    """Convert to read-only int64 or float64 weights. An array of either type is not copied."""
     array = as_vector(values, name, item)
     if array.dtype.kind in "mM":
         raise InputError(f"weights must be numbers, not {array.dtype}; convert them first")
@@ -152,7 +152,7 @@ def with_weights(rows: Intervals, weights: ArrayLike | None) -> Intervals:
 
 
 def private_rows(first: Array, last: Array) -> Intervals:
-    """Validated copies, as int32 if they fit: the caller may change the originals later."""
+    """Validate and copy the rows, as int32 if they fit. The caller may change the originals."""
     first, last = read_only(np.ascontiguousarray(first)), read_only(np.ascontiguousarray(last))
     starts, ends = np.empty((2, len(first)), np.int32)
 

@@ -20,22 +20,22 @@ from convexmatch.runtime.messages import interjected
 P = ParamSpec("P")
 R = TypeVar("R")
 
-# Array elements that a kernel may interpret before compiling is the better deal.
+# The threshold is the number of array elements that take as long to interpret as loading Numba.
 compile_threshold: float = {"compiled": -1, "interpreted": np.inf}.get(
     os.environ.get("CONVEXMATCH_KERNELS", ""), 100_000
 )
-# What machine code costs in such thresholds: from the cache, and afresh.
+# The cost of machine code in thresholds: when loaded from the cache, and when compiled.
 _PRICES, _PRICES_WITH_NUMBA_LOADED = (1, 3), (0.1, 2)
-_NUMPY_IS_FASTER = 30  # than the interpreter, so many times
-_TOO_MANY_FOR_NUMPY = 10**6  # items, which then miss the processor's cache
+_NUMPY_IS_FASTER = 30  # NumPy's speed relative to the interpreter
+_TOO_MANY_FOR_NUMPY = 10**6  # from this many items on, NumPy's passes miss the cache
 
 
 class kernel(Generic[P, R]):
-    """Decorate a function of arrays, numbers and named tuples of those, that Python code calls.
+    """Decorate a function to be compiled. It takes arrays, numbers and named tuples of those.
 
-    A kernel checks no bounds and releases the GIL. It writes into arrays that the caller
-    allocated and returns only numbers: returning arrays turns Ctrl-C into a SystemError. It
-    touches one element at a time, and lets no integer wrap round.
+    A kernel checks no bounds and releases the GIL. It writes into arrays that the caller allocated
+    and returns only numbers, because returning arrays turns Ctrl-C into a SystemError. So that it
+    also runs as plain Python, it must touch one element at a time and let no integer overflow.
     """
 
     def __init__(self, function: Callable[P, R]) -> None:
@@ -47,12 +47,12 @@ class kernel(Generic[P, R]):
 
     @property
     def loaded(self) -> bool:
-        """Whether the next call is compiled at no further cost."""
+        """True if the kernel already has machine code in this process."""
         return self._compiled is not None and compile_threshold < np.inf
 
     @functools.cached_property
     def cached(self) -> bool:
-        """Whether an earlier run seems to have compiled it. Asking Numba would mean loading it."""
+        """True if an earlier run seems to have cached it. Asking Numba would mean loading Numba."""
         source = Path(self._function.__code__.co_filename)
         name = callees.cache_name(self._function)
         index_files = f"{source.stem}.{name}-*.py3{sys.version_info.minor}.nbi"
@@ -78,7 +78,7 @@ class kernel(Generic[P, R]):
         self._work += work
 
     def beats_numpy(self, items: int) -> bool:
-        """Whether to call the kernel on so many items, in a job that NumPy can also do."""
+        """Return whether to use the kernel on this many items, for a task that NumPy can do too."""
         self.expect(items // _NUMPY_IS_FASTER)
         return items >= _TOO_MANY_FOR_NUMPY or self.loaded or self._compiling_pays()
 
@@ -101,7 +101,11 @@ class kernel(Generic[P, R]):
         return result
 
     def _compiling_pays(self) -> bool:
-        """Whether going without machine code has by now cost as much as getting it would."""
+        """Return whether the work done or announced so far exceeds the cost of machine code.
+
+        That is the estimated cost of loading the kernel from the cache, or of compiling it if it is
+        not cached.
+        """
         from_cache, afresh = _PRICES_WITH_NUMBA_LOADED if "numba" in sys.modules else _PRICES
         if self._work <= from_cache * compile_threshold:
             return False
@@ -109,7 +113,7 @@ class kernel(Generic[P, R]):
 
 
 def _viewed(value: Any) -> Any:
-    """An argument with memory views in place of its arrays."""
+    """Replace the arrays in an argument by memory views."""
     if isinstance(value, tuple):
         same_type = getattr(type(value), "_make", tuple)
         return same_type(map(_viewed, value))
@@ -125,19 +129,19 @@ def _kind_of(value: Any) -> Any:
 
 
 def _longest(value: object) -> int:
-    """The length of the longest array in an argument."""
+    """Return the length of the longest array in an argument."""
     if isinstance(value, tuple):
         return max(map(_longest, value), default=1)
     return len(value) if isinstance(value, np.ndarray) else 1
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
-    """Decorate a function that kernels call; it runs in its caller's tier."""
+    """Mark a function that kernels call. It is compiled whenever its caller is."""
     return function
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
-    """Decorate a helper that takes so many arrays that calling it would cost more than it does."""
+    """Mark a helper to be inlined, because passing its many arrays would cost too much."""
     function.is_inlined = True  # type: ignore[attr-defined]
     return function
 
