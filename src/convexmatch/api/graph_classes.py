@@ -259,7 +259,7 @@ class Graph(BaseGraph[EdgeListData[Any]]):
         <Graph: 3 nodes, 3 edges>
         """
         try:
-            nodes, labels = number_labels(_in_turn(pairs), "pairs")
+            nodes, labels = number_labels(_flattened(pairs), "pairs")
         except ItemError as error:
             raise ItemError("edge", error.index // 2, error.problem) from None
         ends = nodes.reshape(-1, 2).T
@@ -314,7 +314,7 @@ class Graph(BaseGraph[EdgeListData[Any]]):
         return wrap(cls, network.build())
 
 
-def _in_turn(pairs: Any) -> Any:
+def _flattened(pairs: Any) -> Any:
     """The two nodes of the first pair, those of the second, and so on."""
     problem = "pairs must be a sequence of (node, node); give any weights apart, as weights"
     if hasattr(pairs, "shape"):

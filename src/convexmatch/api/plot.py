@@ -79,8 +79,8 @@ def plot(
     data = as_graph_data(graph, "weight" if isinstance(graph, BaseGraph) else None)
     if labels is not None and not isinstance(labels, Mapping):
         raise InputError(f"labels is a {type(labels).__name__}; give a dict from nodes to names")
-    most = MAX_PANELS if ax is None else 1
-    drawings = drawings_for(data, result, window, most, Nodes(pos, labels))
+    max_panels = MAX_PANELS if ax is None else 1
+    drawings = drawings_for(data, result, window, max_panels, Nodes(pos, labels))
     if ax is None:
         from matplotlib import pyplot
 

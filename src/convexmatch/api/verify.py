@@ -161,7 +161,7 @@ def _with_cover(
 def _verify_schedule(
     graph: GraphLike, schedule: ScheduleData, demand: Weights | None, most: int | None
 ) -> None:
-    origin, rounds = schedule.problem, schedule.rounds
+    origin, rounds = schedule.problem, schedule.colouring
     if demand is not None and origin.goal == "row":
         raise CertificateError("the schedule has one turn a row, and demands are for every pair")
     data = with_demands(graph, schedule.demand if demand is None else demand)
@@ -188,7 +188,7 @@ def certificate_of(result: Solution | Schedule) -> dict[str, Any]:
     """Return the content of a result's certificate."""
     if isinstance(result, Schedule):
         data = unwrap(result)
-        return write_schedule(data.problem, data.rounds, data.proof, data.verdict)
+        return write_schedule(data.problem, data.colouring, data.proof, data.verdict)
     matching = unwrap(result.matching)
     problem, proof = problem_and_proof(matching, result.cover)
     return write_matching(problem, matching.chosen, proof, result.status)

@@ -67,7 +67,7 @@ def _trust(rounds: cm.Schedule, each: str, unit: str) -> str:
     if len(rounds) < 2:
         return "certified fewest"
     data = unwrap(rounds)
-    if data.problem.most and len(data.rounds.rows) > data.problem.most * (len(rounds) - 1):
+    if data.problem.most and len(data.colouring.rows) > data.problem.most * (len(rounds) - 1):
         return f"certified fewest: a round has room for only {data.problem.most:,}"
     if each == "row":
         return "certified fewest: a checked proof rules out fewer"

@@ -32,7 +32,7 @@ from convexmatch.solver.per_group import (
 Method = Callable[[GraphData, Array, int], MatchingTotals | RoundTotals]
 
 
-_BY_DOUBT = ("certified", "optimal", "feasible")
+_STRONGEST_FIRST = ("certified", "optimal", "feasible")
 
 
 def solving(time_limit: float | None, *, general: bool, prove: bool) -> Method:
@@ -134,7 +134,7 @@ class Tally:
         if isinstance(totals, MatchingTotals):
             for key in ("size", "weight", "bound"):
                 facts[key] = facts.get(key, 0) + int(getattr(totals, key).sum())
-            facts["status"] = max(["certified", *self._statuses], key=_BY_DOUBT.index)
+            facts["status"] = max(["certified", *self._statuses], key=_STRONGEST_FIRST.index)
             return
         for key in ("rounds", "bound"):
             facts[key] = int(getattr(totals, key).max(initial=facts.get(key, 0)))

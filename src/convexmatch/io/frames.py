@@ -14,7 +14,7 @@ from convexmatch.errors import InputError
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.io.guess.range_roles import range_roles
 from convexmatch.io.load import as_points
-from convexmatch.io.loaded import free_title
+from convexmatch.io.loaded import free_name
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.columnar import typed_table
 from convexmatch.io.roles import Roles
@@ -98,15 +98,15 @@ def _with_place_of_flag(message: str) -> str:
 
 
 def _layout(
-    input_titles: list[Any], result_titles: list[str], roles: Roles, *, all_columns: bool
+    input_names: list[Any], result_names: list[str], roles: Roles, *, all_columns: bool
 ) -> dict[Any, int | None]:
     """The result's titles in order, each with the input's column if it comes straight from there.
 
     Such a column is taken from the input, so that it keeps its type.
     """
     keys = [key for key in roles.keys if key not in roles.ends.columns]
-    layout: dict[Any, int | None] = {input_titles[key]: key for key in keys}
-    for title in result_titles:
+    layout: dict[Any, int | None] = {input_names[key]: key for key in keys}
+    for title in result_names:
         if title in layout:
             raise InputError(f"the result has its own column {title!r}; rename the group's")
         layout[title] = None
@@ -114,9 +114,9 @@ def _layout(
     if roles.ends.form == "pair" and not roles.ends.days:
         layout["low"], layout["high"] = roles.ends.columns
     if all_columns:
-        for column, title in enumerate(input_titles):
+        for column, title in enumerate(input_names):
             if column not in roles.used:
-                layout[free_title(str(title), layout) if title in layout else title] = column
+                layout[free_name(str(title), layout) if title in layout else title] = column
     return layout
 
 
@@ -130,7 +130,7 @@ def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
         # Partitions might disagree on how to read text.
         if column is not None and empty.columns[column].dtype in (pl.String, pl.Categorical):
             raise InputError(
-                f"column {empty.title(column)} holds text; convert it to numbers or dates"
+                f"column {empty.quoted_name(column)} holds text; convert it to numbers or dates"
             )
     points_are_lazy = is_a(points, "dask.dataframe", "DataFrame")
     sample_points = _no_rows(points) if points_are_lazy else points

@@ -185,7 +185,7 @@ def _of_ranges(loaded: RangeInput, options: Options) -> Iterator[tuple[str, dict
         guessed.append(roles.ends.days[0])
     for column in guessed:
         ignored = (*(options.ignore or ()), str(table.number(column)))
-        yield option("ignore", table.title(column)), {"ignore": ignored}
+        yield option("ignore", table.quoted_name(column)), {"ignore": ignored}
     for column in unused_columns(table, roles.used)[:20]:
         if not options.day and holds_days(table, column):
-            yield option("day", table.title(column)), {"day": (str(table.number(column)),)}
+            yield option("day", table.quoted_name(column)), {"day": (str(table.number(column)),)}

@@ -155,7 +155,7 @@ def load(
 
 def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
     """Read a table of pairs, and say what was read. Our own files are in no local spelling."""
-    plain = Options(dates=options.dates, titled=False, sheet_option="", strict=options.strict)
+    plain = Options(dates=options.dates, has_preamble=False, sheet_option="", strict=options.strict)
     source = _decoded(source.whole(), replace(plain, encoding=options.encoding))
     stream = _contents(source, plain, is_header(loaded))
     if isinstance(stream, LoadedInput) or isinstance(stream.head, EdgeTable):
@@ -163,8 +163,8 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
             f"{source.name} holds a graph, where a table of pairs is needed; check the paths"
         )
     table = collect(stream)
-    first_title = table.heading(0) if table.columns and not isinstance(table, Features) else ""
-    if table.titles and first_title != "row" and has_row(loaded, first_title):  # it is a pair
+    first_name = table.column_name(0) if table.columns and not isinstance(table, Features) else ""
+    if table.column_names and first_name != "row" and has_row(loaded, first_name):  # it is a pair
         table = collect(
             read_table(source, replace(plain, header=False), sniffer(is_header(loaded)))
         )
@@ -329,21 +329,23 @@ def _read_points(source: Source | Table, options: Options) -> TableStream:
 
 
 def _companion(
-    source: Source, options: Options, titles: list[str], sheet_option: str = ""
+    source: Source, options: Options, column_names: list[str], sheet_option: str = ""
 ) -> TableStream:
     """A further file, which is written like the input but has a layout of its own."""
     options = replace(options, kind=None, header=None, sheet_option=sheet_option)
-    stream = _contents(source, options, header_test(titles))
+    stream = _contents(source, options, header_test(column_names))
     if isinstance(stream, LoadedInput) or isinstance(stream.head, EdgeTable):
         raise InputError(f"{source.name} holds a graph, where a table is needed; check the paths")
     return stream
 
 
-def _or_empty(table: Table, *titles: str) -> Table:
+def _or_empty(table: Table, *column_names: str) -> Table:
     """A file with nothing in it is a table with no rows."""
     if table.columns:
         return table
-    return replace(table, columns=[no_cells() for _ in titles], titles=list(titles))
+    return replace(
+        table, columns=[no_cells() for _ in column_names], column_names=list(column_names)
+    )
 
 
 def as_points(points: Any) -> Table | None:

@@ -27,7 +27,7 @@ from convexmatch.io.table.values import read_column
 from convexmatch.runtime.arrays import Array, distinct, indptr_from_counts
 from convexmatch.runtime.messages import muted, warn
 
-RESULT_TITLES = {
+RESULT_NAMES = {
     *("row", "column", "group", "low", "high", "point", "weight", "row_index", "column_index"),
     *("round", "chain", "multiplicity", "chosen", "loss", "blocked_by", "blockers"),
 }
@@ -41,15 +41,17 @@ def carried(table: Table, used: Collection[int | None], options: Options) -> pl.
         return None
     others: dict[str, pl.Series] = {}
     for column, cells in enumerate(table.columns):
-        is_empty = not table.heading(column) and not cells.count()
+        is_empty = not table.column_name(column) and not cells.count()
         if column in used or is_empty or not table.is_plain(column):
             continue
-        title = free_title(table.heading(column) or table.label(column), {*others, *RESULT_TITLES})
+        title = free_name(
+            table.column_name(column) or table.label(column), {*others, *RESULT_NAMES}
+        )
         others[title] = cells if options.carry == "text" else _as_values(table, column, options)
     return pl.DataFrame(others) if others else None
 
 
-def free_title(title: str, taken: Collection[str]) -> str:
+def free_name(title: str, taken: Collection[str]) -> str:
     """A title for a carried column, which must not take the place of one of the result's."""
     while title in taken:
         title += "_input"
@@ -75,7 +77,7 @@ def _as_values(table: Table, column: int, options: Options) -> pl.Series:
             values = read_column(table.where(is_filled), options, column)
     except InputError:
         return cells
-    if values.unit != unit_of(table.heading(column)) or values.weekly or values.zoned:
+    if values.unit != unit_of(table.column_name(column)) or values.weekly or values.zoned:
         return cells
     return spread_over(as_series(values.array), is_filled)
 
@@ -219,7 +221,7 @@ def read_summary(
     if form:
         line += f" as {form}"
     line += f": {', '.join(parts)}"
-    if unused := unused_columns(table, {*used, *table.settled}):
+    if unused := unused_columns(table, {*used, *table.consumed_columns}):
         line += f"; unused: {join_names([*map(table.label, unused)])}"
     if table.comment_count:
         line += f"; {counted(table.comment_count, 'comment')} skipped"

@@ -103,7 +103,7 @@ class Options:
     dates: Literal["dmy", "mdy", "ymd"] | None = _flag(_TEXT, "The order of day, month and year.")
     sheet: str | None = _flag(_TEXT, "The input's sheet in an Excel workbook.", "NAME")
     sheet_option: str = "sheet"  # the option that chooses the sheet of the file that is being read
-    titled: bool = True  # lines above the rows may be a title
+    has_preamble: bool = True  # lines above the rows may be a title
     has_demands: bool = False  # `weight` came from --demand
     join_days: bool = True  # a column of days may be taken to belong to the times
     compact_dates: bool = True  # 20240131 under a date's header is a date

@@ -47,14 +47,14 @@ class EndColumns:
     def flags(self, table: Table) -> str:
         """The flags that choose these columns."""
         named = zip(("low", "high"), self.columns, strict=False)
-        return " ".join(option(name, table.title(at)) for name, at in named)
+        return " ".join(option(name, table.quoted_name(at)) for name, at in named)
 
     def describe(self, table: Table) -> str:
         """The columns and their roles, in words."""
-        titles = [table.label(column) for column in self.columns]
+        column_names = [table.label(column) for column in self.columns]
         for end, day in enumerate(self.days):
-            titles[end] = f"{table.label(day)} {titles[end]}"
-        return _IN_WORDS[self.form].format(*titles)
+            column_names[end] = f"{table.label(day)} {column_names[end]}"
+        return _IN_WORDS[self.form].format(*column_names)
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,7 @@ def _padded(block: Table, first: Table) -> Table:
     """A block with the first one's columns, of which its lines may all lack the last."""
     missing = len(first.columns) - len(block.columns)
     empty = [empty_cells(len(block))] * missing
-    return replace(block, columns=[*block.columns, *empty], titles=first.titles)
+    return replace(block, columns=[*block.columns, *empty], column_names=first.column_names)
 
 
 def _size_of(cells: pl.Series) -> int:
@@ -168,7 +168,9 @@ def _needed(
 ) -> tuple[set[int] | None, set[int] | None]:
     table = selected(whole, replace(options, where=None))
     filters = {whole.chosen(name, option("where")) for name in options.conditions}
-    table = replace(table, settled=frozenset(filter(None, map(table.find, options.conditions))))
+    table = replace(
+        table, consumed_columns=frozenset(filter(None, map(table.find, options.conditions)))
+    )
     kinds: list[Kind] = ["edges"]
     if not isinstance(table, EdgeTable):
         kinds = possible_kinds(table, suffix, options, has_points=points is not None)
@@ -202,5 +204,5 @@ def _with_roles(table: Table, roles: Roles) -> set[int | None]:
         return {*roles.used, table.high}
     empty = [at for at, cells in enumerate(table.columns) if not cells.count()]
     days = day_columns(table) if holds_clocks(table, roles.ends.columns[0]) else []
-    has_name = roles.name is not None and table.heading(roles.name)
+    has_name = roles.name is not None and table.column_name(roles.name)
     return {*roles.used, *days, *([] if has_name else empty)}

@@ -103,9 +103,9 @@ def draw_all(drawings: list[_Drawing], axes: list[Axes]) -> None:
 
 
 def drawings_for(
-    graph: GraphData, result: Result | None, window: Any, most: int, nodes: Nodes
+    graph: GraphData, result: Result | None, window: Any, max_panels: int, nodes: Nodes
 ) -> list[_Drawing]:
-    """One for each of the first `most` groups."""
+    """One for each of the first `max_panels` groups."""
     if result is not None and not isinstance(result, Result):
         raise InputError(f"cannot draw a {type(result).__name__}; pass a result of this package")
     if isinstance(result, NotConvexError):
@@ -119,11 +119,11 @@ def drawings_for(
     if nodes.pos is not None or nodes.labels is not None:
         if graph.ranges is not None or marks.kind == "chain":
             raise InputError("pos and labels are for a network, and this is drawn as ranges")
-        return _networks(graph, marks, nodes, most)
+        return _networks(graph, marks, nodes, max_panels)
     if graph.ranges is None:
         in_order = _for_bars(graph, marks)
         if in_order is None:
-            return _networks(graph, marks, nodes, most)
+            return _networks(graph, marks, nodes, max_panels)
         marks = in_order
 
     scene = scene_of(graph, marks)
@@ -131,20 +131,22 @@ def drawings_for(
     groups = scene.axis.groups
     if groups is None or not len(groups.of_row):
         return [_view(Panel(scene, None, limits), "")]
-    names = texts(VertexMap(groups.names).name(_first_groups(int(groups.of_row.max()) + 1, most)))
+    names = texts(
+        VertexMap(groups.names).name(_first_groups(int(groups.of_row.max()) + 1, max_panels))
+    )
     return [_view(Panel(scene, group, limits), name) for group, name in enumerate(names)]
 
 
-def _first_groups(count: int, most: int) -> Array:
-    if count > most:
-        warn(f"the picture shows the first {most} of {count:,} groups")
-    return np.arange(min(count, most))
+def _first_groups(count: int, max_panels: int) -> Array:
+    if count > max_panels:
+        warn(f"the picture shows the first {max_panels} of {count:,} groups")
+    return np.arange(min(count, max_panels))
 
 
-def _networks(graph: GraphData, marks: Marks, nodes: Nodes, most: int) -> list[_Drawing]:
+def _networks(graph: GraphData, marks: Marks, nodes: Nodes, max_panels: int) -> list[_Drawing]:
     """Draw nodes and lines, with a panel for each of several graphs."""
     starts = graph.graph_starts
-    parts: Any = [None] if starts is None else _first_groups(len(starts), most).tolist()
+    parts: Any = [None] if starts is None else _first_groups(len(starts), max_panels).tolist()
     views = [NetworkView(to_edge_list(graph), marks, nodes, part) for part in parts]
     return [_Drawing(view.height, view.draw) for view in views]
 

@@ -120,10 +120,10 @@ def _alone(bars: Bars, pad: float) -> Bars:
 
 def _clipped(bars: Bars, to: Bars, pad: float) -> Bars:
     """Return the parts of bars that lie within another bar of the same row."""
-    one, other = np.nonzero(bars.row[:, None] == to.row)
-    low = np.maximum(bars.low[one], to.low[other] - pad)
-    high = np.minimum(bars.high[one], to.high[other] + pad)
-    return bars.select(one)._replace(low=low, high=high).select(low <= high)
+    bar, container = np.nonzero(bars.row[:, None] == to.row)
+    low = np.maximum(bars.low[bar], to.low[container] - pad)
+    high = np.minimum(bars.high[bar], to.high[container] + pad)
+    return bars.select(bar)._replace(low=low, high=high).select(low <= high)
 
 
 def _weight_note(scene: Scene, row: int) -> str:
@@ -172,22 +172,29 @@ class NumberedLanes:
             pad = panel.pad or float(np.ptp(panel.limits)) / 150
             label = "a range's pairs\nin this chain"
         panel.boxes(ax, bars, lanes, 0.8, color=PALE, ec=CHOSEN, pad=pad, label=label)
-        roomy = len(lanes) <= _MAX_LABELS and self.depth < 2 * MAX_NAMES
+        is_spacious = len(lanes) <= _MAX_LABELS and self.depth < 2 * MAX_NAMES
         if self.rounds and len(lanes) <= MAX_SHAPES:
-            dots = {"color": "white", "mec": INK, "ms": 5} if roomy else {"color": INK, "ms": 1}
-            ax.plot(
-                self.marks.low, self.lanes, "o", label="its point", rasterized=not roomy, **dots
+            dots = (
+                {"color": "white", "mec": INK, "ms": 5} if is_spacious else {"color": INK, "ms": 1}
             )
-        if roomy and not self.rounds:
+            ax.plot(
+                self.marks.low,
+                self.lanes,
+                "o",
+                label="its point",
+                rasterized=not is_spacious,
+                **dots,
+            )
+        if is_spacious and not self.rounds:
             self._draw_pairs_of_chains(ax)
-        if roomy:
+        if is_spacious:
             style = {"textcoords": "offset points", "size": 7, "ha": "right", "va": "center"}
             style |= {"label": BESIDE_BARS}
             names = texts(panel.scene.row_names(bars.row))
             for name, x, y in zip(names, bars.low - pad, lanes, strict=True):
                 ax.annotate(name, (max(x, panel.limits[0]), y), (-6, 0), **style, **PLAIN_TEXT)
         self._number_lanes(ax)
-        ax.tick_params(axis="y", pad=49 if roomy else 4)  # room for the first bar's name
+        ax.tick_params(axis="y", pad=49 if is_spacious else 4)  # room for the first bar's name
         if len(self.numbers) <= MAX_NAMES:
             ax.hlines(self.tops[1:] - 0.8, *panel.limits, "0.75", lw=0.6)
         ax.set_ylim(self.depth - 0.8, -0.8)

@@ -67,7 +67,7 @@ def marks_of(result: InducedMatching | ChainCover | CliqueCover | Schedule | Non
         return Marks("pair", len(rows), pairs, weights, solved)
     if isinstance(result, Schedule):
         plan = unwrap(result)
-        rounds = plan.rounds
+        rounds = plan.colouring
         turns = Pieces(rounds.colours, rounds.rows, rounds.columns, rounds.columns)
         return Marks("round", len(result), turns, None, plan.graph, plan.problem.order)
     if isinstance(result, CliqueCover):

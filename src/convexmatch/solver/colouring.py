@@ -62,7 +62,7 @@ class _UncheckedSchedule(NamedTuple):
     """A schedule that is not yet checked, its proof, and any bound that a search has reached."""
 
     problem: Problem
-    rounds: Colouring
+    colouring: Colouring
     proof: ScheduleProof
     bound: int = 0
 
@@ -91,9 +91,9 @@ def find_schedule(graph: GraphData, request: ScheduleRequest) -> ScheduleData:
     arcs = as_directed(graph)
     edges = graph if arcs is None else arcs.with_demands_added()
     found = _colour(edges, request) if request.most is None else _colour_under_cap(edges, request)
-    problem, rounds, proof, bound = found if arcs is None else _for_arcs(arcs, found)
+    problem, colouring, proof, bound = found if arcs is None else _for_arcs(arcs, found)
     problem = replace(problem, most=request.most)
-    return ScheduleData(problem, rounds, proof, check(problem, rounds, proof, bound))
+    return ScheduleData(problem, colouring, proof, check(problem, colouring, proof, bound))
 
 
 def _colour(graph: GraphData, request: ScheduleRequest) -> _UncheckedSchedule:
@@ -129,21 +129,25 @@ def _colour_under_cap(graph: GraphData, request: ScheduleRequest) -> _UncheckedS
             plain = ScheduleRequest(request.each, None, SearchMode.CONVEX_ONLY, Deadline())
             uncapped = _colour(graph, plain)
             least = int(uncapped.proof.check(uncapped.problem))
-            fullest = np.bincount(uncapped.rounds.colours).max(initial=0)
-            if uncapped.rounds.length == least and fullest <= request.most:
+            fullest = np.bincount(uncapped.colouring.colours).max(initial=0)
+            if uncapped.colouring.length == least and fullest <= request.most:
                 return uncapped
     report("Scheduling")
     if request.each == "row":
         found = _colour_general_rows(graph, request, least)
     else:
         found = _colour_general_edges(graph, Decomposition(graph), request, least)
-    return found if uncapped is None else uncapped._replace(rounds=found.rounds, bound=found.bound)
+    return (
+        found
+        if uncapped is None
+        else uncapped._replace(colouring=found.colouring, bound=found.bound)
+    )
 
 
 def _colour_convex_edges(graph: GraphData, convex_part: Part[Intervals]) -> _UncheckedSchedule:
     """Colour the edges of a convex graph optimally. The proof is a clique of equal size."""
-    rounds, bottleneck = colour_convex_edges(as_demands(convex_part.arrays, graph.weighted))
-    lifted = Colouring(*convex_part.lift(rounds.rows, rounds.columns), rounds.colours)
+    colouring, bottleneck = colour_convex_edges(as_demands(convex_part.arrays, graph.weighted))
+    lifted = Colouring(*convex_part.lift(colouring.rows, colouring.columns), colouring.colours)
     proof = Bottleneck(Edges(*convex_part.lift(*bottleneck)))
     return _UncheckedSchedule(Problem(graph, "pair", convex_part.ordering), lifted, proof)
 
@@ -156,22 +160,22 @@ def _colour_convex_rows(
         as_demands(convex_part.arrays, graph.weighted),
         Problem(graph, "row", convex_part.ordering),
     )
-    rounds, dual_weights = colour_convex_rows(rows, problem.needs_colour)
-    rounds, bound = improve_row_colouring(
-        rows, rounds, dual_weights.bound, problem.needs_colour, request.mode, request.deadline
+    colouring, dual_weights = colour_convex_rows(rows, problem.needs_colour)
+    colouring, bound = improve_row_colouring(
+        rows, colouring, dual_weights.bound, problem.needs_colour, request.mode, request.deadline
     )
-    lifted = Colouring(*convex_part.lift(rounds.rows, rounds.columns), rounds.colours)
+    lifted = Colouring(*convex_part.lift(colouring.rows, colouring.columns), colouring.colours)
     return _UncheckedSchedule(problem, lifted, DualWeightsProof(dual_weights), bound)
 
 
 def _for_arcs(graph: DirectedData, found: _UncheckedSchedule) -> _UncheckedSchedule:
     """Turn a schedule of the edges into one of their arcs."""
-    rounds = Colouring(
-        *graph.shared_out(found.rounds.rows, found.rounds.columns), found.rounds.colours
+    colouring = Colouring(
+        *graph.shared_out(found.colouring.rows, found.colouring.columns), found.colouring.colours
     )
-    bottleneck = graph.shared_out(*found.proof.bottleneck(found.problem, found.rounds))
+    bottleneck = graph.shared_out(*found.proof.bottleneck(found.problem, found.colouring))
     return _UncheckedSchedule(
-        Problem(graph, "pair"), rounds, Bottleneck(Edges(*bottleneck)), found.bound
+        Problem(graph, "pair"), colouring, Bottleneck(Edges(*bottleneck)), found.bound
     )
 
 
@@ -230,27 +234,30 @@ def _colour_general_edges(
     graph: GraphData, parts: Decomposition, request: ScheduleRequest, least: int = 0
 ) -> _UncheckedSchedule:
     """Schedule the convex components by the exact sweep, and the others by a search."""
-    whole = to_edge_list(parts.graph)
-    network = whole.augmented_graph
-    edges, numbers, bottleneck = np.empty((3, 0), np.int64)
+    edge_list = to_edge_list(parts.graph)
+    augmented = edge_list.augmented_graph
+    edges, colours, bottleneck = np.empty((3, 0), np.int64)
     if convex_part := parts.convex_part:
-        swept, crowded = colour_convex_edges(as_demands(convex_part.arrays, whole.weighted))
-        edges = whole.edges.index.find(*convex_part.lift(swept.rows, swept.columns))
-        bottleneck = whole.edges.index.find(*convex_part.lift(*crowded))
-        numbers = swept.colours
-    demands = network.positive_weights.copy()
+        swept, crowded = colour_convex_edges(as_demands(convex_part.arrays, edge_list.weighted))
+        edges = edge_list.edges.index.find(*convex_part.lift(swept.rows, swept.columns))
+        bottleneck = edge_list.edges.index.find(*convex_part.lift(*crowded))
+        colours = swept.colours
+    demands = augmented.positive_weights.copy()
     demands[edges] = 0
-    rest, least = replace(network, weights=demands), max(least, len(bottleneck))
+    rest, least = replace(augmented, weights=demands), max(least, len(bottleneck))
     found = colour_edges(rest, request.mode, request.deadline, least, request.most)
     bottleneck = max(bottleneck, found.assignment.edges[found.bottleneck], key=len)
-    by_round = sort_keys(np.r_[numbers, found.assignment.colours])
-    edges = by_round.arrange(np.r_[edges, found.assignment.edges])
+    by_colour = sort_keys(np.r_[colours, found.assignment.colours])
+    edges = by_colour.arrange(np.r_[edges, found.assignment.edges])
 
-    def pairs(some: Array) -> tuple[Array, Array]:
-        return ids_in(graph, whole, *network.pairs_of(some))
+    def pairs(chosen: Array) -> tuple[Array, Array]:
+        return ids_in(graph, edge_list, *augmented.pairs_of(chosen))
 
-    rounds, proof = Colouring(*pairs(edges), by_round.keys), Bottleneck(Edges(*pairs(bottleneck)))
-    return _UncheckedSchedule(Problem(graph, "pair"), rounds, proof, found.bound)
+    colouring, proof = (
+        Colouring(*pairs(edges), by_colour.keys),
+        Bottleneck(Edges(*pairs(bottleneck))),
+    )
+    return _UncheckedSchedule(Problem(graph, "pair"), colouring, proof, found.bound)
 
 
 def _colour_general_rows(
@@ -258,17 +265,17 @@ def _colour_general_rows(
 ) -> _UncheckedSchedule:
     """Search for an edge and a colour for each row of any graph. `least` is a known bound."""
     if graph.ranges is None:
-        network = to_edge_list(graph).augmented_graph
-        pairs_of = network.pairs_of
+        augmented = to_edge_list(graph).augmented_graph
+        pairs_of = augmented.pairs_of
     else:  # columns that lie in the same ranges are interchangeable
         compressed = ColumnCompression(graph.ranges, np.arange(graph.row_count)).to_graph()
-        network, pairs_of = compressed.graph, compressed.pairs_of
-    found = colour_rows(network, request.mode, request.deadline, least, request.most)
-    edges, numbers = found.assignment
-    by_round = sort_keys(numbers)
-    rounds = Colouring(*pairs_of(by_round.arrange(edges)), by_round.keys)
+        augmented, pairs_of = compressed.graph, compressed.pairs_of
+    found = colour_rows(augmented, request.mode, request.deadline, least, request.most)
+    edges, colours = found.assignment
+    by_colour = sort_keys(colours)
+    colouring = Colouring(*pairs_of(by_colour.arrange(edges)), by_colour.keys)
     proof = RowBottleneck(Edges(*pairs_of(edges[found.bottleneck])))
-    return _UncheckedSchedule(Problem(graph, "row"), rounds, proof, found.bound)
+    return _UncheckedSchedule(Problem(graph, "row"), colouring, proof, found.bound)
 
 
 def _bound_from_straight_rows(graph: CircularData) -> int:

@@ -127,13 +127,13 @@ def decompose_by_order(graph: GraphData, *, circles: bool = False) -> Decomposit
     if graph.intervals is not None:
         return Decomposition(graph, Part(graph.intervals, group_starts=graph.group_starts))
     report("Ordering the columns")
-    listed = as_bipartite(graph)
+    edge_list = as_bipartite(graph)
 
     def part(arrays: A, ordering: ConvexOrdering) -> Part[A]:
-        lift = partial(ordering.to_original, row_count=listed.row_count)
+        lift = partial(ordering.to_original, row_count=edge_list.row_count)
         return Part(arrays, lift, ordering)
 
-    components = Components(listed.usable_edges)
+    components = Components(edge_list.usable_edges)
     convex_part = part(*components.take_convex())
     on_circles, rest = [], []
     if circles:
@@ -141,14 +141,16 @@ def decompose_by_order(graph: GraphData, *, circles: bool = False) -> Decomposit
     if components.remaining.any():
         unordered = components.rest()
         rest = [part(unordered.graph.as_undirected(), unordered.ordering)]
-    return Decomposition(listed, convex_part, on_circles, rest=rest)
+    return Decomposition(edge_list, convex_part, on_circles, rest=rest)
 
 
-def ids_in(graph: GraphData, listed: GraphData, rows: Array, columns: Array) -> tuple[Array, Array]:
+def ids_in(
+    graph: GraphData, edge_list: GraphData, rows: Array, columns: Array
+) -> tuple[Array, Array]:
     """Edges of `graph.by_edges()`, as edges of the graph itself."""
-    if graph is listed:
+    if graph is edge_list:
         return rows, columns
-    return graph.labels.ids(*listed.labels.vertex_indices(rows, columns))
+    return graph.labels.ids(*edge_list.labels.vertex_indices(rows, columns))
 
 
 def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
@@ -161,15 +163,15 @@ def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
 
 def _around_odd_cycles(graph: GraphData, few: int, *, circles: bool) -> Decomposition:
     """Take apart a graph with odd cycles. Its bipartite components are ordered unless `few`."""
-    whole = to_edge_list(graph).augmented_graph
-    forest = breadth_first_search(whole)
-    odd_components = forest.component[whole.u[forest.odd_edges(whole)]]
+    undirected = to_edge_list(graph).augmented_graph
+    forest = breadth_first_search(undirected)
+    odd_components = forest.component[undirected.u[forest.odd_edges(undirected)]]
     in_odd_component = np.isin(forest.component, odd_components)
-    bipartite_edges = np.count_nonzero(~in_odd_component[whole.u])
+    bipartite_edges = np.count_nonzero(~in_odd_component[undirected.u])
     if bipartite_edges <= few:
-        return Decomposition(graph, rest=[Part(whole)])
+        return Decomposition(graph, rest=[Part(undirected)])
 
-    even = whole.subgraph(np.flatnonzero(~in_odd_component))
+    even = undirected.subgraph(np.flatnonzero(~in_odd_component))
     marks = (forest.depth[even.vertices] % 2).astype(np.int8)
     ends = np.array([even.graph.u, even.graph.v])
     sides = Network(None, ends, even.graph.weights, marks).build()
@@ -178,13 +180,13 @@ def _around_odd_cycles(graph: GraphData, few: int, *, circles: bool) -> Decompos
 
     def on_nodes(part: Part[A]) -> Part[A]:
         def lift(rows: Array, columns: Array) -> tuple[Array, Array]:
-            one, other = input_indices(sides, *part.lift(rows, columns))
-            return lower_first(even.vertices[one], even.vertices[other])
+            u, v = input_indices(sides, *part.lift(rows, columns))
+            return lower_first(even.vertices[u], even.vertices[v])
 
         return Part(part.arrays, lift)
 
-    odd = whole.subgraph(np.flatnonzero(in_odd_component))
-    odd_part = Part(odd.graph, lambda one, other: (odd.vertices[one], odd.vertices[other]))
+    odd = undirected.subgraph(np.flatnonzero(in_odd_component))
+    odd_part = Part(odd.graph, lambda u, v: (odd.vertices[u], odd.vertices[v]))
     return Decomposition(
         graph,
         convex_part=on_nodes(inner.convex_part),

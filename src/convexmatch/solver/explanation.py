@@ -54,16 +54,16 @@ def candidate_edges(parts: Decomposition) -> _Candidates:
     if arcs is None:
         if parts.triad is not None:  # some of its components may be convex all the same
             parts = decompose_by_order(graph)
-        return _listed_candidates(to_edge_list(graph), parts.convex_part)
+        return _edge_list_candidates(to_edge_list(graph), parts.convex_part)
     if arcs.rows.weights is not None:
-        return _listed_candidates(to_edge_list(graph), None)
+        return _edge_list_candidates(to_edge_list(graph), None)
     segments = arcs.rows.segments  # all the edges of a row weigh the same
     columns = arcs.wrapped(segments.row, segments.first)
     count = len(columns)
     return _Candidates(segments.row, columns, np.zeros(count), np.full(count, UNKNOWN_LOSS))
 
 
-def _listed_candidates(
+def _edge_list_candidates(
     graph: EdgeListData[Any], convex_part: Part[Intervals] | None
 ) -> _Candidates:
     """List the usable edges of a graph that is given edge by edge.

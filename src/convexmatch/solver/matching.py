@@ -98,8 +98,8 @@ def solve_parts(
     for rest in parts.rest:
         found = match_any(rest.arrays, deadline)
         pairs = joined([pairs, rest.lift_pairs(_pairs_of(rest.arrays, found.edges))])
-        open_rows, _ = rest.lift(*rest.arrays.pairs_of(found.unsolved_edges))
-        gap, gaps = found.gap, Gaps(open_rows, found.gaps)
+        unsolved_rows, _ = rest.lift(*rest.arrays.pairs_of(found.unsolved_edges))
+        gap, gaps = found.gap, Gaps(unsolved_rows, found.gaps)
     return UncheckedSolution(_as_matching(parts, pairs, gaps), None, pairs.weight + gap)
 
 
@@ -121,20 +121,22 @@ def _search_whole_graph(
     parts: Decomposition, pairs: Matching, deadline: Deadline, *, prove: bool
 ) -> UncheckedSolution:
     """Search or cover all of a graph. `pairs` already solve the components that they are in."""
-    graph, listed = parts.graph, to_edge_list(parts.graph)
-    network = listed.augmented_graph
-    solved = listed.edges_at(*graph.labels.vertex_indices(pairs.rows, pairs.columns))
-    found = match_any(network, deadline, prove=prove, solved=solved)
+    graph, edge_list = parts.graph, to_edge_list(parts.graph)
+    augmented = edge_list.augmented_graph
+    solved = edge_list.edges_at(*graph.labels.vertex_indices(pairs.rows, pairs.columns))
+    found = match_any(augmented, deadline, prove=prove, solved=solved)
     gap, cliques = found.gap, found.cover
     if parts.rest:
-        pairs = _pairs_of(network, found.edges)
-    matching = _as_matching(parts, pairs, Gaps(network.u[found.unsolved_edges], found.gaps))
+        pairs = _pairs_of(augmented, found.edges)
+    matching = _as_matching(parts, pairs, Gaps(augmented.u[found.unsolved_edges], found.gaps))
     cover = None
     if prove and cliques is not None:
-        is_no_edge = cliques.cliques.central_edges >= listed.edge_count  # it only keeps a distance
+        is_no_edge = (
+            cliques.cliques.central_edges >= edge_list.edge_count
+        )  # it only keeps a distance
         if is_no_edge.any():
-            cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, network))
-        cover = wrap(CliqueCover, CliqueCoverData(parts.directed or listed, cliques))
+            cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, augmented))
+        cover = wrap(CliqueCover, CliqueCoverData(parts.directed or edge_list, cliques))
     return UncheckedSolution(matching, cover, pairs.weight + gap)
 
 

@@ -136,8 +136,8 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
     rows, columns, _ = matching.chosen
     weights = matching.graph.weights_of(rows, columns)
 
-    is_whole = weights.dtype.kind == "i"
-    if is_whole and exact_sum(np.minimum(weights, 0)) < -INT64_MAX:  # only pins can do that
+    is_integer = weights.dtype.kind == "i"
+    if is_integer and exact_sum(np.minimum(weights, 0)) < -INT64_MAX:  # only pins can do that
         raise InputError(
             f"the pins weigh too little for {option('totals')}; scale the weights down"
         )
@@ -171,10 +171,12 @@ def match_each_graph(
     graph: GraphData, group_of_row: Array, count: int, time_limit: float | None
 ) -> MatchingTotals:
     """Match each of several unweighted graphs. One that is not soon settled gets the time limit."""
-    listed = to_edge_list(graph)
-    found = match_each(listed.augmented_graph, listed.graph_of_vertex, count, stages().batch_work)
-    rows, columns = listed.augmented_graph.pairs_of(np.flatnonzero(found.is_chosen))
-    check(Problem(listed), UncheckedPairs(rows, columns, str))
+    edge_list = to_edge_list(graph)
+    found = match_each(
+        edge_list.augmented_graph, edge_list.graph_of_vertex, count, stages().batch_work
+    )
+    rows, columns = edge_list.augmented_graph.pairs_of(np.flatnonzero(found.is_chosen))
+    check(Problem(edge_list), UncheckedPairs(rows, columns, str))
     size = np.bincount(group_of_row[rows], minlength=count)
     bound = size.copy()
     for group, part in _each_alone(graph, group_of_row, ~found.is_solved):
@@ -195,8 +197,8 @@ def round_totals(
             to_edge_list(graph), group_of_row, checked_cap(request.most), verdicts
         )
     for group, part in _each_alone(graph, group_of_row, is_unsolved):
-        share = min(2 / (count - group), 1)
-        deadline = request.deadline.anew() if has_graphs else request.deadline.share(share)
+        fraction = min(2 / (count - group), 1)
+        deadline = request.deadline.anew() if has_graphs else request.deadline.share(fraction)
         verdicts[:, group] = find_schedule(part, replace(request, deadline=deadline)).verdict
     rounds, proved, bound = verdicts
     return RoundTotals(rounds, bound, status_of(rounds, proved, bound))

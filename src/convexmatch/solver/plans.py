@@ -52,9 +52,11 @@ def faults_of(graph: GraphData, plan: UncheckedPairs, rounds: Array | None) -> l
     found = conflicts(graph.arrays, plan.rows[edges], plan.columns[edges], MAX_FAULTS, rounds)
     if rounds is not None:
         found = found[np.argsort(rounds[found[:, 0]], kind="stable")]
-    for one, other in edges[found[: MAX_FAULTS + 1]].tolist():
-        text = f"the {noun_for(graph, 'pair')}s {plan.show(one)} and {plan.show(other)} interfere"
-        faults.append(Fault("clash", text, one, other))
+    for first, second in edges[found[: MAX_FAULTS + 1]].tolist():
+        text = (
+            f"the {noun_for(graph, 'pair')}s {plan.show(first)} and {plan.show(second)} interfere"
+        )
+        faults.append(Fault("clash", text, first, second))
     return faults
 
 

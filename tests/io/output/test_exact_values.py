@@ -12,8 +12,8 @@ import xlsxwriter
 
 
 def cells(sheet="Pairs"):
-    titles, *rows = openpyxl.load_workbook("out.xlsx")[sheet].values
-    return {title: [row[at] for row in rows] for at, title in enumerate(titles)}
+    column_names, *rows = openpyxl.load_workbook("out.xlsx")[sheet].values
+    return {title: [row[at] for row in rows] for at, title in enumerate(column_names)}
 
 
 def test_numbers_keep_their_digits(run):

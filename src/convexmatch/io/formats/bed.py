@@ -52,17 +52,19 @@ def as_bed(table: Table, suffix: str = ".bed") -> Table:
         table = replace(table, columns=[no_cells()] * len(_FIRST))
     if len(table.columns) < 3:
         raise table.row_error(0, _NEEDS)
-    name, titles = BED_COLUMNS.get(suffix, BED_COLUMNS[".bed"])
-    return Features.of(table, titles, format=name, origin=0, low=1, high=2)
+    name, column_names = BED_COLUMNS.get(suffix, BED_COLUMNS[".bed"])
+    return Features.of(table, column_names, format=name, origin=0, low=1, high=2)
 
 
-_TITLES = ["chrom", "start", "end", "strand", "name"]
+_COLUMN_NAMES = ["chrom", "start", "end", "strand", "name"]
 _DIALECT = Dialect(TABS, r"^[@#]", quoting=False)
 
 
 def read_interval_list(source: Source, options: Options) -> TableStream:
     """Read a Picard interval list, and skip its SAM header."""
     needs = "an interval list needs a chromosome, a start and an end, separated by tabs"
-    stream = read_fields(source, _DIALECT, 3, len(_TITLES), needs)
-    head = Features.of(stream.head, _TITLES, format="an interval list", origin=1, low=1, high=2)
+    stream = read_fields(source, _DIALECT, 3, len(_COLUMN_NAMES), needs)
+    head = Features.of(
+        stream.head, _COLUMN_NAMES, format="an interval list", origin=1, low=1, high=2
+    )
     return stream.with_head(head)

@@ -40,7 +40,7 @@ def read_dimacs(source: Source, options: Options) -> TableStream:
         table.require(0, table.columns[0].is_in(["e", "a"]), "starts no DIMACS line; use c, p or e")
         table = replace(table, columns=table.columns[1:])
     if is_flow and len(table.columns) > 3:  # none of the three numbers is plainly the weight
-        table = replace(table, titles=_OF_A_FLOW[: len(table.columns)])
+        table = replace(table, column_names=_OF_A_FLOW[: len(table.columns)])
     return TableStream(EdgeTable.of(with_numbered_nodes(table, nodes, edges), "DIMACS"))
 
 

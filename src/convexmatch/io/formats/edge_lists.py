@@ -46,7 +46,7 @@ def read_attribute_list(source: Source, options: Options) -> TableStream:
     table = replace(
         lines,
         columns=[*columns.values()],
-        titles=[*columns],
+        column_names=[*columns],
         comment_count=records.height - rows.height,
     )
     return TableStream(EdgeTable.of(table, "a NetworkX edge list", options.kind or "graph"))

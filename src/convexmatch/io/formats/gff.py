@@ -14,7 +14,17 @@ from convexmatch.io.parsers.tokenizer import Dialect
 from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Features, Table, empty_cells, no_cells
 
-_TITLES = ["seqid", "source", "type", "start", "end", "score", "strand", "phase", "attributes"]
+_COLUMN_NAMES = [
+    "seqid",
+    "source",
+    "type",
+    "start",
+    "end",
+    "score",
+    "strand",
+    "phase",
+    "attributes",
+]
 _DIALECT = Dialect("\t", r"^#|^(?:track|browser) ", quoting=False)
 _NAMES = ["Name", "ID", "transcript_id", "gene_name", "gene_id"]
 _ESCAPE = r"(?i)%[0-7][0-9a-f]|%[c-f][0-9a-f](?:%[89ab][0-9a-f])+"  # of one character
@@ -23,21 +33,21 @@ _ESCAPE = r"(?i)%[0-7][0-9a-f]|%[c-f][0-9a-f](?:%[89ab][0-9a-f])+"  # of one cha
 def read_gff(source: Source, options: Options) -> TableStream:
     """Read GFF or GTF. Every feature is a row, and an attribute is a column if a flag names it."""
     needs = "GFF and GTF need at least eight fields, separated by tabs"
-    stream = read_fields(source, _DIALECT, 8, len(_TITLES), needs, _without_sequences)
+    stream = read_fields(source, _DIALECT, 8, len(_COLUMN_NAMES), needs, _without_sequences)
     form = "GTF" if source.suffix == ".gtf" else "GFF"
-    plain = Table(source.name, [no_cells()] * 10, [*_TITLES, "name"], range(0))
+    plain = Table(source.name, [no_cells()] * 10, [*_COLUMN_NAMES, "name"], range(0))
     keys = [key for key in dict.fromkeys(options.named_columns) if plain.find(key) is None]
-    titles = [*_TITLES, "name", *keys]
+    column_names = [*_COLUMN_NAMES, "name", *keys]
 
     def with_attributes(block: Features) -> Features:
-        seqid, *others, attributes = block.padded(len(_TITLES)).columns
+        seqid, *others, attributes = block.padded(len(_COLUMN_NAMES)).columns
         if form == "GFF":
             seqid = _unescaped(seqid)
         derived = [_names(attributes), *(_attribute(attributes, key) for key in keys)]
-        return replace(block, columns=[seqid, *others, attributes, *derived]).titled()
+        return replace(block, columns=[seqid, *others, attributes, *derived]).with_usual_names()
 
     features = Features.of(
-        stream.head, titles, format=form, origin=1, low=3, high=4, derived=1 + len(keys)
+        stream.head, column_names, format=form, origin=1, low=3, high=4, derived=1 + len(keys)
     )
     return stream.with_head(features).map(with_attributes)
 

@@ -11,7 +11,7 @@ from convexmatch.io.parsers.tokenizer import TABS, Dialect
 from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Features
 
-_TITLES = ["CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"]
+_COLUMN_NAMES = ["CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"]
 _DIALECT = Dialect(TABS, r"^#|^CHROM\s", quoting=False)
 _SPANNING = r"<(?:DEL|DUP|INV|CNV)\b"  # the alleles whose SVLEN lies on the reference
 
@@ -19,27 +19,27 @@ _SPANNING = r"<(?:DEL|DUP|INV|CNV)\b"  # the alleles whose SVLEN lies on the ref
 def read_vcf(source: Source, options: Options) -> TableStream:
     """Read the eight fixed fields of a VCF file, and none of its samples."""
     needs = "VCF needs at least CHROM, POS, ID and REF, separated by tabs"
-    stream = read_fields(source, _DIALECT, 4, len(_TITLES), needs)
+    stream = read_fields(source, _DIALECT, 4, len(_COLUMN_NAMES), needs)
     head = Features.of(
-        stream.head, _TITLES, format="VCF", origin=1, low=1, high=1, with_high=_with_end
+        stream.head, _COLUMN_NAMES, format="VCF", origin=1, low=1, high=1, with_high=_with_end
     )
     return stream.with_head(head)
 
 
 def _with_end(table: Features) -> Features:
     """Add each variant's end: INFO's END, or as far as SVLEN reaches, or the end of REF."""
-    table = table.padded(len(_TITLES)).titled()
+    table = table.padded(len(_COLUMN_NAMES)).with_usual_names()
     start = table.columns[1].cast(pl.Int64, strict=False)
     table.require(1, start.is_not_null(), "is not a position; correct it")
     end = (start + table.filled(3, "reference base").str.len_chars() - 1).cast(pl.String)
     columns = [*table.columns, _stated_end(table, start).fill_null(end)]
     return replace(
-        table, columns=columns, usual_titles=[*_TITLES, "END"], high=len(_TITLES)
-    ).titled()
+        table, columns=columns, usual_names=[*_COLUMN_NAMES, "END"], high=len(_COLUMN_NAMES)
+    ).with_usual_names()
 
 
 def _stated_end(table: Features, start: pl.Series) -> pl.Series:
-    fields = pl.DataFrame(dict(zip(_TITLES, table.columns, strict=True)))
+    fields = pl.DataFrame(dict(zip(_COLUMN_NAMES, table.columns, strict=True)))
 
     def info(key: str) -> pl.Expr:
         return pl.col("INFO").str.extract(rf"(?:^|;){key}=([^;]+)")

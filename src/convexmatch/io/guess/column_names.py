@@ -27,7 +27,7 @@ DURATIONS = {"duration", "dur", "dauer", "length", "len", "hours", "minutes", "d
 CENTRES = {"centre", "center", "middle", "mid", "midpoint", "carrier", "frequency", "freq", "fc"}
 WIDTHS = {"width", "bandwidth", "bw", "span", "size"}
 RADII = {"radius", "tolerance"}
-SPAN_TITLES = {"range", "interval", "region", "locus", "window", "shift", "band", "hours", "period"}
+SPAN_NAMES = {"range", "interval", "region", "locus", "window", "shift", "band", "hours", "period"}
 DAYS = {"date", "day", "weekday", "datum", "wochentag"}
 WEIGHT = ("weight", "weights")
 POINT = (
@@ -88,10 +88,12 @@ class NamedPair(NamedTuple):
         return all(word in POINT or word == "chrom" or known_unit(word) for word in self.rest)
 
 
-def bound_pairs(titles: Sequence[str]) -> list[NamedPair]:
+def bound_pairs(column_names: Sequence[str]) -> list[NamedPair]:
     """All pairs of columns like `start` and `end`, `min x` and `max x`, or `x (min)`."""
-    names = [words(title) for title in titles[:200]]
-    bracketed = [(*name, in_brackets(title)) for name, title in zip(names, titles, strict=False)]
+    names = [words(title) for title in column_names[:200]]
+    bracketed = [
+        (*name, in_brackets(title)) for name, title in zip(names, column_names, strict=False)
+    ]
     return _bound_pairs(names) or [pair for pair in _bound_pairs(bracketed) if pair.rank != LOOSE]
 
 
@@ -108,9 +110,9 @@ def _bound_pairs(names: list[tuple[str, ...]]) -> list[NamedPair]:
     return list(pairs.values())
 
 
-def edge_pair(titles: Sequence[str]) -> tuple[int, int] | None:
+def edge_pair(column_names: Sequence[str]) -> tuple[int, int] | None:
     """The two columns that are named as the ends of an edge."""
-    full = [words(title) for title in titles[:200]]
+    full = [words(title) for title in column_names[:200]]
     for ignored in ({"id"}, _THINGS):
         keys = [" ".join(word for word in key if word not in ignored) for key in full]
         for one, other in (*TWO_SIDES, *_ENDS):
@@ -141,15 +143,15 @@ def _difference(one: str, other: str) -> str:
     return " ".join(f"{a} {b}" for a, b in zip(ours, theirs, strict=True) if a != b)
 
 
-def titled(titles: Sequence[str] | None, wanted: Iterable[str]) -> list[int]:
+def titled(column_names: Sequence[str] | None, wanted: Iterable[str]) -> list[int]:
     """The columns whose names hold one of some words."""
     wanted = set(wanted)
-    return [at for at, title in enumerate((titles or [])[:200]) if wanted & set(words(title))]
+    return [at for at, title in enumerate((column_names or [])[:200]) if wanted & set(words(title))]
 
 
-def chromosome_column(titles: Sequence[str] | None) -> int | None:
+def chromosome_column(column_names: Sequence[str] | None) -> int | None:
     """The one column that is named as that of the chromosomes."""
-    keys = [" ".join(words(title)) for title in (titles or [])[:200]]
+    keys = [" ".join(words(title)) for title in (column_names or [])[:200]]
     found = [at for at, key in enumerate(keys) if _CHROMOSOME.fullmatch(key)]
     return found[0] if found else None
 

@@ -16,7 +16,7 @@ from convexmatch.io.parsers.tokenizer import BLANKS, GAPS, Dialect, named_delimi
 from convexmatch.io.table.header_words import NAME, known_unit, words
 from convexmatch.io.table.patterns import is_missing, is_tick, is_value
 
-_MAX_TITLE_LINES = 30
+_MAX_PREAMBLE_LINES = 30
 Recogniser = Callable[[list[str]], bool]
 _GROUPED = rb"\d{1,3}(?:,\d{3})*"
 _REGION = re.compile(rb"(?<=\w):%b-%b(?=\s)" % (_GROUPED, _GROUPED))  # as genome browsers copy it
@@ -44,7 +44,7 @@ def find_layout(
 
     above = []
     if titled and any(record.filled > 1 for record in body[-5:]):
-        above = list(itertools.takewhile(_may_be_a_title, body))
+        above = list(itertools.takewhile(_may_be_preamble, body))
     rows = body[len(above) :]
     if rows and (header or (header is None and _stands_out(rows[0], rows[1:]))):
         return _with_header(rows[0], rows[1:], above, known=False)
@@ -53,7 +53,7 @@ def find_layout(
     return Layout(None, first_line, width, values, above, unsure=header is None and not values)
 
 
-def _may_be_a_title(record: Record) -> bool:
+def _may_be_preamble(record: Record) -> bool:
     """Whether only the first cell of a line is filled, and with text."""
     return record.filled == 1 and bool(record.cells[0]) and not record.values
 
@@ -62,7 +62,7 @@ def _known_header(
     records: list[Record], body: list[Record], recognise: Recogniser, width: int
 ) -> Record | None:
     """Find a line of understood names above the first row, or else a comment of them."""
-    for number, record in enumerate(body[:_MAX_TITLE_LINES]):
+    for number, record in enumerate(body[:_MAX_PREAMBLE_LINES]):
         if recognise(record.cells):
             return record
         blank_line_follows = number + 1 < len(body) and body[number + 1].line > record.next_line
@@ -74,25 +74,29 @@ def _known_header(
         first, *others = record.cells
         first = first.lstrip("#%/").strip()
         readings = [[first, *others]] if first else [[first, *others], others]
-        for titles in readings:
-            if width in (0, len(titles)) and recognise(titles):
-                return record._replace(cells=titles)
+        for column_names in readings:
+            if width in (0, len(column_names)) and recognise(column_names):
+                return record._replace(cells=column_names)
     return None
 
 
 def _with_header(header: Record, rows: list[Record], above: list[Record], *, known: bool) -> Layout:
     """Return the layout with this header, which may go on above and give units below."""
-    titles, last = header.cells, header
+    column_names, last = header.cells, header
     if above and _begins_header(above[-1], header):
-        titles = [lower or upper for lower, upper in zip(titles, above[-1].cells, strict=True)]
+        column_names = [
+            lower or upper for lower, upper in zip(column_names, above[-1].cells, strict=True)
+        ]
         above = above[:-1]
-    if known and rows and len(rows[0].cells) == len(titles):
+    if known and rows and len(rows[0].cells) == len(column_names):
         units = [cell.strip("()[]-") for cell in rows[0].cells]
         if _are_units(units) and _value_columns(rows[1:]):
-            pairs = zip(titles, units, strict=True)
-            titles = [f"{title} ({unit})" if unit else title for title, unit in pairs]
+            pairs = zip(column_names, units, strict=True)
+            column_names = [f"{title} ({unit})" if unit else title for title, unit in pairs]
             last, rows = rows[0], rows[1:]
-    return Layout(titles, last.next_line, len(titles), _value_columns(rows), above, known)
+    return Layout(
+        column_names, last.next_line, len(column_names), _value_columns(rows), above, known
+    )
 
 
 def _begins_header(upper: Record, header: Record) -> bool:
@@ -163,11 +167,11 @@ def input_header_test(options: Options) -> Recogniser:
     """Recognise a line that names the ends of ranges or of edges."""
     flags = [options.low, options.high, options.row, options.column]
     flags += [*options.conditions, *(options.ignore or []), *(options.day or [])]
-    has_chosen_title = header_test(list(filter(None, flags)))
+    has_chosen_name = header_test(list(filter(None, flags)))
 
     def recognise(cells: list[str]) -> bool:
         return len(cells) > 1 and bool(
-            has_chosen_title(cells)
+            has_chosen_name(cells)
             or names_ends(cells)
             or edge_pair(cells)
             or are_opposites(*cells[:2])
@@ -176,9 +180,9 @@ def input_header_test(options: Options) -> Recogniser:
     return recognise
 
 
-def header_test(titles: list[str]) -> Recogniser:
+def header_test(column_names: list[str]) -> Recogniser:
     """Recognise a line with one of these titles and no values. Column numbers are no titles."""
-    wanted = {words(title) for title in titles if words(title) and not title.isdecimal()}
+    wanted = {words(title) for title in column_names if words(title) and not title.isdecimal()}
 
     def recognise(cells: list[str]) -> bool:
         return not any(map(is_value, cells)) and any(words(cell) in wanted for cell in cells)
@@ -210,7 +214,7 @@ def _sniff(
         records = _records(head, dialect, first_line)
         if options.header is not False:
             records = with_corner(records, recognise, blanks=delimiter in ("\t", GAPS, BLANKS))
-        layout = find_layout(records, recognise, options.header, titled=options.titled)
+        layout = find_layout(records, recognise, options.header, titled=options.has_preamble)
         sniffed = Sniffed(dialect, records, layout)
         rows = [record for record in records if record.line >= layout.first_line]
         score = _score(sniffed, rows)

@@ -31,8 +31,8 @@ Sort: TypeAlias = Literal["integer", "text", "decimal", "time", "other"]
 _MAX_COLUMNS = 12  # that are compared with each other
 _INTEGER = re.compile(r"-?\d+(?:\.0*)?")
 _ADDRESS = re.compile(r"\d+(?:\.\d+){3}(?:/\d+)?|[\da-fA-F]{2}(?:[:-][\da-fA-F]{2}){5}")
-_TITLES_OF_IDS = ("id", "link", "edge", "no", "number", "index", "idx", "coupler", "line")
-_TITLES_OF_PAIRS = ("pair", "edge", "link", "coupler", "coupling", "qubits", "nodes", "ends")
+_ID_NAMES = ("id", "link", "edge", "no", "number", "index", "idx", "coupler", "line")
+_PAIR_NAMES = ("pair", "edge", "link", "coupler", "coupling", "qubits", "nodes", "ends")
 
 
 def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | None) -> Ends:
@@ -57,7 +57,7 @@ def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | Non
 
 def stated_ends(table: Table, options: Options, weight: int | None) -> Ends | None:
     """Return the ends if the flags, the format or the header say which they are."""
-    named = edge_pair(table.titles or [])
+    named = edge_pair(table.column_names or [])
     if isinstance(table, EdgeTable):
         named = _columns_from_source(table, table.ends or (0, 1))
         if table.ends is not None:  # the flags have been heeded
@@ -96,10 +96,10 @@ def _columns_from_source(table: Table, places: tuple[int, int]) -> tuple[int, in
 def _spare_columns(table: Table, weight: int | None) -> list[int]:
     """Return the columns that may be ends. Those that --where has used come last."""
     spare = [column for column in range(len(table.columns)) if column != weight]
-    has_unnamed_index = table.titles and len(table.columns) > 2 and not table.heading(0)
+    has_unnamed_index = table.column_names and len(table.columns) > 2 and not table.column_name(0)
     if has_unnamed_index and weight != 0:
         spare.remove(0)
-    return sorted(spare, key=table.settled.__contains__)
+    return sorted(spare, key=table.consumed_columns.__contains__)
 
 
 def _holds_one_sign(table: Table, column: int) -> bool:
@@ -119,9 +119,9 @@ def _by_cells(table: Table, spare: list[int], options: Options, weight: int | No
         return rivals[0]
     if not rivals:
         return first_two
-    has_twin_titles = are_twins(*map(table.heading, spare[:2]))
+    has_twin_names = are_twins(*map(table.column_name, spare[:2]))
     first_two_meet = _overlap(first_two) > 0
-    if has_twin_titles and (first_two_meet or not rivals[0].origins):
+    if has_twin_names and (first_two_meet or not rivals[0].origins):
         return first_two
     best, is_id = rivals[0], _holds_ids(table, spare[0])
     is_named = _is_named(best) and len([*filter(_is_named, rivals)]) == 1
@@ -134,8 +134,8 @@ def _by_cells(table: Table, spare: list[int], options: Options, weight: int | No
     if not prefers_rival:
         options.warn_ambiguous(_warn_ambiguous(first_two, best))
         return first_two
-    has_id_title = " ".join(words(table.heading(spare[0]))).removesuffix(" id") in _TITLES_OF_IDS
-    is_clear = bool(best.origins) or (has_id_title and (is_named or not first_two_meet))
+    has_id_name = " ".join(words(table.column_name(spare[0]))).removesuffix(" id") in _ID_NAMES
+    is_clear = bool(best.origins) or (has_id_name and (is_named or not first_two_meet))
     if not is_clear or (len(rivals) > 1 and not is_named):
         options.warn_ambiguous(_warn_ambiguous(best, first_two if len(rivals) == 1 else rivals[1]))
     return best
@@ -164,7 +164,7 @@ def is_cut_off(cell: str) -> bool:
 
 def _is_quantity(table: Table, column: int) -> bool:
     """Whether a column's title says that its numbers measure something."""
-    title = table.heading(column)
+    title = table.column_name(column)
     return bool(unit_of(title) or QUANTITIES.intersection(words(title)))
 
 
@@ -184,18 +184,20 @@ def _may_be_right(ends: Ends, *, is_only_choice: bool) -> bool:
 
 def _rivals(table: Table, spare: list[int], weight: int | None) -> list[Ends]:
     """Return the ends other than the first two that fit, the likeliest first."""
-    columns = [at for at in spare[:_MAX_COLUMNS] if at not in table.settled]
+    columns = [at for at in spare[:_MAX_COLUMNS] if at not in table.consumed_columns]
     sorts = {column: _sort_of(table, column) for column in columns}
     names = [
         at for at in columns if sorts[at] in ("integer", "text") and not _is_quantity(table, at)
     ]
     pairs = [two for two in itertools.combinations(names, 2) if list(two) != spare[:2]]
-    if table.titles is None and {sorts.get(at) for at in spare[:2]} == {"integer"}:
+    if table.column_names is None and {sorts.get(at) for at in spare[:2]} == {"integer"}:
         # A third number is a weight, unless the first only counts the lines.
         pairs = [two for two in pairs if spare[0] not in two and _counts_up(table, spare[0])]
     found = [Ends(table, *two) for two in pairs if sorts[two[0]] == sorts[two[1]]]
     found = [ends for ends in found if _fits(ends)]
-    wide = [at for at in [weight, *spare[:200]] if at is not None and at not in table.settled]
+    wide = [
+        at for at in [weight, *spare[:200]] if at is not None and at not in table.consumed_columns
+    ]
     split = [ends for at in wide if (ends := _split(table, at, spare[0])) and _fits(ends)]
     if {*spare[:2]} <= {ends.origins[-1] for ends in split if ends.values is None}:
         split = [ends for ends in split if ends.origins[-1] not in spare[:2]]  # names like 0-1
@@ -226,8 +228,8 @@ def _fits(ends: Ends) -> bool:
 def _is_named(ends: Ends) -> bool:
     """Whether the titles speak of a pair, like `A` and `B`, or `coupler`."""
     if ends.origins:
-        return ends.origins[-1] in titled(ends.table.titles, _TITLES_OF_PAIRS)
-    return are_twins(ends.table.heading(ends.row), ends.table.heading(ends.column))
+        return ends.origins[-1] in titled(ends.table.column_names, _PAIR_NAMES)
+    return are_twins(ends.table.column_name(ends.row), ends.table.column_name(ends.column))
 
 
 def _names(ends: Ends) -> tuple[pl.Series, pl.Series]:
@@ -257,7 +259,7 @@ def _holds_ids(table: Table, column: int) -> bool:
 
 
 def _flags_for(ends: Ends) -> str:
-    title = ends.table.title
+    title = ends.table.quoted_name
     if len(ends.origins) == 1:
         return option("row", title(ends.origins[0]))
     row, column = ends.origins or (ends.row, ends.column)
@@ -299,8 +301,8 @@ def find_edge_roles(table: Table, options: Options, kind: Kind) -> tuple[Ends, i
         if ends.values is None:
             raise InputError(f"{table.source}: {table.label(weight)} holds no numbers to weigh by")
         weight = ends.values
-    if weight is None and table.titles is None:
-        used = {ends.row, ends.column, *ends.origins, *table.settled}
+    if weight is None and table.column_names is None:
+        used = {ends.row, ends.column, *ends.origins, *table.consumed_columns}
         after = range(min(ends.origins or (ends.row, ends.column)), len(table.columns))
         others = (
             after if options.row is None and options.column is None else range(len(table.columns))

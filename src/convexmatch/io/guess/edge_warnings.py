@@ -41,16 +41,16 @@ def edge_warnings(
     table: Table, ends: tuple[int, int], weight: int | None, weights: Array | None
 ) -> Iterator[str]:
     """Doubts about which lines are edges."""
-    for column in unused_columns(table, {*ends, weight, *table.settled})[:200]:
+    for column in unused_columns(table, {*ends, weight, *table.consumed_columns})[:200]:
         cells = table.sample(column, 200)
         yes = [cell for cell in cells if _says_yes(cell)]
         has_no = len(yes) < len(cells) or table.columns[column].has_nulls()
         if cells and has_no and holds_booleans(table, column):
-            condition = f"{table.heading(column) or table.number(column)}={(yes or ['1'])[0]}"
+            condition = f"{table.column_name(column) or table.number(column)}={(yes or ['1'])[0]}"
             yield (
                 f"{table.label(column)} says yes or no, but every line was read as an edge. If it "
                 f"marks the edges, give {option('where', repr(condition))}; "
-                f"if not, {option('ignore', table.title(column))}"
+                f"if not, {option('ignore', table.quoted_name(column))}"
             )
     if weight is not None and weights is not None and not weights.all():
         yield (
@@ -62,8 +62,8 @@ def edge_warnings(
 
 def value_warnings(table: Table, ends: tuple[int, int]) -> Iterator[str]:
     """Doubts about columns that were taken as names, where nothing said that they are."""
-    named_as_bounds = any(pair.columns == ends for pair in bound_pairs(table.titles or []))
-    if edge_pair(table.titles or []) and not named_as_bounds:
+    named_as_bounds = any(pair.columns == ends for pair in bound_pairs(table.column_names or []))
+    if edge_pair(table.column_names or []) and not named_as_bounds:
         return
     for column in ends:
         test = _PERIOD.search if named_as_bounds else _SPAN_IN_TEXT.search
@@ -94,17 +94,18 @@ def matrix_warnings(
     table: Table, of_names: int | None, columns: list[int], values: Array
 ) -> Iterator[str]:
     """Doubts about the rows and columns of a matrix that are unlike the rest."""
-    for column in unused_columns(table, {of_names, *columns, *table.settled})[:_MAX_NAMED]:
+    for column in unused_columns(table, {of_names, *columns, *table.consumed_columns})[:_MAX_NAMED]:
         names = "" if of_names is None else f", and {table.label(of_names)} names the rows"
         yield (
             f"{table.label(column)} holds no numbers or ticks, so it is no column of the "
-            f"matrix{names}; if that is right, give {option('ignore', table.title(column))}"
+            f"matrix{names}; if that is right, give {option('ignore', table.quoted_name(column))}"
         )
-    called_names = np.isin(columns, titled(table.titles, NAME))
+    called_names = np.isin(columns, titled(table.column_names, NAME))
     for place in np.flatnonzero(_unlike_the_rest(values) | called_names)[:_MAX_NAMED]:
         yield (
             f"{table.label(columns[place])} is unlike the matrix's other columns; if it holds "
-            f"ids, years, places or sums, give {option('ignore', table.title(columns[place]))}"
+            "ids, years, places or sums, give "
+            f"{option('ignore', table.quoted_name(columns[place]))}"
         )
     for row in np.flatnonzero(_unlike_the_rest(values.T))[:_MAX_NAMED].tolist():
         name = "" if of_names is None else f", {table.columns[of_names][row]!r},"

@@ -150,7 +150,7 @@ def _as_edges(name: str, place: Place, columns: Columns, options: Options) -> Ed
         table = replace(table, remarks=[skipped])
     weight = table.pick(options.weight, options.weight_flag, WEIGHT)
     table, row, column, origins, _ = find_edge_ends(table, options, "graph", weight)
-    table, positions = replace(table, settled=frozenset(origins)), None
+    table, positions = replace(table, consumed_columns=frozenset(origins)), None
     if (beside := node_list(place)) is not None:
         table, nodes, positions = _with_nodes(table, (row, column), beside, options)
     if (

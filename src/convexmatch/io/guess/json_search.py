@@ -235,12 +235,14 @@ def _from_records(records: list[dict[str, Any]], is_meant: bool) -> Columns | No
 
 def _has_ends(columns: Columns) -> bool:
     """Whether two columns are named as the ends of edges, and not as those of ranges."""
-    titles = list(columns)[:20]
+    column_names = list(columns)[:20]
     ends = [
-        (one, other) for one, other in itertools.permutations(titles, 2) if are_twins(one, other)
+        (one, other)
+        for one, other in itertools.permutations(column_names, 2)
+        if are_twins(one, other)
     ]
-    if named := edge_pair(titles):
-        ends.append((titles[named[0]], titles[named[1]]))
+    if named := edge_pair(column_names):
+        ends.append((column_names[named[0]], column_names[named[1]]))
     return any(
         (
             all(map(_is_name, columns[one][:_SAMPLE] + columns[other][:_SAMPLE]))

@@ -55,8 +55,8 @@ def possible_kinds(table: Table, suffix: str, options: Options, *, has_points: b
     if len(table) and mostly(table, 0, is_cut_off):  # pairs in brackets, cut at their commas
         return []
     kinds = _shown_by(table, suffix)
-    if not kinds and table.settled:
-        kinds = _shown_by(table.without(table.settled), suffix)
+    if not kinds and table.consumed_columns:
+        kinds = _shown_by(table.without(table.consumed_columns), suffix)
     if wants_ranges and len(kinds) != 1:
         return ["ranges"]
     if "edges" in kinds and _TWO_SIDED.search(" ".join(table.comments).lower()):
@@ -65,13 +65,13 @@ def possible_kinds(table: Table, suffix: str, options: Options, *, has_points: b
 
 
 def _has_ends(table: Table) -> bool:
-    if table.titles is None and len(value_columns(table, first_columns(table))) >= 2:
+    if table.column_names is None and len(value_columns(table, first_columns(table))) >= 2:
         return True
     return any(not len(table) or measures(table, ends.columns[0]) for ends in readings(table))
 
 
 def _shown_by(table: Table, suffix: str) -> list[Kind]:
-    if table.titles is not None:
+    if table.column_names is not None:
         return _by_header(table)
     return ["edges"] if suffix in _EDGE_SUFFIXES else _by_cells(table)
 
@@ -85,8 +85,8 @@ def _says_undirected(table: Table) -> bool:
 
 
 def _by_header(table: Table) -> list[Kind]:
-    assert table.titles is not None
-    ranges, edge_ends = readings(table), edge_pair(table.titles)
+    assert table.column_names is not None
+    ranges, edge_ends = readings(table), edge_pair(table.column_names)
     has_values = [holds_values(table, column) for column in first_columns(table)]
     has_ticks = _is_boolean_matrix(table, has_values)
     # A name beside `centre` and `width` is a range, even if both numbers happen to be 0 or 1.
@@ -94,7 +94,7 @@ def _by_header(table: Table) -> list[Kind]:
     if (
         has_ticks
         and not names_a_length
-        and all(pair.rank == LOOSE for pair in bound_pairs(table.titles))
+        and all(pair.rank == LOOSE for pair in bound_pairs(table.column_names))
     ):
         ranges = []
     if has_ticks and (ranges or edge_ends) and len(has_values) > 4:  # its columns may have any name
@@ -125,14 +125,14 @@ def _is_boolean_matrix(table: Table, has_values: list[bool]) -> bool:
 
 
 def _is_ranges_lacking_a_column(table: Table) -> bool:
-    if len(table.columns) >= 4 or not table.heading(0):
+    if len(table.columns) >= 4 or not table.column_name(0):
         return False
-    return bool(titled(table.titles, _OF_RANGES)) or table.named(WEIGHT) == 1
+    return bool(titled(table.column_names, _OF_RANGES)) or table.named(WEIGHT) == 1
 
 
 def _with_edge_ends(table: Table, ends: tuple[int, int], ranges: list[EndColumns]) -> list[Kind]:
     """Return the possible kinds under headers such as from and to, which ranges have too."""
-    also_bounds = any(pair.columns == ends for pair in bound_pairs(table.titles or []))
+    also_bounds = any(pair.columns == ends for pair in bound_pairs(table.column_names or []))
     measured = all(mostly(table, column, is_measured) for column in ends)
     other_ranges = [
         found for found in ranges if found.form == "pair" and set(found.columns).isdisjoint(ends)
@@ -151,7 +151,9 @@ def _with_edge_ends(table: Table, ends: tuple[int, int], ranges: list[EndColumns
 
 def _holds_quantities(table: Table, column: int) -> bool:
     """Whether a column holds times or numbers with a unit, which cannot be names of nodes."""
-    if unit_of(table.heading(column)) or not mostly(table, column, re.compile(r"[-\d.]+$").match):
+    if unit_of(table.column_name(column)) or not mostly(
+        table, column, re.compile(r"[-\d.]+$").match
+    ):
         return True
     return not holds_integers(table, column) and holds_dates(table, column)
 
@@ -171,7 +173,7 @@ def _holds_counts(table: Table, has_values: list[bool]) -> bool:
     names = [
         column for column in columns if not has_values[column] and not holds_booleans(table, column)
     ]
-    has_empty_corner = not table.heading(0)
+    has_empty_corner = not table.column_name(0)
     if len(columns) < 4 or len(names) > 1 or not (names or has_empty_corner):
         return False
     if has_empty_corner and names in ([], [0]):

@@ -17,9 +17,13 @@ from convexmatch.io.table.table import Table
 
 def is_square(table: Table) -> bool:
     """Whether the rows have the same names as the columns."""
-    if not table.titles or not 1 < len(table) == len(table.columns) - 1 or not table.is_plain(0):
+    if (
+        not table.column_names
+        or not 1 < len(table) == len(table.columns) - 1
+        or not table.is_plain(0)
+    ):
         return False
-    return set(table.columns[0].cast(pl.String)) == set(table.titles[1:])
+    return set(table.columns[0].cast(pl.String)) == set(table.column_names[1:])
 
 
 def as_adjacency(table: Table, options: Options) -> Table | None:
@@ -30,15 +34,15 @@ def as_adjacency(table: Table, options: Options) -> Table | None:
     """
     if is_square(table):
         return table
-    if options.row or options.column or edge_pair(table.titles or []):
+    if options.row or options.column or edge_pair(table.column_names or []):
         return None
     width = len(table.columns)
-    if width < 3 or not width - 1 <= len(table) + (table.titles is not None) <= width + 1:
+    if width < 3 or not width - 1 <= len(table) + (table.column_names is not None) <= width + 1:
         return None
     if not all(map(table.is_plain, range(width))):
         return None
     for has_header in (
-        (False, True) if table.titles is None and options.header is None else (False,)
+        (False, True) if table.column_names is None and options.header is None else (False,)
     ):
         candidate = _with_text_header(table) if has_header else table
         if (square := _with_names(candidate)) is not None:
@@ -54,20 +58,22 @@ def _with_names(table: Table) -> Table | None:
     size, start = len(table), len(table.columns) - len(table)
     if start not in (0, 1) or size < 3 or not _is_adjacency(table.columns[start:]):
         return None
-    titles = table.titles[start:] if table.titles else None
+    column_names = table.column_names[start:] if table.column_names else None
     rows = table.columns[0].cast(pl.String).to_list() if start else None
-    if rows and titles:
+    if rows and column_names:
         # R puts X or V before a number, and a dot for a space. pandas numbers unnamed rows.
-        plain = [re.sub(r"^[XV](?=\d)|[\W_]", "", str(name)) for name in (*rows, *titles)]
+        plain = [re.sub(r"^[XV](?=\d)|[\W_]", "", str(name)) for name in (*rows, *column_names)]
         is_index = rows in ([str(first + at) for at in range(size)] for first in (0, 1))
         if plain[:size] != plain[size:] and not is_index:
             return None
-        rows = rows if plain[:size] == plain[size:] else titles
-    names = rows or titles or [str(node) for node in range(size)]
+        rows = rows if plain[:size] == plain[size:] else column_names
+    names = rows or column_names or [str(node) for node in range(size)]
     if len(set(names) - {None, ""}) < size:
         return None
     columns = [pl.Series(names, dtype=pl.String), *table.columns[start:]]
-    return replace(table, columns=columns, titles=["", *names], settled=frozenset(), ignored=())
+    return replace(
+        table, columns=columns, column_names=["", *names], consumed_columns=frozenset(), ignored=()
+    )
 
 
 def _is_adjacency(columns: list[pl.Series]) -> bool:
@@ -91,21 +97,26 @@ def label_column(table: Table) -> int | None:
     """Return the column that names the rows: one of text, or a first one of distinct numbers."""
     if not table.columns:
         return None
-    if table.titles and not table.titles[0]:
+    if table.column_names and not table.column_names[0]:
         return 0
     for column in (*first_columns(table), len(table.columns) - 1):
         if not holds_booleans(table, column) and not holds_values(table, column):
             return column
-    if not table.titles or holds_booleans(table, 0):
+    if not table.column_names or holds_booleans(table, 0):
         return None
     distinct = table.columns[0].n_unique() == len(table)
     counts = "0" in table.sample(0, 200)[1:]  # numbers for names may start at 0, but no more
-    return 0 if titled(table.titles[:1], NAME) or (distinct and not counts) else None
+    return 0 if titled(table.column_names[:1], NAME) or (distinct and not counts) else None
 
 
 def settle_matrix_header(table: Table, options: Options) -> Table:
     """Decide whether a first line of numbers, such as years, is the matrix's header."""
-    if table.titles is not None or options.header is not None or table.typed or len(table) < 2:
+    if (
+        table.column_names is not None
+        or options.header is not None
+        or table.typed
+        or len(table) < 2
+    ):
         return table
     labels = [cells[0] or "" for cells in table.columns[1:]]
     if len(labels) < 2 or len(set(labels)) < len(labels) or not all(labels):

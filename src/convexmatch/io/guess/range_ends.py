@@ -17,7 +17,7 @@ from convexmatch.io.guess.column_names import (
     MOMENTS,
     PLAIN,
     RADII,
-    SPAN_TITLES,
+    SPAN_NAMES,
     STARTS,
     WIDTHS,
     NamedPair,
@@ -62,12 +62,16 @@ def days_for(
     days = [column for column in day_columns(table) if column not in taken]
     if options.period is not None:
         days = [column for column in days if holds_weekdays(table, column) and _is_a_week(options)]
-    pairs = [pair.columns for pair in bound_pairs(table.titles or []) if {*pair.columns} <= {*days}]
+    pairs = [
+        pair.columns for pair in bound_pairs(table.column_names or []) if {*pair.columns} <= {*days}
+    ]
     if len(pairs) == 1 and len(times) == 2:
         return pairs[0]
-    days = [column for column in days if not _OTHER_DATES.search(table.heading(column).lower())]
+    days = [column for column in days if not _OTHER_DATES.search(table.column_name(column).lower())]
     days = [column for column in days if not holds_weekdays(table, column)] or days
-    days = [column for column in days if {*words(table.heading(column))} <= DAYS | STARTS] or days
+    days = [
+        column for column in days if {*words(table.column_name(column))} <= DAYS | STARTS
+    ] or days
     if len(days) == 1 and _can_join(table, days[0], times[0], options):
         return (days[0],)
     return ()
@@ -75,7 +79,7 @@ def days_for(
 
 def day_columns(table: Table) -> list[int]:
     """The columns that hold days, and are called so if there is a header."""
-    named = titled(table.titles, DAYS) if table.titles else first_columns(table)
+    named = titled(table.column_names, DAYS) if table.column_names else first_columns(table)
     return [column for column in named if holds_days(table, column)]
 
 
@@ -91,7 +95,7 @@ def _is_a_week(options: Options) -> bool:
 
 def _can_join(table: Table, day: int, time: int, options: Options) -> bool:
     """Whether to put times on a column's days: if those can be read, or if they plainly matter."""
-    if is_plain_day(table.heading(day)) and len(set(table.sample(day, 200))) > 1:
+    if is_plain_day(table.column_name(day)) and len(set(table.sample(day, 200))) > 1:
         return True
     has_time = ~is_blank(table.columns[time])
     timed = table if has_time.all() else table.where(has_time)
@@ -101,7 +105,7 @@ def _can_join(table: Table, day: int, time: int, options: Options) -> bool:
             values = read_column(distinct, options, day)
         return is_time(values.array) or as_dates(distinct, day, values) is not None
     except InputError:
-        return is_plain_day(table.heading(day)) and len(distinct.sample(day)) > 1
+        return is_plain_day(table.column_name(day)) and len(distinct.sample(day)) > 1
 
 
 def find_ends(table: Table, options: Options, spare: list[int]) -> EndColumns:
@@ -111,7 +115,7 @@ def find_ends(table: Table, options: Options, spare: list[int]) -> EndColumns:
     else:
         days = [table.chosen(name, option("day")) for name in options.day or []]
         found = readings(table, days)
-        if not found and (not table.titles or options.kind):
+        if not found and (not table.column_names or options.kind):
             values = value_columns(table, [column for column in spare if column not in days])
             if len(values) == 2:
                 found = [EndColumns("pair", tuple(values))]
@@ -128,7 +132,7 @@ def find_ends(table: Table, options: Options, spare: list[int]) -> EndColumns:
 
 def readings(table: Table, days: Collection[int] = ()) -> list[EndColumns]:
     """The ranges that the header or the cells show. If there are several, none stands out."""
-    named = [pair for pair in bound_pairs(table.titles or []) if pair.low not in days]
+    named = [pair for pair in bound_pairs(table.column_names or []) if pair.low not in days]
     pairs = [pair for pair in named if measures(table, pair.low) and measures(table, pair.high)]
     if any(holds_clocks(table, pair.low) for pair in pairs):  # dates then go with the times
         pairs = [pair for pair in pairs if pair.low not in day_columns(table)]
@@ -136,11 +140,13 @@ def readings(table: Table, days: Collection[int] = ()) -> list[EndColumns]:
     return found or _strongest([pair for pair in named if pair.rank != LOOSE or not len(table)])
 
 
-def names_ends(titles: list[str]) -> bool:
+def names_ends(column_names: list[str]) -> bool:
     """Whether a line of cells is a header of ranges."""
-    starts, centres = titled(titles, STARTS), titled(titles, CENTRES)
-    lengths = (starts and titled(titles, DURATIONS)) or (centres and titled(titles, WIDTHS))
-    return bool(bound_pairs(titles) or (lengths and not any(map(is_value, titles))))
+    starts, centres = titled(column_names, STARTS), titled(column_names, CENTRES)
+    lengths = (starts and titled(column_names, DURATIONS)) or (
+        centres and titled(column_names, WIDTHS)
+    )
+    return bool(bound_pairs(column_names) or (lengths and not any(map(is_value, column_names))))
 
 
 def with_days(table: Table, ends: EndColumns, options: Options) -> EndColumns:
@@ -169,13 +175,13 @@ def _by_length(table: Table) -> list[EndColumns]:
     """A start with a duration, or a centre with a width."""
 
     def positions(wanted: set[str]) -> list[int]:
-        found = titled(table.titles, wanted)
+        found = titled(table.column_names, wanted)
         if len(table):
             found = [column for column in found if measures(table, column)]
         return [column for column in found if holds_clocks(table, column)] or found
 
     def lengths(wanted: set[str]) -> list[int]:
-        found = titled(table.titles, wanted)
+        found = titled(table.column_names, wanted)
         if len(table):
             found = [column for column in found if mostly(table, column, re.compile(r"\d").search)]
         return found
@@ -205,7 +211,7 @@ def _in_one_cell(table: Table) -> list[EndColumns]:
         return not all(map(str.isdecimal, ends)) or int(ends[0]) <= int(ends[1])
 
     spans = [at for at in first_columns(table) if holds_spans(table, at)]
-    named = [at for at in spans if at in titled(table.titles, SPAN_TITLES)]
+    named = [at for at in spans if at in titled(table.column_names, SPAN_NAMES)]
     ascending = [at for at in spans if all(map(rises, table.sample(at)))]
     return [EndColumns("cell", (at,)) for at in named or ascending]
 
@@ -219,7 +225,7 @@ def _chosen(table: Table, options: Options) -> list[EndColumns]:
         return [ends for ends in readings(table) if {low, high} & set(ends.columns)]
     if with_length := [ends for ends in _by_length(table) if ends.columns == (low, high)]:
         return with_length
-    is_duration = words(table.heading(high))[:1] == ("duration",)
-    if is_duration and low not in titled(table.titles, DURATIONS):
+    is_duration = words(table.column_name(high))[:1] == ("duration",)
+    if is_duration and low not in titled(table.column_names, DURATIONS):
         return [EndColumns("duration", (low, high))]
     return [EndColumns("pair", (low, high))]

@@ -17,7 +17,7 @@ from convexmatch.io.table.table import Features, Table
 from convexmatch.runtime.messages import muted
 
 _TEXT = (pl.String, pl.Categorical, pl.Enum)
-_INDEX_TITLES = ((), ("unnamed", "0"), ("index",), ("index", "level", "0"))
+_INDEX_NAMES = ((), ("unnamed", "0"), ("index",), ("index", "level", "0"))
 _UCSC_STARTS = ("chromstart", "txstart", "cdsstart")
 _STARTS_WITH_CLOCK = re.compile(r"[\d-]+T?\d*:\d\d\b(?!,)")
 
@@ -52,7 +52,7 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
         high = table.high if options.high is None else table.chosen(options.high, option("high"))
         ends = EndColumns("pair", (low, high))
     else:
-        taken = {weight, *keys, chromosome_column(table.titles)}
+        taken = {weight, *keys, chromosome_column(table.column_names)}
         if options.name:
             taken.add(name)
         ends = find_ends(table, options, _spare(table, taken))
@@ -68,7 +68,7 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
         chromosome = None
     if chromosome is not None and chromosome not in keys:
         keys.insert(0, chromosome)
-    exclusive = re.search(r"(?i)[(\[]excl", table.heading(ends.columns[-1]))
+    exclusive = re.search(r"(?i)[(\[]excl", table.column_name(ends.columns[-1]))
     half_open = origin == 0 or ends.form == "duration" or exclusive
     closed = options.closed or ("left" if half_open else "both")
     if origin is None and chromosome is not None and options.closed == "left":
@@ -80,7 +80,7 @@ def _is_only_named_so(table: Table, ends: EndColumns, keys: list[int], column: i
     """Whether only a title such as `scaffold` or `SeqID` says that a column has chromosomes."""
     if column is None or isinstance(table, Features) or column in (*keys, *ends.columns):
         return False
-    return not table.heading(column).lower().startswith("chr")
+    return not table.column_name(column).lower().startswith("chr")
 
 
 def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options) -> Roles:
@@ -89,8 +89,10 @@ def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options)
     name = table.pick(options.point_name, option("point_name"), NAME)
     counterparts = {}  # for each column that groups the ranges, that of the points
     for key in of_ranges.keys:
-        counterparts[key] = table.named([ranges.heading(key)]) if ranges.heading(key) else None
-    chromosome = chromosome_column(table.titles)
+        counterparts[key] = (
+            table.named([ranges.column_name(key)]) if ranges.column_name(key) else None
+        )
+    chromosome = chromosome_column(table.column_names)
     if of_ranges.chromosome is not None and _starts_with_chromosomes(
         table, ranges.text(of_ranges.chromosome)
     ):
@@ -101,7 +103,7 @@ def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options)
         position = table.low
     else:
         spare = _spare(table, {weight, name, chromosome, *counterparts.values()})
-        position = _position(table, spare, ranges.heading(of_ranges.ends.columns[0]), options)
+        position = _position(table, spare, ranges.column_name(of_ranges.ends.columns[0]), options)
     ends = with_days(table, EndColumns("point", (position,)), options)
     if isinstance(table, Features) or _holds_loci(table, ends):
         chromosome = _chromosome(table, ends)
@@ -124,31 +126,31 @@ def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options)
 
 def _starts_with_chromosomes(table: Table, chromosomes: pl.Series) -> bool:
     """Whether a table with no header has chromosomes in its first column."""
-    if table.titles or len(table.columns) < 2:
+    if table.column_names or len(table.columns) < 2:
         return False
     known = chromosomes.unique().cast(pl.String).to_list()
     return any(cell in known or ACCESSION.match(cell) for cell in table.sample(0))
 
 
-def _position(table: Table, spare: list[int], low_title: str, options: Options) -> int:
+def _position(table: Table, spare: list[int], low_name: str, options: Options) -> int:
     """The column of the points. Among several, the one that measures what the ranges do."""
     measured = [at for at in spare if holds_values(table, at) or mostly(table, at, is_measured)]
-    usual = [column for column in spare if column in titled(table.titles, POINT)]
+    usual = [column for column in spare if column in titled(table.column_names, POINT)]
     candidates = [column for column in usual if column in measured] or measured or usual or spare
-    unit = unit_of(low_title)
-    quantities = set(words(low_title)) & set(POINT)
+    unit = unit_of(low_name)
+    quantities = set(words(low_name)) & set(POINT)
     if unit and unit.base == "Hz":
         quantities |= {"frequency", "freq"}
 
     def is_called_point(column: int) -> bool:
-        return words(table.heading(column)) == ("point",)
+        return words(table.column_name(column)) == ("point",)
 
     def has_like_unit(column: int) -> bool:
-        stated = unit_of(table.heading(column))
+        stated = unit_of(table.column_name(column))
         return unit is not None and stated is not None and stated.base == unit.base
 
     def names_like_quantity(column: int) -> bool:
-        return not quantities.isdisjoint(words(table.heading(column)))
+        return not quantities.isdisjoint(words(table.column_name(column)))
 
     def has_times_on_days(column: int) -> bool:
         return holds_clocks(table, column) and bool(day_columns(table))
@@ -161,9 +163,9 @@ def _position(table: Table, spare: list[int], low_title: str, options: Options) 
             f"Call it point, or choose it with {option('point')}"
         )
     (position,) = candidates
-    if re.match(r"\W*\d", table.heading(position)):
+    if re.match(r"\W*\d", table.column_name(position)):
         options.warn_ambiguous(
-            f"{table.source}: took {table.title(position)} as a header, not as a point"
+            f"{table.source}: took {table.quoted_name(position)} as a header, not as a point"
         )
     return position
 
@@ -183,7 +185,7 @@ def _holds_loci(table: Table, ends: EndColumns) -> bool:
 def _chromosome(table: Table, ends: EndColumns) -> int | None:
     if isinstance(table, Features):
         return 0
-    return ends.columns[0] if _holds_loci(table, ends) else chromosome_column(table.titles)
+    return ends.columns[0] if _holds_loci(table, ends) else chromosome_column(table.column_names)
 
 
 def _origin(table: Table, ends: EndColumns, chromosome: int | None) -> int | None:
@@ -192,12 +194,12 @@ def _origin(table: Table, ends: EndColumns, chromosome: int | None) -> int | Non
         return table.origin
     if chromosome is None:
         return None
-    title = table.heading(ends.columns[0])
+    title = table.column_name(ends.columns[0])
     if stated := re.search(r"(?i)\b([01])[- ]?based", title):
         return int(stated[1])
     if "".join(words(title)) in _UCSC_STARTS:
         return 0
-    if chromosome in ends.columns or table.heading(chromosome) == "seqnames":
+    if chromosome in ends.columns or table.column_name(chromosome) == "seqnames":
         return 1
     return None
 
@@ -213,9 +215,9 @@ def _spare(table: Table, taken: set[int | None]) -> list[int]:
 
 
 def _is_index(table: Table, column: int) -> bool:
-    if not table.titles or len(table.columns) == 1:
+    if not table.column_names or len(table.columns) == 1:
         return False
-    return words(table.titles[column]) in _INDEX_TITLES and holds_values(table, column)
+    return words(table.column_names[column]) in _INDEX_NAMES and holds_values(table, column)
 
 
 def _finished(table: Table, options: Options, roles: Roles) -> Roles:
@@ -227,7 +229,9 @@ def _finished(table: Table, options: Options, roles: Roles) -> Roles:
 def _likely_names(table: Table, roles: Roles) -> int | None:
     """The first spare column of text, or else a spare one in front."""
     spare = [
-        column for column in _spare(table, roles.used) if table.heading(column).lower() != "strand"
+        column
+        for column in _spare(table, roles.used)
+        if table.column_name(column).lower() != "strand"
     ]
     text = [column for column in spare if table.columns[column].dtype in _TEXT]
     values = value_columns(table, [*text, *roles.ends.columns])

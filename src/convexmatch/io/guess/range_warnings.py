@@ -12,7 +12,7 @@ import polars as pl
 
 from convexmatch.errors import option
 from convexmatch.graphs.labels import Groups
-from convexmatch.io.guess.column_names import DAYS, POINT, SPAN_TITLES, edge_pair, titled
+from convexmatch.io.guess.column_names import DAYS, POINT, SPAN_NAMES, edge_pair, titled
 from convexmatch.io.guess.range_ends import is_plain_day
 from convexmatch.io.loaded import unused_columns
 from convexmatch.io.options import Options
@@ -34,7 +34,7 @@ _ZONE = re.compile(
     r"|(?<=[(\[])[A-Z]{1,4}T(?=[)\]])|\b(?:Africa|America|Asia|Australia|Europe|Pacific|US)/\w+"
 )
 _MINUTES_FIRST = re.compile(r"(?i)(?<![:\w])m(?:m|in)?:s(?:s|ec)?\b")
-_UNIT_TITLES = ("unit", "units", "uom")
+_UNIT_NAMES = ("unit", "units", "uom")
 _SAMPLE = 1000
 
 
@@ -66,7 +66,7 @@ def range_warnings(
 def has_guessed_day(parsed: ParsedTable) -> bool:
     """Whether times were put on days whose header leaves open what they are days of."""
     days = parsed.roles.ends.days
-    return len(days) == 1 and not is_plain_day(parsed.table.heading(days[0]))
+    return len(days) == 1 and not is_plain_day(parsed.table.column_name(days[0]))
 
 
 def may_be_edges(ranges: ParsedTable, points: ParsedTable | None, options: Options) -> bool:
@@ -75,7 +75,7 @@ def may_be_edges(ranges: ParsedTable, points: ParsedTable | None, options: Optio
     if ends.form != "cell" or points or options.kind or options.flags_of_ranges:
         return False
     (column,) = ends.columns
-    if ranges.unit or column in titled(table.titles, [*SPAN_TITLES, *POINT]):
+    if ranges.unit or column in titled(table.column_names, [*SPAN_NAMES, *POINT]):
         return False
     dashed = r"[\d:.]+-[\d:.]+" if len(table.columns) == 2 else r"\d+-\d+"
     return len(table.columns) > 1 and mostly(table, column, re.compile(dashed).fullmatch)
@@ -86,33 +86,35 @@ def _spare_columns(parsed: ParsedTable, options: Options, file_count: int) -> It
     table, roles = parsed.table, parsed.roles
     if isinstance(table, Features):
         return
-    used = {*roles.used, *table.settled}
+    used = {*roles.used, *table.consumed_columns}
     is_point = roles.ends.form == "point"
     chosen_name = options.point_name if is_point else options.name
-    if chosen_name is None and roles.name not in titled(table.titles, NAME):
+    if chosen_name is None and roles.name not in titled(table.column_names, NAME):
         used.discard(roles.name)
     can_join = options.period is None and (file_count == 1 or bool(roles.ends.days))
     for column in unused_columns(table, used)[:200]:
         if warn_ambiguous := _why_it_may_matter(parsed, column, can_join=can_join):
-            way_out = "remove it" if is_point else f"give {option('ignore', table.title(column))}"
+            way_out = (
+                "remove it" if is_point else f"give {option('ignore', table.quoted_name(column))}"
+            )
             yield f"{table.label(column)} {warn_ambiguous}; if not, {way_out}"
 
 
 def _why_it_may_matter(parsed: ParsedTable, column: int, *, can_join: bool) -> str | None:
     table, ends = parsed.table, parsed.roles.ends
-    title, cells = table.title(column), table.sample(column)
+    title, cells = table.quoted_name(column), table.sample(column)
     positions = parsed.ends[0].array
     if _within_a_day(parsed) and (holds_days(table, column) or _is_called_day(table, column)):
         remedy = f"give {option('by', title)} to solve each day apart"
         if ends.form == "point":
             remedy = f"give the ranges their days too, and name the column with {option('day')}"
         elif holds_days(table, column) and can_join:
-            joined = "".join(f"{option('day', table.title(day))} " for day in ends.days[:1])
+            joined = "".join(f"{option('day', table.quoted_name(day))} " for day in ends.days[:1])
             remedy = f"give {joined}{option('day', title)}"
         return f"is not used, and may hold the days of the times. If so, {remedy}"
     if is_time(positions) and positions.dtype.str.endswith("[D]") and holds_clocks(table, column):
         flags = option("point") if ends.form == "point" else f"{option('low')} and {option('high')}"
-        day = table.title(ends.columns[0])
+        day = table.quoted_name(ends.columns[0])
         return (
             f"holds times that are not used. If they matter, give {flags} for them, and "
             f"{option('day', day)}"
@@ -120,7 +122,7 @@ def _why_it_may_matter(parsed: ParsedTable, column: int, *, can_join: bool) -> s
     if not cells:
         return None
     are_units = all(map(known_unit, cells)) and set(cells) != {"A"}
-    if are_units or " ".join(words(table.heading(column))) in _UNIT_TITLES:
+    if are_units or " ".join(words(table.column_name(column))) in _UNIT_NAMES:
         return "may hold units, which are not applied. If so, write each after its number"
     if is_time(positions) and len(set(cells)) > 1 and all(map(_ZONE.fullmatch, cells)):
         return "may hold time zones, which are not applied. If so, end each time on its offset"
@@ -128,7 +130,7 @@ def _why_it_may_matter(parsed: ParsedTable, column: int, *, can_join: bool) -> s
 
 
 def _is_called_day(table: Table, column: int) -> bool:
-    name = words(table.heading(column))
+    name = words(table.column_name(column))
     return bool(name) and {*name} <= DAYS
 
 
@@ -152,11 +154,11 @@ def _joined_day(parsed: ParsedTable) -> str:
     way_out = (
         "remove it"
         if parsed.roles.ends.form == "point"
-        else f"give {option('ignore', table.title(day))}"
+        else f"give {option('ignore', table.quoted_name(day))}"
     )
     return (
         f"the times were put on the days in {table.label(day)}. "
-        f"If that is right, give {option('day', table.title(day))}; if not, {way_out}"
+        f"If that is right, give {option('day', table.quoted_name(day))}; if not, {way_out}"
     )
 
 
@@ -164,9 +166,9 @@ def _headers(parsed: ParsedTable) -> Iterator[str]:
     """Yield doubts about units that a header names, and that were not applied."""
     table, unit = parsed.table, parsed.unit
     columns = parsed.roles.ends.columns
-    is_min_and_max = any("max" in words(table.heading(column)) for column in columns)
+    is_min_and_max = any("max" in words(table.column_name(column)) for column in columns)
     for column in columns:
-        title, cells = table.heading(column), table.sample(column)
+        title, cells = table.column_name(column), table.sample(column)
         if _MINUTES_FIRST.search(title) and any(cell.count(":") == 1 for cell in cells):
             yield (
                 f"{table.label(column)} says minutes and seconds, but {cells[0]!r} was read as "
@@ -225,7 +227,7 @@ def _labels(ranges: ParsedTable, points: ParsedTable | None, options: Options) -
         column = roles.ends.columns[0]
         cell = table.sample(column)[0]
         yield f"cells like {cell!r} in {table.label(column)} were read as ranges. {remedy}"
-    named = edge_pair(table.titles or [])
+    named = edge_pair(table.column_names or [])
     is_settled = points or options.kind or options.flags_of_ranges or isinstance(table, Features)
     if named and not is_settled and {*named}.isdisjoint(roles.ends.columns):
         yield f"{table.label(named[0])} and {table.label(named[1])} are not paired. {remedy}"
@@ -245,11 +247,11 @@ def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> 
     table, column = ranges.table, ranges.roles.chromosome
     if groups is None or column is None or options.by or isinstance(table, Features):
         return
-    is_plain = column in ranges.roles.ends.columns or table.heading(column).lower().startswith(
+    is_plain = column in ranges.roles.ends.columns or table.column_name(column).lower().startswith(
         "chr"
     )
     if not is_plain and 1 < len(table) == groups.of_row.max() + 1:
-        title = table.title(column)
+        title = table.quoted_name(column)
         yield (
             f"{title} was taken for chromosomes, so each row is a graph of its own. If that is "
             f"right, give {option('by', title)}; if it names the rows, {option('name', title)}"
@@ -258,9 +260,11 @@ def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> 
 
 def _miles(tables: list[ParsedTable]) -> Iterator[str]:
     """Yield a doubt if NM was converted as nanometres, where it may be nautical miles."""
-    titles = [parsed.table.heading(at) for parsed in tables for at in parsed.roles.ends.columns]
-    in_capitals = [title for title in titles if re.search(r"(?<![A-Za-z])NM\W*$", title)]
-    if in_capitals and len({unit_of(title) for title in titles} - {None}) > 1:
+    column_names = [
+        parsed.table.column_name(at) for parsed in tables for at in parsed.roles.ends.columns
+    ]
+    in_capitals = [title for title in column_names if re.search(r"(?<![A-Za-z])NM\W*$", title)]
+    if in_capitals and len({unit_of(title) for title in column_names} - {None}) > 1:
         yield (
             f"NM in {in_capitals[0]!r} was converted as nanometres; "
             "if it is nautical miles, write all positions in one unit"
@@ -274,7 +278,7 @@ def _zones(tables: list[ParsedTable]) -> Iterator[str]:
         if not is_time(parsed.ends[0].array) or parsed.ends[0].zoned:
             continue
         for column in parsed.roles.ends.columns:
-            if zone := _ZONE.search(parsed.table.heading(column).replace("_", " ")):
+            if zone := _ZONE.search(parsed.table.column_name(column).replace("_", " ")):
                 stated[zone[0].upper()] = f"{parsed.table.label(column)} in {parsed.table.source}"
     if len(stated) > 1:
         yield (

@@ -128,7 +128,7 @@ def _as_lists(items: pl.Series, lengths: Array) -> pl.Series:
 def schedule_report(loaded: LoadedInput, schedule: Schedule, *, general: bool) -> Report:
     """Every pair with its round."""
     plan = unwrap(schedule)
-    rounds = plan.rounds
+    rounds = plan.colouring
 
     def batch(part: slice) -> pl.DataFrame:
         lines = loaded.pairs(rounds.rows[part], rounds.columns[part])

@@ -117,7 +117,7 @@ def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
     for batch in with_progress(report):
         more = short and max(batch.height, report.lines) > SHORT_TABLE
         header, shown = header_and_cells(without_lists(batch.head(SHORT_TABLE) if short else batch))
-        titles, shown = header.row(0, named=True), plain_times(shown)
+        column_names, shown = header.row(0, named=True), plain_times(shown)
         cells = shown.select(pl.all().cast(pl.String).fill_null(""))
         if not widths:
             cells = pl.concat([header, cells])
@@ -126,7 +126,7 @@ def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
             longest = column.str.len_chars().to_numpy().max(initial=0)
             widths[column.name] = max(widths.get(column.name, 0), min(int(longest), 60))
         if short:
-            cells, widths, hidden = _fitted(cells, widths, shown.schema, titles)
+            cells, widths, hidden = _fitted(cells, widths, shown.schema, column_names)
         padded = [
             pl.col(name).str.pad_start(width)
             if shown[name].dtype.is_numeric()
@@ -143,16 +143,16 @@ def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
 
 
 def _fitted(
-    cells: pl.DataFrame, widths: dict[str, int], types: pl.Schema, titles: dict[str, str]
+    cells: pl.DataFrame, widths: dict[str, int], types: pl.Schema, column_names: dict[str, str]
 ) -> tuple[pl.DataFrame, dict[str, int], list[str]]:
     """Fit the terminal: hide what matters least, cut the widest text, and hide from the right."""
     capacity = shutil.get_terminal_size().columns + 2
     kept = dict(widths)
-    spare = [name for name in kept if titles[name].endswith("_index")]
-    explanation = next((name for name in kept if titles[name] == _EXPLANATION), None)
+    spare = [name for name in kept if column_names[name].endswith("_index")]
+    explanation = next((name for name in kept if column_names[name] == _EXPLANATION), None)
     if explanation is not None:
         kept[explanation] = int(cells[explanation].str.len_chars().to_numpy().max())
-        spare = [name for name in kept if titles[name] in _BESIDE_EXPLANATION] + spare
+        spare = [name for name in kept if column_names[name] in _BESIDE_EXPLANATION] + spare
     while (excess := sum(kept.values()) + 2 * len(kept) - capacity) > 0 and len(kept) > 1:
         texts = [name for name in kept if types[name] == pl.String and kept[name] > _NARROWEST]
         if spare:
@@ -162,7 +162,7 @@ def _fitted(
             kept[widest] = max(kept[widest] - min(excess, 4), _NARROWEST)
         else:
             kept.popitem()
-    hidden = [titles[name] for name in widths if name not in kept]
+    hidden = [column_names[name] for name in widths if name not in kept]
     return cells.select(_cut(name, width) for name, width in kept.items()), kept, hidden
 
 

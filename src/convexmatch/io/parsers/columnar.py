@@ -39,8 +39,8 @@ def typed_table(frame: Any, source: str, first: int = 0) -> Table:
             f"{source} is a {type(frame).__name__}; pass a Polars or pandas DataFrame, "
             "and collect a lazy one first"
         )
-    titles, lines = list(map(str, frame.columns)), range(first, first + len(frame))
-    return Table(source, columns, titles, lines, "row", typed=True)
+    column_names, lines = list(map(str, frame.columns)), range(first, first + len(frame))
+    return Table(source, columns, column_names, lines, "row", typed=True)
 
 
 def _from_pandas(column: Any) -> pl.Series:

@@ -64,7 +64,7 @@ class Record(NamedTuple):
 class Layout:
     """What the first lines say about a table."""
 
-    titles: list[str] | None
+    column_names: list[str] | None
     first_line: int  # the rows are on this line and after it
     width: int
     value_columns: set[int]
@@ -155,7 +155,7 @@ def read_delimited(source: Source, options: Options, sniff: Sniffer) -> TableStr
         return Table(
             name,
             body.columns,
-            layout.titles,
+            layout.column_names,
             body.lines,
             delimiter=dialect.delimiter,
             comment_count=body.comment_count,
@@ -283,7 +283,7 @@ def _require_loose_text(
     """Raise unless a row's surplus cells come from free text that holds the delimiter."""
     last = layout.width - 1
     ends_on_text = bool(layout.value_columns) and last not in layout.value_columns
-    if ends_on_text and not dialect.aligned and layout.titles and layout.titles[last]:
+    if ends_on_text and not dialect.aligned and layout.column_names and layout.column_names[last]:
         last_is_value = pl.col("cells").list.get(last).str.contains(VALUE).fill_null(True)
         misfits = misfits.filter(last_is_value | pl.col("text").str.contains('"', literal=True))
     if misfits.height:

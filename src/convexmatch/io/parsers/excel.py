@@ -44,7 +44,8 @@ def _with_line_breaks(table: Table) -> Table:
     return replace(
         table,
         columns=[cells.str.replace_all(LINE_BREAK, "\n") for cells in table.columns],
-        titles=table.titles and [title.replace(LINE_BREAK, " ") for title in table.titles],
+        column_names=table.column_names
+        and [title.replace(LINE_BREAK, " ") for title in table.column_names],
         unit="row",
     )
 
@@ -72,7 +73,9 @@ def _as_text(data: bytes, source: str, options: Options) -> bytes:
     cells = _plain_times(cells).select(
         pl.all().str.replace_all(r"\r\n?|\n", LINE_BREAK).str.strip_chars()
     )
-    is_our_result = not options.titled and "row_index" in cells.row(0)  # which has no comments
+    is_our_result = not options.has_preamble and "row_index" in cells.row(
+        0
+    )  # which has no comments
     style: Any = "non_numeric" if is_our_result else "necessary"
     return cells.write_csv(include_header=False, separator="\t", quote_style=style).encode()
 

@@ -26,7 +26,7 @@ def selected(table: Table, options: Options) -> Table:
     remark = f"ignored: {join_names([*map(table.label, sorted(ignored))])}"
     table = replace(table, remarks=[*table.remarks, remark])
     if isinstance(table, Features):
-        return table.without_titles(ignored)
+        return table.without_names(ignored)
     if len(ignored) == len(table.columns):
         raise InputError(
             f"{option('ignore')} leaves no column of {table.source}; keep those that matter"
@@ -51,7 +51,7 @@ def _with_wanted_rows(table: Table, options: Options) -> Table:
         hint = f"; {table.label(columns[0])} holds {examples}" if examples else ""
         warn(f"no row of {table.source} meets {option('where')}{hint}")
     remark = f"{counted(unwanted, 'row')} left out by {option('where')}"
-    return replace(kept, settled=frozenset(columns), remarks=[*table.remarks, remark])
+    return replace(kept, consumed_columns=frozenset(columns), remarks=[*table.remarks, remark])
 
 
 def _is_one_of(cells: pl.Series, values: list[str]) -> pl.Series:

@@ -23,7 +23,7 @@ class Table:
 
     source: str
     columns: list[pl.Series]
-    titles: list[str] | None  # None if there is no header
+    column_names: list[str] | None  # None if there is no header
     lines: Sequence[int] | pl.Series  # the place of each row in the source
     unit: str = "line"
     delimiter: str = ""
@@ -36,7 +36,7 @@ class Table:
         None  # if rows were left out, the number that each of the others had
     )
     ignored: Sequence[int] = ()  # the source's columns that were left out, in rising order
-    settled: frozenset[int] = frozenset()  # columns that are accounted for, as by --where
+    consumed_columns: frozenset[int] = frozenset()  # columns that are accounted for, as by --where
     remarks: Sequence[str] = ()  # what was left out, in words
     unwanted: int = 0  # rows that --where has left out while the blocks were read
 
@@ -72,16 +72,18 @@ class Table:
 
     def with_header(self) -> Self:
         """The table whose first row is its header."""
-        titles = [cells[0] or "" for cells in self.columns]
+        column_names = [cells[0] or "" for cells in self.columns]
         columns = [cells[1:] for cells in self.columns]
-        return replace(self, columns=columns, titles=titles, lines=self.lines[1:])
+        return replace(self, columns=columns, column_names=column_names, lines=self.lines[1:])
 
     def with_parts(self, column: int, parts: Iterable[pl.Series]) -> Self:
         """The table with parts of one column's cells added at the end, under that one's title."""
         added = list(parts)
-        titles = self.titles or [""] * len(self.columns)
-        title = titles[column] or self.label(column)
-        return replace(self, columns=self.columns + added, titles=titles + [title] * len(added))
+        column_names = self.column_names or [""] * len(self.columns)
+        title = column_names[column] or self.label(column)
+        return replace(
+            self, columns=self.columns + added, column_names=column_names + [title] * len(added)
+        )
 
     def without(self, columns: Collection[int]) -> Self:
         """The table without some columns. The others keep their numbers in flags and messages."""
@@ -89,9 +91,11 @@ class Table:
         return replace(
             self,
             columns=[self.columns[column] for column in rest],
-            titles=self.titles and [self.titles[column] for column in rest],
+            column_names=self.column_names and [self.column_names[column] for column in rest],
             ignored=sorted([*self.ignored, *(self.number(column) - 1 for column in columns)]),
-            settled=frozenset(rest.index(column) for column in self.settled if column in rest),
+            consumed_columns=frozenset(
+                rest.index(column) for column in self.consumed_columns if column in rest
+            ),
         )
 
     def number(self, column: int) -> int:
@@ -101,9 +105,9 @@ class Table:
                 column += 1
         return column + 1
 
-    def heading(self, column: int) -> str:
+    def column_name(self, column: int) -> str:
         """A column's header cell, which may be empty."""
-        return self.titles[column] if self.titles else ""
+        return self.column_names[column] if self.column_names else ""
 
     def sample(self, column: int, count: int = 20) -> list[str]:
         """The first cells of a column that hold anything, as text."""
@@ -112,28 +116,32 @@ class Table:
         cells = map(str, self.columns[column].head(max(count, 200)).drop_nulls().head(count))
         return [cell for cell in cells if not is_missing(cell)]
 
-    def title(self, column: int) -> str:
+    def quoted_name(self, column: int) -> str:
         """A column as messages name it."""
-        heading = self.heading(column)
+        heading = self.column_name(column)
         return repr(shorten(heading)) if heading else str(self.number(column))
 
     def label(self, column: int) -> str:
         """Return a column's name for a message that does not itself say "column"."""
-        return self.title(column) if self.heading(column) else f"column {self.number(column)}"
+        return (
+            self.quoted_name(column)
+            if self.column_name(column)
+            else f"column {self.number(column)}"
+        )
 
     def listing(self) -> str:
         """The columns, for a message."""
-        if self.titles is None:
+        if self.column_names is None:
             return f"it has {len(self.columns)} column(s) and no header"
-        return f"its columns are {join_names([*map(self.title, range(len(self.columns)))])}"
+        return f"its columns are {join_names([*map(self.quoted_name, range(len(self.columns)))])}"
 
     def named(self, names: Iterable[str]) -> int | None:
         """The column with the first of these names that occurs, whatever its case or unit."""
-        titles = list(enumerate(self.titles or []))
+        column_names = list(enumerate(self.column_names or []))
         for name in names:
-            found = [column for column, title in titles if title == name]
+            found = [column for column, title in column_names if title == name]
             if not found and words(name):
-                found = [column for column, title in titles if words(title) == words(name)]
+                found = [column for column, title in column_names if words(title) == words(name)]
             if len(found) > 1:
                 raise InputError(
                     f"{self.source}: columns {self.number(found[0])} and {self.number(found[1])} "
@@ -174,7 +182,9 @@ class Table:
         """An error that names a cell's place and its value."""
         value = self.columns[column][row]
         shown = "the empty cell" if value is None else repr(shorten(str(value)))
-        return InputError(f"{self.place(row)}, column {self.title(column)}: {shown} {problem}")
+        return InputError(
+            f"{self.place(row)}, column {self.quoted_name(column)}: {shown} {problem}"
+        )
 
     def require(self, column: int, valid: pl.Series, problem: str) -> None:
         """Refuse the first cell of a column for which `valid` is false or null."""
@@ -215,7 +225,7 @@ class Table:
         cells = self.sound(column)
         if not self.is_plain(column):
             raise InputError(
-                f"{self.source}: column {self.title(column)} holds {cells.dtype}; "
+                f"{self.source}: column {self.quoted_name(column)} holds {cells.dtype}; "
                 "names must be text or numbers"
             )
         return cells.cast(pl.String) if cells.dtype in (pl.Categorical, pl.Enum, pl.Null) else cells
@@ -253,19 +263,21 @@ class Features(Table):
     origin: int
     low: int
     high: int
-    usual_titles: Sequence[str]
+    usual_names: Sequence[str]
     with_high: Callable[[Any], Any] | None = None  # adds that column, which points do not need
     derived: int = 0  # how many of the last columns were taken out of others, and may be empty
 
     @classmethod
-    def of(cls, table: Table, titles: Sequence[str], **conventions: Any) -> Self:
+    def of(cls, table: Table, column_names: Sequence[str], **conventions: Any) -> Self:
         """Return a table as features. Columns beyond the titles are known by their numbers."""
-        return cls(**table.plain_fields(), usual_titles=titles, **conventions).titled()
+        return cls(
+            **table.plain_fields(), usual_names=column_names, **conventions
+        ).with_usual_names()
 
-    def titled(self) -> Self:
+    def with_usual_names(self) -> Self:
         """The table with a title for each of its columns."""
         width = len(self.columns)
-        return replace(self, titles=[*self.usual_titles, *[""] * width][:width])
+        return replace(self, column_names=[*self.usual_names, *[""] * width][:width])
 
     def padded(self, width: int) -> Self:
         """The table with empty columns for the fields that all its lines lack."""
@@ -274,7 +286,7 @@ class Features(Table):
 
     def with_final_columns(self) -> Self:
         """Name the fields that only later lines had, and drop derived columns that stayed empty."""
-        table = self.titled()
+        table = self.with_usual_names()
         first_derived = len(self.columns) - self.derived
         empty = [
             at for at in range(first_derived, len(self.columns)) if not self.columns[at].count()
@@ -282,16 +294,21 @@ class Features(Table):
         if not len(self) or not empty:
             return table
         table = table.without(empty)
-        return replace(table, ignored=(), derived=0, usual_titles=table.titles or [])
+        return replace(table, ignored=(), derived=0, usual_names=table.column_names or [])
 
-    def without_titles(self, columns: Collection[int]) -> Self:
+    def without_names(self, columns: Collection[int]) -> Self:
         """Ignore some columns by taking their titles away, as their places are fixed."""
         for column in {0, self.low, self.high}.intersection(columns):
             raise InputError(
-                f"{self.format} needs the column {self.title(column)}; leave {option('ignore')} out"
+                f"{self.format} needs the column {self.quoted_name(column)}; leave "
+                f"{option('ignore')} out"
             )
-        titles = ["" if at in columns else title for at, title in enumerate(self.titles or [])]
-        return replace(self, titles=titles, settled=self.settled.union(columns))
+        column_names = [
+            "" if at in columns else title for at, title in enumerate(self.column_names or [])
+        ]
+        return replace(
+            self, column_names=column_names, consumed_columns=self.consumed_columns.union(columns)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -98,7 +98,7 @@ class _Reader:
         if is_position:
             self._positions.add(column)
         cells = table.filled(column, "value" if is_position else "weight")
-        stated = Values(np.empty(0), unit_of(table.heading(column)) if is_position else None)
+        stated = Values(np.empty(0), unit_of(table.column_name(column)) if is_position else None)
         if cells.dtype in (pl.Decimal, pl.Categorical, pl.Enum, pl.Null):
             cells = cells.cast(pl.String)
         if cells.dtype != pl.String:
@@ -197,7 +197,7 @@ def read_durations(table: Table, options: Options, column: int, why: str = "") -
         values = read_column(table, options, column)
         if values.array.dtype.kind == "m":
             return values.array
-        unit = _unit_of_time(values.unit, table.heading(column))
+        unit = _unit_of_time(values.unit, table.column_name(column))
         if not unit or values.array.dtype.kind == "M" or values.infinite is not None:
             raise table.cell_error(
                 0, column, f"is no length of time{why}; write it like 24:00, 90 min or 7d"
@@ -302,7 +302,8 @@ def _from_typed(
         return replace(stated, array=array)
     if not (position and dtype.is_temporal()):
         raise InputError(
-            f"{table.source}: column {table.title(column)} holds {dtype}; it must hold numbers"
+            f"{table.source}: column {table.quoted_name(column)} holds {dtype}; it must hold "
+            "numbers"
         )
     if dtype == pl.Time:
         return Values(cells.to_physical().to_numpy().view("m8[ns]"))

@@ -46,7 +46,11 @@ def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
             )
             graph, loops = general_graph(*names, weights, table.source, directed, *nodes)
             parts = [in_words(graph)]
-            if not isinstance(table, EdgeTable) or table.heading(row) not in ("", "source", "u"):
+            if not isinstance(table, EdgeTable) or table.column_name(row) not in (
+                "",
+                "source",
+                "u",
+            ):
                 parts.append(f"from {place_of(ends)}")
         else:
             graph, loops = _bipartite(ends, weights, options), 0
@@ -77,8 +81,8 @@ def _bipartite(ends: Ends, weights: Array | None, options: Options) -> Bipartite
         column_names = without_final_zero(column_labels.cast(pl.String))
         shared = row_names.filter(row_names.is_in(column_names.implode()))
         # Under `row` and `column`, a line like 1,1 shows that the two are meant apart.
-        titles = tuple(" ".join(words(table.heading(at))) for at in (row, column))
-        is_apart = titles in TWO_SIDES and (row_names[rows] == column_names[columns]).any()
+        end_names = tuple(" ".join(words(table.column_name(at))) for at in (row, column))
+        is_apart = end_names in TWO_SIDES and (row_names[rows] == column_names[columns]).any()
         if len(shared) and not is_apart:
             warn_of_shared_names(table.source, shared[0], "edges", options)
     return from_numbered(rows, columns, weights, row_labels, column_labels)
@@ -87,7 +91,7 @@ def _bipartite(ends: Ends, weights: Array | None, options: Options) -> Bipartite
 def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
     """Each line has a `leg` and a `column`, from the centre outward. One `leg` is `centre`."""
     of_legs, of_columns = (
-        (table.named(["leg"]), table.named(["column"])) if table.titles else (0, 1)
+        (table.named(["leg"]), table.named(["column"])) if table.column_names else (0, 1)
     )
     if of_legs is None or of_columns is None or len(table.columns) < 2:
         raise InputError(f"{table.source} needs the columns leg and column; {table.listing()}")

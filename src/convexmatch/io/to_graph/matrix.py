@@ -45,17 +45,17 @@ class _Cells(Table):
 def read_matrix(table: Table, options: Options) -> LabelledInput:
     """Read a matrix. A cell is an edge and its weight, unless it is empty, 0 or a word for no."""
     table = without_totals(settle_matrix_header(table, options), options)
-    table = table.without(table.settled - {label_column(table)})
+    table = table.without(table.consumed_columns - {label_column(table)})
     of_names = label_column(table)
     columns = [column for column in range(len(table.columns)) if column != of_names]
     if sum(holds_entries(table, column) for column in columns[:50]) > 2:
         ends = {*columns[:50], *columns[-50:]}  # where further facts about the rows would stand
         columns = [at for at in columns if at not in ends or holds_entries(table, at)]
     values = _values(table, columns, options)
-    last = table.heading(columns[-1]) if len(columns) > 1 else ""
+    last = table.column_name(columns[-1]) if len(columns) > 1 else ""
     if TOTAL.fullmatch(last) and np.allclose(values[:, :-1].sum(axis=1), values[:, -1], atol=0):
         options.warn_ambiguous(f"{table.source}: skipped {last!r} as a column of totals")
-        table = replace(table, settled=table.settled | {columns[-1]})
+        table = replace(table, consumed_columns=table.consumed_columns | {columns[-1]})
         columns, values = columns[:-1], values[:, :-1]
     try:
         bipartite = from_dense(values, weighted=not options.unweighted)
@@ -65,20 +65,22 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     if row_names is None and table.source_rows is not None:
         row_names = pl.Series(table.source_rows)
     column_names = None
-    if table.titles:
-        column_names = pl.Series([table.titles[column] for column in columns], dtype=pl.String)
+    if table.column_names:
+        column_names = pl.Series(
+            [table.column_names[column] for column in columns], dtype=pl.String
+        )
     bipartite = bipartite.with_names(VertexMap(row_names), VertexMap(column_names))
 
     parts = ["no row names" if of_names is None else f"row names in {table.label(of_names)}"]
     if columns:
-        parts.append(f"columns {table.title(columns[0])} to {table.title(columns[-1])}")
+        parts.append(f"columns {table.quoted_name(columns[0])} to {table.quoted_name(columns[-1])}")
     parts.append("cells are weights" if bipartite.weighted else "no weights")
     graph: EdgeListData[Any] = bipartite
     if options.kind == "graph":
         graph = as_general(bipartite, table.source, options.directed)
         parts = [in_words(graph, len(table)), parts[-1]]
     elif is_square(table):
-        warn_of_shared_names(table.source, table.heading(columns[0]), "matrix", options)
+        warn_of_shared_names(table.source, table.column_name(columns[0]), "matrix", options)
     else:
         options.warn_of_ambiguities(matrix_warnings(table, of_names, columns, values), table.source)
     options.warn_of_ambiguities(filler_warnings(values), table.source)

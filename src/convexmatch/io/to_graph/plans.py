@@ -12,7 +12,7 @@ from convexmatch.graphs.labels import VertexMap
 from convexmatch.graphs.lookup import Purpose, UncheckedPairs, look_up_pairs
 from convexmatch.io.guess.column_names import are_twins, edge_pair
 from convexmatch.io.guess.dialect import Recogniser
-from convexmatch.io.loaded import RESULT_TITLES, LoadedInput, ManyGraphs, read_summary
+from convexmatch.io.loaded import RESULT_NAMES, LoadedInput, ManyGraphs, read_summary
 from convexmatch.io.options import Options
 from convexmatch.io.table.column_types import spelling_warnings, without_final_zero
 from convexmatch.io.table.factorize import number_keys
@@ -62,7 +62,7 @@ def has_row(loaded: LoadedInput, name: str) -> bool:
 def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
     """Read a table with a pin, a ban or a pair on each line."""
     if not len(table) and len(table.columns) < 2:
-        table = replace(table, columns=[no_cells()] * 2, titles=["row", "column"])
+        table = replace(table, columns=[no_cells()] * 2, column_names=["row", "column"])
     if isinstance(table, Features) and isinstance(loaded, RangeInput):
         roles = _roles_in_bed(table, loaded)
     else:
@@ -100,7 +100,9 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
 
     stated = [role for role in ("row", "column", "round") if role in roles]
     parts = [f"{noun_for(loaded.graph, role)}s in {table.label(roles[role])}" for role in stated]
-    ours = [column for column, title in enumerate(table.titles or []) if title in RESULT_TITLES]
+    ours = [
+        column for column, title in enumerate(table.column_names or []) if title in RESULT_NAMES
+    ]
     line = read_summary(counted(len(table), purpose), table, parts, {*roles.values(), *ours})
     return Plan(unchecked, rounds, line)
 
@@ -137,7 +139,7 @@ def _roles(table: Table, purpose: Purpose) -> dict[str, int]:
         return {"row": 0, "column": 1}
     if not {"row", "column"} & set(roles) and (ends := _named_ends(table)):
         roles |= {"row": ends[0], "column": ends[1]}
-    if len(table.columns) == 1 and not table.titles:
+    if len(table.columns) == 1 and not table.column_names:
         return {"row": 0}
     if "column" not in roles and "point" in roles and purpose != "ban":
         roles["column"] = roles["point"]
@@ -149,13 +151,13 @@ def _roles(table: Table, purpose: Purpose) -> dict[str, int]:
 
 def _named_ends(table: Table) -> tuple[int, int] | None:
     """Return two columns that are named like `source` and `target`, or `q1` and `q2`."""
-    titles = (table.titles or [])[:20]
+    column_names = (table.column_names or [])[:20]
     twins = (
         two
-        for two in itertools.combinations(range(len(titles)), 2)
-        if are_twins(titles[two[0]], titles[two[1]])
+        for two in itertools.combinations(range(len(column_names)), 2)
+        if are_twins(column_names[two[0]], column_names[two[1]])
     )
-    return edge_pair(titles) or next(twins, None)
+    return edge_pair(column_names) or next(twins, None)
 
 
 def _roles_in_bed(table: Features, loaded: RangeInput) -> dict[str, int]:

@@ -78,7 +78,9 @@ def _read(table: Table, roles: Roles, options: Options) -> ParsedTable:
     compact = False
     if ends.days:
         read |= {column: as_clocks(split, column, read[column]) for column in positions}
-    under_dates = set(positions) & set(titled(split.titles, DAYS)) if options.compact_dates else ()
+    under_dates = (
+        set(positions) & set(titled(split.column_names, DAYS)) if options.compact_dates else ()
+    )
     for column in [*ends.days, *under_dates]:
         if dates := as_dates(split, column, read[column]):
             read[column] = dates
@@ -121,12 +123,14 @@ def _names(table: Table, column: int, options: Options) -> pl.Series:
 
 def _without_bracketed_ends(table: Table, positions: list[int]) -> Table:
     """In `Frequency (min)` beside `Frequency (max)`, the brackets hold no unit."""
-    if tuple(in_brackets(table.heading(at)) for at in positions) not in BOUNDS:
+    if tuple(in_brackets(table.column_name(at)) for at in positions) not in BOUNDS:
         return table
-    titles = list(table.titles or [])
+    column_names = list(table.column_names or [])
     for at in positions:
-        titles[at] = titles[at].replace("(", "").replace(")", "").replace("[", "").replace("]", "")
-    return replace(table, titles=titles)
+        column_names[at] = (
+            column_names[at].replace("(", "").replace(")", "").replace("[", "").replace("]", "")
+        )
+    return replace(table, column_names=column_names)
 
 
 def _split_cells(table: Table, roles: Roles) -> tuple[Table, list[int], list[int]]:

@@ -201,9 +201,9 @@ class CliqueCoverData:
     @cached_property
     def sizes(self) -> Array:
         """At most how many edges each clique holds."""
-        cliques, network = self.cover.cliques, self.augmented_graph
-        ends = network.u[cliques.central_edges], network.v[cliques.central_edges]
-        touching = network.degrees[ends[0]] + network.degrees[ends[1]] - 1
+        cliques, augmented = self.cover.cliques, self.augmented_graph
+        ends = augmented.u[cliques.central_edges], augmented.v[cliques.central_edges]
+        touching = augmented.degrees[ends[0]] + augmented.degrees[ends[1]] - 1
         sizes: Array = cliques.sizes + np.where(
             cliques.central_edges == NO_CENTRAL_EDGE, 0, touching
         )

@@ -23,7 +23,7 @@ class Displayed(ABC):
 
     def __repr__(self) -> str:
         lines = self._head(_IN_A_LINE + 1)
-        shown = [shorten(quoted(convex_part), 50) for convex_part in lines[:_IN_A_LINE]]
+        shown = [shorten(quoted(line), 50) for line in lines[:_IN_A_LINE]]
         if len(lines) > _IN_A_LINE:
             shown.append("...")
         listing = f"; {', '.join(shown)}" if shown else ""
@@ -31,7 +31,7 @@ class Displayed(ABC):
 
     def _repr_html_(self) -> str:
         lines = self._head(_IN_A_TABLE + 1)
-        body = [_line("td", convex_part) for convex_part in lines[:_IN_A_TABLE]]
+        body = [_line("td", line) for line in lines[:_IN_A_TABLE]]
         if len(lines) > _IN_A_TABLE:
             body.append(_line("td", ["..."] * len(self._titles)))
         return (
@@ -42,11 +42,11 @@ class Displayed(ABC):
 
 
 def _line(tag: str, cells: Sequence[Any]) -> str:
-    convex_part = ""
+    line = ""
     for cell in cells:
         text = "" if cell is None else shorten(printable(str(cell)), 60)
-        convex_part += f"<{tag}>{html.escape(text)}</{tag}>"
-    return f"<tr>{convex_part}</tr>"
+        line += f"<{tag}>{html.escape(text)}</{tag}>"
+    return f"<tr>{line}</tr>"
 
 
 T = TypeVar("T")

@@ -69,11 +69,11 @@ class ExplanationData:
     def _blockers(self) -> Callable[[Array, Array, int], Blockers]:
         return blockers(self.graph.arrays, unwrap(self.solution.matching).chosen)
 
-    def blocked_by(self, rows: Array, most: int = INT64_MAX) -> tuple[Array, Array]:
+    def blocked_by(self, rows: Array, limit: int = INT64_MAX) -> tuple[Array, Array]:
         """How many chosen rows block each of some rows, and the first of those, end to end."""
         is_blocked = ~self.chosen[rows] & (self.columns[rows] != MISSING)
         blocked = rows[is_blocked]
-        found = self._blockers(blocked, self.columns[blocked], most)
+        found = self._blockers(blocked, self.columns[blocked], limit)
         counts = np.zeros(len(rows), np.int64)
         counts[is_blocked] = found.counts
         return counts, unwrap(self.solution.matching).chosen.rows[found.pairs]

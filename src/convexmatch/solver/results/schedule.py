@@ -23,7 +23,7 @@ class ScheduleData:
     """A checked schedule, sorted by round, with its proof beside it."""
 
     problem: Problem
-    rounds: Colouring
+    colouring: Colouring
     proof: ScheduleProof
     verdict: Verdict
     demand: Any = None  # the attribute or the mapping that the demands came from
@@ -60,7 +60,7 @@ class Schedule(Wrapper[ScheduleData], OnDemand[list[tuple[Any, Any]]], Displayed
         With one turn for each row: the pairs of the rows that are the reason for `bound`.
         """
         data = self._data
-        return labelled_pairs(data.graph, *data.proof.bottleneck(data.problem, data.rounds))
+        return labelled_pairs(data.graph, *data.proof.bottleneck(data.problem, data.colouring))
 
     @property
     def bound(self) -> int:
@@ -73,21 +73,23 @@ class Schedule(Wrapper[ScheduleData], OnDemand[list[tuple[Any, Any]]], Displayed
         return self._data.verdict.status
 
     def _item(self, index: int) -> list[tuple[Any, Any]]:
-        rounds = self._data.rounds
-        start, stop = rounds.colours.searchsorted(
-            np.array([index, index + 1], rounds.colours.dtype)
+        colouring = self._data.colouring
+        start, stop = colouring.colours.searchsorted(
+            np.array([index, index + 1], colouring.colours.dtype)
         )
-        return labelled_pairs(self._data.graph, rounds.rows[start:stop], rounds.columns[start:stop])
+        return labelled_pairs(
+            self._data.graph, colouring.rows[start:stop], colouring.columns[start:stop]
+        )
 
     def __len__(self) -> int:
         return int(self._data.verdict.value)
 
     def _summary(self) -> str:
-        pairs = counted(len(self._data.rounds.rows), noun_for(self._data.graph, "pair"))
+        pairs = counted(len(self._data.colouring.rows), noun_for(self._data.graph, "pair"))
         return f"{counted(len(self), 'round')}, {pairs}, {self.status}"
 
     def _head(self, count: int) -> list[tuple[Any, ...]]:
-        rounds = self._data.rounds
-        pairs = labelled_pairs(self._data.graph, rounds.rows[:count], rounds.columns[:count])
-        numbers = rounds.colours[:count].tolist()
+        colouring = self._data.colouring
+        pairs = labelled_pairs(self._data.graph, colouring.rows[:count], colouring.columns[:count])
+        numbers = colouring.colours[:count].tolist()
         return [(number, *pair) for number, pair in zip(numbers, pairs, strict=True)]
