@@ -23,7 +23,7 @@ def convex_order(graph: GraphLike, *, circular: bool = False) -> list[Any]:
         One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
         columns.
     circular : bool, default False
-        Let a row wrap round from the last column to the first.
+        Let a row wrap around from the last column to the first.
 
     Returns
     -------
@@ -39,7 +39,7 @@ def convex_order(graph: GraphLike, *, circular: bool = False) -> list[Any]:
 
     Notes
     -----
-    Cost: all but linear in the edges.
+    Cost: almost linear in the number of edges.
 
     Examples
     --------
@@ -50,7 +50,7 @@ def convex_order(graph: GraphLike, *, circular: bool = False) -> list[Any]:
     """
     data: GraphData
     if circular and isinstance(graph, CircularGraph):
-        data = unwrap(graph)  # as it is, and not cut open
+        data = unwrap(graph)  # as given, and not cut open into a line
     else:
         data = as_graph_data(graph, None)
     data, columns = ordered_columns(data, circular=circular)

@@ -23,7 +23,7 @@ def explain(
     general: bool = False,
     time_limit: float | None = None,
 ) -> Explanation:
-    """Say for each row whether `solve` chooses it, who blocks it, and what it would cost.
+    """Explain, for each row, whether `solve` chooses it, what blocks it, and what it would cost.
 
     Parameters
     ----------
@@ -31,8 +31,8 @@ def explain(
         One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
         columns.
     weight : str, mapping or None, default "weight"
-        An attribute of the edges, a column of what `read` has read, or numbers by pair. None
-        ignores all weights. Only the default may be missing.
+        The name of an edge attribute or of a column that `read` has read, or a mapping from pairs
+        to numbers. None ignores all weights. A name other than the default must exist.
     general : bool, default False
         Search any graph. Otherwise each component must be convex or circular, or the graph a triad.
     time_limit : float, optional

@@ -99,13 +99,13 @@ class ConvexGraph(BaseGraph[ConvexData]):
         row_labels, column_labels : iterable, optional
             Names for results. The default is the position in the input.
         guard : number or timedelta, default 0
-            What a chosen range also keeps clear on both sides. It still takes its own point only
-            from within itself.
+            An extra distance that a chosen range keeps clear on both sides. Its own point must
+            still lie within the range itself.
 
         Returns
         -------
         ConvexGraph
-            The graph, whose columns are the points in rising order.
+            The graph, whose columns are the points in ascending order.
 
         Raises
         ------
@@ -136,7 +136,7 @@ class ConvexGraph(BaseGraph[ConvexData]):
 
     @property
     def first(self) -> Array:
-        """Each row's first column. Points are numbered from 0 in rising order."""
+        """Each row's first column. Points are numbered from 0 in ascending order."""
         return read_only(self._data.rows.first.astype(np.int64, copy=False))
 
     @property
@@ -148,7 +148,7 @@ class ConvexGraph(BaseGraph[ConvexData]):
     def weights(self) -> Array | None:
         """One weight per edge, row after row, or None.
 
-        From weights on rows and columns it is made when it is read, if it fits in memory.
+        With weights on rows and columns, this array is built on access, if it fits in memory.
         """
         return self._data.edge_weights() if self._data.weighted else None
 
@@ -159,7 +159,7 @@ class CircularGraph(BaseGraph[CircularData]):
     Parameters
     ----------
     first, last : array of int
-        Row i holds `first[i]..last[i]`, and wraps round if `first[i] > last[i]`. So `last` just
+        Row i holds `first[i]..last[i]`, and wraps around if `first[i] > last[i]`. So `last` just
         before `first` is the full circle.
     n_columns : int
         The columns are `0..n_columns - 1`.
@@ -226,18 +226,18 @@ class Graph(BaseGraph[EdgeListData[Any]]):
     ) -> Graph:
         """Join the two nodes of each pair.
 
-        A pair comes back the way round that it was first given. In a matching, `rows` and `columns`
-        both give its position among the pairs.
+        Results list a pair's nodes in the order in which they were first given. In a matching,
+        `rows` and `columns` both give the pair's position in `pairs`.
 
         Parameters
         ----------
         pairs : iterable of pairs
-            Nodes are any hashables but None and NaN.
+            Nodes are any hashable values except None and NaN.
         weights : array, optional
             One for each edge. A repeated edge counts once, and must keep its weight.
         directed : bool, default False
-            Take each direction as a pair of its own. An arc clashes as its edge does, and with its
-            opposite.
+            Treat each direction as a separate pair. An arc conflicts with everything that its edge
+            conflicts with, and with the opposite arc.
 
         Returns
         -------
@@ -315,7 +315,7 @@ class Graph(BaseGraph[EdgeListData[Any]]):
 
 
 def _flattened(pairs: Any) -> Any:
-    """The two nodes of the first pair, those of the second, and so on."""
+    """Flatten pairs into one sequence of nodes, with the two ends of each pair adjacent."""
     problem = "pairs must be a sequence of (node, node); give any weights apart, as weights"
     if hasattr(pairs, "shape"):
         table = np.asarray(pairs)
@@ -361,7 +361,7 @@ class BipartiteGraph(BaseGraph[BipartiteData]):
         Parameters
         ----------
         rows, columns : iterable of labels
-            Any hashables but None and NaN. Each side has its own.
+            Any hashable values except None and NaN. The two sides have separate labels.
         weights : array, optional
             One for each edge. A repeated edge counts once, and must keep its weight.
 
@@ -434,7 +434,7 @@ _TYPES: dict[type, type[BaseGraph[Any]]] = {
 
 
 def public_graph(data: GraphData) -> BaseGraph[Any]:
-    """Wrap a record in the public type that suits it."""
+    """Wrap internal graph data in the public class that suits it."""
     if data.triad is not None:
         return wrap(TriadGraph, data)
     return wrap(_TYPES[type(data)], data)

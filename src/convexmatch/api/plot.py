@@ -33,8 +33,8 @@ def plot(
 ) -> Axes:
     """Draw a graph and a result. This needs the `plot` extra.
 
-    A matching stands out, and each chain or round has a lane or a copy of the network. A large
-    input shows as an overview. Each of the first eight groups gets a panel.
+    A matching is highlighted, and each chain or round gets a lane or a copy of the network. A large
+    input is drawn as an overview. Each of the first eight groups gets a panel.
 
     Parameters
     ----------

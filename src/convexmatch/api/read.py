@@ -1,4 +1,4 @@
-"""The public call that reads a file or a table. Polars is imported only when it is made."""
+"""The public function that reads a file or a table. Polars is imported only when it is called."""
 
 from __future__ import annotations
 
@@ -27,8 +27,8 @@ def read(
     """Read a graph from a file or a table, as the command does.
 
     Each option is the command's flag of that name, and is detected if it is not given. A column
-    goes by its name, or by its number from 1. Doubts become warnings, and the line that says what
-    was read goes to the logger "convexmatch", at the level INFO.
+    is given by its name, or by its number from 1. If a file has another plausible reading, there is
+    a warning. A summary of what was read goes to the logger "convexmatch", at the level INFO.
 
     Parameters
     ----------
@@ -52,7 +52,7 @@ def read(
     where : mapping
         Keep only the rows with these values, as in `{"type": "gene"}`.
     strict : bool
-        Make every doubt an error.
+        Raise an error, and not a warning, if a file has another plausible reading.
     legs : path
         For a triad, which leg each column is on.
     pin, ban, near : path or list of paths
@@ -66,9 +66,9 @@ def read(
     closed : {"both", "left", "right", "neither"}
         Which ends belong to a range.
     period : number, timedelta or str
-        The length after which ranges wrap round, such as 360 or "24:00".
+        The length after which ranges wrap around, such as 360 or "24:00".
     guard : number, timedelta or str
-        What a chosen range keeps clear on both sides.
+        An extra distance that a chosen range keeps clear on both sides.
     by : column or list of columns
         Make one graph for each value.
     skip_blank : bool
@@ -78,7 +78,7 @@ def read(
     row, column : str or int
         The columns of the two ends of each edge.
     directed : bool
-        Take each direction as a pair of its own.
+        Treat each direction as a separate pair.
     key : str
         Where the network is in JSON, such as "architecture.edges".
     header : bool

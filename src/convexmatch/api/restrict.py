@@ -1,4 +1,4 @@
-"""Pins, bans and distances."""
+"""The public function that adds pins, bans, a distance and near pairs to a graph."""
 
 from __future__ import annotations
 
@@ -42,11 +42,11 @@ def restrict(
         columns.
     pin : iterable of pairs, optional
         Pairs that every matching must hold, by their labels, even if they weigh less than 0. An
-        earlier matching serves.
+        earlier matching can be passed.
     ban : iterable of pairs, optional
         Pairs that are never chosen, though they still interfere. None means any row, or any column.
     distance : int, default 2
-        The fewest edges between the nearest ends of two pairs that go together. Above 2, the result
+        The fewest edges between the nearest ends of two chosen pairs. Above 2, the result
         needs `general=True`.
     near : iterable of pairs, optional
         Nodes that interfere as neighbours do, though they have no edge to choose. `distance` counts
@@ -60,7 +60,7 @@ def restrict(
     Raises
     ------
     InputError
-        If a label is unknown, or if a pin is no edge, is banned, or clashes with another.
+        If a label is unknown, or if a pin is no edge, is banned, or conflicts with another.
 
     Notes
     -----

@@ -34,13 +34,13 @@ def schedule(
         One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
         columns.
     each : {"pair", "row"}, default "pair"
-        Give every usable pair a turn, or every row just one.
+        Schedule every usable pair, or just one pair of every row.
     general : bool, default False
         Search any graph. Otherwise it must have an order that makes it convex.
     time_limit : float, optional
         Seconds after which the search gives its best answer so far.
     demand : str or mapping, optional
-        How many rounds each edge needs, given as `weight` is.
+        The number of rounds that each edge needs, in any form that `weight` of `solve` takes.
     most : int, optional
         The most pairs that one round may hold. It needs `general`.
 
@@ -53,7 +53,7 @@ def schedule(
     ------
     InputError
         If the graph or an argument cannot be used. Pins are refused if every pair is to have a
-        turn, since those that clash with a pin could not.
+        turn, since the pairs that conflict with a pin could not.
     NotConvexError
         If a component has no order, and `general` is not given.
     KeyboardInterrupt

@@ -1,4 +1,4 @@
-"""The public call on tables. Polars is imported only when it is made."""
+"""The public function for tables of ranges. Polars is imported only when it is called."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from convexmatch.io.options import FrameLike, Length, from_arguments
 from convexmatch.runtime.foreign import is_a
 
 Frame = TypeVar("Frame", bound=FrameLike)
-# A "both" that can be told from the caller's own: a duration or a bracket may say otherwise.
+# The default for `closed`. It equals "both", but can be told from a "both" that the caller passed,
+# because a duration or a bracket may override only the default.
 _BOTH: Any = type("Default", (str,), {})("both")
 
 
@@ -45,7 +46,7 @@ def solve_frame(  # noqa: PLR0913
     frame : table
         A Polars, pandas or Dask table, with one range in each row.
     by : str or list of str, optional
-        The columns that make the groups. Without them the table is one, even if it names
+        The columns that make the groups. Without them the table is one graph, even if it names
         chromosomes.
     points : table or sequence, optional
         If it has the `by` columns, each group has its own points. Otherwise all groups have all.
@@ -58,9 +59,9 @@ def solve_frame(  # noqa: PLR0913
     point, point_name, point_weight : str, optional
         The columns of the points' positions, names and weights.
     period : number, timedelta or str, optional
-        The length after which ranges wrap round.
+        The length after which ranges wrap around.
     guard : number, timedelta or str, default 0
-        What a chosen range keeps clear on both sides.
+        An extra distance that a chosen range keeps clear on both sides.
     all_columns : bool, default False
         Carry the table's other columns along.
 

@@ -1,4 +1,4 @@
-"""The public calls that may take or write a certificate. Polars is imported only for a file."""
+"""The public functions that check answers and save certificates."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def verify_answer(
     demand: Weights | None,
     most: int | None,
 ) -> None:
-    """Check a result of ours, plain pairs or plain rounds. Return, or raise CertificateError."""
+    """Check a result object, a list of pairs or a list of rounds, or raise CertificateError."""
     if cover is not None and not isinstance(cover, ChainCover | CliqueCover):
         raise InputError("cover must be a ChainCover; build one with ChainCover.from_pieces")
     is_asked_for_rounds = demand is not None or most is not None
@@ -73,7 +73,7 @@ def _as_list(items: Any) -> list[Any]:
 
 
 def _are_rounds(graph: GraphLike, items: list[Any]) -> bool:
-    """Whether items are lists of pairs. A pair of nodes that are tuples looks like one, too."""
+    """Return whether `items` are lists of pairs, and not pairs of nodes that are tuples."""
 
     def is_collection(item: Any) -> bool:
         return isinstance(item, Collection) and not isinstance(item, str | bytes)
@@ -219,10 +219,10 @@ def verify(
     cover : ChainCover or CliqueCover, optional
         A proof that no matching is better than the one given.
     weight : str, mapping or None, default "weight"
-        An attribute of the edges, a column of what `read` has read, or numbers by pair. None
-        ignores all weights. Only the default may be missing.
+        The name of an edge attribute or of a column that `read` has read, or a mapping from pairs
+        to numbers. None ignores all weights. A name other than the default must exist.
     demand : str or mapping, optional
-        How many rounds each edge needs, given as `weight` is.
+        The number of rounds that each edge needs, in any form that `weight` takes.
     most : int, optional
         The most pairs that one round may hold.
 

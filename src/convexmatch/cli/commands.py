@@ -1,4 +1,4 @@
-"""The commands."""
+"""The subcommands. Each function's docstring is its help text."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Standard error: messages, and progress on a terminal."""
+"""Write messages to standard error, and show progress if that is a terminal."""
 
 import contextlib
 import sys
@@ -14,12 +14,12 @@ _QUIET_SECONDS = 1.0  # quick work shows no progress
 
 def say(message: str) -> None:
     """Write one line to standard error, with control characters escaped."""
-    with contextlib.suppress(OSError):  # nobody listens; the exit code still tells
+    with contextlib.suppress(OSError):  # the exit code still reports the outcome
         print(printable(message), file=sys.stderr, flush=True)
 
 
 class Console(MessageHandler):
-    """Says things as plain text. The progress line appears once the work has taken a while."""
+    """Writes messages as plain text, and shows a progress line after one second of work."""
 
     def __init__(self) -> None:
         self.announces_compiling = False
@@ -55,7 +55,7 @@ class Console(MessageHandler):
         self.saw_ambiguity = True
 
     def progress(self, activity: str, fraction: float | None) -> None:
-        """Note what is being done."""
+        """Record the current activity, and update the progress line."""
         if activity == COMPILING and self.announces_compiling:
             self.announces_compiling = False
             self.say("note: compiling, on this first run only; the time limit waits for that")
@@ -64,7 +64,7 @@ class Console(MessageHandler):
             self._refresh()
 
     def end_progress(self) -> None:
-        """Clear the progress line for good."""
+        """Remove the progress line, and do not show it again."""
         with self._lock:
             if self._timer:
                 self._timer.cancel()

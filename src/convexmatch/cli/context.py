@@ -14,12 +14,12 @@ from convexmatch.io.output.destination import Format, Target, check_outputs, sav
 from convexmatch.io.output.reports import Report
 from convexmatch.runtime.memory import format_size
 
-_HUGE = 10_000_000  # lines
+_HUGE = 10_000_000  # warn before writing more lines than this
 
 
 @dataclasses.dataclass
 class CommandContext:
-    """One run of a command."""
+    """The paths, options and console of one run of a command."""
 
     console: Console
     path: str
@@ -27,7 +27,7 @@ class CommandContext:
     output: str | None
     format: Format | None
     all_columns: bool = False
-    notes: list[str] = dataclasses.field(default_factory=list)  # what was read
+    notes: list[str] = dataclasses.field(default_factory=list)  # the summaries of what was read
     reading: Reading = dataclasses.field(init=False)  # set by `load`
 
     def __post_init__(self) -> None:
@@ -43,9 +43,10 @@ class CommandContext:
     def load(
         self, *outputs: str | None, also_read: str | None = None, totals: bool = False
     ) -> LoadedInput:
-        """Read the input, once it is clear that the result and these files can be written.
+        """Check that the result and `outputs` can be written, and then read the input.
 
-        If only `totals` are wanted, and no other file speaks of the whole, it may be a stream.
+        If only `totals` are wanted and no other file is involved, the input may be read as a
+        stream.
         """
         target = Target.of(self.output, self.format)
         if "-" in outputs:
@@ -73,7 +74,7 @@ class CommandContext:
     def deliver(
         self, report: Report, summary: str, files: dict[str, Iterable[bytes]] | None = None
     ) -> None:
-        """Write the result and any other files, and then sum up."""
+        """Write the result and any other files, and then print the summary."""
         if report.lines > _HUGE and (self.output or self.format or not sys.stdout.isatty()):
             size = format_size(40 * report.lines)
             self.console.warn(f"writing up to {report.lines:,} lines, roughly {size}")
@@ -92,7 +93,7 @@ class CommandContext:
             self.console.say(summary)
 
     def qualified(self, report: Report, summary: str) -> str:
-        """Return the summary, with a reminder if the reading was in doubt."""
+        """Return the summary, with a reminder if the input had another plausible reading."""
         if not summary or not self.console.saw_ambiguity:
             return summary
         subject = "proof" if report.facts.get("status") == "certified" else "answer"

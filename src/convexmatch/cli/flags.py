@@ -1,4 +1,4 @@
-"""What all commands share on the outside: their flags, help pages and exit codes."""
+"""The flags, help pages and exit codes that all commands share."""
 
 import copy
 import dataclasses
@@ -43,7 +43,7 @@ TimeLimit = Annotated[
 
 
 def _option(name: str, hint: Any, **settings: Any) -> Any:
-    """A long choice lists its words in the text, where they have room."""
+    """Make a Typer option. A choice of more than two words is listed in the help text."""
     words = [
         word
         for choice in get_args(hint)
@@ -62,9 +62,10 @@ _FORMAT = Annotated[
 
 
 def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..., None]:
-    """Give a function of a Job the shared flags, and turn its errors into exit codes.
+    """Make a command from a function whose first parameter is a CommandContext.
 
-    If it `reads`, it gets the input and a flag for each field of Options as well.
+    The command gets the shared flags, and its errors become exit codes. If it `reads`, it also gets
+    the input path and a flag for each field of Options.
     """
     hints = get_type_hints(function, include_extras=True)
     _context, *declared = inspect.signature(function).parameters.values()
@@ -128,7 +129,8 @@ def _reading_flags() -> list[inspect.Parameter]:
 def _exit_code(work: Callable[[], None], console: Console) -> int:
     listening, spelling = messages.listener.set(console.progress), spells_flags.set(True)
     try:
-        echo = 0 if address_limit() is None else 0.2  # a parent process passes each Ctrl-C on again
+        # Under a limit, the parent process forwards each Ctrl-C again.
+        echo = 0 if address_limit() is None else 0.2
         with use_handler(console), gentle_interruption(echo) as stop:
             work()
         if not stop.requested:
@@ -164,7 +166,7 @@ class _Tidy:
 
 
 class Command(_Tidy, TyperCommand):
-    """One command."""
+    """A subcommand that warns when a repeated flag loses a value."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         given = list(args)  # parsing consumes the list
@@ -191,7 +193,7 @@ class Group(_Tidy, TyperGroup):
 
 
 def prepare_search(context: CommandContext, time_limit: float | None, *, is_wanted: bool) -> None:
-    """Say at once if the time limit has no effect, and later if compiling holds it up."""
+    """Warn if the time limit has no effect, or arrange a note if compiling delays it."""
     if time_limit is None:
         return
     if is_wanted:

@@ -27,10 +27,10 @@ def main(arguments: list[str] | None = None) -> int:
 
 def run() -> None:
     """Run the command as a process."""
-    # A library that is interrupted while it loads reports a broken installation.
+    # A library that is interrupted while it is imported reports a broken installation.
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
-    # The work is in arrays, so looking for cycles among the libraries' objects only costs time.
+    # The work is in arrays, so the cycle collector would only waste time on library objects.
     gc.disable()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused, and slow to start
     if sys.stderr is None:
@@ -42,7 +42,7 @@ def run() -> None:
         code = _load_and_run()
     else:
         code = run_under_limit(_load_and_run, limit)
-    os._exit(code)  # no need to unload anything, or to wait for an interrupted solver's thread
+    os._exit(code)  # skip unloading, and do not wait for an interrupted solver's thread
 
 
 def _load_and_run() -> int:

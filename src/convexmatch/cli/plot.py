@@ -43,7 +43,7 @@ class Picture:
         return (self.path or "").rpartition(".")[2].lower()
 
     def files(self, graph: GraphData, result: figures.Result | None) -> dict[str, Iterable[bytes]]:
-        """The file to save, by its name."""
+        """Return the picture's bytes by file name, or nothing if no picture was asked for."""
         if self.path is None:
             return {}
         window = None
@@ -54,7 +54,7 @@ class Picture:
 
     @contextlib.contextmanager
     def or_obstruction(self, graph: GraphData) -> Iterator[None]:
-        """If the graph turns out to have no order, draw the reason instead."""
+        """If the graph turns out to have no convex order, draw the obstruction instead."""
         try:
             yield
         except NotConvexError as error:

@@ -1,4 +1,7 @@
-"""Settings of glibc's allocator. They hold for the whole process, so the library leaves them be."""
+"""Tune glibc's allocator, and run under a limit on memory without crashing.
+
+These settings affect the whole process, so only the command applies them.
+"""
 
 import ctypes
 import os
@@ -15,10 +18,10 @@ _AMPLE = 16 * 10**9  # enough for a thread on each core
 
 
 def reuse_freed_memory() -> None:
-    """Keep what one block of a file frees for the next, since fresh pages are slow to come by."""
-    _set(_MMAP_THRESHOLD, 32 * 2**20)  # the most that it allows
+    """Keep freed memory for the next block of a file, since fresh pages are slow to obtain."""
+    _set(_MMAP_THRESHOLD, 32 * 2**20)  # the largest value that glibc allows
     _set(_TRIM_THRESHOLD, 200 * 2**20)
-    limit_arenas(max(1, core_count() // 2))  # or each thread would keep that much for itself
+    limit_arenas(max(1, core_count() // 2))  # otherwise each thread would keep that much for itself
 
 
 def limit_arenas(count: int) -> None:
@@ -32,7 +35,7 @@ def _set(setting: int, value: int) -> None:
 
 
 def address_limit() -> int | None:
-    """The limit in bytes, if there is one."""
+    """Return the process's limit on memory in bytes, or None if there is none."""
     if sys.platform != "linux":  # no other system enforces it
         return None
     import resource
@@ -42,7 +45,10 @@ def address_limit() -> int | None:
 
 
 def run_under_limit(work: Callable[[], int], limit: int) -> int:
-    """Return the exit code of `work`, or 2 if it does not fit."""
+    """Run `work` in a child process, and return its exit code, or 2 if memory ran out.
+
+    Native libraries abort when an allocation fails, so only a parent can report that clearly.
+    """
     if limit >= LEAST_ADDRESSES:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it is ignored, no exit code is kept
         finished, tell = os.pipe()

@@ -1,4 +1,4 @@
-"""The last line of a command."""
+"""The summary line that a command prints last."""
 
 import convexmatch as cm
 from convexmatch.errors import counted
@@ -8,7 +8,7 @@ from convexmatch.solver.results.covers import in_decimals
 
 
 def solution_summary(solution: cm.Solution) -> str:
-    """How many pairs there are, and how far that can be trusted."""
+    """Summarize a matching's size and its status."""
     matching, cover = solution.matching, solution.cover
     answer = counted(len(matching), "pair")
     if unwrap(matching).graph.weighted:
@@ -29,7 +29,7 @@ def solution_summary(solution: cm.Solution) -> str:
 
 
 def cover_summary(solution: cm.Solution) -> str:
-    """How large a cover is, and whether it meets the matching."""
+    """Summarize a cover's size, and whether it proves the matching optimal."""
     cover = solution.cover
     assert cover is not None
     if isinstance(cover, cm.ChainCover):
@@ -45,7 +45,7 @@ def cover_summary(solution: cm.Solution) -> str:
 
 
 def schedule_summary(rounds: cm.Schedule, pairs: int, each: str) -> str:
-    """How many rounds there are, and how far that can be trusted."""
+    """Summarize a schedule's length and its status."""
     graph = unwrap(rounds).graph
     unit = "turn" if graph.weighted else noun_for(graph, each)
     summary = (

@@ -1,4 +1,4 @@
-"""--totals: one line for each group. A stream of graphs is written as it is solved."""
+"""The flag --totals, which gives one line per group. A stream is written as it is solved."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -28,7 +28,7 @@ from convexmatch.solver.per_group import (
     round_totals,
 )
 
-# From a graph, the group of each row and the number of groups, to their totals.
+# A function from a graph, the group of each row and the number of groups to the totals.
 Method = Callable[[GraphData, Array, int], MatchingTotals | RoundTotals]
 
 
@@ -36,8 +36,8 @@ _STRONGEST_FIRST = ("certified", "optimal", "feasible")
 
 
 def solving(time_limit: float | None, *, general: bool, prove: bool) -> Method:
-    """Return the way to match several graphs, each of which has the whole time limit."""
-    Deadline(time_limit)  # refuses a bad one
+    """Return a Method that matches several graphs, each with the whole time limit."""
+    Deadline(time_limit)  # this rejects a bad limit
 
     def solve(graph: GraphData, group_of_row: Array, count: int) -> MatchingTotals:
         is_convex = graph.is_bipartite and decompose(graph, general=True).is_convex
@@ -51,7 +51,7 @@ def solving(time_limit: float | None, *, general: bool, prove: bool) -> Method:
 
 
 def scheduling(request: ScheduleRequest, demand: str | None) -> Method:
-    """Return the way to schedule each group."""
+    """Return a Method that schedules each group."""
 
     def schedule(graph: GraphData, group_of_row: Array, count: int) -> RoundTotals:
         graph = graph_to_schedule(graph, request.each, demand)
@@ -69,7 +69,7 @@ def lines_of(
 
 
 class Tally:
-    """The lines for an input, and the facts about all its groups so far."""
+    """Produces the lines for an input, and keeps the overall figures of its groups so far."""
 
     def __init__(self, context: CommandContext, loaded: LoadedInput, method: Method) -> None:
         self._context, self._loaded, self._method = context, loaded, method
@@ -84,7 +84,7 @@ class Tally:
             self._batches = list(self._batches)
 
     def deliver(self, files: dict[str, Iterable[bytes]] | None = None) -> None:
-        """Write the lines, and sum up."""
+        """Write the lines, and print the summary."""
         context, count = self._context, self._statuses.total()
         report = Report(self._facts, "groups", self._batches, count, is_stream=self._is_stream)
         if not self._is_stream:
@@ -128,7 +128,11 @@ class Tally:
         return lines
 
     def _add(self, totals: MatchingTotals | RoundTotals, statuses: dict[str, int]) -> None:
-        """Groups add their pairs, and share their rounds."""
+        """Update the overall figures.
+
+        For matchings, sum the size, weight and bound over the groups. For schedules, take the
+        maximum of the rounds and of the bound.
+        """
         facts = self._facts
         self._statuses.update(statuses)
         if isinstance(totals, MatchingTotals):

@@ -1,4 +1,4 @@
-"""The two things that `verify` takes: a certificate, and a plan."""
+"""The command `verify`, for a certificate or for a plan."""
 
 from dataclasses import replace
 from typing import Any, Literal
@@ -35,7 +35,7 @@ from convexmatch.solver.plans import (
 def verify_certificate(
     context: CommandContext, loaded: LoadedInput, source: Source, most: int | None
 ) -> None:
-    """Nothing is solved."""
+    """Check a certificate against the input, without solving anything."""
     has_demands = context.options.has_demands
     question = Question(
         as_integer_demands if has_demands else lambda graph: graph, has_demands, most
@@ -141,7 +141,7 @@ def _question(context: CommandContext, graph: GraphData, goal: Goal) -> str:
 
 
 def _reject(context: CommandContext, source: Source, faults: list[Fault]) -> None:
-    """Each fault goes to standard error, and where a program reads the result, there too."""
+    """Print the faults, write them as the result if one was asked for, and raise."""
     shown = faults[:MAX_FAULTS]
     for fault in shown:
         context.console.say(fault.text)

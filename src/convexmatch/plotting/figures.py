@@ -1,4 +1,4 @@
-"""Pictures on the caller's axes, and as files."""
+"""Choose how to draw a graph and a result, on the caller's axes or into a file."""
 
 from __future__ import annotations
 
@@ -58,20 +58,20 @@ def draw_obstruction(ax: Any, obstruction: Obstruction) -> None:
 
 
 def require_matplotlib() -> None:
-    """Refuse at once if pictures cannot be drawn."""
+    """Raise InputError if Matplotlib is not installed."""
     if importlib.util.find_spec("matplotlib") is None:
         raise missing_extra("drawing a picture", "plot")
 
 
 class _Drawing(NamedTuple):
-    """What goes on one pair of axes, and how many inches high it should be."""
+    """A function that fills one panel, and the panel's height in inches."""
 
     height: float
     draw: Callable[[Any], None]
 
 
 def picture(graph: GraphData, result: Result | None, window: Any, form: str) -> bytes:
-    """A file in one of FORMATS, with a panel for each of the first groups."""
+    """Render a picture in one of FORMATS, with a panel for each of the first eight groups."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -105,7 +105,7 @@ def draw_all(drawings: list[_Drawing], axes: list[Axes]) -> None:
 def drawings_for(
     graph: GraphData, result: Result | None, window: Any, max_panels: int, nodes: Nodes
 ) -> list[_Drawing]:
-    """One for each of the first `max_panels` groups."""
+    """Return a drawing for each of the first `max_panels` groups."""
     if result is not None and not isinstance(result, Result):
         raise InputError(f"cannot draw a {type(result).__name__}; pass a result of this package")
     if isinstance(result, NotConvexError):
@@ -152,7 +152,7 @@ def _networks(graph: GraphData, marks: Marks, nodes: Nodes, max_panels: int) -> 
 
 
 def _with_positions(solved: GraphData, given: GraphData) -> GraphData:
-    """Nodes may have got their positions after the graph was solved."""
+    """Copy node positions to the solved graph, as they may have been set after solving."""
     if solved.ranges is not None:
         return solved
     if given.positions is None or not solved.labels.rows.same_labels(given.labels.rows):
@@ -175,14 +175,14 @@ def _window_on_axis(window: Any, axis: Axis) -> tuple[float, float]:
 
 
 def _for_bars(graph: GraphData, marks: Marks) -> Marks | None:
-    """The marks with the order to draw bars in; None if nodes and lines suit the graph better."""
+    """Return the marks with an order for drawing bars, or None if a network suits better."""
     if not graph.is_bipartite or graph.has_further_conflicts or marks.kind == "clique":
         return None
     if marks.kind in ("pair", "round") and not graph.labels.sides_given:
         return None
     if marks.kind != "chain" and (graph.positions is not None or graph.graph_starts is not None):
         return None
-    if marks.kind in ("chain", "round"):  # these bring their own order
+    if marks.kind in ("chain", "round"):  # these results carry their own order
         return marks if marks.ordering or marks.kind == "chain" else None
     if graph.triad is not None:
         return None

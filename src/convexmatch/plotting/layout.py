@@ -1,4 +1,4 @@
-"""Places for the nodes of a graph that brings none, and lanes for ranges."""
+"""Lay out a graph that has no coordinates, and pack ranges into lanes."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from convexmatch.runtime.jit.kernel import kernel
 
 
 def layout(graph: Undirected) -> Array:
-    """Places whose distances are near those in the graph, by stress majorisation."""
+    """Place the nodes by stress majorisation, so that distances resemble those in the graph."""
     count = graph.vertex_count
     if count < 2:
         return np.zeros((count, 2))
@@ -26,7 +26,7 @@ def layout(graph: Undirected) -> Array:
 
 
 def _distances(graph: Undirected) -> Array:
-    """Between all nodes. Those of different components are given a middling distance."""
+    """Return all shortest-path distances. Separate components get half the largest, plus 1."""
     from scipy.sparse import csgraph
 
     matrix = graph.as_matrix(float)
@@ -37,12 +37,12 @@ def _distances(graph: Undirected) -> Array:
 
 
 def _classical_scaling(distances: Array) -> Array:
-    """A first layout, along the two main axes of the doubly centred squared distances."""
+    """Make a first layout by classical multidimensional scaling."""
     squares = distances**2 - (distances**2).mean(axis=0)
     sizes, axes = np.linalg.eigh((squares.mean(axis=1, keepdims=True) - squares) / 2)
     main = [-1, -2]
     places: Array = axes[:, main] * np.sqrt(np.abs(sizes[main]))
-    # An axis may come out pointing either way, depending on the machine.
+    # The sign of an eigenvector depends on the machine, so fix it.
     reference = np.random.default_rng(0).normal(size=len(places))
     places[:, reference @ places < 0] *= -1
     return places
@@ -52,7 +52,7 @@ _MAX_LANES = 1000  # more than a picture has pixels for; further bars share the 
 
 
 def pack(low: Array, high: Array) -> Array:
-    """A lane for each bar, such that bars in one lane do not touch."""
+    """Assign each bar a lane, such that bars in one lane do not touch."""
     lanes = np.empty(len(low), np.int64)
     _assign.expect(len(low) ** 2 // 50)
     _assign(low, high, np.argsort(low, kind="stable"), np.empty(min(len(low), _MAX_LANES)), lanes)

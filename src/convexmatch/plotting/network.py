@@ -31,35 +31,36 @@ from convexmatch.runtime.arrays import Array, distinct, inverse_permutation
 from convexmatch.runtime.sorting import sort_keys
 
 _MAX_NODES = 1_500  # the layout compares all pairs of nodes
-_MAX_PLACED_NODES = 20_000  # of a graph that needs no layout
+_MAX_PLACED_NODES = 20_000  # the limit for a graph that needs no layout
 _MAX_NUMBERED_EDGES = 30
 _MAX_COPIES = 16
 _MAX_NAMED_NODES = 220
-_MAX_NAMED_BESIDE = 20  # nodes with long names, in each of several copies
-_SHORT_NAME = 3  # characters, which fit inside a node
-_SMALLEST_TEXT, _LARGEST_TEXT = 4, 9  # points
+_MAX_NAMED_BESIDE = 20  # the most nodes with long names that are labelled in each of several copies
+_SHORT_NAME = 3  # this many characters fit inside a node
+_SMALLEST_TEXT, _LARGEST_TEXT = 4, 9  # in points
 _GAP = 0.2  # between two copies of the graph, whose longer side is 1
-_USABLE_WIDTH = 8  # inches
+_USABLE_WIDTH = 8  # in inches
 _NO_LABEL = "_"  # Matplotlib leaves this out of the legend
 
 
 class Nodes(NamedTuple):
-    """Where the caller wants the nodes, and what to call them. Both go by a node's label."""
+    """The caller's positions and display names for nodes, both keyed by label."""
 
     pos: Any = None
     labels: Mapping[Any, Any] | None = None
 
 
 class NetworkView:
-    """Chosen edges stand out. Of a large graph, one region is shown.
+    """Draws a network with its chosen edges highlighted, or one region of a large network.
 
-    Rounds are numbered on the edges where those are few. Otherwise each has a copy of the graph.
+    Rounds are numbered on the edges if there are at most 30. Otherwise each round gets its own copy
+    of the network.
     """
 
     def __init__(
         self, graph: EdgeListData[Any], result: Marks, nodes: Nodes, part: int | None = None
     ) -> None:
-        """Show the whole graph, or of several side by side the one with the number `part`."""
+        """Show the whole graph or, in a disjoint union, the graph with the number `part`."""
         self._graph, self._result, self._part = graph, result, part
         self._whole = graph.edges.as_undirected()
         vertices = self._vertices_of(part)
@@ -75,7 +76,7 @@ class NetworkView:
         pieces = result.pieces
         self._marked, is_shown = self._shown_edges(pieces.row, pieces.first)
         self._numbers = pieces.chain[is_shown]
-        # With demands or arcs, a line may have several rounds.
+        # With demands or arcs, an edge may be in several rounds.
         is_simple = len(self._edges) <= _MAX_NUMBERED_EDGES
         is_simple &= not graph.weighted and not graph.is_directed
         self._has_copies = result.kind == "round" and not is_simple and len(self._numbers) > 0
@@ -105,7 +106,7 @@ class NetworkView:
         self._thick = float(np.clip(spacing / 9, 2, 5))
 
     def _vertices_of(self, part: int | None) -> Array:
-        """Return the vertices to show, those near to each other first."""
+        """Return the vertices to show, in an order that keeps neighbours together."""
         if part is None:
             return breadth_first_search(self._whole).order
         return np.flatnonzero(self._graph.graph_of_vertex == part)
@@ -158,7 +159,7 @@ class NetworkView:
         return scaled
 
     def _shown_edges(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """The two ends of those edges that are shown, and which they are."""
+        """Return the ends of those given edges that are shown, and a mask of them."""
         shown_as = inverse_permutation(self._shown.vertices, self._whole.vertex_count)
         ends = shown_as[np.c_[rows, columns + self._whole.column_start]]
         is_shown = ends.min(axis=1) >= 0
@@ -211,7 +212,7 @@ class NetworkView:
         ax.add_collection(PolyCollection(list(heads), color=colour, lw=0, zorder=2, gid="arrows"))
 
     def _draw_cliques(self, ax: Any) -> None:
-        """Where cliques overlap, a later one is drawn thinner, so that all show."""
+        """Draw the cliques. Where they overlap, later ones are thinner, so that all are visible."""
         _, edges = np.unique(self._marked, axis=0, return_inverse=True)
         by_edge = sort_keys(edges.ravel())
         depths = np.empty(len(edges))

@@ -1,4 +1,4 @@
-"""One pair of axes: which part of a scene it shows, and the frame round it."""
+"""One panel of a picture of ranges: the part of the scene that it shows, and its frame."""
 
 import importlib
 from typing import Any
@@ -9,8 +9,8 @@ from convexmatch.plotting.scene import Bars, Scene, on_axis
 from convexmatch.plotting.style import INK, MAX_NAMES, PLAIN_TEXT, RULED_OUT, add_legend, texts
 from convexmatch.runtime.arrays import Array
 
-MAX_SHAPES = 200_000  # of a kind; beyond this, an even sample is drawn
-_MAX_VECTORS = 5_000  # more shapes than this are pixels, in SVG and PDF too
+MAX_SHAPES = 200_000  # with more shapes of one kind, an even sample is drawn
+_MAX_VECTORS = 5_000  # more shapes than this are rasterized, even in SVG and PDF
 _MAX_TICKS = 500
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -27,7 +27,7 @@ class Panel:
         if axis.groups is not None and group is not None and axis.groups.of_point is not None:
             points = points[axis.groups.of_point == group]
         positions = positions[points]
-        # A bar over whole numbers is widened, so that one column shows as a cell.
+        # A bar over integers is widened, so that a single column shows as a cell.
         self.pad = 0.45 * axis.tick if scene.points is None or axis.points is None else 0.0
         self.half_cell = self.pad / 0.9
         self.seams = np.empty(0)
@@ -42,7 +42,7 @@ class Panel:
         self.points, self.positions = points[is_shown], positions[is_shown]
 
     def _extent(self, points: Array) -> tuple[float, float]:
-        """Return the stretch from the group's first bar to its last, or else that of its points."""
+        """Return the interval that the group's bars span, or its points if it has no bars."""
         bars = self._in_group(self.scene.reach)
         ends = np.r_[bars.low, bars.high, self.seams]
         if not len(bars.row):
@@ -56,7 +56,7 @@ class Panel:
         return bars.select(groups.of_row[bars.row] == self._group)
 
     def within(self, bars: Bars) -> Bars:
-        """The bars that this panel shows."""
+        """Return the bars that lie in this panel's group and window."""
         left, right = self.window
         return self._in_group(bars.select((bars.high >= left) & (bars.low <= right)))
 
@@ -69,7 +69,8 @@ class Panel:
         left, right = bars.low - pad, bars.high + pad
         corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
         shapes: Any = corners.transpose(2, 0, 1)[:: len(lanes) // (MAX_SHAPES + 1) + 1]
-        style = {"lw": 0.6, "rasterized": len(lanes) > _MAX_VECTORS} | style  # a line at least
+        # An outline keeps thin bars visible.
+        style = {"lw": 0.6, "rasterized": len(lanes) > _MAX_VECTORS} | style
         ax.add_collection(PolyCollection(shapes, **style), autolim=False)
 
     def frame(self, ax: Any, heading: str) -> None:

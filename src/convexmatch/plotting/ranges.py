@@ -23,12 +23,15 @@ from convexmatch.plotting.style import (
 from convexmatch.runtime.arrays import Array, concat_ranges
 
 _MAX_LABELS = 150
-_GAP = 0.6  # between two lanes, in levels
+_GAP = 0.6  # the gap between two lanes, in bar heights
 _BINS = 120
 
 
 class RowLanes:
-    """Draws rows as bars. Named rows get a lane each; others are packed, the chosen on top."""
+    """Draws rows as bars.
+
+    Up to 60 rows get a lane each; more are packed, with the chosen on top.
+    """
 
     def __init__(self, panel: Panel) -> None:
         self.panel = panel
@@ -94,7 +97,7 @@ class RowLanes:
         if len(marks.row):
             dots = {"color": "white", "mec": INK, "ms": 7 if self.named else 3}
             ax.plot(marks.low, self._lanes_of(marks), "o", label="its point", **dots)
-        if few:  # each line meets just one chosen bar: that is the whole problem
+        if few:  # each line crosses exactly one chosen bar, which is the problem's rule
             ax.vlines(marks.low, 0, 1, INK, ":", lw=1, transform=ax.get_xaxis_transform())
         if len(pins.row):
             star = {"color": PINNED, "mec": INK, "ms": 14}
@@ -107,13 +110,13 @@ class RowLanes:
 
 
 def _alone(bars: Bars, pad: float) -> Bars:
-    """The stretches that just one bar covers."""
+    """Return the intervals that exactly one bar covers."""
     count = len(bars.row)
     ends = np.r_[bars.low - pad, bars.high + pad]
     order = np.argsort(ends, kind="stable")
     signs = np.where(order < count, 1, -1)
     starts = np.flatnonzero(np.cumsum(signs) == 1)
-    # Where one bar is open, the numbers of the open bars add up to its number.
+    # Where only one bar is open, the sum of the open bars' numbers is its number.
     open_bar = np.cumsum(signs * (order % max(count, 1)))[starts]
     return bars.select(open_bar)._replace(low=ends[order[starts]], high=ends[order[starts + 1]])
 
@@ -127,7 +130,7 @@ def _clipped(bars: Bars, to: Bars, pad: float) -> Bars:
 
 
 def _weight_note(scene: Scene, row: int) -> str:
-    """What to add to the name of a row: its weight, or the span of its weights."""
+    """Return the suffix for a row's name: its weight, or the range of its weights."""
     graph = scene.graph
     if not graph.weighted or graph.ranges is None:
         return ""
@@ -151,7 +154,8 @@ class NumberedLanes:
         self.panel = panel
         self.rounds = panel.scene.result.kind == "round"
         marks = panel.marks
-        within_lane = marks.low if self.rounds else marks.low - marks.high  # or the longest first
+        # In a chain, the longest comes first.
+        within_lane = marks.low if self.rounds else marks.low - marks.high
         self.marks = marks.select(np.lexsort((within_lane, marks.number)))
         self.numbers, sizes = np.unique(self.marks.number, return_counts=True)
         self.levels = np.minimum(sizes, 2) if self.rounds else sizes
@@ -194,7 +198,7 @@ class NumberedLanes:
             for name, x, y in zip(names, bars.low - pad, lanes, strict=True):
                 ax.annotate(name, (max(x, panel.limits[0]), y), (-6, 0), **style, **PLAIN_TEXT)
         self._number_lanes(ax)
-        ax.tick_params(axis="y", pad=49 if is_spacious else 4)  # room for the first bar's name
+        ax.tick_params(axis="y", pad=49 if is_spacious else 4)  # space for the first bar's name
         if len(self.numbers) <= MAX_NAMES:
             ax.hlines(self.tops[1:] - 0.8, *panel.limits, "0.75", lw=0.6)
         ax.set_ylim(self.depth - 0.8, -0.8)
@@ -220,7 +224,7 @@ class NumberedLanes:
             ax.plot(chosen.low[pair], self.lanes[piece], "o", label="a chosen pair", **ring)
 
     def _hold(self, points: Array) -> Array:
-        """Whether each mark holds each point."""
+        """Return a matrix that says which marks contain which points."""
         low, high, pad = self.marks.low[:, None], self.marks.high[:, None], self.panel.pad
         holds: Array = (low - pad <= points) & (points <= high + pad)
         return holds
@@ -238,7 +242,7 @@ class NumberedLanes:
         ax.set_yticks(middles[::step], labels, size=9)
 
     def _ranges(self) -> tuple[Bars, Array]:
-        """Each pair's range, of two bars if it wraps round, and their lanes."""
+        """Return each pair's range, as two bars if it wraps around, and their lanes."""
         bars = self.panel.bars.select(np.argsort(self.panel.bars.row))
         first, stop = (bars.row.searchsorted(self.marks.row, side) for side in ("left", "right"))
         two = stop - first > 1
@@ -282,7 +286,7 @@ class Overview:
 
 
 def _depths(bars: Bars, bins: Array) -> Array:
-    """The most bars over one place in each bin. That peaks where a bar or a bin starts."""
+    """Return the greatest overlap in each bin, which occurs where a bar or the bin starts."""
     low, high = np.sort(bars.low), np.sort(bars.high)
     places = np.r_[bins[:-1], low[low >= bins[0]]]
     depths = np.zeros(_BINS)

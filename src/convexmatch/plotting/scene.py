@@ -1,4 +1,4 @@
-"""What there is to draw for a graph and a result, in the user's own units and names."""
+"""Convert a graph and a result to shapes, in the user's own units and names."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ Namer = Callable[[Array], list[Any]]
 
 
 class Marks(NamedTuple):
-    """`pieces.chain` numbers the pairs, chains or rounds. `weights` go by those numbers."""
+    """A result as pieces. `pieces.chain` numbers its items, and also indexes `weights`."""
 
     kind: Literal["", "pair", "chain", "round", "clique"]
     total: int
@@ -40,10 +40,10 @@ class Marks(NamedTuple):
     weights: Array | None = None
     graph: GraphData | None = None
     ordering: ConvexOrdering | None = None
-    proved: Matching | None = None  # the matching that goes with a cover
+    proved: Matching | None = None  # the matching that a cover proves optimal
 
     def title(self, numbers: Array) -> str:
-        """Count the items that have one of these numbers."""
+        """Return a title that counts the items with these numbers."""
         if not self.kind:
             return ""
         shown = np.unique(numbers)
@@ -56,7 +56,7 @@ class Marks(NamedTuple):
 
 
 def marks_of(result: InducedMatching | ChainCover | CliqueCover | Schedule | None) -> Marks:
-    """What a result puts on its graph."""
+    """Convert a result to marks."""
     if result is None:
         return Marks("", 0, Pieces.none())
     if isinstance(result, InducedMatching):
@@ -86,7 +86,7 @@ def marks_of(result: InducedMatching | ChainCover | CliqueCover | Schedule | Non
 
 
 class Bars(NamedTuple):
-    """Stretches of rows along the axis. `number` is a chain, a round or a pair's place."""
+    """Intervals along the axis. `number` identifies the chain, round or pair of each."""
 
     row: Array
     low: Array
@@ -94,24 +94,23 @@ class Bars(NamedTuple):
     number: Array
 
     def select(self, which: Array | slice) -> Bars:
-        """Some of the bars."""
         return Bars(*(values[which] for values in self))
 
     def of_rows(self, rows: Array) -> Bars:
-        """The bars of some rows."""
+        """Return the bars that belong to `rows`."""
         return self.select(np.isin(self.row, rows))
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Rows as bars, and what a result and the constraints put on them."""
+    """The rows as bars, with the marks of a result and of any restrictions."""
 
     graph: GraphData
     result: Marks
     bars: Bars
     reach: Bars  # the bars with their guards
     marks: Bars
-    proved: Bars  # the pairs that go with a cover
+    proved: Bars  # the matching that a cover proves optimal
     pins: Bars
     barred: Bars  # edges that are not usable
     row_names: Namer
@@ -121,7 +120,7 @@ class Scene:
 
 
 def scene_of(graph: GraphData, result: Marks) -> Scene:
-    """A list of edges is laid out in the arrangement that comes with the result."""
+    """Build the scene. An edge list is laid out in the order that comes with the result."""
     if isinstance(graph, CompactData):
         return _of_ranges(graph, result)
     if result.ordering is None:
@@ -188,7 +187,7 @@ def _guarded(bars: Bars, axis: Axis) -> Bars:
 
 
 def _unusable(graph: CompactData) -> Pieces:
-    """The stretches between each row's usable segments."""
+    """Return the gaps between each row's usable segments."""
     rows, segments = graph.rows, graph.rows.usable
     if segments is None:
         return Pieces.none()
@@ -201,7 +200,7 @@ def _unusable(graph: CompactData) -> Pieces:
 
 def _of_edges(graph: BipartiteData, ordering: ConvexOrdering, result: Marks) -> Scene:
     def as_bars(rows: Array, columns: Array) -> Bars:
-        """Each run of consecutive columns in a row is a bar."""
+        """Make a bar for each run of consecutive columns in a row."""
         rows, columns = ordering.from_original(rows, columns, graph.row_count)
         order = order_by(rows, columns)
         found = Segments.of_edges(rows[order], columns[order])
@@ -211,7 +210,7 @@ def _of_edges(graph: BipartiteData, ordering: ConvexOrdering, result: Marks) -> 
         return lambda places: list(map(partial(vertex_label, graph), vertices[places].tolist()))
 
     pieces = result.pieces
-    if result.kind != "chain":  # only chains come in the arranged graph's numbers
+    if result.kind != "chain":  # only chains already use the ordered graph's numbers
         rows, columns = ordering.from_original(pieces.row, pieces.first, graph.row_count)
         pieces = Pieces(pieces.chain, rows, columns, columns)
     rows, columns = graph.edges.ends()
@@ -242,7 +241,7 @@ def _positions(graph: CompactData, rows: Array, columns: Array) -> Array:
 
 
 def _unwrapped(bars: Bars, axis: Axis) -> Bars:
-    """A bar that wraps round becomes two."""
+    """Split each bar that wraps around into two."""
     wraps = bars.low > bars.high
     if axis.period is None or not wraps.any():
         return bars
@@ -253,7 +252,7 @@ def _unwrapped(bars: Bars, axis: Axis) -> Bars:
 
 
 def on_axis(values: Array) -> Array:
-    """Numbers as they are, and times in days, which is how Matplotlib counts them."""
+    """Convert positions to floats. Times count in days, as they do in Matplotlib."""
     if values.dtype.kind == "M":
         values = values - np.datetime64("1970-01-01")
     days: Array = values / np.timedelta64(1, "D") if values.dtype.kind == "m" else values

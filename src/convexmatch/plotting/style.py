@@ -10,20 +10,20 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F
 CHOSEN, MUTED, INK = COLOURS[0], "#C8C8C8", "#111111"
 PALE = "#A9CFE8"
 NEAR, RULED_OUT, PINNED = COLOURS[3], COLOURS[5], COLOURS[6]
-MAX_NAMES = 60  # rows or points; beyond this, names would run into each other
+MAX_NAMES = 60  # with more rows or points than this, names would overlap
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
-BESIDE_BARS = "_beside bars"  # marks a text that must keep off the first shapes on its axes, too
-_MARGIN = 0.5  # points, on each side of a label
+BESIDE_BARS = "_beside bars"  # marks a label that must also avoid the bars
+_MARGIN = 0.5  # in points, on each side of a label
 _MAX_PASSES = 4
 
 
 def texts(labels: Iterable[Any]) -> list[str]:
-    """Labels as short lines of text."""
+    """Convert labels to printable text of at most 32 characters."""
     return [shorten(printable("" if label is None else str(label)), 32) for label in labels]
 
 
 def add_legend(ax: Any) -> None:
-    """A key beside the axes, if anything on them has a label."""
+    """Add a legend beside the axes, if anything on them has a label."""
     handles, _ = ax.get_legend_handles_labels()
     if handles:
         ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
@@ -31,7 +31,7 @@ def add_legend(ax: Any) -> None:
 
 def drop_overlapping(axes: list[Any]) -> None:
     """Hide labels that overlap, and lay the figure out again until none does."""
-    figure = axes[0].figure.figure  # the whole one, if the axes are in a subfigure
+    figure = axes[0].figure.figure  # the top-level figure, if the axes are in a subfigure
     titles = [ax.get_title("left") for ax in axes]
     dropped = [0] * len(axes)
     for _ in range(_MAX_PASSES):
@@ -68,7 +68,7 @@ def _drop(ax: Any) -> int:
 
 
 def _headings(ax: Any) -> list[Any]:
-    """The boxes of the title and the legend, which always stay."""
+    """Return the bounding boxes of the title and the legend, which are never hidden."""
     from matplotlib.text import Text
 
     titles = [text for text in ax.get_children() if isinstance(text, Text) and text not in ax.texts]
@@ -83,7 +83,7 @@ def _bars(ax: Any) -> list[Any]:
 
 
 def _labels(ax: Any) -> list[Any]:
-    """What is shown on the axes' ticks, and then within them."""
+    """Return the visible tick labels, followed by the texts inside the axes."""
     labels = []
     for one in (ax, *ax.child_axes) if ax.axison else ():
         for axis in (one.xaxis, one.yaxis):

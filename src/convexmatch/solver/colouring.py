@@ -1,4 +1,4 @@
-"""Schedules."""
+"""Find a schedule: choose a colouring method for the graph, and have the result checked."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ class _UncheckedSchedule(NamedTuple):
 
 
 def graph_to_schedule(graph: GraphLike, each: str, demand: Weights | None) -> GraphData:
-    """The record whose weights, if it has any, are the demands."""
+    """Convert the caller's graph for scheduling. Its weights, if it keeps any, are the demands."""
     if each not in ("pair", "row"):
         raise InputError(f"each is {each!r}; use 'pair' or 'row'")
     if each == "row" and demand is not None:
@@ -169,7 +169,7 @@ def _colour_convex_rows(
 
 
 def _for_arcs(graph: DirectedData, found: _UncheckedSchedule) -> _UncheckedSchedule:
-    """Turn a schedule of the edges into one of their arcs."""
+    """Convert a colouring of the undirected edges to one of their arcs."""
     colouring = Colouring(
         *graph.shared_out(found.colouring.rows, found.colouring.columns), found.colouring.colours
     )
@@ -233,7 +233,7 @@ def _say_which_are_rows(graph: GraphData) -> None:
 def _colour_general_edges(
     graph: GraphData, parts: Decomposition, request: ScheduleRequest, least: int = 0
 ) -> _UncheckedSchedule:
-    """Schedule the convex components by the exact sweep, and the others by a search."""
+    """Colour the convex components by the exact sweep, and the others by a search."""
     edge_list = to_edge_list(parts.graph)
     augmented = edge_list.augmented_graph
     edges, colours, bottleneck = np.empty((3, 0), np.int64)

@@ -1,6 +1,6 @@
-"""Take a graph apart: into what lies on a line, what lies on circles, and the rest.
+"""Split a graph into its convex components, its circular components, and the rest.
 
-Each part has the way back to the graph's own ids. Every public function starts from here.
+Each part can convert its edges back to the graph's own ids. Every public function starts here.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ from convexmatch.runtime.messages import report
 
 A = TypeVar("A")
 Lift: TypeAlias = Callable[[Array, Array], tuple[Array, Array]]
-_FEW_EDGES = 200  # the general search settles these sooner than an order is found
+_FEW_EDGES = 200  # the general search solves this many edges sooner than an order is found
 
 
 def _unchanged(rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -46,37 +46,37 @@ def _unchanged(rows: Array, columns: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Part(Generic[A]):
-    """Some components of a graph, as the arrays that an algorithm takes."""
+    """One or more components of a graph, as the arrays that an algorithm takes."""
 
     arrays: A
-    lift: Lift = _unchanged  # from edges of the part to edges of the graph
-    ordering: ConvexOrdering | None = None  # of a bipartite graph that had to be ordered
+    lift: Lift = _unchanged  # converts edges of the part to edges of the graph
+    ordering: ConvexOrdering | None = None  # set if the part had to be ordered
     group_starts: Array | None = None
 
     def lift_pairs(self, pairs: Matching) -> Matching:
-        """A matching of the part, as one of the graph."""
+        """Convert a matching of the part to one of the graph."""
         return Matching(*self.lift(pairs.rows, pairs.columns), pairs.weight)
 
 
 @dataclass(frozen=True)
 class Decomposition:
-    """The components of `graph`, by the method that they need. No two parts share a vertex."""
+    """The components of `graph`, grouped by the method that they need."""
 
     graph: GraphData
     convex_part: Part[Intervals] | None = None
     circles: Sequence[Part[CircularArcs]] = ()
     triad: Part[tuple[Adjacency, Triad]] | None = None
     rest: Sequence[Part[Undirected]] = ()
-    directed: DirectedData | None = None  # if `graph` only stands for this one
+    directed: DirectedData | None = None  # the directed graph that `graph` represents, if any
 
     @property
     def is_convex(self) -> bool:
-        """Whether all of the graph lies on the line."""
+        """True if the convex part is the whole graph."""
         return not (self.circles or self.triad or self.rest)
 
 
 def decompose(graph: GraphData, *, general: bool) -> Decomposition:
-    """The parts to find a matching in. Unless `general`, a graph with a rest is refused."""
+    """Decompose a graph for matching. Without `general`, raise if a search would be needed."""
     if (directed := as_directed(graph)) is not None:
         return replace(decompose(graph.undirected, general=general), directed=directed)
     if not general:
@@ -102,7 +102,7 @@ def decompose(graph: GraphData, *, general: bool) -> Decomposition:
 
 
 def decompose_for_colouring(graph: GraphData) -> Decomposition:
-    """All that lies on a line, and the rest. Circles have no schedule of their own."""
+    """Decompose a graph into the convex part and the rest, which includes any circles."""
     if graph.has_further_conflicts:
         return decompose(graph, general=True)
     if not graph.is_bipartite:
@@ -111,7 +111,10 @@ def decompose_for_colouring(graph: GraphData) -> Decomposition:
 
 
 def as_convex(graph: GraphData, purpose: str, remedy: str) -> tuple[GraphData, Part[Intervals]]:
-    """All of a graph on one line, and the record whose ids that lifts to. Or else an error."""
+    """Return the graph and its convex part, or raise unless that is the whole graph.
+
+    The graph may come back as an edge list, whose ids the part lifts to.
+    """
     require_two_sides(graph, f"use {remedy}")
     parts = decompose_by_order(graph)
     refuse_rest(parts, "convex", f"{purpose} need a convex graph, unless you use {remedy}.")
@@ -120,9 +123,9 @@ def as_convex(graph: GraphData, purpose: str, remedy: str) -> tuple[GraphData, P
 
 
 def decompose_by_order(graph: GraphData, *, circles: bool = False) -> Decomposition:
-    """Put every component of a bipartite graph that has an order on the line.
+    """Decompose a bipartite graph, and put every component with an order in the convex part.
 
-    With `circles`, those that have only a circular order go on circles, and not into the rest.
+    With `circles`, components that have only a circular order are kept apart from the rest.
     """
     if graph.intervals is not None:
         return Decomposition(graph, Part(graph.intervals, group_starts=graph.group_starts))
@@ -147,7 +150,7 @@ def decompose_by_order(graph: GraphData, *, circles: bool = False) -> Decomposit
 def ids_in(
     graph: GraphData, edge_list: GraphData, rows: Array, columns: Array
 ) -> tuple[Array, Array]:
-    """Edges of `graph.by_edges()`, as edges of the graph itself."""
+    """Convert edges of `edge_list`, which is `to_edge_list(graph)`, to edges of `graph`."""
     if graph is edge_list:
         return rows, columns
     return graph.labels.ids(*edge_list.labels.vertex_indices(rows, columns))
@@ -162,7 +165,11 @@ def refuse_rest(parts: Decomposition, wanted: str, advice: str) -> None:
 
 
 def _around_odd_cycles(graph: GraphData, few: int, *, circles: bool) -> Decomposition:
-    """Take apart a graph with odd cycles. Its bipartite components are ordered unless `few`."""
+    """Decompose a non-bipartite graph.
+
+    Test its bipartite components for convexity only if they have more than `few` edges in total.
+    Otherwise leave the whole graph to the general search.
+    """
     undirected = to_edge_list(graph).augmented_graph
     forest = breadth_first_search(undirected)
     odd_components = forest.component[undirected.u[forest.odd_edges(undirected)]]
@@ -198,7 +205,7 @@ def _around_odd_cycles(graph: GraphData, few: int, *, circles: bool) -> Decompos
 def not_convex(
     graph: BipartiteData, rows: Array, summary: str, advice: str, *, circular: bool = False
 ) -> NotConvexError:
-    """The error for rows that admit no order. Its obstruction is found when it is read."""
+    """Return the error for rows that have no order. The obstruction is computed on demand."""
     return NotConvexError(summary, advice, partial(_obstruction, graph, rows, circular))
 
 
@@ -214,7 +221,7 @@ def _obstruction(graph: BipartiteData, rows: Array, circular: bool) -> Obstructi
 
 
 def ordered_columns(graph: GraphData, *, circular: bool) -> tuple[GraphData, Array]:
-    """A checked order, and the graph whose ids it is given in."""
+    """Find and check an order of the columns. Also return the graph whose ids it uses."""
     if isinstance(graph, CompactData) and (circular or graph.intervals is not None):
         return graph, graph.all_columns()
     report("Ordering the columns")
@@ -239,7 +246,7 @@ def ordered_columns(graph: GraphData, *, circular: bool) -> tuple[GraphData, Arr
 
 
 def _likely_sides(parts: Decomposition) -> ConvexOrdering:
-    """The sides on which the convex components are in order, and the others' exchanged."""
+    """Choose sides: those that make each convex component convex, and swapped for the rest."""
     assert parts.convex_part is not None
     assert parts.convex_part.ordering is not None
     sides = parts.convex_part.ordering

@@ -1,4 +1,4 @@
-"""Why each row is in the answer, or is not."""
+"""Find each row's best edge, and how much the optimum would drop if it had to be chosen."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from convexmatch.solver.results.explanation import UNKNOWN_LOSS
 
 
 class _Candidates(NamedTuple):
-    """Usable edges. A row's best has the highest merit, and having it would cost its loss."""
+    """Usable edges. A row's best edge has the highest merit, and forcing it costs its loss."""
 
     rows: Array
     columns: Array
@@ -28,7 +28,7 @@ class _Candidates(NamedTuple):
         return _Candidates(*(values[which] for values in self))
 
     def best_of_each_row(self) -> _Candidates:
-        """For each row, the first edge of the highest merit."""
+        """Keep, for each row, the first edge of the highest merit."""
         if (self.rows[1:] > self.rows[:-1]).all():
             return self
         highest = np.full(self.rows.max() + 1, self.merits.min())
@@ -42,7 +42,7 @@ class _Candidates(NamedTuple):
 
 def candidate_edges(parts: Decomposition) -> _Candidates:
     graph = parts.graph
-    if parts.directed is not None:  # every node is a row of it
+    if parts.directed is not None:  # in a directed graph, every node is a row
         rows, columns, merits, losses = candidate_edges(replace(parts, directed=None))
         ends = parts.directed.from_each_row(*graph.labels.vertex_indices(rows, columns))
         return _Candidates(*ends, np.tile(merits, 2), np.tile(losses, 2))
@@ -52,7 +52,7 @@ def candidate_edges(parts: Decomposition) -> _Candidates:
         return _Candidates(forced.rows, forced.columns, forced.weights, losses)
     arcs = graph.ranges
     if arcs is None:
-        if parts.triad is not None:  # some of its components may be convex all the same
+        if parts.triad is not None:  # some components of a triad may still be convex
             parts = decompose_by_order(graph)
         return _edge_list_candidates(to_edge_list(graph), parts.convex_part)
     if arcs.rows.weights is not None:
@@ -66,9 +66,9 @@ def candidate_edges(parts: Decomposition) -> _Candidates:
 def _edge_list_candidates(
     graph: EdgeListData[Any], convex_part: Part[Intervals] | None
 ) -> _Candidates:
-    """List the usable edges of a graph that is given edge by edge.
+    """List the usable edges of an edge list.
 
-    Their losses are known in the convex components. Elsewhere an edge's merit is its weight.
+    Their losses are known only in the convex components. Elsewhere, an edge's merit is its weight.
     """
     merits = graph.edge_weights()
     losses = np.full(len(merits), UNKNOWN_LOSS, merits.dtype)
@@ -89,9 +89,9 @@ def _edge_list_candidates(
 
 
 def _with_a_weight_for_each_edge(rows: Intervals) -> Intervals:
-    """Give rows without weights a weight of 1 on each edge, so that every edge is forced.
+    """Give each edge of unweighted rows the weight 1, so that all edges get a result.
 
-    In a graph that was ordered, a column may be the caller's row.
+    All are needed because a column of an ordered graph may be one of the caller's rows.
     """
     if rows.weighted:
         return rows
@@ -99,7 +99,7 @@ def _with_a_weight_for_each_edge(rows: Intervals) -> Intervals:
 
 
 def _losses(forced: ForcedEdges, terms: int) -> Array:
-    """How far each forced matching is below the best, whose weight is a sum of `terms` at most."""
+    """Return how far each forced matching is below the optimum, a sum of up to `terms` weights."""
     if forced.weights.dtype.kind == "i":
         fits = int(forced.best) - int(forced.weights.min(initial=0)) <= INT64_MAX
         losses: Array = int(forced.best) - forced.weights.astype(np.int64 if fits else object)

@@ -1,4 +1,4 @@
-"""Matchings and covers."""
+"""Find a matching and a cover: solve each part of a decomposition, and have them checked."""
 
 from __future__ import annotations
 
@@ -44,7 +44,9 @@ class UncheckedSolution(NamedTuple):
 
     matching: InducedMatching
     cover: ChainCover | CliqueCover | None
-    bound: Number | None  # without the pins that weigh less than 0; None if the cover is exact
+    # An upper bound on the optimum, not counting pinned edges of negative weight. None if the chain
+    # cover must certify the matching.
+    bound: Number | None
 
     def verdict_on(self, unchecked: UncheckedPairs) -> Verdict:
         """Check any matching of the same graph, and compare it with the cover and the bound."""
@@ -104,7 +106,7 @@ def solve_parts(
 
 
 def _match_exactly(parts: Decomposition) -> Matching:
-    """The best pairs of all parts but the rest."""
+    """Solve the convex, circular and triad parts, which need no search."""
     matchings = []
     if convex_part := parts.convex_part:
         matchings.append(
@@ -120,7 +122,7 @@ def _match_exactly(parts: Decomposition) -> Matching:
 def _search_whole_graph(
     parts: Decomposition, pairs: Matching, deadline: Deadline, *, prove: bool
 ) -> UncheckedSolution:
-    """Search or cover all of a graph. `pairs` already solve the components that they are in."""
+    """Search or cover the whole graph. `pairs` already solve the components that they are in."""
     graph, edge_list = parts.graph, to_edge_list(parts.graph)
     augmented = edge_list.augmented_graph
     solved = edge_list.edges_at(*graph.labels.vertex_indices(pairs.rows, pairs.columns))
@@ -133,7 +135,7 @@ def _search_whole_graph(
     if prove and cliques is not None:
         is_no_edge = (
             cliques.cliques.central_edges >= edge_list.edge_count
-        )  # it only keeps a distance
+        )  # such an edge was added for `distance` or `near`
         if is_no_edge.any():
             cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, augmented))
         cover = wrap(CliqueCover, CliqueCoverData(parts.directed or edge_list, cliques))
@@ -147,12 +149,12 @@ def _pairs_of(graph: Undirected, edges: Array) -> Matching:
 def _as_matching(
     parts: Decomposition, pairs: Matching, gaps: Gaps | None = None
 ) -> InducedMatching:
-    """Wrap the pairs, and add the pins that they lack: those that weigh 0 or less."""
+    """Wrap a matching, and add the pins that it lacks, which are those of weight 0 or less."""
     graph = parts.graph
     if graph.pins is not None:
         missing = ~np.isin(graph.pins.rows, pairs.rows)
         rows, columns = graph.pins.rows[missing], graph.pins.columns[missing]
-        if missing.any():  # summed afresh, as the weights may all but cancel
+        if missing.any():  # sum again from scratch, as the weights may almost cancel
             rows, columns = np.r_[pairs.rows, rows], np.r_[pairs.columns, columns]
             pairs = Matching(rows, columns, total(graph.weights_of(rows, columns)))
     if parts.directed is not None:

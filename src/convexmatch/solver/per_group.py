@@ -1,4 +1,4 @@
-"""The answer for each group of a graph, whose groups share no vertex."""
+"""Compute the answer for each group of a graph, where groups share no vertex."""
 
 import math
 from collections.abc import Iterator
@@ -56,7 +56,7 @@ class _ForRows(Relabelled):
 
 
 def rows_alone(graph: GraphData, rows: Array) -> GraphData:
-    """The graph on some rows, in rising order, that share no neighbour with the others."""
+    """Return the subgraph on the sorted `rows`, which must be a union of components."""
     if len(rows) == graph.row_count:
         return graph
     if isinstance(graph, CompactData):
@@ -78,7 +78,7 @@ def rows_alone(graph: GraphData, rows: Array) -> GraphData:
                 Selected(rows, graph.labels.rows), Selected(columns, graph.labels.columns)
             ),
         )
-    network = graph.edges  # whose edges are in the order of their first ends
+    network = graph.edges  # its edges are sorted by their first ends
     starts = network.u.searchsorted(rows)
     edges = concat_ranges(starts, network.u.searchsorted(rows, "right") - starts)
     ends = rows.searchsorted(np.array([network.u[edges], network.v[edges]]))
@@ -91,7 +91,7 @@ def rows_alone(graph: GraphData, rows: Array) -> GraphData:
 
 
 def _near_within(graph: GraphData, rows: Array, columns: Array) -> Edges | None:
-    """Return the near pairs among some rows and columns, in the numbers that those then have."""
+    """Return the near pairs among the given rows and columns, in their new numbering."""
     if graph.near is None:
         return None
     near = Edges(lookup(rows, graph.near.rows), lookup(columns, graph.near.columns))
@@ -131,13 +131,14 @@ class RoundTotals(NamedTuple):
 
 
 def matching_totals(solution: Solution, group_of_row: Array, count: int) -> MatchingTotals:
-    """What a solution says of each group."""
+    """Split a solution's figures by group."""
     matching = unwrap(solution.matching)
     rows, columns, _ = matching.chosen
     weights = matching.graph.weights_of(rows, columns)
 
     is_integer = weights.dtype.kind == "i"
-    if is_integer and exact_sum(np.minimum(weights, 0)) < -INT64_MAX:  # only pins can do that
+    # Only pins can be so negative.
+    if is_integer and exact_sum(np.minimum(weights, 0)) < -INT64_MAX:
         raise InputError(
             f"the pins weigh too little for {option('totals')}; scale the weights down"
         )
@@ -151,12 +152,12 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
     gaps = np.zeros_like(weight)
     if matching.gaps is not None and solution.status == "feasible":
         gaps = sums(matching.gaps.amounts, matching.gaps.rows)
-    gain = sums(np.maximum(weights, 0), rows)  # bounds leave out the pins that weigh less than 0
+    gain = sums(np.maximum(weights, 0), rows)  # bounds leave out pins of negative weight
     proved: Array | None = gain
     if solution.status != "certified":
         problem, proof = problem_and_proof(matching, solution.cover)
         of_basis = group_of_row
-        if matching.graph.is_directed and count > 1:  # the proof is about its edges
+        if matching.graph.is_directed and count > 1:  # the proof is about the undirected edges
             of_basis = group_of_row[
                 problem.basis.labels.rows.index(np.arange(problem.basis.row_count))
             ]
@@ -170,7 +171,10 @@ def matching_totals(solution: Solution, group_of_row: Array, count: int) -> Matc
 def match_each_graph(
     graph: GraphData, group_of_row: Array, count: int, time_limit: float | None
 ) -> MatchingTotals:
-    """Match each of several unweighted graphs. One that is not soon settled gets the time limit."""
+    """Match each graph of a disjoint union of unweighted graphs.
+
+    All are first tried in one batch. Each that remains unsolved then gets the whole time limit.
+    """
     edge_list = to_edge_list(graph)
     found = match_each(
         edge_list.augmented_graph, edge_list.graph_of_vertex, count, stages().batch_work
@@ -189,7 +193,10 @@ def match_each_graph(
 def round_totals(
     graph: GraphData, group_of_row: Array, count: int, request: ScheduleRequest
 ) -> RoundTotals:
-    """Schedule each group alone. Groups share a time limit, and graphs each have all of it."""
+    """Schedule each group separately.
+
+    Groups of ranges share the time limit, while each graph of a family gets all of it.
+    """
     verdicts, is_unsolved = np.zeros((3, count), np.int64), np.ones(count, bool)
     has_graphs = graph.graph_starts is not None
     if has_graphs and request.mode is SearchMode.FULL and request.each == "pair":
@@ -207,7 +214,7 @@ def round_totals(
 def _schedule_small_graphs(
     graph: EdgeListData[Any], group_of_row: Array, most: int | None, verdicts: Array
 ) -> Array:
-    """Fill in the verdicts of the graphs that one loop settles. Return which are left open."""
+    """Fill in the verdicts of the graphs that one batch solves. Return a mask of the others."""
     network = graph.augmented_graph
     found = schedule_each(
         network, graph.graph_of_vertex, verdicts.shape[1], stages().batch_work, most
@@ -227,7 +234,7 @@ def _schedule_small_graphs(
 def _each_alone(
     graph: GraphData, group_of_row: Array, is_wanted: Array
 ) -> Iterator[tuple[int, GraphData]]:
-    """Yield some groups as graphs of their own, and show no progress from within one."""
+    """Yield the wanted groups as separate graphs, and hide the progress within each."""
     by_group = sort_keys(group_of_row)
     indptr = indptr_from_counts(np.bincount(group_of_row, minlength=len(is_wanted)))
     for group in np.flatnonzero(is_wanted).tolist():

@@ -1,4 +1,4 @@
-"""Judge somebody's own plan: every fault, or how far it is from the best."""
+"""Judge a plan that the user made: list its faults, or say how far it is from optimal."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _SEARCH_SECONDS = 10
 
 
 class Fault(NamedTuple):
-    """What is wrong, in a word and in a sentence; and the pairs at fault, by place in the plan."""
+    """A fault's kind and message, and the positions in the plan of the pairs involved."""
 
     kind: str
     text: str
@@ -36,7 +36,7 @@ class Fault(NamedTuple):
 
 
 def faults_of(graph: GraphData, plan: UncheckedPairs, rounds: Array | None) -> list[Fault]:
-    """All the faults, or more than MOST_FAULTS of them. Pairs in different rounds do not clash."""
+    """Return all faults, or more than MAX_FAULTS. Pairs in different rounds do not conflict."""
     status = graph.edge_status(plan.rows, plan.columns)
     faults = []
     for pair in np.flatnonzero(~status.usable)[: MAX_FAULTS + 1].tolist():
@@ -63,7 +63,8 @@ def faults_of(graph: GraphData, plan: UncheckedPairs, rounds: Array | None) -> l
 def goal_of_plan(graph: GraphData, plan: Colouring) -> Literal["pair", "row"]:
     """Return the question that a plan of rounds, without demands, is taken to answer.
 
-    A graph of nodes has only one. Among rows and columns, a row that has two turns shows which.
+    For a graph of nodes, it is always every pair. For rows and columns, it is every pair if some
+    row appears twice, and otherwise one pair of every row.
     """
     if graph.labels.has_nodes or np.bincount(plan.rows).max(initial=0) > 1:
         return "pair"
@@ -73,10 +74,10 @@ def goal_of_plan(graph: GraphData, plan: Colouring) -> Literal["pair", "row"]:
 def assess_rounds(
     graph: GraphData, each: Literal["pair", "row"], plan: Colouring, most: int | None
 ) -> tuple[Verdict, int]:
-    """Check a plan of rounds. Return its verdict, and the rounds of a schedule found at once."""
+    """Check a plan of rounds. Return its verdict, and the length of a quickly found schedule."""
     if each == "pair":
         refuse_pins(graph)
-    # First alone, since a faulty plan needs no bound.
+    # Check the plan alone first, since a faulty plan needs no bound.
     check(Problem(graph, each, most=most, allows_repeats=True), plan)
     best = find_schedule(graph, ScheduleRequest(each, most, SearchMode.LINEAR, Deadline()))
     unchecked = renumbered_pairs(best.graph, graph, plan.rows, plan.columns)

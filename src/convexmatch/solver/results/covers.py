@@ -1,4 +1,4 @@
-"""The chain cover as users see it."""
+"""The public chain covers and clique covers."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ from convexmatch.solver.results.display import Displayed, OnDemand
 
 @dataclass(frozen=True)
 class CoverData:
-    """Chains in the ids of a graph, or of the convex one that it was arranged into."""
+    """A chain cover in the ids of a graph, or of the convex graph that `ordering` makes of it."""
 
     graph: GraphData | None
     chains: Chains
@@ -46,7 +46,7 @@ class CoverData:
         return chain_proof(self.chains)
 
     def edges(self, pieces: Pieces) -> tuple[Array, Array, Array]:
-        """For every edge in some pieces: its piece, and its row and column in the graph."""
+        """Expand pieces to edges. Return each edge's piece, and its row and column in the graph."""
         piece, columns = Intervals.plain(pieces.first, pieces.last).edges()
         if self.graph is None:
             return piece, pieces.row[piece], columns
@@ -55,7 +55,7 @@ class CoverData:
         return piece[which], rows, columns
 
     def labelled(self, pieces: Pieces) -> list[tuple[Any, Any]]:
-        """The edges in some pieces, as the caller names them."""
+        """Return the edges in the given pieces, as pairs of labels."""
         _, rows, columns = self.edges(pieces)
         if self.graph is None:
             return list(zip(rows.tolist(), columns.tolist(), strict=True))
@@ -90,9 +90,10 @@ class Chain(Displayed):
 
 
 class ChainCover(Wrapper[CoverData], OnDemand[Chain], Displayed):
-    """Chains that cover every edge as often as it weighs. No matching outweighs them.
+    """Chain subgraphs that cover every edge as often as it weighs.
 
-    It is a sequence. A chain has a `multiplicity`, and its `edges()` are pairs of labels.
+    No induced matching weighs more than the cover. The cover is a sequence of chains. Each has a
+    `multiplicity`, and its `edges()` are pairs of labels.
 
     Notes
     -----
@@ -182,7 +183,7 @@ class ChainCover(Wrapper[CoverData], OnDemand[Chain], Displayed):
 
 @dataclass(frozen=True)
 class CliqueCoverData:
-    """Cliques in the edges of a graph."""
+    """A clique cover, in the edge numbers of a graph."""
 
     graph: EdgeListData[Any]
     cover: WeightedCliques
@@ -195,12 +196,12 @@ class CliqueCoverData:
 
     @property
     def augmented_graph(self) -> Undirected:
-        """The graph as the cliques see it."""
+        """The undirected graph whose edge numbers the cliques use."""
         return to_edge_list(self.graph.undirected).augmented_graph
 
     @cached_property
     def sizes(self) -> Array:
-        """At most how many edges each clique holds."""
+        """An upper bound on the number of edges in each clique."""
         cliques, augmented = self.cover.cliques, self.augmented_graph
         ends = augmented.u[cliques.central_edges], augmented.v[cliques.central_edges]
         touching = augmented.degrees[ends[0]] + augmented.degrees[ends[1]] - 1
@@ -210,7 +211,7 @@ class CliqueCoverData:
         return sizes
 
     def members(self, start: int, stop: int) -> tuple[Array, Array, Array]:
-        """For every edge in some cliques: its clique, its row and its column."""
+        """Return the clique, row and column of each edge in the cliques `range(start, stop)`."""
         cliques, edges = self.cover.cliques.select(np.arange(start, stop)).members(
             self.augmented_graph
         )
@@ -242,10 +243,11 @@ class Clique(Displayed):
 
 
 class CliqueCover(Wrapper[CliqueCoverData], OnDemand[Clique], Displayed):
-    """Cliques that cover every edge as often as it weighs. No matching outweighs them.
+    """Sets of conflicting edges that cover every edge as often as it weighs.
 
-    It is a sequence. A clique has a `multiplicity`, which is a `Fraction`, and its `edges()` all
-    clash. With integer weights, the bound may be rounded down.
+    No induced matching weighs more than the cover; with integer weights, that bound may be rounded
+    down. The cover is a sequence of cliques. Each has a `multiplicity`, which is a `Fraction`, and
+    `edges()` that conflict pairwise.
 
     Notes
     -----
@@ -284,5 +286,5 @@ class CliqueCover(Wrapper[CliqueCoverData], OnDemand[Clique], Displayed):
 
 
 def in_decimals(weight: Fraction) -> Number:
-    """A weight as an integer if it is one, and else as the nearest float."""
+    """Convert a weight to an int if it is an integer, and otherwise to the nearest float."""
     return int(weight) if weight.denominator == 1 else float(weight)

@@ -1,4 +1,4 @@
-"""What results share: a short line, a table in a notebook, and items that are made on demand."""
+"""Base classes of the results: their `repr`, their table in a notebook, and lazy items."""
 
 import html
 from abc import ABC, abstractmethod
@@ -11,7 +11,7 @@ _IN_A_LINE, _IN_A_TABLE = 3, 10
 
 
 class Displayed(ABC):
-    """A result that can say what it is, and list its first lines without making the others."""
+    """A result that shows a summary and its first lines, without computing the other lines."""
 
     _titles: tuple[str, ...] = ("row", "column")
 

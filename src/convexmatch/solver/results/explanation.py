@@ -1,4 +1,4 @@
-"""Why each row is in the answer, or is not."""
+"""The public explanation of why each row is chosen or left out."""
 
 from __future__ import annotations
 
@@ -34,12 +34,13 @@ class Reason(NamedTuple):
     chosen : bool
         Whether it has a pair.
     column : label or None
-        Its partner; or its best one, if it had to be in. None if it has no usable edge.
+        Its partner or, if it is not chosen, its best possible partner. None if it has no usable
+        edge.
     loss : int, float or None
-        What the total would then drop by. None if that is not known, as where the graph is not
-        convex.
+        The drop in the total if that pair had to be chosen. None if that is not known, as where the
+        graph is not convex.
     blocked_by : list of labels
-        The chosen rows that clash with that pair.
+        The chosen rows that conflict with that pair.
 
     Examples
     --------
@@ -57,7 +58,7 @@ class Reason(NamedTuple):
 
 @dataclass(frozen=True)
 class ExplanationData:
-    """By row: whether it is chosen, its column or MISSING, and its loss or UNKNOWN_LOSS."""
+    """For each row: whether it is chosen, its column or MISSING, and its loss or UNKNOWN_LOSS."""
 
     graph: GraphData
     solution: Solution
@@ -70,7 +71,11 @@ class ExplanationData:
         return blockers(self.graph.arrays, unwrap(self.solution.matching).chosen)
 
     def blocked_by(self, rows: Array, limit: int = INT64_MAX) -> tuple[Array, Array]:
-        """How many chosen rows block each of some rows, and the first of those, end to end."""
+        """Find the matched rows that conflict with the best edge of each of `rows`.
+
+        Return two arrays. The first counts them for each row, and is 0 for a row that is matched or
+        has no usable edge. The second has up to `limit` of them for each row, concatenated.
+        """
         is_blocked = ~self.chosen[rows] & (self.columns[rows] != MISSING)
         blocked = rows[is_blocked]
         found = self._blockers(blocked, self.columns[blocked], limit)

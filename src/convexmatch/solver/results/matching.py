@@ -1,4 +1,4 @@
-"""Matchings, and how far they can be trusted."""
+"""The public matching, and the solution that adds its status."""
 
 from __future__ import annotations
 
@@ -28,17 +28,17 @@ from convexmatch.solver.results.display import Displayed
 
 @dataclass(frozen=True)
 class MatchingData:
-    """Pairs, in the ids of a graph."""
+    """A matching, in the ids of a graph."""
 
     graph: GraphData
     chosen: Matching
-    gaps: Gaps | None = None  # if it was searched for
+    gaps: Gaps | None = None  # set if a search found it
 
 
 class InducedMatching(Wrapper[MatchingData], Displayed):
-    """Pairs of a row and a column, such that no chosen row holds another pair's column.
+    """Pairs of a row and a column, such that no chosen row is adjacent to another pair's column.
 
-    It has a length, and looping over it gives its pairs.
+    It has a length, and iterating over it gives its pairs.
 
     Examples
     --------
@@ -105,9 +105,10 @@ class Solution(Displayed):
     cover : ChainCover, CliqueCover or None
         A checked bound, which is a proof of optimality if it meets the matching.
     bound : int or float
-        No matching weighs more.
+        An upper bound on the weight of any induced matching.
     status : {"certified", "optimal", "feasible"}
-        Whether the cover proves the matching the best, or an exact method found it so, or neither.
+        "certified" if the cover proves the matching optimal, "optimal" if an exact method found it
+        but gives no proof, and otherwise "feasible".
 
     Examples
     --------
@@ -135,7 +136,7 @@ class Solution(Displayed):
 
 
 def cover_data(cover: ChainCover | CliqueCover) -> CoverData | CliqueCoverData:
-    """Return the record of either kind of cover."""
+    """Return the internal data of either kind of cover."""
     wrapper: Wrapper[CoverData | CliqueCoverData] = cover
     return unwrap(wrapper)
 

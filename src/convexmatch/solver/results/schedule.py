@@ -1,4 +1,4 @@
-"""Every edge in a round, and the proof that fewer rounds cannot do."""
+"""The public schedule."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from convexmatch.solver.results.display import Displayed, OnDemand
 
 @dataclass(frozen=True)
 class ScheduleData:
-    """A checked schedule, sorted by round, with its proof beside it."""
+    """A checked colouring, sorted by colour, with its proof."""
 
     problem: Problem
     colouring: Colouring
@@ -53,23 +53,22 @@ class Schedule(Wrapper[ScheduleData], OnDemand[list[tuple[Any, Any]]], Displayed
 
     @cached_property
     def bottleneck(self) -> list[tuple[Any, Any]]:
-        """Pairs of which no two can share a round, each as often as its demand.
+        """Pairs of which no two can share a round, each repeated up to its demand.
 
-        In a certified schedule there are as many as rounds.
-
-        With one turn for each row: the pairs of the rows that are the reason for `bound`.
+        A certified schedule has as many of them as rounds. With `each="row"`, these are the pairs
+        of the rows that are the reason for `bound`.
         """
         data = self._data
         return labelled_pairs(data.graph, *data.proof.bottleneck(data.problem, data.colouring))
 
     @property
     def bound(self) -> int:
-        """No schedule has fewer rounds."""
+        """A lower bound on the number of rounds in any schedule."""
         return int(self._data.verdict.bound)
 
     @property
     def status(self) -> Status:
-        """Whether a checked proof shows the rounds the fewest, or an exact search, or nothing."""
+        """The strength of the result: "certified", "optimal" or "feasible", as for a Solution."""
         return self._data.verdict.status
 
     def _item(self, index: int) -> list[tuple[Any, Any]]:
