@@ -28,7 +28,7 @@ from convexmatch.runtime.messages import muted
 from convexmatch.runtime.threads import one_ahead
 
 _SAMPLE = 1000  # cells of a column that is not needed, for the doubts to look at
-_BYTES_FOR_A_ROW = 90  # the least that its numbers, its graph and its answer take
+_BYTES_PER_ROW = 90  # the least that its numbers, its graph and its answer take
 
 
 def collect(
@@ -77,7 +77,7 @@ def _with_further_blocks(
         if sum(map(_size_of, columns)) < 0.7 * size_as_read:
             columns = list(map(copied, columns))
         parts.append(replace(block, columns=columns))
-        size += _BYTES_FOR_A_ROW * len(block) + sum(map(_size_of, columns))
+        size += _BYTES_PER_ROW * len(block) + sum(map(_size_of, columns))
         if size > max(capacity, ALWAYS_FITS):
             raise InputError(
                 f"{table.source} has more than {sum(map(len, parts)):,} rows, which would need "
