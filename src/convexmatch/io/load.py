@@ -1,4 +1,4 @@
-"""From the paths and flags of a command to a graph: pick the format, and then the kind."""
+"""Load a graph from paths and options: open, match a format, parse, guess, and convert."""
 
 from dataclasses import replace
 from functools import partial
@@ -50,7 +50,7 @@ _TRIAL_BYTES = 200_000
 
 
 def refuse_range_flags(options: Options, points: object, reason: str) -> None:
-    """Raise if a flag for ranges was given. `reason` says what the input is instead."""
+    """Raise if an option for ranges was given. `reason` says what the input is instead."""
     flags = options.flags_of_ranges
     if points is not None:
         flags.append(option("points"))
@@ -59,7 +59,7 @@ def refuse_range_flags(options: Options, points: object, reason: str) -> None:
 
 
 def refuse_table_flags(options: Options) -> None:
-    """Raise if rows or columns are to be selected, in a format that has none."""
+    """Raise if --where or --ignore was given for a format that is not a table."""
     for name, given in {"where": options.where, "ignore": options.ignore}.items():
         if given:
             raise InputError(
@@ -76,7 +76,7 @@ def require_named_weights(graph: GraphData, options: Options) -> None:
 
 
 def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Options) -> None:
-    """Warn of each flag that had no effect."""
+    """Warn about each option that had no effect on this input."""
     needs: dict[str, str] = {}
     if not isinstance(loaded, RangeInput):
         if loaded.graph.is_matrix:
@@ -105,10 +105,10 @@ def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Opt
 def load(
     path: str | Table, options: Options, points: Table | None = None, files: Snapshot | None = None
 ) -> LoadedInput:
-    """Read an input and the files that go with it, and say what was read.
+    """Read an input and the files that go with it, and report what was read.
 
-    Tables that are in memory already stand in for the input's path, and for --points. All files
-    are opened through `files`.
+    `path` may be a table in memory, and `points` stands in for --points. All files are opened
+    through `files`.
     """
     files = files or Snapshot()
     if options.directed:
@@ -154,7 +154,10 @@ def load(
 
 
 def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
-    """Read a table of pairs, and say what was read. Our own files are in no local spelling."""
+    """Read a table of pairs, and report what was read.
+
+    The input's delimiter and decimal mark do not apply, because a plan is often our own output.
+    """
     plain = Options(dates=options.dates, has_preamble=False, sheet_option="", strict=options.strict)
     source = _decoded(source.whole(), replace(plain, encoding=options.encoding))
     stream = _contents(source, plain, is_header(loaded))
@@ -164,7 +167,7 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
         )
     table = collect(stream)
     first_name = table.column_name(0) if table.columns and not isinstance(table, Features) else ""
-    if table.column_names and first_name != "row" and has_row(loaded, first_name):  # it is a pair
+    if table.column_names and first_name != "row" and has_row(loaded, first_name):  # no header
         table = collect(
             read_table(source, replace(plain, header=False), sniffer(is_header(loaded)))
         )
@@ -180,7 +183,7 @@ def _pairs_in(
     purpose: Purpose,
     options: Options,
 ) -> UncheckedPairs:
-    """Read the pairs of all the files that one flag names."""
+    """Read and concatenate the pairs in all files of one repeated option."""
     claims = [
         load_plan(files.open(path), loaded, purpose, options).unchecked for path in paths or ()
     ]
@@ -196,7 +199,7 @@ def _pairs_in(
 
 
 def _opened(files: Snapshot, path: str, options: Options) -> Source:
-    """The file's bytes; if it is text, as UTF-8."""
+    """Open a file. If it is text, convert it to UTF-8."""
     report(f"Reading {display_name(path)}")
     return _decoded(files.open(path), options)
 
@@ -209,7 +212,7 @@ def _decoded(source: Source, options: Options) -> Source:
 
 
 def _contents(source: Source, options: Options, recognise: Recogniser) -> TableStream | LoadedInput:
-    """Return a file's table; or its graph, if its format has no table."""
+    """Return a file's table, or its graph if the format is not tabular."""
     known = None
     if not is_binary(source):
         source, known = read_known_format(source, options)
@@ -222,7 +225,7 @@ def _plain_table(source: Source, options: Options, recognise: Recogniser) -> Tab
 
 
 def _input_contents(source: Source, options: Options) -> TableStream | LoadedInput:
-    """Like `_contents`, for the input itself, which may also be a network in text or JSON."""
+    """Like `_contents`, but for the main input, which may also be a network in text or JSON."""
     if is_binary(source):
         return _contents(source, options, input_header_test(options))
     source, known = read_known_format(source, options)
@@ -286,7 +289,7 @@ def _read_input(
 def _question(
     source: Source | Table, table: Table, kinds: list[Kind], options: Options
 ) -> InputError:
-    """Ask which kind is meant. Only the answers that work on the first lines are offered."""
+    """Return the error that asks for --kind. It offers only kinds that work on the first lines."""
     if isinstance(source, Source) and not is_binary(source) and not table.typed:
         line_end = source.data.find(b"\n", _TRIAL_BYTES)
         if line_end < 0:
@@ -294,7 +297,7 @@ def _question(
         source = replace(source, data=source.data[: line_end + 1], more=None)
     else:
         source = table
-        options = replace(options, where=None, ignore=None)  # they have been applied
+        options = replace(options, where=None, ignore=None)  # these were already applied
     working, faults = [], []
     for kind in kinds or get_args(Kind):
         try:
@@ -331,7 +334,7 @@ def _read_points(source: Source | Table, options: Options) -> TableStream:
 def _companion(
     source: Source, options: Options, column_names: list[str], sheet_option: str = ""
 ) -> TableStream:
-    """A further file, which is written like the input but has a layout of its own."""
+    """Read a file of points or legs, which has the input's dialect but its own columns."""
     options = replace(options, kind=None, header=None, sheet_option=sheet_option)
     stream = _contents(source, options, header_test(column_names))
     if isinstance(stream, LoadedInput) or isinstance(stream.head, EdgeTable):
@@ -340,7 +343,7 @@ def _companion(
 
 
 def _or_empty(table: Table, *column_names: str) -> Table:
-    """A file with nothing in it is a table with no rows."""
+    """Give a table without any columns these column names, so that it can be read as empty."""
     if table.columns:
         return table
     return replace(
@@ -349,7 +352,7 @@ def _or_empty(table: Table, *column_names: str) -> Table:
 
 
 def as_points(points: Any) -> Table | None:
-    """A table or a sequence of points."""
+    """Convert a frame or a sequence of points to a table."""
     if points is None:
         return None
     if is_a(points, "dask.dataframe", "DataFrame"):
@@ -363,7 +366,10 @@ def as_points(points: Any) -> Table | None:
 
 
 def labelled_graph(loaded: LoadedInput) -> GraphData:
-    """The graph, labelled as the command's output is: a point with no name by its position."""
+    """Return the graph with the labels of the command's output.
+
+    A point without a name is labelled by its position.
+    """
     if isinstance(loaded, LabelledInput):
         return _with_original_indices(loaded)
     assert isinstance(loaded, RangeInput)
@@ -379,7 +385,7 @@ def labelled_graph(loaded: LoadedInput) -> GraphData:
 
 
 def _with_original_indices(loaded: LabelledInput) -> GraphData:
-    """Return the graph with indices that count the rows that were left out, too."""
+    """Return the graph with indices that also count the rows that a filter dropped."""
     graph = loaded.graph
     if loaded.source_rows is None:
         return graph

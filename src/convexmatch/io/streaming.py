@@ -1,4 +1,4 @@
-"""Read the rest of a large table, and keep only the rows and the columns that are needed."""
+"""Collect a stream into a table, and keep only the rows and the columns that are needed."""
 
 import contextlib
 import itertools
@@ -27,8 +27,8 @@ from convexmatch.runtime.memory import ALWAYS_FITS, available_memory, format_siz
 from convexmatch.runtime.messages import muted
 from convexmatch.runtime.threads import one_ahead
 
-_SAMPLE = 1000  # cells of a column that is not needed, for the doubts to look at
-_BYTES_PER_ROW = 90  # the least that its numbers, its graph and its answer take
+_SAMPLE = 1000  # the cells kept of an unneeded column, for the warnings to look at
+_BYTES_PER_ROW = 90  # the least memory that a row's numbers, graph and answer take
 
 
 def collect(
@@ -67,7 +67,7 @@ def _with_further_blocks(
             assert block.source_rows is not None
             kept.append(block.source_rows + total)
         total += count
-        # Nothing is known yet of a column that the first rows lack.
+        # A column that the first rows lack may still be needed, so keep it.
         wanted = {*needed, *range(0 if everything else width, len(block.columns))}
         sampled = sum(map(len, parts)) < _SAMPLE and (not parts or not table.typed)
         columns = [
@@ -91,7 +91,7 @@ def _with_further_blocks(
 
 
 def _padded(block: Table, first: Table) -> Table:
-    """A block with the first one's columns, of which its lines may all lack the last."""
+    """Give a block the columns of the first block. All its lines may lack the last ones."""
     missing = len(first.columns) - len(block.columns)
     empty = [empty_cells(len(block))] * missing
     return replace(block, columns=[*block.columns, *empty], column_names=first.column_names)
@@ -140,7 +140,7 @@ def collect_input(
     if stream.blocks or (points and points.blocks):
         stream = _with_a_sample(stream)
         points = points and _with_a_sample(points)
-        with muted(), contextlib.suppress(InputError):  # what is wrong will show on the whole table
+        with muted(), contextlib.suppress(InputError):  # any error recurs on the whole table
             of_table, of_points = _needed(
                 stream.head, points.head if points else None, suffix, options
             )
@@ -180,7 +180,7 @@ def _needed(
             return None, None
         weight = table.pick(options.weight, options.weight_flag, WEIGHT)
         if kinds == ["graph"] and stated_ends(table, options, weight) is None:
-            return None, None  # only all the cells show where the ends are
+            return None, None  # only the whole table shows where the ends are
         ends, weight = find_edge_roles(table, options, kinds[0])
         if ends.origins:
             return None, None
@@ -194,7 +194,7 @@ def _needed(
         return None, None
     if not len(table):
         return None, of_points
-    filters.add(0)  # it may name a line of totals
+    filters.add(0)  # the first column may mark a line of totals
     return filters | {table.number(at) - 1 for at in used if at is not None}, of_points
 
 

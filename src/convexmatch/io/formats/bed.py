@@ -1,4 +1,4 @@
-"""The BED family, which counts from 0 and leaves the end out, and Picard's interval lists."""
+"""Read the BED family, which counts from 0 and excludes the end, and Picard's interval lists."""
 
 import re
 from dataclasses import replace
@@ -31,7 +31,7 @@ _NEEDS = "BED needs a chromosome, a start and an end, separated by tabs"
 
 
 def read_bed(source: Source, options: Options) -> TableStream:
-    """Read BED. A track line's type, or else the extension, names the further columns."""
+    """Read BED. A track line's type, or else the extension, names the optional columns."""
     dialect = Dialect(TABS, _NOT_A_FEATURE, quoting=False)
     first = first_row(source.data, dialect)[1]
     if options.delimiter is not None:
@@ -45,7 +45,7 @@ def read_bed(source: Source, options: Options) -> TableStream:
 
 
 def as_bed(table: Table, suffix: str = ".bed") -> Table:
-    """Return a table as BED, whose columns are known by their position."""
+    """Interpret a table as BED, whose columns are identified by position."""
     if isinstance(table, Features):
         return table
     if not len(table):

@@ -1,4 +1,4 @@
-"""NetworkX's edge lists: two nodes, and the edge's attributes as a Python dict."""
+"""Read the simple text formats for networks: NetworkX's lists, KONECT and SIF."""
 
 import ast
 import itertools
@@ -16,14 +16,17 @@ from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import EdgeTable, Table
 
 _LINE = r"^\s*(?P<u>\S+?)[ \t,;]+(?P<v>\S+?)(?:[ \t,;]+(?P<attributes>\{.*\}))?\s*$"
-# A dict so plain that a pattern reads it as Python would.
+# A dict that is simple enough for a pattern to read it as Python would.
 _FLAT = r"^\{(?:'[\w ]+': (?:-?\d[\d.e+-]*|np\.\w+\([\d.e+-]+\)|'[\w .-]*')(?:, |\}$))*\}?$"
 _SAMPLE = 1000
 _COMMENT = r"^\s*(?:#|%|//|$)"
 
 
 def read_attribute_list(source: Source, options: Options) -> TableStream:
-    """Read a table with a column for each attribute. An edge without the weight weighs 1."""
+    """Read NetworkX's edge list, whose lines have two nodes and a dict of attributes.
+
+    Each attribute becomes a column. An edge without the weight attribute weighs 1.
+    """
     records = split_records(source.data, Dialect(BLANKS, r"^[ \t]*#", quoting=False))
     rows = records.filter(~pl.col("comment"))
     one, other, attributes = rows["text"].str.extract_groups(_LINE).struct.unnest()
@@ -60,7 +63,7 @@ def _attribute(attributes: pl.Series, key: str, dicts: dict[str, dict[str, str]]
 
 
 def _as_dict(text: str) -> dict[str, str] | None:
-    """The entries of a dict as text, without those that are None. Nothing in it is run."""
+    """Parse a dict without running it, and return its entries as text, or None if it is invalid."""
     try:
         content = ast.parse(text, mode="eval").body
         if not isinstance(content, ast.Dict):
@@ -83,7 +86,7 @@ def _as_text(value: ast.expr) -> str:
 
 
 def read_konect(source: Source, options: Options) -> TableStream:
-    """`bip` has two sets of names, and `sym` one. `asym` is directed, and is read as `bip`."""
+    """Read KONECT. Its kinds `bip` and `asym` have two sets of names, and `sym` has one."""
     dialect = Dialect(BLANKS, r"^[ \t]*%", quoting=False)
     stream = read_fields(source, dialect, 2, 4, "each line needs two nodes")
     stated = source.data[1:20].split()[0]

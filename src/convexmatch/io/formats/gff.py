@@ -1,4 +1,4 @@
-"""GFF3 and GTF: nine fields between tabs, counted from 1, with both ends included."""
+"""Read GFF3 and GTF, which have nine tab-separated fields, count from 1 and include both ends."""
 
 import urllib.parse
 from collections.abc import Iterator
@@ -27,11 +27,11 @@ _COLUMN_NAMES = [
 ]
 _DIALECT = Dialect("\t", r"^#|^(?:track|browser) ", quoting=False)
 _NAMES = ["Name", "ID", "transcript_id", "gene_name", "gene_id"]
-_ESCAPE = r"(?i)%[0-7][0-9a-f]|%[c-f][0-9a-f](?:%[89ab][0-9a-f])+"  # of one character
+_ESCAPE = r"(?i)%[0-7][0-9a-f]|%[c-f][0-9a-f](?:%[89ab][0-9a-f])+"  # one escaped character
 
 
 def read_gff(source: Source, options: Options) -> TableStream:
-    """Read GFF or GTF. Every feature is a row, and an attribute is a column if a flag names it."""
+    """Read GFF or GTF. Each feature is a row, and an attribute is a column if an option names it."""
     needs = "GFF and GTF need at least eight fields, separated by tabs"
     stream = read_fields(source, _DIALECT, 8, len(_COLUMN_NAMES), needs, _without_sequences)
     form = "GTF" if source.suffix == ".gtf" else "GFF"
@@ -53,7 +53,7 @@ def read_gff(source: Source, options: Options) -> TableStream:
 
 
 def _without_sequences(blocks: Iterator[Block]) -> Iterator[Block]:
-    """The text up to the sequences that may follow the features."""
+    """Yield the blocks up to the FASTA sequences that may follow the features."""
     for block in blocks:
         text = block.text
         for mark in (b"##FASTA", b">"):
@@ -67,9 +67,9 @@ def _without_sequences(blocks: Iterator[Block]) -> Iterator[Block]:
 
 
 def _names(attributes: pl.Series) -> pl.Series:
-    """The first of a few attributes that each feature has."""
+    """Return each feature's name: the first of the attributes in _NAMES that it has."""
     keys, value_of = _NAMES, _attribute
-    if not attributes.str.contains("=|Name|ID").any():  # one scan rules out all that is GFF3's
+    if not attributes.str.contains("=|Name|ID").any():  # one scan rules out GFF3's attributes
         keys, value_of = _NAMES[2:], _in_gtf
     names = value_of(attributes, keys[0])
     for key in keys[1:]:
@@ -100,7 +100,7 @@ def _start(key: str) -> str:
 
 
 def _text_after(cells: pl.Series, opening: str, value: str) -> pl.Series:
-    """Return the text after a prefix, by two searches, which are faster than one with a group."""
+    """Return the text after a prefix. Two searches are faster than one with a capture group."""
     return cells.str.extract(f"{opening}(?:{value})", 0).str.replace(opening, "")
 
 

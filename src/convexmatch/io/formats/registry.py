@@ -1,4 +1,4 @@
-"""Pick a format by its signature or its extension, or name one that is not read."""
+"""Recognise a format by its signature or its extension, and refuse those that are not read."""
 
 import re
 from collections.abc import Callable, Collection
@@ -28,12 +28,12 @@ from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import head_of
 from convexmatch.io.table.stream import TableStream
 
-_HEAD = 1 << 20  # the header of an interval list names every contig
+_HEAD = 1 << 20  # the bytes searched for a signature; an interval list's header names every contig
 _COMMENTS = rb"(?:[ \t]*(?:#[^\n]*)?\n)*+"
 
 
 def _in_blocks(source: Source) -> Source:
-    """Leave a file in blocks, for a format in which each line stands for itself."""
+    """Leave a file in blocks, for a format whose lines are independent."""
     return source
 
 
@@ -48,14 +48,14 @@ def _as_lines(source: Source) -> Source:
 
 
 class Format(NamedTuple):
-    """A format with a specification. It is read under any --kind, or only under `kinds`."""
+    """A format with a specification. If `kinds` is given, it applies only under those --kind."""
 
     read: Callable[[Source, Options], TableStream | LoadedInput]
     suffixes: Collection[str]
     signature: bytes
     kinds: Collection[str] | None = None
-    confirm: Callable[[Source], bool] | None = None  # where a sign may also be another format's
-    prepare: Callable[[Source], Source] = _as_lines  # the source as the reader needs it
+    confirm: Callable[[Source], bool] | None = None  # for a signature that other formats may share
+    prepare: Callable[[Source], Source] = _as_lines  # loads the source as the reader needs it
 
 
 _BED = Format(
@@ -164,11 +164,11 @@ _UNREAD = (
 def read_known_format(
     source: Source, options: Options
 ) -> tuple[Source, TableStream | LoadedInput | None]:
-    """Read a text if it has a known format. Also return the source, which may now be whole.
+    """Read a text if it has a known format. Also return the source, which may now be fully loaded.
 
-    A file that only has a format's extension, and does not parse as that, is left to --kind.
+    A file that has a format's extension but does not parse as that format is left to --kind.
     """
-    if source.suffix == ".graph":  # only all its lines show whether it is METIS
+    if source.suffix == ".graph":  # only the whole file shows whether it is METIS
         source = source.whole()
     form = _format_of(source, options)
     if form is None:
@@ -186,7 +186,7 @@ def read_known_format(
 
 
 def _format_of(source: Source, options: Options) -> Format | None:
-    """Return the format of a text. A first line like BED's counts for less than an extension."""
+    """Return the format of a text, or None. An extension outranks a first line like BED's."""
     head, kind = source.data[:_HEAD], options.kind
     candidates = [form for form in _FORMATS if re.match(form.signature, head)]
     candidates += [form for form in (*_FORMATS, _BED) if source.suffix in form.suffixes]
@@ -203,7 +203,7 @@ def _format_of(source: Source, options: Options) -> Format | None:
 
 
 def refuse_unread(source: Source, options: Options) -> None:
-    """Name a format that is recognised and not read."""
+    """Raise InputError, with a way to convert it, for a format that is known but not supported."""
     if re.match(rb'\W*format"\s*:\s*"convexmatch-certificate"', source.data[:100]):
         raise InputError(
             f"{source.name} is a certificate, not an input; "

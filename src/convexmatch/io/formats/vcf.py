@@ -1,4 +1,4 @@
-"""VCF: fields between tabs, counted from 1. A variant begins at POS."""
+"""Read VCF, which has tab-separated fields and counts from 1. A variant begins at POS."""
 
 from dataclasses import replace
 
@@ -27,7 +27,7 @@ def read_vcf(source: Source, options: Options) -> TableStream:
 
 
 def _with_end(table: Features) -> Features:
-    """Add each variant's end: INFO's END, or as far as SVLEN reaches, or the end of REF."""
+    """Add each variant's end, from INFO's END, or else from SVLEN, or else from the length of REF."""
     table = table.padded(len(_COLUMN_NAMES)).with_usual_names()
     start = table.columns[1].cast(pl.Int64, strict=False)
     table.require(1, start.is_not_null(), "is not a position; correct it")

@@ -1,4 +1,4 @@
-"""Parquet and Arrow files, whose columns have types."""
+"""Read sources whose columns have types: Parquet, Arrow, and Polars and pandas frames."""
 
 import contextlib
 import io
@@ -23,7 +23,7 @@ from convexmatch.runtime.messages import report
 
 _FORMS = {"both": "[{}, {}]", "left": "[{}, {})", "right": "({}, {}]", "neither": "({}, {})"}
 _SIGNATURES = {b"PAR1": "Parquet", b"ARROW1": "Arrow", b"\xff\xff\xff\xff": "Arrow stream"}
-FIRST_ROWS = 10_000  # all columns are read this far, and then only those that are needed
+FIRST_ROWS = 10_000  # all columns are read for this many rows, and then only the needed ones
 _BLOCK_ROWS = 2_000_000
 _FOOTER = 4 << 20
 
@@ -44,16 +44,16 @@ def typed_table(frame: Any, source: str, first: int = 0) -> Table:
 
 
 def _from_pandas(column: Any) -> pl.Series:
-    """Convert a pandas column. If that fails, return one that is refused when it is used."""
+    """Convert a pandas column. If that fails, return a column that is refused when it is used."""
     try:
         if is_a(column.dtype, "pandas", "DatetimeTZDtype") and not _has_name(column.dtype.tz):
-            column = column.dt.tz_convert("UTC")  # Polars knows named zones only
+            column = column.dt.tz_convert("UTC")  # Polars knows only named zones
         if is_a(column.dtype, "pandas", "IntervalDtype"):
             intervals = column.array
             low, high = (_from_pandas(end.to_series()) for end in (intervals.left, intervals.right))
             return as_brackets(low, high, intervals.closed)
         return pl.Series("", column, nan_to_null=True)
-    except OverflowError:  # as text, a number that is too large is refused by its row
+    except OverflowError:  # as text, an oversized number gets an error that names its row
         return pl.Series(column.map(str).where(column.notna(), None).tolist(), strict=False)
     except ImportError:  # without PyArrow
         values = column.astype(object).where(column.notna(), None).tolist()
@@ -63,18 +63,18 @@ def _from_pandas(column: Any) -> pl.Series:
 
 
 def _has_name(zone: Any) -> bool:
-    """Whether a time zone has a name: a `key` in the standard library, or a `zone` in pytz."""
+    """Return whether a time zone has a name: `key` in the standard library, or `zone` in pytz."""
     return bool(getattr(zone, "key", None) or getattr(zone, "zone", None))
 
 
 def as_brackets(low: pl.Series, high: pl.Series, closed: str) -> pl.Series:
-    """A column of intervals, from their two ends."""
+    """Format intervals as text with brackets, from their two ends."""
     ends = pl.DataFrame({"low": low, "high": high})
     return plain_times(ends).select(pl.format(_FORMS[closed], "low", "high")).to_series()
 
 
 def with_stored_intervals(frame: pl.DataFrame, file: bytes) -> pl.DataFrame:
-    """In Parquet and Arrow an interval is a pair, and pandas notes its closed ends apart."""
+    """Restore pandas' interval columns, whose closed ends are stored in the file's metadata."""
     for cells in frame:
         if not cells.dtype.is_nested() and not isinstance(cells.dtype, pl.Extension):
             continue
@@ -88,7 +88,7 @@ def with_stored_intervals(frame: pl.DataFrame, file: bytes) -> pl.DataFrame:
 
 
 def columnar_format(data: bytes) -> str | None:
-    """The format that a file's first bytes show."""
+    """Return the columnar format that a file's first bytes show, or None."""
     for signature, form in _SIGNATURES.items():
         if data.startswith(signature):
             return form
@@ -96,7 +96,7 @@ def columnar_format(data: bytes) -> str | None:
 
 
 def read_columnar(source: Source, form: str) -> TableStream:
-    """The first rows, and a way to the rest."""
+    """Open a Parquet or Arrow file as a stream, and read its first 10,000 rows."""
     if source.path is None or form == "Arrow stream":
         source = replace(source.whole(2), path=None)
     file: Any = io.BytesIO(source.data) if source.path is None else os.path.abspath(source.path)

@@ -1,4 +1,4 @@
-"""The one way from bytes to a table, for files that may hold any columns."""
+"""Choose the parser for a file that holds a table: text, JSON, Excel, Parquet or Arrow."""
 
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.columnar import columnar_format, read_columnar
@@ -13,12 +13,12 @@ MEMORY_PER_MARKUP_BYTE = 25  # JSON and XML become many small objects
 
 
 def is_workbook(source: Source) -> bool:
-    """Whether a file starts as Excel's formats do."""
+    """Return whether a file starts as an Excel workbook does."""
     return source.data.startswith(_WORKBOOK)
 
 
 def is_binary(source: Source) -> bool:
-    """Whether a file is one of the containers that are not text."""
+    """Return whether a file is a workbook, Parquet or Arrow."""
     return is_workbook(source) or columnar_format(source.data) is not None
 
 

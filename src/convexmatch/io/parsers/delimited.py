@@ -1,4 +1,4 @@
-"""From text to a table. Clean text goes straight to Polars' reader."""
+"""Parse delimited text into a table. Text without irregularities goes straight to Polars."""
 
 import itertools
 import re
@@ -42,16 +42,16 @@ class Record(NamedTuple):
     cells: list[str]
     comment: bool = False
     height: int = 1
-    quoted: bool = False  # its first cell is
+    quoted: bool = False  # its first cell is quoted
 
     @property
     def filled(self) -> int:
-        """The number of cells that hold something."""
+        """The number of cells that are not empty."""
         return sum(map(bool, self.cells))
 
     @property
     def next_line(self) -> int:
-        """The line after its last."""
+        """The number of the line after this record."""
         return self.line + self.height
 
     @property
@@ -62,19 +62,19 @@ class Record(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """What the first lines say about a table."""
+    """The layout of a table, as its first lines show it."""
 
     column_names: list[str] | None
-    first_line: int  # the rows are on this line and after it
+    first_line: int  # the first line that may hold a row
     width: int
     value_columns: set[int]
-    skipped: list[Record]  # the lines of a title
-    recognised: bool = False  # the header has names that are understood
-    unsure: bool = False  # the first row may be a header all the same
+    skipped: list[Record]  # the preamble above the header
+    recognised: bool = False  # the header has known column names
+    unsure: bool = False  # the first row could also be a header
 
 
 class Sniffed(NamedTuple):
-    """The first lines of a text, as one delimiter splits them."""
+    """The dialect of a text, its first records, and the layout that they show."""
 
     dialect: Dialect
     records: list[Record]
@@ -93,32 +93,32 @@ class Body(NamedTuple):
     comment_count: int = 0
 
     def further_down(self, count: int) -> Self:
-        """The same rows, in a text that has this many more lines above them."""
+        """Return the same rows with `count` added to their line numbers."""
         if isinstance(self.lines, range):
             return self._replace(lines=range(self.lines.start + count, self.lines.stop + count))
         return self._replace(lines=self.lines.cast(pl.Int64) + count)
 
 
 class Oddities(defaultdict[str, list[pl.Series]]):
-    """Collects the lines that each doubt is about, to say it once at the end of the text."""
+    """Collects the lines that each warning is about, so that it is given once, at the end."""
 
     def __init__(self) -> None:
         super().__init__(list)
 
     def note(self, lines: pl.Series, problem: str) -> None:
-        """Count some lines toward a doubt."""
+        """Add lines to the warning about `problem`."""
         if len(lines):
             self[problem].append(lines)
 
     def say(self, source: str, options: Options) -> None:
-        """Raise each doubt."""
+        """Give each warning, with its number of lines and the first of them."""
         for problem, parts in self.items():
             count, first = sum(map(len, parts)), parts[0][0]
             options.warn_ambiguous(f"{source}: {count:,} line(s), first line {first}, {problem}")
 
 
 def read_delimited(source: Source, options: Options, sniff: Sniffer) -> TableStream:
-    """Read text of any delimiter. Every line is a row, or is known to be none, or is reported."""
+    """Read delimited text. A line that may be a row is never dropped without a warning."""
     refuse_long_lines(source.data, 1, source.name)
     name, head, first_line, stated = source.name, head_of(source.data), 1, options.delimiter
     if declared := _SEP_LINE.match(head):
@@ -126,7 +126,7 @@ def read_delimited(source: Source, options: Options, sniff: Sniffer) -> TableStr
         stated = stated or declared[1].decode()
     _refuse_wide_lines(head, stated, name)
     dialect, records, layout = sniff(head, first_line, stated, options)
-    if not layout.width and source.more is not None:  # the first row is yet to come
+    if not layout.width and source.more is not None:  # the first block has no row
         return read_delimited(source.whole(), options, sniff)
     _require_width(layout.width, name)
     if skipped := layout.skipped:
@@ -181,7 +181,7 @@ def read_delimited(source: Source, options: Options, sniff: Sniffer) -> TableStr
 
 
 def _refuse_wide_lines(head: bytes, stated: str | None, source: str) -> None:
-    """Count the delimiters first, as splitting lines that are too wide would take minutes."""
+    """Raise if the lines have too many cells. Splitting them first would take minutes."""
     if b'"' in head:
         return
     lines = head.splitlines() or [b""]
@@ -201,7 +201,10 @@ def _require_width(width: int, source: str) -> None:
 def read_clean(
     text: bytes, start: int, dialect: Dialect, width: int, keep: int = MAX_COLUMNS
 ) -> Body | None:
-    """The fast path, for one row a line with no comments and plain quoting; None if it is not."""
+    """Parse by the fast path, or return None if the text does not allow it.
+
+    The fast path needs one row on each line, no comments, and plain quoting.
+    """
     if dialect.aligned and (width > 1 or b" " in text or b"\t" in text):
         return None
     delimiter = " " if dialect.aligned else dialect.delimiter
@@ -234,14 +237,14 @@ def read_clean(
 
 
 def _has_plain_quoting(text: bytes, delimiter: str) -> bool:
-    """Whether quotes only surround whole cells, with no line breaks or outer spaces in them."""
+    """Return whether quotes only surround whole cells without line breaks or outer spaces."""
     mark = escaped(delimiter)
     cell = rf'"(?:[^"\s](?:[^"\n]*[^"\s])?)?"|[^"{mark}\n]*'
     return bool(whole(text).str.contains(rf"^(?:(?:{cell})[{mark}\n])*$").item())
 
 
 def _may_be_padded(text: bytes, delimiter: str) -> bool:
-    """Whether a cell may start or end with a space. Most spaces are inside cells."""
+    """Return whether any cell may start or end with a space."""
     if not text.isascii() and any(start in text for start in _UNICODE_SPACE_STARTS):
         return True
     if not any(space in text for space in _ASCII_SPACES if space != delimiter.encode()):
@@ -256,7 +259,7 @@ def _may_be_padded(text: bytes, delimiter: str) -> bool:
 def _read_any(
     block: Block, dialect: Dialect, layout: Layout, source: str, oddities: Oddities, marks: set[str]
 ) -> Body:
-    """The general path: comments, stray quotes, cells with line breaks, ragged rows."""
+    """Parse by the general path, which handles comments, stray quotes and ragged rows."""
     everything = split_records(block.text, dialect, block.first_line)
     records = _without_comments(everything, marks, layout, oddities)
     width, cells = layout.width, pl.col("cells")
@@ -298,9 +301,10 @@ def _require_loose_text(
 def _without_comments(
     records: pl.DataFrame, marks: set[str], layout: Layout, oddities: Oddities
 ) -> pl.DataFrame:
-    """Drop comments. `#1,5,9` is a row with an odd name, and `# a,5,9` a row put aside.
+    """Drop comments. `#1,5,9` is a row with an odd name, but `# a,5,9` is a comment.
 
-    A line that fits the table is a row too if its mark is not among the file's `marks`.
+    A line that fits the table also counts as a row if its comment mark is not among the file's
+    `marks`.
     """
     comment, cells = pl.col("comment"), pl.col("cells")
     if not records["comment"].any():

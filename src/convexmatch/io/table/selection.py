@@ -1,4 +1,4 @@
-"""The flags --where and --ignore, which act before anything is guessed from a table."""
+"""Apply --where and --ignore, which act before anything is guessed from a table."""
 
 import re
 from dataclasses import replace
@@ -15,7 +15,7 @@ _TRUTH = {"true": "1", "false": "0"}
 
 
 def selected(table: Table, options: Options) -> Table:
-    """The rows and columns that are wanted."""
+    """Return the table without the rows that fail --where and the columns in --ignore."""
     if not table.columns:
         return table
     if options.where:
@@ -35,7 +35,7 @@ def selected(table: Table, options: Options) -> Table:
 
 
 def meets_conditions(table: Table, options: Options) -> pl.Series:
-    """Which rows have, in each column that --where names, one of the values given for it."""
+    """Return a mask of the rows that have one of the given values in each column of --where."""
     wanted = pl.repeat(True, len(table), eager=True)
     for name, values in options.conditions.items():
         wanted &= _is_one_of(table.text(table.chosen(name, option("where"))), values)
@@ -55,7 +55,7 @@ def _with_wanted_rows(table: Table, options: Options) -> Table:
 
 
 def _is_one_of(cells: pl.Series, values: list[str]) -> pl.Series:
-    """Return which cells have one of some values. 1 is also 1.0, and "" is an empty cell."""
+    """Return a mask of the cells that equal one of `values`. 1 equals 1.0, and "" is empty."""
     if cells.dtype.is_temporal():
         cells = plain_times(cells.to_frame()).to_series()
         values = [value.replace(" ", "T") for value in values]

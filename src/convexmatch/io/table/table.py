@@ -1,4 +1,4 @@
-"""A tidy table that remembers where each of its cells came from."""
+"""A table of cells that remembers the place of each row in its source."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
@@ -18,27 +18,27 @@ from convexmatch.runtime.arrays import Array
 class Table:
     """Cells by column, as text unless the source has types. An empty cell is null.
 
-    In a large file, a column that nothing needs is *abridged*: it holds only its first cells.
+    In a large file, a column that nothing needs is *sampled*: it holds only its first cells.
     """
 
     source: str
     columns: list[pl.Series]
     column_names: list[str] | None  # None if there is no header
-    lines: Sequence[int] | pl.Series  # the place of each row in the source
+    lines: Sequence[int] | pl.Series  # the line or row number of each row in the source
     unit: str = "line"
     delimiter: str = ""
-    comments: Sequence[str] = ()  # those above the first row
+    comments: Sequence[str] = ()  # the comments above the first row
     comment_count: int = 0
     typed: bool = False  # the source says which columns hold numbers
     has_errors: bool = False  # some cell may be a spreadsheet's error, such as #N/A
-    header_unsure: bool = False  # nothing told the first row from a header
+    header_unsure: bool = False  # the first row could be either data or a header
     source_rows: Array | None = (
-        None  # if rows were left out, the number that each of the others had
+        None  # if a filter dropped rows, the original positions of the others
     )
-    ignored: Sequence[int] = ()  # the source's columns that were left out, in rising order
-    consumed_columns: frozenset[int] = frozenset()  # columns that are accounted for, as by --where
-    remarks: Sequence[str] = ()  # what was left out, in words
-    unwanted: int = 0  # rows that --where has left out while the blocks were read
+    ignored: Sequence[int] = ()  # the source's columns that were left out, ascending
+    consumed_columns: frozenset[int] = frozenset()  # already used, as by --where
+    remarks: Sequence[str] = ()  # notes for the read summary on what was left out
+    unwanted: int = 0  # the rows that --where dropped while the blocks were read
 
     def __post_init__(self) -> None:
         # Polars would take a name like ^a$ for a pattern.
@@ -48,7 +48,7 @@ class Table:
         return len(self.lines)
 
     def plain_fields(self) -> dict[str, Any]:
-        """Return the fields that every table has, to build one of a particular format from."""
+        """Return the fields of the base class, from which to build a table of a specific format."""
         return {field.name: getattr(self, field.name) for field in fields(Table)}
 
     def where(self, wanted: pl.Series) -> Self:
@@ -67,17 +67,17 @@ class Table:
         )
 
     def is_sampled(self, column: int) -> bool:
-        """Whether only the first cells of a column were kept."""
+        """Return whether only the first cells of a column were kept."""
         return len(self.columns[column]) != len(self)
 
     def with_header(self) -> Self:
-        """The table whose first row is its header."""
+        """Return the table with its first row turned into its header."""
         column_names = [cells[0] or "" for cells in self.columns]
         columns = [cells[1:] for cells in self.columns]
         return replace(self, columns=columns, column_names=column_names, lines=self.lines[1:])
 
     def with_parts(self, column: int, parts: Iterable[pl.Series]) -> Self:
-        """The table with parts of one column's cells added at the end, under that one's title."""
+        """Append the parts of one column's cells as new columns with that column's name."""
         added = list(parts)
         column_names = self.column_names or [""] * len(self.columns)
         title = column_names[column] or self.label(column)
@@ -86,7 +86,7 @@ class Table:
         )
 
     def without(self, columns: Collection[int]) -> Self:
-        """The table without some columns. The others keep their numbers in flags and messages."""
+        """Remove columns. The others keep their original numbers in options and messages."""
         rest = [column for column in range(len(self.columns)) if column not in columns]
         return replace(
             self,
@@ -99,25 +99,25 @@ class Table:
         )
 
     def number(self, column: int) -> int:
-        """A column's number in the source, from 1."""
+        """Return a column's number in the source, counted from 1."""
         for left_out in self.ignored:
             if left_out <= column:
                 column += 1
         return column + 1
 
     def column_name(self, column: int) -> str:
-        """A column's header cell, which may be empty."""
+        """Return a column's header cell, which may be empty."""
         return self.column_names[column] if self.column_names else ""
 
     def sample(self, column: int, count: int = 20) -> list[str]:
-        """The first cells of a column that hold anything, as text."""
+        """Return the first `count` non-empty cells of a column, as text."""
         if not self.is_plain(column):
             return []
         cells = map(str, self.columns[column].head(max(count, 200)).drop_nulls().head(count))
         return [cell for cell in cells if not is_missing(cell)]
 
     def quoted_name(self, column: int) -> str:
-        """A column as messages name it."""
+        """Return a column's name in quotes, or its number if it has no name."""
         heading = self.column_name(column)
         return repr(shorten(heading)) if heading else str(self.number(column))
 
@@ -130,13 +130,13 @@ class Table:
         )
 
     def listing(self) -> str:
-        """The columns, for a message."""
+        """Describe the columns for a message."""
         if self.column_names is None:
             return f"it has {len(self.columns)} column(s) and no header"
         return f"its columns are {join_names([*map(self.quoted_name, range(len(self.columns)))])}"
 
     def named(self, names: Iterable[str]) -> int | None:
-        """The column with the first of these names that occurs, whatever its case or unit."""
+        """Return the column with the first of `names` that occurs, ignoring case and units."""
         column_names = list(enumerate(self.column_names or []))
         for name in names:
             found = [column for column, title in column_names if title == name]
@@ -152,7 +152,7 @@ class Table:
         return None
 
     def find(self, choice: str) -> int | None:
-        """The column of this name, or of this number from 1."""
+        """Return the column with this name or this number, or None."""
         if (column := self.named([choice])) is not None:
             return column
         if not choice.isdecimal() or len(choice) > 9 or int(choice) - 1 in self.ignored:
@@ -161,25 +161,25 @@ class Table:
         return column if 0 <= column < len(self.columns) else None
 
     def chosen(self, choice: str, flag: str) -> int:
-        """The column that a flag chooses."""
+        """Return the column that the option `flag` names, or raise if there is none."""
         if (column := self.find(choice)) is not None:
             return column
         raise InputError(f"{self.source} has no column {choice!r} for {flag}; {self.listing()}")
 
     def pick(self, choice: str | None, flag: str, names: Iterable[str]) -> int | None:
-        """The column that a flag chooses, or else one with a usual name."""
+        """Return the column that an option names or, without one, the first with one of `names`."""
         return self.named(names) if choice is None else self.chosen(choice, flag)
 
     def place(self, row: int) -> str:
-        """Where a row is, for a message."""
+        """Describe a row's place in the source, for a message."""
         return f"{self.source}, {self.unit} {self.lines[row]}"
 
     def row_error(self, row: int, problem: str) -> InputError:
-        """An error that names a row's place."""
+        """Return an error that names a row's place."""
         return InputError(f"{self.place(row)}: {problem}")
 
     def cell_error(self, row: int, column: int, problem: str) -> InputError:
-        """An error that names a cell's place and its value."""
+        """Return an error that names a cell's place and its value."""
         value = self.columns[column][row]
         shown = "the empty cell" if value is None else repr(shorten(str(value)))
         return InputError(
@@ -187,7 +187,7 @@ class Table:
         )
 
     def require(self, column: int, valid: pl.Series, problem: str) -> None:
-        """Refuse the first cell of a column for which `valid` is false or null."""
+        """Raise for the first cell of a column where `valid` is false or null."""
         if not valid.all(ignore_nulls=False):
             raise self.cell_error(first_row_where(~valid.fill_null(False)), column, problem)
 
@@ -216,12 +216,12 @@ class Table:
             )
 
     def is_plain(self, column: int) -> bool:
-        """Whether a column holds single values, rather than lists, bytes or objects."""
+        """Return whether a column holds single values, and not lists, bytes or objects."""
         dtype = self.columns[column].dtype
         return not dtype.is_nested() and dtype not in (pl.Binary, pl.Object)
 
     def text(self, column: int) -> pl.Series:
-        """A column of names. Numbers and dates from a typed source keep their type."""
+        """Return a column of names. Numbers and dates from a typed source keep their type."""
         cells = self.sound(column)
         if not self.is_plain(column):
             raise InputError(
@@ -232,22 +232,22 @@ class Table:
 
 
 def first_row_where(condition: pl.Series) -> int:
-    """The first row that meets a condition. There must be one."""
+    """Return the first row that meets a condition. There must be one."""
     return condition.arg_max() or 0
 
 
 def empty_cells(count: int) -> pl.Series:
-    """A column of text whose cells are all empty."""
+    """Return a text column of `count` empty cells."""
     return pl.repeat(None, count, dtype=pl.String, eager=True)
 
 
 def no_cells() -> pl.Series:
-    """A column of text with no rows."""
+    """Return a text column without rows."""
     return pl.Series([], dtype=pl.String)
 
 
 def spread_over(values: pl.Series, is_filled: pl.Series) -> pl.Series:
-    """A column that has the values, in turn, in its filled cells, and is empty elsewhere."""
+    """Put `values` in turn into the cells that `is_filled` marks, and leave the others empty."""
     places = is_filled.cum_sum().cast(pl.Int64) - 1
     return values.gather(places.set(~is_filled, None))
 
@@ -264,23 +264,24 @@ class Features(Table):
     low: int
     high: int
     usual_names: Sequence[str]
-    with_high: Callable[[Any], Any] | None = None  # adds that column, which points do not need
-    derived: int = 0  # how many of the last columns were taken out of others, and may be empty
+    # Adds the column of high ends, which points do not need.
+    with_high: Callable[[Any], Any] | None = None
+    derived: int = 0  # this many of the last columns were extracted from others, and may be empty
 
     @classmethod
     def of(cls, table: Table, column_names: Sequence[str], **conventions: Any) -> Self:
-        """Return a table as features. Columns beyond the titles are known by their numbers."""
+        """Interpret a table as features. Columns beyond `column_names` have only numbers."""
         return cls(
             **table.plain_fields(), usual_names=column_names, **conventions
         ).with_usual_names()
 
     def with_usual_names(self) -> Self:
-        """The table with a title for each of its columns."""
+        """Return the table with the format's name for each of its columns."""
         width = len(self.columns)
         return replace(self, column_names=[*self.usual_names, *[""] * width][:width])
 
     def padded(self, width: int) -> Self:
-        """The table with empty columns for the fields that all its lines lack."""
+        """Add empty columns for the fields that all lines lack."""
         empty = empty_cells(len(self))
         return replace(self, columns=[*self.columns, *[empty] * width][:width])
 
@@ -297,7 +298,7 @@ class Features(Table):
         return replace(table, ignored=(), derived=0, usual_names=table.column_names or [])
 
     def without_names(self, columns: Collection[int]) -> Self:
-        """Ignore some columns by taking their titles away, as their places are fixed."""
+        """Ignore columns by removing their names, since their positions are fixed."""
         for column in {0, self.low, self.high}.intersection(columns):
             raise InputError(
                 f"{self.format} needs the column {self.quoted_name(column)}; leave "
@@ -321,11 +322,11 @@ class EdgeTable(Table):
     format: str
     kind: Kind | None = "graph"
     is_symmetric: bool = False  # the format has no directions
-    ends: tuple[int, int] | None = None  # the source's columns, if not the first two
-    nodes: pl.Series | None = None  # if the source lists them, which it may do for isolated ones
-    positions: Array | None = None  # where to draw each of those
+    ends: tuple[int, int] | None = None  # the source's columns for the ends, if not the first two
+    nodes: pl.Series | None = None  # all nodes, including isolated ones, if the source lists them
+    positions: Array | None = None  # drawing coordinates for those nodes
 
     @classmethod
     def of(cls, table: Table, form: str, kind: Kind | None = "graph", **facts: Any) -> Self:
-        """The table, known to be of a format."""
+        """Interpret a table as a list of edges in the format `form`."""
         return cls(**table.plain_fields(), format=form, kind=kind, **facts)
