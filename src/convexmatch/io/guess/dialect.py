@@ -14,7 +14,7 @@ from convexmatch.io.options import Options
 from convexmatch.io.parsers.delimited import Layout, Record, Sniffed, Sniffer
 from convexmatch.io.parsers.tokenizer import BLANKS, GAPS, Dialect, named_delimiter, split_records
 from convexmatch.io.table.header_words import NAME, known_unit, words
-from convexmatch.io.table.patterns import is_missing, is_tick, is_value
+from convexmatch.io.table.patterns import is_boolean, is_missing, is_value
 
 _MAX_PREAMBLE_LINES = 30
 Recogniser = Callable[[list[str]], bool]
@@ -160,7 +160,7 @@ def _stands_out(first: Record, rows: list[Record]) -> bool:
 
 
 def _has_only_booleans(record: Record) -> bool:
-    return all(is_tick(cell) for cell in record.cells[1:] if cell)
+    return all(is_boolean(cell) for cell in record.cells[1:] if cell)
 
 
 def input_header_test(options: Options) -> Recogniser:

@@ -23,7 +23,7 @@ from convexmatch.io.table.column_types import (
     spelling_warnings,
 )
 from convexmatch.io.table.header_words import NAME
-from convexmatch.io.table.patterns import TICKS
+from convexmatch.io.table.patterns import BOOLEANS
 from convexmatch.io.table.table import Table
 from convexmatch.runtime.arrays import Array
 
@@ -80,7 +80,7 @@ def value_warnings(table: Table, ends: tuple[int, int]) -> Iterator[str]:
 
 
 def _says_yes(cell: str) -> bool:
-    return TICKS.get(cell.lower(), cell).startswith("1")
+    return BOOLEANS.get(cell.lower(), cell).startswith("1")
 
 
 def _is_one_quantity_a_line(table: Table, column: int, ends: tuple[int, int]) -> bool:

@@ -11,7 +11,7 @@ from convexmatch.io.guess.column_names import edge_pair, titled
 from convexmatch.io.options import Options
 from convexmatch.io.table.column_types import first_columns, holds_booleans, holds_values
 from convexmatch.io.table.header_words import NAME
-from convexmatch.io.table.patterns import INFINITE, NO_VALUE, TICKS, is_missing, is_tick
+from convexmatch.io.table.patterns import BOOLEANS, INFINITE, NO_VALUE, is_boolean, is_missing
 from convexmatch.io.table.table import Table
 
 
@@ -78,7 +78,9 @@ def _with_names(table: Table) -> Table | None:
 
 def _is_adjacency(columns: list[pl.Series]) -> bool:
     """Whether square cells are all ticks, or numbers that are symmetric or have no diagonal."""
-    text = pl.concat([cells.cast(pl.String) for cells in columns]).str.to_lowercase().replace(TICKS)
+    text = (
+        pl.concat([cells.cast(pl.String) for cells in columns]).str.to_lowercase().replace(BOOLEANS)
+    )
     text = text.str.replace(f"{NO_VALUE}|^{INFINITE}$", "0").str.replace(",", ".").fill_null("0")
     numbers = text.cast(pl.Float64, strict=False)
     if numbers.has_nulls():
@@ -122,7 +124,7 @@ def settle_matrix_header(table: Table, options: Options) -> Table:
     if len(labels) < 2 or len(set(labels)) < len(labels) or not all(labels):
         return table
     if not any(
-        is_tick(label) or is_missing(label) or re.match(r"[-+.,\d]+$", label) for label in labels
+        is_boolean(label) or is_missing(label) or re.match(r"[-+.,\d]+$", label) for label in labels
     ):
         return table.with_header()
     numbers = pl.Series(labels).cast(pl.Float64, strict=False)

@@ -21,21 +21,21 @@ _WIDTH_IF_EMPTY = 15  # the most columns that any format names
 def read_fields(
     source: Source,
     dialect: Dialect,
-    least: int,
-    most: int,
+    min_fields: int,
+    max_fields: int,
     needs: str,
     up_to_end: Callable[[Iterator[Block]], Iterator[Block]] = iter,
 ) -> TableStream:
-    """One row a line, of at least `least` fields. Those after the `most`-th are not kept.
+    """One row a line, of at least `min_fields` fields. Those after the `max_fields`-th are not kept.
 
     `needs` says what a line must hold. `up_to_end` may stop before the text does.
     The table has no titles.
     """
 
     def read(block: Block) -> Table:
-        body = _read_regular(block, dialect, least, most)
+        body = _read_regular(block, dialect, min_fields, max_fields)
         if body is None:
-            body = _read_irregular(block, dialect, least, most, source.name, needs)
+            body = _read_irregular(block, dialect, min_fields, max_fields, source.name, needs)
         return Table(source.name, body.columns, None, body.lines, comment_count=body.comment_count)
 
     tables = tables_of(up_to_end(blocks_of(source)), read)
@@ -52,41 +52,41 @@ def first_row(text: bytes, dialect: Dialect) -> tuple[int, bytes]:
 
 
 def _read_irregular(
-    block: Block, dialect: Dialect, least: int, most: int, source: str, needs: str
+    block: Block, dialect: Dialect, min_fields: int, max_fields: int, source: str, needs: str
 ) -> Body:
     records = split_records(block.text, dialect, block.first_line)
     rows = records.filter(~pl.col("comment"))
     widths = rows["cells"].list.len()
-    if (short := rows.filter(widths < least)).height:
+    if (short := rows.filter(widths < min_fields)).height:
         line, content = short["line"][0], short["text"][0]
         raise InputError(f"{source}, line {line}: {shorten(content)!r} is too short; {needs}")
     width = widths.to_numpy().max() if rows.height else _WIDTH_IF_EMPTY
-    columns = columns_of(rows, min(width, most))
-    if width > most:
+    columns = columns_of(rows, min(width, max_fields))
+    if width > max_fields:
         columns = list(map(copied, columns))
     return Body(columns, rows["line"], records.height - rows.height)
 
 
-def _read_regular(block: Block, dialect: Dialect, least: int, most: int) -> Body | None:
+def _read_regular(block: Block, dialect: Dialect, min_fields: int, max_fields: int) -> Body | None:
     """The fast path, if all lines have the spacing of the first, and no more fields."""
     text = block.text
     start, first = first_row(text, dialect)
     if (width := _width_of(first, dialect)) is None:
         return None
-    width = max(width, least)
+    width = max(width, min_fields)
     exact = dialect
     if dialect.delimiter in (TABS, BLANKS):
         exact = replace(dialect, delimiter="\t" if b"\t" in first else " ")
         if exact.delimiter == " " and b"\t" in text:
             return None
-    body = read_clean(text, start, exact, width, most)
+    body = read_clean(text, start, exact, width, max_fields)
     if body is None:
         return None
     # In these columns, a space would have been a delimiter.
     spaceless = 0
     if b" " in text:
         spaceless = {TABS: 2, BLANKS: width}.get(dialect.delimiter, 0)
-    required = body.columns if spaceless else body.columns[:least]
+    required = body.columns if spaceless else body.columns[:min_fields]
     if any(cells.has_nulls() for cells in required):
         return None
     if any(cells.str.contains(" ", literal=True).any() for cells in body.columns[:spaceless]):

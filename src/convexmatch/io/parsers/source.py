@@ -35,20 +35,20 @@ _BGZIP = re.compile(rb"(?s)\x1f\x8b\x08\x04.{8}BC")
 _BGZIP_END = b"BC\x02\0\x1b\0\x03" + bytes(9)  # how its last, empty block ends
 CHUNK = 8 << 20
 LEAST_MEMORY_PER_BYTE = 8  # for a file that has to be read whole
-_PACKED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
+_COMPRESSED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
 _DAMAGE: Any = (*DAMAGE, zipfile.BadZipFile, zlib.error)
 _MAX_LAYERS = 3
-_PACKED_SHARE = 16  # packed chunks are this much smaller, so that progress shows
+_COMPRESSION_RATIO = 16  # packed chunks are this much smaller, so that progress shows
 # The command, which owns its process, replaces this to hide the backtrace of a Rust panic.
 around_readers: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
 
 
-def packing_of(data: bytes) -> str | None:
+def compression_of(data: bytes) -> str | None:
     """Return the name of the format that some first bytes are packed in."""
     return next((form for form, (mark, _) in _FORMS.items() if re.match(mark, data)), None)
 
 
-def unpacked(chunks: Iterator[bytes], form: str, name: str, size: int) -> Iterator[bytes]:
+def decompressed(chunks: Iterator[bytes], form: str, name: str, size: int) -> Iterator[bytes]:
     """Yield chunks of `size` bytes, and then the rest. Damage raises one of DAMAGE."""
     stream, pieces, capacity = None, [], size
     for data in _noting_a_missing_end(chunks, name):
@@ -118,9 +118,9 @@ def open_source(path: str, location: str | None = None) -> Source:
     chunks = _file_chunks(location, name)
     data = next(chunks, b"")
     for _ in range(_MAX_LAYERS):
-        if form := packing_of(data):
-            packed = itertools.chain([data], chunks)
-            chunks = _read_ahead(unpacked(packed, form, name, CHUNK), form, name)
+        if form := compression_of(data):
+            compressed = itertools.chain([data], chunks)
+            chunks = _read_ahead(decompressed(compressed, form, name, CHUNK), form, name)
         elif data.startswith(b"PK"):
             data = _joined(itertools.chain([data], chunks), 2, name)
             with _damage_named("zip", name):
@@ -132,7 +132,7 @@ def open_source(path: str, location: str | None = None) -> Source:
         else:
             break
         data, plain_path = next(chunks, b""), None
-    source = Source(name, os.path.splitext(_PACKED_SUFFIX.sub("", path.lower()))[1], data)
+    source = Source(name, os.path.splitext(_COMPRESSED_SUFFIX.sub("", path.lower()))[1], data)
     if not (second := next(chunks, b"")):
         return source
     load_compiler_early()  # this much is sure to need compiled kernels
@@ -146,7 +146,7 @@ def _file_chunks(path: str, name: str) -> Iterator[bytes]:
         with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             size, done = os.path.getsize(path) if os.path.isfile(path) else 0, 0
             chunk = file.read(16)
-            step = CHUNK // _PACKED_SHARE if packing_of(chunk) else CHUNK
+            step = CHUNK // _COMPRESSION_RATIO if compression_of(chunk) else CHUNK
             chunk += file.read(max(step - len(chunk), 0))
             while chunk:
                 if size and done:

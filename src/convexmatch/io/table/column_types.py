@@ -7,7 +7,14 @@ from typing import Any
 import polars as pl
 
 from convexmatch.io.table.header_words import KNOWN_UNIT
-from convexmatch.io.table.patterns import NO_VALUE, WEEKDAY, ends_of, is_measured, is_tick, is_value
+from convexmatch.io.table.patterns import (
+    NO_VALUE,
+    WEEKDAY,
+    ends_of,
+    is_boolean,
+    is_measured,
+    is_value,
+)
 from convexmatch.io.table.table import Table
 from convexmatch.io.table.times import LOOKS_LIKE_TIME
 
@@ -46,7 +53,7 @@ def holds_integers(table: Table, column: int) -> bool:
 def holds_booleans(table: Table, column: int) -> bool:
     """Whether a column holds nothing but yes and no, in any spelling."""
     plain = len(table) > 0 and table.is_plain(column)
-    return plain and all(map(is_tick, set(table.sample(column, 200))))
+    return plain and all(map(is_boolean, set(table.sample(column, 200))))
 
 
 def holds_mostly_booleans(table: Table) -> bool:
@@ -58,7 +65,7 @@ def holds_mostly_booleans(table: Table) -> bool:
 def holds_entries(table: Table, column: int) -> bool:
     """Whether any of the first cells could be a matrix's: a number, a tick, or nothing at all."""
     cells = table.sample(column)
-    return not cells or any(is_tick(cell) or _PLAIN_NUMBER.fullmatch(cell) for cell in cells)
+    return not cells or any(is_boolean(cell) or _PLAIN_NUMBER.fullmatch(cell) for cell in cells)
 
 
 def holds_spans(table: Table, column: int) -> bool:
@@ -126,9 +133,9 @@ def spelling_warnings(names: Any, column: str) -> Iterator[str]:
     plain = names.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s", "")
     repeats = plain.filter(~plain.is_first_distinct())
     if len(repeats):
-        one, other, *_ = names.filter(plain == repeats[0])
+        first, second, *_ = names.filter(plain == repeats[0])
         yield (
-            f"{one!r} and {other!r} in {column} were read as two names; "
+            f"{first!r} and {second!r} in {column} were read as two names; "
             "if they are one, spell them alike"
         )
 

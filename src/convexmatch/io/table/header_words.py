@@ -10,20 +10,20 @@ BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 NAME = ("name", "label", "id")
 
 
-def words(title: str) -> tuple[str, ...]:
+def words(column_name: str) -> tuple[str, ...]:
     """A header cell in lower case, without what it ends on in brackets.
 
     >>> words(" Start (MHz) "), words("minFrequency"), words("LOW_END"), words("low_kHz")
     (('start',), ('min', 'frequency'), ('low', 'end'), ('low', 'khz'))
     """
-    bare = BRACKETED.sub("", unicodedata.normalize("NFKC", title[:200]))
+    bare = BRACKETED.sub("", unicodedata.normalize("NFKC", column_name[:200]))
     apart = re.sub(r"(?<=[a-z])(?!(?<=k)Hz)(?=[A-Z])", " ", bare)
     return tuple(re.findall(r"[^\W_]+", apart.lower()))
 
 
-def in_brackets(title: str) -> str:
+def in_brackets(column_name: str) -> str:
     """Return what a header cell ends on in brackets, in lower case."""
-    found = BRACKETED.search(title[:200])
+    found = BRACKETED.search(column_name[:200])
     return found[1].strip().lower() if found else ""
 
 
@@ -75,12 +75,12 @@ def any_unit(text: str) -> Unit:
     return known_unit(text) or Unit(text.strip(), text.strip().lower())
 
 
-def unit_of(title: str) -> Unit | None:
+def unit_of(column_name: str) -> Unit | None:
     """The unit that a header cell gives in brackets, or as its last word."""
-    found = BRACKETED.search(title[:200])
+    found = BRACKETED.search(column_name[:200])
     if found and not re.match(r"(?i)\s*(?:$|incl|excl|[01][- ]?based)", found[1]):
         return any_unit(found[1])
-    *before, last = words(title) or [""]
+    *before, last = words(column_name) or [""]
     # In freq_min and start_day, the last word is no unit.
     doubtful = last in ("min", "day", "night", "week", "hour", "d", "h", "g", "pa", "ma", "da")
     return None if doubtful or (len(last) < 2 and not before) else known_unit(last)

@@ -171,13 +171,13 @@ def _narrowest(table: Table, column: int, numbers: NumberText) -> Array:
     integers = exact.cast(pl.Int64, strict=False)
     if (exact == integers.cast(exact.dtype)).all(ignore_nulls=False):
         return integers.to_numpy()
-    written_whole = large & text.str.contains(r"^[-+]?[0-9]+(?:\.0*)?$")
+    written_as_integer = large & text.str.contains(r"^[-+]?[0-9]+(?:\.0*)?$")
     table.require(
-        column, ~written_whole | integers.is_not_null(), "is past int64; use a coarser unit"
+        column, ~written_as_integer | integers.is_not_null(), "is past int64; use a coarser unit"
     )
     table.require(
         column,
-        ~written_whole | (floats.cast(pl.Int64, strict=False) == integers).fill_null(False),
+        ~written_as_integer | (floats.cast(pl.Int64, strict=False) == integers).fill_null(False),
         "would be rounded among the fractions in its column; use whole numbers only",
     )
     return values

@@ -9,8 +9,8 @@ INFINITE = "(?i:[-+\N{MINUS SIGN}]?(?:inf|infinity|\N{INFINITY}))"
 ERROR = r"#(?:N/A|NV|(?:DIV/0|VALUE|WERT|REF|BEZUG|NUM|ZAHL|NULL|SPILL|CALC)!|NAME\?)"
 NO_VALUE = r"(?i)^(?:na|n/a|nan|none|null|nil|-+|\?)$"
 MILITARY_TIME = re.compile(r"(?:[01]?\d|2[0-4])[0-5]\d")
-TICKS = dict.fromkeys(["x", "true", "yes", "y", *"✓✔☑✅√●•■"], "1")
-TICKS |= dict.fromkeys(["false", "no", "n", *"-.☐○□✗✘❌\N{EN DASH}"], "0")
+BOOLEANS = dict.fromkeys(["x", "true", "yes", "y", *"✓✔☑✅√●•■"], "1")
+BOOLEANS |= dict.fromkeys(["false", "no", "n", *"-.☐○□✗✘❌\N{EN DASH}"], "0")
 
 _MARKS = r"\s.,'" + "\N{RIGHT SINGLE QUOTATION MARK}"
 _NUMBER = "[-+\N{MINUS SIGN}]?[.,]?" + r"\d"
@@ -66,9 +66,9 @@ def is_measured(cell: str) -> bool:
     return is_value(cell) or bool(_MEASURED.search(cell[:400]))
 
 
-def is_tick(cell: str) -> bool:
+def is_boolean(cell: str) -> bool:
     """Whether a cell says yes or no."""
-    return cell.lower() in TICKS or bool(_ONE_OR_ZERO.fullmatch(cell))
+    return cell.lower() in BOOLEANS or bool(_ONE_OR_ZERO.fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:

@@ -91,8 +91,8 @@ def _stamps(table: Table, column: int, fields: pl.DataFrame, order: str) -> Time
     if clock.dtype == "m8[ns]":
         fits = pl.Series(np.abs(days.view(np.int64)) < 106_000)
         table.require(column, fits, "is too far from 1970 for nanoseconds; use microseconds")
-    indptr = fields.select(east).to_series().to_numpy().astype("m8[m]")
-    return Times(days + (clock - indptr), zoned[0])
+    utc_offsets = fields.select(east).to_series().to_numpy().astype("m8[m]")
+    return Times(days + (clock - utc_offsets), zoned[0])
 
 
 def calendar(years: Array, months: Array, days: Array) -> tuple[Array, Array]:

@@ -231,9 +231,9 @@ def _as_durations(
     return coarsest(nanoseconds.view("m8[ns]"))
 
 
-def _unit_of_time(stated: Unit | None, title: str) -> Unit | None:
+def _unit_of_time(stated: Unit | None, column_name: str) -> Unit | None:
     """The stated unit if it is one of time, or else any word of the header that is."""
-    for unit in (stated, *map(known_unit, words(title))):
+    for unit in (stated, *map(known_unit, words(column_name))):
         if unit and unit.base == "s":
             return unit
     return None

@@ -23,7 +23,7 @@ from convexmatch.io.loaded import (
 )
 from convexmatch.io.options import Options
 from convexmatch.io.table.column_types import holds_entries
-from convexmatch.io.table.patterns import INFINITE, NO_VALUE, TICKS
+from convexmatch.io.table.patterns import BOOLEANS, INFINITE, NO_VALUE
 from convexmatch.io.table.table import Table, first_row_where, no_cells
 from convexmatch.io.table.values import read_weights
 from convexmatch.runtime.arrays import Array
@@ -96,7 +96,7 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
 def _values(table: Table, columns: list[int], options: Options) -> Array:
     text = [table.text(column).cast(pl.String) for column in columns]
     cells = pl.concat([no_cells(), *text]).fill_null("0")
-    cells = cells.str.to_lowercase().str.strip_suffix("\N{VARIATION SELECTOR-16}").replace(TICKS)
+    cells = cells.str.to_lowercase().str.strip_suffix("\N{VARIATION SELECTOR-16}").replace(BOOLEANS)
     missing = cells.str.contains(f"{NO_VALUE}|^{INFINITE}$") & (cells != "?")
     if missing.any():
         column, row = divmod(first_row_where(missing), len(table))
