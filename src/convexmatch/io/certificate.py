@@ -1,4 +1,4 @@
-"""The certificate file: one JSON object of flat arrays, described in docs/certificates.md."""
+"""Read and write certificate files. docs/certificates.md describes the format."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ FORMAT, VERSIONS = "convexmatch-certificate", (1, 2, 3, 4)
 
 
 def encode(content: dict[str, Any]) -> Iterator[bytes]:
-    """Yield a certificate file with this content, in which arrays may be of any length."""
+    """Yield the bytes of a certificate file. Its arrays are written in batches."""
     yield from _encode(
         {"format": FORMAT, "version": content["version"], "release": __version__} | content, "\n"
     )
@@ -46,8 +46,8 @@ def _encode(value: Any, indent: str) -> Iterator[bytes]:
 
 
 def is_certificate(file: Source) -> bool:
-    """Whether a file means to be a certificate. JSON that is no list of pairs is taken for one."""
-    if file.suffix in (".jsonl", ".ndjson", ".bed") and not file.data:  # a result with no pairs
+    """Return whether a file is meant as a certificate: any JSON that is not a list of pairs."""
+    if file.suffix in (".jsonl", ".ndjson", ".bed") and not file.data:  # an empty result
         return False
     head = file.data[:4000].replace(b"\0", b"")
     is_object = re.match(rb"[\s\xef\xbb\xbf\xfe\xff]*(?:\{|\[\s*\[\s*\[|\Z)", head)

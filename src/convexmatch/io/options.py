@@ -1,4 +1,4 @@
-"""How to read an input. Each field is a flag of every command."""
+"""The options for reading an input. Each is a flag of every command and an argument of `read`."""
 
 import datetime
 import numbers
@@ -34,7 +34,10 @@ def _flag(panel: str, text: str, metavar: str | None = None, default: Any = None
 
 @dataclass(frozen=True)
 class Options:
-    """Everything is detected unless it is given here. A COLUMN is a name, or a number from 1."""
+    """The reading options. Anything that is not given here is detected.
+
+    The fields made by `_flag` are public, and the others are set internally.
+    """
 
     kind: Kind | None = _flag(_TABLE, "What the input holds. Detected if not given.")
     weight: str | None = _flag(_TABLE, "The column of weights; for BED, 'score'.", "COLUMN")
@@ -102,38 +105,39 @@ class Options:
     decimal: Literal["point", "comma"] | None = _flag(_TEXT, "The decimal mark.")
     dates: Literal["dmy", "mdy", "ymd"] | None = _flag(_TEXT, "The order of day, month and year.")
     sheet: str | None = _flag(_TEXT, "The input's sheet in an Excel workbook.", "NAME")
-    sheet_option: str = "sheet"  # the option that chooses the sheet of the file that is being read
-    has_preamble: bool = True  # lines above the rows may be a title
+    sheet_option: str = "sheet"  # the option that chooses the sheet of this file
+    has_preamble: bool = True  # lines above the header may be a preamble
     has_demands: bool = False  # `weight` came from --demand
-    join_days: bool = True  # a column of days may be taken to belong to the times
-    compact_dates: bool = True  # 20240131 under a date's header is a date
-    carry: Literal["text", "typed"] | None = None  # how the other columns join the result
-    copies_lines: bool = False  # the result is BED, which has the input's lines as they came
-    streams: bool = False  # a file of many graphs may come in blocks
+    join_days: bool = True  # a column of days may be joined to the times
+    compact_dates: bool = True  # 20240131 under a date's column name is a date
+    # The form in which other columns are copied to the result.
+    carry: Literal["text", "typed"] | None = None
+    copies_lines: bool = False  # the result is BED, which repeats the input's lines
+    streams: bool = False  # a file of many graphs may be read in blocks
 
     def for_demands(self, column: str | None) -> Self:
-        """The options that read a column as the weights, which are then demands."""
+        """Return the options that read `column` as the demands, if it is not None."""
         if column is None:
             return self
         return replace(self, weight=column, unweighted=False, has_demands=True)
 
     @property
     def weight_flag(self) -> str:
-        """What chose the column of weights."""
+        """The option that chose the column of weights, spelt for a message."""
         return option("demand" if self.has_demands else "weight")
 
     @property
     def names_layout(self) -> bool:
-        """Whether the user has said how a table is laid out, so that no format is guessed."""
+        """True if the user has stated the table's layout, so that no format should be guessed."""
         said = (self.kind, self.low, self.high, self.row, self.column)
         return self.header is False or any(flag is not None for flag in said)
 
     def warn_ambiguous(self, message: str) -> None:
-        """Say that a file may mean something other than what was read."""
+        """Warn that a file has another plausible reading, or raise under --strict."""
         warn_ambiguous(message, strict=self.strict)
 
     def warn_of_ambiguities(self, messages: Iterable[str], source: str = "") -> None:
-        """Raise several doubts. Many that differ only in names and numbers are one line."""
+        """Give several such warnings. More than three that differ only in details become one."""
         by_form = defaultdict(list)
         for message in messages:
             by_form[_PARTICULARS.sub("", message)].append(
@@ -160,7 +164,7 @@ class Options:
 
     @property
     def flags_of_ranges(self) -> list[str]:
-        """The flags that were given and make sense only for ranges."""
+        """The options that were given and apply only to ranges, spelt for a message."""
         return [
             option(flag.name, True if getattr(self, flag.name) is True else None)
             for flag in fields(self)
@@ -170,7 +174,7 @@ class Options:
 
     @property
     def named_columns(self) -> list[str]:
-        """The columns that flags name, in the input or in the points."""
+        """All columns that options name, in the input or in the points."""
         single = [self.name, self.low, self.high, self.weight, self.row, self.column]
         single += [self.point, self.point_name, self.point_weight]
         several = [*(self.by or []), *(self.day or []), *self.conditions]
@@ -185,7 +189,7 @@ class FrameLike(Protocol):
 
 
 class ReadOptions(TypedDict, total=False):
-    """One entry for each reading flag, so that a type checker knows them."""
+    """The keyword arguments of `read`, for type checkers."""
 
     kind: Kind | None
     weight: Column | None
@@ -224,7 +228,7 @@ class ReadOptions(TypedDict, total=False):
 
 
 def from_arguments(given: Mapping[str, Any]) -> Options:
-    """Options from Python, where a column may be a number and a period a duration."""
+    """Validate Python arguments, and convert them to the types that the command's flags have."""
     hints = get_type_hints(Options)
     known = [flag.name for flag in fields(Options) if flag.metadata]
     chosen = {}
@@ -239,7 +243,7 @@ def from_arguments(given: Mapping[str, Any]) -> Options:
 
 
 def _as_conditions(wanted: Mapping[Any, Any]) -> list[str]:
-    """`{"type": ["gene", "exon"]}` as the command line has it. None means an empty cell."""
+    """Convert `{"type": ["gene", "exon"]}` to COLUMN=VALUE strings. None means an empty cell."""
     conditions = []
     for column, values in wanted.items():
         if not isinstance(values, list | tuple | set):
@@ -251,9 +255,9 @@ def _as_conditions(wanted: Mapping[Any, Any]) -> list[str]:
 
 
 def _converted(name: str, value: Any, hint: Any) -> Any:
-    """A value in the type that the command line would give."""
+    """Convert one argument to the type that its flag has."""
     if hint is not bool:
-        hint, _ = get_args(hint)  # the other is None
+        hint, _ = get_args(hint)  # the other member of the union is None
     if hint is str:
         return _as_text(name, value)
     if hint is int:

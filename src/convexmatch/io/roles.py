@@ -41,16 +41,16 @@ class EndColumns:
 
     @property
     def has_length(self) -> bool:
-        """Whether the second column is a length, and not a position."""
+        """True if the second column is a length, and not a position."""
         return self.form in ("duration", "width", "radius")
 
     def flags(self, table: Table) -> str:
-        """The flags that choose these columns."""
+        """Spell the options that would choose these columns."""
         named = zip(("low", "high"), self.columns, strict=False)
         return " ".join(option(name, table.quoted_name(at)) for name, at in named)
 
     def describe(self, table: Table) -> str:
-        """The columns and their roles, in words."""
+        """Describe the columns and their roles for the read summary."""
         column_names = [table.label(column) for column in self.columns]
         for end, day in enumerate(self.days):
             column_names[end] = f"{table.label(day)} {column_names[end]}"
@@ -59,14 +59,14 @@ class EndColumns:
 
 @dataclass(frozen=True)
 class Roles:
-    """Column numbers, and the conventions that the format or the header implies."""
+    """The column for each role, and the conventions that the format or the header implies."""
 
     ends: EndColumns
     name: int | None
     weight: int | None
-    keys: list[int]  # of the groups, the chromosome among them
+    keys: list[int]  # the columns that define groups, including the chromosome
     chromosome: int | None = None
-    origin: int | None = None  # the number of a chromosome's first base, where that is known
+    origin: int | None = None  # the number of a chromosome's first base, if known
     closed: str = "both"
 
     @property
@@ -79,7 +79,7 @@ class Roles:
 class ParsedTable:
     """The ranges or the points of a table.
 
-    `ends` are a low and a high end, or one position, in the file's own scale.
+    `ends` holds the low and high ends, or the positions of points, in the file's own scale.
     """
 
     table: Table
@@ -87,7 +87,7 @@ class ParsedTable:
     ends: list[Values]
     weights: Array | None
     labels: pl.Series | None
-    keys: pl.DataFrame  # which group each is in
+    keys: pl.DataFrame  # the group of each row
     compact: bool = False  # dates were written like 20240131
 
     @property
@@ -96,7 +96,7 @@ class ParsedTable:
         return self.ends[0].unit
 
     def shown(self, positions: Array) -> pl.Series:
-        """Positions as the file would write them."""
+        """Convert positions to the form in which the file writes them."""
         if self.ends[0].weekly:
             return as_weekdays(positions)
         cells = as_series(positions)
@@ -105,7 +105,7 @@ class ParsedTable:
         return cells
 
     def end(self, which: int, rows: Array) -> pl.Series:
-        """One end of some ranges, or with 0 the position of points. An infinite time is empty."""
+        """Return end `which` of the given rows; for points, use 0. An infinite time is empty."""
         values = self.ends[which]
         cells = self.shown(values.array[rows])
         if values.infinite is None:
@@ -116,7 +116,7 @@ class ParsedTable:
         return cells.clone().scatter(np.flatnonzero(signs), None)
 
     def read_summary(self) -> str:
-        """Return the line that says what was read."""
+        """Return the read summary, as in "Read 2 ranges from ..."."""
         table, roles = self.table, self.roles
         noun = "point" if roles.ends.form == "point" else "range"
         parts = []

@@ -1,4 +1,4 @@
-"""Cut a text into blocks of whole lines, each of which can be read alone."""
+"""Cut a text into blocks of whole lines, each of which can be parsed separately."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -13,32 +13,32 @@ from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.memory import format_size
 from convexmatch.runtime.threads import one_ahead
 
-LONGEST_LINE = 4_000_000  # bytes
-_IN_CACHE = 1_000_000  # bytes
-_MAX_WITHOUT_ROWS = 300_000_000  # bytes
+LONGEST_LINE = 4_000_000  # in bytes
+_IN_CACHE = 1_000_000  # in bytes
+_MAX_WITHOUT_ROWS = 300_000_000  # in bytes
 
 
 class Block(NamedTuple):
-    """Some lines of a text, and the number of the first."""
+    """Consecutive lines of a text, and the number of the first."""
 
     text: bytes
     first_line: int
 
 
 def pieces_of(text: bytes, overlap: int = 0) -> Iterator[Array]:
-    """The bytes of a text, in arrays that fit the processor's cache."""
+    """Yield the bytes of a text, in arrays that fit in the processor's cache."""
     codes = np.frombuffer(text, np.uint8)
     for start in range(0, len(codes), _IN_CACHE):
         yield codes[start : start + _IN_CACHE + overlap]
 
 
 def count_lines(text: bytes) -> int:
-    """The line feeds in a text. NumPy counts them several times as fast as Python does."""
+    """Count the line feeds in a text. NumPy does this several times as fast as `bytes.count`."""
     return sum(int(np.count_nonzero(codes == ord("\n"))) for codes in pieces_of(text))
 
 
 def blocks_of(source: Source, delimiter: str | None = None) -> Iterator[Block]:
-    """Cut a text into blocks, at least one. With a `delimiter`, none ends in a quoted cell."""
+    """Cut a text into one or more blocks. With a `delimiter`, no cut falls in a quoted cell."""
     left, chunk, line = b"", source.data, 1
     for following in source.more or ():
         cut = chunk.rfind(b"\n") + 1
@@ -47,7 +47,7 @@ def blocks_of(source: Source, delimiter: str | None = None) -> Iterator[Block]:
             refuse_long_lines(chunk, line, source.name)
             cut = chunk.rfind(b"\n") + 1
             cut = cut if delimiter is None else _outside_quotes(chunk, cut, delimiter)
-        block = Block(b"".join([left, memoryview(chunk)[:cut]]), line)  # which copies only once
+        block = Block(b"".join([left, memoryview(chunk)[:cut]]), line)  # this copies only once
         refuse_long_lines(block.text, line, source.name)
         left, chunk = chunk[cut:], following
         if cut:
@@ -59,7 +59,7 @@ def blocks_of(source: Source, delimiter: str | None = None) -> Iterator[Block]:
 
 
 def tables_of(blocks: Iterator[Block], read: Callable[[Block], Table]) -> Iterator[Table]:
-    """Read each block. A file that goes on and on without a row is refused."""
+    """Parse each block. Raise if 300 MB go by without a row."""
     idle = 0
     for block in one_ahead(blocks):
         table = read(block if not block.text.isspace() else block._replace(text=b"\n"))
@@ -91,11 +91,11 @@ def refuse_long_lines(text: bytes, first_line: int, name: str) -> None:
 
 
 def _outside_quotes(text: bytes, end: int, delimiter: str) -> int:
-    """The last line end, up to `end`, before which no quoted cell is left open.
+    """Return the last line end at or before `end` that is not inside a quoted cell.
 
-    A doubled quote stands for a quote in a cell. The last lone one opens a cell only if it starts
-    one; the cut then moves before its line. Cells that end on a line break defeat that, but in such
-    a file the quotes can be counted.
+    Search backwards for a quote that is not doubled. It opens a cell only if it stands at the start
+    of one, and the cut then moves before its line. Cells that end in a line break defeat this test,
+    but in such a file the quotes can be counted.
     """
     cut = place = end
     while (quote := text.rfind(b'"', 0, place)) >= max(end - LONGEST_LINE, 0):

@@ -1,4 +1,8 @@
-"""From bytes to UTF-8 text whose lines end in a line feed."""
+"""Decode bytes to UTF-8 text whose lines end in a line feed.
+
+No statistical detector is used. Text is Unicode, or the stated encoding, or else Windows-1252 with
+a warning, so that a file is read in the same way by every release.
+"""
 
 import codecs
 import re
@@ -17,11 +21,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_END_OF_FILE = b"\x1a"  # the mark of DOS tools
+_END_OF_FILE = b"\x1a"  # written by DOS tools
 
 
 def as_text(source: Source, options: Options) -> Source:
-    """Decode a source to UTF-8 without a mark, in which every line ends in a line feed."""
+    """Decode a source to UTF-8 without a byte order mark, with a line feed after every line."""
     decoder = _Decoder(source, options)
     if source.more is None:
         return replace(source, data=decoder.feed(source.data, is_last=True))
@@ -29,21 +33,22 @@ def as_text(source: Source, options: Options) -> Source:
 
 
 class _Decoder:
-    """Takes a file's chunks in turn. They may end within a character, or within a line end."""
+    """Decodes a file's chunks in turn. A chunk may end inside a character or a line end."""
 
     def __init__(self, source: Source, options: Options) -> None:
         self._name, self._options = source.name, options
         marked = next((codec for mark, codec in _MARKS if source.data.startswith(mark)), None)
         self._encoding = marked or options.encoding or _wide_encoding(source.data)
         try:
-            "".encode(self._encoding or "utf-8")  # which, unlike a look-up, takes only text codecs
+            # Unlike `codecs.lookup`, this accepts only text codecs.
+            "".encode(self._encoding or "utf-8")
             self._codec = codecs.getincrementaldecoder(self._encoding or "utf-8")()
         except LookupError:
             raise InputError(
                 f"{option('encoding', self._encoding)} is not known; try utf-8 or cp1252"
             ) from None
-        self._has_utf8 = False  # a character of several bytes has been seen
-        self._code_page_error: InputError | None = None  # of the first byte that was not UTF-8
+        self._has_utf8 = False  # a multibyte character has been seen
+        self._code_page_error: InputError | None = None  # for the first byte that was not UTF-8
         self._held = b""
         self._line, self._is_at_start, self._ends_line = 1, True, False
 
@@ -56,7 +61,7 @@ class _Decoder:
         self._held = b""
         if is_last:
             text = text.removesuffix(_END_OF_FILE)
-        elif text.endswith((b"\r", _END_OF_FILE)):  # what it means depends on what follows
+        elif text.endswith((b"\r", _END_OF_FILE)):  # its meaning depends on the next chunk
             cut = max(len(text.rstrip(b"\r" + _END_OF_FILE)), len(text) - 3)
             text, self._held = text[:cut], text[cut:]
         if b"\r" in text:
@@ -88,7 +93,10 @@ class _Decoder:
         return text.encode()
 
     def _decoded(self, chunk: bytes, is_last: bool, unfinished: bytes) -> str:
-        """Decode a chunk. A bad byte among whole UTF-8 characters is damage, not a code page."""
+        """Decode a chunk.
+
+        An invalid byte among valid UTF-8 characters is damage, not a code page.
+        """
         data = unfinished + chunk
         if self._code_page_error is None:
             try:
@@ -121,7 +129,7 @@ class _Decoder:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """Return the UTF-16 or UTF-32 that a text has. Without a mark, its zero bytes show it."""
+    """Recognise UTF-16 without a byte order mark by its zero bytes, or return None."""
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > max(4 * min(even, odd), min(len(data), 2000) // 8):
         return "utf-16-be" if even > odd else "utf-16-le"

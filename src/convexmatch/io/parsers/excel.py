@@ -1,4 +1,4 @@
-"""From an Excel workbook to tab-separated text, which is then read like any other."""
+"""Convert a sheet of an Excel workbook to tab-separated text, and parse that."""
 
 import datetime
 import io
@@ -18,14 +18,14 @@ from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import Table
 from convexmatch.runtime.memory import require_memory
 
-LINE_BREAK = "\ue000"  # stands for a line break in a cell, so that a row stays one line
+LINE_BREAK = "\ue000"  # replaces a line break in a cell, so that each row stays on one line
 _SIZE = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,7})"')
-_PLACE = r'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3}\d{1,7})"[^>/]*>'  # of a cell that is not empty
-# The two records in which an .xls file stores #N/A and its like, with the cell's row.
+_PLACE = r'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3}\d{1,7})"[^>/]*>'  # the address of a non-empty cell
+# The two records in which an .xls file stores errors such as #N/A. The groups capture the row.
 _OLD_ERROR = re.compile(
     rb"\x05\x02\x08\x00(..).....\x01|\x06\x00.\x00(..)....\x02\x00.\x00\x00\x00\xff\xff", re.S
 )
-# A time of day is stored as a moment just after the workbook's first day began.
+# A time of day is stored as a timestamp on the workbook's first day.
 _EPOCHS = {False: datetime.datetime(1899, 12, 31), True: datetime.datetime(1904, 1, 1)}
 _LONGEST_CLOCK = datetime.timedelta(days=31)
 _DURATION_STYLE = re.compile(
@@ -75,13 +75,13 @@ def _as_text(data: bytes, source: str, options: Options) -> bytes:
     )
     is_our_result = not options.has_preamble and "row_index" in cells.row(
         0
-    )  # which has no comments
+    )  # our own result has no comments
     style: Any = "non_numeric" if is_our_result else "necessary"
     return cells.write_csv(include_header=False, separator="\t", quote_style=style).encode()
 
 
 def _prepared(data: bytes, source: str) -> bytes:
-    """The workbook with its error cells as text, as the reader would make them empty."""
+    """Turn a workbook's error cells into text, since the reader would make them empty."""
     work, remedy = f"reading {source}", "clear stray cells, or save the table as CSV"
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         require_memory(4 * sum(entry.file_size for entry in archive.infolist()), work, remedy)
@@ -99,7 +99,7 @@ def _prepared(data: bytes, source: str) -> bytes:
 
 
 def _area(sheet: bytes) -> int:
-    """Return the number of cells in the rectangle that the reader will hold for a sheet."""
+    """Return the number of cells in the rectangle that the reader will allocate for a sheet."""
 
     def number(letters: bytes) -> int:
         return sum(26**k * (code - 64) for k, code in enumerate(letters[::-1]))
@@ -124,7 +124,7 @@ def _refuse_old_errors(data: bytes, cells: pl.DataFrame, source: str) -> None:
 
 
 def _plain_times(cells: pl.DataFrame) -> pl.DataFrame:
-    """Times of day as hours, which may pass 24; and dates as such, if no cell has a time too."""
+    """Write times of day as hours, which may exceed 24. Drop 00:00:00 if no date has a time."""
     stamp = r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d"
     text = pl.all()
     moment = text.str.to_datetime("%F %T%.f", strict=False, time_unit="ms")
@@ -140,7 +140,7 @@ def _plain_times(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _chosen_sheet(book: Any, source: str, options: Options) -> tuple[str, pl.DataFrame]:
-    """The sheet that a flag names, or else the first that is visible and has cells."""
+    """Load the sheet that an option names, or else the first that is visible and has cells."""
     names, flag = book.sheet_names, options.sheet_option and option(options.sheet_option)
     if options.sheet is not None or not names:
         if options.sheet is None or options.sheet not in names:
@@ -161,9 +161,9 @@ def _chosen_sheet(book: Any, source: str, options: Options) -> tuple[str, pl.Dat
 
 
 def _without_durations(data: bytes) -> bytes | None:
-    """The workbook with cells like `[h]:mm` as plain numbers; None if it has no such style.
+    """Remove duration styles such as `[h]:mm` from a workbook, or return None if it has none.
 
-    The reader gives them as moments of the year 1900, which they cannot be told from.
+    The reader returns such cells as timestamps in 1900, which cannot be told from real ones.
     """
     mended = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(mended, "w") as copy:
@@ -177,7 +177,7 @@ def _without_durations(data: bytes) -> bytes | None:
 
 
 def _as_hours(cells: pl.Series, plain_text: pl.Series) -> pl.Series:
-    """The cells that are moments, and numbers once their style is gone, as hours and minutes."""
+    """Write durations as hours. They are the timestamps that become numbers without their style."""
     days = plain_text.cast(pl.Float64, strict=False)
     is_duration = (cells.str.contains(r"^\d{4}-\d\d-\d\d ") & (days >= 0)).fill_null(False)
     hours = (days * 24 + 1e-7).floor().cast(pl.Int64, strict=False).cast(pl.String)
@@ -189,6 +189,6 @@ def _cells(book: Any, sheet: str, kind: str) -> pl.DataFrame:
 
 
 def _unrounded(text: pl.Series, numbers: pl.Series) -> pl.Series:
-    """Take from the floats the cells that the reader rounded to nine places as text."""
+    """Restore from `numbers` the cells that the reader rounded to nine places as text."""
     rounded = (text.cast(pl.Float64, strict=False) != numbers).fill_null(False)
     return numbers.cast(pl.String).zip_with(rounded, text)

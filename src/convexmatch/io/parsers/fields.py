@@ -1,4 +1,4 @@
-"""From text to a table, for a format whose specification says how it splits. Nothing is guessed."""
+"""Parse text whose format specifies how lines split into fields. Nothing is guessed."""
 
 import io
 import re
@@ -26,10 +26,10 @@ def read_fields(
     needs: str,
     up_to_end: Callable[[Iterator[Block]], Iterator[Block]] = iter,
 ) -> TableStream:
-    """One row a line, of at least `min_fields` fields. Those after the `max_fields`-th are not kept.
+    """Parse one row from each line, into a table without column names.
 
-    `needs` says what a line must hold. `up_to_end` may stop before the text does.
-    The table has no titles.
+    A line needs `min_fields` fields, and those after `max_fields` are dropped. `needs` describes a
+    valid line for errors. `up_to_end` may cut the blocks short.
     """
 
     def read(block: Block) -> Table:
@@ -43,7 +43,7 @@ def read_fields(
 
 
 def first_row(text: bytes, dialect: Dialect) -> tuple[int, bytes]:
-    """The number and the text of the first line that is neither empty nor a comment."""
+    """Return the number and the text of the first line that is neither empty nor a comment."""
     comment = re.compile(dialect.comment.encode())
     for number, line in enumerate(io.BytesIO(text), 1):
         if line.strip() and not comment.search(line.rstrip(b"\n")):
@@ -68,7 +68,7 @@ def _read_irregular(
 
 
 def _read_regular(block: Block, dialect: Dialect, min_fields: int, max_fields: int) -> Body | None:
-    """The fast path, if all lines have the spacing of the first, and no more fields."""
+    """Parse by the fast path, or return None unless all lines are spaced like the first."""
     text = block.text
     start, first = first_row(text, dialect)
     if (width := _width_of(first, dialect)) is None:
@@ -95,7 +95,7 @@ def _read_regular(block: Block, dialect: Dialect, min_fields: int, max_fields: i
 
 
 def _width_of(line: bytes, dialect: Dialect) -> int | None:
-    """Return the number of fields in a line. Asking Polars takes milliseconds, in every block."""
+    """Count the fields in a line. Polars is a last resort, as it takes milliseconds per block."""
     fields = line.removesuffix(b"\n").split(b"\t")
     are_plain = dialect.delimiter == "\t" or (dialect.delimiter == TABS and b" " not in line)
     if are_plain and all(map(bytes.strip, fields)):

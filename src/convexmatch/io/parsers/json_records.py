@@ -1,4 +1,4 @@
-"""JSON and JSON Lines."""
+"""Parse JSON and JSON Lines that hold a table."""
 
 import io
 import re
@@ -20,17 +20,17 @@ _MORE_LINES = re.compile(rb"\s*[{\[][^\n]*[}\]][ \t]*\n\s*[{\[]")
 
 
 def is_json(text: bytes, suffix: str) -> bool:
-    """Whether a file is JSON, by its name or its start. One `[1, 5]` a line is not."""
+    """Return whether a file is JSON, by its name or its start. Lines like `[1, 5]` are not."""
     return suffix in (".json", ".jsonl", ".ndjson") or bool(_START.match(text))
 
 
 def has_several_lines(text: bytes) -> bool:
-    """Whether a text is JSON Lines, with a value on each of two lines or more."""
+    """Return whether a text is JSON Lines with at least two lines."""
     return bool(_MORE_LINES.match(text))
 
 
 def checked_depth(text: bytes, source: str) -> int:
-    """Return how deep the lists and objects of a text nest. Raise if that is too deep to parse."""
+    """Return the nesting depth of a JSON text, or raise if it exceeds DEEPEST_NESTING."""
     if b"\\" in text:
         text = text.replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(text.translate(None, _NO_MARKS), np.uint8)
@@ -46,7 +46,7 @@ def checked_depth(text: bytes, source: str) -> int:
 
 
 def read_json(text: bytes, source: str) -> Table:
-    """A list of records, of lists or of values; or an object that holds one, or holds columns."""
+    """Parse a list of records, lists or values; or an object with such a list or with columns."""
     if not text.strip():
         return Table(source, [], None, range(0))
     if has_several_lines(text):
@@ -55,7 +55,7 @@ def read_json(text: bytes, source: str) -> Table:
     if any(
         cells.dtype.is_float() and (cells.abs() >= EXACT_IN_FLOAT).any() for cells in table.columns
     ):
-        # One float makes Polars round the integers beside it. As text they stay whole.
+        # One float makes Polars round the large integers in its column. As text they stay exact.
         table = _parsed(_LONG_NUMBER.sub(_quoted, text), source)
     return table
 

@@ -1,4 +1,7 @@
-"""From a path to bytes, whatever they are packed in. A large file comes in chunks."""
+"""Open a path as bytes, and decompress them if necessary. A large file comes in chunks.
+
+Decompression is driven by hand, because `bz2.open` and `lzma.open` ignore trailing damage.
+"""
 
 import bz2
 import contextlib
@@ -32,24 +35,24 @@ _FORMS: dict[str, tuple[bytes, Callable[[], Any]]] = {
 DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib_ng.error, lzma.LZMAError)
 _PADDING = b"\0\r\n "
 _BGZIP = re.compile(rb"(?s)\x1f\x8b\x08\x04.{8}BC")
-_BGZIP_END = b"BC\x02\0\x1b\0\x03" + bytes(9)  # how its last, empty block ends
+_BGZIP_END = b"BC\x02\0\x1b\0\x03" + bytes(9)  # the end of bgzip's last, empty block
 CHUNK = 8 << 20
-LEAST_MEMORY_PER_BYTE = 8  # for a file that has to be read whole
+LEAST_MEMORY_PER_BYTE = 8  # for a file that must be loaded completely
 _COMPRESSED_SUFFIX = re.compile(r"(?:\.(?:gz|gzip|bgz|bgzf|bz2|xz|zip))+$")
 _DAMAGE: Any = (*DAMAGE, zipfile.BadZipFile, zlib.error)
 _MAX_LAYERS = 3
-_COMPRESSION_RATIO = 16  # packed chunks are this much smaller, so that progress shows
+_COMPRESSION_RATIO = 16  # compressed chunks are this much smaller, so that progress is shown often
 # The command, which owns its process, replaces this to hide the backtrace of a Rust panic.
 around_readers: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
 
 
 def compression_of(data: bytes) -> str | None:
-    """Return the name of the format that some first bytes are packed in."""
+    """Return the compression format that a file's first bytes show, or None."""
     return next((form for form, (mark, _) in _FORMS.items() if re.match(mark, data)), None)
 
 
 def decompressed(chunks: Iterator[bytes], form: str, name: str, size: int) -> Iterator[bytes]:
-    """Yield chunks of `size` bytes, and then the rest. Damage raises one of DAMAGE."""
+    """Yield decompressed chunks of `size` bytes, and then the rest. Damage raises one of DAMAGE."""
     stream, pieces, capacity = None, [], size
     for data in _noting_a_missing_end(chunks, name):
         is_drained = False
@@ -64,7 +67,7 @@ def decompressed(chunks: Iterator[bytes], form: str, name: str, size: int) -> It
             if stream.eof:
                 data, stream = stream.unused_data, None
             else:
-                data = getattr(stream, "unconsumed_tail", b"")  # only zlib hands input back
+                data = getattr(stream, "unconsumed_tail", b"")  # only zlib returns unused input
             if not capacity:
                 yield b"".join(pieces)
                 pieces, capacity = [], size
@@ -75,7 +78,7 @@ def decompressed(chunks: Iterator[bytes], form: str, name: str, size: int) -> It
 
 
 def _noting_a_missing_end(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    """Pass chunks on. A bgzip file that is cut between two blocks is still valid gzip."""
+    """Pass chunks on, and warn of a truncated bgzip file, which can still be valid gzip."""
     head = tail = b""
     for chunk in chunks:
         head, tail = head or chunk[:16], (tail + chunk[-32:])[-32:]
@@ -86,9 +89,10 @@ def _noting_a_missing_end(chunks: Iterator[bytes], name: str) -> Iterator[bytes]
 
 @dataclass(frozen=True)
 class Source:
-    """The unpacked bytes of a file: `data`, and then any `more`, which can be read only once.
+    """The decompressed bytes of a file: `data`, and then any `more`, which can be read only once.
 
-    `suffix` is its extension, under any compression. `path` is given if it is a plain file.
+    `suffix` is the extension without any compression suffix. `path` is set for an uncompressed
+    regular file.
     """
 
     name: str
@@ -98,7 +102,7 @@ class Source:
     path: str | None = None
 
     def whole(self, memory_per_byte: int = LEAST_MEMORY_PER_BYTE) -> Self:
-        """The source with all its bytes in `data`, if it can fit in memory."""
+        """Return the source with all its bytes in `data`, or raise if they may not fit in memory."""
         if self.more is None:
             return self
         data = _joined(itertools.chain([self.data], self.more), memory_per_byte, self.name)
@@ -106,7 +110,7 @@ class Source:
 
 
 def display_name(path: str) -> str:
-    """A path as messages name it."""
+    """Return a path as messages show it."""
     return "standard input" if path == "-" else path
 
 
@@ -135,7 +139,7 @@ def open_source(path: str, location: str | None = None) -> Source:
     source = Source(name, os.path.splitext(_COMPRESSED_SUFFIX.sub("", path.lower()))[1], data)
     if not (second := next(chunks, b"")):
         return source
-    load_compiler_early()  # this much is sure to need compiled kernels
+    load_compiler_early()  # a file this large will need compiled kernels
     return replace(source, more=itertools.chain([second], chunks), path=plain_path)
 
 
@@ -176,7 +180,7 @@ def _damage_named(form: str, name: str) -> Iterator[None]:
 
 
 def _only_member(data: bytes, name: str) -> Any:
-    """The file in a zip archive; None if this is a workbook, or no archive."""
+    """Open the only file in a zip archive. Return None for a workbook, or if it is no archive."""
     if not zipfile.is_zipfile(io.BytesIO(data)):
         return None
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -217,6 +221,6 @@ def damage_reported(problem: str, remedy: str) -> Iterator[None]:
             yield
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
-    except BaseException as error:  # a panic is no Exception, and each library has its own class
+    except BaseException as error:  # a Rust panic is not an Exception
         reason = str(error).partition("\n")[0][:200]
         raise InputError(f"{problem} ({reason}); {remedy}") from None

@@ -1,4 +1,4 @@
-"""Split text into records and cells, as leniently as spreadsheets do, with no loop over rows."""
+"""Split text into records and cells, as leniently as spreadsheets do, without a Python loop."""
 
 import re
 from dataclasses import dataclass
@@ -8,8 +8,9 @@ import polars as pl
 from convexmatch.errors import InputError, option
 from convexmatch.io.table.patterns import ERROR
 
-GAPS, BLANKS = "gaps", "blanks"  # aligned columns: two or more spaces, or any white space
-TABS = "tabs"  # or any white space, in a line that has too few of them
+# Delimiters for aligned columns: two or more spaces, or any white space.
+GAPS, BLANKS = "gaps", "blanks"
+TABS = "tabs"  # tabs, or any white space in a line that has too few tabs
 COMMENT = r"^[ \t]*(?:#|%|//)"
 _QUOTED = r'"(?:[^"]|"")*"'
 _SAMPLE = re.compile(rb"(?:(?:[ \t]*(?:[#%][^\n]*)?\n)*+[^\n]*\n){0,60}")
@@ -18,7 +19,7 @@ _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": BLANKS, " ": BLANKS}
 
 @dataclass(frozen=True)
 class Dialect:
-    """How a text separates its cells. A format with a specification brings its own."""
+    """The way that a text separates its cells and marks comments."""
 
     delimiter: str
     comment: str = COMMENT
@@ -26,22 +27,22 @@ class Dialect:
 
     @property
     def aligned(self) -> bool:
-        """Whether runs of white space separate the cells, so that none can be empty."""
+        """True if runs of white space separate the cells, so that no cell can be empty."""
         return self.delimiter in (GAPS, BLANKS)
 
 
 def escaped(character: str) -> str:
-    """A character as a pattern."""
+    """Escape a character for a Polars regular expression."""
     return f"\\x{{{ord(character):x}}}"
 
 
 def whole(text: bytes) -> pl.Series:
-    """Text as one string that Polars can search."""
+    """Return a text as a Series of one string, which Polars can search."""
     return pl.Series("text", [text]).cast(pl.String)
 
 
 def split_records(text: bytes, dialect: Dialect, first_line: int = 1) -> pl.DataFrame:
-    """The records that hold anything: their `line`, `text`, `cells` and whether a `comment`."""
+    """Return the non-empty records, in the columns `line`, `text`, `cells` and `comment`."""
     quoting = dialect.quoting and b'"' in text
     if quoting and not dialect.aligned:  # a quoted cell may hold line breaks
         cell, mark = _cell_pattern(dialect, quoting=True), escaped(dialect.delimiter)
@@ -63,7 +64,7 @@ def split_records(text: bytes, dialect: Dialect, first_line: int = 1) -> pl.Data
 
 
 def columns_of(records: pl.DataFrame, width: int) -> list[pl.Series]:
-    """The first cells of some records, by column. A short record has empty cells."""
+    """Return the first `width` cells of the records as columns. Short records get empty cells."""
     cells = pl.col("cells")
     columns = [
         cells.list.get(column, null_on_oob=True).alias(str(column)) for column in range(width)
@@ -83,7 +84,7 @@ def _cell_pattern(dialect: Dialect, *, quoting: bool, line_end: str = r"\n") -> 
 
 
 def _cells(record: pl.Expr, dialect: Dialect, *, quoting: bool) -> pl.Expr:
-    """A record's cells, without padding or quotes. An empty one is null."""
+    """Split a record into cells without padding or quotes. An empty cell is null."""
     cell = pl.element()
     if dialect.aligned:
         cells = record.str.extract_all(_cell_pattern(dialect, quoting=quoting))
@@ -108,21 +109,21 @@ def _cells(record: pl.Expr, dialect: Dialect, *, quoting: bool) -> pl.Expr:
 
 
 def from_line(text: bytes, line: int) -> bytes:
-    """The text from a line on, counting from 1."""
+    """Return the text from a line on, where the first line is 1."""
     start = re.match(rb"(?:[^\n]*\n){0,%d}" % (line - 1), text)
     assert start
     return text[start.end() :]
 
 
 def head_of(text: bytes) -> bytes:
-    """The first lines of a text: sixty, and the comments among them."""
+    """Return the first 60 lines of a text that are not comments, and the comments among them."""
     sample = _SAMPLE.match(text)
     assert sample
     return sample[0]
 
 
 def named_delimiter(stated: str) -> str:
-    """The delimiter that a flag stands for."""
+    """Convert the value of --delimiter to a delimiter, or raise if it is not valid."""
     if stated.lower() not in _NAMED_DELIMITERS and not re.fullmatch(r"[\t!#-~]", stated):
         raise InputError(
             f"{stated!r} is no delimiter; give {option('delimiter')} a sign, tab or space"

@@ -19,9 +19,9 @@ def number_keys(keys: pl.DataFrame) -> tuple[Array, pl.DataFrame]:
 
 
 def _codes(keys: pl.DataFrame) -> Array:
-    """For each row an integer below the number of rows, equal where the rows are."""
+    """Return for each row an integer below the number of rows, equal exactly for equal rows."""
     if keys.dtypes == [pl.String]:
-        # Chromosomes and sites: a look-up in a small table beats grouping.
+        # For few distinct values, such as chromosomes, a lookup table is faster than grouping.
         sampled = keys.to_series()[:_SAMPLE].unique()
         if len(sampled) < _FEW:
             known = keys.to_series().cast(pl.Enum(sampled.drop_nulls()), strict=False)
@@ -34,7 +34,7 @@ def _codes(keys: pl.DataFrame) -> Array:
             shifted: Array = values - low
             return shifted
     if keys.dtypes == [pl.String] and keys.height > _SAMPLE:
-        # Grouping by a hash takes half the time. It serves unless two keys share one.
+        # Grouping by a hash takes half the time, and is valid unless two keys collide.
         text = keys.to_series()
         firsts = _codes(text.hash().to_frame())
         if text.gather(firsts).eq_missing(text).all():
@@ -45,9 +45,9 @@ def _codes(keys: pl.DataFrame) -> Array:
 
 @kernel
 def _renumber(codes: Array, seen: Array, numbers: Array, firsts: Array) -> int:
-    """Fill `numbers`, which count the codes by first appearance. Return how many there are.
+    """Number the codes by first appearance in `numbers`, and return how many there are.
 
-    `firsts` gets the row at which each appears first.
+    `firsts` receives the row at which each code first appears.
     """
     count = 0
     for row in range(len(codes)):

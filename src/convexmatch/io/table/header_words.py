@@ -1,4 +1,4 @@
-"""The words of a header cell, and the units in headers and cells."""
+"""Split column names into words, and recognise units in column names and cells."""
 
 import re
 import unicodedata
@@ -11,7 +11,7 @@ NAME = ("name", "label", "id")
 
 
 def words(column_name: str) -> tuple[str, ...]:
-    """A header cell in lower case, without what it ends on in brackets.
+    """Split a column name into lower-case words, ignoring a bracketed part at its end.
 
     >>> words(" Start (MHz) "), words("minFrequency"), words("LOW_END"), words("low_kHz")
     (('start',), ('min', 'frequency'), ('low', 'end'), ('low', 'khz'))
@@ -22,7 +22,7 @@ def words(column_name: str) -> tuple[str, ...]:
 
 
 def in_brackets(column_name: str) -> str:
-    """Return what a header cell ends on in brackets, in lower case."""
+    """Return the bracketed part at the end of a column name, in lower case."""
     found = BRACKETED.search(column_name[:200])
     return found[1].strip().lower() if found else ""
 
@@ -44,15 +44,15 @@ for _seconds, _names in {
     604800: "wk week weeks",
 }.items():
     _SIZES |= dict.fromkeys(_names.split(), ("s", Fraction(_seconds)))
-# Where case was lost, mhz is MHz and mb is Mb. A single letter keeps its case.
+# If the case was lost, mhz means MHz and mb means Mb. A single letter keeps its case.
 _ANY_CASE = {name.lower(): name for name in reversed(_SIZES) if len(name) > 1}
 
-# After a number with no space between, 1A and 2g are more likely names.
+# Without a space after the number, 1A and 2g are more likely to be names.
 KNOWN_UNIT = rf"(?:\s?(?i:{'|'.join(_ANY_CASE)})|\s?[mshd]|\s[VAWgL])"
 
 
 class Unit(NamedTuple):
-    """`size` times a base unit. One that is not known is its own base."""
+    """A unit that is `size` times a base unit. An unknown unit is its own base."""
 
     name: str
     base: str
@@ -60,7 +60,7 @@ class Unit(NamedTuple):
 
 
 def known_unit(text: str) -> Unit | None:
-    """The unit that a word stands for.
+    """Return the unit that a word stands for, or None.
 
     >>> known_unit("mhz").size, known_unit("mHz").size, known_unit("kb").base, known_unit("x")
     (Fraction(1000000, 1), Fraction(1, 1000), 'bp', None)
@@ -71,22 +71,22 @@ def known_unit(text: str) -> Unit | None:
 
 
 def any_unit(text: str) -> Unit:
-    """A unit, known or not."""
+    """Return the unit for a word, even if it is unknown."""
     return known_unit(text) or Unit(text.strip(), text.strip().lower())
 
 
 def unit_of(column_name: str) -> Unit | None:
-    """The unit that a header cell gives in brackets, or as its last word."""
+    """Return the unit that a column name gives in brackets or as its last word, or None."""
     found = BRACKETED.search(column_name[:200])
     if found and not re.match(r"(?i)\s*(?:$|incl|excl|[01][- ]?based)", found[1]):
         return any_unit(found[1])
     *before, last = words(column_name) or [""]
-    # In freq_min and start_day, the last word is no unit.
+    # In freq_min and start_day, the last word is not a unit.
     doubtful = last in ("min", "day", "night", "week", "hour", "d", "h", "g", "pa", "ma", "da")
     return None if doubtful or (len(last) < 2 and not before) else known_unit(last)
 
 
 def finest(units: Iterable[Unit]) -> Unit | None:
-    """The unit that all the others are multiples of, if they measure the same thing."""
+    """Return the smallest of the units if they all have the same base, or else None."""
     ordered = sorted(units, key=lambda unit: unit.size)
     return ordered[0] if len({unit.base for unit in ordered}) == 1 else None

@@ -1,4 +1,4 @@
-"""From cells to numbers, in any common spelling, with integers kept exact."""
+"""Parse numbers in any common spelling, and keep integers and long decimals exact."""
 
 import re
 from collections.abc import Collection
@@ -85,7 +85,7 @@ def _as_fixed_point(cells: pl.Series) -> FixedPoint | None:
 
 
 def _spelling(decimal: str, thousands: str) -> str:
-    """The pattern of a number with these two marks."""
+    """Return the pattern for a number with these decimal and thousands marks."""
     grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACERS}][0-9]{{3}})+"
     indian = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if thousands == "," else ""
     digits = rf"(?:{grouped}{indian}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
@@ -93,7 +93,7 @@ def _spelling(decimal: str, thousands: str) -> str:
 
 
 class NumberText(NamedTuple):
-    """A column of text, and its cast to floats: null where a cell is not plainly a number."""
+    """A column of text and its cast to floats, which is null where a cell is not a plain number."""
 
     cells: pl.Series
     floats: pl.Series
@@ -138,7 +138,7 @@ def _in_plain_spelling(table: Table, column: int, cells: pl.Series, mark: str) -
 
 
 def _decimal_mark(table: Table, columns: dict[int, NumberText]) -> str:
-    """The mark that the cells show. `1,250` alone could be either, and is refused."""
+    """Infer the decimal mark from the cells. Raise if they are ambiguous, like `1,250` alone."""
     for_point = for_comma = 0
     for column, text in columns.items():
         fits_point = text.cells.str.contains(_spelling(*_MARKS["point"]))
@@ -147,7 +147,7 @@ def _decimal_mark(table: Table, columns: dict[int, NumberText]) -> str:
         for_point += int((fits_point & ~fits_comma).sum())
         for_comma += int((fits_comma & ~fits_point).sum())
     if not for_point and not for_comma:
-        # Only where commas may be decimal is a point in doubt.
+        # A point is ambiguous only in files with semicolons, where commas may be decimal.
         doubtful = "[.,]" if table.delimiter == ";" else ","
         for column, text in columns.items():
             table.require(
@@ -160,7 +160,7 @@ def _decimal_mark(table: Table, columns: dict[int, NumberText]) -> str:
 
 
 def _narrowest(table: Table, column: int, numbers: NumberText) -> Array:
-    """Integers if every cell is whole; floats otherwise, unless that would round an integer."""
+    """Return int64 if every cell is an integer, or else floats. Raise if those would round one."""
     text, floats = numbers
     table.require(column, floats.is_finite(), "is not a finite number; correct it")
     values = floats.to_numpy()

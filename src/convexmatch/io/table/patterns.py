@@ -1,4 +1,4 @@
-"""What a cell looks like. The patterns serve both Python and Polars."""
+"""Patterns that recognise the contents of a cell. They work in both Python and Polars."""
 
 import re
 
@@ -27,7 +27,7 @@ VALUE = "|".join(
 )
 LOCUS = rf"^{_LOCUS}$"
 LOCUS_SPAN = rf"^{_LOCUS}(?:-|\.\.|\u2013)(?P<high>\d[\d,]*)(?::[-+.]|\([-+.]\))?$"
-# Two ends in one cell. The first pattern that fits decides.
+# Patterns for two ends in one cell. The first that matches decides.
 SPANS = (
     r"^[\[(]\s*(?P<low>[^,;]+)[,;]\s*(?P<high>[^,;]+)[\])]$",
     r"^(?P<low>.+?)(?:\s*(?:[\u2013\u2014~\u2192]|\.\.+)\s*|\s+(?:-|to|bis|until)\s+)(?P<high>.+)$",
@@ -40,12 +40,12 @@ _MEASURED = re.compile(r"^\W?\d\S*\s.*\d|\d:\d\d\b|^[$€£]\d")
 
 
 def is_value(cell: str) -> bool:
-    """Whether a cell looks like a number, date or time, or like two of them."""
+    """Return whether a cell looks like a number, date or time, or like a range of them."""
     return len(cell) < 400 and (bool(_VALUE.search(cell)) or ends_of(cell) is not None)
 
 
 def ends_of(cell: str) -> tuple[str, str] | None:
-    """The two ends of a range that is written in one cell.
+    """Return the two ends of a range that is written in one cell, or None.
 
     >>> ends_of("2.4 to 2.5 GHz"), ends_of("Fri-Mon"), ends_of("2024-03-15"), ends_of("Ann-Kathrin")
     (('2.4', '2.5 GHz'), ('Fri', 'Mon'), None, None)
@@ -62,15 +62,15 @@ def _is_end(text: str) -> bool:
 
 
 def is_measured(cell: str) -> bool:
-    """Whether a cell is some quantity, even if in a spelling that is not understood."""
+    """Return whether a cell holds a quantity, even in an unsupported spelling."""
     return is_value(cell) or bool(_MEASURED.search(cell[:400]))
 
 
 def is_boolean(cell: str) -> bool:
-    """Whether a cell says yes or no."""
+    """Return whether a cell means yes or no."""
     return cell.lower() in BOOLEANS or bool(_ONE_OR_ZERO.fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:
-    """Whether a cell says that it has no value, or that its formula failed."""
+    """Return whether a cell holds a marker such as "n/a", or a spreadsheet error."""
     return bool(re.match(NO_VALUE, cell) or re.fullmatch(ERROR, cell))

@@ -1,4 +1,4 @@
-"""From cells to dates, timestamps and times of day, and back."""
+"""Parse dates, timestamps and times of day, and format them again."""
 
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ _BAD = "is not a date or time like 2024-03-31, 2024-03-31 14:30 or 14:30; correc
 
 
 class Times(NamedTuple):
-    """A column of times, whether they came with zones, and whether they count from a Monday."""
+    """A column of times, with flags for time zones and for counting from a Monday."""
 
     array: Array
     zoned: bool | None = None
@@ -48,7 +48,7 @@ class Times(NamedTuple):
 
 
 def read_times(table: Table, cells: dict[int, pl.Series], options: Options) -> dict[int, Times]:
-    """Read columns of text that share one day order. Times with a zone become UTC."""
+    """Parse text columns that share one order of day and month. Zoned times become UTC."""
     times, dated = {}, {}
     for column, text in cells.items():
         text = text.str.to_lowercase().replace({"noon": "12:00", "midnight": "0:00"})
@@ -64,7 +64,7 @@ def read_times(table: Table, cells: dict[int, pl.Series], options: Options) -> d
 
 
 def _in_the_week(table: Table, column: int, fields: pl.DataFrame) -> Times:
-    """Times of day, perhaps after a weekday or a number of days."""
+    """Parse times of day, which may follow a weekday or a number of days."""
     has_weekday = fields["weekday"].is_not_null()
     problem = "differs from the first; give all a weekday, or none"
     table.require(column, has_weekday == has_weekday[0], problem)
@@ -96,25 +96,25 @@ def _stamps(table: Table, column: int, fields: pl.DataFrame, order: str) -> Time
 
 
 def calendar(years: Array, months: Array, days: Array) -> tuple[Array, Array]:
-    """Dates from their parts, and which of them exist."""
+    """Build dates from their parts. Also return a mask of those that exist."""
     month = ((years - 1970) * 12 + months - 1).astype("M8[M]")
     dates = month.astype("M8[D]") + (days - 1)
     return dates, (years > 0) & (months >= 1) & (months <= 12) & (dates.astype("M8[M]") == month)
 
 
 def compact_dates(numbers: Array) -> tuple[Array, Array]:
-    """Dates from numbers like 20240131, and which of them exist."""
+    """Convert numbers like 20240131 to dates. Also return a mask of those that exist."""
     return calendar(numbers // 10**4 % 10**4, numbers // 100 % 100, numbers % 100)
 
 
 def coarsest(spans: Array) -> Array:
-    """Durations in the coarsest of seconds, microseconds and nanoseconds that holds them."""
+    """Convert durations to the coarsest exact unit: seconds, microseconds or nanoseconds."""
     units = (spans.astype(f"m8[{unit}]") for unit in ("s", "us", "ns"))
     return next(coarser for coarser in units if (coarser == spans).all())
 
 
 def as_series(values: Array) -> pl.Series:
-    """Numbers, dates or times of day as a column. Polars has no unit coarser than 1 ms."""
+    """Convert numbers or times to a Series. Polars has no time unit coarser than 1 ms."""
     kind = values.dtype.kind
     if is_time(values) and values.dtype != "M8[D]" and np.can_cast(values.dtype, f"{kind}8[s]"):
         values = values.astype(f"{kind}8[ms]")
@@ -122,13 +122,13 @@ def as_series(values: Array) -> pl.Series:
 
 
 def as_weekdays(values: Array) -> pl.Series:
-    """Times since a Monday began, as people write them."""
+    """Format times since the start of a Monday as a weekday and a time."""
     moments = as_series(np.datetime64("2024-01-01") + values)
     return moments.dt.to_string("%a" if values.dtype == "m8[D]" else "%a %H:%M:%S%.f")
 
 
 def with_half_of_day(low: pl.Series, high: pl.Series) -> pl.Series:
-    """Starts that lack the AM or PM of their ends get the one that makes the range shortest.
+    """Add AM or PM to starts that lack it, so that each range is as short as possible.
 
     >>> with_half_of_day(pl.Series(["9", "11:00"]), pl.Series(["11 AM", "1:00 PM"])).to_list()
     ['9 am', '11:00 am']
@@ -172,7 +172,7 @@ def _time_of_day(table: Table, column: int, fields: pl.DataFrame) -> Array:
 
 
 def _date_order(table: Table, dated: dict[int, pl.DataFrame]) -> str:
-    """Whether 03/04/24 is dmy, mdy or ymd, by the dates that can only be one."""
+    """Infer from the unambiguous dates whether 03/04/24 is dmy, mdy or ymd, or raise."""
     fields = pl.concat(dated.values())
     first, second = _number("a"), _number("b")
     two_short_numbers = (pl.col("a").str.len_chars() <= 2) & second.is_not_null()
@@ -192,7 +192,7 @@ def _date_order(table: Table, dated: dict[int, pl.DataFrame]) -> str:
         year_first, year_first_exists = _days(fields, "ymd")
         if year_first_exists.all() and not year_last_exists.all():
             return "ymd"
-        # With the year last, days of one month would lie years apart.
+        # With the year last, the days of one month would lie years apart.
         if year_first_exists.all() and np.ptp(year_first) <= np.ptp(year_last):
             flags = (
                 option("dates", "ymd")
@@ -221,7 +221,7 @@ def _month(field: str) -> pl.Expr:
 
 
 def _days(fields: pl.DataFrame, order: str) -> tuple[Array, Array]:
-    """The dates whose three parts are the fields a, b and c; and which of them exist."""
+    """Build dates from the fields a, b and c. Also return a mask of those that exist."""
     starts_with_number = _number("a").is_not_null()
     year_first = starts_with_number & ((pl.col("a").str.len_chars() == 4) | (order == "ymd"))
     month_number_first = ~year_first & _number("b").is_not_null() & (order == "mdy")
@@ -239,7 +239,7 @@ def _days(fields: pl.DataFrame, order: str) -> tuple[Array, Array]:
 
 
 def plain_times(batch: pl.DataFrame) -> pl.DataFrame:
-    """Times as ISO text, with no zeros after the seconds, and with any zone's offset."""
+    """Format times as ISO text, without zeros after the seconds, and with any zone's offset."""
     span, stamp = pl.col(pl.Duration), "%Y-%m-%dT%H:%M:%S%.f"
     size = span.abs()
     clock = (pl.lit(0).cast(pl.Datetime("ns")) + size).dt.to_string(":%M:%S%.f")

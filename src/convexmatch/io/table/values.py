@@ -1,4 +1,4 @@
-"""From a table's cells to typed arrays."""
+"""Convert a table's cells to arrays of numbers, times or durations."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ from convexmatch.runtime.fixed_point import FixedPoint
 from convexmatch.runtime.messages import warn
 
 _OPEN_END, _LAST_DAY = 99_999_999, 9999_12_31
-_LONGEST_SECONDS = 9e9  # int64 holds this many in nanoseconds
+_LONGEST_SECONDS = 9e9  # the most seconds that int64 holds in nanoseconds
 _TOO_LONG = "is longer than 285 years; correct it"
 _WITH_UNIT = r"^(?P<number>.*[0-9.,])\s*(?P<unit>[^0-9\s.,+-][^0-9]*)$"
 _SECONDS_IN = {
@@ -42,7 +42,7 @@ class Values:
     array: Array
     unit: Unit | None = None
     zoned: bool | None = None
-    weekly: bool = False  # times since a Monday began
+    weekly: bool = False  # the times count from the start of a Monday
     infinite: Array | None = None  # -1 or 1 where a cell is infinite; `array` has a stand-in
     exact: FixedPoint | None = None  # this and `error` are as in Decimals
     error: Array | None = None
@@ -68,7 +68,7 @@ class Values:
 def read_values(
     table: Table, options: Options, positions: Sequence[int], weights: int | None = None
 ) -> dict[int, Values]:
-    """Read columns of positions, which may be times or infinite, and one of weights."""
+    """Read columns of positions, which may be times or infinite, and a column of weights."""
     reader = _Reader(table)
     for column in positions:
         reader.add(column, is_position=True)
@@ -78,19 +78,19 @@ def read_values(
 
 
 def read_column(table: Table, options: Options, column: int) -> Values:
-    """One column of positions."""
+    """Read one column of positions."""
     return read_values(table, options, [column])[column]
 
 
 class _Reader:
-    """Reads columns together, as those of text share a decimal mark and an order of dates."""
+    """Reads several columns together, since they share a decimal mark and an order of dates."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
         self._values: dict[int, Values] = {}
         self._numbers: dict[int, NumberText] = {}
         self._times: dict[int, pl.Series] = {}
-        self._factors: dict[int, Array] = {}  # from each cell's unit to its column's
+        self._factors: dict[int, Array] = {}  # the factor from each cell's unit to its column's
         self._positions: set[int] = set()
 
     def add(self, column: int, *, is_position: bool) -> None:
@@ -141,12 +141,12 @@ class _Reader:
 
 
 def read_weights(table: Table, options: Options, column: int) -> Array:
-    """A column of finite numbers."""
+    """Read a column of finite numbers."""
     return read_values(table, options, [], column)[column].array
 
 
 def as_dates(table: Table, column: int, values: Values) -> Values | None:
-    """Integers like 20240131 as dates, if the first is one."""
+    """Convert integers like 20240131 to dates, or return None if the first is not a date."""
     numbers = values.array
     if numbers.dtype.kind != "i" or not len(numbers) or not 10**7 <= numbers[0] < 3 * 10**7:
         return None
@@ -159,7 +159,7 @@ def as_dates(table: Table, column: int, values: Values) -> Values | None:
 
 
 def as_clocks(table: Table, column: int, values: Values) -> Values:
-    """Times of day, also from hours such as 8.5, or from numbers such as 0830."""
+    """Convert values to times of day, including hours such as 8.5 and numbers such as 0830."""
     numbers = values.array
     if numbers.dtype.kind == "m" or not len(numbers):
         return values
@@ -182,7 +182,7 @@ def as_clocks(table: Table, column: int, values: Values) -> Values:
 
 
 def read_durations(table: Table, options: Options, column: int, why: str = "") -> Array:
-    """Lengths of time: `1:30`, `1h 30m`, `7d`, or numbers under a header that names their unit."""
+    """Read durations: `1:30`, `1h 30m`, `7d`, or numbers whose column name gives the unit."""
     cells = table.filled(column, "duration")
     if not len(cells):
         return np.empty(0, "m8[D]")
@@ -232,7 +232,7 @@ def _as_durations(
 
 
 def _unit_of_time(stated: Unit | None, column_name: str) -> Unit | None:
-    """The stated unit if it is one of time, or else any word of the header that is."""
+    """Return the stated unit if it measures time, or else such a unit in the column name."""
     for unit in (stated, *map(known_unit, words(column_name))):
         if unit and unit.base == "s":
             return unit
@@ -240,18 +240,18 @@ def _unit_of_time(stated: Unit | None, column_name: str) -> Unit | None:
 
 
 def flag_table(flag: str, texts: Sequence[str]) -> Table:
-    """Values given on the command line, to be read as cells are."""
+    """Wrap the values of an option in a table, so that they are parsed as cells are."""
     return Table(flag, [pl.Series(texts)], None, range(1, len(texts) + 1), "value")
 
 
 def _cast(cells: pl.Series, dtype: Any) -> pl.Series:
-    """Null where a cell is not a plain number. As a query, this runs on all cores."""
+    """Cast cells, with null where that fails. As a lazy query, this runs on all cores."""
     query = cells.to_frame().lazy().select(pl.first().cast(dtype, strict=False))
     return query.collect(engine="streaming").to_series()
 
 
 def _without_infinities(cells: pl.Series) -> tuple[pl.Series, Array | None]:
-    """The cells with a finite stand-in for each infinite one, and the signs of those."""
+    """Replace infinite cells by a finite stand-in, and return the signs of those cells."""
     is_infinite = cells.str.contains(f"^{INFINITE}$")
     if not is_infinite.any():
         return cells, None
@@ -264,7 +264,7 @@ def _without_infinities(cells: pl.Series) -> tuple[pl.Series, Array | None]:
 def _without_units(
     table: Table, column: int, cells: pl.Series, stated: Unit | None
 ) -> tuple[pl.Series, Unit | None, Array | None]:
-    """The bare numbers, the finest of their units, and the factor from each one's unit to that."""
+    """Split off units. Return the numbers, the smallest unit, and each cell's factor to it."""
     number, suffix = cells.str.extract_groups(_WITH_UNIT).struct.unnest()
     has_unit = suffix.is_not_null()
     if not has_unit.any():
