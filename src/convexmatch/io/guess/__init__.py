@@ -6,7 +6,7 @@ file:
 - the encoding, in `parsers.encoding`;
 - ragged lines and comment lines, in `parsers.delimited`;
 - the sheet of a workbook, in `parsers.excel`;
-- the decimal mark, in `table.colours`, and the order of day and month, in `table.times`;
+- the decimal mark, in `table.numbers`, and the order of day and month, in `table.times`;
 - the columns of a plan, in `to_graph.plans`.
 
 The `holds_*` functions in `table.column_types` only supply evidence for the guesses here.

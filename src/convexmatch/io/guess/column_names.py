@@ -90,9 +90,10 @@ class NamedPair(NamedTuple):
 
 def bound_pairs(column_names: Sequence[str]) -> list[NamedPair]:
     """All pairs of columns like `start` and `end`, `min x` and `max x`, or `x (min)`."""
-    names = [words(title) for title in column_names[:200]]
+    names = [words(column_name) for column_name in column_names[:200]]
     bracketed = [
-        (*name, in_brackets(title)) for name, title in zip(names, column_names, strict=False)
+        (*name, in_brackets(column_name))
+        for name, column_name in zip(names, column_names, strict=False)
     ]
     return _bound_pairs(names) or [pair for pair in _bound_pairs(bracketed) if pair.rank != LOOSE]
 
@@ -112,46 +113,52 @@ def _bound_pairs(names: list[tuple[str, ...]]) -> list[NamedPair]:
 
 def edge_pair(column_names: Sequence[str]) -> tuple[int, int] | None:
     """The two columns that are named as the ends of an edge."""
-    full = [words(title) for title in column_names[:200]]
+    full = [words(column_name) for column_name in column_names[:200]]
     for ignored in ({"id"}, _THINGS):
         keys = [" ".join(word for word in key if word not in ignored) for key in full]
-        for one, other in (*TWO_SIDES, *_ENDS):
-            if one in keys and other in keys:
-                return keys.index(one), keys.index(other)
+        for first, second in (*TWO_SIDES, *_ENDS):
+            if first in keys and second in keys:
+                return keys.index(first), keys.index(second)
     return None
 
 
-def are_opposites(one: str, other: str) -> bool:
+def are_opposites(first: str, second: str) -> bool:
     """Whether two titles differ just by words for the two ends of a link.
 
     >>> are_opposites("TX node", "RX node"), are_opposites("a", "b")
     (True, False)
     """
-    return _difference(one, other) in _OPPOSITES.split(", ")
+    return _difference(first, second) in _OPPOSITES.split(", ")
 
 
-def are_twins(one: str, other: str) -> bool:
+def are_twins(first: str, second: str) -> bool:
     """Whether two titles are opposites, or differ just by a mark, as `q1` and `q2` do."""
-    return are_opposites(one, other) or _difference(one, other) in _MARKS_OF_ENDS
+    return are_opposites(first, second) or _difference(first, second) in _MARKS_OF_ENDS
 
 
-def _difference(one: str, other: str) -> str:
+def _difference(first: str, second: str) -> str:
     """Return the words in which two titles differ, if they have equally many."""
-    ours, theirs = (re.findall(r"\d+|[^\d\s]+", " ".join(words(title))) for title in (one, other))
-    if len(ours) != len(theirs):
+    first_words, second_words = (
+        re.findall(r"\d+|[^\d\s]+", " ".join(words(column_name))) for column_name in (first, second)
+    )
+    if len(first_words) != len(second_words):
         return ""
-    return " ".join(f"{a} {b}" for a, b in zip(ours, theirs, strict=True) if a != b)
+    return " ".join(f"{a} {b}" for a, b in zip(first_words, second_words, strict=True) if a != b)
 
 
-def titled(column_names: Sequence[str] | None, wanted: Iterable[str]) -> list[int]:
+def columns_mentioning(column_names: Sequence[str] | None, wanted: Iterable[str]) -> list[int]:
     """The columns whose names hold one of some words."""
     wanted = set(wanted)
-    return [at for at, title in enumerate((column_names or [])[:200]) if wanted & set(words(title))]
+    return [
+        at
+        for at, column_name in enumerate((column_names or [])[:200])
+        if wanted & set(words(column_name))
+    ]
 
 
 def chromosome_column(column_names: Sequence[str] | None) -> int | None:
     """The one column that is named as that of the chromosomes."""
-    keys = [" ".join(words(title)) for title in (column_names or [])[:200]]
+    keys = [" ".join(words(column_name)) for column_name in (column_names or [])[:200]]
     found = [at for at, key in enumerate(keys) if _CHROMOSOME.fullmatch(key)]
     return found[0] if found else None
 
@@ -165,9 +172,9 @@ def _without(key: tuple[str, ...], word: str) -> tuple[str, ...] | None:
     return (rest,) if rest != text and rest in (*POINT, "chrom", "check", "tx") else None
 
 
-def _alike(one: tuple[str, ...] | None, other: tuple[str, ...]) -> bool:
+def _alike(first: tuple[str, ...] | None, second: tuple[str, ...]) -> bool:
     """Whether two names say the same, but for their units."""
-    return one is not None and all(
+    return first is not None and all(
         a == b or (unit_of(a) and unit_of(b))
-        for a, b in itertools.zip_longest(one, other, fillvalue="")
+        for a, b in itertools.zip_longest(first, second, fillvalue="")
     )

@@ -32,7 +32,7 @@ def usual_width(records: list[Record]) -> tuple[int, float]:
 
 
 def find_layout(
-    records: list[Record], recognise: Recogniser, header: bool | None, *, titled: bool = True
+    records: list[Record], recognise: Recogniser, header: bool | None, *, has_preamble: bool = True
 ) -> Layout:
     """Tell title, header and rows apart. `header` is the user's word on whether there is one."""
     body = [record for record in records if not record.comment]
@@ -43,7 +43,7 @@ def find_layout(
         return _with_header(known, rows, above, known=True)
 
     above = []
-    if titled and any(record.filled > 1 for record in body[-5:]):
+    if has_preamble and any(record.filled > 1 for record in body[-5:]):
         above = list(itertools.takewhile(_may_be_preamble, body))
     rows = body[len(above) :]
     if rows and (header or (header is None and _stands_out(rows[0], rows[1:]))):
@@ -92,7 +92,7 @@ def _with_header(header: Record, rows: list[Record], above: list[Record], *, kno
         units = [cell.strip("()[]-") for cell in rows[0].cells]
         if _are_units(units) and _value_columns(rows[1:]):
             pairs = zip(column_names, units, strict=True)
-            column_names = [f"{title} ({unit})" if unit else title for title, unit in pairs]
+            column_names = [f"{name} ({unit})" if unit else name for name, unit in pairs]
             last, rows = rows[0], rows[1:]
     return Layout(
         column_names, last.next_line, len(column_names), _value_columns(rows), above, known
@@ -182,7 +182,7 @@ def input_header_test(options: Options) -> Recogniser:
 
 def header_test(column_names: list[str]) -> Recogniser:
     """Recognise a line with one of these titles and no values. Column numbers are no titles."""
-    wanted = {words(title) for title in column_names if words(title) and not title.isdecimal()}
+    wanted = {words(name) for name in column_names if words(name) and not name.isdecimal()}
 
     def recognise(cells: list[str]) -> bool:
         return not any(map(is_value, cells)) and any(words(cell) in wanted for cell in cells)
@@ -214,7 +214,7 @@ def _sniff(
         records = _records(head, dialect, first_line)
         if options.header is not False:
             records = with_corner(records, recognise, blanks=delimiter in ("\t", GAPS, BLANKS))
-        layout = find_layout(records, recognise, options.header, titled=options.has_preamble)
+        layout = find_layout(records, recognise, options.header, has_preamble=options.has_preamble)
         sniffed = Sniffed(dialect, records, layout)
         rows = [record for record in records if record.line >= layout.first_line]
         score = _score(sniffed, rows)

@@ -13,7 +13,13 @@ from typing import Literal, TypeAlias
 import polars as pl
 
 from convexmatch.errors import InputError, option
-from convexmatch.io.guess.column_names import QUANTITIES, WEIGHT, are_twins, edge_pair, titled
+from convexmatch.io.guess.column_names import (
+    QUANTITIES,
+    WEIGHT,
+    are_twins,
+    columns_mentioning,
+    edge_pair,
+)
 from convexmatch.io.guess.pair_cells import Ends, from_neighbours, from_pairs
 from convexmatch.io.options import Kind, Options
 from convexmatch.io.table.column_types import (
@@ -27,7 +33,7 @@ from convexmatch.io.table.column_types import (
 from convexmatch.io.table.header_words import unit_of, words
 from convexmatch.io.table.table import EdgeTable, Table
 
-Sort: TypeAlias = Literal["integer", "text", "decimal", "time", "other"]
+CellType: TypeAlias = Literal["integer", "text", "decimal", "time", "other"]
 _MAX_COLUMNS = 12  # that are compared with each other
 _INTEGER = re.compile(r"-?\d+(?:\.0*)?")
 _ADDRESS = re.compile(r"\d+(?:\.\d+){3}(?:/\d+)?|[\da-fA-F]{2}(?:[:-][\da-fA-F]{2}){5}")
@@ -37,22 +43,22 @@ _PAIR_NAMES = ("pair", "edge", "link", "coupler", "coupling", "qubits", "nodes",
 
 def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | None) -> Ends:
     """Return the ends that the flags, the format, the header or the cells show. Or else ask."""
-    spare = _spare_columns(table, weight)
+    free = _free_columns(table, weight)
     if (stated := stated_ends(table, options, weight)) is not None:
         return stated
-    if not spare:
-        raise _question(table, [])
-    if len(spare) == 1:
-        found = from_pairs(table, spare[0])
+    if not free:
+        raise _unclear_ends_error(table, [])
+    if len(free) == 1:
+        found = from_pairs(table, free[0])
         if found is None:
             problem = "needs a row and a column on each line"
             raise InputError(f"{table.source} {problem}; {table.listing()}")
         return found
-    without_signs = [column for column in spare if not _holds_one_sign(table, column)]
-    spare = without_signs if len(without_signs) > 1 else spare
+    without_signs = [column for column in free if not _holds_one_sign(table, column)]
+    free = without_signs if len(without_signs) > 1 else free
     if kind != "graph" or not len(table):  # two sides may have any names, even times
-        return Ends(table, spare[0], spare[1])
-    return _by_cells(table, spare, options, weight)
+        return Ends(table, free[0], free[1])
+    return _by_cells(table, free, options, weight)
 
 
 def stated_ends(table: Table, options: Options, weight: int | None) -> Ends | None:
@@ -64,8 +70,8 @@ def stated_ends(table: Table, options: Options, weight: int | None) -> Ends | No
             return Ends(table, *named)
     if options.row is None and options.column is None:
         return named and Ends(table, *named)
-    spare = _spare_columns(table, weight) or [0]
-    row, column = named or (spare[0], spare[1 % len(spare)])
+    free = _free_columns(table, weight) or [0]
+    row, column = named or (free[0], free[1 % len(free)])
     if options.row is not None:
         row = table.chosen(options.row, option("row"))
     if options.column is not None:
@@ -93,13 +99,13 @@ def _columns_from_source(table: Table, places: tuple[int, int]) -> tuple[int, in
     return numbers.index(places[0]), numbers.index(places[1])
 
 
-def _spare_columns(table: Table, weight: int | None) -> list[int]:
+def _free_columns(table: Table, weight: int | None) -> list[int]:
     """Return the columns that may be ends. Those that --where has used come last."""
-    spare = [column for column in range(len(table.columns)) if column != weight]
+    free = [column for column in range(len(table.columns)) if column != weight]
     has_unnamed_index = table.column_names and len(table.columns) > 2 and not table.column_name(0)
     if has_unnamed_index and weight != 0:
-        spare.remove(0)
-    return sorted(spare, key=table.consumed_columns.__contains__)
+        free.remove(0)
+    return sorted(free, key=table.consumed_columns.__contains__)
 
 
 def _holds_one_sign(table: Table, column: int) -> bool:
@@ -110,38 +116,42 @@ def _holds_one_sign(table: Table, column: int) -> bool:
     )
 
 
-def _by_cells(table: Table, spare: list[int], options: Options, weight: int | None) -> Ends:
-    first_two = Ends(table, spare[0], spare[1])
-    rivals = _rivals(table, spare, weight)
-    if not _may_be_right(first_two, is_only_choice=len(spare) == 2):
-        if not rivals or not all(_same_edges(rivals[0], other) for other in rivals[1:]):
-            raise _question(table, rivals)
-        return rivals[0]
-    if not rivals:
+def _by_cells(table: Table, free: list[int], options: Options, weight: int | None) -> Ends:
+    first_two = Ends(table, free[0], free[1])
+    alternatives = _alternatives(table, free, weight)
+    if not _may_be_right(first_two, is_only_choice=len(free) == 2):
+        if not alternatives or not all(
+            _same_edges(alternatives[0], other) for other in alternatives[1:]
+        ):
+            raise _unclear_ends_error(table, alternatives)
+        return alternatives[0]
+    if not alternatives:
         return first_two
-    has_twin_names = are_twins(*map(table.column_name, spare[:2]))
+    has_twin_names = are_twins(*map(table.column_name, free[:2]))
     first_two_meet = _overlap(first_two) > 0
-    if has_twin_names and (first_two_meet or not rivals[0].origins):
+    if has_twin_names and (first_two_meet or not alternatives[0].origins):
         return first_two
-    best, is_id = rivals[0], _holds_ids(table, spare[0])
-    is_named = _is_named(best) and len([*filter(_is_named, rivals)]) == 1
+    best, is_id = alternatives[0], _holds_ids(table, free[0])
+    is_named = _is_named(best) and len([*filter(_is_named, alternatives)]) == 1
     if first_two_meet:
-        prefers_rival = is_named and is_id and spare[0] not in (best.row, best.column)
-        prefers_rival |= len(best.origins) == 2  # what meets is the lists with one neighbour
+        prefers_alternative = is_named and is_id and free[0] not in (best.row, best.column)
+        prefers_alternative |= len(best.origins) == 2  # what meets is the lists with one neighbour
     else:
-        is_constant = table.columns[spare[1]].n_unique() == 1
-        prefers_rival = is_named or is_id or is_constant or bool(best.origins)
-    if not prefers_rival:
-        options.warn_ambiguous(_warn_ambiguous(first_two, best))
+        is_constant = table.columns[free[1]].n_unique() == 1
+        prefers_alternative = is_named or is_id or is_constant or bool(best.origins)
+    if not prefers_alternative:
+        options.warn_ambiguous(_ambiguity_message(first_two, best))
         return first_two
-    has_id_name = " ".join(words(table.column_name(spare[0]))).removesuffix(" id") in _ID_NAMES
+    has_id_name = " ".join(words(table.column_name(free[0]))).removesuffix(" id") in _ID_NAMES
     is_clear = bool(best.origins) or (has_id_name and (is_named or not first_two_meet))
-    if not is_clear or (len(rivals) > 1 and not is_named):
-        options.warn_ambiguous(_warn_ambiguous(best, first_two if len(rivals) == 1 else rivals[1]))
+    if not is_clear or (len(alternatives) > 1 and not is_named):
+        options.warn_ambiguous(
+            _ambiguity_message(best, first_two if len(alternatives) == 1 else alternatives[1])
+        )
     return best
 
 
-def _sort_of(table: Table, column: int) -> Sort:
+def _cell_type(table: Table, column: int) -> CellType:
     """Return the sort of a column's first cells. Half a pair, such as `(0`, is "other"."""
     cells = table.sample(column, 200)
     if not table.is_plain(column) or not table.columns[column].count():
@@ -164,43 +174,43 @@ def is_cut_off(cell: str) -> bool:
 
 def _is_quantity(table: Table, column: int) -> bool:
     """Whether a column's title says that its numbers measure something."""
-    title = table.column_name(column)
-    return bool(unit_of(title) or QUANTITIES.intersection(words(title)))
+    column_name = table.column_name(column)
+    return bool(unit_of(column_name) or QUANTITIES.intersection(words(column_name)))
 
 
 def _may_be_right(ends: Ends, *, is_only_choice: bool) -> bool:
     """Whether two columns could be names. Decimals and times are names only if they meet."""
     table, row, column, *_ = ends
-    sorts = {_sort_of(table, row), _sort_of(table, column)}
-    if "other" in sorts or holds_mostly_booleans(table):
+    types = {_cell_type(table, row), _cell_type(table, column)}
+    if "other" in types or holds_mostly_booleans(table):
         return False
-    if sorts <= {"integer", "text"}:
+    if types <= {"integer", "text"}:
         measures = any(
-            _sort_of(table, at) == "integer" and _is_quantity(table, at) for at in (row, column)
+            _cell_type(table, at) == "integer" and _is_quantity(table, at) for at in (row, column)
         )
         return is_only_choice or not measures
-    return (len(sorts) == 1 and _overlap(ends) >= 0.25) or _overlap(ends) >= 0.5
+    return (len(types) == 1 and _overlap(ends) >= 0.25) or _overlap(ends) >= 0.5
 
 
-def _rivals(table: Table, spare: list[int], weight: int | None) -> list[Ends]:
+def _alternatives(table: Table, free: list[int], weight: int | None) -> list[Ends]:
     """Return the ends other than the first two that fit, the likeliest first."""
-    columns = [at for at in spare[:_MAX_COLUMNS] if at not in table.consumed_columns]
-    sorts = {column: _sort_of(table, column) for column in columns}
+    columns = [at for at in free[:_MAX_COLUMNS] if at not in table.consumed_columns]
+    types = {column: _cell_type(table, column) for column in columns}
     names = [
-        at for at in columns if sorts[at] in ("integer", "text") and not _is_quantity(table, at)
+        at for at in columns if types[at] in ("integer", "text") and not _is_quantity(table, at)
     ]
-    pairs = [two for two in itertools.combinations(names, 2) if list(two) != spare[:2]]
-    if table.column_names is None and {sorts.get(at) for at in spare[:2]} == {"integer"}:
+    pairs = [two for two in itertools.combinations(names, 2) if list(two) != free[:2]]
+    if table.column_names is None and {types.get(at) for at in free[:2]} == {"integer"}:
         # A third number is a weight, unless the first only counts the lines.
-        pairs = [two for two in pairs if spare[0] not in two and _counts_up(table, spare[0])]
-    found = [Ends(table, *two) for two in pairs if sorts[two[0]] == sorts[two[1]]]
+        pairs = [two for two in pairs if free[0] not in two and _counts_up(table, free[0])]
+    found = [Ends(table, *two) for two in pairs if types[two[0]] == types[two[1]]]
     found = [ends for ends in found if _fits(ends)]
     wide = [
-        at for at in [weight, *spare[:200]] if at is not None and at not in table.consumed_columns
+        at for at in [weight, *free[:200]] if at is not None and at not in table.consumed_columns
     ]
-    split = [ends for at in wide if (ends := _split(table, at, spare[0])) and _fits(ends)]
-    if {*spare[:2]} <= {ends.origins[-1] for ends in split if ends.values is None}:
-        split = [ends for ends in split if ends.origins[-1] not in spare[:2]]  # names like 0-1
+    split = [ends for at in wide if (ends := _split(table, at, free[0])) and _fits(ends)]
+    if {*free[:2]} <= {ends.origins[-1] for ends in split if ends.values is None}:
+        split = [ends for ends in split if ends.origins[-1] not in free[:2]]  # names like 0-1
     return sorted(split + found, key=lambda ends: not _is_named(ends))
 
 
@@ -211,7 +221,7 @@ def holds_pairs(table: Table, column: int) -> bool:
 
 
 def _split(table: Table, column: int, of_nodes: int) -> Ends | None:
-    if table.columns[column].dtype == pl.String and _sort_of(table, column) == "time":
+    if table.columns[column].dtype == pl.String and _cell_type(table, column) == "time":
         return from_neighbours(table, of_nodes, column)  # 1:0.5 looks like a time
     neighbours = None if column == of_nodes else from_neighbours(table, of_nodes, column)
     return neighbours or from_pairs(table, column)
@@ -219,30 +229,30 @@ def _split(table: Table, column: int, of_nodes: int) -> Ends | None:
 
 def _fits(ends: Ends) -> bool:
     """Whether two columns meet or are named as a pair, and hardly a line has one name twice."""
-    one, other = _names(ends)
-    if ends.origins and _sort_of(ends.table, ends.row) != _sort_of(ends.table, ends.column):
+    u, v = _names(ends)
+    if ends.origins and _cell_type(ends.table, ends.row) != _cell_type(ends.table, ends.column):
         return False
-    return 20 * (one == other).sum() <= len(one) and (_is_named(ends) or _overlap(ends) >= 0.25)
+    return 20 * (u == v).sum() <= len(u) and (_is_named(ends) or _overlap(ends) >= 0.25)
 
 
 def _is_named(ends: Ends) -> bool:
     """Whether the titles speak of a pair, like `A` and `B`, or `coupler`."""
     if ends.origins:
-        return ends.origins[-1] in titled(ends.table.column_names, _PAIR_NAMES)
+        return ends.origins[-1] in columns_mentioning(ends.table.column_names, _PAIR_NAMES)
     return are_twins(ends.table.column_name(ends.row), ends.table.column_name(ends.column))
 
 
 def _names(ends: Ends) -> tuple[pl.Series, pl.Series]:
-    one, other = (ends.table.columns[at].cast(pl.String) for at in (ends.row, ends.column))
-    return without_final_zero(one), without_final_zero(other)
+    u, v = (ends.table.columns[at].cast(pl.String) for at in (ends.row, ends.column))
+    return without_final_zero(u), without_final_zero(v)
 
 
 def _overlap(ends: Ends) -> float:
     """Return the share of the names in the poorer column that the other has too."""
     if not (ends.table.is_plain(ends.row) and ends.table.is_plain(ends.column)):
         return 0
-    one, other = (names.drop_nulls().unique() for names in _names(ends))
-    return int(one.is_in(other.implode()).sum()) / max(min(len(one), len(other)), 1)
+    u, v = (names.drop_nulls().unique() for names in _names(ends))
+    return int(u.is_in(v.implode()).sum()) / max(min(len(u), len(v)), 1)
 
 
 def _same_edges(ends: Ends, others: Ends) -> bool:
@@ -259,11 +269,11 @@ def _holds_ids(table: Table, column: int) -> bool:
 
 
 def _flags_for(ends: Ends) -> str:
-    title = ends.table.quoted_name
+    column_name = ends.table.quoted_name
     if len(ends.origins) == 1:
-        return option("row", title(ends.origins[0]))
+        return option("row", column_name(ends.origins[0]))
     row, column = ends.origins or (ends.row, ends.column)
-    return f"{option('row', title(row))} {option('column', title(column))}"
+    return f"{option('row', column_name(row))} {option('column', column_name(column))}"
 
 
 def place_of(ends: Ends) -> str:
@@ -277,17 +287,17 @@ def place_of(ends: Ends) -> str:
     return f"the names in {label(ends.row)} and {label(ends.column)}"
 
 
-def _warn_ambiguous(taken: Ends, other: Ends) -> str:
+def _ambiguity_message(taken: Ends, other: Ends) -> str:
     return (
         f"{taken.table.source}: {place_of(taken)} were taken as the ends of the edges. "
         f"If that is right, give {_flags_for(taken)}; if not, {_flags_for(other)}"
     )
 
 
-def _question(table: Table, rivals: list[Ends]) -> InputError:
+def _unclear_ends_error(table: Table, alternatives: list[Ends]) -> InputError:
     remedy = f"Name the two that hold them with {option('row')} and {option('column')}"
-    if rivals:
-        remedy = f"Give {' or '.join(map(_flags_for, rivals[:4]))}"
+    if alternatives:
+        remedy = f"Give {' or '.join(map(_flags_for, alternatives[:4]))}"
     return InputError(
         f"cannot tell where the edges' ends are in {table.source}: {table.listing()}. {remedy}"
     )

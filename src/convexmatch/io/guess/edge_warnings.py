@@ -10,7 +10,7 @@ import numpy as np
 
 from convexmatch.errors import counted, option
 from convexmatch.graphs.base import GraphData
-from convexmatch.io.guess.column_names import bound_pairs, edge_pair, titled
+from convexmatch.io.guess.column_names import bound_pairs, columns_mentioning, edge_pair
 from convexmatch.io.guess.edge_roles import holds_pairs
 from convexmatch.io.guess.pair_cells import Ends
 from convexmatch.io.loaded import unused_columns
@@ -100,7 +100,7 @@ def matrix_warnings(
             f"{table.label(column)} holds no numbers or ticks, so it is no column of the "
             f"matrix{names}; if that is right, give {option('ignore', table.quoted_name(column))}"
         )
-    called_names = np.isin(columns, titled(table.column_names, NAME))
+    called_names = np.isin(columns, columns_mentioning(table.column_names, NAME))
     for place in np.flatnonzero(_unlike_the_rest(values) | called_names)[:_MAX_NAMED]:
         yield (
             f"{table.label(columns[place])} is unlike the matrix's other columns; if it holds "
@@ -141,14 +141,14 @@ def _unlike_the_rest(values: Array) -> Array:
     sample = values[:1000].astype(float)
     lowest, highest = sample.min(axis=0), sample.max(axis=0)
     is_full = (sample != 0).all(axis=0)
-    is_whole = (sample % 1 == 0).all(axis=0)
-    is_ticks = is_whole & (lowest >= 0) & (highest <= 1)
+    is_integer = (sample % 1 == 0).all(axis=0)
+    is_boolean = is_integer & (lowest >= 0) & (highest <= 1)
     is_sum = np.isclose(2 * sample, sample.sum(axis=1, keepdims=True), atol=0).all(axis=0)
     counts_up = (np.diff(sample, axis=0) == 1).all(axis=0) & (height > 2)
     is_large = np.abs(sample).min(axis=0) > 10 * np.sort(highest)[(width - 1) // 2]
-    unlike: Array = is_full & is_sum & ~is_ticks
-    unlike |= _rare(~is_ticks) & (is_full | (np.count_nonzero(~is_ticks) == 1))
-    unlike |= is_full & (_rare(~is_whole) | _rare(lowest < 0) | _rare(is_large & ~is_ticks))
+    unlike: Array = is_full & is_sum & ~is_boolean
+    unlike |= _rare(~is_boolean) & (is_full | (np.count_nonzero(~is_boolean) == 1))
+    unlike |= is_full & (_rare(~is_integer) | _rare(lowest < 0) | _rare(is_large & ~is_boolean))
     unlike |= _rare(counts_up)
     unlike |= (sample > 2 * (sample.sum(axis=1, keepdims=True) - sample)).all(axis=0) & (height > 2)
     return unlike
@@ -177,9 +177,9 @@ def edge_list_warnings(
                 f"the cells of {table.label(found.row)} were read as names. If each is a pair of "
                 f"nodes, give {option('kind', 'graph')}; if not, {option('kind', 'edges')}"
             )
-    one, other = map(table.label, ends)
+    row_label, column_label = map(table.label, ends)
     if graph.labels.one_name_space:
-        yield from spelling_warnings(graph.labels.rows.labels, f"{one} and {other}")
+        yield from spelling_warnings(graph.labels.rows.labels, f"{row_label} and {column_label}")
     else:
-        yield from spelling_warnings(graph.labels.rows.labels, one)
-        yield from spelling_warnings(graph.labels.columns.labels, other)
+        yield from spelling_warnings(graph.labels.rows.labels, row_label)
+        yield from spelling_warnings(graph.labels.columns.labels, column_label)

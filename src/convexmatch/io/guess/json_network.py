@@ -14,10 +14,10 @@ from convexmatch.graphs.builders.networks import positions_of
 from convexmatch.io.guess.column_names import WEIGHT, edge_pair
 from convexmatch.io.guess.edge_roles import find_edge_ends
 from convexmatch.io.guess.json_search import (
-    LIKELY,
+    EDGE_KEYS,
+    LIKELY_EDGE_KEYS,
     NODE_LISTS,
     NODES,
-    TELLING,
     Columns,
     Place,
     best_places,
@@ -39,7 +39,7 @@ from convexmatch.runtime.messages import muted, warn
 _IDS = ("id", "node_id", "nodeId", "key", "_id", "index", "qubit")
 _HINT = re.compile(
     b'(?i)"[\\w -]*(?:%b)[\\w -]*"\\s*:\\s*[\\[{]'
-    % "|".join([*TELLING, *LIKELY, *NODE_LISTS]).encode()
+    % "|".join([*EDGE_KEYS, *LIKELY_EDGE_KEYS, *NODE_LISTS]).encode()
 )
 _RECORDS = re.compile(rb"\s*(?:\[|\{[^\[{]*\[\s*\{)")
 _ROWS_TO_JUDGE = 200
@@ -133,16 +133,16 @@ def _stays_a_table(document: Any, network: Place, kinds_of: Callable[[Table], li
 
 def _edges_of(table: EdgeTable) -> set[frozenset[str]]:
     assert table.ends is not None
-    one, other = (table.columns[column].cast(pl.String) for column in table.ends)
-    return set(map(frozenset, zip(one, other, strict=True)))
+    u, v = (table.columns[column].cast(pl.String) for column in table.ends)
+    return set(map(frozenset, zip(u, v, strict=True)))
 
 
 def _as_edges(name: str, place: Place, columns: Columns, options: Options) -> EdgeTable:
     """Return the columns of a place as a table of edges, with its ends found and named."""
     nodes = _as_cells(columns[NODES]) if NODES in columns else None
-    cells = {title: _as_cells(values) for title, values in columns.items() if title != NODES}
-    for title in {*WEIGHT, options.weight or "weight"}.intersection(cells):  # as in NetworkX
-        cells[title] = cells[title].fill_null("1" if cells[title].dtype == pl.String else 1)
+    cells = {field: _as_cells(values) for field, values in columns.items() if field != NODES}
+    for field in {*WEIGHT, options.weight or "weight"}.intersection(cells):  # as in NetworkX
+        cells[field] = cells[field].fill_null("1" if cells[field].dtype == pl.String else 1)
     lines = range(1, len(next(iter(cells.values()))) + 1)
     table = Table(name, [*cells.values()], [*cells], lines, "edge", typed=True)
     if nodes is None and isinstance(place.value, list) and len(place.value) > len(table):

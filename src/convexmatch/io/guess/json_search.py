@@ -15,13 +15,22 @@ from convexmatch.io.guess.pair_cells import split_pairs
 from convexmatch.io.guess.range_ends import names_ends
 from convexmatch.io.table.header_words import words
 
-TELLING = {"coupling", "couplings", "edges", "links", "connectivity"}
-LIKELY = {"couplers", "connections", "adjacency", "arcs", "neighbours", "neighbors", "pairs", "2q"}
+EDGE_KEYS = {"coupling", "couplings", "edges", "links", "connectivity"}
+LIKELY_EDGE_KEYS = {
+    "couplers",
+    "connections",
+    "adjacency",
+    "arcs",
+    "neighbours",
+    "neighbors",
+    "pairs",
+    "2q",
+}
 NODE_LISTS = ("nodes", "vertices", "qubits", "routers", "sites")
 NODES = ""  # among the columns, the key for all the nodes, which may be more than the ends show
-_OF_NEIGHBOURS = {"neighbours", "neighbors", "adjacency", "adjacent", "peers", "connections"}
-_OF_NO_NODES = {"pos", "position", "positions", "coords", "coordinates", "xy", "location", "size"}
-_OF_NO_NODES |= {"range", "ranges", "intervals", "bounds", "shape", "points", "demands"}
+_NEIGHBOUR_KEYS = {"neighbours", "neighbors", "adjacency", "adjacent", "peers", "connections"}
+_NON_NODE_KEYS = {"pos", "position", "positions", "coords", "coordinates", "xy", "location", "size"}
+_NON_NODE_KEYS |= {"range", "ranges", "intervals", "bounds", "shape", "points", "demands"}
 _WRAPPERS = ("data", "attributes", "properties")  # their fields count as the record's own
 _SAMPLE, _MAX_FIELDS, _LONGEST_SEARCHED = 100, 200, 1000
 
@@ -44,7 +53,7 @@ class Place(NamedTuple):
     def rank(self) -> int:
         """How clearly the path speaks of edges: 0 is the clearest, and 2 says nothing."""
         said = {word for key in self.path for word in (*words(key), key.lower())}
-        return 0 if said & TELLING else 1 if said & LIKELY else 2
+        return 0 if said & EDGE_KEYS else 1 if said & LIKELY_EDGE_KEYS else 2
 
     def children(self) -> Iterator[Place]:
         """Yield the lists and objects within. A long list holds data, and is not searched."""
@@ -114,7 +123,7 @@ def columns_at(place: Place, *, is_meant: bool) -> Columns | None:
     Unless a key shows that the place `is_meant`, its own form must show a network.
     """
     value = place.value
-    if not is_meant and place.path and _OF_NO_NODES.intersection(words(place.path[-1])):
+    if not is_meant and place.path and _NON_NODE_KEYS.intersection(words(place.path[-1])):
         return None
     if isinstance(value, dict):
         return (
@@ -131,8 +140,8 @@ def columns_at(place: Place, *, is_meant: bool) -> Columns | None:
         return None
     if (
         place.path
-        and _OF_NEIGHBOURS.intersection(words(place.path[-1])[-1:])
-        and _are_by_place(place)
+        and _NEIGHBOUR_KEYS.intersection(words(place.path[-1])[-1:])
+        and _are_adjacency_lists(place)
     ):
         return _from_neighbours(dict(zip(_owners(place), value, strict=True)), is_meant=True)
     return _from_lists(value, is_meant)
@@ -145,11 +154,11 @@ def _is_name(value: Any) -> bool:
     return type(value) in (str, int) or (type(value) is float and value.is_integer())
 
 
-def _meet(one: Iterable[Any], other: Iterable[Any]) -> bool:
-    return not set(map(str, one)).isdisjoint(map(str, other))
+def _overlap(u: Iterable[Any], v: Iterable[Any]) -> bool:
+    return not set(map(str, u)).isdisjoint(map(str, v))
 
 
-def _are_by_place(place: Place) -> bool:
+def _are_adjacency_lists(place: Place) -> bool:
     """Whether lists hold each node's neighbours in turn, and are no pairs."""
     lists = place.value
     if set(map(type, itertools.chain.from_iterable(lists))) == {dict}:
@@ -181,7 +190,7 @@ def _from_lists(lists: list[Any], is_meant: bool) -> Columns | None:
     columns = {"source": list(map(itemgetter(0), lists)), "target": list(map(itemgetter(1), lists))}
     if not all(_is_name(name) for names in columns.values() for name in names[:_SAMPLE]):
         return None
-    if not is_meant and not _meet(*columns.values()):
+    if not is_meant and not _overlap(*columns.values()):
         return None
     if 3 not in lengths:
         return columns
@@ -222,9 +231,9 @@ def _from_records(records: list[dict[str, Any]], is_meant: bool) -> Columns | No
         return fields_of(records)
     of_names = next((key for key in ("id", "name") if key in sample), None)
     for key in [key for key in records[0] if isinstance(records[0][key], list)]:
-        if _OF_NO_NODES.intersection(words(key)):
+        if _NON_NODE_KEYS.intersection(words(key)):
             continue
-        if of_names and _OF_NEIGHBOURS.intersection(words(key)):
+        if of_names and _NEIGHBOUR_KEYS.intersection(words(key)):
             lists = {str(record.get(of_names)): record.get(key) or [] for record in records}
             return _from_neighbours(lists, is_meant=True)
         if (columns := _with_pair(records, key, is_meant)) is not None:
@@ -236,20 +245,13 @@ def _from_records(records: list[dict[str, Any]], is_meant: bool) -> Columns | No
 def _has_ends(columns: Columns) -> bool:
     """Whether two columns are named as the ends of edges, and not as those of ranges."""
     column_names = list(columns)[:20]
-    ends = [
-        (one, other)
-        for one, other in itertools.permutations(column_names, 2)
-        if are_twins(one, other)
-    ]
+    ends = [(u, v) for u, v in itertools.permutations(column_names, 2) if are_twins(u, v)]
     if named := edge_pair(column_names):
         ends.append((column_names[named[0]], column_names[named[1]]))
     return any(
-        (
-            all(map(_is_name, columns[one][:_SAMPLE] + columns[other][:_SAMPLE]))
-            and not names_ends([one, other])
-        )
-        or (words(one)[:1] == ("from",) and _meet(columns[one], columns[other]))
-        for one, other in ends
+        (all(map(_is_name, columns[u][:_SAMPLE] + columns[v][:_SAMPLE])) and not names_ends([u, v]))
+        or (words(u)[:1] == ("from",) and _overlap(columns[u], columns[v]))
+        for u, v in ends
     )
 
 
@@ -309,14 +311,12 @@ def _from_keys(fields: dict[str, Any], is_meant: bool) -> Columns | None:
     pairs = split_pairs(keys)
     if pairs is None:
         return None
-    one, other = (names.to_list() for names in pairs)
+    u, v = (names.to_list() for names in pairs)
     # Keys such as max_shots have two parts as well.
     has_digits = all(names.str.contains(r"\d").all() for names in pairs)
-    if not (
-        (has_digits and is_meant) or (_meet(one, other) and (has_digits or "_" not in keys[0]))
-    ):
+    if not ((has_digits and is_meant) or (_overlap(u, v) and (has_digits or "_" not in keys[0]))):
         return None
-    ends = {"source": one, "target": other}
+    ends = {"source": u, "target": v}
     return ends | _attributes(list(fields.values())) | ends
 
 

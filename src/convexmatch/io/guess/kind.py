@@ -11,8 +11,8 @@ from convexmatch.io.guess.column_names import (
     POINT,
     WEIGHT,
     bound_pairs,
+    columns_mentioning,
     edge_pair,
-    titled,
 )
 from convexmatch.io.guess.edge_roles import is_cut_off
 from convexmatch.io.guess.matrix import is_square
@@ -35,8 +35,8 @@ from convexmatch.io.table.header_words import NAME, unit_of
 from convexmatch.io.table.patterns import NO_VALUE, is_measured
 from convexmatch.io.table.table import Features, Table
 
-_OF_RANGES = {word for pair, rank in BOUNDS.items() if rank != LOOSE for word in pair}
-_OF_RANGES |= set(POINT) - {"x", "value"}
+_RANGE_WORDS = {word for pair, rank in BOUNDS.items() if rank != LOOSE for word in pair}
+_RANGE_WORDS |= set(POINT) - {"x", "value"}
 _TWO_SIDED = re.compile(r"(?<!non-)(?<!not )\bbipartite|\b(?:two|2)[- ]mode")
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".el", ".ncol")
 
@@ -88,16 +88,18 @@ def _by_header(table: Table) -> list[Kind]:
     assert table.column_names is not None
     ranges, edge_ends = readings(table), edge_pair(table.column_names)
     has_values = [holds_values(table, column) for column in first_columns(table)]
-    has_ticks = _is_boolean_matrix(table, has_values)
+    has_booleans = _is_boolean_matrix(table, has_values)
     # A name beside `centre` and `width` is a range, even if both numbers happen to be 0 or 1.
     names_a_length = len(has_values) == 3 and any(ends.has_length for ends in ranges)
     if (
-        has_ticks
+        has_booleans
         and not names_a_length
         and all(pair.rank == LOOSE for pair in bound_pairs(table.column_names))
     ):
         ranges = []
-    if has_ticks and (ranges or edge_ends) and len(has_values) > 4:  # its columns may have any name
+    if (
+        has_booleans and (ranges or edge_ends) and len(has_values) > 4
+    ):  # its columns may have any name
         return ["ranges" if ranges else "edges", "matrix"]
     if edge_ends:
         return _with_edge_ends(table, edge_ends, ranges)
@@ -105,7 +107,7 @@ def _by_header(table: Table) -> list[Kind]:
         return _unless_labels(table, ranges[0])
     if _is_ranges_lacking_a_column(table):
         return []
-    if has_ticks or is_square(table) or _holds_counts(table, has_values):
+    if has_booleans or is_square(table) or _holds_counts(table, has_values):
         return ["matrix"]
     if has_values == [True, True]:
         return ["ranges", "edges", "graph"]
@@ -127,7 +129,7 @@ def _is_boolean_matrix(table: Table, has_values: list[bool]) -> bool:
 def _is_ranges_lacking_a_column(table: Table) -> bool:
     if len(table.columns) >= 4 or not table.column_name(0):
         return False
-    return bool(titled(table.column_names, _OF_RANGES)) or table.named(WEIGHT) == 1
+    return bool(columns_mentioning(table.column_names, _RANGE_WORDS)) or table.named(WEIGHT) == 1
 
 
 def _with_edge_ends(table: Table, ends: tuple[int, int], ranges: list[EndColumns]) -> list[Kind]:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from convexmatch.errors import InputError, join_names, option
-from convexmatch.io.guess.column_names import edge_pair, titled
+from convexmatch.io.guess.column_names import columns_mentioning, edge_pair
 from convexmatch.io.options import Options
 from convexmatch.io.table.column_types import first_columns, holds_booleans, holds_values
 from convexmatch.io.table.header_words import NAME
@@ -108,7 +108,9 @@ def label_column(table: Table) -> int | None:
         return None
     distinct = table.columns[0].n_unique() == len(table)
     counts = "0" in table.sample(0, 200)[1:]  # numbers for names may start at 0, but no more
-    return 0 if titled(table.column_names[:1], NAME) or (distinct and not counts) else None
+    return (
+        0 if columns_mentioning(table.column_names[:1], NAME) or (distinct and not counts) else None
+    )
 
 
 def settle_matrix_header(table: Table, options: Options) -> Table:

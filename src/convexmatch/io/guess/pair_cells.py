@@ -51,13 +51,13 @@ def split_pairs(cells: pl.Series) -> tuple[pl.Series, pl.Series] | None:
         return None
     sample = cells.drop_nulls().head(_SAMPLE)
     if sample.str.contains(_IN_BRACKETS).all() and cells.str.contains(_IN_BRACKETS).all():
-        one, other = cells.str.extract_groups(_IN_BRACKETS).struct.unnest()
-        return unquoted(one), unquoted(other)
+        u, v = cells.str.extract_groups(_IN_BRACKETS).struct.unnest()
+        return unquoted(u), unquoted(v)
     for sign in _SIGNS:
         if all((some.str.count_matches(sign) == 1).all() for some in (sample, cells)):
             pattern = rf"^(?P<one>.+?)\s*(?:{sign})\s*(?P<other>.+?)[,;]?$"
-            one, other = cells.str.extract_groups(pattern).struct.unnest()
-            return (one, other) if one.count() == cells.count() else None
+            u, v = cells.str.extract_groups(pattern).struct.unnest()
+            return (u, v) if u.count() == cells.count() else None
     return None
 
 
@@ -114,13 +114,13 @@ def _one_row_each(table: Table, column: int, items: pl.DataFrame) -> Table:
 def _with_ends(
     table: Table,
     origins: tuple[int, ...],
-    one: pl.Series,
-    other: pl.Series,
+    u: pl.Series,
+    v: pl.Series,
     values: pl.Series | None = None,
 ) -> Ends:
     """Add the parts of a column to its table."""
     first = len(table.columns)
     if values is None or not values.count():
-        return Ends(table.with_parts(origins[-1], [one, other]), first, first + 1, origins)
-    parts = table.with_parts(origins[-1], [one, other, values])
+        return Ends(table.with_parts(origins[-1], [u, v]), first, first + 1, origins)
+    parts = table.with_parts(origins[-1], [u, v, values])
     return Ends(parts, first, first + 1, origins, first + 2)

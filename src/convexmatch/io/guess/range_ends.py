@@ -22,7 +22,7 @@ from convexmatch.io.guess.column_names import (
     WIDTHS,
     NamedPair,
     bound_pairs,
-    titled,
+    columns_mentioning,
 )
 from convexmatch.io.options import Options
 from convexmatch.io.roles import EndColumns, Form
@@ -79,13 +79,15 @@ def days_for(
 
 def day_columns(table: Table) -> list[int]:
     """The columns that hold days, and are called so if there is a header."""
-    named = titled(table.column_names, DAYS) if table.column_names else first_columns(table)
+    named = (
+        columns_mentioning(table.column_names, DAYS) if table.column_names else first_columns(table)
+    )
     return [column for column in named if holds_days(table, column)]
 
 
-def is_plain_day(title: str) -> bool:
+def is_plain_day(column_name: str) -> bool:
     """Whether a header says "date" or "day", and no more."""
-    return words(title) in (("date",), ("day",))
+    return words(column_name) in (("date",), ("day",))
 
 
 def _is_a_week(options: Options) -> bool:
@@ -142,9 +144,12 @@ def readings(table: Table, days: Collection[int] = ()) -> list[EndColumns]:
 
 def names_ends(column_names: list[str]) -> bool:
     """Whether a line of cells is a header of ranges."""
-    starts, centres = titled(column_names, STARTS), titled(column_names, CENTRES)
-    lengths = (starts and titled(column_names, DURATIONS)) or (
-        centres and titled(column_names, WIDTHS)
+    starts, centres = (
+        columns_mentioning(column_names, STARTS),
+        columns_mentioning(column_names, CENTRES),
+    )
+    lengths = (starts and columns_mentioning(column_names, DURATIONS)) or (
+        centres and columns_mentioning(column_names, WIDTHS)
     )
     return bool(bound_pairs(column_names) or (lengths and not any(map(is_value, column_names))))
 
@@ -175,13 +180,13 @@ def _by_length(table: Table) -> list[EndColumns]:
     """A start with a duration, or a centre with a width."""
 
     def positions(wanted: set[str]) -> list[int]:
-        found = titled(table.column_names, wanted)
+        found = columns_mentioning(table.column_names, wanted)
         if len(table):
             found = [column for column in found if measures(table, column)]
         return [column for column in found if holds_clocks(table, column)] or found
 
     def lengths(wanted: set[str]) -> list[int]:
-        found = titled(table.column_names, wanted)
+        found = columns_mentioning(table.column_names, wanted)
         if len(table):
             found = [column for column in found if mostly(table, column, re.compile(r"\d").search)]
         return found
@@ -211,7 +216,7 @@ def _in_one_cell(table: Table) -> list[EndColumns]:
         return not all(map(str.isdecimal, ends)) or int(ends[0]) <= int(ends[1])
 
     spans = [at for at in first_columns(table) if holds_spans(table, at)]
-    named = [at for at in spans if at in titled(table.column_names, SPAN_NAMES)]
+    named = [at for at in spans if at in columns_mentioning(table.column_names, SPAN_NAMES)]
     ascending = [at for at in spans if all(map(rises, table.sample(at)))]
     return [EndColumns("cell", (at,)) for at in named or ascending]
 
@@ -226,6 +231,6 @@ def _chosen(table: Table, options: Options) -> list[EndColumns]:
     if with_length := [ends for ends in _by_length(table) if ends.columns == (low, high)]:
         return with_length
     is_duration = words(table.column_name(high))[:1] == ("duration",)
-    if is_duration and low not in titled(table.column_names, DURATIONS):
+    if is_duration and low not in columns_mentioning(table.column_names, DURATIONS):
         return [EndColumns("duration", (low, high))]
     return [EndColumns("pair", (low, high))]

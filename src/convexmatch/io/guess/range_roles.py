@@ -6,7 +6,13 @@ from dataclasses import replace
 import polars as pl
 
 from convexmatch.errors import InputError, option
-from convexmatch.io.guess.column_names import ACCESSION, POINT, WEIGHT, chromosome_column, titled
+from convexmatch.io.guess.column_names import (
+    ACCESSION,
+    POINT,
+    WEIGHT,
+    chromosome_column,
+    columns_mentioning,
+)
 from convexmatch.io.guess.range_ends import day_columns, find_ends, with_days
 from convexmatch.io.options import Options
 from convexmatch.io.roles import EndColumns, Roles
@@ -55,7 +61,7 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
         taken = {weight, *keys, chromosome_column(table.column_names)}
         if options.name:
             taken.add(name)
-        ends = find_ends(table, options, _spare(table, taken))
+        ends = find_ends(table, options, _free_columns(table, taken))
     chromosome = _chromosome(table, ends)
     if options.name and chromosome == name and _is_only_named_so(table, ends, keys, name):
         chromosome = None
@@ -102,8 +108,8 @@ def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options)
     elif isinstance(table, Features):
         position = table.low
     else:
-        spare = _spare(table, {weight, name, chromosome, *counterparts.values()})
-        position = _position(table, spare, ranges.column_name(of_ranges.ends.columns[0]), options)
+        free = _free_columns(table, {weight, name, chromosome, *counterparts.values()})
+        position = _position(table, free, ranges.column_name(of_ranges.ends.columns[0]), options)
     ends = with_days(table, EndColumns("point", (position,)), options)
     if isinstance(table, Features) or _holds_loci(table, ends):
         chromosome = _chromosome(table, ends)
@@ -132,11 +138,11 @@ def _starts_with_chromosomes(table: Table, chromosomes: pl.Series) -> bool:
     return any(cell in known or ACCESSION.match(cell) for cell in table.sample(0))
 
 
-def _position(table: Table, spare: list[int], low_name: str, options: Options) -> int:
+def _position(table: Table, free: list[int], low_name: str, options: Options) -> int:
     """The column of the points. Among several, the one that measures what the ranges do."""
-    measured = [at for at in spare if holds_values(table, at) or mostly(table, at, is_measured)]
-    usual = [column for column in spare if column in titled(table.column_names, POINT)]
-    candidates = [column for column in usual if column in measured] or measured or usual or spare
+    measured = [at for at in free if holds_values(table, at) or mostly(table, at, is_measured)]
+    usual = [column for column in free if column in columns_mentioning(table.column_names, POINT)]
+    candidates = [column for column in usual if column in measured] or measured or usual or free
     unit = unit_of(low_name)
     quantities = set(words(low_name)) & set(POINT)
     if unit and unit.base == "Hz":
@@ -194,24 +200,24 @@ def _origin(table: Table, ends: EndColumns, chromosome: int | None) -> int | Non
         return table.origin
     if chromosome is None:
         return None
-    title = table.column_name(ends.columns[0])
-    if stated := re.search(r"(?i)\b([01])[- ]?based", title):
+    column_name = table.column_name(ends.columns[0])
+    if stated := re.search(r"(?i)\b([01])[- ]?based", column_name):
         return int(stated[1])
-    if "".join(words(title)) in _UCSC_STARTS:
+    if "".join(words(column_name)) in _UCSC_STARTS:
         return 0
     if chromosome in ends.columns or table.column_name(chromosome) == "seqnames":
         return 1
     return None
 
 
-def _spare(table: Table, taken: set[int | None]) -> list[int]:
+def _free_columns(table: Table, taken: set[int | None]) -> list[int]:
     """The columns without a role so far, other than empty ones and an unnamed index."""
-    spare = []
+    free = []
     for column, cells in enumerate(table.columns):
         is_empty = not table.typed and 0 < len(cells) == cells.null_count()
         if column not in taken and not is_empty and not _is_index(table, column):
-            spare.append(column)
-    return spare
+            free.append(column)
+    return free
 
 
 def _is_index(table: Table, column: int) -> bool:
@@ -228,14 +234,14 @@ def _finished(table: Table, options: Options, roles: Roles) -> Roles:
 
 def _likely_names(table: Table, roles: Roles) -> int | None:
     """The first spare column of text, or else a spare one in front."""
-    spare = [
+    free = [
         column
-        for column in _spare(table, roles.used)
+        for column in _free_columns(table, roles.used)
         if table.column_name(column).lower() != "strand"
     ]
-    text = [column for column in spare if table.columns[column].dtype in _TEXT]
+    text = [column for column in free if table.columns[column].dtype in _TEXT]
     values = value_columns(table, [*text, *roles.ends.columns])
     for column in text:
         if table.typed or column not in values:
             return column
-    return 0 if 0 in spare and holds_values(table, 0) else None
+    return 0 if 0 in free and holds_values(table, 0) else None

@@ -12,7 +12,7 @@ import polars as pl
 
 from convexmatch.errors import option
 from convexmatch.graphs.labels import Groups
-from convexmatch.io.guess.column_names import DAYS, POINT, SPAN_NAMES, edge_pair, titled
+from convexmatch.io.guess.column_names import DAYS, POINT, SPAN_NAMES, columns_mentioning, edge_pair
 from convexmatch.io.guess.range_ends import is_plain_day
 from convexmatch.io.loaded import unused_columns
 from convexmatch.io.options import Options
@@ -44,19 +44,19 @@ def range_warnings(
     """All doubts about the one or two tables of an input."""
     tables = [parsed for parsed in (ranges, points) if parsed and len(parsed.table)]
     for parsed in tables:
-        for warn_ambiguous in chain(_spare_columns(parsed, options, len(tables)), _headers(parsed)):
-            yield f"{parsed.table.source}: {warn_ambiguous}"
+        for message in chain(_unused_columns(parsed, options, len(tables)), _headers(parsed)):
+            yield f"{parsed.table.source}: {message}"
         if not options.day and has_guessed_day(parsed):
             yield f"{parsed.table.source}: {_joined_day(parsed)}"
     if not len(ranges.table):
         return
-    for warn_ambiguous in chain(
+    for message in chain(
         _times(ranges, options),
         _labels(ranges, points, options),
         _group_names(ranges, groups),
         _lone_rows(ranges, groups, options),
     ):
-        yield f"{ranges.table.source}: {warn_ambiguous}"
+        yield f"{ranges.table.source}: {message}"
     yield from _zones(tables)
     yield from _miles(tables)
     if points and len(points.table):
@@ -75,13 +75,13 @@ def may_be_edges(ranges: ParsedTable, points: ParsedTable | None, options: Optio
     if ends.form != "cell" or points or options.kind or options.flags_of_ranges:
         return False
     (column,) = ends.columns
-    if ranges.unit or column in titled(table.column_names, [*SPAN_NAMES, *POINT]):
+    if ranges.unit or column in columns_mentioning(table.column_names, [*SPAN_NAMES, *POINT]):
         return False
     dashed = r"[\d:.]+-[\d:.]+" if len(table.columns) == 2 else r"\d+-\d+"
     return len(table.columns) > 1 and mostly(table, column, re.compile(dashed).fullmatch)
 
 
-def _spare_columns(parsed: ParsedTable, options: Options, file_count: int) -> Iterator[str]:
+def _unused_columns(parsed: ParsedTable, options: Options, file_count: int) -> Iterator[str]:
     """Yield doubts about columns that are unused, or that only stand in for missing names."""
     table, roles = parsed.table, parsed.roles
     if isinstance(table, Features):
@@ -89,28 +89,28 @@ def _spare_columns(parsed: ParsedTable, options: Options, file_count: int) -> It
     used = {*roles.used, *table.consumed_columns}
     is_point = roles.ends.form == "point"
     chosen_name = options.point_name if is_point else options.name
-    if chosen_name is None and roles.name not in titled(table.column_names, NAME):
+    if chosen_name is None and roles.name not in columns_mentioning(table.column_names, NAME):
         used.discard(roles.name)
     can_join = options.period is None and (file_count == 1 or bool(roles.ends.days))
     for column in unused_columns(table, used)[:200]:
-        if warn_ambiguous := _why_it_may_matter(parsed, column, can_join=can_join):
+        if message := _why_it_may_matter(parsed, column, can_join=can_join):
             way_out = (
                 "remove it" if is_point else f"give {option('ignore', table.quoted_name(column))}"
             )
-            yield f"{table.label(column)} {warn_ambiguous}; if not, {way_out}"
+            yield f"{table.label(column)} {message}; if not, {way_out}"
 
 
 def _why_it_may_matter(parsed: ParsedTable, column: int, *, can_join: bool) -> str | None:
     table, ends = parsed.table, parsed.roles.ends
-    title, cells = table.quoted_name(column), table.sample(column)
+    column_name, cells = table.quoted_name(column), table.sample(column)
     positions = parsed.ends[0].array
     if _within_a_day(parsed) and (holds_days(table, column) or _is_called_day(table, column)):
-        remedy = f"give {option('by', title)} to solve each day apart"
+        remedy = f"give {option('by', column_name)} to solve each day apart"
         if ends.form == "point":
             remedy = f"give the ranges their days too, and name the column with {option('day')}"
         elif holds_days(table, column) and can_join:
             joined = "".join(f"{option('day', table.quoted_name(day))} " for day in ends.days[:1])
-            remedy = f"give {joined}{option('day', title)}"
+            remedy = f"give {joined}{option('day', column_name)}"
         return f"is not used, and may hold the days of the times. If so, {remedy}"
     if is_time(positions) and positions.dtype.str.endswith("[D]") and holds_clocks(table, column):
         flags = option("point") if ends.form == "point" else f"{option('low')} and {option('high')}"
@@ -168,15 +168,15 @@ def _headers(parsed: ParsedTable) -> Iterator[str]:
     columns = parsed.roles.ends.columns
     is_min_and_max = any("max" in words(table.column_name(column)) for column in columns)
     for column in columns:
-        title, cells = table.column_name(column), table.sample(column)
-        if _MINUTES_FIRST.search(title) and any(cell.count(":") == 1 for cell in cells):
+        column_name, cells = table.column_name(column), table.sample(column)
+        if _MINUTES_FIRST.search(column_name) and any(cell.count(":") == 1 for cell in cells):
             yield (
                 f"{table.label(column)} says minutes and seconds, but {cells[0]!r} was read as "
                 "hours and minutes; write the hours too, as in 0:03:00"
             )
-        if unit is None or unit_of(title) or is_min_and_max:
+        if unit is None or unit_of(column_name) or is_min_and_max:
             continue
-        for named in filter(None, map(known_unit, words(title))):
+        for named in filter(None, map(known_unit, words(column_name))):
             if named.base == unit.base and named.size != unit.size:
                 yield (
                     f"{table.label(column)} was read in {unit.name}; "
@@ -251,10 +251,11 @@ def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> 
         "chr"
     )
     if not is_plain and 1 < len(table) == groups.of_row.max() + 1:
-        title = table.quoted_name(column)
+        column_name = table.quoted_name(column)
         yield (
-            f"{title} was taken for chromosomes, so each row is a graph of its own. If that is "
-            f"right, give {option('by', title)}; if it names the rows, {option('name', title)}"
+            f"{column_name} was taken for chromosomes, so each row is a graph of its own. If that "
+            f"is right, give {option('by', column_name)}; if it names the rows, "
+            f"{option('name', column_name)}"
         )
 
 
@@ -263,8 +264,12 @@ def _miles(tables: list[ParsedTable]) -> Iterator[str]:
     column_names = [
         parsed.table.column_name(at) for parsed in tables for at in parsed.roles.ends.columns
     ]
-    in_capitals = [title for title in column_names if re.search(r"(?<![A-Za-z])NM\W*$", title)]
-    if in_capitals and len({unit_of(title) for title in column_names} - {None}) > 1:
+    in_capitals = [
+        column_name
+        for column_name in column_names
+        if re.search(r"(?<![A-Za-z])NM\W*$", column_name)
+    ]
+    if in_capitals and len({unit_of(column_name) for column_name in column_names} - {None}) > 1:
         yield (
             f"NM in {in_capitals[0]!r} was converted as nanometres; "
             "if it is nautical miles, write all positions in one unit"

@@ -25,7 +25,7 @@ _WORD = r"[^\s,;|](?:[^\t,;|]*?[^\s,;|])??"
 _WITH_ARROW = rf"^\s*(?P<source>{_WORD}) +(?:<?-{{1,2}}>|--) +(?P<target>{_WORD})\s*[;,]?\s*$"
 _WITH_COLON = r"^\s*(?P<source>[^\s,;](?:[^,;\t]*?[^\s,;])??)\s*:(?:\s+(?P<rest>.*))?$"
 _BETWEEN_PAIRS = r"^\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?[\s,;\[\](){}]*$"
-_TRIALS = 60  # lines, which must all fit before the others are looked at
+_TRIAL_LINES = 60  # lines, which must all fit before the others are looked at
 _SIZES = re.compile(
     rb"(?:[ \t]*(?:[#%][^\n]*)?\n)*+(?P<line>[ \t]*(?P<nodes>\d{1,9})"
     rb"(?:[ \t,;]+(?P=nodes)(?=[ \t,;]+\d))?(?:(?:[ \t,;]+|[ \t]*\n[ \t]*(?=\d+[ \t]*\n))"
@@ -41,7 +41,7 @@ def network_text_reader(
         return None
     if options.row or options.column or options.key or re.match(rb'\s*\{\s*"', source.data):
         return None
-    head = content_lines(head_of(source.data))["text"].head(_TRIALS)
+    head = content_lines(head_of(source.data))["text"].head(_TRIAL_LINES)
     if not len(head):
         return None
     body = head.slice(1) if len(head) > 2 else head  # the first line may be a header

@@ -36,8 +36,8 @@ def without_totals(table: Table, options: Options) -> Table:
 
 def _label_of_total(table: Table, row: int) -> str | None:
     """A row's first cell, if it is text and no other cell names anything."""
-    whole = [at for at in range(min(len(table.columns), 200)) if not table.is_sampled(at)]
-    plain = filter(table.is_plain, whole)
+    complete = [at for at in range(min(len(table.columns), 200)) if not table.is_sampled(at)]
+    plain = filter(table.is_plain, complete)
     filled = {at: cell for at in plain if (cell := table.columns[at][row]) is not None}
     label, *others = filled.values() or [None]
     for cell in others:

@@ -7,7 +7,7 @@ import polars as pl
 
 from convexmatch.errors import InputError, counted, option
 from convexmatch.graphs.builders.range_arguments import OPEN_ENDS
-from convexmatch.io.guess.column_names import BOUNDS, DAYS, titled
+from convexmatch.io.guess.column_names import BOUNDS, DAYS, columns_mentioning
 from convexmatch.io.options import Options
 from convexmatch.io.roles import EndColumns, ParsedTable, Roles
 from convexmatch.io.table.column_types import is_blank
@@ -79,7 +79,9 @@ def _read(table: Table, roles: Roles, options: Options) -> ParsedTable:
     if ends.days:
         read |= {column: as_clocks(split, column, read[column]) for column in positions}
     under_dates = (
-        set(positions) & set(titled(split.column_names, DAYS)) if options.compact_dates else ()
+        set(positions) & set(columns_mentioning(split.column_names, DAYS))
+        if options.compact_dates
+        else ()
     )
     for column in [*ends.days, *under_dates]:
         if dates := as_dates(split, column, read[column]):
