@@ -1,4 +1,4 @@
-"""The column names that are understood without a flag."""
+"""The column names that are recognised without a flag."""
 
 import itertools
 import re
@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from convexmatch.io.table.header_words import in_brackets, known_unit, unit_of, words
 
-# The words for the two ends of a range. Plain ones name nothing else; loose ones often do.
+# Pairs of words for the two ends of a range, by rank. A plain pair rarely means anything else, and
+# a loose pair often does.
 _PLAIN = "low high, start end, start stop, start finish, begin end, from to, from until, von bis"
 _USUAL = "first last, min max, minimum maximum, lower upper, lo hi, left right"
 _LOOSE = (
@@ -34,13 +35,14 @@ POINT = (
     *("point", "points", "position", "pos", "location", "coordinate", "value", "x"),
     *("frequency", "freq", "time", "date", "timestamp"),
 )
-# Sides that these name are separate, even where their labels are not.
+# Columns with these names are two separate sides, even if they share labels.
 TWO_SIDES = (("row", "column"), ("row", "col"), ("left", "right"))
 _ENDS = (
     *(("source", "target"), ("source", "destination"), ("src", "dst"), ("from", "to"), ("u", "v")),
     *(("node1", "node2"), ("node 1", "node 2"), ("node a", "node b"), ("vertex1", "vertex2")),
 )
-# Weaker signs than those: they choose among the columns of a table that is known to be a network.
+# These words do not show that a table is a network. They only choose the two endpoint columns in a
+# table that is known to be one.
 _OPPOSITES = (
     "control target, transmitter receiver, sender receiver, tx rx, parent child, tail head, "
     "origin destination, source dest, src dest, source sink, start end, first second, from to, "
@@ -70,7 +72,7 @@ ACCESSION = re.compile(r"(?i:chr|contig|scaffold|ctg)[_\dXYMU]|N[CTWZ]_\w*\d|[A-
 
 
 class NamedPair(NamedTuple):
-    """Two columns that are named as ends. `rest` is what else their names say."""
+    """Two columns that are named as the ends of a range. `rest` holds their other words."""
 
     low: int
     high: int
@@ -79,17 +81,16 @@ class NamedPair(NamedTuple):
 
     @property
     def columns(self) -> tuple[int, int]:
-        """The low and the high end."""
         return self.low, self.high
 
     @property
     def general(self) -> bool:
-        """Whether the rest names a quantity, as in `start time`, unlike `meal start`."""
+        """Return whether `rest` only names a quantity, as in `start time` but not `meal start`."""
         return all(word in POINT or word == "chrom" or known_unit(word) for word in self.rest)
 
 
 def bound_pairs(column_names: Sequence[str]) -> list[NamedPair]:
-    """All pairs of columns like `start` and `end`, `min x` and `max x`, or `x (min)`."""
+    """Return all pairs of columns such as `start` and `end`, `min x` and `max x`."""
     names = [words(column_name) for column_name in column_names[:200]]
     bracketed = [
         (*name, in_brackets(column_name))
@@ -112,7 +113,7 @@ def _bound_pairs(names: list[tuple[str, ...]]) -> list[NamedPair]:
 
 
 def edge_pair(column_names: Sequence[str]) -> tuple[int, int] | None:
-    """The two columns that are named as the ends of an edge."""
+    """Return the two columns that are named as the endpoints of an edge, or None."""
     full = [words(column_name) for column_name in column_names[:200]]
     for ignored in ({"id"}, _THINGS):
         keys = [" ".join(word for word in key if word not in ignored) for key in full]
@@ -123,7 +124,7 @@ def edge_pair(column_names: Sequence[str]) -> tuple[int, int] | None:
 
 
 def are_opposites(first: str, second: str) -> bool:
-    """Whether two titles differ just by words for the two ends of a link.
+    """Return whether two column names differ only in words for the two ends of a link.
 
     >>> are_opposites("TX node", "RX node"), are_opposites("a", "b")
     (True, False)
@@ -132,12 +133,12 @@ def are_opposites(first: str, second: str) -> bool:
 
 
 def are_twins(first: str, second: str) -> bool:
-    """Whether two titles are opposites, or differ just by a mark, as `q1` and `q2` do."""
+    """Return whether two column names are opposites, or differ only as `q1` and `q2` do."""
     return are_opposites(first, second) or _difference(first, second) in _MARKS_OF_ENDS
 
 
 def _difference(first: str, second: str) -> str:
-    """Return the words in which two titles differ, if they have equally many."""
+    """Return the words in which two column names differ, or "" if their lengths differ."""
     first_words, second_words = (
         re.findall(r"\d+|[^\d\s]+", " ".join(words(column_name))) for column_name in (first, second)
     )
@@ -147,7 +148,7 @@ def _difference(first: str, second: str) -> str:
 
 
 def columns_mentioning(column_names: Sequence[str] | None, wanted: Iterable[str]) -> list[int]:
-    """The columns whose names hold one of some words."""
+    """Return the columns, among the first 200, whose name contains a `wanted` word."""
     wanted = set(wanted)
     return [
         at
@@ -157,14 +158,17 @@ def columns_mentioning(column_names: Sequence[str] | None, wanted: Iterable[str]
 
 
 def chromosome_column(column_names: Sequence[str] | None) -> int | None:
-    """The one column that is named as that of the chromosomes."""
+    """Return the first column that is named as a chromosome column, or None."""
     keys = [" ".join(words(column_name)) for column_name in (column_names or [])[:200]]
     found = [at for at, key in enumerate(keys) if _CHROMOSOME.fullmatch(key)]
     return found[0] if found else None
 
 
 def _without(key: tuple[str, ...], word: str) -> tuple[str, ...] | None:
-    """The other words of a name that holds this one. In MINFREQUENCY, case does not show them."""
+    """Return the words of `key` other than `word`, or None if `key` lacks it.
+
+    `word` may also be a prefix or a suffix, since a name such as MINFREQUENCY has no word breaks.
+    """
     if word in key:
         return tuple(part for part in key if part != word)
     text = "".join(key)
@@ -173,7 +177,7 @@ def _without(key: tuple[str, ...], word: str) -> tuple[str, ...] | None:
 
 
 def _alike(first: tuple[str, ...] | None, second: tuple[str, ...]) -> bool:
-    """Whether two names say the same, but for their units."""
+    """Return whether two names have the same words, apart from their units."""
     return first is not None and all(
         a == b or (unit_of(a) and unit_of(b))
         for a, b in itertools.zip_longest(first, second, fillvalue="")

@@ -1,4 +1,7 @@
-"""Find the delimiter of a text from its first lines."""
+"""Guess the delimiter, the preamble and the header of a text from its first lines.
+
+`csv.Sniffer` is not used, because it chooses differently on some files that users rely on.
+"""
 
 import itertools
 import operator
@@ -19,11 +22,12 @@ from convexmatch.io.table.patterns import is_boolean, is_missing, is_value
 _MAX_PREAMBLE_LINES = 30
 Recogniser = Callable[[list[str]], bool]
 _GROUPED = rb"\d{1,3}(?:,\d{3})*"
-_REGION = re.compile(rb"(?<=\w):%b-%b(?=\s)" % (_GROUPED, _GROUPED))  # as genome browsers copy it
+# A region as copied from a browser.
+_REGION = re.compile(rb"(?<=\w):%b-%b(?=\s)" % (_GROUPED, _GROUPED))
 
 
 def usual_width(records: list[Record]) -> tuple[int, float]:
-    """The commonest number of cells, and the share of the records that have it."""
+    """Return the commonest number of cells, and the fraction of the records that have it."""
     counts = Counter(len(record.cells) for record in records if not record.comment)
     if not counts:
         return 0, 0.0
@@ -34,7 +38,10 @@ def usual_width(records: list[Record]) -> tuple[int, float]:
 def find_layout(
     records: list[Record], recognise: Recogniser, header: bool | None, *, has_preamble: bool = True
 ) -> Layout:
-    """Tell title, header and rows apart. `header` is the user's word on whether there is one."""
+    """Split the records into preamble, header and rows.
+
+    `header` is True or False if the user has stated whether there is one.
+    """
     body = [record for record in records if not record.comment]
     width, _ = usual_width(records)
     if header is not False and (known := _known_header(records, body, recognise, width)):
@@ -54,14 +61,14 @@ def find_layout(
 
 
 def _may_be_preamble(record: Record) -> bool:
-    """Whether only the first cell of a line is filled, and with text."""
+    """Return whether only the first cell of a line is filled, and holds text."""
     return record.filled == 1 and bool(record.cells[0]) and not record.values
 
 
 def _known_header(
     records: list[Record], body: list[Record], recognise: Recogniser, width: int
 ) -> Record | None:
-    """Find a line of understood names above the first row, or else a comment of them."""
+    """Find a line of recognised column names above the first row, or else in a comment."""
     for number, record in enumerate(body[:_MAX_PREAMBLE_LINES]):
         if recognise(record.cells):
             return record
@@ -81,7 +88,7 @@ def _known_header(
 
 
 def _with_header(header: Record, rows: list[Record], above: list[Record], *, known: bool) -> Layout:
-    """Return the layout with this header, which may go on above and give units below."""
+    """Return the layout with this header, joined to any names above it and units below it."""
     column_names, last = header.cells, header
     if above and _begins_header(above[-1], header):
         column_names = [
@@ -100,7 +107,7 @@ def _with_header(header: Record, rows: list[Record], above: list[Record], *, kno
 
 
 def _begins_header(upper: Record, header: Record) -> bool:
-    """Whether the line above a header has the titles that the header leaves empty."""
+    """Return whether the line above a header has the names that the header leaves empty."""
     lines_up = upper.next_line == header.line and len(upper.cells) == len(header.cells)
     return lines_up and upper.filled > 1 and not upper.values and not all(header.cells)
 
@@ -111,9 +118,10 @@ def _are_units(cells: list[str]) -> bool:
 
 
 def with_corner(records: list[Record], recognise: Recogniser, *, blanks: bool) -> list[Record]:
-    """R writes row names with no title above them. Give such a header its empty first cell.
+    """Give an empty first cell to a header that is one cell short.
 
-    `blanks` says that white space or tabs separate the cells, as R has it by default.
+    R writes row names with no column name above them. `blanks` says that white space or tabs
+    separate the cells, which is R's default.
     """
     body = [record for record in records if not record.comment]
     if len(body) < 2:
@@ -134,7 +142,7 @@ def with_corner(records: list[Record], recognise: Recogniser, *, blanks: bool) -
 
 
 def _value_columns(rows: list[Record]) -> set[int]:
-    """The columns in which most of the filled cells are values."""
+    """Return the columns in which most filled cells of the first 20 rows are values."""
     votes: Counter[int] = Counter()
     for row in rows[:20]:
         for column, cell in enumerate(row.cells):
@@ -144,12 +152,12 @@ def _value_columns(rows: list[Record]) -> set[int]:
 
 
 def _stands_out(first: Record, rows: list[Record]) -> bool:
-    """Whether a first line of unknown names differs enough from the rows to be a header."""
+    """Return whether a first line of unknown names differs enough from the rows to be a header."""
     filled = {column for column, cell in enumerate(first.cells) if cell}
     above_values = filled & _value_columns(rows)
     if above_values and not above_values & first.values:
         return True
-    # The header of a matrix: an empty corner, or labels that all differ above rows of ticks.
+    # The header of a matrix has an empty corner, or distinct labels above rows of booleans.
     corner, *labels = first.cells
     if len(labels) < 2 or not rows or len(set(labels)) < len(labels):
         return False
@@ -164,7 +172,7 @@ def _has_only_booleans(record: Record) -> bool:
 
 
 def input_header_test(options: Options) -> Recogniser:
-    """Recognise a line that names the ends of ranges or of edges."""
+    """Return a test for a line that names the ends of ranges or of edges."""
     flags = [options.low, options.high, options.row, options.column]
     flags += [*options.conditions, *(options.ignore or []), *(options.day or [])]
     has_chosen_name = header_test(list(filter(None, flags)))
@@ -181,7 +189,10 @@ def input_header_test(options: Options) -> Recogniser:
 
 
 def header_test(column_names: list[str]) -> Recogniser:
-    """Recognise a line with one of these titles and no values. Column numbers are no titles."""
+    """Return a test for a line that has one of `column_names` and no values.
+
+    Column numbers among `column_names` are ignored.
+    """
     wanted = {words(name) for name in column_names if words(name) and not name.isdecimal()}
 
     def recognise(cells: list[str]) -> bool:
@@ -191,11 +202,11 @@ def header_test(column_names: list[str]) -> Recogniser:
 
 
 class _Score(NamedTuple):
-    """How well a delimiter fits. Earlier fields count for more."""
+    """The fit of a delimiter. Scores are compared field by field."""
 
     shows_known_header: bool
     splits_most_rows: bool
-    is_a_sign: bool  # rather than white space
+    is_a_sign: bool  # False for white space
     regularity: float
 
 

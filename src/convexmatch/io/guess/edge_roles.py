@@ -1,7 +1,7 @@
-"""Find the two columns of a table that hold the ends of its edges. They are never assumed.
+"""Find the two columns of a table that hold the endpoints of its edges.
 
-A network is pairs over one set of names. So its ends are names of one sort, and they meet: some
-name is in both columns.
+The endpoints of a network come from one set of names. So both columns hold cells of one type, and
+they overlap: some name occurs in both.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ from convexmatch.io.table.header_words import unit_of, words
 from convexmatch.io.table.table import EdgeTable, Table
 
 CellType: TypeAlias = Literal["integer", "text", "decimal", "time", "other"]
-_MAX_COLUMNS = 12  # that are compared with each other
+_MAX_COLUMNS = 12  # only this many columns are compared pairwise
 _INTEGER = re.compile(r"-?\d+(?:\.0*)?")
 _ADDRESS = re.compile(r"\d+(?:\.\d+){3}(?:/\d+)?|[\da-fA-F]{2}(?:[:-][\da-fA-F]{2}){5}")
 _ID_NAMES = ("id", "link", "edge", "no", "number", "index", "idx", "coupler", "line")
@@ -42,7 +42,10 @@ _PAIR_NAMES = ("pair", "edge", "link", "coupler", "coupling", "qubits", "nodes",
 
 
 def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | None) -> Ends:
-    """Return the ends that the flags, the format, the header or the cells show. Or else ask."""
+    """Return the endpoints that the flags, the format, the header or the cells indicate.
+
+    Raise `InputError` if none of them does.
+    """
     free = _free_columns(table, weight)
     if (stated := stated_ends(table, options, weight)) is not None:
         return stated
@@ -62,11 +65,11 @@ def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | Non
 
 
 def stated_ends(table: Table, options: Options, weight: int | None) -> Ends | None:
-    """Return the ends if the flags, the format or the header say which they are."""
+    """Return the endpoints if the flags, the format or the header identify them, or else None."""
     named = edge_pair(table.column_names or [])
     if isinstance(table, EdgeTable):
         named = _columns_from_source(table, table.ends or (0, 1))
-        if table.ends is not None:  # the flags have been heeded
+        if table.ends is not None:  # the flags have already been applied
             return Ends(table, *named)
     if options.row is None and options.column is None:
         return named and Ends(table, *named)
@@ -90,7 +93,7 @@ def stated_ends(table: Table, options: Options, weight: int | None) -> Ends | No
 
 
 def _columns_from_source(table: Table, places: tuple[int, int]) -> tuple[int, int]:
-    """Return the table's columns for two of the source's. --ignore may have shifted them."""
+    """Map two column positions of the source to the table's, which `--ignore` may have shifted."""
     numbers = [table.number(column) - 1 for column in range(len(table.columns))]
     if not set(places) <= set(numbers):
         raise InputError(
@@ -100,7 +103,7 @@ def _columns_from_source(table: Table, places: tuple[int, int]) -> tuple[int, in
 
 
 def _free_columns(table: Table, weight: int | None) -> list[int]:
-    """Return the columns that may be ends. Those that --where has used come last."""
+    """Return the columns that may be endpoints. Columns used by `--where` come last."""
     free = [column for column in range(len(table.columns)) if column != weight]
     has_unnamed_index = table.column_names and len(table.columns) > 2 and not table.column_name(0)
     if has_unnamed_index and weight != 0:
@@ -109,7 +112,7 @@ def _free_columns(table: Table, weight: int | None) -> list[int]:
 
 
 def _holds_one_sign(table: Table, column: int) -> bool:
-    """Whether every cell is the same arrow or dash."""
+    """Return whether every cell of a column is the same arrow or dash."""
     cells = set(table.sample(column, 200)) or set(table.columns[column].head(200).cast(pl.String))
     return len(cells) == 1 and bool(
         re.fullmatch(r"[-<>=~:\u2013\u2014\u2190-\u21ff]+", str(*cells))
@@ -135,7 +138,7 @@ def _by_cells(table: Table, free: list[int], options: Options, weight: int | Non
     is_named = _is_named(best) and len([*filter(_is_named, alternatives)]) == 1
     if first_two_meet:
         prefers_alternative = is_named and is_id and free[0] not in (best.row, best.column)
-        prefers_alternative |= len(best.origins) == 2  # what meets is the lists with one neighbour
+        prefers_alternative |= len(best.origins) == 2  # only lists of one neighbour overlap
     else:
         is_constant = table.columns[free[1]].n_unique() == 1
         prefers_alternative = is_named or is_id or is_constant or bool(best.origins)
@@ -152,7 +155,7 @@ def _by_cells(table: Table, free: list[int], options: Options, weight: int | Non
 
 
 def _cell_type(table: Table, column: int) -> CellType:
-    """Return the sort of a column's first cells. Half a pair, such as `(0`, is "other"."""
+    """Classify the first 200 cells of a column. Half of a pair, such as `(0`, is "other"."""
     cells = table.sample(column, 200)
     if not table.is_plain(column) or not table.columns[column].count():
         return "other"
@@ -168,18 +171,22 @@ def _cell_type(table: Table, column: int) -> CellType:
 
 
 def is_cut_off(cell: str) -> bool:
-    """Whether a cell opens or closes a bracket without the other, as half of `(0, 1)` does."""
+    """Return whether a cell has an unmatched bracket, as each half of `(0, 1)` does."""
     return bool(re.match(r"[(\[{]+[^)\]}]*$|[^(\[{]*[)\]}]+$", cell)) and len(cell) > 1
 
 
 def _is_quantity(table: Table, column: int) -> bool:
-    """Whether a column's title says that its numbers measure something."""
+    """Return whether a column's name says that its numbers measure something."""
     column_name = table.column_name(column)
     return bool(unit_of(column_name) or QUANTITIES.intersection(words(column_name)))
 
 
 def _may_be_right(ends: Ends, *, is_only_choice: bool) -> bool:
-    """Whether two columns could be names. Decimals and times are names only if they meet."""
+    """Return whether two columns could hold names.
+
+    Decimals and times count as names only if the columns overlap: by 25% if both have the same
+    type, and by 50% otherwise.
+    """
     table, row, column, *_ = ends
     types = {_cell_type(table, row), _cell_type(table, column)}
     if "other" in types or holds_mostly_booleans(table):
@@ -193,7 +200,7 @@ def _may_be_right(ends: Ends, *, is_only_choice: bool) -> bool:
 
 
 def _alternatives(table: Table, free: list[int], weight: int | None) -> list[Ends]:
-    """Return the ends other than the first two that fit, the likeliest first."""
+    """Return the possible endpoints other than the first two columns, the likeliest first."""
     columns = [at for at in free[:_MAX_COLUMNS] if at not in table.consumed_columns]
     types = {column: _cell_type(table, column) for column in columns}
     names = [
@@ -201,7 +208,7 @@ def _alternatives(table: Table, free: list[int], weight: int | None) -> list[End
     ]
     pairs = [two for two in itertools.combinations(names, 2) if list(two) != free[:2]]
     if table.column_names is None and {types.get(at) for at in free[:2]} == {"integer"}:
-        # A third number is a weight, unless the first only counts the lines.
+        # A third column of numbers is a weight, unless the first column only counts the lines.
         pairs = [two for two in pairs if free[0] not in two and _counts_up(table, free[0])]
     found = [Ends(table, *two) for two in pairs if types[two[0]] == types[two[1]]]
     found = [ends for ends in found if _fits(ends)]
@@ -215,7 +222,7 @@ def _alternatives(table: Table, free: list[int], weight: int | None) -> list[End
 
 
 def holds_pairs(table: Table, column: int) -> bool:
-    """Whether each cell of a column holds two nodes, and those make a network."""
+    """Return whether each cell of a column holds two nodes, and the pairs form a network."""
     ends = from_pairs(table, column)
     return ends is not None and _overlap(ends) >= 0.5 and _fits(ends)
 
@@ -228,7 +235,11 @@ def _split(table: Table, column: int, of_nodes: int) -> Ends | None:
 
 
 def _fits(ends: Ends) -> bool:
-    """Whether two columns meet or are named as a pair, and hardly a line has one name twice."""
+    """Return whether two columns could hold the endpoints.
+
+    At most 5% of the rows may be loops. Unless the header names a pair, the columns must overlap by
+    25%. Columns made by splitting cells must also agree in type.
+    """
     u, v = _names(ends)
     if ends.origins and _cell_type(ends.table, ends.row) != _cell_type(ends.table, ends.column):
         return False
@@ -236,7 +247,7 @@ def _fits(ends: Ends) -> bool:
 
 
 def _is_named(ends: Ends) -> bool:
-    """Whether the titles speak of a pair, like `A` and `B`, or `coupler`."""
+    """Return whether the header names a pair, as `A` and `B` do, or `coupler`."""
     if ends.origins:
         return ends.origins[-1] in columns_mentioning(ends.table.column_names, _PAIR_NAMES)
     return are_twins(ends.table.column_name(ends.row), ends.table.column_name(ends.column))
@@ -248,7 +259,7 @@ def _names(ends: Ends) -> tuple[pl.Series, pl.Series]:
 
 
 def _overlap(ends: Ends) -> float:
-    """Return the share of the names in the poorer column that the other has too."""
+    """Return the fraction of distinct names that two columns share, out of the smaller set."""
     if not (ends.table.is_plain(ends.row) and ends.table.is_plain(ends.column)):
         return 0
     u, v = (names.drop_nulls().unique() for names in _names(ends))
@@ -277,7 +288,7 @@ def _flags_for(ends: Ends) -> str:
 
 
 def place_of(ends: Ends) -> str:
-    """Say where the ends are, for a message."""
+    """Describe where the endpoints are, for a message."""
     label = ends.table.label
     if len(ends.origins) == 1:
         return f"the pairs in {label(ends.origins[0])}"
@@ -304,7 +315,7 @@ def _unclear_ends_error(table: Table, alternatives: list[Ends]) -> InputError:
 
 
 def find_edge_roles(table: Table, options: Options, kind: Kind) -> tuple[Ends, int | None]:
-    """Return the ends of the edges, and the column of their table that holds any weights."""
+    """Return the endpoints, and the column of weights in their table, if there is one."""
     weight = table.pick(options.weight, options.weight_flag, WEIGHT)
     ends = find_edge_ends(table, options, kind, weight)
     if weight is not None and weight in ends.origins:

@@ -1,6 +1,6 @@
-"""What else a list of edges or a matrix may mean, once it is read.
+"""Warnings that an edge list or a matrix may have been meant differently.
 
-Each doubt names a column and the way to the other reading.
+Each warning names a column, and says how to get the other reading.
 """
 
 import re
@@ -40,7 +40,7 @@ _MAX_NAMED = 5
 def edge_warnings(
     table: Table, ends: tuple[int, int], weight: int | None, weights: Array | None
 ) -> Iterator[str]:
-    """Doubts about which lines are edges."""
+    """Yield warnings about lines that may not be meant as edges."""
     for column in unused_columns(table, {*ends, weight, *table.consumed_columns})[:200]:
         cells = table.sample(column, 200)
         yes = [cell for cell in cells if _says_yes(cell)]
@@ -61,7 +61,7 @@ def edge_warnings(
 
 
 def value_warnings(table: Table, ends: tuple[int, int]) -> Iterator[str]:
-    """Doubts about columns that were taken as names, where nothing said that they are."""
+    """Yield a warning if columns that were read as names by default look like ranges or points."""
     named_as_bounds = any(pair.columns == ends for pair in bound_pairs(table.column_names or []))
     if edge_pair(table.column_names or []) and not named_as_bounds:
         return
@@ -84,7 +84,7 @@ def _says_yes(cell: str) -> bool:
 
 
 def _is_one_quantity_a_line(table: Table, column: int, ends: tuple[int, int]) -> bool:
-    """Whether each line has its own measurement, as in a file of points."""
+    """Return whether each line has a distinct measurement, as in a file of points."""
     if holds_integers(table, column) or not measures(table, column):
         return False
     return all(table.columns[end].n_unique() == len(table) for end in ends)
@@ -93,7 +93,7 @@ def _is_one_quantity_a_line(table: Table, column: int, ends: tuple[int, int]) ->
 def matrix_warnings(
     table: Table, of_names: int | None, columns: list[int], values: Array
 ) -> Iterator[str]:
-    """Doubts about the rows and columns of a matrix that are unlike the rest."""
+    """Yield warnings about the rows and columns of a matrix that are unlike the rest."""
     for column in unused_columns(table, {of_names, *columns, *table.consumed_columns})[:_MAX_NAMED]:
         names = "" if of_names is None else f", and {table.label(of_names)} names the rows"
         yield (
@@ -116,7 +116,7 @@ def matrix_warnings(
 
 
 def filler_warnings(values: Array) -> Iterator[str]:
-    """Yield a doubt if many cells of a matrix hold a number that may stand for no link."""
+    """Yield a warning if at least 20% of a matrix's entries are a value that may mean no link."""
     entries = values[values != 0]
     if len(entries) < 4:
         return
@@ -134,7 +134,7 @@ def filler_warnings(values: Array) -> Iterator[str]:
 
 
 def _unlike_the_rest(values: Array) -> Array:
-    """For each column, whether it holds the sums of the others, or numbers of another sort."""
+    """Return a mask of the columns that hold the sums of the others, or another kind of number."""
     height, width = values.shape
     if height < 2 or width < 3:
         return np.zeros(width, bool)
@@ -155,7 +155,10 @@ def _unlike_the_rest(values: Array) -> Array:
 
 
 def _rare(has: Array) -> Array:
-    """The columns that have some property, if at least two others, and half of all, lack it."""
+    """Return the mask `has` if at least two columns, and half of all, lack the property.
+
+    Otherwise return a mask that is false everywhere.
+    """
     lacking = np.count_nonzero(~has)
     rare: Array = has & (lacking >= max(2, len(has) / 2))
     return rare

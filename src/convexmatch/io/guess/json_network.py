@@ -1,4 +1,4 @@
-"""Networks in JSON, at any depth. JSON that holds a plain table is left to be read as one."""
+"""Read a network from JSON, at any depth. JSON that holds a plain table is read as a table."""
 
 import contextlib
 import json
@@ -64,7 +64,7 @@ def read_any_json(
         and _RECORDS.match(text)
         and not _HINT.search(text)
     ):
-        with contextlib.suppress(InputError):  # this is far quicker than Python's parser
+        with contextlib.suppress(InputError):  # much faster than Python's parser
             return read_json(text, name)
     document = _parsed(text, name)
     places = best_places(document)
@@ -107,7 +107,7 @@ def _at_key(name: str, document: Any, options: Options) -> EdgeTable:
 
 
 def _stays_a_table(document: Any, network: Place, kinds_of: Callable[[Table], list[Kind]]) -> bool:
-    """Whether the document is one table, which is ranges or else is the network itself."""
+    """Return whether the document is a single table, holding ranges or else the network itself."""
     rows, is_network = document, not network.path
     if isinstance(document, dict):
         lists = {key: value for key, value in document.items() if isinstance(value, list) and value}
@@ -138,7 +138,7 @@ def _edges_of(table: EdgeTable) -> set[frozenset[str]]:
 
 
 def _as_edges(name: str, place: Place, columns: Columns, options: Options) -> EdgeTable:
-    """Return the columns of a place as a table of edges, with its ends found and named."""
+    """Return the columns found at `place` as a table of edges, with its endpoints identified."""
     nodes = _as_cells(columns[NODES]) if NODES in columns else None
     cells = {field: _as_cells(values) for field, values in columns.items() if field != NODES}
     for field in {*WEIGHT, options.weight or "weight"}.intersection(cells):  # as in NetworkX
@@ -168,7 +168,7 @@ def _as_edges(name: str, place: Place, columns: Columns, options: Options) -> Ed
 
 
 def _as_cells(values: list[Any]) -> pl.Series:
-    """Return values as a column of their type if they share one, and else of text."""
+    """Return a typed column if the values share a type, and otherwise a column of text."""
     types = set(map(type, values)) - {type(None)}
     for allowed, dtype in (
         ({str}, pl.String),
@@ -185,9 +185,9 @@ def _as_cells(values: list[Any]) -> pl.Series:
 def _with_nodes(
     table: Table, ends: tuple[int, int], nodes: list[Any], options: Options
 ) -> tuple[Table, pl.Series | None, Array | None]:
-    """Match the ends to a list of nodes: by id, by name, or else by place.
+    """Match the endpoints to a list of nodes: by id, by name, or else by position in the list.
 
-    Return the table with its ends as the nodes are called, those names, and any positions.
+    Return the table with the nodes' names as its endpoints, all the names, and any coordinates.
     """
     fields = fields_of(nodes) if isinstance(nodes[0], dict) else {"id": nodes}
     keys = [key for key in (*_IDS, "name", "label") if key in fields]

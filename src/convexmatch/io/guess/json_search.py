@@ -27,11 +27,11 @@ LIKELY_EDGE_KEYS = {
     "2q",
 }
 NODE_LISTS = ("nodes", "vertices", "qubits", "routers", "sites")
-NODES = ""  # among the columns, the key for all the nodes, which may be more than the ends show
+NODES = ""  # the key of the column of all nodes, including isolated ones
 _NEIGHBOUR_KEYS = {"neighbours", "neighbors", "adjacency", "adjacent", "peers", "connections"}
 _NON_NODE_KEYS = {"pos", "position", "positions", "coords", "coordinates", "xy", "location", "size"}
 _NON_NODE_KEYS |= {"range", "ranges", "intervals", "bounds", "shape", "points", "demands"}
-_WRAPPERS = ("data", "attributes", "properties")  # their fields count as the record's own
+_WRAPPERS = ("data", "attributes", "properties")  # their fields count as fields of the record
 _SAMPLE, _MAX_FIELDS, _LONGEST_SEARCHED = 100, 200, 1000
 
 Columns: TypeAlias = dict[str, list[Any]]
@@ -46,17 +46,17 @@ class Place(NamedTuple):
 
     @property
     def key(self) -> str:
-        """The path as --key takes it."""
+        """Return the path in the form that `--key` takes."""
         return ".".join(self.path)
 
     @property
     def rank(self) -> int:
-        """How clearly the path speaks of edges: 0 is the clearest, and 2 says nothing."""
+        """Return 0 if the path clearly names edges, 1 if it probably does, and 2 otherwise."""
         said = {word for key in self.path for word in (*words(key), key.lower())}
         return 0 if said & EDGE_KEYS else 1 if said & LIKELY_EDGE_KEYS else 2
 
     def children(self) -> Iterator[Place]:
-        """Yield the lists and objects within. A long list holds data, and is not searched."""
+        """Yield the lists and objects inside this one, unless it has more than 1,000 items."""
         value = self.value
         if len(value) <= _LONGEST_SEARCHED:
             for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
@@ -65,7 +65,11 @@ class Place(NamedTuple):
 
 
 def best_places(document: Any) -> list[tuple[Place, Columns]]:
-    """Return the shallowest networks under a telling key, or else all, each with its columns."""
+    """Return the places that most probably hold the network, each with its columns.
+
+    These are the shallowest places of the best rank. If no key names edges, they are all the places
+    that have the form of a network.
+    """
     found: list[tuple[Place, Columns]] = []
     level = [Place((), document)] if isinstance(document, dict | list) else []
     while level and not any(place.rank == 0 for place, _ in found):
@@ -85,7 +89,7 @@ def best_places(document: Any) -> list[tuple[Place, Columns]]:
 
 
 def node_list(place: Place) -> list[Any] | None:
-    """Return the list of nodes that stands beside a network, if there is one."""
+    """Return the list of nodes that stands beside a network, or None."""
     if not isinstance(place.parent, dict):
         return None
     for key in NODE_LISTS:
@@ -100,7 +104,7 @@ def node_list(place: Place) -> list[Any] | None:
 
 
 def place_at(document: Any, key: str) -> Place | None:
-    """Return the place that a path like `gates.0.coupling_map` leads to. Keys may hold dots."""
+    """Return the place at a path such as `gates.0.coupling_map`. Keys may contain dots."""
     place, rest = Place((), document), key.strip(".")
     while rest:
         value = place.value
@@ -118,9 +122,10 @@ def place_at(document: Any, key: str) -> Place | None:
 
 
 def columns_at(place: Place, *, is_meant: bool) -> Columns | None:
-    """Return the edges at a place as columns; None if it holds none.
+    """Return the edges at `place` as columns, or None if it holds no edges.
 
-    Unless a key shows that the place `is_meant`, its own form must show a network.
+    `is_meant` says that a key or the user has pointed to this place. Without it, the values
+    themselves must look like a network.
     """
     value = place.value
     if not is_meant and place.path and _NON_NODE_KEYS.intersection(words(place.path[-1])):
@@ -148,7 +153,7 @@ def columns_at(place: Place, *, is_meant: bool) -> Columns | None:
 
 
 def _is_name(value: Any) -> bool:
-    """Whether a value could name a node. NetworkX writes a tuple as a list."""
+    """Return whether a value could name a node. NetworkX writes a tuple as a list."""
     if isinstance(value, list):
         return 0 < len(value) < 5 and all(isinstance(part, str | int) for part in value)
     return type(value) in (str, int) or (type(value) is float and value.is_integer())
@@ -159,7 +164,7 @@ def _overlap(u: Iterable[Any], v: Iterable[Any]) -> bool:
 
 
 def _are_adjacency_lists(place: Place) -> bool:
-    """Whether lists hold each node's neighbours in turn, and are no pairs."""
+    """Return whether the i-th list holds the neighbours of node i, rather than one edge."""
     lists = place.value
     if set(map(type, itertools.chain.from_iterable(lists))) == {dict}:
         return True
@@ -172,7 +177,7 @@ def _are_adjacency_lists(place: Place) -> bool:
 
 
 def _owners(place: Place) -> list[Any]:
-    """Return the node that each list of neighbours belongs to: its id if those are used."""
+    """Return the node of each adjacency list: its id if the lists use ids, or else its position."""
     lists, nodes = place.value, node_list(place) or []
     ids = [node.get("id", node.get("name")) if isinstance(node, dict) else node for node in nodes]
     uses_places = set(map(type, itertools.chain.from_iterable(lists))) == {int}
@@ -183,7 +188,7 @@ def _owners(place: Place) -> list[Any]:
 
 
 def _from_lists(lists: list[Any], is_meant: bool) -> Columns | None:
-    """Take `[u, v]`; or where a network is meant, `[u, v, value]` or `[u, v, {attributes}]`."""
+    """Read `[u, v]`, and with `is_meant` also `[u, v, value]` and `[u, v, {attributes}]`."""
     lengths = set(map(len, lists))
     if lengths != {2} and not (is_meant and lengths <= {2, 3}):
         return None
@@ -199,14 +204,14 @@ def _from_lists(lists: list[Any], is_meant: bool) -> Columns | None:
 
 
 def _attributes(values: list[Any]) -> Columns:
-    """Return what goes with each edge as columns: its fields, or a plain `value`."""
+    """Return the attributes of the edges as columns: their fields, or a single column `value`."""
     if dict in set(map(type, values)):
         return fields_of([value if isinstance(value, dict) else {} for value in values])
     return {"value": values}
 
 
 def fields_of(records: list[dict[str, Any]]) -> Columns:
-    """Return the fields of some objects as columns. Those of an inner object are taken out too."""
+    """Return the fields of `records` as columns, including the fields of inner objects."""
     keys = dict.fromkeys(itertools.chain.from_iterable(records))
     columns: Columns = {}
     for key in list(keys)[:_MAX_FIELDS]:
@@ -217,7 +222,7 @@ def fields_of(records: list[dict[str, Any]]) -> Columns:
         inner = _attributes(values)
         if key in _WRAPPERS:
             columns = columns | inner | columns
-        elif "id" in inner or "name" in inner:  # an end may be given as the node itself
+        elif "id" in inner or "name" in inner:  # an endpoint may be the node object itself
             columns[key] = inner.get("id") or inner["name"]
         else:
             columns |= {f"{key}.{name}": cells for name, cells in list(inner.items())[:10]}
@@ -225,7 +230,7 @@ def fields_of(records: list[dict[str, Any]]) -> Columns:
 
 
 def _from_records(records: list[dict[str, Any]], is_meant: bool) -> Columns | None:
-    """Take objects with two ends, with one pair, or with a name and its neighbours."""
+    """Read objects that have two endpoints, one pair, or a name and its neighbours."""
     sample = fields_of(records[:_SAMPLE])
     if _has_ends(sample):
         return fields_of(records)
@@ -243,7 +248,7 @@ def _from_records(records: list[dict[str, Any]], is_meant: bool) -> Columns | No
 
 
 def _has_ends(columns: Columns) -> bool:
-    """Whether two columns are named as the ends of edges, and not as those of ranges."""
+    """Return whether two columns are named as the endpoints of edges, and not of ranges."""
     column_names = list(columns)[:20]
     ends = [(u, v) for u, v in itertools.permutations(column_names, 2) if are_twins(u, v)]
     if named := edge_pair(column_names):
@@ -256,7 +261,7 @@ def _has_ends(columns: Columns) -> bool:
 
 
 def _with_pair(records: list[dict[str, Any]], key: str, is_meant: bool) -> Columns | None:
-    """Take the objects that have two names under a key. A chip's gates on one qubit have one."""
+    """Read the objects that have two names under `key`, skipping a chip's one-qubit gates."""
     lists = list(map(methodcaller("get", key), records))
     if set(map(type, lists)) != {list} or not {2} <= set(map(len, lists)) <= {1, 2}:
         return None
@@ -270,7 +275,7 @@ def _with_pair(records: list[dict[str, Any]], key: str, is_meant: bool) -> Colum
 
 
 def _from_columns(fields: dict[str, Any]) -> Columns | None:
-    """Take an object like `{"source": [...], "target": [...]}`."""
+    """Read an object such as `{"source": [...], "target": [...]}`."""
     if len(fields) > _MAX_FIELDS or set(map(type, fields.values())) != {list}:
         return None
     is_table = len(set(map(len, fields.values()))) == 1
@@ -278,7 +283,7 @@ def _from_columns(fields: dict[str, Any]) -> Columns | None:
 
 
 def _from_neighbours(lists: dict[Any, Any], is_meant: bool) -> Columns | None:
-    """Take names with their neighbours: as a list, or as the keys of an object."""
+    """Read a mapping from names to their neighbours, given as a list or as an object's keys."""
     types = set(map(type, lists.values()))
     if types not in ({list}, {dict}):
         return None
@@ -299,14 +304,14 @@ def _from_neighbours(lists: dict[Any, Any], is_meant: bool) -> Columns | None:
     if set(map(type, neighbours)) == {int} and all(
         re.fullmatch(r"0|-?[1-9]\d*", key) for key in keys
     ):
-        nodes = list(map(int, nodes))  # JSON has made text of the keys
+        nodes = list(map(int, nodes))  # JSON turns integer keys into text
     repeated = map(itertools.repeat, nodes, map(len, lists.values()))
     ends = {"source": list(itertools.chain.from_iterable(repeated)), "target": neighbours}
     return ends | attributes | ends | {NODES: nodes}
 
 
 def _from_keys(fields: dict[str, Any], is_meant: bool) -> Columns | None:
-    """Take an object whose keys are pairs, like `"0-1"`."""
+    """Read an object whose keys are pairs, such as `"0-1"`."""
     keys = pl.Series(list(fields), dtype=pl.String)
     pairs = split_pairs(keys)
     if pairs is None:
@@ -321,7 +326,7 @@ def _from_keys(fields: dict[str, Any], is_meant: bool) -> Columns | None:
 
 
 def value_as_text(value: Any) -> str | None:
-    """Return a value as text, with a list as the tuple that NetworkX had."""
+    """Return a value as text. A list is written as the tuple that it was in NetworkX."""
     if value is None:
         return None
     text = str(tuple(value) if isinstance(value, list) else value)

@@ -42,7 +42,7 @@ _EDGE_SUFFIXES = (".edges", ".edgelist", ".el", ".ncol")
 
 
 def possible_kinds(table: Table, suffix: str, options: Options, *, has_points: bool) -> list[Kind]:
-    """Return the kinds that a table may be: one if it is clear, several to ask about, or none."""
+    """Return the kinds that a table may be. The kind is clear if exactly one is returned."""
     if isinstance(table, Features):
         return ["ranges"]
     if options.kind:
@@ -52,7 +52,7 @@ def possible_kinds(table: Table, suffix: str, options: Options, *, has_points: b
     wants_ranges = has_points or options.flags_of_ranges
     if not table.columns or options.low or options.high or (wants_ranges and _has_ends(table)):
         return ["ranges"]
-    if len(table) and mostly(table, 0, is_cut_off):  # pairs in brackets, cut at their commas
+    if len(table) and mostly(table, 0, is_cut_off):  # pairs in brackets, split at commas
         return []
     kinds = _shown_by(table, suffix)
     if not kinds and table.consumed_columns:
@@ -77,7 +77,7 @@ def _shown_by(table: Table, suffix: str) -> list[Kind]:
 
 
 def _says_undirected(table: Table) -> bool:
-    """Whether a table says that it is undirected, as Gephi's and SNAP's files do."""
+    """Return whether a table declares itself undirected, as Gephi's and SNAP's files do."""
     if (at := table.named(["type"])) is not None and table.columns[at].dtype == pl.String:
         return len(table) > 0 and bool((table.columns[at].str.to_lowercase() == "undirected").all())
     comments = " ".join(table.comments).lower()
@@ -99,7 +99,7 @@ def _by_header(table: Table) -> list[Kind]:
         ranges = []
     if (
         has_booleans and (ranges or edge_ends) and len(has_values) > 4
-    ):  # its columns may have any name
+    ):  # matrix columns may have any name
         return ["ranges" if ranges else "edges", "matrix"]
     if edge_ends:
         return _with_edge_ends(table, edge_ends, ranges)
@@ -117,7 +117,7 @@ def _by_header(table: Table) -> list[Kind]:
 
 
 def _is_boolean_matrix(table: Table, has_values: list[bool]) -> bool:
-    """Whether all columns hold ticks, but for one of names."""
+    """Return whether all columns hold booleans, except for one column of names."""
     others = [column for column in first_columns(table) if not holds_booleans(table, column)]
     return (
         len(has_values) > 2
@@ -133,7 +133,7 @@ def _is_ranges_lacking_a_column(table: Table) -> bool:
 
 
 def _with_edge_ends(table: Table, ends: tuple[int, int], ranges: list[EndColumns]) -> list[Kind]:
-    """Return the possible kinds under headers such as from and to, which ranges have too."""
+    """Return the possible kinds for a header such as `from,to`, which ranges can have too."""
     also_bounds = any(pair.columns == ends for pair in bound_pairs(table.column_names or []))
     measured = all(mostly(table, column, is_measured) for column in ends)
     other_ranges = [
@@ -152,7 +152,7 @@ def _with_edge_ends(table: Table, ends: tuple[int, int], ranges: list[EndColumns
 
 
 def _holds_quantities(table: Table, column: int) -> bool:
-    """Whether a column holds times or numbers with a unit, which cannot be names of nodes."""
+    """Return whether a column holds times or numbers with a unit, which cannot name nodes."""
     if unit_of(table.column_name(column)) or not mostly(
         table, column, re.compile(r"[-\d.]+$").match
     ):
@@ -161,7 +161,7 @@ def _holds_quantities(table: Table, column: int) -> bool:
 
 
 def _unless_labels(table: Table, ends: EndColumns) -> list[Kind]:
-    """Return "ranges", unless the cells are labels, as in `ann,09:00-17:00` with repeated names."""
+    """Return ["ranges"], or ["edges"] for cells such as `ann,09:00-17:00` with repeated names."""
     if ends.form != "cell" or len(table.columns) != 2:
         return ["ranges"]
     other = 1 - ends.columns[0]
@@ -170,7 +170,7 @@ def _unless_labels(table: Table, ends: EndColumns) -> list[Kind]:
 
 
 def _holds_counts(table: Table, has_values: list[bool]) -> bool:
-    """Whether a table has names beside numbers, under an empty corner or with many zeros."""
+    """Return whether a table has names beside numbers, with an empty corner or 25% zeros."""
     columns = first_columns(table)
     names = [
         column for column in columns if not has_values[column] and not holds_booleans(table, column)
@@ -188,7 +188,7 @@ def _holds_counts(table: Table, has_values: list[bool]) -> bool:
 
 
 def _is_two_names_and_a_number(table: Table, has_values: list[bool]) -> bool:
-    """Whether a table has two columns of names, even like `12-3`, and one of numbers."""
+    """Return whether a table has two columns of names, even `12-3`, and one of numbers."""
     if len(has_values) != 3 or not has_values[2]:
         return False
     return all(holds_spans(table, column) or not has_values[column] for column in (0, 1))

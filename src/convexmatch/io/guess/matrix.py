@@ -1,4 +1,4 @@
-"""From a matrix of ticks or counts to a graph."""
+"""Recognise an adjacency matrix, and find the header and the row names of a matrix."""
 
 import re
 from dataclasses import replace
@@ -16,7 +16,7 @@ from convexmatch.io.table.table import Table
 
 
 def is_square(table: Table) -> bool:
-    """Whether the rows have the same names as the columns."""
+    """Return whether the rows have the same names as the columns."""
     if (
         not table.column_names
         or not 1 < len(table) == len(table.columns) - 1
@@ -27,10 +27,10 @@ def is_square(table: Table) -> bool:
 
 
 def as_adjacency(table: Table, options: Options) -> Table | None:
-    """Return a square matrix with the nodes' names on both sides; None if the table is none.
+    """Return the table as a square matrix with node names on both sides, or None if it is not one.
 
-    The names may be on one side only, or on neither. A list of edges may be square by chance, so
-    without both the cells must show it.
+    The input may have names on one side only, or on neither. An edge list may be square by chance,
+    so in that case the cells must also look like an adjacency matrix.
     """
     if is_square(table):
         return table
@@ -77,7 +77,7 @@ def _with_names(table: Table) -> Table | None:
 
 
 def _is_adjacency(columns: list[pl.Series]) -> bool:
-    """Whether square cells are all ticks, or numbers that are symmetric or have no diagonal."""
+    """Return whether square cells are all booleans, symmetric, or zero on the diagonal."""
     text = (
         pl.concat([cells.cast(pl.String) for cells in columns]).str.to_lowercase().replace(BOOLEANS)
     )
@@ -107,7 +107,7 @@ def label_column(table: Table) -> int | None:
     if not table.column_names or holds_booleans(table, 0):
         return None
     distinct = table.columns[0].n_unique() == len(table)
-    counts = "0" in table.sample(0, 200)[1:]  # numbers for names may start at 0, but no more
+    counts = "0" in table.sample(0, 200)[1:]  # numeric names may hold 0 only in the first row
     return (
         0 if columns_mentioning(table.column_names[:1], NAME) or (distinct and not counts) else None
     )

@@ -1,4 +1,4 @@
-"""Cells that hold more than one node: a pair, several pairs with values, or a node's neighbours."""
+"""Split cells that hold more than one node: a pair, several pairs with values, or neighbours."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from convexmatch.errors import counted
 from convexmatch.io.table.column_types import unquoted
 from convexmatch.io.table.table import Table
 
-# A name in quotes, one with brackets of its own like q(0, 1), or a plain one.
+# A name is quoted, has its own brackets as in q(0, 1), or is plain.
 QUOTED_OR_PLAIN = r"""'[^']*'|"[^"]*"|[^\s,;()\[\]{}'"]+"""
 NAME_IN_PAIR = rf"(?:[\w.]*\([^()]*\)|\[[^\[\]]*\]|{QUOTED_OR_PLAIN})"
 ARROW = "<?-{1,2}>|--|[\N{EN DASH}\N{EM DASH}\N{RIGHTWARDS ARROW}\N{LEFT RIGHT ARROW}]"
@@ -18,7 +18,8 @@ NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _IN_BRACKETS = (
     rf"^[\[({{]\s*(?P<one>{NAME_IN_PAIR})\s*[,;\s]\s*(?P<other>{NAME_IN_PAIR})\s*[\])}}],?$"
 )
-# The first sign that stands just once in every cell divides them, so q_1-q_2 splits at the dash.
+# The first sign that occurs exactly once in every cell is the separator, so q_1-q_2 splits at the
+# dash.
 _SIGNS = (ARROW, "__", " - ", "-", "[,;|/]", r"\s+", ":", "_")
 _WITH_VALUE = rf"^\s*(?P<item>[^:=]+?)\s*(?:[:=]\s*(?P<value>{NUMBER})\s*)?$"
 _GATE = r"^(?:cx|cz|ecr|cnot|rzz|iswap)(\d+_\d+)$"  # as IBM's calibration tables write a pair
@@ -26,17 +27,17 @@ _SAMPLE = 50
 
 
 class Ends(NamedTuple):
-    """A table with an edge in each row, and the columns that hold the two ends."""
+    """A table with an edge in each row, and the columns that hold the two endpoints."""
 
     table: Table
     row: int
     column: int
-    origins: tuple[int, ...] = ()  # the columns that those were split from, if they were
+    origins: tuple[int, ...] = ()  # the columns that were split to get these, if any
     values: int | None = None  # the column of any values that stood beside the pairs
 
 
 def split_pairs(cells: pl.Series) -> tuple[pl.Series, pl.Series] | None:
-    """Return the two names in each cell, or None unless all filled cells hold two.
+    """Return the two names in each cell, or None unless every filled cell holds two.
 
     >>> one, other = split_pairs(pl.Series(["q_1-q_2", "q_2-q_3"]))
     >>> one.to_list(), other.to_list()
@@ -62,7 +63,7 @@ def split_pairs(cells: pl.Series) -> tuple[pl.Series, pl.Series] | None:
 
 
 def from_pairs(table: Table, column: int) -> Ends | None:
-    """Split a column of pairs like `0-1`, or of several with values, like `0_1:0.5; 0_4:0.2`."""
+    """Split a column of pairs such as `0-1`, or of pairs with values such as `0_1:0.5; 0_4:0.2`."""
     cells = table.columns[column]
     if (pairs := split_pairs(cells)) is not None:
         return _with_ends(table, (column,), *pairs)
@@ -75,7 +76,7 @@ def from_pairs(table: Table, column: int) -> Ends | None:
 
 
 def from_neighbours(table: Table, of_nodes: int, column: int) -> Ends | None:
-    """Split a column that lists the neighbours of another's nodes, like `b; c` or `1:0.5;4:0.2`."""
+    """Split lists such as `b; c` or `1:0.5;4:0.2` into the neighbours of the nodes in `of_nodes`."""
     cells = table.columns[column]
     if not table.is_plain(of_nodes) or cells.dtype != pl.String:
         return None
@@ -88,7 +89,7 @@ def from_neighbours(table: Table, of_nodes: int, column: int) -> Ends | None:
     nodes, neighbours = table.columns[of_nodes].cast(pl.String), unquoted(items["item"])
     known = neighbours.is_in(nodes.implode()).sum()
     if 2 * known <= len(neighbours) or known <= cells.is_in(nodes.implode()).sum():
-        return None  # the cells are names themselves, which may hold spaces
+        return None  # the cells are names that contain spaces
     rows = _one_row_each(table, column, items)
     return _with_ends(
         rows, (of_nodes, column), nodes.gather(items["row"]), neighbours, items["value"]
@@ -96,7 +97,7 @@ def from_neighbours(table: Table, of_nodes: int, column: int) -> Ends | None:
 
 
 def _items(cells: pl.Series, pattern: str) -> pl.DataFrame | None:
-    """List the items of all cells, with their `row` and any `value`; None if one is bad."""
+    """Return the items of all cells, with their `row` and `value`, or None if one is malformed."""
     listed = cells.str.extract_all(pattern).to_frame("text").with_row_index("row").explode("text")
     listed = listed.filter(pl.col("text").str.contains(r"\S"))
     items = listed.select("row", pl.col("text").str.extract_groups(_WITH_VALUE)).unnest("text")
@@ -118,7 +119,7 @@ def _with_ends(
     v: pl.Series,
     values: pl.Series | None = None,
 ) -> Ends:
-    """Add the parts of a column to its table."""
+    """Append the endpoints, and any values, to the table as new columns."""
     first = len(table.columns)
     if values is None or not values.count():
         return Ends(table.with_parts(origins[-1], [u, v]), first, first + 1, origins)

@@ -1,4 +1,4 @@
-"""Which columns say where a range begins and ends, and in what form."""
+"""Find the columns that say where a range begins and ends, and in what form."""
 
 import itertools
 import re
@@ -50,7 +50,7 @@ _OTHER_DATES = re.compile(r"birth|born|hire|creat|updat|modif|expir|join|regist|
 def days_for(
     table: Table, times: Sequence[int], options: Options, *, is_point: bool
 ) -> tuple[int, ...]:
-    """Return the columns of days that some times belong to: none, one, or one for each end."""
+    """Return the columns of days that go with the `times`: none, one, or one for each end."""
     if options.day and not is_point:
         return tuple(table.chosen(name, option("day")) for name in options.day)
     same_name = table.named((options.day or [])[:1])
@@ -78,7 +78,7 @@ def days_for(
 
 
 def day_columns(table: Table) -> list[int]:
-    """The columns that hold days, and are called so if there is a header."""
+    """Return the columns that hold days. If there is a header, they must also be named as days."""
     named = (
         columns_mentioning(table.column_names, DAYS) if table.column_names else first_columns(table)
     )
@@ -86,7 +86,7 @@ def day_columns(table: Table) -> list[int]:
 
 
 def is_plain_day(column_name: str) -> bool:
-    """Whether a header says "date" or "day", and no more."""
+    """Return whether a column is named exactly "date" or "day"."""
     return words(column_name) in (("date",), ("day",))
 
 
@@ -96,7 +96,11 @@ def _is_a_week(options: Options) -> bool:
 
 
 def _can_join(table: Table, day: int, time: int, options: Options) -> bool:
-    """Whether to put times on a column's days: if those can be read, or if they plainly matter."""
+    """Return whether to combine the times with the days in column `day`.
+
+    They are combined if the days can be read. If a column named "date" or "day" has several values,
+    they are combined in any case, so that an unreadable day is reported.
+    """
     if is_plain_day(table.column_name(day)) and len(set(table.sample(day, 200))) > 1:
         return True
     has_time = ~is_blank(table.columns[time])
@@ -111,7 +115,7 @@ def _can_join(table: Table, day: int, time: int, options: Options) -> bool:
 
 
 def find_ends(table: Table, options: Options, spare: list[int]) -> EndColumns:
-    """The ends that the flags choose, or the only ones that the table shows."""
+    """Return the ends that the flags choose, or else the only ones that the table indicates."""
     if options.low or options.high:
         found = _chosen(table, options)
     else:
@@ -133,17 +137,17 @@ def find_ends(table: Table, options: Options, spare: list[int]) -> EndColumns:
 
 
 def readings(table: Table, days: Collection[int] = ()) -> list[EndColumns]:
-    """The ranges that the header or the cells show. If there are several, none stands out."""
+    """Return the ends that the header or the cells indicate. Several results are equally likely."""
     named = [pair for pair in bound_pairs(table.column_names or []) if pair.low not in days]
     pairs = [pair for pair in named if measures(table, pair.low) and measures(table, pair.high)]
-    if any(holds_clocks(table, pair.low) for pair in pairs):  # dates then go with the times
+    if any(holds_clocks(table, pair.low) for pair in pairs):  # the dates belong to the times
         pairs = [pair for pair in pairs if pair.low not in day_columns(table)]
     found = _strongest(pairs) or _by_length(table) or _in_one_cell(table)
     return found or _strongest([pair for pair in named if pair.rank != LOOSE or not len(table)])
 
 
 def names_ends(column_names: list[str]) -> bool:
-    """Whether a line of cells is a header of ranges."""
+    """Return whether a line of cells is a header of ranges."""
     starts, centres = (
         columns_mentioning(column_names, STARTS),
         columns_mentioning(column_names, CENTRES),
@@ -155,7 +159,7 @@ def names_ends(column_names: list[str]) -> bool:
 
 
 def with_days(table: Table, ends: EndColumns, options: Options) -> EndColumns:
-    """The ends, with the columns of days that their times belong to."""
+    """Return `ends` with the columns of days that their times belong to."""
     days = days_for(table, ends.columns, options, is_point=ends.form == "point")
     if len(days) > (2 if ends.form == "pair" else 1):
         raise InputError(
@@ -165,7 +169,7 @@ def with_days(table: Table, ends: EndColumns, options: Options) -> EndColumns:
 
 
 def _strongest(pairs: list[NamedPair]) -> list[EndColumns]:
-    """The pairs whose names say most clearly that they are the range, and not some other."""
+    """Return the pairs whose names most clearly denote the range itself."""
     unqualified = [pair for pair in pairs if not pair.rest and pair.rank != LOOSE]
     if any(pair.rank == PLAIN for pair in unqualified):
         pairs = unqualified
@@ -177,7 +181,7 @@ def _strongest(pairs: list[NamedPair]) -> list[EndColumns]:
 
 
 def _by_length(table: Table) -> list[EndColumns]:
-    """A start with a duration, or a centre with a width."""
+    """Find a start with a duration, or a centre with a width."""
 
     def positions(wanted: set[str]) -> list[int]:
         found = columns_mentioning(table.column_names, wanted)
@@ -208,7 +212,8 @@ def _by_length(table: Table) -> list[EndColumns]:
 def _in_one_cell(table: Table) -> list[EndColumns]:
     """Find the columns that hold a whole range in each cell.
 
-    `2024-03` and `555-1234` have a dash too, so plain numbers must rise, or be called ranges.
+    `2024-03` and `555-1234` have a dash too, so plain numbers must ascend, unless the column is
+    named as a range.
     """
 
     def rises(cell: str) -> bool:

@@ -1,4 +1,4 @@
-"""Which column of a table of ranges or points holds what."""
+"""Find the role of each column in a table of ranges or points."""
 
 import re
 from dataclasses import replace
@@ -31,7 +31,7 @@ _STARTS_WITH_CLOCK = re.compile(r"[\d-]+T?\d*:\d\d\b(?!,)")
 def find_roles(
     table: Table, points: Table | None, options: Options, *, by_chromosome: bool
 ) -> tuple[Roles, Roles | None]:
-    """The columns of the ranges and of the points. Days are joined in both files, or in neither."""
+    """Return the roles of the ranges and of the points. Days are joined in both, or in neither."""
     of_ranges = range_roles(table, options, by_chromosome=by_chromosome)
     if points is None:
         return of_ranges, None
@@ -83,7 +83,7 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
 
 
 def _is_only_named_so(table: Table, ends: EndColumns, keys: list[int], column: int | None) -> bool:
-    """Whether only a title such as `scaffold` or `SeqID` says that a column has chromosomes."""
+    """Return whether only a name such as `scaffold` or `SeqID` suggests a column of chromosomes."""
     if column is None or isinstance(table, Features) or column in (*keys, *ends.columns):
         return False
     return not table.column_name(column).lower().startswith("chr")
@@ -93,7 +93,7 @@ def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options)
     """Find the columns of a table of points, which may share the groups of the ranges."""
     weight = table.pick(options.point_weight, option("point_weight"), WEIGHT)
     name = table.pick(options.point_name, option("point_name"), NAME)
-    counterparts = {}  # for each column that groups the ranges, that of the points
+    counterparts = {}  # each grouping column of the ranges, to that of the points
     for key in of_ranges.keys:
         counterparts[key] = (
             table.named([ranges.column_name(key)]) if ranges.column_name(key) else None
@@ -131,7 +131,7 @@ def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options)
 
 
 def _starts_with_chromosomes(table: Table, chromosomes: pl.Series) -> bool:
-    """Whether a table with no header has chromosomes in its first column."""
+    """Return whether a table with no header has chromosomes in its first column."""
     if table.column_names or len(table.columns) < 2:
         return False
     known = chromosomes.unique().cast(pl.String).to_list()
@@ -139,7 +139,7 @@ def _starts_with_chromosomes(table: Table, chromosomes: pl.Series) -> bool:
 
 
 def _position(table: Table, free: list[int], low_name: str, options: Options) -> int:
-    """The column of the points. Among several, the one that measures what the ranges do."""
+    """Return the column of the points. Among several, prefer one with the ranges' quantity."""
     measured = [at for at in free if holds_values(table, at) or mostly(table, at, is_measured)]
     usual = [column for column in free if column in columns_mentioning(table.column_names, POINT)]
     candidates = [column for column in usual if column in measured] or measured or usual or free
@@ -177,7 +177,7 @@ def _position(table: Table, free: list[int], low_name: str, options: Options) ->
 
 
 def _holds_loci(table: Table, ends: EndColumns) -> bool:
-    """Whether cells are like `chr1:100-200`. `9:00-17` is not."""
+    """Return whether the cells look like `chr1:100-200`. A shift such as `9:00-17` does not."""
     if ends.form not in ("cell", "point"):
         return False
     pattern = LOCUS_SPAN if ends.form == "cell" else LOCUS
@@ -211,7 +211,7 @@ def _origin(table: Table, ends: EndColumns, chromosome: int | None) -> int | Non
 
 
 def _free_columns(table: Table, taken: set[int | None]) -> list[int]:
-    """The columns without a role so far, other than empty ones and an unnamed index."""
+    """Return the columns that have no role yet, except empty ones and an unnamed index."""
     free = []
     for column, cells in enumerate(table.columns):
         is_empty = not table.typed and 0 < len(cells) == cells.null_count()
@@ -233,7 +233,7 @@ def _finished(table: Table, options: Options, roles: Roles) -> Roles:
 
 
 def _likely_names(table: Table, roles: Roles) -> int | None:
-    """The first spare column of text, or else a spare one in front."""
+    """Return the first free column of text, or else the first column if it is free."""
     free = [
         column
         for column in _free_columns(table, roles.used)

@@ -1,6 +1,7 @@
-"""What else a table of ranges or points may mean, once its columns have their roles.
+"""Warnings that a table of ranges or points may have been meant differently.
 
-Each doubt names a column and the way to the other reading. They go by the first cells.
+Each warning names a column, and says how to get the other reading. Only the first cells of a column
+are examined.
 """
 
 import re
@@ -41,7 +42,7 @@ _SAMPLE = 1000
 def range_warnings(
     ranges: ParsedTable, points: ParsedTable | None, groups: Groups | None, options: Options
 ) -> Iterator[str]:
-    """All doubts about the one or two tables of an input."""
+    """Yield all warnings about the table of ranges and the table of points."""
     tables = [parsed for parsed in (ranges, points) if parsed and len(parsed.table)]
     for parsed in tables:
         for message in chain(_unused_columns(parsed, options, len(tables)), _headers(parsed)):
@@ -64,13 +65,13 @@ def range_warnings(
 
 
 def has_guessed_day(parsed: ParsedTable) -> bool:
-    """Whether times were put on days whose header leaves open what they are days of."""
+    """Return whether times were combined with a column of days that is not plainly named so."""
     days = parsed.roles.ends.days
     return len(days) == 1 and not is_plain_day(parsed.table.column_name(days[0]))
 
 
 def may_be_edges(ranges: ParsedTable, points: ParsedTable | None, options: Options) -> bool:
-    """Whether a dash in the cells is the only sign of ranges."""
+    """Return whether a dash in the cells is the only sign that they are ranges."""
     table, ends = ranges.table, ranges.roles.ends
     if ends.form != "cell" or points or options.kind or options.flags_of_ranges:
         return False
@@ -82,7 +83,7 @@ def may_be_edges(ranges: ParsedTable, points: ParsedTable | None, options: Optio
 
 
 def _unused_columns(parsed: ParsedTable, options: Options, file_count: int) -> Iterator[str]:
-    """Yield doubts about columns that are unused, or that only stand in for missing names."""
+    """Yield warnings about columns that are unused, or are only used as default names."""
     table, roles = parsed.table, parsed.roles
     if isinstance(table, Features):
         return
@@ -135,7 +136,7 @@ def _is_called_day(table: Table, column: int) -> bool:
 
 
 def _within_a_day(parsed: ParsedTable) -> bool:
-    """Whether the positions are times of day, or numbers that may be."""
+    """Return whether the positions are times of day, or numbers that could be."""
     table, ends = parsed.table, parsed.roles.ends
     if ends.days or holds_clocks(table, ends.columns[0]):
         return True
@@ -163,7 +164,7 @@ def _joined_day(parsed: ParsedTable) -> str:
 
 
 def _headers(parsed: ParsedTable) -> Iterator[str]:
-    """Yield doubts about units that a header names, and that were not applied."""
+    """Yield warnings about units that a header names, and that were not applied."""
     table, unit = parsed.table, parsed.unit
     columns = parsed.roles.ends.columns
     is_min_and_max = any("max" in words(table.column_name(column)) for column in columns)
@@ -207,7 +208,7 @@ def _times(ranges: ParsedTable, options: Options) -> Iterator[str]:
 
 
 def _labels(ranges: ParsedTable, points: ParsedTable | None, options: Options) -> Iterator[str]:
-    """Yield doubts if the table looks like a list of edges after all."""
+    """Yield warnings if the table may be an edge list or a matrix instead."""
     table, roles = ranges.table, ranges.roles
     if (
         roles.ends.form == "cell"
@@ -238,12 +239,12 @@ def _group_names(ranges: ParsedTable, groups: Groups | None) -> Iterator[str]:
         if key == ranges.roles.chromosome:
             continue
         if groups is not None and ranges.keys.width == 1 and names.dtype == pl.String:
-            names = pl.Series(groups.names).head(groups.of_row.max() + 1)  # far fewer
+            names = pl.Series(groups.names).head(groups.of_row.max() + 1)  # far fewer than rows
         yield from spelling_warnings(names.unique(maintain_order=True), ranges.table.label(key))
 
 
 def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> Iterator[str]:
-    """Yield a doubt if what was taken for chromosomes may as well name the rows."""
+    """Yield a warning if the column taken as chromosomes may instead name the rows."""
     table, column = ranges.table, ranges.roles.chromosome
     if groups is None or column is None or options.by or isinstance(table, Features):
         return
@@ -260,7 +261,7 @@ def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> 
 
 
 def _miles(tables: list[ParsedTable]) -> Iterator[str]:
-    """Yield a doubt if NM was converted as nanometres, where it may be nautical miles."""
+    """Yield a warning if NM was converted as nanometres, since it may be nautical miles."""
     column_names = [
         parsed.table.column_name(at) for parsed in tables for at in parsed.roles.ends.columns
     ]
@@ -277,7 +278,7 @@ def _miles(tables: list[ParsedTable]) -> Iterator[str]:
 
 
 def _zones(tables: list[ParsedTable]) -> Iterator[str]:
-    """Yield a doubt if headers name different time zones, as those are not applied."""
+    """Yield a warning if the headers name different time zones, which are not applied."""
     stated = {}
     for parsed in tables:
         if not is_time(parsed.ends[0].array) or parsed.ends[0].zoned:
@@ -293,14 +294,14 @@ def _zones(tables: list[ParsedTable]) -> Iterator[str]:
 
 
 def _scales(ranges: ParsedTable, points: ParsedTable) -> Iterator[str]:
-    """Yield a doubt if points without a unit would fit the ranges far better in another."""
+    """Yield a warning if points without a unit would fit the ranges far better when rescaled."""
     low, high = (end.array[:_SAMPLE] for end in ranges.ends)
     positions = points.ends[0].array
     if (ranges.unit and points.unit) or ranges.roles.keys or is_time(low) or is_time(positions):
         return
     sample = np.sort(positions[:: len(positions) // _SAMPLE + 1]).astype(float)
     reached = np.count_nonzero((low <= positions.max()) & (positions.min() <= high))
-    if not 0 < 2 * reached <= len(low):  # where no range holds a point, that is said elsewhere
+    if not 0 < 2 * reached <= len(low):  # another warning covers reached == 0
         return
     for factor in (1e3, 1e6, 1e9, 1e-3, 1e-6, 1e-9):
         scaled_points = sample * factor

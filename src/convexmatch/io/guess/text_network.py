@@ -1,4 +1,4 @@
-"""Networks in text that is no table: arrows, pairs in brackets, lists of neighbours, and sizes."""
+"""Read networks from free text: arrows, pairs in brackets and adjacency lists."""
 
 import re
 from collections.abc import Callable
@@ -25,7 +25,7 @@ _WORD = r"[^\s,;|](?:[^\t,;|]*?[^\s,;|])??"
 _WITH_ARROW = rf"^\s*(?P<source>{_WORD}) +(?:<?-{{1,2}}>|--) +(?P<target>{_WORD})\s*[;,]?\s*$"
 _WITH_COLON = r"^\s*(?P<source>[^\s,;](?:[^,;\t]*?[^\s,;])??)\s*:(?:\s+(?P<rest>.*))?$"
 _BETWEEN_PAIRS = r"^\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?[\s,;\[\](){}]*$"
-_TRIAL_LINES = 60  # lines, which must all fit before the others are looked at
+_TRIAL_LINES = 60  # these must all fit before the rest is read
 _SIZES = re.compile(
     rb"(?:[ \t]*(?:[#%][^\n]*)?\n)*+(?P<line>[ \t]*(?P<nodes>\d{1,9})"
     rb"(?:[ \t,;]+(?P=nodes)(?=[ \t,;]+\d))?(?:(?:[ \t,;]+|[ \t]*\n[ \t]*(?=\d+[ \t]*\n))"
@@ -36,7 +36,10 @@ _SIZES = re.compile(
 def network_text_reader(
     source: Source, options: Options
 ) -> Callable[[Source, Options], EdgeTable | None] | None:
-    """Return the reader for the form that a text's first lines show. It takes the whole text."""
+    """Return a reader for the form that a text's first lines have, or None.
+
+    The reader must be given the whole text.
+    """
     if options.flags_of_ranges or options.delimiter or options.kind not in (None, "graph", "edges"):
         return None
     if options.row or options.column or options.key or re.match(rb'\s*\{\s*"', source.data):
@@ -55,7 +58,7 @@ def network_text_reader(
 
 
 def _is_valid_as_json(source: Source) -> bool:
-    """Whether a text is named as JSON, or starts as JSON and unlike a list that Python printed."""
+    """Return whether a text has a JSON suffix, or starts like JSON and not like a Python list."""
     if source.suffix in (".json", ".jsonl", ".ndjson"):
         return True
     start = source.data[:2000]
@@ -65,7 +68,7 @@ def _is_valid_as_json(source: Source) -> bool:
 
 
 def _from_arrows(source: Source, options: Options) -> EdgeTable:
-    """Read lines like `a -- b`. Where names have no spaces, a number after them is the weight."""
+    """Read lines such as `a -- b`. If names have no spaces, a number after them is the weight."""
     lines = content_lines(source.data)
     if options.header or not lines["text"].head(1).str.contains(_WITH_ARROW).all():
         options.warn_ambiguous(
@@ -84,7 +87,7 @@ def _from_arrows(source: Source, options: Options) -> EdgeTable:
 
 
 def _from_colons(source: Source, options: Options) -> EdgeTable | None:
-    """Read lines like `a: b, c`. Unless --kind says so, most neighbours must have a line too."""
+    """Read lines such as `a: b, c`. Without `--kind`, most neighbours must have a line too."""
     lines = content_lines(source.data)
     parts = lines["text"].str.extract_groups(_WITH_COLON).struct.unnest()
     nodes, rest = unquoted(parts["source"]), parts["rest"].fill_null("")
@@ -98,7 +101,7 @@ def _from_colons(source: Source, options: Options) -> EdgeTable | None:
 
 
 def _bracket_pattern(head: pl.Series) -> str | None:
-    """Return the pattern of the pairs in some first lines, if they hold nothing else."""
+    """Return the pattern of the pairs in the lines of `head`, or None if they hold anything else."""
     if not head.head(2).str.contains(r"^\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?[\[({]").any():
         return None
     flat, nested = (
@@ -115,7 +118,10 @@ def _bracket_pattern(head: pl.Series) -> str | None:
 
 
 def _from_brackets(pattern: str, source: Source, options: Options) -> EdgeTable:
-    """Read pairs like `(0, 1)`, one a line or as Python prints a list, with any weight third."""
+    """Read pairs such as `(0, 1)`, one to a line or as a Python list.
+
+    A third item is the weight.
+    """
     lines = content_lines(source.data)
     fits = lines["text"].str.replace_all(pattern, "").str.contains(_BETWEEN_PAIRS)
     if not fits[0] and not re.search(r"[\[(].*,", lines["text"][0]):
@@ -138,7 +144,10 @@ def _from_brackets(pattern: str, source: Source, options: Options) -> EdgeTable:
 
 
 def without_sizes(source: Source, options: Options) -> tuple[Source, str | None]:
-    """Blank a first line `n m`, or `n`, if the rest agrees with it. Also return a remark."""
+    """Blank a first line `n m`, or `n`, if the rest agrees with those sizes.
+
+    Return the source, and a remark for the read summary if the line was blanked.
+    """
     found = _SIZES.match(source.data)
     if options.kind != "graph" or options.header is not None or not found:
         return source, None
@@ -182,7 +191,7 @@ def _width(lines: pl.DataFrame) -> int:
 
 
 def _are_nodes(lines: pl.DataFrame, count: int) -> bool:
-    """Whether the first two words of some lines could be among so many nodes."""
+    """Return whether the first two words of the lines could be names of `count` nodes."""
     names = _words(lines).list.head(2).explode().drop_nulls()
     numbers = names.cast(pl.Int64, strict=False)
     in_range = numbers.has_nulls() or numbers.is_between(0, count).all()

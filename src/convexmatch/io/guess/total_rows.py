@@ -1,4 +1,4 @@
-"""The lines of totals that spreadsheets have."""
+"""Recognise the rows of totals that spreadsheets often have."""
 
 import re
 from dataclasses import replace
@@ -16,12 +16,12 @@ from convexmatch.io.table.values import read_weights
 TOTAL = re.compile(
     r"(?i)(?:(?:grand|sub|column|row)[ -]?)?(?:totals?|totale|sums?|summe|gesamt\w*|Σ)\W*"
 )
-_SPREADSHEET_ROWS = 2**20  # sums within a table come from spreadsheets, which have no more rows
+_SPREADSHEET_ROWS = 2**20  # subtotals come from spreadsheets, which have at most this many rows
 _INNER_TOTAL = rf"^(?:{TOTAL.pattern})$|(?i)\bsub-?total\b|\stotal$|^total\s"
 
 
 def without_totals(table: Table, options: Options) -> Table:
-    """Drop a last row that is called a total, if it has a gap or holds some column's sum."""
+    """Drop a last row that is labelled as a total, if it has a gap or holds a column's sum."""
     if len(table) < 2:
         return table
     label = _label_of_total(table, len(table) - 1)
@@ -35,7 +35,7 @@ def without_totals(table: Table, options: Options) -> Table:
 
 
 def _label_of_total(table: Table, row: int) -> str | None:
-    """A row's first cell, if it is text and no other cell names anything."""
+    """Return the first filled cell of a row, if it is text and no other cell holds a name."""
     complete = [at for at in range(min(len(table.columns), 200)) if not table.is_sampled(at)]
     plain = filter(table.is_plain, complete)
     filled = {at: cell for at in plain if (cell := table.columns[at][row]) is not None}
