@@ -48,13 +48,13 @@ def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | No
     layout = _layout(list(frame.columns), pairs.columns, roles, all_columns=bool(options.carry))
     is_polars = isinstance(frame, pl.DataFrame)
     result: dict[Any, Any] = {}
-    for title, source in layout.items():
+    for name, source in layout.items():
         if source is None:
-            result[title] = pairs[title] if is_polars else _for_pandas(pairs[title])
+            result[name] = pairs[name] if is_polars else _for_pandas(pairs[name])
         elif is_polars:
-            result[title] = table.columns[source].gather(rows)
+            result[name] = table.columns[source].gather(rows)
         else:
-            result[title] = frame.iloc[:, source].array.take(rows)
+            result[name] = frame.iloc[:, source].array.take(rows)
     return pl.DataFrame(result) if is_polars else sys.modules["pandas"].DataFrame(result)
 
 
@@ -106,17 +106,17 @@ def _layout(
     """
     keys = [key for key in roles.keys if key not in roles.ends.columns]
     layout: dict[Any, int | None] = {input_names[key]: key for key in keys}
-    for title in result_names:
-        if title in layout:
-            raise InputError(f"the result has its own column {title!r}; rename the group's")
-        layout[title] = None
+    for name in result_names:
+        if name in layout:
+            raise InputError(f"the result has its own column {name!r}; rename the group's")
+        layout[name] = None
     layout["row"] = roles.name
     if roles.ends.form == "pair" and not roles.ends.days:
         layout["low"], layout["high"] = roles.ends.columns
     if all_columns:
-        for column, title in enumerate(input_names):
+        for column, name in enumerate(input_names):
             if column not in roles.used:
-                layout[free_name(str(title), layout) if title in layout else title] = column
+                layout[free_name(str(name), layout) if name in layout else name] = column
     return layout
 
 
@@ -137,17 +137,22 @@ def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
     with muted():
         meta = solve_locally(_no_rows(frame), sample_points, options, np.empty(0, np.int64))
 
-    meta = _with_capacity(meta, empty, roles, as_points(sample_points))
+    meta = _with_wide_types(meta, empty, roles, as_points(sample_points))
     # The shuffle loses the order of the rows, which breaks ties and gives `row_index`.
     numbered = frame.assign(**{_POSITION: 1})
     numbered[_POSITION] = numbered[_POSITION].cumsum() - 1
     keys = [frame.columns[key] for key in roles.keys]
     gathered = numbered.shuffle(on=keys) if keys else numbered.repartition(npartitions=1)
-    shared = points.repartition(npartitions=1) if points_are_lazy else _Whole(points)
+    shared = points.repartition(npartitions=1) if points_are_lazy else _Broadcast(points)
     # Categories may be unknown until a partition is read, and casting to those would erase values.
-    types = {title: dtype for title, dtype in meta.dtypes.items() if dtype.name != "category"}
+    types = {name: dtype for name, dtype in meta.dtypes.items() if dtype.name != "category"}
     return gathered.map_partitions(
-        _solve_partition, shared, _Whole(options), _Whole(types), meta=meta, clear_divisions=True
+        _solve_partition,
+        shared,
+        _Broadcast(options),
+        _Broadcast(types),
+        meta=meta,
+        clear_divisions=True,
     )
 
 
@@ -155,19 +160,19 @@ def _no_rows(frame: Any) -> Any:
     return frame._meta  # noqa: SLF001
 
 
-def _with_capacity(meta: Any, ranges: Table, roles: Roles, points: Table | None) -> Any:
+def _with_wide_types(meta: Any, ranges: Table, roles: Roles, points: Table | None) -> Any:
     """The empty result, in types that hold whatever the rows may give.
 
     What is worked out from no rows comes as integers, or as times in the coarsest unit.
     """
 
-    def is_whole(table: Table, columns: Iterable[int | None]) -> bool:
+    def is_integer(table: Table, columns: Iterable[int | None]) -> bool:
         return all(table.columns[at].dtype.is_integer() for at in columns if at is not None)
 
-    are_ends_whole = is_whole(ranges, roles.ends.columns) and roles.ends.form != "width"
-    has_fractions = {"weight": not is_whole(ranges, [roles.weight])}
+    are_ends_integer = is_integer(ranges, roles.ends.columns) and roles.ends.form != "width"
+    has_fractions = {"weight": not is_integer(ranges, [roles.weight])}
     if roles.ends.form != "pair" or roles.ends.days:
-        has_fractions |= dict.fromkeys(["low", "high"], not are_ends_whole)
+        has_fractions |= dict.fromkeys(["low", "high"], not are_ends_integer)
     are_points_lazy = points is not None and not len(points)
     if (
         points is not None
@@ -176,35 +181,35 @@ def _with_capacity(meta: Any, ranges: Table, roles: Roles, points: Table | None)
     ):
         has_fractions |= dict.fromkeys(["weight", "point", "column"], True)
     types = {}
-    for title in has_fractions.keys() & set(meta.columns):
-        dtype = meta[title].dtype
-        if dtype.kind == "i" and has_fractions[title]:
-            types[title] = np.dtype(float)
+    for name in has_fractions.keys() & set(meta.columns):
+        dtype = meta[name].dtype
+        if dtype.kind == "i" and has_fractions[name]:
+            types[name] = np.dtype(float)
         elif dtype.kind in "mM" and isinstance(dtype, np.dtype):
-            types[title] = np.result_type(dtype, f"{dtype.kind}8[us]")
+            types[name] = np.result_type(dtype, f"{dtype.kind}8[us]")
     return meta.astype(types)
 
 
-class _Whole:
+class _Broadcast:
     """Keeps Dask from splitting or aligning a value that every partition needs."""
 
     def __init__(self, value: Any) -> None:
         self.value = value
 
 
-def _solve_partition(part: Any, points: Any, options: _Whole, types: _Whole) -> Any:
+def _solve_partition(part: Any, points: Any, options: _Broadcast, types: _Broadcast) -> Any:
     part = part.sort_values(_POSITION)
     numbers = part.pop(_POSITION).to_numpy("int64")
-    points = points.value if isinstance(points, _Whole) else points
+    points = points.value if isinstance(points, _Broadcast) else points
     with muted():  # a worker has nobody to warn
         pairs = solve_locally(part, points, options.value, numbers)
     typed = pairs.astype(types.value)
-    for title, dtype in types.value.items():
-        if pairs[title].dtype != dtype and not typed[title].astype(pairs[title].dtype).equals(
-            pairs[title]
+    for name, dtype in types.value.items():
+        if pairs[name].dtype != dtype and not typed[name].astype(pairs[name].dtype).equals(
+            pairs[name]
         ):
             raise InputError(
-                f"the result's {title!r} does not fit the type {dtype} that all partitions share; "
+                f"the result's {name!r} does not fit the type {dtype} that all partitions share; "
                 "give the ends, points and weights as int64, float64 or times of one unit"
             )
     return typed

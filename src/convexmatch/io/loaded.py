@@ -44,18 +44,16 @@ def carried(table: Table, used: Collection[int | None], options: Options) -> pl.
         is_empty = not table.column_name(column) and not cells.count()
         if column in used or is_empty or not table.is_plain(column):
             continue
-        title = free_name(
-            table.column_name(column) or table.label(column), {*others, *RESULT_NAMES}
-        )
-        others[title] = cells if options.carry == "text" else _as_values(table, column, options)
+        name = free_name(table.column_name(column) or table.label(column), {*others, *RESULT_NAMES})
+        others[name] = cells if options.carry == "text" else _as_values(table, column, options)
     return pl.DataFrame(others) if others else None
 
 
-def free_name(title: str, taken: Collection[str]) -> str:
+def free_name(name: str, taken: Collection[str]) -> str:
     """A title for a carried column, which must not take the place of one of the result's."""
-    while title in taken:
-        title += "_input"
-    return title
+    while name in taken:
+        name += "_input"
+    return name
 
 
 def beside(lines: pl.DataFrame, others: pl.DataFrame | None, rows: Array) -> pl.DataFrame:
@@ -135,13 +133,13 @@ class LabelledInput(LoadedInput):
         graph: EdgeListData[Any],
         *read_summaries: str,
         others: pl.DataFrame | None = None,
-        kept: Array | None = None,
+        source_rows: Array | None = None,
     ) -> None:
         self.graph = graph
         self.read_summaries = list(read_summaries)
         self.others = others  # the columns to carry along, by edge
         self.source_rows = (
-            kept  # if rows of the table were left out, the number that each other had
+            source_rows  # if rows of the table were left out, the number that each other had
         )
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
@@ -248,24 +246,24 @@ def faults_located(**tables: Table | None) -> Iterator[None]:
 
 
 def general_graph(
-    one: pl.Series,
-    other: pl.Series,
+    u: pl.Series,
+    v: pl.Series,
     weights: Array | None,
     source: str,
     directed: bool,
     nodes: pl.Series | None = None,
     positions: Array | None = None,
 ) -> tuple[EdgeListData[Any], int]:
-    """Join `one[k]` and `other[k]`. Return the graph, and the number of loops that were left out.
+    """Join `u[k]` and `v[k]`. Return the graph, and the number of loops that were left out.
 
     Nodes are numbered by first appearance. Any listed `nodes` without an edge come last.
     """
-    parts = [one, other] if nodes is None else [one, other, nodes]
+    parts = [u, v] if nodes is None else [u, v, nodes]
     if len({names.dtype for names in parts}) > 1:
         parts = [names.cast(pl.String) for names in parts]
-    names, count = pl.concat([names.alias("name") for names in parts]), 2 * len(one)
-    in_turn = np.r_[np.arange(count).reshape(2, -1).T.ravel(), count : len(names)]
-    numbers, labels = _numbered(names.gather(in_turn))
+    names, count = pl.concat([names.alias("name") for names in parts]), 2 * len(u)
+    interleaved = np.r_[np.arange(count).reshape(2, -1).T.ravel(), count : len(names)]
+    numbers, labels = _number_names(names.gather(interleaved))
     ends = numbers[:count].reshape(-1, 2).T
     network = Network.unmarked(labels, ends, weights, len(labels), listed=True)
     network = replace(network, keeps_order=True, directed=directed)
@@ -274,7 +272,7 @@ def general_graph(
     return without_loops(network, source), int((ends[0] == ends[1]).sum())
 
 
-def _numbered(names: pl.Series) -> tuple[Array, pl.Series]:
+def _number_names(names: pl.Series) -> tuple[Array, pl.Series]:
     """Number names by first appearance, with `3` and `3.0` as one. Also return each name once."""
     numbers, found = number_keys(names.to_frame())
     labels = found.to_series()
@@ -308,13 +306,13 @@ def without_loops(network: Network, source: str) -> EdgeListData[Any]:
 def as_general(graph: BipartiteData, source: str, directed: bool) -> EdgeListData[Any]:
     """A square matrix as the graph whose adjacency it gives."""
     edges = graph.edges
-    one = names_of(graph.labels.rows.labels, edges.rows)
-    other = names_of(graph.labels.columns.labels, edges.columns)
+    u = names_of(graph.labels.rows.labels, edges.rows)
+    v = names_of(graph.labels.columns.labels, edges.columns)
     try:
-        ordinary, _ = general_graph(one, other, edges.weights, source, directed)
-        return replace(ordinary, flipped=None, has_opposites=False)  # a matrix gives no order
+        general, _ = general_graph(u, v, edges.weights, source, directed)
+        return replace(general, flipped=None, has_opposites=False)  # a matrix gives no order
     except ItemError as error:
-        edge = one[error.index], other[error.index]
+        edge = u[error.index], v[error.index]
         raise InputError(f"{source}, the edge {edge!r}: {error.problem}") from None
 
 

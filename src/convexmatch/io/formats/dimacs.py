@@ -16,7 +16,7 @@ from convexmatch.io.table.table import EdgeTable, Table
 from convexmatch.runtime.messages import warn
 
 PROBLEM_LINE = rb"p[ \t]+([a-z]+)((?:[ \t]+\d{1,18}){2,4})\s"
-_OF_A_FLOW = ["source", "target", "low", "capacity", "cost"]
+_FLOW_COLUMNS = ["source", "target", "low", "capacity", "cost"]
 
 
 def read_dimacs(source: Source, options: Options) -> TableStream:
@@ -40,7 +40,7 @@ def read_dimacs(source: Source, options: Options) -> TableStream:
         table.require(0, table.columns[0].is_in(["e", "a"]), "starts no DIMACS line; use c, p or e")
         table = replace(table, columns=table.columns[1:])
     if is_flow and len(table.columns) > 3:  # none of the three numbers is plainly the weight
-        table = replace(table, column_names=_OF_A_FLOW[: len(table.columns)])
+        table = replace(table, column_names=_FLOW_COLUMNS[: len(table.columns)])
     return TableStream(EdgeTable.of(with_numbered_nodes(table, nodes, edges), "DIMACS"))
 
 

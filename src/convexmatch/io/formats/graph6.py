@@ -193,22 +193,22 @@ def _decode(text: Array, lines: _Lines, tails: Array, heads: Array) -> int:
         while 1 << width < size:
             width += 1
         is_triangle = not lines.is_sparse[graph] and not lines.is_directed[graph]
-        one, other = 0, int(is_triangle)
-        while other < size and bit + (width if lines.is_sparse[graph] else 0) < stop:
+        u, v = 0, int(is_triangle)
+        while v < size and bit + (width if lines.is_sparse[graph] else 0) < stop:
             is_set = _bits(text, bit, 1)
             bit += 1
             if lines.is_sparse[graph]:  # a step to the next node, and a neighbour or a jump
-                one, other = _bits(text, bit, width), other + is_set
+                u, v = _bits(text, bit, width), v + is_set
                 bit += width
-                is_set = int(one <= other < size)
-                other = max(one, other)
+                is_set = int(u <= v < size)
+                v = max(u, v)
             if is_set and len(tails):
-                tail, head = (other, one) if lines.is_directed[graph] else (one, other)
+                tail, head = (v, u) if lines.is_directed[graph] else (u, v)
                 tails[count], heads[count] = first + tail, first + head
             count += is_set
             if not lines.is_sparse[graph]:  # the upper triangle by columns, or a square by rows
-                length = other if is_triangle else size
-                one, other = (one + 1, other) if one + 1 < length else (0, other + 1)
+                length = v if is_triangle else size
+                u, v = (u + 1, v) if u + 1 < length else (0, v + 1)
         first += size
     return count
 

@@ -25,14 +25,14 @@ class Link(NamedTuple):
     is_arc: bool
 
 
-class Marked(NamedTuple):
+class ParsedGraph(NamedTuple):
     """What a file says: the attributes of each node by its id, and the links."""
 
     nodes: dict[Any, Attributes]
     links: list[Link]
 
 
-def parse_graphml(text: str) -> Marked:
+def parse_graphml(text: str) -> ParsedGraph:
     """Read GraphML. The nodes of a nested graph, such as a group in yEd, belong to the whole."""
     root = _without_namespaces(text)
     graph = _only(root.findall("graph"))
@@ -61,7 +61,7 @@ def parse_graphml(text: str) -> Marked:
         Link(*_ends(edge), attributes(edge), _typed(edge.get("directed", usual), "boolean") is True)
         for edge in graph.iter("edge")
     ]
-    return Marked({node.attrib["id"]: attributes(node) for node in graph.iter("node")}, links)
+    return ParsedGraph({node.attrib["id"]: attributes(node) for node in graph.iter("node")}, links)
 
 
 def _drawn_by_yed(data: ElementTree.Element) -> Attributes:
@@ -73,7 +73,7 @@ def _drawn_by_yed(data: ElementTree.Element) -> Attributes:
     return found
 
 
-def parse_gexf(text: str) -> Marked:
+def parse_gexf(text: str) -> ParsedGraph:
     """Read GEXF, in any of the namespaces that Gephi has written."""
     graph = _only(_without_namespaces(text).findall("graph"))
     columns = {
@@ -108,7 +108,7 @@ def parse_gexf(text: str) -> Marked:
         Link(*_ends(edge), attributes(edge), edge.get("type", usual) == "directed")
         for edge in graph.iter("edge")
     ]
-    return Marked({node.attrib["id"]: attributes(node) for node in graph.iter("node")}, links)
+    return ParsedGraph({node.attrib["id"]: attributes(node) for node in graph.iter("node")}, links)
 
 
 def _without_namespaces(text: str) -> ElementTree.Element:
@@ -150,11 +150,11 @@ def _only(graphs: list[Any]) -> Any:
     return graphs[0]
 
 
-def parse_gml(text: str) -> Marked:
+def parse_gml(text: str) -> ParsedGraph:
     """Read GML."""
     graph = _only([value for key, value in _gml_pairs(text) if key == "graph"])
     is_directed = ("directed", 1) in graph
-    marked = Marked({}, [])
+    parsed = ParsedGraph({}, [])
     for key, pairs in graph:
         if key not in ("node", "edge"):
             continue
@@ -162,15 +162,15 @@ def parse_gml(text: str) -> Marked:
         if not ({"id"} if key == "node" else {"source", "target"}) <= found.keys():
             raise ValueError("a node lacks its id, or an edge its source or its target")
         if key == "edge":
-            marked.links.append(Link(found.pop("source"), found.pop("target"), found, is_directed))
-        elif (node := found.pop("id")) in marked.nodes:
+            parsed.links.append(Link(found.pop("source"), found.pop("target"), found, is_directed))
+        elif (node := found.pop("id")) in parsed.nodes:
             raise ValueError(f"two nodes have the id {node!r}")
         else:
-            marked.nodes[node] = found
-    for link in marked.links:
-        if link.source not in marked.nodes or link.target not in marked.nodes:
+            parsed.nodes[node] = found
+    for link in parsed.links:
+        if link.source not in parsed.nodes or link.target not in parsed.nodes:
             raise ValueError(f"the edge {link[:2]!r} has an end that is no node")
-    return marked
+    return parsed
 
 
 def _gml_pairs(text: str) -> list[tuple[str, Any]]:

@@ -28,7 +28,7 @@ _BANNER = re.compile(
     r"(?:unsigned-)?(real|double|integer|pattern|complex)"
     r"(?:\s+(general|symmetric|skew-symmetric|hermitian))?\s*$"
 )
-_WHOLE = r"[-+]?[0-9]{1,19}"
+_INTEGER = r"[-+]?[0-9]{1,19}"
 _REAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
 
 
@@ -107,9 +107,9 @@ def _read_sizes(name: str, banner: _Banner, line: str, number: int) -> tuple[int
 
 
 def _checked_entries(name: str, banner: _Banner, lines: pl.Series, places: pl.Series) -> pl.Series:
-    fields = [_WHOLE, _WHOLE] if banner.layout == "coordinate" else []
+    fields = [_INTEGER, _INTEGER] if banner.layout == "coordinate" else []
     if banner.field != "pattern":
-        fields.append(_WHOLE if banner.field == "integer" else _REAL)
+        fields.append(_INTEGER if banner.field == "integer" else _REAL)
     pattern = r"[ \t]+".join(fields)
     entries = lines.gather(places)
     if len(bad := places.filter(~entries.str.contains(f"^{pattern}$"))):

@@ -64,10 +64,10 @@ def read_metis(source: Source, options: Options) -> TableStream:
         columns.append(entries["number"].gather_every(2, 1))
     table = Table(source.name, columns, None, ends["line"].cast(pl.Int64))
     table = with_numbered_nodes(table, int(sizes[1]), int(sizes[2]))
-    one, other = (cells.to_numpy() for cells in table.columns[:2])
-    index = EdgeIndex(one, other, int(sizes[1]) + 1, int(sizes[1]) + 1)
+    u, v = (cells.to_numpy() for cells in table.columns[:2])
+    index = EdgeIndex(u, v, int(sizes[1]) + 1, int(sizes[1]) + 1)
     problem = "does not list this node in turn, as it must in METIS; correct one of the two lines"
-    opposite = index.locate(other, one)
+    opposite = index.locate(v, u)
     table.require(1, pl.Series(opposite >= 0), problem)
     if is_weighted and not options.unweighted:
         weights = read_weights(table, options, 2)
@@ -75,7 +75,7 @@ def read_metis(source: Source, options: Options) -> TableStream:
         table.require(2, pl.Series(weights == weights[opposite]), problem)
     return TableStream(
         EdgeTable.of(
-            replace(table.where(pl.Series(one <= other)), source_rows=None),
+            replace(table.where(pl.Series(u <= v)), source_rows=None),
             "METIS",
             is_symmetric=True,
         )

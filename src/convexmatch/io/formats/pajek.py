@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convexmatch.io.formats.markup import Link, Marked
+from convexmatch.io.formats.markup import Link, ParsedGraph
 from convexmatch.runtime.arrays import EXACT_IN_FLOAT
 from convexmatch.runtime.memory import require_memory
 
@@ -21,7 +21,7 @@ class _Section(NamedTuple):
     lines: list[str]
 
 
-def parse_pajek(text: str) -> Marked:
+def parse_pajek(text: str) -> ParsedGraph:
     """Return a graph on the nodes "1", "2" and so on."""
     vertices, *sections = _network_sections(text)
     sizes = [int(size) for size in vertices.arguments[:2] if size.isdecimal()]
@@ -38,7 +38,7 @@ def parse_pajek(text: str) -> Marked:
     links = [link for section in sections for link in _edges(section, count, first_mode)]
     if strays := [end for link in links for end in link[:2] if end not in nodes]:
         raise ValueError(f"an edge names {strays[0]!r}, which is no vertex")
-    return Marked(nodes, links)
+    return ParsedGraph(nodes, links)
 
 
 def _network_sections(text: str) -> list[_Section]:
@@ -67,12 +67,12 @@ def _edges(section: _Section, count: int, first_mode: int) -> Iterator[Link]:
     rows = [re.sub(r"^\d+:\s*", "", line).split() for line in section.lines]  # less any relation
     is_arc = section.name.startswith("arcs")
     if section.name in ("edges", "arcs"):
-        for one, other, *rest in rows:
+        for u, v, *rest in rows:
             has_weight = rest and re.fullmatch(r"[-+.\d][-+.\deE]*", rest[0])
-            yield Link(one, other, {"weight": float(rest[0])} if has_weight else {}, is_arc)
+            yield Link(u, v, {"weight": float(rest[0])} if has_weight else {}, is_arc)
     elif section.name in ("edgeslist", "arcslist"):
-        for one, *others in rows:
-            yield from (Link(one, other.lstrip("-"), {}, is_arc) for other in others)
+        for u, *others in rows:
+            yield from (Link(u, v.lstrip("-"), {}, is_arc) for v in others)
     elif section.name == "matrix":
         yield from _matrix_edges([cell for row in rows for cell in row], count, first_mode)
     else:

@@ -9,14 +9,14 @@ import polars as pl
 
 from convexmatch.errors import InputError, ItemError, counted, join_names, missing_extra, option
 from convexmatch.graphs.builders.networks import Network, edge_attributes
-from convexmatch.io.formats.markup import Marked, parse_gexf, parse_gml, parse_graphml
+from convexmatch.io.formats.markup import ParsedGraph, parse_gexf, parse_gml, parse_graphml
 from convexmatch.io.formats.pajek import parse_pajek
 from convexmatch.io.loaded import LabelledInput, LoadedInput, in_words, without_loops
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.source import Source, damage_reported
 from convexmatch.runtime.messages import warn
 
-Parser: TypeAlias = Callable[[str], Marked]
+Parser: TypeAlias = Callable[[str], ParsedGraph]
 
 
 def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedInput:

@@ -65,10 +65,10 @@ class Target:
         self, report: Report, notes: list[str], *, terminal: bool = False
     ) -> Iterator[bytes]:
         """The bytes of a result. `notes` say what was read and found."""
-        chunks = self._unpacked(report, notes, terminal=terminal)
+        chunks = self._uncompressed(report, notes, terminal=terminal)
         return _gzipped(chunks) if self.gzipped else chunks
 
-    def _unpacked(self, report: Report, notes: list[str], *, terminal: bool) -> Iterator[bytes]:
+    def _uncompressed(self, report: Report, notes: list[str], *, terminal: bool) -> Iterator[bytes]:
         match self.format or ("table" if terminal else "csv"):
             case "csv":
                 return as_csv(report, terminal=terminal)

@@ -90,9 +90,9 @@ def _add_summary(book: Any, report: Report, notes: list[str]) -> None:
 def _write(book: Any, sheet: Any, top: int, lines: pl.DataFrame) -> None:
     bold = book.add_format({"bold": True, "bottom": 1})
     _, numbered = header_and_cells(lines)
-    for column, (title, given) in enumerate(zip(lines.columns, numbered, strict=True)):
-        cells = _with_real_dates(given) if title == "group" else given
-        sheet.write_string(top, column, title, bold)
+    for column, (name, given) in enumerate(zip(lines.columns, numbered, strict=True)):
+        cells = _with_real_dates(given) if name == "group" else given
+        sheet.write_string(top, column, name, bold)
         numbers = _as_numbers(cells)
         style = _FORMATS.get(cells.dtype.base_type())
         style = style and book.add_format({"num_format": style})
@@ -105,11 +105,11 @@ def _write(book: Any, sheet: Any, top: int, lines: pl.DataFrame) -> None:
         is_text = numbers.is_null() & cells.is_not_null()
         text = _as_text(cells.filter(is_text))
         if (text.str.len_chars() > _MAX_CHARACTERS).any():
-            raise InputError(f"a cell in {title!r} is longer than Excel allows; write .csv")
+            raise InputError(f"a cell in {name!r} is longer than Excel allows; write .csv")
         for row, value in zip(_rows_of(is_text, top), text.to_list(), strict=True):
             sheet.write_string(row, column, value)
         lengths = _as_text(cells.head(200)).str.len_chars().fill_null(0).to_numpy()
-        sheet.set_column(column, column, min(int(lengths.max(initial=len(title))) + 2, 60))
+        sheet.set_column(column, column, min(int(lengths.max(initial=len(name))) + 2, 60))
 
 
 def _rows_of(wanted: pl.Series, top: int) -> list[int]:

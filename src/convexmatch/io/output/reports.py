@@ -174,7 +174,7 @@ def cover_report(loaded: LoadedInput, cover: ChainCover, *, edges: bool) -> Repo
 
     def listed() -> Iterator[pl.DataFrame]:
         for batch in batches():
-            for part in _by_edges(batch):
+            for part in _in_edge_batches(batch):
                 piece, rows, columns = unwrap(cover).edges(part)
                 yield headed(part.chain[piece], loaded.pairs(rows, columns))
 
@@ -204,7 +204,7 @@ def _spans(loaded: RangeInput, pieces: Pieces) -> pl.DataFrame:
     return lines.select("row", "first", "last", pl.col("^group$"), "row_index")
 
 
-def _by_edges(pieces: Pieces) -> Iterator[Pieces]:
+def _in_edge_batches(pieces: Pieces) -> Iterator[Pieces]:
     """Runs of pieces with about a batch of edges each."""
     rows = Intervals.plain(pieces.first, pieces.last)
     if len(rows):

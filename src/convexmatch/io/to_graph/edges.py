@@ -67,7 +67,9 @@ def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
     used = {row, column, weight, values, *origins}
     form = table.format if isinstance(table, EdgeTable) else None
     line = read_summary(counted(len(table), "edge"), table, parts, used, form)
-    return LabelledInput(graph, line, others=carried(table, used, options), kept=table.source_rows)
+    return LabelledInput(
+        graph, line, others=carried(table, used, options), source_rows=table.source_rows
+    )
 
 
 def _bipartite(ends: Ends, weights: Array | None, options: Options) -> BipartiteData:
@@ -117,5 +119,5 @@ def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
         raise InputError(f"{table.source}: {error}") from None
     line = read_summary(counted(len(table), "column"), table, ["on a triad"], [of_legs, of_columns])
     return LabelledInput(
-        triad, *loaded.read_summaries, line, others=loaded.others, kept=loaded.source_rows
+        triad, *loaded.read_summaries, line, others=loaded.others, source_rows=loaded.source_rows
     )

@@ -46,8 +46,8 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     """Read a matrix. A cell is an edge and its weight, unless it is empty, 0 or a word for no."""
     table = without_totals(settle_matrix_header(table, options), options)
     table = table.without(table.consumed_columns - {label_column(table)})
-    of_names = label_column(table)
-    columns = [column for column in range(len(table.columns)) if column != of_names]
+    name_column = label_column(table)
+    columns = [column for column in range(len(table.columns)) if column != name_column]
     if sum(holds_entries(table, column) for column in columns[:50]) > 2:
         ends = {*columns[:50], *columns[-50:]}  # where further facts about the rows would stand
         columns = [at for at in columns if at not in ends or holds_entries(table, at)]
@@ -61,7 +61,7 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
         bipartite = from_dense(values, weighted=not options.unweighted)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
-    row_names = None if of_names is None else table.text(of_names)
+    row_names = None if name_column is None else table.text(name_column)
     if row_names is None and table.source_rows is not None:
         row_names = pl.Series(table.source_rows)
     column_names = None
@@ -71,7 +71,7 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
         )
     bipartite = bipartite.with_names(VertexMap(row_names), VertexMap(column_names))
 
-    parts = ["no row names" if of_names is None else f"row names in {table.label(of_names)}"]
+    parts = ["no row names" if name_column is None else f"row names in {table.label(name_column)}"]
     if columns:
         parts.append(f"columns {table.quoted_name(columns[0])} to {table.quoted_name(columns[-1])}")
     parts.append("cells are weights" if bipartite.weighted else "no weights")
@@ -82,15 +82,19 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     elif is_square(table):
         warn_of_shared_names(table.source, table.column_name(columns[0]), "matrix", options)
     else:
-        options.warn_of_ambiguities(matrix_warnings(table, of_names, columns, values), table.source)
+        options.warn_of_ambiguities(
+            matrix_warnings(table, name_column, columns, values), table.source
+        )
     options.warn_of_ambiguities(filler_warnings(values), table.source)
     size = f"a {len(table):,} x {len(columns):,} matrix"
-    used = {of_names, *columns}
+    used = {name_column, *columns}
     if options.kind == "graph":
         line = read_summary(counted(graph.edge_count, "edge"), table, parts, used, size)
     else:
         line = read_summary(size, table, parts, used)
-    return LabelledInput(graph, line, kept=None if options.kind == "graph" else table.source_rows)
+    return LabelledInput(
+        graph, line, source_rows=None if options.kind == "graph" else table.source_rows
+    )
 
 
 def _values(table: Table, columns: list[int], options: Options) -> Array:

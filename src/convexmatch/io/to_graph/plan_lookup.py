@@ -78,12 +78,12 @@ def _integers(cells: pl.Series) -> Array:
     return cells.cast(pl.Int64, strict=False).fill_null(-1).to_numpy()
 
 
-def _are_alike(one: pl.Series, other: pl.Series) -> Array:
+def _are_alike(first: pl.Series, second: pl.Series) -> Array:
     """Whether names are the same, but for the white space that some formats lose."""
-    ours, theirs = (
-        in_one_spelling(names).str.replace_all(r"\s", "").fill_null("") for names in (one, other)
+    first_text, second_text = (
+        in_one_spelling(names).str.replace_all(r"\s", "").fill_null("") for names in (first, second)
     )
-    return (ours == theirs).to_numpy()
+    return (first_text == second_text).to_numpy()
 
 
 def among_ranges(lines: PlanLines, loaded: RangeInput, options: Options) -> UncheckedPairs:
@@ -149,11 +149,11 @@ def _points_by_index(lines: PlanLines, loaded: RangeInput) -> Array:
         lines.purpose == "ban" and lines.cells["row"].has_nulls()
     ):  # a name then means all its points
         return np.full(lines.cells.height, -1)
-    everyone = np.arange(len(points.table))
+    all_points = np.arange(len(points.table))
     known = {
         "column": points.labels,
-        "point": points.end(0, everyone),
-        "column_index": names_of(points.table.source_rows, everyone),
+        "point": points.end(0, all_points),
+        "column_index": names_of(points.table.source_rows, all_points),
     }
     return rows_by_index(lines.cells, pl.DataFrame(known), "column_index", ["column", "point"])
 
@@ -233,9 +233,9 @@ def _matched_points(
     assert points is not None
     cells, known, by_name = comparable
     rows = rows[given]
-    everyone = np.arange(known.height)
+    all_points = np.arange(known.height)
     known = known.with_columns(
-        column_index=names_of(points.table.source_rows, everyone).cast(pl.String)
+        column_index=names_of(points.table.source_rows, all_points).cast(pl.String)
     )
     name = ["column"]
     if groups and groups.of_point is not None:
@@ -245,7 +245,7 @@ def _matched_points(
         )
         name.append("number")
     keys = [name, [*name, "point"], [*name, "point", "column_index"], [*name, "column_index"]]
-    found = _matched(cells, known, keys, everyone, twins="point" if by_name else "column")
+    found = _matched(cells, known, keys, all_points, twins="point" if by_name else "column")
 
     exists = cells["column"].is_in(known["column"].implode()).to_numpy()
     means_all = (rows == ANY) | (lines.purpose == "ban" and not by_name)

@@ -100,9 +100,7 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
 
     stated = [role for role in ("row", "column", "round") if role in roles]
     parts = [f"{noun_for(loaded.graph, role)}s in {table.label(roles[role])}" for role in stated]
-    ours = [
-        column for column, title in enumerate(table.column_names or []) if title in RESULT_NAMES
-    ]
+    ours = [column for column, name in enumerate(table.column_names or []) if name in RESULT_NAMES]
     line = read_summary(counted(len(table), purpose), table, parts, {*roles.values(), *ours})
     return Plan(unchecked, rounds, line)
 
@@ -122,10 +120,8 @@ def _read_rounds(table: Table, column: int, options: Options) -> Array:
     except InputError:  # some are names
         numbers = cells.cast(pl.Float64, strict=False).cast(pl.String)
         values = numbers.zip_with(numbers.is_not_null(), cells)
-        for warn_ambiguous in spelling_warnings(
-            values.unique(maintain_order=True), table.label(column)
-        ):
-            options.warn_ambiguous(f"{table.source}: {warn_ambiguous}")
+        for message in spelling_warnings(values.unique(maintain_order=True), table.label(column)):
+            options.warn_ambiguous(f"{table.source}: {message}")
     rounds, _ = number_keys(values.to_frame())
     return rounds
 

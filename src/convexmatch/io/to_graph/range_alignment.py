@@ -97,8 +97,8 @@ def over_integers(ranges: ParsedTable) -> Aligned:
     ends = ranges.roles.ends
     if ends.form == "width" and ranges.roles.closed == "both" and (cut := _cut_halves(ranges)):
         return cut
-    low = _in_whole_ticks(ranges.table, ends.columns[0], ranges.ends[0])
-    high = _in_whole_ticks(ranges.table, ends.columns[-1], ranges.ends[1])
+    low = _as_integer_ticks(ranges.table, ends.columns[0], ranges.ends[0])
+    high = _as_integer_ticks(ranges.table, ends.columns[-1], ranges.ends[1])
     if low.dtype.kind == high.dtype.kind:
         common = np.result_type(low, high)
         low, high = low.astype(common, copy=False), high.astype(common, copy=False)
@@ -121,7 +121,7 @@ def _cut_halves(ranges: ParsedTable) -> Aligned | None:
     return Aligned(Decimals(-(-low // 2)), Decimals(high // 2), ends_on_halves=low % 2 == 1)
 
 
-def _in_whole_ticks(table: Table, column: int, values: Values) -> Array:
+def _as_integer_ticks(table: Table, column: int, values: Values) -> Array:
     """Round timestamps to seconds, which are the columns however finely they are stored."""
     array = values.array
     if values.infinite is not None:
@@ -205,19 +205,19 @@ def number_groups(ranges: ParsedTable, points: ParsedTable | None) -> Groups | N
         numbers, distinct = number_keys(ranges.keys)
         return Groups(distinct.height, numbers, None, _names(distinct))
     of_ranges, of_points = ranges.keys, points.keys
-    for title in ranges.keys.columns:
-        one, other = _comparable(of_ranges[title], of_points[title])
-        of_ranges, of_points = of_ranges.with_columns(one), of_points.with_columns(other)
+    for name in ranges.keys.columns:
+        first, second = _comparable(of_ranges[name], of_points[name])
+        of_ranges, of_points = of_ranges.with_columns(first), of_points.with_columns(second)
     numbers, distinct = number_keys(pl.concat([of_ranges, of_points], how="vertical_relaxed"))
     count = len(ranges.table)
     return Groups(distinct.height, numbers[:count], numbers[count:], _names(distinct))
 
 
-def _comparable(one: pl.Series, other: pl.Series) -> tuple[pl.Series, pl.Series]:
+def _comparable(first: pl.Series, second: pl.Series) -> tuple[pl.Series, pl.Series]:
     """Cast the keys of two files to one type: numbers, times, or else text."""
-    types = one.dtype, other.dtype
-    if one.dtype == other.dtype or all(dtype.is_numeric() for dtype in types):
-        return one, other
+    types = first.dtype, second.dtype
+    if first.dtype == second.dtype or all(dtype.is_numeric() for dtype in types):
+        return first, second
     # Polars would join two units of time in the coarser, and so merge keys that differ.
     units = {getattr(dtype, "time_unit", "ms") for dtype in types}
     unit: Any = min(units, key=["ns", "us", "ms"].index)
@@ -233,8 +233,8 @@ def _comparable(one: pl.Series, other: pl.Series) -> tuple[pl.Series, pl.Series]
             )
         common = pl.Datetime(unit, "UTC" if all(zoned) else None)
     else:
-        return _as_text(one), _as_text(other)
-    return one.cast(common), other.cast(common)
+        return _as_text(first), _as_text(second)
+    return first.cast(common), second.cast(common)
 
 
 def _as_text(keys: pl.Series) -> pl.Series:
