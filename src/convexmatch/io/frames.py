@@ -1,4 +1,4 @@
-"""Solve a Polars or pandas table that is in memory."""
+"""Solve a table of ranges in Polars, pandas or Dask, and return the pairs as the same kind."""
 
 import re
 import sys
@@ -30,7 +30,7 @@ _POSITION = "__convexmatch_position__"
 
 
 def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | None = None) -> Any:
-    """The chosen pairs. `numbers` are the rows' positions, if this is part of a larger table."""
+    """Return the chosen pairs. `numbers` gives the rows' positions in a larger table, if any."""
     require_polars()
     table = typed_table(frame, "the table")
     if numbers is not None:
@@ -59,7 +59,7 @@ def solve_locally(frame: Any, points: Any, options: Options, numbers: Array | No
 
 
 def _with_zone(pairs: pl.DataFrame, loaded: RangeInput) -> pl.DataFrame:
-    """Times that have a zone were compared in UTC. They go back into that of the ranges."""
+    """Convert times, which were compared in UTC, back to the time zone of the ranges."""
     ranges = loaded.ranges
     zone = getattr(ranges.table.columns[ranges.roles.ends.columns[0]].dtype, "time_zone", None)
     if zone is None and not ranges.ends[0].zoned:
@@ -91,7 +91,7 @@ def _load(table: Table, points: Any, options: Options) -> RangeInput:
 
 
 def _with_place_of_flag(message: str) -> str:
-    """Some remedies are options that this call does not have."""
+    """Point to `read` if a message suggests an option that `solve_frame` does not have."""
     if re.search(r"\b(?:skip_blank|dates|decimal|ignore|day|kind)=", message):
         return f"{message}, which convexmatch.read takes"
     return message
@@ -100,9 +100,9 @@ def _with_place_of_flag(message: str) -> str:
 def _layout(
     input_names: list[Any], result_names: list[str], roles: Roles, *, all_columns: bool
 ) -> dict[Any, int | None]:
-    """The result's titles in order, each with the input's column if it comes straight from there.
+    """Map each column name of the result, in order, to the input column that it copies, or None.
 
-    Such a column is taken from the input, so that it keeps its type.
+    A copied column is taken from the input, so that it keeps its type.
     """
     keys = [key for key in roles.keys if key not in roles.ends.columns]
     layout: dict[Any, int | None] = {input_names[key]: key for key in keys}
@@ -121,13 +121,13 @@ def _layout(
 
 
 def solve_lazily(frame: Any, points: Any, options: Options) -> Any:
-    """A lazy table of the pairs that the local call would give. Nothing is computed here."""
+    """Return a lazy Dask table of the pairs that `solve_locally` would give."""
     require_polars()
     empty = typed_table(_no_rows(frame), "the table")
     with muted():
         roles = range_roles(empty, options, by_chromosome=False)
     for column in (*roles.ends.columns, roles.weight):
-        # Partitions might disagree on how to read text.
+        # Different partitions might parse the same text differently.
         if column is not None and empty.columns[column].dtype in (pl.String, pl.Categorical):
             raise InputError(
                 f"column {empty.quoted_name(column)} holds text; convert it to numbers or dates"
@@ -161,9 +161,10 @@ def _no_rows(frame: Any) -> Any:
 
 
 def _with_wide_types(meta: Any, ranges: Table, roles: Roles, points: Table | None) -> Any:
-    """The empty result, in types that hold whatever the rows may give.
+    """Widen the dtypes of Dask's `meta` frame.
 
-    What is worked out from no rows comes as integers, or as times in the coarsest unit.
+    It was computed from zero rows, so it may have integers where a partition returns floats, or
+    times in too coarse a unit.
     """
 
     def is_integer(table: Table, columns: Iterable[int | None]) -> bool:
@@ -191,7 +192,7 @@ def _with_wide_types(meta: Any, ranges: Table, roles: Roles, points: Table | Non
 
 
 class _Broadcast:
-    """Keeps Dask from splitting or aligning a value that every partition needs."""
+    """A wrapper that keeps Dask from splitting or aligning a value that every partition needs."""
 
     def __init__(self, value: Any) -> None:
         self.value = value
@@ -201,7 +202,7 @@ def _solve_partition(part: Any, points: Any, options: _Broadcast, types: _Broadc
     part = part.sort_values(_POSITION)
     numbers = part.pop(_POSITION).to_numpy("int64")
     points = points.value if isinstance(points, _Broadcast) else points
-    with muted():  # a worker has nobody to warn
+    with muted():  # a worker's warnings would not reach the user
         pairs = solve_locally(part, points, options.value, numbers)
     typed = pairs.astype(types.value)
     for name, dtype in types.value.items():

@@ -30,11 +30,14 @@ from convexmatch.runtime.messages import muted
 from convexmatch.solver.matching import solve_exactly
 
 _SECONDS_A_DAY = 86_400
-_LAST_VERSION = 3  # later formats come from releases that read every file as this one does
+_LAST_VERSION = 3  # later versions read every file as this release does
 
 
 def check_as_first_read(loaded: RangeInput, certificate: Section, options: Options) -> Findings:
-    """Check a certificate of version 1. That reading must give the same answer as today's."""
+    """Check a certificate of version 1 against the reading of the first release.
+
+    That reading must give the same answer as the current one.
+    """
     table, points = loaded.tables
     with muted():
         earlier = RangeInput(table, points, replace(options, join_days=False, compact_dates=False))
@@ -72,7 +75,7 @@ def _with_midnights_as_dates(loaded: RangeInput) -> GraphData:
 
 
 def _renumbered(certificate: Section, renumber: Callable[[Array, Array], Array]) -> Section:
-    """The certificate's edges in today's numbers, without its cover."""
+    """Return the certificate with its edges in the current numbering, and without its cover."""
     content = certificate.content | {"status": "feasible", "pieces": None, "levels": None}
     for key in ("pairs", "bottleneck"):
         if key in certificate:
@@ -83,7 +86,7 @@ def _renumbered(certificate: Section, renumber: Callable[[Array, Array], Array])
 
 @dataclass(frozen=True)
 class Question:
-    """What a certificate is checked for, beyond the graph that was read.
+    """The parts of a problem that are not in the graph that was read.
 
     `prepare` gives a graph the weights or demands that the caller asked for.
     """
@@ -150,7 +153,7 @@ def _check_earlier_readings(
 def _other_readings(
     head: bytes, loaded: LoadedInput, options: Options
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Yield the flags, and the options, that undo a guess which some release did not make."""
+    """Yield the flags and the options that undo each guess which an earlier release did not make."""
     if isinstance(loaded, RangeInput):
         yield from _of_ranges(loaded, options)
         if options.names_layout and re.match(INTERVAL_WITHOUT_HEADER, head):

@@ -1,4 +1,4 @@
-"""An input that has become a graph, and can describe that graph's edges in its own words."""
+"""An input that has become a graph, and can describe the graph's edges by the input's names."""
 
 import contextlib
 import copy
@@ -31,12 +31,13 @@ RESULT_NAMES = {
     *("row", "column", "group", "low", "high", "point", "weight", "row_index", "column_index"),
     *("round", "chain", "multiplicity", "chosen", "loss", "blocked_by", "blockers"),
 }
-# A leading zero or plus, or an ending that is no part of a number or a time.
+# These cells would change if they were read as values: they have a leading zero or plus, or an
+# ending that is no part of a number or a time.
 _LOST_AS_A_VALUE = r"^(?:0\d+|\+\d+)$|[^\d.mM]$"
 
 
 def carried(table: Table, used: Collection[int | None], options: Options) -> pl.DataFrame | None:
-    """The columns without a role, if they are wanted in the result."""
+    """Return the columns without a role, or None if the result should not carry them."""
     if options.carry is None:
         return None
     others: dict[str, pl.Series] = {}
@@ -50,14 +51,14 @@ def carried(table: Table, used: Collection[int | None], options: Options) -> pl.
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
-    """A title for a carried column, which must not take the place of one of the result's."""
+    """Return a name for a carried column that is not among the `taken` names."""
     while name in taken:
         name += "_input"
     return name
 
 
 def beside(lines: pl.DataFrame, others: pl.DataFrame | None, rows: Array) -> pl.DataFrame:
-    """Some lines, with what these rows of the input carry."""
+    """Append the given `rows` of the carried columns `others` to `lines`."""
     if others is None:
         return lines
     # Polars would take a name like ^x$ for a pattern.
@@ -65,7 +66,7 @@ def beside(lines: pl.DataFrame, others: pl.DataFrame | None, rows: Array) -> pl.
 
 
 def _as_values(table: Table, column: int, options: Options) -> pl.Series:
-    """Numbers and dates where all cells are such, and nothing is lost: `007` stays text."""
+    """Convert a column to numbers or dates, if no cell loses anything. `007` stays text."""
     cells = table.columns[column]
     if table.typed or not holds_values(table, column) or cells.str.contains(_LOST_AS_A_VALUE).any():
         return cells
@@ -81,50 +82,53 @@ def _as_values(table: Table, column: int, options: Options) -> pl.Series:
 
 
 class LoadedInput(ABC):
-    """A graph read from a file. Rows and columns are given to it as the graph's ids."""
+    """A graph read from a file. The methods take rows and columns as the graph's internal ids."""
 
     graph: GraphData
-    read_summaries: list[str]  # what was read, one line a file
-    is_stream = False  # `graph` is only the first of the blocks
+    read_summaries: list[str]  # one line for each file that was read
+    is_stream = False  # if so, `graph` is only the first block
 
     @abstractmethod
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
-        """One line for each edge, which begins with its `row` and its `column`."""
+        """Return one line for each edge, starting with its `row` and its `column`."""
 
     @abstractmethod
     def column_names(self, columns: Array) -> pl.Series:
-        """The names of some columns."""
+        """Return the names of the given columns."""
 
     def rows(self, rows: Array) -> pl.DataFrame:
-        """One line for each row."""
+        """Return one line for each row."""
         side = self.graph.labels.rows
         return pl.DataFrame({"row": names_of(side.labels, side.index(rows))})
 
     def with_graph(self, graph: GraphData) -> Self:
-        """The same input under pins and bans."""
+        """Return the same input with another graph, such as one restricted by pins and bans."""
         other = copy.copy(self)
         other.graph = graph
         return other
 
     def columns(self, columns: Array) -> pl.DataFrame:
-        """One line for each column."""
+        """Return one line for each column."""
         return pl.DataFrame({"column": self.column_names(columns)})
 
     def blocks(self) -> Iterator[Self]:
-        """Yield the input. One that is read as a stream comes in parts, each with whole groups."""
+        """Yield the input. A stream comes in several blocks, each with whole groups."""
         yield self
 
     def group_columns(self) -> dict[str, pl.Series]:
-        """Return what else is known of each group, for --all-columns."""
+        """Return the further facts about each group that `--all-columns` shows."""
         return {}
 
     def groups_of_rows(self) -> tuple[Array, pl.Series]:
-        """The group of each row, and the groups' names. An input without groups is one."""
+        """Return the group of each row, and the groups' names.
+
+        Without groups there is a single one.
+        """
         return np.zeros(self.graph.row_count, np.int64), pl.Series([None], dtype=pl.String)
 
 
 class LabelledInput(LoadedInput):
-    """A graph from a list of edges or a matrix."""
+    """A graph from an edge list or a matrix."""
 
     graph: EdgeListData[Any]
 
@@ -138,9 +142,7 @@ class LabelledInput(LoadedInput):
         self.graph = graph
         self.read_summaries = list(read_summaries)
         self.others = others  # the columns to carry along, by edge
-        self.source_rows = (
-            source_rows  # if rows of the table were left out, the number that each other had
-        )
+        self.source_rows = source_rows  # each row's input position, if some were dropped
 
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
         graph = self.graph
@@ -166,12 +168,12 @@ class LabelledInput(LoadedInput):
 
 
 class ManyGraphs(LabelledInput):
-    """Graphs side by side, each a group whose nodes count from 0."""
+    """The disjoint union of several graphs. Each is a group whose nodes count from 0."""
 
     def __init__(
         self, graph: EdgeListData[Any], read_summary: str, sizes: Array, first: int, text: bytes
     ) -> None:
-        """The graphs have the numbers from `first` on, and a line of the `text` each."""
+        """The graphs are numbered from `first`, and each is one line of `text`."""
         self.starts, self._first, self._text = indptr_from_counts(sizes), first, text
         self.later: Iterator[Self] = iter(())
         super().__init__(replace(graph, graph_starts=self.starts[:-1]), read_summary)
@@ -198,14 +200,14 @@ class ManyGraphs(LabelledInput):
         return groups, pl.Series(self._first + np.arange(len(self.starts) - 1))
 
     def nodes(self, groups: Array, labels: Array) -> Array:
-        """The indices of some nodes, or MISSING."""
+        """Return the indices of the nodes with these groups and labels, or MISSING."""
         known = np.clip(groups, 0, len(self.starts) - 2)
         exists = (known == groups) & (labels >= 0) & (labels < np.diff(self.starts)[known])
         return np.where(exists, self.starts[known] + labels, MISSING)
 
 
 def names_of(labels: Labels | None, indices: Array) -> pl.Series:
-    """Some labels, or where there are none, the numbers themselves."""
+    """Return the labels at `indices`, or the indices themselves if there are no labels."""
     if isinstance(labels, pl.Series):
         return labels.gather(indices)
     return pl.Series(indices if labels is None else labels[indices], dtype=pl.Int64)
@@ -214,7 +216,7 @@ def names_of(labels: Labels | None, indices: Array) -> pl.Series:
 def read_summary(
     what: str, table: Table, parts: list[str], used: Collection[int | None], form: str | None = None
 ) -> str:
-    """The line that says what was read from a table, and what was not."""
+    """Return the line that says what was read from a table, and which columns were not used."""
     line = f"Read {what} from {table.source}"
     if form:
         line += f" as {form}"
@@ -227,7 +229,7 @@ def read_summary(
 
 
 def unused_columns(table: Table, used: Collection[int | None]) -> list[int]:
-    """The columns that have no role, and are not empty."""
+    """Return the columns that have no role and are not empty."""
     return [
         column for column, cells in enumerate(table.columns) if column not in used and cells.count()
     ]
@@ -235,7 +237,7 @@ def unused_columns(table: Table, used: Collection[int | None]) -> list[int]:
 
 @contextlib.contextmanager
 def faults_located(**tables: Table | None) -> Iterator[None]:
-    """Turn an error about a row, point or edge by number into one that names its line."""
+    """Turn an error that gives the number of a row, point or edge into one that names its line."""
     try:
         yield
     except ItemError as error:
@@ -254,9 +256,9 @@ def general_graph(
     nodes: pl.Series | None = None,
     positions: Array | None = None,
 ) -> tuple[EdgeListData[Any], int]:
-    """Join `u[k]` and `v[k]`. Return the graph, and the number of loops that were left out.
+    """Build the graph with edges `u[k]`-`v[k]`. Return it with the number of loops left out.
 
-    Nodes are numbered by first appearance. Any listed `nodes` without an edge come last.
+    Nodes are numbered by first appearance. Listed `nodes` without an edge come last.
     """
     parts = [u, v] if nodes is None else [u, v, nodes]
     if len({names.dtype for names in parts}) > 1:
@@ -273,7 +275,7 @@ def general_graph(
 
 
 def _number_names(names: pl.Series) -> tuple[Array, pl.Series]:
-    """Number names by first appearance, with `3` and `3.0` as one. Also return each name once."""
+    """Number names by first appearance, treating `3.0` as `3`. Also return the distinct names."""
     numbers, found = number_keys(names.to_frame())
     labels = found.to_series()
     if labels.dtype == pl.String and labels.str.ends_with(".0").any():
@@ -284,7 +286,7 @@ def _number_names(names: pl.Series) -> tuple[Array, pl.Series]:
 
 
 def without_loops(network: Network, source: str) -> EdgeListData[Any]:
-    """The record of a file's graph. Its edges keep their places in the file."""
+    """Build a file's graph without its loops. The edges keep their positions in the file."""
     is_loop = network.ends[0] == network.ends[1]
     if not is_loop.any():
         return network.build()
@@ -304,20 +306,20 @@ def without_loops(network: Network, source: str) -> EdgeListData[Any]:
 
 
 def as_general(graph: BipartiteData, source: str, directed: bool) -> EdgeListData[Any]:
-    """A square matrix as the graph whose adjacency it gives."""
+    """Return the graph that has a square matrix as its adjacency matrix."""
     edges = graph.edges
     u = names_of(graph.labels.rows.labels, edges.rows)
     v = names_of(graph.labels.columns.labels, edges.columns)
     try:
         general, _ = general_graph(u, v, edges.weights, source, directed)
-        return replace(general, flipped=None, has_opposites=False)  # a matrix gives no order
+        return replace(general, flipped=None, has_opposites=False)  # a matrix has no edge order
     except ItemError as error:
         edge = u[error.index], v[error.index]
         raise InputError(f"{source}, the edge {edge!r}: {error.problem}") from None
 
 
 def warn_of_shared_names(source: str, name: object, kind: str, options: Options) -> None:
-    """The two sides have a name in common, and nothing says that they are separate."""
+    """Warn that the two sides share a name, unless the user has stated the kind."""
     if options.kind is None:
         options.warn_ambiguous(
             f"{source}: {name!r} is both a row and a column, and is read as two separate things; "
@@ -327,6 +329,6 @@ def warn_of_shared_names(source: str, name: object, kind: str, options: Options)
 
 
 def in_words(graph: EdgeListData[Any], node_count: int | None = None) -> str:
-    """Say what an ordinary graph is, for the line on what was read."""
+    """Describe a non-bipartite graph for the read summary."""
     sort = "a directed" if graph.is_directed else "an undirected"
     return f"{sort} graph on {counted(node_count or graph.node_count, 'node')}"

@@ -1,4 +1,4 @@
-"""DIMACS graphs, and those of the PACE challenges: a line of sizes, and then one edge a line."""
+"""Read DIMACS, PACE and SteinLib graphs: a line of sizes, and then one edge on each line."""
 
 import re
 from dataclasses import replace
@@ -20,7 +20,7 @@ _FLOW_COLUMNS = ["source", "target", "low", "capacity", "cost"]
 
 
 def read_dimacs(source: Source, options: Options) -> TableStream:
-    """Read DIMACS, in which an edge is `e u v`, `a u v` or just `u v`, perhaps with a weight."""
+    """Read DIMACS, in which an edge is `e u v`, `a u v` or `u v`, with an optional weight."""
     problem = re.search(rb"(?m)^" + PROBLEM_LINE, source.data)
     if not problem:
         raise InputError(f"{source.name} lacks the line 'p edge NODES EDGES' of DIMACS; add it")
@@ -30,7 +30,7 @@ def read_dimacs(source: Source, options: Options) -> TableStream:
         warn(f"{source.name}: the lines that start with n describe nodes, and are not used")
     nodes, edges, *more = map(int, problem[2].split())
     no_edge = r"^[cpn](?:\s|$)"
-    if problem[1] == b"ocr" and more:  # the sizes of two layers, and perhaps an order of the nodes
+    if problem[1] == b"ocr" and more:  # two layer sizes, and an optional node order
         nodes, edges = nodes + edges, more[0]
         no_edge += r"|^\d+\s*$"
     dialect = Dialect(BLANKS, no_edge, quoting=False)
@@ -39,13 +39,13 @@ def read_dimacs(source: Source, options: Options) -> TableStream:
     if not holds_integers(table, 0):
         table.require(0, table.columns[0].is_in(["e", "a"]), "starts no DIMACS line; use c, p or e")
         table = replace(table, columns=table.columns[1:])
-    if is_flow and len(table.columns) > 3:  # none of the three numbers is plainly the weight
+    if is_flow and len(table.columns) > 3:  # none of the three numbers is clearly the weight
         table = replace(table, column_names=_FLOW_COLUMNS[: len(table.columns)])
     return TableStream(EdgeTable.of(with_numbered_nodes(table, nodes, edges), "DIMACS"))
 
 
 def read_steiner(source: Source, options: Options) -> TableStream:
-    """SteinLib's format, which PACE has used too. Only its edges are read."""
+    """Read the edges of a file in SteinLib's format, which PACE has used too."""
     text = re.sub(rb"(?m)#.*|^[ \t]+", b"", source.data)
     if section := re.search(rb"(?msi)^SECTION\s+Graph\b.*?^END\b", text):
         text = b"\n" * text.count(b"\n", 0, section.start()) + section[0] + b"\n"
@@ -62,7 +62,10 @@ def read_steiner(source: Source, options: Options) -> TableStream:
 
 
 def with_numbered_nodes(table: Table, nodes: int, edges: int) -> Table:
-    """Check a table against the announced sizes. Either may count each edge in both directions."""
+    """Check a table against the announced sizes, and return it with integer endpoints.
+
+    Either the announced count or the table may include both directions of each edge.
+    """
     ends = [cells.cast(pl.Int64, strict=False) for cells in table.columns[:2]]
     for column, numbers in enumerate(ends):
         problem = f"is no node from 1 to {nodes}; correct it, or the line of sizes"

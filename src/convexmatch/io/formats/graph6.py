@@ -1,4 +1,7 @@
-"""nauty's graph6, sparse6 and digraph6: a graph on each line, in six bits a character."""
+"""Read nauty's graph6, sparse6 and digraph6. Each line is a graph, with six bits a character.
+
+NetworkX's readers are not used: they build one Python object for each edge, and lack digraph6.
+"""
 
 import itertools
 import re
@@ -21,13 +24,13 @@ from convexmatch.runtime.messages import Collector, use_handler, warn
 from convexmatch.runtime.sorting import sort_keys
 
 _HEADER = re.compile(rb">>(?:graph|sparse|digraph)6<<")
-BLOCK = 1 << 17  # bytes of a stream that are solved together
-_ZERO = 63  # less this, a character is its six bits
+BLOCK = 1 << 17  # the number of bytes of a stream that are solved together
+_ZERO = 63  # subtracting this from a character gives its six bits
 _SPARSE, _DIRECTED, _INCREMENTAL = (ord(mark) - _ZERO for mark in ":&;")
 
 
 class _Lines(NamedTuple):
-    """For each graph: where its edges are in the text, its nodes, and its format."""
+    """For each graph: where its edges are in the text, its number of nodes, and its format."""
 
     starts: Array
     stops: Array
@@ -37,11 +40,11 @@ class _Lines(NamedTuple):
 
 
 def may_be_graph6(source: Source) -> bool:
-    """Whether a file is graph6: by its header or suffix, or as its first lines are valid."""
+    """Return whether a file is graph6, by its header, its suffix or its first lines."""
     if source.suffix in (".g6", ".s6", ".d6") or _HEADER.match(source.data):
         return True
     head = source.data[: source.data.find(b"\n", 10_000) + 1 or source.data.rfind(b"\n") + 1]
-    head = re.sub(rb"(?m)^;", b":", head)  # refused later, by name
+    head = re.sub(rb"(?m)^;", b":", head)  # incremental sparse6 gets a specific error later
     if not head:  # only a large graph has so long a line
         return bool(re.fullmatch(rb"[:&]?~[?-~]+", source.data))
     try:
@@ -52,7 +55,7 @@ def may_be_graph6(source: Source) -> bool:
 
 
 def read_graph6(source: Source, options: Options) -> LoadedInput:
-    """Read graph6 or sparse6. Nodes count from 0, and of several graphs each is a group."""
+    """Read graph6 or sparse6. Nodes count from 0. In a file of several graphs, each is a group."""
     if options.streams:
         blocks = _blocks(source, options)
         first = next(blocks)
@@ -68,7 +71,7 @@ def read_graph6(source: Source, options: Options) -> LoadedInput:
 
 
 class _OneGraph(LabelledInput):
-    """A file of one line, which has no groups."""
+    """A file of one graph, which has no groups."""
 
     def __init__(self, many: ManyGraphs, read_summary: str) -> None:
         super().__init__(replace(many.graph, graph_starts=None), read_summary)
@@ -79,7 +82,7 @@ class _OneGraph(LabelledInput):
 
 
 def _blocks(source: Source, options: Options) -> Iterator[ManyGraphs]:
-    """Yield the graphs of a file, some thousands at a time, and at least one block."""
+    """Yield the graphs of a file in blocks of about `BLOCK` bytes. There is at least one block."""
     graph_count = line_count = 0
     left, warned = b"", False
 
@@ -87,7 +90,7 @@ def _blocks(source: Source, options: Options) -> Iterator[ManyGraphs]:
         nonlocal warned
         with use_handler(Collector()) as collected:
             block = _graphs(text, source.name, options, graph_count, line_count)
-        if collected.warnings and not warned:  # every block would say the same
+        if collected.warnings and not warned:  # every block would repeat the warning
             warned = True
             for message in collected.warnings:
                 warn(message)
@@ -146,7 +149,7 @@ def _lines(text: Array, name: str, lines_before: int = 0) -> _Lines:
     starts, stops = starts[numbers], ends[numbers]
 
     def digits(places: Array, count: int) -> Array:
-        """The number that some characters spell."""
+        """Return the numbers that `count` characters encode, starting at each of `places`."""
         values = text[np.minimum(places[:, None] + np.arange(count), len(text) - 1)].astype(
             np.int64
         )
@@ -182,14 +185,14 @@ def _lines(text: Array, name: str, lines_before: int = 0) -> _Lines:
 
 @kernel
 def _decode(text: Array, lines: _Lines, tails: Array, heads: Array) -> int:
-    """Return the number of edges, and write their ends if there is room.
+    """Return the number of edges. Unless `tails` and `heads` are empty, also write the endpoints.
 
-    The nodes of each graph are numbered on from those of the one before.
+    The nodes of each graph are numbered after those of the previous graph.
     """
     count = first = 0
     for graph in range(len(lines.sizes)):
         size, bit, stop = lines.sizes[graph], 6 * lines.starts[graph], 6 * lines.stops[graph]
-        width = 1  # of a node's number in sparse6
+        width = 1  # the bits of a node's number in sparse6
         while 1 << width < size:
             width += 1
         is_triangle = not lines.is_sparse[graph] and not lines.is_directed[graph]
@@ -197,7 +200,7 @@ def _decode(text: Array, lines: _Lines, tails: Array, heads: Array) -> int:
         while v < size and bit + (width if lines.is_sparse[graph] else 0) < stop:
             is_set = _bits(text, bit, 1)
             bit += 1
-            if lines.is_sparse[graph]:  # a step to the next node, and a neighbour or a jump
+            if lines.is_sparse[graph]:  # advance a node, then read a neighbour or a jump
                 u, v = _bits(text, bit, width), v + is_set
                 bit += width
                 is_set = int(u <= v < size)

@@ -1,4 +1,8 @@
-"""GraphML, GEXF and GML. Only nodes, edges and attributes are read, so any tool's files do."""
+"""Parse the nodes, edges and attributes of GraphML, GEXF and GML.
+
+NetworkX's readers are not used, because they reject or read differently some files that other tools
+write.
+"""
 
 import contextlib
 import html
@@ -17,7 +21,7 @@ _GML_TOKEN = re.compile(r'#[^\n]*|("[^"]*"|[\[\]]|[^\s\[\]"]+|")')
 
 
 class Link(NamedTuple):
-    """An edge, or an arc."""
+    """An edge or an arc."""
 
     source: Any
     target: Any
@@ -26,14 +30,14 @@ class Link(NamedTuple):
 
 
 class ParsedGraph(NamedTuple):
-    """What a file says: the attributes of each node by its id, and the links."""
+    """The attributes of each node by its id, and the links."""
 
     nodes: dict[Any, Attributes]
     links: list[Link]
 
 
 def parse_graphml(text: str) -> ParsedGraph:
-    """Read GraphML. The nodes of a nested graph, such as a group in yEd, belong to the whole."""
+    """Parse GraphML. The nodes of a nested graph, such as a group in yEd, join the outer graph."""
     root = _without_namespaces(text)
     graph = _only(root.findall("graph"))
     if graph.find(".//hyperedge") is not None:
@@ -74,7 +78,7 @@ def _drawn_by_yed(data: ElementTree.Element) -> Attributes:
 
 
 def parse_gexf(text: str) -> ParsedGraph:
-    """Read GEXF, in any of the namespaces that Gephi has written."""
+    """Parse GEXF, in any of the namespaces that Gephi has written."""
     graph = _only(_without_namespaces(text).findall("graph"))
     columns = {
         (group.get("class"), column.get("id")): column
@@ -134,7 +138,7 @@ def _ends(edge: ElementTree.Element) -> tuple[str, str]:
 
 
 def _typed(cell: str, kind: str | None) -> Any:
-    """Return a cell as its declared type. One that does not fit stays text, as it may be unused."""
+    """Convert a cell to its declared type. An invalid cell stays text, since it may be unused."""
     if kind == "boolean":
         return _TRUTHS.get(cell.strip().lower(), cell)
     if kind in _NUMBERS:
@@ -151,7 +155,7 @@ def _only(graphs: list[Any]) -> Any:
 
 
 def parse_gml(text: str) -> ParsedGraph:
-    """Read GML."""
+    """Parse GML."""
     graph = _only([value for key, value in _gml_pairs(text) if key == "graph"])
     is_directed = ("directed", 1) in graph
     parsed = ParsedGraph({}, [])

@@ -1,4 +1,4 @@
-"""Matrix Market, also as it is commonly bent: any case, one %, late comments and plus signs."""
+"""Read Matrix Market, with the common deviations: any case, one %, late comments, plus signs."""
 
 import io
 import re
@@ -33,7 +33,7 @@ _REAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
 
 
 class _Banner(NamedTuple):
-    """What the first line says."""
+    """The contents of the first line."""
 
     layout: str  # coordinate or array
     field: str
@@ -82,7 +82,7 @@ def _read_banner(name: str, lines: pl.Series, *, has_sizes: bool) -> _Banner:
 
 
 def _read_sizes(name: str, banner: _Banner, line: str, number: int) -> tuple[int, int, int]:
-    """The numbers of rows, of columns and of entries."""
+    """Return the numbers of rows, columns and entries."""
     sizes = line.split()
     expected = 3 if banner.layout == "coordinate" else 2
     if len(sizes) != expected or not all(re.fullmatch(r"[0-9]{1,18}", size) for size in sizes):
@@ -125,11 +125,11 @@ def _invalid(name: str, problem: object) -> InputError:
 
 
 def _parse(name: str, banner: _Banner, shape: tuple[int, int], entries: pl.Series) -> Any:
-    """A dense or sparse matrix, by SciPy's reader, which gets a tidy copy of the file."""
+    """Return a dense or sparse matrix, by passing a normalised copy of the file to SciPy."""
     from scipy.io import mmread
 
     height, width = shape
-    if not height or not width:  # the reader can crash on these
+    if not height or not width:  # SciPy's reader can crash on these
         return np.zeros(shape)
     if banner.layout == "coordinate":
         head = f"coordinate {banner.field} general\n{height} {width} {len(entries)}"
@@ -148,7 +148,7 @@ def _parse(name: str, banner: _Banner, shape: tuple[int, int], entries: pl.Serie
 
 
 def _mirrored(matrix: Any, sign: int) -> Any:
-    """Both triangles. Some files list both already, and their entries must not count twice."""
+    """Return both triangles. Entries that the file already lists in both are not doubled."""
     rows, columns = (ids.astype(np.int64) for ids in matrix.coords)
     size = matrix.shape[0]
     alone = lookup(rows * size + columns, columns * size + rows) < 0

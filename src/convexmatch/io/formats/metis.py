@@ -1,4 +1,4 @@
-"""METIS and Chaco: a line of sizes, and then a line for each node that lists its neighbours."""
+"""Read METIS and Chaco: a line of sizes, and then a line of neighbours for each node."""
 
 import re
 from dataclasses import replace
@@ -23,7 +23,7 @@ _SIZES = re.compile(
 
 
 def may_be_metis(source: Source) -> bool:
-    """Whether a file is METIS. Lists of edges are called .graph too, so its lines must add up."""
+    """Return whether a file is METIS. Edge lists use the suffix .graph too, so it is parsed."""
     if source.suffix == ".metis":
         return True
     try:
@@ -83,7 +83,10 @@ def read_metis(source: Source, options: Options) -> TableStream:
 
 
 def _by_their_numbers(nodes: pl.DataFrame, count: int) -> pl.DataFrame:
-    """Where METIS gives a node's size, Chaco gives its number, and then allows it several lines."""
+    """Renumber the lines if the file is Chaco, which starts each line with its node's number.
+
+    METIS has the node's size in that place. Chaco allows a node several lines.
+    """
     filled = nodes.filter(pl.col("text").str.contains(r"\S"))
     numbers = filled["text"].str.extract(r"(\S+)").cast(pl.UInt32, strict=False)
     is_chaco = filled.height > count == numbers.n_unique() and not numbers.has_nulls()

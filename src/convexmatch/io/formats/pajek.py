@@ -1,4 +1,4 @@
-"""Pajek's networks, in one mode or two. The other parts of a project file are skipped."""
+"""Parse Pajek networks, with one mode or two. The other parts of a project file are skipped."""
 
 import re
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ def parse_pajek(text: str) -> ParsedGraph:
 
 
 def _network_sections(text: str) -> list[_Section]:
-    """The section *Vertices, and those that follow it and hold edges."""
+    """Return the section *Vertices, and the sections of edges that follow it."""
     sections: list[_Section] = []
     for line in map(str.strip, text.splitlines()):
         if line.startswith("*"):
@@ -64,7 +64,8 @@ def _network_sections(text: str) -> list[_Section]:
 
 
 def _edges(section: _Section, count: int, first_mode: int) -> Iterator[Link]:
-    rows = [re.sub(r"^\d+:\s*", "", line).split() for line in section.lines]  # less any relation
+    # Drop any relation number.
+    rows = [re.sub(r"^\d+:\s*", "", line).split() for line in section.lines]
     is_arc = section.name.startswith("arcs")
     if section.name in ("edges", "arcs"):
         for u, v, *rest in rows:
@@ -80,7 +81,7 @@ def _edges(section: _Section, count: int, first_mode: int) -> Iterator[Link]:
 
 
 def _matrix_edges(cells: list[str], count: int, first_mode: int) -> Iterator[Link]:
-    """With two modes, the rows are the first and the columns the second."""
+    """Yield the edges of a matrix. With two modes, the rows are the first mode."""
     if len(cells) == count * count:
         first_mode = 0
     elif len(cells) != first_mode * (count - first_mode):

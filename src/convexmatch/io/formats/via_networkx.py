@@ -1,4 +1,4 @@
-"""GraphML, GEXF, GML and Pajek, which are read as NetworkX graphs."""
+"""Build a graph from GraphML, GEXF, GML or Pajek, through a NetworkX multigraph."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -47,7 +47,7 @@ def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedI
 
 
 def _parsed(form: str, parse: Parser, source: Source, options: Options) -> Any:
-    """Return the file's graph. It is directed if it has arcs, and the user wants them."""
+    """Return the file's graph. It is directed if the file has arcs and `directed` is set."""
     try:
         import networkx as nx
     except ImportError:
@@ -75,7 +75,7 @@ def _parsed(form: str, parse: Parser, source: Source, options: Options) -> Any:
 
 
 def _labels(graph: Any) -> pl.Series:
-    """Nodes are named by their `name` or `label`, or else by their id."""
+    """Return the names of the nodes: their `name` or `label` attribute, or else their id."""
     for attribute in ("name", "label"):
         names = [name for _, name in graph.nodes(data=attribute)]
         if None not in names:

@@ -1,4 +1,4 @@
-"""BED: each chosen line as it came, then the point's position, and its name if it has one."""
+"""Write BED: each chosen line of the input, then the point's position and its name, if any."""
 
 from collections.abc import Iterable, Iterator
 
@@ -15,7 +15,7 @@ from convexmatch.runtime.arrays import Array
 def feature_lines(loaded: LoadedInput, rows: Array, columns: Array) -> pl.DataFrame:
     """Return pairs as lines of BED. A feature from another format gets BED's first four fields."""
     if isinstance(loaded, RangeInput) and not len(loaded.ranges.table):
-        return pl.DataFrame({"0": no_cells()})  # an empty input need not show its format
+        return pl.DataFrame({"0": no_cells()})  # an empty input has no detectable format
     if not isinstance(loaded, RangeInput) or loaded.ranges.roles.chromosome is None:
         raise InputError(
             f"BED is for ranges on chromosomes; give {option('format')} csv, or another name to -o"
@@ -34,7 +34,7 @@ def feature_lines(loaded: LoadedInput, rows: Array, columns: Array) -> pl.DataFr
 
 
 def _start_and_end(loaded: RangeInput, pairs: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
-    """The ends as BED has them: counted from 0, with the high end left out."""
+    """Return the ends in BED's convention: counted from 0, and excluding the high end."""
     ranges = loaded.ranges
     if any(end.array.dtype.kind != "i" for end in ranges.ends):
         raise InputError(

@@ -1,4 +1,4 @@
-"""Pick the format of a result, by a flag or by its file's name."""
+"""Choose the format of a result, and write files without losing or half-writing any."""
 
 import contextlib
 import io
@@ -35,14 +35,14 @@ _NOT_WRITTEN = (
 
 @dataclass(frozen=True)
 class Target:
-    """How a result is to be written. Without a `format`, a terminal gets a table and others CSV."""
+    """The format of a result. Without a `format`, a terminal gets a table and a file gets CSV."""
 
     format: str | None
     gzipped: bool = False
 
     @classmethod
     def of(cls, path: str | None, stated: Format | None) -> Self:
-        """Refuse what cannot be written, before any work is done."""
+        """Choose the format from the flag or the suffix, and refuse one that cannot be written."""
         name = (path or "").lower()
         _, suffix = os.path.splitext(name.removesuffix(".gz"))
         target = cls(stated or _BY_SUFFIX.get(suffix), name.endswith(".gz"))
@@ -58,13 +58,13 @@ class Target:
 
     @property
     def needs_whole(self) -> bool:
-        """Whether nothing can be written before the last line is known."""
+        """Return whether the format needs all lines before it can write any."""
         return self.format in ("xlsx", "parquet")
 
     def render(
         self, report: Report, notes: list[str], *, terminal: bool = False
     ) -> Iterator[bytes]:
-        """The bytes of a result. `notes` say what was read and found."""
+        """Yield the bytes of a result. `notes` are the summaries of the input and the answer."""
         chunks = self._uncompressed(report, notes, terminal=terminal)
         return _gzipped(chunks) if self.gzipped else chunks
 
@@ -125,7 +125,7 @@ def check_outputs(outputs: list[str], inputs: list[str]) -> None:
 
 
 def save_all(files: dict[str, Iterable[bytes]]) -> None:
-    """Write each file beside its place, and move them in only when all are complete."""
+    """Write each file under a temporary name, and rename them only when all are complete."""
     drafts: dict[str, Path] = {}
     path = ""
 
@@ -160,7 +160,7 @@ def save_all(files: dict[str, Iterable[bytes]]) -> None:
 
 
 def _before_termination(clean_up: Callable[[], None]) -> contextlib.ExitStack:
-    """Until the result is closed, a signal that would end the process cleans up first."""
+    """Run `clean_up` on a signal that ends the process, until the returned stack is closed."""
 
     def handle(number: int, _: object) -> None:
         clean_up()
@@ -176,13 +176,13 @@ def _before_termination(clean_up: Callable[[], None]) -> contextlib.ExitStack:
 
 
 def _is_stream(path: str) -> bool:
-    """Whether a path is a device, a pipe or a descriptor, which cannot be replaced."""
+    """Return whether a path is a device, a pipe or a descriptor, which cannot be replaced."""
     descriptor = re.fullmatch(r"/dev/std(?:out|err)|/(?:dev|proc/self)/fd/\d+", path)
     return bool(descriptor) or (os.path.exists(path) and not os.path.isfile(path))
 
 
 def _identity(path: str) -> object:
-    """The same value for every name of one file, links and standard input included."""
+    """Return a value that is equal for all names of one file, including links and `-`."""
     try:
         status = os.fstat(0) if path == "-" else os.stat(path)
     except OSError:

@@ -1,4 +1,4 @@
-"""Excel workbooks, with real numbers and dates. Text stays text, whatever it looks like.
+"""Write Excel workbooks, with real numbers and dates. Text stays text, whatever it looks like.
 
 A value that Excel cannot hold exactly is written as text.
 """
@@ -39,13 +39,13 @@ class _Exact(float):
 
 
 def require_writer() -> None:
-    """Refuse at once if workbooks cannot be written."""
+    """Raise if the package that writes workbooks is not installed."""
     if importlib.util.find_spec("xlsxwriter") is None:
         raise missing_extra("writing a workbook", "excel")
 
 
 def as_workbook(report: Report, notes: list[str]) -> Iterator[bytes]:
-    """The result on one sheet, and on another the notes and the rows that were left out."""
+    """Write the result on one sheet, and the notes and the rows left out on another."""
     import xlsxwriter
 
     batches = []
@@ -58,7 +58,7 @@ def as_workbook(report: Report, notes: list[str]) -> Iterator[bytes]:
             )
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # so that bytes repeat
+        book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # for reproducible bytes
         sheet = book.add_worksheet((report.key or "result").capitalize())
         _write(book, sheet, 0, without_lists(pl.concat(batches)))
         sheet.freeze_panes(1, 0)
@@ -121,7 +121,7 @@ def _as_text(cells: pl.Series) -> pl.Series:
 
 
 def _with_real_dates(names: pl.Series) -> pl.Series:
-    """Turn the names of groups that are days into dates."""
+    """Convert the names of groups to dates, if they are all days."""
     if names.dtype != pl.String or not names.str.contains(r"^\d{4}-\d\d-\d\d$").all():
         return names
     dates = names.str.to_date("%F", strict=False)
@@ -129,7 +129,7 @@ def _with_real_dates(names: pl.Series) -> pl.Series:
 
 
 def _as_numbers(cells: pl.Series) -> pl.Series:
-    """Each cell as Excel stores it; null where that would not be exact."""
+    """Return each cell as Excel stores it, or null where that would not be exact."""
     dtype = cells.dtype
     if dtype == pl.Boolean:
         return cells
@@ -145,7 +145,7 @@ def _as_numbers(cells: pl.Series) -> pl.Series:
 
 
 def _as_serials(cells: pl.Series) -> pl.Series:
-    """Times in days. Excel has milliseconds at best, no negative times, and no year before 1900."""
+    """Convert times to days. Excel has no finer unit than 1 ms, and no year before 1900."""
     ticks = cells.to_physical().cast(pl.Int64)
     if cells.dtype == pl.Date:
         ticks = ticks * _DAY

@@ -1,4 +1,4 @@
-"""Results as tables in the input's own words."""
+"""Turn results into tables that use the input's own names."""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
@@ -30,24 +30,24 @@ MAX_BLOCKERS = 10
 
 @dataclass(frozen=True)
 class Report:
-    """A few facts and one long table, which comes in at least one batch."""
+    """A few facts and one long table, which comes in one or more batches."""
 
     facts: dict[str, Any]
-    key: str | None  # what JSON calls the table; None if it only repeats the facts
+    key: str | None  # the table's key in JSON, or None if it only repeats the facts
     batches: Iterable[pl.DataFrame]
-    lines: int  # at most
+    lines: int  # an upper bound
     left_out: Callable[[], pl.DataFrame] | None = None  # the rows that have no pair
     features: Callable[[], Iterable[pl.DataFrame]] | None = None  # the pairs as lines of BED
     is_stream: bool = False  # the facts are complete only after the last batch
 
 
 def in_batches(count: int) -> Iterator[slice]:
-    """Slices that make up `range(count)`; one, if it is empty."""
+    """Return slices that cover `range(count)`. There is one slice even if `count` is 0."""
     return (slice(start, start + BATCH) for start in range(0, max(count, 1), BATCH))
 
 
 def solution_report(loaded: LoadedInput, solution: Solution) -> Report:
-    """The chosen pairs."""
+    """Report the chosen pairs."""
     rows, columns, weight = unwrap(solution.matching).chosen
     return Report(
         facts={
@@ -65,7 +65,7 @@ def solution_report(loaded: LoadedInput, solution: Solution) -> Report:
 
 
 def rows_without(loaded: LoadedInput, rows: Array, columns: Array) -> pl.DataFrame:
-    """The rows that are in none of some pairs."""
+    """Return the rows that occur in none of the given pairs."""
     out = np.ones(loaded.graph.row_count, bool)
     paired, _ = loaded.graph.from_each_row(rows, columns)
     out[paired] = False
@@ -111,14 +111,14 @@ def _reasons(loaded: LoadedInput, data: ExplanationData, rows: Array) -> pl.Data
 
 
 def _as_numbers(values: Array) -> pl.Series:
-    """Integers past int64 arrive as Python objects."""
+    """Convert an array to a series. Integers beyond int64 arrive as Python objects."""
     return (
         pl.Series(values.tolist(), dtype=pl.Int128) if values.dtype == object else pl.Series(values)
     )
 
 
 def _as_lists(items: pl.Series, lengths: Array) -> pl.Series:
-    """Items that lie end to end, as lists of these lengths."""
+    """Split concatenated `items` into lists of the given lengths."""
     owned = pl.DataFrame({"line": repeat_indices(lengths).astype(np.int64), "item": items})
     lines = pl.DataFrame({"line": np.arange(len(lengths), dtype=np.int64)})
     lists = lines.join(owned.group_by("line").agg("item"), "line", "left", maintain_order="left")
@@ -126,7 +126,7 @@ def _as_lists(items: pl.Series, lengths: Array) -> pl.Series:
 
 
 def schedule_report(loaded: LoadedInput, schedule: Schedule, *, general: bool) -> Report:
-    """Every pair with its round."""
+    """Report every pair with its round."""
     plan = unwrap(schedule)
     rounds = plan.colouring
 
@@ -148,7 +148,7 @@ def schedule_report(loaded: LoadedInput, schedule: Schedule, *, general: bool) -
 
 
 def order_report(loaded: LoadedInput, columns: Array, *, circular: bool) -> Report:
-    """The columns in order."""
+    """Report the columns in order."""
     batches = (
         loaded.columns(columns[part]).with_row_index("position", part.start)
         for part in in_batches(len(columns))
@@ -157,7 +157,7 @@ def order_report(loaded: LoadedInput, columns: Array, *, circular: bool) -> Repo
 
 
 def cover_report(loaded: LoadedInput, cover: ChainCover, *, edges: bool) -> Report:
-    """The chains: as pieces of ranges where the input has ranges, and otherwise edge by edge."""
+    """Report the chains: as pieces of ranges if the input has ranges, or else edge by edge."""
     chains = unwrap(cover).chains
     facts = {"status": "certified", "chains": len(cover), "weight": cover.weight}
 
@@ -182,7 +182,7 @@ def cover_report(loaded: LoadedInput, cover: ChainCover, *, edges: bool) -> Repo
 
 
 def cliques_report(loaded: LoadedInput, cover: CliqueCover, status: str) -> Report:
-    """The cliques edge by edge, under the same keys as chains."""
+    """Report the cliques edge by edge, under the same keys as chains."""
     data = unwrap(cover)
     facts = {"status": status, "chains": len(cover), "weight": in_decimals(cover.weight)}
     multiplicities = data.cover.counts
@@ -205,7 +205,7 @@ def _spans(loaded: RangeInput, pieces: Pieces) -> pl.DataFrame:
 
 
 def _in_edge_batches(pieces: Pieces) -> Iterator[Pieces]:
-    """Runs of pieces with about a batch of edges each."""
+    """Yield consecutive pieces in groups of about `BATCH` edges."""
     rows = Intervals.plain(pieces.first, pieces.last)
     if len(rows):
         longest = (rows.last / 2 - rows.first / 2).argmax()

@@ -1,4 +1,4 @@
-"""Reports as CSV, TSV, JSON or JSON Lines. Users' text stays text in all."""
+"""Write reports as CSV, TSV, JSON, JSON Lines or an aligned table. Users' text stays text."""
 
 import io
 import json
@@ -18,12 +18,12 @@ _FORMULA = r"^(?:\s*[-=+@]|[\t\r\n])"
 _HARMLESS = r"^[-+]$|^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"
 SHORT_TABLE = 20
 _NARROWEST = 14
-_EXPLANATION = "blocked_by"  # what `explain` is run for, so it is cut last
+_EXPLANATION = "blocked_by"  # the main column of `explain`, so it is shortened last
 _BESIDE_EXPLANATION = ("blockers", "low", "high", "weight")
 
 
 def as_csv(report: Report, *, terminal: bool = False, separator: str = ",") -> Iterator[bytes]:
-    """Write CSV. A cell or a column name that a spreadsheet would run gets a leading apostrophe."""
+    """Write CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     text = pl.col(pl.String)
     risky = text.str.contains(_FORMULA) & ~text.str.contains(_HARMLESS)
     guarded = pl.when(risky).then("'" + text).otherwise(text).name.keep()
@@ -41,9 +41,9 @@ def as_csv(report: Report, *, terminal: bool = False, separator: str = ",") -> I
 
 
 def header_and_cells(batch: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Return the column names as one row of text, and the cells, both under numbers as names.
+    """Return the column names as one row of text, and the cells, with numbers as column names.
 
-    Names may come from the user's file, and Polars takes one like `*` or `^x$` for a pattern.
+    Names may come from the user's file, and Polars treats one such as `*` or `^x$` as a pattern.
     """
     numbers = [str(number) for number in range(batch.width)]
     cells = pl.DataFrame(dict(zip(numbers, batch.get_columns(), strict=True)))
@@ -57,13 +57,13 @@ def _as_json_objects(batch: pl.DataFrame) -> str:
 
 
 def _needs_quotes(batch: pl.DataFrame) -> bool:
-    """Whether some line would be read back as a comment."""
+    """Return whether any line would be read back as a comment."""
     names = batch.to_series()
     return names.dtype == pl.String and bool(names.str.contains(COMMENT).any())
 
 
 def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
-    """One JSON object, with every label exact."""
+    """Write one JSON object, with every label exact."""
     if report.key is None:
         yield f"{json.dumps(report.facts)}\n".encode()
         return
@@ -80,14 +80,14 @@ def as_json(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
 
 
 def as_json_lines(report: Report, *, terminal: bool = False) -> Iterator[bytes]:
-    """One JSON object a line."""
+    """Write one JSON object on each line."""
     for batch in with_progress(report):
         text = _as_json_objects(batch)
         yield ("\n".join(map(printable, text.split("\n"))) if terminal else text).encode()
 
 
 def without_lists(batch: pl.DataFrame) -> pl.DataFrame:
-    """Lists of names as text. One that was cut says so."""
+    """Convert lists of names to text. A list that was shortened says how many names it omits."""
     if "blocked_by" not in batch.columns:
         return batch
     names = pl.col("blocked_by")
@@ -99,7 +99,7 @@ def without_lists(batch: pl.DataFrame) -> pl.DataFrame:
 
 
 def with_progress(report: Report) -> Iterator[pl.DataFrame]:
-    """The batches, with word of how far the writing is."""
+    """Yield the batches, and report the progress of the writing."""
     done = 0
     for batch in report.batches:
         if report.is_stream:
@@ -111,7 +111,7 @@ def with_progress(report: Report) -> Iterator[pl.DataFrame]:
 
 
 def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
-    """Aligned columns for reading; the first lines only, if `short`."""
+    """Write aligned columns for a person to read. With `short`, write only the first 20 lines."""
     widths: dict[str, int] = {}
     hidden: list[str] = []
     for batch in with_progress(report):
@@ -145,7 +145,11 @@ def as_table(report: Report, *, short: bool = False) -> Iterator[bytes]:
 def _fitted(
     cells: pl.DataFrame, widths: dict[str, int], types: pl.Schema, column_names: dict[str, str]
 ) -> tuple[pl.DataFrame, dict[str, int], list[str]]:
-    """Fit the terminal: hide what matters least, cut the widest text, and hide from the right."""
+    """Fit a table to the terminal's width. Return its cells, their widths and the hidden names.
+
+    First hide the least important columns, then shorten the widest text, and finally hide columns
+    from the right.
+    """
     capacity = shutil.get_terminal_size().columns + 2
     kept = dict(widths)
     spare = [name for name in kept if column_names[name].endswith("_index")]

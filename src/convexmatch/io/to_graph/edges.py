@@ -1,4 +1,4 @@
-"""From a list of edges to a graph."""
+"""Build a graph from an edge list."""
 
 import polars as pl
 
@@ -29,7 +29,7 @@ from convexmatch.runtime.arrays import Array
 
 
 def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
-    """Read a table in which each line joins a row to a column, or in a `graph` two nodes."""
+    """Read a table in which each line joins a row to a column, or two nodes if `kind` is "graph"."""
     if table.header_unsure and len(table) > 1:
         table = settle_edge_header(table, options)
     ends, weight = find_edge_roles(table, options, kind)
@@ -82,7 +82,7 @@ def _bipartite(ends: Ends, weights: Array | None, options: Options) -> Bipartite
         row_names = without_final_zero(row_labels.cast(pl.String))
         column_names = without_final_zero(column_labels.cast(pl.String))
         shared = row_names.filter(row_names.is_in(column_names.implode()))
-        # Under `row` and `column`, a line like 1,1 shows that the two are meant apart.
+        # Under the names `row` and `column`, a line such as 1,1 shows that the sides are separate.
         end_names = tuple(" ".join(words(table.column_name(at))) for at in (row, column))
         is_apart = end_names in TWO_SIDES and (row_names[rows] == column_names[columns]).any()
         if len(shared) and not is_apart:
@@ -91,7 +91,11 @@ def _bipartite(ends: Ends, weights: Array | None, options: Options) -> Bipartite
 
 
 def with_legs(loaded: LabelledInput, table: Table) -> LabelledInput:
-    """Each line has a `leg` and a `column`, from the centre outward. One `leg` is `centre`."""
+    """Place the columns of `loaded` on the triad that `table` describes.
+
+    Each line has a `leg` and a `column`, in order from the centre outward. Exactly one line has the
+    leg `centre`.
+    """
     of_legs, of_columns = (
         (table.named(["leg"]), table.named(["column"])) if table.column_names else (0, 1)
     )

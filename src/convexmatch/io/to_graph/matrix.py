@@ -31,7 +31,7 @@ from convexmatch.runtime.arrays import Array
 
 @dataclass(frozen=True)
 class _Cells(Table):
-    """All the cells of a matrix as one column, which still knows where each came from."""
+    """All the cells of a matrix in one column. Errors still name the original cell."""
 
     matrix: Table | None = None
     origins: Sequence[int] = ()
@@ -49,7 +49,7 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
     name_column = label_column(table)
     columns = [column for column in range(len(table.columns)) if column != name_column]
     if sum(holds_entries(table, column) for column in columns[:50]) > 2:
-        ends = {*columns[:50], *columns[-50:]}  # where further facts about the rows would stand
+        ends = {*columns[:50], *columns[-50:]}  # extra columns about the rows stand at either end
         columns = [at for at in columns if at not in ends or holds_entries(table, at)]
     values = _values(table, columns, options)
     last = table.column_name(columns[-1]) if len(columns) > 1 else ""

@@ -1,4 +1,4 @@
-"""The lines of a table of pairs, for an input of ranges."""
+"""The lines of a table of pairs whose input is a table of ranges."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _SPREADSHEET_ROUNDING = 1e-9  # a spreadsheet may save as few as ten significant
 
 
 def in_one_spelling(cells: pl.Series) -> pl.Series:
-    """Values as text, without the apostrophe that keeps a spreadsheet from running one."""
+    """Return values as text, without the apostrophe that guards against spreadsheet formulas."""
     if cells.dtype.is_temporal():
         cells = plain_times(cells.to_frame()).to_series()
     text = cells.cast(pl.String)
@@ -43,17 +43,17 @@ class PlanLines:
 
     @property
     def by_ends(self) -> bool:
-        """Whether ranges are given by their ends alone."""
+        """Return whether the ranges are identified by their ends alone."""
         return "low" in self.roles and "row" not in self.roles
 
     def show(self, line: int) -> str:
-        """One pair, for a message."""
+        """Describe one pair for a message."""
         cells = self.cells.row(line, named=True)
         row = f"{cells['low']}-{cells['high']}" if self.by_ends else cells["row"]
         return f"{quoted((row, cells['column']))} ({self.table.place(line)})"
 
     def refuse(self, faulty: Array, problem: str) -> None:
-        """Raise for the first of some lines, by their numbers."""
+        """Raise an error for the first of the `faulty` line numbers, if there is any."""
         if len(faulty):
             raise InputError(f"the {self.purpose} {self.show(int(faulty[0]))}: {problem}")
 
@@ -81,11 +81,11 @@ class PlanLines:
 def check_stated_positions(
     lines: PlanLines, loaded: RangeInput, rows: Array, named: tuple[Array, Array], options: Options
 ) -> None:
-    """Refuse a plan that puts a point elsewhere than the input does, and warn of other ends.
+    """Refuse a plan that gives a point another position than the input, and warn about ends.
 
     `rows` has the row of each line, or a negative number. `named` has line numbers, and the index
     of the point that each of those lines names. A pin or a ban may come from an earlier version of
-    the input, so there a moved point is only a doubt.
+    the input, so for these a moved point only gives a warning.
     """
     if loaded.points is not None and lines.roles.get("point") not in (
         None,
@@ -104,7 +104,7 @@ def check_stated_positions(
 def _difference(
     lines: PlanLines, role: str, known: ParsedTable, line: Array, items: Array, options: Options
 ) -> Iterator[str]:
-    """Describe the first `line`, if any, whose cell in this role differs from the input's."""
+    """Yield a message for the first `line` whose cell in this role differs from the input's."""
     if role not in lines.roles:
         return
     end = int(role == "high")
@@ -138,7 +138,7 @@ def _difference(
 def _read_positions(
     lines: PlanLines, role: str, line: Array, known: ParsedTable, options: Options
 ) -> Array:
-    """Read the positions on some lines, which may repeat."""
+    """Read the positions on the given lines, which may repeat."""
     distinct, places = np.unique(line, return_inverse=True)
     values: Array = lines.positions(role, distinct, known, options).values[places]
     return values

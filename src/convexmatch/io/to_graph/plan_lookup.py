@@ -22,7 +22,7 @@ _UNKNOWN, _UNCLEAR = -1, -2
 
 
 def rows_by_index(cells: pl.DataFrame, known: pl.DataFrame, index: str, roles: list[str]) -> Array:
-    """For each line, the known item at its index if that agrees with it in all roles; else -1."""
+    """Return for each line the known item at its index, or -1 if they differ in any of `roles`."""
     if index not in cells.columns or not known.height:
         return np.full(cells.height, -1)
     wanted = _integers(cells[index])
@@ -35,7 +35,7 @@ def rows_by_index(cells: pl.DataFrame, known: pl.DataFrame, index: str, roles: l
 
 
 def pairs_by_index(table: Table, cells: pl.DataFrame, loaded: LoadedInput) -> UncheckedPairs | None:
-    """The pairs of a graph that is given edge by edge, if all lines are as we write them."""
+    """Find the pairs by their `row_index`. Return None unless all lines match our own output."""
     assert isinstance(loaded, LabelledInput)
     graph = loaded.graph
     if "row_index" not in cells.columns or not cells.height:
@@ -62,7 +62,7 @@ def pairs_by_index(table: Table, cells: pl.DataFrame, loaded: LoadedInput) -> Un
 
 
 def pairs_by_group(table: Table, cells: pl.DataFrame, loaded: ManyGraphs) -> UncheckedPairs:
-    """Pairs of nodes that are known by their graph and their number in it."""
+    """Find pairs of nodes that are identified by their graph and their number in it."""
     groups = _integers(cells["group"])
     ends = [loaded.nodes(groups, _integers(cells[role])) for role in ("row", "column")]
     if (line := first_true(np.minimum(*ends) == MISSING)) is not None:
@@ -79,7 +79,7 @@ def _integers(cells: pl.Series) -> Array:
 
 
 def _are_alike(first: pl.Series, second: pl.Series) -> Array:
-    """Whether names are the same, but for the white space that some formats lose."""
+    """Compare names one by one, ignoring white space, which some formats lose."""
     first_text, second_text = (
         in_one_spelling(names).str.replace_all(r"\s", "").fill_null("") for names in (first, second)
     )
@@ -87,7 +87,7 @@ def _are_alike(first: pl.Series, second: pl.Series) -> Array:
 
 
 def among_ranges(lines: PlanLines, loaded: RangeInput, options: Options) -> UncheckedPairs:
-    """The lines as ids. A name that is unknown, or that several bear, is an error."""
+    """Convert the lines to internal ids. An unknown or ambiguous name is an error."""
     rows = _find_rows(lines, loaded)
     points = _points_by_index(lines, loaded)
     has_column = lines.cells["column"].is_not_null().to_numpy() | (points >= 0)
@@ -119,7 +119,7 @@ def among_ranges(lines: PlanLines, loaded: RangeInput, options: Options) -> Unch
 
 
 def _find_rows(lines: PlanLines, loaded: RangeInput) -> Array:
-    """The row of each line, or ANY, _UNKNOWN or _UNCLEAR. Of equal ranges, the heaviest."""
+    """Return each line's row, or ANY, _UNKNOWN or _UNCLEAR. Of equal ranges, take the heaviest."""
     order = np.arange(loaded.graph.row_count)
     facts = loaded.rows(order).select(pl.col("^(?:row|group|low|high|row_index)$"))
     known = pl.DataFrame(map(in_one_spelling, facts))
@@ -127,7 +127,7 @@ def _find_rows(lines: PlanLines, loaded: RangeInput) -> Array:
         role for role in ("row", "group") if role in lines.roles and role in known.columns
     ]
     ends: list[str] = [role for role in ("low", "high") if role in lines.roles]
-    if loaded.ranges.labels is None and ends:  # rows may have been added since they were numbered
+    if loaded.ranges.labels is None and ends:  # rows may have been inserted since
         group = [role for role in names if role != "row"]
         keys = [[*names, *ends], [*group, *ends], names]
     else:
@@ -141,13 +141,13 @@ def _find_rows(lines: PlanLines, loaded: RangeInput) -> Array:
 
 
 def _points_by_index(lines: PlanLines, loaded: RangeInput) -> Array:
-    """The named point of each line that is as we write it, or -1."""
+    """Return the point of each line that matches our own output, and -1 for the others."""
     points = loaded.points
     if points is None or points.labels is None or "column_index" not in lines.roles:
         return np.full(lines.cells.height, -1)
     if (
         lines.purpose == "ban" and lines.cells["row"].has_nulls()
-    ):  # a name then means all its points
+    ):  # a name then means all points with that name
         return np.full(lines.cells.height, -1)
     all_points = np.arange(len(points.table))
     known = {
@@ -159,7 +159,7 @@ def _points_by_index(lines: PlanLines, loaded: RangeInput) -> Array:
 
 
 def _find_ticks(lines: PlanLines, given: Array, loaded: RangeInput, options: Options) -> Array:
-    """The columns of the `given` lines, where every integer or tick of time is one."""
+    """Return the columns of the `given` lines, where every integer or tick of time is a column."""
     positions = lines.positions("column", given, loaded.ranges, options).values
     ticks = positions.astype(loaded.ticks if loaded.ticks.kind in "mM" else np.int64)
     lines.refuse(given[ticks != positions], "that is no whole column; correct it")
@@ -169,7 +169,7 @@ def _find_ticks(lines: PlanLines, given: Array, loaded: RangeInput, options: Opt
 def _find_points(
     lines: PlanLines, given: Array, rows: Array, loaded: RangeInput, options: Options
 ) -> tuple[Array, Array]:
-    """The points that the `given` lines name, each with its line. No name means a position."""
+    """Return line numbers and the points that they name, by name or else by position."""
     points = loaded.points
     assert points is not None
     if points.labels is None:
@@ -196,7 +196,7 @@ def _find_points(
 
 
 class _Points(NamedTuple):
-    """Some lines and the input's points, with a `column` of the same type in both."""
+    """Lines of a plan and the input's points, with a `column` of the same type in both."""
 
     cells: pl.DataFrame
     known: pl.DataFrame
@@ -228,7 +228,7 @@ def _comparable(wanted: Decimals, existing: Decimals) -> tuple[Array, Array]:
 def _matched_points(
     lines: PlanLines, given: Array, rows: Array, loaded: RangeInput, comparable: _Points
 ) -> tuple[Array, Array]:
-    """Return the points that some lines name, each with its line. A ban may name several."""
+    """Return line numbers and the points that they name. A ban may name several points."""
     points, groups = loaded.points, loaded.groups
     assert points is not None
     cells, known, by_name = comparable
@@ -263,9 +263,10 @@ def _matched_points(
 def _matched(
     cells: pl.DataFrame, known: pl.DataFrame, keys: list[list[str]], order: Array, twins: str
 ) -> Array:
-    """The known item for each line, by the first of the `keys` that singles one out.
+    """Return the known item for each line, by the first of the `keys` that identifies one.
 
-    Items that agree in `twins` too are as good as each other, and the first in `order` is taken.
+    Items that also agree in the column `twins` are interchangeable, and the first in `order` is
+    taken.
     """
     found, first_twin = np.full((2, cells.height), _UNKNOWN)
     items = known.with_row_index("item")[order]

@@ -1,4 +1,4 @@
-"""Tables of pairs: pins, bans and plans, typed by hand or written by the command."""
+"""Read tables of pairs: pins, bans and plans, typed by hand or written by the command."""
 
 import itertools
 from dataclasses import replace
@@ -28,7 +28,7 @@ from convexmatch.runtime.messages import muted
 
 
 class Plan(NamedTuple):
-    """Pairs in the graph's ids, their rounds if they have such, and what was read."""
+    """Pairs in the graph's ids, their rounds if they have any, and the read summary."""
 
     unchecked: UncheckedPairs
     rounds: Array | None
@@ -42,7 +42,10 @@ _ROLES = (
 
 
 def is_header(loaded: LoadedInput) -> Recogniser:
-    """A line that says `row` or `column`, or that names neither a row nor a column of the input."""
+    """Return a test for a plan's header.
+
+    A header says `row` or `column`, or else names neither a row nor a column of the input.
+    """
     rows, columns = _labels(loaded.graph.labels.rows), _labels(loaded.graph.labels.columns)
 
     def recognise(cells: list[str]) -> bool:
@@ -55,7 +58,7 @@ def is_header(loaded: LoadedInput) -> Recogniser:
 
 
 def has_row(loaded: LoadedInput, name: str) -> bool:
-    """Whether the input has a row of this name."""
+    """Return whether the input has a row of this name."""
     return bool((_labels(loaded.graph.labels.rows) == name).any())
 
 
@@ -67,9 +70,9 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
         roles = _roles_in_bed(table, loaded)
     else:
         roles = _roles(table, purpose)
-    if "row_index" in roles:  # one of our results, where #N/A is a name
+    if "row_index" in roles:  # our own output, in which #N/A is a name
         table = replace(table, has_errors=False)
-    if "chosen" in roles:  # an explanation
+    if "chosen" in roles:  # the output of `explain`
         chosen = table.text(roles["chosen"]).cast(pl.String).str.to_lowercase()
         table = table.where(chosen.is_in(["true", "1"]))
     cells = pl.DataFrame(
@@ -106,11 +109,11 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
 
 
 def _read_rounds(table: Table, column: int, options: Options) -> Array:
-    """Number the rounds from 0. They may have any names, but equal values are one round."""
+    """Number the rounds from 0. They may have any names, and equal values are one round."""
     table.filled(column, "round")
     cells = in_one_spelling(table.text(column))
     is_none = cells.str.contains(NO_VALUE)
-    # NA and None may be names, where the other rounds have names too.
+    # NA and None may be names if the other rounds have names too.
     if not cells.str.contains(VALUE).any():
         is_none &= ~cells.str.contains("^[A-Za-z]+$")
     table.require(column, ~is_none, "gives no round; fill it in or remove the row")
@@ -127,7 +130,7 @@ def _read_rounds(table: Table, column: int, options: Options) -> Array:
 
 
 def _roles(table: Table, purpose: Purpose) -> dict[str, int]:
-    """The column of each role that the table has."""
+    """Return the column of each role that the table has."""
     roles = {role: column for role in _ROLES if (column := table.named([role])) is not None}
     if len(table.columns) == 2 and not {"row", "column"} <= set(roles):
         if roles.get("column") == 0 or roles.get("row") == 1:
@@ -146,7 +149,7 @@ def _roles(table: Table, purpose: Purpose) -> dict[str, int]:
 
 
 def _named_ends(table: Table) -> tuple[int, int] | None:
-    """Return two columns that are named like `source` and `target`, or `q1` and `q2`."""
+    """Return two columns with names such as `source` and `target`, or `q1` and `q2`."""
     column_names = (table.column_names or [])[:20]
     twins = (
         two
@@ -157,7 +160,7 @@ def _named_ends(table: Table) -> tuple[int, int] | None:
 
 
 def _roles_in_bed(table: Features, loaded: RangeInput) -> dict[str, int]:
-    """BED as the command writes it: the feature, the point's position, any name, and any round."""
+    """Return the roles in BED written by the command: feature, position, any name, any round."""
     if not len(table):
         return {"row": 3, "column": 4}
     ranges = loaded.ranges
@@ -187,7 +190,7 @@ def _labels(side: VertexMap) -> pl.Series:
 
 
 def _as_labels(cells: pl.Series, side: VertexMap) -> list[Any]:
-    """Text as labels of the graph's own types. What is none stays text, and is then unknown."""
+    """Convert text to the graph's own labels. Text that matches no label is left unchanged."""
     if side.labels is None:
         return [int(cell) if cell and cell.isdecimal() else cell for cell in cells]
     label_of = dict(zip(in_one_spelling(side.labels), side.labels, strict=True))

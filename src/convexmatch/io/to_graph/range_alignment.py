@@ -1,4 +1,4 @@
-"""Bring ranges and points to one scale: one unit, one first base, and finite ends."""
+"""Bring ranges and points to one scale, with one unit, one first base, and finite ends."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -52,7 +52,7 @@ def with_one_calendar(
 
 
 def over_points(ranges: ParsedTable, points: ParsedTable, options: Options) -> Aligned:
-    """Low ends, high ends and points, all in the finer of the two files' units."""
+    """Return the low ends, the high ends and the points, in the finer of the two files' units."""
     (low, high), (positions,) = ranges.ends, points.ends
     if positions.infinite is not None:
         column = points.roles.ends.columns[0]
@@ -77,7 +77,7 @@ def over_points(ranges: ParsedTable, points: ParsedTable, options: Options) -> A
 def _from_same_origin(
     positions: Decimals, ranges: ParsedTable, points: ParsedTable, options: Options
 ) -> Decimals:
-    """The points, with the first base numbered as it is for the ranges."""
+    """Shift the points so that they number the first base as the ranges do."""
     wanted, given = ranges.roles.origin, points.roles.origin
     if wanted == given or not len(positions) or is_time(positions.values):
         return positions
@@ -93,7 +93,7 @@ def _from_same_origin(
 
 
 def over_integers(ranges: ParsedTable) -> Aligned:
-    """The ends of ranges that have no points, so that every integer is one."""
+    """Return the ends of ranges that have no table of points, so that every integer is a point."""
     ends = ranges.roles.ends
     if ends.form == "width" and ranges.roles.closed == "both" and (cut := _cut_halves(ranges)):
         return cut
@@ -106,9 +106,9 @@ def over_integers(ranges: ParsedTable) -> Aligned:
 
 
 def _cut_halves(ranges: ParsedTable) -> Aligned | None:
-    """Cut ranges with a whole centre and an odd width, which end on halves, to whole numbers.
+    """Round inward the ranges with an integer centre and an odd width, which end on halves.
 
-    Return None if no range ends on halves, or if some centre or width is not whole.
+    Return None if no range ends on halves, or if any centre or width is not an integer.
     """
     if any(end.array.dtype.kind != "f" or end.infinite is not None for end in ranges.ends):
         return None
@@ -122,7 +122,7 @@ def _cut_halves(ranges: ParsedTable) -> Aligned | None:
 
 
 def _as_integer_ticks(table: Table, column: int, values: Values) -> Array:
-    """Round timestamps to seconds, which are the columns however finely they are stored."""
+    """Return integers, days or seconds. Seconds are the columns however finely times are stored."""
     array = values.array
     if values.infinite is not None:
         problem = f"is infinite, so the range needs points to choose among; give {option('points')}"
@@ -144,9 +144,9 @@ def _as_integer_ticks(table: Table, column: int, values: Values) -> Array:
 def read_length(
     flag: str, text: str, like: Array, unit: Unit | None, bare: Unit | None, options: Options
 ) -> Decimals:
-    """A length on the command line, in the scale of some positions that are in `unit`.
+    """Read a length from the command line, on the scale of the positions `like`.
 
-    A number with no unit is taken to be in `bare`.
+    The positions are in `unit`. A length without a unit is taken to be in `bare`.
     """
     table = flag_table(flag, [text])
     if like.dtype.kind in "mM" and text.strip("0."):
@@ -184,7 +184,7 @@ def _finite(end: Values, other: Values, points: Array) -> Decimals:
     low, high = min(map(np.min, everything)), max(map(np.max, everything))
     array = np.full(len(end.array), low) if end.infinite.all() else end.array
     if array.dtype.kind == "f":
-        # Whole numbers add no decimal places to the common scale.
+        # Integers add no decimal places to the common scale.
         below, above = np.floor(low) - 2, np.ceil(high) + 2
         if max(-below, above) >= EXACT_IN_FLOAT:
             below, above = np.nextafter([below, above], [-np.inf, np.inf])
@@ -218,7 +218,7 @@ def _comparable(first: pl.Series, second: pl.Series) -> tuple[pl.Series, pl.Seri
     types = first.dtype, second.dtype
     if first.dtype == second.dtype or all(dtype.is_numeric() for dtype in types):
         return first, second
-    # Polars would join two units of time in the coarser, and so merge keys that differ.
+    # Polars would join two units of time in the coarser one, and so merge keys that differ.
     units = {getattr(dtype, "time_unit", "ms") for dtype in types}
     unit: Any = min(units, key=["ns", "us", "ms"].index)
     common: pl.DataType
@@ -244,7 +244,7 @@ def _as_text(keys: pl.Series) -> pl.Series:
 def check_chromosomes(
     ranges: ParsedTable, points: ParsedTable, groups: Groups | None, options: Options
 ) -> None:
-    """Say where the two files' chromosomes do not meet, or where a point is more than a base."""
+    """Report chromosomes that only one file names, and points that are longer than one base."""
     table, chromosome = points.table, points.roles.chromosome
     if chromosome is not None and chromosome not in points.roles.keys:
         names = table.text(chromosome).cast(pl.String).str.replace(r":[\d,]+$", "")

@@ -1,4 +1,4 @@
-"""The ranges or the points of one table, read from whatever form they are written in."""
+"""Read the ranges or the points of one table, from whatever form they are written in."""
 
 from dataclasses import replace
 
@@ -115,7 +115,7 @@ def _read(table: Table, roles: Roles, options: Options) -> ParsedTable:
 
 
 def _names(table: Table, column: int, options: Options) -> pl.Series:
-    """Return the names. They do not decide the graph, so a spreadsheet's error is only a doubt."""
+    """Return the names. They do not affect the graph, so a spreadsheet's error only warns."""
     names = replace(table, has_errors=False).text(column)
     if table.has_errors and (is_error := names.str.contains(f"^{ERROR}$")).any():
         problem = "is a spreadsheet's error, and was taken as a name; correct it or remove the row"
@@ -124,7 +124,7 @@ def _names(table: Table, column: int, options: Options) -> pl.Series:
 
 
 def _without_bracketed_ends(table: Table, positions: list[int]) -> Table:
-    """In `Frequency (min)` beside `Frequency (max)`, the brackets hold no unit."""
+    """Remove the brackets from `Frequency (min)` and `Frequency (max)`, which hold no unit."""
     if tuple(in_brackets(table.column_name(at)) for at in positions) not in BOUNDS:
         return table
     column_names = list(table.column_names or [])
@@ -136,9 +136,9 @@ def _without_bracketed_ends(table: Table, positions: list[int]) -> Table:
 
 
 def _split_cells(table: Table, roles: Roles) -> tuple[Table, list[int], list[int]]:
-    """The table with the parts of cells like `10-20` or `chr1:100` added as columns.
+    """Split cells such as `10-20` or `chr1:100`, and add their parts to the table as columns.
 
-    With it come the columns that then hold the positions, and the groups.
+    Return the table, the columns of the positions, and the columns of the groups.
     """
     column, is_range = roles.ends.columns[0], roles.ends.form == "cell"
     cells = table.filled(column, "range" if is_range else "position").cast(pl.String)
@@ -171,7 +171,7 @@ def _two_ends(table: Table, column: int, cells: pl.Series) -> list[pl.Series]:
 
 
 def _with_brackets(table: Table, roles: Roles, options: Options) -> Roles:
-    """Take from the brackets of cells like `[1, 5)` which ends belong to the ranges."""
+    """Set which ends belong to the ranges from the brackets of cells such as `[1, 5)`."""
     cells = table.columns[roles.ends.columns[0]].cast(pl.String)
     brackets = cells.str.head(1) + cells.str.tail(1)
     if options.closed or not len(cells) or brackets[0] not in _BRACKETS:
@@ -184,7 +184,7 @@ def _with_brackets(table: Table, roles: Roles, options: Options) -> Roles:
 
 
 def _on_days(times: list[Values], days: list[Values]) -> list[Values]:
-    """Put times of day on their dates. With one date, an end before the start is on the next."""
+    """Combine times of day with their dates. An end before its start falls on the next day."""
     if not days and [kind_of_position(end.array.dtype) for end in times] == ["date", "duration"]:
         start, end = times  # as in 2024-03-01 22:00 - 06:00
         days = [Values(start.array.astype("M8[D]"))]

@@ -1,4 +1,4 @@
-"""From tables of ranges and points to a graph."""
+"""Build a graph from tables of ranges and points."""
 
 from dataclasses import replace
 
@@ -60,7 +60,7 @@ class RangeInput(LoadedInput):
         units = [parsed.unit for parsed in (ranges, points) if parsed and parsed.unit]
         self.unit = finest(units) or next(iter(units), None)
         self.ticks = positions.low.values.dtype
-        self.placed = self._place(positions, options)  # `graph` may come to be listed by edges
+        self.placed = self._place(positions, options)  # `graph` may later become an edge list
         self.graph = self.placed
         self.others = carried(ranges.table, ranges.roles.used, options)
         self.read_summaries = [parsed.read_summary() for parsed in (ranges, points) if parsed]
@@ -124,7 +124,7 @@ class RangeInput(LoadedInput):
         return lines.with_columns(group=self.groups_of_columns(columns))
 
     def groups_of_columns(self, columns: Array) -> pl.Series:
-        """The name of each column's group."""
+        """Return the name of each column's group."""
         assert self.placed.group_starts is not None
         return self.group_names(self.placed.group_starts.searchsorted(columns, "right") - 1)
 
@@ -135,7 +135,7 @@ class RangeInput(LoadedInput):
         return self.groups.of_row, self.group_names(np.arange(count))
 
     def in_graph(self, unchecked: UncheckedPairs) -> UncheckedPairs:
-        """Pairs of the ranges as they were placed, as pairs of the graph."""
+        """Convert pairs from the ids of `placed` to the ids of `graph`."""
         if self.graph.ranges is not None:
             return unchecked
         is_edge = self.placed.edge_status(unchecked.rows, unchecked.columns).is_edge
@@ -160,7 +160,7 @@ class RangeInput(LoadedInput):
         return facts | {"low": self.ranges.end(0, rows), "high": self.ranges.end(1, rows)}
 
     def _names(self, indices: Array) -> pl.Series:
-        """The names of some points, or else their positions as their file would write them."""
+        """Return the names of the points, or else their positions as their file would write them."""
         if self.points is None:
             return self.ranges.shown(
                 indices.view(self.ticks) if self.ticks.kind in "mM" else indices
@@ -170,7 +170,7 @@ class RangeInput(LoadedInput):
         return self.points.labels.gather(indices)
 
     def group_names(self, groups: Array) -> pl.Series:
-        """The names of some groups."""
+        """Return the names of the given groups."""
         return names_of(self.groups.names if self.groups else None, groups)
 
     def _length(self, flag: str, text: str, like: Array, options: Options) -> Decimals:
