@@ -23,11 +23,11 @@ def circle(case, first, last, size, target=None, *, weighted=True):
 
 
 def shallow_arcs(count):
-    """Lengths 1..20, with the few uncrossed gaps closed by moving the first arcs onto them."""
+    """Return arcs of lengths 1 to 20. The first few are moved so that every gap is crossed."""
     first, last = ranges(count, 20, shuffled=True)
     rows, columns = edge_list(first, last)
     gaps = np.setdiff1d(np.arange(count), columns[columns > first[rows]] % count)
-    moved = np.flatnonzero(first == last)[: len(gaps)]  # these cross nothing themselves
+    moved = np.flatnonzero(first == last)[: len(gaps)]  # arcs of one column cross no gap
     first[moved] = (gaps - 10) % count
     last[moved] = first[moved] + 19
     return first, last

@@ -43,7 +43,7 @@ def lines(folder):
 
 
 def genome(folder):
-    """Shuffled features on 24 chromosomes of 10^8 bases."""
+    """Write shuffled features on 24 chromosomes of 10^8 bases."""
     rng, paths = (
         np.random.default_rng(0),
         [str(folder / name) for name in ("ranges.bed", "points.bed")],

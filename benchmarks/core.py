@@ -15,12 +15,12 @@ from benchmarks.harness import (
 
 
 def time_call(function, first, last, weights=None, repeats=5):
-    """A public call, with building the graph and tracing the pairs."""
+    """Time a public call, including building the graph and recovering the pairs."""
     return seconds(lambda: function(cm.ConvexGraph(first, last, weights=weights)), repeats)
 
 
 def over_points(dtype):
-    """Shuffled ranges of lengths to 10^4 and as many points, on coordinates to 10^9."""
+    """Return shuffled ranges of lengths up to 10^4, and as many points, on 10^9 coordinates."""
     rng = np.random.default_rng(0)
     low, points = (rng.uniform(0, 10**9, 10**7).astype(dtype) for _ in range(2))
     high = low + rng.uniform(0, 10**4, 10**7).astype(dtype)

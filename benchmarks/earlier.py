@@ -1,4 +1,4 @@
-"""Our own compiled versions of other methods. Rows are on columns from 0, and not empty."""
+"""Our own compiled versions of other methods. Columns count from 0, and no row is empty."""
 
 import numba
 import numpy as np
@@ -55,7 +55,7 @@ def fenwick(first, last, weights):
 
 @numba.njit(cache=True)
 def as_printed(first, last, weights):
-    """Algorithm 1 of Klemz and Rote with its two misprints corrected. It gives the value only."""
+    """Run Algorithm 1 of Klemz and Rote, with its two misprints corrected. Return the weight."""
     width = last.max() + 1
     indptr = np.cumsum(last - first + 1) - (last - first + 1)
     earliest = np.arange(width)  # S

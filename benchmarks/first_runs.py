@@ -39,7 +39,7 @@ def tables(folder):
 
 
 def thinned(edges, count):
-    """A planar network with few cycles, as roads and power lines are."""
+    """Return a planar network with few cycles, like a road network or a power grid."""
     return edges[np.random.default_rng(0).permutation(len(edges))[:count]]
 
 

@@ -11,7 +11,7 @@ from benchmarks.harness import Line, compared, print_lines, seconds
 from benchmarks.ordering import hidden_order
 from benchmarks.solvers import cp_sat_on, highs_on
 
-PATIENCE = 20  # seconds for a solver alone
+PATIENCE = 20  # the time limit for a solver alone, in seconds
 
 
 def searched(graph):
@@ -30,7 +30,7 @@ def nearly_convex(count, missing):
 
 
 def beside_solvers(case, graph, target, floor=0):
-    """Ours against each solver alone. One that does not finish counts as its patience."""
+    """Compare with each solver alone. One that does not finish counts as its time limit."""
     graph = nx.convert_node_labels_to_integers(graph)
     ours, best = seconds(searched(graph), 3), searched(graph)().bound
     for name, solver, repeats in (("CP-SAT", cp_sat_on, 2), ("HiGHS", highs_on, 1)):
@@ -46,7 +46,7 @@ def beside_solvers(case, graph, target, floor=0):
 
 
 def web(plants, animals, edges, seed):
-    """Like a pollination web: a few species on each side have most of the links."""
+    """Return a graph like a pollination web, in which a few species have most of the links."""
     rng = np.random.default_rng(seed)
     odds = [1 / np.arange(1, count + 1) ** 0.8 for count in (plants, animals)]
     one, other = (rng.choice(len(side), edges, p=side / side.sum()) for side in odds)

@@ -54,7 +54,7 @@ def print_lines(lines):
 
 
 def seconds(call, repeats=5, *, warm=True):
-    """The best of several runs. One run before them loads or compiles the kernels."""
+    """Return the best time of several runs, after one that loads or compiles the kernels."""
     times = []
     for _ in range(repeats + warm):
         start = time.perf_counter()
@@ -64,7 +64,7 @@ def seconds(call, repeats=5, *, warm=True):
 
 
 def compared(case, call, yardstick, other, target=None, repeats=5):
-    """Time a call and its yardstick in turns, so that both meet the machine in the same moods."""
+    """Time a call and its yardstick alternately, so that both see the same machine load."""
     turns = [[seconds(one, 1, warm=not turn) for one in (call, other)] for turn in range(repeats)]
     measured, against = map(min, zip(*turns, strict=True))
     return Line(case, measured, yardstick, against, target)
@@ -76,7 +76,7 @@ def timed(function, *arguments):
 
 
 def within(patience, function, *arguments):
-    """The result and the seconds of a call in a process of its own; None if it takes longer."""
+    """Run a call in its own process. Return its result and time, or None after `patience` s."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:
             return pool.apply_async(timed, (function, *arguments)).get(patience)
@@ -85,7 +85,7 @@ def within(patience, function, *arguments):
 
 
 def peak_bytes(call):
-    """The rise in resident memory during a call, after one that loaded the kernels. Linux only."""
+    """Return the rise in resident memory during a call, with the kernels loaded. Linux only."""
 
     def resident(field):
         return 1024 * int(re.search(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[1])
@@ -102,7 +102,7 @@ def peak_bytes(call):
 
 @functools.cache
 def sort_seconds():
-    """NumPy's AVX-512 sort is slow on some processors, so this is the faster of two."""
+    """Time the faster of two sorts, since NumPy's AVX-512 sort is slow on some processors."""
     code = (
         "import numpy as np; from benchmarks.harness import seconds;"
         "values = np.random.default_rng(0).permutation(10**7);"
@@ -121,7 +121,7 @@ def sort_seconds():
 
 
 def ranges(count, longest=100, *, shuffled=False):
-    """Starts uniform in [0, count), lengths uniform in 1..longest."""
+    """Return ranges with starts uniform in [0, count), and lengths uniform in 1..longest."""
     rng = np.random.default_rng(count + longest)
     first = rng.integers(0, count, count)
     if not shuffled:

@@ -13,7 +13,7 @@ import polars as pl
 from benchmarks.command import COMMAND, process
 from benchmarks.harness import Line, print_lines, ranges
 
-# A child starts with its parent's peak, so a small process stands between.
+# A child process inherits its parent's peak memory, so a small process starts the command.
 WATCHER = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, capture_output=True)
@@ -23,7 +23,7 @@ FEATURES, VARIANTS, SAMPLES = 3_400_000, 120_000, 2_500
 
 
 def cost(*arguments):
-    """Seconds and peak megabytes of `solve`, after a run that compiled its kernels. Linux only."""
+    """Return the seconds and peak megabytes of `solve`, with the kernels compiled. Linux only."""
     watched = [sys.executable, "-c", WATCHER, COMMAND, "solve", *arguments]
     subprocess.run(watched, check=True, capture_output=True)
     start = time.perf_counter()
@@ -32,7 +32,7 @@ def cost(*arguments):
 
 
 def write_gtf(path):
-    """Like a human annotation: lines of 450 bytes, of which one in fifty is a gene."""
+    """Write a file like a human annotation: lines of 450 bytes, one in fifty of them a gene."""
     rng = np.random.default_rng(0)
     line = pl.int_range(FEATURES)
     gene = line // 50

@@ -6,7 +6,7 @@ from scipy import sparse, spatial
 
 
 def simple(edges):
-    """Without loops, and each edge once."""
+    """Remove loops and repeated edges."""
     edges = np.sort(edges[edges[:, 0] != edges[:, 1]], axis=1).astype(np.int64)
     return np.unique(edges, axis=0)
 
@@ -20,13 +20,13 @@ def scattered(nodes):
 
 
 def geometric(nodes, degree=8):
-    """Radios in a square, each linked to all within its reach."""
+    """Return radios in a square, each linked to all others within a fixed distance."""
     reach = np.sqrt(degree / np.pi / nodes)
     return simple(spatial.KDTree(scattered(nodes)).query_pairs(reach, output_type="ndarray"))
 
 
 def mesh(edges):
-    """The Delaunay triangulation of random points."""
+    """Return the Delaunay triangulation of random points."""
     triangles = spatial.Delaunay(scattered(edges // 3)).simplices
     return simple(np.concatenate([triangles[:, :2], triangles[:, 1:], triangles[:, ::2]]))
 
@@ -40,7 +40,7 @@ def scale_free(edges):
 
 
 def coauthors(edges):
-    """A clique for each paper. An author is new, or anybody, or likelier with more papers."""
+    """Return a clique for each paper. An author is new, uniform, or drawn by number of papers."""
     rng = np.random.default_rng(0)
     signatures, pairs, authors = [0], set(), 1
     while len(pairs) < edges:
@@ -63,7 +63,7 @@ def square_lattice(side):
 
 
 def heavy_hexagons(side):
-    """A hexagonal lattice with one more node on each edge, as on IBM's chips."""
+    """Return a hexagonal lattice with an extra node on each edge, as on IBM's chips."""
     edges = edges_of(nx.hexagonal_lattice_graph(side, side))
     middles = edges.max() + 1 + np.arange(len(edges))
     return simple(np.column_stack([edges.ravel(), np.repeat(middles, 2)]))
@@ -76,7 +76,7 @@ def adjacency_matrix(edges):
 
 
 def conflict_matrix(edges):
-    """Which edges share a node or are joined by an edge. This is the input of every peer."""
+    """Return which edges share a node or are joined by an edge. Every peer takes this input."""
     incidence = sparse.csr_array(
         (np.ones(edges.size, bool), (edges.ravel(), np.arange(edges.size) // 2))
     )

@@ -67,7 +67,7 @@ CONTESTS = {
 
 
 def contestant(contest, name, pipe):
-    """Runs in a process of its own, so that it can be stopped. The first call loads its code."""
+    """Time a peer in a process that can be stopped. A first call loads the peer's code."""
     make, methods, is_right = CONTESTS[contest]
     ours = name == "convexmatch"
     methods[name](*(make(SIZES[-1]) if ours else (np.array([0, 1]), np.array([1, 2]))))
@@ -81,7 +81,10 @@ def contestant(contest, name, pipe):
 
 
 def race(contest, name):
-    """Seconds by size. Every answer is compared with a certified one, or checked."""
+    """Return the seconds for each size.
+
+    Every answer is checked, or compared with a certified one.
+    """
     context, times = multiprocessing.get_context("spawn"), {}
     ours, theirs = context.Pipe()
     process = context.Process(target=contestant, args=(contest, name, theirs))

@@ -9,7 +9,7 @@ from benchmarks import networks
 from benchmarks.harness import Line, compared, peak_bytes, print_lines, seconds, within
 
 LIMIT = 10  # seconds
-PATIENCE = 60  # for the peer, which does not keep its limit on large graphs
+PATIENCE = 60  # the peer overruns its time limit on large graphs
 PEER = "KaMIS and CHILS"
 
 
@@ -25,7 +25,7 @@ def optimum(edges, **options):
 
 
 def peer(edges, limit):
-    """Its pairs on two cores. The limit leaves out building its input, which favours it."""
+    """Return the peer's number of pairs on two cores. Building its input is not timed."""
     conflicts = networks.conflict_matrix(edges)
     graph = Graph.from_csr(
         conflicts.indptr, conflicts.indices, node_weights=np.ones(len(edges), int)
@@ -36,7 +36,7 @@ def peer(edges, limit):
 
 
 def peer_seconds(edges, pairs):
-    """The time of its first run that finds so many pairs, among runs with ever higher limits."""
+    """Raise the peer's limit until it finds `pairs` pairs, and return the time of that run."""
     for limit in (1, LIMIT):
         found, taken = within(PATIENCE, peer, edges, limit)
         if found is None:
@@ -64,7 +64,7 @@ def coauthors():
 
 
 def after_limit(case, edges, target):
-    """The peer comes first, so that a ratio under 1 means that we are ahead."""
+    """Compare the sizes at the time limit. A ratio under 1 means that we found more pairs."""
     ours = len(search(edges, time_limit=LIMIT).matching)
     theirs, taken = within(PATIENCE, peer, edges, LIMIT)
     case = f"{case}: the peer's pairs, in {taken:.0f} s"

@@ -13,7 +13,7 @@ def clique(first, last):
 
 
 def tight_model(first, last):
-    """For each edge uv, one at most of all the edges at u and v: y(u) + y(v) - x(uv) <= 1."""
+    """Model each edge uv as y(u) + y(v) - x(uv) <= 1: at most one edge at u or v is chosen."""
     rows, columns = edge_list(first, last)
     return rows, np.unique(columns, return_inverse=True)[1] + len(first)
 
@@ -23,7 +23,7 @@ def highs(first, last):
 
 
 def highs_on(one, other, seconds=np.inf):
-    """The best size in a graph with these edges; None if time ran out."""
+    """Return the optimum by HiGHS for a graph with these edges, or None if time ran out."""
     from scipy import optimize, sparse
 
     ends = np.concatenate([one, other])
@@ -48,7 +48,7 @@ def cp_sat(first, last):
 
 
 def cp_sat_on(one, other, seconds=np.inf, weights=None):
-    """The same by CP-SAT, with the best settings that we know."""
+    """Return the optimum by CP-SAT, with the best settings that we know."""
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()

@@ -14,7 +14,7 @@ EDGES = 2 * 10**7
 
 
 def ascending_weights(first, last):
-    """They rise along each row, with random steps."""
+    """Return weights that ascend along each row, in random steps."""
     rows, columns = edge_list(first, last)
     return columns - first[rows] + random_weights(first, last)
 

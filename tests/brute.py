@@ -52,7 +52,7 @@ def optimum(edges):
 
 
 def network_optimum(graph):
-    """The same for a NetworkX graph, in which any edge between two pairs makes them clash."""
+    """Return the optimum of a NetworkX graph, where any edge between two pairs is a conflict."""
 
     @functools.cache
     def best(free):
@@ -74,7 +74,7 @@ def assert_best(edges, matching):
 
 
 def assert_cover(edges, cover):
-    """Each chain is a subgraph with no two independent edges, and together they cover enough."""
+    """Assert that no chain has two independent edges, and that the chains cover every edge."""
     covered, total = Counter(), 0
     for chain in cover:
         inside = set(chain.edges())
@@ -111,7 +111,7 @@ def random_rows(rng, most_rows=9):
 
 
 def convex_cases(count, kind=None, most_rows=9, seed=0):
-    """Pairs of a ConvexGraph and its dict."""
+    """Yield pairs of a ConvexGraph and its dict."""
     rng = np.random.default_rng(seed)
     for _ in range(count):
         first, last = random_rows(rng, most_rows)
@@ -120,7 +120,7 @@ def convex_cases(count, kind=None, most_rows=9, seed=0):
 
 
 def recursion(first, last, weights):
-    """The plain twin of both sweeps: the paper's M for every edge, row after row."""
+    """Compute the paper's recursion for every edge, row after row."""
     first, last = np.asarray(first), np.asarray(last)
     rows, columns = np.array(list(edges_of(first, last)), int).reshape(-1, 2).T
     weights = np.asarray(weights)
@@ -187,7 +187,7 @@ def as_arrays(graph):
 
 
 def conflict(graph, one, other):
-    """Whether two edges of a NetworkX graph touch, or are joined by an edge."""
+    """Return whether two edges of a NetworkX graph share a node, or are joined by an edge."""
     return any(u == v or graph.has_edge(u, v) for u in one for v in other)
 
 

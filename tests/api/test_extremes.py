@@ -75,6 +75,6 @@ def test_leaving_banned_columns_out_changes_no_answer(run, monkeypatch, flags, p
 def test_a_small_order_is_rejected_before_the_edges_are_listed(run, monkeypatch, command):
     run(f"{command} r --certificate c", r="low,high\n0,0\n")
     forged = json.loads(Path("c").read_text()) | {"order": {"rows": [0], "columns": [1]}}
-    monkeypatch.delattr("convexmatch.graphs.arrays.intervals.Rows.edges")
+    monkeypatch.delattr("convexmatch.graphs.arrays.intervals.Intervals.edges")
     result = run("verify r c", r="low,high\n0,20000000\n", c=json.dumps(forged))
     assert result.refused("20,000,00", code=1)

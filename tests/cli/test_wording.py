@@ -21,7 +21,7 @@ SHIFTS = "name,start,end\na,00:00,06:00\nb,00:00,07:00\nc,05:00,09:00\nd,08:00,0
         ("schedule g --general", "edges in the proof"),
         ("solve g --general --pin stranger", "there is no node 'z'"),
         ("verify g short", "edges have no turn"),
-        ("verify g clash", "the edges ('a', 'b')"),
+        ("verify g conflict", "the edges ('a', 'b')"),
     ],
 )
 def test_a_network_has_nodes_and_edges(run, graph, command, words):

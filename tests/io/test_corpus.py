@@ -1,4 +1,4 @@
-"""No change may alter how a file of the frozen corpus is read, or doubt a clean one."""
+"""No change may alter how a file of the frozen corpus is read, or warn about a clean one."""
 
 import json
 import warnings

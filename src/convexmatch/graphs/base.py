@@ -81,7 +81,7 @@ class GraphData(ABC):
     @property
     @abstractmethod
     def weighted(self) -> bool:
-        """Whether the edges have weights."""
+        """Return whether the edges have weights."""
 
     @property
     @abstractmethod

@@ -153,7 +153,7 @@ def _check_earlier_readings(
 def _other_readings(
     head: bytes, loaded: LoadedInput, options: Options
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Yield the flags and the options that undo each guess which an earlier release did not make."""
+    """Yield the flags and the options that undo each guess that an old release did not make."""
     if isinstance(loaded, RangeInput):
         yield from _of_ranges(loaded, options)
         if options.names_layout and re.match(INTERVAL_WITHOUT_HEADER, head):

@@ -148,11 +148,11 @@ class LabelledInput(LoadedInput):
         graph = self.graph
         facts = {"row": self.rows(rows)["row"], "column": self.column_names(columns)}
         if graph.flipped is not None:
-            one, other = facts.values()
+            u, v = facts.values()
             is_flipped = pl.Series(graph.is_flipped(rows, columns))
             facts = {
-                "row": other.zip_with(is_flipped, one),
-                "column": one.zip_with(is_flipped, other),
+                "row": v.zip_with(is_flipped, u),
+                "column": u.zip_with(is_flipped, v),
             }
         if graph.weighted:
             facts["weight"] = pl.Series(graph.weights_of(rows, columns))

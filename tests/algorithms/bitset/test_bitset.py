@@ -49,7 +49,7 @@ def test_a_search_that_is_cut_off_has_a_true_bound_and_goes_on():
     nx.set_edge_attributes(graph, {(u, v): 1 + u * v % 7 for u, v in graph.edges}, "weight")
     best, incumbent = network_optimum(graph), Incumbent(as_arrays(graph), Deadline())
     branching, bounds = branch_and_bound.BranchAndBound(incumbent), []
-    while incumbent.open.any():
+    while incumbent.unsolved.any():
         branching.run(1)
         bounds.append(incumbent.bounds.sum())
         assert incumbent.values.sum() <= best <= bounds[-1]

@@ -14,7 +14,7 @@ from convexmatch.graphs.wrapper import unwrap
 
 
 def small_matrices(count, seed=0):
-    """Random ones, and hidden orders with a few cells flipped, which are the close calls."""
+    """Yield random matrices, and convex ones with a few cells flipped, which are the hard cases."""
     rng = np.random.default_rng(seed)
     for _ in range(count):
         rows, columns = rng.integers(0, 8), rng.integers(1, 8)

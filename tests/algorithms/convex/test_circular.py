@@ -187,7 +187,7 @@ def test_circular_order_from_the_command(run):
 
 
 def by_every_edge(first, last, size, weights):
-    """The plain twin: for each edge of each row, solve the line that choosing it leaves."""
+    """Solve by the definition: for each edge, solve the convex graph that choosing it leaves."""
     edges = {(r, c % size): w for (r, c), w in edges_of(first, last, weights).items()}
     best = 0
     for (row, column), weight in edges.items():

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("tier")
 
 
 def is_proved(edges, rounds, bottleneck):
-    """Both halves by their definitions; together they show that the rounds are the fewest."""
+    """Check the rounds and the bottleneck by their definitions. Together they prove optimality."""
     return (
         sorted(pair for pairs in rounds for pair in pairs) == sorted(edges)
         and all(is_induced(edges, pairs) for pairs in rounds)

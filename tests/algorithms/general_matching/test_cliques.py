@@ -21,7 +21,10 @@ import convexmatch as cm
 
 
 def is_cover(graph, cliques):
-    """By the definition. `cliques` are pairs of a multiplicity and a list of edges."""
+    """Check a cover by the definition.
+
+    `cliques` are pairs of a multiplicity and a list of edges.
+    """
     paid = Counter()
     for multiplicity, edges in cliques:
         if multiplicity < 0 or not all(graph.has_edge(*edge) for edge in edges):
@@ -90,7 +93,7 @@ def test_rough_rounds_certify_a_larger_graph():
 
 
 def as_cliques(graph, stored):
-    """A certificate's cliques, spelt out. The graph's nodes are in their order of appearance."""
+    """List the edges of a certificate's cliques. Nodes are numbered in order of appearance."""
     nodes, cliques = list(graph), [[] for _ in stored["count"]]
     for part in ("centres", "edges"):
         for number, *ends in zip(*stored[part].values(), strict=True):

@@ -1,4 +1,4 @@
-"""Any graph: dropping edges, the sweep, annealing, and the solvers behind them."""
+"""Matchings in any graph: domination, the frontier DP, annealing and the integer program."""
 
 import itertools
 import re
@@ -36,7 +36,7 @@ HARD = np.array([[(j - i) % 7 in (0, 1, 3) for j in range(7)] for i in range(7)]
 
 @pytest.fixture(autouse=True)
 def no_branching(stages):
-    """The search on bit sets would settle these graphs before any other method saw them."""
+    """Switch off branch and bound, which would solve these graphs before any other method."""
     stages(branch_and_bound=False)
 
 
@@ -90,7 +90,7 @@ def test_large_integers_are_exact_in_the_sweep_and_bounded_in_a_solver(request):
 
 @pytest.fixture
 def low_caps(stages):
-    """A cap that strikes on any graph, and no rounds of covering, leave much to the solvers."""
+    """Leave most work to the solvers, with a tiny cap on states and no clique cover."""
     stages(frontier_states=1, cover_passes=0, annealing_sweeps=0)
 
 

@@ -62,7 +62,7 @@ CLASSES = "class,day,from,to\nYoga,Monday,08:00,09:00\nJudo,Wednesday,17:00,18:0
     ],
 )
 def test_doubts(run, ranges, points, size, named, other_size):
-    """`other_size` is the answer under one of the flags that the doubt offers."""
+    """`other_size` is the answer under one of the flags that the warning offers."""
     line = "solve r --format json" + (" --points p" if points else "")
     result = run(line, r=ranges, p=points)
     assert result.json["size"] == size
@@ -150,7 +150,7 @@ CLEAN = {
 
 
 def outcome(path, columns):
-    """The weight and the size of the graph, or None; and all that was said."""
+    """Return the weight and the size of the graph, or None, and all messages."""
     pl.DataFrame(columns).write_csv(path)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -168,7 +168,7 @@ def test_a_spare_column_changes_nothing_or_is_named(kind, tmp_path):
     clean, choose = CLEAN[kind], random.Random(kind)
     answer, said = outcome(tmp_path / "t.csv", clean)
     assert (answer is not None, said) == (True, "")
-    # In a matrix of ticks, a further column of ticks is part of the matrix.
+    # In a matrix of booleans, a further column of booleans is part of the matrix.
     sorts = [sort for sort in CELLS if kind != "matrix" or sort not in ("ticks", "words")]
     for header in sorted(set(HEADERS) - set(clean)):
         columns = list(clean.items())

@@ -1,4 +1,4 @@
-"""Networks as people save them: where the ends are, and what is asked or doubted."""
+"""Networks as people save them: where the endpoints are, and what gets an error or a warning."""
 
 import json
 import re

@@ -18,7 +18,7 @@ WORTH_IT_FROM = 200_000  # a tree with fewer columns stays in the cache, and nee
 
 
 class Ordering(NamedTuple):
-    """The ordered columns of all parts that have an order, and a flag for each part that has one."""
+    """The ordered columns of all parts that have an order, and a mask of those parts."""
 
     columns: Array
     solved: Array

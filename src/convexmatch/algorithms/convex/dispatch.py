@@ -78,7 +78,7 @@ def _count_and_cover_on_threads(rows: Intervals, cuts: list[int]) -> tuple[Match
 
 
 def _sums_per_component(rows: Intervals, group_starts: Array | None) -> bool:
-    """Return whether to sum each group from zero, so that other groups cannot affect its rounding."""
+    """Return whether to sum each group from zero, so that others cannot affect its rounding."""
     return group_starts is not None and rows.dtype.kind == "f"
 
 

@@ -114,7 +114,7 @@ def new_front(rows: int, capacity: int, dtype: Any) -> Front:
 
 @kernel
 def _find_heavier(weights: Array, heavier: Array) -> None:
-    """Fill `heavier` with the position of the next larger weight, or the length if there is none."""
+    """Fill `heavier` with the position of the next larger weight, or else the length."""
     for at in range(len(weights) - 1, -1, -1):
         ahead = at + 1
         while ahead < len(weights) and weights[ahead] <= weights[at]:

@@ -121,7 +121,7 @@ def simple_dual_weights(rows: Intervals, size: int) -> DualWeights:
 def tightened(
     rows: Intervals, colouring: Colouring, known: DualWeights, needs_colour: Array
 ) -> DualWeights:
-    """Look for stronger dual weights on the 48 rows nearest the last colour, by column generation."""
+    """Seek stronger dual weights on the 48 rows nearest the last colour, by column generation."""
     from scipy.optimize import linprog
 
     def served_by(pair_rows: Array, pair_columns: Array) -> Array:

@@ -104,7 +104,7 @@ def _sweep(rows: SortedSegments, front: Front, per_component: bool, finals: Arra
 
 @kernel
 def _trace(back_pointers: Array, finals: Array, chosen: Array) -> int:
-    """Fill `chosen` with the matching's back-pointers from the back, and return where they begin."""
+    """Fill `chosen` with the matching's back-pointers from the back. Return where they begin."""
     at = len(chosen)
     for k in range(len(finals) - 1, -1, -1):
         pointer = finals[k]

@@ -129,7 +129,7 @@ class _RowConflicts:
         self.sizes = np.bincount(ends[0], minlength=graph.column_start)
 
     def held(self, rows: Array, holders: Array) -> Any:
-        """Return a sparse matrix that marks the `holders` containing all usable columns of a row."""
+        """Return a sparse matrix of the `holders` that contain all usable columns of a row."""
         shared = (self.usable[rows] @ self.near[holders].T).tocsr()
         shared.data = shared.data == np.repeat(self.sizes[rows], np.diff(shared.indptr))
         return shared

@@ -109,12 +109,12 @@ class FirstFit:
             tries -= done
 
     def _first_places(self, waiting: Array) -> Array:
-        """Return for each item the position of the first one with the same choices, as a sort key."""
+        """Return for each item the position of the first with the same choices, to sort by."""
         starts = self._items.starts[waiting]
         return lookup(starts, starts)
 
     def _hubs(self) -> Array:
-        """Return for each item its more heavily loaded end, or a neighbour with 8 times that load."""
+        """Return each item's more heavily loaded end, or a neighbour with 8 times that load."""
         u, v, indptr, neighbours = self._graph
         edges, count = self._items.first_edges, len(indptr) - 1
         loads = np.bincount(np.r_[u[edges], v[edges]], minlength=count)

@@ -188,7 +188,7 @@ class _Search:
                 self.best = assignment
 
     def fit_greedily(self, urgency: Array) -> None:
-        """Run first fit by descending urgency, and then up to 12 times with the colours reordered."""
+        """Run first fit by descending urgency, then up to 12 times with the colours reordered."""
         if not stages().recolouring:
             return
         self.take(self._first_fit(sort_values(-urgency.astype(float)).order))
@@ -201,7 +201,7 @@ class _Search:
             self.take(self._first_fit(sort_keys(places[self.best.colours]).order))
 
     def eject(self, effort: float, keep_going: Callable[[], bool] | None = None) -> None:
-        """Remove one colour after another, until an attempt takes more work than `effort` allows."""
+        """Remove colours one by one, until an attempt takes more work than `effort` allows."""
         if not stages().recolouring:
             return
         keep_going = keep_going or partial(self.is_unsolved, "Scheduling")

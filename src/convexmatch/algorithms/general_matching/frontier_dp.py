@@ -27,7 +27,7 @@ class Cap(NamedTuple):
 
 
 class _Reach(NamedTuple):
-    """For each vertex, the steps of its `last` and `first` edge, and the first that can block it."""
+    """The steps of each vertex's `last` and `first` edge, and the first step that can block it."""
 
     last: Array
     first: Array
@@ -35,7 +35,7 @@ class _Reach(NamedTuple):
 
 
 def run_frontier_dp(incumbent: Incumbent, keys: Array, cap: Cap) -> None:
-    """Run the DP on the unsolved components that are thin enough, with vertices sorted by `keys`."""
+    """Run the DP on the unsolved components that are thin, with vertices sorted by `keys`."""
     graph, component = incumbent.graph, incumbent.component
     if not incumbent.unsolved.any() or not incumbent.keep_going("Sweeping"):
         return

@@ -153,7 +153,7 @@ class ConvexOrdering:
         return np.minimum(u, v), np.maximum(u, v) - row_count
 
     def from_original(self, rows: Array, columns: Array, row_count: int) -> tuple[Array, Array]:
-        """Convert edges of the original graph to edges of the ordered graph, which must have them."""
+        """Convert edges of the original graph to the ordered graph, which must have them."""
         vertices = self.vertices
         place = inverse_permutation(vertices, int(vertices.max(initial=-1)) + 1)
         u, v = place[rows], place[columns + row_count]

@@ -31,7 +31,7 @@ _ESCAPE = r"(?i)%[0-7][0-9a-f]|%[c-f][0-9a-f](?:%[89ab][0-9a-f])+"  # one escape
 
 
 def read_gff(source: Source, options: Options) -> TableStream:
-    """Read GFF or GTF. Each feature is a row, and an attribute is a column if an option names it."""
+    """Read GFF or GTF. Each feature is a row, and each attribute that an option names a column."""
     needs = "GFF and GTF need at least eight fields, separated by tabs"
     stream = read_fields(source, _DIALECT, 8, len(_COLUMN_NAMES), needs, _without_sequences)
     form = "GTF" if source.suffix == ".gtf" else "GFF"

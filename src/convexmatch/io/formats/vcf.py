@@ -27,7 +27,7 @@ def read_vcf(source: Source, options: Options) -> TableStream:
 
 
 def _with_end(table: Features) -> Features:
-    """Add each variant's end, from INFO's END, or else from SVLEN, or else from the length of REF."""
+    """Add each variant's end, from INFO's END, or else SVLEN, or else the length of REF."""
     table = table.padded(len(_COLUMN_NAMES)).with_usual_names()
     start = table.columns[1].cast(pl.Int64, strict=False)
     table.require(1, start.is_not_null(), "is not a position; correct it")

@@ -76,7 +76,7 @@ def from_pairs(table: Table, column: int) -> Ends | None:
 
 
 def from_neighbours(table: Table, of_nodes: int, column: int) -> Ends | None:
-    """Split lists such as `b; c` or `1:0.5;4:0.2` into the neighbours of the nodes in `of_nodes`."""
+    """Split lists such as `b; c` or `1:0.5;4:0.2` into neighbours of the nodes in `of_nodes`."""
     cells = table.columns[column]
     if not table.is_plain(of_nodes) or cells.dtype != pl.String:
         return None

@@ -101,7 +101,7 @@ def _from_colons(source: Source, options: Options) -> EdgeTable | None:
 
 
 def _bracket_pattern(head: pl.Series) -> str | None:
-    """Return the pattern of the pairs in the lines of `head`, or None if they hold anything else."""
+    """Return the pattern of the pairs in `head`, or None if it holds anything else."""
     if not head.head(2).str.contains(r"^\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?[\[({]").any():
         return None
     flat, nested = (

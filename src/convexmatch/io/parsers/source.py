@@ -102,7 +102,7 @@ class Source:
     path: str | None = None
 
     def whole(self, memory_per_byte: int = LEAST_MEMORY_PER_BYTE) -> Self:
-        """Return the source with all its bytes in `data`, or raise if they may not fit in memory."""
+        """Return the source with all its bytes in `data`, if they fit in memory."""
         if self.more is None:
             return self
         data = _joined(itertools.chain([self.data], self.more), memory_per_byte, self.name)

@@ -29,7 +29,7 @@ from convexmatch.runtime.arrays import Array
 
 
 def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
-    """Read a table in which each line joins a row to a column, or two nodes if `kind` is "graph"."""
+    """Read a table in which each line joins a row to a column, or in a "graph" two nodes."""
     if table.header_unsure and len(table) > 1:
         table = settle_edge_header(table, options)
     ends, weight = find_edge_roles(table, options, kind)

@@ -160,7 +160,7 @@ class RangeInput(LoadedInput):
         return facts | {"low": self.ranges.end(0, rows), "high": self.ranges.end(1, rows)}
 
     def _names(self, indices: Array) -> pl.Series:
-        """Return the names of the points, or else their positions as their file would write them."""
+        """Return the names of the points, or else their positions as their file writes them."""
         if self.points is None:
             return self.ranges.shown(
                 indices.view(self.ticks) if self.ticks.kind in "mM" else indices
@@ -192,11 +192,13 @@ class RangeInput(LoadedInput):
             filled[:2] = [ends[~positions.unbounded] for ends in filled[:2]]
         # Values of another kind are refused when the ranges are placed.
         kind = kind_of_position(period.values.dtype)
-        alike = [one for one in filled if len(one) and kind_of_position(one.values.dtype) == kind]
-        lows = [one[one.values.argmin(0, keepdims=True)] for one in alike]
-        highs = [one[one.values.argmax(0, keepdims=True)] for one in alike]
+        alike = [
+            part for part in filled if len(part) and kind_of_position(part.values.dtype) == kind
+        ]
+        lows = [part[part.values.argmin(0, keepdims=True)] for part in alike]
+        highs = [part[part.values.argmax(0, keepdims=True)] for part in alike]
         if any(high.plus(-period).exceeds(low)[0] for low in lows for high in highs):
-            low, high = min(one.values[0] for one in lows), max(one.values[0] for one in highs)
+            low, high = min(part.values[0] for part in lows), max(part.values[0] for part in highs)
             options.warn_ambiguous(
                 f"the values span {quoted(low)} to {quoted(high)}, more than one {option('period')}"
             )
