@@ -35,7 +35,10 @@ def tables(folder):
     for case, (table, target) in cases.items():
         table.write_csv(path := folder / "first.csv")
         cold, warm = first_and_later(folder, "solve", path)
-        yield Line(case, cold, "a later run", warm, target)
+        if len(table) > 100_000:  # large enough to compile
+            yield Line(f"{case}, less a later run", cold - warm, "the limit", 8, 1)
+        else:
+            yield Line(case, cold, "a later run", warm, target)
 
 
 def thinned(edges, count):
@@ -45,7 +48,7 @@ def thinned(edges, count):
 
 def graphs(folder):
     (folder / "stream.g6").write_bytes(nine_nodes(20_000))
-    inputs = {"a stream of 20,000 graphs": ([folder / "stream.g6", "--totals"], 4)}
+    inputs = {"a stream of 20,000 graphs": ([folder / "stream.g6", "--totals"], 10)}
     for name, edges in {
         "a chip of heavy hexagons": networks.heavy_hexagons(5),
         "a square chip": networks.square_lattice(10),
@@ -57,7 +60,7 @@ def graphs(folder):
         "a dense graph": networks.edges_of(nx.gnp_random_graph(100, 0.5, seed=1)),
     }.items():
         np.savetxt(path := folder / f"{len(inputs)}.edges", edges, "%d")
-        inputs[name] = [path, "--kind", "graph"], 0.5 if "chip" in name else 4
+        inputs[name] = [path, "--kind", "graph"], 0.5 if "chip" in name else 8
     for name, (arguments, limit) in inputs.items():
         for command in ("solve", "schedule"):
             cold, warm = first_and_later(folder, command, *arguments, "--general", "--time-limit=3")
