@@ -1,6 +1,7 @@
 import contextlib
 import json
 import os
+import re
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -67,6 +68,16 @@ class Result(NamedTuple):
     @property
     def pairs(self):
         return [(pair["row"], pair["column"]) for pair in self.json["pairs"]]
+
+    @property
+    def suggestions(self):
+        """The sets of flags that the messages suggest, each as one string."""
+        return re.findall(r"(?m)^  (--\S.*?)  ", self.err)
+
+    def without_advice(self):
+        """Drop the suggestions, which are tried on the first block only."""
+        advice = r"\. (?:These options|If this reading).*(?:\n  .*)*"
+        return self._replace(err=re.sub(advice, "", self.err))
 
     def refused(self, *words, code=2):
         assert (self.code, self.out) == (code, ""), self

@@ -309,6 +309,83 @@ def json_network(pick):
     )
 
 
+def ends_beside_other_columns(pick):
+    """The first two columns are the ends, whatever their names and whatever follows them."""
+    _, edges = random_network(pick, numbered=pick.random() < 0.5)
+    ends = pick.choice(
+        ["pole_m,pole_n", "Site (from),Site (to)", "gen_bus,load_bus", "rank_a,rank_b"]
+    )
+    titles, cells = pick.choice(
+        [
+            ("radio,laser,cable", lambda: pick.choices([0, 1], k=3)),
+            ("lag (min),lag (max)", lambda: sorted(pick.sample(range(1, 9), 2))),
+            ("slots", lambda: ["{}-{}".format(*sorted(pick.sample(range(1, 6), 2)))]),
+            ("order", lambda: [pick.randint(1, 3)]),
+        ]
+    )
+    header, rows = f"{ends},{titles}".split(","), [[*edge[:2], *cells()] for edge in edges]
+    text, _ = as_text(pick, header, rows)
+    return network("t.csv", (text, False), edges, kind="graph", header=True)
+
+
+def names_with_parts(pick):
+    """Names that could be split, or taken for a header, and work as they stand."""
+    row, column, options = pick.choice(
+        [
+            ("Ward: {}", "Bed {}", {"kind": "edges"}),
+            ("sender{}", "receiver{}", {}),
+            ("{}-9", "nurse{}", {"kind": "edges", "row": "who"}),
+            ("{})", "item{}", {"kind": "edges"}),
+        ]
+    )
+    rows = [
+        (row.format(at), column.format(at + step))
+        for at in range(5)
+        for step in range(pick.randint(1, 2))
+    ]
+    text = "".join(f"{u},{v}\n" for u, v in [("who", "where")] * ("row" in options) + rows)
+    return entry("t.csv", (text, False), [(*pair, 1) for pair in rows], **options)
+
+
+def written_by_networkx(pick):
+    graph = nx.grid_2d_graph(pick.randint(2, 4), pick.randint(3, 4))
+    if pick.random() < 0.4:
+        graph = nx.Graph(edge[:2] for edge in random_network(pick)[1])
+    name, lines, options = pick.choice(
+        [
+            ("t.edgelist", nx.generate_edgelist(graph), {}),
+            ("t.txt", nx.generate_edgelist(graph, data=False), {"kind": "graph", "header": False}),
+            ("t.adjlist", nx.generate_adjlist(graph), {}),
+            ("t.txt", nx.generate_adjlist(graph), {"kind": "graph"}),
+            ("t.adjlist", nx.generate_multiline_adjlist(graph), {}),
+            ("t.txt", nx.generate_multiline_adjlist(graph), {}),
+        ]
+    )
+    edges = [(u, v, 1) for u, v in graph.edges]
+    return network(name, ("\n".join([*lines, ""]), False), edges, **options)
+
+
+def json_with_paths(pick):
+    _, edges = random_network(pick)
+    graph = nx.Graph(edge[:2] for edge in edges)
+    links = [{"near": {"mac": u}, "far": {"mac": v}} for u, v in graph.edges]
+    sites = [{"peers": [{"here": u, "there": v} for v in graph[u]]} for u in graph]
+    content, options = pick.choice(
+        [
+            ({"sites": sites}, {"key": "sites.*.peers"}),
+            ({"map": {u: [{"to": v} for v in graph[u]] for u in graph}}, {"key": "map.*"}),
+            ({"links": links}, {"row": "near.mac", "column": "far.mac"}),
+            ({"result": {"result": {"edges": [*graph.edges]}}}, {}),
+            (
+                [{"data": {"id": u}} for u in graph]
+                + [{"data": {"source": u, "target": v}} for u, v in graph.edges],
+                {},
+            ),
+        ]
+    )
+    return network("t.json", (json.dumps(content), True), edges, **options)
+
+
 MAKERS = [
     (ranges_table, 90),
     (ranges_in_other_forms, 60),
@@ -325,6 +402,10 @@ MAKERS = [
     (neighbour_lists, 25),
     (bare_matrix, 30),
     (json_network, 60),
+    (ends_beside_other_columns, 32),
+    (names_with_parts, 16),
+    (written_by_networkx, 36),
+    (json_with_paths, 25),
 ]
 
 if __name__ == "__main__":

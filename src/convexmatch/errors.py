@@ -2,17 +2,21 @@
 
 import datetime
 import re
-from collections.abc import Callable, Sequence
+import shlex
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 _CLOCK_UNITS = ("h", "m", "s", "ms", "us")
 
 # True while the command runs. It is separate from the message handler, which is replaced at times
 # while messages for the command are still being built.
 spells_flags: ContextVar[bool] = ContextVar("spells_flags", default=False)
+
+# Reading options to add to the user's own, with the names and types of the fields of `Options`.
+Suggestion: TypeAlias = Mapping[str, Any]
 
 
 def option(name: str, value: str | float | None = None) -> str:
@@ -28,6 +32,32 @@ def option(name: str, value: str | float | None = None) -> str:
         return f"{name}={'' if value is None else repr(value) if is_bare_word else value}"
     flag = ("--no-" if value is False else "--") + name.replace("_", "-")
     return flag if value is None or isinstance(value, bool) else f"{flag} {value}"
+
+
+def spelt(suggestion: Suggestion) -> str:
+    """Spell a set of options, as flags that a shell accepts or as Python's keyword arguments.
+
+    >>> spelt({"kind": "graph", "row": "2", "ignore": ("on air",), "header": False})
+    "kind='graph', row=2, ignore='on air', header=False"
+    """
+    if not spells_flags.get():
+        return ", ".join(f"{name}={_as_argument(value)!r}" for name, value in suggestion.items())
+    flags = []
+    for name, given in suggestion.items():
+        for value in given if isinstance(given, tuple) else [given]:
+            flags.append(option(name, value if isinstance(value, bool) else shlex.quote(value)))
+    return " ".join(flags)
+
+
+def _as_argument(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return _as_argument(value[0]) if len(value) == 1 else [*map(_as_argument, value)]
+    return int(value) if isinstance(value, str) and re.fullmatch("[1-9][0-9]*", value) else value
+
+
+def with_details(message: str, details: Sequence[str]) -> str:
+    """Put each detail on its own indented line below a message."""
+    return "\n  ".join([message, *details])
 
 
 def either(flag: str, argument: str) -> str:
@@ -89,6 +119,37 @@ class InputError(ValueError):
     ...     print(error)
     edge 0: the node 1 has a loop; remove that edge
     """
+
+    def __init__(self, *args: object, details: Sequence[str] = ()) -> None:
+        super().__init__(*args)
+        self._details = details
+
+    def __str__(self) -> str:
+        return with_details(super().__str__(), self._details)
+
+
+def lines_of(error: InputError) -> tuple[str, Sequence[str]]:
+    """Return an error's message without its details, and the details."""
+    details = error._details  # noqa: SLF001
+    return str(error).removesuffix(with_details("", details)), details
+
+
+class UnclearInput(InputError):
+    """The input cannot be read as it is, but may be with one of the `suggestions`.
+
+    They are not part of the message until `io.advice` has tried them. If none works, the `remedy`
+    is shown, and then any `first_lines` as they were split.
+    """
+
+    def __init__(
+        self,
+        problem: str,
+        suggestions: Sequence[Suggestion] = (),
+        remedy: str = "",
+        first_lines: Sequence[str] = (),
+    ) -> None:
+        super().__init__(f"{problem}; {remedy}" if remedy else problem)
+        self.problem, self.suggestions, self.first_lines = problem, suggestions, first_lines
 
 
 class CertificateError(ValueError):

@@ -41,9 +41,15 @@ def test_a_misspelt_attribute_is_an_error_that_lists_the_others(name):
     for call in CALLS:
         with pytest.raises(cm.InputError, match=r"'fidelty' for weight=.*'fidelity'"):
             call(graph, weight="fidelty")
-    for demand in ("fidelty", "weight"):
-        with pytest.raises(cm.InputError, match=f"'{demand}' for demand=.*'fidelity'"):
-            cm.schedule(graph, demand=demand)
+    with pytest.raises(cm.InputError, match=r"'fidelty' for demand=.*'fidelity'"):
+        cm.schedule(graph, demand="fidelty")
+
+
+@pytest.mark.parametrize("name", with_attributes())
+def test_the_default_name_as_a_demand_is_1_on_an_unweighted_graph(name):
+    graph = with_attributes()[name]
+    with pytest.warns(UserWarning, match="'weight' for demand=, so every edge counts as 1"):
+        assert len(cm.schedule(graph, demand="weight")) == len(cm.schedule(graph))
 
 
 def test_a_table_of_ranges_is_read_again_by_another_column():
@@ -53,11 +59,11 @@ def test_a_table_of_ranges_is_read_again_by_another_column():
 @pytest.mark.parametrize(
     "graph", [cm.ConvexGraph([0], [1]), cm.Graph.from_edges([(0, 1)]), np.ones((1, 2))], ids=type
 )
-def test_a_graph_without_attributes_has_none_to_name(graph):
-    with pytest.raises(cm.InputError, match="no edge has the attribute 'rank'"):
-        cm.solve(graph, weight="rank")
-    with pytest.raises(cm.InputError, match="no edge has the attribute 'slots'"):
-        cm.schedule(graph, demand="slots")
+def test_a_graph_without_attributes_counts_each_edge_as_1(graph):
+    with pytest.warns(UserWarning, match="no edge has the attribute 'rank'"):
+        assert cm.solve(graph, weight="rank").matching.weight == 1
+    with pytest.warns(UserWarning, match="no edge has the attribute 'slots'"):
+        assert len(cm.schedule(graph, demand="slots")) == len(cm.schedule(graph))
 
 
 def test_a_graphs_own_weights_serve_under_another_name_with_a_warning():

@@ -84,7 +84,7 @@ def test_a_frame_without_by_is_one_group():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: cm.read(pl.DataFrame({"p": [1], "q": [2]})), "kind='ranges' or kind='edges'"),
+        (lambda: cm.read(pl.DataFrame({"p": [1], "q": [2]})), "kind='ranges'.*\\n  kind='edges'"),
         (lambda: cm.read(pl.DataFrame(RADIOS), low="--x"), "no column '--x' for low="),
         (lambda: cm.read(pl.DataFrame(RADIOS), kind="graf"), "kind is 'graf'"),
         (lambda: cm.read(pl.DataFrame(RADIOS), skip=True), "no option 'skip'"),

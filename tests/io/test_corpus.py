@@ -1,6 +1,8 @@
 """No change may alter how a file of the frozen corpus is read, or warn about a clean one."""
 
 import json
+import re
+import shlex
 import warnings
 from dataclasses import replace
 
@@ -58,9 +60,14 @@ def test_each_file_gives_the_graph_that_it_means(family, tmp_path):
 def test_size_changes_nothing(family, tmp_path, monkeypatch):
     def outcome(file):
         try:
-            return reading_of(file, tmp_path)
+            *graph, messages = reading_of(file, tmp_path)
         except cm.InputError as error:
-            return str(error)
+            graph, messages = None, [str(error)]
+        # Suggestions are tried on the first block, which is tiny here.
+        return graph, [
+            re.split(r"\. (?:These options|If this reading|No option)", text)[0]
+            for text in messages
+        ]
 
     def in_blocks_of_three_lines(source, delimiter=None):
         if source.more is None:  # its format is read whole
@@ -81,3 +88,36 @@ def test_size_changes_nothing(family, tmp_path, monkeypatch):
         monkeypatch.setattr("convexmatch.io.streaming._SAMPLE", sample)
         for file, expected in zip(files, whole, strict=True):
             assert outcome(file) == expected, (file["id"], sample)
+
+
+def variants(file):
+    """Yield a file's own options, and none, under which many files are unclear."""
+    yield from {json.dumps(options): options for options in (file["options"], {})}.values()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", FAMILIES)
+def test_every_suggestion_in_python_gives_a_graph_with_edges(family, tmp_path):
+    for file in FILES:
+        for options in variants(file) if file["id"].split()[0] == family else ():
+            try:
+                *_, messages = reading_of(file | {"options": options}, tmp_path)
+            except cm.InputError as error:
+                messages = [str(error)]
+            for arguments in re.findall(r"(?m)^  (\w+=.*?)    ", "\n".join(messages)):
+                added = eval(f"dict({arguments})")
+                edges, _, _ = reading_of(file | {"options": options | added}, tmp_path)
+                assert edges, (file["id"], arguments)
+
+
+@pytest.mark.slow
+def test_every_suggestion_of_the_command_gives_pairs(run, tmp_path):
+    followed = 0
+    for file in FILES[::4]:
+        if not file["points"]:
+            (tmp_path / file["name"]).write_bytes(file["text"].encode())
+            command = ["solve", file["name"], "--format", "json"]
+            for flags in run(command).suggestions:
+                assert run([*command, *shlex.split(flags)]).json["size"], (file["id"], flags)
+                followed += 1
+    assert followed > 50

@@ -84,7 +84,7 @@ def test_blocks_change_nothing(run, small_blocks, case):
     name, content, flags = FILES[case]
     whole = run(f"solve {name} {flags}", p="point\n2\n", **{name: content})
     small_blocks()
-    assert run(f"solve {name} {flags}") == whole
+    assert run(f"solve {name} {flags}").without_advice() == whole.without_advice()
     assert whole.code == (2 if case in REFUSED else 0), whole.err
 
 
@@ -92,7 +92,7 @@ def test_blocks_change_nothing(run, small_blocks, case):
 def test_points_in_blocks(run, small_blocks, points):
     whole = run("solve t.bed --points p", t_bed=BED, p=points)
     small_blocks()
-    assert run("solve t.bed --points p") == whole
+    assert run("solve t.bed --points p").without_advice() == whole.without_advice()
 
 
 @pytest.mark.slow

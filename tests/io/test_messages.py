@@ -8,8 +8,8 @@ NIGHT = "name,low,high\nnight,22:00,06:00\n"
 
 
 def test_each_front_end_gets_its_own_spelling(run):
-    assert run("solve a.csv", a_csv=NIGHT).refused("give --period 24:00")
-    with pytest.raises(cm.InputError, match="give period='24:00'"):
+    assert run("solve a.csv", a_csv=NIGHT).refused("  --period 24:00")
+    with pytest.raises(cm.InputError, match="  period='24:00'"):
         cm.read("a.csv")
 
 

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import datetime
-import itertools
 import numbers
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -22,7 +20,6 @@ from convexmatch.graphs.builders.range_arguments import Ranges
 from convexmatch.graphs.builders.ranges import place
 from convexmatch.graphs.builders.triad import triad_graph
 from convexmatch.graphs.builders.validation import (
-    as_finite,
     as_integers,
     private_rows,
     require_length,
@@ -258,16 +255,7 @@ class Graph(BaseGraph[EdgeListData[Any]]):
         >>> Graph.from_edges([(0, 1), (1, 0), (1, 2), (2, 0)])
         <Graph: 3 nodes, 3 edges>
         """
-        try:
-            nodes, labels = number_labels(_flattened(pairs), "pairs")
-        except ItemError as error:
-            raise ItemError("edge", error.index // 2, error.problem) from None
-        ends = nodes.reshape(-1, 2).T
-        if weights is not None:
-            weights = as_finite(weights, "the weight", "edge")
-            require_length(weights, ends.shape[1], "weights", "pair")
-        network = Network.unmarked(labels, ends, weights, len(labels), listed=True)
-        return wrap(cls, replace(network, keeps_order=True, directed=bool(directed)).build())
+        return wrap(cls, Network.from_pairs(pairs, weights, directed=bool(directed)).build())
 
     @classmethod
     def from_adjacency(cls, matrix: ArrayLike | SparseLike) -> Graph:
@@ -312,23 +300,6 @@ class Graph(BaseGraph[EdgeListData[Any]]):
             weights = None if (weights == 1).all() else weights
         network = Network.unmarked(None, ends, weights, edges.row_count, listed=False)
         return wrap(cls, network.build())
-
-
-def _flattened(pairs: Any) -> Any:
-    """Flatten pairs into one sequence of nodes, with the two ends of each pair adjacent."""
-    problem = "pairs must be a sequence of (node, node); give any weights apart, as weights"
-    if hasattr(pairs, "shape"):
-        table = np.asarray(pairs)
-        if table.size and table.shape[1:] != (2,):
-            raise InputError(f"{problem}. Its shape is {table.shape}")
-        return table.ravel()
-    try:
-        listed = list(map(tuple, pairs))
-    except TypeError:
-        raise InputError(problem) from None
-    if set(map(len, listed)) - {2}:
-        raise InputError(problem)
-    return list(itertools.chain.from_iterable(listed))
 
 
 class BipartiteGraph(BaseGraph[BipartiteData]):

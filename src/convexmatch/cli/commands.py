@@ -21,6 +21,7 @@ from convexmatch.cli.summaries import (
 from convexmatch.cli.totals import Tally, lines_of, scheduling, solving
 from convexmatch.cli.verify import verify_certificate, verify_plan
 from convexmatch.errors import counted, join_names
+from convexmatch.graphs.arrays.answers import Edges
 from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.wrapper import unwrap, wrap
 from convexmatch.io.certificate import encode, is_certificate
@@ -126,6 +127,7 @@ def solve(
     with picture.or_obstruction(loaded.graph):
         solution = cm.solve(loaded.graph, general=general, time_limit=time_limit, prove=prove)
     files = _certificate(certificate, solution) | picture.files(loaded.graph, solution)
+    context.check_other_reading(loaded, _edges_of(solution))
     report = reports.solution_report(loaded, solution)
     if totals:
         group_of_row, names = loaded.groups_of_rows()
@@ -146,6 +148,7 @@ def explain(
     loaded = context.load()
     reasons = cm.explain(loaded.graph, general=general, time_limit=time_limit)
     solution = unwrap(reasons).solution
+    context.check_other_reading(loaded, _edges_of(solution))
     rows = counted(len(reasons), noun_for(loaded.graph, "row"))
     summary = f"{rows} explained. {solution_summary(solution)}"
     context.deliver(reports.explanation_report(loaded, reasons), summary)
@@ -215,6 +218,8 @@ def schedule(  # noqa: PLR0913
     if totals:
         tally.deliver(files)
         return
+    colouring = unwrap(rounds).colouring
+    context.check_other_reading(loaded, Edges(colouring.rows, colouring.columns), colouring.colours)
     report = reports.schedule_report(loaded, rounds, general=general)
     if each == "row" and report.left_out and len(names := report.left_out()["row"]):
         shown = join_names([*map(repr, names.head(12))], 12, of=len(names))
@@ -254,11 +259,17 @@ def verify(
 ) -> None:
     """Check a certificate, or a plan of your own, against the input read with the same flags."""
     context.take_demands(demand)
+    context.options = replace(context.options, offers_alternatives=False)
     loaded, source = context.load(also_read=certificate), open_source(certificate)
     if is_certificate(source):
         verify_certificate(context, loaded, source, checked_cap(most))
     else:
         verify_plan(context, loaded, source, checked_cap(most))
+
+
+def _edges_of(solution: cm.Solution) -> Edges:
+    chosen = unwrap(solution.matching).chosen
+    return Edges(chosen.rows, chosen.columns)
 
 
 def _warn_of_union(context: CommandContext, loaded: LoadedInput, certificate: str | None) -> None:

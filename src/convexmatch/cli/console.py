@@ -3,11 +3,12 @@
 import contextlib
 import sys
 import threading
+from collections.abc import Sequence
 from typing import Any
 
 from convexmatch.errors import printable
 from convexmatch.runtime.jit.compiler import COMPILING
-from convexmatch.runtime.messages import MessageHandler
+from convexmatch.runtime.messages import Ambiguity, MessageHandler
 
 _QUIET_SECONDS = 1.0  # quick work shows no progress
 
@@ -33,13 +34,14 @@ class Console(MessageHandler):
             self._timer.daemon = True
             self._timer.start()
 
-    def say(self, message: str) -> None:
-        """Write one line."""
+    def say(self, message: str, details: Sequence[str] = ()) -> None:
+        """Write one line, and below it an indented line for each detail."""
         with self._lock:
-            if self._display:
-                self._display.console.out(printable(message), highlight=False)
-            else:
-                say(message)
+            for line in [message, *(f"  {detail}" for detail in details)]:
+                if self._display:
+                    self._display.console.out(printable(line), highlight=False)
+                else:
+                    say(line)
 
     def warn(self, message: str) -> None:
         self.say(f"warning: {message}")
@@ -50,8 +52,11 @@ class Console(MessageHandler):
     def advise(self, message: str) -> None:
         self.say(f"note: {message}")
 
-    def warn_ambiguous(self, message: str, *, strict: bool) -> None:
-        super().warn_ambiguous(message, strict=strict)
+    def warn_in_detail(self, message: str, details: Sequence[str]) -> None:
+        self.say(f"warning: {message}", details)
+
+    def warn_ambiguous(self, ambiguity: Ambiguity, *, strict: bool) -> None:
+        super().warn_ambiguous(ambiguity, strict=strict)
         self.saw_ambiguity = True
 
     def progress(self, activity: str, fraction: float | None) -> None:

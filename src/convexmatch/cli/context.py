@@ -7,11 +7,14 @@ from typing import Literal
 
 from convexmatch.cli.console import Console
 from convexmatch.errors import InputError
+from convexmatch.graphs.arrays.answers import Edges
 from convexmatch.io.loaded import LoadedInput
 from convexmatch.io.options import Options
 from convexmatch.io.origin import Reading
 from convexmatch.io.output.destination import Format, Target, check_outputs, save_all
 from convexmatch.io.output.reports import Report
+from convexmatch.io.shared_names import invalid_as_one_graph
+from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.memory import format_size
 
 _HUGE = 10_000_000  # warn before writing more lines than this
@@ -29,6 +32,7 @@ class CommandContext:
     all_columns: bool = False
     notes: list[str] = dataclasses.field(default_factory=list)  # the summaries of what was read
     reading: Reading = dataclasses.field(init=False)  # set by `load`
+    caveat: str = ""  # the end of the summary, if the answer is invalid under another reading
 
     def __post_init__(self) -> None:
         if self.output is None and sys.stdout is None:
@@ -71,6 +75,12 @@ class CommandContext:
             return None
         return "typed" if form in ("xlsx", "parquet", "json", "jsonl") else "text"
 
+    def check_other_reading(
+        self, loaded: LoadedInput, pairs: Edges, rounds: Array | None = None
+    ) -> None:
+        """Prepare a caveat if the answer is invalid once shared names are taken as single nodes."""
+        self.caveat = invalid_as_one_graph(loaded, pairs, rounds)
+
     def deliver(
         self, report: Report, summary: str, files: dict[str, Iterable[bytes]] | None = None
     ) -> None:
@@ -97,7 +107,7 @@ class CommandContext:
         if not summary or not self.console.saw_ambiguity:
             return summary
         subject = "proof" if report.facts.get("status") == "certified" else "answer"
-        return f"{summary} The {subject} is for this reading of the input."
+        return f"{summary} The {subject} is for this reading of the input.{self.caveat}"
 
 
 def _print(chunk: bytes) -> None:

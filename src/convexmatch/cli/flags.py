@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 import typer
@@ -13,7 +13,7 @@ from typer.core import TyperCommand, TyperGroup
 from convexmatch.cli.console import Console, say
 from convexmatch.cli.context import CommandContext
 from convexmatch.cli.process_limits import address_limit
-from convexmatch.errors import CertificateError, InputError, NotConvexError, spells_flags
+from convexmatch.errors import CertificateError, InputError, NotConvexError, lines_of, spells_flags
 from convexmatch.io.options import Options
 from convexmatch.io.output.destination import Format
 from convexmatch.runtime import messages
@@ -88,6 +88,9 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
     ) -> None:
         console = Console()
         options = Options(**{flag.name: _frozen(given.pop(flag.name)) for flag in reading_flags})
+        if "general" in given:
+            lacks_general = not (given["general"] or given.get("prove"))
+            options = dataclasses.replace(options, lacks_general=lacks_general)
         if output == "-":
             output = None
 
@@ -128,6 +131,7 @@ def _reading_flags() -> list[inspect.Parameter]:
 
 def _exit_code(work: Callable[[], None], console: Console) -> int:
     listening, spelling = messages.listener.set(console.progress), spells_flags.set(True)
+    details: Sequence[str] = ()
     try:
         # Under a limit, the parent process forwards each Ctrl-C again.
         echo = 0 if address_limit() is None else 0.2
@@ -141,7 +145,8 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
     except NotConvexError as error:
         code, message = NO, str(error)
     except InputError as error:
-        code, message = BAD_INPUT, f"error: {error}"
+        problem, details = lines_of(error)
+        code, message = BAD_INPUT, f"error: {problem}"
     except MemoryError:
         code, message = BAD_INPUT, "error: out of memory; split the input into independent parts"
     except BrokenPipeError:
@@ -152,7 +157,7 @@ def _exit_code(work: Callable[[], None], console: Console) -> int:
         spells_flags.reset(spelling)
         messages.listener.reset(listening)
         console.end_progress()
-    console.say(message)
+    console.say(message, details)
     return code
 
 

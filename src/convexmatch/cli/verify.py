@@ -10,7 +10,7 @@ import convexmatch as cm
 from convexmatch.checker.problem import Goal
 from convexmatch.cli.context import CommandContext
 from convexmatch.errors import InputError, counted
-from convexmatch.graphs.arrays.answers import Colouring
+from convexmatch.graphs.arrays.answers import Colouring, Edges
 from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.any_graph import as_integer_demands
 from convexmatch.graphs.describe import describe_row, noun_for
@@ -22,6 +22,7 @@ from convexmatch.io.loaded import LoadedInput
 from convexmatch.io.output.reports import Report
 from convexmatch.io.parsers.source import Source
 from convexmatch.runtime.messages import warn
+from convexmatch.solver.colouring import pins_have_conflicts
 from convexmatch.solver.plans import (
     MAX_FAULTS,
     Fault,
@@ -47,7 +48,7 @@ def verify_certificate(
         hint = "Is this the input it was written for, read with the same flags?"
         raise cm.CertificateError(f"{source.name}: {error}. {hint}") from None
     goal, status, facts = findings
-    if goal == "pair" and loaded.graph.pins is not None:
+    if goal == "pair" and pins_have_conflicts(loaded.graph):
         warn("the pairs that clash with a pin have no round in this schedule")
     shown = ", ".join(f"{name} {value}" for name, value in facts.items())
     if status == "certified":
@@ -67,6 +68,9 @@ def verify_plan(
     plan = load_plan(source, loaded, "pair", context.options)
     if faults := faults_of(loaded.graph, plan.unchecked, plan.rounds):
         _reject(context, source, faults)
+    context.check_other_reading(
+        loaded, Edges(plan.unchecked.rows, plan.unchecked.columns), plan.rounds
+    )
     if plan.rounds is not None:
         _compare_rounds(
             context,

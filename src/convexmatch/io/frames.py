@@ -12,6 +12,7 @@ from polars import selectors
 
 from convexmatch.errors import InputError
 from convexmatch.graphs.wrapper import unwrap
+from convexmatch.io.advice import advice
 from convexmatch.io.guess.range_roles import range_roles
 from convexmatch.io.load import as_points
 from convexmatch.io.loaded import free_name
@@ -26,6 +27,7 @@ from convexmatch.runtime.forks import require_polars
 from convexmatch.runtime.messages import Collector, muted, use_handler, warn
 from convexmatch.solver.matching import solve_exactly
 
+_TRIAL_ROWS = 5000
 _POSITION = "__convexmatch_position__"
 
 
@@ -79,10 +81,16 @@ def _for_pandas(cells: pl.Series) -> Any:
 
 
 def _load(table: Table, points: Any, options: Options) -> RangeInput:
-    reading = replace(options, carry=None)
+    reading, point_table = replace(options, carry=None), as_points(points)
+
+    def read_start(other: Options) -> tuple[RangeInput, bool]:
+        tables = table.head(_TRIAL_ROWS), point_table and point_table.head(_TRIAL_ROWS)
+        is_complete = max(len(table), len(point_table or ())) <= _TRIAL_ROWS
+        return RangeInput(*tables, other, by_chromosome=False), is_complete
+
     try:
-        with use_handler(Collector()) as collected:
-            loaded = RangeInput(table, as_points(points), reading, by_chromosome=False)
+        with use_handler(Collector()) as collected, advice(read_start, reading):
+            loaded = RangeInput(table, point_table, reading, by_chromosome=False)
     except InputError as error:
         raise InputError(_with_place_of_flag(str(error))) from None
     for message in collected.warnings:
@@ -93,6 +101,8 @@ def _load(table: Table, points: Any, options: Options) -> RangeInput:
 def _with_place_of_flag(message: str) -> str:
     """Point to `read` if a message suggests an option that `solve_frame` does not have."""
     if re.search(r"\b(?:skip_blank|dates|decimal|ignore|day|kind)=", message):
+        if "\n" in message:
+            return f"{message}\nSome of these are options that only convexmatch.read takes"
         return f"{message}, which convexmatch.read takes"
     return message
 

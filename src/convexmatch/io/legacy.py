@@ -140,7 +140,8 @@ def _check_earlier_readings(
             graph = question.prepare(reading.with_options(**changes).graph())
             findings = question.check(graph, certificate)
         if findings is not None:
-            options.warn_ambiguous(f"the certificate is for the reading that {flags} gives")
+            if flags:
+                options.warn_ambiguous(f"the certificate is for the reading that {flags} gives")
             return findings
     is_restricted = options.pin or options.ban or options.distance or reading.steps
     is_plain = not (is_restricted or question.has_demands or question.has_own_weights)
@@ -164,6 +165,8 @@ def _other_readings(
                 layout,
             )
         return
+    if b"<gexf" in head:
+        yield "", {"inner_nodes_first": True}  # the same graph, so there is nothing to warn of
     if options.kind is None and not loaded.graph.labels.has_nodes and b"undirected" in head.lower():
         yield option("kind", "graph"), {"kind": "graph"}
     if options.kind is None and loaded.graph.labels.has_nodes:

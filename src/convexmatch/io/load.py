@@ -1,8 +1,8 @@
-"""Load a graph from paths and options: open, match a format, parse, guess, and convert."""
+"""Load a graph from paths and options: its input, its points, and its pins, bans and legs."""
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,96 +10,33 @@ import polars as pl
 from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.answers import NO_EDGES
 from convexmatch.graphs.base import GraphData
-from convexmatch.graphs.builders.any_graph import no_such_attribute
 from convexmatch.graphs.builders.validation import as_vector
 from convexmatch.graphs.constraints import kept_apart, restricted
 from convexmatch.graphs.labels import Filtered, Relabelled, VertexMap
 from convexmatch.graphs.lookup import Purpose, UncheckedPairs
-from convexmatch.io.formats.bed import as_bed
-from convexmatch.io.formats.registry import read_known_format, refuse_unread
+from convexmatch.io.formats.registry import refuse_unread
 from convexmatch.io.guess.column_names import POINT, WEIGHT
-from convexmatch.io.guess.dialect import Recogniser, header_test, input_header_test, sniffer
-from convexmatch.io.guess.json_network import read_any_json
-from convexmatch.io.guess.kind import possible_kinds
-from convexmatch.io.guess.matrix import as_adjacency
-from convexmatch.io.guess.text_network import network_text_reader, without_sizes
-from convexmatch.io.guess.total_rows import without_totals
+from convexmatch.io.guess.dialect import header_test, sniffer
+from convexmatch.io.idle_flags import require_named_weights, warn_of_idle_flags
 from convexmatch.io.loaded import LabelledInput, LoadedInput
-from convexmatch.io.options import Kind, Options
+from convexmatch.io.main_input import contents, or_empty, read_input
+from convexmatch.io.options import Options
 from convexmatch.io.parsers.columnar import typed_table
 from convexmatch.io.parsers.containers import is_binary, is_workbook, read_table
 from convexmatch.io.parsers.encoding import as_text
-from convexmatch.io.parsers.json_records import is_json
 from convexmatch.io.parsers.snapshot import Snapshot
 from convexmatch.io.parsers.source import Source, display_name
-from convexmatch.io.streaming import collect, collect_input
+from convexmatch.io.streaming import collect
 from convexmatch.io.table.header_words import NAME
-from convexmatch.io.table.selection import selected
 from convexmatch.io.table.stream import TableStream
-from convexmatch.io.table.table import EdgeTable, Features, Table, no_cells
+from convexmatch.io.table.table import EdgeTable, Features, Table
 from convexmatch.io.table.times import as_series
-from convexmatch.io.to_graph.edges import read_edges, with_legs
-from convexmatch.io.to_graph.matrix import read_matrix
+from convexmatch.io.to_graph.edges import with_legs
 from convexmatch.io.to_graph.plans import Plan, has_row, is_header, read_plan
 from convexmatch.io.to_graph.ranges import RangeInput
 from convexmatch.runtime.arrays import indptr_from_counts
 from convexmatch.runtime.foreign import has_zone, is_a
-from convexmatch.runtime.messages import inform, muted, report, warn
-
-_TRIAL_BYTES = 200_000
-
-
-def refuse_range_flags(options: Options, points: object, reason: str) -> None:
-    """Raise if an option for ranges was given. `reason` says what the input is instead."""
-    flags = options.flags_of_ranges
-    if points is not None:
-        flags.append(option("points"))
-    if flags:
-        raise InputError(f"{flags[0]} is for ranges, but {reason}; leave it out")
-
-
-def refuse_table_flags(options: Options) -> None:
-    """Raise if --where or --ignore was given for a format that is not a table."""
-    for name, given in {"where": options.where, "ignore": options.ignore}.items():
-        if given:
-            raise InputError(
-                f"{option(name)} is for tables, and the input's format is none; leave it out"
-            )
-
-
-def require_named_weights(graph: GraphData, options: Options) -> None:
-    """Raise if --weight or --demand was given for a format that has no such column."""
-    if options.weight is None or options.unweighted or graph.is_matrix:
-        return
-    if graph.edge_count and not graph.weighted:
-        raise no_such_attribute(options.weight, "demand" if options.has_demands else "weight", [])
-
-
-def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Options) -> None:
-    """Warn about each option that had no effect on this input."""
-    needs: dict[str, str] = {}
-    if not isinstance(loaded, RangeInput):
-        if loaded.graph.is_matrix:
-            needs |= dict.fromkeys(["weight", "row", "column"], "is not for a matrix")
-    else:
-        needs |= dict.fromkeys(["row", "column"], "is for lists of edges")
-        if loaded.points is None:
-            needs |= dict.fromkeys(
-                ["point", "point_name", "point_weight"], f"needs {option('points')}"
-            )
-    if options.unweighted:
-        needs |= dict.fromkeys(
-            ["weight", "point_weight"], f"gives way to {option('unweighted', True)}"
-        )
-    if isinstance(source, Table) or not is_workbook(source):
-        needs["sheet"] = "is for workbooks"
-    if isinstance(source, Table) or is_binary(source):
-        needs["key"] = "is for JSON"
-    if options.has_demands:
-        needs.pop("weight", None)
-    for name, need in needs.items():
-        if getattr(options, name) is not None:
-            warn(f"{option(name)} {need}, and has no effect here")
+from convexmatch.runtime.messages import inform, report
 
 
 def load(
@@ -124,7 +61,9 @@ def load(
         point_stream = _read_points(_opened(files, options.points, options), options)
     elif options.point_sheet is not None:
         point_stream = _read_points(source, options)
-    loaded = _read_input(source, point_stream, options)
+    loaded = read_input(source, point_stream, options, partial(_with_restrictions, files))
+    if not loaded.is_stream and (item := loaded.first_item()) is not None:
+        loaded.read_summaries[0] += f" The first is {item}."
     if options.legs is not None:
         if not isinstance(loaded, LabelledInput):
             raise InputError(
@@ -138,10 +77,15 @@ def load(
         raise InputError(
             f"{option('directed', True)} is for arcs, and the input's format has none; leave it out"
         )
-    require_named_weights(loaded.graph, options)
+    require_named_weights(loaded, options)
     warn_of_idle_flags(source, loaded, options)
     for line in loaded.read_summaries:
         inform(line)
+    return _with_restrictions(files, loaded, options)
+
+
+def _with_restrictions(files: Snapshot, loaded: LoadedInput, options: Options) -> LoadedInput:
+    """Apply the pins, the bans, the near pairs and the distance."""
     if options.pin or options.ban:
         pins = _pairs_in(files, options.pin, loaded, "pin", options)
         bans = _pairs_in(files, options.ban, loaded, "ban", options)
@@ -160,7 +104,7 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
     """
     plain = Options(dates=options.dates, has_preamble=False, sheet_option="", strict=options.strict)
     source = _decoded(source.whole(), replace(plain, encoding=options.encoding))
-    stream = _contents(source, plain, is_header(loaded))
+    stream = contents(source, plain, is_header(loaded))
     if isinstance(stream, LoadedInput) or isinstance(stream.head, EdgeTable):
         raise InputError(
             f"{source.name} holds a graph, where a table of pairs is needed; check the paths"
@@ -171,7 +115,7 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
         table = collect(
             read_table(source, replace(plain, header=False), sniffer(is_header(loaded)))
         )
-    plan = read_plan(_or_empty(table, "row", "column"), loaded, purpose, plain)
+    plan = read_plan(or_empty(table, "row", "column"), loaded, purpose, plain)
     inform(plan.read_summary)
     return plan
 
@@ -211,114 +155,6 @@ def _decoded(source: Source, options: Options) -> Source:
     return as_text(source, options)
 
 
-def _contents(source: Source, options: Options, recognise: Recogniser) -> TableStream | LoadedInput:
-    """Return a file's table, or its graph if the format is not tabular."""
-    known = None
-    if not is_binary(source):
-        source, known = read_known_format(source, options)
-    return _plain_table(source, options, recognise) if known is None else known
-
-
-def _plain_table(source: Source, options: Options, recognise: Recogniser) -> TableStream:
-    stream = read_table(source, options, sniffer(recognise))
-    return stream.with_head(as_bed(stream.head)) if options.kind == "bed" else stream
-
-
-def _input_contents(source: Source, options: Options) -> TableStream | LoadedInput:
-    """Like `_contents`, but for the main input, which may also be a network in text or JSON."""
-    if is_binary(source):
-        return _contents(source, options, input_header_test(options))
-    source, known = read_known_format(source, options)
-    if known is not None:
-        return known
-    if (read_text := network_text_reader(source, options)) is not None:
-        source = source.whole()
-        if (network := read_text(source, options)) is not None:
-            return TableStream(network)
-    if options.kind != "bed" and (is_json(source.data, source.suffix) or options.key is not None):
-        kinds_of = partial(possible_kinds, suffix="", options=options, has_points=False)
-        found = read_any_json(source, options, kinds_of)
-        return TableStream(found) if isinstance(found, Table) else found
-    source, remark = without_sizes(source, options)
-    stream = _plain_table(source, options, input_header_test(options))
-    if remark:
-        stream = stream.with_head(replace(stream.head, remarks=[*stream.head.remarks, remark]))
-    return stream
-
-
-def _read_input(
-    source: Source | Table, point_stream: TableStream | None, options: Options
-) -> LoadedInput:
-    stream: TableStream | LoadedInput
-    if isinstance(source, Table):
-        stream, suffix = TableStream(source), ""
-    else:
-        stream, suffix = _input_contents(source, options), source.suffix
-    if isinstance(stream, LoadedInput):
-        refuse_range_flags(options, point_stream, "the input is a graph")
-        refuse_table_flags(options)
-        return stream
-    if isinstance(head := stream.head, Features) and head.with_high:
-        stream = stream.with_head(replace(head, with_high=None)).map(head.with_high)
-    table, points = collect_input(stream, point_stream, suffix, options)
-    if not len(table) and not table.unwanted:
-        warn(f"{table.source} has no rows")
-    table = selected(table, options)
-    if isinstance(table, EdgeTable):
-        refuse_range_flags(options, points, "the input is a graph")
-        options = replace(options, kind=table.kind)
-        return read_edges(table, options, table.kind or "edges")
-    kinds = possible_kinds(table, suffix, options, has_points=points is not None)
-    if len(kinds) != 1:
-        raise _question(source, table, kinds, options)
-    (kind,) = kinds
-    if kind == "bed":
-        table = as_bed(table)
-    if kind in ("ranges", "bed"):
-        if points is not None:
-            points = without_totals(points, options)
-        return RangeInput(without_totals(_or_empty(table, "low", "high"), options), points, options)
-    refuse_range_flags(options, points, f"{table.source} is read as {kind}")
-    if kind == "graph" and (square := as_adjacency(table, options)) is not None:
-        return read_matrix(square, options)
-    if kind == "matrix":
-        return read_matrix(table, options)
-    return read_edges(without_totals(_or_empty(table, "row", "column"), options), options, kind)
-
-
-def _question(
-    source: Source | Table, table: Table, kinds: list[Kind], options: Options
-) -> InputError:
-    """Return the error that asks for --kind. It offers only kinds that work on the first lines."""
-    if isinstance(source, Source) and not is_binary(source) and not table.typed:
-        line_end = source.data.find(b"\n", _TRIAL_BYTES)
-        if line_end < 0:
-            line_end = source.data.rfind(b"\n")
-        source = replace(source, data=source.data[: line_end + 1], more=None)
-    else:
-        source = table
-        options = replace(options, where=None, ignore=None)  # these were already applied
-    working, faults = [], []
-    for kind in kinds or get_args(Kind):
-        try:
-            with muted():
-                _read_input(source, None, replace(options, kind=kind))
-            working.append(option("kind", kind))
-        except InputError as error:
-            faults.append(error)
-    if kinds and not working:
-        return faults[0]
-    if kinds:
-        message = f"{table.source} could be read in several ways: {table.listing()}."
-    else:
-        message = f"cannot tell what {table.source} holds: {table.listing()}."
-    if working:
-        message += f" Give {' or '.join(working)}."
-    return InputError(
-        f"{message} For ranges, {option('low')} and {option('high')} choose the two columns"
-    )
-
-
 def _read_points(source: Source | Table, options: Options) -> TableStream:
     if isinstance(source, Table) or (options.point_sheet and not is_workbook(source)):
         raise InputError(
@@ -328,7 +164,7 @@ def _read_points(source: Source | Table, options: Options) -> TableStream:
     chosen = filter(None, [options.point, options.point_name, options.point_weight])
     for_points = replace(options, sheet=options.point_sheet)
     stream = _companion(source, for_points, [*POINT, *WEIGHT, *NAME, *chosen], "point_sheet")
-    return stream.with_head(_or_empty(stream.head, "point"))
+    return stream.with_head(or_empty(stream.head, "point"))
 
 
 def _companion(
@@ -336,19 +172,10 @@ def _companion(
 ) -> TableStream:
     """Read a file of points or legs, which has the input's dialect but its own columns."""
     options = replace(options, kind=None, header=None, sheet_option=sheet_option)
-    stream = _contents(source, options, header_test(column_names))
+    stream = contents(source, options, header_test(column_names))
     if isinstance(stream, LoadedInput) or isinstance(stream.head, EdgeTable):
         raise InputError(f"{source.name} holds a graph, where a table is needed; check the paths")
     return stream
-
-
-def _or_empty(table: Table, *column_names: str) -> Table:
-    """Give a table without any columns these column names, so that it can be read as empty."""
-    if table.columns:
-        return table
-    return replace(
-        table, columns=[no_cells() for _ in column_names], column_names=list(column_names)
-    )
 
 
 def as_points(points: Any) -> Table | None:

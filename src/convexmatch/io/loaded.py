@@ -3,15 +3,16 @@
 import contextlib
 import copy
 import itertools
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, ItemError, counted, join_names, option
+from convexmatch.errors import InputError, ItemError, counted, join_names, option, shorten
 from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.networks import Network
 from convexmatch.graphs.describe import input_indices
@@ -22,10 +23,10 @@ from convexmatch.io.table.column_types import holds_values, without_final_zero
 from convexmatch.io.table.factorize import number_keys
 from convexmatch.io.table.header_words import unit_of
 from convexmatch.io.table.table import Table, spread_over
-from convexmatch.io.table.times import as_series
+from convexmatch.io.table.times import as_series, plain_times
 from convexmatch.io.table.values import read_column
 from convexmatch.runtime.arrays import Array, distinct, indptr_from_counts
-from convexmatch.runtime.messages import muted, warn
+from convexmatch.runtime.messages import Ambiguity, muted, warn
 
 RESULT_NAMES = {
     *("row", "column", "group", "low", "high", "point", "weight", "row_index", "column_index"),
@@ -87,6 +88,9 @@ class LoadedInput(ABC):
     graph: GraphData
     read_summaries: list[str]  # one line for each file that was read
     is_stream = False  # if so, `graph` is only the first block
+    is_matrix = False  # the graph was read from a matrix, whose entries are its weights
+    has_unused_columns = False
+    shares_names = False  # some name is both a row and a column, and nothing says they are apart
 
     @abstractmethod
     def pairs(self, rows: Array, columns: Array) -> pl.DataFrame:
@@ -95,6 +99,18 @@ class LoadedInput(ABC):
     @abstractmethod
     def column_names(self, columns: Array) -> pl.Series:
         """Return the names of the given columns."""
+
+    @abstractmethod
+    def size_in_words(self) -> str:
+        """Describe the kind and the size of the input, as in "17 ranges"."""
+
+    @abstractmethod
+    def first_item(self) -> str | None:
+        """Describe the first edge or range as it was understood, if there is one."""
+
+    @abstractmethod
+    def fingerprint(self) -> Hashable:
+        """Return a value that is equal for two readings of a small input that give one graph."""
 
     def rows(self, rows: Array) -> pl.DataFrame:
         """Return one line for each row."""
@@ -166,6 +182,31 @@ class LabelledInput(LoadedInput):
         side = self.graph.labels.columns
         return names_of(side.labels, side.index(columns))
 
+    def size_in_words(self) -> str:
+        graph = self.graph
+        edges = counted(graph.edge_count, "edge")
+        if graph.labels.one_name_space:
+            return f"a network of {counted(graph.node_count, 'node')} and {edges}"
+        rows, columns = counted(graph.row_count, "row"), counted(graph.column_count or 0, "column")
+        return f"{edges} between {rows} and {columns}"
+
+    def first_item(self) -> str | None:
+        graph = self.graph
+        if not graph.edge_count:
+            return None
+        first = 0 if graph.sources is None else int(graph.sources.argmin())
+        edge = self.pairs(*graph.edge_ends(np.array([first])))
+        sign = "->" if graph.is_directed else "-"
+        item = f"{shown_value(edge['row'])} {sign} {shown_value(edge['column'])}"
+        return f"{item} of weight {edge['weight'][0]}" if graph.weighted else item
+
+    def fingerprint(self) -> Hashable:
+        graph = self.graph
+        edges = self.pairs(*graph.edges.ends())
+        ends = zip(*(edges[end].cast(pl.String) for end in ("row", "column")), strict=True)
+        weighted = zip(map(frozenset, ends), graph.edge_weights().tolist(), strict=True)
+        return frozenset(weighted), graph.edge_count, graph.node_count
+
 
 class ManyGraphs(LabelledInput):
     """The disjoint union of several graphs. Each is a group whose nodes count from 0."""
@@ -204,6 +245,14 @@ class ManyGraphs(LabelledInput):
         known = np.clip(groups, 0, len(self.starts) - 2)
         exists = (known == groups) & (labels >= 0) & (labels < np.diff(self.starts)[known])
         return np.where(exists, self.starts[known] + labels, MISSING)
+
+
+def shown_value(cells: pl.Series) -> str:
+    """Format the first of some cells for a message. Text that is not a single word gets quotes."""
+    value = plain_times(cells.head(1).to_frame()).item()
+    if cells.dtype != pl.String or re.fullmatch(r"[\w.:]{1,40}", value or ""):
+        return str(value)
+    return repr(shorten(value or "", 40))
 
 
 def names_of(labels: Labels | None, indices: Array) -> pl.Series:
@@ -265,7 +314,7 @@ def general_graph(
         parts = [names.cast(pl.String) for names in parts]
     names, count = pl.concat([names.alias("name") for names in parts]), 2 * len(u)
     interleaved = np.r_[np.arange(count).reshape(2, -1).T.ravel(), count : len(names)]
-    numbers, labels = _number_names(names.gather(interleaved))
+    numbers, labels = number_names(names.gather(interleaved))
     ends = numbers[:count].reshape(-1, 2).T
     network = Network.unmarked(labels, ends, weights, len(labels), listed=True)
     network = replace(network, keeps_order=True, directed=directed)
@@ -274,7 +323,7 @@ def general_graph(
     return without_loops(network, source), int((ends[0] == ends[1]).sum())
 
 
-def _number_names(names: pl.Series) -> tuple[Array, pl.Series]:
+def number_names(names: pl.Series) -> tuple[Array, pl.Series]:
     """Number names by first appearance, treating `3.0` as `3`. Also return the distinct names."""
     numbers, found = number_keys(names.to_frame())
     labels = found.to_series()
@@ -318,14 +367,20 @@ def as_general(graph: BipartiteData, source: str, directed: bool) -> EdgeListDat
         raise InputError(f"{source}, the edge {edge!r}: {error.problem}") from None
 
 
-def warn_of_shared_names(source: str, name: object, kind: str, options: Options) -> None:
-    """Warn that the two sides share a name, unless the user has stated the kind."""
+def warn_of_shared_names(
+    source: str, name: object, kind: str, options: Options, *, are_called_sides: bool = False
+) -> None:
+    """Warn that the two sides share a name, unless the user has stated the kind.
+
+    If the header or the options call them rows and columns, --strict does not stop.
+    """
     if options.kind is None:
-        options.warn_ambiguous(
-            f"{source}: {name!r} is both a row and a column, and is read as two separate things; "
-            f"give {option('kind', 'graph')} if it is one, or {option('kind', kind)} to keep them "
-            "apart"
+        message = (
+            f"{source}: {name!r} is both a row and a column, and is read as two separate things, "
+            f"not as one node as with {option('kind', 'graph')}"
         )
+        is_serious = not (are_called_sides or (options.row and options.column))
+        options.warn_ambiguous(Ambiguity(message, [{"kind": "graph"}], {"kind": kind}, is_serious))
 
 
 def in_words(graph: EdgeListData[Any], node_count: int | None = None) -> str:

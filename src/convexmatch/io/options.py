@@ -11,9 +11,9 @@ from typing import Any, Literal, Protocol, Self, TypeAlias, TypedDict, get_args,
 
 import numpy as np
 
-from convexmatch.errors import InputError, option
+from convexmatch.errors import InputError, Suggestion, option
 from convexmatch.runtime.arrays import as_duration
-from convexmatch.runtime.messages import warn_ambiguous
+from convexmatch.runtime.messages import Ambiguity, warn_ambiguous
 
 Kind = Literal["ranges", "bed", "edges", "graph", "matrix"]
 _TABLE, _RANGES, _POINTS, _EDGES = "Input", "Ranges", "Points", "Edge lists"
@@ -48,7 +48,7 @@ class Options:
     where: tuple[str, ...] | None = _flag(
         _TABLE, "Keep only the rows with this value. May be repeated.", "COLUMN=VALUE"
     )
-    strict: bool = _flag(_TABLE, "Stop at any doubt about how to read a file.", default=False)
+    strict: bool = _flag(_TABLE, "Stop if a file may well have been misread.", default=False)
     legs: str | None = _flag(
         _TABLE, "For columns on three lines that meet: which leg each is on.", "FILE"
     )
@@ -114,6 +114,18 @@ class Options:
     carry: Literal["text", "typed"] | None = None
     copies_lines: bool = False  # the result is BED, which repeats the input's lines
     streams: bool = False  # a file of many graphs may be read in blocks
+    lacks_general: bool = False  # the command has the flag --general, and it was not given
+    offers_alternatives: bool = True  # False for `verify`, whose answer is for one reading
+    is_suggested: bool = False  # some options come from a suggestion that is being tried
+    inner_nodes_first: bool = False  # number the nodes of a nested GEXF file as release 0.3.0 did
+
+    def extended(self, suggestion: Suggestion) -> Self:
+        """Return the options with a suggestion added. Repeatable options keep their values."""
+        changes: dict[str, Any] = {
+            name: (*(getattr(self, name) or ()), *value) if isinstance(value, tuple) else value
+            for name, value in suggestion.items()
+        }
+        return replace(self, **changes)
 
     def for_demands(self, column: str | None) -> Self:
         """Return the options that read `column` as the demands, if it is not None."""
@@ -132,22 +144,20 @@ class Options:
         said = (self.kind, self.low, self.high, self.row, self.column)
         return self.header is False or any(flag is not None for flag in said)
 
-    def warn_ambiguous(self, message: str) -> None:
+    def warn_ambiguous(self, warning: str | Ambiguity) -> None:
         """Warn that a file has another plausible reading, or raise under --strict."""
-        warn_ambiguous(message, strict=self.strict)
+        warn_ambiguous(_as_ambiguity(warning), strict=self.strict)
 
-    def warn_of_ambiguities(self, messages: Iterable[str], source: str = "") -> None:
+    def warn_of_ambiguities(self, warnings: Iterable[str | Ambiguity], source: str = "") -> None:
         """Give several such warnings. More than three that differ only in details become one."""
         by_form = defaultdict(list)
-        for message in messages:
-            by_form[_PARTICULARS.sub("", message)].append(
-                f"{source}: {message}" if source else message
-            )
+        for warning in map(_as_ambiguity, warnings):
+            by_form[_PARTICULARS.sub("", warning.message)].append(about(source, warning))
         for alike in by_form.values():
             if len(alike) > _MAX_ALIKE:
-                alike = [f"{alike[0]}. Others are like this one"]
-            for message in alike:
-                self.warn_ambiguous(message)
+                alike = [alike[0]._replace(message=f"{alike[0].message}. Others are like this one")]
+            for warning in alike:
+                self.warn_ambiguous(warning)
 
     @property
     def conditions(self) -> dict[str, list[str]]:
@@ -179,6 +189,16 @@ class Options:
         single += [self.point, self.point_name, self.point_weight]
         several = [*(self.by or []), *(self.day or []), *self.conditions]
         return [*filter(None, single), *several]
+
+
+def _as_ambiguity(warning: str | Ambiguity) -> Ambiguity:
+    return Ambiguity(warning) if isinstance(warning, str) else warning
+
+
+def about(source: str, warning: str | Ambiguity) -> Ambiguity:
+    """Start a warning with the name of its source, if that is not empty."""
+    warning = _as_ambiguity(warning)
+    return warning._replace(message=f"{source}: {warning.message}") if source else warning
 
 
 class FrameLike(Protocol):

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from convexmatch.errors import InputError
 from convexmatch.graphs.base import GraphData, Use
 from convexmatch.io.load import labelled_graph, load
 from convexmatch.io.loaded import LoadedInput
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.snapshot import Snapshot
 from convexmatch.io.table.table import Table
-from convexmatch.runtime.messages import Collector, use_handler, warn
+from convexmatch.runtime.messages import Collector, muted, use_handler, warn
 
 
 @dataclass(frozen=True)
@@ -59,4 +60,14 @@ class Reading:
     def weighted_by(self, column: str, use: Use) -> GraphData:
         """Read the graph with another column as its weights or demands."""
         is_demand = use == "demand"
-        return self.with_options(weight=column, unweighted=False, has_demands=is_demand).graph()
+        reading = self.with_options(weight=column, unweighted=False, has_demands=is_demand)
+        try:
+            return reading.graph()
+        except InputError:
+            # An input that has no numbers to choose from counts every edge as 1, with a warning.
+            plain = reading.with_options(weight=None)
+            with muted():
+                loaded = plain.load()
+            if loaded.graph.weighted or (loaded.has_unused_columns and column != "weight"):
+                raise
+            return plain.graph()

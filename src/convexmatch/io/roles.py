@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import counted, option
+from convexmatch.errors import Suggestion, counted
 from convexmatch.io.loaded import read_summary
 from convexmatch.io.table.header_words import Unit
 from convexmatch.io.table.table import Features, Table
@@ -44,10 +44,9 @@ class EndColumns:
         """True if the second column is a length, and not a position."""
         return self.form in ("duration", "width", "radius")
 
-    def flags(self, table: Table) -> str:
-        """Spell the options that would choose these columns."""
-        named = zip(("low", "high"), self.columns, strict=False)
-        return " ".join(option(name, table.quoted_name(at)) for name, at in named)
+    def suggestion(self, table: Table) -> Suggestion:
+        """Return the options that would choose these columns."""
+        return dict(zip(("low", "high"), map(table.choice, self.columns), strict=False))
 
     def describe(self, table: Table) -> str:
         """Describe the columns and their roles for the read summary."""

@@ -7,16 +7,30 @@ import inspect
 import itertools
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from convexmatch.errors import InputError, option
+from convexmatch.errors import InputError, Suggestion, option, with_details
 
 listener: ContextVar[Callable[[str, float | None], None] | None] = ContextVar(
     "listener", default=None
 )
 _doing: ContextVar[tuple[str, float | None]] = ContextVar("doing")
+
+
+class Ambiguity(NamedTuple):
+    """A warning that a file has another plausible reading.
+
+    `alternatives` give the other readings, and `confirmation` keeps this one without the warning.
+    `io.advice` tries them, and turns those that work into `details`.
+    """
+
+    message: str
+    alternatives: Sequence[Suggestion] = ()
+    confirmation: Suggestion | None = None
+    is_serious: bool = True  # the reading may well be wrong, so --strict stops
+    details: Sequence[str] = ()
 
 
 class MessageHandler:
@@ -40,11 +54,18 @@ class MessageHandler:
         )
         warnings.warn(message, stacklevel=len(list(ours)) + 1)
 
-    def warn_ambiguous(self, message: str, *, strict: bool) -> None:
-        """Handle a warning that a file has another plausible reading. Raise if `strict`."""
-        if strict:
-            raise InputError(f"{message}. With {option('strict', True)}, a doubt is an error")
-        self.warn(message)
+    def warn_in_detail(self, message: str, details: Sequence[str]) -> None:
+        """Handle a warning that has further lines."""
+        self.warn(with_details(message, details))
+
+    def warn_ambiguous(self, ambiguity: Ambiguity, *, strict: bool) -> None:
+        """Handle a warning about the reading of a file. Raise if `strict` and it is serious."""
+        if strict and ambiguity.is_serious:
+            rule = f"With {option('strict', True)}, a doubt is an error"
+            message = ambiguity.message
+            message = f"{rule}: {message}" if ambiguity.details else f"{message}. {rule}"
+            raise InputError(message, details=ambiguity.details)
+        self.warn_in_detail(ambiguity.message, ambiguity.details)
 
 
 class Collector(MessageHandler):
@@ -57,6 +78,22 @@ class Collector(MessageHandler):
         self.warnings.append(message)
 
 
+class Recorder(MessageHandler):
+    """Records warnings and ambiguities in order, and does not raise even in strict mode."""
+
+    def __init__(self) -> None:
+        self.messages: list[str | Ambiguity] = []
+
+    def inform(self, line: str) -> None:
+        pass
+
+    def warn(self, message: str) -> None:
+        self.messages.append(message)
+
+    def warn_ambiguous(self, ambiguity: Ambiguity, *, strict: bool) -> None:
+        self.messages.append(ambiguity)
+
+
 class _Silent(MessageHandler):
     """Ignores all messages, and does not raise for an ambiguity even in strict mode."""
 
@@ -66,7 +103,7 @@ class _Silent(MessageHandler):
     def warn(self, message: str) -> None:
         pass
 
-    def warn_ambiguous(self, message: str, *, strict: bool) -> None:
+    def warn_ambiguous(self, ambiguity: Ambiguity, *, strict: bool) -> None:
         pass
 
 
@@ -92,6 +129,11 @@ def muted() -> contextlib.AbstractContextManager[MessageHandler]:
     return use_handler(_Silent())
 
 
+def is_muted() -> bool:
+    """Return whether messages are being dropped."""
+    return isinstance(_handler.get(), _Silent)
+
+
 def inform(line: str) -> None:
     """Give a line of information, such as the summary of what was read."""
     _handler.get().inform(line)
@@ -107,9 +149,9 @@ def warn(message: str) -> None:
     _handler.get().warn(message)
 
 
-def warn_ambiguous(message: str, *, strict: bool) -> None:
-    """Warn that a file has another plausible reading. If `strict`, raise InputError instead."""
-    _handler.get().warn_ambiguous(message, strict=strict)
+def warn_ambiguous(ambiguity: Ambiguity, *, strict: bool) -> None:
+    """Warn that a file has another plausible reading. If `strict`, this may raise InputError."""
+    _handler.get().warn_ambiguous(ambiguity, strict=strict)
 
 
 def report(activity: str, fraction: float | None = None) -> None:

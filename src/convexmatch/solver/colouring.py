@@ -189,12 +189,23 @@ def checked_cap(most: Any) -> int | None:
 
 
 def refuse_pins(graph: GraphData) -> None:
-    """Raise if a graph whose pairs are all to be scheduled has pins."""
-    if graph.pins is not None:
+    """Raise if a graph whose pairs are all to be scheduled has a pin that conflicts with one."""
+    if pins_have_conflicts(graph):
         raise InputError(
             "a pin rules out every pair that clashes with it, so those would get no round. Leave "
             f"{option('pin')} out; or ban the pinned pairs, and run them in a round of their own"
         )
+
+
+def pins_have_conflicts(graph: GraphData) -> bool:
+    """Return whether a pinned edge shares a vertex with another edge, or has a near vertex."""
+    if graph.pins is None:
+        return False
+    edge_list = to_edge_list(graph)
+    network, pins = edge_list.augmented_graph, edge_list.pins or graph.pins
+    is_pinned = np.zeros(network.vertex_count, bool)
+    is_pinned[pins.rows] = is_pinned[pins.columns + network.column_start] = True
+    return int((is_pinned[network.u] | is_pinned[network.v]).sum()) > len(pins.rows)
 
 
 def _say_which_rows_pins_leave_out(graph: GraphData) -> None:

@@ -185,7 +185,7 @@ def marked(edges, **sides):
         (np.zeros(3), "2-D"),
         (sparse.coo_array(np.array([[1j]])), "must hold numbers"),
         (sparse.coo_array((10**12, 10**12)), "would need about"),
-        ([(0, 1), (1, 2)], "from_edges"),
+        ([(0, 1, 5), (1, 2, 5)], "from_edges"),
         ("graph", "not a graph"),
     ],
 )

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import json
 import lzma
+import re
 import struct
 import warnings
 import zlib
@@ -91,11 +92,16 @@ def test_best_weight(run, case):
 @pytest.mark.parametrize(
     ("text", "flags", "words"),
     [
-        ("scaffold,start,end\nA,1,3\nB,1,3\n", "", "--name 'scaffold'"),
+        ("scaffold,start,end\nA,1,3\nB,1,3\n", "", "--name scaffold"),
         (",a,b,c\nAbundance,40,25,12\nx,3,0,0\ny,0,4,0\nz,0,0,2\n", "", "'Abundance'"),
         ("from (NM),to (NM)\n0,2\n", "--points p", "nautical"),
         (
-            "row,column," + ",".join(f"f{k}" for k in range(150)) + "\na,b" + ",0" * 150,
+            "row,column,"
+            + ",".join(f"f{k}" for k in range(150))
+            + "\na,b"
+            + ",0" * 150
+            + "\nc,d"
+            + ",1" * 150,
             "",
             "Others",
         ),
@@ -104,8 +110,8 @@ def test_best_weight(run, case):
 )
 def test_one_line_of_doubt(run, text, flags, words):
     result = run(f"solve t {flags}", t=text, p="point (km)\n0\n")
-    (warn_ambiguous,) = [line for line in result.err.splitlines() if line.startswith("warning")]
-    assert words in warn_ambiguous
+    (warning,) = re.findall(r"(?m)^warning.*(?:\n  .*)*", result.err)
+    assert words in warning
 
 
 def test_refusals(run):

@@ -66,16 +66,11 @@ def test_doubts(run, ranges, points, size, named, other_size):
     line = "solve r --format json" + (" --points p" if points else "")
     result = run(line, r=ranges, p=points)
     assert result.json["size"] == size
-    (warn_ambiguous, *_) = [
-        line for line in result.err.splitlines() if "warning" in line and named in line
-    ]
+    assert any(named in warning for warning in re.findall(r"(?m)^warning.*(?:\n  .*)*", result.err))
     assert "for this reading" in result.err.splitlines()[-1]
     assert run(f"{line} --strict").refused("--strict")
     if other_size:
-        offered = re.findall(
-            r"(?:--(?:day|by|ignore|where|kind|period) (?:'.*?'|\w+) ?)+", warn_ambiguous
-        )
-        answers = [run([*line.split(), *shlex.split(flags)]) for flags in offered]
+        answers = [run([*line.split(), *shlex.split(flags)]) for flags in result.suggestions]
         assert other_size in [answer.json["size"] for answer in answers]
 
 

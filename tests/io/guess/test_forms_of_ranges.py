@@ -122,7 +122,7 @@ def test_what_was_read_is_said(run):
     result = run("solve r --format json", r=text)
     assert result.err.splitlines()[0] == (
         "Read 2 ranges from r: name 'Device', 'From (MHz)' to 'To (MHz)' in MHz, ends included; "
-        "unused: 'Priority'; 1 comment skipped."
+        "unused: 'Priority'; 1 comment skipped. The first is a, 1 to 5."
     )
     assert result.json["weight"] == 1
 
@@ -189,9 +189,9 @@ def test_refusals(run, ranges, points, words):
     ],
 )
 def test_every_remedy_works_when_followed(run, text):
-    remedy = r"--(?:kind|dates|decimal|period) [\w:]+|--by '.*?'|--low '.*?' --high '.*?'"
-    remedy += "|--(?:skip-blank|unweighted|header|no-header)"
-    offered = re.findall(remedy, run("solve r", r=text).err)
+    result = run("solve r", r=text)
+    in_prose = r"--(?:dates|decimal|period) [\w:]+|--unweighted"
+    offered = result.suggestions or re.findall(in_prose, result.err)
     assert offered
     for flags in offered:
         assert run(["solve", "r", *shlex.split(flags)]).code == 0, flags

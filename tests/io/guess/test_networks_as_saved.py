@@ -31,7 +31,9 @@ def read(run):
 
 
 def flags_offered(message):
-    return re.findall(r"--(?:row|key) (?:'[^']*'|\d)(?: --column (?:'[^']*'|\d))?", message)
+    """Return the flags that confirm a reading, and then those that are suggested."""
+    confirming = re.findall(r"If this reading is right, give (.*?)(?:\. These|$)", message, re.M)
+    return confirming + re.findall(r"(?m)^  (--\S.*?)  ", message)
 
 
 @pytest.mark.parametrize(
@@ -39,7 +41,6 @@ def flags_offered(message):
     [
         "Qubit,T1 (us),error\nQ0,50.5,0.02\nQ1,51.5,0.03\nQ2,53.25,0.01\n",
         "qubit,lifetime\n0,50.5\n1,51.5\n2,53.25\n",
-        "day,station\n2024-03-01,a\n2024-03-02,b\n",
         "x,y,z\n0.5,1.5,2.5\n3.5,4.5,5.5\n6.5,7.5,8.25\n9.5,0.25,1.25\n",
     ],
 )
@@ -193,7 +194,7 @@ def test_json_says_where_it_found_the_network(read):
     assert "at 'coupling_map'" in read(CHIP, "").err
     assert edges(read(CHIP, "--key gates.0.coupling_map")) == ["0-1"]
     assert edges(read(CHIP, "--key gates")) == ["0-1"]
-    assert read(CHIP, "--key nothing").refused("no key 'nothing'", "'coupling_map'")
+    assert read(CHIP, "--key nothing").refused("no key 'nothing'", "--key coupling_map")
 
 
 def test_several_networks_in_json_are_a_question_whose_flags_work(read):

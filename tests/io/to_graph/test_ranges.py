@@ -23,7 +23,10 @@ def test_results_and_summary_go_to_different_streams(run):
     result = run("solve r.csv", r_csv=RANGES)
     assert result.out == "row,column,low,high,row_index\na,0,0,1,0\nb,2,1,3,1\nc,4,3,4,2\n"
     read, summary = result.err.splitlines()
-    assert read == "Read 3 ranges from r.csv: name 'name', 'low' to 'high', ends included."
+    assert read == (
+        "Read 3 ranges from r.csv: name 'name', 'low' to 'high', ends included. "
+        "The first is a, 0 to 1."
+    )
     assert summary.startswith("3 pairs, certified optimal")
 
 
@@ -169,7 +172,7 @@ def test_ranges_that_miss_every_point_say_why(run):
         ("low,high\n0,NaN\n", "", ["line 2", "'high'", "'NaN'"]),
         ("low,high\n0,\n", "", ["line 2", "'high'", "empty"]),
         ("low,high,weight\n0,0,9000000000000000000\n2,2,9000000000000000000\n", "", ["int64"]),
-        ("low,top\n0,1\n", "", ["'low', 'top'", "--high"]),
+        ("low,top\n0,1\n", "", ["'low', 'top'", "--kind ranges"]),
         ("low,high\n0,1\n", "--by site", ["no column 'site' for --by"]),
         ("g,low,high\na,0,1\n,0,1\n", "--by g", ["line 3", "no group"]),
         ("low,high\n0,1\n", "--points absent", ["cannot read absent"]),

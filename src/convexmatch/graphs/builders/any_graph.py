@@ -57,6 +57,7 @@ GraphLike: TypeAlias = (
     | Array
     | list[list[Any]]
     | list[Array]
+    | list[tuple[Any, Any]]
 )
 
 
@@ -75,7 +76,10 @@ def as_graph_data(graph: Any, weight: Weights | None, use: Use = "weight") -> Gr
     if (network := as_network(graph, weight)) is not None:
         data: GraphData = network.build()
         if is_required and data.edge_count and not data.weighted:
-            raise no_such_attribute(str(weight), use, edge_attributes(graph))
+            known = edge_attributes(graph)
+            if known and not (weight == "weight" and use == "demand"):
+                raise no_such_attribute(str(weight), use, known)
+            _warn_of_no_attribute(str(weight), use)
         return data
     data = _without_attributes(graph, weighted=weight is not None)
     if weight is None:
@@ -113,10 +117,13 @@ def _without_attributes(graph: Any, *, weighted: bool) -> GraphData:
         graph = unwrap(graph)
     if isinstance(graph, GraphData):
         return graph
+    if isinstance(graph, list) and set(map(type, graph)) == {tuple} and set(map(len, graph)) == {2}:
+        return Network.from_pairs(graph).build()
     if not is_matrix(graph):
         raise InputError(
-            f"a {type(graph).__name__} is not a graph; pass a NetworkX, igraph or rustworkx graph "
-            "or a matrix, or use Graph.from_edges, BipartiteGraph.from_edges or ConvexGraph"
+            f"a {type(graph).__name__} is not a graph; pass a NetworkX, igraph or rustworkx "
+            "graph, a matrix or a list of 2-tuples, or use Graph.from_edges, "
+            "BipartiteGraph.from_edges or ConvexGraph"
         )
     data = from_matrix(graph, weighted=weighted)
     warn_if_not_biadjacency(graph, data)
@@ -131,8 +138,12 @@ def _by_attribute(graph: GraphData, name: str, use: Use) -> GraphData:
         warn(f"the graph has no attribute {name!r}, so its own weights were taken as the {use}s")
     is_all_ones = graph.is_matrix and name == "weight"
     if graph.edge_count and not (graph.weighted or is_all_ones):
-        raise no_such_attribute(name, use, [])
+        _warn_of_no_attribute(name, use)
     return graph
+
+
+def _warn_of_no_attribute(name: str, use: Use) -> None:
+    warn(f"no edge has the attribute {name!r} for {option(use)}, so every edge counts as 1")
 
 
 def no_such_attribute(name: str, use: Use, known: Iterable[Any]) -> InputError:

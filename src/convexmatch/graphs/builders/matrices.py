@@ -95,10 +95,11 @@ def warn_if_not_biadjacency(matrix: Any, graph: BipartiteData) -> None:
     if min(shape) == 2 and not _is_sparse(matrix):
         pairs = np.asarray(matrix) if shape[1] == 2 else np.asarray(matrix).T
         are_nodes = (pairs % 1 == 0).all() and pairs.min() >= 0 and 1 < pairs.max() <= pairs.size
-        if are_nodes and (pairs[:, 0] != pairs[:, 1]).all():
+        is_nested_list = isinstance(matrix, list) and shape[1] == 2 and pairs.max() > 1
+        if is_nested_list or (are_nodes and (pairs[:, 0] != pairs[:, 1]).all()):
             warn(
-                f"{start} it looks like a list of pairs. If it is one, use Graph.from_edges; "
-                "if not, BipartiteGraph.from_edges"
+                f"{start} it looks like a list of pairs. If they are edges, use Graph.from_edges; "
+                "if they are ranges, ConvexGraph; if it is a matrix, BipartiteGraph.from_edges"
             )
 
 

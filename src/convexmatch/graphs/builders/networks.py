@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, compress
 from operator import itemgetter, methodcaller
 from typing import Any
@@ -25,6 +25,7 @@ from convexmatch.graphs.labels import (
     Selected,
     VertexMap,
     lower_first,
+    number_labels,
 )
 from convexmatch.runtime.arrays import (
     Array,
@@ -54,6 +55,7 @@ class Network:
     directed: bool = False
     keeps_order: bool = False  # results keep each edge's ends in the order given
     indices: Array | None = None  # the caller's number for each node, if those numbers have gaps
+    has_loose_marks: bool = False  # the marks are dropped if they contradict the edges
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None) -> Network:
@@ -75,6 +77,8 @@ class Network:
             _read_marks(marks, len(nodes)),
             positions=positions,
             directed=graph.is_directed(),
+            # Only in igraph is `type` sure to be about sides.
+            has_loose_marks=all(mark is None for mark in marks.get("bipartite", ())),
         )
 
     @classmethod
@@ -123,6 +127,20 @@ class Network:
         """Make a graph on `count` nodes, none of which is marked as a row or a column."""
         return cls(labels, ends, weights, np.full(count, UNMARKED, np.int8), listed)
 
+    @classmethod
+    def from_pairs(cls, pairs: Any, weights: Any = None, *, directed: bool = False) -> Network:
+        """Read a sequence of pairs of nodes."""
+        try:
+            nodes, labels = number_labels(_flattened(pairs), "pairs")
+        except ItemError as error:
+            raise ItemError("edge", error.index // 2, error.problem) from None
+        ends = nodes.reshape(-1, 2).T
+        if weights is not None:
+            weights = as_finite(weights, "the weight", "edge")
+            require_length(weights, ends.shape[1], "weights", "pair")
+        network = cls.unmarked(labels, ends, weights, len(labels), listed=True)
+        return replace(network, keeps_order=True, directed=directed)
+
     def names(self, nodes: Any) -> list[Any]:
         """Return the labels of the given nodes."""
         return self.nodes.name(np.asarray(nodes))
@@ -145,6 +163,8 @@ class Network:
             layers = breadth_first_search(graph, marked_first)
             if len(odd := layers.odd_edges(graph)):
                 return self._general(layers.cycle_through(int(u[odd[0]]), int(v[odd[0]])))
+            if self.has_loose_marks and self._misplaced_node(layers) is not None:
+                return replace(self, marks=np.full_like(self.marks, UNMARKED)).build()
             return self._bipartite(self._which_are_columns(layers))
         except ItemError as error:
             if self.listed:
@@ -163,17 +183,21 @@ class Network:
 
         Each component follows its first marked node. If it has none, its first node is a row.
         """
-        marked = self.marks != UNMARKED
-        leaders = layers.roots
-        is_column: Array = (layers.depth % 2 == 1) != (self.marks[leaders] == COLUMN)
-        node = first_true(marked & (is_column != self.marks))
-        if node is not None:
-            one, other = self.names([leaders[node], node])
+        if (node := self._misplaced_node(layers)) is not None:
+            one, other = self.names([layers.roots[node], node])
             raise InputError(
                 f"the sides given for the nodes {one!r} and {other!r} contradict the edges that "
                 "connect them; correct the 'bipartite' or 'type' attribute, or remove it"
             )
+        return self._sides(layers)
+
+    def _sides(self, layers: Layers) -> Array:
+        is_column: Array = (layers.depth % 2 == 1) != (self.marks[layers.roots] == COLUMN)
         return is_column
+
+    def _misplaced_node(self, layers: Layers) -> int | None:
+        """Return a node whose mark contradicts the first mark in its component, or None."""
+        return first_true((self.marks != UNMARKED) & (self._sides(layers) != self.marks))
 
     def _bipartite(self, is_column: Array) -> BipartiteData:
         rows, columns = np.flatnonzero(~is_column), np.flatnonzero(is_column)
@@ -257,6 +281,23 @@ class Network:
         if len(cycle) > _LONGEST_CYCLE_SHOWN:
             shown += " ..."
         return f"an odd cycle of length {len(cycle)}, {shown}"
+
+
+def _flattened(pairs: Any) -> Any:
+    """Flatten pairs into one sequence of nodes, with the two ends of each pair adjacent."""
+    problem = "pairs must be a sequence of (node, node); give any weights apart, as weights"
+    if hasattr(pairs, "shape"):
+        table = np.asarray(pairs)
+        if table.size and table.shape[1:] != (2,):
+            raise InputError(f"{problem}. Its shape is {table.shape}")
+        return table.ravel()
+    try:
+        listed = list(map(tuple, pairs))
+    except TypeError:
+        raise InputError(problem) from None
+    if set(map(len, listed)) - {2}:
+        raise InputError(problem)
+    return list(chain.from_iterable(listed))
 
 
 def _from_edge_view(graph: Any, number: dict[Any, int]) -> tuple[Array, list[Any]]:

@@ -41,7 +41,9 @@ def read_dimacs(source: Source, options: Options) -> TableStream:
         table = replace(table, columns=table.columns[1:])
     if is_flow and len(table.columns) > 3:  # none of the three numbers is clearly the weight
         table = replace(table, column_names=_FLOW_COLUMNS[: len(table.columns)])
-    return TableStream(EdgeTable.of(with_numbered_nodes(table, nodes, edges), "DIMACS"))
+    return TableStream(
+        EdgeTable.of(with_numbered_nodes(table, nodes, edges), "DIMACS", node_count=nodes)
+    )
 
 
 def read_steiner(source: Source, options: Options) -> TableStream:
@@ -57,7 +59,11 @@ def read_steiner(source: Source, options: Options) -> TableStream:
     table = read_fields(source, dialect, 3, 4, "an edge is like 'E 1 2 5'").head
     table = replace(table, columns=table.columns[1:], comment_count=0)
     return TableStream(
-        EdgeTable.of(with_numbered_nodes(table, int(sizes[1]), int(sizes[2])), "SteinLib")
+        EdgeTable.of(
+            with_numbered_nodes(table, int(sizes[1]), int(sizes[2])),
+            "SteinLib",
+            node_count=int(sizes[1]),
+        )
     )
 
 

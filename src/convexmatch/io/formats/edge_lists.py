@@ -13,9 +13,13 @@ from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import BLANKS, Dialect, split_records, whole
 from convexmatch.io.table.column_types import unquoted
 from convexmatch.io.table.stream import TableStream
-from convexmatch.io.table.table import EdgeTable, Table
+from convexmatch.io.table.table import EdgeTable, Table, empty_cells
 
-_LINE = r"^\s*(?P<u>\S+?)[ \t,;]+(?P<v>\S+?)(?:[ \t,;]+(?P<attributes>\{.*\}))?\s*$"
+# NetworkX writes a node that is a tuple as Python prints it, with spaces. It may nest three deep.
+TUPLE = r"\((?:[^()\n]|\((?:[^()\n]|\([^()\n]*\))*\))*\)"
+_NODE = rf"{TUPLE}|\S+?"
+_LINE = rf"^\s*(?P<u>{_NODE})[ \t,;]+(?P<v>{_NODE})(?:[ \t,;]+(?P<attributes>\{{.*\}}))?\s*$"
+_NEIGHBOUR_LINE = rf"^\s*(?P<name>{_NODE})[ \t,;]+(?:(?P<degree>\d+)|(?P<attributes>\{{.*\}}))\s*$"
 # A dict that is simple enough for a pattern to read it as Python would.
 _FLAT = r"^\{(?:'[\w ]+': (?:-?\d[\d.e+-]*|np\.\w+\([\d.e+-]+\)|'[\w .-]*')(?:, |\}$))*\}?$"
 _SAMPLE = 1000
@@ -29,9 +33,18 @@ def read_attribute_list(source: Source, options: Options) -> TableStream:
     """
     records = split_records(source.data, Dialect(BLANKS, r"^[ \t]*#", quoting=False))
     rows = records.filter(~pl.col("comment"))
-    one, other, attributes = rows["text"].str.extract_groups(_LINE).struct.unnest()
+    u, v, attributes = rows["text"].str.extract_groups(_LINE).struct.unnest()
     lines = Table(source.name, [rows["text"]], None, rows["line"])
-    lines.require(0, one.is_not_null(), "is not like 0 1 {'weight': 3}; use names without spaces")
+    lines.require(0, u.is_not_null(), "is not like 0 1 {'weight': 3}; use names without spaces")
+    lines = replace(lines, comment_count=records.height - rows.height)
+    table = _with_attributes(lines, u, v, attributes, options)
+    return TableStream(EdgeTable.of(table, "a NetworkX edge list", options.kind or "graph"))
+
+
+def _with_attributes(
+    lines: Table, u: pl.Series, v: pl.Series, attributes: pl.Series, options: Options
+) -> Table:
+    """Return the edges on some lines as a table, with a column for each key of their dicts."""
     nested = attributes.filter(~attributes.str.contains(_FLAT))
     texts = pl.concat([attributes.head(_SAMPLE).drop_nulls(), nested]).unique(maintain_order=True)
     parsed = {text: _as_dict(text) for text in texts}
@@ -41,18 +54,12 @@ def read_attribute_list(source: Source, options: Options) -> TableStream:
 
     weight = options.weight or "weight"
     seen = [key for content in itertools.islice(dicts.values(), _SAMPLE) for key in content]
-    columns = {"u": one, "v": other}
+    columns = {"u": u, "v": v}
     for key in dict.fromkeys([*seen[:200], weight, *options.named_columns]):
         cells = _attribute(attributes, key, dicts)
         if key not in ("u", "v") and cells.count():
             columns[key] = cells.fill_null("1") if key == weight else cells
-    table = replace(
-        lines,
-        columns=[*columns.values()],
-        column_names=[*columns],
-        comment_count=records.height - rows.height,
-    )
-    return TableStream(EdgeTable.of(table, "a NetworkX edge list", options.kind or "graph"))
+    return replace(lines, columns=[*columns.values()], column_names=[*columns])
 
 
 def _attribute(attributes: pl.Series, key: str, dicts: dict[str, dict[str, str]]) -> pl.Series:
@@ -121,17 +128,46 @@ def one_row_per_neighbour(lists: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(unquoted(rows["target"]))
 
 
-def read_adjacency_list(source: Source, options: Options) -> TableStream:
-    """Read NetworkX's `.adjlist`, in which each line has a node and then its neighbours."""
-    lines = content_lines(source.data)
-    names = lines["text"].str.replace("#.*", "").str.extract_all(r"[^\s,]+")
+def names_in(text: pl.Series) -> pl.Series:
+    """Split lines into names at spaces and commas, or else semicolons, but not inside a tuple."""
+    has_gaps = text.head(_SAMPLE).str.replace_all(TUPLE, "0").str.contains(r"\S[\s,]+\S").any()
+    return text.str.extract_all(TUPLE + (r"|[^\s,]+" if has_gaps else r"|[^\s,;]+"))
+
+
+def edges_from_lists(name: str, lines: pl.Series, names: pl.Series, options: Options) -> EdgeTable:
+    """Return the edges of lists in which a node is followed by its neighbours."""
     nodes = names.list.first().alias("source")
-    rows = one_row_per_neighbour(
-        pl.DataFrame([lines["line"], nodes, names.list.slice(1).alias("target")])
-    )
-    return TableStream(
-        as_edge_table(source.name, rows, "lists of neighbours", options, nodes=nodes.drop_nulls())
-    )
+    rows = one_row_per_neighbour(pl.DataFrame([lines, nodes, names.list.slice(1).alias("target")]))
+    return as_edge_table(name, rows, "lists of neighbours", options, nodes=nodes.drop_nulls())
+
+
+def read_adjacency_list(source: Source, options: Options) -> TableStream:
+    """Read NetworkX's adjacency lists, in the form with one line for each node or with several."""
+    lines = content_lines(source.data)
+    if lines["text"].str.contains(r"\{.*\}\s*$").any():
+        return TableStream(_read_multiline(source.name, lines, options))
+    names = names_in(lines["text"].str.replace("#.*", ""))
+    return TableStream(edges_from_lists(source.name, lines["line"], names, options))
+
+
+def _read_multiline(name: str, lines: pl.DataFrame, options: Options) -> EdgeTable:
+    """Read lines with a node and its degree, each followed by a line for every neighbour."""
+    parts = lines["text"].str.extract_groups(_NEIGHBOUR_LINE).struct.unnest()
+    table = Table(name, [lines["text"]], None, lines["line"])
+    is_node = parts["degree"].is_not_null()
+    owners = parts["name"].zip_with(is_node, empty_cells(len(parts))).forward_fill()
+    problem = "is no line of a multi-line adjacency list; use names without spaces"
+    table.require(0, parts["name"].is_not_null() & owners.is_not_null(), problem)
+    degrees = parts["degree"].drop_nulls().cast(pl.Int64, strict=False)
+    listed = is_node.cum_sum().rle().struct.field("len") - 1
+    problem = "is not followed by that many neighbours; get the whole file, or correct it"
+    table.where(is_node).require(0, degrees == listed, problem)
+    edges = replace(table.where(~is_node), source_rows=None)
+    neighbours = parts.filter(~is_node)
+    ends = owners.filter(~is_node), neighbours["name"]
+    edges = _with_attributes(edges, *ends, neighbours["attributes"], options)
+    form, nodes = "a NetworkX multi-line adjacency list", parts["name"].filter(is_node)
+    return EdgeTable.of(edges, form, options.kind or "graph", nodes=nodes)
 
 
 def read_sif(source: Source, options: Options) -> TableStream:

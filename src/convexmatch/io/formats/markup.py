@@ -6,6 +6,7 @@ write.
 
 import contextlib
 import html
+import math
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
@@ -17,6 +18,7 @@ Attributes: TypeAlias = dict[str, Any]
 _NUMBERS: dict[str, Any] = dict.fromkeys(["int", "integer", "long", "short", "byte"], int)
 _NUMBERS |= dict.fromkeys(["float", "double", "bigdecimal"], float)
 _TRUTHS = {"true": True, "false": False, "1": True, "0": False}
+_TIME_KEYS = {"start", "startopen", "end", "endopen", "timestamp"}
 _GML_TOKEN = re.compile(r'#[^\n]*|("[^"]*"|[\[\]]|[^\s\[\]"]+|")')
 
 
@@ -34,6 +36,8 @@ class ParsedGraph(NamedTuple):
 
     nodes: dict[Any, Attributes]
     links: list[Link]
+    inner_first: list[Any] | None = None  # the ids, with nested nodes before their parents
+    changing: frozenset[str] = frozenset()  # the edge attributes with several values over time
 
 
 def parse_graphml(text: str) -> ParsedGraph:
@@ -60,11 +64,17 @@ def parse_graphml(text: str) -> ParsedGraph:
             found |= _drawn_by_yed(data) if len(data) else value(keys[data.get("key")], data.text)
         return found
 
-    usual = str(graph.get("edgedefault") == "directed")
-    links = [
-        Link(*_ends(edge), attributes(edge), _typed(edge.get("directed", usual), "boolean") is True)
-        for edge in graph.iter("edge")
-    ]
+    # Each nested graph has its own default direction.
+    outermost = graph.get("edgedefault")
+    usual = {
+        edge: str(inner.get("edgedefault", outermost) == "directed")
+        for inner in graph.iter("graph")
+        for edge in inner.findall("edge")
+    }
+    links = []
+    for edge in graph.iter("edge"):
+        is_arc = _typed(edge.get("directed", usual.get(edge, "")), "boolean") is True
+        links.append(Link(*_ends(edge), attributes(edge), is_arc))
     return ParsedGraph({node.attrib["id"]: attributes(node) for node in graph.iter("node")}, links)
 
 
@@ -85,6 +95,13 @@ def parse_gexf(text: str) -> ParsedGraph:
         for group in graph.iter("attributes")
         for column in group.iter("attribute")
     }
+    dynamic = {
+        (group.get("class"), column.get("id"))
+        for group in graph.iter("attributes")
+        for column in group.iter("attribute")
+        if group.get("mode") == "dynamic"
+    }
+    changing: set[str] = set()
 
     def value(column: ElementTree.Element, cell: str | None) -> Attributes:
         name = column.get("title") or column.attrib["id"]
@@ -96,12 +113,21 @@ def parse_gexf(text: str) -> ParsedGraph:
         for (tag, _), column in columns.items():
             if tag == item.tag:
                 found |= value(column, column.findtext("default"))
-        for cell in item.findall("attvalues/attvalue"):
-            if (key := (item.tag, cell.get("for", cell.get("id")))) in columns:
-                found |= value(columns[key], cell.get("value"))
+        timed: Attributes = {}
+        for cell in sorted(item.findall("attvalues/attvalue"), key=_start_time):
+            if (key := (item.tag, cell.get("for", cell.get("id")))) not in columns:
+                continue
+            entry = value(columns[key], cell.get("value"))
+            found |= entry
+            if key in dynamic or _TIME_KEYS & cell.attrib.keys():
+                if item.tag == "edge":
+                    changing.update(
+                        name for name in entry if timed.get(name, entry[name]) != entry[name]
+                    )
+                timed |= entry
         if "label" in item.attrib:
             found["label"] = item.get("label")
-        if "weight" in item.attrib:
+        if "weight" in item.attrib and "weight" not in timed:  # a dynamic weight overrules it
             found["weight"] = _typed(item.attrib["weight"], "double")
         if (place := item.find("position")) is not None:
             found["position"] = place.attrib
@@ -112,7 +138,27 @@ def parse_gexf(text: str) -> ParsedGraph:
         Link(*_ends(edge), attributes(edge), edge.get("type", usual) == "directed")
         for edge in graph.iter("edge")
     ]
-    return ParsedGraph({node.attrib["id"]: attributes(node) for node in graph.iter("node")}, links)
+    nodes = {node.attrib["id"]: attributes(node) for node in graph.iter("node")}
+    return ParsedGraph(nodes, links, _inner_first(graph), frozenset(changing))
+
+
+def _start_time(cell: ElementTree.Element) -> tuple[float, str]:
+    """Return a key that sorts GEXF values by their start, which is a number or an ISO date."""
+    start = cell.get("start") or cell.get("startopen") or cell.get("timestamp") or ""
+    try:
+        return float(start or "-inf"), ""
+    except ValueError:
+        return math.inf, start
+
+
+def _inner_first(graph: ElementTree.Element) -> list[str]:
+    """Return the ids of a GEXF graph's nodes, with each node after those nested in it."""
+    order, waiting = [], graph.findall("nodes/node")
+    while waiting:
+        node = waiting.pop()
+        order.append(node.attrib["id"])
+        waiting += node.findall("nodes/node")
+    return order[::-1]
 
 
 def _without_namespaces(text: str) -> ElementTree.Element:
@@ -163,10 +209,12 @@ def parse_gml(text: str) -> ParsedGraph:
         if key not in ("node", "edge"):
             continue
         found = {name: dict(value) if isinstance(value, list) else value for name, value in pairs}
-        if not ({"id"} if key == "node" else {"source", "target"}) <= found.keys():
-            raise ValueError("a node lacks its id, or an edge its source or its target")
+        if key == "edge" and not {"source", "target"} <= found.keys():
+            raise ValueError("an edge lacks its source or its target")
         if key == "edge":
             parsed.links.append(Link(found.pop("source"), found.pop("target"), found, is_directed))
+        elif "id" not in found:  # an isolated node needs none
+            parsed.nodes[f"node {len(parsed.nodes) + 1}"] = found
         elif (node := found.pop("id")) in parsed.nodes:
             raise ValueError(f"two nodes have the id {node!r}")
         else:

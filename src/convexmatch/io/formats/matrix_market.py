@@ -65,10 +65,14 @@ def read_matrix_market(source: Source, options: Options) -> LoadedInput:
                 f"{option('kind')} out"
             )
         network = as_general(graph, name, options.directed)
-        return LabelledInput(network, f"{line}, as {in_words(network, height)}.")
+        loaded = LabelledInput(network, f"{line}, as {in_words(network, height)}.")
+        loaded.is_matrix = True
+        return loaded
+    loaded = LabelledInput(graph, f"{line}.")
     if banner.symmetry != "general" and height:
         warn_of_shared_names(name, 1, "matrix", options)
-    return LabelledInput(graph, f"{line}.")
+        loaded.shares_names = options.kind is None
+    return loaded
 
 
 def _read_banner(name: str, lines: pl.Series, *, has_sizes: bool) -> _Banner:

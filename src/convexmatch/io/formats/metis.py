@@ -78,6 +78,7 @@ def read_metis(source: Source, options: Options) -> TableStream:
             replace(table.where(pl.Series(u <= v)), source_rows=None),
             "METIS",
             is_symmetric=True,
+            node_count=int(sizes[1]),
         )
     )
 

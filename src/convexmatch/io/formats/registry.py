@@ -69,6 +69,16 @@ _BED = Format(
 _INTERVAL = rb"\S+\t\d+\t\d+\t[-+]\t"
 _WITH_SAM_HEADER = rb"(?:@[^\n]*\n)+" + _INTERVAL
 INTERVAL_WITHOUT_HEADER = _INTERVAL + rb"[^\d\s.][^\t\n]*\n"
+_NODE = rb"(?:\([^\n]{1,500}?\)|\S{1,500}?)"
+# NetworkX's comment with the time of writing, or a node's degree above a neighbour with its dict.
+_ADJACENCY_LIST = rb"#[^\n]*\n# GMT \w{3} |%b(?:%b 0\n)*+%b \d+\n%b \{(?:\}|')" % (
+    _COMMENTS,
+    _NODE,
+    _NODE,
+    _NODE,
+)
+# All that may precede the root element: declarations, comments and a document type.
+_XML_PROLOG = rb"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\[]|\[.*?\])*+>)*+"
 _BEDPE = (
     _COMMENTS + rb"chr\S+\t-?\d+\t-?\d+\t(?:chr\S+|\.)\t-?\d+\t-?\d+\s"
     rb"|#?chr(?:om)?1\t(?:start|x)1\t(?:end1|x2)\tchr(?:om)?2\t"
@@ -84,7 +94,7 @@ _INTERVAL_LIST = Format(
 )
 _FORMATS = (
     _INTERVAL_LIST,
-    Format(read_metis, [".graph", ".metis"], rb"(?!)", ["graph"], may_be_metis),
+    Format(read_metis, [".graph", ".mgraph", ".metis"], rb"(?!)", ["graph"], may_be_metis),
     Format(read_steiner, [".stp"], rb"(?i)(?:33D32945 STP|\s*SECTION (?:Graph|Comment))"),
     Format(
         read_vcf,
@@ -100,24 +110,36 @@ _FORMATS = (
         + rb"(?:[^\t\n]+\t){3}\d+\t\d+\t[-+.\deE]+\t[-+.?]\t[.012]\t",
         prepare=_in_blocks,
     ),
-    Format(read_adjacency_list, [".adjlist"], rb"(?!)", ["edges", "graph"]),
+    Format(
+        read_adjacency_list, [".adjlist", ".multiline_adjlist"], _ADJACENCY_LIST, ["edges", "graph"]
+    ),
     Format(read_sif, [".sif"], rb"(?!)", ["edges", "graph"]),
     Format(read_matrix_market, [], rb"(?i)\s*%%? ?matrixmarket"),
     Format(read_konect, [], rb"%\s*(?:bip|a?sym)\b", ["edges", "graph"], prepare=_in_blocks),
     Format(
         read_attribute_list,
         [],
-        _COMMENTS + rb"[^\s{\[]\S{0,500}?[ \t,;]\S{1,500}?[ \t,;]\{(?:\}|['\"][^\n]*\})\n",
+        _COMMENTS
+        + rb"(?=[^\s{\[])"
+        + _NODE
+        + rb"[ \t,;]"
+        + _NODE
+        + rb"[ \t,;]\{(?:\}|['\"][^\n]*\})\n",
         ["edges", "graph"],
     ),
     Format(read_dimacs, [".col", ".clq", ".dimacs"], rb"(?:c\b[^\n]*\n|\n)*+" + PROBLEM_LINE),
     Format(
         read_graphml,
         [".graphml"],
-        rb"(?s)\s*<.{0,2000}?(?<=<)(?:\w+:)?graphml\b",
+        _XML_PROLOG + rb"<(?:\w+:)?graphml\b|\s*<.{0,2000}?(?<=<)(?:\w+:)?graphml\b",
         prepare=_as_markup,
     ),
-    Format(read_gexf, [".gexf"], rb"(?s)\s*<.{0,2000}?(?<=<)(?:\w+:)?gexf\b", prepare=_as_markup),
+    Format(
+        read_gexf,
+        [".gexf"],
+        _XML_PROLOG + rb"<(?:\w+:)?gexf\b|\s*<.{0,2000}?(?<=<)(?:\w+:)?gexf\b",
+        prepare=_as_markup,
+    ),
     Format(
         read_gml,
         [".gml"],
@@ -168,7 +190,7 @@ def read_known_format(
 
     A file that has a format's extension but does not parse as that format is left to --kind.
     """
-    if source.suffix == ".graph":  # only the whole file shows whether it is METIS
+    if source.suffix in (".graph", ".mgraph"):  # only the whole file shows whether it is METIS
         source = source.whole()
     form = _format_of(source, options)
     if form is None:
@@ -221,6 +243,8 @@ def refuse_unread(source: Source, options: Options) -> None:
             f"{source.name} may be BEDPE, with two ranges on each line; {remedy}"
         )
     if re.match(_WITH_SAM_HEADER, source.data[:_HEAD]) or source.suffix == ".interval_list":
+        return
+    if re.match(_XML_PROLOG + rb"<(?:\w+:)?(?:graphml|gexf)\b", source.data[:_HEAD]):
         return
     for name, signature, suffixes, remedy in _UNREAD:
         has_suffix = source.suffix in suffixes.split() and options.kind is None

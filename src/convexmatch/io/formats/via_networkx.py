@@ -1,10 +1,12 @@
 """Build a graph from GraphML, GEXF, GML or Pajek, through a NetworkX multigraph."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
+import numpy as np
 import polars as pl
 
 from convexmatch.errors import InputError, ItemError, counted, join_names, missing_extra, option
@@ -17,11 +19,13 @@ from convexmatch.io.parsers.source import Source, damage_reported
 from convexmatch.runtime.messages import warn
 
 Parser: TypeAlias = Callable[[str], ParsedGraph]
+# The key of each edge's position in the file. NetworkX lists the edges node by node.
+_POSITION = "convexmatch position"
 
 
 def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedInput:
     graph = _parsed(form, parse, source, options)
-    attributes = edge_attributes(graph)
+    attributes = edge_attributes(graph) - {_POSITION}
     if options.weight is not None and options.weight not in attributes:
         known = join_names([*map(repr, sorted(attributes))]) or "none"
         raise InputError(
@@ -30,6 +34,8 @@ def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedI
         )
     weight = None if options.unweighted else options.weight or "weight"
     network = replace(Network.from_networkx(graph, weight), labels=_labels(graph), listed=True)
+    if isinstance(network.weights, list) and str in set(map(type, network.weights)):
+        network = replace(network, weights=list(map(_as_number, network.weights)))
     try:
         data = without_loops(network, source.name)
     except ItemError as error:
@@ -37,13 +43,26 @@ def _read(form: str, parse: Parser, source: Source, options: Options) -> LoadedI
         raise InputError(f"{source.name}, the edge {edge!r}: {error.problem}") from None
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
+    in_file = np.array([position for *_, position in graph.edges(data=_POSITION)], np.int64)
+    data = replace(data, sources=in_file[data.sources])
     edges = counted(network.ends.shape[1], "edge")
     line = f"Read {edges} from {source.name} as {form}: {in_words(data)}"
     if data.weighted:
         line += f", weight {weight!r}"
     if unused := sorted(attributes - {weight, "id"}):
         line += f"; unused: {join_names([*map(repr, unused)])}"
-    return LabelledInput(data, f"{line}.")
+    loaded = LabelledInput(data, f"{line}.")
+    loaded.has_unused_columns = bool(unused)
+    return loaded
+
+
+def _as_number(weight: Any) -> Any:
+    """Convert a weight that is written as text, as OSMnx writes them. Other text stays as it is."""
+    if isinstance(weight, str):
+        for convert in (int, float):
+            with contextlib.suppress(ValueError):
+                return convert(weight)
+    return weight
 
 
 def _parsed(form: str, parse: Parser, source: Source, options: Options) -> Any:
@@ -54,7 +73,16 @@ def _parsed(form: str, parse: Parser, source: Source, options: Options) -> Any:
         raise missing_extra(f"reading {source.name} as {form}", "graphs") from None
     problem = f"{source.name} cannot be read as {form}"
     with damage_reported(problem, "correct it, or save one graph as a list of edges"):
-        nodes, links = parse(source.data.decode())
+        nodes, links, inner_first, changing = parse(source.data.decode())
+    if options.inner_nodes_first and inner_first:
+        nodes = {node: nodes[node] for node in inner_first}
+    if not options.unweighted and (weight := options.weight or "weight") in changing:
+        options.warn_ambiguous(
+            f"{source.name}: some edges have several values of {weight!r} over time, and the "
+            "latest was taken; export one moment of the graph if another is meant"
+        )
+    for position, link in enumerate(links):
+        link.attributes[_POSITION] = position
     has_arcs = any(link.is_arc for link in links)
     graph = nx.MultiDiGraph() if has_arcs else nx.MultiGraph()
     graph.add_nodes_from(nodes.items())

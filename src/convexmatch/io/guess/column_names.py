@@ -46,7 +46,8 @@ _ENDS = (
 _OPPOSITES = (
     "control target, transmitter receiver, sender receiver, tx rx, parent child, tail head, "
     "origin destination, source dest, src dest, source sink, start end, first second, from to, "
-    "source target, src tgt, local remote, node neighbour, node neighbor"
+    "source target, src tgt, local remote, node neighbour, node neighbor, "
+    "home away, id parent, child parent"
 )
 _MARKS_OF_ENDS = ("0 1", "1 2", "a b", "a z", "i j", "u v", "s t")
 QUANTITIES = {
@@ -64,6 +65,9 @@ QUANTITIES = {
     ),
     *("demand", "load", "score", "rank", "priority", "speed", "frequency", "freq", "value", "etx"),
 }
+# Pairs of numbers under these names are coordinates or ranges, and not nodes.
+NO_NODES = {"pos", "position", "positions", "coords", "coordinates", "xy", "location", "size"}
+NO_NODES |= {"range", "ranges", "intervals", "bounds", "shape", "points", "demands"}
 _THINGS = {"id", "ids", "name", "node", "vertex", "station", "user", "account", "city"}
 _CHROMOSOME = re.compile(
     "(?:chr|chrom|chromosome|contig|scaffold|chromosome scaffold)(?: name| id)?|seq ?(?:names?|id)"
@@ -78,6 +82,7 @@ class NamedPair(NamedTuple):
     high: int
     rank: int
     rest: tuple[str, ...]
+    is_bracketed: bool = False  # only words in brackets name the ends, as in `x (min)`
 
     @property
     def columns(self) -> tuple[int, int]:
@@ -96,7 +101,9 @@ def bound_pairs(column_names: Sequence[str]) -> list[NamedPair]:
         (*name, in_brackets(column_name))
         for name, column_name in zip(names, column_names, strict=False)
     ]
-    return _bound_pairs(names) or [pair for pair in _bound_pairs(bracketed) if pair.rank != LOOSE]
+    return _bound_pairs(names) or [
+        pair._replace(is_bracketed=True) for pair in _bound_pairs(bracketed) if pair.rank != LOOSE
+    ]
 
 
 def _bound_pairs(names: list[tuple[str, ...]]) -> list[NamedPair]:
@@ -114,8 +121,9 @@ def _bound_pairs(names: list[tuple[str, ...]]) -> list[NamedPair]:
 
 def edge_pair(column_names: Sequence[str]) -> tuple[int, int] | None:
     """Return the two columns that are named as the endpoints of an edge, or None."""
-    full = [words(column_name) for column_name in column_names[:200]]
-    for ignored in ({"id"}, _THINGS):
+    plain = [words(name) for name in column_names[:200]]
+    bracketed = [(*words(name), *words(in_brackets(name))) for name in column_names[:200]]
+    for full, ignored in ((plain, {"id"}), (plain, _THINGS), (bracketed, _THINGS)):
         keys = [" ".join(word for word in key if word not in ignored) for key in full]
         for first, second in (*TWO_SIDES, *_ENDS):
             if first in keys and second in keys:

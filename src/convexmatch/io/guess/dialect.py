@@ -70,7 +70,7 @@ def _known_header(
 ) -> Record | None:
     """Find a line of recognised column names above the first row, or else in a comment."""
     for number, record in enumerate(body[:_MAX_PREAMBLE_LINES]):
-        if recognise(record.cells):
+        if recognise(record.cells) and not _is_like_the_next(record, body[number + 1 :]):
             return record
         blank_line_follows = number + 1 < len(body) and body[number + 1].line > record.next_line
         is_full = record.filled >= width > 1
@@ -85,6 +85,16 @@ def _known_header(
             if width in (0, len(column_names)) and recognise(column_names):
                 return record._replace(cells=column_names)
     return None
+
+
+def _is_like_the_next(record: Record, following: list[Record]) -> bool:
+    """Return whether a line such as `tx1,rx1` differs from the next one only in its numbers."""
+    if not following or len(record.cells) < 2 or edge_pair(record.cells):
+        return False
+    this, other = (
+        [re.sub(r"\d+", "0", cell) for cell in line.cells[:2]] for line in (record, following[0])
+    )
+    return this == other and all("0" in cell for cell in this)
 
 
 def _with_header(header: Record, rows: list[Record], above: list[Record], *, known: bool) -> Layout:
@@ -260,9 +270,11 @@ def _score(sniffed: Sniffed, rows: list[Record]) -> _Score:
     # White space after a true delimiter is only padding.
     is_padding = bool(records) and records[0].cells[0].endswith((",", ";", "|"))
     both_split = min(width, layout.width) > 1
-    known_header = (
-        layout.recognised and not is_padding and (both_split or width in (0, layout.width))
+    # White space also splits a name such as `Node (from)`, so there the widths must agree.
+    fits_rows = width in (0, layout.width) or (
+        both_split and not (dialect.aligned and layout.width > width)
     )
+    known_header = layout.recognised and not is_padding and fits_rows
     splits = both_split and share >= 0.5
     if dialect.delimiter == BLANKS and width == 2 and re.search(r"\d:\d", " ".join(rows[0].cells)):
         splits = False  # one timestamp, not a date and a time

@@ -1,5 +1,8 @@
 """Find the two columns of a table that hold the endpoints of its edges.
 
+The plain reading takes the columns that the header names, or else the first two. Another pair
+replaces it only if the plain reading is implausible, or if the header points to that pair.
+
 The endpoints of a network come from one set of names. So both columns hold cells of one type, and
 they overlap: some name occurs in both.
 """
@@ -12,8 +15,9 @@ from typing import Literal, TypeAlias
 
 import polars as pl
 
-from convexmatch.errors import InputError, option
+from convexmatch.errors import InputError, Suggestion, UnclearInput, option
 from convexmatch.io.guess.column_names import (
+    NO_NODES,
     QUANTITIES,
     WEIGHT,
     are_twins,
@@ -21,8 +25,10 @@ from convexmatch.io.guess.column_names import (
     edge_pair,
 )
 from convexmatch.io.guess.pair_cells import Ends, from_neighbours, from_pairs
+from convexmatch.io.guess.plausibility import is_cut_off
 from convexmatch.io.options import Kind, Options
 from convexmatch.io.table.column_types import (
+    holds_booleans,
     holds_clocks,
     holds_dates,
     holds_mostly_booleans,
@@ -32,13 +38,15 @@ from convexmatch.io.table.column_types import (
 )
 from convexmatch.io.table.header_words import unit_of, words
 from convexmatch.io.table.table import EdgeTable, Table
+from convexmatch.runtime.messages import Ambiguity
 
 CellType: TypeAlias = Literal["integer", "text", "decimal", "time", "other"]
 _MAX_COLUMNS = 12  # only this many columns are compared pairwise
 _INTEGER = re.compile(r"-?\d+(?:\.0*)?")
 _ADDRESS = re.compile(r"\d+(?:\.\d+){3}(?:/\d+)?|[\da-fA-F]{2}(?:[:-][\da-fA-F]{2}){5}")
 _ID_NAMES = ("id", "link", "edge", "no", "number", "index", "idx", "coupler", "line")
-_PAIR_NAMES = ("pair", "edge", "link", "coupler", "coupling", "qubits", "nodes", "ends")
+_NEIGHBOUR_NAMES = ("neighbours", "neighbors", "adjacent", "adjacency", "peers", "connections")
+PAIR_NAMES = ("pair", "edge", "link", "coupler", "coupling", "qubits", "nodes", "ends")
 
 
 def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | None) -> Ends:
@@ -54,8 +62,8 @@ def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | Non
     if len(free) == 1:
         found = from_pairs(table, free[0])
         if found is None:
-            problem = "needs a row and a column on each line"
-            raise InputError(f"{table.source} {problem}; {table.listing()}")
+            problem = f"{table.source} needs a row and a column on each line; {table.listing()}"
+            raise UnclearInput(problem, first_lines=table.first_lines())
         return found
     without_signs = [column for column in free if not _holds_one_sign(table, column)]
     free = without_signs if len(without_signs) > 1 else free
@@ -81,7 +89,7 @@ def stated_ends(table: Table, options: Options, weight: int | None) -> Ends | No
         column = table.chosen(options.column, option("column"))
     if row == column or (options.column is None and not named):
         pairs = from_pairs(table, row)
-        if pairs is not None and (row == column or _overlap(pairs)):
+        if pairs is not None and (row == column or _needs_splitting(pairs, column)):
             return pairs
     if row == column:
         raise InputError(
@@ -89,7 +97,32 @@ def stated_ends(table: Table, options: Options, weight: int | None) -> Ends | No
             f"{option('column')}"
         )
     lists = from_neighbours(table, row, column) if options.kind == "graph" else None
-    return lists or Ends(table, row, column)
+    return lists if lists and _holds_lists(table, column, lists) else Ends(table, row, column)
+
+
+def _needs_splitting(pairs: Ends, second: int) -> bool:
+    """Return whether the column that --row alone names does not work as it stands.
+
+    It works if the column `second` holds names, unless the header says that it holds pairs.
+    """
+    works = _cell_type(pairs.table, second) == "text" or (
+        _cell_type(pairs.table, second) == "integer" and not _is_quantity(pairs.table, second)
+    )
+    return _overlap(pairs) > 0 and (_is_named(pairs) or not works)
+
+
+def _holds_lists(table: Table, column: int, lists: Ends) -> bool:
+    """Return whether a column that --column names holds lists, and not one name in each cell.
+
+    Cells with equally many words, such as `web:80` or `Ann Lee`, work as they stand.
+    """
+    cells = table.columns[column]
+    return (
+        column in columns_mentioning(table.column_names, _NEIGHBOUR_NAMES)
+        or cells.has_nulls()
+        or bool(cells.str.contains(r"[;,|\[]").any())
+        or (len(lists.table) > len(table) and cells.str.count_matches(r"\S+").n_unique() > 1)
+    )
 
 
 def _columns_from_source(table: Table, places: tuple[int, int]) -> tuple[int, int]:
@@ -113,6 +146,8 @@ def _free_columns(table: Table, weight: int | None) -> list[int]:
 
 def _holds_one_sign(table: Table, column: int) -> bool:
     """Return whether every cell of a column is the same arrow or dash."""
+    if not table.is_plain(column):
+        return False
     cells = set(table.sample(column, 200)) or set(table.columns[column].head(200).cast(pl.String))
     return len(cells) == 1 and bool(
         re.fullmatch(r"[-<>=~:\u2013\u2014\u2190-\u21ff]+", str(*cells))
@@ -120,38 +155,90 @@ def _holds_one_sign(table: Table, column: int) -> bool:
 
 
 def _by_cells(table: Table, free: list[int], options: Options, weight: int | None) -> Ends:
-    first_two = Ends(table, free[0], free[1])
-    alternatives = _alternatives(table, free, weight)
-    if not _may_be_right(first_two, is_only_choice=len(free) == 2):
-        if not alternatives or not all(
-            _same_edges(alternatives[0], other) for other in alternatives[1:]
-        ):
-            raise _unclear_ends_error(table, alternatives)
-        return alternatives[0]
-    if not alternatives:
-        return first_two
-    has_twin_names = are_twins(*map(table.column_name, free[:2]))
-    first_two_meet = _overlap(first_two) > 0
-    if has_twin_names and (first_two_meet or not alternatives[0].origins):
-        return first_two
-    best, is_id = alternatives[0], _holds_ids(table, free[0])
-    is_named = _is_named(best) and len([*filter(_is_named, alternatives)]) == 1
-    if first_two_meet:
-        prefers_alternative = is_named and is_id and free[0] not in (best.row, best.column)
-        prefers_alternative |= len(best.origins) == 2  # only lists of one neighbour overlap
-    else:
-        is_constant = table.columns[free[1]].n_unique() == 1
-        prefers_alternative = is_named or is_id or is_constant or bool(best.origins)
-    if not prefers_alternative:
-        options.warn_ambiguous(_ambiguity_message(first_two, best))
-        return first_two
-    has_id_name = " ".join(words(table.column_name(free[0]))).removesuffix(" id") in _ID_NAMES
-    is_clear = bool(best.origins) or (has_id_name and (is_named or not first_two_meet))
-    if not is_clear or (len(alternatives) > 1 and not is_named):
-        options.warn_ambiguous(
-            _ambiguity_message(best, first_two if len(alternatives) == 1 else alternatives[1])
-        )
+    plain = Ends(table, free[0], free[1])
+    others = _alternatives(table, free, weight)
+    if not _may_be_right(plain, others, is_only_choice=len(free) == 2):
+        if not others or not all(_same_edges(others[0], other) for other in others[1:]):
+            raise _unclear_ends_error(table, others)
+        return others[0]
+    if not others:
+        if (measured := _measured_column(plain)) is not None:
+            cell = table.sample(measured)[0]
+            message = (
+                f"{table.source}: cells like {cell!r} in {table.label(measured)} were read as "
+                "names of nodes"
+            )
+            options.warn_ambiguous(Ambiguity(message, (), suggestion_for(plain), is_serious=False))
+        return plain
+    best, overlaps = others[0], _overlap(plain) > 0
+    if _is_named(plain) and (overlaps or not best.origins):
+        return plain
+    if not _displaces(best, plain):
+        options.warn_ambiguous(_ambiguity(plain, others, is_serious=False))
+        return plain
+    is_named = _is_named(best) and sum(map(_is_named, others)) == 1
+    is_clear = bool(best.origins) or (_has_id_name(table, plain.row) and (is_named or not overlaps))
+    if not is_clear or (len(others) > 1 and not is_named):
+        options.warn_ambiguous(_ambiguity(best, others[1:] or [plain], is_serious=True))
     return best
+
+
+def _measured_column(ends: Ends) -> int | None:
+    """Return the endpoint that holds times or decimals which the other does not have, or None."""
+    for column in (ends.row, ends.column):
+        is_measured = _cell_type(ends.table, column) in ("time", "decimal")
+        if is_measured and ends.table.sample(column) and not _overlap(ends):
+            return column
+    return None
+
+
+def _displaces(other: Ends, plain: Ends) -> bool:
+    """Return whether the header points to `other`, or the first two columns are implausible."""
+    table, first, second = plain.table, plain.row, plain.column
+    if len(other.origins) == 2:  # nodes beside lists of those same nodes
+        return True
+    is_unique = table.columns[first].n_unique() == len(table)
+    is_pointed_to = _is_named(other) and not _describes(other, plain)
+    if _overlap(plain) > 0:
+        uses_first = first in (other.row, other.column)
+        return is_pointed_to and is_unique and not uses_first and not _share_a_word(plain)
+    if table.column_names is None and _cell_type(table, second) == "integer":
+        return bool(other.origins)  # a third column of numbers is a weight
+    labels_the_rows = is_unique and (_has_id_name(table, first) or _counts_up(table, first))
+    if labels_the_rows or table.columns[second].n_unique() == 1:
+        return True
+    are_names = {_cell_type(table, first), _cell_type(table, second)} == {"text"}
+    if are_names and other.values is None and _cell_type(other.table, other.row) == "integer":
+        # Small numbers overlap by chance, so they need the header, and must repeat no more edges.
+        repeats, plain_repeats = _repeats(other), _repeats(plain)
+        return is_pointed_to and (repeats < plain_repeats or (is_unique and not repeats))
+    return is_pointed_to or is_unique or bool(other.origins)
+
+
+def _has_id_name(table: Table, column: int) -> bool:
+    return " ".join(words(table.column_name(column))).removesuffix(" id") in _ID_NAMES
+
+
+def _share_a_word(ends: Ends) -> bool:
+    """Return whether two columns have names such as `gen bus` and `load bus`."""
+    first, second = (words(ends.table.column_name(at)) for at in (ends.row, ends.column))
+    return len(first) == len(second) > 1 and bool((set(first) & set(second)) - {"id"})
+
+
+def _describes(other: Ends, plain: Ends) -> bool:
+    """Return whether the names of `other` extend those of `plain`, as `home goals` does `home`."""
+    names = [
+        set(words(ends.table.column_name(at)))
+        for ends in (plain, other)
+        for at in (ends.row, ends.column)
+    ]
+    return bool(names[0] and names[1]) and names[0] < names[2] and names[1] < names[3]
+
+
+def _repeats(ends: Ends) -> int:
+    """Return the number of rows that repeat an earlier edge."""
+    edges = pl.DataFrame(dict(zip("uv", _names(ends), strict=True)))
+    return edges.height - edges.n_unique()
 
 
 def _cell_type(table: Table, column: int) -> CellType:
@@ -170,33 +257,35 @@ def _cell_type(table: Table, column: int) -> CellType:
     return "decimal" if mostly(table, column, re.compile(r"\d[.,]\d|\d\s|^\d+$").search) else "text"
 
 
-def is_cut_off(cell: str) -> bool:
-    """Return whether a cell has an unmatched bracket, as each half of `(0, 1)` does."""
-    return bool(re.match(r"[(\[{]+[^)\]}]*$|[^(\[{]*[)\]}]+$", cell)) and len(cell) > 1
-
-
 def _is_quantity(table: Table, column: int) -> bool:
     """Return whether a column's name says that its numbers measure something."""
     column_name = table.column_name(column)
     return bool(unit_of(column_name) or QUANTITIES.intersection(words(column_name)))
 
 
-def _may_be_right(ends: Ends, *, is_only_choice: bool) -> bool:
-    """Return whether two columns could hold names.
+def _may_be_right(plain: Ends, others: list[Ends], *, is_only_choice: bool) -> bool:
+    """Return whether the first two columns could be the endpoints.
 
-    Decimals and times count as names only if the columns overlap: by 25% if both have the same
-    type, and by 50% otherwise.
+    Columns that overlap hold names, whatever their type. Without an overlap, numbers that the
+    header calls a quantity do not, and times or decimals only beside a column of names.
     """
-    table, row, column, *_ = ends
+    table, row, column, *_ = plain
     types = {_cell_type(table, row), _cell_type(table, column)}
-    if "other" in types or holds_mostly_booleans(table):
+    if "other" in types or (holds_mostly_booleans(table) and holds_booleans(table, column)):
         return False
+    overlaps = _overlap(plain) >= (0.25 if len(types) == 1 else 0.5)
+    is_quantity = any(
+        _cell_type(table, at) != "text" and _is_quantity(table, at) for at in (row, column)
+    )
     if types <= {"integer", "text"}:
-        measures = any(
-            _cell_type(table, at) == "integer" and _is_quantity(table, at) for at in (row, column)
-        )
-        return is_only_choice or not measures
-    return (len(types) == 1 and _overlap(ends) >= 0.25) or _overlap(ends) >= 0.5
+        if is_only_choice or not is_quantity or _is_named(plain) or _share_a_word(plain):
+            return True
+        return overlaps and not any(map(_is_named, others))
+    if overlaps:
+        return True
+    if "time" in types:
+        return bool(types & {"integer", "text"}) and not others
+    return "text" in types and is_only_choice and not is_quantity
 
 
 def _alternatives(table: Table, free: list[int], weight: int | None) -> list[Ends]:
@@ -228,6 +317,8 @@ def holds_pairs(table: Table, column: int) -> bool:
 
 
 def _split(table: Table, column: int, of_nodes: int) -> Ends | None:
+    if NO_NODES.intersection(words(table.column_name(column))):
+        return None
     if table.columns[column].dtype == pl.String and _cell_type(table, column) == "time":
         return from_neighbours(table, of_nodes, column)  # 1:0.5 looks like a time
     neighbours = None if column == of_nodes else from_neighbours(table, of_nodes, column)
@@ -249,8 +340,9 @@ def _fits(ends: Ends) -> bool:
 def _is_named(ends: Ends) -> bool:
     """Return whether the header names a pair, as `A` and `B` do, or `coupler`."""
     if ends.origins:
-        return ends.origins[-1] in columns_mentioning(ends.table.column_names, _PAIR_NAMES)
-    return are_twins(ends.table.column_name(ends.row), ends.table.column_name(ends.column))
+        return ends.origins[-1] in columns_mentioning(ends.table.column_names, PAIR_NAMES)
+    first, second = ends.table.column_name(ends.row), ends.table.column_name(ends.column)
+    return are_twins(first, second) or first == second != ""
 
 
 def _names(ends: Ends) -> tuple[pl.Series, pl.Series]:
@@ -271,20 +363,34 @@ def _same_edges(ends: Ends, others: Ends) -> bool:
 
 
 def _counts_up(table: Table, column: int) -> bool:
-    numbers = table.columns[column].cast(pl.Int64, strict=False)
-    return len(numbers) > 3 and not numbers.has_nulls() and bool((numbers.diff() == 1).all())
+    """Return whether a column of more than 3 cells numbers its rows, as `1, 2` or `L1, L2` do."""
+    if not table.is_plain(column) or len(table) <= 3:
+        return False
+    cells = table.columns[column].head(1000).cast(pl.String)
+    numbers = cells.str.extract(r"^\D*(\d+)$").cast(pl.Int64, strict=False)
+    return not numbers.has_nulls() and bool((numbers.diff() == 1).all())
 
 
-def _holds_ids(table: Table, column: int) -> bool:
-    return table.columns[column].n_unique() == len(table)
+def suggestion_for(ends: Ends) -> Suggestion:
+    """Return the options that choose these endpoints. Naming one column twice splits its cells."""
+    columns = ends.origins or (ends.row, ends.column)
+    return {"row": ends.table.choice(columns[0]), "column": ends.table.choice(columns[-1])}
 
 
-def _flags_for(ends: Ends) -> str:
-    column_name = ends.table.quoted_name
-    if len(ends.origins) == 1:
-        return option("row", column_name(ends.origins[0]))
-    row, column = ends.origins or (ends.row, ends.column)
-    return f"{option('row', column_name(row))} {option('column', column_name(column))}"
+def possible_ends(table: Table) -> list[Ends]:
+    """Return all endpoints that overlap or are named as a pair, the likeliest first."""
+    free = _free_columns(table, None)
+    if len(free) < 2:
+        return [ends for at in free if (ends := from_pairs(table, at)) and _fits(ends)]
+    plain, others = Ends(table, free[0], free[1]), _alternatives(table, free, None)
+    is_network = _may_be_right(plain, others, is_only_choice=False) and _fits(plain)
+    return [plain, *others] if is_network else others
+
+
+def starts_with_names(table: Table) -> bool:
+    """Return whether the first two columns could be the two sides of an edge list."""
+    free = _free_columns(table, None)
+    return len(free) > 1 and _may_be_right(Ends(table, free[0], free[1]), [], is_only_choice=False)
 
 
 def place_of(ends: Ends) -> str:
@@ -298,19 +404,17 @@ def place_of(ends: Ends) -> str:
     return f"the names in {label(ends.row)} and {label(ends.column)}"
 
 
-def _ambiguity_message(taken: Ends, other: Ends) -> str:
-    return (
-        f"{taken.table.source}: {place_of(taken)} were taken as the ends of the edges. "
-        f"If that is right, give {_flags_for(taken)}; if not, {_flags_for(other)}"
-    )
+def _ambiguity(taken: Ends, others: list[Ends], *, is_serious: bool) -> Ambiguity:
+    message = f"{taken.table.source}: {place_of(taken)} were taken as the ends of the edges"
+    return Ambiguity(message, [*map(suggestion_for, others)], suggestion_for(taken), is_serious)
 
 
-def _unclear_ends_error(table: Table, alternatives: list[Ends]) -> InputError:
-    remedy = f"Name the two that hold them with {option('row')} and {option('column')}"
-    if alternatives:
-        remedy = f"Give {' or '.join(map(_flags_for, alternatives[:4]))}"
-    return InputError(
-        f"cannot tell where the edges' ends are in {table.source}: {table.listing()}. {remedy}"
+def _unclear_ends_error(table: Table, others: list[Ends]) -> InputError:
+    return UnclearInput(
+        f"cannot tell where the edges' ends are in {table.source}: {table.listing()}",
+        [*map(suggestion_for, others)],
+        f"name the two that hold them with {option('row')} and {option('column')}",
+        table.first_lines(),
     )
 
 
@@ -345,14 +449,10 @@ def settle_edge_header(table: Table, options: Options) -> Table:
         return table.with_header()
     numbered = [column.str.contains("[0-9]").all() for column in rest[:2]]
     if all(numbered) and not re.search("[0-9]", "".join(first[:2])):
-        options.warn_ambiguous(
-            f"{table.source}: took {first} as a header; give {option('header', False)} if it is "
-            "an edge"
-        )
+        message = f"{table.source}: took {first} as a header"
+        options.warn_ambiguous(Ambiguity(message, [{"header": False}], {"header": True}))
         return table.with_header()
     if not any(numbered) or not re.search("[0-9]", "".join(first[:2])):
-        options.warn_ambiguous(
-            f"{table.source}: took {first} as an edge; give {option('header', True)} if it is a "
-            "header"
-        )
+        message = f"{table.source}: took {first} as an edge"
+        options.warn_ambiguous(Ambiguity(message, [{"header": True}], {"header": False}))
     return table

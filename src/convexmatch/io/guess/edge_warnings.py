@@ -1,6 +1,6 @@
 """Warnings that an edge list or a matrix may have been meant differently.
 
-Each warning names a column, and says how to get the other reading.
+Each warning names a column, and suggests the options that give the other reading.
 """
 
 import re
@@ -8,11 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from convexmatch.errors import counted, option
+from convexmatch.errors import Suggestion, counted, option
 from convexmatch.graphs.base import GraphData
 from convexmatch.io.guess.column_names import bound_pairs, columns_mentioning, edge_pair
 from convexmatch.io.guess.edge_roles import holds_pairs
 from convexmatch.io.guess.pair_cells import Ends
+from convexmatch.io.guess.range_warnings import unused_bounds
 from convexmatch.io.loaded import unused_columns
 from convexmatch.io.options import Options
 from convexmatch.io.table.column_types import (
@@ -24,8 +25,9 @@ from convexmatch.io.table.column_types import (
 )
 from convexmatch.io.table.header_words import NAME
 from convexmatch.io.table.patterns import BOOLEANS
-from convexmatch.io.table.table import Table
+from convexmatch.io.table.table import EdgeTable, Table
 from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.messages import Ambiguity
 
 _SPAN_IN_TEXT = re.compile(
     r"(?i)(?<![\w/:.-])\d[\d:.]*\s?(?:[ap]m)?\s?(?:[-\u2013]|to)\s?\d[\d:.]*(?![\d/:.-])"
@@ -33,24 +35,25 @@ _SPAN_IN_TEXT = re.compile(
 _PERIOD = re.compile(
     r"(?i)^\W?\d|\b\d{4}\b|^(?:q|w|kw|cw|week|day|month) ?\d+$"
     r"|^(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:[a-z]*\W+\d+|uary|ruary|ch|il)?$"
+    r"|^(?:mon|tue|wed|thu|fri|sat|sun)(?:s|nes|rs?|ur)?(?:day)?\.?$"
 )
+_OUT_OF_USE = ("dead", "broken", "faulty", "down", "disabled", "failed", "off", "inactive")
 _MAX_NAMED = 5
 
 
 def edge_warnings(
     table: Table, ends: tuple[int, int], weight: int | None, weights: Array | None
-) -> Iterator[str]:
+) -> Iterator[str | Ambiguity]:
     """Yield warnings about lines that may not be meant as edges."""
     for column in unused_columns(table, {*ends, weight, *table.consumed_columns})[:200]:
         cells = table.sample(column, 200)
         yes = [cell for cell in cells if _says_yes(cell)]
         has_no = len(yes) < len(cells) or table.columns[column].has_nulls()
-        if cells and has_no and holds_booleans(table, column):
-            condition = f"{table.column_name(column) or table.number(column)}={(yes or ['1'])[0]}"
-            yield (
-                f"{table.label(column)} says yes or no, but every line was read as an edge. If it "
-                f"marks the edges, give {option('where', repr(condition))}; "
-                f"if not, {option('ignore', table.quoted_name(column))}"
+        if yes and has_no and holds_booleans(table, column):
+            yield Ambiguity(
+                f"{table.label(column)} says yes or no, but every line was read as an edge",
+                [_selection(table, column, cells)],
+                {"ignore": (table.choice(column),)},
             )
     if weight is not None and weights is not None and not weights.all():
         yield (
@@ -60,7 +63,22 @@ def edge_warnings(
         )
 
 
-def value_warnings(table: Table, ends: tuple[int, int]) -> Iterator[str]:
+def _selection(table: Table, column: int, cells: list[str]) -> Suggestion:
+    """Return the options that keep the edges which a column of booleans marks as being in use.
+
+    A mark on a minority of the lines, with the others left empty, marks the exceptions.
+    """
+    values = list(dict.fromkeys(cells))
+    is_rare_mark = len(values) == 1 and 2 * len(cells) < min(len(table), 200)
+    if is_rare_mark or column in columns_mentioning(table.column_names, _OUT_OF_USE):
+        kept = [value for value in values if not _says_yes(value)]
+        kept += [""] * table.columns[column].has_nulls()
+    else:
+        kept = list(filter(_says_yes, values))
+    return {"where": tuple(f"{table.choice(column)}={value}" for value in kept)}
+
+
+def value_warnings(table: Table, ends: tuple[int, int]) -> Iterator[str | Ambiguity]:
     """Yield a warning if columns that were read as names by default look like ranges or points."""
     named_as_bounds = any(pair.columns == ends for pair in bound_pairs(table.column_names or []))
     if edge_pair(table.column_names or []) and not named_as_bounds:
@@ -71,10 +89,10 @@ def value_warnings(table: Table, ends: tuple[int, int]) -> Iterator[str]:
             test = re.compile(r"\d").search
         if mostly(table, column, test):
             cell = next(filter(test, table.sample(column)))
-            yield (
-                f"cells like {cell!r} in {table.label(column)} were read as names. If they are, "
-                f"give {option('kind', 'edges')}; if not, write ranges as numbers or dates under "
-                "low and high"
+            yield Ambiguity(
+                f"cells like {cell!r} in {table.label(column)} were read as names, not as ranges",
+                [{"kind": "ranges"}],
+                {"kind": "edges"},
             )
             return
 
@@ -92,20 +110,21 @@ def _is_one_quantity_a_line(table: Table, column: int, ends: tuple[int, int]) ->
 
 def matrix_warnings(
     table: Table, of_names: int | None, columns: list[int], values: Array
-) -> Iterator[str]:
+) -> Iterator[str | Ambiguity]:
     """Yield warnings about the rows and columns of a matrix that are unlike the rest."""
     for column in unused_columns(table, {of_names, *columns, *table.consumed_columns})[:_MAX_NAMED]:
         names = "" if of_names is None else f", and {table.label(of_names)} names the rows"
-        yield (
+        yield Ambiguity(
             f"{table.label(column)} holds no numbers or ticks, so it is no column of the "
-            f"matrix{names}; if that is right, give {option('ignore', table.quoted_name(column))}"
+            f"matrix{names}",
+            confirmation={"ignore": (table.choice(column),)},
         )
     called_names = np.isin(columns, columns_mentioning(table.column_names, NAME))
     for place in np.flatnonzero(_unlike_the_rest(values) | called_names)[:_MAX_NAMED]:
-        yield (
-            f"{table.label(columns[place])} is unlike the matrix's other columns; if it holds "
-            "ids, years, places or sums, give "
-            f"{option('ignore', table.quoted_name(columns[place]))}"
+        yield Ambiguity(
+            f"{table.label(columns[place])} is unlike the matrix's other columns, and may hold "
+            "ids, years, places or sums",
+            [{"ignore": (table.choice(columns[place]),)}],
         )
     for row in np.flatnonzero(_unlike_the_rest(values.T))[:_MAX_NAMED].tolist():
         name = "" if of_names is None else f", {table.columns[of_names][row]!r},"
@@ -115,21 +134,24 @@ def matrix_warnings(
         )
 
 
-def filler_warnings(values: Array) -> Iterator[str]:
+def filler_warnings(values: Array) -> Iterator[str | Ambiguity]:
     """Yield a warning if at least 20% of a matrix's entries are a value that may mean no link."""
     entries = values[values != 0]
     if len(entries) < 4:
         return
     for filler in (entries.max(), entries.min()):
         others = entries[entries != filler]
-        if not len(others) or 5 * (len(entries) - len(others)) < len(entries):
+        if not 0 < len(others) < len(entries) - 1 or 5 * (len(entries) - len(others)) < len(
+            entries
+        ):
             continue
         is_all_nines = bool(re.fullmatch(r"-?9{2,}(?:\.[09]+)?", str(filler)))
         is_far_out = abs(filler) >= 20 * np.abs(others).max() or filler < 0 < others.min()
         if is_far_out or (is_all_nines and abs(filler) > np.abs(others).max()):
-            yield (
-                f"{len(entries) - len(others):,} cells hold {filler:g}, and were read as edges. "
-                "If that means no link, make those cells empty or 0"
+            yield Ambiguity(
+                f"{len(entries) - len(others):,} cells hold {filler:g}, and were read as "
+                "edges. If that means no link, make those cells empty or 0",
+                is_serious=bool(is_far_out or abs(filler) >= 999),  # 99 may be a real score
             )
 
 
@@ -166,19 +188,23 @@ def _rare(has: Array) -> Array:
 
 def edge_list_warnings(
     found: Ends, weight: int | None, weights: Array | None, graph: GraphData, options: Options
-) -> Iterator[str]:
+) -> Iterator[str | Ambiguity]:
     table, ends = found.table, (found.row, found.column)
     yield from edge_warnings(table, ends, weight, None if options.has_demands else weights)
     if not (options.kind or options.row or options.column):
         yield from value_warnings(table, ends)
+        if not isinstance(table, EdgeTable):
+            yield from unused_bounds(table, {*ends, weight})
         if (
             not graph.labels.has_nodes
             and holds_pairs(table, found.row)
             and not holds_pairs(table, found.column)
         ):
-            yield (
-                f"the cells of {table.label(found.row)} were read as names. If each is a pair of "
-                f"nodes, give {option('kind', 'graph')}; if not, {option('kind', 'edges')}"
+            yield Ambiguity(
+                f"the cells of {table.label(found.row)} were read as names, though each may be a "
+                "pair of nodes",
+                [{"kind": "graph"}],
+                {"kind": "edges"},
             )
     row_label, column_label = map(table.label, ends)
     if graph.labels.one_name_space:

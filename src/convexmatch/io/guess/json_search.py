@@ -5,12 +5,14 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterable, Iterator
-from operator import itemgetter, methodcaller
+from functools import partial
+from operator import is_, itemgetter, methodcaller, not_
 from typing import Any, NamedTuple, TypeAlias
 
 import polars as pl
 
-from convexmatch.io.guess.column_names import are_twins, edge_pair
+from convexmatch.io.guess.column_names import NO_NODES, are_twins, edge_pair
+from convexmatch.io.guess.edge_roles import PAIR_NAMES
 from convexmatch.io.guess.pair_cells import split_pairs
 from convexmatch.io.guess.range_ends import names_ends
 from convexmatch.io.table.header_words import words
@@ -29,8 +31,6 @@ LIKELY_EDGE_KEYS = {
 NODE_LISTS = ("nodes", "vertices", "qubits", "routers", "sites")
 NODES = ""  # the key of the column of all nodes, including isolated ones
 _NEIGHBOUR_KEYS = {"neighbours", "neighbors", "adjacency", "adjacent", "peers", "connections"}
-_NON_NODE_KEYS = {"pos", "position", "positions", "coords", "coordinates", "xy", "location", "size"}
-_NON_NODE_KEYS |= {"range", "ranges", "intervals", "bounds", "shape", "points", "demands"}
 _WRAPPERS = ("data", "attributes", "properties")  # their fields count as fields of the record
 _SAMPLE, _MAX_FIELDS, _LONGEST_SEARCHED = 100, 200, 1000
 
@@ -103,24 +103,6 @@ def node_list(place: Place) -> list[Any] | None:
     return None
 
 
-def place_at(document: Any, key: str) -> Place | None:
-    """Return the place at a path such as `gates.0.coupling_map`. Keys may contain dots."""
-    place, rest = Place((), document), key.strip(".")
-    while rest:
-        value = place.value
-        if not isinstance(value, dict | list):
-            return None
-        steps = value if isinstance(value, dict) else map(str, range(len(value)))
-        step = max(
-            (step for step in steps if f"{rest}.".startswith(f"{step}.")), key=len, default=None
-        )
-        if step is None:
-            return None
-        inner = value[step] if isinstance(value, dict) else value[int(step)]
-        place, rest = Place((*place.path, step), inner, value), rest[len(step) + 1 :]
-    return place
-
-
 def columns_at(place: Place, *, is_meant: bool) -> Columns | None:
     """Return the edges at `place` as columns, or None if it holds no edges.
 
@@ -128,7 +110,7 @@ def columns_at(place: Place, *, is_meant: bool) -> Columns | None:
     themselves must look like a network.
     """
     value = place.value
-    if not is_meant and place.path and _NON_NODE_KEYS.intersection(words(place.path[-1])):
+    if not is_meant and place.path and NO_NODES.intersection(words(place.path[-1])):
         return None
     if isinstance(value, dict):
         return (
@@ -231,20 +213,45 @@ def fields_of(records: list[dict[str, Any]]) -> Columns:
 
 def _from_records(records: list[dict[str, Any]], is_meant: bool) -> Columns | None:
     """Read objects that have two endpoints, one pair, or a name and its neighbours."""
+    if (elements := _from_elements(records)) is not None:
+        return elements
     sample = fields_of(records[:_SAMPLE])
     if _has_ends(sample):
         return fields_of(records)
     of_names = next((key for key in ("id", "name") if key in sample), None)
     for key in [key for key in records[0] if isinstance(records[0][key], list)]:
-        if _NON_NODE_KEYS.intersection(words(key)):
+        if NO_NODES.intersection(words(key)):
             continue
         if of_names and _NEIGHBOUR_KEYS.intersection(words(key)):
             lists = {str(record.get(of_names)): record.get(key) or [] for record in records}
             return _from_neighbours(lists, is_meant=True)
+        if not set(words(key)) & set(PAIR_NAMES) and _starts_with_edges(records[:_SAMPLE]):
+            continue
         if (columns := _with_pair(records, key, is_meant)) is not None:
             return columns
-    is_plain = all(map(_is_name, itertools.islice(records[0].values(), 2)))
+    is_plain = sum(map(_is_name, (values[0] for values in sample.values()))) > 1
     return fields_of(records) if is_meant and is_plain and len(sample) > 1 else None
+
+
+def _from_elements(records: list[dict[str, Any]]) -> Columns | None:
+    """Read Cytoscape.js's flat list of elements, in which an edge has a source and a target."""
+    if not all(isinstance(record.get("data"), dict) for record in records[:_SAMPLE]):
+        return None
+    fields = fields_of(records)
+    if not {"id", "source", "target"} <= fields.keys() or None not in fields["source"]:
+        return None
+    is_node = list(map(partial(is_, None), fields["source"]))
+    edges = fields_of(list(itertools.compress(records, map(not_, is_node))))
+    return edges | {NODES: list(itertools.compress(fields["id"], is_node))}
+
+
+def _starts_with_edges(records: list[dict[str, Any]]) -> bool:
+    """Return whether the first two fields work as they stand: names that give distinct edges."""
+    keys = list(records[0])[:2]
+    edges = [tuple(map(record.get, keys)) for record in records]
+    if len(keys) < 2 or not all(isinstance(name, str) for edge in edges for name in edge):
+        return False
+    return keys[0].lower() not in ("id", "name", "gate") and len(set(edges)) == len(edges)
 
 
 def _has_ends(columns: Columns) -> bool:
@@ -298,6 +305,8 @@ def _from_neighbours(lists: dict[Any, Any], is_meant: bool) -> Columns | None:
     if not neighbours or not all(map(_is_name, neighbours[:_SAMPLE])):
         return None
     names, keys = set(map(value_as_text, neighbours)), set(map(str, lists))
+    if names == keys and len(keys) == 1:  # a key that is repeated inside itself is no loop
+        return None
     if len(names & keys) <= (0 if is_meant else len(names) / 2):
         return None
     nodes = list(lists)

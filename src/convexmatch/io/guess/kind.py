@@ -1,9 +1,11 @@
 """Decide from its header and its cells whether a table holds ranges, edges or a matrix."""
 
 import re
+from collections.abc import Iterator
 
 import polars as pl
 
+from convexmatch.errors import Suggestion
 from convexmatch.io.guess.column_names import (
     ACCESSION,
     BOUNDS,
@@ -14,8 +16,9 @@ from convexmatch.io.guess.column_names import (
     columns_mentioning,
     edge_pair,
 )
-from convexmatch.io.guess.edge_roles import is_cut_off
+from convexmatch.io.guess.edge_roles import possible_ends, starts_with_names, suggestion_for
 from convexmatch.io.guess.matrix import is_square
+from convexmatch.io.guess.plausibility import is_cut_off
 from convexmatch.io.guess.range_ends import readings
 from convexmatch.io.options import Kind, Options
 from convexmatch.io.roles import EndColumns
@@ -23,10 +26,12 @@ from convexmatch.io.table.column_types import (
     first_columns,
     holds_booleans,
     holds_dates,
+    holds_entries,
     holds_integers,
     holds_mostly_booleans,
     holds_spans,
     holds_values,
+    holds_weekdays,
     measures,
     mostly,
     value_columns,
@@ -38,6 +43,8 @@ from convexmatch.io.table.table import Features, Table
 _RANGE_WORDS = {word for pair, rank in BOUNDS.items() if rank != LOOSE for word in pair}
 _RANGE_WORDS |= set(POINT) - {"x", "value"}
 _TWO_SIDED = re.compile(r"(?<!non-)(?<!not )\bbipartite|\b(?:two|2)[- ]mode")
+# In "projection of a bipartite network", the two sides belong to another graph.
+_OF_ANOTHER_GRAPH = re.compile(r"(?:project\w+|derived|built|made)\b.*|\bfrom (?:an?|the) .*")
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".el", ".ncol")
 
 
@@ -52,14 +59,12 @@ def possible_kinds(table: Table, suffix: str, options: Options, *, has_points: b
     wants_ranges = has_points or options.flags_of_ranges
     if not table.columns or options.low or options.high or (wants_ranges and _has_ends(table)):
         return ["ranges"]
-    if len(table) and mostly(table, 0, is_cut_off):  # pairs in brackets, split at commas
-        return []
     kinds = _shown_by(table, suffix)
     if not kinds and table.consumed_columns:
         kinds = _shown_by(table.without(table.consumed_columns), suffix)
     if wants_ranges and len(kinds) != 1:
         return ["ranges"]
-    if "edges" in kinds and _TWO_SIDED.search(" ".join(table.comments).lower()):
+    if "edges" in kinds and _says_two_sided(table):
         return ["edges"]
     return ["graph"] if "edges" in kinds and _says_undirected(table) else kinds
 
@@ -76,12 +81,18 @@ def _shown_by(table: Table, suffix: str) -> list[Kind]:
     return ["edges"] if suffix in _EDGE_SUFFIXES else _by_cells(table)
 
 
+def _says_two_sided(table: Table) -> bool:
+    """Return whether a comment calls this graph bipartite."""
+    about_it = (_OF_ANOTHER_GRAPH.sub("", comment.lower()) for comment in table.comments)
+    return any(map(_TWO_SIDED.search, about_it))
+
+
 def _says_undirected(table: Table) -> bool:
     """Return whether a table declares itself undirected, as Gephi's and SNAP's files do."""
     if (at := table.named(["type"])) is not None and table.columns[at].dtype == pl.String:
         return len(table) > 0 and bool((table.columns[at].str.to_lowercase() == "undirected").all())
     comments = " ".join(table.comments).lower()
-    return bool(re.search(r"\bundirected\b", comments)) and not _TWO_SIDED.search(comments)
+    return bool(re.search(r"\bundirected\b", comments)) and not _says_two_sided(table)
 
 
 def _by_header(table: Table) -> list[Kind]:
@@ -135,7 +146,15 @@ def _is_ranges_lacking_a_column(table: Table) -> bool:
 def _with_edge_ends(table: Table, ends: tuple[int, int], ranges: list[EndColumns]) -> list[Kind]:
     """Return the possible kinds for a header such as `from,to`, which ranges can have too."""
     also_bounds = any(pair.columns == ends for pair in bound_pairs(table.column_names or []))
-    measured = all(mostly(table, column, is_measured) for column in ends)
+    has_names = table.named(["name"]) is not None
+    measured = all(
+        mostly(table, column, is_measured) or (has_names and holds_weekdays(table, column))
+        for column in ends
+    )
+    bracketed = [
+        pair.columns for pair in bound_pairs(table.column_names or []) if pair.is_bracketed
+    ]
+    ranges = [found for found in ranges if found.columns not in bracketed]
     other_ranges = [
         found for found in ranges if found.form == "pair" and set(found.columns).isdisjoint(ends)
     ]
@@ -143,10 +162,7 @@ def _with_edge_ends(table: Table, ends: tuple[int, int], ranges: list[EndColumns
         return ["ranges", "edges"] if also_bounds and not measured else ["ranges"]
     if not (also_bounds and measured):
         return ["edges"]
-    if (
-        all(_holds_quantities(table, column) for column in ends)
-        or table.named(["name"]) is not None
-    ):
+    if has_names or all(_holds_quantities(table, column) for column in ends):
         return ["ranges"]
     return ["ranges", "edges", "graph"]
 
@@ -214,3 +230,37 @@ def _by_cells(table: Table) -> list[Kind]:
     if width == 2 or (width == 3 and has_values[2]):
         return ["edges"]
     return []
+
+
+def other_readings(table: Table, options: Options) -> Iterator[Suggestion]:
+    """Yield the options to try on a table whose kind is unknown, or whose reading was refused."""
+    if options.kind in (None, "graph") and not (options.row or options.column):
+        kind = {} if options.kind else {"kind": "graph"}
+        for ends in possible_ends(table):
+            if kind:
+                yield kind
+            yield kind | dict(suggestion_for(ends))
+        yield from (kind | dict(fields) for fields in _like_fields(table))
+    if options.kind is not None:
+        return
+    columns = first_columns(table)
+    if len(table) and mostly(table, 0, is_cut_off):
+        yield {"kind": "graph"}  # pairs in brackets, which the delimiter has cut in two
+    names_a_range = bool(columns_mentioning(table.column_names, _RANGE_WORDS - {*POINT}))
+    if starts_with_names(table) and not possible_ends(table) and not names_a_range:
+        yield {"kind": "edges"}
+    yield {"kind": "ranges"}
+    if table.column_names is None and len(columns) > 2 and not holds_values(table, 0):
+        yield {"kind": "bed"}
+    if len(columns) > 3 and all(holds_entries(table, column) for column in columns[1:]):
+        yield {"kind": "matrix"}
+
+
+def _like_fields(table: Table) -> Iterator[Suggestion]:
+    """Yield the dotted names of the fields that the first two columns of objects both have."""
+    objects = [at for at in first_columns(table) if table.columns[at].dtype == pl.Struct][:2]
+    if len(objects) == 2:
+        first, second = (table.columns[at].struct.fields for at in objects)
+        for field in filter(second.__contains__, first):
+            row, column = (f"{table.column_name(at)}.{field}" for at in objects)
+            yield {"row": row, "column": column}

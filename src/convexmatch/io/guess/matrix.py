@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, join_names, option
-from convexmatch.io.guess.column_names import columns_mentioning, edge_pair
+from convexmatch.errors import UnclearInput, join_names
+from convexmatch.io.guess.column_names import WEIGHT, columns_mentioning, edge_pair
 from convexmatch.io.options import Options
 from convexmatch.io.table.column_types import first_columns, holds_booleans, holds_values
 from convexmatch.io.table.header_words import NAME
 from convexmatch.io.table.patterns import BOOLEANS, INFINITE, NO_VALUE, is_boolean, is_missing
 from convexmatch.io.table.table import Table
+from convexmatch.runtime.messages import Ambiguity
 
 
 def is_square(table: Table) -> bool:
@@ -34,7 +35,8 @@ def as_adjacency(table: Table, options: Options) -> Table | None:
     """
     if is_square(table):
         return table
-    if options.row or options.column or edge_pair(table.column_names or []):
+    names = table.column_names or []
+    if options.row or options.column or edge_pair(names) or columns_mentioning(names, WEIGHT):
         return None
     width = len(table.columns)
     if width < 3 or not width - 1 <= len(table) + (table.column_names is not None) <= width + 1:
@@ -90,8 +92,11 @@ def _is_adjacency(columns: list[pl.Series]) -> bool:
         return True
     is_symmetric = (matrix == matrix.T).all()
     is_hollow = not matrix.diagonal().any()
+    # Three lines of three numbers are more likely weighted edges than a matrix with loops.
     return bool(
-        is_symmetric or (is_hollow and len(matrix) > 3) or (is_hollow and not np.triu(matrix).any())
+        (is_symmetric and (is_hollow or len(matrix) > 3))
+        or (is_hollow and len(matrix) > 3)
+        or (is_hollow and not np.triu(matrix).any())
     )
 
 
@@ -134,14 +139,13 @@ def settle_matrix_header(table: Table, options: Options) -> Table:
         return table
     body = pl.concat([cells[1:] for cells in table.columns[1:]]).cast(pl.Float64, strict=False)
     if (body < numbers[0]).all() and numbers[0] >= 1000:
-        options.warn_ambiguous(
-            f"{table.source}: took line {table.lines[0]} as a header; see {option('header', False)}"
-        )
+        message = f"{table.source}: took line {table.lines[0]} as a header"
+        options.warn_ambiguous(Ambiguity(message, [{"header": False}], {"header": True}))
         return table.with_header()
     if len(labels) > 2 and numbers.diff().drop_nulls().n_unique() == 1:
-        raise InputError(
+        raise UnclearInput(
             f"{table.source}, {table.unit} {table.lines[0]}: {join_names(labels, 4)} may be the "
-            f"columns' names, or a row of weights; give {option('header', True)} or "
-            f"{option('header', False)}"
+            "columns' names, or a row of weights",
+            [{"header": True}, {"header": False}],
         )
     return table

@@ -22,7 +22,7 @@ _IN_BRACKETS = (
 # dash.
 _SIGNS = (ARROW, "__", " - ", "-", "[,;|/]", r"\s+", ":", "_")
 _WITH_VALUE = rf"^\s*(?P<item>[^:=]+?)\s*(?:[:=]\s*(?P<value>{NUMBER})\s*)?$"
-_GATE = r"^(?:cx|cz|ecr|cnot|rzz|iswap)(\d+_\d+)$"  # as IBM's calibration tables write a pair
+_GATE = r"^[A-Za-z]+(\d+_\d+)$"  # a gate's name before its pair, as in cx0_1
 _SAMPLE = 50
 
 
@@ -47,7 +47,9 @@ def split_pairs(cells: pl.Series) -> tuple[pl.Series, pl.Series] | None:
         return None
     if cells.dtype in (pl.List, pl.Array):
         lists = cells.arr.to_list() if cells.dtype == pl.Array else cells
-        return (lists.list.get(0), lists.list.get(1)) if (lists.list.len() == 2).all() else None
+        if not (lists.list.len() == 2).all() or lists.list.first().dtype.is_nested():
+            return None
+        return lists.list.get(0), lists.list.get(1)
     if cells.dtype != pl.String:
         return None
     sample = cells.drop_nulls().head(_SAMPLE)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from convexmatch.errors import InputError, option
+from convexmatch.errors import InputError, Suggestion, UnclearInput, option
 from convexmatch.io.guess.column_names import (
     BOUNDS,
     CENTRES,
@@ -127,13 +127,24 @@ def find_ends(table: Table, options: Options, spare: list[int]) -> EndColumns:
                 found = [EndColumns("pair", tuple(values))]
     if len(found) == 1:
         return with_days(table, found[0], options)
-    remedy = f"Call them low and high, or give {option('low')} and {option('high')}"
-    if found:
-        remedy = "Give " + " or ".join(ends.flags(table) for ends in found[:4])
-    raise InputError(
+    raise UnclearInput(
         f"{table.source}: cannot tell which columns hold the two ends of the ranges; "
-        f"{table.listing()}. {remedy}"
+        f"{table.listing()}",
+        [ends.suggestion(table) for ends in found] or other_ends(table, options),
+        f"call them low and high, or give {option('low')} and {option('high')}",
+        table.first_lines(),
     )
+
+
+def other_ends(table: Table, options: Options, taken: EndColumns | None = None) -> list[Suggestion]:
+    """Return the options for all columns that could hold ranges, unless the user chose some."""
+    if options.low or options.high:
+        return []
+    named = [EndColumns("pair", pair.columns) for pair in bound_pairs(table.column_names or [])]
+    values = value_columns(table, first_columns(table))
+    adjacent = [EndColumns("pair", (at, at + 1)) for at in values if at + 1 in values]
+    found = [*named, *_by_length(table), *_in_one_cell(table), *([] if taken else adjacent)]
+    return [ends.suggestion(table) for ends in found if not taken or ends.columns != taken.columns]
 
 
 def readings(table: Table, days: Collection[int] = ()) -> list[EndColumns]:
@@ -142,7 +153,12 @@ def readings(table: Table, days: Collection[int] = ()) -> list[EndColumns]:
     pairs = [pair for pair in named if measures(table, pair.low) and measures(table, pair.high)]
     if any(holds_clocks(table, pair.low) for pair in pairs):  # the dates belong to the times
         pairs = [pair for pair in pairs if pair.low not in day_columns(table)]
-    found = _strongest(pairs) or _by_length(table) or _in_one_cell(table)
+    found = _strongest(pairs)
+    if all(pair.is_bracketed for pair in pairs):  # `power (min)` is the weakest sign of a range
+        spans = _in_one_cell(table)
+        span_names = columns_mentioning(table.column_names, SPAN_NAMES)
+        named_spans = [ends for ends in spans if ends.columns[0] in span_names]
+        found = _by_length(table) or named_spans or found or spans
     return found or _strongest([pair for pair in named if pair.rank != LOOSE or not len(table)])
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from convexmatch.errors import InputError, option
+from convexmatch.errors import InputError, UnclearInput, option
 from convexmatch.io.guess.column_names import (
     ACCESSION,
     POINT,
@@ -86,7 +86,13 @@ def _is_only_named_so(table: Table, ends: EndColumns, keys: list[int], column: i
     """Return whether only a name such as `scaffold` or `SeqID` suggests a column of chromosomes."""
     if column is None or isinstance(table, Features) or column in (*keys, *ends.columns):
         return False
-    return not table.column_name(column).lower().startswith("chr")
+    return not plainly_holds_chromosomes(table, column)
+
+
+def plainly_holds_chromosomes(table: Table, column: int) -> bool:
+    """Return whether a column is called `chrom` or `seqnames`, or holds names such as `chr1`."""
+    is_named = table.column_name(column).lower().startswith(("chr", "seqnames"))
+    return is_named or mostly(table, column, re.compile(r"(?i)chr[\dXYM]").match)
 
 
 def point_roles(table: Table, ranges: Table, of_ranges: Roles, options: Options) -> Roles:
@@ -164,9 +170,10 @@ def _position(table: Table, free: list[int], low_name: str, options: Options) ->
     for test in (is_called_point, has_like_unit, names_like_quantity, has_times_on_days):
         candidates = list(filter(test, candidates)) or candidates
     if len(candidates) != 1:
-        raise InputError(
-            f"{table.source}: cannot tell which column holds the points; {table.listing()}. "
-            f"Call it point, or choose it with {option('point')}"
+        raise UnclearInput(
+            f"{table.source}: cannot tell which column holds the points; {table.listing()}",
+            [{"point": table.choice(column)} for column in candidates],
+            f"call it point, or choose it with {option('point')}",
         )
     (position,) = candidates
     if re.match(r"\W*\d", table.column_name(position)):

@@ -1,11 +1,11 @@
 """Warnings that a table of ranges or points may have been meant differently.
 
-Each warning names a column, and says how to get the other reading. Only the first cells of a column
-are examined.
+Each warning names a column, and suggests the options for the other reading. Only the first
+cells of a column are examined.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import chain
 
 import numpy as np
@@ -13,15 +13,25 @@ import polars as pl
 
 from convexmatch.errors import option
 from convexmatch.graphs.labels import Groups
-from convexmatch.io.guess.column_names import DAYS, POINT, SPAN_NAMES, columns_mentioning, edge_pair
+from convexmatch.io.guess.column_names import (
+    DAYS,
+    POINT,
+    SPAN_NAMES,
+    bound_pairs,
+    columns_mentioning,
+    edge_pair,
+)
 from convexmatch.io.guess.range_ends import is_plain_day
+from convexmatch.io.guess.range_roles import plainly_holds_chromosomes
 from convexmatch.io.loaded import unused_columns
-from convexmatch.io.options import Options
-from convexmatch.io.roles import ParsedTable
+from convexmatch.io.options import Options, about
+from convexmatch.io.roles import EndColumns, ParsedTable
 from convexmatch.io.table.column_types import (
+    first_columns,
     holds_clocks,
     holds_days,
     holds_mostly_booleans,
+    measures,
     mostly,
     spelling_warnings,
 )
@@ -29,6 +39,7 @@ from convexmatch.io.table.header_words import NAME, known_unit, unit_of, words
 from convexmatch.io.table.patterns import MILITARY_TIME, ends_of
 from convexmatch.io.table.table import Features, Table
 from convexmatch.runtime.arrays import first_true, is_time
+from convexmatch.runtime.messages import Ambiguity
 
 _ZONE = re.compile(
     r"(?i:\b(?:utc|gmt)(?:[+-]\d[\d:]*)?|\b(?:local|zulu|[ecmp][sd]?t|[cew]es?t|[bijk]st)\b)"
@@ -41,14 +52,14 @@ _SAMPLE = 1000
 
 def range_warnings(
     ranges: ParsedTable, points: ParsedTable | None, groups: Groups | None, options: Options
-) -> Iterator[str]:
+) -> Iterator[str | Ambiguity]:
     """Yield all warnings about the table of ranges and the table of points."""
     tables = [parsed for parsed in (ranges, points) if parsed and len(parsed.table)]
     for parsed in tables:
         for message in chain(_unused_columns(parsed, options, len(tables)), _headers(parsed)):
-            yield f"{parsed.table.source}: {message}"
+            yield about(parsed.table.source, message)
         if not options.day and has_guessed_day(parsed):
-            yield f"{parsed.table.source}: {_joined_day(parsed)}"
+            yield about(parsed.table.source, _joined_day(parsed))
     if not len(ranges.table):
         return
     for message in chain(
@@ -57,7 +68,7 @@ def range_warnings(
         _group_names(ranges, groups),
         _lone_rows(ranges, groups, options),
     ):
-        yield f"{ranges.table.source}: {message}"
+        yield about(ranges.table.source, message)
     yield from _zones(tables)
     yield from _miles(tables)
     if points and len(points.table):
@@ -82,7 +93,9 @@ def may_be_edges(ranges: ParsedTable, points: ParsedTable | None, options: Optio
     return len(table.columns) > 1 and mostly(table, column, re.compile(dashed).fullmatch)
 
 
-def _unused_columns(parsed: ParsedTable, options: Options, file_count: int) -> Iterator[str]:
+def _unused_columns(
+    parsed: ParsedTable, options: Options, file_count: int
+) -> Iterator[str | Ambiguity]:
     """Yield warnings about columns that are unused, or are only used as default names."""
     table, roles = parsed.table, parsed.roles
     if isinstance(table, Features):
@@ -94,39 +107,46 @@ def _unused_columns(parsed: ParsedTable, options: Options, file_count: int) -> I
         used.discard(roles.name)
     can_join = options.period is None and (file_count == 1 or bool(roles.ends.days))
     for column in unused_columns(table, used)[:200]:
-        if message := _why_it_may_matter(parsed, column, can_join=can_join):
-            way_out = (
-                "remove it" if is_point else f"give {option('ignore', table.quoted_name(column))}"
-            )
-            yield f"{table.label(column)} {message}; if not, {way_out}"
+        if warning := _why_it_may_matter(parsed, column, can_join=can_join):
+            message = f"{table.label(column)} {warning.message}"
+            if is_point:
+                yield f"{message}; if not, remove it"
+            else:
+                yield Ambiguity(message, warning.alternatives, {"ignore": (table.choice(column),)})
 
 
-def _why_it_may_matter(parsed: ParsedTable, column: int, *, can_join: bool) -> str | None:
+def _why_it_may_matter(parsed: ParsedTable, column: int, *, can_join: bool) -> Ambiguity | None:
     table, ends = parsed.table, parsed.roles.ends
-    column_name, cells = table.quoted_name(column), table.sample(column)
+    choice, cells = table.choice(column), table.sample(column)
     positions = parsed.ends[0].array
     if _within_a_day(parsed) and (holds_days(table, column) or _is_called_day(table, column)):
-        remedy = f"give {option('by', column_name)} to solve each day apart"
+        message = "is not used, and may hold the days of the times"
         if ends.form == "point":
             remedy = f"give the ranges their days too, and name the column with {option('day')}"
-        elif holds_days(table, column) and can_join:
-            joined = "".join(f"{option('day', table.quoted_name(day))} " for day in ends.days[:1])
-            remedy = f"give {joined}{option('day', column_name)}"
-        return f"is not used, and may hold the days of the times. If so, {remedy}"
+            return Ambiguity(f"{message}. If so, {remedy}")
+        if holds_days(table, column) and can_join:
+            days = (*map(table.choice, ends.days[:1]), choice)
+            return Ambiguity(message, [{"day": days}, {"by": (choice,)}])
+        return Ambiguity(message, [{"by": (choice,)}])
     if is_time(positions) and positions.dtype.str.endswith("[D]") and holds_clocks(table, column):
-        flags = option("point") if ends.form == "point" else f"{option('low')} and {option('high')}"
-        day = table.quoted_name(ends.columns[0])
-        return (
-            f"holds times that are not used. If they matter, give {flags} for them, and "
-            f"{option('day', day)}"
-        )
+        message = "holds times that are not used"
+        if ends.form == "point":
+            flags = f"{option('point')} for them, and {option('day')} for the dates"
+            return Ambiguity(f"{message}. If they matter, give {flags}")
+        clocks = [table.choice(at) for at in first_columns(table) if holds_clocks(table, at)]
+        days = tuple(map(table.choice, ends.columns[: 1 + (ends.form == "pair")]))
+        return Ambiguity(message, [{"low": clocks[0], "high": clocks[-1], "day": days}])
     if not cells:
         return None
     are_units = all(map(known_unit, cells)) and set(cells) != {"A"}
     if are_units or " ".join(words(table.column_name(column))) in _UNIT_NAMES:
-        return "may hold units, which are not applied. If so, write each after its number"
+        return Ambiguity(
+            "may hold units, which are not applied. If so, write each after its number"
+        )
     if is_time(positions) and len(set(cells)) > 1 and all(map(_ZONE.fullmatch, cells)):
-        return "may hold time zones, which are not applied. If so, end each time on its offset"
+        return Ambiguity(
+            "may hold time zones, which are not applied. If so, end each time on its offset"
+        )
     return None
 
 
@@ -150,20 +170,15 @@ def _within_a_day(parsed: ParsedTable) -> bool:
     return all(re.match(r"(?:[0-3]?\d|4[0-8])(?!\d)", number) for number in numbers)
 
 
-def _joined_day(parsed: ParsedTable) -> str:
+def _joined_day(parsed: ParsedTable) -> Ambiguity:
     table, (day,) = parsed.table, parsed.roles.ends.days
-    way_out = (
-        "remove it"
-        if parsed.roles.ends.form == "point"
-        else f"give {option('ignore', table.quoted_name(day))}"
-    )
-    return (
-        f"the times were put on the days in {table.label(day)}. "
-        f"If that is right, give {option('day', table.quoted_name(day))}; if not, {way_out}"
-    )
+    message, choice = f"the times were put on the days in {table.label(day)}", table.choice(day)
+    if parsed.roles.ends.form == "point":
+        return Ambiguity(f"{message}; remove it if that is wrong", confirmation={"day": (choice,)})
+    return Ambiguity(message, [{"ignore": (choice,)}], {"day": (choice,)})
 
 
-def _headers(parsed: ParsedTable) -> Iterator[str]:
+def _headers(parsed: ParsedTable) -> Iterator[str | Ambiguity]:
     """Yield warnings about units that a header names, and that were not applied."""
     table, unit = parsed.table, parsed.unit
     columns = parsed.roles.ends.columns
@@ -185,7 +200,7 @@ def _headers(parsed: ParsedTable) -> Iterator[str]:
                 )
 
 
-def _times(ranges: ParsedTable, options: Options) -> Iterator[str]:
+def _times(ranges: ParsedTable, options: Options) -> Iterator[str | Ambiguity]:
     table, ends = ranges.table, ranges.roles.ends
     low, high = ranges.ends
     if not is_time(low.array) or low.array.dtype.kind != high.array.dtype.kind:
@@ -201,13 +216,16 @@ def _times(ranges: ParsedTable, options: Options) -> Iterator[str]:
     if low.weekly and options.period is None:
         row = first_true(high.array > np.timedelta64(7, "D"))
         if row is not None:
-            yield (
+            yield Ambiguity(
                 f"{table.unit} {table.lines[row]} runs past Sunday, into a week that has no other "
-                f"ranges; if the week repeats, give {option('period', '7d')}"
+                "ranges, though the week may repeat",
+                [{"period": "7d"}],
             )
 
 
-def _labels(ranges: ParsedTable, points: ParsedTable | None, options: Options) -> Iterator[str]:
+def _labels(
+    ranges: ParsedTable, points: ParsedTable | None, options: Options
+) -> Iterator[str | Ambiguity]:
     """Yield warnings if the table may be an edge list or a matrix instead."""
     table, roles = ranges.table, ranges.roles
     if (
@@ -216,25 +234,37 @@ def _labels(ranges: ParsedTable, points: ParsedTable | None, options: Options) -
         and not (options.kind or options.flags_of_ranges or points)
     ):
         column = roles.ends.columns[0]
-        yield (
-            f"{table.label(column)} was read as ranges, though most columns hold ticks. If this "
-            f"is a matrix, give {option('kind', 'matrix')}; if not, {option('kind', 'ranges')}"
-        )
-    remedy = (
-        f"If this is a list of edges, give {option('kind', 'edges')}; if not, "
-        f"{option('kind', 'ranges')}"
-    )
+        message = f"{table.label(column)} was read as ranges, though most columns hold ticks"
+        yield Ambiguity(message, [{"kind": "matrix"}], {"kind": "ranges"})
     if may_be_edges(ranges, points, options):
         column = roles.ends.columns[0]
-        cell = table.sample(column)[0]
-        yield f"cells like {cell!r} in {table.label(column)} were read as ranges. {remedy}"
+        message = (
+            f"cells like {table.sample(column)[0]!r} in {table.label(column)} were read as ranges"
+        )
+        yield Ambiguity(message, [{"kind": "edges"}, {"kind": "graph"}], {"kind": "ranges"})
     named = edge_pair(table.column_names or [])
     is_settled = points or options.kind or options.flags_of_ranges or isinstance(table, Features)
     if named and not is_settled and {*named}.isdisjoint(roles.ends.columns):
-        yield f"{table.label(named[0])} and {table.label(named[1])} are not paired. {remedy}"
+        message = f"{table.label(named[0])} and {table.label(named[1])} are not paired"
+        yield Ambiguity(message, [{"kind": "edges"}, {"kind": "graph"}], {"kind": "ranges"})
+    if not options.low:
+        yield from unused_bounds(table, roles.used)
 
 
-def _group_names(ranges: ParsedTable, groups: Groups | None) -> Iterator[str]:
+def unused_bounds(table: Table, used: Collection[int | None]) -> Iterator[Ambiguity]:
+    """Yield a warning if columns such as `x (min)` and `x (max)` gave way to a plainer reading."""
+    for pair in bound_pairs(table.column_names or [])[:1]:
+        if pair.is_bracketed and not {*pair.columns} & {*used} and measures(table, pair.low):
+            message = (
+                f"{table.label(pair.low)} and {table.label(pair.high)} were not read as ranges"
+            )
+            ends = EndColumns("pair", pair.columns).suggestion(table)
+            yield Ambiguity(
+                message, [ends], {"ignore": (table.choice(pair.low),)}, is_serious=False
+            )
+
+
+def _group_names(ranges: ParsedTable, groups: Groups | None) -> Iterator[str | Ambiguity]:
     for key, names in zip(ranges.roles.keys, ranges.keys, strict=True):
         if key == ranges.roles.chromosome:
             continue
@@ -243,24 +273,23 @@ def _group_names(ranges: ParsedTable, groups: Groups | None) -> Iterator[str]:
         yield from spelling_warnings(names.unique(maintain_order=True), ranges.table.label(key))
 
 
-def _lone_rows(ranges: ParsedTable, groups: Groups | None, options: Options) -> Iterator[str]:
+def _lone_rows(
+    ranges: ParsedTable, groups: Groups | None, options: Options
+) -> Iterator[str | Ambiguity]:
     """Yield a warning if the column taken as chromosomes may instead name the rows."""
     table, column = ranges.table, ranges.roles.chromosome
     if groups is None or column is None or options.by or isinstance(table, Features):
         return
-    is_plain = column in ranges.roles.ends.columns or table.column_name(column).lower().startswith(
-        "chr"
-    )
+    is_plain = column in ranges.roles.ends.columns or plainly_holds_chromosomes(table, column)
     if not is_plain and 1 < len(table) == groups.of_row.max() + 1:
-        column_name = table.quoted_name(column)
-        yield (
-            f"{column_name} was taken for chromosomes, so each row is a graph of its own. If that "
-            f"is right, give {option('by', column_name)}; if it names the rows, "
-            f"{option('name', column_name)}"
+        yield Ambiguity(
+            f"{table.label(column)} was taken for chromosomes, so each row is a graph of its own",
+            [{"name": table.choice(column)}],
+            {"by": (table.choice(column),)},
         )
 
 
-def _miles(tables: list[ParsedTable]) -> Iterator[str]:
+def _miles(tables: list[ParsedTable]) -> Iterator[str | Ambiguity]:
     """Yield a warning if NM was converted as nanometres, since it may be nautical miles."""
     column_names = [
         parsed.table.column_name(at) for parsed in tables for at in parsed.roles.ends.columns
@@ -277,7 +306,7 @@ def _miles(tables: list[ParsedTable]) -> Iterator[str]:
         )
 
 
-def _zones(tables: list[ParsedTable]) -> Iterator[str]:
+def _zones(tables: list[ParsedTable]) -> Iterator[str | Ambiguity]:
     """Yield a warning if the headers name different time zones, which are not applied."""
     stated = {}
     for parsed in tables:
@@ -293,7 +322,7 @@ def _zones(tables: list[ParsedTable]) -> Iterator[str]:
         )
 
 
-def _scales(ranges: ParsedTable, points: ParsedTable) -> Iterator[str]:
+def _scales(ranges: ParsedTable, points: ParsedTable) -> Iterator[str | Ambiguity]:
     """Yield a warning if points without a unit would fit the ranges far better when rescaled."""
     low, high = (end.array[:_SAMPLE] for end in ranges.ends)
     positions = points.ends[0].array

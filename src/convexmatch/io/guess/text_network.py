@@ -7,19 +7,20 @@ from functools import partial
 
 import polars as pl
 
-from convexmatch.errors import option
 from convexmatch.io.formats.edge_lists import (
     as_edge_table,
     content_lines,
     one_row_per_neighbour,
     require_form,
 )
+from convexmatch.io.guess.neighbour_lists import LINE_OF_TUPLES, from_tuples
 from convexmatch.io.guess.pair_cells import ARROW, NAME_IN_PAIR, NUMBER, QUOTED_OR_PLAIN
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.source import Source
 from convexmatch.io.parsers.tokenizer import head_of
 from convexmatch.io.table.column_types import unquoted
 from convexmatch.io.table.table import EdgeTable
+from convexmatch.runtime.messages import Ambiguity
 
 _WORD = r"[^\s,;|](?:[^\t,;|]*?[^\s,;|])??"
 _WITH_ARROW = rf"^\s*(?P<source>{_WORD}) +(?:<?-{{1,2}}>|--) +(?P<target>{_WORD})\s*[;,]?\s*$"
@@ -52,9 +53,23 @@ def network_text_reader(
         return _from_arrows
     if head.str.contains(_WITH_COLON).all() and not head.str.contains(r":\s.*:\s").any():
         return _from_colons
+    if head.str.contains(LINE_OF_TUPLES).all() and head.str.contains(r"\)[\s;,]+\(").any():
+        return _from_tuples_or_pairs
+    if body.str.contains(r"\)\s*[\t;]\s*\(").all() and not head.str.contains(r"^\s*[\[(]").all():
+        return None  # a table whose header stands above names that are tuples
     if options.kind and not _is_valid_as_json(source) and (pattern := _bracket_pattern(head)):
         return partial(_from_brackets, pattern)
     return None
+
+
+def _from_tuples_or_pairs(source: Source, options: Options) -> EdgeTable | None:
+    """Read several tuples on a line as nodes, or failing that and with --kind, as edges."""
+    if (network := from_tuples(source, options)) is not None:
+        return network
+    pattern = options.kind and _bracket_pattern(
+        content_lines(source.data)["text"].head(_TRIAL_LINES)
+    )
+    return _from_brackets(pattern, source, options) if pattern else None
 
 
 def _is_valid_as_json(source: Source) -> bool:
@@ -92,12 +107,32 @@ def _from_colons(source: Source, options: Options) -> EdgeTable | None:
     parts = lines["text"].str.extract_groups(_WITH_COLON).struct.unnest()
     nodes, rest = unquoted(parts["source"]), parts["rest"].fill_null("")
     has_commas = rest.str.contains("[,;]").any() or nodes.str.contains(" ").any()
-    neighbours = rest.str.extract_all(r"[^,;\[\]{}]+" if has_commas else r"[^\s\[\]{}]+")
+    rest = rest.str.replace(r"^[\[{](.*)[\]}][\s,]*$", "$1")
+    neighbours = rest.str.extract_all(r"[^,;]+" if has_commas else r"\S+")
     rows = one_row_per_neighbour(pl.DataFrame([lines["line"], nodes, neighbours.alias("target")]))
-    if options.kind is None and 2 * rows["target"].is_in(nodes.implode()).sum() <= rows.height:
-        return None
+    if 2 * rows["target"].is_in(nodes.implode()).sum() <= rows.height:
+        delimiter = _delimiter_of(lines["text"])
+        if options.kind is None or (delimiter and nodes.n_unique() < len(nodes)):
+            return None  # the colons are part of the names in a plain table
+        if rows.height == len(nodes) > 1 and rows["target"].is_unique().all():
+            message = (
+                f"{source.name}: its lines were read as edges, but may be settings with values"
+            )
+            options.warn_ambiguous(Ambiguity(message, is_serious=False))
+        if delimiter:
+            message = f"{source.name}: the words before its colons were read as nodes"
+            options.warn_ambiguous(Ambiguity(message, [{"delimiter": delimiter}], is_serious=False))
     require_form(source.name, lines, nodes.is_not_null(), "a: b, c")
     return as_edge_table(source.name, rows, "lists of neighbours", options, nodes=nodes)
+
+
+def _delimiter_of(text: pl.Series) -> str | None:
+    """Return a delimiter that occurs equally often in every line, or None."""
+    for sign in "\t;,":
+        counts = text.str.count_matches(sign, literal=True)
+        if counts[0] and counts.n_unique() == 1:
+            return "tab" if sign == "\t" else sign
+    return None
 
 
 def _bracket_pattern(head: pl.Series) -> str | None:
@@ -160,23 +195,24 @@ def without_sizes(source: Source, options: Options) -> tuple[Source, str | None]
     source = source.whole()
     rest = content_lines(source.data[found.end() :])
     shown = " ".join(found["line"].decode().split())
+    width = len(re.findall(r"\d+", shown))
     if edges is None:
         agrees = rest.height == nodes or _are_nodes(rest, nodes)
     else:
         agrees = _are_nodes(rest, nodes) and rest.height in (edges, 2 * edges)
     if not agrees or not rest.height:
         if edges is not None and edges > nodes and _are_nodes(rest, nodes):
-            options.warn_ambiguous(
+            message = (
                 f"{source.name}: took {shown!r} as an edge, as {rest.height:,} lines follow it. "
-                "If it gives the sizes, get the whole file or correct it; if not, give "
-                f"{option('header', False)}"
+                "If it gives the sizes, get the whole file or correct it"
             )
+            options.warn_ambiguous(Ambiguity(message, confirmation={"header": False}))
         return source, None
-    if edges is not None and edges < nodes and len(shown.split()) == _width(rest):
-        options.warn_ambiguous(
-            f"{source.name}: took {shown!r} as the numbers of nodes and edges; "
-            f"give {option('header', False)} if it is an edge"
-        )
+    if edges is not None and edges < nodes and width == _width(rest):
+        message = f"{source.name}: took {shown!r} as the numbers of nodes and edges, not as an edge"
+        # --strict has always accepted such a line in a file with commas or semicolons.
+        is_serious = not re.search("[,;]", shown)
+        options.warn_ambiguous(Ambiguity(message, [{"header": False}], is_serious=is_serious))
     blank = b"\n" * found["line"].count(b"\n")
     data = source.data[: found.start("line")] + blank + source.data[found.end("line") :]
     return replace(source, data=data, path=None), f"{shown!r} skipped as the sizes"

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import polars as pl
 
-from convexmatch.errors import InputError, option, shorten
+from convexmatch.errors import InputError, UnclearInput, option, shorten
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.blocks import Block, blocks_of, pieces_of, refuse_long_lines, tables_of
 from convexmatch.io.parsers.source import Source
@@ -26,13 +26,17 @@ from convexmatch.io.parsers.tokenizer import (
 )
 from convexmatch.io.table.patterns import ERROR, VALUE, is_value
 from convexmatch.io.table.stream import TableStream
-from convexmatch.io.table.table import Table
+from convexmatch.io.table.table import Table, shown_cells
 from convexmatch.runtime.memory import require_memory
 
 MAX_COLUMNS = 100_000
 _SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[ \t,;]*\n', re.IGNORECASE)
 _ASCII_SPACES = (b" ", b"\t", b"\x0b", b"\x0c")
 _UNICODE_SPACE_STARTS = (b"\xc2", b"\xe1", b"\xe2", b"\xe3")
+
+
+class RaggedLines(UnclearInput):
+    """The lines of a text do not all have the same number of cells."""
 
 
 class Record(NamedTuple):
@@ -268,7 +272,7 @@ def _read_any(
     if dialect.aligned:
         misfit |= cells.list.len() < width
     if (misfits := records.filter(misfit)).height:
-        _require_loose_text(misfits, dialect, layout, source)
+        _require_loose_text(records, misfits, dialect, layout, source)
         oddities.note(
             misfits["line"],
             "have more cells than the header; the surplus was kept as part of the last column",
@@ -281,7 +285,7 @@ def _read_any(
 
 
 def _require_loose_text(
-    misfits: pl.DataFrame, dialect: Dialect, layout: Layout, source: str
+    records: pl.DataFrame, misfits: pl.DataFrame, dialect: Dialect, layout: Layout, source: str
 ) -> None:
     """Raise unless a row's surplus cells come from free text that holds the delimiter."""
     last = layout.width - 1
@@ -291,11 +295,19 @@ def _require_loose_text(
         misfits = misfits.filter(last_is_value | pl.col("text").str.contains('"', literal=True))
     if misfits.height:
         line, text, cells, _ = misfits.row(0)
-        raise InputError(
+        problem = (
             f"{source}, line {line}: {shorten(text)!r} has {len(cells)} cell(s) where the table "
-            f"has {layout.width}; put quotes round any cell that holds the delimiter, "
-            f"or name the delimiter with {option('delimiter')}"
+            f"has {layout.width}"
         )
+        remedy = (
+            "if it is a table, put quotes round any cell that holds the delimiter, or name the "
+            f"delimiter with {option('delimiter')}"
+        )
+        if layout.recognised:
+            raise RaggedLines(problem, (), remedy)
+        lines = pl.concat([records.head(2), misfits.head(1)]).unique("line").sort("line")
+        shown = [shown_cells(f"line {line}", cells) for line, _, cells, _ in lines.rows()]
+        raise RaggedLines(problem, [{"kind": "graph"}], remedy, shown)
 
 
 def _without_comments(

@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?\sencoding\s*=\s*["']([\w.:-]+)["']""")
 _END_OF_FILE = b"\x1a"  # written by DOS tools
 
 
@@ -38,7 +39,12 @@ class _Decoder:
     def __init__(self, source: Source, options: Options) -> None:
         self._name, self._options = source.name, options
         marked = next((codec for mark, codec in _MARKS if source.data.startswith(mark)), None)
-        self._encoding = marked or options.encoding or _wide_encoding(source.data)
+        self._encoding = (
+            marked
+            or options.encoding
+            or _wide_encoding(source.data)
+            or _declared_encoding(source.data)
+        )
         try:
             # Unlike `codecs.lookup`, this accepts only text codecs.
             "".encode(self._encoding or "utf-8")
@@ -134,3 +140,20 @@ def _wide_encoding(data: bytes) -> str | None:
     if max(even, odd) > max(4 * min(even, odd), min(len(data), 2000) // 8):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """Return the encoding that XML declares, or None if that is unknown or the text is UTF-8.
+
+    Programs often convert a file to UTF-8 and leave its declaration as it was.
+    """
+    found = _XML_DECLARATION.match(data)
+    if not found or not data.decode("utf-8", "ignore").isascii():
+        return None
+    try:
+        name = codecs.lookup(found[1].decode()).name
+    except LookupError:
+        return None
+    if name == "iso8859-1":
+        return "cp1252"  # its superset, which browsers use for this name too
+    return None if name.startswith(("utf", "ascii")) else name

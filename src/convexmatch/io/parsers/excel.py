@@ -12,6 +12,7 @@ import polars as pl
 from convexmatch.errors import InputError, missing_extra, option
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.delimited import Sniffer, read_delimited
+from convexmatch.io.parsers.merged_cells import FILLED_CELL, column_number, with_merged_cells
 from convexmatch.io.parsers.source import Source, damage_reported
 from convexmatch.io.parsers.tokenizer import whole
 from convexmatch.io.table.stream import TableStream
@@ -20,7 +21,6 @@ from convexmatch.runtime.memory import require_memory
 
 LINE_BREAK = "\ue000"  # replaces a line break in a cell, so that each row stays on one line
 _SIZE = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,7})"')
-_PLACE = r'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3}\d{1,7})"[^>/]*>'  # the address of a non-empty cell
 # The two records in which an .xls file stores errors such as #N/A. The groups capture the row.
 _OLD_ERROR = re.compile(
     rb"\x05\x02\x08\x00(..).....\x01|\x06\x00.\x00(..)....\x02\x00.\x00\x00\x00\xff\xff", re.S
@@ -35,9 +35,12 @@ _DURATION_STYLE = re.compile(
 
 def read_workbook(source: Source, options: Options, sniff: Sniffer) -> TableStream:
     """Read the sheet that an option names, or else the first visible one that has cells."""
-    text = _as_text(source.data, source.name, options)
+    sheet, text = _as_text(source.data, source.name, options)
     stream = read_delimited(replace(source, data=text), replace(options, delimiter="tab"), sniff)
-    return stream.map(_with_line_breaks)
+    stream = stream.map(_with_line_breaks)
+    if not source.data.startswith(b"PK"):
+        return stream
+    return stream.with_head(with_merged_cells(stream.head, source.data, sheet))
 
 
 def _with_line_breaks(table: Table) -> Table:
@@ -50,7 +53,8 @@ def _with_line_breaks(table: Table) -> Table:
     )
 
 
-def _as_text(data: bytes, source: str, options: Options) -> bytes:
+def _as_text(data: bytes, source: str, options: Options) -> tuple[str, bytes]:
+    """Return the name of the chosen sheet, and its cells as text."""
     try:
         import fastexcel
     except ImportError:
@@ -62,7 +66,7 @@ def _as_text(data: bytes, source: str, options: Options) -> bytes:
         book = fastexcel.read_excel(data if old else _prepared(data, source))
         name, text = _chosen_sheet(book, source, options)
         if not text.width:
-            return b"\n"
+            return name, b"\n"
         cells = pl.DataFrame(map(_unrounded, text, _cells(book, name, "float")))
         is_early = pl.all().str.contains(r"^19\d\d-\d\d-\d\d \d\d:").any()
         if not old and any(text.select(is_early).row(0)) and (plain := _without_durations(data)):
@@ -73,11 +77,10 @@ def _as_text(data: bytes, source: str, options: Options) -> bytes:
     cells = _plain_times(cells).select(
         pl.all().str.replace_all(r"\r\n?|\n", LINE_BREAK).str.strip_chars()
     )
-    is_our_result = not options.has_preamble and "row_index" in cells.row(
-        0
-    )  # our own result has no comments
+    # Our own result has no comments, so its text is quoted.
+    is_our_result = not options.has_preamble and "row_index" in cells.row(0)
     style: Any = "non_numeric" if is_our_result else "necessary"
-    return cells.write_csv(include_header=False, separator="\t", quote_style=style).encode()
+    return name, cells.write_csv(include_header=False, separator="\t", quote_style=style).encode()
 
 
 def _prepared(data: bytes, source: str) -> bytes:
@@ -100,16 +103,14 @@ def _prepared(data: bytes, source: str) -> bytes:
 
 def _area(sheet: bytes) -> int:
     """Return the number of cells in the rectangle that the reader will allocate for a sheet."""
-
-    def number(letters: bytes) -> int:
-        return sum(26**k * (code - 64) for k, code in enumerate(letters[::-1]))
-
     corner = _SIZE.search(sheet[:4096])
-    if corner and (stated := number(corner[1]) * int(corner[2])) <= len(sheet):
+    if corner and (stated := column_number(corner[1].decode()) * int(corner[2])) <= len(sheet):
         return stated
-    places = whole(sheet).str.extract_all(_PLACE).explode().drop_nulls().str.extract(_PLACE)
+    places = (
+        whole(sheet).str.extract_all(FILLED_CELL).explode().drop_nulls().str.extract(FILLED_CELL)
+    )
     letters = places.str.extract("([A-Z]+)").unique()
-    width = max((number(column.encode()) for column in letters), default=0)
+    width = max(map(column_number, letters), default=0)
     return width * int(places.str.extract(r"(\d+)").cast(pl.Int64).to_numpy().max(initial=0))
 
 

@@ -130,10 +130,10 @@ def measures(table: Table, column: int) -> bool:
 
 
 def spelling_warnings(names: Any, column: str) -> Iterator[str]:
-    """Yield a warning if two distinct names differ only by case, spaces or Unicode form."""
-    if names.dtype != pl.String or not names.str.contains("[^a-z0-9_.-]").any():
+    """Yield a warning if two distinct names differ only by case, spaces or a final mark."""
+    if names.dtype != pl.String or not names.str.contains(r"[^a-z0-9_.-]|\.$").any():
         return
-    plain = names.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s", "")
+    plain = names.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s|\b[.,;:]$", "")
     repeats = plain.filter(~plain.is_first_distinct())
     if len(repeats):
         first, second, *_ = names.filter(plain == repeats[0])

@@ -34,6 +34,23 @@ def selected(table: Table, options: Options) -> Table:
     return table.without(ignored)
 
 
+def with_named_fields(table: Table, options: Options) -> Table:
+    """Add a column for each dotted name in the options that reaches into a column of objects."""
+    for name in options.named_columns:
+        names = table.column_names or []
+        outer, *steps = name.split(".")
+        if name in names or outer not in names:
+            continue
+        cells = table.columns[names.index(outer)]
+        for step in steps:
+            if cells.dtype != pl.Struct or step not in cells.struct.fields:
+                break
+            cells = cells.struct.unnest().get_column(step)
+        else:
+            table = replace(table, columns=[*table.columns, cells], column_names=[*names, name])
+    return table
+
+
 def meets_conditions(table: Table, options: Options) -> pl.Series:
     """Return a mask of the rows that have one of the given values in each column of --where."""
     wanted = pl.repeat(True, len(table), eager=True)

@@ -1,5 +1,6 @@
 """A table of cells that remembers the place of each row in its source."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -12,6 +13,8 @@ from convexmatch.io.options import Kind
 from convexmatch.io.table.header_words import words
 from convexmatch.io.table.patterns import ERROR, is_missing
 from convexmatch.runtime.arrays import Array
+
+_SHOWN_CELLS = 8
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,12 @@ class Table:
             lines=pl.Series(self.lines, dtype=pl.Int64).gather(rows),
             source_rows=rows if self.source_rows is None else self.source_rows[rows],
         )
+
+    def head(self, count: int) -> Self:
+        """Return the first `count` rows."""
+        rows = None if self.source_rows is None else self.source_rows[:count]
+        columns = [cells.head(count) for cells in self.columns]
+        return replace(self, columns=columns, lines=self.lines[:count], source_rows=rows)
 
     def is_sampled(self, column: int) -> bool:
         """Return whether only the first cells of a column were kept."""
@@ -120,6 +129,22 @@ class Table:
         """Return a column's name in quotes, or its number if it has no name."""
         heading = self.column_name(column)
         return repr(shorten(heading)) if heading else str(self.number(column))
+
+    def choice(self, column: int) -> str:
+        """Return the value by which an option chooses a column: its name, or else its number."""
+        name = self.column_name(column)
+        is_unique = name and (self.column_names or []).count(name) == 1
+        is_easy = name.isprintable() and len(name) <= 40 and not re.search(r"^-|=|  ", name)
+        return name if is_unique and is_easy and name == name.strip() else str(self.number(column))
+
+    def first_lines(self) -> list[str]:
+        """Show how the header and the first three rows were split into cells."""
+        cells = [column for column in self.columns[: _SHOWN_CELLS + 1] if len(column)]
+        lines = [shown_cells("header", self.column_names)] if self.column_names else []
+        for row in range(min(3, len(self), *map(len, cells))):
+            values = [column.slice(row, 1).to_list()[0] for column in cells]
+            lines.append(shown_cells(f"{self.unit} {self.lines[row]}", values))
+        return lines
 
     def label(self, column: int) -> str:
         """Return a column's name for a message that does not itself say "column"."""
@@ -231,6 +256,16 @@ class Table:
         return cells.cast(pl.String) if cells.dtype in (pl.Categorical, pl.Enum, pl.Null) else cells
 
 
+def shown_cells(place: str, cells: Sequence[Any]) -> str:
+    """Format the first cells of a line for a message.
+
+    >>> shown_cells("line 2", ["a", None, 7])
+    "line 2: 'a' | '' | '7'"
+    """
+    shown = [repr(shorten("" if cell is None else str(cell), 30)) for cell in cells[:_SHOWN_CELLS]]
+    return f"{place}: {' | '.join(shown + ['...'] * (len(cells) > _SHOWN_CELLS))}"
+
+
 def first_row_where(condition: pl.Series) -> int:
     """Return the first row that meets a condition. There must be one."""
     return condition.arg_max() or 0
@@ -325,6 +360,7 @@ class EdgeTable(Table):
     ends: tuple[int, int] | None = None  # the source's columns for the ends, if not the first two
     nodes: pl.Series | None = None  # all nodes, including isolated ones, if the source lists them
     positions: Array | None = None  # drawing coordinates for those nodes
+    node_count: int | None = None  # the number of nodes, if the source only announces it
 
     @classmethod
     def of(cls, table: Table, form: str, kind: Kind | None = "graph", **facts: Any) -> Self:

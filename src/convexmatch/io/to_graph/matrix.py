@@ -92,9 +92,11 @@ def read_matrix(table: Table, options: Options) -> LabelledInput:
         line = read_summary(counted(graph.edge_count, "edge"), table, parts, used, size)
     else:
         line = read_summary(size, table, parts, used)
-    return LabelledInput(
+    loaded = LabelledInput(
         graph, line, source_rows=None if options.kind == "graph" else table.source_rows
     )
+    loaded.is_matrix, loaded.shares_names = True, options.kind is None and is_square(table)
+    return loaded
 
 
 def _values(table: Table, columns: list[int], options: Options) -> Array:

@@ -125,6 +125,9 @@ def _read_rounds(table: Table, column: int, options: Options) -> Array:
         values = numbers.zip_with(numbers.is_not_null(), cells)
         for message in spelling_warnings(values.unique(maintain_order=True), table.label(column)):
             options.warn_ambiguous(f"{table.source}: {message}")
+    decimals = cells.filter(cells.str.contains(r"^\d+\.\d*[1-9]0*$"))
+    if decimals.n_unique() > decimals.str.strip_chars_end("0").n_unique():
+        values = without_final_zero(cells)  # 2.1 and 2.10 are numbered like sections
     rounds, _ = number_keys(values.to_frame())
     return rounds
 

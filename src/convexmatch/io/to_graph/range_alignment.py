@@ -277,6 +277,12 @@ def _warn_of_lone_chromosomes(ranges: str, points: str, groups: Groups, options:
     def shown(which: Array) -> str:
         return join_names([*map(repr, names_of(groups.names, np.flatnonzero(which)))], 5)
 
+    if not (has_ranges & has_points).any():
+        options.warn_ambiguous(
+            f"{points} has no points on {shown(has_ranges)}, which {ranges} names; it names only "
+            f"{shown(has_points)}. Spell the chromosomes alike in both files"
+        )
+        return
     if not has_points.all():
         warn(f"{points} has no points on {shown(~has_points)}, which {ranges} names")
     if not has_ranges.all():

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, counted, option
+from convexmatch.errors import InputError, Suggestion, UnclearInput, counted, option
 from convexmatch.graphs.builders.range_arguments import OPEN_ENDS
 from convexmatch.io.guess.column_names import BOUNDS, DAYS, columns_mentioning
+from convexmatch.io.guess.range_ends import other_ends
 from convexmatch.io.options import Options
 from convexmatch.io.roles import EndColumns, ParsedTable, Roles
 from convexmatch.io.table.column_types import is_blank
@@ -50,10 +51,11 @@ def parse_table(table: Table, roles: Roles, options: Options) -> ParsedTable:
     row = first_row_where(blank)
     blanks = (at for at in roles.ends.columns if is_blank(table.columns[at])[row])
     column = next(blanks, roles.ends.columns[0])
-    problem = (
-        f"gives no {noun}; fill it in, or leave such rows out with {option('skip_blank', True)}"
-    )
-    raise table.cell_error(row, column, problem)
+    problem = str(table.cell_error(row, column, f"gives no {noun}; fill it in"))
+    suggestions: list[Suggestion] = [{"skip_blank": True}]
+    if roles.ends.form != "point" and 2 * blank.sum() > len(table):
+        suggestions = [*other_ends(table, options, roles.ends), *suggestions]
+    raise UnclearInput(problem, suggestions, f"or see {option('skip_blank', True)}")
 
 
 def _lacks_an_end(table: Table, ends: EndColumns) -> pl.Series:

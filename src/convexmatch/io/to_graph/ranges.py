@@ -1,11 +1,12 @@
 """Build a graph from tables of ranges and points."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, option, quoted
+from convexmatch.errors import InputError, UnclearInput, counted, option, quoted
 from convexmatch.graphs.builders.range_arguments import Ranges
 from convexmatch.graphs.builders.ranges import place, place_on_circle
 from convexmatch.graphs.compact import CompactData
@@ -13,7 +14,15 @@ from convexmatch.graphs.labels import MISSING
 from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.io.guess.range_roles import find_roles
 from convexmatch.io.guess.range_warnings import range_warnings
-from convexmatch.io.loaded import LoadedInput, beside, carried, faults_located, names_of
+from convexmatch.io.loaded import (
+    LoadedInput,
+    beside,
+    carried,
+    faults_located,
+    names_of,
+    shown_value,
+    unused_columns,
+)
 from convexmatch.io.options import Options
 from convexmatch.io.roles import ParsedTable
 from convexmatch.io.table.header_words import finest
@@ -63,6 +72,7 @@ class RangeInput(LoadedInput):
         self.placed = self._place(positions, options)  # `graph` may later become an edge list
         self.graph = self.placed
         self.others = carried(ranges.table, ranges.roles.used, options)
+        self.has_unused_columns = bool(unused_columns(ranges.table, ranges.roles.used))
         self.read_summaries = [parsed.read_summary() for parsed in (ranges, points) if parsed]
         options.warn_of_ambiguities(range_warnings(ranges, points, self.groups, options))
         if points and len(ranges.table) and not self.placed.rows.has_usable_edges:
@@ -122,6 +132,37 @@ class RangeInput(LoadedInput):
         if self.placed.group_starts is None:
             return lines
         return lines.with_columns(group=self.groups_of_columns(columns))
+
+    def size_in_words(self) -> str:
+        size = counted(len(self.ranges.table), "range")
+        if self.points:
+            size += f" over {counted(len(self.points.table), 'point')}"
+        return f"{size} in {counted(self.groups.count, 'group')}" if self.groups else size
+
+    def first_item(self) -> str | None:
+        if not len(self.ranges.table):
+            return None
+        low, high = (shown_value(self.ranges.end(end, np.array([0]))) for end in (0, 1))
+        item = f"{low} to {high}"
+        if self.ranges.labels is not None:
+            item = f"{shown_value(self.ranges.labels)}, {item}"
+        return (
+            f"{item} in {shown_value(self.group_names(self.groups.of_row[:1]))}"
+            if self.groups
+            else item
+        )
+
+    def fingerprint(self) -> Hashable:
+        rows = self.placed.rows
+        arrays = [
+            rows.first,
+            rows.last,
+            self.ranges.weights,
+            *(end.array for end in self.ranges.ends),
+        ]
+        if self.points:
+            arrays.append(self.points.ends[0].array)
+        return tuple(None if array is None else array.tobytes() for array in arrays)
 
     def groups_of_columns(self, columns: Array) -> pl.Series:
         """Return the name of each column's group."""
@@ -241,8 +282,9 @@ def _refuse_wrapping(ranges: ParsedTable, low: Decimals, high: Decimals) -> None
     problem = f"the low end ({shown_low}) is above the high end ({shown_high}); swap them"
     if kind != "date":
         period = "7d" if ranges.ends[0].weekly else "24:00"
-        remedy = option("period", period if kind == "duration" else None)
-        problem += f", or if the range wraps round give {remedy}"
+        if kind == "duration":
+            raise UnclearInput(str(ranges.table.row_error(row, problem)), [{"period": period}])
+        problem += f", or if the range wraps round give {option('period')}"
     raise ranges.table.row_error(row, problem)
 
 
