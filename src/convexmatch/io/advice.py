@@ -102,7 +102,7 @@ class _Adviser:
             lines = self._working(ambiguity.alternatives, {self._current})
         if lines:
             message += ". These options read it differently:"
-        return Ambiguity(message, is_serious=ambiguity.is_serious, details=lines)
+        return ambiguity._replace(message=message, details=lines)
 
     def _confirms(self, suggestion: Suggestion, message: str) -> bool:
         """Return whether a suggestion keeps the reading, and removes the warning `message`."""

@@ -11,7 +11,7 @@ import numpy as np
 from convexmatch.checker.certificate import Findings, check_certificate
 from convexmatch.checker.fields import Section
 from convexmatch.checker.matching import same_weight
-from convexmatch.errors import CertificateError, InputError, option
+from convexmatch.errors import CertificateError, InputError, option, spelt
 from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.any_graph import GraphLike
 from convexmatch.graphs.builders.range_arguments import Ranges
@@ -26,7 +26,7 @@ from convexmatch.io.table.table import Features
 from convexmatch.io.table.times import compact_dates
 from convexmatch.io.to_graph.ranges import RangeInput
 from convexmatch.runtime.arrays import Array
-from convexmatch.runtime.messages import muted
+from convexmatch.runtime.messages import Ambiguity, Recorder, muted, use_handler
 from convexmatch.solver.matching import solve_exactly
 
 _SECONDS_A_DAY = 86_400
@@ -127,14 +127,25 @@ def _check_earlier_readings(
 ) -> Findings | None:
     options = reading.options
     try:
-        with muted():
+        with use_handler(Recorder()) as recorder:
             loaded = reading.load()
             head = (
                 reading.files.open(reading.source).data if isinstance(reading.source, str) else b""
             )
     except InputError:  # a large pipe, or a large file that has changed
         return None
-    for flags, changes in _other_readings(head[:4096], loaded, options):
+    # Where a warning suggests another reading, an earlier release may have taken that one.
+    suggested = [
+        (
+            spelt(suggestion),
+            {name: getattr(options.extended(suggestion), name) for name in suggestion},
+        )
+        for message in recorder.messages
+        if isinstance(message, Ambiguity)
+        for suggestion in message.alternatives
+        if suggestion.keys() & {"row", "low"}
+    ]
+    for flags, changes in [*_other_readings(head[:4096], loaded, options), *suggested]:
         findings = None
         with muted(), contextlib.suppress(CertificateError, InputError):
             graph = question.prepare(reading.with_options(**changes).graph())
@@ -186,6 +197,8 @@ def _of_ranges(loaded: RangeInput, options: Options) -> Iterator[tuple[str, dict
         return
     if may_be_edges(loaded.ranges, loaded.points, options):
         yield option("kind", "edges"), {"kind": "edges"}
+    if options.name and roles.name == roles.chromosome:
+        yield "ignoring the chromosomes", {"name_hides_chromosomes": True}
     guessed = [] if roles.chromosome is None else [roles.chromosome]
     if has_guessed_day(loaded.ranges) and not options.day:
         guessed.append(roles.ends.days[0])

@@ -117,6 +117,7 @@ class Options:
     lacks_general: bool = False  # the command has the flag --general, and it was not given
     offers_alternatives: bool = True  # False for `verify`, whose answer is for one reading
     is_suggested: bool = False  # some options come from a suggestion that is being tried
+    name_hides_chromosomes: bool = False  # --name puts all ranges on one line, as in release 0.4.0
     inner_nodes_first: bool = False  # number the nodes of a nested GEXF file as release 0.3.0 did
 
     def extended(self, suggestion: Suggestion) -> Self:

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -78,6 +79,26 @@ def test_where_both_readings_fit_the_other_is_suggested(run):
     result = run(f"solve t {GRAPH}", t="5,4\n4,3\n3,2\n2,1\n1,5\n")
     assert result.suggestions == ["--no-header"]
     assert run(f"solve t {GRAPH} --no-header --format json").json["size"] == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "former"),
+    [
+        ("name,centre,width,dB (min),dB (max)\na,10,2,1,5\nb,14,2,4,9\n", "", "--low 4 --high 5"),
+        (
+            "p,q,r,s\nAda,Ben,2,1\nCal,Dev,0,3\nEli,Fay,1,0\nGus,Hal,5,2\n",
+            "--kind graph",
+            "--row r --column s",
+        ),
+    ],
+)
+def test_an_old_certificate_for_the_cleverer_reading_still_verifies(run, text, flags, former):
+    run(f"solve t {flags} {former} --certificate c", t=text)
+    old = {
+        key: value for key, value in json.loads(Path("c").read_text()).items() if key != "release"
+    }
+    result = run(f"verify t old {flags}", old=json.dumps(old))
+    assert (result.code, "is for the reading that" in result.err) == (0, True)
 
 
 def test_files_with_no_chromosome_in_common_stop_strict(run):

@@ -11,42 +11,44 @@ from __future__ import annotations
 
 import itertools
 import re
-from typing import Literal, TypeAlias
 
 import polars as pl
 
 from convexmatch.errors import InputError, Suggestion, UnclearInput, option
 from convexmatch.io.guess.column_names import (
     NO_NODES,
-    QUANTITIES,
     WEIGHT,
-    are_twins,
     columns_mentioning,
     edge_pair,
 )
+from convexmatch.io.guess.edge_evidence import (
+    cell_type,
+    could_be_network,
+    counts_up,
+    describes,
+    has_id_name,
+    holds_one_sign,
+    is_named_pair,
+    is_quantity,
+    measured_column,
+    overlap,
+    repeated_edges,
+    same_edges,
+    share_a_word,
+)
 from convexmatch.io.guess.pair_cells import Ends, from_neighbours, from_pairs
-from convexmatch.io.guess.plausibility import is_cut_off
 from convexmatch.io.options import Kind, Options
 from convexmatch.io.table.column_types import (
     holds_booleans,
-    holds_clocks,
-    holds_dates,
     holds_mostly_booleans,
     holds_values,
-    mostly,
-    without_final_zero,
 )
-from convexmatch.io.table.header_words import unit_of, words
+from convexmatch.io.table.header_words import words
 from convexmatch.io.table.table import EdgeTable, Table
 from convexmatch.runtime.messages import Ambiguity
 
-CellType: TypeAlias = Literal["integer", "text", "decimal", "time", "other"]
 _MAX_COLUMNS = 12  # only this many columns are compared pairwise
-_INTEGER = re.compile(r"-?\d+(?:\.0*)?")
-_ADDRESS = re.compile(r"\d+(?:\.\d+){3}(?:/\d+)?|[\da-fA-F]{2}(?:[:-][\da-fA-F]{2}){5}")
-_ID_NAMES = ("id", "link", "edge", "no", "number", "index", "idx", "coupler", "line")
 _NEIGHBOUR_NAMES = ("neighbours", "neighbors", "adjacent", "adjacency", "peers", "connections")
-PAIR_NAMES = ("pair", "edge", "link", "coupler", "coupling", "qubits", "nodes", "ends")
 
 
 def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | None) -> Ends:
@@ -65,7 +67,7 @@ def find_edge_ends(table: Table, options: Options, kind: Kind, weight: int | Non
             problem = f"{table.source} needs a row and a column on each line; {table.listing()}"
             raise UnclearInput(problem, first_lines=table.first_lines())
         return found
-    without_signs = [column for column in free if not _holds_one_sign(table, column)]
+    without_signs = [column for column in free if not holds_one_sign(table, column)]
     free = without_signs if len(without_signs) > 1 else free
     if kind != "graph" or not len(table):  # two sides may have any names, even times
         return Ends(table, free[0], free[1])
@@ -105,10 +107,10 @@ def _needs_splitting(pairs: Ends, second: int) -> bool:
 
     It works if the column `second` holds names, unless the header says that it holds pairs.
     """
-    works = _cell_type(pairs.table, second) == "text" or (
-        _cell_type(pairs.table, second) == "integer" and not _is_quantity(pairs.table, second)
+    works = cell_type(pairs.table, second) == "text" or (
+        cell_type(pairs.table, second) == "integer" and not is_quantity(pairs.table, second)
     )
-    return _overlap(pairs) > 0 and (_is_named(pairs) or not works)
+    return overlap(pairs) > 0 and (is_named_pair(pairs) or not works)
 
 
 def _holds_lists(table: Table, column: int, lists: Ends) -> bool:
@@ -144,25 +146,15 @@ def _free_columns(table: Table, weight: int | None) -> list[int]:
     return sorted(free, key=table.consumed_columns.__contains__)
 
 
-def _holds_one_sign(table: Table, column: int) -> bool:
-    """Return whether every cell of a column is the same arrow or dash."""
-    if not table.is_plain(column):
-        return False
-    cells = set(table.sample(column, 200)) or set(table.columns[column].head(200).cast(pl.String))
-    return len(cells) == 1 and bool(
-        re.fullmatch(r"[-<>=~:\u2013\u2014\u2190-\u21ff]+", str(*cells))
-    )
-
-
 def _by_cells(table: Table, free: list[int], options: Options, weight: int | None) -> Ends:
     plain = Ends(table, free[0], free[1])
     others = _alternatives(table, free, weight)
     if not _may_be_right(plain, others, is_only_choice=len(free) == 2):
-        if not others or not all(_same_edges(others[0], other) for other in others[1:]):
+        if not others or not all(same_edges(others[0], other) for other in others[1:]):
             raise _unclear_ends_error(table, others)
         return others[0]
     if not others:
-        if (measured := _measured_column(plain)) is not None:
+        if (measured := measured_column(plain)) is not None:
             cell = table.sample(measured)[0]
             message = (
                 f"{table.source}: cells like {cell!r} in {table.label(measured)} were read as "
@@ -170,26 +162,17 @@ def _by_cells(table: Table, free: list[int], options: Options, weight: int | Non
             )
             options.warn_ambiguous(Ambiguity(message, (), suggestion_for(plain), is_serious=False))
         return plain
-    best, overlaps = others[0], _overlap(plain) > 0
-    if _is_named(plain) and (overlaps or not best.origins):
+    best, overlaps = others[0], overlap(plain) > 0
+    if is_named_pair(plain) and (overlaps or not best.origins):
         return plain
     if not _displaces(best, plain):
         options.warn_ambiguous(_ambiguity(plain, others, is_serious=False))
         return plain
-    is_named = _is_named(best) and sum(map(_is_named, others)) == 1
-    is_clear = bool(best.origins) or (_has_id_name(table, plain.row) and (is_named or not overlaps))
+    is_named = is_named_pair(best) and sum(map(is_named_pair, others)) == 1
+    is_clear = bool(best.origins) or (has_id_name(table, plain.row) and (is_named or not overlaps))
     if not is_clear or (len(others) > 1 and not is_named):
         options.warn_ambiguous(_ambiguity(best, others[1:] or [plain], is_serious=True))
     return best
-
-
-def _measured_column(ends: Ends) -> int | None:
-    """Return the endpoint that holds times or decimals which the other does not have, or None."""
-    for column in (ends.row, ends.column):
-        is_measured = _cell_type(ends.table, column) in ("time", "decimal")
-        if is_measured and ends.table.sample(column) and not _overlap(ends):
-            return column
-    return None
 
 
 def _displaces(other: Ends, plain: Ends) -> bool:
@@ -198,69 +181,21 @@ def _displaces(other: Ends, plain: Ends) -> bool:
     if len(other.origins) == 2:  # nodes beside lists of those same nodes
         return True
     is_unique = table.columns[first].n_unique() == len(table)
-    is_pointed_to = _is_named(other) and not _describes(other, plain)
-    if _overlap(plain) > 0:
+    is_pointed_to = is_named_pair(other) and not describes(other, plain)
+    if overlap(plain) > 0:
         uses_first = first in (other.row, other.column)
-        return is_pointed_to and is_unique and not uses_first and not _share_a_word(plain)
-    if table.column_names is None and _cell_type(table, second) == "integer":
+        return is_pointed_to and is_unique and not uses_first and not share_a_word(plain)
+    if table.column_names is None and cell_type(table, second) == "integer":
         return bool(other.origins)  # a third column of numbers is a weight
-    labels_the_rows = is_unique and (_has_id_name(table, first) or _counts_up(table, first))
+    labels_the_rows = is_unique and (has_id_name(table, first) or counts_up(table, first))
     if labels_the_rows or table.columns[second].n_unique() == 1:
         return True
-    are_names = {_cell_type(table, first), _cell_type(table, second)} == {"text"}
-    if are_names and other.values is None and _cell_type(other.table, other.row) == "integer":
+    are_names = {cell_type(table, first), cell_type(table, second)} == {"text"}
+    if are_names and other.values is None and cell_type(other.table, other.row) == "integer":
         # Small numbers overlap by chance, so they need the header, and must repeat no more edges.
-        repeats, plain_repeats = _repeats(other), _repeats(plain)
+        repeats, plain_repeats = repeated_edges(other), repeated_edges(plain)
         return is_pointed_to and (repeats < plain_repeats or (is_unique and not repeats))
     return is_pointed_to or is_unique or bool(other.origins)
-
-
-def _has_id_name(table: Table, column: int) -> bool:
-    return " ".join(words(table.column_name(column))).removesuffix(" id") in _ID_NAMES
-
-
-def _share_a_word(ends: Ends) -> bool:
-    """Return whether two columns have names such as `gen bus` and `load bus`."""
-    first, second = (words(ends.table.column_name(at)) for at in (ends.row, ends.column))
-    return len(first) == len(second) > 1 and bool((set(first) & set(second)) - {"id"})
-
-
-def _describes(other: Ends, plain: Ends) -> bool:
-    """Return whether the names of `other` extend those of `plain`, as `home goals` does `home`."""
-    names = [
-        set(words(ends.table.column_name(at)))
-        for ends in (plain, other)
-        for at in (ends.row, ends.column)
-    ]
-    return bool(names[0] and names[1]) and names[0] < names[2] and names[1] < names[3]
-
-
-def _repeats(ends: Ends) -> int:
-    """Return the number of rows that repeat an earlier edge."""
-    edges = pl.DataFrame(dict(zip("uv", _names(ends), strict=True)))
-    return edges.height - edges.n_unique()
-
-
-def _cell_type(table: Table, column: int) -> CellType:
-    """Classify the first 200 cells of a column. Half of a pair, such as `(0`, is "other"."""
-    cells = table.sample(column, 200)
-    if not table.is_plain(column) or not table.columns[column].count():
-        return "other"
-    if all(map(_INTEGER.fullmatch, cells)):
-        return "integer"
-    if mostly(table, column, is_cut_off):
-        return "other"
-    if mostly(table, column, _ADDRESS.fullmatch) or not holds_values(table, column):
-        return "text"
-    if holds_dates(table, column) or holds_clocks(table, column):
-        return "time"
-    return "decimal" if mostly(table, column, re.compile(r"\d[.,]\d|\d\s|^\d+$").search) else "text"
-
-
-def _is_quantity(table: Table, column: int) -> bool:
-    """Return whether a column's name says that its numbers measure something."""
-    column_name = table.column_name(column)
-    return bool(unit_of(column_name) or QUANTITIES.intersection(words(column_name)))
 
 
 def _may_be_right(plain: Ends, others: list[Ends], *, is_only_choice: bool) -> bool:
@@ -270,105 +205,59 @@ def _may_be_right(plain: Ends, others: list[Ends], *, is_only_choice: bool) -> b
     header calls a quantity do not, and times or decimals only beside a column of names.
     """
     table, row, column, *_ = plain
-    types = {_cell_type(table, row), _cell_type(table, column)}
+    types = {cell_type(table, row), cell_type(table, column)}
     if "other" in types or (holds_mostly_booleans(table) and holds_booleans(table, column)):
         return False
-    overlaps = _overlap(plain) >= (0.25 if len(types) == 1 else 0.5)
-    is_quantity = any(
-        _cell_type(table, at) != "text" and _is_quantity(table, at) for at in (row, column)
+    overlaps = overlap(plain) >= (0.25 if len(types) == 1 else 0.5)
+    has_quantity = any(
+        cell_type(table, at) != "text" and is_quantity(table, at) for at in (row, column)
     )
     if types <= {"integer", "text"}:
-        if is_only_choice or not is_quantity or _is_named(plain) or _share_a_word(plain):
+        if is_only_choice or not has_quantity or is_named_pair(plain) or share_a_word(plain):
             return True
-        return overlaps and not any(map(_is_named, others))
+        return overlaps and not any(map(is_named_pair, others))
     if overlaps:
         return True
     if "time" in types:
         return bool(types & {"integer", "text"}) and not others
-    return "text" in types and is_only_choice and not is_quantity
+    return "text" in types and is_only_choice and not has_quantity
 
 
 def _alternatives(table: Table, free: list[int], weight: int | None) -> list[Ends]:
     """Return the possible endpoints other than the first two columns, the likeliest first."""
     columns = [at for at in free[:_MAX_COLUMNS] if at not in table.consumed_columns]
-    types = {column: _cell_type(table, column) for column in columns}
+    types = {column: cell_type(table, column) for column in columns}
     names = [
-        at for at in columns if types[at] in ("integer", "text") and not _is_quantity(table, at)
+        at for at in columns if types[at] in ("integer", "text") and not is_quantity(table, at)
     ]
     pairs = [two for two in itertools.combinations(names, 2) if list(two) != free[:2]]
     if table.column_names is None and {types.get(at) for at in free[:2]} == {"integer"}:
         # A third column of numbers is a weight, unless the first column only counts the lines.
-        pairs = [two for two in pairs if free[0] not in two and _counts_up(table, free[0])]
+        pairs = [two for two in pairs if free[0] not in two and counts_up(table, free[0])]
     found = [Ends(table, *two) for two in pairs if types[two[0]] == types[two[1]]]
-    found = [ends for ends in found if _fits(ends)]
+    found = [ends for ends in found if could_be_network(ends)]
     wide = [
         at for at in [weight, *free[:200]] if at is not None and at not in table.consumed_columns
     ]
-    split = [ends for at in wide if (ends := _split(table, at, free[0])) and _fits(ends)]
+    split = [ends for at in wide if (ends := _split(table, at, free[0])) and could_be_network(ends)]
     if {*free[:2]} <= {ends.origins[-1] for ends in split if ends.values is None}:
         split = [ends for ends in split if ends.origins[-1] not in free[:2]]  # names like 0-1
-    return sorted(split + found, key=lambda ends: not _is_named(ends))
+    return sorted(split + found, key=lambda ends: not is_named_pair(ends))
 
 
 def holds_pairs(table: Table, column: int) -> bool:
     """Return whether each cell of a column holds two nodes, and the pairs form a network."""
     ends = from_pairs(table, column)
-    return ends is not None and _overlap(ends) >= 0.5 and _fits(ends)
+    return ends is not None and overlap(ends) >= 0.5 and could_be_network(ends)
 
 
 def _split(table: Table, column: int, of_nodes: int) -> Ends | None:
     if NO_NODES.intersection(words(table.column_name(column))):
         return None
-    if table.columns[column].dtype == pl.String and _cell_type(table, column) == "time":
+    if table.columns[column].dtype == pl.String and cell_type(table, column) == "time":
         return from_neighbours(table, of_nodes, column)  # 1:0.5 looks like a time
     neighbours = None if column == of_nodes else from_neighbours(table, of_nodes, column)
     return neighbours or from_pairs(table, column)
-
-
-def _fits(ends: Ends) -> bool:
-    """Return whether two columns could hold the endpoints.
-
-    At most 5% of the rows may be loops. Unless the header names a pair, the columns must overlap by
-    25%. Columns made by splitting cells must also agree in type.
-    """
-    u, v = _names(ends)
-    if ends.origins and _cell_type(ends.table, ends.row) != _cell_type(ends.table, ends.column):
-        return False
-    return 20 * (u == v).sum() <= len(u) and (_is_named(ends) or _overlap(ends) >= 0.25)
-
-
-def _is_named(ends: Ends) -> bool:
-    """Return whether the header names a pair, as `A` and `B` do, or `coupler`."""
-    if ends.origins:
-        return ends.origins[-1] in columns_mentioning(ends.table.column_names, PAIR_NAMES)
-    first, second = ends.table.column_name(ends.row), ends.table.column_name(ends.column)
-    return are_twins(first, second) or first == second != ""
-
-
-def _names(ends: Ends) -> tuple[pl.Series, pl.Series]:
-    u, v = (ends.table.columns[at].cast(pl.String) for at in (ends.row, ends.column))
-    return without_final_zero(u), without_final_zero(v)
-
-
-def _overlap(ends: Ends) -> float:
-    """Return the fraction of distinct names that two columns share, out of the smaller set."""
-    if not (ends.table.is_plain(ends.row) and ends.table.is_plain(ends.column)):
-        return 0
-    u, v = (names.drop_nulls().unique() for names in _names(ends))
-    return int(u.is_in(v.implode()).sum()) / max(min(len(u), len(v)), 1)
-
-
-def _same_edges(ends: Ends, others: Ends) -> bool:
-    return all(map(pl.Series.equals, _names(ends), _names(others)))
-
-
-def _counts_up(table: Table, column: int) -> bool:
-    """Return whether a column of more than 3 cells numbers its rows, as `1, 2` or `L1, L2` do."""
-    if not table.is_plain(column) or len(table) <= 3:
-        return False
-    cells = table.columns[column].head(1000).cast(pl.String)
-    numbers = cells.str.extract(r"^\D*(\d+)$").cast(pl.Int64, strict=False)
-    return not numbers.has_nulls() and bool((numbers.diff() == 1).all())
 
 
 def suggestion_for(ends: Ends) -> Suggestion:
@@ -381,9 +270,9 @@ def possible_ends(table: Table) -> list[Ends]:
     """Return all endpoints that overlap or are named as a pair, the likeliest first."""
     free = _free_columns(table, None)
     if len(free) < 2:
-        return [ends for at in free if (ends := from_pairs(table, at)) and _fits(ends)]
+        return [ends for at in free if (ends := from_pairs(table, at)) and could_be_network(ends)]
     plain, others = Ends(table, free[0], free[1]), _alternatives(table, free, None)
-    is_network = _may_be_right(plain, others, is_only_choice=False) and _fits(plain)
+    is_network = _may_be_right(plain, others, is_only_choice=False) and could_be_network(plain)
     return [plain, *others] if is_network else others
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import polars as pl
 
 from convexmatch.io.guess.column_names import NO_NODES, are_twins, edge_pair
-from convexmatch.io.guess.edge_roles import PAIR_NAMES
+from convexmatch.io.guess.edge_evidence import PAIR_NAMES
 from convexmatch.io.guess.pair_cells import split_pairs
 from convexmatch.io.guess.range_ends import names_ends
 from convexmatch.io.table.header_words import words

@@ -63,7 +63,11 @@ def range_roles(table: Table, options: Options, *, by_chromosome: bool = True) -
             taken.add(name)
         ends = find_ends(table, options, _free_columns(table, taken))
     chromosome = _chromosome(table, ends)
-    if options.name and chromosome == name and _is_only_named_so(table, ends, keys, name):
+    if (
+        options.name
+        and chromosome == name
+        and (options.name_hides_chromosomes or _is_only_named_so(table, ends, keys, name))
+    ):
         chromosome = None
     origin = _origin(table, ends, chromosome)
     if not by_chromosome and chromosome not in (*keys, *ends.columns):
