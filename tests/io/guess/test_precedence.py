@@ -54,7 +54,7 @@ def records(*fields):
             1,
         ),
         ("user,item\n1,2\n2,3\n", "--row user --column item", "1 - 2", 2),
-        (",t,u,v\nada,99,0,80\nben,0,75,0\ncal,60,0,85\n", "", "ada - t of weight 99", 2),
+        (",t,p,q\nada,99,0,80\nben,0,75,0\ncal,60,0,85\n", "", "ada - t of weight 99", 2),
         ("name,from,to\nada,Mon,Tue\nben,Thu,Fri\n", "", "ada, Mon to Tue", 2),
     ],
 )

@@ -208,15 +208,15 @@ def _may_be_right(plain: Ends, others: list[Ends], *, is_only_choice: bool) -> b
     types = {cell_type(table, row), cell_type(table, column)}
     if "other" in types or (holds_mostly_booleans(table) and holds_booleans(table, column)):
         return False
-    overlaps = overlap(plain) >= (0.25 if len(types) == 1 else 0.5)
+    least_overlap = 0.25 if len(types) == 1 else 0.5
     has_quantity = any(
         cell_type(table, at) != "text" and is_quantity(table, at) for at in (row, column)
     )
     if types <= {"integer", "text"}:
         if is_only_choice or not has_quantity or is_named_pair(plain) or share_a_word(plain):
             return True
-        return overlaps and not any(map(is_named_pair, others))
-    if overlaps:
+        return overlap(plain) >= least_overlap and not any(map(is_named_pair, others))
+    if overlap(plain) >= least_overlap:
         return True
     if "time" in types:
         return bool(types & {"integer", "text"}) and not others
