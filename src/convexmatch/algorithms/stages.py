@@ -28,6 +28,7 @@ class Stages:
     # The search for a strong edge colouring.
     recolouring: bool = True  # further passes of first fit, and the ejection search
     dsatur_work: int = 100_000_000  # more would delay the response to a time limit or to Ctrl-C
+    column_generation: bool = True
 
     # Both searches.
     integer_program: bool = True

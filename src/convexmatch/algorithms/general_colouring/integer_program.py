@@ -84,7 +84,9 @@ class ColouringModel:
         colours = sparse.eye_array(count, format="csr")
         place = lookup(self._firsts, self._firsts_of(self._fixed))
         numbers = np.flatnonzero(place >= 0)
-        of_fixed = sparse.kron(groups[place[numbers]], colours, format="csr")
+        fixed = groups[place[numbers]].tocoo()  # the k-th fixed item takes colour k
+        variables = fixed.col.astype(np.int64) * count + numbers[fixed.row]
+        shape = len(numbers), len(self._edges) * count
         everything = sparse.csr_array(np.ones((1, len(self._edges))))
         capped = count if self._max_per_colour < self._items.size else 0
         matrix = sparse.vstack(
@@ -92,7 +94,7 @@ class ColouringModel:
                 sparse.kron(everything, colours, format="csr")[:capped],
                 sparse.kron(cliques, colours, format="csr"),
                 sparse.kron(groups, sparse.csr_array(np.ones((1, count))), format="csr"),
-                of_fixed[np.arange(len(numbers)) * count + numbers],
+                sparse.csr_array((fixed.data, (fixed.row, variables)), shape),
             ],
             format="csr",
         )

@@ -5,9 +5,17 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from convexmatch.graphs.arrays.undirected import Undirected
-from convexmatch.runtime.arrays import Array, exact_sum, repeat_indices
+from convexmatch.runtime.arrays import Array, concat_ranges, exact_sum, repeat_indices
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import sort_keys
+
+
+class Tasks(NamedTuple):
+    """Items in groups. Edge `edges[k]` serves task `serves[k]`, which has `demands` items."""
+
+    edges: Array
+    serves: Array
+    demands: Array
 
 
 class Items(NamedTuple):
@@ -36,6 +44,13 @@ class Items(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.starts)
+
+    def as_tasks(self) -> Tasks:
+        """Group the items that have the same choices."""
+        firsts = np.flatnonzero(np.diff(self.starts, prepend=-1))
+        lengths = (self.stops - self.starts)[firsts]
+        edges = self.choices[concat_ranges(self.starts[firsts], lengths)]
+        return Tasks(edges, repeat_indices(lengths), np.diff(firsts, append=self.size))
 
     @property
     def first_edges(self) -> Array:

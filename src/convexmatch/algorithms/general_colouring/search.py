@@ -17,6 +17,10 @@ from convexmatch.algorithms.general_colouring.clique_bounds import (
     largest_double_star,
     row_bottlenecks,
 )
+from convexmatch.algorithms.general_colouring.column_generation import (
+    RoundsProgram,
+    is_small_enough,
+)
 from convexmatch.algorithms.general_colouring.ejection import EjectionSearch
 from convexmatch.algorithms.general_colouring.first_fit import FirstFit
 from convexmatch.algorithms.general_colouring.integer_program import ColouringModel
@@ -40,6 +44,8 @@ from convexmatch.runtime.threads import Task
 _PASSES = 12
 _WORK_AT_A_TIME = 10_000_000
 _DENSE_TRIES = 24
+_RESTARTS = 30
+_HEAVY_DEMAND = 4  # above this mean demand, column generation is faster than moving single items
 _WORK_PER_ITEM = 3000  # the work for one attempt to remove a colour
 
 
@@ -76,10 +82,14 @@ def colour_edges(
     if not is_unsolved():
         return search.result
     conflicts = graph.conflict_counts(demands)
-    search.fit_greedily(conflicts[search.items.starts])
+    is_heavy = search.items.size > _HEAVY_DEMAND * np.count_nonzero(demands)
+    if not (is_heavy and search.can_generate_columns):
+        search.fit_greedily(conflicts[search.items.starts])
     around_hubs = hub_bottlenecks(graph, demands, conflicts)
     while is_unsolved() and (clique := next(around_hubs, None)) is not None:
         offer(clique)
+    if is_heavy:
+        search.generate_columns()
     search.eject(1)
     for seed in _hardest_edges(search, conflicts):
         if is_unsolved():
@@ -162,6 +172,7 @@ class _Search:
         self.bottleneck = np.empty(0, np.int64)
         self._first_fit = FirstFit(graph, items, self.max_per_colour)
         self.ejection: EjectionSearch | None = None
+        self._has_generated_columns = False
         self._lock = threading.Lock()
         self.best = start or self._first_fit(np.arange(items.size))
         if mode is not SearchMode.LINEAR:  # that mode has no answer worth keeping on Ctrl-C
@@ -220,13 +231,48 @@ class _Search:
                 self.take(found)
                 spent = 0
 
+    def _eject_with_restarts(self) -> None:
+        """Make 30 short attempts to remove a colour. In a small graph, long ones get stuck."""
+        random = np.random.default_rng(0)
+        for _ in range(_RESTARTS * stages().recolouring):
+            if not self.is_unsolved("Scheduling"):
+                return
+            best = self.best
+            places = random.permutation(best.colour_count)[best.colours]
+            start = self._first_fit(sort_keys(places).order)
+            if start.colour_count > best.colour_count:  # rows may have chosen other edges
+                start = best._replace(colours=places)
+            attempt = EjectionSearch(self.graph, self.items, start, self.max_per_colour)
+            self.take(attempt.advance(10 * _WORK_PER_ITEM * self.items.size) or start)
+
+    @property
+    def can_generate_columns(self) -> bool:
+        is_allowed = self.mode is SearchMode.FULL and stages().column_generation
+        return is_allowed and is_small_enough(self.items.as_tasks())
+
+    def generate_columns(self) -> None:
+        """Raise the bound by the linear program for rounds, and round its solution."""
+        if self._has_generated_columns or not (self.is_unsolved() and self.can_generate_columns):
+            return
+        self._has_generated_columns = True
+        tasks = self.items.as_tasks()
+        program = RoundsProgram(self.graph, tasks, self.max_per_colour, self.best, self.deadline)
+        is_unsolved = partial(self.is_unsolved, "Generating rounds")
+        for bound, _ in program.bounds(self.bound, is_unsolved):
+            self.bound = bound
+        if self.items.size <= _HEAVY_DEMAND * len(tasks.demands):
+            self._eject_with_restarts()
+        for assignment in program.dive(self.bound, lambda: self.best.colour_count, is_unsolved):
+            self.take(assignment)
+
     def finish(self) -> Coloured:
-        """Let a solver close the gap. Under a time limit, the ejection search runs beside it."""
+        """Let solvers close the gap. Under a time limit, the ejection search runs beside them."""
         if self.mode is not SearchMode.FULL or not self.is_unsolved():
             return self.result
         if not self.deadline.is_set:
             if self.best.colour_count > 12:  # a solver's chances fall as the colours increase
                 self.eject(30)
+            self.generate_columns()
             self._ask_solver()
             return self.result
         stopped = threading.Event()
@@ -234,6 +280,7 @@ class _Search:
             lambda: self.eject(math.inf, lambda: self.is_unsolved() and not stopped.is_set())
         )
         try:
+            self.generate_columns()
             self._ask_solver()
             while not ejecting.wait(0.05):
                 self.is_unsolved("Scheduling")

@@ -131,6 +131,18 @@ class Undirected:
         counts: Array = around[self.u] + around[self.v]
         return counts
 
+    def conflict_matrix(self, edges: Array) -> Array:
+        """Return which of `edges` conflict with each other. The diagonal is true."""
+        ends, places = np.unique(np.r_[self.u[edges], self.v[edges]], return_inverse=True)
+        number = np.full(self.vertex_count, len(ends))  # all other vertices share a spare number
+        number[ends] = np.arange(len(ends))
+        adjacent = np.eye(len(ends) + 1, dtype=bool)
+        adjacent[number[self.u], number[self.v]] = adjacent[number[self.v], number[self.u]] = True
+        u, v = places.reshape(2, -1)
+        blocked = adjacent[u] | adjacent[v]
+        matrix: Array = blocked[:, u] | blocked[:, v]
+        return matrix
+
     def as_matrix(self, dtype: type) -> Any:
         """Return the adjacency matrix in CSR form, with entries in the order of `incidence`."""
         from scipy.sparse import csr_array
