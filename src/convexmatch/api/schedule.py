@@ -8,8 +8,9 @@ from typing import Literal
 
 from convexmatch.graphs.builders.any_graph import GraphLike, Weights
 from convexmatch.graphs.wrapper import wrap
-from convexmatch.runtime.deadline import may_search
+from convexmatch.runtime.deadline import Deadline, may_search
 from convexmatch.solver.colouring import ScheduleRequest, find_schedule, graph_to_schedule
+from convexmatch.solver.proving import with_search_proof
 from convexmatch.solver.results.schedule import Schedule
 
 
@@ -22,6 +23,7 @@ def schedule(
     time_limit: float | None = None,
     demand: Weights | None = None,
     most: int | None = None,
+    prove: bool = False,
 ) -> Schedule:
     """Put every edge in one of the fewest rounds, each an induced matching, and check the proof.
 
@@ -43,6 +45,8 @@ def schedule(
         The number of rounds that each edge needs, in any form that `weight` of `solve` takes.
     most : int, optional
         The most pairs that one round may hold. It needs `general`.
+    prove : bool, default False
+        If a search has shown more than the bottleneck does, look for a proof of that too.
 
     Returns
     -------
@@ -76,6 +80,8 @@ def schedule(
     request = ScheduleRequest.from_arguments(each, most, time_limit, general)
     data = graph_to_schedule(graph, each, demand)
     found = find_schedule(data, request)
+    if prove:
+        found = with_search_proof(found, request.deadline if general else Deadline(time_limit))
     return wrap(
         Schedule, replace(found, demand=dict(demand) if isinstance(demand, Mapping) else demand)
     )

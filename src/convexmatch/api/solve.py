@@ -6,6 +6,7 @@ from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_graph_d
 from convexmatch.runtime.deadline import Deadline, may_search
 from convexmatch.solver.decomposition import decompose
 from convexmatch.solver.matching import checked, solve_convex, solve_parts
+from convexmatch.solver.proving import with_cases
 from convexmatch.solver.results.covers import ChainCover
 from convexmatch.solver.results.matching import InducedMatching, Solution
 
@@ -99,7 +100,7 @@ def solve(
         Seconds after which the search gives its best answer so far.
     prove : bool, default False
         Give any other graph a `CliqueCover`. It bounds every matching, and certifies this one if
-        the two meet.
+        the two meet. If they do not, look for a proof of up to 200,000 cases.
 
     Returns
     -------
@@ -130,7 +131,8 @@ def solve(
     deadline = Deadline(time_limit)
     data = as_graph_data(graph, weight)
     parts = decompose(data, general=general)
-    return checked(solve_parts(parts, deadline, with_cover=True, prove=prove))
+    solution = checked(solve_parts(parts, deadline, with_cover=True, prove=prove))
+    return with_cases(solution, deadline) if prove else solution
 
 
 def min_chain_cover(graph: GraphLike, *, weight: Weights | None = "weight") -> ChainCover:

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from convexmatch.checker.certificate import write_matching, write_schedule
-from convexmatch.checker.problem import Problem, Proof
+from convexmatch.checker.problem import Problem, Proof, StoredProof
 from convexmatch.checker.renumber import pairs_from_labels, problem_from, renumbered_pairs
 from convexmatch.checker.verdict import check, require_certified
 from convexmatch.errors import CertificateError, InputError
 from convexmatch.graphs.arrays.answers import Colouring
 from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_graph_data, with_demands
+from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.labels import MISSING
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.io.options import FilePath
@@ -26,6 +27,7 @@ from convexmatch.runtime.arrays import first_true, repeat_indices
 from convexmatch.runtime.forks import require_polars
 from convexmatch.runtime.messages import muted, warn
 from convexmatch.solver.colouring import checked_cap, refuse_pins
+from convexmatch.solver.family_proofs import split_by_graph
 from convexmatch.solver.plans import goal_of_plan
 from convexmatch.solver.results.covers import ChainCover, CliqueCover
 from convexmatch.solver.results.matching import (
@@ -35,6 +37,7 @@ from convexmatch.solver.results.matching import (
     problem_and_proof,
 )
 from convexmatch.solver.results.schedule import Schedule, ScheduleData
+from convexmatch.solver.standalone import of_schedule, of_solution
 
 
 def verify_answer(
@@ -184,14 +187,26 @@ def warn_of_unproved_optimum() -> None:
     )
 
 
-def certificate_of(result: Solution | Schedule) -> dict[str, Any]:
-    """Return the content of a result's certificate."""
+def certificate_bytes(result: Solution | Schedule, *, standalone: bool) -> Iterable[bytes]:
+    """Return a result's certificate. It is standalone too if no earlier version holds its proof."""
+    from convexmatch.io.certificate import encode
+    from convexmatch.io.standalone import encode_lines
+
     if isinstance(result, Schedule):
         data = unwrap(result)
-        return write_schedule(data.problem, data.colouring, data.proof, data.verdict)
-    matching = unwrap(result.matching)
-    problem, proof = problem_and_proof(matching, result.cover)
-    return write_matching(problem, matching.chosen, proof, result.status)
+        graph = data.graph
+        if not standalone and isinstance(data.proof, StoredProof):
+            return encode(write_schedule(data.problem, data.colouring, data.proof, data.verdict))
+        content = of_schedule(data)
+    else:
+        matching = unwrap(result.matching)
+        graph, (problem, proof) = matching.graph, problem_and_proof(matching, result.cover)
+        if not standalone and (proof is None or isinstance(proof, StoredProof)):
+            return encode(write_matching(problem, matching.chosen, proof, result.status))
+        content = of_solution(result)
+    if graph.graph_starts is None:
+        return encode_lines([content])
+    return encode_lines(split_by_graph(content, to_edge_list(graph)))
 
 
 def verify(
@@ -214,8 +229,9 @@ def verify(
         An `InducedMatching` or a list of pairs is checked to be an induced matching, and a list of
         rounds to be a schedule. A `Solution`, a `Schedule` or the path of a certificate is checked
         with its proof. The status "optimal" rests on a search and has no proof, so it cannot be
-        checked, and a warning says so. For a file of several graphs, a certificate proves only
-        the answer for their union.
+        checked, and a warning says so. For a file of several graphs, an ordinary certificate
+        proves only the answer for their union. A standalone one is compared with the graph by the
+        names of its nodes.
     cover : ChainCover or CliqueCover, optional
         A proof that no matching is better than the one given.
     weight : str, mapping or None, default "weight"
@@ -255,8 +271,16 @@ def verify(
     from convexmatch.io.certificate import read_certificate
     from convexmatch.io.legacy import Question, check_for_input
     from convexmatch.io.parsers.source import open_source
+    from convexmatch.io.standalone import check_standalone, is_standalone, require_problems_of
 
-    certificate = read_certificate(open_source(os.fspath(matching)))
+    file = open_source(os.fspath(matching)).whole()
+    if is_standalone(file):
+        results = check_standalone(file)
+        is_matching = results[0].goal == "matching"
+        data = as_graph_data(graph, weight) if is_matching else with_demands(graph, demand)
+        require_problems_of(data, results, has_demands=demand is not None, most=most)
+        return
+    certificate = read_certificate(file)
     prepare: Callable[[Any], GraphData] = partial(with_demands, demand=demand)
     if demand is None and certificate.content.get("kind") == "matching":
         prepare = partial(as_graph_data, weight=weight)
@@ -266,7 +290,9 @@ def verify(
         warn_of_unproved_optimum()
 
 
-def save_certificate(result: Solution | Schedule, path: FilePath) -> None:
+def save_certificate(
+    result: Solution | Schedule, path: FilePath, *, standalone: bool = False
+) -> None:
     """Write a result with its proof, as the command's `--certificate` does.
 
     `verify` checks the file, in Python or on the command line, in this release and in every later
@@ -278,12 +304,16 @@ def save_certificate(result: Solution | Schedule, path: FilePath) -> None:
         What `solve` or `schedule` has returned.
     path : str or path
         The JSON file, which is written whole or not at all.
+    standalone : bool, default False
+        Store the problem too, so that `check_certificate.py` can check the file with no input and
+        without this package. A proof by cases, prices or a refutation is always saved in this way.
 
     Raises
     ------
     InputError
         If the result is of another type, if the file cannot be written, or if the graph was read
-        from that file.
+        from that file. A standalone certificate holds at most 1,000,000 edges, except for ranges
+        without weights or restrictions.
 
     Notes
     -----
@@ -303,9 +333,8 @@ def save_certificate(result: Solution | Schedule, path: FilePath) -> None:
             f"a {type(result).__name__} has no certificate; pass the result of solve or schedule"
         )
     require_polars()
-    from convexmatch.io.certificate import encode
     from convexmatch.io.output.destination import check_outputs, save_all
 
     graph = unwrap(result).graph if isinstance(result, Schedule) else unwrap(result.matching).graph
     check_outputs([os.fspath(path)], graph.origin.paths if graph.origin else [])
-    save_all({os.fspath(path): encode(certificate_of(result))})
+    save_all({os.fspath(path): certificate_bytes(result, standalone=standalone)})

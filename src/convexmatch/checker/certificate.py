@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, cast
 
 from convexmatch.checker.fields import Section
 from convexmatch.checker.matching import same_weight
-from convexmatch.checker.problem import Goal, Problem, Proof
+from convexmatch.checker.problem import Goal, Problem, Proof, StoredProof
 from convexmatch.checker.proofs.bottlenecks import Bottleneck, RowBottleneck
 from convexmatch.checker.proofs.chain_cover import PiecesProof
 from convexmatch.checker.proofs.clique_cover import CliquesProof
@@ -21,8 +21,8 @@ from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.runtime.arrays import Number
 
-# Every kind of proof. A certificate is read by the first kind that fits it.
-PROOFS: tuple[type[Proof], ...] = (
+# Every kind of proof up to version 4. A certificate is read by the first kind that fits it.
+PROOFS: tuple[type[StoredProof], ...] = (
     StepsProof,
     LevelsProof,
     PiecesProof,
@@ -49,7 +49,7 @@ def chain_proof(chains: Chains) -> Proof:
 
 
 def write_matching(
-    problem: Problem, pairs: Matching, proof: Proof | None, status: Status
+    problem: Problem, pairs: Matching, proof: StoredProof | None, status: Status
 ) -> dict[str, Any]:
     """Return the fields of a matching's certificate."""
     rows, columns = problem.graph.labels.to_stored(pairs.rows, pairs.columns)
@@ -68,7 +68,7 @@ def write_matching(
 
 
 def write_schedule(
-    problem: Problem, colouring: Colouring, proof: Proof, verdict: Verdict
+    problem: Problem, colouring: Colouring, proof: StoredProof, verdict: Verdict
 ) -> dict[str, Any]:
     """Return the fields of a schedule's certificate."""
     content: dict[str, Any] = {"version": proof.version, "kind": "schedule"}

@@ -141,21 +141,11 @@ class Proof(ABC):
     """Untrusted evidence that no answer to a problem is better than some bound."""
 
     goal: ClassVar[Goal]
-    key: ClassVar[str]  # the proof's key in a certificate
-    version: ClassVar[int]  # the first certificate version that has this key
+    version: ClassVar[int]  # the first certificate version that can hold it
 
     @abstractmethod
     def check(self, problem: Problem) -> Number | Fraction:
         """Return the bound that the proof gives for this problem, or raise CertificateError."""
-
-    @abstractmethod
-    def write(self, problem: Problem) -> dict[str, Any]:
-        """Return the proof's fields in a certificate."""
-
-    @classmethod
-    @abstractmethod
-    def read(cls, problem: Problem, certificate: Section) -> Self:
-        """Read the proof from a certificate. This checks only its form."""
 
     def translated(self, origin: GraphData, problem: Problem) -> Self:
         """Renumber a proof that was made for the graph `origin`.
@@ -167,6 +157,21 @@ class Proof(ABC):
     def bounds_by_group(self, problem: Problem, group_of_row: Array, count: int) -> Array | None:
         """Split the bound of a checked proof by group of rows, or return None if it cannot be."""
         return None
+
+
+class StoredProof(Proof):
+    """A proof that a certificate of version 1 to 4 holds."""
+
+    key: ClassVar[str]  # the proof's key in a certificate
+
+    @abstractmethod
+    def write(self, problem: Problem) -> dict[str, Any]:
+        """Return the proof's fields in a certificate."""
+
+    @classmethod
+    @abstractmethod
+    def read(cls, problem: Problem, certificate: Section) -> Self:
+        """Read the proof from a certificate. This checks only its form."""
 
 
 class ScheduleProof(Proof):

@@ -9,26 +9,27 @@ from typing import Annotated, Literal
 import typer
 
 import convexmatch as cm
-from convexmatch.api.verify import certificate_of
 from convexmatch.cli.context import CommandContext
 from convexmatch.cli.flags import Command, General, Group, TimeLimit, command, prepare_search
 from convexmatch.cli.plot import Picture, PlotFile, Window
+from convexmatch.cli.proof_files import ProofFile, deliver_each_proof
 from convexmatch.cli.summaries import (
     cover_summary,
     schedule_summary,
     solution_summary,
 )
 from convexmatch.cli.totals import Tally, lines_of, scheduling, solving
-from convexmatch.cli.verify import verify_certificate, verify_plan
+from convexmatch.cli.verify import verify_alone, verify_certificate, verify_plan, verify_standalone
 from convexmatch.errors import counted, join_names
 from convexmatch.graphs.arrays.answers import Edges
 from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.wrapper import unwrap, wrap
-from convexmatch.io.certificate import encode, is_certificate
-from convexmatch.io.loaded import LoadedInput
+from convexmatch.io.certificate import is_certificate
 from convexmatch.io.output import reports
 from convexmatch.io.output.reports import Report
 from convexmatch.io.parsers.source import open_source
+from convexmatch.io.standalone import is_standalone
+from convexmatch.runtime.deadline import Deadline
 from convexmatch.runtime.messages import muted
 from convexmatch.solver.colouring import (
     ScheduleRequest,
@@ -36,9 +37,11 @@ from convexmatch.solver.colouring import (
     find_schedule,
     graph_to_schedule,
 )
-from convexmatch.solver.decomposition import ordered_columns
-from convexmatch.solver.matching import checked, solve_convex
+from convexmatch.solver.decomposition import decompose, ordered_columns
+from convexmatch.solver.family_proofs import FamilyRequest
+from convexmatch.solver.matching import checked, solve_convex, solve_parts
 from convexmatch.solver.per_group import matching_totals
+from convexmatch.solver.proving import with_search_proof
 
 app = typer.Typer(
     name="convexmatch",
@@ -52,6 +55,12 @@ app = typer.Typer(
 
 CertificateFile = Annotated[
     str | None, typer.Option(metavar="FILE", help="Save the proof, for 'convexmatch verify'.")
+]
+Standalone = Annotated[
+    bool,
+    typer.Option(
+        "--standalone", help="Put the problem in the certificate, so that it needs no input."
+    ),
 ]
 Demand = Annotated[
     str | None,
@@ -105,7 +114,7 @@ def demo(context: CommandContext, plot: PlotFile = None) -> None:
 
 @_with_example("solve radios.csv --points channels.csv -o pairs.xlsx")
 @command
-def solve(
+def solve(  # noqa: PLR0913
     context: CommandContext,
     certificate: CertificateFile = None,
     plot: PlotFile = None,
@@ -116,17 +125,23 @@ def solve(
         bool, typer.Option("--prove", help="Look for a proof even if the graph is not convex.")
     ] = False,
     totals: Totals = False,
+    standalone: Standalone = False,
 ) -> None:
     """Choose the most pairs, or the heaviest, that do not interfere."""
     prepare_search(context, time_limit, is_wanted=general or prove)
-    picture, loaded = Picture(context, plot, window), context.load(certificate, plot, totals=totals)
-    _warn_of_union(context, loaded, certificate if totals else None)
+    proof = ProofFile(certificate, standalone)
+    picture, loaded = Picture(context, plot, window), proof.load(context, plot, totals=totals)
+    if totals and proof.is_for_each_graph(loaded, prove=prove) and not plot:
+        family = FamilyRequest(None, general, prove, time_limit, certificate is not None)
+        deliver_each_proof(context, loaded, family, certificate)
+        return
+    proof.warn_of_union(context, loaded, totals=totals)
     if totals and loaded.graph.graph_starts is not None and not (certificate or plot):
-        Tally(context, loaded, solving(time_limit, general=general, prove=prove)).deliver()
+        Tally(context, loaded, solving(time_limit, general=general)).deliver()
         return
     with picture.or_obstruction(loaded.graph):
         solution = cm.solve(loaded.graph, general=general, time_limit=time_limit, prove=prove)
-    files = _certificate(certificate, solution) | picture.files(loaded.graph, solution)
+    files = proof.files(solution) | picture.files(loaded.graph, solution)
     context.check_other_reading(loaded, _edges_of(solution))
     report = reports.solution_report(loaded, solution)
     if totals:
@@ -166,12 +181,15 @@ def cover(
     ] = False,
     general: General = False,
     time_limit: TimeLimit = None,
+    standalone: Standalone = False,
 ) -> None:
     """List the chains, or with --general the cliques, that prove a matching optimal."""
     prepare_search(context, time_limit, is_wanted=general)
-    picture, loaded = Picture(context, plot, window), context.load(certificate, plot)
-    if general:
-        solution = cm.solve(loaded.graph, general=True, time_limit=time_limit, prove=True)
+    file = ProofFile(certificate, standalone)
+    picture, loaded = Picture(context, plot, window), file.load(context, plot, totals=False)
+    if general:  # only the cliques are listed, so no proof by cases is sought
+        parts = decompose(loaded.graph.simplest(), general=True)
+        solution = checked(solve_parts(parts, Deadline(time_limit), with_cover=True, prove=True))
     else:
         with picture.or_obstruction(loaded.graph):
             solution = checked(solve_convex(loaded.graph))
@@ -181,7 +199,7 @@ def cover(
         report = reports.cliques_report(loaded, proof, solution.status)
     else:
         report = reports.cover_report(loaded, proof, edges=edges)
-    files = _certificate(certificate, solution) | picture.files(loaded.graph, proof)
+    files = file.files(solution) | picture.files(loaded.graph, proof)
     context.deliver(report, cover_summary(solution), files)
 
 
@@ -200,21 +218,36 @@ def schedule(  # noqa: PLR0913
     demand: Demand = None,
     most: Most = None,
     totals: Totals = False,
+    prove: Annotated[
+        bool, typer.Option("--prove", help="Look for a proof where the bottleneck is too small.")
+    ] = False,
+    standalone: Standalone = False,
 ) -> None:
     """Give every pair, or every row, a turn in one of the fewest rounds."""
-    prepare_search(context, time_limit, is_wanted=general)
+    prepare_search(context, time_limit, is_wanted=general or prove)
     context.take_demands(demand)
-    picture, loaded = Picture(context, plot, window), context.load(certificate, plot, totals=totals)
-    _warn_of_union(context, loaded, certificate if totals else None)
+    proof = ProofFile(certificate, standalone)
+    picture, loaded = Picture(context, plot, window), proof.load(context, plot, totals=totals)
     request = ScheduleRequest.from_arguments(each, most, time_limit if general else None, general)
+    if totals and proof.is_for_each_graph(loaded, prove=prove) and not plot:
+        family = FamilyRequest(request, general, prove, time_limit, certificate is not None)
+        deliver_each_proof(context, loaded, family, certificate, demand and "weight")
+        return
+    proof.warn_of_union(context, loaded, totals=totals)
     files: dict[str, Iterable[bytes]] = {}
     with picture.or_obstruction(loaded.graph):
         if totals:
-            tally = Tally(context, loaded, scheduling(request, demand and "weight"))
+            tally = Tally(context, loaded, scheduling(request, demand and "weight", prove=prove))
         if certificate or plot or not totals:
-            graph = graph_to_schedule(loaded.graph, each, demand and "weight")
-            rounds = wrap(cm.Schedule, find_schedule(graph, request))
-            files = _certificate(certificate, rounds) | picture.files(loaded.graph, rounds)
+            found = find_schedule(
+                graph_to_schedule(loaded.graph, each, demand and "weight"), request
+            )
+            if prove:
+                found = with_search_proof(
+                    found, request.deadline if general else Deadline(time_limit)
+                )
+            rounds = wrap(cm.Schedule, found)
+            files = proof.files(rounds) | picture.files(loaded.graph, rounds)
     if totals:
         tally.deliver(files)
         return
@@ -252,16 +285,25 @@ def order(
 def verify(
     context: CommandContext,
     certificate: Annotated[
-        str, typer.Argument(metavar="PLAN", help="A saved proof, or a table of pairs.")
-    ],
+        str | None,
+        typer.Argument(
+            metavar="[PLAN]",
+            help="A saved proof, or a table of pairs. Leave it out if INPUT is a standalone proof.",
+        ),
+    ] = None,
     demand: Demand = None,
     most: Most = None,
 ) -> None:
     """Check a certificate, or a plan of your own, against the input read with the same flags."""
+    if certificate is None:
+        verify_alone(context, has_question=demand is not None or most is not None)
+        return
     context.take_demands(demand)
     context.options = replace(context.options, offers_alternatives=False)
-    loaded, source = context.load(also_read=certificate), open_source(certificate)
-    if is_certificate(source):
+    loaded, source = context.load(also_read=certificate), open_source(certificate).whole()
+    if is_standalone(source):
+        verify_standalone(context, source, loaded, checked_cap(most))
+    elif is_certificate(source):
         verify_certificate(context, loaded, source, checked_cap(most))
     else:
         verify_plan(context, loaded, source, checked_cap(most))
@@ -270,18 +312,3 @@ def verify(
 def _edges_of(solution: cm.Solution) -> Edges:
     chosen = unwrap(solution.matching).chosen
     return Edges(chosen.rows, chosen.columns)
-
-
-def _warn_of_union(context: CommandContext, loaded: LoadedInput, certificate: str | None) -> None:
-    """Warn that a certificate which is written beside --totals is not about the single groups."""
-    if certificate is not None and (count := len(loaded.groups_of_rows()[1])) > 1:
-        context.console.warn(
-            f"{certificate} is about the union of the {count:,} groups, as one graph; it does not "
-            "hold the lines of --totals. To prove one group's line, run that group alone"
-        )
-
-
-def _certificate(path: str | None, result: cm.Solution | cm.Schedule) -> dict[str, Iterable[bytes]]:
-    if path is None:
-        return {}
-    return {path: encode(certificate_of(result))}

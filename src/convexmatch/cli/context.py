@@ -45,12 +45,16 @@ class CommandContext:
         self.options = self.options.for_demands(column)
 
     def load(
-        self, *outputs: str | None, also_read: str | None = None, totals: bool = False
+        self,
+        *outputs: str | None,
+        also_read: str | None = None,
+        totals: bool = False,
+        streams_outputs: bool = False,
     ) -> LoadedInput:
         """Check that the result and `outputs` can be written, and then read the input.
 
-        If only `totals` are wanted and no other file is involved, the input may be read as a
-        stream.
+        If only `totals` are wanted, the input may be read as a stream, provided that no other file
+        is read, and that any `outputs` can be written as a stream too.
         """
         target = Target.of(self.output, self.format)
         if "-" in outputs:
@@ -63,7 +67,7 @@ class CommandContext:
             raise InputError("only one file can be standard input; save the others to files")
         check_outputs([path for path in (self.output, *outputs) if path is not None], inputs)
         carry, is_bed = self._carry(target.format), target.format == "bed"
-        streams = totals and len(inputs) == 1 and not any(outputs)
+        streams = totals and len(inputs) == 1 and (streams_outputs or not any(outputs))
         options = dataclasses.replace(options, carry=carry, copies_lines=is_bed, streams=streams)
         self.reading = Reading(self.path, options)
         loaded = self.reading.load()

@@ -1,6 +1,7 @@
 """The summary line that a command prints last."""
 
 import convexmatch as cm
+from convexmatch.checker.proofs.searched import SearchedProof
 from convexmatch.errors import counted
 from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.wrapper import unwrap
@@ -16,7 +17,9 @@ def solution_summary(solution: cm.Solution) -> str:
     if isinstance(cover, cm.ChainCover):
         return f"{answer}, certified optimal: checked against a chain cover of equal weight."
     if solution.status == "certified":
-        return f"{answer}, certified optimal: checked against a cover by cliques."
+        has_cases = cover is not None and unwrap(cover).cases is not None
+        proof = "a proof by cases" if has_cases else "a cover by cliques"
+        return f"{answer}, certified optimal: checked against {proof}."
     if solution.status == "optimal":
         summary = f"{answer}, checked; optimal by an exact method, which gives no proof."
     else:
@@ -69,7 +72,7 @@ def _trust(rounds: cm.Schedule, each: str, unit: str) -> str:
     data = unwrap(rounds)
     if data.problem.most and len(data.colouring.rows) > data.problem.most * (len(rounds) - 1):
         return f"certified fewest: a round has room for only {data.problem.most:,}"
-    if each == "row":
+    if each == "row" or isinstance(data.proof, SearchedProof):
         return "certified fewest: a checked proof rules out fewer"
     return (
         f"certified fewest: no two of {counted(len(rounds), unit)} in the proof can share a round"

@@ -35,27 +35,27 @@ Method = Callable[[GraphData, Array, int], MatchingTotals | RoundTotals]
 _STRONGEST_FIRST = ("certified", "optimal", "feasible")
 
 
-def solving(time_limit: float | None, *, general: bool, prove: bool) -> Method:
+def solving(time_limit: float | None, *, general: bool) -> Method:
     """Return a Method that matches several graphs, each with the whole time limit."""
     Deadline(time_limit)  # this rejects a bad limit
 
     def solve(graph: GraphData, group_of_row: Array, count: int) -> MatchingTotals:
         is_convex = graph.is_bipartite and decompose(graph, general=True).is_convex
-        if general and not prove and not is_convex:
+        if general and not is_convex:
             return match_each_graph(graph, group_of_row, count, time_limit)
         limit = time_limit and time_limit * count
-        solution = cm.solve(graph, general=general, time_limit=limit, prove=prove)
+        solution = cm.solve(graph, general=general, time_limit=limit)
         return matching_totals(solution, group_of_row, count)
 
     return solve
 
 
-def scheduling(request: ScheduleRequest, demand: str | None) -> Method:
+def scheduling(request: ScheduleRequest, demand: str | None, *, prove: bool) -> Method:
     """Return a Method that schedules each group."""
 
     def schedule(graph: GraphData, group_of_row: Array, count: int) -> RoundTotals:
         graph = graph_to_schedule(graph, request.each, demand)
-        return round_totals(graph, group_of_row, count, request)
+        return round_totals(graph, group_of_row, count, request, prove=prove)
 
     return schedule
 

@@ -15,12 +15,15 @@ from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.any_graph import as_integer_demands
 from convexmatch.graphs.describe import describe_row, noun_for
 from convexmatch.graphs.lookup import UncheckedPairs
-from convexmatch.io.certificate import read_certificate
+from convexmatch.io.certificate import is_certificate, read_certificate
 from convexmatch.io.legacy import Question, check_for_input
 from convexmatch.io.load import load_plan
 from convexmatch.io.loaded import LoadedInput
+from convexmatch.io.options import Options
+from convexmatch.io.output.destination import check_outputs
 from convexmatch.io.output.reports import Report
-from convexmatch.io.parsers.source import Source
+from convexmatch.io.parsers.source import Source, open_source
+from convexmatch.io.standalone import Checked, check_standalone, is_standalone, require_problems_of
 from convexmatch.runtime.messages import warn
 from convexmatch.solver.colouring import pins_have_conflicts
 from convexmatch.solver.plans import (
@@ -59,6 +62,60 @@ def verify_certificate(
         proved = "it holds no proof of optimality"
     summary = f"Verified: the answer is valid ({shown}), and {proved}."
     _deliver(context, {"status": status} | facts, summary + _question(context, loaded.graph, goal))
+
+
+def verify_alone(context: CommandContext, *, has_question: bool) -> None:
+    """Check a standalone certificate that was given without an input."""
+    source = open_source(context.path).whole()
+    if not is_standalone(source):
+        kind = "an ordinary certificate" if is_certificate(source) else "no certificate"
+        raise InputError(
+            f"{source.name} is {kind}, and only a standalone one can be checked alone; give the "
+            "input first, as in: convexmatch verify INPUT PLAN"
+        )
+    if has_question or context.options != Options():
+        warn("a standalone certificate holds its own problem, so the other flags have no effect")
+    check_outputs([path for path in [context.output] if path], [context.path])
+    verify_standalone(context, source, None, None)
+
+
+def verify_standalone(
+    context: CommandContext, source: Source, loaded: LoadedInput | None, most: int | None
+) -> None:
+    """Check standalone certificates, and compare their problems with the input if there is one."""
+    has_demands = context.options.has_demands
+    try:
+        results = check_standalone(source)
+        if loaded is not None:
+            graph = as_integer_demands(loaded.graph) if has_demands else loaded.graph
+            require_problems_of(graph, results, has_demands=has_demands, most=most)
+    except cm.CertificateError as error:
+        raise cm.CertificateError(f"{source.name}: {error}.") from None
+    lines = [_standalone_facts(result) for result in results]
+    subject = "problem that it states" if loaded is None else "same problem as the input's"
+    if len(results) == 1:
+        (facts,) = lines
+        shown = ", ".join(f"{name} {value}" for name, value in facts.items() if name != "status")
+        proved = "it is optimal" if facts["status"] == "certified" else "its bound does not meet it"
+        summary = f"Verified, for the {subject}: the answer is valid ({shown}), and {proved}."
+        _deliver(context, facts, summary)
+        return
+    certified = sum(result.status == "certified" for result in results)
+    status = "certified" if certified == len(results) else "feasible"
+    table = pl.DataFrame(lines, infer_schema_length=None).with_row_index("group")
+    summary = (
+        f"Verified: {len(results):,} answers are valid, and {certified:,} of them are proved "
+        "optimal."
+    )
+    context.deliver(Report({"status": status}, "groups", [table], len(results)), summary)
+
+
+def _standalone_facts(result: Checked) -> dict[str, Any]:
+    if result.goal == "matching":
+        figures = {"size": result.size, "weight": result.value}
+    else:
+        figures = {"rounds": result.size}
+    return {"status": result.status, **figures, "bound": result.bound}
 
 
 def verify_plan(

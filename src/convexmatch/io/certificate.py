@@ -1,4 +1,4 @@
-"""Read and write certificate files. docs/certificates.md describes the format."""
+"""Read and write certificates of versions 1 to 4. docs/certificates.md describes the format."""
 
 from __future__ import annotations
 
@@ -74,9 +74,11 @@ def read_certificate(file: Source) -> Section:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{source} is not a certificate; write one with {option('certificate')}")
     certificate = Section(source, content)
+    if certificate.number("version") == 5:
+        raise certificate.damaged("problem", "is missing")
     if (version := certificate.number("version")) not in VERSIONS:
         raise InputError(
-            f"{source} has format version {version}, and this release reads up to {VERSIONS[-1]}; "
+            f"{source} has format version {version}, and this release reads up to 5; "
             "upgrade convexmatch"
         )
     return certificate

@@ -38,6 +38,7 @@ from convexmatch.runtime.sorting import lookup, sort_keys
 from convexmatch.solver.colouring import ScheduleRequest, checked_cap, find_schedule
 from convexmatch.solver.decomposition import decompose
 from convexmatch.solver.matching import checked, solve_parts
+from convexmatch.solver.proving import with_search_proof
 from convexmatch.solver.results.matching import Solution, problem_and_proof
 
 
@@ -191,7 +192,12 @@ def match_each_graph(
 
 
 def round_totals(
-    graph: GraphData, group_of_row: Array, count: int, request: ScheduleRequest
+    graph: GraphData,
+    group_of_row: Array,
+    count: int,
+    request: ScheduleRequest,
+    *,
+    prove: bool = False,
 ) -> RoundTotals:
     """Schedule each group separately.
 
@@ -199,14 +205,15 @@ def round_totals(
     """
     verdicts, is_unsolved = np.zeros((3, count), np.int64), np.ones(count, bool)
     has_graphs = graph.graph_starts is not None
-    if has_graphs and request.mode is SearchMode.FULL and request.each == "pair":
+    if has_graphs and not prove and request.mode is SearchMode.FULL and request.each == "pair":
         is_unsolved = _schedule_small_graphs(
             to_edge_list(graph), group_of_row, checked_cap(request.most), verdicts
         )
     for group, part in _each_alone(graph, group_of_row, is_unsolved):
         fraction = min(2 / (count - group), 1)
         deadline = request.deadline.anew() if has_graphs else request.deadline.share(fraction)
-        verdicts[:, group] = find_schedule(part, replace(request, deadline=deadline)).verdict
+        found = find_schedule(part, replace(request, deadline=deadline))
+        verdicts[:, group] = (with_search_proof(found, deadline) if prove else found).verdict
     rounds, proved, bound = verdicts
     return RoundTotals(rounds, bound, status_of(rounds, proved, bound))
 

@@ -50,6 +50,8 @@ _MAX_CANDIDATES = 3000
 _FEW_EDGES = 400  # up to this size, the simplex method is faster than approximate passes
 _SIMPLEX_ENTRIES = 400_000
 _MAX_PASSES = 30
+# If approximate passes end this far above the matching, exact ones would not reach it either.
+_HOPELESS_EXCESS = 0.25
 
 
 class CliqueCoverLP:
@@ -214,15 +216,17 @@ def tighten(cover_lp: CliqueCoverLP) -> None:
     methods: list[Callable[..., None]] = [cover_lp.improve, partial(_by_simplex, cover_lp)]
     if len(incumbent.graph.u) <= _FEW_EDGES:
         del methods[0]
+    has_chance = np.ones(len(incumbent.values), bool)
     for method in methods:
         stalls = 0
         for _ in range(_MAX_PASSES):
-            wanted = _not_yet_proved(cover_lp)
+            wanted = _not_yet_proved(cover_lp) & has_chance
             if not wanted.any() or stalls == 3 or not keep_going():
                 break
             before = cover_lp.excess.sum()
             method(wanted, keep_going)
             stalls = stalls + 1 if cover_lp.excess.sum() > 0.9 * before else 0
+        has_chance = cover_lp.excess <= _HOPELESS_EXCESS * incumbent.values
 
 
 def _not_yet_proved(cover_lp: CliqueCoverLP) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from convexmatch.checker.colouring import count_uses, refuse_surplus, require_usable
 from convexmatch.checker.fields import Section
 from convexmatch.checker.order import NamedRows
-from convexmatch.checker.problem import Goal, Problem, ScheduleProof
+from convexmatch.checker.problem import Goal, Problem, ScheduleProof, StoredProof
 from convexmatch.checker.proofs.clique_cover import check_conflicting
 from convexmatch.checker.renumber import renumbered_pairs
 from convexmatch.errors import CertificateError
@@ -25,7 +25,7 @@ from convexmatch.runtime.sorting import search, sort_keys
 
 
 @dataclass(frozen=True)
-class Bottleneck(ScheduleProof):
+class Bottleneck(StoredProof, ScheduleProof):
     """A clique of the conflict graph. An edge may be listed as often as its demand."""
 
     edges: Edges

@@ -12,7 +12,7 @@ import numpy as np
 
 from convexmatch.checker.fields import Section
 from convexmatch.checker.order import NamedRows
-from convexmatch.checker.problem import Problem, Proof
+from convexmatch.checker.problem import Problem, StoredProof
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.covers import Pieces
 from convexmatch.graphs.arrays.intervals import Intervals
@@ -27,7 +27,7 @@ _FIRST, _LAST, _REACH = range(3)
 
 
 @dataclass(frozen=True)
-class PiecesProof(Proof):
+class PiecesProof(StoredProof):
     """Chains that cover every edge of a convex graph. A matching has at most one edge in each."""
 
     pieces: Pieces

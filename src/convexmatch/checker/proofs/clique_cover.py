@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from convexmatch.checker.fields import Section
-from convexmatch.checker.problem import Problem, Proof
+from convexmatch.checker.problem import Problem, StoredProof
 from convexmatch.checker.renumber import renumbered_pairs
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.covers import NO_CENTRAL_EDGE, Cliques, WeightedCliques, in_units
@@ -31,7 +31,7 @@ _LARGEST_EXPONENT = 1200  # beyond the range of floats
 
 
 @dataclass(frozen=True)
-class CliquesProof(Proof):
+class CliquesProof(StoredProof):
     """Cliques with multiplicities that add up to at least the weight of each edge."""
 
     cover: WeightedCliques

@@ -16,7 +16,7 @@ import numpy as np
 
 from convexmatch.checker.fields import Section
 from convexmatch.checker.order import NamedRows
-from convexmatch.checker.problem import Problem, Proof
+from convexmatch.checker.problem import Problem, StoredProof
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.covers import Levels
 from convexmatch.graphs.arrays.intervals import Intervals
@@ -63,7 +63,7 @@ class _Waiting(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LevelsProof(Proof):
+class LevelsProof(StoredProof):
     """A cover of a convex graph that has a weight on each edge."""
 
     levels: Levels

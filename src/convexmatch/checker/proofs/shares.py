@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from convexmatch.checker.fields import Section
-from convexmatch.checker.problem import Problem, ScheduleProof
+from convexmatch.checker.problem import Problem, ScheduleProof, StoredProof
 from convexmatch.checker.proofs.step_cover import StepsProof, check_steps
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.answers import Colouring, DualWeights, Edges, with_dual_weights
@@ -19,7 +19,7 @@ _MAX_DUAL_WEIGHT = 2**31
 
 
 @dataclass(frozen=True)
-class DualWeightsProof(ScheduleProof):
+class DualWeightsProof(StoredProof, ScheduleProof):
     """Dual weights for the rows of a convex graph, and a cover that proves the bound T."""
 
     dual_weights: DualWeights

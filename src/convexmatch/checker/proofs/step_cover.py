@@ -17,7 +17,7 @@ import numpy as np
 from convexmatch.checker.fields import Section
 from convexmatch.checker.matching import first_stray
 from convexmatch.checker.order import NamedRows
-from convexmatch.checker.problem import Problem, Proof
+from convexmatch.checker.problem import Problem, StoredProof
 from convexmatch.errors import CertificateError
 from convexmatch.graphs.arrays.covers import Steps
 from convexmatch.graphs.arrays.intervals import Intervals
@@ -59,7 +59,7 @@ class _Stair(NamedTuple):
 
 
 @dataclass(frozen=True)
-class StepsProof(Proof):
+class StepsProof(StoredProof):
     """A cover of a convex graph that has weights on its rows and columns, or unusable edges."""
 
     steps: Steps

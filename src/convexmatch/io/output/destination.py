@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Self
+from typing import BinaryIO, Literal, Self
 
 import polars as pl
 
@@ -126,8 +126,47 @@ def check_outputs(outputs: list[str], inputs: list[str]) -> None:
 
 def save_all(files: dict[str, Iterable[bytes]]) -> None:
     """Write each file under a temporary name, and rename them only when all are complete."""
+    with _drafts() as draft_of:
+        for path, chunks in files.items():
+            with _errors_named(path), draft_of(path) as file:
+                file.writelines(chunks)
+
+
+@contextlib.contextmanager
+def growing_file(path: str | None) -> Iterator[Callable[[bytes], None]]:
+    """Yield a function that appends to a file, which gets its name when the block ends well."""
+    if path is None:
+        yield lambda _: None
+        return
+    with _drafts() as draft_of:
+        with _errors_named(path):
+            file = draft_of(path)
+
+        def write(chunk: bytes) -> None:
+            with _errors_named(path):
+                file.write(chunk)
+                file.flush()
+
+        try:
+            yield write
+        finally:
+            with contextlib.suppress(OSError):  # every chunk has been flushed, or has raised
+                file.close()
+
+
+@contextlib.contextmanager
+def _drafts() -> Iterator[Callable[[str], BinaryIO]]:
+    """Yield a function that opens a draft for a path. All drafts are moved in at the end."""
     drafts: dict[str, Path] = {}
-    path = ""
+
+    def draft_of(path: str) -> BinaryIO:
+        if _is_stream(path):
+            return open(path, "ab")
+        drafts[path] = Path(os.path.realpath(path)).with_name(f".{secrets.token_hex(8)}.part")
+        file = open(drafts[path], "xb")  # noqa: SIM115
+        with contextlib.suppress(FileNotFoundError):
+            shutil.copymode(path, drafts[path])
+        return file
 
     def clean_up() -> None:
         for draft in drafts.values():
@@ -136,27 +175,24 @@ def save_all(files: dict[str, Iterable[bytes]]) -> None:
 
     restore = _before_termination(clean_up)
     try:
-        for path, chunks in files.items():
-            if _is_stream(path):
-                with open(path, "ab") as stream:
-                    stream.writelines(chunks)
-                continue
-            draft = Path(os.path.realpath(path)).with_name(f".{secrets.token_hex(8)}.part")
-            drafts[path] = draft
-            with open(draft, "xb") as file:
-                with contextlib.suppress(FileNotFoundError):
-                    shutil.copymode(path, draft)
-                file.writelines(chunks)
+        yield draft_of
         for path, draft in drafts.items():
-            draft.replace(os.path.realpath(path))
+            with _errors_named(path):
+                draft.replace(os.path.realpath(path))
+    finally:
+        clean_up()
+        restore.close()
+
+
+@contextlib.contextmanager
+def _errors_named(path: str) -> Iterator[None]:
+    try:
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
         problem = f"cannot write {path}: {error.strerror or error}"
         raise InputError(f"{problem}; choose another place") from None
-    finally:
-        clean_up()
-        restore.close()
 
 
 def _before_termination(clean_up: Callable[[], None]) -> contextlib.ExitStack:

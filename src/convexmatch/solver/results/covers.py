@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from convexmatch.checker.certificate import chain_proof
 from convexmatch.checker.problem import Proof
 from convexmatch.checker.proofs.clique_cover import CliquesProof
+from convexmatch.checker.proofs.searched import CasesProof
 from convexmatch.errors import ItemError, counted
 from convexmatch.graphs.arrays.adjacency import ConvexOrdering, lifted
 from convexmatch.graphs.arrays.answers import Matching
@@ -188,11 +189,12 @@ class CliqueCoverData:
     graph: EdgeListData[Any]
     cover: WeightedCliques
     ordering: None = None  # cliques need no order of the columns
+    cases: CasesProof | None = None  # closes the gap that the cliques leave, if it is set
 
     @property
     def proof(self) -> Proof:
-        """The cliques as the checker takes them."""
-        return CliquesProof(self.cover)
+        """The cliques, or the proof by cases, as the checker takes them."""
+        return self.cases or CliquesProof(self.cover)
 
     @property
     def augmented_graph(self) -> Undirected:
@@ -247,7 +249,8 @@ class CliqueCover(Wrapper[CliqueCoverData], OnDemand[Clique], Displayed):
 
     No induced matching weighs more than the cover; with integer weights, that bound may be rounded
     down. The cover is a sequence of cliques. Each has a `multiplicity`, which is a `Fraction`, and
-    `edges()` that conflict pairwise.
+    `edges()` that conflict pairwise. If the cliques leave a gap and the solution is certified all
+    the same, the cover also carries a proof by cases for `verify` and `save_certificate`.
 
     Notes
     -----

@@ -55,8 +55,8 @@ class Schedule(Wrapper[ScheduleData], OnDemand[list[tuple[Any, Any]]], Displayed
     def bottleneck(self) -> list[tuple[Any, Any]]:
         """Pairs of which no two can share a round, each repeated up to its demand.
 
-        A certified schedule has as many of them as rounds. With `each="row"`, these are the pairs
-        of the rows that are the reason for `bound`.
+        They certify the schedule if they are as many as its rounds. With `each="row"`, these are
+        the pairs of the rows that are the reason for `bound`.
         """
         data = self._data
         return labelled_pairs(data.graph, *data.proof.bottleneck(data.problem, data.colouring))

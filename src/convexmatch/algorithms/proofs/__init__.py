@@ -1,0 +1,1 @@
+"""Searches that record their steps, so that the standalone checker can repeat them."""
