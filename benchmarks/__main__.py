@@ -14,6 +14,7 @@ PARTS = [
     "searching",
     "schedules",
     "small_graphs",
+    "search_proofs",
     "frames",
     "command",
     "first_runs",

@@ -35,7 +35,8 @@ def keep_pictures(page):
 
 
 def in_a_shell(line):
-    command = f"convexmatch() {{ '{sys.executable}' -m convexmatch \"$@\"; }}; {line}"
+    python = f"python() {{ '{sys.executable}' \"$@\"; }}"
+    command = f'{python}; convexmatch() {{ python -m convexmatch "$@"; }}; {line}'
     done = subprocess.run(command, shell=True, capture_output=True, text=True, check=True)
     return done.stdout + done.stderr
 

@@ -66,7 +66,9 @@ def test_flags(name):
     command = group.commands[name] if name else group
     today = command.params
     released = SURFACE["commands"][name]
-    assert sum(parameter.required for parameter in today) == released["arguments"]
+    arguments = [parameter for parameter in today if parameter.param_type_name == "argument"]
+    assert len(arguments) == released["arguments"]
+    assert not any(parameter.required for parameter in today if parameter not in arguments)
     flags = {flag: p for p in today for flag in (*p.opts, *p.secondary_opts)}
     shared = SURFACE["reading flags"] if released["arguments"] else {}
     for flag, takes in (shared | released["flags"]).items():

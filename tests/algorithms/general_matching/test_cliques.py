@@ -53,7 +53,8 @@ def test_covers_are_sound_and_nearly_always_meet_the_optimum(kind):
     assert statuses["certified"] >= 33
 
 
-def test_a_cover_that_does_not_meet_is_still_a_bound():
+def test_a_cover_that_does_not_meet_is_still_a_bound(monkeypatch):
+    monkeypatch.setattr("convexmatch.solver.proving.MAX_CASES", 0)
     graph = nx.disjoint_union_all([nx.cycle_graph(7)] * 3)
     solution = cm.solve(graph, general=True, prove=True)
     assert (solution.status, solution.bound, math.floor(solution.cover.weight)) == ("optimal", 6, 7)

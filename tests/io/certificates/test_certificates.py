@@ -50,7 +50,8 @@ def test_a_changed_input_is_rejected(run, certificate):
         ({"pairs": {"row": [0.5], "column": [0]}}, 2, "'pairs.row' must hold integers"),
         ({"pairs": {"row": [10**400], "column": [0]}}, 2, "'pairs.row'"),
         ({"pairs": []}, 2, "'pairs' is missing"),
-        ({"version": 5}, 2, "upgrade"),
+        ({"version": 5}, 2, "'problem' is missing"),
+        ({"version": 6}, 2, "upgrade"),
         ({"format": "other"}, 2, "not a certificate"),
     ],
 )
