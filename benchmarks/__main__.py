@@ -13,6 +13,7 @@ PARTS = [
     "general",
     "searching",
     "schedules",
+    "demands",
     "small_graphs",
     "search_proofs",
     "frames",

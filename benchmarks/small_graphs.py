@@ -46,6 +46,19 @@ def dense():
         yield Line("the same", ours, "CP-SAT alone" + ", unfinished" * (best is None), theirs, 0.1)
 
 
+def geometric_meshes():
+    for radius in (0.085, 0.1):
+        graph, rng, times = nx.random_geometric_graph(300, radius, seed=1), random.Random(0), []
+        for _ in range(21):
+            one, other, weights = np.array([*weighted(graph, rng).edges(data="weight")]).T
+            ours = timed(settle, cm.solve, graph, "optimal")[1]
+            times.append((ours, timed(cp_sat_on, one, other, PATIENCE, weights)[1]))
+        for name, summary in (("median", statistics.median), ("slowest", max)):
+            ours, theirs = map(summary, zip(*times[1:], strict=True))
+            case = f"geometric, 300 nodes, radius {radius}, new weights: {name} call"
+            yield Line(case, ours, "CP-SAT alone", theirs, 1)
+
+
 def slots():
     meshes = {
         "grid": nx.grid_2d_graph(10, 10),

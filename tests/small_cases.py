@@ -23,6 +23,7 @@ class Case:
     is_bipartite: bool = True
     near: tuple = ()
     most: int | None = None
+    conflicts: tuple = ()
 
     def __post_init__(self):
         network = nx.Graph(map(self.ends, [*self.weights, *self.near]))
@@ -38,6 +39,8 @@ class Case:
         return (("row", pair[0]), ("column", pair[1])) if self.is_bipartite else pair
 
     def conflict(self, one, other):
+        if (one, other) in self.conflicts or (other, one) in self.conflicts:
+            return True
         return any(v in self.steps[u] for u in self.ends(one) for v in self.ends(other))
 
     def is_round(self, pairs):
@@ -138,5 +141,11 @@ FAMILIES = {
         ordinary(PATH, most=1),
         ordinary(ARCS, directed=True),
         ordinary(ARCS, [1, 2, 1, 1, 2, 1], ban=((1, 0),), directed=True, most=2),
+    ],
+    "conflicts": [
+        ordinary(PATH, distance=1),
+        ordinary(PATH, conflicts=[((0, 1), (4, 5)), ((0, 1), (3, 4))]),
+        ordinary(PATH, [1, 2, 1, 1, 2, 1], distance=1, conflicts=[((0, 2), (3, 4))]),
+        ordinary(ARCS, directed=True, distance=1, conflicts=[((1, 0), (3, 4)), ((1, 0), (5, 4))]),
     ],
 }

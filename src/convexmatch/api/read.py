@@ -55,7 +55,7 @@ def read(
         Raise an error, and not a warning, if a file has another plausible reading.
     legs : path
         For a triad, which leg each column is on.
-    pin, ban, near : path or list of paths
+    pin, ban, near, conflicts : path or list of paths
         Files of pairs, as `restrict` takes them.
     distance : int
         As for `restrict`.

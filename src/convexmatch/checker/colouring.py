@@ -7,7 +7,7 @@ from convexmatch.checker.problem import Problem
 from convexmatch.errors import CertificateError, counted
 from convexmatch.graphs.arrays.answers import Colouring
 from convexmatch.graphs.base import GraphData
-from convexmatch.graphs.conflicts import conflicts
+from convexmatch.graphs.conflicts import conflicts, stated_reason
 from convexmatch.graphs.describe import describe_edge, describe_pair, describe_row, noun_for
 from convexmatch.runtime.arrays import Array, ceil_divide, first_true
 from convexmatch.runtime.sorting import order_by
@@ -80,14 +80,19 @@ def _count_colours(problem: Problem, colouring: Colouring) -> int:
         count = len(colours) - int(together.sum())
     else:
         names, ranks = np.unique(colouring.colours, return_inverse=True)
-        conflicting = conflicts(graph.arrays, colouring.rows, colouring.columns, 0, ranks)
+        conflicting = conflicts(graph, colouring.rows, colouring.columns, 0, ranks)
         count = len(names)
     if len(conflicting):
         first, second = (
             describe_pair(graph, colouring.rows[at], colouring.columns[at]) for at in conflicting[0]
         )
         colour = colouring.colours[conflicting[0, 0]]
-        raise CertificateError(f"in round {colour}, the pairs {first} and {second} interfere")
+        reason = stated_reason(
+            graph, colouring.rows[conflicting[0]], colouring.columns[conflicting[0]]
+        )
+        raise CertificateError(
+            f"in round {colour}, the pairs {first} and {second} interfere{reason}"
+        )
     return count
 
 

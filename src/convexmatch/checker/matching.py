@@ -12,6 +12,7 @@ from convexmatch.graphs.arrays.circular_arcs import CircularArcs
 from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.undirected import Undirected
 from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.conflicts import conflicts, stated_reason
 from convexmatch.graphs.describe import describe_pair
 from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.runtime.arrays import Array, Number, exact_sum, first_true, index_type, take
@@ -25,7 +26,10 @@ def check_matching(graph: GraphData, unchecked: UncheckedPairs) -> Number:
         unchecked.refuse_stray(
             first_true(~graph.edge_status(unchecked.rows, unchecked.columns).is_edge)
         )
-    weight: Number = _CHECKERS[type(arrays)](arrays, unchecked)
+    if graph.has_own_conflicts:
+        weight = _check_own_conflicts(graph, unchecked)
+    else:
+        weight = _CHECKERS[type(arrays)](arrays, unchecked)
     if graph.is_directed:  # that sum counted the opposite arcs too
         weight = total(graph.weights_of(unchecked.rows, unchecked.columns))
     if graph.is_restricted:
@@ -105,6 +109,16 @@ def _check_general(graph: Undirected, unchecked: UncheckedPairs) -> Number:
     pair_at = _pair_at_each_vertex(unchecked, np.r_[unchecked.rows, ends], graph.vertex_count)
     edges = _induced(unchecked, take(pair_at, graph.u), take(pair_at, graph.v))
     return total(graph.weights_of(edges))
+
+
+def _check_own_conflicts(graph: GraphData, unchecked: UncheckedPairs) -> Number:
+    """Return the weight of edges of which no two conflict under the user's rules, or raise."""
+    rows, columns = unchecked.rows, unchecked.columns
+    for two in conflicts(graph, rows, columns, 0):
+        shown = " and ".join(map(unchecked.show, two))
+        reason = stated_reason(graph, rows[two], columns[two])
+        raise CertificateError(f"the pairs {shown} interfere{reason}")
+    return total(graph.weights_of(rows, columns))
 
 
 def _pair_at_each_vertex(unchecked: UncheckedPairs, vertices: Array, count: int) -> Array:

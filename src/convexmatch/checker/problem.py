@@ -81,8 +81,8 @@ class Problem:
             return NamedRows(graph.intervals, partial(describe_pair, graph))
         if not graph.is_bipartite or graph.has_further_conflicts:
             raise CertificateError(
-                "the proof is for a convex graph, and this one has an odd cycle, arcs, near nodes "
-                "or a distance"
+                "the proof is for a convex graph, and this one has an odd cycle, arcs, near nodes, "
+                "listed conflicts or a distance"
             )
         return check_ordering(as_bipartite(graph), self.order)
 

@@ -49,6 +49,9 @@ def state_problem(
         problem["near"] = near.tolist()
     if graph.distance != 2:
         problem["distance"] = graph.distance
+    if graph.conflicts is not None:
+        stated = number[graph.conflicts]
+        problem["conflicts"] = stated[(stated >= 0).all(axis=1)].tolist()
     if goal == "matching":
         weights = graph.usable_edges.weights_of(edges)
         if graph.weighted or not (weights == 1).all():

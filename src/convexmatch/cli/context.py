@@ -62,6 +62,7 @@ class CommandContext:
         options = self.options
         named = [self.path, options.points, options.legs, also_read]
         named += [*(options.pin or ()), *(options.ban or ()), *(options.near or ())]
+        named += options.conflicts or ()
         inputs = [path for path in named if path is not None]
         if inputs.count("-") > 1:
             raise InputError("only one file can be standard input; save the others to files")
@@ -71,6 +72,10 @@ class CommandContext:
         options = dataclasses.replace(options, carry=carry, copies_lines=is_bed, streams=streams)
         self.reading = Reading(self.path, options)
         loaded = self.reading.load()
+        if totals and options.conflicts and len(loaded.groups_of_rows()[1]) > 1:
+            raise InputError(
+                "--totals takes each group alone, and --conflicts may join them; drop one"
+            )
         self.notes += loaded.read_summaries
         return loaded
 

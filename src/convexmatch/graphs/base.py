@@ -49,6 +49,7 @@ class GraphData(ABC):
     pins: Edges | None = None
     distance: int = 2  # the fewest edges between the ends of two matched edges
     near: Edges | None = None  # pairs that cause conflicts as edges do, but cannot be chosen
+    conflicts: Array | None = None  # pairs of edges, by number, that the user says conflict
     positions: Array | None = None  # drawing coordinates for each node index
     group_starts: Array | None = None  # for groups of ranges, the first column of each group
     graph_starts: Array | None = None  # for a disjoint union of graphs, the first node of each
@@ -156,8 +157,17 @@ class GraphData(ABC):
 
     @property
     def has_further_conflicts(self) -> bool:
-        """True if `distance` or `near` adds conflicts between edges that no edge joins."""
-        return self.distance > 2 or self.near is not None
+        """True if the conflicts are other than those of an ordinary induced matching."""
+        return self.distance != 2 or self.near is not None or self.conflicts is not None
+
+    @property
+    def has_own_conflicts(self) -> bool:
+        """True if the conflicts cannot be expressed by joining more of the graph's vertices."""
+        return self.distance == 1 or self.conflicts is not None
+
+    def in_arrays(self, rows: Array, columns: Array) -> Edges:
+        """Return the ids that `arrays` gives to these edges."""
+        return Edges(rows, columns)
 
     @property
     def is_directed(self) -> bool:

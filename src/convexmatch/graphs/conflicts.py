@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexmatch.graphs.arrays.adjacency import Adjacency
 from convexmatch.graphs.arrays.circular_arcs import CircularArcs
 from convexmatch.graphs.arrays.intervals import Intervals
 from convexmatch.graphs.arrays.undirected import Undirected
+from convexmatch.graphs.base import GraphData
 from convexmatch.runtime.arrays import Array, batches_of, concat_ranges, indptr_from_counts
 from convexmatch.runtime.sorting import search, sort_keys
 
@@ -25,7 +25,7 @@ class _Reaches(NamedTuple):
 
 
 def conflicts(
-    graph: Intervals | CircularArcs | Adjacency | Undirected,
+    graph: GraphData,
     rows: Array,
     columns: Array,
     limit: int,
@@ -38,10 +38,11 @@ def conflicts(
     """
     colours = np.zeros(len(rows), np.int64) if colours is None else colours.astype(np.int64)
     batches: Iterable[_Reaches]
-    if isinstance(graph, Intervals | CircularArcs):
-        batches = [_along_rows(graph, rows, columns, colours)]
+    arrays, (rows, columns) = graph.arrays, graph.in_arrays(rows, columns)
+    if isinstance(arrays, Intervals | CircularArcs):
+        batches = [_along_rows(arrays, rows, columns, colours)]
     else:
-        batches = _along_edges(graph.as_undirected(), rows, columns, colours)
+        batches = _along_edges(arrays.as_undirected(), rows, columns, colours)
     found = np.empty((0, 2), np.int64)
     for reaches in batches:
         # A conflict is found at most eight times, and an edge meets itself twice.
@@ -55,6 +56,14 @@ def conflicts(
         if len(found) > limit:
             break
     return found
+
+
+def stated_reason(graph: GraphData, rows: Array, columns: Array) -> str:
+    """Return the end of a message about two edges that interfere, if the user said that they do."""
+    if graph.conflicts is None:
+        return ""
+    is_listed = (graph.conflicts == np.sort(graph.edge_numbers(rows, columns))).all(axis=1)
+    return ", as the list of conflicts says" if is_listed.any() else ""
 
 
 def _along_rows(

@@ -1,15 +1,14 @@
-"""Apply pins, bans, a distance and near pairs to a graph.
+"""Apply pins and bans to a graph.
 
 Pins and bans only make edges unusable: a pin rules out every edge that conflicts with it.
 """
 
-import numbers
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from convexmatch.errors import InputError, option
+from convexmatch.errors import InputError
 from convexmatch.graphs.arrays.answers import NO_EDGES, Edges
 from convexmatch.graphs.arrays.circular_arcs import CircularArcs
 from convexmatch.graphs.arrays.intervals import Intervals, Segments
@@ -19,7 +18,7 @@ from convexmatch.graphs.conflicts import conflicts
 from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.describe import describe_pair, why_no_edge
 from convexmatch.graphs.edge_list import EdgeListData
-from convexmatch.graphs.labels import MISSING, Skipping
+from convexmatch.graphs.labels import Skipping
 from convexmatch.graphs.lookup import ANY, UncheckedPairs
 from convexmatch.runtime.arrays import Array, concat_ranges, distinct, first_true, read_only
 from convexmatch.runtime.memory import require_memory
@@ -115,43 +114,6 @@ def restricted(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> 
     return replace(graph, rows=rows, pins=pinned)
 
 
-def kept_apart(graph: GraphData, distance: int, near: UncheckedPairs) -> GraphData:
-    """Return the graph in which matched edges must be `distance` edges apart.
-
-    The `near` pairs cause conflicts as edges do, but cannot be chosen.
-    """
-    if isinstance(distance, bool) or not isinstance(distance, numbers.Integral) or distance < 2:
-        raise InputError(
-            f"{option('distance')} is {distance!r}; give a whole number of edges, 2 or more"
-        )
-    if distance == 2 and not len(near.rows):
-        return graph
-    if isinstance(graph.labels.columns, Skipping):
-        flag = option("near") if distance == 2 else option("distance")
-        raise InputError(f"so many columns are banned that {flag} cannot be kept; ban fewer")
-    edge_list = to_edge_list(graph)
-    apart = replace(edge_list, distance=max(int(distance), edge_list.distance), pins=None)
-    if len(near.rows):
-        apart = replace(apart, near=_with_near(graph, edge_list, near))
-    rows, columns = edge_list.pins or NO_EDGES
-    pins = UncheckedPairs(
-        rows, columns, lambda pin: describe_pair(edge_list, rows[pin], columns[pin])
-    )
-    return restricted(apart, pins, UncheckedPairs(*NO_EDGES, str))
-
-
-def _with_near(graph: GraphData, listed: GraphData, near: UncheckedPairs) -> Edges:
-    """Return the graph's near pairs followed by the new ones, in the ids of its edge list."""
-    rows, columns = near.rows, near.columns
-    if (pair := first_true(columns == MISSING)) is not None:
-        raise InputError(f"the near pair {near.show(pair)} has no such column; correct it")
-    if listed is not graph:  # a column that lies in no row causes no conflict
-        rows, columns = listed.labels.ids(*graph.labels.vertex_indices(rows, columns))
-        rows, columns = rows[columns != MISSING], columns[columns != MISSING]
-    earlier = listed.near or NO_EDGES
-    return Edges(np.r_[earlier.rows, rows], np.r_[earlier.columns, columns])
-
-
 def _would_be_cut_up(graph: CompactData, banned: Array) -> bool:
     """Return whether banning these columns would cut the rows into too many segments.
 
@@ -188,11 +150,17 @@ def _with_earlier(graph: GraphData, pins: UncheckedPairs) -> UncheckedPairs:
     return UncheckedPairs(rows[kept], columns[kept], show)
 
 
+def require_edges(graph: GraphData, pairs: UncheckedPairs, noun: str) -> None:
+    """Raise unless each of the pairs is an edge."""
+    is_edge = graph.edge_status(pairs.rows, pairs.columns).is_edge
+    if (at := first_true(~is_edge)) is not None:
+        raise InputError(f"{noun} {pairs.show(at)} is no edge: {why_no_edge(graph)}; correct it")
+
+
 def _check_pins(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> None:
+    require_edges(graph, pins, "the pin")
     status = graph.edge_status(pins.rows, pins.columns)
-    if (pin := first_true(~status.is_edge)) is not None:
-        raise InputError(f"the pin {pins.show(pin)} is no edge: {why_no_edge(graph)}; correct it")
-    for first, second in conflicts(graph.arrays, pins.rows, pins.columns, 1):
+    for first, second in conflicts(graph, pins.rows, pins.columns, 1):
         raise InputError(
             f"the pins {pins.show(first)} and {pins.show(second)} interfere; remove one of them"
         )
@@ -221,8 +189,8 @@ def _pin_under_each_ban(pins: UncheckedPairs, bans: UncheckedPairs) -> Array:
 def _usable_edges(graph: EdgeListData[Any], pins: UncheckedPairs, bans: UncheckedPairs) -> Array:
     augmented = graph.augmented_graph
     pinned = np.zeros(augmented.vertex_count, bool)
-    pinned[pins.rows] = True
-    pinned[pins.columns + augmented.column_start] = True
+    pinned_rows, pinned_columns = graph.in_arrays(pins.rows, pins.columns)
+    pinned[pinned_rows] = pinned[pinned_columns + augmented.column_start] = True
 
     blocked = np.zeros(augmented.vertex_count, bool)
     blocked[augmented.u[pinned[augmented.v]]] = True

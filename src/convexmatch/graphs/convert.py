@@ -69,6 +69,10 @@ def require_two_sides(graph: GraphData, remedy: str) -> None:
         raise InputError(f"the graph is directed; {remedy}")
     if graph.distance > 2:
         raise InputError(f"a {option('distance')} above 2 needs a search; {remedy}")
+    if graph.distance == 1:
+        raise InputError(f"a {option('distance')} of 1 needs a search; {remedy}")
+    if graph.conflicts is not None:
+        raise InputError(f"{option('conflicts')} needs a search; {remedy}")
     if graph.near is not None:
         raise InputError(f"{option('near')} needs a search; {remedy}")
     if isinstance(graph, GeneralData):

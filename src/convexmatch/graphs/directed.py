@@ -19,7 +19,8 @@ from convexmatch.runtime.sorting import Sorted, search, sort_keys
 class DirectedData(GeneralData):
     """A graph whose edges are arcs from a row to a column, both of which are nodes.
 
-    The algorithms work on `base`, in which an arc and its opposite are one edge.
+    The algorithms work on `base`, in which an arc and its opposite are one edge. With the user's
+    own conflicts the two may differ, so they stay apart.
     """
 
     base: EdgeListData[Any]
@@ -44,6 +45,8 @@ class DirectedData(GeneralData):
 
     @cached_property
     def undirected(self) -> EdgeListData[Any]:
+        if self.has_own_conflicts:
+            return self
         merged = self._restricted_base()
         if self.weighted:
             merged = merged.with_edge_weights(self.edge_weights()[self.best_arcs])
@@ -65,7 +68,9 @@ class DirectedData(GeneralData):
         usable = None if self.usable is None else self.usable[self.best_arcs]
         return replace(base, usable=usable, pins=pins, distance=self.distance, near=near)
 
-    def from_undirected(self, rows: Array, columns: Array) -> tuple[Array, Array, Array]:
+    def from_undirected(self, rows: Array, columns: Array) -> tuple[Array | slice, Array, Array]:
+        if self.has_own_conflicts:
+            return slice(None), rows, columns
         by_edge, edges = self._arcs_by_edge, self.base.edge_numbers(rows, columns)
         starts = search(by_edge.keys, edges)
         counts = search(by_edge.keys, edges, after_ties=True) - starts
@@ -88,5 +93,5 @@ class DirectedData(GeneralData):
 
 
 def as_directed(graph: GraphData) -> DirectedData | None:
-    """Return the graph if its edges are arcs, and otherwise None."""
-    return graph if isinstance(graph, DirectedData) else None
+    """Return the graph if it has arcs that are solved as undirected edges, and otherwise None."""
+    return graph if isinstance(graph, DirectedData) and not graph.has_own_conflicts else None

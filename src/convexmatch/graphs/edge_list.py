@@ -9,6 +9,8 @@ from typing import Generic, Self, TypeVar, cast
 import numpy as np
 
 from convexmatch.graphs.arrays.adjacency import Adjacency, ConvexOrdering, from_edge_list
+from convexmatch.graphs.arrays.answers import Edges
+from convexmatch.graphs.arrays.conflict_gadget import with_own_columns
 from convexmatch.graphs.arrays.undirected import Undirected, within_distance
 from convexmatch.graphs.arrays.weights import check_weights
 from convexmatch.graphs.base import EdgeStatus, GraphData
@@ -29,13 +31,27 @@ class EdgeListData(GraphData, Generic[E]):
 
     @cached_property
     def arrays(self) -> E | Undirected:
-        """The graph to solve: `edges`, and then the edges of weight 0 for `distance` and `near`."""
+        """The graph to solve: first the edges, and then edges of weight 0 for further conflicts."""
         if not self.has_further_conflicts:
             return self.usable_edges
-        network = self.usable_edges.as_undirected()
+        network = edges = self.usable_edges.as_undirected()
         if self.near is not None:
             network = network.joining(self.near.rows, self.near.columns + network.column_start)
-        return network if self.distance == 2 else within_distance(network, self.distance)
+        if self.distance > 2:
+            network = within_distance(network, self.distance)
+        if not self.has_own_conflicts:
+            return network
+        stated = np.empty((0, 2), np.int64) if self.conflicts is None else self.conflicts
+        neighbours = None if self.distance == 1 else network
+        return with_own_columns(edges, self.row_count, neighbours, stated)
+
+    def in_arrays(self, rows: Array, columns: Array) -> Edges:
+        if not self.has_own_conflicts:
+            return Edges(rows, columns)
+        edges = self.edges.index.locate(rows, columns)
+        if not self.is_bipartite:  # `explain` names an edge from either of its ends
+            edges = np.where(edges >= 0, edges, self.edges.index.locate(columns, rows))
+        return Edges(self.edge_ends(edges)[0], edges)
 
     @cached_property
     def augmented_graph(self) -> Undirected:

@@ -10,12 +10,12 @@ import numpy as np
 
 from convexmatch.errors import CertificateError, InputError, quoted
 from convexmatch.graphs.base import GraphData
-from convexmatch.graphs.describe import noun_for
+from convexmatch.graphs.describe import noun_for, why_no_edge
 from convexmatch.graphs.labels import MISSING, Relabelled, VertexMap, lower_first
 from convexmatch.runtime.arrays import Array, concat_ranges, first_true
 
 ANY = MISSING - 1  # in a ban, every row or every column
-Purpose: TypeAlias = Literal["pin", "ban", "pair", "near pair", "weight", "demand"]
+Purpose: TypeAlias = Literal["pin", "ban", "pair", "near pair", "conflict", "weight", "demand"]
 
 
 @dataclass(frozen=True)
@@ -212,6 +212,11 @@ def _column_ids(graph: GraphData, pairs: _LabelledPairs, row_of_pair: Array) -> 
         existing = found.select(found.columns != MISSING)
     unknown = pairs.has_column & (np.bincount(existing.pair, minlength=len(pairs)) == 0)
     column = noun_for(graph, "column")
+    if graph.labels.one_name_space and unknown.any():  # the node may be on the side of the rows
+        is_row = np.isin(np.arange(len(pairs)), _all_ids(graph.labels.rows, pairs.columns)[0])
+        pairs.refuse(
+            unknown & is_row, lambda _: f"this is no edge: {why_no_edge(graph)}; correct it"
+        )
     pairs.refuse(
         unknown, lambda at: f"there is no {column} {quoted(pairs.columns[at])}; correct it"
     )

@@ -113,7 +113,9 @@ def check_for_input(given: GraphLike, certificate: Section, question: Question) 
     except CertificateError:
         reading = graph.origin
         is_old = "release" not in certificate and certificate.number("version") <= _LAST_VERSION
-        has_newer_feature = graph.is_directed or graph.near is not None or question.most
+        has_newer_feature = (
+            graph.is_directed or graph.near is not None or graph.has_own_conflicts or question.most
+        )
         if is_old and not has_newer_feature and isinstance(reading, Reading):
             if not graph.weighted:
                 reading = reading.with_options(unweighted=True)

@@ -11,9 +11,9 @@ from convexmatch.errors import InputError, option
 from convexmatch.graphs.arrays.answers import NO_EDGES
 from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.validation import as_vector
-from convexmatch.graphs.constraints import kept_apart, restricted
 from convexmatch.graphs.labels import Filtered, Relabelled, VertexMap
 from convexmatch.graphs.lookup import Purpose, UncheckedPairs
+from convexmatch.graphs.rules import Rules, with_rules
 from convexmatch.io.formats.registry import refuse_unread
 from convexmatch.io.guess.column_names import POINT, WEIGHT
 from convexmatch.io.guess.dialect import header_test, sniffer
@@ -32,7 +32,7 @@ from convexmatch.io.table.stream import TableStream
 from convexmatch.io.table.table import EdgeTable, Features, Table
 from convexmatch.io.table.times import as_series
 from convexmatch.io.to_graph.edges import with_legs
-from convexmatch.io.to_graph.plans import Plan, has_row, is_header, read_plan
+from convexmatch.io.to_graph.plans import Plan, has_row, is_header, read_conflicts, read_plan
 from convexmatch.io.to_graph.ranges import RangeInput
 from convexmatch.runtime.arrays import indptr_from_counts
 from convexmatch.runtime.foreign import has_zone, is_a
@@ -85,20 +85,44 @@ def load(
 
 
 def _with_restrictions(files: Snapshot, loaded: LoadedInput, options: Options) -> LoadedInput:
-    """Apply the pins, the bans, the near pairs and the distance."""
-    if options.pin or options.ban:
-        pins = _pairs_in(files, options.pin, loaded, "pin", options)
-        bans = _pairs_in(files, options.ban, loaded, "ban", options)
-        loaded = loaded.with_graph(restricted(loaded.graph, pins, bans))
-    if options.distance is not None or options.near:
-        near = _pairs_in(files, options.near, loaded, "near pair", options)
-        distance = 2 if options.distance is None else options.distance
-        loaded = loaded.with_graph(kept_apart(loaded.graph, distance, near))
-    return loaded
+    """Apply the pins, the bans, the near pairs, the conflicts and the distance."""
+    has_files = options.pin or options.ban or options.near or options.conflicts
+    if not has_files and options.distance is None:
+        return loaded
+
+    def pairs_in(paths: tuple[str, ...] | None, purpose: Purpose) -> UncheckedPairs:
+        plans = [load_plan(files.open(path), loaded, purpose, options) for path in paths or ()]
+        return _concatenated([plan.unchecked for plan in plans])
+
+    pins, bans = pairs_in(options.pin, "pin"), pairs_in(options.ban, "ban")
+    near = pairs_in(options.near, "near pair")
+    tables = [
+        _load_conflicts(files.open(path), loaded, options) for path in options.conflicts or ()
+    ]
+    conflicts = _concatenated([t[0] for t in tables]), _concatenated([t[1] for t in tables])
+    distance = 2 if options.distance is None else options.distance
+    return loaded.with_graph(with_rules(loaded.graph, Rules(pins, bans, distance, near, conflicts)))
 
 
 def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
-    """Read a table of pairs, and report what was read.
+    """Read a table of pairs, and report what was read."""
+    table, plain = _table_of_pairs(source, loaded, options)
+    plan = read_plan(or_empty(table, "row", "column"), loaded, purpose, plain)
+    inform(plan.read_summary)
+    return plan
+
+
+def _load_conflicts(
+    source: Source, loaded: LoadedInput, options: Options
+) -> tuple[UncheckedPairs, UncheckedPairs]:
+    table, plain = _table_of_pairs(source, loaded, options)
+    first, second, summary = read_conflicts(table, loaded, plain)
+    inform(summary)
+    return first, second
+
+
+def _table_of_pairs(source: Source, loaded: LoadedInput, options: Options) -> tuple[Table, Options]:
+    """Read a table that names rows and columns of the input. Return it with its own options.
 
     The input's delimiter and decimal mark do not apply, because a plan is often our own output.
     """
@@ -115,22 +139,11 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
         table = collect(
             read_table(source, replace(plain, header=False), sniffer(is_header(loaded)))
         )
-    plan = read_plan(or_empty(table, "row", "column"), loaded, purpose, plain)
-    inform(plan.read_summary)
-    return plan
+    return table, plain
 
 
-def _pairs_in(
-    files: Snapshot,
-    paths: tuple[str, ...] | None,
-    loaded: LoadedInput,
-    purpose: Purpose,
-    options: Options,
-) -> UncheckedPairs:
-    """Read and concatenate the pairs in all files of one repeated option."""
-    claims = [
-        load_plan(files.open(path), loaded, purpose, options).unchecked for path in paths or ()
-    ]
+def _concatenated(claims: list[UncheckedPairs]) -> UncheckedPairs:
+    """Join the pairs in all files of one repeated option."""
     starts = indptr_from_counts(np.array([len(unchecked.rows) for unchecked in claims], np.int64))
 
     def show(pair: int) -> str:

@@ -17,7 +17,7 @@ from convexmatch.runtime.messages import Ambiguity, warn_ambiguous
 
 Kind = Literal["ranges", "bed", "edges", "graph", "matrix"]
 _TABLE, _RANGES, _POINTS, _EDGES = "Input", "Ranges", "Points", "Edge lists"
-_PLAN = "Pins, bans and distance"
+_PLAN = "Pins, bans and conflicts"
 _TEXT = "How the file is written"
 _PARTICULARS = re.compile(r"'[^']*'|\"[^\"]*\"|\d+")
 _MAX_ALIKE = 3
@@ -65,8 +65,15 @@ class Options:
         "Nodes that interfere as neighbours do, though they have no edge. May be repeated.",
         "FILE",
     )
+    conflicts: tuple[str, ...] | None = _flag(
+        _PLAN,
+        "Pairs of edges that must not be chosen together, in four columns. May be repeated.",
+        "FILE",
+    )
     distance: int | None = _flag(
-        _PLAN, "Keep chosen pairs at least this many edges apart: 2 by default.", "K"
+        _PLAN,
+        "Keep chosen pairs this many edges apart: 2 by default. At 1, they only share no node.",
+        "K",
     )
     name: str | None = _flag(_RANGES, "The column of names.", "COLUMN")
     low: str | None = _flag(_RANGES, "The column of low ends.", "COLUMN")
@@ -222,6 +229,7 @@ class ReadOptions(TypedDict, total=False):
     pin: FilePath | Sequence[FilePath] | None
     ban: FilePath | Sequence[FilePath] | None
     near: FilePath | Sequence[FilePath] | None
+    conflicts: FilePath | Sequence[FilePath] | None
     distance: int | None
     name: Column | None
     low: Column | None

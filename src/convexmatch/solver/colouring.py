@@ -10,6 +10,7 @@ import numpy as np
 
 from convexmatch.algorithms.convex.edge_colouring import colour_convex_edges
 from convexmatch.algorithms.convex.row_colouring import colour_convex_rows, improve_row_colouring
+from convexmatch.algorithms.general_colouring.clique_bounds import largest_double_star
 from convexmatch.algorithms.general_colouring.search import colour_edges, colour_rows
 from convexmatch.checker.problem import Problem, ScheduleProof
 from convexmatch.checker.proofs.bottlenecks import Bottleneck, RowBottleneck
@@ -24,6 +25,7 @@ from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_graph_d
 from convexmatch.graphs.compact import CircularData
 from convexmatch.graphs.convert import require_two_sides, to_edge_list
 from convexmatch.graphs.directed import DirectedData, as_directed
+from convexmatch.graphs.edge_list import EdgeListData
 from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.deadline import Deadline, SearchMode
 from convexmatch.runtime.messages import report, warn
@@ -202,7 +204,7 @@ def pins_have_conflicts(graph: GraphData) -> bool:
     if graph.pins is None:
         return False
     edge_list = to_edge_list(graph)
-    network, pins = edge_list.augmented_graph, edge_list.pins or graph.pins
+    network, pins = edge_list.augmented_graph, edge_list.in_arrays(*(edge_list.pins or graph.pins))
     is_pinned = np.zeros(network.vertex_count, bool)
     is_pinned[pins.rows] = is_pinned[pins.columns + network.column_start] = True
     return int((is_pinned[network.u] | is_pinned[network.v]).sum()) > len(pins.rows)
@@ -256,13 +258,14 @@ def _colour_general_edges(
     demands = augmented.positive_weights.copy()
     demands[edges] = 0
     rest, least = replace(augmented, weights=demands), max(least, len(bottleneck))
-    found = colour_edges(rest, request.mode, request.deadline, least, request.most)
+    clique = _heaviest_star(edge_list) if edge_list.has_own_conflicts else None
+    found = colour_edges(rest, request.mode, request.deadline, least, request.most, clique)
     bottleneck = max(bottleneck, found.assignment.edges[found.bottleneck], key=len)
     by_colour = sort_keys(np.r_[colours, found.assignment.colours])
     edges = by_colour.arrange(np.r_[edges, found.assignment.edges])
 
     def pairs(chosen: Array) -> tuple[Array, Array]:
-        return ids_in(graph, edge_list, *augmented.pairs_of(chosen))
+        return ids_in(graph, edge_list, *edge_list.edge_ends(chosen))
 
     colouring, proof = (
         Colouring(*pairs(edges), by_colour.keys),
@@ -271,13 +274,25 @@ def _colour_general_edges(
     return _UncheckedSchedule(Problem(graph, "pair"), colouring, proof, found.bound)
 
 
+def _heaviest_star(graph: EdgeListData[Any]) -> Array | None:
+    """Return a clique that is plain in the user's graph, but hard to find in the one solved."""
+    network = graph.usable_edges.as_undirected()
+    demands = network.positive_weights
+    if not demands.any():
+        return None
+    if graph.distance > 1:
+        return largest_double_star(network, demands)
+    hub = network.loads(demands).argmax()
+    return np.flatnonzero(((network.u == hub) | (network.v == hub)) & (demands > 0))
+
+
 def _colour_general_rows(
     graph: GraphData, request: ScheduleRequest, least: int = 0
 ) -> _UncheckedSchedule:
     """Search for an edge and a colour for each row of any graph. `least` is a known bound."""
     if graph.ranges is None:
         augmented = to_edge_list(graph).augmented_graph
-        pairs_of = augmented.pairs_of
+        pairs_of = graph.edge_ends
     else:  # columns that lie in the same ranges are interchangeable
         compressed = ColumnCompression(graph.ranges, np.arange(graph.row_count)).to_graph()
         augmented, pairs_of = compressed.graph, compressed.pairs_of

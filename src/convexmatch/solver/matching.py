@@ -93,7 +93,7 @@ def solve_parts(
         cover = wrap(ChainCover, CoverData(graph, chains, convex_part.ordering, pairs))
         return UncheckedSolution(matching, cover, None)
     pairs = _match_exactly(parts)
-    if prove or len(parts.rest) > 1:
+    if prove or len(parts.rest) > 1 or graph.has_own_conflicts:
         return _search_whole_graph(parts, pairs, deadline, prove=prove)
     gap: Number = 0
     gaps = None
@@ -129,14 +129,14 @@ def _search_whole_graph(
     found = match_any(augmented, deadline, prove=prove, solved=solved)
     gap, cliques = found.gap, found.cover
     if parts.rest:
-        pairs = _pairs_of(augmented, found.edges)
+        weight = total(augmented.positive_weights[found.edges])
+        pairs = Matching(*edge_list.edge_ends(found.edges), weight)
     matching = _as_matching(parts, pairs, Gaps(augmented.u[found.unsolved_edges], found.gaps))
     cover = None
     if prove and cliques is not None:
-        is_no_edge = (
-            cliques.cliques.central_edges >= edge_list.edge_count
-        )  # such an edge was added for `distance` or `near`
-        if is_no_edge.any():
+        # A central edge stands for all edges at its ends only if it is an edge of the user's graph.
+        count = 0 if graph.has_own_conflicts else edge_list.edge_count
+        if (is_no_edge := cliques.cliques.central_edges >= count).any():
             cliques = cliques._replace(cliques=cliques.cliques.spelt_out(is_no_edge, augmented))
         cover = wrap(CliqueCover, CliqueCoverData(parts.directed or edge_list, cliques))
     return UncheckedSolution(matching, cover, pairs.weight + gap)

@@ -176,15 +176,16 @@ def match_each_graph(
 
     All are first tried in one batch. Each that remains unsolved then gets the whole time limit.
     """
-    edge_list = to_edge_list(graph)
-    found = match_each(
-        edge_list.augmented_graph, edge_list.graph_of_vertex, count, stages().batch_work
-    )
-    rows, columns = edge_list.augmented_graph.pairs_of(np.flatnonzero(found.is_chosen))
-    check(Problem(edge_list), UncheckedPairs(rows, columns, str))
-    size = np.bincount(group_of_row[rows], minlength=count)
+    size, is_solved = np.zeros(count, np.int64), np.zeros(count, bool)
+    if not graph.has_own_conflicts:
+        edge_list = to_edge_list(graph)
+        network = edge_list.augmented_graph
+        found = match_each(network, edge_list.graph_of_vertex, count, stages().batch_work)
+        rows, columns = network.pairs_of(np.flatnonzero(found.is_chosen))
+        check(Problem(edge_list), UncheckedPairs(rows, columns, str))
+        size, is_solved = np.bincount(group_of_row[rows], minlength=count), found.is_solved
     bound = size.copy()
-    for group, part in _each_alone(graph, group_of_row, ~found.is_solved):
+    for group, part in _each_alone(graph, group_of_row, ~is_solved):
         parts = decompose(part, general=True)
         solution = checked(solve_parts(parts, Deadline(time_limit), with_cover=False))
         size[group], bound[group] = len(solution.matching), solution.bound
@@ -205,7 +206,8 @@ def round_totals(
     """
     verdicts, is_unsolved = np.zeros((3, count), np.int64), np.ones(count, bool)
     has_graphs = graph.graph_starts is not None
-    if has_graphs and not prove and request.mode is SearchMode.FULL and request.each == "pair":
+    is_batched = has_graphs and not prove and not graph.has_own_conflicts
+    if is_batched and request.mode is SearchMode.FULL and request.each == "pair":
         is_unsolved = _schedule_small_graphs(
             to_edge_list(graph), group_of_row, checked_cap(request.most), verdicts
         )

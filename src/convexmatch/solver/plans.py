@@ -13,7 +13,7 @@ from convexmatch.checker.renumber import renumbered_pairs
 from convexmatch.checker.verdict import Verdict, check
 from convexmatch.graphs.arrays.answers import Colouring
 from convexmatch.graphs.base import GraphData
-from convexmatch.graphs.conflicts import conflicts
+from convexmatch.graphs.conflicts import conflicts, stated_reason
 from convexmatch.graphs.describe import noun_for, why_no_edge
 from convexmatch.graphs.lookup import UncheckedPairs
 from convexmatch.runtime.arrays import Array
@@ -49,13 +49,14 @@ def faults_of(graph: GraphData, plan: UncheckedPairs, rounds: Array | None) -> l
         faults.append(Fault("pin missing", f"the pinned pair {pin} is missing"))
     edges = np.flatnonzero(status.is_edge)
     rounds = None if rounds is None else rounds[edges]
-    found = conflicts(graph.arrays, plan.rows[edges], plan.columns[edges], MAX_FAULTS, rounds)
+    found = conflicts(graph, plan.rows[edges], plan.columns[edges], MAX_FAULTS, rounds)
     if rounds is not None:
         found = found[np.argsort(rounds[found[:, 0]], kind="stable")]
     for first, second in edges[found[: MAX_FAULTS + 1]].tolist():
         text = (
             f"the {noun_for(graph, 'pair')}s {plan.show(first)} and {plan.show(second)} interfere"
         )
+        text += stated_reason(graph, plan.rows[[first, second]], plan.columns[[first, second]])
         faults.append(Fault("clash", text, first, second))
     return faults
 

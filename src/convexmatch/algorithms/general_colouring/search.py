@@ -63,6 +63,7 @@ def colour_edges(
     deadline: Deadline,
     least: int = 0,
     max_per_colour: int | None = None,
+    known_clique: Array | None = None,
 ) -> Coloured:
     """Give each edge as many colours as it weighs.
 
@@ -77,6 +78,8 @@ def colour_edges(
     def offer(clique: Array) -> None:
         search.raise_bound(concat_ranges(copies[clique], demands[clique]))
 
+    if known_clique is not None:
+        offer(known_clique)
     if search.items.size:
         offer(largest_double_star(graph, demands))
     if not is_unsolved():

@@ -108,6 +108,34 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
     return Plan(unchecked, rounds, line)
 
 
+def read_conflicts(
+    table: Table, loaded: LoadedInput, options: Options
+) -> tuple[UncheckedPairs, UncheckedPairs, str]:
+    """Read a table with two pairs on each line. Return both lists of pairs, and the summary."""
+    if isinstance(loaded, ManyGraphs) and len(loaded.starts) > 2:
+        raise InputError(
+            f"{option('conflicts')} is for one graph, and the input has several; split it"
+        )
+    if not len(table):
+        table = replace(table, columns=[no_cells()] * 4, column_names=None)
+    if len(table.columns) != 4:
+        raise InputError(
+            f"{table.source} needs exactly four columns: the two ends of one pair, and then those "
+            f"of the pair that it conflicts with; {table.listing()}"
+        )
+    first, second = (
+        read_plan(
+            replace(table, columns=columns, column_names=["row", "column"]),
+            loaded,
+            "conflict",
+            options,
+        ).unchecked
+        for columns in (table.columns[:2], table.columns[2:])
+    )
+    parts = ["the pair in {} and {} against that in {} and {}".format(*map(table.label, range(4)))]
+    return first, second, read_summary(counted(len(table), "conflict"), table, parts, {0, 1, 2, 3})
+
+
 def _read_rounds(table: Table, column: int, options: Options) -> Array:
     """Number the rounds from 0. They may have any names, and equal values are one round."""
     table.filled(column, "round")

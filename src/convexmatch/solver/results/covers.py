@@ -217,7 +217,7 @@ class CliqueCoverData:
         cliques, edges = self.cover.cliques.select(np.arange(start, stop)).members(
             self.augmented_graph
         )
-        which, rows, columns = self.graph.from_undirected(*self.augmented_graph.pairs_of(edges))
+        which, rows, columns = self.graph.from_undirected(*self.graph.undirected.edge_ends(edges))
         return cliques[which] + start, rows, columns
 
 

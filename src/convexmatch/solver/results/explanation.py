@@ -12,6 +12,7 @@ import numpy as np
 
 from convexmatch.algorithms.blockers import Blockers, blockers
 from convexmatch.errors import counted
+from convexmatch.graphs.arrays.answers import Matching
 from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import noun_for
 from convexmatch.graphs.labels import MISSING
@@ -68,7 +69,8 @@ class ExplanationData:
 
     @cached_property
     def _blockers(self) -> Callable[[Array, Array, int], Blockers]:
-        return blockers(self.graph.arrays, unwrap(self.solution.matching).chosen)
+        rows, columns, weight = unwrap(self.solution.matching).chosen
+        return blockers(self.graph.arrays, Matching(*self.graph.in_arrays(rows, columns), weight))
 
     def blocked_by(self, rows: Array, limit: int = INT64_MAX) -> tuple[Array, Array]:
         """Find the matched rows that conflict with the best edge of each of `rows`.
@@ -78,7 +80,7 @@ class ExplanationData:
         """
         is_blocked = ~self.chosen[rows] & (self.columns[rows] != MISSING)
         blocked = rows[is_blocked]
-        found = self._blockers(blocked, self.columns[blocked], limit)
+        found = self._blockers(*self.graph.in_arrays(blocked, self.columns[blocked]), limit)
         counts = np.zeros(len(rows), np.int64)
         counts[is_blocked] = found.counts
         return counts, unwrap(self.solution.matching).chosen.rows[found.pairs]
