@@ -15,7 +15,7 @@ import numpy as np
 import convexmatch as cm
 from benchmarks import networks
 from benchmarks.harness import Line, print_lines, seconds, timed
-from benchmarks.solvers import cp_sat_on
+from benchmarks.solvers import cp_sat_on, plain_cp_sat
 
 PATIENCE = 30  # seconds for CP-SAT alone
 DENSE = [(50, 0.2), (70, 0.5), (100, 0.1), (100, 0.2), (100, 0.5), (100, 0.8)]
@@ -52,11 +52,11 @@ def geometric_meshes():
         for _ in range(21):
             one, other, weights = np.array([*weighted(graph, rng).edges(data="weight")]).T
             ours = timed(settle, cm.solve, graph, "optimal")[1]
-            times.append((ours, timed(cp_sat_on, one, other, PATIENCE, weights)[1]))
+            times.append((ours, timed(plain_cp_sat, one, other, PATIENCE, weights)[1]))
         for name, summary in (("median", statistics.median), ("slowest", max)):
             ours, theirs = map(summary, zip(*times[1:], strict=True))
             case = f"geometric, 300 nodes, radius {radius}, new weights: {name} call"
-            yield Line(case, ours, "CP-SAT alone", theirs, 1)
+            yield Line(case, ours, "plain CP-SAT", theirs, 1)
 
 
 def slots():
@@ -120,4 +120,4 @@ def hubs():
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        print_lines(itertools.chain(slots(), hubs(), streams(folder), dense()))
+        print_lines(itertools.chain(slots(), geometric_meshes(), hubs(), streams(folder), dense()))

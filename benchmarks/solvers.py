@@ -71,6 +71,24 @@ def cp_sat_on(one, other, seconds=np.inf, weights=None):
     return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else None
 
 
+def plain_cp_sat(one, other, seconds, weights):
+    """Return the optimum by CP-SAT as it comes, with "at most one" at the ends of each edge."""
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    chosen = [model.new_bool_var("") for _ in one]
+    at = [set() for _ in range(max(one.max(), other.max()) + 1)]
+    for edge, ends in enumerate(zip(one, other, strict=True)):
+        for end in ends:
+            at[end].add(edge)
+    for u, v in zip(one, other, strict=True):
+        model.add_at_most_one(chosen[edge] for edge in at[u] | at[v])
+    model.maximize(cp_model.LinearExpr.weighted_sum(chosen, weights.tolist()))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else None
+
+
 def sage_order(rows, columns):
     """An order of the columns by passagemath's PQ-tree, which orders sets of rows."""
     from sage.graphs.pq_trees import reorder_sets

@@ -34,6 +34,7 @@ from convexmatch.runtime.jit.kernel import kernel
 _MAX_BYTES = 40 << 20
 _MAX_SPARSENESS = 20
 _DENSE, _DENSE_IF_WEIGHTED = 5, 13  # weights help this search to prune, and slow the other stages
+_FEW_VERTICES = 160  # in a larger graph that is not dense, weights do not help enough
 _SMALL_MATCHING = 20  # up to this size, no other stage has a chance in a dense component
 _WORK_AT_A_TIME = 20_000_000
 _ACTIVITY = "Branching"
@@ -71,7 +72,8 @@ class BranchAndBound:
         """True if the graph is so small or dense that this stage is likely to be the fastest."""
         weights = self._incumbent.graph.positive_weights
         is_weighted = bool((weights[weights > 0] != weights.max(initial=0)).any())
-        limit = _DENSE_IF_WEIGHTED if is_weighted else _DENSE
+        is_small = self._incumbent.graph.vertex_count <= _FEW_VERTICES
+        limit = _DENSE_IF_WEIGHTED if is_weighted and is_small else _DENSE
         return stages().branch_first or bool(
             self._sparseness[self._incumbent.unsolved].sum() <= limit
         )
@@ -81,6 +83,8 @@ class BranchAndBound:
         incumbent = self._incumbent
         is_wanted = incumbent.unsolved & (self._sparseness <= _MAX_SPARSENESS)
         is_wanted &= self._fits
+        if stages().integer_program:
+            is_wanted &= ~incumbent.is_nearly_solved | (self._sparseness <= _DENSE)
         if small_matchings_only:
             pairs = np.bincount(incumbent.of_edge[incumbent.chosen], minlength=len(is_wanted))
             is_wanted &= (pairs <= _SMALL_MATCHING) & (self._sparseness <= _DENSE)

@@ -37,6 +37,12 @@ class Incumbent:
         return is_unsolved
 
     @property
+    def is_nearly_solved(self) -> Array:
+        """A mask of the components within 5% of their bound, which a solver finishes quickly."""
+        is_near: Array = self.bounds - self.values <= 0.05 * self.values
+        return is_near
+
+    @property
     def gap(self) -> Number:
         """An upper bound on how much heavier an optimal matching may be."""
         gaps = np.maximum(self.bounds - self.values, 0)

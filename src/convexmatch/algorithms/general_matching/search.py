@@ -32,6 +32,7 @@ from convexmatch.algorithms.general_matching.frontier_dp import (
 )
 from convexmatch.algorithms.general_matching.incumbent import Incumbent
 from convexmatch.algorithms.general_matching.integer_program import by_solver
+from convexmatch.algorithms.ilp.worker import has_cp_sat
 from convexmatch.algorithms.stages import stages
 from convexmatch.graphs.arrays.bfs import breadth_first_search
 from convexmatch.graphs.arrays.covers import Cliques, WeightedCliques
@@ -45,6 +46,7 @@ _MAX_SWEEPS_WHILE_COVERING = 256  # after that, a gap is more likely due to the 
 _EDGES_FOR_TWO_CORES = 1000
 # Each slice has twice the work of the one before.
 _FIRST_SLICE_WORK, _BRANCHING_SLICES = 100_000_000, 3
+_QUICK_SOLVER_EDGES = 2000  # up to this size, CP-SAT closes a small gap faster than more covering
 _SOLVER_EDGES = 60_000  # under a time limit, a solver has no chance in a larger component
 
 
@@ -165,7 +167,10 @@ def _cover(cover_lp: CliqueCoverLP, annealer: Annealer | None) -> None:
     incumbent = cover_lp.incumbent
     keep_going = partial(_is_unsolved, incumbent, "Covering")
     stalls = 0
-    for _ in range(stages().cover_passes):
+    may_stop_early = len(incumbent.graph.u) <= _QUICK_SOLVER_EDGES and stages().integer_program
+    for number in range(stages().cover_passes):
+        if may_stop_early and number >= 5 and incumbent.is_nearly_solved.all() and has_cp_sat():
+            return
         if annealer and annealer.sweeps <= _MAX_SWEEPS_WHILE_COVERING and keep_going():
             annealer.run(keep_going)
         if stalls == 2 or not keep_going():
