@@ -181,3 +181,52 @@ def test_a_cover_shows_its_points_and_the_chosen_pairs():
     points, chosen = cm.plot(graph, cm.min_chain_cover(graph)).lines
     assert set(points.get_xdata()) == {0, 1, 2, 3, 4}
     assert chosen.get_xdata().tolist() == [0, 2, 4]
+
+
+def visible_texts(ax):
+    ax.figure.canvas.draw()
+    ticks = [tick for one in (ax, *ax.child_axes) for tick in one.xaxis.get_major_ticks()]
+    labels = [label for tick in ticks for label in (tick.label1, tick.label2)]
+    shown = [*ax.texts, *ax.get_yticklabels(), *labels]
+    return {text.get_text() for text in shown if text.get_visible()}
+
+
+def test_a_chosen_point_keeps_its_label():
+    graph = cm.ConvexGraph.from_ranges(
+        [452.71, 455], [453.5, 457], [452.7, 452.7125, 456], column_labels=["CH23", "CH24", "CH50"]
+    )
+    shown = visible_texts(cm.plot(graph, cm.solve(graph)))
+    assert {"CH24", "CH50"} <= shown
+    assert "CH23" not in shown
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [200, 600])
+def test_the_chosen_ranges_are_named_among_many(count):
+    low = [at * 37 % 400 for at in range(count)]
+    graph = cm.ConvexGraph.from_ranges(
+        low,
+        [start + 20 for start in low],
+        range(420),
+        row_labels=[f"R{at}" for at in range(count)],
+        column_labels=[f"CH{at}" for at in range(420)],
+    )
+    solution = cm.solve(graph)
+    assert {name for pair in solution for name in pair} <= visible_texts(cm.plot(graph, solution))
+
+
+def test_a_legend_stays_inside_the_callers_figure():
+    from matplotlib import pyplot
+
+    figure, ax = pyplot.subplots()
+    graph = nx.cycle_graph(7)
+    cm.plot(graph, cm.solve(graph, general=True), ax=ax)
+    figure.canvas.draw()
+    assert ax.get_legend().get_window_extent().x1 <= figure.bbox.x1
+
+
+def test_a_chain_cover_is_drawn_at_given_positions():
+    path = nx.path_graph(6)
+    ax = cm.plot(path, cm.solve(path).cover, pos={node: (node, node % 2) for node in path})
+    drawn = {tuple(sorted(line[:, 0])) for line in ax.collections[0].get_segments()}
+    assert (ax.get_title("left"), len(drawn)) == ("2 chains", 5)

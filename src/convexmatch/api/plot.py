@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from convexmatch.errors import InputError
 from convexmatch.graphs.builders.any_graph import GraphLike, as_graph_data
@@ -20,6 +20,12 @@ from convexmatch.plotting.network import Nodes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    class FigureAxes(Axes):
+        """Tells type checkers that `.figure.savefig` exists, which it does not in a subfigure."""
+
+        figure: Figure
 
 
 def plot(
@@ -30,7 +36,7 @@ def plot(
     window: tuple[Any, Any] | None = None,
     pos: Mapping[Any, Any] | Sequence[Any] | None = None,
     labels: Mapping[Any, Any] | None = None,
-) -> Axes:
+) -> FigureAxes:
     """Draw a graph and a result. This needs the `plot` extra.
 
     A matching is highlighted, and each chain or round gets a lane or a copy of the network. A large
@@ -88,4 +94,4 @@ def plot(
     else:
         axes = [ax]
     draw_all(drawings, axes)
-    return axes[0]
+    return cast("FigureAxes", axes[0])

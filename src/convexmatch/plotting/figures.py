@@ -13,15 +13,24 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from convexmatch.errors import InputError, NotConvexError, Obstruction, missing_extra
+from convexmatch.graphs.arrays.covers import Pieces
 from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.builders.validation import as_finite
 from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.labels import Axis, VertexMap
+from convexmatch.graphs.wrapper import unwrap
 from convexmatch.plotting.network import NetworkView, Nodes
 from convexmatch.plotting.panel import Panel
 from convexmatch.plotting.ranges import NumberedLanes, Overview, RowLanes
 from convexmatch.plotting.scene import Marks, marks_of, on_axis, scene_of
-from convexmatch.plotting.style import CHOSEN, MAX_NAMES, PLAIN_TEXT, drop_overlapping, texts
+from convexmatch.plotting.style import (
+    CHOSEN,
+    MAX_CHOSEN_NAMES,
+    MAX_NAMES,
+    PLAIN_TEXT,
+    drop_overlapping,
+    texts,
+)
 from convexmatch.runtime.arrays import Array, kind_of_position
 from convexmatch.runtime.messages import report, warn
 from convexmatch.solver.decomposition import decompose_by_order
@@ -34,6 +43,7 @@ if TYPE_CHECKING:
 
 MAX_PANELS = 8
 MAX_BARS = 300
+_MAX_BARS_BELOW_NAMES = 5000  # the limit if the chosen ranges are few enough to be named
 FORMATS = ("png", "svg", "pdf")
 _WIDTH = 9  # inches
 Result = (
@@ -117,8 +127,11 @@ def drawings_for(
     marks = marks_of(result)
     graph = _with_positions(marks.graph or graph, graph)
     if nodes.pos is not None or nodes.labels is not None:
-        if graph.ranges is not None or marks.kind == "chain":
+        if graph.ranges is not None:
             raise InputError("pos and labels are for a network, and this is drawn as ranges")
+        if isinstance(result, ChainCover):
+            piece, rows, columns = unwrap(result).edges(marks.pieces)
+            marks = marks._replace(pieces=Pieces(marks.pieces.chain[piece], rows, columns, columns))
         return _networks(graph, marks, nodes, max_panels)
     if graph.ranges is None:
         in_order = _for_bars(graph, marks)
@@ -194,10 +207,12 @@ def _for_bars(graph: GraphData, marks: Marks) -> Marks | None:
 
 def _view(panel: Panel, heading: str) -> _Drawing:
     kind = panel.scene.result.kind
+    can_name = panel.scene.graph.labels.rows.named and 0 < len(panel.marks.row) <= MAX_CHOSEN_NAMES
+    most_bars = _MAX_BARS_BELOW_NAMES if can_name else MAX_BARS
     view: Overview | RowLanes | NumberedLanes
     if kind == "round" or (kind == "chain" and len(np.unique(panel.marks.number)) <= MAX_NAMES):
         view = NumberedLanes(panel)
-    elif kind == "chain" or len(np.unique(panel.bars.row)) > MAX_BARS:
+    elif kind == "chain" or len(np.unique(panel.bars.row)) > most_bars:
         view = Overview(panel)
     else:
         view = RowLanes(panel)

@@ -40,6 +40,7 @@ _SHORT_NAME = 3  # this many characters fit inside a node
 _SMALLEST_TEXT, _LARGEST_TEXT = 4, 9  # in points
 _GAP = 0.2  # between two copies of the graph, whose longer side is 1
 _USABLE_WIDTH = 8  # in inches
+_TALLEST_WITH_NAMES = 28
 _NO_LABEL = "_"  # Matplotlib leaves this out of the legend
 
 
@@ -84,25 +85,33 @@ class NetworkView:
         is_crowded = self._has_copies and len(self._places) > _MAX_NAMED_BESIDE
         if is_crowded and nodes.labels is None and not self._has_short_names:
             self._names = []  # they would hide the rounds
-        self._arrange_copies(len(self._rounds) if self._has_copies else 1)
+        count = len(self._rounds) if self._has_copies else 1
+        across = min(count, 2 if count == 4 else 3 if count <= 9 else 4)
+        tallest = 3 if part is not None else 12 if count > 1 else 7
+        shapes = [(across, tallest)]
+        if self._has_short_names and part is None:  # a taller picture may have room for the names
+            shapes += [(fewer, _TALLEST_WITH_NAMES) for fewer in range(across, 0, -1)]
+        for shape in shapes:
+            self._arrange_copies(count, *shape)
+            if self._text_size >= _SMALLEST_TEXT:
+                return
+        self._arrange_copies(count, across, tallest)
+        self._names = []
 
     @property
     def _has_short_names(self) -> bool:
         return any(self._names) and max(map(len, self._names)) <= _SHORT_NAME
 
-    def _arrange_copies(self, count: int) -> None:
-        """Choose how many copies go across, and the size of their text and lines."""
+    def _arrange_copies(self, count: int, across: int, tallest: float) -> None:
+        """Set the height of the picture, in inches, and the size of its text and lines."""
         self._cell = self._places.max(axis=0, initial=0.1) + _GAP
-        self._across = min(count, 2 if count == 4 else 3 if count <= 9 else 4)
+        self._across = across
         width, height = self._cell * (self._across, math.ceil(count / self._across))
-        tallest = 3 if self._part is not None else 12 if count > 1 else 7
         self.height = float(np.clip(0.6 + _USABLE_WIDTH * height / width, 3, tallest))
         points = 72 * min(_USABLE_WIDTH / width, (self.height - 0.6) / height)
         lengths = np.hypot(*(self._places[self._edges[:, 0]] - self._places[self._edges[:, 1]]).T)
         spacing = points * (np.median(lengths) if len(lengths) else 1)
         self._text_size = float(min(0.31 * spacing, _LARGEST_TEXT))
-        if self._text_size < _SMALLEST_TEXT:
-            self._names = []
         self._thick = float(np.clip(spacing / 9, 2, 5))
 
     def _vertices_of(self, part: int | None) -> Array:
@@ -128,7 +137,7 @@ class NetworkView:
         elif kind == "round":
             self._draw_rounds(ax)
             title += ", numbered on the edges"
-        elif kind == "clique":
+        elif kind in ("clique", "chain"):
             self._draw_cliques(ax)
         else:
             self._draw_matching(ax)
@@ -227,16 +236,20 @@ class NetworkView:
         return colours
 
     def _draw_restrictions(self, ax: Any, places: Array, *, with_legend: bool = True) -> None:
+        """Draw bans, near pairs and pins.
+
+        The first two lie above the nodes, which could hide them.
+        """
         graph = self._graph
         if graph.usable is not None:
             rows, columns = graph.edges.ends()
             unusable, _ = self._shown_edges(rows[~graph.usable], columns[~graph.usable])
             label = "ruled out by a ban or pin" if with_legend else _NO_LABEL
-            _lines(ax, places[unusable], label, color=RULED_OUT, linestyle=":")
+            _lines(ax, places[unusable], label, color=RULED_OUT, linestyle=":", zorder=4)
         if graph.near is not None:
             near, _ = self._shown_edges(*graph.near)
             label = "near" if with_legend else _NO_LABEL
-            _lines(ax, places[near], label, color=NEAR, lw=1, linestyle="--")
+            _lines(ax, places[near], label, color=NEAR, lw=1, linestyle="--", zorder=4)
         if graph.pins is not None:
             pinned, _ = self._shown_edges(*graph.pins)
             label = "pinned" if with_legend else _NO_LABEL

@@ -1,12 +1,22 @@
 """One panel of a picture of ranges: the part of the scene that it shows, and its frame."""
 
 import importlib
+import itertools
 from typing import Any
 
 import numpy as np
 
 from convexmatch.plotting.scene import Bars, Scene, on_axis
-from convexmatch.plotting.style import INK, MAX_NAMES, PLAIN_TEXT, RULED_OUT, add_legend, texts
+from convexmatch.plotting.style import (
+    FIRST,
+    INK,
+    MAX_CHOSEN_NAMES,
+    MAX_NAMES,
+    PLAIN_TEXT,
+    RULED_OUT,
+    add_legend,
+    texts,
+)
 from convexmatch.runtime.arrays import Array
 
 MAX_SHAPES = 200_000  # with more shapes of one kind, an even sample is drawn
@@ -131,11 +141,33 @@ class Panel:
         ax.xaxis.set_major_locator(dates.DayLocator() if by_days else dates.AutoDateLocator())
         ax.xaxis.set_major_formatter(label)
 
+    def names_of_marks(self) -> list[str]:
+        """Return the name of each mark's point, or nothing if the points have no names."""
+        scene = self.scene
+        if scene.point_names is None:
+            return []
+        points = scene.result.pieces.first[self.marks.number]
+        if (ranges := scene.graph.ranges) is None:
+            return texts(scene.point_names(self.marks.low.astype(np.int64)))
+        return texts(scene.graph.labels.columns.name(ranges.wrapped(self.marks.row, points)))
+
     def _name_points(self, ax: Any) -> None:
-        if self.scene.point_names is None or not 0 < len(self.points) <= MAX_NAMES:
+        """Name all points if they are few, and otherwise the chosen ones. Those have priority."""
+        is_chosen = np.isin(self.positions, self.marks.low) & (self.scene.result.kind != "chain")
+        if self.scene.result.kind == "pair" and len(np.unique(self.bars.row)) > MAX_NAMES:
+            is_named_beside = len(self.points) > MAX_NAMES  # each point's name is next to its dot
+            is_chosen &= not is_named_beside
+        is_named = is_chosen | (len(self.points) <= MAX_NAMES)
+        if self.scene.point_names is None or not 0 < is_named.sum() <= MAX_CHOSEN_NAMES:
             return
-        names = texts(self.scene.point_names(self.points))
-        smallest_gap = np.diff(np.sort(self.positions)).min(initial=np.inf)
+        names, positions = (
+            texts(self.scene.point_names(self.points[is_named])),
+            self.positions[is_named],
+        )
+        smallest_gap = np.diff(np.sort(positions)).min(initial=np.inf)
         crowded = smallest_gap < np.ptp(self.limits) * max(map(len, names)) / 85
         axis = ax if self.scene.axis.points is None else ax.secondary_xaxis("top")
-        axis.set_xticks(self.positions, names, size=8, rotation=90 if crowded else 0, **PLAIN_TEXT)
+        ticks = axis.set_xticks(positions, names, size=8, rotation=90 * crowded, **PLAIN_TEXT)
+        for tick in itertools.compress(ticks, is_chosen[is_named]):
+            for label in (tick.label1, tick.label2):
+                label.set_gid(FIRST)

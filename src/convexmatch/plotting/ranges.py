@@ -1,5 +1,6 @@
 """Draw the rows as bars over the points, with a matching on them."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from convexmatch.plotting.scene import Bars, Scene
 from convexmatch.plotting.style import (
     BESIDE_BARS,
     CHOSEN,
+    FIRST,
     INK,
+    MAX_CHOSEN_NAMES,
     MAX_NAMES,
     MUTED,
     PALE,
@@ -30,7 +33,8 @@ _BINS = 120
 class RowLanes:
     """Draws rows as bars.
 
-    Up to 60 rows get a lane each; more are packed, with the chosen on top.
+    Up to 60 rows get a named lane each. With more, the chosen rows are on top, and only they get
+    named lanes, if they are at most 100. All others are packed.
     """
 
     def __init__(self, panel: Panel) -> None:
@@ -43,11 +47,19 @@ class RowLanes:
         np.minimum.at(low, row_of_bar, bars.low - panel.pad)
         np.maximum.at(high, row_of_bar, bars.high + panel.pad)
         self.lanes = np.argsort(np.lexsort((high, low))).astype(float)
+        chosen = np.isin(self.rows, panel.scene.marks.row)
+        self.names_chosen = not self.named and 0 < chosen.sum() <= MAX_CHOSEN_NAMES
+        self.has_name = self.named | (chosen & self.names_chosen)
+        spacing = 1.0
         if not self.named:
-            chosen = np.isin(self.rows, panel.scene.marks.row)
             self.lanes[~chosen] = pack(low[~chosen], high[~chosen])
             spacing = max(self.lanes[~chosen].max(initial=0) / 20, 1)
             self.lanes[chosen] = -(pack(low[chosen], high[chosen]) + 1.5) * spacing
+        if self.names_chosen:
+            count = int(chosen.sum())
+            self.lanes[chosen] = (np.argsort(np.argsort(low[chosen])) - count - 0.5) * spacing
+            self.height = 2.4 + 0.17 * (count + self.lanes.max(initial=0) / spacing)
+        self._bar_heights = 0.6 * np.where(self.has_name, spacing, 1)
 
     def _lanes_of(self, bars: Bars) -> Array:
         lanes: Array = self.lanes[self.rows.searchsorted(bars.row)]
@@ -56,6 +68,7 @@ class RowLanes:
     def _boxes(self, ax: Any, bars: Bars, label: str, **style: Any) -> None:
         bars = self.panel.within(bars).of_rows(self.rows)
         if len(bars.row):
+            style.setdefault("height", self._bar_heights[self.rows.searchsorted(bars.row)])
             self.panel.boxes(ax, bars, self._lanes_of(bars), label=label, **style)
 
     def draw(self, ax: Any) -> None:
@@ -74,13 +87,14 @@ class RowLanes:
         self._draw_points(ax)
         margin = max(np.ptp(self.lanes) / 25, 0.7) if len(self.rows) else 1
         ax.set_ylim(self.lanes.max(initial=0) + margin, self.lanes.min(initial=0) - margin)
-        if self.named:
-            names = zip(texts(scene.row_names(self.rows)), self.rows.tolist(), strict=True)
-            ax.set_yticks(
-                self.lanes, [name + _weight_note(scene, row) for name, row in names], **PLAIN_TEXT
-            )
-        else:
-            ax.set_yticks([])
+        rows = self.rows[self.has_name]
+        names = zip(texts(scene.row_names(rows)), rows.tolist(), strict=True)
+        labels = [name + _weight_note(scene, row) for name, row in names]
+        size = {} if self.named else {"size": 8}
+        ticks = ax.set_yticks(self.lanes[self.has_name], labels, **size, **PLAIN_TEXT)
+        for tick in itertools.compress(ticks, np.isin(rows, scene.marks.row)):
+            tick.label1.set_gid(FIRST)
+        if not self.named:
             ax.set_ylabel(counted(len(self.rows), "range"))
 
     def _draw_ruled_out(self, ax: Any) -> None:
@@ -95,18 +109,26 @@ class RowLanes:
         marks, pins = self.panel.marks, self.panel.within(self.panel.scene.pins)
         few, weights = len(marks.row) <= MAX_NAMES, self.panel.scene.result.weights
         if len(marks.row):
-            dots = {"color": "white", "mec": INK, "ms": 7 if self.named else 3}
+            dots = {
+                "color": "white",
+                "mec": INK,
+                "ms": 7 if self.named else 5 if self.names_chosen else 3,
+            }
             ax.plot(marks.low, self._lanes_of(marks), "o", label="its point", **dots)
         if few:  # each line crosses exactly one chosen bar, which is the problem's rule
             ax.vlines(marks.low, 0, 1, INK, ":", lw=1, transform=ax.get_xaxis_transform())
         if len(pins.row):
             star = {"color": PINNED, "mec": INK, "ms": 14}
             ax.plot(pins.low, self._lanes_of(pins), "*", label="pinned", **star)
+        notes = []
         if self.named and weights is not None:
-            box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none"}
-            style = {"textcoords": "offset points", "size": 8, "va": "center", "bbox": box}
-            for x, y, at in zip(marks.low, self._lanes_of(marks), marks.number, strict=True):
-                ax.annotate(f"{weights[at]:,.6g}", (x, y), (9, 0), **style)
+            notes = [f"{weights[at]:,.6g}" for at in marks.number]
+        elif self.names_chosen:  # the names along the axis may be too crowded
+            notes = self.panel.names_of_marks()
+        box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none"}
+        style = {"textcoords": "offset points", "va": "center", "bbox": box, **PLAIN_TEXT}
+        for x, y, note in zip(marks.low, self._lanes_of(marks), notes, strict=False):
+            ax.annotate(note, (x, y), (9, 0), size=8 if self.named else 7, **style)
 
 
 def _alone(bars: Bars, pad: float) -> Bars:

@@ -11,8 +11,10 @@ CHOSEN, MUTED, INK = COLOURS[0], "#C8C8C8", "#111111"
 PALE = "#A9CFE8"
 NEAR, RULED_OUT, PINNED = COLOURS[3], COLOURS[5], COLOURS[6]
 MAX_NAMES = 60  # with more rows or points than this, names would overlap
+MAX_CHOSEN_NAMES = 100  # up to this many chosen ranges are named, even if the others are not
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 BESIDE_BARS = "_beside bars"  # marks a label that must also avoid the bars
+FIRST = "chosen label"  # the id of a label that wins against others that it overlaps
 _MARGIN = 0.5  # in points, on each side of a label
 _MAX_PASSES = 4
 
@@ -23,9 +25,11 @@ def texts(labels: Iterable[Any]) -> list[str]:
 
 
 def add_legend(ax: Any) -> None:
-    """Add a legend beside the axes, if anything on them has a label."""
+    """Add a legend, if anything on them has a label."""
     handles, _ = ax.get_legend_handles_labels()
-    if handles:
+    if handles and ax.figure.figure.get_layout_engine() is None:  # nothing would make room for it
+        ax.legend(loc="upper right", fontsize=9)
+    elif handles:
         ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
 
 
@@ -49,7 +53,7 @@ def drop_overlapping(axes: list[Any]) -> None:
 def _drop(ax: Any) -> int:
     """Hide each label that overlaps an earlier one. Return how many were hidden."""
     margin = _MARGIN * ax.figure.dpi / 72
-    labels = _labels(ax)
+    labels = sorted(_labels(ax), key=lambda label: label.get_gid() != FIRST)
     taken = _headings(ax)
     dropped = 0
     bars = _bars(ax) if any(label.get_label() == BESIDE_BARS for label in labels) else []
