@@ -10,7 +10,7 @@ from numpydoc.docscrape import NumpyDocString
 import convexmatch as cm
 from convexmatch.io.options import ReadOptions
 
-PUBLIC = {name: getattr(cm, name) for name in cm.__all__}
+PUBLIC = {name: getattr(cm, name) for name in cm.__all__ if name != "GraphLike"}
 CLASSES = {name: thing for name, thing in PUBLIC.items() if inspect.isclass(thing)}
 BUILT_BY_USERS = ("ConvexGraph", "CircularGraph", "TriadGraph")
 CALLS = {name: PUBLIC[name] for name in PUBLIC if name not in CLASSES or name in BUILT_BY_USERS}
@@ -42,7 +42,8 @@ def test_a_class_explains_its_attributes(name):
     kind = CLASSES[name]
     text = NumpyDocString(inspect.getdoc(kind))
     assert text["Examples"][0].startswith(">>> ")
-    fields = [field for field in inspect.get_annotations(kind) if not field.startswith("_")]
+    declared = getattr(kind, "_fields", inspect.get_annotations(kind))
+    fields = [field for field in declared if not field.startswith("_")]
     assert names_in(text["Attributes"]) == fields
     members = [member for key, member in vars(kind).items() if key not in fields and key[0] != "_"]
     assert all(member.__doc__ or inspect.getdoc(member) for member in members)

@@ -31,13 +31,15 @@ cm.verify(cm.read(frame, kind="ranges"), solution)
 cm.schedule(np.eye(3), each="row")
 cm.explain(csr_array(np.eye(3)))[0].blocked_by
 cm.convex_order([[1, 0], [1, 1]])
+edges: cm.GraphLike = [(0, 1), (1, 2)]
+assert_type(cm.solve(edges).to_frame(), pl.DataFrame)
+cm.plot(graph, solution).figure.savefig("a.png")
 
 cm.read("a.csv", skip_blanks=True)  # wrong
 cm.read("a.csv", kind="edge")  # wrong
 cm.read(7)  # wrong
 cm.solve("a.csv")  # wrong
 cm.solve(frame)  # wrong
-cm.solve([(0, 1), (1, 2)])  # wrong
 cm.solve(graph, time_limit="10")  # wrong
 cm.schedule(graph, each="rows")  # wrong
 cm.solve_frame([1, 2])  # wrong

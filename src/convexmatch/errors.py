@@ -1,9 +1,10 @@
 """The errors that bad input raises, and helpers that format the user's text for a message."""
 
 import datetime
+import itertools
 import re
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -285,3 +286,16 @@ def counted(number: int, thing: str) -> str:
     ('1 pair', '1,262 pairs')
     """
     return f"1 {thing}" if number == 1 else f"{number:,} {thing}s"
+
+
+def remedy_for_name(name: object, known: Iterable[object]) -> str:
+    """Return the end of a message about an unknown name: the nearest of 100,000 `known` names."""
+    import difflib
+
+    names = {
+        str(one).casefold(): one for one in itertools.islice(known, 100_000) if one is not None
+    }
+    nearest = difflib.get_close_matches(str(name).casefold(), names, 1)
+    if not isinstance(name, str) or not nearest:
+        return "correct it"
+    return f"did you mean {quoted(names[nearest[0]])}?"

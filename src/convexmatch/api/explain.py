@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from convexmatch.graphs.builders.any_graph import GraphLike, Weights, as_graph_data
-from convexmatch.graphs.labels import MISSING
-from convexmatch.graphs.wrapper import unwrap, wrap
+from convexmatch.graphs.wrapper import wrap
 from convexmatch.runtime.deadline import Deadline, may_search
-from convexmatch.runtime.messages import report
 from convexmatch.solver.decomposition import decompose
-from convexmatch.solver.explanation import candidate_edges
+from convexmatch.solver.explanation import explanation_of
 from convexmatch.solver.matching import checked, solve_parts
-from convexmatch.solver.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationData
+from convexmatch.solver.results.explanation import Explanation
 
 
 @may_search
@@ -68,17 +64,4 @@ def explain(
     parts = decompose(data, general=general)
     solution = checked(solve_parts(parts, deadline, with_cover=True))
 
-    report("Explaining")
-    best = candidate_edges(parts).best_of_each_row()
-    columns = np.full(data.row_count, MISSING)
-    losses = np.full(data.row_count, UNKNOWN_LOSS, best.losses.dtype)
-    columns[best.rows] = best.columns
-    losses[best.rows] = best.losses
-
-    pairs = unwrap(solution.matching).chosen
-    chosen_rows, chosen_columns = data.from_each_row(pairs.rows, pairs.columns)
-    chosen = np.zeros(data.row_count, bool)
-    chosen[chosen_rows] = True
-    columns[chosen_rows] = chosen_columns
-    losses[chosen_rows] = 0
-    return wrap(Explanation, ExplanationData(data, solution, chosen, columns, losses))
+    return wrap(Explanation, explanation_of(data, parts, solution))

@@ -17,6 +17,7 @@ from convexmatch.api.solve import max_induced_matching, min_chain_cover, solve
 from convexmatch.api.solve_frame import solve_frame
 from convexmatch.api.verify import save_certificate, verify
 from convexmatch.errors import CertificateError, InputError, NotConvexError, Obstruction
+from convexmatch.graphs.builders.any_graph import GraphLike
 from convexmatch.solver.results.covers import ChainCover, CliqueCover
 from convexmatch.solver.results.explanation import Explanation, Reason
 from convexmatch.solver.results.matching import InducedMatching, Solution
@@ -31,6 +32,7 @@ __all__ = [
     "ConvexGraph",
     "Explanation",
     "Graph",
+    "GraphLike",
     "InducedMatching",
     "InputError",
     "NotConvexError",

@@ -91,8 +91,9 @@ def read(
         The decimal mark.
     dates : {"dmy", "mdy", "ymd"}
         The order of day, month and year.
-    sheet, point_sheet : str
-        The sheets of the input and of the points, in a workbook.
+    sheet, point_sheet, pin_sheet, ban_sheet : str
+        The sheets of the input, the points, the pins and the bans. Unless another workbook is
+        named, they are in that of the input.
 
     Returns
     -------

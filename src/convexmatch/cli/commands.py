@@ -10,7 +10,16 @@ import typer
 
 import convexmatch as cm
 from convexmatch.cli.context import CommandContext
-from convexmatch.cli.flags import Command, General, Group, TimeLimit, command, prepare_search
+from convexmatch.cli.flags import (
+    OUTPUT,
+    SEARCH,
+    Command,
+    General,
+    Group,
+    TimeLimit,
+    command,
+    prepare_search,
+)
 from convexmatch.cli.plot import Picture, PlotFile, Window
 from convexmatch.cli.proof_files import ProofFile, deliver_each_proof
 from convexmatch.cli.summaries import (
@@ -54,12 +63,17 @@ app = typer.Typer(
 )
 
 CertificateFile = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Save the proof, for 'convexmatch verify'.")
+    str | None,
+    typer.Option(
+        metavar="FILE", help="Save the proof, for 'convexmatch verify'.", rich_help_panel=SEARCH
+    ),
 ]
 Standalone = Annotated[
     bool,
     typer.Option(
-        "--standalone", help="Put the problem in the certificate, so that it needs no input."
+        "--standalone",
+        help="Put the problem in the certificate, so that it needs no input.",
+        rich_help_panel=SEARCH,
     ),
 ]
 Demand = Annotated[
@@ -68,7 +82,12 @@ Demand = Annotated[
 ]
 Most = Annotated[int | None, typer.Option(metavar="N", help="Allow at most N pairs in a round.")]
 Totals = Annotated[
-    bool, typer.Option("--totals", help="List one line for each group or graph, not for each pair.")
+    bool,
+    typer.Option(
+        "--totals",
+        help="List one line for each group or graph, not for each pair.",
+        rich_help_panel=OUTPUT,
+    ),
 ]
 
 
@@ -100,16 +119,16 @@ def demo(context: CommandContext, plot: PlotFile = None) -> None:
     context.options = replace(context.options, points=str(examples / "channels.csv"))
     with muted():
         loaded = context.load(plot)
-    context.console.say(
+    context.console.inform(
         "Each radio hears a band. Which radios can each have a channel, all at once,"
     )
-    context.console.say("with no radio hearing another's channel?")
+    context.console.inform("with no radio hearing another's channel?")
     solution = cm.solve(loaded.graph)
     files = picture.files(loaded.graph, solution)
     context.deliver(reports.solution_report(loaded, solution), solution_summary(solution), files)
-    context.console.say("On your own files, with the columns name,low,high and name,point:")
-    context.console.say("  convexmatch solve radios.csv --points channels.csv")
-    context.console.say(f"The example's two files are in {examples}")
+    context.console.inform("On your own files, with the columns name,low,high and name,point:")
+    context.console.inform("  convexmatch solve radios.csv --points channels.csv")
+    context.console.inform(f"The example's two files are in {examples}")
 
 
 @_with_example("solve radios.csv --points channels.csv -o pairs.xlsx")
@@ -122,7 +141,12 @@ def solve(  # noqa: PLR0913
     general: General = False,
     time_limit: TimeLimit = None,
     prove: Annotated[
-        bool, typer.Option("--prove", help="Look for a proof even if the graph is not convex.")
+        bool,
+        typer.Option(
+            "--prove",
+            help="Look for a proof even if the graph is not convex.",
+            rich_help_panel=SEARCH,
+        ),
     ] = False,
     totals: Totals = False,
     standalone: Standalone = False,
@@ -165,8 +189,9 @@ def explain(
     solution = unwrap(reasons).solution
     context.check_other_reading(loaded, _edges_of(solution))
     rows = counted(len(reasons), noun_for(loaded.graph, "row"))
+    with_cause = context.reading.options.carry is not None
     summary = f"{rows} explained. {solution_summary(solution)}"
-    context.deliver(reports.explanation_report(loaded, reasons), summary)
+    context.deliver(reports.explanation_report(loaded, reasons, with_cause=with_cause), summary)
 
 
 @_with_example("cover radios.csv --points channels.csv --plot proof.png")
@@ -219,13 +244,19 @@ def schedule(  # noqa: PLR0913
     most: Most = None,
     totals: Totals = False,
     prove: Annotated[
-        bool, typer.Option("--prove", help="Look for a proof where the bottleneck is too small.")
+        bool,
+        typer.Option(
+            "--prove",
+            help="Look for a proof where the bottleneck is too small.",
+            rich_help_panel=SEARCH,
+        ),
     ] = False,
     standalone: Standalone = False,
 ) -> None:
     """Give every pair, or every row, a turn in one of the fewest rounds."""
     prepare_search(context, time_limit, is_wanted=general or prove)
     context.take_demands(demand)
+    context.most = most
     proof = ProofFile(certificate, standalone)
     picture, loaded = Picture(context, plot, window), proof.load(context, plot, totals=totals)
     request = ScheduleRequest.from_arguments(each, most, time_limit if general else None, general)
@@ -299,6 +330,7 @@ def verify(
         verify_alone(context, has_question=demand is not None or most is not None)
         return
     context.take_demands(demand)
+    context.most = most
     context.options = replace(context.options, offers_alternatives=False)
     loaded, source = context.load(also_read=certificate), open_source(certificate).whole()
     if is_standalone(source):

@@ -22,14 +22,15 @@ def say(message: str) -> None:
 class Console(MessageHandler):
     """Writes messages as plain text, and shows a progress line after one second of work."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, is_quiet: bool = False) -> None:
+        self.is_quiet = is_quiet
         self.announces_compiling = False
         self.saw_ambiguity = False
         self._lock = threading.Lock()
         self._state: tuple[str, float | None] = ("Working", None)
         self._display: Any = None
         self._timer: threading.Timer | None = None
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() and not is_quiet:
             self._timer = threading.Timer(_QUIET_SECONDS, self._appear)
             self._timer.daemon = True
             self._timer.start()
@@ -47,7 +48,8 @@ class Console(MessageHandler):
         self.say(f"warning: {message}")
 
     def inform(self, line: str) -> None:
-        self.say(line)
+        if not self.is_quiet:
+            self.say(line)
 
     def advise(self, message: str) -> None:
         self.say(f"note: {message}")

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from convexmatch.cli.console import Console
+from convexmatch.cli.record import record_of, rules_in_words, verify_command
 from convexmatch.errors import InputError
 from convexmatch.graphs.arrays.answers import Edges
 from convexmatch.io.loaded import LoadedInput
@@ -32,6 +33,8 @@ class CommandContext:
     all_columns: bool = False
     notes: list[str] = dataclasses.field(default_factory=list)  # the summaries of what was read
     reading: Reading = dataclasses.field(init=False)  # set by `load`
+    most: int | None = None  # the cap on the pairs in a round
+    loaded: LoadedInput | None = None
     caveat: str = ""  # the end of the summary, if the answer is invalid under another reading
 
     def __post_init__(self) -> None:
@@ -71,7 +74,7 @@ class CommandContext:
         streams = totals and len(inputs) == 1 and (streams_outputs or not any(outputs))
         options = dataclasses.replace(options, carry=carry, copies_lines=is_bed, streams=streams)
         self.reading = Reading(self.path, options)
-        loaded = self.reading.load()
+        loaded = self.loaded = self.reading.load()
         if totals and options.conflicts and len(loaded.groups_of_rows()[1]) > 1:
             raise InputError(
                 "--totals takes each group alone, and --conflicts may join them; drop one"
@@ -99,6 +102,11 @@ class CommandContext:
             self.console.warn(f"writing up to {report.lines:,} lines, roughly {size}")
         summary = self.qualified(report, summary)
         target, notes = Target.of(self.output, self.format), [summary, *self.notes]
+        if self.output is not None and self.loaded is not None:
+            is_plan = report.key == "pairs"
+            command = verify_command(self.path, self.output, self.options, self.most)
+            record = record_of(self.loaded, self._rules, command if is_plan else None)
+            report = dataclasses.replace(report, record=record)
         if self.output is not None:
             save_all({self.output: target.render(report, notes)} | (files or {}))
         else:
@@ -109,10 +117,16 @@ class CommandContext:
                 _print(chunk)
         self.console.end_progress()
         if summary:
-            self.console.say(summary)
+            self.console.inform(summary)
+
+    @property
+    def _rules(self) -> str:
+        return rules_in_words(self.loaded, self.options, self.most) if self.loaded else ""
 
     def qualified(self, report: Report, summary: str) -> str:
-        """Return the summary, with a reminder if the input had another plausible reading."""
+        """Return the summary with its rules, and a reminder if the input had another reading."""
+        if summary and self._rules:
+            summary += f" Rules: {self._rules}."
         if not summary or not self.console.saw_ambiguity:
             return summary
         subject = "proof" if report.facts.get("status") == "certified" else "answer"

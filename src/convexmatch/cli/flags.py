@@ -21,7 +21,25 @@ from convexmatch.runtime.deadline import gentle_interruption
 from convexmatch.runtime.messages import use_handler
 
 NO, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
-_INPUT = Annotated[str, typer.Argument(metavar="INPUT", help="A file, or - for standard input.")]
+SEARCH, OUTPUT = "Search and proof", "Output"  # panels of the help
+# These lead the help, in this order, followed by the command's other flags that have no panel.
+_COMMON = ("points", "output", "plot", "weight", "guard", "pin", "ban", "general")
+_INPUT = Annotated[
+    str,
+    typer.Argument(
+        metavar="INPUT",
+        help=(
+            "A table of ranges (name, low, high), a list of edges, or a graph file. It may be "
+            "CSV, Excel, BED and more, or - for standard input."
+        ),
+    ),
+]
+_QUIET = Annotated[
+    bool,
+    typer.Option(
+        "--quiet", help="Print no summary, but only warnings and errors.", rich_help_panel=OUTPUT
+    ),
+]
 _OUTPUT = Annotated[
     str | None,
     typer.Option(
@@ -32,13 +50,19 @@ _OUTPUT = Annotated[
     ),
 ]
 _ALL_COLUMNS = Annotated[
-    bool, typer.Option("--all-columns", help="Carry the input's other columns along.")
+    bool,
+    typer.Option(
+        "--all-columns", help="Carry the input's other columns along.", rich_help_panel=OUTPUT
+    ),
 ]
 General = Annotated[
     bool, typer.Option("--general", help="Search any graph, also one that is not convex.")
 ]
 TimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="Stop the search after this long.")
+    float | None,
+    typer.Option(
+        metavar="SECONDS", help="Stop the search after this long.", rich_help_panel=SEARCH
+    ),
 ]
 
 
@@ -57,7 +81,12 @@ def _option(name: str, hint: Any, **settings: Any) -> Any:
 
 _FORMAT = Annotated[
     Format | None,
-    _option("--format", Format | None, help="By default a short table on a terminal, else CSV."),
+    _option(
+        "--format",
+        Format | None,
+        help="By default a short table on a terminal, else CSV.",
+        rich_help_panel=OUTPUT,
+    ),
 ]
 
 
@@ -71,11 +100,14 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
     _context, *declared = inspect.signature(function).parameters.values()
     parameters = [_parameter(flag.name, hints[flag.name], flag.default) for flag in declared]
     parameters += [_parameter("output", _OUTPUT, None), _parameter("format", _FORMAT, None)]
+    parameters.append(_parameter("quiet", _QUIET, False))
     reading_flags = []
     if reads:
         reading_flags = _reading_flags()
         all_columns = _parameter("all_columns", _ALL_COLUMNS, False)
-        parameters = [_parameter("path", _INPUT), *parameters, *reading_flags, all_columns]
+        parameters = [_parameter("path", _INPUT), *parameters, all_columns, *reading_flags]
+        leading = ("path", *_COMMON)
+        parameters.sort(key=lambda flag: (*leading, flag.name).index(flag.name))
 
     @functools.wraps(function)
     def run(
@@ -84,9 +116,10 @@ def command(function: Callable[..., None], *, reads: bool = True) -> Callable[..
         format: Format | None,
         path: str = "",
         all_columns: bool = False,
+        quiet: bool = False,
         **given: Any,
     ) -> None:
-        console = Console()
+        console = Console(is_quiet=quiet)
         options = Options(**{flag.name: _frozen(given.pop(flag.name)) for flag in reading_flags})
         if "general" in given:
             lacks_general = not (given["general"] or given.get("prove"))
@@ -124,7 +157,8 @@ def _reading_flags() -> list[inspect.Parameter]:
         if hint == tuple[str, ...] | None:  # Typer takes a flag that may be repeated as a list
             hint = list[str] | None
         spelling = f"--{word}/--no-{word}" if hint == bool | None else f"--{word}"
-        option = _option(spelling, hint, **field.metadata)
+        panel = {"rich_help_panel": None} if field.name in _COMMON else {}
+        option = _option(spelling, hint, **{**field.metadata, **panel})
         flags.append(_parameter(field.name, Annotated[hint, option], field.default))
     return flags
 

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from convexmatch.cli.context import CommandContext
+from convexmatch.cli.flags import OUTPUT
 from convexmatch.errors import InputError, NotConvexError
 from convexmatch.graphs.base import GraphData
 from convexmatch.io.output.destination import save_all
@@ -18,7 +19,8 @@ PlotFile = Annotated[
     str | None, typer.Option(metavar="FILE", help="Draw the result as .png, .svg or .pdf.")
 ]
 Window = Annotated[
-    tuple[str, str] | None, typer.Option(metavar="LOW HIGH", help="Zoom --plot to this stretch.")
+    tuple[str, str] | None,
+    typer.Option(metavar="LOW HIGH", help="Zoom --plot to this interval.", rich_help_panel=OUTPUT),
 ]
 
 

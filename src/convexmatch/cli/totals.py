@@ -94,7 +94,7 @@ class Tally:
         for _ in self._batches:  # a terminal shows only the first lines
             pass
         context.console.end_progress()
-        context.console.say(context.qualified(report, self._summary()))
+        context.console.inform(context.qualified(report, self._summary()))
 
     def _solved(self) -> Iterator[pl.DataFrame]:
         """Yield the lines of each block. Ctrl-C ends a stream as if it had no further blocks."""

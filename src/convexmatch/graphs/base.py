@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
 
@@ -30,6 +30,16 @@ class Origin(Protocol):
     def then(self, step: Callable[[GraphData], GraphData]) -> Origin:
         """Return the origin of the graph that `step` makes from this one."""
 
+    def lines(self, graph: GraphData, rows: Array, columns: Array) -> Any:
+        """Return edges of `graph` as the command's table, or None if the input is gone."""
+
+
+class Exclusions(NamedTuple):
+    """The rows that bans left without a usable edge, and an edge of each that pins left so."""
+
+    banned_rows: Array
+    pinned_out: Edges
+
 
 class EdgeStatus(NamedTuple):
     """For each of several pairs, whether it is an edge, and whether that edge may be chosen."""
@@ -47,6 +57,7 @@ class GraphData(ABC):
 
     labels: GraphLabels = field(default_factory=GraphLabels)
     pins: Edges | None = None
+    exclusions: Exclusions | None = None
     distance: int = 2  # the fewest edges between the ends of two matched edges
     near: Edges | None = None  # pairs that cause conflicts as edges do, but cannot be chosen
     conflicts: Array | None = None  # pairs of edges, by number, that the user says conflict

@@ -12,14 +12,15 @@ from convexmatch.errors import InputError
 from convexmatch.graphs.arrays.answers import NO_EDGES, Edges
 from convexmatch.graphs.arrays.circular_arcs import CircularArcs
 from convexmatch.graphs.arrays.intervals import Intervals, Segments
-from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.base import Exclusions, GraphData
 from convexmatch.graphs.compact import CompactData
 from convexmatch.graphs.conflicts import conflicts
 from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.describe import describe_pair, why_no_edge
 from convexmatch.graphs.edge_list import EdgeListData
+from convexmatch.graphs.exclusions import exclusions_after
 from convexmatch.graphs.labels import Skipping
-from convexmatch.graphs.lookup import ANY, UncheckedPairs
+from convexmatch.graphs.lookup import ANY, NO_PAIRS, UncheckedPairs
 from convexmatch.runtime.arrays import Array, concat_ranges, distinct, first_true, read_only
 from convexmatch.runtime.memory import require_memory
 from convexmatch.runtime.sorting import lookup, search
@@ -56,10 +57,18 @@ def without_columns(graph: CompactData, banned: Array) -> tuple[CompactData, Ski
     if rows.weights is not None:
         shrunk = _with_column_weights(shrunk, graph, column_map, bounds)
     pins = graph.pins and Edges(graph.pins.rows, column_map.before(graph.pins.columns))
+    if (exclusions := graph.exclusions) is not None:
+        out_rows, out_columns = exclusions.pinned_out
+        is_gone = np.isin(out_columns, banned)
+        exclusions = Exclusions(
+            np.r_[exclusions.banned_rows, out_rows[is_gone]],
+            Edges(out_rows[~is_gone], column_map.before(out_columns[~is_gone])),
+        )
     smaller = replace(
         graph,
         rows=shrunk,
         pins=pins,
+        exclusions=exclusions,
         labels=replace(graph.labels, columns=column_map),
         column_count=None if graph.column_count is None else int(new_bounds[-1]),
         group_starts=None if graph.group_starts is None else new_bounds[:-1],
@@ -96,6 +105,13 @@ def restricted(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> 
     """Return the graph in which every matching contains the pins and no banned edge."""
     if not len(pins.rows) and not len(bans.rows):
         return graph
+    result = banned = _restricted(graph, pins, bans)
+    if len(pins.rows):
+        banned = _restricted(graph, NO_PAIRS, bans) if len(bans.rows) else graph
+    return replace(result, exclusions=exclusions_after(graph, banned, result))
+
+
+def _restricted(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> GraphData:
     pins = _with_earlier(graph, pins)
     _check_pins(graph, pins, bans)
     pinned = Edges(pins.rows, pins.columns) if len(pins.rows) else None

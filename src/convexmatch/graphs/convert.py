@@ -32,11 +32,19 @@ def to_edge_list(graph: GraphData) -> EdgeListData[Any]:
     usable = pins = None
     if graph.rows.usable is not None:
         usable = graph.rows.usable.hold(*rows.edges())
+
+    def renumbered(pairs: Edges) -> Edges:
+        indices = graph.labels.columns.index(pairs.columns)
+        return Edges(pairs.rows, column_map.locate(indices, pairs.rows))
+
     if graph.pins is not None:
-        indices = graph.labels.columns.index(graph.pins.columns)
-        pins = Edges(graph.pins.rows, column_map.locate(indices, graph.pins.rows))
+        pins = renumbered(graph.pins)
+    if (exclusions := graph.exclusions) is not None:
+        exclusions = exclusions._replace(pinned_out=renumbered(exclusions.pinned_out))
     labels = GraphLabels(graph.labels.rows, column_map)
-    return BipartiteData(edges, usable=usable, pins=pins, labels=labels, origin=graph.origin)
+    return BipartiteData(
+        edges, usable=usable, pins=pins, exclusions=exclusions, labels=labels, origin=graph.origin
+    )
 
 
 def _columns_of_edges(graph: CompactData) -> tuple[Array, int, VertexMap]:

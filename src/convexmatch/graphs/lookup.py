@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from convexmatch.errors import CertificateError, InputError, quoted
+from convexmatch.errors import CertificateError, InputError, quoted, remedy_for_name
+from convexmatch.graphs.arrays.answers import NO_EDGES
 from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import noun_for, why_no_edge
 from convexmatch.graphs.labels import MISSING, Relabelled, VertexMap, lower_first
@@ -44,6 +46,9 @@ class UncheckedPairs:
             f"the pairs {self.show(first)} and {self.show(second)} interfere: "
             "an end of one is joined to an end of the other"
         )
+
+
+NO_PAIRS = UncheckedPairs(*NO_EDGES, str)
 
 
 class Candidates(NamedTuple):
@@ -149,7 +154,7 @@ def _any_two_nodes(graph: GraphData, pairs: _LabelledPairs) -> UncheckedPairs:
         is_row = (as_rows >= 0) & (as_rows < graph.row_count)
         is_column = (as_columns >= 0) & (as_columns < (graph.column_count or 0))
         unknown = ~is_row & ~is_column
-        pairs.refuse(unknown, lambda at: f"there is no node {quoted(names[at])}; correct it")
+        pairs.refuse(unknown, lambda at: _unknown(graph, "row", names[at]))
         return np.where(is_row, as_rows, as_columns + column_start)
 
     return UncheckedPairs(vertices(pairs.rows), vertices(pairs.columns) - column_start, pairs.show)
@@ -181,6 +186,18 @@ def with_columns(graph: GraphData, row_of_pair: Array, pair: Array, indices: Arr
     return Candidates(pair, rows, columns)
 
 
+def _unknown(graph: GraphData, word: str, name: Any) -> str:
+    """Say that no "row" or "column" has this name, and offer the nearest one."""
+    labels = graph.labels
+    sides = [labels.rows if word == "row" else labels.columns]
+    if labels.one_name_space:
+        sides = [labels.rows, labels.columns]
+        if any(side.named and len(_all_ids(side, [name])[0]) for side in sides):
+            return f"this is no edge: {why_no_edge(graph)}; correct it"  # both lie on one side
+    known = itertools.chain(*(side.labels for side in sides if side.named))  # type: ignore[arg-type]
+    return f"there is no {noun_for(graph, word)} {quoted(name)}; {remedy_for_name(name, known)}"
+
+
 def _row_ids(graph: GraphData, pairs: _LabelledPairs) -> Array:
     """Return the row id of each pair, or ANY."""
     pair, ids = _all_ids(graph.labels.rows, pairs.rows)
@@ -190,7 +207,7 @@ def _row_ids(graph: GraphData, pairs: _LabelledPairs) -> Array:
     row = noun_for(graph, "row")
     pairs.refuse(
         pairs.has_row & (counts == 0),
-        lambda at: f"there is no {row} {quoted(pairs.rows[at])}; correct it",
+        lambda at: _unknown(graph, "row", pairs.rows[at]),
     )
     pairs.refuse(
         counts > 1,
@@ -212,14 +229,7 @@ def _column_ids(graph: GraphData, pairs: _LabelledPairs, row_of_pair: Array) -> 
         existing = found.select(found.columns != MISSING)
     unknown = pairs.has_column & (np.bincount(existing.pair, minlength=len(pairs)) == 0)
     column = noun_for(graph, "column")
-    if graph.labels.one_name_space and unknown.any():  # the node may be on the side of the rows
-        is_row = np.isin(np.arange(len(pairs)), _all_ids(graph.labels.rows, pairs.columns)[0])
-        pairs.refuse(
-            unknown & is_row, lambda _: f"this is no edge: {why_no_edge(graph)}; correct it"
-        )
-    pairs.refuse(
-        unknown, lambda at: f"there is no {column} {quoted(pairs.columns[at])}; correct it"
-    )
+    pairs.refuse(unknown, lambda at: _unknown(graph, "column", pairs.columns[at]))
     if side.named and not isinstance(side, Relabelled):
         ambiguous = np.isin(np.arange(len(pairs)), _ambiguous_pairs(graph, found))
         pairs.refuse(

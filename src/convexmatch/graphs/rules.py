@@ -13,11 +13,9 @@ from convexmatch.graphs.constraints import require_edges, restricted
 from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.describe import describe_pair
 from convexmatch.graphs.labels import MISSING, Skipping
-from convexmatch.graphs.lookup import UncheckedPairs
+from convexmatch.graphs.lookup import NO_PAIRS, UncheckedPairs
 from convexmatch.runtime.arrays import Array, first_true
 from convexmatch.runtime.messages import warn
-
-_NO_PAIRS = UncheckedPairs(*NO_EDGES, str)
 
 
 class Rules(NamedTuple):
@@ -50,7 +48,7 @@ def with_rules(graph: GraphData, rules: Rules) -> GraphData:
     require_edges(graph, pins, "the pin")
     stated = _with_conflicts(graph, *conflicts)
     # What a pin rules out depends on the conflicts, so the pins are applied last.
-    banned = restricted(graph, _NO_PAIRS, bans)
+    banned = restricted(graph, NO_PAIRS, bans)
     if isinstance(banned.labels.columns, Skipping):
         flag = option("distance" if distance != 2 else "near" if len(near.rows) else "conflicts")
         raise InputError(f"so many columns are banned that {flag} cannot be kept; ban fewer")
@@ -71,7 +69,7 @@ def with_rules(graph: GraphData, rules: Rules) -> GraphData:
         return pins.show(pin - len(rows))
 
     all_pins = UncheckedPairs(np.r_[rows, new_rows], np.r_[columns, new_columns], show)
-    return restricted(apart, all_pins, _NO_PAIRS)
+    return restricted(apart, all_pins, NO_PAIRS)
 
 
 def _with_conflicts(

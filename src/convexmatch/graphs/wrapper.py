@@ -33,5 +33,10 @@ def wrap(kind: type[W], data: Any) -> W:
 class BaseGraph(Wrapper[G]):
     """The base class of the public graph types."""
 
+    @property
+    def n_edges(self) -> int:
+        """The number of edges, including any that a guard, a pin or a ban rules out."""
+        return self._data.edge_count
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {describe_graph(self._data)}>"

@@ -1,5 +1,7 @@
 """Load a graph from paths and options: its input, its points, and its pins, bans and legs."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -61,7 +63,7 @@ def load(
         point_stream = _read_points(_opened(files, options.points, options), options)
     elif options.point_sheet is not None:
         point_stream = _read_points(source, options)
-    loaded = read_input(source, point_stream, options, partial(_with_restrictions, files))
+    loaded = read_input(source, point_stream, options, partial(_with_restrictions, files, path))
     if not loaded.is_stream and (item := loaded.first_item()) is not None:
         loaded.read_summaries[0] += f" The first is {item}."
     if options.legs is not None:
@@ -81,31 +83,55 @@ def load(
     warn_of_idle_flags(source, loaded, options)
     for line in loaded.read_summaries:
         inform(line)
-    return _with_restrictions(files, loaded, options)
+    return _with_restrictions(files, path, loaded, options)
 
 
-def _with_restrictions(files: Snapshot, loaded: LoadedInput, options: Options) -> LoadedInput:
+def _with_restrictions(
+    files: Snapshot, path: str | Table, loaded: LoadedInput, options: Options
+) -> LoadedInput:
     """Apply the pins, the bans, the near pairs, the conflicts and the distance."""
-    has_files = options.pin or options.ban or options.near or options.conflicts
-    if not has_files and options.distance is None:
-        return loaded
+    counts: Counter[str] = Counter()
 
-    def pairs_in(paths: tuple[str, ...] | None, purpose: Purpose) -> UncheckedPairs:
-        plans = [load_plan(files.open(path), loaded, purpose, options) for path in paths or ()]
+    def pairs_in(
+        paths: Sequence[str] | None, purpose: Purpose, sheet: str | None
+    ) -> UncheckedPairs:
+        flag = f"{purpose}_sheet"
+        if sheet is not None and not paths and isinstance(path, str):
+            paths = [path]
+        sources = [*map(files.open, paths or ())]
+        if sheet is not None and not any(map(is_workbook, sources)):
+            raise InputError(f"{option(flag)} is for a workbook; name that with {option(purpose)}")
+        plans = []
+        for source in sources:
+            chosen = replace(options, sheet=sheet, sheet_option=flag if sheet else "")
+            plans.append(_load_pairs(source, loaded, purpose, chosen))
+            counts[purpose] += plans[-1].line_count
         return _concatenated([plan.unchecked for plan in plans])
 
-    pins, bans = pairs_in(options.pin, "pin"), pairs_in(options.ban, "ban")
-    near = pairs_in(options.near, "near pair")
+    pins = pairs_in(options.pin, "pin", options.pin_sheet)
+    bans = pairs_in(options.ban, "ban", options.ban_sheet)
+    near = pairs_in(options.near, "near pair", None)
     tables = [
-        _load_conflicts(files.open(path), loaded, options) for path in options.conflicts or ()
+        _load_conflicts(files.open(name), loaded, options) for name in options.conflicts or ()
     ]
     conflicts = _concatenated([t[0] for t in tables]), _concatenated([t[1] for t in tables])
+    if tables:
+        counts["conflict"] = len(conflicts[0].rows)
+    if not counts and options.distance is None:
+        return loaded
     distance = 2 if options.distance is None else options.distance
-    return loaded.with_graph(with_rules(loaded.graph, Rules(pins, bans, distance, near, conflicts)))
+    rules = Rules(pins, bans, distance, near, conflicts)
+    restricted = loaded.with_graph(with_rules(loaded.graph, rules))
+    restricted.rule_counts = counts
+    return restricted
 
 
 def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
-    """Read a table of pairs, and report what was read."""
+    """Read a table of pairs from a file or its first sheet, and report what was read."""
+    return _load_pairs(source, loaded, purpose, replace(options, sheet=None, sheet_option=""))
+
+
+def _load_pairs(source: Source, loaded: LoadedInput, purpose: Purpose, options: Options) -> Plan:
     table, plain = _table_of_pairs(source, loaded, options)
     plan = read_plan(or_empty(table, "row", "column"), loaded, purpose, plain)
     inform(plan.read_summary)
@@ -115,7 +141,7 @@ def load_plan(source: Source, loaded: LoadedInput, purpose: Purpose, options: Op
 def _load_conflicts(
     source: Source, loaded: LoadedInput, options: Options
 ) -> tuple[UncheckedPairs, UncheckedPairs]:
-    table, plain = _table_of_pairs(source, loaded, options)
+    table, plain = _table_of_pairs(source, loaded, replace(options, sheet=None, sheet_option=""))
     first, second, summary = read_conflicts(table, loaded, plain)
     inform(summary)
     return first, second
@@ -126,7 +152,8 @@ def _table_of_pairs(source: Source, loaded: LoadedInput, options: Options) -> tu
 
     The input's delimiter and decimal mark do not apply, because a plan is often our own output.
     """
-    plain = Options(dates=options.dates, has_preamble=False, sheet_option="", strict=options.strict)
+    plain = Options(dates=options.dates, has_preamble=False, strict=options.strict)
+    plain = replace(plain, sheet=options.sheet, sheet_option=options.sheet_option)
     source = _decoded(source.whole(), replace(plain, encoding=options.encoding))
     stream = contents(source, plain, is_header(loaded))
     if isinstance(stream, LoadedInput) or isinstance(stream.head, EdgeTable):

@@ -5,9 +5,10 @@ import copy
 import itertools
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, Self
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import polars as pl
@@ -82,11 +83,26 @@ def _as_values(table: Table, column: int, options: Options) -> pl.Series:
     return spread_over(as_series(values.array), is_filled)
 
 
+class OwnColumn(NamedTuple):
+    """The header of one of the input's columns, which may be empty, and its description."""
+
+    name: str
+    description: str
+
+    @classmethod
+    def of(cls, table: Table, column: int, unit: str = "") -> Self:
+        """Describe a column of a table, whose values may be in a `unit`."""
+        place = f"{table.label(column)} of {table.source}"
+        return cls(table.column_name(column), f"{place}, in {unit}" if unit else place)
+
+
 class LoadedInput(ABC):
     """A graph read from a file. The methods take rows and columns as the graph's internal ids."""
 
     graph: GraphData
     read_summaries: list[str]  # one line for each file that was read
+    own_columns: Mapping[str, OwnColumn] = MappingProxyType({})  # by their names in a result
+    rule_counts: Mapping[str, int] = MappingProxyType({})  # the pins, bans and so on that were read
     is_stream = False  # if so, `graph` is only the first block
     is_matrix = False  # the graph was read from a matrix, whose entries are its weights
     has_unused_columns = False

@@ -60,6 +60,12 @@ class Options:
     ban: tuple[str, ...] | None = _flag(
         _PLAN, "Pairs that no answer may hold. An empty cell means any. May be repeated.", "FILE"
     )
+    pin_sheet: str | None = _flag(
+        _PLAN, "The sheet of the pins, in the workbook of --pin or else in the input.", "NAME"
+    )
+    ban_sheet: str | None = _flag(
+        _PLAN, "The sheet of the bans, in the workbook of --ban or else in the input.", "NAME"
+    )
     near: tuple[str, ...] | None = _flag(
         _PLAN,
         "Nodes that interfere as neighbours do, though they have no edge. May be repeated.",
@@ -228,6 +234,8 @@ class ReadOptions(TypedDict, total=False):
     legs: FilePath | None
     pin: FilePath | Sequence[FilePath] | None
     ban: FilePath | Sequence[FilePath] | None
+    pin_sheet: str | None
+    ban_sheet: str | None
     near: FilePath | Sequence[FilePath] | None
     conflicts: FilePath | Sequence[FilePath] | None
     distance: int | None

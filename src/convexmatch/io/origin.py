@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import polars as pl
+
 from convexmatch.errors import InputError
 from convexmatch.graphs.base import GraphData, Use
 from convexmatch.io.load import labelled_graph, load
@@ -13,6 +15,7 @@ from convexmatch.io.loaded import LoadedInput
 from convexmatch.io.options import Options
 from convexmatch.io.parsers.snapshot import Snapshot
 from convexmatch.io.table.table import Table
+from convexmatch.runtime.arrays import Array
 from convexmatch.runtime.messages import Collector, muted, use_handler, warn
 
 
@@ -56,6 +59,25 @@ class Reading:
         for step in self.steps:
             graph = step(graph)
         return graph
+
+    def lines(self, graph: GraphData, rows: Array, columns: Array) -> pl.DataFrame | None:
+        """Return edges of `graph` as the command's table, or None if the input is gone."""
+        try:
+            with muted():
+                loaded = self.load()
+        except InputError:
+            return None
+        if loaded.graph.edge_count != graph.edge_count:
+            return None
+        ends = rows, columns
+        if type(loaded.graph) is not type(graph):  # a later step has listed the edges
+            ends = loaded.graph.edge_ends(graph.edge_numbers(rows, columns))
+        lines = loaded.pairs(*ends)
+        if not graph.weighted:
+            return lines
+        lines = lines.drop("weight", strict=False)
+        weights = pl.Series("weight", graph.weights_of(rows, columns))
+        return lines.insert_column(lines.columns.index("row_index"), weights)
 
     def weighted_by(self, column: str, use: Use) -> GraphData:
         """Read the graph with another column as its weights or demands."""

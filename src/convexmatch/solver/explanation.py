@@ -9,11 +9,16 @@ import numpy as np
 
 from convexmatch.algorithms.convex.forced_edges import ForcedEdges, force_each_edge
 from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.convert import to_edge_list
 from convexmatch.graphs.edge_list import EdgeListData
+from convexmatch.graphs.labels import MISSING
+from convexmatch.graphs.wrapper import unwrap
 from convexmatch.runtime.arrays import INT64_MAX, Array
+from convexmatch.runtime.messages import report
 from convexmatch.solver.decomposition import Decomposition, Part, decompose_by_order
-from convexmatch.solver.results.explanation import UNKNOWN_LOSS
+from convexmatch.solver.results.explanation import UNKNOWN_LOSS, ExplanationData
+from convexmatch.solver.results.matching import Solution
 
 
 class _Candidates(NamedTuple):
@@ -40,10 +45,28 @@ class _Candidates(NamedTuple):
         return self.select(first_best[first_best != none])
 
 
-def candidate_edges(parts: Decomposition) -> _Candidates:
+def explanation_of(data: GraphData, parts: Decomposition, solution: Solution) -> ExplanationData:
+    """Explain a solution of the graph `data`, whose decomposition is `parts`."""
+    report("Explaining")
+    best = _candidate_edges(parts).best_of_each_row()
+    columns = np.full(data.row_count, MISSING)
+    losses = np.full(data.row_count, UNKNOWN_LOSS, best.losses.dtype)
+    columns[best.rows] = best.columns
+    losses[best.rows] = best.losses
+
+    pairs = unwrap(solution.matching).chosen
+    chosen_rows, chosen_columns = data.from_each_row(pairs.rows, pairs.columns)
+    chosen = np.zeros(data.row_count, bool)
+    chosen[chosen_rows] = True
+    columns[chosen_rows] = chosen_columns
+    losses[chosen_rows] = 0
+    return ExplanationData(data, solution, chosen, columns, losses)
+
+
+def _candidate_edges(parts: Decomposition) -> _Candidates:
     graph = parts.graph
     if parts.directed is not None:  # in a directed graph, every node is a row
-        rows, columns, merits, losses = candidate_edges(replace(parts, directed=None))
+        rows, columns, merits, losses = _candidate_edges(replace(parts, directed=None))
         ends = parts.directed.from_each_row(*graph.labels.vertex_indices(rows, columns))
         return _Candidates(*ends, np.tile(merits, 2), np.tile(losses, 2))
     if graph.intervals is not None:

@@ -93,8 +93,8 @@ def test_pins_and_explanations_at_a_distance():
         cm.restrict(nx.path_graph(9), pin=[(0, 1), (3, 4)], distance=3)
     with pytest.raises(cm.InputError, match="general=True"):
         cm.solve(path)
-    for distance in (1, 2.5, "3", True):
-        with pytest.raises(cm.InputError, match="2 or more"):
+    for distance in (0, 2.5, "3", True):
+        with pytest.raises(cm.InputError, match="1 or more"):
             cm.restrict(nx.path_graph(3), distance=distance)
 
 

@@ -54,7 +54,7 @@ def test_covers_are_sound_and_nearly_always_meet_the_optimum(kind):
 
 
 def test_a_cover_that_does_not_meet_is_still_a_bound(monkeypatch):
-    monkeypatch.setattr("convexmatch.solver.proving.MAX_CASES", 0)
+    monkeypatch.setattr("convexmatch.checker.statement.MAX_EDGES", 0)  # so no cases are tried
     graph = nx.disjoint_union_all([nx.cycle_graph(7)] * 3)
     solution = cm.solve(graph, general=True, prove=True)
     assert (solution.status, solution.bound, math.floor(solution.cover.weight)) == ("optimal", 6, 7)

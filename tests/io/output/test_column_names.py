@@ -25,9 +25,10 @@ def test_a_name_is_no_pattern(run, title, command):
         assert [shown.count(text) for text in (title, "alpha", "remark")] == [1, 1, 1]
     assert json.loads(shown)[title] == "remark"
     assert run(f"{line} -o o.xlsx").code == run(f"{line} -o o.parquet").code == 0
-    *_, last = openpyxl.load_workbook("o.xlsx").active.columns
+    place = -2 if command == "explain" else -1  # `explain` ends with the cause
+    last = list(openpyxl.load_workbook("o.xlsx").active.columns)[place]
     assert [cell.value for cell in last] == [title, "remark"]
-    assert list(pl.read_parquet_schema("o.parquet"))[-1] == title
+    assert list(pl.read_parquet_schema("o.parquet"))[place] == title
 
 
 @pytest.mark.parametrize("title", ["=1+1", "@SUM(A1)", "+x", "-x"])

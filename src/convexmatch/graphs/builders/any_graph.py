@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Protocol, TypeAlias
 
@@ -119,6 +120,11 @@ def _without_attributes(graph: Any, *, weighted: bool) -> GraphData:
         return graph
     if isinstance(graph, list) and set(map(type, graph)) == {tuple} and set(map(len, graph)) == {2}:
         return Network.from_pairs(graph).build()
+    if isinstance(graph, str | os.PathLike):
+        raise InputError(
+            "a path is not a graph; open the file first, with "
+            f"convexmatch.read({os.fspath(graph)!r})"
+        )
     if not is_matrix(graph):
         raise InputError(
             f"a {type(graph).__name__} is not a graph; pass a NetworkX, igraph or rustworkx "

@@ -68,7 +68,9 @@ def as_workbook(report: Report, notes: list[str]) -> Iterator[bytes]:
 
 def _add_summary(book: Any, report: Report, notes: list[str]) -> None:
     sheet = book.add_worksheet("Summary")
-    rows = [*([note] for note in notes), [], *report.facts.items()]
+    rows: list[Any] = [*([note] for note in notes), [], *report.facts.items()]
+    if report.record:
+        rows += [[], *report.record]
     if report.left_out:
         left_out = report.left_out()
         shown = left_out.head(_MAX_ROWS - len(rows) - 3)
@@ -76,7 +78,8 @@ def _add_summary(book: Any, report: Report, notes: list[str]) -> None:
         if len(shown) < len(left_out):
             heading += f", of which the first {len(shown):,}"
         rows += [[], [heading]]
-        _write(book, sheet, len(rows), shown)
+        _write(book, sheet, len(rows), without_lists(shown))
+    sheet.set_column(0, 0, 44)  # wide enough for the headings
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
             if isinstance(cell, float) and math.isfinite(cell):

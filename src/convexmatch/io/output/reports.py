@@ -1,7 +1,7 @@
 """Turn results into tables that use the input's own names."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,6 +11,7 @@ import polars as pl
 
 from convexmatch.graphs.arrays.covers import Pieces
 from convexmatch.graphs.arrays.intervals import Intervals
+from convexmatch.graphs.exclusions import one_usable_column
 from convexmatch.graphs.labels import MISSING
 from convexmatch.graphs.wrapper import unwrap
 from convexmatch.io.loaded import LoadedInput
@@ -18,7 +19,8 @@ from convexmatch.io.output.bed import feature_lines
 from convexmatch.io.table.table import spread_over
 from convexmatch.io.to_graph.ranges import RangeInput
 from convexmatch.runtime.arrays import Array, batches_of, repeat_indices
-from convexmatch.solver.decomposition import ids_in
+from convexmatch.solver.decomposition import decompose, ids_in
+from convexmatch.solver.explanation import explanation_of
 from convexmatch.solver.results.covers import ChainCover, CliqueCover, in_decimals
 from convexmatch.solver.results.explanation import UNKNOWN_LOSS, Explanation, ExplanationData
 from convexmatch.solver.results.matching import Solution
@@ -38,6 +40,7 @@ class Report:
     lines: int  # an upper bound
     left_out: Callable[[], pl.DataFrame] | None = None  # the rows that have no pair
     features: Callable[[], Iterable[pl.DataFrame]] | None = None  # the pairs as lines of BED
+    record: Sequence[Sequence[str]] = ()  # the rules and the inputs, for a workbook's summary
     is_stream: bool = False  # the facts are complete only after the last batch
 
 
@@ -59,17 +62,39 @@ def solution_report(loaded: LoadedInput, solution: Solution) -> Report:
         key="pairs",
         batches=(loaded.pairs(rows[part], columns[part]) for part in in_batches(len(rows))),
         lines=len(rows),
-        left_out=partial(rows_without, loaded, rows, columns),
+        left_out=partial(_rows_left_out, loaded, solution),
         features=partial(_features, loaded, rows, columns, None),
     )
 
 
-def rows_without(loaded: LoadedInput, rows: Array, columns: Array) -> pl.DataFrame:
-    """Return the rows that occur in none of the given pairs."""
-    out = np.ones(loaded.graph.row_count, bool)
-    paired, _ = loaded.graph.from_each_row(rows, columns)
-    out[paired] = False
-    return loaded.rows(np.flatnonzero(out))
+def _rows_left_out(loaded: LoadedInput, solution: Solution) -> pl.DataFrame:
+    """Return the rows that a solution leaves out, with the cause for each."""
+    graph = loaded.graph.simplest()
+    data = explanation_of(graph, decompose(graph, general=True), solution)
+    rows = np.flatnonzero(~data.chosen)
+    reasons = _reasons(loaded, data, rows, with_cause=True)
+    lines = _with_column(loaded.rows(rows), "cause", reasons.to_series(-1))
+    return lines.hstack([reasons["blocked_by"], reasons["blockers"]])
+
+
+def _rows_without_turn(loaded: LoadedInput, rows: Array, columns: Array) -> pl.DataFrame:
+    """Return the rows that occur in none of a schedule's pairs, with the cause for each."""
+    graph = loaded.graph
+    causes = np.full(graph.row_count, "no point", "U9")
+    causes[one_usable_column(graph) != MISSING] = "no demand"
+    if graph.exclusions is not None:
+        causes[graph.exclusions.banned_rows] = "banned"
+        causes[graph.exclusions.pinned_out.rows] = "blocked"
+    is_out = np.ones(graph.row_count, bool)
+    is_out[graph.from_each_row(rows, columns)[0]] = False
+    return _with_column(loaded.rows(np.flatnonzero(is_out)), "cause", pl.Series(causes[is_out]))
+
+
+def _with_column(lines: pl.DataFrame, name: str, cells: pl.Series) -> pl.DataFrame:
+    """Append a column. One of the input's own columns keeps its name if that is the same."""
+    while name in lines.columns:
+        name += "_result"
+    return lines.hstack([cells.alias(name)])
 
 
 def _features(
@@ -80,17 +105,23 @@ def _features(
         yield lines if rounds is None else lines.with_columns(round=pl.Series(rounds[part]))
 
 
-def explanation_report(loaded: LoadedInput, explanation: Explanation) -> Report:
+def explanation_report(
+    loaded: LoadedInput, explanation: Explanation, *, with_cause: bool
+) -> Report:
     """List every row, with the number of its blockers and the names of the first few."""
     data = unwrap(explanation)
     matching = data.solution.matching
     facts = {"status": data.solution.status, "size": len(matching), "weight": matching.weight}
     rows = np.arange(len(explanation))
-    batches = (_reasons(loaded, data, rows[part]) for part in in_batches(len(rows)))
+    batches = (
+        _reasons(loaded, data, rows[part], with_cause=with_cause) for part in in_batches(len(rows))
+    )
     return Report(facts, "rows", batches, len(rows))
 
 
-def _reasons(loaded: LoadedInput, data: ExplanationData, rows: Array) -> pl.DataFrame:
+def _reasons(
+    loaded: LoadedInput, data: ExplanationData, rows: Array, *, with_cause: bool
+) -> pl.DataFrame:
     columns, losses = data.columns[rows], data.losses[rows]
     is_known = losses != UNKNOWN_LOSS
     has_column = columns != MISSING
@@ -107,7 +138,11 @@ def _reasons(loaded: LoadedInput, data: ExplanationData, rows: Array) -> pl.Data
         }
     )
     name, *facts = loaded.rows(rows)
-    return pl.DataFrame([name, *reasons, *facts])
+    lines = pl.DataFrame([name, *reasons, *facts])
+    if not with_cause:
+        return lines
+    causes = pl.Series(data.causes(rows, counts), dtype=pl.String).replace("", None)
+    return _with_column(lines, "cause", causes)
 
 
 def _as_numbers(values: Array) -> pl.Series:
@@ -142,7 +177,7 @@ def schedule_report(loaded: LoadedInput, schedule: Schedule, *, general: bool) -
         key="pairs",
         batches=map(batch, in_batches(len(rounds.rows))),
         lines=len(rounds.rows),
-        left_out=lambda: rows_without(loaded, rounds.rows, rounds.columns),
+        left_out=lambda: _rows_without_turn(loaded, rounds.rows, rounds.columns),
         features=lambda: _features(loaded, *rounds),
     )
 

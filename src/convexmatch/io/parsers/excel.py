@@ -38,6 +38,9 @@ def read_workbook(source: Source, options: Options, sniff: Sniffer) -> TableStre
     sheet, text = _as_text(source.data, source.name, options)
     stream = read_delimited(replace(source, data=text), replace(options, delimiter="tab"), sniff)
     stream = stream.map(_with_line_breaks)
+    stream = stream.with_head(
+        replace(stream.head, remarks=[*stream.head.remarks, f"sheet {sheet!r}"])
+    )
     if not source.data.startswith(b"PK"):
         return stream
     return stream.with_head(with_merged_cells(stream.head, source.data, sheet))

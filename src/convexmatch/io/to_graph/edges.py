@@ -14,6 +14,7 @@ from convexmatch.io.guess.pair_cells import Ends
 from convexmatch.io.guess.plausibility import why_implausible
 from convexmatch.io.loaded import (
     LabelledInput,
+    OwnColumn,
     carried,
     faults_located,
     general_graph,
@@ -81,6 +82,7 @@ def read_edges(table: Table, options: Options, kind: Kind) -> LabelledInput:
     loaded = LabelledInput(
         graph, line, others=carried(table, used, options), source_rows=table.source_rows
     )
+    loaded.own_columns = {"row": OwnColumn.of(table, row), "column": OwnColumn.of(table, column)}
     loaded.shares_names, loaded.has_unused_columns = shares_names, bool(unused_columns(table, used))
     return loaded
 

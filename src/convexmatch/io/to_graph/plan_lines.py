@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from convexmatch.errors import InputError, quoted
+from convexmatch.errors import InputError, quoted, remedy_for_name
 from convexmatch.graphs.lookup import Purpose
 from convexmatch.io.options import Options
 from convexmatch.io.roles import ParsedTable
@@ -56,6 +56,16 @@ class PlanLines:
         """Raise an error for the first of the `faulty` line numbers, if there is any."""
         if len(faulty):
             raise InputError(f"the {self.purpose} {self.show(int(faulty[0]))}: {problem}")
+
+    def refuse_unknown(
+        self, faulty: Array, role: str, problem: str, known: pl.Series | None
+    ) -> None:
+        """Refuse lines whose name in this role is unknown, and offer the nearest `known` name."""
+        if len(faulty):
+            remedy = remedy_for_name(
+                self.cells[role][int(faulty[0])], () if known is None else known
+            )
+            self.refuse(faulty, f"{problem}; {remedy}")
 
     def positions(self, role: str, given: Array, like: ParsedTable, options: Options) -> Decimals:
         """Read the cells of one role on the `given` lines, in the unit of the table `like`."""

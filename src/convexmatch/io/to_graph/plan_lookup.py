@@ -93,7 +93,8 @@ def among_ranges(lines: PlanLines, loaded: RangeInput, options: Options) -> Unch
     has_column = lines.cells["column"].is_not_null().to_numpy() | (points >= 0)
     incomplete = lacks_an_end(rows != ANY, has_column, lines.purpose)
     lines.refuse(np.flatnonzero(incomplete), "a row or a column is missing; fill it in")
-    lines.refuse(np.flatnonzero(rows == _UNKNOWN), "the input has no such row; correct it")
+    unknown = np.flatnonzero(rows == _UNKNOWN)
+    lines.refuse_unknown(unknown, "row", "the input has no such row", loaded.ranges.labels)
     lines.refuse(
         np.flatnonzero(rows == _UNCLEAR),
         "several rows have that name; add the column group or row_index",
@@ -189,7 +190,7 @@ def _find_points(
     try:
         by_position = _by_position(lines, others, points, options)
     except InputError:
-        lines.refuse(others, "there is no such point; correct it")
+        lines.refuse_unknown(others, "column", "there is no such point", points.labels)
         raise
     more = _matched_points(lines, others, rows, loaded, by_position)
     return np.r_[found[0], more[0]], np.r_[found[1], more[1]]
@@ -249,7 +250,7 @@ def _matched_points(
 
     exists = cells["column"].is_in(known["column"].implode()).to_numpy()
     means_all = (rows == ANY) | (lines.purpose == "ban" and not by_name)
-    lines.refuse(given[~exists], "there is no such point; correct it")
+    lines.refuse_unknown(given[~exists], "column", "there is no such point", points.labels)
     lines.refuse(
         given[(found == _UNCLEAR) & ~means_all],
         "several points have that name; add the column point or column_index",

@@ -33,12 +33,14 @@ class Plan(NamedTuple):
     unchecked: UncheckedPairs
     rounds: Array | None
     read_summary: str
+    line_count: int
 
 
 _ROLES = (
     *("row", "column", "group", "low", "high", "point"),
     *("row_index", "column_index", "round", "chosen"),
 )
+_NOTES = ("reason", "why", "note", "notes", "comment", "comments", "remark", "remarks")
 
 
 def is_header(loaded: LoadedInput) -> Recogniser:
@@ -47,10 +49,13 @@ def is_header(loaded: LoadedInput) -> Recogniser:
     A header says `row` or `column`, or else names neither a row nor a column of the input.
     """
     rows, columns = _labels(loaded.graph.labels.rows), _labels(loaded.graph.labels.columns)
+    own_names = {column.name for column in loaded.own_columns.values()}
 
     def recognise(cells: list[str]) -> bool:
         if {"row", "column"} <= {cell.lower() for cell in cells} or cells in (["row"], ["column"]):
             return True
+        if len(cells) == 1 and cells[0] and cells[0] in own_names:
+            return not (rows == cells[0]).any()
         only_names = len(cells) > 1 and all(cells[:2]) and not any(map(is_value, cells))
         return only_names and not (rows == cells[0]).any() and not (columns == cells[1]).any()
 
@@ -69,7 +74,7 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
     if isinstance(table, Features) and isinstance(loaded, RangeInput):
         roles = _roles_in_bed(table, loaded)
     else:
-        roles = _roles(table, purpose)
+        roles = _roles_by_own_names(table, loaded, purpose) or _roles(table, purpose)
     if "row_index" in roles:  # our own output, in which #N/A is a name
         table = replace(table, has_errors=False)
     if "chosen" in roles:  # the output of `explain`
@@ -105,7 +110,7 @@ def read_plan(table: Table, loaded: LoadedInput, purpose: Purpose, options: Opti
     parts = [f"{noun_for(loaded.graph, role)}s in {table.label(roles[role])}" for role in stated]
     ours = [column for column, name in enumerate(table.column_names or []) if name in RESULT_NAMES]
     line = read_summary(counted(len(table), purpose), table, parts, {*roles.values(), *ours})
-    return Plan(unchecked, rounds, line)
+    return Plan(unchecked, rounds, line, len(table))
 
 
 def read_conflicts(
@@ -160,10 +165,43 @@ def _read_rounds(table: Table, column: int, options: Options) -> Array:
     return rounds
 
 
+def _roles_by_own_names(table: Table, loaded: LoadedInput, purpose: Purpose) -> dict[str, int]:
+    """Return the roles of a table that uses the input's column names, or nothing if it does not."""
+    if table.named(["row", "column"]) is not None or purpose == "conflict":
+        return {}
+    roles: dict[str, int] = {}
+    for role in ("row", "column", "point", "group"):
+        name = loaded.own_columns[role].name if role in loaded.own_columns else ""
+        if name and (column := table.named([name])) is not None and column not in roles.values():
+            roles[role] = column
+    if "column" not in roles and "point" in roles:
+        roles["column"] = roles.pop("point")
+    others = [column for column in range(len(table.columns)) if column not in roles.values()]
+    if not {"row", "column"} <= roles.keys():
+        # Only a ban may name one end alone. A second column is the other end, unless it is a note.
+        is_pair = len(table.columns) == 2 and table.named(_NOTES) is None
+        if purpose != "ban" or is_pair or not {"row", "column"} & roles.keys():
+            return {}
+        lacking = "column" if "row" in roles else "row"
+        known = _labels(getattr(loaded.graph.labels, f"{lacking}s")).implode()
+        for column in others:
+            cells = in_one_spelling(table.text(column))
+            if cells.is_in(known).any() or cells.str.contains(r"^[\d.,:]+$").any():
+                raise InputError(
+                    f"{table.source}: {table.label(column)} may hold the other end of each ban; "
+                    f"if so call it {lacking}, and otherwise remove it"
+                )
+    for role in _ROLES:
+        if role not in roles and (column := table.named([role])) in others and column is not None:
+            roles[role] = column
+    return roles
+
+
 def _roles(table: Table, purpose: Purpose) -> dict[str, int]:
     """Return the column of each role that the table has."""
     roles = {role: column for role in _ROLES if (column := table.named([role])) is not None}
-    if len(table.columns) == 2 and not {"row", "column"} <= set(roles):
+    has_note = purpose == "ban" and bool(roles) and table.named(_NOTES) is not None
+    if len(table.columns) == 2 and not {"row", "column"} <= set(roles) and not has_note:
         if roles.get("column") == 0 or roles.get("row") == 1:
             return {"row": 1, "column": 0}
         return {"row": 0, "column": 1}

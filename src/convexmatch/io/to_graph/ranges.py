@@ -16,6 +16,7 @@ from convexmatch.io.guess.range_roles import find_roles
 from convexmatch.io.guess.range_warnings import range_warnings
 from convexmatch.io.loaded import (
     LoadedInput,
+    OwnColumn,
     beside,
     carried,
     faults_located,
@@ -71,6 +72,7 @@ class RangeInput(LoadedInput):
         self.ticks = positions.low.values.dtype
         self.placed = self._place(positions, options)  # `graph` may later become an edge list
         self.graph = self.placed
+        self.own_columns = _own_columns(ranges, points)
         self.others = carried(ranges.table, ranges.roles.used, options)
         self.has_unused_columns = bool(unused_columns(ranges.table, ranges.roles.used))
         self.read_summaries = [parsed.read_summary() for parsed in (ranges, points) if parsed]
@@ -258,6 +260,30 @@ class RangeInput(LoadedInput):
         if self.ranges.unit and points.unit:
             return message
         return f"{message}; are they in the same unit?"
+
+
+def _own_columns(ranges: ParsedTable, points: ParsedTable | None) -> dict[str, OwnColumn]:
+    """Say which of the input's columns each column of a result stands for."""
+    table, roles, unit = ranges.table, ranges.roles, ranges.unit.name if ranges.unit else ""
+    in_unit = f", in {unit}" if unit else ""
+    own = {
+        "row": OwnColumn("", f"the number of the range in {table.source}, counted from 0"),
+        "column": OwnColumn("", f"the chosen position{in_unit}"),
+    }
+    if roles.name is not None:
+        own["row"] = OwnColumn.of(table, roles.name)
+    if len(roles.keys) == 1:
+        own["group"] = OwnColumn.of(table, roles.keys[0])
+    own["low and high"] = OwnColumn("", f"{roles.ends.describe(table)} of {table.source}{in_unit}")
+    if points is not None:
+        unit = points.unit.name if points.unit else ""
+        position = OwnColumn.of(points.table, points.roles.ends.columns[0], unit)
+        own["column"] = position
+        if points.roles.name is not None:
+            own["column"], own["point"] = OwnColumn.of(points.table, points.roles.name), position
+    if roles.weight is not None and (points is None or points.roles.weight is None):
+        own["weight"] = OwnColumn.of(table, roles.weight)
+    return own
 
 
 def _refuse_backward_infinity(ranges: ParsedTable) -> None:

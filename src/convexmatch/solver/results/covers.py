@@ -181,6 +181,10 @@ class ChainCover(Wrapper[CoverData], OnDemand[Chain], Displayed):
             lines += [(number, *pair) for pair in chain._head(count)]
         return lines[:count]
 
+    def _table(self, count: int) -> tuple[tuple[str, ...], list[tuple[Any, ...]]]:
+        lines = [(number, self[number].multiplicity, *pair) for number, *pair in self._head(count)]
+        return (self._titles[0], "multiplicity", *self._titles[1:]), lines
+
 
 @dataclass(frozen=True)
 class CliqueCoverData:
@@ -286,6 +290,10 @@ class CliqueCover(Wrapper[CliqueCoverData], OnDemand[Clique], Displayed):
         for number, clique in enumerate(self[:count]):
             lines += [(number, *pair) for pair in clique.edges()[:count]]
         return lines[:count]
+
+    def _table(self, count: int) -> tuple[tuple[str, ...], list[tuple[Any, ...]]]:
+        lines = [(number, self[number].multiplicity, *pair) for number, *pair in self._head(count)]
+        return (self._titles[0], "multiplicity", *self._titles[1:]), lines
 
 
 def in_decimals(weight: Fraction) -> Number:

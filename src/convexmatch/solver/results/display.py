@@ -21,6 +21,10 @@ class Displayed(ABC):
     @abstractmethod
     def _head(self, count: int) -> Sequence[tuple[Any, ...]]: ...
 
+    def _table(self, count: int) -> tuple[tuple[str, ...], Sequence[tuple[Any, ...]]]:
+        """Return the titles and the first lines for a notebook, which has room for more columns."""
+        return self._titles, self._head(count)
+
     def __repr__(self) -> str:
         lines = self._head(_IN_A_LINE + 1)
         shown = [shorten(quoted(line), 50) for line in lines[:_IN_A_LINE]]
@@ -30,13 +34,13 @@ class Displayed(ABC):
         return f"<{type(self).__name__}: {self._summary()}{listing}>"
 
     def _repr_html_(self) -> str:
-        lines = self._head(_IN_A_TABLE + 1)
+        titles, lines = self._table(_IN_A_TABLE + 1)
         body = [_line("td", line) for line in lines[:_IN_A_TABLE]]
         if len(lines) > _IN_A_TABLE:
-            body.append(_line("td", ["..."] * len(self._titles)))
+            body.append(_line("td", ["..."] * len(titles)))
         return (
             f"<p>{type(self).__name__}: {html.escape(self._summary())}</p>"
-            f'<table class="tex2jax_ignore mathjax_ignore">{_line("th", self._titles)}'
+            f'<table class="tex2jax_ignore mathjax_ignore">{_line("th", titles)}'
             f"{''.join(body)}</table>"
         )
 

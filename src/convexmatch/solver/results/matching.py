@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,6 +24,10 @@ from convexmatch.solver.results.covers import (
     CoverData,
 )
 from convexmatch.solver.results.display import Displayed
+from convexmatch.solver.results.frames import frame_of
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,10 @@ class InducedMatching(Wrapper[MatchingData], Displayed):
         """The total weight."""
         return self._data.chosen.weight
 
+    def to_frame(self) -> pl.DataFrame:
+        """Return the pairs as a Polars frame, with the columns of the command's output."""
+        return frame_of(self._data.graph, self._data.chosen.rows, self._data.chosen.columns)
+
     def __iter__(self) -> Iterator[tuple[Any, Any]]:
         return iter(self.pairs)
 
@@ -90,6 +98,14 @@ class InducedMatching(Wrapper[MatchingData], Displayed):
     def _head(self, count: int) -> list[tuple[Any, Any]]:
         chosen = self._data.chosen
         return labelled_pairs(self._data.graph, chosen.rows[:count], chosen.columns[:count])
+
+    def _table(self, count: int) -> tuple[tuple[str, ...], list[tuple[Any, ...]]]:
+        graph, (rows, columns, _) = self._data.graph, self._data.chosen
+        if not graph.weighted:
+            return self._titles, [*self._head(count)]
+        weights = graph.weights_of(rows[:count], columns[:count]).tolist()
+        lines = zip(self._head(count), weights, strict=True)
+        return (*self._titles, "weight"), [(*pair, weight) for pair, weight in lines]
 
 
 @dataclass(frozen=True, repr=False)
@@ -124,6 +140,20 @@ class Solution(Displayed):
     bound: Number
     status: Status
 
+    @property
+    def pairs(self) -> list[tuple[Any, Any]]:
+        """The pairs of the matching, as `(row, column)` labels."""
+        return self.matching.pairs
+
+    @property
+    def weight(self) -> Number:
+        """The total weight of the matching."""
+        return self.matching.weight
+
+    def to_frame(self) -> pl.DataFrame:
+        """Return the pairs as a Polars frame, with the columns of the command's output."""
+        return self.matching.to_frame()
+
     def __iter__(self) -> Iterator[tuple[Any, Any]]:
         return iter(self.matching)
 
@@ -133,6 +163,9 @@ class Solution(Displayed):
 
     def _head(self, count: int) -> list[tuple[Any, Any]]:
         return self.matching._head(count)
+
+    def _table(self, count: int) -> tuple[tuple[str, ...], list[tuple[Any, ...]]]:
+        return self.matching._table(count)
 
 
 def cover_data(cover: ChainCover | CliqueCover) -> CoverData | CliqueCoverData:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.describe import labelled_pairs, noun_for
 from convexmatch.graphs.wrapper import Wrapper
 from convexmatch.solver.results.display import Displayed, OnDemand
+from convexmatch.solver.results.frames import frame_of
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,14 @@ class Schedule(Wrapper[ScheduleData], OnDemand[list[tuple[Any, Any]]], Displayed
     def status(self) -> Status:
         """The strength of the result: "certified", "optimal" or "feasible", as for a Solution."""
         return self._data.verdict.status
+
+    def to_frame(self) -> pl.DataFrame:
+        """Return each pair and its round as a Polars frame, with the command's columns."""
+        import polars as pl
+
+        rows, columns, rounds = self._data.colouring
+        lines = frame_of(self._data.graph, rows, columns)
+        return lines.insert_column(2, pl.Series("round", rounds))
 
     def _item(self, index: int) -> list[tuple[Any, Any]]:
         colouring = self._data.colouring

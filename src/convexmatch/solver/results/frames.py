@@ -1,0 +1,64 @@
+"""Convert the pairs of a result to a Polars frame with the columns of the command's output."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from convexmatch.graphs.base import GraphData
+from convexmatch.graphs.compact import CompactData
+from convexmatch.graphs.describe import input_indices, labelled_pairs
+from convexmatch.graphs.labels import VertexMap
+from convexmatch.runtime.arrays import Array
+from convexmatch.runtime.forks import require_polars
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def frame_of(graph: GraphData, rows: Array, columns: Array) -> pl.DataFrame:
+    """Return one line for each pair. A graph that was read uses its file's own spelling."""
+    require_polars()
+    import polars as pl
+
+    if graph.origin is not None and (read := graph.origin.lines(graph, rows, columns)) is not None:
+        frame: pl.DataFrame = read
+        return frame
+    pairs = labelled_pairs(graph, rows, columns)
+    names = zip(*pairs, strict=True) if pairs else ([], [])
+    facts: dict[str, Any] = dict(zip(("row", "column"), map(_as_series, names), strict=True))
+    row_indices, column_indices = input_indices(graph, rows, columns)
+    has_column_index = graph.list_positions(rows, columns) is None
+    if (ranges := graph.ranges) is not None:
+        assert isinstance(graph, CompactData)
+        axis = graph.axis
+        if axis.groups is not None:
+            facts["group"] = _as_series(VertexMap(axis.groups.names).name(axis.groups.of_row[rows]))
+        last = ranges.wrapped(rows, ranges.rows.last[rows])
+        given = [ends[rows] for ends in axis.bounds or ()]
+        facts["low"], facts["high"] = given or (ranges.rows.first[rows], last)
+        has_column_index = axis.points is not None
+        if axis.points is not None:
+            facts["point" if graph.labels.columns.named else "column"] = axis.points[column_indices]
+    if graph.weighted:
+        facts["weight"] = graph.weights_of(rows, columns)
+    facts["row_index"] = row_indices.astype("i8")
+    if has_column_index:
+        facts["column_index"] = column_indices.astype("i8")
+    return pl.DataFrame({name: _in_polars_units(cells) for name, cells in facts.items()})
+
+
+def _in_polars_units(cells: Any) -> Any:
+    """Convert times in units that Polars lacks, such as minutes, to microseconds."""
+    kind, name = getattr(cells.dtype, "kind", "O"), str(cells.dtype)
+    if kind not in "mM" or name.endswith(("[ms]", "[us]", "[ns]")) or name == "datetime64[D]":
+        return cells
+    return cells.astype(f"{kind}8[us]")
+
+
+def _as_series(labels: Any) -> pl.Series:
+    """Convert labels to a series. Tuples and labels of mixed types stay Python objects."""
+    import polars as pl
+
+    types = set(map(type, labels))
+    is_plain = len(types) <= 1 and not types & {tuple, frozenset}
+    return pl.Series(list(labels), dtype=None if is_plain else pl.Object)
