@@ -56,4 +56,4 @@ def test_read_names_every_option():
 
 def test_the_reference_lists_every_name():
     page = (Path(__file__).parent.parent / "docs" / "reference.md").read_text()
-    assert sorted(re.findall(r":: convexmatch\.(\w+)", page)) == sorted(cm.__all__)
+    assert sorted(re.findall(r":: convexmatch\.(\w+)", page)) == sorted([*cm.__all__, "paper"])

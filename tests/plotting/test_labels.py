@@ -97,7 +97,7 @@ def test_the_title_counts_the_labels_that_are_left_out():
     ax = cm.plot(graph := amplicons(99), cm.schedule(graph))
     shown = sum(text.startswith("SARS") for text, _ in drawn_labels(ax))
     assert shown <= 2  # any other would lie on the bars before its own
-    assert ax.get_title("left") == f"1 round\n{99 - shown} labels left out for want of room"
+    assert ax.get_title("left") == f"1 round\n{99 - shown} labels hidden to avoid overlaps"
 
 
 def test_groups_are_all_drawn_or_a_warning_says_so():

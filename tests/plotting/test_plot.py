@@ -59,7 +59,7 @@ def test_own_stretches_guards_weights_pins_and_bans():
     graph = cm.ConvexGraph.from_ranges([0, 4], [6, 12], range(13), row_weights=[3, 5], guard=1)
     graph = cm.restrict(graph, pin=[(0, 1)], ban=[(1, 9)])
     ax = draw(graph, cm.solve(graph))
-    assert boxes(ax, layer(ax, "stretch it has to itself")) == [(0, 3), (7, 12)]
+    assert boxes(ax, layer(ax, "part that no other\nchosen range covers")) == [(0, 3), (7, 12)]
     assert boxes(ax, layer(ax, "its guard")) == [(-1, 7), (3, 13)]
     assert np.mean(boxes(ax, layer(ax, "ruled out by a ban or pin")), 1) == pytest.approx([5.5, 9])
     assert ax.lines[1].get_xdata().tolist() == [1]

@@ -107,7 +107,7 @@ def _main(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Choose or schedule pairs that do not interfere: ranges with points, or a network's edges."""
+    """Find connections that can be active together without interfering, or schedule them all."""
 
 
 @_with_example("demo --plot demo.png")
@@ -144,14 +144,17 @@ def solve(  # noqa: PLR0913
         bool,
         typer.Option(
             "--prove",
-            help="Look for a proof even if the graph is not convex.",
+            help="Search for a proof for an answer of --general.",
             rich_help_panel=SEARCH,
         ),
     ] = False,
     totals: Totals = False,
     standalone: Standalone = False,
 ) -> None:
-    """Choose the most pairs, or the heaviest, that do not interfere."""
+    """Choose the largest or heaviest set of pairs that do not interfere.
+
+    A pair is a range with one of its points, or an edge of a network.
+    """
     prepare_search(context, time_limit, is_wanted=general or prove)
     proof = ProofFile(certificate, standalone)
     picture, loaded = Picture(context, plot, window), proof.load(context, plot, totals=totals)
@@ -182,7 +185,7 @@ def solve(  # noqa: PLR0913
 def explain(
     context: CommandContext, general: General = False, time_limit: TimeLimit = None
 ) -> None:
-    """List every row: whether it is chosen, who blocks it, and what having it would cost."""
+    """Say for each range or node whether it is chosen, what blocks it, and what it would cost."""
     prepare_search(context, time_limit, is_wanted=general)
     loaded = context.load()
     reasons = cm.explain(loaded.graph, general=general, time_limit=time_limit)
@@ -202,13 +205,13 @@ def cover(
     plot: PlotFile = None,
     window: Window = None,
     edges: Annotated[
-        bool, typer.Option("--edges", help="List single pairs, not stretches of them.")
+        bool, typer.Option("--edges", help="List single pairs instead of intervals of them.")
     ] = False,
     general: General = False,
     time_limit: TimeLimit = None,
     standalone: Standalone = False,
 ) -> None:
-    """List the chains, or with --general the cliques, that prove a matching optimal."""
+    """List the proof that an answer is optimal: groups of pairs that all interfere."""
     prepare_search(context, time_limit, is_wanted=general)
     file = ProofFile(certificate, standalone)
     picture, loaded = Picture(context, plot, window), file.load(context, plot, totals=False)
@@ -236,7 +239,7 @@ def schedule(  # noqa: PLR0913
     plot: PlotFile = None,
     window: Window = None,
     each: Annotated[
-        Literal["pair", "row"], typer.Option(help="Give each pair a turn, or each row just one.")
+        Literal["pair", "row"], typer.Option(help="Schedule every pair, or one pair of each range.")
     ] = "pair",
     general: General = False,
     time_limit: TimeLimit = None,
@@ -247,13 +250,13 @@ def schedule(  # noqa: PLR0913
         bool,
         typer.Option(
             "--prove",
-            help="Look for a proof where the bottleneck is too small.",
+            help="Search for a proof if the quick one is too weak.",
             rich_help_panel=SEARCH,
         ),
     ] = False,
     standalone: Standalone = False,
 ) -> None:
-    """Give every pair, or every row, a turn in one of the fewest rounds."""
+    """Split all pairs into the fewest rounds, so that no two in one round interfere."""
     prepare_search(context, time_limit, is_wanted=general or prove)
     context.take_demands(demand)
     context.most = most
@@ -299,7 +302,7 @@ def order(
     context: CommandContext,
     plot: PlotFile = None,
     window: Window = None,
-    circular: Annotated[bool, typer.Option("--circular", help="Let rows wrap round.")] = False,
+    circular: Annotated[bool, typer.Option("--circular", help="Let rows wrap around.")] = False,
 ) -> None:
     """List the columns in an order that makes every row consecutive."""
     picture, loaded = Picture(context, plot, window), context.load(plot)
@@ -325,7 +328,7 @@ def verify(
     demand: Demand = None,
     most: Most = None,
 ) -> None:
-    """Check a certificate, or a plan of your own, against the input read with the same flags."""
+    """Check a certificate or a plan. Give the same flags as when it was made."""
     if certificate is None:
         verify_alone(context, has_question=demand is not None or most is not None)
         return

@@ -46,17 +46,20 @@ _OUTPUT = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Write the result here, in the format that the name says.",
+        help="Write the result here. The extension chooses the format.",
     ),
 ]
 _ALL_COLUMNS = Annotated[
     bool,
     typer.Option(
-        "--all-columns", help="Carry the input's other columns along.", rich_help_panel=OUTPUT
+        "--all-columns",
+        help="Copy the input's other columns to the result.",
+        rich_help_panel=OUTPUT,
     ),
 ]
 General = Annotated[
-    bool, typer.Option("--general", help="Search any graph, also one that is not convex.")
+    bool,
+    typer.Option("--general", help="Allow any network. This uses a search, which may be slow."),
 ]
 TimeLimit = Annotated[
     float | None,

@@ -15,19 +15,22 @@ def solution_summary(solution: cm.Solution) -> str:
     if unwrap(matching).graph.weighted:
         answer += f" of total weight {matching.weight}"
     if isinstance(cover, cm.ChainCover):
-        return f"{answer}, certified optimal: checked against a chain cover of equal weight."
+        return f"{answer}, certified optimal: a checked proof shows that no answer is better."
     if solution.status == "certified":
         has_cases = cover is not None and unwrap(cover).cases is not None
-        proof = "a proof by cases" if has_cases else "a cover by cliques"
-        return f"{answer}, certified optimal: checked against {proof}."
-    if solution.status == "optimal":
-        summary = f"{answer}, checked; optimal by an exact method, which gives no proof."
-    else:
-        summary = (
-            f"{answer}, checked but only feasible: the best may be as high as {solution.bound}."
+        proof = "cases" if has_cases else "cliques"
+        return (
+            f"{answer}, certified optimal: a checked proof by {proof} shows that no answer is "
+            "better."
         )
+    if solution.status == "optimal":
+        summary = f"{answer}, valid and optimal: an exact method found them, but left no proof."
+    else:
+        summary = f"{answer}, valid but only feasible: the best answer may reach {solution.bound}."
     if cover is not None:
-        summary += f" A cover by cliques gives a checked bound of {in_decimals(cover.weight):.10g}."
+        summary += (
+            f" A checked proof shows that no answer exceeds {in_decimals(cover.weight):.10g}."
+        )
     return summary
 
 
@@ -38,7 +41,7 @@ def cover_summary(solution: cm.Solution) -> str:
     if isinstance(cover, cm.ChainCover):
         return (
             f"{counted(len(cover), 'chain')} of total weight {cover.weight}, "
-            "certified minimum: checked against a matching of equal weight."
+            "certified minimum: a valid answer has the same weight, so both are optimal."
         )
     size = f"{counted(len(cover), 'clique')} of total weight {in_decimals(cover.weight):.10g}"
     weight = solution.matching.weight
@@ -58,22 +61,20 @@ def schedule_summary(rounds: cm.Schedule, pairs: int, each: str) -> str:
         return summary
     if each == "row":
         return f"{summary} Ranges in one round may overlap, though not at their points."
-    return f"{summary} To give each row just one turn, add --each row."
+    return f"{summary} To schedule each range only once, add --each row."
 
 
 def _trust(rounds: cm.Schedule, each: str, unit: str) -> str:
     if rounds.status == "optimal":
         proof = f"the checked proof shows only that {unwrap(rounds).verdict.proved:,} are needed"
-        return f"checked; the fewest by an exact search, though {proof}"
+        return f"valid and optimal by an exact search, though {proof}"
     if rounds.status == "feasible":
-        return f"checked; at least {rounds.bound:,} are needed"
+        return f"valid but only feasible: at least {rounds.bound:,} are needed"
     if len(rounds) < 2:
         return "certified fewest"
     data = unwrap(rounds)
     if data.problem.most and len(data.colouring.rows) > data.problem.most * (len(rounds) - 1):
         return f"certified fewest: a round has room for only {data.problem.most:,}"
     if each == "row" or isinstance(data.proof, SearchedProof):
-        return "certified fewest: a checked proof rules out fewer"
-    return (
-        f"certified fewest: no two of {counted(len(rounds), unit)} in the proof can share a round"
-    )
+        return "certified fewest: a checked proof rules out fewer rounds"
+    return f"certified fewest: {len(rounds):,} of the {unit}s all interfere with each other"

@@ -91,6 +91,7 @@ def _with_restrictions(
 ) -> LoadedInput:
     """Apply the pins, the bans, the near pairs, the conflicts and the distance."""
     counts: Counter[str] = Counter()
+    summaries = list(loaded.read_summaries)
 
     def pairs_in(
         paths: Sequence[str] | None, purpose: Purpose, sheet: str | None
@@ -105,6 +106,7 @@ def _with_restrictions(
         for source in sources:
             chosen = replace(options, sheet=sheet, sheet_option=flag if sheet else "")
             plans.append(_load_pairs(source, loaded, purpose, chosen))
+            summaries.append(plans[-1].read_summary)
             counts[purpose] += plans[-1].line_count
         return _concatenated([plan.unchecked for plan in plans])
 
@@ -122,7 +124,7 @@ def _with_restrictions(
     distance = 2 if options.distance is None else options.distance
     rules = Rules(pins, bans, distance, near, conflicts)
     restricted = loaded.with_graph(with_rules(loaded.graph, rules))
-    restricted.rule_counts = counts
+    restricted.rule_counts, restricted.read_summaries = counts, summaries
     return restricted
 
 

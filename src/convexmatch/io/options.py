@@ -48,17 +48,17 @@ class Options:
     where: tuple[str, ...] | None = _flag(
         _TABLE, "Keep only the rows with this value. May be repeated.", "COLUMN=VALUE"
     )
-    strict: bool = _flag(_TABLE, "Stop if a file may well have been misread.", default=False)
+    strict: bool = _flag(_TABLE, "Stop instead of warning if a file is ambiguous.", default=False)
     legs: str | None = _flag(
-        _TABLE, "For columns on three lines that meet: which leg each is on.", "FILE"
+        _TABLE, "A table that places the columns on three lines that meet.", "FILE"
     )
     pin: tuple[str, ...] | None = _flag(
         _PLAN,
-        "Pairs that every answer must hold, such as an earlier result. May be repeated.",
+        "Pairs that must be chosen, such as an earlier result. May be repeated.",
         "FILE",
     )
     ban: tuple[str, ...] | None = _flag(
-        _PLAN, "Pairs that no answer may hold. An empty cell means any. May be repeated.", "FILE"
+        _PLAN, "Pairs that must not be chosen. An empty cell means any. May be repeated.", "FILE"
     )
     pin_sheet: str | None = _flag(
         _PLAN, "The sheet of the pins, in the workbook of --pin or else in the input.", "NAME"
@@ -90,18 +90,20 @@ class Options:
     closed: Literal["both", "left", "right", "neither"] | None = _flag(
         _RANGES, "Which ends belong to a range: both by default, left for BED and durations."
     )
-    period: str | None = _flag(_RANGES, "Ranges wrap round after this: 360, 24:00 or 7d.", "P")
+    period: str | None = _flag(_RANGES, "Positions wrap around after this: 360, 24:00 or 7d.", "P")
     guard: str | None = _flag(
         _RANGES, "Keep this much clear on both sides of a chosen range: 0.2, 200kHz, 0:15.", "D"
     )
     by: tuple[str, ...] | None = _flag(
-        _RANGES, "One graph for each value in this column.", "COLUMN"
+        _RANGES, "Solve separately for each value in this column.", "COLUMN"
     )
     skip_blank: bool = _flag(
         _RANGES, "Leave out rows that lack an end, and say how many.", default=False
     )
     points: str | None = _flag(
-        _POINTS, "The table of points. Without it, every integer is a point.", "FILE"
+        _POINTS,
+        "The points (name, point), such as channels. Without it, every integer is a point.",
+        "FILE",
     )
     point: str | None = _flag(_POINTS, "The column of positions.", "COLUMN")
     point_name: str | None = _flag(_POINTS, "The column of names.", "COLUMN")
@@ -109,7 +111,9 @@ class Options:
     point_sheet: str | None = _flag(_POINTS, "The points' sheet in an Excel workbook.", "NAME")
     row: str | None = _flag(_EDGES, "The column of each edge's first end.", "COLUMN")
     column: str | None = _flag(_EDGES, "The column of each edge's second end.", "COLUMN")
-    directed: bool = _flag(_EDGES, "Take each direction as a pair of its own.", default=False)
+    directed: bool = _flag(
+        _EDGES, "Treat the two directions of an edge as separate pairs.", default=False
+    )
     key: str | None = _flag(_EDGES, "Where the network is in JSON, such as graph.edges.", "PATH")
 
     header: bool | None = _flag(_TEXT, "Whether the input's first row names its columns.")

@@ -79,7 +79,7 @@ class RowLanes:
         self._boxes(ax, panel.bars, "range", color=MUTED)
         self._boxes(ax, chosen, "chosen range", color=PALE)
         alone = _clipped(_alone(with_guards, panel.half_cell), chosen, panel.pad)
-        self._boxes(ax, alone, "stretch it has to itself", color=CHOSEN, pad=0)
+        self._boxes(ax, alone, "part that no other\nchosen range covers", color=CHOSEN, pad=0)
         if scene.axis.guard is not None:
             self._boxes(ax, with_guards, "its guard", height=0.14, color=INK, zorder=0.5)
         if self.named:

@@ -46,7 +46,7 @@ def drop_overlapping(axes: list[Any]) -> None:
         for at, ax in enumerate(axes):
             dropped[at] += newly_dropped[at]
             if dropped[at]:
-                note = f"{counted(dropped[at], 'label')} left out for want of room"
+                note = f"{counted(dropped[at], 'label')} hidden to avoid overlaps"
                 ax.set_title(f"{titles[at]}\n{note}".strip(), loc="left", **PLAIN_TEXT)
 
 

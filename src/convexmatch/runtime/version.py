@@ -1,3 +1,3 @@
 """The release's version, in a module that every layer may import."""
 
-__version__ = "0.4.1"
+__version__ = "0.5.0"

@@ -168,7 +168,8 @@ def test_the_command(run):
 
     three = "".join(f"{a}{k} {a}{(k + 1) % 7}\n" for a in "abc" for k in range(7))
     flags = "--kind graph --no-header"
-    assert "checked bound" in run(f"solve g {flags} --general --prove --certificate c", g=three).err
+    assert "proof by cases" in run(f"solve g {flags} --general --prove", g=three).err
+    assert run(f"cover g {flags} --general --certificate c").code == 0
     verdict = run(f"verify g c {flags} --format json").json
     assert verdict == {"status": "feasible", "size": 6, "weight": 6, "bound": 7}
 
