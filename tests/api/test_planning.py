@@ -145,11 +145,19 @@ def test_explanations(kind, restricted):
         reasons = cm.explain(graph, general=True)
         assert [reasons[k] for k in range(len(reasons))] == [*reasons]
         assert {(r.row, r.column) for r in reasons if r.chosen and r.loss == 0} == set(matching)
-        for row, _, column, loss, blocked_by in (r for r in reasons if not r.chosen):
+        for reason in (r for r in reasons if not r.chosen):
+            row, _, column, loss, blocked_by = reason
             through = {e[1]: best_with(edges, usable, [e, *pins]) for e in usable if e[0] == row}
-            assert (
-                (column in through) if through else (column, loss, blocked_by) == (None, None, [])
-            )
+            assert (column in through) if through else (column, loss) == (None, None)
+            assert (reason.cause == "blocked") == bool(blocked_by)
+            assert (reason.cause == "no gain") == bool(through and not blocked_by)
+            if blocked_by and not through:  # these are the blockers of an edge that a pin rules out
+                assert set(blocked_by) in [
+                    {pair[0] for pair in matching if not independent(edges, pair, edge)}
+                    for edge in edges
+                    if edge[0] == row and not all(independent(edges, pin, edge) for pin in pins)
+                ]
+                continue
             conflicting = [
                 pair[0]
                 for pair in matching
@@ -227,13 +235,13 @@ def test_forged_turns_never_prove_too_much():
     rng, verdicts = np.random.default_rng(2), set()
     for graph, edges, usable, _ in restricted_cases(300, "guard"):
         record = unwrap(cm.schedule(graph, each="row"))
-        arrays = [array.copy() for array in (*record.rounds, record.proof.dual_weights.amounts)]
+        arrays = [array.copy() for array in (*record.colouring, record.proof.dual_weights.amounts)]
         if not len(arrays[0]):
             continue
         target = arrays[rng.integers(4)]
         target[rng.integers(len(target))] += rng.choice([-1, 1])
         proof = DualWeightsProof(record.proof.dual_weights._replace(amounts=arrays[3]))
-        forged = replace(record, rounds=Colouring(*arrays[:3]), proof=proof)
+        forged = replace(record, colouring=Colouring(*arrays[:3]), proof=proof)
         verdicts.add(verdict := accepts(graph, wrap(cm.Schedule, forged)))
         if verdict:
             pairs = labelled_pairs(record.graph, *arrays[:2])

@@ -53,6 +53,6 @@ def test_a_solver_that_dies_or_hangs_is_reported(monkeypatch, stages, ending, me
     monkeypatch.setattr(runner.subprocess, "Popen", start)
     monkeypatch.setattr(runner, "_PATIENCE", 2)
     monkeypatch.setitem(sys.modules, "ortools", None)
-    stages(dsatur_work=0)
+    stages(dsatur_work=0, column_generation=False)
     with pytest.raises(cm.InputError, match=message):
         cm.schedule(nx.cycle_graph(7), general=True)

@@ -228,7 +228,7 @@ class Graph(BaseGraph[EdgeListData[Any]]):
 
         Parameters
         ----------
-        pairs : iterable of pairs
+        pairs : iterable of tuples
             Nodes are any hashable values except None and NaN.
         weights : array, optional
             One for each edge. A repeated edge counts once, and must keep its weight.

@@ -42,18 +42,18 @@ def restrict(
     graph : graph
         One of this package's graphs; a NetworkX, rustworkx or igraph graph; or a matrix of rows by
         columns.
-    pin : iterable of pairs, optional
+    pin : iterable of tuples, optional
         Pairs that every matching must hold, by their labels, even if they weigh less than 0. An
         earlier matching can be passed.
-    ban : iterable of pairs, optional
+    ban : iterable of tuples, optional
         Pairs that are never chosen, though they still interfere. None means any row, or any column.
     distance : int, default 2
         The fewest edges between the nearest ends of two chosen pairs. At 1, only pairs that share a
         node conflict. Any value but 2 needs `general=True`.
-    near : iterable of pairs, optional
+    near : iterable of tuples, optional
         Nodes that interfere as neighbours do, though they have no edge to choose. `distance` counts
         them as edges. The result needs `general=True`.
-    conflicts : iterable of pairs of pairs, optional
+    conflicts : iterable of tuples, optional
         Edges that must not be chosen together, as in `[((0, 1), (5, 6))]`. With `distance=1`, they
         can state a whole interference model. The result needs `general=True`.
 

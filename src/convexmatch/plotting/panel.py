@@ -153,8 +153,8 @@ class Panel:
 
     def _name_points(self, ax: Any) -> None:
         """Name all points if they are few, and otherwise the chosen ones. Those have priority."""
-        is_chosen = np.isin(self.positions, self.marks.low) & (self.scene.result.kind != "chain")
-        if self.scene.result.kind == "pair" and len(np.unique(self.bars.row)) > MAX_NAMES:
+        is_chosen = np.isin(self.positions, self.marks.low) & (self.scene.result.kind == "pair")
+        if len(np.unique(self.bars.row)) > MAX_NAMES:
             is_named_beside = len(self.points) > MAX_NAMES  # each point's name is next to its dot
             is_chosen &= not is_named_beside
         is_named = is_chosen | (len(self.points) <= MAX_NAMES)

@@ -59,14 +59,16 @@ def test_forgeries_are_judged_as_the_definition_judges_them():
     verdicts = set()
     for graph, edges in convex_cases(900, most_rows=6):
         true = unwrap(cm.schedule(graph))
-        arrays = [array.copy() for array in (*true.rounds, *true.proof.edges)]
+        arrays = [array.copy() for array in (*true.colouring, *true.proof.edges)]
         if edges:
             target = arrays[rng.integers(5)]
             target[rng.integers(len(target))] += rng.integers(-1, 2)
         pairs = list(zip(*arrays[:2], strict=True))
         rounds = [[*itertools.compress(pairs, arrays[2] == k)] for k in set(arrays[2])]
         verdicts.add(valid := is_proved(edges, rounds, list(zip(*arrays[3:], strict=True))))
-        forged = replace(true, rounds=Colouring(*arrays[:3]), proof=Bottleneck(Edges(*arrays[3:])))
+        forged = replace(
+            true, colouring=Colouring(*arrays[:3]), proof=Bottleneck(Edges(*arrays[3:]))
+        )
         assert accepts(graph, wrap(cm.Schedule, forged)) == valid
     assert verdicts == {True, False}
 

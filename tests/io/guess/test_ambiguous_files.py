@@ -70,7 +70,8 @@ def test_doubts(run, ranges, points, size, named, other_size):
     assert "for this reading" in result.err.splitlines()[-1]
     assert run(f"{line} --strict").refused("--strict")
     if other_size:
-        answers = [run([*line.split(), *shlex.split(flags)]) for flags in result.suggestions]
+        offered = [*result.suggestions, *re.findall(r"is right, give (--kind \w+)", result.err)]
+        answers = [run([*line.split(), *shlex.split(flags)]) for flags in offered]
         assert other_size in [answer.json["size"] for answer in answers]
 
 
