@@ -1,7 +1,7 @@
 """Compare two stated problems by the names of their nodes, whatever their numbering."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
 from convexmatch.checker.statement import MAX_EDGES
@@ -75,7 +75,7 @@ def _facts(problem: Statement, is_directed: bool) -> dict[str, Counter[Hashable]
 
     edges = [named(pair, keeps_order=is_directed) for pair in listed]
     distance = problem.get("distance", 2)
-    facts: dict[str, Iterable[Hashable]] = {
+    facts: dict[str, Collection[Hashable]] = {
         "the goal": [problem["goal"]],
         "the distance": [distance],
         "the edge": edges,
@@ -85,7 +85,8 @@ def _facts(problem: Statement, is_directed: bool) -> dict[str, Counter[Hashable]
         },
     }
     if problem["goal"] == "matching":
-        facts["the weight"] = zip(edges, problem.get("weights", [1] * len(edges)), strict=True)
+        weights = problem.get("weights", [1] * len(edges))
+        facts["the weight"] = list(zip(edges, weights, strict=True))
         facts["the pin"] = {edges[pin] for pin in problem.get("pins", [])}
     else:
         tasks: dict[int, list[tuple[str, ...]]] = {}

@@ -144,6 +144,26 @@ def test_other_rules_are_another_problem(run, flags, word):
     assert run(f"verify e c --kind graph {flags}").refused("another problem", word, code=1)
 
 
+def test_a_certificate_fits_only_inputs_with_its_problem(tmp_path):
+    cases = [*itertools.chain(*FAMILIES.values())]
+    for one in cases:
+        cm.save_certificate(cm.solve(one.graph, general=True), tmp_path / "c", standalone=True)
+        for other in cases:
+            is_same = one.weights == other.weights and one.usable == other.usable
+            for rule in ("pins", "distance", "near", "conflicts", "is_bipartite"):
+                is_same &= getattr(one, rule) == getattr(other, rule)
+            assert brute.accepts(other.graph, tmp_path / "c") == is_same
+
+
+@pytest.mark.parametrize("goal", ["weight", "demand"])
+def test_other_numbers_are_another_problem(tmp_path, goal):
+    graph, method = nx.path_graph(4), cm.solve if goal == "weight" else cm.schedule
+    cm.save_certificate(method(graph, **{goal: {(0, 1): 2}}), tmp_path / "c", standalone=True)
+    cm.verify(graph, tmp_path / "c", **{goal: {(0, 1): 2}})
+    with pytest.raises(cm.CertificateError, match=f"has the {goal}"):
+        cm.verify(graph, tmp_path / "c", **{goal: {(1, 2): 2}})
+
+
 def test_a_false_status_is_rejected(run):
     run("schedule e --kind graph --general --certificate c --standalone", e=RING)
     forged = json.dumps(json.loads(Path("c").read_text()) | {"status": "certified"})
