@@ -253,7 +253,7 @@ def check_ranges(problem: dict[str, Any], answer: Any, proof: Any) -> Result:
 def check(certificate: Any) -> Result:
     """Return the answer's value, the proved bound, and whether they meet. Or raise Invalid."""
     require(type(certificate) is dict, "a certificate must be a JSON object")
-    require(certificate.get("format") == "convexmatch-certificate", "this is no certificate")
+    require(certificate.get("format") == "convexmatch-certificate", "this is not a certificate")
     require(certificate.get("version") == 5, "only version 5 can be checked without its input")
     problem, answer = certificate.get("problem"), certificate.get("answer")
     require(type(problem) is dict, "the problem must be an object")

@@ -108,7 +108,7 @@ def test_later_restrictions_keep_the_earlier_ones():
 @pytest.mark.parametrize(
     ("conflict", "message"),
     [
-        (((0, 1), (2, 5)), r"\(2, 5\) \(conflicts\[1\]\) is no edge"),
+        (((0, 1), (2, 5)), r"\(2, 5\) \(conflicts\[1\]\) is not an edge"),
         (((0, 1), (2, 9)), r"conflicts\[1\].*no node 9"),
         (((0, 1), (1, 0)), r"conflicts\[1\].*twice"),
         ((0, 1), r"conflicts\[1\] is \(0, 1\)"),
@@ -140,7 +140,7 @@ def test_on_the_command_line(run, header):
 
 def test_bad_files_of_conflicts(run):
     line = "solve e --kind graph --general --conflicts x"
-    assert run(line, e=PATH, x="q0,q1,q3,q4\nq0,q1,q3,q5\n").refused("line 2", "is no edge")
+    assert run(line, e=PATH, x="q0,q1,q3,q4\nq0,q1,q3,q5\n").refused("line 2", "is not an edge")
     assert run(line, x="q0,q1\n").refused("exactly four columns")
     assert run(f"{line} -o x", x="q0,q1,q3,q4\n").refused("x")
     assert run(line, x="a1,a2,b1,b2\n").code == 0

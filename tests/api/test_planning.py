@@ -300,7 +300,7 @@ def test_networks_and_triads():
     [
         ({"pin": [("a", "y"), ("b", "z")]}, r"pins \('a', 'y'\) and \('b', 'z'\) interfere"),
         ({"pin": [("a", "x")], "ban": [(None, "x")]}, r"\('a', 'x'\) is banned by \(None, 'x'\)"),
-        ({"pin": [("a", "z")]}, r"\('a', 'z'\) is no edge"),
+        ({"pin": [("a", "z")]}, r"\('a', 'z'\) is not an edge"),
         ({"pin": [("q", "x")]}, "there is no row 'q'"),
         ({"ban": [("a", "q")]}, "there is no column 'q'"),
         ({"pin": [("c", "x")]}, "2 rows are called 'c'"),

@@ -143,9 +143,9 @@ def test_a_plan_for_a_graph_of_nodes_must_serve_every_edge(run):
 
 def test_verify_says_which_question_a_plan_of_rows_answers(run):
     result = run("verify g p --kind edges", g=STAR, p="round,row,column\n1,hub,n0\n")
-    assert "checked for one turn a row" in result.err
+    assert "checked for one turn for each row" in result.err
     run("schedule g --kind edges -o all.csv")
-    assert "checked for a turn for every pair" in run("verify g all.csv --kind edges").err
+    assert "checked that every pair has a turn" in run("verify g all.csv --kind edges").err
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,7 @@ def test_a_ban_may_be_for_one_group(run):
         ),
         ("bel,ch3\n", "", ["'bel'", "no such row"]),
         ("bell,ch9\n", "", ["'ch9'", "no such point"]),
-        ("bell,ch1\n", "", ["no edge"]),
+        ("bell,ch1\n", "", ["not an edge"]),
     ],
 )
 def test_bad_pins(plan, pins, bans, words):
@@ -156,7 +156,7 @@ def test_explain(plan, run):
 def test_turns(plan):
     result = plan("schedule r --each row --certificate c -o turns.csv")
     assert "2 rounds for 4 rows, certified fewest" in result.err
-    assert "no turn, having no usable pair: 'far'" in result.err
+    assert "no turn, because no pair is allowed: 'far'" in result.err
     verdict = {"status": "certified", "rounds": 2, "bound": 2}
     assert (
         plan("verify r c --format json").json

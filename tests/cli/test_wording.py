@@ -18,7 +18,7 @@ SHIFTS = "name,start,end\na,00:00,06:00\nb,00:00,07:00\nc,05:00,09:00\nd,08:00,0
     ("command", "words"),
     [
         ("explain g --general", "nodes explained"),
-        ("schedule g --general", "edges in the proof"),
+        ("schedule g --general", "of the edges"),
         ("solve g --general --pin stranger", "there is no node 'z'"),
         ("verify g short", "edges have no turn"),
         ("verify g conflict", "the edges ('a', 'b')"),

@@ -109,7 +109,7 @@ def test_every_result_can_be_drawn_on_every_graph(graph, call):
 def test_an_arc_that_wraps_is_two_bars():
     ax = draw(cm.CircularGraph([8], [1], 10))
     assert boxes(ax, 0) == [(7.55, 9.45), (-0.45, 1.45)]
-    seams = layer(ax, "wraps round: both\nlines are one place")
+    seams = layer(ax, "wraps around: both\nlines are one place")
     assert boxes(ax, seams) == [(-0.5, -0.5), (9.5, 9.5)]
 
 

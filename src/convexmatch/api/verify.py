@@ -109,7 +109,7 @@ def _verify_rounds(
         refuse_pins(graph)
     check(Problem(graph, goal, most=most, allows_repeats=True), plan)
     if goal == "row" and len(plan.rows) < graph.usable_edge_count:
-        warn("these rounds were checked for one turn a row; they do not serve every pair")
+        warn("these rounds were checked for one turn for each row; they do not serve every pair")
 
 
 def _verify_matching(
@@ -166,7 +166,9 @@ def _verify_schedule(
 ) -> None:
     origin, rounds = schedule.problem, schedule.colouring
     if demand is not None and origin.goal == "row":
-        raise CertificateError("the schedule has one turn a row, and demands are for every pair")
+        raise CertificateError(
+            "the schedule has one turn for each row, and demands are for every pair"
+        )
     data = with_demands(graph, schedule.demand if demand is None else demand)
     problem = problem_from(data, origin.goal, origin.graph, origin.order)
     problem = replace(problem, most=most or origin.most)

@@ -291,7 +291,7 @@ def schedule(  # noqa: PLR0913
     if each == "row" and report.left_out and len(names := report.left_out()["row"]):
         shown = join_names([*map(repr, names.head(12))], 12, of=len(names))
         context.console.warn(
-            f"{counted(len(names), 'row')} can have no turn, having no usable pair: {shown}"
+            f"{counted(len(names), 'row')} can have no turn, because no pair is allowed: {shown}"
         )
     context.deliver(report, schedule_summary(rounds, report.lines, each), files)
 

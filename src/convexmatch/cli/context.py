@@ -44,7 +44,7 @@ class CommandContext:
     def take_demands(self, column: str | None) -> None:
         """Read this column in place of the weights."""
         if column is not None and self.options.weight is not None:
-            self.console.warn("--weight gives way to --demand, and has no effect here")
+            self.console.warn("--weight is overridden by --demand, and has no effect here")
         self.options = self.options.for_demands(column)
 
     def load(

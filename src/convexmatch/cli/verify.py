@@ -52,7 +52,7 @@ def verify_certificate(
         raise cm.CertificateError(f"{source.name}: {error}. {hint}") from None
     goal, status, facts = findings
     if goal == "pair" and pins_have_conflicts(loaded.graph):
-        warn("the pairs that clash with a pin have no round in this schedule")
+        warn("the pairs that interfere with a pin have no round in this schedule")
     shown = ", ".join(f"{name} {value}" for name, value in facts.items())
     if status == "certified":
         proved = "it is optimal"
@@ -176,7 +176,7 @@ def _compare_rounds(
         if each == "pair" and not (graph.labels.has_nodes or context.options.has_demands or most):
             turns = np.bincount(plan.rows)
             name = describe_row(graph, int(turns.argmax()))
-            problem += f". For one turn a row, {name} has {turns.max()}"
+            problem += f". For one turn for each row, {name} has {turns.max()}"
         raise cm.CertificateError(problem) from None
     count, _, bound = verdict
     distance = "none has fewer"
@@ -192,10 +192,10 @@ def _question(context: CommandContext, graph: GraphData, goal: Goal) -> str:
     sentences = ""
     if goal == "row":
         sentences = (
-            " It was checked for one turn a row, as with --each row, and not for every pair."
+            " It was checked for one turn for each row, as with --each row, and not for every pair."
         )
     elif goal == "pair" and not (graph.labels.has_nodes or context.options.has_demands):
-        sentences = " It was checked for a turn for every pair."
+        sentences = " It was checked that every pair has a turn."
     if graph.graph_starts is not None:
         sentences += " That holds for the union of the file's graphs; none was checked on its own."
     return sentences

@@ -170,7 +170,9 @@ def require_edges(graph: GraphData, pairs: UncheckedPairs, noun: str) -> None:
     """Raise unless each of the pairs is an edge."""
     is_edge = graph.edge_status(pairs.rows, pairs.columns).is_edge
     if (at := first_true(~is_edge)) is not None:
-        raise InputError(f"{noun} {pairs.show(at)} is no edge: {why_no_edge(graph)}; correct it")
+        raise InputError(
+            f"{noun} {pairs.show(at)} is not an edge: {why_no_edge(graph)}; correct it"
+        )
 
 
 def _check_pins(graph: GraphData, pins: UncheckedPairs, bans: UncheckedPairs) -> None:

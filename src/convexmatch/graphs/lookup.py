@@ -193,7 +193,7 @@ def _unknown(graph: GraphData, word: str, name: Any) -> str:
     if labels.one_name_space:
         sides = [labels.rows, labels.columns]
         if any(side.named and len(_all_ids(side, [name])[0]) for side in sides):
-            return f"this is no edge: {why_no_edge(graph)}; correct it"  # both lie on one side
+            return f"this is not an edge: {why_no_edge(graph)}; correct it"  # both lie on one side
     known = itertools.chain(*(side.labels for side in sides if side.named))  # type: ignore[arg-type]
     return f"there is no {noun_for(graph, word)} {quoted(name)}; {remedy_for_name(name, known)}"
 
@@ -211,7 +211,9 @@ def _row_ids(graph: GraphData, pairs: _LabelledPairs) -> Array:
     )
     pairs.refuse(
         counts > 1,
-        lambda at: f"{counts[at]} {row}s are called {quoted(pairs.rows[at])}; name them apart",
+        lambda at: (
+            f"{counts[at]} {row}s are called {quoted(pairs.rows[at])}; give them different names"
+        ),
     )
     row_of_pair = np.full(len(pairs), ANY)
     row_of_pair[pair] = ids
@@ -234,7 +236,10 @@ def _column_ids(graph: GraphData, pairs: _LabelledPairs, row_of_pair: Array) -> 
         ambiguous = np.isin(np.arange(len(pairs)), _ambiguous_pairs(graph, found))
         pairs.refuse(
             ambiguous,
-            lambda at: f"several {column}s are called {quoted(pairs.columns[at])}; name them apart",
+            lambda at: (
+                f"several {column}s are called {quoted(pairs.columns[at])}; give them different "
+                "names"
+            ),
         )
     return found
 

@@ -52,7 +52,7 @@ def warn_of_idle_flags(source: Source | Table, loaded: LoadedInput, options: Opt
             )
     if options.unweighted:
         needs |= dict.fromkeys(
-            ["weight", "point_weight"], f"gives way to {option('unweighted', True)}"
+            ["weight", "point_weight"], f"is overridden by {option('unweighted', True)}"
         )
     if isinstance(source, Table) or not is_workbook(source):
         needs["sheet"] = "is for workbooks"

@@ -92,7 +92,7 @@ class Panel:
         ax.set_xlim(self.limits)
         full_height = {"transform": ax.get_xaxis_transform()}
         if len(self.seams):
-            label = "wraps round: both\nlines are one place"
+            label = "wraps around: both\nlines are one place"
             ax.vlines(self.seams, 0, 1, RULED_OUT, "--", lw=1.5, label=label, **full_height)
         if len(self.positions) <= MAX_NAMES:
             ax.vlines(self.positions, 0, 1, "0.9", lw=0.8, zorder=0, **full_height)

@@ -304,7 +304,7 @@ class Overview:
         upper.spines[["top", "right", "left"]].set_visible(False)
         upper.tick_params(length=0)
         things = "chosen pairs" if kind == "pair" else f"{kind}s"
-        ax.fill([], [], color=CHOSEN, label=f"{things}\nin this stretch")  # only for the legend
+        ax.fill([], [], color=CHOSEN, label=f"{things}\nin this interval")  # only for the legend
 
 
 def _depths(bars: Bars, bins: Array) -> Array:

@@ -61,7 +61,7 @@ class MessageHandler:
     def warn_ambiguous(self, ambiguity: Ambiguity, *, strict: bool) -> None:
         """Handle a warning about the reading of a file. Raise if `strict` and it is serious."""
         if strict and ambiguity.is_serious:
-            rule = f"With {option('strict', True)}, a doubt is an error"
+            rule = f"With {option('strict', True)}, an ambiguity is an error"
             message = ambiguity.message
             message = f"{rule}: {message}" if ambiguity.details else f"{message}. {rule}"
             raise InputError(message, details=ambiguity.details)

@@ -75,8 +75,8 @@ def graph_to_schedule(graph: GraphLike, each: str, demand: Weights | None) -> Gr
         raise InputError(f"each is {each!r}; use 'pair' or 'row'")
     if each == "row" and demand is not None:
         raise InputError(
-            f"{option('demand')} is for pairs, and {option('each', 'row')} gives one turn a row; "
-            "drop one"
+            f"{option('demand')} is for pairs, and {option('each', 'row')} gives one turn for "
+            "each row; drop one"
         )
     data = _without_weights(graph) if demand is None else with_demands(graph, demand)
     if each == "row":
@@ -194,8 +194,9 @@ def refuse_pins(graph: GraphData) -> None:
     """Raise if a graph whose pairs are all to be scheduled has a pin that conflicts with one."""
     if pins_have_conflicts(graph):
         raise InputError(
-            "a pin rules out every pair that clashes with it, so those would get no round. Leave "
-            f"{option('pin')} out; or ban the pinned pairs, and run them in a round of their own"
+            "a pin rules out every pair that interferes with it, so those would get no round. "
+            f"Leave {option('pin')} out; or ban the pinned pairs, and run them in a round of "
+            "their own"
         )
 
 
@@ -212,7 +213,7 @@ def pins_have_conflicts(graph: GraphData) -> bool:
 
 def _say_which_rows_pins_leave_out(graph: GraphData) -> None:
     if graph.pins is not None:
-        warn("a pin holds in every round, so a row whose pairs all clash with one gets no turn")
+        warn("a pin holds in every round, so a row whose pairs all interfere with one gets no turn")
 
 
 def _without_weights(graph: GraphLike) -> GraphData:

@@ -43,7 +43,7 @@ def faults_of(graph: GraphData, plan: UncheckedPairs, rounds: Array | None) -> l
         if status.is_edge[pair]:
             kind, problem = "ruled out", "is ruled out by a guard, a pin or a ban"
         else:
-            kind, problem = "no edge", f"is no edge: {why_no_edge(graph)}"
+            kind, problem = "no edge", f"is not an edge: {why_no_edge(graph)}"
         faults.append(Fault(kind, f"the pair {plan.show(pair)} {problem}", pair))
     for pin in missing_pins(graph, plan, MAX_FAULTS + 1):
         faults.append(Fault("pin missing", f"the pinned pair {pin} is missing"))

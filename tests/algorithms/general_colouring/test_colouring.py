@@ -1,4 +1,4 @@
-"""Schedules of any graph, with demands, distances and one turn a row."""
+"""Schedules of any graph, with demands, distances and one turn for each row."""
 
 import functools
 import itertools

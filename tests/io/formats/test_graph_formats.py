@@ -145,7 +145,7 @@ def test_matrices(run, text, flags, weight, said):
     [
         (MARKET + "array real symmetric\n3 3\n1\n0\n", ["6 values"]),
         ("p edge 4 3\ne 1 2\n", ["announces 3 edges"]),
-        ("p edge 2 1\ne 1 9\n", ["line 2", "no node"]),
+        ("p edge 2 1\ne 1 9\n", ["line 2", "not a node"]),
         ("*Vertices 2\n*Events\n1 2\n", ["*events"]),
         ("*Vertices 3\n*Matrix\n0 1\n", ["2 entries"]),
         ("p hs 3 1\n1 2 3\n", ["not a graph"]),

@@ -154,7 +154,7 @@ def test_totals(run, last, weight, said):
         (
             "start_date,end_date\n20240101,20240105\n20240101,20240231\n",
             None,
-            ["line 3", "no date"],
+            ["line 3", "not a date"],
         ),
         ("low,high\n0,inf\n", None, ["infinite", "--points"]),
         (RANGES, "point\ninf\n", ["not finite"]),

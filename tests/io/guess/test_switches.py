@@ -65,7 +65,7 @@ def test_from_python():
         (KINDS, "--where kind", ["COLUMN=VALUE"]),
         (KINDS, "--ignore 1 --low 1 --high 4", ["no column '1' for --low"]),
         (KINDS, "--day kind", ["line 5", "'kind'"]),
-        ("d,low,high\n2025-01-01,99,170\n", "--day d", ["no time of day"]),
+        ("d,low,high\n2025-01-01,99,170\n", "--day d", ["not a time of day"]),
         ("a,1,x\nb,2,y\n", "--ignore 1 --low 2 --high 3", ["column 3", "'x'"]),
         ("chr1\t1\t5\n", "--ignore start", ["BED needs"]),
         (">>graph6<<A_\n", "--where a=1", ["--where is for tables"]),

@@ -129,7 +129,7 @@ def test_no_row_is_dropped_or_mended_silently(run, text, names, warning):
         ("low;high\n1,5;2,5\n1.5;3\n", ["line 3", "--decimal"]),
         ("low,high\n0,9223372036854775808\n", ["line 2", "past int64"]),
         ("low,high\n0,0.5\n0,9007199254740993\n", ["line 3", "would be rounded"]),
-        ("low,high\n2023-02-29,2024-01-01\n", ["line 2", "is no date"]),
+        ("low,high\n2023-02-29,2024-01-01\n", ["line 2", "is not a date"]),
         ("low,high\n13/01/2024,14/01/2024\n01/13/2024,20/01/2024\n", ["line 3", "another order"]),
         ("low,high\n2024-01-01T00:00Z,2024-01-02T00:00\n", ["line 2", "zone"]),
         ("low,high\n1,2024-01-01\n", ["all numbers, all dates"]),

@@ -157,7 +157,7 @@ def _talk(
     except Exception:  # unpickling half a message may raise anything
         with contextlib.suppress(subprocess.TimeoutExpired):
             child.wait(2)
-        reason = "perhaps for want of memory"
+        reason = "perhaps for lack of memory"
         with contextlib.suppress(OSError, ValueError):
             complaints.seek(max(complaints.seek(0, os.SEEK_END) - 300, 0))
             if lines := complaints.read().decode(errors="replace").strip().splitlines():

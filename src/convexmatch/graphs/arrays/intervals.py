@@ -171,15 +171,15 @@ class Intervals:
         return self
 
     def unrolled(self, rows: Array, columns: Array) -> Array:
-        """Return the columns unchanged, as no row on a line wraps round."""
+        """Return the columns unchanged, as no row on a line wraps around."""
         return columns
 
     def wrapped(self, rows: Array, unrolled: Array) -> Array:
-        """Return the columns unchanged, as no row on a line wraps round."""
+        """Return the columns unchanged, as no row on a line wraps around."""
         return unrolled
 
     def split(self, segments: Segments) -> Segments:
-        """Return the segments unchanged, as no row on a line wraps round."""
+        """Return the segments unchanged, as no row on a line wraps around."""
         return segments
 
     def holds(self, rows: Array, columns: Array) -> Array:

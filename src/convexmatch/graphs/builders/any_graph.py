@@ -94,7 +94,7 @@ def _with_mapping(graph: GraphData, numbers: Mapping[Any, Any], use: Use) -> Gra
     """Return the graph with a weight for each listed pair. Other edges keep their weights."""
     pairs = look_up_pairs(graph, numbers, use)
     if (pair := first_true(~graph.edge_status(pairs.rows, pairs.columns).is_edge)) is not None:
-        raise InputError(f"the pair {pairs.show(pair)} has a {use}, and is no edge; correct it")
+        raise InputError(f"the pair {pairs.show(pair)} has a {use}, and is not an edge; correct it")
     try:
         given = as_weights(as_finite(list(numbers.values()), f"its {use}", "pair"))
     except ItemError as error:
@@ -104,7 +104,7 @@ def _with_mapping(graph: GraphData, numbers: Mapping[Any, Any], use: Use) -> Gra
     weights[edges] = given
     if (pair := first_true(weights[edges] != given)) is not None:
         raise InputError(
-            f"the pair {pairs.show(pair)} has another {use} the other way round; keep one, "
+            f"the pair {pairs.show(pair)} has another {use} in the other direction; keep one, "
             f"or make the graph with {option('directed', True)}"
         )
     if use == "demand" and len(distinct(edges)) < len(edges):

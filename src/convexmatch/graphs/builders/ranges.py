@@ -64,7 +64,7 @@ def place(ranges: Ranges) -> ConvexData:
             "row",
             row,
             f"the low end ({low[row]}) is above the high end ({high[row]}); swap them, "
-            "or for a range that wraps round use a CircularGraph",
+            "or for a range that wraps around use a CircularGraph",
         )
     lows, highs, to_place, guard = [scaled.low], [scaled.high], ranges, None
     if scaled.guard is not None:

@@ -74,7 +74,7 @@ def with_numbered_nodes(table: Table, nodes: int, edges: int) -> Table:
     """
     ends = [cells.cast(pl.Int64, strict=False) for cells in table.columns[:2]]
     for column, numbers in enumerate(ends):
-        problem = f"is no node from 1 to {nodes}; correct it, or the line of sizes"
+        problem = f"is not a node from 1 to {nodes}; correct it, or the line of sizes"
         table.require(column, numbers.is_between(1, nodes), problem)
     if edges not in (len(table), 2 * len(table), len(table) / 2):
         raise InputError(

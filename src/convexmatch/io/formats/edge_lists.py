@@ -156,7 +156,7 @@ def _read_multiline(name: str, lines: pl.DataFrame, options: Options) -> EdgeTab
     table = Table(name, [lines["text"]], None, lines["line"])
     is_node = parts["degree"].is_not_null()
     owners = parts["name"].zip_with(is_node, empty_cells(len(parts))).forward_fill()
-    problem = "is no line of a multi-line adjacency list; use names without spaces"
+    problem = "is not a line of a multi-line adjacency list; use names without spaces"
     table.require(0, parts["name"].is_not_null() & owners.is_not_null(), problem)
     degrees = parts["degree"].drop_nulls().cast(pl.Int64, strict=False)
     listed = is_node.cum_sum().rle().struct.field("len") - 1

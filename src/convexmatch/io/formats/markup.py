@@ -221,7 +221,7 @@ def parse_gml(text: str) -> ParsedGraph:
             parsed.nodes[node] = found
     for link in parsed.links:
         if link.source not in parsed.nodes or link.target not in parsed.nodes:
-            raise ValueError(f"the edge {link[:2]!r} has an end that is no node")
+            raise ValueError(f"the edge {link[:2]!r} has an end that is not a node")
     return parsed
 
 

@@ -61,7 +61,7 @@ def read_matrix_market(source: Source, options: Options) -> LoadedInput:
     if options.kind == "graph":
         if height != width:
             raise InputError(
-                f"{name} is not square, so it is no graph on one set of nodes; leave "
+                f"{name} is not square, so it is not a graph on one set of nodes; leave "
                 f"{option('kind')} out"
             )
         network = as_general(graph, name, options.directed)

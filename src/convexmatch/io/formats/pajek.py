@@ -37,7 +37,7 @@ def parse_pajek(text: str) -> ParsedGraph:
             nodes[str(number)]["bipartite"] = int(number > first_mode)
     links = [link for section in sections for link in _edges(section, count, first_mode)]
     if strays := [end for link in links for end in link[:2] if end not in nodes]:
-        raise ValueError(f"an edge names {strays[0]!r}, which is no vertex")
+        raise ValueError(f"an edge names {strays[0]!r}, which is not a vertex")
     return ParsedGraph(nodes, links)
 
 

@@ -313,7 +313,9 @@ def find_edge_roles(table: Table, options: Options, kind: Kind) -> tuple[Ends, i
     ends = find_edge_ends(table, options, kind, weight)
     if weight is not None and weight in ends.origins:
         if ends.values is None:
-            raise InputError(f"{table.source}: {table.label(weight)} holds no numbers to weigh by")
+            raise InputError(
+                f"{table.source}: {table.label(weight)} has no numbers to use as weights"
+            )
         weight = ends.values
     if weight is None and table.column_names is None:
         used = {ends.row, ends.column, *ends.origins, *table.consumed_columns}

@@ -115,7 +115,7 @@ def matrix_warnings(
     for column in unused_columns(table, {of_names, *columns, *table.consumed_columns})[:_MAX_NAMED]:
         names = "" if of_names is None else f", and {table.label(of_names)} names the rows"
         yield Ambiguity(
-            f"{table.label(column)} holds no numbers or ticks, so it is no column of the "
+            f"{table.label(column)} holds no numbers or ticks, so it is not a column of the "
             f"matrix{names}",
             confirmation={"ignore": (table.choice(column),)},
         )

@@ -50,7 +50,7 @@ class Target:
         if is_unknown or (target.gzipped and target.format in ("xlsx", "parquet")):
             raise InputError(
                 f"cannot write {path}: results are .xlsx or .parquet, or else .csv, .tsv, .json, "
-                ".jsonl or .bed, which may end on .gz"
+                ".jsonl or .bed, which may end in .gz"
             )
         if target.format == "xlsx":
             require_writer()

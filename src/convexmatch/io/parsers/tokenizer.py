@@ -126,6 +126,6 @@ def named_delimiter(stated: str) -> str:
     """Convert the value of --delimiter to a delimiter, or raise if it is not valid."""
     if stated.lower() not in _NAMED_DELIMITERS and not re.fullmatch(r"[\t!#-~]", stated):
         raise InputError(
-            f"{stated!r} is no delimiter; give {option('delimiter')} a sign, tab or space"
+            f"{stated!r} is not a delimiter; give {option('delimiter')} a sign, tab or space"
         )
     return _NAMED_DELIMITERS.get(stated.lower(), stated)

@@ -81,7 +81,9 @@ def _stamps(table: Table, column: int, fields: pl.DataFrame, order: str) -> Time
     problem = "lacks the time zone that others have" if zoned[0] else "has a zone, unlike others"
     table.require(column, zoned == zoned[0], f"{problem}; give all times one, or none")
     days, real = _days(fields, order)
-    table.require(column, pl.Series(real), "is no date, or its day and month are in another order")
+    table.require(
+        column, pl.Series(real), "is not a date, or its day and month are in another order"
+    )
     if not fields["hour"].is_not_null().any():
         return Times(days, False)
     table.require(column, fields["hour"].cast(pl.Int64).fill_null(0) < 48, _BAD)

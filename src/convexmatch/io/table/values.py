@@ -154,7 +154,7 @@ def as_dates(table: Table, column: int, values: Values) -> Values | None:
     if not real[0]:
         return None
     valid = pl.Series(real & (numbers >= 10**7) & (numbers < 10**8))
-    table.require(column, valid, "is no date like 20240131; correct it")
+    table.require(column, valid, "is not a date like 20240131; correct it")
     return replace(values, array=dates)
 
 
@@ -164,7 +164,7 @@ def as_clocks(table: Table, column: int, values: Values) -> Values:
     if numbers.dtype.kind == "m" or not len(numbers):
         return values
     problem = (
-        f"is no time of day, as it must be with {option('day')}; write it like 8, 0830 or 08:30"
+        f"is not a time of day, as it must be with {option('day')}; write it like 8, 0830 or 08:30"
     )
     if numbers.dtype.kind == "M" or values.infinite is not None:
         raise table.cell_error(0, column, problem)
@@ -200,7 +200,7 @@ def read_durations(table: Table, options: Options, column: int, why: str = "") -
         unit = _unit_of_time(values.unit, table.column_name(column))
         if not unit or values.array.dtype.kind == "M" or values.infinite is not None:
             raise table.cell_error(
-                0, column, f"is no length of time{why}; write it like 24:00, 90 min or 7d"
+                0, column, f"is not a length of time{why}; write it like 24:00, 90 min or 7d"
             )
         lengths, size, is_coarse = values.decimals, unit.size, unit.size >= 60
     spans = _as_durations(table, column, lengths, size, snap_to_seconds=is_coarse)

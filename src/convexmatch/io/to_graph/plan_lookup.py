@@ -163,7 +163,7 @@ def _find_ticks(lines: PlanLines, given: Array, loaded: RangeInput, options: Opt
     """Return the columns of the `given` lines, where every integer or tick of time is a column."""
     positions = lines.positions("column", given, loaded.ranges, options).values
     ticks = positions.astype(loaded.ticks if loaded.ticks.kind in "mM" else np.int64)
-    lines.refuse(given[ticks != positions], "that is no whole column; correct it")
+    lines.refuse(given[ticks != positions], "that is not an integer position; correct it")
     return ticks.view(np.int64)
 
 

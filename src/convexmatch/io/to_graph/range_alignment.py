@@ -87,7 +87,7 @@ def _from_same_origin(
     options.warn_ambiguous(
         f"{unknown.table.source} does not say whether bases count from 0 or 1; they are taken "
         f"to count from {known.roles.origin}, as in {known.table.source}. To say so, "
-        "end the column's name on (0-based) or (1-based)"
+        "end the column's name with (0-based) or (1-based)"
     )
     return positions
 

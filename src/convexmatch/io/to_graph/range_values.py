@@ -90,7 +90,7 @@ def _read(table: Table, roles: Roles, options: Options) -> ParsedTable:
             read[column] = dates
             compact = not ends.days
         elif column in ends.days and len(table) and not is_time(read[column].array):
-            raise table.cell_error(0, column, "is no date; correct it")
+            raise table.cell_error(0, column, "is not a date; correct it")
     values = _on_days([read[column] for column in positions], [read[day] for day in ends.days])
     if ends.has_length:
         values = _from_length(table, options, roles, values[0])
@@ -217,7 +217,7 @@ def _from_length(table: Table, options: Options, roles: Roles, anchor: Values) -
     else:
         lengths = read_column(table, options, column)
         if is_time(lengths.array) or lengths.infinite is not None:
-            raise table.cell_error(0, column, "is no finite number, as a length here must be")
+            raise table.cell_error(0, column, "is not a finite number, as a length here must be")
         anchor, lengths = _in_one_unit(table, [anchor, lengths], options)
         length = lengths.array
         below = above = lengths.decimals.times(1, 2) if halved else lengths.decimals

@@ -226,7 +226,7 @@ class RangeInput(LoadedInput):
             # There is nothing to place, and empty columns of text are read as integers.
             return Decimals.of(np.timedelta64(1, "D") if is_time(positions.low.values) else 1)
         if filled[0].values.dtype.kind == "M":
-            raise InputError(f"dates cannot wrap round; leave {option('period')} out")
+            raise InputError(f"dates cannot wrap around; leave {option('period')} out")
         period = self._length(option("period"), options.period or "0", filled[0].values, options)
         if period.values[0] <= 0 * period.values[0]:
             raise InputError(f"{option('period')} is {options.period!r}; give a positive length")
@@ -310,7 +310,7 @@ def _refuse_wrapping(ranges: ParsedTable, low: Decimals, high: Decimals) -> None
         period = "7d" if ranges.ends[0].weekly else "24:00"
         if kind == "duration":
             raise UnclearInput(str(ranges.table.row_error(row, problem)), [{"period": period}])
-        problem += f", or if the range wraps round give {option('period')}"
+        problem += f", or if the range wraps around give {option('period')}"
     raise ranges.table.row_error(row, problem)
 
 
