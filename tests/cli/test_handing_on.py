@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import openpyxl
 import polars as pl
 import pytest
@@ -174,6 +175,15 @@ def test_frames_have_the_columns_of_the_command(run, command):
         column_labels="ABC",
     )
     assert_frame_equal(method(built).to_frame(), written, check_dtypes=False)
+
+
+def test_frames_have_the_callers_own_ends():
+    circle = cm.solve(cm.CircularGraph([0, 3, 5], [1, 4, 0], 6)).to_frame()
+    assert set(circle.select("row", "low", "high").rows()) <= {(0, 0, 1), (1, 3, 4), (2, 5, 0)}
+    assert len(circle) == 3
+    days = np.array(["2024-01-01", "2024-01-05"], "M8[D]")
+    frame = cm.solve(cm.ConvexGraph.from_ranges(days, days + 2)).to_frame()
+    assert (frame["low"].to_list(), frame["high"].to_list()) == (days.tolist(), (days + 2).tolist())
 
 
 def test_what_users_try_first():

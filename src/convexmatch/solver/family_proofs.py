@@ -46,7 +46,7 @@ class Outcome(NamedTuple):
 
 
 class FamilyRequest(NamedTuple):
-    """What to find for each graph: a matching if `schedule` is None, and otherwise a schedule."""
+    """A request for each graph's matching if `schedule` is None, or else for its schedule."""
 
     schedule: ScheduleRequest | None
     general: bool

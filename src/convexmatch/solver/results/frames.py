@@ -28,14 +28,11 @@ def frame_of(graph: GraphData, rows: Array, columns: Array) -> pl.DataFrame:
     facts: dict[str, Any] = dict(zip(("row", "column"), map(_as_series, names), strict=True))
     row_indices, column_indices = input_indices(graph, rows, columns)
     has_column_index = graph.list_positions(rows, columns) is None
-    if (ranges := graph.ranges) is not None:
-        assert isinstance(graph, CompactData)
+    if isinstance(graph, CompactData):
         axis = graph.axis
         if axis.groups is not None:
             facts["group"] = _as_series(VertexMap(axis.groups.names).name(axis.groups.of_row[rows]))
-        last = ranges.wrapped(rows, ranges.rows.last[rows])
-        given = [ends[rows] for ends in axis.bounds or ()]
-        facts["low"], facts["high"] = given or (ranges.rows.first[rows], last)
+        facts["low"], facts["high"] = _ends(graph, rows)
         has_column_index = axis.points is not None
         if axis.points is not None:
             facts["point" if graph.labels.columns.named else "column"] = axis.points[column_indices]
@@ -45,6 +42,18 @@ def frame_of(graph: GraphData, rows: Array, columns: Array) -> pl.DataFrame:
     if has_column_index:
         facts["column_index"] = column_indices.astype("i8")
     return pl.DataFrame({name: _in_polars_units(cells) for name, cells in facts.items()})
+
+
+def _ends(graph: CompactData, rows: Array) -> list[Array]:
+    """Return the ends of `rows` as given, if they were kept, or else their outer columns."""
+    axis = graph.axis
+    if axis.bounds is not None:
+        ends = [positions[rows] for positions in axis.bounds]
+    else:
+        ids = (graph.arrays.wrapped(rows, end[rows]) for end in (graph.rows.first, graph.rows.last))
+        ends = [graph.labels.columns.index(columns).astype("i8") for columns in ids]
+    is_time = axis.dtype.kind in "mM"
+    return [end.astype(axis.dtype) if is_time and end.dtype.kind == "i" else end for end in ends]
 
 
 def _in_polars_units(cells: Any) -> Any:
