@@ -3,6 +3,8 @@
 import pickle
 import random
 import shlex
+from collections import namedtuple
+from fractions import Fraction
 from pathlib import Path
 
 import networkx as nx
@@ -184,6 +186,25 @@ def test_frames_have_the_callers_own_ends():
     days = np.array(["2024-01-01", "2024-01-05"], "M8[D]")
     frame = cm.solve(cm.ConvexGraph.from_ranges(days, days + 2)).to_frame()
     assert (frame["low"].to_list(), frame["high"].to_list()) == (days.tolist(), (days + 2).tolist())
+
+
+LABEL_MAKERS = {
+    "days": lambda i: np.datetime64(i, "D"),
+    "minutes": lambda i: np.datetime64(i, "m"),
+    "hours long": lambda i: np.timedelta64(i, "h"),
+    "huge integers": lambda i: 2**200 + i,
+    "fractions": lambda i: Fraction(i, 3),
+    "named tuples": lambda i: namedtuple("Cell", "x y")(i, 0),
+    "mixed": lambda i: (i, 0) if i % 2 else str(i),
+}
+
+
+@pytest.mark.parametrize("kind", LABEL_MAKERS)
+def test_frames_keep_labels_of_any_type(kind):
+    a, b, c, d = map(LABEL_MAKERS[kind], range(4))
+    solution = cm.solve(cm.Graph.from_edges([(a, c), (b, d)]))
+    frame = solution.to_frame()
+    assert list(zip(frame["row"], frame["column"], strict=True)) == [(a, c), (b, d)]
 
 
 def test_what_users_try_first():

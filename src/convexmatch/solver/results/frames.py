@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from convexmatch.graphs.base import GraphData
 from convexmatch.graphs.compact import CompactData
@@ -13,6 +18,9 @@ from convexmatch.runtime.forks import require_polars
 
 if TYPE_CHECKING:
     import polars as pl
+
+_NATIVE_TYPES = {str, bytes, bool, int, float, Decimal, date, datetime, time, timedelta}
+_NUMPY_TYPES = (np.integer, np.floating, np.bool_, np.str_)
 
 
 def frame_of(graph: GraphData, rows: Array, columns: Array) -> pl.DataFrame:
@@ -65,9 +73,17 @@ def _in_polars_units(cells: Any) -> Any:
 
 
 def _as_series(labels: Any) -> pl.Series:
-    """Convert labels to a series. Tuples and labels of mixed types stay Python objects."""
+    """Convert labels to a series. They stay Python objects unless Polars has a type for them.
+
+    Left to itself, Polars would turn a fraction into a float and a named tuple into a dict.
+    """
     import polars as pl
 
+    labels = list(labels)
     types = set(map(type, labels))
-    is_plain = len(types) <= 1 and not types & {tuple, frozenset}
-    return pl.Series(list(labels), dtype=None if is_plain else pl.Object)
+    if types in ({np.datetime64}, {np.timedelta64}):
+        return pl.Series(_in_polars_units(np.array(labels)))
+    if len(types) <= 1 and all(t in _NATIVE_TYPES or issubclass(t, _NUMPY_TYPES) for t in types):
+        with suppress(OverflowError):  # Integers of more than 128 bits stay objects.
+            return pl.Series(labels)
+    return pl.Series(labels, dtype=pl.Object)
