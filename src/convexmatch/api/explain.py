@@ -44,7 +44,7 @@ def explain(
     InputError
         If the graph or an argument cannot be used, as with an odd cycle without `general`.
     NotConvexError
-        If a component has no order, and `general` is not given.
+        If a component has no convex order, and `general` is not given.
     KeyboardInterrupt
         On Ctrl-C in a search. Its attribute `best` is the answer so far, or None.
 

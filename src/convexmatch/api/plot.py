@@ -72,7 +72,8 @@ def plot(
 
     Notes
     -----
-    Cost: near linear for ranges. A layout compares all pairs of nodes, so it takes 1,500 at most.
+    Cost: near linear for ranges. A layout compares all pairs of nodes, so it is limited to 1,500
+    nodes.
 
     Examples
     --------

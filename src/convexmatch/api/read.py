@@ -35,7 +35,7 @@ def read(
     source : str, path or table
         A file in any of the formats, or a Polars or pandas table.
     points : str, path, table or sequence, optional
-        The points that ranges may cover. Without them, every integer is one.
+        The points that ranges may cover. Without them, every integer is a point.
     **options
         Any of the other parameters.
 
@@ -52,7 +52,7 @@ def read(
     where : mapping
         Keep only the rows with these values, as in `{"type": "gene"}`.
     strict : bool
-        Raise an error, and not a warning, if a file has another plausible reading.
+        Raise an error instead of a warning if the reading is probably wrong.
     legs : path
         For a triad, which leg each column is on.
     pin, ban, near, conflicts : path or list of paths
@@ -109,7 +109,7 @@ def read(
 
     Notes
     -----
-    Cost: linear in the file. A table is read in blocks, and only its columns with a role are kept.
+    Cost: linear in the file. A table is read in blocks, and only the columns in use are kept.
 
     The graph does not change if its source does. A later call that names another column as
     `weight` or `demand` reads the same bytes again. For that, a table or a file of up to 8 MB is

@@ -35,7 +35,8 @@ def restrict(
 ) -> BaseGraph[Any]:
     """Return the graph with pairs that are pinned or banned, or with more conflicts.
 
-    Every function takes the result. Under pins and bans, a convex graph stays certified.
+    Every function accepts the new graph. With pins and bans, answers on a convex graph are still
+    certified.
 
     Parameters
     ----------

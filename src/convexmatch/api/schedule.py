@@ -25,7 +25,7 @@ def schedule(
     most: int | None = None,
     prove: bool = False,
 ) -> Schedule:
-    """Put every edge in one of the fewest rounds, each an induced matching, and check the proof.
+    """Split the edges into the fewest rounds, each an induced matching, and check the proof.
 
     This is a minimum strong edge colouring. Weights that are not named as `demand` are ignored,
     with a warning.
@@ -46,7 +46,7 @@ def schedule(
     most : int, optional
         The most pairs that one round may hold. It needs `general`.
     prove : bool, default False
-        If a search has shown more than the bottleneck does, look for a proof of that too.
+        If the bottleneck is too small to prove the schedule optimal, look for another proof.
 
     Returns
     -------
@@ -57,9 +57,9 @@ def schedule(
     ------
     InputError
         If the graph or an argument cannot be used. Pins are refused if every pair is to have a
-        turn, since the pairs that conflict with a pin could not.
+        turn, because a pair that conflicts with a pin would get none.
     NotConvexError
-        If a component has no order, and `general` is not given.
+        If a component has no convex order, and `general` is not given.
     KeyboardInterrupt
         On Ctrl-C in a search. Its attribute `best` is the answer so far, or None.
 

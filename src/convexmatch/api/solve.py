@@ -47,7 +47,7 @@ def max_induced_matching(
     InputError
         If the graph or an argument cannot be used, as with an odd cycle without `general`.
     NotConvexError
-        If a component has no order, and `general` is not given.
+        If a component has no convex order, and `general` is not given.
     KeyboardInterrupt
         On Ctrl-C in a search. Its attribute `best` is the answer so far, or None.
 
@@ -99,8 +99,8 @@ def solve(
     time_limit : float, optional
         Seconds after which the search gives its best answer so far.
     prove : bool, default False
-        Give any other graph a `CliqueCover`. It bounds every matching, and certifies this one if
-        the two meet. If they do not, look for a proof of up to 200,000 cases.
+        If the graph is not convex, look for a `CliqueCover`, which bounds every matching. If its
+        bound is above the weight of the answer, look for a proof of up to 200,000 cases.
 
     Returns
     -------
@@ -112,7 +112,7 @@ def solve(
     InputError
         If the graph or an argument cannot be used, as with an odd cycle without `general`.
     NotConvexError
-        If a component has no order, and `general` is not given.
+        If a component has no convex order, and `general` is not given.
     KeyboardInterrupt
         On Ctrl-C in a search. Its attribute `best` is the answer so far, or None.
 

@@ -39,7 +39,7 @@ def solve_frame(  # noqa: PLR0913
 
     Columns that no argument names are found as `read` finds them, with the same conventions: under
     `chromStart` and `chromEnd` the high end is left out. For its other options, use `read`. The
-    answer is checked as `solve` checks it; with Dask, each partition's is.
+    answer is checked as `solve` checks it; with Dask, each partition is checked.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ def solve_frame(  # noqa: PLR0913
         The columns that make the groups. Without them the table is one graph, even if it names
         chromosomes.
     points : table or sequence, optional
-        If it has the `by` columns, each group has its own points. Otherwise all groups have all.
+        If it has the `by` columns, each group has its own points. Otherwise all groups share them.
     closed : {"both", "left", "right", "neither"}, optional
         Which ends belong to a range.
     name, low, high : str, optional

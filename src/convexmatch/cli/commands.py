@@ -250,7 +250,7 @@ def schedule(  # noqa: PLR0913
         bool,
         typer.Option(
             "--prove",
-            help="Search for a proof if the quick one is too weak.",
+            help="Search for a proof if the schedule is not yet certified.",
             rich_help_panel=SEARCH,
         ),
     ] = False,

@@ -48,7 +48,9 @@ class Options:
     where: tuple[str, ...] | None = _flag(
         _TABLE, "Keep only the rows with this value. May be repeated.", "COLUMN=VALUE"
     )
-    strict: bool = _flag(_TABLE, "Stop instead of warning if a file is ambiguous.", default=False)
+    strict: bool = _flag(
+        _TABLE, "Stop instead of warning if a file is probably misread.", default=False
+    )
     legs: str | None = _flag(
         _TABLE, "A table that places the columns on three lines that meet.", "FILE"
     )
@@ -78,7 +80,8 @@ class Options:
     )
     distance: int | None = _flag(
         _PLAN,
-        "Keep chosen pairs this many edges apart: 2 by default. At 1, they only share no node.",
+        "Keep chosen pairs this many edges apart: 2 by default. At 1, only pairs that share a "
+        "node interfere.",
         "K",
     )
     name: str | None = _flag(_RANGES, "The column of names.", "COLUMN")
