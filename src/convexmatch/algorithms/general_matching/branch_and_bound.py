@@ -36,6 +36,8 @@ _MAX_SPARSENESS = 20
 _DENSE, _DENSE_IF_WEIGHTED = 5, 13  # weights help this search to prune, and slow the other stages
 _FEW_VERTICES = 160  # in a larger graph that is not dense, weights do not help enough
 _SMALL_MATCHING = 20  # up to this size, no other stage has a chance in a dense component
+# A component that is nearly solved gets only this much work. Beyond it, a solver is faster.
+BRIEF_WORK = 4_000_000
 _WORK_AT_A_TIME = 20_000_000
 _ACTIVITY = "Branching"
 
@@ -70,20 +72,27 @@ class BranchAndBound:
     @property
     def goes_first(self) -> bool:
         """True if the graph is so small or dense that this stage is likely to be the fastest."""
+        is_small = self._incumbent.graph.vertex_count <= _FEW_VERTICES
+        is_dense = self._total_sparseness <= _DENSE
+        return stages().branch_first or is_dense or (is_small and self.may_be_quick)
+
+    @property
+    def may_be_quick(self) -> bool:
+        """True if the graph is weighted, and dense enough that a brief search often solves it."""
         weights = self._incumbent.graph.positive_weights
         is_weighted = bool((weights[weights > 0] != weights.max(initial=0)).any())
-        is_small = self._incumbent.graph.vertex_count <= _FEW_VERTICES
-        limit = _DENSE_IF_WEIGHTED if is_weighted and is_small else _DENSE
-        return stages().branch_first or bool(
-            self._sparseness[self._incumbent.unsolved].sum() <= limit
-        )
+        return is_weighted and self._total_sparseness <= _DENSE_IF_WEIGHTED
+
+    @property
+    def _total_sparseness(self) -> float:
+        return float(self._sparseness[self._incumbent.unsolved].sum())
 
     def run(self, work: float, *, small_matchings_only: bool = False) -> None:
         """Give each suitable unsolved component `work` more units of work."""
         incumbent = self._incumbent
         is_wanted = incumbent.unsolved & (self._sparseness <= _MAX_SPARSENESS)
         is_wanted &= self._fits
-        if stages().integer_program:
+        if stages().integer_program and work > BRIEF_WORK:
             is_wanted &= ~incumbent.is_nearly_solved | (self._sparseness <= _DENSE)
         if small_matchings_only:
             pairs = np.bincount(incumbent.of_edge[incumbent.chosen], minlength=len(is_wanted))

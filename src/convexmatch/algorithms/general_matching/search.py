@@ -15,7 +15,7 @@ import numpy as np
 
 from convexmatch.algorithms.bitset.conflict_graph import BITS
 from convexmatch.algorithms.general_matching.annealing import Annealer
-from convexmatch.algorithms.general_matching.branch_and_bound import BranchAndBound
+from convexmatch.algorithms.general_matching.branch_and_bound import BRIEF_WORK, BranchAndBound
 from convexmatch.algorithms.general_matching.clique_cover import (
     CliqueCoverLP,
     in_simplest_units,
@@ -98,6 +98,8 @@ def match_any(
     if branching.goes_first:
         branching.run(_FIRST_SLICE_WORK)
         branching.run(30 * _FIRST_SLICE_WORK, small_matchings_only=True)
+    elif branching.may_be_quick:
+        branching.run(BRIEF_WORK)
     _solve_thin_components(incumbent)
     cover = None
     if prove or incumbent.unsolved.any():
@@ -188,6 +190,7 @@ def _branch_and_anneal(
 ) -> None:
     """Alternate branching and annealing. Then branch to the end where the matching is small."""
     keep_going = partial(_is_unsolved, incumbent, "Annealing")
+    branching.run(BRIEF_WORK)
     for time_slice in range(_BRANCHING_SLICES):
         branching.run(_FIRST_SLICE_WORK << time_slice)
         if annealer and annealer.sweeps <= stages().annealing_sweeps and keep_going():
