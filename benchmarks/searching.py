@@ -76,7 +76,7 @@ def lines():
     yield from coauthors()
     yield after_limit("random, 6,000 edges", networks.random_graph(2000, 6000), 1.003)
     yield after_limit("scale-free, 6,000 edges", networks.scale_free(6000), 1.003)
-    yield after_limit("mesh, 40,000 edges", networks.mesh(40_000), 1.003)
+    yield after_limit("mesh, 40,000 edges", networks.mesh(40_000), 1)
     large = networks.mesh(5 * 10**5)
     yield after_limit("mesh, 5·10^5 edges", large, 1)
     if used := peak_bytes(lambda: search(large, time_limit=LIMIT)):
