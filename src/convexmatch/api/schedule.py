@@ -56,8 +56,8 @@ def schedule(
     Raises
     ------
     InputError
-        If the graph or an argument cannot be used. Pins are refused if every pair is to have a
-        turn, because a pair that conflicts with a pin would get none.
+        If the graph or an argument cannot be used. If every pair is to have a turn, a pin that
+        conflicts with another pair is refused.
     NotConvexError
         If a component has no convex order, and `general` is not given.
     KeyboardInterrupt
