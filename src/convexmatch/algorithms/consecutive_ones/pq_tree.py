@@ -18,7 +18,7 @@ import numpy as np
 
 from convexmatch.graphs.arrays.adjacency import Adjacency
 from convexmatch.runtime.arrays import Array, index_type
-from convexmatch.runtime.jit.callees import prefetch
+from convexmatch.runtime.jit.callees import prefetch, wide
 from convexmatch.runtime.jit.kernel import helper, kernel
 
 NONE = -1
@@ -75,7 +75,7 @@ def _run(
         _new_node(link, inner, state, 0)
     for leaf in range(leaves):
         link[leaf, FULL_IN] = NONE
-        _append(link, inner, leaves + int(part[leaf]), leaf)
+        _append(link, inner, leaves + wide(part[leaf]), leaf)
 
     for row in range(len(indptr) - 1):
         start, stop = indptr[row], indptr[row + 1]
@@ -108,7 +108,7 @@ def _reduce(link: Array, inner: Array, work: Array, state: Array, leaves: Array,
     spine = _find_pertinent_root(link, inner, work, partial, row)
     if spine == NONE:
         return False
-    one, other = int(inner[spine, PARTIAL]), int(inner[spine, OTHER_PARTIAL])
+    one, other = wide(inner[spine, PARTIAL]), wide(inner[spine, OTHER_PARTIAL])
     if not inner[spine, IS_Q]:
         if one == NONE:
             if inner[spine, FULL_COUNT] > 1:
@@ -144,7 +144,7 @@ def _label(link: Array, inner: Array, work: Array, leaves: Array, row: int) -> i
         work[FULL, k] = leaves[k]
     done, full, seen = 0, len(leaves), 0
     while done < full:
-        node = int(work[FULL, done])
+        node = wide(work[FULL, done])
         link[node, FULL_IN] = row
         parent = _parent(link, inner, node)
         if parent == NONE:
@@ -174,7 +174,7 @@ def _find_pertinent_root(link: Array, inner: Array, work: Array, count: int, row
     """
     done, root = 0, NONE
     while count - done + (root != NONE) > 1:
-        node = int(work[SEEN, done])
+        node = wide(work[SEEN, done])
         done += 1
         parent = _parent(link, inner, node)
         if parent == NONE:
@@ -186,11 +186,11 @@ def _find_pertinent_root(link: Array, inner: Array, work: Array, count: int, row
         if inner[parent, OTHER_PARTIAL] != NONE:
             return NONE
         inner[parent, PARTIAL if inner[parent, PARTIAL] == NONE else OTHER_PARTIAL] = node
-    pertinent_root = int(work[SEEN, done]) if root == NONE else root
+    pertinent_root = wide(work[SEEN, done]) if root == NONE else root
     while (
         inner[pertinent_root, FULL_COUNT] == 0 and inner[pertinent_root, OTHER_PARTIAL] == NONE
     ):  # the last climber went past it
-        pertinent_root = int(inner[pertinent_root, PARTIAL])
+        pertinent_root = wide(inner[pertinent_root, PARTIAL])
     return pertinent_root
 
 
@@ -202,7 +202,7 @@ def _make_spine(
 
     Return that Q-node, and the inner neighbour of each of the two partial children.
     """
-    one, other = int(inner[pertinent_root, PARTIAL]), int(inner[pertinent_root, OTHER_PARTIAL])
+    one, other = wide(inner[pertinent_root, PARTIAL]), wide(inner[pertinent_root, OTHER_PARTIAL])
     full = _gather_full(link, inner, work, state, pertinent_root)
     _remove(link, inner, pertinent_root, one)
     if other != NONE:
@@ -229,7 +229,7 @@ def _dissolve(
     while node != NONE:
         if inner[node, OTHER_PARTIAL] != NONE:
             return False
-        below, far = int(inner[node, PARTIAL]), _beyond(link, node, near)
+        below, far = wide(inner[node, PARTIAL]), _beyond(link, node, near)
         if inner[node, IS_Q]:
             near_end, toward_below = below, near
             if inner[node, FULL_COUNT]:
@@ -254,7 +254,7 @@ def _dissolve(
                 _remove(link, inner, node, below)
                 _insert(link, inner, spine, below, node, near)
             if inner[node, CHILDREN] == 1:
-                _insert(link, inner, spine, int(inner[node, END]), far, node)
+                _insert(link, inner, spine, wide(inner[node, END]), far, node)
             if inner[node, CHILDREN] <= 1:
                 _remove(link, inner, spine, node)
         node = below
@@ -269,9 +269,9 @@ def _full_run(
 
     Each end is followed by its neighbour outside the run.
     """
-    start = int(work[FULL, inner[node, FULL_HEAD]])
-    count, one, outside = _walk_full(link, start, int(link[start, SIBLING]), row)
-    more, other, other_outside = _walk_full(link, start, int(link[start, OTHER_SIBLING]), row)
+    start = wide(work[FULL, inner[node, FULL_HEAD]])
+    count, one, outside = _walk_full(link, start, wide(link[start, SIBLING]), row)
+    more, other, other_outside = _walk_full(link, start, wide(link[start, OTHER_SIBLING]), row)
     return 1 + count + more == inner[node, FULL_COUNT], one, outside, other, other_outside
 
 
@@ -290,7 +290,7 @@ def _gather_full(link: Array, inner: Array, work: Array, state: Array, node: int
     group = _new_node(link, inner, state, 0) if inner[node, FULL_COUNT] > 1 else NONE
     at = inner[node, FULL_HEAD]
     while at != NONE:
-        child = int(work[FULL, at])
+        child = wide(work[FULL, at])
         _remove(link, inner, node, child)
         if group == NONE:
             return child
@@ -307,12 +307,12 @@ def _read_leaves(
     work[FULL, 0], depth = root, 1
     while depth:
         depth -= 1
-        node = int(work[FULL, depth])
+        node = wide(work[FULL, depth])
         if node < len(order):
             order[count] = node
             count += 1
             continue
-        behind, child = NONE, int(inner[node, END])
+        behind, child = NONE, wide(inner[node, END])
         while child != NONE:
             work[FULL, depth] = child
             depth, behind, child = depth + 1, child, _beyond(link, child, behind)
@@ -322,7 +322,7 @@ def _read_leaves(
 @helper
 def _new_node(link: Array, inner: Array, state: Array, is_q: int) -> int:
     """Make a P-node or a Q-node with no children."""
-    node = int(state[NEXT_NODE])
+    node = wide(state[NEXT_NODE])
     state[NEXT_NODE] += 1
     link[node, PARENT] = link[node, FULL_IN] = NONE
     inner[node, END] = inner[node, OTHER_END] = inner[node, SEEN_IN] = NONE
@@ -346,7 +346,7 @@ def _find(inner: Array, node: int) -> int:
     """Return the root of a node's set in the union-find structure, with path halving."""
     while inner[node, UP] != node:
         inner[node, UP] = inner[inner[node, UP], UP]
-        node = int(inner[node, UP])
+        node = wide(inner[node, UP])
     return node
 
 
@@ -355,14 +355,14 @@ def _parent(link: Array, inner: Array, node: int) -> int:
     """Return a node's current parent, following any merges, or NONE for a root."""
     if link[node, PARENT] == NONE:
         return NONE
-    link[node, PARENT] = _find(inner, int(link[node, PARENT]))
-    return int(inner[link[node, PARENT], NAME])
+    link[node, PARENT] = _find(inner, wide(link[node, PARENT]))
+    return wide(inner[link[node, PARENT], NAME])
 
 
 @helper
 def _beyond(link: Array, node: int, behind: int) -> int:
     """Return the sibling of `node` that is not `behind`."""
-    return int(link[node, SIBLING]) + int(link[node, OTHER_SIBLING]) - behind
+    return wide(link[node, SIBLING]) + wide(link[node, OTHER_SIBLING]) - behind
 
 
 @helper
@@ -386,13 +386,13 @@ def _insert(link: Array, inner: Array, parent: int, node: int, left: int, right:
 @helper
 def _append(link: Array, inner: Array, parent: int, node: int) -> None:
     """Make `node` an outermost child of `parent`."""
-    _insert(link, inner, parent, node, int(inner[parent, END]), NONE)
+    _insert(link, inner, parent, node, wide(inner[parent, END]), NONE)
 
 
 @helper
 def _remove(link: Array, inner: Array, parent: int, node: int) -> None:
     """Take `node` out of the children of `parent`."""
-    left, right = int(link[node, SIBLING]), int(link[node, OTHER_SIBLING])
+    left, right = wide(link[node, SIBLING]), wide(link[node, OTHER_SIBLING])
     _relink(link, inner, parent, left, node, right)
     _relink(link, inner, parent, right, node, left)
     inner[parent, CHILDREN] -= 1
@@ -403,7 +403,7 @@ def _splice(
     link: Array, inner: Array, spine: int, node: int, near: int, near_end: int, far: int
 ) -> None:
     """Replace a Q-node by its children, with `near_end` next to `near`."""
-    far_end = int(inner[node, END]) + int(inner[node, OTHER_END]) - near_end
+    far_end = wide(inner[node, END]) + wide(inner[node, OTHER_END]) - near_end
     _relink(link, inner, spine, near, node, near_end)
     _relink(link, inner, spine, near_end, NONE, near)
     _relink(link, inner, spine, far, node, far_end)

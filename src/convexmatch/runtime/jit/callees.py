@@ -1,4 +1,4 @@
-"""The functions that kernels call: helpers, and three operations that compile to one instruction.
+"""The functions that kernels call: helpers, and four operations that take at most one instruction.
 
 All of them are plain Python until a kernel that calls them is compiled.
 """
@@ -26,6 +26,14 @@ COMPILER_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 def unsigned(index: int) -> int:
     """Mark an index as not negative, so that compiled code skips the test for wraparound."""
     return index
+
+
+def wide(value: int) -> int:
+    """Make an integer 64 bits wide. In compiled code, `int` leaves its width as it is.
+
+    Numba compiles a helper again for each combination of widths among its arguments.
+    """
+    return value
 
 
 def bit_count(word: int) -> int:
@@ -91,6 +99,9 @@ def _register_intrinsics() -> None:
     def as_unsigned(_: Any, index: Any) -> Any:
         return types.uint64(types.uint64), lambda _, __, ___, arguments: arguments[0]
 
+    def as_wide(_: Any, value: Any) -> Any:
+        return types.int64(types.int64), lambda _, __, ___, arguments: arguments[0]
+
     def count_bits(_: Any, word: Any) -> Any:
         return types.int64(types.int64), lambda _, builder, __, arguments: builder.ctpop(*arguments)
 
@@ -107,12 +118,13 @@ def _register_intrinsics() -> None:
 
         return types.none(types.intp), emit
 
-    cast, count, load = map(intrinsic, (as_unsigned, count_bits, prefetch_address))
+    cast, widen, count, load = map(intrinsic, (as_unsigned, as_wide, count_bits, prefetch_address))
 
     def compiled_prefetch(array: Any, index: Any) -> None:
         load(np.intp(array.ctypes.data) + np.intp(index) * array.strides[0])
 
     inlined = functools.partial(overload, jit_options={"forceinline": True}, strict=False)
     inlined(unsigned)(lambda index: lambda index: cast(index))
+    inlined(wide)(lambda value: lambda value: widen(value))
     inlined(bit_count)(lambda word: lambda word: count(word))
     inlined(prefetch)(lambda array, index: compiled_prefetch)
