@@ -24,13 +24,14 @@ def first_and_later(folder, *arguments):
             environment = os.environ | {"NUMBA_CACHE_DIR": cache}
             subprocess.run(command, check=True, capture_output=True, env=environment)
 
-        return seconds(run, 1, warm=False), seconds(run, 1, warm=False)
+        # Under a time limit, the second run may get further than the first, and compile more.
+        return seconds(run, 1, warm=False), seconds(run, 3, warm=False)
 
 
 def tables(folder):
     first, last = ranges(50_000, shuffled=True)
     cases = {"50,000 ranges": (pl.DataFrame({"low": first, "high": last}), 1.5)}
-    for case, count in (("an edge list of 50,000 lines", 4_760), ("of 50,000 rows", 50_000)):
+    for case, count in (("an edge list of 50,000 lines", 4_760), ("500,000 lines", 50_000)):
         cases[case] = pl.DataFrame([*hidden_order(count)], ["row", "column"], orient="col"), 4
     for case, (table, target) in cases.items():
         table.write_csv(path := folder / "first.csv")
