@@ -8,6 +8,7 @@ project, release = "convexmatch", convexmatch.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme, html_title = "furo", f"convexmatch {release}"
 html_show_copyright = False
+html_static_path, html_css_files = ["_static"], ["wrap.css"]
 myst_heading_anchors = 3
 default_role = "literal"
 autodoc_typehints = "none"
